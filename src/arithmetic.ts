@@ -1,0 +1,40 @@
+export function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestCommonDivisor(b, a % b);
+}
+
+export function leastCommonMultiple(a: number, b: number): number {
+  return (a / greatestCommonDivisor(a, b)) * b;
+}
+
+export function roundUp(value: number, multiple: number): number {
+  return Math.ceil(value / multiple) * multiple;
+}
+
+/** The remainder that is never negative. */
+export function modulo(value: number, period: number): number {
+  return ((value % period) + period) % period;
+}
+
+export function nextPowerOfTwo(value: number): number {
+  let power = 1;
+  while (power < value) power *= 2;
+  return power;
+}
+
+export function isPowerOfTwo(value: number): boolean {
+  return (value & (value - 1)) === 0;
+}
+
+export function toDecibels(amplitude: number): number {
+  // The floor keeps silence a number in JSON.
+  return 20 * Math.log10(Math.max(amplitude, 1e-20));
+}
+
+export function fromDecibels(decibels: number): number {
+  return 10 ** (decibels / 20);
+}
+
+/** `count` items, each made from its index. */
+export function times<Item>(count: number, make: (index: number) => Item): Item[] {
+  return Array.from({ length: count }, (_, index) => make(index));
+}

@@ -1,0 +1,77 @@
+/** Checks on what users pass in. Each returns the value, or throws an error that says what would work. */
+import { BinfoldError } from './errors.js';
+
+export const LIMITS = {
+  tapsPerRow: 2 ** 22,
+  tapsInAll: 2 ** 25,
+  channels: 32,
+  bands: 1024,
+  ratio: 1024,
+  blockSize: 2 ** 22,
+  queueSeconds: 30 * 60,
+  fileBytes: 256 * 2 ** 20,
+} as const;
+
+/** A value as a message shows it: short, and with its type plain to see. */
+export function show(value: unknown): string {
+  if (typeof value === 'string') return `'${value.length > 40 ? `${value.slice(0, 40)}…` : value}'`;
+  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'function') return 'a function';
+  if (Array.isArray(value)) return `an array of ${value.length}`;
+  if (typeof value !== 'object' || value === null) return String(value);
+  const kind = value.constructor?.name ?? 'Object';
+  return kind === 'Object' ? 'an object' : `${/^[AEIO]/.test(kind) ? 'an' : 'a'} ${kind}`;
+}
+
+export function refuse(name: string, value: unknown, wanted: string): never {
+  throw new BinfoldError('invalid-option', `${name} is ${show(value)}, but it must be ${wanted}.`);
+}
+
+export function checkOptions<Options>(options: Options, example: string): Options {
+  const isObject = typeof options === 'object' && options !== null && !Array.isArray(options);
+  return isObject && !ArrayBuffer.isView(options)
+    ? options
+    : refuse('options', options, `an object such as ${example}`);
+}
+
+export function checkNumber(name: string, value: unknown, least: number, most: number, unit = ''): number {
+  if (typeof value === 'number' && value >= least && value <= most) return value;
+  const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
+  return refuse(name, value, `a number ${range}${unit && ` (${unit})`}`);
+}
+
+export function checkCount(name: string, value: unknown, most: number, least = 1): number {
+  if (typeof value !== 'number' || !Number.isInteger(value) || value < least) {
+    return refuse(name, value, `a whole number from ${least} to ${most}`);
+  }
+  if (value > most)
+    throw new BinfoldError('limit-exceeded', `${name} is ${value}, but the limit is ${most}. Use no more than that.`);
+  return value;
+}
+
+export function checkRate(name: string, value: unknown): number {
+  return checkNumber(name, value, 1, 100e6, 'Hz');
+}
+
+export function checkChoice<const Choice>(name: string, value: unknown, choices: readonly Choice[]): Choice {
+  return choices.includes(value as Choice)
+    ? (value as Choice)
+    : refuse(name, value, `one of ${choices.map(show).join(', ')}`);
+}
+
+export function checkFlag(name: string, value: unknown): boolean {
+  return checkChoice(name, value ?? false, [true, false]);
+}
+
+export function checkRatio(description: string, ratio: number): void {
+  if (ratio <= LIMITS.ratio && ratio >= 1 / LIMITS.ratio) return;
+  throw new BinfoldError(
+    'limit-exceeded',
+    `${description} is a ratio outside 1/${LIMITS.ratio} to ${LIMITS.ratio}. Convert in two steps.`,
+  );
+}
+
+/** Tells typed arrays apart by name, which also holds for those from another frame. */
+export function isTyped(value: unknown, kind: string): boolean {
+  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === kind;
+}

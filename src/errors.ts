@@ -1,0 +1,30 @@
+/** Why a call was refused. The codes are stable; the messages are for people. */
+export type BinfoldErrorCode =
+  | 'invalid-option'
+  | 'invalid-taps'
+  | 'invalid-audio'
+  | 'limit-exceeded'
+  | 'latency-budget'
+  | 'block-condition'
+  | 'backend-unavailable'
+  | 'worklet-unavailable'
+  | 'worklet-load'
+  | 'worklet-version'
+  | 'context-closed'
+  | 'disposed'
+  | 'processor-failed'
+  | 'queue-full'
+  | 'unreadable-file'
+  | 'ambiguous-file';
+
+/** Every refusal: the message names the cause and the cure, and the refused call has changed nothing. */
+export class BinfoldError extends Error {
+  override readonly name = 'BinfoldError';
+  /** The kind of refusal, for programs to test. */
+  readonly code: BinfoldErrorCode;
+
+  constructor(code: BinfoldErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}

@@ -1,0 +1,13 @@
+/** Modules that the build makes; see `tools/embed.js`. */
+declare module 'virtual:kernels' {
+  /** The WebAssembly modules, in Base64. */
+  export const single: string;
+  export const double: string;
+}
+
+declare module 'virtual:worklet' {
+  /** The bundled processors. */
+  export const source: string;
+  /** The version and a hash of the bundle: equal only for a controller and a processor that belong together. */
+  export const build: string;
+}

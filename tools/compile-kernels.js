@@ -1,0 +1,64 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import asc from 'assemblyscript/asc';
+import binaryen from 'assemblyscript/binaryen';
+
+export const KERNEL_FOLDER = join(import.meta.dirname, '../src/kernels/simd/assembly');
+
+/** Compiles the kernels with `Sample` as `f32` or `f64`, and returns the module's bytes. */
+export async function compileKernels(sampleType) {
+  let binary;
+  const { error, stderr } = await asc.main(
+    [
+      'index.ts',
+      '--baseDir',
+      KERNEL_FOLDER,
+      '--outFile',
+      'kernels.wasm',
+      '--enable',
+      'simd',
+      '--runtime',
+      'stub',
+      '--initialMemory',
+      '1',
+      '--noAssert',
+    ],
+    {
+      readFile: (name, folder) =>
+        name === 'precision.ts'
+          ? `export type Sample = ${sampleType};`
+          : readFile(join(folder, name), 'utf8').catch(() => null),
+      writeFile: (name, contents) => {
+        if (name.endsWith('.wasm')) binary = contents;
+      },
+    },
+  );
+  if (error) throw new Error(`The kernels do not compile:\n${stderr}`);
+  return optimize(binary);
+}
+
+/** Inlines every helper, folds the constant flags, and shares the loads that helpers repeat. */
+function optimize(binary) {
+  const module = binaryen.readBinary(binary);
+  module.setFeatures(
+    binaryen.Features.SIMD128 |
+      binaryen.Features.NontrappingFPToInt |
+      binaryen.Features.SignExt |
+      binaryen.Features.BulkMemory |
+      binaryen.Features.BulkMemoryOpt |
+      binaryen.Features.MutableGlobals,
+  );
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(0);
+  binaryen.setAlwaysInlineMaxSize(1e6);
+  // Lets a constant added to an address become the load's offset. The heap leaves the first kilobyte empty.
+  binaryen.setLowMemoryUnused(true);
+  for (let round = 0; round < 3; round++) {
+    module.optimize();
+    module.runPasses(['flatten', 'simplify-locals-notee-nostructure', 'ssa', 'local-cse']);
+  }
+  module.optimize();
+  const optimized = module.emitBinary();
+  module.dispose();
+  return optimized;
+}
