@@ -1,0 +1,118 @@
+/**
+ * The arithmetic that engines are built from. An address is an index into `samples`.
+ *
+ * Spectra are sampled a quarter of a bin low: bin `k` of `points` lies at `(k - 1/4) / points` cycles
+ * per frame. A complex transform of that kind, given the halves of a real signal as its two parts,
+ * is the real signal's transform of twice the length, with no pass to untangle it and no special bin.
+ * Products of such spectra are convolutions that wrap with a change of sign, which overlap methods
+ * discard anyway; and decimation and upsampling never have to mirror a bin.
+ */
+
+export type Backend = 'simd' | 'fft.js';
+export type Precision = 'single' | 'double';
+
+/** What kernels a plan runs on. */
+export interface Machine {
+  readonly backend: Backend;
+  readonly precision: Precision;
+}
+
+/** Spectra are folded in slices of a whole number of this many bins. */
+export const BIN_GROUP = 16;
+
+/** `dot` works on this many outputs at once. */
+export const ROW_GROUP = 4;
+
+/** Spectra and tables are stored in runs of this many real parts, then as many imaginary ones. */
+export function laneCount(machine: Machine): number {
+  if (machine.backend === 'fft.js') return 1;
+  return machine.precision === 'single' ? 4 : 2;
+}
+
+/** Where a bin's real part lies in its spectrum. The imaginary part is `lanes` further on. */
+export function binOffset(bin: number, lanes: number): number {
+  return 2 * bin - (bin & (lanes - 1));
+}
+
+/**
+ * An unscaled transform between `points` complex values and their spectrum, which leaves its source
+ * as it was. It takes `steps` steps, which may be spread over several calls.
+ */
+export interface Transform {
+  readonly steps: number;
+  forward(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void;
+  inverse(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void;
+}
+
+/** One engine's memory, and the operations on it. */
+export interface Kernels {
+  readonly lanes: number;
+  /** Replaced when memory grows, so it is never kept. */
+  readonly samples: Float32Array | Float64Array;
+  /** Zeroed room, with a few spare samples after it. */
+  allocate(count: number): number;
+  /** Stores whole numbers, for `dot`. */
+  allocateIntegers(values: readonly number[]): number;
+  /** Ends the allocations. `samples` may be used from then on. */
+  seal(): void;
+  release(): void;
+
+  transform(points: number): Transform;
+
+  /**
+   * Multiplies `slices` slices of a ring, from `firstSlice` on, by as many that follow each other at
+   * `filter`, and sums the products into one slice. The slices are the partitions of a long filter,
+   * the aliases of a decimation, or both.
+   */
+  fold(
+    target: number,
+    bins: number,
+    ring: number,
+    ringSlices: number,
+    firstSlice: number,
+    filter: number,
+    slices: number,
+    accumulate: boolean,
+  ): void;
+
+  /**
+   * Output `i` is the dot product of table row `firstRow + i` with the `width` samples at `source`
+   * plus that row's offset. Rows repeat; `offsets[rows]` is how far the source moves when they do.
+   * Rows come in groups of four, interleaved by lanes, and whole groups are computed.
+   */
+  dot(
+    target: number,
+    count: number,
+    source: number,
+    table: number,
+    width: number,
+    offsets: number,
+    firstRow: number,
+    rows: number,
+  ): void;
+
+  /**
+   * Output `i` filters the samples at position `cursor[0] + i * cursor[1]`. Each of the table's
+   * `phases` covers an equal share of a frame with a quadratic per tap, interleaved by lanes.
+   */
+  interpolate(
+    target: number,
+    count: number,
+    source: number,
+    table: number,
+    width: number,
+    phases: number,
+    cursor: Float64Array,
+  ): void;
+
+  /** The ranges may overlap if the target is the lower. */
+  copy(target: number, source: number, count: number): void;
+  accumulate(target: number, source: number, count: number): void;
+  gather(target: number, targetStep: number, source: number, sourceStep: number, count: number): void;
+
+  /**
+   * Zeroes samples that are not finite, or so small that products would be slow denormals.
+   * It may touch the samples up to the next multiple of four.
+   */
+  sanitize(address: number, count: number): void;
+}

@@ -1,0 +1,48 @@
+import { binOffset, type Kernels, type Transform } from '../kernels.js';
+import { Fourier } from './fourier.js';
+
+/** A transform of any length, in one step. The SIMD back end falls back on it for other primes than its own. */
+export class GeneralTransform implements Transform {
+  readonly steps = 1;
+  private readonly toBins: Fourier;
+  private readonly toFrames: Fourier;
+
+  constructor(
+    private readonly kernels: Kernels,
+    private readonly points: number,
+  ) {
+    this.toBins = new Fourier(points, -1 / 4, 0);
+    this.toFrames = new Fourier(points, 0, -1 / 4);
+  }
+
+  forward(real: number, imaginary: number, spectrum: number): void {
+    const { samples, lanes } = this.kernels;
+    const { input, output } = this.toBins;
+    for (let frame = 0; frame < this.points; frame++) {
+      input[2 * frame] = samples[real + frame];
+      input[2 * frame + 1] = samples[imaginary + frame];
+    }
+    this.toBins.run();
+    for (let bin = 0; bin < this.points; bin++) {
+      const at = spectrum + binOffset(bin, lanes);
+      samples[at] = output[2 * bin];
+      samples[at + lanes] = output[2 * bin + 1];
+    }
+  }
+
+  /** Conjugates on the way in and out, which turns a forward transform into an inverse one. */
+  inverse(real: number, imaginary: number, spectrum: number): void {
+    const { samples, lanes } = this.kernels;
+    const { input, output } = this.toFrames;
+    for (let bin = 0; bin < this.points; bin++) {
+      const at = spectrum + binOffset(bin, lanes);
+      input[2 * bin] = samples[at];
+      input[2 * bin + 1] = -samples[at + lanes];
+    }
+    this.toFrames.run();
+    for (let frame = 0; frame < this.points; frame++) {
+      samples[real + frame] = output[2 * frame];
+      samples[imaginary + frame] = -output[2 * frame + 1];
+    }
+  }
+}

@@ -1,0 +1,129 @@
+import { type Kernels, ROW_GROUP, type Transform } from '../kernels.js';
+import { GeneralTransform } from './general-transform.js';
+
+/** The kernels in plain JavaScript and double precision, for where WebAssembly is not to be had. */
+export class PortableKernels implements Kernels {
+  readonly lanes = 1;
+  samples = new Float64Array(0);
+  private size = 0;
+  private readonly integers: (readonly number[])[] = [];
+
+  allocate(count: number): number {
+    const address = this.size;
+    this.size += count + ROW_GROUP;
+    return address;
+  }
+
+  allocateIntegers(values: readonly number[]): number {
+    return this.integers.push(values) - 1;
+  }
+
+  seal(): void {
+    this.samples = new Float64Array(this.size);
+  }
+
+  release(): void {
+    this.samples = new Float64Array(0);
+  }
+
+  transform(points: number): Transform {
+    return new GeneralTransform(this, points);
+  }
+
+  fold(
+    target: number,
+    bins: number,
+    ring: number,
+    ringSlices: number,
+    firstSlice: number,
+    filter: number,
+    slices: number,
+    accumulate: boolean,
+  ): void {
+    const { samples } = this;
+    const size = 2 * bins;
+    if (!accumulate) samples.fill(0, target, target + size);
+    for (let slice = 0; slice < slices; slice++) {
+      const input = ring + ((firstSlice + slice) % ringSlices) * size;
+      const factors = filter + slice * size;
+      for (let at = 0; at < size; at += 2) {
+        const real = samples[input + at];
+        const imaginary = samples[input + at + 1];
+        const factorReal = samples[factors + at];
+        const factorImaginary = samples[factors + at + 1];
+        samples[target + at] += real * factorReal - imaginary * factorImaginary;
+        samples[target + at + 1] += real * factorImaginary + imaginary * factorReal;
+      }
+    }
+  }
+
+  dot(
+    target: number,
+    count: number,
+    source: number,
+    table: number,
+    width: number,
+    offsets: number,
+    firstRow: number,
+    rows: number,
+  ): void {
+    const { samples } = this;
+    const starts = this.integers[offsets];
+    for (let index = 0; index < count; index++) {
+      const row = (firstRow + index) % rows;
+      const input = source + ((firstRow + index - row) / rows) * starts[rows] + starts[row];
+      const member = row % ROW_GROUP;
+      const taps = table + (row - member) * width + member;
+      let sum = 0;
+      for (let tap = 0; tap < width; tap++) sum += samples[input + tap] * samples[taps + ROW_GROUP * tap];
+      samples[target + index] = sum;
+    }
+  }
+
+  interpolate(
+    target: number,
+    count: number,
+    source: number,
+    table: number,
+    width: number,
+    phases: number,
+    cursor: Float64Array,
+  ): void {
+    const { samples } = this;
+    for (let index = 0; index < count; index++) {
+      const position = cursor[0] + index * cursor[1];
+      const frame = Math.floor(position);
+      const phase = Math.floor((position - frame) * phases);
+      const remainder = (position - frame) * phases - phase;
+      let sum = 0;
+      for (let tap = 0, at = table + 3 * width * phase; tap < width; tap++, at += 3) {
+        sum +=
+          samples[source + frame + tap] * (samples[at] + remainder * (samples[at + 1] + remainder * samples[at + 2]));
+      }
+      samples[target + index] = sum;
+    }
+  }
+
+  copy(target: number, source: number, count: number): void {
+    this.samples.copyWithin(target, source, source + count);
+  }
+
+  accumulate(target: number, source: number, count: number): void {
+    const { samples } = this;
+    for (let index = 0; index < count; index++) samples[target + index] += samples[source + index];
+  }
+
+  gather(target: number, targetStep: number, source: number, sourceStep: number, count: number): void {
+    const { samples } = this;
+    for (let index = 0; index < count; index++)
+      samples[target + index * targetStep] = samples[source + index * sourceStep];
+  }
+
+  sanitize(address: number, count: number): void {
+    const { samples } = this;
+    for (let at = address; at < address + count; at++) {
+      const size = Math.abs(samples[at]);
+      if (!(size > 1e-18 && size < Infinity)) samples[at] = 0;
+    }
+  }
+}

@@ -1,0 +1,78 @@
+/** Spectrum multiply-accumulate. `Kernels.fold` says what it computes. */
+import { add, bytes, PAIR, productImaginary, productReal, splat, VECTOR } from './vector';
+
+/** Slices summed in registers before the sum goes to memory. More would outrun the prefetcher. */
+const SLICES_PER_SWEEP = 8;
+
+function addReal(sum: v128, input: usize, filter: usize): v128 {
+  return add(
+    sum,
+    productReal(v128.load(input), v128.load(input, VECTOR), v128.load(filter), v128.load(filter, VECTOR)),
+  );
+}
+
+function addImaginary(sum: v128, input: usize, filter: usize): v128 {
+  return add(
+    sum,
+    productImaginary(v128.load(input), v128.load(input, VECTOR), v128.load(filter), v128.load(filter, VECTOR)),
+  );
+}
+
+function deposit(target: usize, real: v128, imaginary: v128, accumulate: bool): void {
+  v128.store(target, accumulate ? add(real, v128.load(target)) : real);
+  v128.store(target, accumulate ? add(imaginary, v128.load(target, VECTOR)) : imaginary, VECTOR);
+}
+
+/** Four pairs at a time: eight sums hide the adder's latency and still leave registers for the operands. */
+function sweep(target: usize, size: usize, inputs: usize, filters: usize, slices: i32, accumulate: bool): void {
+  for (let offset: usize = 0; offset < size; offset += 4 * PAIR) {
+    let real0 = splat(0);
+    let imaginary0 = real0;
+    let real1 = real0;
+    let imaginary1 = real0;
+    let real2 = real0;
+    let imaginary2 = real0;
+    let real3 = real0;
+    let imaginary3 = real0;
+    let input = inputs + offset;
+    let filter = filters + offset;
+    let left = slices;
+    do {
+      real0 = addReal(real0, input, filter);
+      imaginary0 = addImaginary(imaginary0, input, filter);
+      real1 = addReal(real1, input + PAIR, filter + PAIR);
+      imaginary1 = addImaginary(imaginary1, input + PAIR, filter + PAIR);
+      real2 = addReal(real2, input + 2 * PAIR, filter + 2 * PAIR);
+      imaginary2 = addImaginary(imaginary2, input + 2 * PAIR, filter + 2 * PAIR);
+      real3 = addReal(real3, input + 3 * PAIR, filter + 3 * PAIR);
+      imaginary3 = addImaginary(imaginary3, input + 3 * PAIR, filter + 3 * PAIR);
+      input += size;
+      filter += size;
+    } while (--left);
+    deposit(target + offset, real0, imaginary0, accumulate);
+    deposit(target + offset + PAIR, real1, imaginary1, accumulate);
+    deposit(target + offset + 2 * PAIR, real2, imaginary2, accumulate);
+    deposit(target + offset + 3 * PAIR, real3, imaginary3, accumulate);
+  }
+}
+
+export function fold(
+  target: i32,
+  bins: i32,
+  ring: i32,
+  ringSlices: i32,
+  firstSlice: i32,
+  filter: i32,
+  slices: i32,
+  accumulate: bool,
+): void {
+  const size = 2 * bins;
+  while (slices > 0) {
+    const run = min(min(slices, ringSlices - firstSlice), SLICES_PER_SWEEP);
+    sweep(bytes(target), bytes(size), bytes(ring + firstSlice * size), bytes(filter), run, accumulate);
+    accumulate = true;
+    filter += run * size;
+    slices -= run;
+    firstSlice = firstSlice + run === ringSlices ? 0 : firstSlice + run;
+  }
+}

@@ -1,0 +1,47 @@
+/**
+ * How a butterfly reads and writes its legs. Forward, a leg is twiddled on the way in. The inverse
+ * is the same network run backwards, with real and imaginary parts exchanged: it twiddles on the way
+ * out. `inverse` and `leg` are constants at every call, so the branches compile away.
+ */
+import { Sample } from './precision';
+import { productImaginary, productReal, SAMPLE } from './vector';
+
+function cosine(twiddles: usize, leg: usize): v128 {
+  return v128.load_splat<Sample>(twiddles + (2 * leg - 2) * SAMPLE);
+}
+
+function sine(twiddles: usize, leg: usize): v128 {
+  return v128.load_splat<Sample>(twiddles + (2 * leg - 1) * SAMPLE);
+}
+
+export function readReal(inverse: bool, at: usize, gap: usize, twiddles: usize, leg: usize): v128 {
+  if (inverse) return v128.load(at + gap);
+  if (leg === 0) return v128.load(at);
+  return productReal(v128.load(at), v128.load(at + gap), cosine(twiddles, leg), sine(twiddles, leg));
+}
+
+export function readImaginary(inverse: bool, at: usize, gap: usize, twiddles: usize, leg: usize): v128 {
+  if (inverse) return v128.load(at);
+  if (leg === 0) return v128.load(at + gap);
+  return productImaginary(v128.load(at), v128.load(at + gap), cosine(twiddles, leg), sine(twiddles, leg));
+}
+
+export function write(
+  inverse: bool,
+  at: usize,
+  gap: usize,
+  twiddles: usize,
+  leg: usize,
+  real: v128,
+  imaginary: v128,
+): void {
+  if (inverse && leg !== 0) {
+    const legCosine = cosine(twiddles, leg);
+    const legSine = sine(twiddles, leg);
+    v128.store(at + gap, productReal(real, imaginary, legCosine, legSine));
+    v128.store(at, productImaginary(real, imaginary, legCosine, legSine));
+  } else {
+    v128.store(at, inverse ? imaginary : real);
+    v128.store(at + gap, inverse ? real : imaginary);
+  }
+}

@@ -1,0 +1,53 @@
+/** Vector arithmetic in either precision. The build inlines every helper, so none costs a call. */
+import { Sample } from './precision';
+
+export const SAMPLE: usize = sizeof<Sample>();
+export const VECTOR: usize = 16;
+/** A vector of real parts and the vector of imaginary parts that follows it. */
+export const PAIR: usize = 2 * VECTOR;
+export const LANES: i32 = <i32>(VECTOR / SAMPLE);
+
+/** Callers count in samples, so that both back ends take the same addresses. */
+export function bytes(samples: i32): usize {
+  return <usize>samples * SAMPLE;
+}
+
+export function splat(value: f64): v128 {
+  return v128.splat<Sample>(<Sample>value);
+}
+
+export function add(a: v128, b: v128): v128 {
+  return v128.add<Sample>(a, b);
+}
+
+export function subtract(a: v128, b: v128): v128 {
+  return v128.sub<Sample>(a, b);
+}
+
+export function multiply(a: v128, b: v128): v128 {
+  return v128.mul<Sample>(a, b);
+}
+
+export function productReal(aReal: v128, aImaginary: v128, bReal: v128, bImaginary: v128): v128 {
+  return subtract(multiply(aReal, bReal), multiply(aImaginary, bImaginary));
+}
+
+export function productImaginary(aReal: v128, aImaginary: v128, bReal: v128, bImaginary: v128): v128 {
+  return add(multiply(aReal, bImaginary), multiply(aImaginary, bReal));
+}
+
+export function lowHalves(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 0, 2);
+}
+
+export function highHalves(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 1, 3);
+}
+
+export function zipLow(a: v128, b: v128): v128 {
+  return v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+}
+
+export function zipHigh(a: v128, b: v128): v128 {
+  return v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+}

@@ -1,0 +1,62 @@
+import * as encoded from 'virtual:kernels';
+import type { Kernels, Precision } from '../kernels.js';
+
+type Pass = (
+  setup: number,
+  real: number,
+  imaginary: number,
+  spectrum: number,
+  firstStep: number,
+  endStep: number,
+) => void;
+
+/** What `assembly/index.ts` exports. */
+export interface KernelExports extends Pick<Kernels, 'fold' | 'dot' | 'copy' | 'accumulate' | 'gather' | 'sanitize'> {
+  memory: WebAssembly.Memory;
+  forward: Pass;
+  inverse: Pass;
+  fillTwiddles(table: number, radix: number, length: number, width: number): void;
+  interpolate(
+    target: number,
+    count: number,
+    source: number,
+    table: number,
+    width: number,
+    phases: number,
+    cursor: number,
+  ): void;
+}
+
+const modules: Partial<Record<Precision, WebAssembly.Module>> = {};
+let available: boolean | undefined;
+
+/** A worklet's scope has no `atob`. The text comes without padding. */
+function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
+  const alphabet = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
+  const bytes = new Uint8Array((text.length * 3) >> 2);
+  for (let index = 0, bits = 0; index < text.length; index++) {
+    bits = (bits << 6) | alphabet.indexOf(text[index]);
+    if (index % 4 > 0) bytes[index - (index >> 2) - 1] = bits >> (6 - 2 * (index % 4));
+  }
+  return bytes;
+}
+
+function compile(precision: Precision): WebAssembly.Module {
+  modules[precision] ??= new WebAssembly.Module(decodeBase64(precision === 'single' ? encoded.single : encoded.double));
+  return modules[precision];
+}
+
+export function instantiate(precision: Precision): KernelExports {
+  const imports = { transform: { cosine: Math.cos, sine: Math.sin } };
+  return new WebAssembly.Instance(compile(precision), imports).exports as unknown as KernelExports;
+}
+
+/** False where WebAssembly is missing, lacks SIMD, or is barred by the page's policy. */
+export function simdAvailable(): boolean {
+  try {
+    available ??= Boolean(compile('single'));
+  } catch {
+    available = false;
+  }
+  return available;
+}

@@ -1,0 +1,103 @@
+import { type Kernels, laneCount, type Precision, ROW_GROUP, type Transform } from '../kernels.js';
+import { GeneralTransform } from '../portable/general-transform.js';
+import { chooseRadices } from '../radices.js';
+import { type Extent, Heap } from './heap.js';
+import type { KernelExports } from './module.js';
+
+class StockhamTransform implements Transform {
+  constructor(
+    private readonly exports: Pick<KernelExports, 'forward' | 'inverse'>,
+    private readonly setup: number,
+    readonly steps: number,
+  ) {}
+
+  forward(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void {
+    this.exports.forward(this.setup, real, imaginary, spectrum, firstStep, endStep);
+  }
+
+  inverse(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void {
+    this.exports.inverse(this.setup, real, imaginary, spectrum, firstStep, endStep);
+  }
+}
+
+/** The kernels on WebAssembly SIMD. Most are the module's own functions, called with nothing between. */
+export class SimdKernels implements Kernels {
+  readonly lanes: number;
+  readonly fold: Kernels['fold'];
+  readonly dot: Kernels['dot'];
+  readonly copy: Kernels['copy'];
+  readonly accumulate: Kernels['accumulate'];
+  readonly gather: Kernels['gather'];
+  readonly sanitize: Kernels['sanitize'];
+  private readonly heap: Heap;
+  private readonly sampleBytes: number;
+  private readonly extents: Extent[] = [];
+  private readonly cursor: number;
+
+  constructor(precision: Precision) {
+    this.heap = Heap.shared(precision);
+    this.lanes = laneCount({ backend: 'simd', precision });
+    this.sampleBytes = this.heap.samples.BYTES_PER_ELEMENT;
+    const { exports } = this.heap;
+    this.fold = exports.fold;
+    this.dot = exports.dot;
+    this.copy = exports.copy;
+    this.accumulate = exports.accumulate;
+    this.gather = exports.gather;
+    this.sanitize = exports.sanitize;
+    this.cursor = this.allocate(4);
+  }
+
+  get samples(): Float32Array | Float64Array {
+    return this.heap.samples;
+  }
+
+  allocate(count: number): number {
+    const extent = this.heap.allocate((count + ROW_GROUP) * this.sampleBytes);
+    this.extents.push(extent);
+    return (extent.start / this.sampleBytes) | 0;
+  }
+
+  allocateIntegers(values: readonly number[]): number {
+    const address = this.allocate(values.length);
+    this.heap.integers.set(values, (address * this.sampleBytes) / 4);
+    return address;
+  }
+
+  seal(): void {}
+
+  release(): void {
+    for (const extent of this.extents.splice(0)) this.heap.free(extent);
+  }
+
+  transform(points: number): Transform {
+    const radices = chooseRadices(points, this.lanes);
+    if (!radices) return new GeneralTransform(this, points);
+    const { fillTwiddles, forward, inverse } = this.heap.exports;
+    const setup = [points, radices.length, this.allocate(2 * points), this.allocate(2 * points)];
+    let length = 1;
+    for (const radix of radices) {
+      const twiddles = this.allocate(2 * length * (radix - 1));
+      fillTwiddles(twiddles, radix, length, length * radix === points ? this.lanes : 1);
+      setup.push(radix, length, twiddles);
+      length *= radix;
+    }
+    return new StockhamTransform({ forward, inverse }, this.allocateIntegers(setup), radices.length);
+  }
+
+  /** The cursor goes through memory, because a fraction passed as an argument may be boxed. */
+  interpolate(
+    target: number,
+    count: number,
+    source: number,
+    table: number,
+    width: number,
+    phases: number,
+    cursor: Float64Array,
+  ): void {
+    const at = (this.cursor * this.sampleBytes) / 8;
+    this.heap.doubles[at] = cursor[0];
+    this.heap.doubles[at + 1] = cursor[1];
+    this.heap.exports.interpolate(target, count, source, table, width, phases, this.cursor);
+  }
+}
