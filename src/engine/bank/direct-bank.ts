@@ -1,0 +1,34 @@
+/** A bank in the time domain: each band is a direct decimator with complex taps, written as a real matrix. */
+import type { Kernels } from '../../kernels/kernels.js';
+import type { Stage } from '../../plan/plan.js';
+import { allocateOutput, Direct } from '../direct.js';
+import type { Channels } from '../inlet.js';
+import type { BankRunner } from './bank-runner.js';
+import { Mixer } from './mixer.js';
+
+export class DirectBank implements BankRunner {
+  readonly coefficients: number[];
+  readonly mixers: Mixer[];
+  private readonly filters: Direct[];
+  private readonly parts: number[];
+
+  constructor(kernels: Kernels, stages: readonly Stage[], inputs: number, longestRun: number) {
+    const routing = { inputs, outputs: 2, rows: 2 * inputs, matrix: true };
+    this.filters = stages.map((stage) => new Direct(kernels, stage, routing, longestRun));
+    this.coefficients = this.filters.map((filter) => filter.coefficients[0]);
+    this.mixers = stages.map(({ down }) => new Mixer(kernels, down, down, 1, 0));
+    this.parts = [allocateOutput(kernels, longestRun), allocateOutput(kernels, longestRun)];
+  }
+
+  run(inputs: readonly number[], frames: number, outputs: readonly Channels[], outputStarts: Int32Array): void {
+    const { parts } = this;
+    for (let band = 0; band < outputs.length; band++) {
+      const count = this.filters[band].run(inputs, frames, parts);
+      if (count > 0) this.mixers[band].mix(parts[0], parts[1], count, outputs[band], outputStarts[band]);
+    }
+  }
+
+  reset(): void {
+    for (const filter of this.filters) filter.reset();
+  }
+}

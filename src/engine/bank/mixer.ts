@@ -1,0 +1,88 @@
+import type { Kernels } from '../../kernels/kernels.js';
+import type { Channels } from '../inlet.js';
+
+/** Where a band is tuned. Frequencies are in cycles per input frame. */
+export interface Tuning {
+  /** How fast the phasor turns: the output's centre less the band's. */
+  readonly shift: number;
+  /** The phasor's angle at the start of the stream, in cycles. */
+  readonly phase: number;
+  /** The input bin that the fold takes as its first. */
+  readonly rotation: number;
+}
+
+/**
+ * The fine half of mixing: a phasor at the output rate, which also undoes the rotation's step from
+ * block to block and picks frames where the fold could not decimate all the way.
+ */
+export class Mixer {
+  rotation = 0;
+  /** Frames written in the present call. */
+  written = 0;
+  private shift = 0;
+  private firstPhase = 0;
+  private phase = 0;
+  private started = false;
+  private stepReal = 1;
+  private stepImaginary = 0;
+  /** Filtered frames to pass over before the next output. */
+  private wait = 0;
+  private readonly stride: number;
+
+  /** Filtered frames are `folded` input frames apart, and the first lies `lead` frames into a transform of `points`. */
+  constructor(
+    private readonly kernels: Kernels,
+    private readonly decimation: number,
+    readonly folded: number,
+    private readonly points: number,
+    private readonly lead: number,
+  ) {
+    this.stride = decimation / folded;
+  }
+
+  /** Only the phasor's speed changes, so its angle is continuous. */
+  tune({ shift, phase, rotation }: Tuning): void {
+    const step = 2 * Math.PI * (((shift + rotation / this.points) * this.decimation) % 1);
+    this.shift = shift;
+    this.rotation = rotation;
+    this.firstPhase = phase;
+    this.stepReal = Math.cos(step);
+    this.stepImaginary = Math.sin(step);
+    if (!this.started) this.phase = phase;
+  }
+
+  /** Turns `frames` filtered frames into I and Q, or into I alone if `outputs` has one channel. */
+  mix(real: number, imaginary: number, frames: number, outputs: Channels, outputStart: number): void {
+    const { samples } = this.kernels;
+    const { stride, stepReal, stepImaginary, points } = this;
+    const rotated = ((this.lead + this.wait * this.folded) * this.rotation) % points;
+    const angle = 2 * Math.PI * (this.phase + rotated / points);
+    const inPhase = outputs[0];
+    const quadrature = outputs[outputs.length - 1];
+    const first = outputStart + this.written;
+    let cosine = Math.cos(angle);
+    let sine = Math.sin(angle);
+    let frame = this.wait;
+    let count = 0;
+    for (; frame < frames; frame += stride, count++) {
+      const x = samples[real + frame];
+      const y = samples[imaginary + frame];
+      quadrature[first + count] = x * sine + y * cosine;
+      inPhase[first + count] = x * cosine - y * sine;
+      const turned = cosine * stepReal - sine * stepImaginary;
+      sine = cosine * stepImaginary + sine * stepReal;
+      cosine = turned;
+    }
+    const phase = this.phase + this.shift * this.decimation * count;
+    this.phase = phase - Math.floor(phase);
+    this.wait = frame - frames;
+    this.written += count;
+    this.started = true;
+  }
+
+  reset(): void {
+    this.phase = this.firstPhase;
+    this.wait = 0;
+    this.started = false;
+  }
+}

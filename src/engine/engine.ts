@@ -1,0 +1,129 @@
+import { times } from '../arithmetic.js';
+import { createKernels } from '../kernels/create.js';
+import type { Kernels } from '../kernels/kernels.js';
+import type { Plan, Stage } from '../plan/plan.js';
+import { allocateOutput, Direct } from './direct.js';
+import { type Channels, Inlet } from './inlet.js';
+import { Interpolator, LARGEST_TRIM } from './interpolator.js';
+import { mostOutput } from './layout.js';
+import { NonUniform } from './non-uniform.js';
+import { Outlet } from './outlet.js';
+import { OverlapAdd } from './overlap-add.js';
+import { OverlapSave } from './overlap-save.js';
+import { PolyphaseFft } from './polyphase-fft.js';
+import type { Routing } from './routing.js';
+import type { Runner } from './runner.js';
+
+/** Some of a stage's coefficients. They come in pieces so that no one copy holds up the audio thread. */
+export interface Piece {
+  readonly stage: number;
+  readonly offset: number;
+  readonly values: Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
+}
+
+/** Audio in, audio out. Returns the frames written; given no outputs, it only counts them. */
+export interface Converter {
+  process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number;
+  maxOutput(frames: number): number;
+  reset(): void;
+  release(): void;
+}
+
+/** Long calls are cut to this, in or out, so that they work within the cache. */
+const LONGEST_RUN = 2048;
+
+function createRunner(
+  kernels: Kernels,
+  stage: Stage,
+  tail: readonly Stage[],
+  routing: Routing,
+  longestRun: number,
+): Runner {
+  if (tail.length > 0) return new NonUniform(kernels, stage, tail, routing);
+  if (stage.phases) return new Interpolator(kernels, stage, routing.inputs, longestRun);
+  if (stage.method === 'direct') return new Direct(kernels, stage, routing, longestRun);
+  const Method = { 'overlap-save': OverlapSave, 'overlap-add': OverlapAdd, 'polyphase-fft': PolyphaseFft }[
+    stage.method
+  ];
+  return new Method(kernels, stage, routing);
+}
+
+function mostOutputTrimmed(stage: Stage, frames: number): number {
+  return stage.phases ? Math.ceil(mostOutput(stage, frames) / (1 - LARGEST_TRIM)) : mostOutput(stage, frames);
+}
+
+/** Runs a filter's or a resampler's plan. After construction it allocates nothing. */
+export class Engine implements Converter {
+  private readonly kernels: Kernels;
+  private readonly series: Stage[];
+  private readonly runners: Runner[] = [];
+  /** Before, between and after the runners. */
+  private readonly buffers: (readonly number[])[];
+  private readonly inlet: Inlet;
+  private readonly outlet: Outlet;
+
+  constructor(
+    readonly plan: Plan,
+    readonly routing: Routing,
+  ) {
+    const kernels = createKernels(plan);
+    const tail = plan.stages.filter((stage) => stage.firstTap > 0);
+    this.kernels = kernels;
+    this.series = plan.stages.filter((stage) => stage.firstTap === 0);
+    const growth = this.series.reduce((ratio, stage) => (ratio * stage.up) / stage.down, 1);
+    let frames = Math.ceil(LONGEST_RUN / Math.max(1, growth / 8));
+    this.inlet = new Inlet(kernels, routing.inputs, frames);
+    this.buffers = [this.inlet.addresses];
+    for (const stage of this.series) {
+      this.runners.push(createRunner(kernels, stage, tail, routing, frames));
+      frames = mostOutputTrimmed(stage, frames);
+      this.buffers.push(times(routing.outputs, () => allocateOutput(kernels, frames)));
+    }
+    this.outlet = new Outlet(kernels, this.buffers[this.series.length]);
+    kernels.seal();
+  }
+
+  load({ stage, offset, values }: Piece): void {
+    const addresses = this.runners.flatMap((runner) => runner.coefficients);
+    this.kernels.samples.set(values, addresses[stage] + offset);
+  }
+
+  process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
+    const { inlet, runners, buffers } = this;
+    let written = 0;
+    for (let done = 0; done < frames; done += inlet.capacity) {
+      let count = Math.min(frames - done, inlet.capacity);
+      inlet.fill(inputs, start + done, count);
+      for (let index = 0; index < runners.length && count > 0; index++) {
+        count = runners[index].run(buffers[index], count, buffers[index + 1]);
+      }
+      if (count > 0) this.outlet.drain(outputs, outputStart + written, count);
+      written += count;
+    }
+    return written;
+  }
+
+  maxOutput(frames: number): number {
+    let most = frames;
+    for (let index = 0; index < this.series.length; index++) most = mostOutputTrimmed(this.series[index], most);
+    return most;
+  }
+
+  /** See `Runner.mute`. */
+  mute(frames: number): void {
+    this.runners[0].mute?.(frames);
+  }
+
+  /** See `Runner.trim`. Only a plan that ends in an interpolating stage heeds it. */
+  trim(share: number): void {
+    this.runners[this.runners.length - 1].trim?.(share);
+  }
+
+  reset(): void {
+    for (let index = 0; index < this.runners.length; index++) this.runners[index].reset();
+  }
+
+  release(): void {
+    this.kernels.release();
+  }
+}

@@ -1,0 +1,12 @@
+/** The streaming interface of every method. Channels are lists of addresses in the kernels' memory. */
+export interface Runner {
+  /** Where each of the runner's stages keeps its coefficients. */
+  readonly coefficients: readonly number[];
+  /** Takes `frames` from each input, and returns how many it wrote at the start of each output. */
+  run(inputs: readonly number[], frames: number, outputs: readonly number[]): number;
+  reset(): void;
+  /** Permits any output for the next `frames` of input, so that work may be saved. */
+  mute?(frames: number): void;
+  /** Takes input faster by this share. */
+  trim?(share: number): void;
+}

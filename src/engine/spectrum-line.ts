@@ -1,0 +1,64 @@
+import type { Kernels } from '../kernels/kernels.js';
+
+/**
+ * A delay line of input spectra, one for each partition of a filter. Where partitions are `spacing`
+ * blocks long, blocks are dealt out to that many rings, so that a sum always reads neighbouring slots.
+ */
+export class SpectrumLine {
+  private readonly start: number;
+  private readonly slotSize: number;
+  private readonly size: number;
+  private turn = 0;
+  private newest = 0;
+
+  constructor(
+    private readonly kernels: Kernels,
+    inputs: number,
+    private readonly bins: number,
+    private readonly slices: number,
+    private readonly partitions: number,
+    private readonly spacing: number,
+  ) {
+    this.slotSize = 2 * bins * slices;
+    this.size = inputs * spacing * partitions * this.slotSize;
+    this.start = kernels.allocate(this.size);
+  }
+
+  /** Makes room for the next block's spectra. */
+  advance(): void {
+    if (++this.turn < this.spacing) return;
+    this.turn = 0;
+    this.newest = (this.newest === 0 ? this.partitions : this.newest) - 1;
+  }
+
+  /** The spectrum that meets `partition`; the first meets the newest. */
+  slot(input: number, partition: number): number {
+    return this.ring(input) + ((this.newest + partition) % this.partitions) * this.slotSize;
+  }
+
+  /** Sums the products of `count` partitions from `first` on; `filter` is where partition 0 lies. */
+  fold(target: number, input: number, filter: number, first: number, count: number, accumulate: boolean): void {
+    const { partitions, slices } = this;
+    const firstSlice = ((this.newest + first) % partitions) * slices;
+    this.kernels.fold(
+      target,
+      this.bins,
+      this.ring(input),
+      partitions * slices,
+      firstSlice,
+      filter + first * this.slotSize,
+      count * slices,
+      accumulate,
+    );
+  }
+
+  reset(): void {
+    this.kernels.samples.fill(0, this.start, this.start + this.size);
+    this.turn = 0;
+    this.newest = 0;
+  }
+
+  private ring(input: number): number {
+    return this.start + (input * this.spacing + this.turn) * this.partitions * this.slotSize;
+  }
+}

@@ -1,0 +1,115 @@
+/**
+ * A share of a long filter in blocks larger than a call. Its taps begin two blocks in, so a block is
+ * collected in one period, worked on a little at a time during the next, and played in the third.
+ */
+import { times } from '../arithmetic.js';
+import type { Kernels } from '../kernels/kernels.js';
+import type { Stage } from '../plan/plan.js';
+import type { Routing } from './routing.js';
+import { SpectralFilter } from './spectral-filter.js';
+
+/** Work in steps of about equal cost: a pass of a transform, or a partition of a sum. */
+interface Task {
+  readonly steps: number;
+  run(first: number, end: number): void;
+}
+
+export class TailLevel {
+  readonly filter: SpectralFilter;
+  private readonly tasks: Task[];
+  private readonly inputSteps: number;
+  private readonly allSteps: number;
+  /** Two blocks for each output: one plays while the other is made. */
+  private readonly blocks: number[];
+  private playing = 0;
+  private elapsed = 0;
+  /** Where the two blocks to transform lie in the input rings. */
+  private older = 0;
+  private newer = 0;
+  private stepsWanted = 0;
+  private stepsDone = 0;
+  private task = 0;
+  private taskStep = 0;
+
+  constructor(
+    private readonly kernels: Kernels,
+    private readonly stage: Stage,
+    routing: Routing,
+    rings: readonly number[],
+  ) {
+    const { blockSize, partitions } = stage;
+    const filter = new SpectralFilter(kernels, stage, routing);
+    const transform = kernels.transform(blockSize);
+    const sum = kernels.allocate(2 * blockSize);
+    const wrapped = kernels.allocate(blockSize);
+    const { steps } = transform;
+    const forward = rings.map(
+      (ring, input): Task => ({
+        steps,
+        run: (first, end) =>
+          transform.forward(ring + this.older, ring + this.newer, filter.line.slot(input, 0), first, end),
+      }),
+    );
+    const back = filter.paths.flatMap((paths, output): Task[] => [
+      ...paths.map(
+        ({ input, row }, index): Task => ({
+          steps: partitions,
+          run: (first, end) => filter.line.fold(sum, input, filter.row(row), first, end - first, index + first > 0),
+        }),
+      ),
+      {
+        steps,
+        run: (first, end) =>
+          transform.inverse(wrapped, this.blocks[output] + blockSize - this.playing, sum, first, end),
+      },
+    ]);
+    this.filter = filter;
+    this.blocks = times(routing.outputs, () => kernels.allocate(2 * blockSize));
+    this.tasks = [...forward, ...back];
+    this.inputSteps = forward.length * steps;
+    this.allSteps = this.tasks.reduce((total, task) => total + task.steps, 0);
+  }
+
+  /** Adds the next frames to the outputs, and does as large a share of the period's work. */
+  play(outputs: readonly number[], offset: number, frames: number): void {
+    for (let output = 0; output < outputs.length; output++) {
+      this.kernels.accumulate(outputs[output] + offset, this.blocks[output] + this.playing + this.elapsed, frames);
+    }
+    this.elapsed += frames;
+    const due = Math.floor((this.stepsWanted * this.elapsed) / this.stage.blockSize);
+    while (this.stepsDone < due) {
+      const task = this.tasks[this.task];
+      const count = Math.min(due - this.stepsDone, task.steps - this.taskStep);
+      task.run(this.taskStep, this.taskStep + count);
+      this.stepsDone += count;
+      this.taskStep = (this.taskStep + count) % task.steps;
+      if (this.taskStep === 0) this.task++;
+    }
+  }
+
+  /** Starts the next period if this one is over. Work that only `muted` frames would hear is left out. */
+  turn(ringEnd: number, ringSize: number, muted: number): void {
+    const { blockSize, partitions } = this.stage;
+    if (this.elapsed < blockSize) return;
+    this.newer = (ringEnd + ringSize - blockSize) % ringSize;
+    this.older = (ringEnd + ringSize - 2 * blockSize) % ringSize;
+    this.filter.line.advance();
+    this.playing = blockSize - this.playing;
+    if (muted < 2 * blockSize) this.begin(this.allSteps);
+    else this.begin(muted < (partitions + 1) * blockSize ? this.inputSteps : 0);
+  }
+
+  reset(): void {
+    this.filter.line.reset();
+    for (const start of this.blocks) this.kernels.samples.fill(0, start, start + 2 * this.stage.blockSize);
+    this.begin(0);
+  }
+
+  private begin(steps: number): void {
+    this.stepsWanted = steps;
+    this.elapsed = 0;
+    this.stepsDone = 0;
+    this.task = 0;
+    this.taskStep = 0;
+  }
+}
