@@ -1,0 +1,145 @@
+/** Linear-phase Kaiser filters from their band edges. Each is measured, and tightened until it meets them. */
+import { fromDecibels, nextPowerOfTwo } from '../arithmetic.js';
+import { checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../checks.js';
+import { BinfoldError } from '../errors.js';
+import { kaiserShape, windowedSinc } from './kaiser.js';
+import { magnitudeResponse } from './magnitude.js';
+
+/** What a filter must do. `Edge` is one frequency in Hz, or a low and a high one. */
+export interface FilterSpecification<Edge> {
+  sampleRate: number;
+  /** Where the passband ends. Within it the gain is within 0.1 dB of unity. */
+  passband: Edge;
+  /** Where the stopband begins. */
+  stopband: Edge;
+  /** How far down the stopband lies, in dB. Default 100. */
+  attenuation?: number;
+}
+
+/** In cycles per frame. The gain falls if `stop` is the higher. */
+interface Transition {
+  readonly pass: number;
+  readonly stop: number;
+}
+
+/** Longer filters take too long to measure, and get a fixed margin instead. */
+const LONGEST_MEASURED = 2 ** 15;
+
+function attempt(transitions: readonly Transition[], attenuation: number, stretch: number): Float64Array {
+  const { beta, stopWidth, passWidth } = kaiserShape(attenuation);
+  const narrowest = Math.min(...transitions.map(({ pass, stop }) => Math.abs(stop - pass)));
+  const half = Math.ceil((stretch * (stopWidth + passWidth)) / (2 * Math.PI * narrowest));
+  if (2 * half >= LIMITS.tapsPerRow) {
+    throw new BinfoldError(
+      'limit-exceeded',
+      `This filter needs ${2 * half + 1} taps, but the limit is ${LIMITS.tapsPerRow}. Move its edges further apart.`,
+    );
+  }
+  const taps = new Float64Array(2 * half + 1);
+  for (const { pass, stop } of transitions) {
+    const lowpass = windowedSinc(pass + ((stop - pass) * passWidth) / (stopWidth + passWidth), half, beta);
+    for (let time = 0; time <= half; time++) taps[half + time] += Math.sign(stop - pass) * lowpass(time);
+  }
+  for (let time = 1; time <= half; time++) taps[half - time] = taps[half + time];
+  const last = transitions[transitions.length - 1];
+  if (last.pass > last.stop) taps[half] += 1;
+  return taps;
+}
+
+function meets(taps: Float64Array, transitions: readonly Transition[], attenuation: number): boolean {
+  const size = nextPowerOfTwo(Math.max(4096, 16 * taps.length));
+  const ripple = fromDecibels(-attenuation - 0.2);
+  const droop = 1 - fromDecibels(-0.1);
+  const holds = (gain: number, frequency: number): boolean => {
+    if (transitions.some(({ pass, stop }) => (frequency - pass) * (frequency - stop) < 0)) return true;
+    const { pass, stop } =
+      transitions.find((edge) => frequency <= Math.max(edge.pass, edge.stop)) ?? transitions[transitions.length - 1];
+    return Math.abs(frequency - pass) < Math.abs(frequency - stop) ? Math.abs(gain - 1) <= droop : gain <= ripple;
+  };
+  const gainAt = (frequency: number): number =>
+    Math.abs(
+      taps.reduce(
+        (sum, tap, index) => sum + tap * Math.cos(2 * Math.PI * frequency * (index - (taps.length - 1) / 2)),
+        0,
+      ),
+    );
+  return (
+    transitions.every(({ pass, stop }) => holds(gainAt(pass), pass) && holds(gainAt(stop), stop)) &&
+    magnitudeResponse(taps, size).every((gain, bin) => holds(gain, bin / size))
+  );
+}
+
+export function designTransitions(transitions: readonly Transition[], attenuation: number): Float64Array {
+  // The passband's 0.1 dB is itself a ripple of -39 dB.
+  const least = Math.max(attenuation, 44);
+  for (let margin = 0.5; ; margin += 1.5) {
+    const taps = attempt(transitions, least + margin, 1 + margin / 200);
+    if (taps.length > LONGEST_MEASURED) return attempt(transitions, least + 7, 1.01);
+    if (margin > 30 || meets(taps, transitions, attenuation)) return taps;
+  }
+}
+
+/** `order` names the edges from the lowest frequency to the highest. */
+function design(
+  specification: FilterSpecification<unknown>,
+  order: readonly ('passband' | 'stopband')[],
+): Float64Array {
+  checkOptions(specification, '{ sampleRate: 48000, passband: 4000, stopband: 5000 }');
+  const sampleRate = checkRate('sampleRate', specification.sampleRate);
+  const attenuation = checkNumber('attenuation', specification.attenuation ?? 100, 10, 180, 'dB');
+  const names = order.map((kind, index) => (order.length === 2 ? kind : `${kind}[${index >> 1}]`));
+  const edges = order.map((kind, index) => {
+    const given = specification[kind];
+    if (order.length === 4 && !(Array.isArray(given) && given.length === 2))
+      refuse(kind, given, 'a pair of frequencies, [low, high]');
+    return checkNumber(
+      names[index],
+      order.length === 2 ? given : (given as unknown[])[index >> 1],
+      0,
+      sampleRate / 2,
+      'Hz',
+    );
+  });
+  const transitions: Transition[] = [];
+  for (let index = 1; index < edges.length; index++) {
+    const [lower, upper] = [edges[index - 1] / sampleRate, edges[index] / sampleRate];
+    const changes = order[index] !== order[index - 1];
+    if (changes ? upper <= lower : upper < lower)
+      refuse(names[index], edges[index], `above ${names[index - 1]} (${edges[index - 1]} Hz)`);
+    if (changes)
+      transitions.push(order[index] === 'stopband' ? { pass: lower, stop: upper } : { pass: upper, stop: lower });
+  }
+  return designTransitions(transitions, attenuation);
+}
+
+/**
+ * Taps that pass up to `passband` and stop from `stopband` on.
+ * @example designLowpass({ sampleRate: 48000, passband: 4000, stopband: 5000 })
+ */
+export function designLowpass(specification: FilterSpecification<number>): Float64Array {
+  return design(specification, ['passband', 'stopband']);
+}
+
+/**
+ * Taps that stop up to `stopband` and pass from `passband` on.
+ * @example designHighpass({ sampleRate: 48000, stopband: 50, passband: 120 })
+ */
+export function designHighpass(specification: FilterSpecification<number>): Float64Array {
+  return design(specification, ['stopband', 'passband']);
+}
+
+/**
+ * Taps that pass between the `passband` edges, and stop outside the `stopband` edges.
+ * @example designBandpass({ sampleRate: 48000, passband: [300, 3400], stopband: [100, 4000] })
+ */
+export function designBandpass(specification: FilterSpecification<readonly [number, number]>): Float64Array {
+  return design(specification, ['stopband', 'passband', 'passband', 'stopband']);
+}
+
+/**
+ * Taps that stop between the `stopband` edges, and pass outside the `passband` edges.
+ * @example designBandstop({ sampleRate: 48000, stopband: [950, 1050], passband: [800, 1200] })
+ */
+export function designBandstop(specification: FilterSpecification<readonly [number, number]>): Float64Array {
+  return design(specification, ['passband', 'stopband', 'stopband', 'passband']);
+}

@@ -1,0 +1,71 @@
+/**
+ * The Kaiser window. Kaiser's own formulas for its parameters miss by several decibels at the
+ * attenuations used here, so the window's edge response is integrated instead.
+ */
+import { fromDecibels } from '../arithmetic.js';
+import { memoize } from '../memoize.js';
+
+/** A response within this of unity counts as passband: 0.1 dB, less a little for rounding and ripple. */
+const PASSBAND_DROOP = 1 - fromDecibels(-0.097);
+
+/**
+ * How far from its cutoff a windowed sinc reaches each level, in radians per frame times the
+ * window's half length. The edge is symmetric: it is flat to the attenuation as far below as it stops above.
+ */
+export interface KaiserShape {
+  readonly beta: number;
+  readonly stopWidth: number;
+  readonly passWidth: number;
+}
+
+function besselI0(x: number): number {
+  let sum = 1;
+  for (let index = 1, term = 1; term > sum * 1e-13; index++) {
+    term *= (x * x) / (4 * index * index);
+    sum += term;
+  }
+  return sum;
+}
+
+/** The response at equal distances above the cutoff, up to its first and largest ripple. */
+function edgeResponse(beta: number): { levels: Float64Array; spacing: number } {
+  const levels = new Float64Array(257);
+  const spacing = Math.hypot(beta, Math.PI) / 256;
+  const scale = spacing / (6 * Math.PI * besselI0(beta));
+  const spectrum = (index: number): number => {
+    const square = beta ** 2 - (index * spacing) ** 2;
+    const root = Math.sqrt(Math.abs(square)) || 1e-9;
+    return (square > 0 ? Math.sinh(root) : Math.sin(root)) / root;
+  };
+  levels[0] = 0.5;
+  // Simpson's rule.
+  for (let index = 1; index <= 256; index++) {
+    levels[index] = levels[index - 1] - scale * (spectrum(index - 1) + 4 * spectrum(index - 0.5) + spectrum(index));
+  }
+  return { levels, spacing };
+}
+
+export const kaiserShape = memoize((attenuation: number): KaiserShape => {
+  const ripple = fromDecibels(-attenuation);
+  let beta = Math.max(0, 0.11 * (attenuation - 9));
+  // The ripple falls by about one neper for each unit of beta.
+  for (let round = 0; round < 4; round++) beta = Math.max(0, beta + Math.log(-edgeResponse(beta).levels[256] / ripple));
+  const { levels, spacing } = edgeResponse(beta);
+  const reach = (level: number): number => {
+    const index = levels.findIndex((value) => value <= level);
+    return spacing * (index - (level - levels[index]) / (levels[index - 1] - levels[index]));
+  };
+  // Half, because a tone at the Nyquist frequency meets its own alias.
+  return { beta, stopWidth: reach(ripple / 2), passWidth: reach(PASSBAND_DROOP) };
+});
+
+/** A low-pass of unit gain as a function of time in frames. `cutoff` is in cycles per frame. */
+export function windowedSinc(cutoff: number, halfLength: number, beta: number): (time: number) => number {
+  const scale = 1 / besselI0(beta);
+  return (time) => {
+    const inside = 1 - (time / halfLength) ** 2;
+    if (inside < 0) return 0;
+    const sinc = time === 0 ? 2 * cutoff : Math.sin(2 * Math.PI * cutoff * time) / (Math.PI * time);
+    return sinc * scale * besselI0(beta * Math.sqrt(inside));
+  };
+}

@@ -1,0 +1,25 @@
+import { powerOfTwoFft } from '../kernels/portable/fourier.js';
+
+/** The gain at `size / 2 + 1` frequencies from zero to the Nyquist frequency. `size` is a power of two. */
+export function magnitudeResponse(taps: ArrayLike<number>, size: number): Float64Array {
+  const padded = new Float64Array(size);
+  const spectrum = new Float64Array(2 * size);
+  const gains = new Float64Array(size / 2 + 1);
+  padded.set(taps);
+  powerOfTwoFft(size).realTransform(spectrum, padded);
+  for (let bin = 0; bin < gains.length; bin++)
+    gains[bin] = Math.sqrt(spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2);
+  return gains;
+}
+
+export function largest(values: ArrayLike<number>): number {
+  let most = 0;
+  for (let index = 0; index < values.length; index++) most = Math.max(most, Math.abs(values[index]));
+  return most;
+}
+
+export function absoluteSum(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let index = 0; index < values.length; index++) sum += Math.abs(values[index]);
+  return sum;
+}

@@ -1,0 +1,37 @@
+import { nextPowerOfTwo } from '../arithmetic.js';
+import { powerOfTwoFft } from '../kernels/portable/fourier.js';
+import { largest, magnitudeResponse } from './magnitude.js';
+import { copyRow, type TapRow } from './taps.js';
+
+/**
+ * Spectral factorization through the cepstrum. Adding `floor` in power lifts the zeros off the unit
+ * circle; the higher it is, the sooner the cepstrum dies away, and the smaller `size` may be.
+ */
+export function factorMinimumPhase(taps: Float64Array, floor: number, size: number): Float64Array {
+  const fft = powerOfTwoFft(size);
+  const gains = magnitudeResponse(taps, size);
+  const lift = floor * largest(gains);
+  if (lift === 0) return taps;
+  const real = new Float64Array(size);
+  const complex = new Float64Array(2 * size);
+  for (let bin = 0; bin <= size / 2; bin++)
+    real[bin] = real[(size - bin) % size] = Math.log(gains[bin] ** 2 + lift ** 2) / 2;
+  // The log magnitude is even, so its forward transform is its cepstrum.
+  fft.realTransform(complex, real);
+  real.fill(0);
+  for (let time = 0; time <= size / 2; time++)
+    real[time] = (complex[2 * time] * (time % (size / 2) === 0 ? 1 : 2)) / size;
+  fft.realTransform(complex, real);
+  // A causal response is twice the inverse of its spectrum's real part, which is even too.
+  for (let bin = 0; bin <= size / 2; bin++)
+    real[bin] = real[(size - bin) % size] = Math.exp(complex[2 * bin]) * Math.cos(complex[2 * bin + 1]);
+  fft.realTransform(complex, real);
+  return taps.map((_, time) => (complex[2 * time] * (time === 0 ? 1 : 2)) / size);
+}
+
+/** Taps of the same length and magnitude response, with their energy as early as it can be. */
+export function minimumPhase(taps: TapRow): Float64Array {
+  const row = copyRow('taps', taps);
+  const size = nextPowerOfTwo(Math.max(2 ** 17, 4 * row.length, Math.min(2 ** 21, 512 * row.length)));
+  return factorMinimumPhase(row, 1e-8, size);
+}

@@ -1,0 +1,79 @@
+/**
+ * A resampler's filters, as functions of continuous time. Every plan samples the same prototype at
+ * its own rate, so all plans for a job give the same audio, whatever their budget.
+ */
+import { fromDecibels, nextPowerOfTwo, roundUp } from '../arithmetic.js';
+import { memoize } from '../memoize.js';
+import { kaiserShape, windowedSinc } from './kaiser.js';
+import { factorMinimumPhase } from './minimum-phase.js';
+import type { Phase, QualitySpecification } from './quality.js';
+
+/** A response from time 0 to `length`, in frames. */
+export interface Prototype {
+  readonly length: number;
+  /** When it peaks. */
+  readonly delay: number;
+  at(time: number): number;
+}
+
+/** Decibels kept in hand for rounding, for the second stage, and for images that add up. */
+const MARGIN = 1.5;
+/** The minimum-phase design runs at this multiple of the lower rate. */
+const OVERSAMPLING = 3;
+
+const linear = memoize((attenuation: number, passband: number): Prototype => {
+  // Short filters have ripple from their far edge too, and the passband's 0.1 dB is itself -39 dB.
+  const { beta, stopWidth, passWidth } = kaiserShape(
+    Math.max(attenuation, 44) + MARGIN + 6 * Math.max(0, 0.86 - passband),
+  );
+  const half = (stopWidth + passWidth) / (Math.PI * (1 - passband));
+  const lowpass = windowedSinc(0.5 - stopWidth / (2 * Math.PI * half), half, beta);
+  return { length: 2 * half, delay: half, at: (time) => lowpass(time - half) };
+});
+
+const minimum = memoize((attenuation: number, passband: number): Prototype => {
+  const source = linear(attenuation + 2, passband);
+  const half = Math.floor(source.delay * OVERSAMPLING);
+  const samples = new Float64Array(2 * half + 1).map((_, index) =>
+    source.at(source.delay + (index - half) / OVERSAMPLING),
+  );
+  const floor = fromDecibels(-Math.max(attenuation, 44) - 12);
+  const taps = factorMinimumPhase(samples, floor, nextPowerOfTwo(Math.max(4096, 24 * samples.length)));
+  const bridge = fractionPrototype(attenuation + 6, OVERSAMPLING);
+  const between = (time: number): number => {
+    const centre = time * OVERSAMPLING;
+    const last = Math.min(taps.length - 1, centre + bridge.delay);
+    let sum = 0;
+    for (let index = Math.max(0, Math.ceil(centre - bridge.delay)); index <= last; index++)
+      sum += taps[index] * bridge.at(centre - index + bridge.delay);
+    return sum;
+  };
+  // Interpolation rings a little before the first tap. What matters of that is kept.
+  let start = -bridge.delay / OVERSAMPLING;
+  while (Math.abs(between(start)) < floor) start += 0.05;
+  let peak = 1;
+  while (between(peak + 0.02) > between(peak)) peak += 0.02;
+  return {
+    length: (taps.length + bridge.delay) / OVERSAMPLING - start,
+    delay: peak - start,
+    at: (time) => between(time + start),
+  };
+});
+
+/** The steep filter, in frames of the lower rate. */
+export function steepPrototype({ attenuation, passband }: QualitySpecification, phase: Phase): Prototype {
+  return (phase === 'linear' ? linear : minimum)(attenuation, passband);
+}
+
+/**
+ * The short filter that reads between the frames of a signal which the steep one has confined to
+ * `1 / oversampling` of its band. It is flat over that band, and its length is a multiple of four.
+ */
+export function fractionPrototype(attenuation: number, oversampling: number): Prototype {
+  // Its two edges are close, so their ripples add; and so do the first two images.
+  const { beta, stopWidth } = kaiserShape(Math.max(attenuation, 50) + 7);
+  const needed = (2 * stopWidth) / (Math.PI * (1 - 1 / oversampling));
+  const length = roundUp(needed, 4);
+  const lowpass = windowedSinc(0.5, length / 2, (beta * length) / needed);
+  return { length, delay: length / 2, at: (time) => lowpass(time - length / 2) };
+}
