@@ -1,0 +1,86 @@
+/** From candidates to a plan. */
+import { toDecibels } from '../arithmetic.js';
+import { BinfoldError } from '../errors.js';
+import type { Machine } from '../kernels/kernels.js';
+import { costOf } from './cost.js';
+import type { Plan, Stage } from './plan.js';
+import type { Work } from './work.js';
+
+/** How long a job that changes rate may wait for a block by default, in seconds. */
+export const DEFAULT_BLOCK_DELAY = 0.003;
+
+/** So that a budget copied from a plan or a message is never short by a rounding error. */
+export const SLACK = 1e-12;
+
+export interface Candidate {
+  readonly stages: readonly Stage[];
+  readonly machine: Machine;
+  readonly blockDelay: number;
+  readonly filterDelay: number;
+  readonly cost: number;
+  readonly multiplies: number;
+}
+
+export function candidate(
+  stages: readonly Stage[],
+  machine: Machine,
+  work: Work,
+  blockDelay: number,
+  filterDelay: number,
+): Candidate {
+  return { stages, machine, blockDelay, filterDelay, cost: costOf(work, machine), multiplies: work.multiplies };
+}
+
+export function latencyOf({ blockDelay, filterDelay }: Candidate): number {
+  return blockDelay + filterDelay;
+}
+
+/**
+ * The cheapest candidate within the budget. More delay is taken only if it saves time and costs no
+ * more multiplications, so a larger budget never gives a dearer plan by either measure.
+ */
+export function cheapest(candidates: readonly Candidate[], latencyBudget = Infinity): Candidate | undefined {
+  const fitting = candidates.filter((each) => latencyOf(each) <= latencyBudget + SLACK);
+  fitting.sort((a, b) => latencyOf(a) - latencyOf(b) || a.cost - b.cost);
+  let best: Candidate | undefined;
+  for (const each of fitting) if (!best || (each.cost < best.cost && each.multiplies <= best.multiplies)) best = each;
+  return best;
+}
+
+export function leastLatency(candidates: readonly Candidate[]): number {
+  return candidates.reduce((least, each) => Math.min(least, latencyOf(each)), Infinity);
+}
+
+/** Rounded up, so that the figure shown works as a budget. */
+export function showSeconds(seconds: number): string {
+  const scale = 10 ** (2 - Math.floor(Math.log10(seconds || 1)));
+  return `${Number((Math.ceil(seconds * scale - 1e-9) / scale).toPrecision(3))} s`;
+}
+
+/** `job` is the subject of the sentence, and `cure` what would lower the least latency. */
+export function refuseBudget(latencyBudget: number, least: number, job: string, cure: string): never {
+  if (least === Infinity) {
+    throw new BinfoldError(
+      'block-condition',
+      `No plan for ${job} fits the forced method and sizes within memory. Leave method, blockSize and partitions to the planner.`,
+    );
+  }
+  throw new BinfoldError(
+    'latency-budget',
+    `latencyBudget is ${latencyBudget} s, but ${job} needs at least ${showSeconds(least)}. Raise the budget${cure && `, or ${cure}`}.`,
+  );
+}
+
+export function toPlan(chosen: Candidate, error: number): Plan {
+  const { machine, blockDelay, filterDelay, multiplies, cost, stages } = chosen;
+  return {
+    ...machine,
+    latency: latencyOf(chosen),
+    blockDelay,
+    filterDelay,
+    multipliesPerFrame: multiplies,
+    cost,
+    errorDb: toDecibels(error),
+    stages,
+  };
+}

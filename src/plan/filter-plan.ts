@@ -1,0 +1,69 @@
+/** Plans a filter with the user's own taps. Nothing is left out: every plan is exact but for rounding. */
+import type { Routing } from '../engine/routing.js';
+import {
+  type Candidate,
+  candidate,
+  cheapest,
+  DEFAULT_BLOCK_DELAY,
+  leastLatency,
+  refuseBudget,
+  SLACK,
+  toPlan,
+} from './choose.js';
+import { nonUniformStages } from './growing-partitions.js';
+import type { Constraints } from './options.js';
+import type { Plan, Stage } from './plan.js';
+import { FLOAT32_ERROR, machineFor, roundingError } from './rounding.js';
+import { waitingFrames } from './sizes.js';
+import { blocksFor, checkForcedSizes, fitsMemory, type Shape, uniformStages } from './stages.js';
+import { Work } from './work.js';
+
+export interface FilterProblem extends Shape {
+  readonly routing: Routing;
+  readonly sampleRate: number;
+  /** A bound on the gain from all inputs to any one output. */
+  readonly gain: number;
+}
+
+function filterCandidates(problem: FilterProblem, constraints: Constraints, latencyBudget: number): Candidate[] {
+  const { routing, sampleRate, tapCount, up, down } = problem;
+  const { backend, quantum, methods, blockSize, partitions } = constraints;
+  const longestWait = (latencyBudget + SLACK) * sampleRate;
+  const evaluate = (stages: Stage[]): Candidate => {
+    const machine = machineFor(stages, backend);
+    const work = new Work(machine);
+    const isShare = stages.length > 1 || stages[0].firstTap > 0;
+    for (const stage of stages)
+      work.addFilter(stage, routing, 1, quantum, isShare ? 2 * tapCount * (routing.rows + routing.inputs) : undefined);
+    return candidate(stages, machine, work, waitingFrames(stages[0].blockSize, quantum) / sampleRate, 0);
+  };
+  const lists = uniformStages(problem, constraints, longestWait)
+    .filter(fitsMemory)
+    .map((stage) => [stage]);
+  if (up === down && methods.includes('overlap-save') && !blockSize && !partitions) {
+    lists.push(
+      ...nonUniformStages(
+        tapCount,
+        blocksFor(problem, constraints, longestWait),
+        constraints,
+        (stage) => evaluate([stage]).cost,
+      ),
+    );
+  }
+  return lists.map(evaluate);
+}
+
+export function chooseFilterPlan(problem: FilterProblem, constraints: Constraints): Plan {
+  checkForcedSizes(problem, constraints);
+  const budget = constraints.latencyBudget ?? (problem.up === problem.down ? 0 : DEFAULT_BLOCK_DELAY);
+  let chosen = cheapest(filterCandidates(problem, constraints, budget), budget);
+  if (!chosen) {
+    const all = filterCandidates(problem, constraints, Infinity);
+    // A default yields to a forced method; a budget that the user gave does not.
+    if (constraints.latencyBudget === undefined) chosen = cheapest(all, leastLatency(all));
+    chosen ??= refuseBudget(budget, leastLatency(all), 'this filter', 'leave method and blockSize to the planner');
+  }
+  const { precision } = chosen.machine;
+  const rounding = Math.max(...chosen.stages.map((stage) => roundingError(stage, precision)));
+  return toPlan(chosen, problem.gain * (rounding + FLOAT32_ERROR));
+}

@@ -1,0 +1,56 @@
+/** Chooses the levels of a non-uniform filter. A level's taps begin at twice its block size. */
+import { BIN_GROUP } from '../kernels/kernels.js';
+import type { Constraints } from './options.js';
+import type { Stage } from './plan.js';
+import { transformSizes } from './sizes.js';
+import { blockStage } from './stages.js';
+
+const SMALLEST_LEVEL = 256;
+
+function share(firstTap: number, endTap: number, blockSize: number, fftSize: number): Stage {
+  const tapCount = endTap - firstTap;
+  const stage = blockStage(
+    { up: 1, down: 1, tapCount },
+    'overlap-save',
+    blockSize,
+    fftSize,
+    Math.ceil(tapCount / blockSize),
+    blockSize,
+  );
+  return { ...stage, firstTap };
+}
+
+/** For each head block and each block that the tail may begin with, the cheapest list of stages. */
+export function nonUniformStages(
+  tapCount: number,
+  headBlocks: readonly number[],
+  { backend }: Constraints,
+  costOf: (stage: Stage) => number,
+): Stage[][] {
+  // The load is flat only while one step is short next to a call. An fft.js transform is a single step.
+  const largestLevel = backend === 'simd' ? Math.max(2 ** 14, tapCount / 64) : Math.max(2 ** 12, tapCount / 256);
+  const levels: number[] = [];
+  for (let size = SMALLEST_LEVEL; size <= largestLevel && 3 * size < tapCount; size *= 2) levels.unshift(size);
+  // From the largest level down: the best tail that begins with each either ends there, or goes on as a larger one.
+  const tails: { stages: Stage[]; cost: number }[] = [];
+  for (const size of levels) {
+    const options = [{ stages: [] as Stage[], cost: 0 }, ...tails].map((rest) => {
+      const level = share(2 * size, rest.stages[0]?.firstTap ?? tapCount, size, 2 * size);
+      return { stages: [level, ...rest.stages], cost: costOf(level) + rest.cost };
+    });
+    tails.push(options.reduce((best, option) => (option.cost < best.cost ? option : best)));
+  }
+  return headBlocks.flatMap((blockSize) =>
+    tails
+      .filter(
+        ({ stages }) =>
+          stages[0].blockSize >= 2 * blockSize && stages[0].blockSize <= Math.max(SMALLEST_LEVEL, 32 * blockSize),
+      )
+      .flatMap(({ stages }) =>
+        transformSizes(2 * blockSize - 1, 2 * BIN_GROUP, backend).map((fftSize) => [
+          share(0, stages[0].firstTap, blockSize, fftSize),
+          ...stages,
+        ]),
+      ),
+  );
+}

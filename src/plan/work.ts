@@ -1,0 +1,141 @@
+/** Counts what a stage asks of the kernels, for each of its input frames. `cost.ts` prices the counts. */
+import { isPowerOfTwo, nextPowerOfTwo } from '../arithmetic.js';
+import { foldedDecimation, rowSize, rowWidth, sliceBins } from '../engine/layout.js';
+import { pathCount, type Routing } from '../engine/routing.js';
+import { laneCount, type Machine } from '../kernels/kernels.js';
+import { chooseRadices } from '../kernels/radices.js';
+import type { Stage } from './plan.js';
+
+/** A pass's time for each point, next to that of radix 4, and its real multiplications. By radix. */
+const PASS_WEIGHTS = [0, 0, 0.65, 1, 1, 1.4, 0, 1.95];
+const PASS_MULTIPLIES = [0, 0, 2, 4, 3, 6.4, 0, 8.6];
+
+/** Data that outgrows these has to come from a further cache. */
+const FIRST_CACHE_BYTES = 2 ** 15;
+const SECOND_CACHE_BYTES = 2 ** 20;
+
+export class Work {
+  calls = 0;
+  passes = 0;
+  /** Points through a radix-4 pass, or its equal. The far ones count again. */
+  points = 0;
+  farPoints = 0;
+  /** Points through a radix-2 level of fft.js. */
+  generalPoints = 0;
+  bins = 0;
+  farBins = 0;
+  copied = 0;
+  gathered = 0;
+  taps = 0;
+  dots = 0;
+  interpolatedTaps = 0;
+  mixed = 0;
+  multiplies = 0;
+  private readonly sampleBytes: number;
+
+  constructor(private readonly machine: Machine) {
+    this.sampleBytes = machine.precision === 'single' ? 4 : 8;
+  }
+
+  /** `rate` is how often per frame, here and below. `footprint` is the whole job's spectra, in samples. */
+  addFilter(
+    stage: Stage,
+    routing: Routing,
+    rate: number,
+    quantum: number,
+    footprint = (routing.rows + routing.inputs) * rowSize(stage),
+  ): void {
+    const { method, up, down, blockSize, fftSize, partitions } = stage;
+    const { inputs, outputs } = routing;
+    const paths = pathCount(routing);
+    this.copied += rate * inputs;
+    if (method === 'direct') {
+      this.addDirect(stage, inputs, paths, rate, quantum);
+      return;
+    }
+    const blocks = rate / blockSize;
+    const bins = sliceBins(stage);
+    const inverses = stage.inverseFfts === 'each' ? partitions : 1;
+    this.addFold(
+      stage.keptBins || up * down * partitions * bins,
+      stage.keptBins ? 4 : up * inverses,
+      blocks * paths,
+      footprint,
+    );
+    this.calls += blocks * (inputs + outputs);
+    if (method === 'polyphase-fft') {
+      this.addTransform(bins, blocks * (inputs * down + outputs * up * inverses));
+      this.calls += blocks * (inputs * down + outputs * up * (2 * inverses - 1));
+      this.gathered += blocks * inputs * down * fftSize + (rate * outputs * up) / down;
+      return;
+    }
+    this.addTransform(down * bins, blocks * inputs);
+    this.addTransform(up * bins, blocks * outputs);
+    this.copied += (rate * outputs * up) / down + blocks * paths * 2 * stage.keptBins;
+    if (method === 'overlap-add') {
+      this.calls += blocks * (inputs + 4 * outputs);
+      this.copied += rate * inputs + blocks * outputs * 5 * up * bins;
+    }
+    // A tail level is visited in every call.
+    if (stage.firstTap > 0) this.calls += (rate * 2 * outputs) / Math.min(quantum, blockSize);
+  }
+
+  addBank(stages: readonly Stage[], inputs: number, quantum: number): void {
+    const [{ method, blockSize, fftSize }] = stages;
+    const footprint = stages.reduce((sum, stage) => sum + 2 * stage.partitions * (stage.keptBins || fftSize), 0);
+    if (method !== 'direct') {
+      this.addTransform(fftSize, 1 / blockSize);
+      this.copied += inputs + (2 * fftSize) / blockSize;
+    }
+    for (const stage of stages) {
+      this.mixed += 1 / stage.down;
+      this.multiplies += 8 / stage.down;
+      // The phasor's start takes a sine and a cosine.
+      this.calls += 4 / Math.max(blockSize, method === 'direct' ? quantum : 1);
+      if (method === 'direct') {
+        this.copied += inputs;
+        this.addDirect(stage, inputs, 2 * inputs, 1, quantum);
+      } else {
+        this.addFold(stage.partitions * (stage.keptBins || fftSize), stage.partitions, 1 / blockSize, footprint);
+        this.addTransform(fftSize / foldedDecimation(stage), 1 / blockSize);
+      }
+    }
+  }
+
+  private addDirect(stage: Stage, inputs: number, paths: number, rate: number, quantum: number): void {
+    const dots = (rate * paths * stage.up) / stage.down;
+    const taps = dots * rowWidth(stage);
+    this.calls += (inputs + paths) / quantum;
+    this.dots += dots;
+    if (stage.phases) this.interpolatedTaps += taps;
+    else this.taps += taps;
+    this.multiplies += stage.phases ? 3 * taps : taps;
+  }
+
+  private addFold(bins: number, calls: number, rate: number, footprint: number): void {
+    this.calls += rate * calls;
+    this.bins += rate * bins;
+    this.farBins += rate * bins * Math.max(0, 1 - SECOND_CACHE_BYTES / (2 * footprint * this.sampleBytes));
+    this.multiplies += 4 * rate * bins;
+  }
+
+  private addTransform(points: number, rate: number): void {
+    const radices = this.machine.backend === 'simd' && chooseRadices(points, laneCount(this.machine));
+    this.calls += rate;
+    if (!radices) {
+      // Bluestein's route takes two transforms of at least twice the length.
+      const size = isPowerOfTwo(points) ? points : 2 * nextPowerOfTwo(2 * points);
+      this.generalPoints += rate * size * (Math.log2(size) + 4);
+      this.multiplies += rate * size * (1.5 * Math.log2(size) + 4);
+      return;
+    }
+    // Source, target, two scratch buffers and twiddles.
+    const doublings = Math.max(0, Math.log2((10 * points * this.sampleBytes) / FIRST_CACHE_BYTES));
+    for (const radix of radices) {
+      this.passes += rate;
+      this.points += rate * points * PASS_WEIGHTS[radix];
+      this.farPoints += rate * points * doublings;
+      this.multiplies += rate * points * PASS_MULTIPLIES[radix];
+    }
+  }
+}
