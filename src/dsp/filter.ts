@@ -1,0 +1,120 @@
+import { checkNumber, checkOptions } from '../checks.js';
+import type { Engine } from '../engine/engine.js';
+import { SwitchingFilter } from '../engine/switching-filter.js';
+import { filterPieces } from '../plan/coefficients/pieces.js';
+import { type Constraints, resolveConstraints } from '../plan/options.js';
+import type { Plan, Stage } from '../plan/plan.js';
+import { finish } from '../steps.js';
+import { type Audio, inShape, readSignal, type SameShape } from './audio.js';
+import { checkRowCount, type FilterOptions, type FilterSetup, prepareFilter, readFilterOptions } from './filter-job.js';
+import { type Response, readResponse, type Taps } from './response.js';
+import { ConverterStream, loadEngine, type Stream } from './stream.js';
+import { runWhole, wholeConstraints } from './whole.js';
+
+/** Options of `setTaps`. */
+export interface SetTapsOptions {
+  /** How long old and new output are blended, in seconds. Default 0.02. */
+  fade?: number;
+}
+
+/** A running filter. */
+export interface FilterStream extends Stream {
+  /**
+   * Blends to new taps of any length, from the next call on. They act on the input that came before,
+   * as far back as the longest taps so far reached. `plan` and `maxOutputFrames` may change.
+   */
+  setTaps(taps: Taps, options?: SetTapsOptions): void;
+}
+
+const DEFAULT_FADE = 0.02;
+
+/** The frames that a change of taps takes, at the output's rate. */
+export function fadeFrames(options: SetTapsOptions, rate: number): { fadeFrames: number; hurriedFrames: number } {
+  const fade = checkNumber('fade', checkOptions(options, '{ fade: 0.05 }').fade ?? DEFAULT_FADE, 0, 60, 'seconds');
+  return { fadeFrames: Math.round(fade * rate), hurriedFrames: DEFAULT_FADE * rate };
+}
+
+/** The length of `scipy.signal.upfirdn`. No input gives no output. */
+function filteredLength(frames: number, tapCount: number, { up, down }: Stage): number {
+  return frames === 0 ? 0 : Math.ceil(((frames - 1) * up + tapCount) / down);
+}
+
+function filterEngine(setup: FilterSetup, response: Response, constraints: Constraints): Engine {
+  const { plan, routing, rows } = finish(prepareFilter(setup, response, constraints));
+  return loadEngine(plan, routing, filterPieces(plan, rows));
+}
+
+class SwitchingStream extends ConverterStream<SwitchingFilter> implements FilterStream {
+  constructor(
+    engine: Engine,
+    private readonly setup: FilterSetup,
+    private readonly constraints: Constraints,
+  ) {
+    const [{ up, down }] = engine.plan.stages;
+    // Taps shorter than `up` end before the next input frame is due.
+    super(
+      engine.plan,
+      new SwitchingFilter(engine, constraints.quantum),
+      engine.routing,
+      up > 1 ? Math.ceil(up / down) : 0,
+    );
+  }
+
+  setTaps(taps: Taps, options: SetTapsOptions = {}): void {
+    const { setup } = this;
+    const fade = fadeFrames(options, (setup.sampleRate * setup.up) / setup.down);
+    const response = readResponse(taps);
+    checkRowCount(setup, response);
+    const engine = filterEngine(setup, response, this.constraints);
+    this.converter.switchTo(engine, { ...fade, pace: Infinity });
+    this.plan = engine.plan;
+  }
+
+  protected lengthFor(inputFrames: number): number {
+    return filteredLength(inputFrames, this.converter.tapCount, this.plan.stages[0]);
+  }
+}
+
+/** The plan that {@link createFilter} would run. */
+export function planFilter(options: FilterOptions): Plan {
+  const { setup, response } = readFilterOptions(options, 1);
+  return finish(prepareFilter(setup, response, resolveConstraints(options))).plan;
+}
+
+/**
+ * A streaming FIR filter or convolver, at any rational ratio.
+ * @example createFilter({ taps: [0.25, 0.5, 0.25] }).process(samples)
+ */
+export function createFilter(options: FilterOptions): FilterStream {
+  const { setup, response } = readFilterOptions(options, 1);
+  const constraints = resolveConstraints(options);
+  return new SwitchingStream(filterEngine(setup, response, constraints), setup, constraints);
+}
+
+/** Options of {@link convolve} and {@link upfirdn}. */
+export type ConvolveOptions = Omit<FilterOptions, 'taps' | 'channels' | 'up' | 'down'>;
+
+/** Upsamples, filters and decimates a whole signal, with the values and length of `scipy.signal.upfirdn`. */
+export function upfirdn<Input extends Audio>(
+  taps: Taps,
+  signal: Input,
+  up = 1,
+  down = 1,
+  options: ConvolveOptions = {},
+): SameShape<Input> {
+  const inputs = readSignal(signal);
+  const { setup, response } = readFilterOptions(
+    { ...checkOptions(options, "{ method: 'direct' }"), taps, up, down, channels: inputs.length },
+    1,
+  );
+  const frames = inputs[0].length;
+  const engine = filterEngine(setup, response, wholeConstraints(options, frames + response.rows[0].length / up));
+  const { stages } = engine.plan;
+  const tapCount = stages.reduce((sum, stage) => sum + stage.tapCount, 0);
+  return inShape(finish(runWhole(engine, inputs, filteredLength(frames, tapCount, stages[0]))), Array.isArray(signal));
+}
+
+/** The full convolution of a whole signal: `length + taps - 1` frames. */
+export function convolve<Input extends Audio>(signal: Input, taps: Taps, options?: ConvolveOptions): SameShape<Input> {
+  return upfirdn(taps, signal, 1, 1, options);
+}

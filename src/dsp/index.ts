@@ -1,0 +1,21 @@
+/** `binfold/dsp`: filters, resamplers and banks without Web Audio. */
+export {
+  designBandpass,
+  designBandstop,
+  designHighpass,
+  designLowpass,
+  type FilterSpecification,
+} from '../design/filters.js';
+export { minimumPhase } from '../design/minimum-phase.js';
+export type { Phase, Quality } from '../design/quality.js';
+export { BinfoldError, type BinfoldErrorCode } from '../errors.js';
+export { describePlan } from '../plan/describe.js';
+export type { Method, Plan, Stage } from '../plan/plan.js';
+export type { Audio } from './audio.js';
+export type { Band, FilterBankOptions } from './bank-job.js';
+export { convolve, createFilter, type FilterStream, planFilter, upfirdn } from './filter.js';
+export { createFilterBank, type FilterBankStream, planFilterBank } from './filter-bank.js';
+export type { FilterOptions } from './filter-job.js';
+export { createResampler, planResampler, type ResamplerOptions, resample } from './resampler.js';
+export type { Taps } from './response.js';
+export type { Stream } from './stream.js';

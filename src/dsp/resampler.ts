@@ -1,0 +1,106 @@
+import { checkChoice, checkCount, checkOptions, checkRate, checkRatio, LIMITS } from '../checks.js';
+import { type Phase, type Quality, resolveQuality } from '../design/quality.js';
+import type { Engine } from '../engine/engine.js';
+import type { Channels } from '../engine/inlet.js';
+import { sharedRow } from '../engine/routing.js';
+import { resamplerPieces } from '../plan/coefficients/pieces.js';
+import { type Constraints, resolveConstraints, type StreamOptions } from '../plan/options.js';
+import type { Plan } from '../plan/plan.js';
+import { chooseResamplerPlan } from '../plan/resampler-plan.js';
+import type { ResamplerProblem } from '../plan/resampler-routes.js';
+import { finish, type Steps } from '../steps.js';
+import { type Audio, inShape, readSignal, type SameShape } from './audio.js';
+import { ConverterStream, loadEngine, type Stream } from './stream.js';
+import { runWhole, wholeConstraints } from './whole.js';
+
+/** What a resampler's filter must be. */
+export interface QualityOptions {
+  /** Default `'high'`. */
+  quality?: Quality;
+  /** Default `'linear'`. */
+  phase?: Phase;
+}
+
+/** Options of {@link createResampler} and {@link planResampler}. */
+export interface ResamplerOptions extends StreamOptions, QualityOptions {
+  /** In Hz, whole or not. */
+  inputRate: number;
+  outputRate: number;
+  /** Default 1. */
+  channels?: number;
+}
+
+export function resamplerProblem(options: ResamplerOptions): ResamplerProblem {
+  checkOptions(options, '{ inputRate: 48000, outputRate: 16000 }');
+  const inputRate = checkRate('inputRate', options.inputRate);
+  const outputRate = checkRate('outputRate', options.outputRate);
+  checkRatio(`${inputRate} Hz to ${outputRate} Hz`, outputRate / inputRate);
+  return {
+    inputRate,
+    outputRate,
+    channels: checkCount('channels', options.channels ?? 1, LIMITS.channels),
+    quality: resolveQuality(options.quality),
+    phase: checkChoice('phase', options.phase ?? 'linear', ['linear', 'minimum']),
+    trimmed: false,
+  };
+}
+
+function resamplerEngine(problem: ResamplerProblem, constraints: Constraints): Engine {
+  const plan = chooseResamplerPlan(problem, constraints);
+  return loadEngine(plan, sharedRow(problem.channels), resamplerPieces(plan, problem));
+}
+
+class ResamplerStream extends ConverterStream<Engine> {
+  constructor(
+    engine: Engine,
+    private readonly problem: ResamplerProblem,
+  ) {
+    super(engine.plan, engine, engine.routing);
+  }
+
+  protected lengthFor(inputFrames: number): number {
+    return Math.ceil((inputFrames * this.problem.outputRate) / this.problem.inputRate);
+  }
+}
+
+/** The plan that {@link createResampler} would run. */
+export function planResampler(options: ResamplerOptions): Plan {
+  return chooseResamplerPlan(resamplerProblem(options), resolveConstraints(options));
+}
+
+/**
+ * A streaming resampler. With linear phase, output frame `m` lies at time `m / outputRate`.
+ * @example createResampler({ inputRate: 44100, outputRate: 16000 }).process(samples)
+ */
+export function createResampler(options: ResamplerOptions): Stream {
+  const problem = resamplerProblem(options);
+  return new ResamplerStream(resamplerEngine(problem, resolveConstraints(options)), problem);
+}
+
+/** `length` may go on past the signal's end. */
+export function resampleSteps(
+  inputs: Channels,
+  options: ResamplerOptions,
+  length: number,
+): Steps<Float32Array<ArrayBuffer>[]> {
+  return runWhole(
+    resamplerEngine(resamplerProblem(options), wholeConstraints(options, inputs[0].length)),
+    inputs,
+    length,
+  );
+}
+
+/** Resamples a whole signal to `ceil(length * outputRate / inputRate)` frames. */
+export function resample<Input extends Audio>(
+  signal: Input,
+  inputRate: number,
+  outputRate: number,
+  options: StreamOptions & QualityOptions = {},
+): SameShape<Input> {
+  const inputs = readSignal(signal);
+  const job = { ...checkOptions(options, "{ quality: 'best' }"), inputRate, outputRate, channels: inputs.length };
+  const length = Math.ceil(
+    (inputs[0].length * checkRate('outputRate', outputRate)) / checkRate('inputRate', inputRate),
+  );
+  return inShape(finish(resampleSteps(inputs, job, length)), Array.isArray(signal));
+}

@@ -1,0 +1,83 @@
+/**
+ * Converts a response to another rate, keeping its gain at each frequency. A linear-phase resampler
+ * rings before each tap, and a filter cannot play what falls before time zero. Where that ringing
+ * matters, a minimum-phase resampler is used instead, which has none but delays the response a little.
+ */
+import { checkRatio, LIMITS } from '../checks.js';
+import { absoluteSum } from '../design/magnitude.js';
+import { steepPrototype } from '../design/prototype.js';
+import type { Phase, QualitySpecification } from '../design/quality.js';
+import { checkTapTotal } from '../design/taps.js';
+import { BinfoldError } from '../errors.js';
+import type { Backend } from '../kernels/kernels.js';
+import type { Steps } from '../steps.js';
+import { resampleSteps } from './resampler.js';
+
+/** In seconds. */
+const LONGEST_SHIFT = 0.00019;
+/** Less attenuation peaks sooner, which low rates need. Even the last keeps aliases under 0.06 dB. */
+const ATTENUATIONS = [120, 90, 70, 55, 44];
+/** The droop at this share of the band is 0.1 dB, which leaves most of that allowance at 0.93. */
+const PASSBAND = 0.94;
+/** Lost ringing below this share of the response's level changes no gain that can be heard. */
+const NEGLIGIBLE = 1e-4;
+
+const LINEAR: QualitySpecification = { attenuation: 120, passband: PASSBAND };
+
+interface Conversion {
+  readonly inputRate: number;
+  readonly outputRate: number;
+  readonly backend: Backend;
+}
+
+function* ringsBeforeStart(row: Float64Array, conversion: Conversion): Steps<boolean> {
+  const { inputRate, outputRate } = conversion;
+  const reach = Math.ceil((steepPrototype(LINEAR, 'linear').delay * inputRate) / Math.min(inputRate, outputRate));
+  const delayed = new Float32Array(2 * reach);
+  delayed.set(row.subarray(0, reach), reach);
+  const [ringing] = yield* resampleSteps(
+    [delayed],
+    { ...conversion, quality: LINEAR },
+    Math.ceil((reach * outputRate) / inputRate),
+  );
+  let energy = 0;
+  for (let index = 0; index < row.length; index++) energy += row[index] ** 2;
+  return (absoluteSum(ringing) * inputRate) / outputRate > NEGLIGIBLE * Math.sqrt(energy);
+}
+
+function quickQuality(lowerRate: number): QualitySpecification {
+  const qualities = ATTENUATIONS.map((attenuation) => ({ attenuation, passband: PASSBAND }));
+  return (
+    qualities.find((quality) => steepPrototype(quality, 'minimum').delay / lowerRate < LONGEST_SHIFT) ??
+    qualities[qualities.length - 1]
+  );
+}
+
+export function* convertRows(rows: readonly Float64Array[], conversion: Conversion): Steps<Float64Array[]> {
+  const { inputRate, outputRate } = conversion;
+  const ratio = outputRate / inputRate;
+  const lowerRate = Math.min(inputRate, outputRate);
+  checkRatio(`Converting taps from ${inputRate} Hz to ${outputRate} Hz`, ratio);
+  const longest = Math.ceil(rows[0].length * ratio);
+  if (longest > LIMITS.tapsPerRow) {
+    throw new BinfoldError(
+      'limit-exceeded',
+      `At ${outputRate} Hz the response has ${longest} taps, but the limit is ${LIMITS.tapsPerRow}. Trim it.`,
+    );
+  }
+  checkTapTotal(longest * rows.length);
+  // All rows take the same filter, so they stay aligned.
+  let phase: Phase = 'linear';
+  for (const row of rows) if (phase === 'linear' && (yield* ringsBeforeStart(row, conversion))) phase = 'minimum';
+  const quality = phase === 'linear' ? LINEAR : quickQuality(lowerRate);
+  const prototype = steepPrototype(quality, phase);
+  const length = longest + Math.ceil(((prototype.length - prototype.delay) * outputRate) / lowerRate);
+  const converted: Float64Array[] = [];
+  for (const row of rows) {
+    const [samples] = yield* resampleSteps([new Float32Array(row)], { ...conversion, quality, phase }, length);
+    const taps = new Float64Array(length);
+    for (let index = 0; index < length; index++) taps[index] = samples[index] / ratio;
+    converted.push(taps);
+  }
+  return converted;
+}

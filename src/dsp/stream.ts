@@ -1,0 +1,115 @@
+import { times } from '../arithmetic.js';
+import { checkCount } from '../checks.js';
+import { type Converter, Engine, type Piece } from '../engine/engine.js';
+import { type Channels, NO_CHANNELS } from '../engine/inlet.js';
+import type { Routing } from '../engine/routing.js';
+import type { Plan } from '../plan/plan.js';
+import { type Audio, AudioReader, inShape, type SameShape, trim } from './audio.js';
+
+/**
+ * A running filter or resampler. Blocks make samples come later, but never shift them: all answers,
+ * joined, are the same however the input was cut.
+ */
+export interface Stream {
+  readonly plan: Plan;
+  /** Takes any number of frames, and returns those that are ready, in new arrays. */
+  process<Input extends Audio>(input: Input): SameShape<Input>;
+  /** As `process`, but allocates nothing, and returns the frames written. `output` must hold `maxOutputFrames`. */
+  processInto(input: Audio, output: Audio): number;
+  /** The most frames that a call of this length can write. */
+  maxOutputFrames(inputFrames: number): number;
+  /** Returns the rest, in the shape of the last input, and resets. */
+  flush<Input extends Audio = Float32Array>(): SameShape<Input>;
+  /** Forgets all input so far. */
+  reset(): void;
+}
+
+export function loadEngine(plan: Plan, routing: Routing, pieces: Iterable<Piece>): Engine {
+  const engine = new Engine(plan, routing);
+  for (const piece of pieces) engine.load(piece);
+  return engine;
+}
+
+/** Silence is fed in runs of this many frames, to draw out what a stream holds. */
+const FLUSH_RUN = 256;
+
+export abstract class ConverterStream<Source extends Converter> implements Stream {
+  private readonly inputs: AudioReader;
+  private readonly outputs: AudioReader;
+  private listed: boolean;
+  private received = 0;
+  private emitted = 0;
+  /** Zeros that were held back, because the stream might have ended before them. */
+  private owed = 0;
+
+  constructor(
+    public plan: Plan,
+    protected readonly converter: Source,
+    private readonly routing: Routing,
+    private readonly mostOwed = 0,
+  ) {
+    this.inputs = new AudioReader('input', routing.inputs, true);
+    this.outputs = new AudioReader('output', routing.outputs, false);
+    this.listed = routing.inputs > 1;
+  }
+
+  /** The length of the whole answer to so many input frames. */
+  protected abstract lengthFor(inputFrames: number): number;
+
+  process<Input extends Audio>(input: Input): SameShape<Input> {
+    const inputs = this.inputs.read(input);
+    const outputs = this.allocate(this.maxOutputFrames(this.inputs.frames));
+    this.listed = Array.isArray(input);
+    return this.answer(outputs, this.run(inputs, outputs));
+  }
+
+  processInto(input: Audio, output: Audio): number {
+    const inputs = this.inputs.read(input);
+    const outputs = this.outputs.readOutput(output, this.converter.maxOutput(this.inputs.frames) + this.mostOwed);
+    this.listed = Array.isArray(input);
+    return this.run(inputs, outputs);
+  }
+
+  maxOutputFrames(inputFrames: number): number {
+    return this.converter.maxOutput(checkCount('inputFrames', inputFrames, Number.MAX_SAFE_INTEGER, 0)) + this.mostOwed;
+  }
+
+  flush<Input extends Audio = Float32Array>(): SameShape<Input> {
+    const rest = Math.max(0, this.lengthFor(this.received) - this.emitted);
+    const outputs = this.allocate(rest + this.maxOutputFrames(FLUSH_RUN));
+    for (let written = this.owed; written < rest; )
+      written += this.converter.process(NO_CHANNELS, 0, FLUSH_RUN, outputs, written);
+    this.reset();
+    return this.answer(outputs, rest);
+  }
+
+  reset(): void {
+    this.converter.reset();
+    this.received = 0;
+    this.emitted = 0;
+    this.owed = 0;
+  }
+
+  private run(inputs: Channels, outputs: Channels): number {
+    const { frames } = this.inputs;
+    if (frames === 0) return 0;
+    if (this.owed > 0)
+      for (let channel = 0; channel < outputs.length; channel++) outputs[channel].fill(0, 0, this.owed);
+    const ready = this.owed + this.converter.process(inputs, 0, frames, outputs, this.owed);
+    this.received += frames;
+    this.owed = this.mostOwed > 0 ? Math.max(0, this.emitted + ready - this.lengthFor(this.received)) | 0 : 0;
+    this.emitted += ready - this.owed;
+    return ready - this.owed;
+  }
+
+  private allocate(frames: number): Float32Array<ArrayBuffer>[] {
+    return times(this.routing.outputs, () => new Float32Array(frames));
+  }
+
+  private answer<Input extends Audio>(outputs: Float32Array<ArrayBuffer>[], frames: number): SameShape<Input> {
+    return inShape(
+      outputs.map((samples) => trim(samples, frames)),
+      this.listed,
+    );
+  }
+}

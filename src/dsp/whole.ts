@@ -1,0 +1,41 @@
+/** Runs an engine over a whole signal. */
+import { times } from '../arithmetic.js';
+import type { Engine } from '../engine/engine.js';
+import { FrameQueue } from '../engine/frame-queue.js';
+import { type Channels, NO_CHANNELS } from '../engine/inlet.js';
+import { type Constraints, resolveConstraints, type StreamOptions } from '../plan/options.js';
+import type { Steps } from '../steps.js';
+
+const RUN = 2048;
+
+/** Nobody waits for the blocks of a whole signal, but they should be short next to it. */
+export function wholeConstraints(options: StreamOptions, frames: number): Constraints {
+  const constraints = resolveConstraints({ quantum: RUN, latencyBudget: Infinity, ...withoutUndefined(options) });
+  return { ...constraints, longestBlock: Math.max(RUN, frames / 16) };
+}
+
+function withoutUndefined(options: StreamOptions): StreamOptions {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+}
+
+/** The first `length` frames of the answer to `inputs` and the silence after them. It releases the engine. */
+export function* runWhole(engine: Engine, inputs: Channels, length: number): Steps<Float32Array<ArrayBuffer>[]> {
+  const outputs = times(engine.routing.outputs, () => new Float32Array(length));
+  const most = engine.maxOutput(RUN);
+  const last = new FrameQueue(outputs.length, most);
+  for (let start = 0, written = 0; written < length; ) {
+    const left = inputs[0].length - start;
+    const frames = left > 0 ? Math.min(RUN, left) : RUN;
+    const run = left > 0 ? inputs.map((samples) => samples.subarray(start, start + frames)) : NO_CHANNELS;
+    if (written + most <= length) {
+      written += engine.process(run, 0, frames, outputs, written);
+    } else {
+      last.commit(engine.process(run, 0, frames, last.channels, last.reserve(most)));
+      written += last.take(outputs, written, length - written);
+    }
+    start += frames;
+    yield;
+  }
+  engine.release();
+  return outputs;
+}
