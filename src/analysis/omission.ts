@@ -6,9 +6,6 @@
 import { nextPowerOfTwo } from '../arithmetic.js';
 import { powerOfTwoFft } from '../kernels/portable/fourier.js';
 
-/** The running plan samples the response at other frequencies, and other phases, than this analysis. */
-const MARGIN = 1.5;
-
 /** The bound for a cut at `cutoff` cycles per tap, in a transform that spans `period` taps. */
 export type OmissionBound = (cutoff: number, period: number) => number;
 
@@ -42,6 +39,6 @@ export function analyzeOmission(taps: Float64Array, phases: number): OmissionBou
     const { sum, step } = cuts.get(firstOmitted) ?? measure(firstOmitted);
     cuts.set(firstOmitted, { sum, step });
     // The cut rings with tails of 1/t, whose sum grows as the logarithm of the period.
-    return MARGIN * sum + step * (1 + Math.max(0, Math.log(period / size)));
+    return sum + step * Math.max(0, Math.log(period / size));
   };
 }

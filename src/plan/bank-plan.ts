@@ -40,7 +40,8 @@ const LARGEST_BLOCK = 2 ** 15;
 /** Bins in all bands' coefficients; it keeps an absurd plan from taking all memory. */
 const MOST_BINS = 2 ** 26;
 const LONGEST_ANALYZED = 2 ** 14;
-/** A rotation is a whole group of bins, so a band may lie 9 bins off centre. In a slice this long, that is under 0.15 of it. */
+/** A rotation is a whole group of bins, so a band may lie this many bins off centre. */
+const OFF_CENTRE = BIN_GROUP / 2 + 1;
 const LEAST_PRUNED_SLICE = 64;
 const OMISSION_MARGIN = 6;
 
@@ -50,7 +51,7 @@ function omissionError(filter: BandFilter, stage: Stage): number {
   if (!stage.keptBins) return 0;
   const bound = omissions.get(filter) ?? analyzeOmission(filter.taps, 1);
   omissions.set(filter, bound);
-  return bound(stage.keptBins / stage.fftSize / 2 - 0.15 / foldedDecimation(stage), stage.fftSize);
+  return bound((stage.keptBins / 2 - OFF_CENTRE) / stage.fftSize, stage.fftSize);
 }
 
 function prune(filter: BandFilter, stage: Stage, attenuation: number): Stage {

@@ -2,7 +2,7 @@ import { checkChoice, checkCount, checkNumber, LIMITS } from '../checks.js';
 import { BinfoldError } from '../errors.js';
 import type { Backend } from '../kernels/kernels.js';
 import { simdAvailable } from '../kernels/simd/module.js';
-import type { Method } from './plan.js';
+import { METHODS, type Method } from './plan.js';
 
 /** What every job may say about its plan. */
 export interface PlanOptions {
@@ -39,7 +39,7 @@ export interface Constraints {
   readonly longestBlock: number;
 }
 
-const BLOCK_METHODS = ['overlap-save', 'overlap-add', 'polyphase-fft'] as const;
+const BLOCK_METHODS = METHODS.filter((method) => method !== 'direct');
 
 export function resolveBackend(given: unknown, simd: () => boolean = simdAvailable): Backend {
   const backend = checkChoice('backend', given ?? 'auto', ['auto', 'simd', 'fft.js']);
@@ -52,17 +52,17 @@ export function resolveBackend(given: unknown, simd: () => boolean = simdAvailab
   );
 }
 
-export function resolveConstraints(options: StreamOptions): Constraints {
-  const method = checkChoice('method', options.method ?? 'auto', ['auto', 'direct', ...BLOCK_METHODS]);
+export function resolveConstraints(options: StreamOptions, simd?: () => boolean): Constraints {
+  const method = checkChoice('method', options.method ?? 'auto', ['auto', ...METHODS]);
   const size = (name: 'blockSize' | 'partitions'): number | undefined => {
     const value = options[name] === undefined ? undefined : checkCount(name, options[name], LIMITS.blockSize);
     return method === 'direct' ? undefined : value;
   };
   const [blockSize, partitions] = [size('blockSize'), size('partitions')];
   const unbounded = options.blockSize === undefined ? undefined : Infinity;
-  const automatic: readonly Method[] = blockSize || partitions ? BLOCK_METHODS : ['direct', ...BLOCK_METHODS];
+  const automatic: readonly Method[] = blockSize || partitions ? BLOCK_METHODS : METHODS;
   return {
-    backend: resolveBackend(options.backend),
+    backend: resolveBackend(options.backend, simd),
     quantum: checkCount('quantum', options.quantum ?? 128, LIMITS.blockSize),
     methods: method === 'auto' ? automatic : [method],
     latencyBudget:

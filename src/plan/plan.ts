@@ -1,7 +1,9 @@
 import type { Backend, Precision } from '../kernels/kernels.js';
 
+export const METHODS = ['direct', 'overlap-save', 'overlap-add', 'polyphase-fft'] as const;
+
 /** A way to compute a filter. `docs/how-it-works.md` says when each wins. */
-export type Method = 'direct' | 'overlap-save' | 'overlap-add' | 'polyphase-fft';
+export type Method = (typeof METHODS)[number];
 
 /**
  * One filter of a plan. A resampler's stages run one after the other. The stages of a long filter,

@@ -26,6 +26,8 @@ import { Work } from './work.js';
 
 /** Taps for each frame of the lower rate in the analysis. The result hardly depends on it. */
 const ANALYZED_PHASES = 16;
+/** The running plan samples the prototype at other phases than the analysis does. */
+const PHASE_MARGIN = 1.6;
 /** How far below the preset the error of missing bins must stay, in dB. */
 const OMISSION_MARGIN = 6;
 
@@ -42,7 +44,10 @@ function omissionError({ inputRate, outputRate, quality }: ResamplerProblem, sta
   if (!stage.keptBins) return 0;
   const lowerFrames = (stage.fftSize * Math.min(inputRate, outputRate)) / inputRate;
   const cutoff = Math.min(4, stage.keptBins / lowerFrames);
-  return omissionOf(quality.attenuation, quality.passband)(cutoff / ANALYZED_PHASES, lowerFrames * ANALYZED_PHASES);
+  return (
+    PHASE_MARGIN *
+    omissionOf(quality.attenuation, quality.passband)(cutoff / ANALYZED_PHASES, lowerFrames * ANALYZED_PHASES)
+  );
 }
 
 /** The stage with as few bins in its fold as the quality allows. A slice of a low-pass is no low-pass, so it needs one partition. */

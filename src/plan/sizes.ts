@@ -49,3 +49,15 @@ export function refuseSize(
   const nearest = [below, above].filter((size) => size > 0 && size <= most);
   throw new BinfoldError('block-condition', `${name} is ${value}, but ${reason}. Use ${nearest.join(' or ')}.`);
 }
+
+export function checkBlockMultiple(blockSize: number, down: number): void {
+  const works = (size: number): boolean => size % down === 0;
+  if (!works(blockSize))
+    refuseSize(
+      'blockSize',
+      blockSize,
+      `a block must be a multiple of the decimation, ${down}`,
+      blockSize + down,
+      works,
+    );
+}

@@ -3,7 +3,7 @@ import { rowSize, windowSetback } from '../engine/layout.js';
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Constraints } from './options.js';
 import type { Method, Stage } from './plan.js';
-import { blockSizes, refuseSize, transformSizes, waitingFrames } from './sizes.js';
+import { blockSizes, checkBlockMultiple, refuseSize, transformSizes, waitingFrames } from './sizes.js';
 
 /** A filter and its ratio, in lowest terms. */
 export type Shape = Pick<Stage, 'up' | 'down' | 'tapCount'>;
@@ -138,15 +138,7 @@ export function uniformStages(shape: Shape, constraints: Constraints, longestWai
 export function checkForcedSizes(shape: Shape, constraints: Constraints): void {
   const { blockSize, partitions, methods } = constraints;
   const { down } = shape;
-  if (blockSize && blockSize % down !== 0) {
-    refuseSize(
-      'blockSize',
-      blockSize,
-      `a block must be a multiple of the decimation, ${down}`,
-      blockSize + down,
-      (size) => size % down === 0,
-    );
-  }
+  if (blockSize) checkBlockMultiple(blockSize, down);
   const works = (count: number): boolean =>
     methods.some(
       (method) => partitionSizes(shape, method, blockSize ?? down, { ...constraints, partitions: count }).length > 0,

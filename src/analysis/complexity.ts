@@ -1,0 +1,156 @@
+/**
+ * The papers' operation counts: split-radix transforms, and complex products of three multiplications
+ * and three additions. They compare methods on paper; the planner's own model compares kernels.
+ */
+import { nextPowerOfTwo } from '../arithmetic.js';
+import { checkChoice, checkCount, checkFlag, checkOptions, LIMITS } from '../checks.js';
+import { BinfoldError } from '../errors.js';
+import { METHODS, type Method } from '../plan/plan.js';
+import { checkBlockMultiple, refuseSize } from '../plan/sizes.js';
+
+/** Options of {@link multiplicationsPerOutput} and {@link additionsPerOutput}. */
+export interface ComplexityOptions {
+  method: Method;
+  tapCount: number;
+  up?: number;
+  down?: number;
+  /** Input frames in a block. `'direct'` needs none. */
+  blockSize?: number;
+  /** Length of the forward transform. Defaults to the least power of two that fits, times `down` where it must be. */
+  fftSize?: number;
+  /** For `'polyphase-fft'`. Default 1. */
+  partitions?: number;
+  /** `'each'` is method I, and `'one'` method II. The default is `'one'` where partitions are whole blocks. */
+  inverseFfts?: 'one' | 'each';
+  /** Signal and taps are both complex. */
+  complex?: boolean;
+  /** The taps are symmetric, which halves the multiplications of `'direct'` at ratio 1/1. */
+  symmetric?: boolean;
+}
+
+type Job = Required<Pick<ComplexityOptions, 'tapCount' | 'up' | 'down' | 'partitions' | 'complex'>>;
+
+interface Counts {
+  readonly multiplications: number;
+  readonly additions: number;
+}
+
+const LARGEST_SIZE = 2 ** 30;
+
+function transformCounts(size: number, complex: boolean): Counts {
+  const levels = size * Math.log2(size);
+  return complex
+    ? { multiplications: levels - 3 * size + 4, additions: 3 * levels - 3 * size + 4 }
+    : { multiplications: levels / 2 - 1.5 * size + 2, additions: 1.5 * levels - 2.5 * size + 4 };
+}
+
+function directCounts({ tapCount, up, down, complex }: Job, symmetric: boolean): Counts {
+  const taps = tapCount / up;
+  const products = symmetric && up === down ? Math.ceil(taps / 2) : taps;
+  const sums = Math.max(0, taps - 1);
+  return complex
+    ? { multiplications: 3 * products, additions: 3 * products + 2 * sums }
+    : { multiplications: products, additions: sums };
+}
+
+function readFftSize(given: number | undefined, least: number, unit: number): number {
+  const fftSize = checkCount('fftSize', given ?? unit * nextPowerOfTwo(least / unit), LARGEST_SIZE);
+  if (fftSize >= least && fftSize % unit === 0) return fftSize;
+  const multiple = unit > 1 ? `, in a multiple of ${unit}` : '';
+  const nearest = Math.ceil(Math.max(least, fftSize) / unit) * unit;
+  throw new BinfoldError(
+    'block-condition',
+    `fftSize is ${fftSize}, but the block and the taps need ${Math.ceil(least)} points${multiple}. Use ${nearest}.`,
+  );
+}
+
+/** Muramatsu and Kiya, (40) to (44); at ratio 1/1, Johansson and Gustafsson, (35). */
+function overlapCounts(job: Job, method: Method, blockSize: number, givenFftSize: number | undefined): Counts {
+  const { tapCount, up, down, complex } = job;
+  const fftSize = readFftSize(
+    givenFftSize,
+    blockSize + Math.max(0, tapCount - (method === 'overlap-add' ? up : down)) / up,
+    down,
+  );
+  const inverseSize = (fftSize * up) / down;
+  const [forward, inverse] = [transformCounts(fftSize, complex), transformCounts(inverseSize, complex)];
+  const parts = complex ? 2 : 1;
+  // Of a real spectrum's two end bins, the first paper counts both and the second one.
+  const products = complex ? fftSize * up : Math.floor((fftSize * up) / 2) + Number(up !== down);
+  const overlap = method === 'overlap-add' ? Math.max(0, Math.ceil((tapCount - up) / down)) : 0;
+  const outputs = (blockSize * up) / down;
+  return {
+    multiplications: (forward.multiplications + inverse.multiplications + 3 * products) / outputs,
+    additions:
+      (forward.additions + inverse.additions + 3 * products + parts * ((down - 1) * inverseSize + overlap)) / outputs,
+  };
+}
+
+/** Zou, Muramatsu and Kiya, (26), (27), (41), (42), (57) and (58), for overlap-save branches. */
+function polyphaseCounts(job: Job, blockSize: number, options: ComplexityOptions): Counts {
+  const { tapCount, up, down, partitions, complex } = job;
+  const branchBlock = blockSize / down;
+  const branchTaps = Math.ceil(tapCount / (partitions * up * down));
+  const wholeBlocks = (size: number): boolean => partitions === 1 || (branchTaps * down) % size === 0;
+  const each =
+    checkChoice('inverseFfts', options.inverseFfts ?? (wholeBlocks(blockSize) ? 'one' : 'each'), ['one', 'each']) ===
+    'each';
+  if (!each && !wholeBlocks(blockSize)) {
+    refuseSize(
+      'blockSize',
+      blockSize,
+      `one inverse needs partitions of whole blocks, and these span ${branchTaps * down} frames`,
+      branchTaps * down,
+      (size) => size % down === 0 && wholeBlocks(size),
+    );
+  }
+  const fftSize = readFftSize(
+    options.fftSize ?? nextPowerOfTwo(branchBlock + branchTaps),
+    branchBlock + branchTaps - 1,
+    1,
+  );
+  const transform = transformCounts(fftSize, complex);
+  const inverses = each ? partitions : 1;
+  const transforms = down + up * inverses;
+  const parts = complex ? 2 : 1;
+  const products = (parts * up * down * partitions * fftSize) / 2;
+  const sums = up * (fftSize * (down * partitions - inverses) + (inverses - 1) * (fftSize - branchTaps));
+  return {
+    multiplications: (transforms * transform.multiplications + 3 * products) / (up * branchBlock),
+    additions: (transforms * transform.additions + 3 * products + parts * sums) / (up * branchBlock),
+  };
+}
+
+function countsOf(options: ComplexityOptions): Counts {
+  checkOptions(options, "{ method: 'overlap-save', tapCount: 128, blockSize: 897 }");
+  const method = checkChoice('method', options.method, METHODS);
+  const job = {
+    tapCount: checkCount('tapCount', options.tapCount, LIMITS.tapsPerRow),
+    up: checkCount('up', options.up ?? 1, LARGEST_SIZE),
+    down: checkCount('down', options.down ?? 1, LARGEST_SIZE),
+    partitions: checkCount('partitions', options.partitions ?? 1, LIMITS.tapsPerRow),
+    complex: checkFlag('complex', options.complex),
+  };
+  if (method === 'direct') return directCounts(job, checkFlag('symmetric', options.symmetric));
+  const blockSize = checkCount('blockSize', options.blockSize, LARGEST_SIZE);
+  checkBlockMultiple(blockSize, job.down);
+  if (method === 'polyphase-fft') return polyphaseCounts(job, blockSize, options);
+  if (job.partitions === 1) return overlapCounts(job, method, blockSize, options.fftSize);
+  throw new BinfoldError(
+    'invalid-option',
+    `partitions is ${job.partitions}, but the papers count '${method}' unpartitioned. Use method: 'polyphase-fft', which is partitioned overlap-save at ratio 1/1.`,
+  );
+}
+
+/**
+ * Real multiplications for each output frame, as the papers count them.
+ * @example multiplicationsPerOutput({ method: 'polyphase-fft', tapCount: 1296, up: 3, blockSize: 36, partitions: 2 }) // 45.1
+ */
+export function multiplicationsPerOutput(options: ComplexityOptions): number {
+  return countsOf(options).multiplications;
+}
+
+/** Real additions for each output frame, as the papers count them. */
+export function additionsPerOutput(options: ComplexityOptions): number {
+  return countsOf(options).additions;
+}

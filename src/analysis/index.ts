@@ -1,0 +1,10 @@
+/** `binfold/analysis`: the error and the arithmetic of block filters. */
+export { BinfoldError, type BinfoldErrorCode } from '../errors.js';
+export {
+  analyzeBlockFilter,
+  type BlockFilterAnalysis,
+  type BlockFilterOptions,
+  type FrequencyResponse,
+} from './block-filter.js';
+export { additionsPerOutput, type ComplexityOptions, multiplicationsPerOutput } from './complexity.js';
+export { estimateOptimum, type OptimumEstimates, optimalFftSize } from './optimum.js';
