@@ -1,0 +1,62 @@
+import { checkChoice, checkCount, checkOptions, checkRate, LIMITS } from '../checks.js';
+import { BinfoldError } from '../errors.js';
+import { checkExtent, type ImpulseResponse, type ReadOptions, refuseFile } from './impulse-response.js';
+import { type Bytes, deinterleave, ENCODINGS, refuseBytes, type SampleEncoding, viewBytes } from './samples.js';
+import { decodeText } from './text/decode.js';
+import { readText } from './text/read-text.js';
+import { isWav, readWav } from './wav-reader.js';
+
+function checkReadOptions(options: ReadOptions): void {
+  const { raw, channels, sampleRate, decimal, layout, indexColumn } = checkOptions(options, "{ raw: 'float32' }");
+  if (raw !== undefined) checkChoice('raw', raw, Object.keys(ENCODINGS));
+  if (channels !== undefined) checkCount('channels', channels, LIMITS.channels ** 2);
+  if (sampleRate !== undefined) checkRate('sampleRate', sampleRate);
+  if (decimal !== undefined) checkChoice('decimal', decimal, ['.', ',']);
+  if (layout !== undefined) checkChoice('layout', layout, ['columns', 'rows', 'list']);
+  if (indexColumn !== undefined) checkChoice('indexColumn', indexColumn, [true, false]);
+}
+
+function readRaw(bytes: Uint8Array, encoding: SampleEncoding, channels: number): ImpulseResponse {
+  const frameBytes = channels * ENCODINGS[encoding].bytes;
+  if (isWav(bytes))
+    refuseFile('raw is set, but the file is a WAV, whose header would be read as samples. Leave raw out.');
+  if (bytes.length % frameBytes !== 0) {
+    refuseFile(
+      `The file has ${bytes.length} bytes, but a frame of ${channels} in '${encoding}' takes ${frameBytes}. Check the options raw and channels.`,
+    );
+  }
+  checkExtent(channels, bytes.length / frameBytes);
+  return { channels: deinterleave(bytes, encoding, channels) };
+}
+
+function read(source: Bytes | string, options: ReadOptions): ImpulseResponse {
+  const content =
+    typeof source === 'string' && !options.raw ? source : (viewBytes(source) ?? refuseBytes('The file', source));
+  if (content.length > LIMITS.fileBytes) {
+    throw new BinfoldError(
+      'limit-exceeded',
+      `The file has ${content.length} bytes, but the limit is ${LIMITS.fileBytes}. Trim the response.`,
+    );
+  }
+  if (typeof content === 'string') return readText(content, options);
+  if (options.raw) return readRaw(content, options.raw, options.channels ?? 1);
+  return isWav(content) ? readWav(content) : readText(decodeText(content), options);
+}
+
+/**
+ * Reads a WAV file, coefficient text or raw samples, and tells which from the content. What it cannot be sure of, it refuses.
+ * @example createFilterNode(context, { taps: readImpulseResponse(await file.arrayBuffer()) })
+ */
+export function readImpulseResponse(source: Bytes | string, options: ReadOptions = {}): ImpulseResponse {
+  checkReadOptions(options);
+  const response = read(source, options);
+  for (const [channel, samples] of response.channels.entries()) {
+    const frame = samples.findIndex((sample) => !Number.isFinite(sample));
+    if (frame >= 0)
+      refuseFile(
+        `Frame ${frame} of channel ${channel} is ${samples[frame]}. ${options.raw ? 'Check the option raw' : 'Export the response again'}.`,
+      );
+  }
+  const sampleRate = options.sampleRate ?? response.sampleRate;
+  return sampleRate === undefined ? { channels: response.channels } : { channels: response.channels, sampleRate };
+}

@@ -1,0 +1,60 @@
+/** Cuts lines of numbers into cells: finds the separator and the decimal mark, which a comma can be either of. */
+import { LIMITS } from '../../checks.js';
+import { checkExtent, refuseAmbiguous, refuseFile } from '../impulse-response.js';
+import type { Line } from './lines.js';
+import { type Row, readNumber } from './numbers.js';
+
+function detectDecimal(lines: readonly Line[]): string {
+  const some = (pattern: RegExp): boolean => lines.some(({ text }) => pattern.test(text));
+  if (!some(/\d,\d/) || some(/\./)) return '.';
+  // Another separator leaves the comma free.
+  if (some(/\d"? *[;\t|] *"?[-+\d]|\d +[-+\d]|"[-+]?\d+,\d|\d, +[-+]?\d+,\d/)) return ',';
+  if (some(/,[-+ ]|,\d[^,]*,\d|\de[-+]?\d+,\d/i)) return '.';
+  // No whole number is written as -0 or 05.
+  if (some(/-0,|,0\d|,\d+e/i) || lines.every(({ text }) => /^\s*(0,\d+|-?\d+)\s*$/.test(text))) return ',';
+  const { number, text } = lines.find((line) => line.text.includes(',')) as Line;
+  return refuseAmbiguous(
+    `Line ${number} has '${text.trim().slice(0, 40)}', which may be one number or two. Set decimal: ',' for one, or decimal: '.' for two.`,
+  );
+}
+
+function detectSeparator(lines: readonly Line[], decimal: string): string | undefined {
+  const marks =
+    decimal === '.' || lines.some(({ text }) => /", ?"|^[^,;\t]*,"|\d, +[-+\d]/.test(text)) ? ';\t|,' : ';\t|';
+  return [...marks].find((mark) => lines.some(({ text }) => text.includes(mark)));
+}
+
+function splitCells(text: string, separator: string | undefined, decimal: string): string[] {
+  const most = LIMITS.tapsPerRow + 3;
+  if (!separator) return text.trim().split(/\s+/, most);
+  if (separator !== ',' || decimal === '.') return text.split(separator, most);
+  return text.includes('"') ? (text.match(/"[^"]*"|[^,"\s]+/g) ?? []) : text.split(/, /, most);
+}
+
+/** Spreadsheets quote a cell, or mark it as text. */
+function unquote(cell: string): string {
+  return cell
+    .trim()
+    .replace(/^=?["']|"$/g, '')
+    .trim();
+}
+
+export function readCells(lines: readonly Line[], givenDecimal: string | undefined): Row[] {
+  const decimal = givenDecimal ?? detectDecimal(lines);
+  const separator = detectSeparator(lines, decimal);
+  let count = 0;
+  return lines.map((line) => {
+    const values: number[] = [];
+    let gap = false;
+    for (const cell of splitCells(line.text, separator, decimal).map(unquote)) {
+      // Tabs also align, so several may stand for one.
+      if (cell === '') gap = values.length > 0 && separator !== '\t';
+      else if (gap)
+        refuseFile(`Line ${line.number} has an empty cell between its numbers. Fill it in, with 0 for no tap.`);
+      else values.push(readNumber(separator === ',' ? cell : cell.replace(/,$/, ''), line, decimal));
+    }
+    count += values.length;
+    if (values.length > LIMITS.tapsPerRow + 1 || count > LIMITS.tapsInAll + lines.length) checkExtent(1, count);
+    return { line: line.number, values };
+  });
+}

@@ -1,0 +1,43 @@
+/** From a text file's bytes to its text. */
+import { refuseFile } from '../impulse-response.js';
+
+/** How other kinds of file begin, with what they are and what to do. */
+const SIGNATURES: readonly (readonly [RegExp, string])[] = [
+  [
+    /^(fLaC|OggS|ID3[^ -~]|FORM....AIF|caff[^ -~]|....ftyp)/s,
+    'audio, but no WAV. Decode it with decodeAudioData and pass the AudioBuffer as taps, or export it as WAV',
+  ],
+  [/^(PK[^ -~]|ÐÏ.à)/s, 'a workbook or an archive. Save the sheet as CSV, or unpack the archive'],
+  [/^.NUMPY/s, 'a NumPy array. Save it with numpy.savetxt'],
+  [/^MATLAB \d\.\d MAT-file/, 'a MAT-file. Save the taps with writematrix'],
+  [/^.HDF/s, 'HDF5, such as a SOFA file. Export the responses as WAV'],
+];
+
+/** Numbers are ASCII, so without a byte-order mark, wide text shows by where its zeros lie. */
+function wideEncoding(bytes: Uint8Array): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const start = bytes.subarray(0, 512);
+  const mostlyZero = (parity: number): boolean =>
+    start.filter((byte, at) => at % 2 === parity && byte === 0).length > start.length / 3;
+  if (mostlyZero(1)) return 'utf-16le';
+  return mostlyZero(0) ? 'utf-16be' : undefined;
+}
+
+function decodeNarrow(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    // Code pages differ in their letters only, and those are in titles.
+    return new TextDecoder('windows-1252').decode(bytes);
+  }
+}
+
+export function decodeText(bytes: Uint8Array): string {
+  const start = String.fromCharCode(...bytes.subarray(0, 24));
+  for (const [signature, kind] of SIGNATURES) if (signature.test(start)) refuseFile(`The file is ${kind}.`);
+  const wide = wideEncoding(bytes);
+  // TextDecoder refuses shared memory.
+  const own = bytes.buffer instanceof ArrayBuffer ? bytes : new Uint8Array(bytes);
+  return wide ? new TextDecoder(wide).decode(own) : decodeNarrow(own);
+}

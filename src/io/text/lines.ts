@@ -1,0 +1,75 @@
+/** Text as numbered lines, with the comments set aside. */
+import { LIMITS } from '../../checks.js';
+import { checkExtent, refuseFile } from '../impulse-response.js';
+
+export interface Line {
+  readonly number: number;
+  readonly text: string;
+}
+
+/** Headers are short. The bounds keep the search for what they state quick, whatever the file holds. */
+const MOST_NOTES = 256;
+const LONGEST_NOTE = 256;
+
+/** What a file says about its numbers: comments, titles and headers. */
+export class Notes {
+  readonly lines: Line[] = [];
+
+  add({ number, text }: Line): void {
+    if (this.lines.length < MOST_NOTES) this.lines.push({ number, text: text.slice(0, LONGEST_NOTE) });
+  }
+
+  find(pattern: RegExp): { line: Line; match: RegExpExecArray } | undefined {
+    for (const line of this.lines) {
+      const match = pattern.exec(line.text);
+      if (match) return { line, match };
+    }
+    return undefined;
+  }
+}
+
+/** A spreadsheet's `#N/A` or `#REF!` is no comment, and neither is a percentage. */
+const COMMENT =
+  /\/\/|\/\*|#(?!N\/?[AV]\b|[A-Z][A-Z/0]{1,9}[!?]|#+\s*(?:$|[,;])|IN[FD]|QNAN)|(?<!\d ?)%|^ *[*!]|^ *;+ *(?=[a-z])/i;
+
+function normalize(text: string): string {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: the end-of-file mark of DOS is one.
+  const plain = text.replace(/[\ufeff\u200b\u200e\u200f]|\x1a$/g, '');
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what tells binary data from text.
+  if (/[\0-\x08\x0e-\x1f]/.test(plain)) {
+    refuseFile(
+      /^(RIF[FX]|RF64)/.test(plain)
+        ? 'The file is a WAV that was read as text. Pass its bytes, from arrayBuffer().'
+        : "The file is neither WAV nor text. If it holds bare samples, name their format with the option raw, such as raw: 'float32'.",
+    );
+  }
+  return plain.replace(/[\u2212\u2013]/g, '-').replace(/[\u00a0\u2009\u202f\u3000]/g, ' ');
+}
+
+/** The lines that hold more than comments and separators. */
+export function splitLines(text: string, notes: Notes): Line[] {
+  const plain = normalize(text);
+  const lines: Line[] = [];
+  const lineEnd = /\r*\n|\r+|[\u0085\u2028\u2029]|$/g;
+  let inComment = false;
+  for (let start = 0, number = 1; start < plain.length; start = lineEnd.lastIndex, number++) {
+    let rest = plain.slice(start, lineEnd.exec(plain)?.index);
+    const whole = { number, text: rest };
+    let kept = '';
+    while (rest) {
+      const mark = (inComment ? /\*\// : COMMENT).exec(rest);
+      if (!inComment) kept += rest.slice(0, mark?.index);
+      if (!mark || (!inComment && mark[0] !== '/*')) break;
+      inComment = !inComment;
+      rest = rest.slice(mark.index + 2);
+    }
+    if (kept !== whole.text) notes.add(whole);
+    if (/[^\s,;"]/.test(kept)) lines.push({ number, text: kept });
+    // REW's header is numbers too.
+    if (/^\* Data start/i.test(whole.text)) lines.length = 0;
+    if (lines.length > LIMITS.tapsPerRow + MOST_NOTES) checkExtent(1, lines.length);
+    if (lineEnd.lastIndex <= start) break;
+  }
+  if (inComment) refuseFile('A comment that opens with /* never ends, so the file may be truncated. Copy it again.');
+  return lines;
+}

@@ -1,0 +1,43 @@
+/** Coefficient text: lines, then the numbers in them, then channels. */
+import type { ImpulseResponse, ReadOptions } from '../impulse-response.js';
+import { readCells } from './cells.js';
+import { type Line, Notes, splitLines } from './lines.js';
+import { hasLists, readLists } from './lists.js';
+import type { Row } from './numbers.js';
+import { findSection } from './sections.js';
+import { checkStatedLength, statedRate } from './statements.js';
+import { arrange } from './table.js';
+
+/** A list that goes on from line to line has a comma at the end of each but the last. */
+function isWrapped(lines: readonly Line[]): boolean {
+  return (
+    lines.length > 1 && lines.every(({ text }, index) => text.trimEnd().endsWith(',') === index < lines.length - 1)
+  );
+}
+
+/** Some programs write the number of taps above them. */
+function withoutCount(rows: Row[]): Row[] {
+  const taps = rows.slice(1);
+  const counts = rows[0].values.length === 1 && rows[0].values[0] === taps.length && taps.length >= 8;
+  return counts && taps.every(({ values }) => Math.abs(values[0]) < 4) ? taps : rows;
+}
+
+function readNumbers(lines: Line[], notes: Notes, options: ReadOptions): ImpulseResponse {
+  if (hasLists(lines)) {
+    const { rows, areChannels } = readLists(lines, notes, options);
+    return arrange(rows, '', { ...options, layout: options.layout ?? (areChannels ? 'rows' : undefined) });
+  }
+  const section = findSection(lines, notes);
+  const implied = section.areChannels ? 'rows' : isWrapped(section.lines) ? 'list' : undefined;
+  return arrange(withoutCount(readCells(section.lines, options.decimal)), section.header, {
+    ...options,
+    layout: options.layout ?? implied,
+  });
+}
+
+export function readText(text: string, options: ReadOptions): ImpulseResponse {
+  const notes = new Notes();
+  const { channels, sampleRate } = readNumbers(splitLines(text, notes), notes, options);
+  checkStatedLength(notes, channels[0].length);
+  return { channels, sampleRate: statedRate(notes) ?? sampleRate };
+}

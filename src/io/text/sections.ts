@@ -1,0 +1,87 @@
+/** Finds the lines that hold taps, among titles, headers and labels. */
+import { refuseFile } from '../impulse-response.js';
+import type { Line, Notes } from './lines.js';
+import { toNumber } from './numbers.js';
+import { checkNotRecursive, refuseRecursive } from './statements.js';
+
+/** `b0 = 0.5,` as miniDSP writes it, or `h[0] = 0.5;`. */
+const ASSIGNMENT = /^\s*([a-z_]{1,20}) ?[[(]? ?(\d+) ?[\])]? *[=:] *([-+]?[.\d][^,;]*(?:,\d[^,;]*)?)[,;]?\s*$/i;
+/** A row that begins with its name, as in GNU Radio's files. */
+const LABEL = /^\W{0,2}(taps|h|b|numerator|left|right|ch(?:annel)? ?\d+)["']? *[,;:=\t] *(?=["']?[-+]?\.?\d)/i;
+
+/** Whether a line before the numbers is words. One that is mostly numbers is not: it has a slip in it, and must be refused. */
+function isTitle(text: string): boolean {
+  const words = text
+    .slice(0, 400)
+    .split(/[\s,;|"'=]+/)
+    .filter(Boolean);
+  const numbers = words.filter((word) => !Number.isNaN(toNumber(word))).length;
+  if (/^,(0|0,1|0,1,2,3)$/.test(text.trim())) return true;
+  if (numbers === words.length || words.some((word) => /^([-+]?(nan|inf|infinity)|#.*)$/i.test(word))) return false;
+  if (/^[\s"]*(\d+[-/.]\d+[-/.]\d{2,4}\b|[\d.,]+ ?(k?hz|ms|db|taps?)\b)/i.test(text)) return true;
+  if (/^[\s"]*[^\s,;]?[-+]?\d*[.,]\d/.test(text) && !/^[\s"]*[a-z],/i.test(text)) return false;
+  return (
+    !/^[-+(]?\.?\d/.test(words[0]) || 2 * numbers < words.length || (words.length === 2 && /^\p{L}{3}/u.test(words[1]))
+  );
+}
+
+function readAssignments(lines: readonly Line[]): Line[] {
+  let [name, next] = ['', 0];
+  return lines.map(({ number, text }) => {
+    const [, key, index, value] =
+      ASSIGNMENT.exec(text) ??
+      refuseFile(`Line ${number} is no assignment of a tap, as the others are. Mend or remove it.`);
+    if (!name) [name, next] = [key, Math.min(1, Number(index))];
+    if (key !== name && /^a$/i.test(key)) refuseRecursive(number, 'biquad sections of an IIR filter');
+    if (key !== name || Number(index) !== next++)
+      refuseFile(
+        `Line ${number} has ${key}${index} where ${name}${next - 1} is due. Put the taps in order, with none left out.`,
+      );
+    return { number, text: value };
+  });
+}
+
+/** A denominator of 1 is how MATLAB writes some FIR filters. */
+function dropDenominator(lines: Line[]): Line[] {
+  const start = lines.findIndex(({ text }) => /^\W{0,2}(denominator\b|(a|den) *[,;:=\t] *[-+.\d])/i.test(text));
+  if (start < 0) return lines;
+  const rest = lines
+    .slice(start, start + 3)
+    .map(({ text }) => text.slice(0, 400))
+    .join(' ');
+  if (!/^\W*[a-z]+\W+1(\.0*)?\s*$/i.test(rest)) refuseRecursive(lines[start].number, 'an IIR filter');
+  return lines.slice(0, start);
+}
+
+export interface Section {
+  readonly lines: Line[];
+  /** The line just above the numbers, which may name the columns. */
+  readonly header: string;
+  readonly areChannels: boolean;
+}
+
+export function findSection(all: Line[], notes: Notes): Section {
+  for (const { text, number } of all) checkNotRecursive(text, number);
+  const lines = dropDenominator(all);
+  const isLabelled = ({ text }: Line): boolean =>
+    LABEL.test(text) && /\d["']?[\s,;]+["']?[-+.\d]/.test(text.replace(LABEL, ''));
+  const start = lines.findIndex((line) => !isTitle(line.text) || isLabelled(line) || ASSIGNMENT.test(line.text));
+  if (start < 0) refuseFile('The text holds no numbers. Give one tap a line, or a list of taps.');
+  for (const line of lines.slice(0, start)) notes.add(line);
+  const body = lines.slice(start);
+  const header =
+    notes.lines.filter(({ number }) => number < body[0].number).sort((a, b) => b.number - a.number)[0]?.text ?? '';
+  if (ASSIGNMENT.test(body[0].text) && !isLabelled(body[0]))
+    return { lines: readAssignments(body), header: '', areChannels: false };
+  if (!isLabelled(body[0])) return { lines: body, header, areChannels: false };
+  // GNU Radio puts its settings on either side of the taps.
+  const isSetting = (line: Line): boolean =>
+    /^taps/i.test(body[0].text) && !isLabelled(line) && /^[a-z]\w*[,;\t]/i.test(line.text);
+  for (const line of body.filter(isSetting)) notes.add(line);
+  const rows = body.filter((line) => !isSetting(line));
+  return {
+    lines: rows.map(({ number, text }) => ({ number, text: text.replace(LABEL, '') })),
+    header: '',
+    areChannels: rows.every(isLabelled),
+  };
+}

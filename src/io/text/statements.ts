@@ -1,0 +1,54 @@
+/** What the words around the numbers state: the rate, the length, or that these are no FIR taps at all. */
+import { refuseFile } from '../impulse-response.js';
+import type { Notes } from './lines.js';
+
+const COMMON_RATES = [
+  8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000, 176400, 192000, 352800, 384000,
+];
+
+/** The usual rate within `tolerance` of a computed one, if there is one. */
+export function commonRate(rate: number, tolerance: number): number | undefined {
+  return COMMON_RATES.find((common) => Math.abs(rate / common - 1) <= tolerance);
+}
+
+export function refuseRecursive(line: number, kind: 'an IIR filter' | 'biquad sections of an IIR filter'): never {
+  return refuseFile(
+    `Line ${line} shows ${kind}, not FIR taps. Use an IIRFilterNode or BiquadFilterNode, or export the filter's impulse response.`,
+  );
+}
+
+export function refuseFrequencyResponse(line: number): never {
+  return refuseFile(
+    `From line ${line} on, the file is a frequency response, not an impulse response. Export the impulse response, or set indexColumn if these are taps after all.`,
+  );
+}
+
+/** `text` is a line that is no comment. */
+export function checkNotRecursive(text: string, line: number): void {
+  if (/^\W*(biquad ?\d|sos\b|filter ?\d* ?: *(on|off)\b)/i.test(text))
+    refuseRecursive(line, 'biquad sections of an IIR filter');
+  if (/^restype\W+iir/i.test(text)) refuseRecursive(line, 'an IIR filter');
+  if (/^GraphicEQ:/i.test(text)) refuseFrequencyResponse(line);
+}
+
+export function statedRate(notes: Notes): number | undefined {
+  const interval = notes.find(/^\s*([\d.,]+(?:e[-+]?\d+)?) *\/\/ *Sample interval/i)?.match[1];
+  const stated = notes.find(
+    /(?:\bfs|sampl(?:e|ing)[ _]?(?:rate|freq[a-z]*))(?: ?[([]?(k?)hz[)\]]?)?["' :=,;\t]{1,40}(\d{1,3}(?:[ ,.]\d00)\b(?! ?k)|\d+(?:[.,]\d+)?(?:e\+?\d+)?) ?(k?)/i,
+  )?.match;
+  let rate = Number.NaN;
+  if (interval) rate = 1 / Number(interval.replace(',', '.'));
+  else if (stated?.[1] || stated?.[3]) rate = 1000 * Number(stated[2].replace(',', '.'));
+  else if (stated) rate = Number(stated[2].replace(/^(\d{1,3})[ ,.](\d00)$/, '$1$2').replace(',', '.'));
+  // Designers often state a normalized rate, such as 1 or 2.
+  return rate >= 1000 && rate <= 100e6 ? (commonRate(rate, 1e-4) ?? rate) : undefined;
+}
+
+export function checkStatedLength(notes: Notes, frames: number): void {
+  const found =
+    notes.find(/^\s*(\d+) *\/\/ *Response length/i) ?? notes.find(/^(?:ntaps|% *Filter Length) *[,;:\t] *(\d+)/i);
+  if (!found || Number(found.match[1]) <= frames) return;
+  refuseFile(
+    `Line ${found.line.number} states ${found.match[1]} taps, but ${frames} follow, so the file is truncated. Copy or export it again.`,
+  );
+}

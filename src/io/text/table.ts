@@ -1,0 +1,123 @@
+/** From rows of numbers to channels: which way time runs, and whether the first column counts it. */
+import { times } from '../../arithmetic.js';
+import {
+  checkExtent,
+  type ImpulseResponse,
+  type ReadOptions,
+  refuseAmbiguous,
+  refuseFile,
+} from '../impulse-response.js';
+import type { Row } from './numbers.js';
+import { commonRate, refuseFrequencyResponse } from './statements.js';
+
+/** Fewer rows than this can rise by chance. */
+const LEAST_TREND = 5;
+
+function timeColumnRate(
+  rows: readonly Row[],
+  header: string,
+  step: number,
+  slip: number,
+  options: ReadOptions,
+): number | undefined {
+  const unit = /\b(ms|msec|milli\w*)\b|_ms\b/i.test(header)
+    ? 1e-3
+    : /[µu]s\b/.test(header)
+      ? 1e-6
+      : /\b(s|sec\w*)\b|_s\b/i.test(header)
+        ? 1
+        : 0;
+  // Printed times are rounded, which blurs the rate by about this much.
+  const tolerance = 1e-6 + (2 * slip) / (step * (rows.length - 1));
+  const units = unit ? [unit] : [1, 1e-3];
+  const common = units.map((each) => commonRate(1 / (step * each), Math.min(0.02, 1e-3 + tolerance))).find(Boolean);
+  const exact = Number((1 / (step * (unit || 1))).toPrecision(7));
+  if (options.sampleRate || common) return options.sampleRate ?? common;
+  if (tolerance < 1e-3 && exact >= (unit ? 1 : 1000) && exact <= 100e6) return exact;
+  return refuseAmbiguous(
+    `From line ${rows[0].line} on, the first column rises by ${step}, which gives no usual rate. Set sampleRate, or indexColumn: false if it is a channel.`,
+  );
+}
+
+/** Returns nothing if the first column is a channel. */
+function readIndexColumn(
+  rows: readonly Row[],
+  header: string,
+  options: ReadOptions,
+): { sampleRate?: number } | undefined {
+  if (options.indexColumn === false) return undefined;
+  const first = rows.map(({ values }) => values[0]);
+  const last = first[first.length - 1];
+  const step = (last - first[0]) / (first.length - 1);
+  const slip = first.reduce((most, value, index) => Math.max(most, Math.abs(value - first[0] - index * step)), 0);
+  const rising = step > 0 && first.every((value, index) => index === 0 || value >= first[index - 1]);
+  const firstHeading = header.replace(/^\W+/, '').split(/[,;\t]/)[0];
+  const named = /^(time|zeit|temps|t|index|idx|n|k|samples?|taps?)(\b|_)/i.test(firstHeading);
+  if (rising && !options.indexColumn && /^(freq|f\b|hz\b)/i.test(firstHeading)) refuseFrequencyResponse(rows[0].line);
+  if (step === 1 && slip === 0 && (named || first.length > 2)) return {};
+  const breaks = first.flatMap((value, index) => (index > 0 && value !== first[index - 1] + 1 ? [index] : []));
+  if (!options.indexColumn) {
+    if (first.length >= LEAST_TREND && breaks.length <= first.length / 3) {
+      refuseFile(
+        `The index on line ${rows[breaks[0]].line} does not follow the one before. Put the rows in order, with none left out, or set indexColumn: false if it is a channel.`,
+      );
+    }
+    if (!rising || (!named && first.length < LEAST_TREND && !(first[0] >= 10 && first.length > 2))) return undefined;
+    if (!named && last >= 100 && step > 1) refuseFrequencyResponse(rows[0].line);
+  }
+  if (rising && slip < 0.45 * step) return { sampleRate: timeColumnRate(rows, header, step, slip, options) };
+  if (options.indexColumn) return {};
+  return refuseAmbiguous(
+    `From line ${rows[0].line} on, the first column rises like a time, but unevenly. Check that no row is missing; then set indexColumn to true or false.`,
+  );
+}
+
+function chooseLayout(rows: readonly Row[], header: string): 'columns' | 'rows' {
+  const [height, width] = [rows.length, rows[0].values.length];
+  const headings = header
+    .replace(/^\W+/, '')
+    .split(/[,;\t]/)
+    .filter((heading) => heading.trim());
+  if (headings.length === width && height > 1) return 'columns';
+  if (height > width && (width <= 2 || height >= 4 * width)) return 'columns';
+  if (width > height && (height <= 2 || width >= 4 * height)) return 'rows';
+  return refuseAmbiguous(
+    `From line ${rows[0].line} on, the numbers form ${height} rows of ${width}, and time may run either way. Set layout to 'columns' or 'rows', whichever are the channels, or to 'list' for one channel.`,
+  );
+}
+
+function fromRows(rows: readonly (readonly number[])[]): ImpulseResponse {
+  const frames = rows.reduce((most, { length }) => Math.max(most, length), 0);
+  checkExtent(rows.length, frames);
+  return {
+    channels: rows.map((values) => {
+      const samples = new Float32Array(frames);
+      samples.set(values);
+      return samples;
+    }),
+  };
+}
+
+export function arrange(rows: readonly Row[], header: string, options: ReadOptions): ImpulseResponse {
+  const width = rows[0]?.values.length ?? 0;
+  const ragged = rows.find(({ values }) => values.length !== width);
+  if (options.layout === 'rows') return fromRows(rows.map(({ values }) => values));
+  if (options.layout === 'list' || (!ragged && width <= 1) || (!options.layout && rows.length === 1))
+    return fromRows([rows.flatMap(({ values }) => values)]);
+  if (ragged) {
+    refuseAmbiguous(
+      `Line ${ragged.line} has ${ragged.values.length} ${ragged.values.length === 1 ? 'number' : 'numbers'}, but line ${rows[0].line} has ${width}. Mend it, or set layout: 'list' if all are one channel's taps.`,
+    );
+  }
+  const index =
+    width <= rows.length || header || options.layout || options.indexColumn
+      ? readIndexColumn(rows, header, options)
+      : undefined;
+  if (!index && !options.layout && chooseLayout(rows, header) === 'rows')
+    return fromRows(rows.map(({ values }) => values));
+  const skipped = index ? 1 : 0;
+  return {
+    ...fromRows(times(width - skipped, (column) => rows.map(({ values }) => values[column + skipped]))),
+    ...index,
+  };
+}

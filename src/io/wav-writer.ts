@@ -1,0 +1,55 @@
+import { checkChoice, checkOptions, checkRate } from '../checks.js';
+import { BinfoldError } from '../errors.js';
+import { FORMATS, type Format } from './formats.js';
+import { encodePcm, readSamples, type Samples } from './pcm.js';
+import { ENCODINGS } from './samples.js';
+
+/** Options of {@link encodeWav}. */
+export interface WavOptions {
+  /** The default, `'float32'`, keeps every sample as it is. */
+  format?: Format;
+}
+
+const TAGS = { int16: 1, float32: 3, alaw: 6, mulaw: 7 };
+
+/** A field is text, or a value and its size in bytes. */
+function pack(fields: readonly (string | readonly [number, number])[]): number[] {
+  return fields.flatMap((field) =>
+    typeof field === 'string'
+      ? Array.from(field, (letter) => letter.charCodeAt(0))
+      : Array.from({ length: field[1] }, (_, byte) => (field[0] >>> (8 * byte)) & 0xff),
+  );
+}
+
+/**
+ * The bytes of a WAV file. The header holds whole rates only, so others are rounded.
+ * @example new Blob([encodeWav(samples, 16000, { format: 'int16' })], { type: 'audio/wav' })
+ */
+export function encodeWav(channels: Samples, sampleRate: number, options: WavOptions = {}): Uint8Array<ArrayBuffer> {
+  const list = readSamples('channels', channels);
+  const rate = Math.round(checkRate('sampleRate', sampleRate));
+  const format = checkChoice('format', checkOptions(options, "{ format: 'int16' }").format ?? 'float32', FORMATS);
+  const frameBytes = list.length * ENCODINGS[format].bytes;
+  const dataBytes = frameBytes * list[0].length;
+  if (dataBytes > 2 ** 32 - 64)
+    throw new BinfoldError(
+      'limit-exceeded',
+      `The audio takes ${dataBytes} bytes, but a WAV file holds 4 GiB. Write it in parts.`,
+    );
+  // Every format but integer PCM needs an extension size and a count of frames.
+  const extension = format === 'int16' ? [] : pack([[0, 2], 'fact', [4, 4], [list[0].length, 4]]);
+  const header = [
+    ...pack(['WAVEfmt ', [format === 'int16' ? 16 : 18, 4], [TAGS[format], 2], [list.length, 2], [rate, 4]]),
+    ...pack([
+      [rate * frameBytes, 4],
+      [frameBytes, 2],
+      [8 * ENCODINGS[format].bytes, 2],
+    ]),
+    ...extension,
+    ...pack(['data', [dataBytes, 4]]),
+  ];
+  const file = new Uint8Array(8 + header.length + dataBytes + (dataBytes % 2));
+  file.set([...pack(['RIFF', [file.length - 8, 4]]), ...header]);
+  file.set(new Uint8Array(encodePcm(list, format).buffer), 8 + header.length);
+  return file;
+}
