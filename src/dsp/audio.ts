@@ -79,7 +79,7 @@ export function inShape<Input extends Audio>(channels: Float32Array<ArrayBuffer>
 }
 
 /** The channels of a whole signal. */
-export function readSignal(signal: Audio): Channels {
+export function readSignal(signal: Audio, name = 'signal'): Channels {
   const channels = Array.isArray(signal) && typeof signal[0] !== 'number' ? signal.length : 1;
-  return new AudioReader('signal', checkCount('The number of channels', channels, LIMITS.channels), true).read(signal);
+  return new AudioReader(name, checkCount('The number of channels', channels, LIMITS.channels), true).read(signal);
 }

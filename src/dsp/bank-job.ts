@@ -7,7 +7,7 @@ import type { TunedPiece } from '../engine/bank/bank-engine.js';
 import { BinfoldError } from '../errors.js';
 import { type BandFilter, chooseBankPlan } from '../plan/bank-plan.js';
 import { bandPiece } from '../plan/coefficients/bands.js';
-import { resolveConstraints, type StreamOptions } from '../plan/options.js';
+import { type Constraints, resolveConstraints, type StreamOptions } from '../plan/options.js';
 import type { Plan } from '../plan/plan.js';
 import { gainBound } from '../plan/rounding.js';
 import { finish } from '../steps.js';
@@ -61,7 +61,8 @@ export class BankJob {
   private readonly filters = new Map<unknown, BandFilter>();
   private tapTotal = 0;
 
-  constructor(options: FilterBankOptions, withAudio: boolean) {
+  /** A node brings its own `constraints`, and only a node has audio outputs. */
+  constructor(options: FilterBankOptions, nodeConstraints?: Constraints) {
     const { bands } = checkOptions(
       options,
       '{ sampleRate: 48000, bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] }',
@@ -73,9 +74,9 @@ export class BankJob {
     if (!Array.isArray(bands) || bands.length === 0)
       refuse('bands', bands, 'an array with at least one { frequency, decimation, bandwidth }');
     this.bandCount = checkCount('bands.length', bands.length, LIMITS.bands);
-    const constraints = resolveConstraints({ ...options, partitions: undefined });
+    const constraints = nodeConstraints ?? resolveConstraints({ ...options, partitions: undefined });
     const all = Array.from(bands, (band, index) => this.readBand(band, index));
-    const audio = withAudio ? all.filter((output) => output.outputFrequency !== undefined) : [];
+    const audio = nodeConstraints ? all.filter((output) => output.outputFrequency !== undefined) : [];
     this.outputs = [
       ...all.map((output) => ({ ...output, outputFrequency: undefined })),
       ...audio.map((output) => ({ ...output, decimation: 1 })),

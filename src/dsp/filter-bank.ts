@@ -2,7 +2,7 @@ import { roundUp } from '../arithmetic.js';
 import { checkCount, show } from '../checks.js';
 import { BankEngine } from '../engine/bank/bank-engine.js';
 import { type Channels, NO_CHANNELS } from '../engine/inlet.js';
-import { mostOutput } from '../engine/layout.js';
+import { bandRest, mostOutput } from '../engine/layout.js';
 import { BinfoldError } from '../errors.js';
 import type { Plan } from '../plan/plan.js';
 import { type Audio, AudioReader, trim } from './audio.js';
@@ -88,12 +88,8 @@ class BankStream implements FilterBankStream {
     const { received } = this;
     const { stages } = this.plan;
     const { blockSize } = stages[0];
-    const tails = stages.map((stage) => (received > 0 ? stage.tapCount - 1 : 0));
-    const filtered = received - (received % blockSize);
-    const rest = this.answer(NO_CHANNELS, roundUp(received + Math.max(...tails), blockSize) - received, (band) => {
-      const { down } = stages[band];
-      return Math.ceil((received + tails[band]) / down) - Math.ceil(filtered / down);
-    });
+    const end = roundUp(received + Math.max(...stages.map((stage) => stage.tapCount - 1)), blockSize);
+    const rest = this.answer(NO_CHANNELS, end - received, (band) => bandRest(stages[band], received));
     this.reset();
     return rest;
   }
@@ -113,7 +109,7 @@ class BankStream implements FilterBankStream {
 
 /** The plan that {@link createFilterBank} would run. It has a stage for each band. */
 export function planFilterBank(options: FilterBankOptions): Plan {
-  return new BankJob(options, false).plan;
+  return new BankJob(options).plan;
 }
 
 /**
@@ -121,5 +117,5 @@ export function planFilterBank(options: FilterBankOptions): Plan {
  * @example createFilterBank({ sampleRate: 48000, bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] })
  */
 export function createFilterBank(options: FilterBankOptions): FilterBankStream {
-  return new BankStream(new BankJob(options, false));
+  return new BankStream(new BankJob(options));
 }

@@ -9,7 +9,7 @@ import type { Plan } from '../plan/plan.js';
 import { gainBound } from '../plan/rounding.js';
 import type { Steps } from '../steps.js';
 import { type Response, readResponse, type Taps } from './response.js';
-import { convertRows } from './response-rate.js';
+import { checkConversion, convertRows } from './response-rate.js';
 
 /** The taps, and where they lead. */
 export interface TapOptions {
@@ -76,11 +76,13 @@ export function readFilterOptions(
     sampleRate,
     normalize: checkFlag('normalize', options.normalize),
   };
-  checkRowCount(setup, response);
+  checkResponse(setup, response);
   return { setup, response };
 }
 
-export function checkRowCount({ inputs, outputs, matrix }: FilterSetup, { rows: { length } }: Response): void {
+export function checkResponse({ inputs, outputs, matrix, sampleRate }: FilterSetup, response: Response): void {
+  const { length } = response.rows;
+  checkConversion(response.rows, response.sampleRate ?? sampleRate, sampleRate);
   if (matrix ? length === inputs * outputs : length === 1 || length === inputs) return;
   const wanted = matrix
     ? `a matrix of ${inputs} inputs and ${outputs} outputs needs ${inputs * outputs}. Give a row for each path`
@@ -116,7 +118,7 @@ export function* prepareFilter(setup: FilterSetup, response: Response, constrain
     rows = yield* convertRows(rows, {
       inputRate: response.sampleRate,
       outputRate: sampleRate,
-      backend: constraints.backend,
+      backend: constraints.backend === 'simd' ? 'auto' : 'fft.js',
     });
   }
   if (setup.normalize) yield* normalize(rows, routing);

@@ -6,7 +6,7 @@ import { type Constraints, resolveConstraints } from '../plan/options.js';
 import type { Plan, Stage } from '../plan/plan.js';
 import { finish } from '../steps.js';
 import { type Audio, inShape, readSignal, type SameShape } from './audio.js';
-import { checkRowCount, type FilterOptions, type FilterSetup, prepareFilter, readFilterOptions } from './filter-job.js';
+import { checkResponse, type FilterOptions, type FilterSetup, prepareFilter, readFilterOptions } from './filter-job.js';
 import { type Response, readResponse, type Taps } from './response.js';
 import { ConverterStream, loadEngine, type Stream } from './stream.js';
 import { runWhole, wholeConstraints } from './whole.js';
@@ -64,7 +64,7 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
     const { setup } = this;
     const fade = fadeFrames(options, (setup.sampleRate * setup.up) / setup.down);
     const response = readResponse(taps);
-    checkRowCount(setup, response);
+    checkResponse(setup, response);
     const engine = filterEngine(setup, response, this.constraints);
     this.converter.switchTo(engine, { ...fade, pace: Infinity });
     this.plan = engine.plan;

@@ -9,7 +9,7 @@ import { steepPrototype } from '../design/prototype.js';
 import type { Phase, QualitySpecification } from '../design/quality.js';
 import { checkTapTotal } from '../design/taps.js';
 import { BinfoldError } from '../errors.js';
-import type { Backend } from '../kernels/kernels.js';
+
 import type { Steps } from '../steps.js';
 import { resampleSteps } from './resampler.js';
 
@@ -27,7 +27,7 @@ const LINEAR: QualitySpecification = { attenuation: 120, passband: PASSBAND };
 interface Conversion {
   readonly inputRate: number;
   readonly outputRate: number;
-  readonly backend: Backend;
+  readonly backend: 'auto' | 'fft.js';
 }
 
 function* ringsBeforeStart(row: Float64Array, conversion: Conversion): Steps<boolean> {
@@ -53,10 +53,8 @@ function quickQuality(lowerRate: number): QualitySpecification {
   );
 }
 
-export function* convertRows(rows: readonly Float64Array[], conversion: Conversion): Steps<Float64Array[]> {
-  const { inputRate, outputRate } = conversion;
+export function checkConversion(rows: readonly Float64Array[], inputRate: number, outputRate: number): void {
   const ratio = outputRate / inputRate;
-  const lowerRate = Math.min(inputRate, outputRate);
   checkRatio(`Converting taps from ${inputRate} Hz to ${outputRate} Hz`, ratio);
   const longest = Math.ceil(rows[0].length * ratio);
   if (longest > LIMITS.tapsPerRow) {
@@ -66,12 +64,19 @@ export function* convertRows(rows: readonly Float64Array[], conversion: Conversi
     );
   }
   checkTapTotal(longest * rows.length);
+}
+
+export function* convertRows(rows: readonly Float64Array[], conversion: Conversion): Steps<Float64Array[]> {
+  const { inputRate, outputRate } = conversion;
+  const ratio = outputRate / inputRate;
+  const lowerRate = Math.min(inputRate, outputRate);
   // All rows take the same filter, so they stay aligned.
   let phase: Phase = 'linear';
   for (const row of rows) if (phase === 'linear' && (yield* ringsBeforeStart(row, conversion))) phase = 'minimum';
   const quality = phase === 'linear' ? LINEAR : quickQuality(lowerRate);
   const prototype = steepPrototype(quality, phase);
-  const length = longest + Math.ceil(((prototype.length - prototype.delay) * outputRate) / lowerRate);
+  const length =
+    Math.ceil(rows[0].length * ratio) + Math.ceil(((prototype.length - prototype.delay) * outputRate) / lowerRate);
   const converted: Float64Array[] = [];
   for (const row of rows) {
     const [samples] = yield* resampleSteps([new Float32Array(row)], { ...conversion, quality, phase }, length);

@@ -39,7 +39,7 @@ export class Direct implements Runner {
     const groupSpan = ROW_GROUP * Math.ceil(down / up);
     this.width = rowWidth(stage);
     this.rows = rowCount(stage);
-    this.rowSize = rowSize(stage);
+    this.rowSize = rowSize(stage) | 0;
     this.period = (this.rows / up) * down;
     this.paths = listPaths(routing);
     this.window = new InputWindow(kernels, routing.inputs, this.width + groupSpan, longestRun, groupSpan);

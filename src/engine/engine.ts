@@ -13,6 +13,7 @@ import { OverlapSave } from './overlap-save.js';
 import { PolyphaseFft } from './polyphase-fft.js';
 import type { Routing } from './routing.js';
 import type { Runner } from './runner.js';
+import { wholeStages } from './whole-stage.js';
 
 /** Some of a stage's coefficients. They come in pieces so that no one copy holds up the audio thread. */
 export interface Piece {
@@ -49,7 +50,7 @@ function createRunner(
 }
 
 function mostOutputTrimmed(stage: Stage, frames: number): number {
-  return stage.phases ? Math.ceil(mostOutput(stage, frames) / (1 - LARGEST_TRIM)) : mostOutput(stage, frames);
+  return stage.phases ? Math.ceil(mostOutput(stage, frames) / (1 - LARGEST_TRIM / 1e6)) : mostOutput(stage, frames);
 }
 
 /** Runs a filter's or a resampler's plan. After construction it allocates nothing. */
@@ -61,22 +62,26 @@ export class Engine implements Converter {
   private readonly buffers: (readonly number[])[];
   private readonly inlet: Inlet;
   private readonly outlet: Outlet;
+  /** Steady calls ask `maxOutput` the same each time, and its divisions would be felt. */
+  private lastAsked = 0;
+  private lastAnswer = 0;
 
   constructor(
     readonly plan: Plan,
     readonly routing: Routing,
   ) {
     const kernels = createKernels(plan);
-    const tail = plan.stages.filter((stage) => stage.firstTap > 0);
+    const stages = wholeStages(plan.stages);
+    const tail = stages.filter((stage) => stage.firstTap > 0);
     this.kernels = kernels;
-    this.series = plan.stages.filter((stage) => stage.firstTap === 0);
+    this.series = stages.filter((stage) => stage.firstTap === 0);
     const growth = this.series.reduce((ratio, stage) => (ratio * stage.up) / stage.down, 1);
-    let frames = Math.ceil(LONGEST_RUN / Math.max(1, growth / 8));
+    let frames = Math.ceil(LONGEST_RUN / Math.max(1, growth / 8)) | 0;
     this.inlet = new Inlet(kernels, routing.inputs, frames);
     this.buffers = [this.inlet.addresses];
     for (const stage of this.series) {
       this.runners.push(createRunner(kernels, stage, tail, routing, frames));
-      frames = mostOutputTrimmed(stage, frames);
+      frames = mostOutputTrimmed(stage, frames) | 0;
       this.buffers.push(times(routing.outputs, () => allocateOutput(kernels, frames)));
     }
     this.outlet = new Outlet(kernels, this.buffers[this.series.length]);
@@ -104,9 +109,13 @@ export class Engine implements Converter {
   }
 
   maxOutput(frames: number): number {
+    if (frames === this.lastAsked) return this.lastAnswer;
     let most = frames;
     for (let index = 0; index < this.series.length; index++) most = mostOutputTrimmed(this.series[index], most);
-    return most;
+    if (most >= 2 ** 30) return most;
+    this.lastAsked = frames;
+    this.lastAnswer = most | 0;
+    return this.lastAnswer;
   }
 
   /** See `Runner.mute`. */
@@ -115,8 +124,8 @@ export class Engine implements Converter {
   }
 
   /** See `Runner.trim`. Only a plan that ends in an interpolating stage heeds it. */
-  trim(share: number): void {
-    this.runners[this.runners.length - 1].trim?.(share);
+  trim(partsPerMillion: number): void {
+    this.runners[this.runners.length - 1].trim?.(partsPerMillion);
   }
 
   reset(): void {

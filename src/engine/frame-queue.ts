@@ -5,12 +5,15 @@ import { type Channels, copyFrames } from './inlet.js';
 export class FrameQueue {
   readonly channels: Float32Array[];
   start = 0;
-  end = 0;
+  end: number;
 
+  /** It starts with `delay` frames of silence. */
   constructor(
     channels: number,
     private readonly capacity: number,
+    delay = 0,
   ) {
+    this.end = delay;
     this.channels = times(channels, () => new Float32Array(capacity));
   }
 

@@ -8,8 +8,8 @@ import { InputWindow } from './input-window.js';
 import { rowSize, rowWidth } from './layout.js';
 import type { Runner } from './runner.js';
 
-/** The furthest that `trim` may go. Output buffers leave room for it. */
-export const LARGEST_TRIM = 0.002;
+/** The furthest that `trim` may go, in parts per million: 3.5 cents. Output buffers leave room for it. */
+export const LARGEST_TRIM = 2000;
 
 export class Interpolator implements Runner {
   readonly coefficients: number[];
@@ -35,7 +35,7 @@ export class Interpolator implements Runner {
 
   run(inputs: readonly number[], frames: number, outputs: readonly number[]): number {
     const { cursor, width } = this;
-    const { up, phases } = this.stage;
+    const { up } = this.stage;
     this.window.append(inputs, 0, frames);
     this.position -= frames * up;
     if (this.position >= 0) return 0;
@@ -45,14 +45,22 @@ export class Interpolator implements Runner {
     cursor[1] = this.step / up;
     for (let channel = 0; channel < outputs.length; channel++) {
       const source = this.window.end(channel) + frame - (width - 1);
-      this.kernels.interpolate(outputs[channel], count, source, this.coefficients[0], width, phases, cursor);
+      this.kernels.interpolate(
+        outputs[channel],
+        count,
+        source,
+        this.coefficients[0],
+        width,
+        this.stage.phases | 0,
+        cursor,
+      );
     }
     this.position += count * this.step;
     return count;
   }
 
-  trim(share: number): void {
-    this.step = this.stage.down * (1 + share);
+  trim(partsPerMillion: number): void {
+    this.step = this.stage.down * (1 + partsPerMillion / 1e6);
   }
 
   reset(): void {

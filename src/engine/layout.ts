@@ -5,17 +5,17 @@ import type { Stage } from '../plan/plan.js';
 
 /** Input frames under a direct stage's taps, padded to whole vectors. */
 export function rowWidth(stage: Stage): number {
-  return roundUp(stage.phases ? stage.tapCount : stage.tapCount / stage.up, 4);
+  return roundUp(stage.phases ? stage.tapCount : stage.tapCount / stage.up, 4) | 0;
 }
 
 /** Outputs after which a direct stage's phases and the kernel's groups both repeat. */
 export function rowCount(stage: Stage): number {
-  return leastCommonMultiple(stage.up, ROW_GROUP);
+  return leastCommonMultiple(stage.up, ROW_GROUP) | 0;
 }
 
 /** An input block has `down` slices of this many bins, and an output block has `up`. */
 export function sliceBins(stage: Stage): number {
-  return stage.fftSize / 2 / (stage.method === 'polyphase-fft' ? 1 : stage.down);
+  return (stage.fftSize / 2 / (stage.method === 'polyphase-fft' ? 1 : stage.down)) | 0;
 }
 
 /**
@@ -23,7 +23,7 @@ export function sliceBins(stage: Stage): number {
  * many. That is the relaxed block condition of Muramatsu and Kiya.
  */
 export function windowSetback(stage: Pick<Stage, 'method' | 'up' | 'down'>): number {
-  return stage.method === 'overlap-save' ? Math.floor((stage.down - 1) / stage.up) : 0;
+  return stage.method === 'overlap-save' ? ((stage.down - 1) / stage.up) | 0 : 0;
 }
 
 /** Coefficients that one row of taps turns into. */
@@ -35,10 +35,16 @@ export function rowSize(stage: Stage): number {
 /** The part of a band's decimation that the block allows in the spectrum. The rest picks frames. */
 export function foldedDecimation(stage: Stage): number {
   if (stage.method === 'direct') return stage.down;
-  return greatestCommonDivisor(stage.down, greatestCommonDivisor(stage.blockSize, stage.fftSize / BIN_GROUP));
+  return greatestCommonDivisor(stage.down, greatestCommonDivisor(stage.blockSize, stage.fftSize / BIN_GROUP)) | 0;
 }
 
 /** The most frames that a stage can answer a call with, whatever it holds. */
 export function mostOutput(stage: Stage, inputFrames: number): number {
   return Math.ceil((roundUp(inputFrames, stage.blockSize) * stage.up) / stage.down);
+}
+
+/** The frames that a band has yet to put out, if its input ends after `received` frames. */
+export function bandRest({ tapCount, blockSize, down }: Stage, received: number): number {
+  if (received === 0) return 0;
+  return Math.ceil((received + tapCount - 1) / down) - Math.ceil((received - (received % blockSize)) / down);
 }

@@ -7,6 +7,6 @@ export interface Runner {
   reset(): void;
   /** Permits any output for the next `frames` of input, so that work may be saved. */
   mute?(frames: number): void;
-  /** Takes input faster by this share. */
-  trim?(share: number): void;
+  /** Takes input faster by so much. A whole number, since a fraction passed as an argument may be boxed. */
+  trim?(partsPerMillion: number): void;
 }

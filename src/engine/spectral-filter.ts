@@ -36,7 +36,7 @@ export class SpectralFilter {
     this.sliceSize = 2 * bins;
     this.partitionSize = stage.down * this.sliceSize;
     this.phaseSize = stage.partitions * this.partitionSize;
-    this.rowSize = rowSize(stage);
+    this.rowSize = rowSize(stage) | 0;
     this.coefficients = kernels.allocate(routing.rows * this.rowSize);
   }
 

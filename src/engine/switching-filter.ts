@@ -69,9 +69,9 @@ export class SwitchingFilter implements Converter {
     this.queue = new FrameQueue(engine.routing.outputs, 0);
   }
 
-  /** Frames of silence after which the filter holds nothing but zeros; no number will do while it switches. */
-  get memory(): number {
-    return this.next ? Infinity : this.history.capacity + this.longestBlock;
+  /** Whether so many frames of silence have left nothing but zeros in the filter, and nothing to do. */
+  hasForgotten(silentFrames: number): boolean {
+    return !this.next && silentFrames >= this.history.capacity + this.longestBlock;
   }
 
   /** The longest response that the output may still follow, in taps. */

@@ -3,6 +3,7 @@ import type { Kernels } from '../../kernels/kernels.js';
 import type { Plan } from '../../plan/plan.js';
 import type { Piece } from '../engine.js';
 import { type Channels, Inlet } from '../inlet.js';
+import { wholeStages } from '../whole-stage.js';
 import type { BankRunner } from './bank-runner.js';
 import { DirectBank } from './direct-bank.js';
 import type { Tuning } from './mixer.js';
@@ -27,7 +28,7 @@ export class BankEngine {
 
   /** `inputs` is 1 for a real signal, and 2 for I and Q. */
   constructor(plan: Plan, inputs: number) {
-    const { stages } = plan;
+    const stages = wholeStages(plan.stages);
     const kernels = createKernels(plan);
     this.kernels = kernels;
     this.inlet = new Inlet(kernels, inputs, LONGEST_RUN);

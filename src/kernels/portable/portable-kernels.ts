@@ -10,7 +10,7 @@ export class PortableKernels implements Kernels {
 
   allocate(count: number): number {
     const address = this.size;
-    this.size += count + ROW_GROUP;
+    this.size += (count + ROW_GROUP) | 0;
     return address;
   }
 

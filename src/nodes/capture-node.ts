@@ -1,0 +1,49 @@
+import { resamplerProblem } from '../dsp/resampler.js';
+import { sharedRow } from '../engine/routing.js';
+import type { Format } from '../io/formats.js';
+import { resamplerPieces } from '../plan/coefficients/pieces.js';
+import { chooseResamplerPlan } from '../plan/resampler-plan.js';
+import { type ChunkOptions, handOver, readDelivery } from './delivery.js';
+import { Link } from './link.js';
+import { prepareContext } from './load.js';
+import { type BinfoldNode, completeNode, emit, inputOptions } from './node.js';
+import type { Chunk } from './protocol.js';
+import { sendEngine } from './transfer.js';
+import { readWire, type WireOptions } from './wire.js';
+
+/** Options of {@link createCaptureNode}. */
+export interface CaptureOptions<Kind extends Format = Format> extends WireOptions<Kind>, ChunkOptions {}
+
+/** Turns its input into `chunk` events. It has no output, and needs no connection to the destination. */
+export type CaptureNode<Kind extends Format = Format> = BinfoldNode<{ chunk: Event & Chunk<Kind> }> & {
+  /** Delivers all that is held, the last of it as a short chunk, and then resolves. Capture goes on. */
+  flush(): Promise<void>;
+};
+
+/**
+ * A node that resamples its input, and hands it over in chunks.
+ * @example
+ * const capture = await createCaptureNode(context, { sampleRate: 16000, format: 'int16' });
+ * capture.onchunk = ({ data }) => socket.send(data);
+ * microphone.connect(capture);
+ */
+export async function createCaptureNode<Kind extends Format = 'float32'>(
+  context: BaseAudioContext,
+  options: CaptureOptions<Kind>,
+): Promise<CaptureNode<Kind>> {
+  const { sampleRate, format } = readWire(context, options);
+  const problem = resamplerProblem({ ...options, inputRate: context.sampleRate, outputRate: sampleRate });
+  const delivery = readDelivery(context, options, sampleRate * problem.channels);
+  const plan = chooseResamplerPlan(problem, await prepareContext(context, options));
+  const link = new Link(context, 'capture', { ...inputOptions(problem.channels), numberOfOutputs: 0 });
+  link.onMessage = (chunk) => emit(link.node, 'chunk', chunk);
+  return completeNode<CaptureNode<Kind>, 'capture'>(
+    link,
+    ['chunk'],
+    { plan, flush: () => link.ask('flush', []) },
+    async () => {
+      await sendEngine(link, plan, sharedRow(problem.channels), resamplerPieces(plan, problem));
+      await handOver(delivery, (transfer) => link.ask('start', [delivery, sampleRate, format], transfer));
+    },
+  );
+}

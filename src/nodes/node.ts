@@ -1,0 +1,79 @@
+/** What all nodes have. Members are put on a native node, since a subclass could not be declared outside a browser. */
+import type { BinfoldError } from '../errors.js';
+import type { Plan } from '../plan/plan.js';
+import type { Link } from './link.js';
+import type { Kind } from './protocol.js';
+
+/** The events of every node. */
+export interface NodeEvents {
+  /** The processor failed, and the node is silent from then on. */
+  error: ErrorEvent & { readonly error: BinfoldError };
+}
+
+/** An `on…` property for each event. */
+export type Handlers<Events> = {
+  [Type in keyof Events & string as `on${Type}`]: ((event: Events[Type]) => void) | null;
+};
+
+/** What binfold adds to every `AudioWorkletNode`. */
+export interface NodeMembers<Events> {
+  readonly plan: Plan;
+  /** The delay that the node adds, in seconds. */
+  readonly latency: number;
+  /** Stops the processor, frees its memory and disconnects the node. Calling it again is harmless. */
+  dispose(): void;
+  addEventListener<Type extends keyof Events>(
+    type: Type,
+    listener: (event: Events[Type]) => void,
+    options?: boolean | AddEventListenerOptions,
+  ): void;
+  removeEventListener<Type extends keyof Events>(
+    type: Type,
+    listener: (event: Events[Type]) => void,
+    options?: boolean | EventListenerOptions,
+  ): void;
+}
+
+/** A real `AudioWorkletNode`, with a plan and typed events. */
+export type BinfoldNode<Events = unknown> = NodeMembers<Events & NodeEvents> &
+  Handlers<Events & NodeEvents> &
+  AudioWorkletNode;
+
+/** Exactly `channels` reach the processor. Mono and stereo mix into each other; more are taken as they are. */
+export function inputOptions(channels: number): AudioWorkletNodeOptions {
+  return {
+    channelCount: channels,
+    channelCountMode: 'explicit',
+    channelInterpretation: channels <= 2 ? 'speakers' : 'discrete',
+  };
+}
+
+export function emit(node: AudioWorkletNode, type: string, detail: object): void {
+  node.dispatchEvent(Object.assign(new Event(type), detail));
+}
+
+/** Gives the node its members, getters included, and resolves to it once `start` is done. If that fails, nothing is left running. */
+export async function completeNode<Result, Which extends Kind>(
+  link: Link<Which>,
+  events: readonly string[],
+  members: { readonly plan: Plan } & Partial<Result>,
+  start: () => Promise<unknown>,
+): Promise<Result> {
+  const { node } = link;
+  for (const type of ['error', ...events]) {
+    Reflect.set(node, `on${type}`, null);
+    node.addEventListener(type, (event) => Reflect.get(node, `on${type}`)?.call(node, event));
+  }
+  Object.defineProperties(node, {
+    ...Object.getOwnPropertyDescriptors(members),
+    latency: { value: members.plan.latency, enumerable: true },
+    dispose: { value: () => link.dispose(), writable: true, configurable: true },
+  });
+  try {
+    await start();
+  } catch (error) {
+    link.dispose();
+    throw error;
+  }
+  return node as Result;
+}

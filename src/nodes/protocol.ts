@@ -1,0 +1,90 @@
+/** What controllers and processors say to each other. Types only, so that both threads may read it. */
+import type { TunedPiece } from '../engine/bank/bank-engine.js';
+import type { Piece } from '../engine/engine.js';
+import type { PlayoutSettings } from '../engine/playout.js';
+import type { Routing } from '../engine/routing.js';
+import type { Switch } from '../engine/switching-filter.js';
+import type { Format, FormatArray } from '../io/formats.js';
+import type { Plan } from '../plan/plan.js';
+
+/** A piece of a captured stream. */
+export interface Chunk<Kind extends Format = Format> {
+  /** Interleaved samples. The array has a buffer of its own. */
+  readonly data: FormatArray<Kind>;
+  /** The position of its first frame in the stream. */
+  readonly frame: number;
+  readonly sampleRate: number;
+}
+
+/** A piece of one band of a bank: I and Q in turn. */
+export interface BandChunk extends Chunk<'float32'> {
+  /** The band's index. */
+  readonly band: number;
+}
+
+/** How a processor that puts out chunks is started. */
+export interface Delivery {
+  readonly quantum: number;
+  /** An offline context's last quantum goes on past its length. */
+  readonly endFrame: number;
+  readonly chunkDuration: number;
+  readonly port: MessagePort | undefined;
+}
+
+export interface Progress {
+  /** Frames played or cleared since the first write. */
+  readonly position: number;
+  readonly played: number;
+}
+
+/** An engine is built, filled piece by piece, and only then put to work. */
+export interface EngineCommands {
+  build(plan: Plan, routing: Routing): void;
+  load(pieces: Piece[]): void;
+}
+
+/** For each processor, the methods that its controller may call. */
+export interface Commands {
+  probe: { hasSimd(): boolean };
+  filter: EngineCommands & {
+    start(quantum: number, delay: number): void;
+    switchTaps(change: Omit<Switch, 'onHeard'>, serial: number): void;
+  };
+  capture: EngineCommands & {
+    start(delivery: Delivery, outputRate: number, format: Format): void;
+    flush(): void;
+  };
+  player: EngineCommands & {
+    start(settings: PlayoutSettings): void;
+    write(channels: Float32Array[]): void;
+    end(serial: number): void;
+    clear(): Progress;
+    measure(): Progress;
+  };
+  bank: {
+    /** Stages after the bands' are audio, for the outputs that `audioOutputs` lists. */
+    build(plan: Plan, audioOutputs: number[]): void;
+    load(pieces: TunedPiece[]): void;
+    start(delivery: Delivery): void;
+    flush(): void;
+  };
+}
+
+export type Kind = keyof Commands;
+
+/** A call of a processor's method. With an `id`, it is answered. */
+export interface Call {
+  readonly method: string;
+  readonly inputs: readonly unknown[];
+  readonly id?: number;
+}
+
+/** What a processor sends, besides chunks. */
+export type Report =
+  | { readonly type: 'answer'; readonly id: number; readonly value: unknown }
+  | { readonly type: 'failure'; readonly message: string }
+  | { readonly type: 'heard'; readonly serial: number }
+  | ({ readonly type: 'progress' | 'underrun' } & Progress)
+  | ({ readonly type: 'ended'; readonly serial: number } & Progress);
+
+export type Message = Report | ((Chunk | BandChunk) & { readonly type?: undefined });

@@ -1,0 +1,96 @@
+import { fadeFrames, type SetTapsOptions } from '../dsp/filter.js';
+import { checkResponse, type FilterJob, type FilterSetup, prepareFilter } from '../dsp/filter-job.js';
+import { type Response, readResponse, type Taps } from '../dsp/response.js';
+import { filterPieces } from '../plan/coefficients/pieces.js';
+import type { Constraints } from '../plan/options.js';
+import type { Plan } from '../plan/plan.js';
+import { isOffline } from './context.js';
+import type { Link, Pending } from './link.js';
+import { finishInTurns, sendEngine } from './transfer.js';
+
+/** New taps catch up on past input within this many seconds, if the audio thread can spare the time. */
+const CATCH_UP = 0.03;
+/** The share of the audio thread that catching up may take, by the cost model. */
+const CATCH_UP_LOAD = 0.3;
+
+interface Request {
+  readonly serial: number;
+  readonly response: Response;
+  readonly fade: ReturnType<typeof fadeFrames>;
+}
+
+/** Prepares a node's new taps one set at a time. Of those that come meanwhile, only the last is kept. */
+export class TapChanger {
+  private readonly waiting = new Map<number, Pending<void>>();
+  private wanted: Request | undefined;
+  private busy = false;
+  private calls = 0;
+  /** The serial of the latest taps that the processor has. */
+  private delivered = 0;
+
+  constructor(
+    private readonly link: Link<'filter'>,
+    private readonly setup: FilterSetup,
+    private readonly constraints: Constraints,
+    public plan: Plan,
+  ) {
+    link.onMessage = (message) => message.type === 'heard' && this.settle(0, message.serial);
+    link.onStateChange = () => this.settleIfStopped();
+    link.onDown = (error) => this.settle(0, Infinity, error);
+  }
+
+  setTaps(taps: Taps, options: SetTapsOptions): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.link.check();
+      const fade = fadeFrames(options, this.setup.sampleRate);
+      const response = readResponse(taps);
+      checkResponse(this.setup, response);
+      this.wanted = { serial: ++this.calls, response, fade };
+      this.waiting.set(this.calls, { resolve, reject });
+      if (!this.busy) void this.work();
+    });
+  }
+
+  private async work(): Promise<void> {
+    this.busy = true;
+    for (let request = this.wanted; request; request = this.wanted) {
+      this.wanted = undefined;
+      await this.deliver(request).catch((error: unknown) => this.settle(this.delivered, request.serial, error));
+    }
+    this.busy = false;
+  }
+
+  private async deliver({ serial, response, fade }: Request): Promise<void> {
+    const { latency, blockDelay } = this.plan;
+    const job = await finishInTurns(
+      prepareFilter(this.setup, response, { ...this.constraints, latencyBudget: latency }),
+    );
+    await sendEngine(this.link, job.plan, job.routing, filterPieces(job.plan, job.rows));
+    await this.link.ask('switchTaps', [{ ...fade, pace: this.paceFor(job) }, serial]);
+    this.plan = { ...job.plan, latency, blockDelay };
+    this.delivered = serial;
+    this.settleIfStopped();
+  }
+
+  private paceFor({ plan, rows }: FilterJob): number {
+    if (isOffline(this.link.context)) return Infinity;
+    const { sampleRate } = this.setup;
+    // Catching up takes only the forward transforms, a third of a long filter's work.
+    const affordable = (3 * CATCH_UP_LOAD * 1e9) / (plan.cost * sampleRate);
+    return Math.ceil(Math.max(4, Math.min(affordable, 4 + rows[0].length / (CATCH_UP * sampleRate))));
+  }
+
+  private settleIfStopped(): void {
+    if (this.link.context.state !== 'running') this.settle(0, this.delivered);
+  }
+
+  /** Settles the calls after serial `after`, up to `last`. */
+  private settle(after: number, last: number, error?: unknown): void {
+    for (const [serial, { resolve, reject }] of this.waiting) {
+      if (serial <= after || serial > last) continue;
+      this.waiting.delete(serial);
+      if (error) reject(error);
+      else resolve();
+    }
+  }
+}

@@ -1,0 +1,24 @@
+import { checkChoice, checkOptions, checkRate } from '../checks.js';
+import type { QualityOptions } from '../dsp/resampler.js';
+import { FORMATS, type Format } from '../io/formats.js';
+import { checkContext } from './context.js';
+import type { NodeOptions } from './load.js';
+
+/** The stream on the far side of a capture or a player. */
+export interface WireOptions<Kind extends Format = Format> extends NodeOptions, QualityOptions {
+  /** The chunks' rate in Hz, whatever the context's is. */
+  sampleRate: number;
+  /** Default `'float32'`. */
+  format?: Kind;
+  /** Interleaved in the chunks. Default 1. */
+  channels?: number;
+}
+
+export function readWire(context: BaseAudioContext, options: WireOptions): { sampleRate: number; format: Format } {
+  checkContext(context);
+  checkOptions(options, "{ sampleRate: 16000, format: 'int16' }");
+  return {
+    sampleRate: checkRate('sampleRate', options.sampleRate),
+    format: checkChoice('format', options.format ?? 'float32', FORMATS),
+  };
+}

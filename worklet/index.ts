@@ -1,0 +1,24 @@
+import type { Kind } from '../src/nodes/protocol.js';
+import { BankProcessor } from './bank.js';
+import { CaptureProcessor } from './capture.js';
+import { FilterProcessor } from './filter.js';
+import { PlayerProcessor } from './player.js';
+import { ProbeProcessor } from './probe.js';
+
+/** The version and a hash of this bundle, from the build. */
+declare const BUILD: string;
+
+const PROCESSORS: Record<Kind, AudioWorkletProcessorConstructor> = {
+  probe: ProbeProcessor,
+  filter: FilterProcessor,
+  capture: CaptureProcessor,
+  player: PlayerProcessor,
+  bank: BankProcessor,
+};
+
+// Two copies of the package may load into one context. Equal builds share processors; others do not meet.
+const loaded = Symbol.for(`binfold-${BUILD}`);
+if (!(loaded in globalThis)) {
+  Object.assign(globalThis, { [loaded]: true });
+  for (const [kind, processor] of Object.entries(PROCESSORS)) registerProcessor(`binfold-${kind}-${BUILD}`, processor);
+}
