@@ -4,8 +4,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'vite';
 import { compileKernels, KERNEL_FOLDER } from './compile-kernels.js';
+import { ROOT } from './entries.js';
 
-const ROOT = join(import.meta.dirname, '..');
 const compiled = new Map();
 
 async function kernelsModule(files) {

@@ -57,6 +57,13 @@ export function through(stream, signal, lengths = [128]) {
   return join([...cut(signal, lengths).map((piece) => stream.process(piece)), stream.flush()]);
 }
 
+/** A bank's whole answer, as `[I, Q]` for each band. */
+export function throughBank(bank, parts, lengths = [128]) {
+  const pieces = parts.map((part) => cut(part, lengths));
+  const answers = [...pieces[0].map((_, call) => bank.process(pieces.map((part) => part[call]))), bank.flush()];
+  return answers[0].map((_, band) => [0, 1].map((part) => join(answers.map((answer) => answer[band][part]))));
+}
+
 /** The definition: insert zeros, convolve, keep every `down`-th. */
 export function exactUpfirdn(taps, signal, up = 1, down = 1) {
   const full = new Float64Array(signal.length === 0 ? 0 : (signal.length - 1) * up + taps.length);

@@ -1,0 +1,45 @@
+import { expect, test } from 'vitest';
+
+const DSP = [
+  'BinfoldError',
+  'convolve',
+  'createFilter',
+  'createFilterBank',
+  'createResampler',
+  'describePlan',
+  'designBandpass',
+  'designBandstop',
+  'designHighpass',
+  'designLowpass',
+  'minimumPhase',
+  'planFilter',
+  'planFilterBank',
+  'planResampler',
+  'resample',
+  'upfirdn',
+];
+
+// Whatever is released must keep working, so each addition here is a promise.
+test.each([
+  [
+    'binfold',
+    import('binfold'),
+    [...DSP, 'createCaptureNode', 'createFilterBankNode', 'createFilterNode', 'createPlayerNode'],
+  ],
+  ['binfold/dsp', import('binfold/dsp'), DSP],
+  [
+    'binfold/analysis',
+    import('binfold/analysis'),
+    [
+      'BinfoldError',
+      'additionsPerOutput',
+      'analyzeBlockFilter',
+      'estimateOptimum',
+      'multiplicationsPerOutput',
+      'optimalFftSize',
+    ],
+  ],
+  ['binfold/io', import('binfold/io'), ['BinfoldError', 'decodePcm', 'encodePcm', 'encodeWav', 'readImpulseResponse']],
+])('%s exports exactly this', async (_, entry, names) => {
+  expect(Object.keys(await entry).sort()).toEqual(names.toSorted());
+});

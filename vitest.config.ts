@@ -1,0 +1,31 @@
+import { defineConfig } from 'vitest/config';
+import { embed } from './tools/embed.js';
+import { ALIASES } from './tools/entries.js';
+
+const limits = { testTimeout: 180_000, hookTimeout: 600_000 };
+
+/** These run the built package in real browsers. They go one file at a time, so that live audio has a core. */
+const built = (name: string, groupOrder: number) => ({
+  test: {
+    ...limits,
+    name,
+    include: [`test/${name}/*.test.js`],
+    globalSetup: 'test/support/prepare.js',
+    fileParallelism: false,
+    sequence: { groupOrder },
+  },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        plugins: [embed()],
+        resolve: { alias: ALIASES },
+        test: { ...limits, name: 'unit', include: ['test/unit/*.test.js'], setupFiles: 'test/support/seed.js' },
+      },
+      built('browser', 1),
+      built('package', 2),
+    ],
+  },
+});
