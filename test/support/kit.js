@@ -1,0 +1,62 @@
+/** What a function that runs in a test page is given. */
+import * as binfold from '/binfold/index.js';
+import * as io from '/binfold/io.js';
+import * as signals from './signals.js';
+
+const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+function bufferOf(channels, sampleRate) {
+  const buffer = new AudioBuffer({ numberOfChannels: channels.length, length: channels[0].length, sampleRate });
+  for (const [index, samples] of channels.entries()) buffer.copyToChannel(Float32Array.from(samples), index);
+  return buffer;
+}
+
+function play(context, channels, { when = 0, loop = false } = {}) {
+  const source = new AudioBufferSourceNode(context, { buffer: bufferOf(channels, context.sampleRate), loop });
+  source.start(when);
+  return source;
+}
+
+async function render(context) {
+  const buffer = await context.startRendering();
+  return Array.from({ length: buffer.numberOfChannels }, (_, channel) => buffer.getChannelData(channel));
+}
+
+async function live(options) {
+  const context = new AudioContext(options);
+  await context.resume();
+  return context;
+}
+
+function collect(target, type = 'chunk') {
+  const events = [];
+  target.addEventListener(type, (event) => events.push(event));
+  return events;
+}
+
+/** Records a node at its context's rate. `stop` gives the first channel. */
+async function record(node, options) {
+  const capture = await binfold.createCaptureNode(node.context, { sampleRate: node.context.sampleRate, ...options });
+  const chunks = collect(capture);
+  node.connect(capture);
+  return { stop: () => capture.flush().then(() => signals.join(chunks.map(({ data }) => data))) };
+}
+
+async function until(condition) {
+  for (const deadline = performance.now() + 60_000; !condition(); await sleep(5)) {
+    if (performance.now() > deadline) throw new Error(`Gave up waiting for ${condition}`);
+  }
+}
+
+function block(milliseconds) {
+  for (const end = performance.now() + milliseconds; performance.now() < end; );
+}
+
+/** A promise's outcome as plain data. */
+const outcome = (promise) => promise.then((value) => value ?? 'resolved', (error) => `${error.name} ${error.code}: ${error.message}`);
+
+const microphone = () => navigator.mediaDevices.getUserMedia({ audio: { echoCancellation: false, noiseSuppression: false, autoGainControl: false } });
+
+const offline = (length, sampleRate = 48000, numberOfChannels = 1) => new OfflineAudioContext({ length, sampleRate, numberOfChannels });
+
+globalThis.kit = { ...binfold, ...io, ...signals, sleep, bufferOf, play, render, live, offline, collect, record, until, block, outcome, microphone };

@@ -1,0 +1,34 @@
+/** Runs functions in a page that has the built package. */
+import { join } from 'node:path';
+import { ROOT } from '../../tools/entries.js';
+import { launch } from './browsers.js';
+import { serve } from './server.js';
+
+const IMPORTS = { binfold: '/binfold/index.js', 'binfold/dsp': '/binfold/dsp.js', 'binfold/io': '/binfold/io.js' };
+const PAGE = `<!doctype html><link rel="icon" href="data:,"><script type="importmap">${JSON.stringify({ imports: IMPORTS })}</script><script type="module" src="/support/kit.js"></script>`;
+
+/** `run(action, input, policy)` calls `action(kit, input)` in a new page. It goes as text, so it can reach nothing outside itself. */
+export async function openPages(name, { routes, ...options } = {}) {
+  const dist = join(ROOT, 'dist');
+  const site = await serve({ '/index.html': PAGE, '/binfold/': dist, '/copy/': dist, '/support/': import.meta.dirname, ...routes });
+  const browser = await launch(name, options);
+  const pages = {
+    site,
+    browser,
+    errors: [],
+    async run(action, input = null, policy = undefined) {
+      const page = await browser.open(`${site.url}/${policy ? `?csp=${encodeURIComponent(policy)}` : ''}`);
+      try {
+        return await page.evaluate(`(${action})(globalThis.kit, ${JSON.stringify(input)})`);
+      } finally {
+        pages.errors = page.errors;
+        await page.close();
+      }
+    },
+    async close() {
+      await browser.close();
+      site.close();
+    },
+  };
+  return pages;
+}

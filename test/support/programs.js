@@ -1,0 +1,59 @@
+/** Finds the programs that the browser tests need: by a setting, else on PATH, else by installing them. */
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+
+const PROGRAMS = {
+  chromium: {
+    names: ['chromium', 'chromium-browser', 'google-chrome', chromium.executablePath()],
+    packages: ['chromium'],
+  },
+  firefox: {
+    names: ['firefox-esr', 'firefox', '/Applications/Firefox.app/Contents/MacOS/firefox'],
+    packages: ['firefox-esr'],
+  },
+  webkit: {
+    names: ['WebKitWebDriver'],
+    packages: ['webkit2gtk-driver', 'gstreamer1.0-plugins-base', 'gstreamer1.0-plugins-good'],
+  },
+  pulseaudio: { names: ['pulseaudio'], packages: ['pulseaudio'] },
+  xvfb: { names: ['Xvfb'], packages: ['xvfb'] },
+};
+
+/** Chromium by default; CI names all three. */
+export const BROWSERS = (process.env.BINFOLD_BROWSERS ?? 'chromium').split(',');
+
+export function findProgram(program) {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const places = PROGRAMS[program].names.flatMap((name) => (/[/\\]/.test(name) ? [name] : folders.map((folder) => join(folder, name))));
+  return process.env[`BINFOLD_${program.toUpperCase()}`] ?? places.find(existsSync);
+}
+
+function installFromDebian(packages) {
+  // Ubuntu has apt too, but its browsers are snaps.
+  if (!existsSync('/etc/debian_version') || existsSync('/etc/lsb-release')) return;
+  const [command, ...prefix] = process.getuid() === 0 ? ['env'] : ['sudo', '--non-interactive', 'env'];
+  const apt = (...words) => spawnSync(command, [...prefix, 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', ...words], { stdio: ['ignore', 'ignore', 'inherit'] });
+  apt('update');
+  apt('install', '--yes', '--no-install-recommends', ...packages);
+}
+
+export function ensurePrograms(programs) {
+  const missing = () => programs.filter((program) => !findProgram(program));
+  if (missing().length > 0) {
+    console.log(`Installing ${missing().join(', ')}…`);
+    installFromDebian(missing().flatMap((program) => PROGRAMS[program].packages));
+  }
+  if (missing().includes('chromium')) {
+    execFileSync(process.execPath, [join(import.meta.dirname, '../../node_modules/playwright-core/cli.js'), 'install', 'chromium'], { stdio: 'inherit' });
+  }
+  const [absent] = missing();
+  if (absent) throw new Error(`${absent} was not found and could not be installed. Install it, or give its path as BINFOLD_${absent.toUpperCase()}.`);
+}
+
+/** Firefox and WebKit run a live context only with a sound device, and WebKit needs a display. */
+export function ensureBrowsers(browsers = BROWSERS) {
+  const needsSound = process.platform === 'linux' && browsers.some((name) => name !== 'chromium');
+  ensurePrograms([...browsers, ...(needsSound ? ['pulseaudio'] : []), ...(browsers.includes('webkit') ? ['xvfb'] : [])]);
+}
