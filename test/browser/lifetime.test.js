@@ -12,19 +12,40 @@ const FACTORIES = {
 };
 
 /** Runs in the page: a tone through all four nodes in a row. */
-async function chain({ createCaptureNode, createFilterBankNode, createFilterNode, createPlayerNode, collect, fitTone, join, offline, outcome, render, tone }, options) {
+async function chain(
+  {
+    createCaptureNode,
+    createFilterBankNode,
+    createFilterNode,
+    createPlayerNode,
+    collect,
+    fitTone,
+    join,
+    offline,
+    outcome,
+    render,
+    tone,
+  },
+  options,
+) {
   const context = offline(9600);
   const attempt = async () => {
     const player = await createPlayerNode(context, { sampleRate: 24000, ...options });
     const filter = await createFilterNode(context, { taps: new Float32Array(3000).fill(0.5, 0, 1), ...options });
-    const bank = await createFilterBankNode(context, { bands: [{ frequency: 1000, bandwidth: 1000, decimation: 8, outputFrequency: 3000 }], ...options });
+    const bank = await createFilterBankNode(context, {
+      bands: [{ frequency: 1000, bandwidth: 1000, decimation: 8, outputFrequency: 3000 }],
+      ...options,
+    });
     const capture = await createCaptureNode(context, { sampleRate: 16000, ...options });
     const chunks = collect(capture);
     player.connect(filter).connect(bank).connect(capture);
     player.write(tone(9600, 1000, 24000));
     await render(context).then(capture.flush);
     const { level } = fitTone(join(chunks.map(({ data }) => data)).subarray(1000, 3000), 3000, 16000);
-    return { level: Number(level.toFixed(3)), backends: [...new Set([player, filter, bank, capture].map(({ plan }) => plan.backend))] };
+    return {
+      level: Number(level.toFixed(3)),
+      backends: [...new Set([player, filter, bank, capture].map(({ plan }) => plan.backend))],
+    };
   };
   return outcome(attempt());
 }
@@ -32,10 +53,16 @@ async function chain({ createCaptureNode, createFilterBankNode, createFilterNode
 describe.each(BROWSERS)('in %s', (browser) => {
   const suite = usePages(browser, { routes: { '/stale.js': WORKLET.replaceAll(/\+[0-9a-f]{8}/g, '+00000000') } });
   const { run } = suite;
+  // WebKit does not hold a worklet's WebAssembly to the page's policy.
+  const onSimd = { level: 0.5, backends: ['simd'] };
+  const barred = (expected) => (browser === 'webkit' ? onSimd : expected);
 
   test('ten creations at once on each of two contexts, from two copies of the package, all succeed', async () => {
     const made = await run(async (kit, factories) => {
-      const script = Object.assign(document.createElement('script'), { type: 'module', text: "globalThis.copy = await import('/copy/index.js')" });
+      const script = Object.assign(document.createElement('script'), {
+        type: 'module',
+        text: "globalThis.copy = await import('/copy/index.js')",
+      });
       document.head.append(script);
       await kit.until(() => globalThis.copy);
       const calls = [kit.offline(128), await kit.live()].flatMap((context) =>
@@ -52,7 +79,10 @@ describe.each(BROWSERS)('in %s', (browser) => {
   test('a failed load can be tried again at the same address', async () => {
     const { routes } = suite.pages.site;
     let requests = 0;
-    Object.defineProperty(routes, '/flaky.js', { get: () => (requests++ === 0 ? undefined : WORKLET), enumerable: true });
+    Object.defineProperty(routes, '/flaky.js', {
+      get: () => (requests++ === 0 ? undefined : WORKLET),
+      enumerable: true,
+    });
     const attempts = await run(async ({ createFilterNode, offline, outcome }) => {
       const context = offline(128);
       const attempt = () => outcome(createFilterNode(context, { taps: [1], workletUrl: '/flaky.js' }).then(() => {}));
@@ -62,25 +92,48 @@ describe.each(BROWSERS)('in %s', (browser) => {
   });
 
   test.each([
-    [undefined, {}, { level: 0.5, backends: ['simd'] }],
-    ["script-src 'self'", { workletUrl: '/binfold/worklet.js' }, { level: 0.5, backends: ['fft.js'] }],
-    ["script-src 'self' 'wasm-unsafe-eval'", { workletUrl: '/binfold/worklet.js' }, { level: 0.5, backends: ['simd'] }],
+    [undefined, {}, onSimd],
+    ["script-src 'self'", { workletUrl: '/binfold/worklet.js' }, barred({ level: 0.5, backends: ['fft.js'] })],
+    ["script-src 'self' 'wasm-unsafe-eval'", { workletUrl: '/binfold/worklet.js' }, onSimd],
     ["script-src 'self'", {}, expect.stringMatching(/worklet-load.*Content Security Policy.*workletUrl/)],
-    ["script-src 'self'", { workletUrl: '/binfold/worklet.js', backend: 'simd' }, expect.stringMatching(/backend-unavailable.*wasm-unsafe-eval/)],
+    [
+      "script-src 'self'",
+      { workletUrl: '/binfold/worklet.js', backend: 'simd' },
+      barred(expect.stringMatching(/backend-unavailable.*wasm-unsafe-eval/)),
+    ],
     [undefined, { workletUrl: '/stale.js' }, expect.stringMatching(/worklet-version.*Copy binfold\/worklet.js/)],
   ])('under the policy %s, with %j', async (policy, options, expected) => {
     expect(await run(chain, options, policy)).toEqual(expected);
   });
 
   test.each(Object.entries(FACTORIES))('%s refuses what it cannot use, and says what to do', async (name, options) => {
-    const refusals = await run(async (kit, [factory, valid]) => {
-      const [closed, bare, context] = [new AudioContext(), kit.offline(128), kit.offline(128)];
-      await closed.close();
-      Object.defineProperty(bare, 'audioWorklet', { value: undefined });
-      const calls = [[closed, valid], [bare, valid], [valid], [{ createGain() {} }, valid], [context], [context, {}], [context, { ...valid, backend: 'gpu' }]];
-      return Promise.all(calls.map((input) => kit.outcome(kit[factory](...input))));
-    }, [name, options]);
-    const patterns = [/context-closed.*Create a new context/, /worklet-unavailable.*https/, /invalid-option.*context first/, /invalid-option.*Tone/, /invalid-option.*an object such as/, /invalid-.* is undefined/, /invalid-option.*'simd'/];
+    const refusals = await run(
+      async (kit, [factory, valid]) => {
+        const [closed, bare, context] = [new AudioContext(), kit.offline(128), kit.offline(128)];
+        await closed.close();
+        Object.defineProperty(bare, 'audioWorklet', { value: undefined });
+        const calls = [
+          [closed, valid],
+          [bare, valid],
+          [valid],
+          [{ createGain() {} }, valid],
+          [context],
+          [context, {}],
+          [context, { ...valid, backend: 'gpu' }],
+        ];
+        return Promise.all(calls.map((input) => kit.outcome(kit[factory](...input))));
+      },
+      [name, options],
+    );
+    const patterns = [
+      /context-closed.*Create a new context/,
+      /worklet-unavailable.*https/,
+      /invalid-option.*context first/,
+      /invalid-option.*Tone/,
+      /invalid-option.*an object such as/,
+      /invalid-.* is undefined/,
+      /invalid-option.*'simd'/,
+    ];
     expect(refusals).toEqual(patterns.map((pattern) => expect.stringMatching(pattern)));
   });
 
@@ -108,17 +161,27 @@ describe.each(BROWSERS)('in %s', (browser) => {
     ['close', expect.stringMatching(/context-closed/)],
     ['dispose', expect.stringMatching(/disposed/)],
   ])('after %s, every promise settles', async (action, expected) => {
-    const [pending, later] = await run(async ({ createCaptureNode, createFilterNode, createPlayerNode, live, outcome }, stop) => {
-      const context = await live();
-      const nodes = [await createCaptureNode(context, { sampleRate: 16000 }), await createFilterNode(context, { taps: [1] }), await createPlayerNode(context, { sampleRate: 8000 })];
-      const [capture, filter, player] = nodes;
-      player.write(new Float32Array(800_000));
-      await capture.flush();
-      const before = [player.end(), filter.setTaps([2], { fade: 50 })].map(outcome);
-      if (stop === 'dispose') for (const node of nodes) node.dispose();
-      else await context[stop]();
-      return [await Promise.all(before), await Promise.all([capture.flush(), filter.setTaps([3]), player.end(), player.clear()].map(outcome))];
-    }, action);
+    const [pending, later] = await run(
+      async ({ createCaptureNode, createFilterNode, createPlayerNode, live, outcome }, stop) => {
+        const context = await live();
+        const nodes = [
+          await createCaptureNode(context, { sampleRate: 16000 }),
+          await createFilterNode(context, { taps: [1] }),
+          await createPlayerNode(context, { sampleRate: 8000 }),
+        ];
+        const [capture, filter, player] = nodes;
+        player.write(new Float32Array(800_000));
+        await capture.flush();
+        const before = [player.end(), filter.setTaps([2], { fade: 50 })].map(outcome);
+        if (stop === 'dispose') for (const node of nodes) node.dispose();
+        else await context[stop]();
+        return [
+          await Promise.all(before),
+          await Promise.all([capture.flush(), filter.setTaps([3]), player.end(), player.clear()].map(outcome)),
+        ];
+      },
+      action,
+    );
     const unfinished = { playedFrames: expect.any(Number), finished: false };
     expect(pending).toEqual([unfinished, expected]);
     expect(later).toEqual([expected, expected, unfinished, { playedFrames: expect.any(Number) }]);
@@ -133,7 +196,10 @@ describe.each(BROWSERS)('in %s', (browser) => {
       player.port.postMessage({ method: 'write', inputs: [null] });
       return [(await event).error.code, await ending, await outcome(player.clear())];
     });
-    expect(result).toEqual(['processor-failed', ...Array(2).fill(expect.stringMatching(/processor-failed.*Create a new one/))]);
+    expect(result).toEqual([
+      'processor-failed',
+      ...Array(2).fill(expect.stringMatching(/processor-failed.*Create a new one/)),
+    ]);
   });
 });
 
@@ -141,16 +207,28 @@ describe('where Chromium renders other quanta', () => {
   const { run } = usePages('chromium');
 
   test.each([64, 192, 441, 2048])('%i frames give the same output, after the latency', async (quantum) => {
-    const { size, errors } = await run(async ({ createFilterNode, errorDb, exactUpfirdn, noise, play, record, render, resample, reverb }, renderSizeHint) => {
-      const context = new OfflineAudioContext({ length: 14000, sampleRate: 48000, renderSizeHint });
-      const [taps, signal] = [reverb(9000), noise(3000)];
-      const node = await createFilterNode(context, { taps, latencyBudget: 0.01 });
-      const source = play(context, [signal]);
-      const recording = await record(source, { sampleRate: 16000 });
-      source.connect(node).connect(context.destination);
-      const output = (await render(context))[0].subarray(Math.round(node.latency * 48000)).subarray(0, 11999);
-      return { size: context.renderQuantumSize, errors: [errorDb(output, exactUpfirdn(taps, signal)), errorDb((await recording.stop()).subarray(0, 1000), resample(signal, 48000, 16000))] };
-    }, quantum);
+    const { size, errors } = await run(
+      async (
+        { createFilterNode, errorDb, exactUpfirdn, noise, play, record, render, resample, reverb },
+        renderSizeHint,
+      ) => {
+        const context = new OfflineAudioContext({ length: 14000, sampleRate: 48000, renderSizeHint });
+        const [taps, signal] = [reverb(9000), noise(3000)];
+        const node = await createFilterNode(context, { taps, latencyBudget: 0.01 });
+        const source = play(context, [signal]);
+        const recording = await record(source, { sampleRate: 16000 });
+        source.connect(node).connect(context.destination);
+        const output = (await render(context))[0].subarray(Math.round(node.latency * 48000)).subarray(0, 11999);
+        return {
+          size: context.renderQuantumSize,
+          errors: [
+            errorDb(output, exactUpfirdn(taps, signal)),
+            errorDb((await recording.stop()).subarray(0, 1000), resample(signal, 48000, 16000)),
+          ],
+        };
+      },
+      quantum,
+    );
     expect(size).toBe(quantum);
     expect(Math.max(...errors)).toBeLessThan(-115);
   });

@@ -6,35 +6,59 @@ describe.each(BROWSERS)('in %s', (browser) => {
   const { run } = usePages(browser);
 
   test('random chunks written before an offline render play as one clean tone', async () => {
-    const { difference, spur, ending } = await run(async ({ createPlayerNode, cut, decibels, fitTone, largestDifference, offline, random, render, tone }) => {
-      const [signal, next] = [tone(24000, 997, 24000), random(1)];
-      const through = async (pieces) => {
-        const context = offline(45000, 44100);
-        const player = await createPlayerNode(context, { sampleRate: 24000 });
-        player.connect(context.destination);
-        for (const piece of pieces) player.write(piece);
-        const ended = player.end();
-        return [(await render(context))[0], await ended];
-      };
-      const [[whole], [pieces, ended]] = [await through([signal]), await through(cut(signal, Array.from({ length: 99 }, () => Math.floor(700 * next()))))];
-      return { difference: largestDifference(pieces, whole), spur: decibels(fitTone(pieces.subarray(1000, 43000), 997, 44100).rest), ending: ended };
-    });
+    const { difference, spur, ending } = await run(
+      async ({ createPlayerNode, cut, decibels, fitTone, largestDifference, offline, random, render, tone }) => {
+        const [signal, next] = [tone(24000, 997, 24000), random(1)];
+        const through = async (pieces) => {
+          const context = offline(45000, 44100);
+          const player = await createPlayerNode(context, { sampleRate: 24000 });
+          player.connect(context.destination);
+          for (const piece of pieces) player.write(piece);
+          const ended = player.end();
+          return [(await render(context))[0], await ended];
+        };
+        const [[whole], [pieces, ended]] = [
+          await through([signal]),
+          await through(
+            cut(
+              signal,
+              Array.from({ length: 99 }, () => Math.floor(700 * next())),
+            ),
+          ),
+        ];
+        return {
+          difference: largestDifference(pieces, whole),
+          spur: decibels(fitTone(pieces.subarray(1000, 43000), 997, 44100).rest),
+          ending: ended,
+        };
+      },
+    );
     expect([difference, ending]).toEqual([0, { playedFrames: 24000, finished: true }]);
     expect(spur).toBeLessThan(-120);
   });
 
-  test.each(['float32', 'int16', 'mulaw', 'alaw'])('stereo %s bytes may be cut anywhere, and stay usable', async (format) => {
-    const result = await run(async ({ createPlayerNode, cut, decodePcm, encodePcm, largestDifference, noise, offline, render }, kind) => {
-      const context = offline(6000, 48000, 2);
-      const player = await createPlayerNode(context, { sampleRate: 48000, format: kind, channels: 2 });
-      const bytes = new Uint8Array(encodePcm([noise(6000, 1), noise(6000, 2)], kind).buffer);
-      player.connect(context.destination);
-      for (const [index, piece] of cut(bytes, [1, 3, 4097]).entries()) player.write(index % 2 ? piece : piece.slice().buffer);
-      void player.end();
-      return [largestDifference(encodePcm(await render(context), 'float32'), decodePcm(bytes, kind)), bytes.length > 0];
-    }, format);
-    expect(result).toEqual([0, true]);
-  });
+  test.each(['float32', 'int16', 'mulaw', 'alaw'])(
+    'stereo %s bytes may be cut anywhere, and stay usable',
+    async (format) => {
+      const result = await run(
+        async ({ createPlayerNode, cut, decodePcm, encodePcm, largestDifference, noise, offline, render }, kind) => {
+          const context = offline(6000, 48000, 2);
+          const player = await createPlayerNode(context, { sampleRate: 48000, format: kind, channels: 2 });
+          const bytes = new Uint8Array(encodePcm([noise(6000, 1), noise(6000, 2)], kind).buffer);
+          player.connect(context.destination);
+          for (const [index, piece] of cut(bytes, [1, 3, 4097]).entries())
+            player.write(index % 2 ? piece : piece.slice().buffer);
+          void player.end();
+          return [
+            largestDifference(encodePcm(await render(context), 'float32'), decodePcm(bytes, kind)),
+            bytes.length > 0,
+          ];
+        },
+        format,
+      );
+      expect(result).toEqual([0, true]);
+    },
+  );
 
   test('live, a stall, a suspension and a barge-in are all reported, and the player goes on', async () => {
     const result = await run(async ({ createPlayerNode, collect, live, record, sleep, until }) => {
@@ -68,6 +92,12 @@ describe.each(BROWSERS)('in %s', (browser) => {
         last: [last, count((sample) => sample === 0.75), player.bufferedFrames],
       };
     });
-    expect(result).toEqual({ underruns: 1, endings: [39000, 1000], heard: 39000, miscounted: 0, last: [{ playedFrames: 1000, finished: true }, 1000, 0] });
+    expect(result).toEqual({
+      underruns: 1,
+      endings: [39000, 1000],
+      heard: 39000,
+      miscounted: 0,
+      last: [{ playedFrames: 1000, finished: true }, 1000, 0],
+    });
   });
 });

@@ -10,7 +10,13 @@ import { chromium } from 'playwright-core';
 import puppeteer from 'puppeteer-core';
 import { findProgram } from './programs.js';
 
-const QUIET = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--disable-quic', '--no-first-run'];
+const QUIET = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--disable-quic',
+  '--no-first-run',
+];
 
 async function until(description, attempt) {
   for (let tries = 0; tries < 200; tries++, await sleep(50)) if (await attempt()) return;
@@ -22,10 +28,14 @@ async function startSound(folder, stops) {
   if (process.platform !== 'linux') return {};
   const socket = join(folder, 'sound');
   const modules = ['module-null-sink rate=48000', `module-native-protocol-unix auth-anonymous=1 socket=${socket}`];
-  const server = spawn(findProgram('pulseaudio'), ['-n', '--exit-idle-time=-1', '--use-pid-file=no', ...modules.flatMap((module) => ['-L', module])], {
-    stdio: 'ignore',
-    env: { ...process.env, HOME: folder, XDG_RUNTIME_DIR: folder },
-  });
+  const server = spawn(
+    findProgram('pulseaudio'),
+    ['-n', '--exit-idle-time=-1', '--use-pid-file=no', ...modules.flatMap((module) => ['-L', module])],
+    {
+      stdio: 'ignore',
+      env: { ...process.env, HOME: folder, XDG_RUNTIME_DIR: folder },
+    },
+  );
   stops.push(() => server.kill());
   await until('PulseAudio', () => existsSync(socket));
   return { PULSE_SERVER: `unix:${socket}` };
@@ -60,7 +70,11 @@ async function launchFirefox(folder, stops) {
     executablePath: findProgram('firefox'),
     protocolTimeout: 900_000,
     env: { ...process.env, ...(await startSound(folder, stops)) },
-    extraPrefsFirefox: { 'media.autoplay.default': 0, 'media.cubeb.sandbox': false, 'privacy.reduceTimerPrecision': false },
+    extraPrefsFirefox: {
+      'media.autoplay.default': 0,
+      'media.cubeb.sandbox': false,
+      'privacy.reduceTimerPrecision': false,
+    },
   });
   stops.push(() => browser.close());
   return { version: (await browser.version()).split('/')[1], open: (url) => openPage(browser, url) };
@@ -75,7 +89,9 @@ async function freePort() {
 }
 
 async function launchWebkit(folder, stops) {
-  const display = spawn(findProgram('xvfb'), ['-displayfd', '1', '-nolisten', 'tcp'], { stdio: ['ignore', 'pipe', 'ignore'] });
+  const display = spawn(findProgram('xvfb'), ['-displayfd', '1', '-nolisten', 'tcp'], {
+    stdio: ['ignore', 'pipe', 'ignore'],
+  });
   stops.push(() => display.kill());
   const [number] = await once(display.stdout, 'data');
   const port = await freePort();
@@ -83,12 +99,16 @@ async function launchWebkit(folder, stops) {
   const driver = spawn(findProgram('webkit'), [`--port=${port}`], { stdio: 'ignore', env });
   stops.push(() => driver.kill());
   const send = async (path, body, method = 'POST') => {
-    const { value } = await (await fetch(`http://127.0.0.1:${port}${path}`, { method, body: body && JSON.stringify(body) })).json();
-    if (value?.error) throw new Error(`${value.error}: ${value.message}`);
+    const response = await fetch(`http://127.0.0.1:${port}${path}`, { method, body: body && JSON.stringify(body) });
+    const { value } = await response.json();
+    if (!response.ok) throw new Error(`${value.error}: ${value.message}`);
     return value;
   };
   await until('WebKitWebDriver', () => send('/status', undefined, 'GET').catch(() => false));
-  const capabilities = { timeouts: { script: 170_000 }, 'webkitgtk:browserOptions': { args: ['--automation', '--autoplay-policy=allow'] } };
+  const capabilities = {
+    timeouts: { script: 170_000 },
+    'webkitgtk:browserOptions': { args: ['--automation', '--autoplay-policy=allow'] },
+  };
   const session = await send('/session', { capabilities: { alwaysMatch: capabilities } });
   const path = `/session/${session.sessionId}`;
   stops.push(() => send(path, undefined, 'DELETE'));
@@ -97,7 +117,13 @@ async function launchWebkit(folder, stops) {
     evaluate: (text) => send(`${path}/execute/sync`, { script: `return ${text}`, args: [] }),
     close: () => send(`${path}/url`, { url: 'about:blank' }),
   };
-  return { version: session.capabilities.browserVersion, open: (url) => send(`${path}/url`, { url }).then(() => page) };
+  const open = async (url) => {
+    await send(`${path}/url`, { url });
+    // The driver answers before a page's modules have run.
+    await until('The page', () => page.evaluate("location.host && document.readyState === 'complete'"));
+    return page;
+  };
+  return { version: session.capabilities.browserVersion, open };
 }
 
 export async function launch(name, options = {}) {
@@ -107,7 +133,14 @@ export async function launch(name, options = {}) {
     for (const stop of stops.reverse()) await stop();
   };
   try {
-    return { ...(await { chromium: launchChromium, firefox: launchFirefox, webkit: launchWebkit }[name](folder, stops, options)), close };
+    return {
+      ...(await { chromium: launchChromium, firefox: launchFirefox, webkit: launchWebkit }[name](
+        folder,
+        stops,
+        options,
+      )),
+      close,
+    };
   } catch (error) {
     await close();
     throw error;

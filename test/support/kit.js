@@ -53,10 +53,34 @@ function block(milliseconds) {
 }
 
 /** A promise's outcome as plain data. */
-const outcome = (promise) => promise.then((value) => value ?? 'resolved', (error) => `${error.name} ${error.code}: ${error.message}`);
+const outcome = (promise) =>
+  promise.then(
+    (value) => value ?? 'resolved',
+    (error) => `${error.name} ${error.code}: ${error.message}`,
+  );
 
-const microphone = () => navigator.mediaDevices.getUserMedia({ audio: { echoCancellation: false, noiseSuppression: false, autoGainControl: false } });
+const microphone = () =>
+  navigator.mediaDevices.getUserMedia({
+    audio: { echoCancellation: false, noiseSuppression: false, autoGainControl: false },
+  });
 
-const offline = (length, sampleRate = 48000, numberOfChannels = 1) => new OfflineAudioContext({ length, sampleRate, numberOfChannels });
+const offline = (length, sampleRate = 48000, numberOfChannels = 1) =>
+  new OfflineAudioContext({ length, sampleRate, numberOfChannels });
 
-globalThis.kit = { ...binfold, ...io, ...signals, sleep, bufferOf, play, render, live, offline, collect, record, until, block, outcome, microphone };
+globalThis.kit = {
+  ...binfold,
+  ...io,
+  ...signals,
+  sleep,
+  bufferOf,
+  play,
+  render,
+  live,
+  offline,
+  collect,
+  record,
+  until,
+  block,
+  outcome,
+  microphone,
+};

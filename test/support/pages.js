@@ -10,7 +10,13 @@ const PAGE = `<!doctype html><link rel="icon" href="data:,"><script type="import
 /** `run(action, input, policy)` calls `action(kit, input)` in a new page. It goes as text, so it can reach nothing outside itself. */
 export async function openPages(name, { routes, ...options } = {}) {
   const dist = join(ROOT, 'dist');
-  const site = await serve({ '/index.html': PAGE, '/binfold/': dist, '/copy/': dist, '/support/': import.meta.dirname, ...routes });
+  const site = await serve({
+    '/index.html': PAGE,
+    '/binfold/': dist,
+    '/copy/': dist,
+    '/support/': import.meta.dirname,
+    ...routes,
+  });
   const browser = await launch(name, options);
   const pages = {
     site,

@@ -26,7 +26,9 @@ export const BROWSERS = (process.env.BINFOLD_BROWSERS ?? 'chromium').split(',');
 
 export function findProgram(program) {
   const folders = (process.env.PATH ?? '').split(delimiter);
-  const places = PROGRAMS[program].names.flatMap((name) => (/[/\\]/.test(name) ? [name] : folders.map((folder) => join(folder, name))));
+  const places = PROGRAMS[program].names.flatMap((name) =>
+    /[/\\]/.test(name) ? [name] : folders.map((folder) => join(folder, name)),
+  );
   return process.env[`BINFOLD_${program.toUpperCase()}`] ?? places.find(existsSync);
 }
 
@@ -34,7 +36,10 @@ function installFromDebian(packages) {
   // Ubuntu has apt too, but its browsers are snaps.
   if (!existsSync('/etc/debian_version') || existsSync('/etc/lsb-release')) return;
   const [command, ...prefix] = process.getuid() === 0 ? ['env'] : ['sudo', '--non-interactive', 'env'];
-  const apt = (...words) => spawnSync(command, [...prefix, 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', ...words], { stdio: ['ignore', 'ignore', 'inherit'] });
+  const apt = (...words) =>
+    spawnSync(command, [...prefix, 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', ...words], {
+      stdio: ['ignore', 'ignore', 'inherit'],
+    });
   apt('update');
   apt('install', '--yes', '--no-install-recommends', ...packages);
 }
@@ -46,14 +51,25 @@ export function ensurePrograms(programs) {
     installFromDebian(missing().flatMap((program) => PROGRAMS[program].packages));
   }
   if (missing().includes('chromium')) {
-    execFileSync(process.execPath, [join(import.meta.dirname, '../../node_modules/playwright-core/cli.js'), 'install', 'chromium'], { stdio: 'inherit' });
+    execFileSync(
+      process.execPath,
+      [join(import.meta.dirname, '../../node_modules/playwright-core/cli.js'), 'install', 'chromium'],
+      { stdio: 'inherit' },
+    );
   }
   const [absent] = missing();
-  if (absent) throw new Error(`${absent} was not found and could not be installed. Install it, or give its path as BINFOLD_${absent.toUpperCase()}.`);
+  if (absent)
+    throw new Error(
+      `${absent} was not found and could not be installed. Install it, or give its path as BINFOLD_${absent.toUpperCase()}.`,
+    );
 }
 
 /** Firefox and WebKit run a live context only with a sound device, and WebKit needs a display. */
 export function ensureBrowsers(browsers = BROWSERS) {
   const needsSound = process.platform === 'linux' && browsers.some((name) => name !== 'chromium');
-  ensurePrograms([...browsers, ...(needsSound ? ['pulseaudio'] : []), ...(browsers.includes('webkit') ? ['xvfb'] : [])]);
+  ensurePrograms([
+    ...browsers,
+    ...(needsSound ? ['pulseaudio'] : []),
+    ...(browsers.includes('webkit') ? ['xvfb'] : []),
+  ]);
 }

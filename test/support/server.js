@@ -18,7 +18,9 @@ export async function serve(routes) {
     const path = pathname.replace(/\/$/, '/index.html');
     const content = await contentOf(path);
     if (searchParams.has('csp')) response.setHeader('Content-Security-Policy', searchParams.get('csp'));
-    response.writeHead(content === undefined ? 404 : 200, { 'Content-Type': TYPES[extname(path)] ?? 'application/octet-stream' });
+    response.writeHead(content === undefined ? 404 : 200, {
+      'Content-Type': TYPES[extname(path)] ?? 'application/octet-stream',
+    });
     response.end(content);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');

@@ -1,0 +1,60 @@
+import { createFilter, createResampler } from '../../dist/index.js';
+import { noise, reverb } from '../support/signals.js';
+import { atMost, feeding, printTable, race, stepOf } from './timing.js';
+
+/** All that a stream keeps: WebAssembly memory and typed arrays. */
+async function bytesKeptBy(create) {
+  const used = async () => {
+    for (let round = 0; round < 3; round++, await new Promise((resolve) => setTimeout(resolve, 20))) globalThis.gc();
+    return process.memoryUsage().external;
+  };
+  const before = await used();
+  const stream = create();
+  return { stream, bytes: (await used()) - before };
+}
+
+/** Each quantum of the schedule's cycle, at its median over many cycles. */
+function dearestOverMean(stream) {
+  const [step, input] = [stepOf(stream), noise(128)];
+  const cycle = Math.max(...stream.plan.stages.map(({ blockSize }) => blockSize)) / 128;
+  const times = Array.from({ length: cycle }, () => []);
+  for (let quantum = 0; quantum < 201 * cycle; quantum++) {
+    const start = performance.now();
+    step(input);
+    times[quantum % cycle].push(performance.now() - start);
+  }
+  const medians = times.map((each) => each.sort((a, b) => a - b)[100]);
+  return (cycle * Math.max(...medians)) / medians.reduce((sum, median) => sum + median);
+}
+
+const rows = [0, 1, 2, 3].map((seed) => reverb(480_000, seed));
+const awkward = await bytesKeptBy(() => createResampler({ inputRate: 48000, outputRate: 47999 }));
+const { stream: long, bytes } = await bytesKeptBy(() => createFilter({ taps: rows[0] }));
+const [faint, faintStep] = [noise(128).map((sample) => sample * 1e-38), stepOf(createFilter({ taps: reverb(48_000) }))];
+const [mono, short, trueStereo, nearSilence] = race([
+  feeding(stepOf(long)),
+  feeding(stepOf(createFilter({ taps: reverb(48_000) }))),
+  feeding(stepOf(createFilter({ taps: rows, matrix: { inputs: 2, outputs: 2 } }), 2)),
+  feeding(() => faintStep(faint)),
+]);
+const portable = race([
+  feeding(stepOf(createFilter({ taps: [1, 2].map((seed) => reverb(144_000, seed)), backend: 'fft.js' }), 2)),
+  feeding(stepOf(createResampler({ inputRate: 44100, outputRate: 16000, backend: 'fft.js' }))),
+]);
+
+printTable(
+  'Load and memory',
+  ['Figure', 'Measured', 'Target'],
+  [
+    ['480,000 taps: the dearest quantum over the mean', ...atMost(dearestOverMean(long), 5)],
+    ['480,000 taps over 48,000, time for a frame', ...atMost(mono / short, 2.5)],
+    ['480,000 taps: bytes for each tap', ...atMost(bytes / 480_000, 32)],
+    ['480,000 taps: true stereo over mono', ...atMost(trueStereo / mono, 3)],
+    ['48,000 taps: denormal input over noise', ...atMost(nearSilence / short, 1.1)],
+    ['48,000→47,999 Hz: megabytes', ...atMost(awkward.bytes / 1e6, 8)],
+    [
+      'fft.js, a stereo 3 s reverb and a 44.1→16 kHz capture: % of real time',
+      ...atMost((portable[0] * 48000 + portable[1] * 44100) / 1e7, 10),
+    ],
+  ],
+);

@@ -1,0 +1,76 @@
+/** The peers, each behind `step(input)`, which copies in and out and returns the frames written to `output`. */
+import libsamplerate from '@alexanderolsen/libsamplerate-js';
+import loadPffft from '@echogarden/pffft-wasm/simd';
+import loadSpeex from '@echogarden/speex-resampler-wasm/simd';
+
+const speex = await loadSpeex();
+export const pffft = await loadPffft();
+
+export function createSpeex(inputRate, outputRate, longest = 128) {
+  const room = Math.ceil((longest * outputRate) / inputRate) + 8;
+  const [lengths, source, target] = [2, longest, room].map((count) => speex._malloc(4 * count));
+  const state = speex._speex_resampler_init(1, inputRate, outputRate, 8, lengths);
+  const output = new Float32Array(room);
+  const step = (input) => {
+    speex.HEAPF32.set(input, source / 4);
+    speex.HEAP32[lengths / 4] = input.length;
+    speex.HEAP32[lengths / 4 + 1] = room;
+    speex._speex_resampler_process_float(state, 0, source, lengths, target, lengths + 4);
+    const frames = speex.HEAP32[lengths / 4 + 1];
+    output.set(speex.HEAPF32.subarray(target / 4, target / 4 + frames));
+    return frames;
+  };
+  return { step, output, reset: () => speex._speex_resampler_reset_mem(state) };
+}
+
+export async function createLibsamplerate(inputRate, outputRate) {
+  const converter = await libsamplerate.create(1, inputRate, outputRate, {
+    converterType: libsamplerate.ConverterType.SRC_SINC_BEST_QUALITY,
+  });
+  const [output, written] = [new Float32Array(Math.ceil((128 * outputRate) / inputRate) + 8), { frames: 0 }];
+  const step = (input) => {
+    converter.full(input, output, written);
+    return written.frames;
+  };
+  // Setting a rate makes a new state.
+  return { step, output, reset: () => Object.assign(converter, { inputSampleRate: inputRate }) };
+}
+
+export function pffftBuffer(count) {
+  const address = pffft._pffft_aligned_malloc(4 * count);
+  pffft.HEAPF32.fill(0, address / 4, address / 4 + count);
+  return address;
+}
+
+/** Overlap-save in uniform partitions of 128 frames, with a delay line of unordered spectra. */
+export function createUniformConvolver(taps) {
+  const partitions = Math.ceil(taps.length / 128);
+  const setup = pffft._pffft_new_setup(256, 0);
+  const [window, sum, work, filter, line] = [1, 1, 1, partitions, partitions].map((count) => pffftBuffer(256 * count));
+  for (let partition = 0; partition < partitions; partition++) {
+    const spectrum = filter + 1024 * partition;
+    pffft.HEAPF32.set(taps.subarray(128 * partition, 128 * partition + 128), spectrum / 4);
+    pffft._pffft_transform(setup, spectrum, spectrum, work, 0);
+  }
+  const output = new Float32Array(128);
+  let newest = 0;
+  const step = (input) => {
+    const { HEAPF32: heap, _pffft_zconvolve_accumulate: accumulate } = pffft;
+    heap.copyWithin(window / 4, window / 4 + 128, window / 4 + 256);
+    heap.set(input, window / 4 + 128);
+    newest = (newest || partitions) - 1;
+    pffft._pffft_transform(setup, window, line + 1024 * newest, work, 0);
+    heap.fill(0, sum / 4, sum / 4 + 256);
+    for (
+      let partition = 0, slot = newest;
+      partition < partitions;
+      partition++, slot = slot + 1 === partitions ? 0 : slot + 1
+    ) {
+      accumulate(setup, line + 1024 * slot, filter + 1024 * partition, sum, 1 / 256);
+    }
+    pffft._pffft_transform(setup, sum, sum, work, 1);
+    output.set(heap.subarray(sum / 4 + 128, sum / 4 + 256));
+    return 128;
+  };
+  return { step, output };
+}
