@@ -15,7 +15,7 @@ export interface KernelExports extends Pick<Kernels, 'fold' | 'dot' | 'copy' | '
   memory: WebAssembly.Memory;
   forward: Pass;
   inverse: Pass;
-  fillTwiddles(table: number, radix: number, length: number, width: number): void;
+  fillTables(setup: number): void;
   interpolate(
     target: number,
     count: number,
@@ -47,7 +47,7 @@ function compile(precision: Precision): WebAssembly.Module {
 }
 
 export function instantiate(precision: Precision): KernelExports {
-  const imports = { transform: { cosine: Math.cos, sine: Math.sin } };
+  const imports = { setup: { cosine: Math.cos, sine: Math.sin } };
   return new WebAssembly.Instance(compile(precision), imports).exports as unknown as KernelExports;
 }
 

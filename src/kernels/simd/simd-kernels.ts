@@ -4,7 +4,7 @@ import { chooseRadices } from '../radices.js';
 import { type Extent, Heap } from './heap.js';
 import type { KernelExports } from './module.js';
 
-class StockhamTransform implements Transform {
+class SimdTransform implements Transform {
   constructor(
     private readonly exports: Pick<KernelExports, 'forward' | 'inverse'>,
     private readonly setup: number,
@@ -73,16 +73,16 @@ export class SimdKernels implements Kernels {
   transform(points: number): Transform {
     const radices = chooseRadices(points, this.lanes);
     if (!radices) return new GeneralTransform(this, points);
-    const { fillTwiddles, forward, inverse } = this.heap.exports;
-    const setup = [points, radices.length, this.allocate(2 * points), this.allocate(2 * points)];
+    const { fillTables, forward, inverse } = this.heap.exports;
+    const words = [points, radices.length, this.allocate(2 * points), this.allocate((2 * points) / this.lanes ** 2)];
     let length = 1;
     for (const radix of radices) {
-      const twiddles = this.allocate(2 * length * (radix - 1));
-      fillTwiddles(twiddles, radix, length, length * radix === points ? this.lanes : 1);
-      setup.push(radix, length, twiddles);
+      words.push(radix, (2 * points * this.sampleBytes) / (length * radix), this.allocate(2 * length * (radix - 1)));
       length *= radix;
     }
-    return new StockhamTransform({ forward, inverse }, this.allocateIntegers(setup), radices.length);
+    const setup = this.allocateIntegers(words);
+    fillTables(setup);
+    return new SimdTransform({ forward, inverse }, setup, radices.length);
   }
 
   /** The cursor goes through memory, because a fraction passed as an argument may be boxed. */

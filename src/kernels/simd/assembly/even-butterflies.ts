@@ -1,14 +1,14 @@
 /** Butterflies on whole vectors: each lane belongs to a transform of its own. */
 import { readImaginary, readReal, write } from './legs';
-import { add, subtract, VECTOR } from './vector';
+import { add, settle, subtract, VECTOR } from './vector';
 
-export function radix2(inverse: bool, from: usize, fromStep: usize, to: usize, toStep: usize, twiddles: usize): void {
-  const real0 = readReal(inverse, from, VECTOR, twiddles, 0);
-  const imaginary0 = readImaginary(inverse, from, VECTOR, twiddles, 0);
-  const real1 = readReal(inverse, from + fromStep, VECTOR, twiddles, 1);
-  const imaginary1 = readImaginary(inverse, from + fromStep, VECTOR, twiddles, 1);
-  write(inverse, to, VECTOR, twiddles, 0, add(real0, real1), add(imaginary0, imaginary1));
-  write(inverse, to + toStep, VECTOR, twiddles, 1, subtract(real0, real1), subtract(imaginary0, imaginary1));
+export function radix2(inverse: bool, at: usize, step: usize, twiddles: usize): void {
+  const real0 = readReal(inverse, at, VECTOR, twiddles, 0);
+  const imaginary0 = readImaginary(inverse, at, VECTOR, twiddles, 0);
+  const real1 = readReal(inverse, at + step, VECTOR, twiddles, 1);
+  const imaginary1 = readImaginary(inverse, at + step, VECTOR, twiddles, 1);
+  write(inverse, at, VECTOR, twiddles, 0, add(real0, real1), add(imaginary0, imaginary1));
+  write(inverse, at + step, VECTOR, twiddles, 1, subtract(real0, real1), subtract(imaginary0, imaginary1));
 }
 
 /** Also the pass that touches the signal, whose parts lie apart: a gap is from real to imaginary. */
@@ -30,6 +30,7 @@ export function radix4(
   const evenSumImaginary = add(imaginary0, imaginary2);
   const evenDifferenceReal = subtract(real0, real2);
   const evenDifferenceImaginary = subtract(imaginary0, imaginary2);
+  if (!inverse) settle(evenSumReal, evenSumImaginary, evenDifferenceReal, evenDifferenceImaginary);
   const real1 = readReal(inverse, from + fromStep, fromGap, twiddles, 1);
   const imaginary1 = readImaginary(inverse, from + fromStep, fromGap, twiddles, 1);
   const real3 = readReal(inverse, from + 3 * fromStep, fromGap, twiddles, 3);

@@ -23,17 +23,13 @@ function deposit(target: usize, real: v128, imaginary: v128, accumulate: bool): 
   v128.store(target, accumulate ? add(imaginary, v128.load(target, VECTOR)) : imaginary, VECTOR);
 }
 
-/** Four pairs at a time: eight sums hide the adder's latency and still leave registers for the operands. */
+/** Two pairs at a time: four sums hide the adder's latency. With more, V8 runs out of registers, at twice the cost. */
 function sweep(target: usize, size: usize, inputs: usize, filters: usize, slices: i32, accumulate: bool): void {
-  for (let offset: usize = 0; offset < size; offset += 4 * PAIR) {
+  for (let offset: usize = 0; offset < size; offset += 2 * PAIR) {
     let real0 = splat(0);
     let imaginary0 = real0;
     let real1 = real0;
     let imaginary1 = real0;
-    let real2 = real0;
-    let imaginary2 = real0;
-    let real3 = real0;
-    let imaginary3 = real0;
     let input = inputs + offset;
     let filter = filters + offset;
     let left = slices;
@@ -42,17 +38,11 @@ function sweep(target: usize, size: usize, inputs: usize, filters: usize, slices
       imaginary0 = addImaginary(imaginary0, input, filter);
       real1 = addReal(real1, input + PAIR, filter + PAIR);
       imaginary1 = addImaginary(imaginary1, input + PAIR, filter + PAIR);
-      real2 = addReal(real2, input + 2 * PAIR, filter + 2 * PAIR);
-      imaginary2 = addImaginary(imaginary2, input + 2 * PAIR, filter + 2 * PAIR);
-      real3 = addReal(real3, input + 3 * PAIR, filter + 3 * PAIR);
-      imaginary3 = addImaginary(imaginary3, input + 3 * PAIR, filter + 3 * PAIR);
       input += size;
       filter += size;
     } while (--left);
     deposit(target + offset, real0, imaginary0, accumulate);
     deposit(target + offset + PAIR, real1, imaginary1, accumulate);
-    deposit(target + offset + 2 * PAIR, real2, imaginary2, accumulate);
-    deposit(target + offset + 3 * PAIR, real3, imaginary3, accumulate);
   }
 }
 

@@ -1,4 +1,5 @@
 export { dot, interpolate } from './dot';
 export { fold } from './fold';
 export { accumulate, copy, gather, sanitize } from './move';
-export { fillTwiddles, forward, inverse } from './transform';
+export { fillTables } from './setup';
+export { forward, inverse } from './transform';

@@ -6,12 +6,17 @@
 import { Sample } from './precision';
 import { productImaginary, productReal, SAMPLE } from './vector';
 
+/** An offset costs no register only if it is written as a constant, so those of radix 4 are. */
 function cosine(twiddles: usize, leg: usize): v128 {
+  if (leg === 2) return v128.load_splat<Sample>(twiddles, 2 * SAMPLE);
+  if (leg === 3) return v128.load_splat<Sample>(twiddles, 4 * SAMPLE);
   return v128.load_splat<Sample>(twiddles + (2 * leg - 2) * SAMPLE);
 }
 
 function sine(twiddles: usize, leg: usize): v128 {
-  return v128.load_splat<Sample>(twiddles + (2 * leg - 1) * SAMPLE);
+  if (leg === 2) return v128.load_splat<Sample>(twiddles, 3 * SAMPLE);
+  if (leg === 3) return v128.load_splat<Sample>(twiddles, 5 * SAMPLE);
+  return v128.load_splat<Sample>(twiddles + (2 * leg - 2) * SAMPLE, SAMPLE);
 }
 
 export function readReal(inverse: bool, at: usize, gap: usize, twiddles: usize, leg: usize): v128 {

@@ -28,8 +28,8 @@ function weigh3(a: v128, aWeight: f64, b: v128, bWeight: f64, c: v128, cWeight: 
 
 function writeMirrored(
   inverse: bool,
-  to: usize,
-  toStep: usize,
+  at: usize,
+  step: usize,
   twiddles: usize,
   leg: usize,
   mirror: usize,
@@ -38,18 +38,10 @@ function writeMirrored(
   oddReal: v128,
   oddImaginary: v128,
 ): void {
+  write(inverse, at + leg * step, VECTOR, twiddles, leg, add(evenReal, oddImaginary), subtract(evenImaginary, oddReal));
   write(
     inverse,
-    to + leg * toStep,
-    VECTOR,
-    twiddles,
-    leg,
-    add(evenReal, oddImaginary),
-    subtract(evenImaginary, oddReal),
-  );
-  write(
-    inverse,
-    to + mirror * toStep,
+    at + mirror * step,
     VECTOR,
     twiddles,
     mirror,
@@ -58,22 +50,22 @@ function writeMirrored(
   );
 }
 
-export function radix3(inverse: bool, from: usize, fromStep: usize, to: usize, toStep: usize, twiddles: usize): void {
-  const real1 = readReal(inverse, from + fromStep, VECTOR, twiddles, 1);
-  const imaginary1 = readImaginary(inverse, from + fromStep, VECTOR, twiddles, 1);
-  const real2 = readReal(inverse, from + 2 * fromStep, VECTOR, twiddles, 2);
-  const imaginary2 = readImaginary(inverse, from + 2 * fromStep, VECTOR, twiddles, 2);
+export function radix3(inverse: bool, at: usize, step: usize, twiddles: usize): void {
+  const real1 = readReal(inverse, at + step, VECTOR, twiddles, 1);
+  const imaginary1 = readImaginary(inverse, at + step, VECTOR, twiddles, 1);
+  const real2 = readReal(inverse, at + 2 * step, VECTOR, twiddles, 2);
+  const imaginary2 = readImaginary(inverse, at + 2 * step, VECTOR, twiddles, 2);
   const sumReal1 = add(real1, real2);
   const differenceReal1 = subtract(real1, real2);
   const sumImaginary1 = add(imaginary1, imaginary2);
   const differenceImaginary1 = subtract(imaginary1, imaginary2);
-  const real0 = readReal(inverse, from, VECTOR, twiddles, 0);
-  const imaginary0 = readImaginary(inverse, from, VECTOR, twiddles, 0);
-  write(inverse, to, VECTOR, twiddles, 0, add(real0, sumReal1), add(imaginary0, sumImaginary1));
+  const real0 = readReal(inverse, at, VECTOR, twiddles, 0);
+  const imaginary0 = readImaginary(inverse, at, VECTOR, twiddles, 0);
+  write(inverse, at, VECTOR, twiddles, 0, add(real0, sumReal1), add(imaginary0, sumImaginary1));
   writeMirrored(
     inverse,
-    to,
-    toStep,
+    at,
+    step,
     twiddles,
     1,
     2,
@@ -84,28 +76,28 @@ export function radix3(inverse: bool, from: usize, fromStep: usize, to: usize, t
   );
 }
 
-export function radix5(inverse: bool, from: usize, fromStep: usize, to: usize, toStep: usize, twiddles: usize): void {
-  const real1 = readReal(inverse, from + fromStep, VECTOR, twiddles, 1);
-  const imaginary1 = readImaginary(inverse, from + fromStep, VECTOR, twiddles, 1);
-  const real4 = readReal(inverse, from + 4 * fromStep, VECTOR, twiddles, 4);
-  const imaginary4 = readImaginary(inverse, from + 4 * fromStep, VECTOR, twiddles, 4);
+export function radix5(inverse: bool, at: usize, step: usize, twiddles: usize): void {
+  const real1 = readReal(inverse, at + step, VECTOR, twiddles, 1);
+  const imaginary1 = readImaginary(inverse, at + step, VECTOR, twiddles, 1);
+  const real4 = readReal(inverse, at + 4 * step, VECTOR, twiddles, 4);
+  const imaginary4 = readImaginary(inverse, at + 4 * step, VECTOR, twiddles, 4);
   const sumReal1 = add(real1, real4);
   const differenceReal1 = subtract(real1, real4);
   const sumImaginary1 = add(imaginary1, imaginary4);
   const differenceImaginary1 = subtract(imaginary1, imaginary4);
-  const real2 = readReal(inverse, from + 2 * fromStep, VECTOR, twiddles, 2);
-  const imaginary2 = readImaginary(inverse, from + 2 * fromStep, VECTOR, twiddles, 2);
-  const real3 = readReal(inverse, from + 3 * fromStep, VECTOR, twiddles, 3);
-  const imaginary3 = readImaginary(inverse, from + 3 * fromStep, VECTOR, twiddles, 3);
+  const real2 = readReal(inverse, at + 2 * step, VECTOR, twiddles, 2);
+  const imaginary2 = readImaginary(inverse, at + 2 * step, VECTOR, twiddles, 2);
+  const real3 = readReal(inverse, at + 3 * step, VECTOR, twiddles, 3);
+  const imaginary3 = readImaginary(inverse, at + 3 * step, VECTOR, twiddles, 3);
   const sumReal2 = add(real2, real3);
   const differenceReal2 = subtract(real2, real3);
   const sumImaginary2 = add(imaginary2, imaginary3);
   const differenceImaginary2 = subtract(imaginary2, imaginary3);
-  const real0 = readReal(inverse, from, VECTOR, twiddles, 0);
-  const imaginary0 = readImaginary(inverse, from, VECTOR, twiddles, 0);
+  const real0 = readReal(inverse, at, VECTOR, twiddles, 0);
+  const imaginary0 = readImaginary(inverse, at, VECTOR, twiddles, 0);
   write(
     inverse,
-    to,
+    at,
     VECTOR,
     twiddles,
     0,
@@ -114,8 +106,8 @@ export function radix5(inverse: bool, from: usize, fromStep: usize, to: usize, t
   );
   writeMirrored(
     inverse,
-    to,
-    toStep,
+    at,
+    step,
     twiddles,
     1,
     4,
@@ -126,8 +118,8 @@ export function radix5(inverse: bool, from: usize, fromStep: usize, to: usize, t
   );
   writeMirrored(
     inverse,
-    to,
-    toStep,
+    at,
+    step,
     twiddles,
     2,
     3,
@@ -138,36 +130,36 @@ export function radix5(inverse: bool, from: usize, fromStep: usize, to: usize, t
   );
 }
 
-export function radix7(inverse: bool, from: usize, fromStep: usize, to: usize, toStep: usize, twiddles: usize): void {
-  const real1 = readReal(inverse, from + fromStep, VECTOR, twiddles, 1);
-  const imaginary1 = readImaginary(inverse, from + fromStep, VECTOR, twiddles, 1);
-  const real6 = readReal(inverse, from + 6 * fromStep, VECTOR, twiddles, 6);
-  const imaginary6 = readImaginary(inverse, from + 6 * fromStep, VECTOR, twiddles, 6);
+export function radix7(inverse: bool, at: usize, step: usize, twiddles: usize): void {
+  const real1 = readReal(inverse, at + step, VECTOR, twiddles, 1);
+  const imaginary1 = readImaginary(inverse, at + step, VECTOR, twiddles, 1);
+  const real6 = readReal(inverse, at + 6 * step, VECTOR, twiddles, 6);
+  const imaginary6 = readImaginary(inverse, at + 6 * step, VECTOR, twiddles, 6);
   const sumReal1 = add(real1, real6);
   const differenceReal1 = subtract(real1, real6);
   const sumImaginary1 = add(imaginary1, imaginary6);
   const differenceImaginary1 = subtract(imaginary1, imaginary6);
-  const real2 = readReal(inverse, from + 2 * fromStep, VECTOR, twiddles, 2);
-  const imaginary2 = readImaginary(inverse, from + 2 * fromStep, VECTOR, twiddles, 2);
-  const real5 = readReal(inverse, from + 5 * fromStep, VECTOR, twiddles, 5);
-  const imaginary5 = readImaginary(inverse, from + 5 * fromStep, VECTOR, twiddles, 5);
+  const real2 = readReal(inverse, at + 2 * step, VECTOR, twiddles, 2);
+  const imaginary2 = readImaginary(inverse, at + 2 * step, VECTOR, twiddles, 2);
+  const real5 = readReal(inverse, at + 5 * step, VECTOR, twiddles, 5);
+  const imaginary5 = readImaginary(inverse, at + 5 * step, VECTOR, twiddles, 5);
   const sumReal2 = add(real2, real5);
   const differenceReal2 = subtract(real2, real5);
   const sumImaginary2 = add(imaginary2, imaginary5);
   const differenceImaginary2 = subtract(imaginary2, imaginary5);
-  const real3 = readReal(inverse, from + 3 * fromStep, VECTOR, twiddles, 3);
-  const imaginary3 = readImaginary(inverse, from + 3 * fromStep, VECTOR, twiddles, 3);
-  const real4 = readReal(inverse, from + 4 * fromStep, VECTOR, twiddles, 4);
-  const imaginary4 = readImaginary(inverse, from + 4 * fromStep, VECTOR, twiddles, 4);
+  const real3 = readReal(inverse, at + 3 * step, VECTOR, twiddles, 3);
+  const imaginary3 = readImaginary(inverse, at + 3 * step, VECTOR, twiddles, 3);
+  const real4 = readReal(inverse, at + 4 * step, VECTOR, twiddles, 4);
+  const imaginary4 = readImaginary(inverse, at + 4 * step, VECTOR, twiddles, 4);
   const sumReal3 = add(real3, real4);
   const differenceReal3 = subtract(real3, real4);
   const sumImaginary3 = add(imaginary3, imaginary4);
   const differenceImaginary3 = subtract(imaginary3, imaginary4);
-  const real0 = readReal(inverse, from, VECTOR, twiddles, 0);
-  const imaginary0 = readImaginary(inverse, from, VECTOR, twiddles, 0);
+  const real0 = readReal(inverse, at, VECTOR, twiddles, 0);
+  const imaginary0 = readImaginary(inverse, at, VECTOR, twiddles, 0);
   write(
     inverse,
-    to,
+    at,
     VECTOR,
     twiddles,
     0,
@@ -176,8 +168,8 @@ export function radix7(inverse: bool, from: usize, fromStep: usize, to: usize, t
   );
   writeMirrored(
     inverse,
-    to,
-    toStep,
+    at,
+    step,
     twiddles,
     1,
     6,
@@ -188,8 +180,8 @@ export function radix7(inverse: bool, from: usize, fromStep: usize, to: usize, t
   );
   writeMirrored(
     inverse,
-    to,
-    toStep,
+    at,
+    step,
     twiddles,
     2,
     5,
@@ -200,8 +192,8 @@ export function radix7(inverse: bool, from: usize, fromStep: usize, to: usize, t
   );
   writeMirrored(
     inverse,
-    to,
-    toStep,
+    at,
+    step,
     twiddles,
     3,
     4,

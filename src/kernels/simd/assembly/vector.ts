@@ -51,3 +51,11 @@ export function zipLow(a: v128, b: v128): v128 {
 export function zipHigh(a: v128, b: v128): v128 {
   return v128.shuffle<f32>(a, b, 2, 6, 3, 7);
 }
+
+/**
+ * Makes V8 compute these four before it goes on. Left alone, it does all of a loop's loads first, then all
+ * its products, and runs out of registers. The branch is never taken, since address 0 stays empty.
+ */
+export function settle(a: v128, b: v128, c: v128, d: v128): void {
+  if (load<i32>(0)) v128.store(0, v128.or(v128.or(a, b), v128.or(c, d)));
+}
