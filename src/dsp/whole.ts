@@ -8,10 +8,10 @@ import type { Steps } from '../steps.js';
 
 const RUN = 2048;
 
-/** Nobody waits for the blocks of a whole signal, but they should be short next to it. */
+/** Nobody waits for the blocks of a whole signal. */
 export function wholeConstraints(options: StreamOptions, frames: number): Constraints {
   const constraints = resolveConstraints({ quantum: RUN, latencyBudget: Infinity, ...withoutUndefined(options) });
-  return { ...constraints, longestBlock: Math.max(RUN, frames / 16) };
+  return { ...constraints, frames: Math.max(RUN, frames) };
 }
 
 function withoutUndefined(options: StreamOptions): StreamOptions {

@@ -18,7 +18,7 @@ export function copyFrames(
   else for (let frame = 0; frame < frames; frame++) target[targetStart + frame] = source[start + frame];
 }
 
-/** Where audio enters the kernels' memory, cleaned of values that would poison or slow them. */
+/** Where audio enters the kernels' memory. */
 export class Inlet {
   readonly addresses: number[];
 
@@ -34,12 +34,8 @@ export class Inlet {
     const { kernels, addresses } = this;
     for (let channel = 0; channel < addresses.length; channel++) {
       const address = addresses[channel];
-      if (channel < inputs.length) {
-        copyFrames(kernels.samples, address, inputs[channel], start, frames);
-        kernels.sanitize(address, frames);
-      } else {
-        kernels.samples.fill(0, address, address + frames);
-      }
+      if (channel < inputs.length) copyFrames(kernels.samples, address, inputs[channel], start, frames);
+      else kernels.samples.fill(0, address, address + frames);
     }
   }
 }

@@ -32,7 +32,7 @@ export class InputHistory {
         if (channel < inputs.length) copyFrames(rings[channel], this.end, inputs[channel], start + done, count);
         else rings[channel].fill(0, this.end, this.end + count);
       }
-      this.end = (this.end + count) % capacity;
+      this.end = this.end + count < capacity ? this.end + count : 0;
       done += count;
     }
     this.frames += frames;

@@ -1,6 +1,6 @@
 /**
  * A long filter in partitions that grow: overlap-save for the first taps, which sets the delay, and
- * tail levels for the rest. The ratio must be 1/1, and the levels' blocks rising powers of two.
+ * tail levels for the rest. The ratio must be 1/1, and the levels' blocks and slacks powers of two.
  */
 import { times } from '../arithmetic.js';
 import type { Kernels } from '../kernels/kernels.js';
@@ -13,6 +13,7 @@ export class NonUniform extends OverlapSave {
   private readonly levels: TailLevel[];
   private readonly rings: number[];
   private readonly ringSize: number;
+  /** Blocks and slacks all end on a multiple of this. */
   private readonly shortestPeriod: number;
   private ringEnd = 0;
   private muted = 0;
@@ -22,7 +23,8 @@ export class NonUniform extends OverlapSave {
     // Two blocks are being transformed while a third arrives.
     this.ringSize = 3 * tail[tail.length - 1].blockSize;
     this.rings = times(routing.inputs, () => kernels.allocate(this.ringSize));
-    this.shortestPeriod = tail[0].blockSize;
+    this.shortestPeriod =
+      Math.min(tail[0].blockSize, ...tail.map(({ firstTap, blockSize }) => firstTap - blockSize).filter(Boolean)) | 0;
     this.levels = tail.map((stage) => new TailLevel(kernels, stage, routing, this.rings));
     this.coefficients.push(...this.levels.map((level) => level.filter.coefficients));
   }
@@ -36,15 +38,15 @@ export class NonUniform extends OverlapSave {
     const { blockSize, partitions, partitionSize } = this.stage;
     if (this.muted < blockSize + partitions * partitionSize) super.runBlock(outputs, offset);
     for (let done = 0; done < blockSize; ) {
-      const frames = Math.min(blockSize - done, shortestPeriod - (this.ringEnd % shortestPeriod));
+      const frames = Math.min(blockSize - done, shortestPeriod - (this.ringEnd & (shortestPeriod - 1)));
       for (let input = 0; input < rings.length; input++) {
         this.kernels.copy(rings[input] + this.ringEnd, this.window.end(input) - blockSize + done, frames);
       }
-      this.ringEnd = (this.ringEnd + frames) % this.ringSize;
+      this.ringEnd = this.ringEnd + frames < this.ringSize ? this.ringEnd + frames : 0;
       this.muted = Math.max(0, this.muted - frames);
       for (let index = 0; index < levels.length; index++) {
         levels[index].play(outputs, offset + done, frames);
-        levels[index].turn(this.ringEnd, this.ringSize, this.muted);
+        levels[index].catchUp(this.ringEnd, this.ringSize, this.muted);
       }
       done += frames;
     }

@@ -38,8 +38,14 @@ export class OverlapSave extends BlockRunner {
     }
     for (let output = 0; output < outputs.length; output++) {
       filter.multiply(spectrum, output);
-      toFrames.inverse(frames, frames + outputPoints, spectrum, 0, toFrames.steps);
-      this.kernels.copy(outputs[output] + offset, frames + 2 * outputPoints - outputBlock, outputBlock);
+      const target = outputs[output] + offset;
+      if (outputBlock === outputPoints) {
+        // The block is the whole second half, which can go straight to its place.
+        toFrames.inverse(frames, target, spectrum, 0, toFrames.steps);
+      } else {
+        toFrames.inverse(frames, frames + outputPoints, spectrum, 0, toFrames.steps);
+        this.kernels.copy(target, frames + 2 * outputPoints - outputBlock, outputBlock);
+      }
     }
   }
 }

@@ -33,13 +33,13 @@ export class SpectrumLine {
 
   /** The spectrum that meets `partition`; the first meets the newest. */
   slot(input: number, partition: number): number {
-    return this.ring(input) + ((this.newest + partition) % this.partitions) * this.slotSize;
+    return this.ring(input) + this.place(partition) * this.slotSize;
   }
 
   /** Sums the products of `count` partitions from `first` on; `filter` is where partition 0 lies. */
   fold(target: number, input: number, filter: number, first: number, count: number, accumulate: boolean): void {
     const { partitions, slices } = this;
-    const firstSlice = ((this.newest + first) % partitions) * slices;
+    const firstSlice = this.place(first) * slices;
     this.kernels.fold(
       target,
       this.bins,
@@ -56,6 +56,11 @@ export class SpectrumLine {
     this.kernels.samples.fill(0, this.start, this.start + this.size);
     this.turn = 0;
     this.newest = 0;
+  }
+
+  private place(partition: number): number {
+    const place = this.newest + partition;
+    return place < this.partitions ? place : place - this.partitions;
   }
 
   private ring(input: number): number {

@@ -1,6 +1,6 @@
 /**
- * A share of a long filter in blocks larger than a call. Its taps begin two blocks in, so a block is
- * collected in one period, worked on a little at a time during the next, and played in the third.
+ * A share of a long filter in blocks larger than a call. Its taps begin a block and some slack in. Once a
+ * block is in, the slack is the time to work on it, a little in each call; then the result starts to play.
  */
 import { times } from '../arithmetic.js';
 import type { Kernels } from '../kernels/kernels.js';
@@ -22,6 +22,9 @@ export class TailLevel {
   /** Two blocks for each output: one plays while the other is made. */
   private readonly blocks: number[];
   private playing = 0;
+  private played = 0;
+  private readonly slack: number;
+  /** Frames since the last block came in. */
   private elapsed = 0;
   /** Where the two blocks to transform lie in the input rings. */
   private older = 0;
@@ -64,45 +67,59 @@ export class TailLevel {
       },
     ]);
     this.filter = filter;
+    this.slack = stage.firstTap - blockSize;
     this.blocks = times(routing.outputs, () => kernels.allocate(2 * blockSize));
     this.tasks = [...forward, ...back];
     this.inputSteps = forward.length * steps;
     this.allSteps = this.tasks.reduce((total, task) => total + task.steps, 0);
   }
 
-  /** Adds the next frames to the outputs, and does as large a share of the period's work. */
+  /** Adds the next frames to the outputs. */
   play(outputs: readonly number[], offset: number, frames: number): void {
     for (let output = 0; output < outputs.length; output++) {
-      this.kernels.accumulate(outputs[output] + offset, this.blocks[output] + this.playing + this.elapsed, frames);
+      this.kernels.accumulate(outputs[output] + offset, this.blocks[output] + this.playing + this.played, frames);
     }
+    this.played += frames;
     this.elapsed += frames;
-    const due = Math.floor((this.stepsWanted * this.elapsed) / this.stage.blockSize);
-    while (this.stepsDone < due) {
-      const task = this.tasks[this.task];
-      const count = Math.min(due - this.stepsDone, task.steps - this.taskStep);
-      task.run(this.taskStep, this.taskStep + count);
-      this.stepsDone += count;
-      this.taskStep = (this.taskStep + count) % task.steps;
-      if (this.taskStep === 0) this.task++;
-    }
   }
 
-  /** Starts the next period if this one is over. Work that only `muted` frames would hear is left out. */
-  turn(ringEnd: number, ringSize: number, muted: number): void {
-    const { blockSize, partitions } = this.stage;
-    if (this.elapsed < blockSize) return;
-    this.newer = (ringEnd + ringSize - blockSize) % ringSize;
-    this.older = (ringEnd + ringSize - 2 * blockSize) % ringSize;
-    this.filter.line.advance();
-    this.playing = blockSize - this.playing;
-    if (muted < 2 * blockSize) this.begin(this.allSteps);
-    else this.begin(muted < (partitions + 1) * blockSize ? this.inputSteps : 0);
+  /** Does the work that is due by now. What only `muted` frames would hear is left out. */
+  catchUp(ringEnd: number, ringSize: number, muted: number): void {
+    const { blockSize, partitions, firstTap } = this.stage;
+    if (this.elapsed === blockSize) {
+      this.newer = (ringEnd + ringSize - blockSize) % ringSize;
+      this.older = (ringEnd + ringSize - 2 * blockSize) % ringSize;
+      this.filter.line.advance();
+      if (muted < firstTap) this.begin(this.allSteps);
+      else this.begin(muted < firstTap + (partitions - 1) * blockSize ? this.inputSteps : 0);
+    }
+    if (this.elapsed < this.slack) {
+      this.work(((this.stepsWanted * this.elapsed) / this.slack) | 0);
+    } else if (this.elapsed === this.slack) {
+      this.work(this.stepsWanted);
+      this.playing = blockSize - this.playing;
+      this.played = 0;
+    }
   }
 
   reset(): void {
     this.filter.line.reset();
     for (const start of this.blocks) this.kernels.samples.fill(0, start, start + 2 * this.stage.blockSize);
+    this.played = 0;
     this.begin(0);
+  }
+
+  private work(due: number): void {
+    while (this.stepsDone < due) {
+      const task = this.tasks[this.task];
+      const count = Math.min(due - this.stepsDone, task.steps - this.taskStep);
+      task.run(this.taskStep, this.taskStep + count);
+      this.stepsDone += count;
+      this.taskStep += count;
+      if (this.taskStep < task.steps) continue;
+      this.taskStep = 0;
+      this.task++;
+    }
   }
 
   private begin(steps: number): void {

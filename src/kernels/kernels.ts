@@ -111,8 +111,8 @@ export interface Kernels {
   gather(target: number, targetStep: number, source: number, sourceStep: number, count: number): void;
 
   /**
-   * Zeroes samples that are not finite, or so small that products would be slow denormals.
-   * It may touch the samples up to the next multiple of four.
+   * Copies samples, but zeroes those that are not finite, or so small that products would be slow denormals.
+   * It may go on up to the next multiple of four.
    */
-  sanitize(address: number, count: number): void;
+  admit(target: number, source: number, count: number): void;
 }

@@ -134,8 +134,7 @@ function bankCandidates(
     )
     .map((stages) => {
       const machine = machineFor(stages, backend, attenuation);
-      const work = new Work(machine);
-      work.addBank(stages, inputs, quantum);
+      const work = new Work(machine).addBank(stages, inputs, quantum);
       return candidate(stages, machine, work, waitingFrames(stages[0].blockSize, quantum) / sampleRate, filterDelay);
     });
 }

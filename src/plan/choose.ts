@@ -2,7 +2,7 @@
 import { toDecibels } from '../arithmetic.js';
 import { BinfoldError } from '../errors.js';
 import type { Machine } from '../kernels/kernels.js';
-import { costOf } from './cost.js';
+import { costOf, preparationCost } from './cost.js';
 import type { Plan, Stage } from './plan.js';
 import type { Work } from './work.js';
 
@@ -31,7 +31,26 @@ export function candidate(
   return { stages, machine, blockDelay, filterDelay, cost: costOf(work, machine), multiplies: work.multiplies };
 }
 
-export function latencyOf({ blockDelay, filterDelay }: Candidate): number {
+/** For a whole signal, delay is nothing and preparing `rows` of coefficients counts. */
+export function quickest(
+  candidates: readonly Candidate[],
+  latencyBudget: number | undefined,
+  frames: number,
+  rows: number,
+): Candidate | undefined {
+  if (frames === Infinity) return cheapest(candidates, latencyBudget);
+  const total = ({ cost, stages }: Candidate): number =>
+    stages.reduce((sum, stage) => sum + rows * preparationCost(stage), cost * (frames + stages[0].blockSize));
+  return within(candidates, latencyBudget)
+    .map((each) => ({ each, time: total(each) }))
+    .sort((a, b) => a.time - b.time)[0]?.each;
+}
+
+function within(candidates: readonly Candidate[], latencyBudget = Infinity): Candidate[] {
+  return candidates.filter((each) => latencyOf(each) <= latencyBudget + SLACK);
+}
+
+function latencyOf({ blockDelay, filterDelay }: Candidate): number {
   return blockDelay + filterDelay;
 }
 
@@ -40,7 +59,7 @@ export function latencyOf({ blockDelay, filterDelay }: Candidate): number {
  * more multiplications, so a larger budget never gives a dearer plan by either measure.
  */
 export function cheapest(candidates: readonly Candidate[], latencyBudget = Infinity): Candidate | undefined {
-  const fitting = candidates.filter((each) => latencyOf(each) <= latencyBudget + SLACK);
+  const fitting = within(candidates, latencyBudget);
   fitting.sort((a, b) => latencyOf(a) - latencyOf(b) || a.cost - b.cost);
   let best: Candidate | undefined;
   for (const each of fitting) if (!best || (each.cost < best.cost && each.multiplies <= best.multiplies)) best = each;

@@ -6,6 +6,7 @@ import {
   cheapest,
   DEFAULT_BLOCK_DELAY,
   leastLatency,
+  quickest,
   refuseBudget,
   SLACK,
   toPlan,
@@ -29,12 +30,9 @@ function filterCandidates(problem: FilterProblem, constraints: Constraints, late
   const { routing, sampleRate, tapCount, up, down } = problem;
   const { backend, quantum, methods, blockSize, partitions } = constraints;
   const longestWait = (latencyBudget + SLACK) * sampleRate;
-  const evaluate = (stages: Stage[]): Candidate => {
+  const evaluate = (stages: Stage[], rowSamples?: number): Candidate => {
     const machine = machineFor(stages, backend);
-    const work = new Work(machine);
-    const isShare = stages.length > 1 || stages[0].firstTap > 0;
-    for (const stage of stages)
-      work.addFilter(stage, routing, 1, quantum, isShare ? 2 * tapCount * (routing.rows + routing.inputs) : undefined);
+    const work = new Work(machine).addStages(stages, routing, quantum, rowSamples);
     return candidate(stages, machine, work, waitingFrames(stages[0].blockSize, quantum) / sampleRate, 0);
   };
   const lists = uniformStages(problem, constraints, longestWait)
@@ -46,17 +44,22 @@ function filterCandidates(problem: FilterProblem, constraints: Constraints, late
         tapCount,
         blocksFor(problem, constraints, longestWait),
         constraints,
-        (stage) => evaluate([stage]).cost,
+        (stage) => evaluate([stage], 2 * tapCount).cost,
       ),
     );
   }
-  return lists.map(evaluate);
+  return lists.map((stages) => evaluate(stages));
 }
 
 export function chooseFilterPlan(problem: FilterProblem, constraints: Constraints): Plan {
   checkForcedSizes(problem, constraints);
   const budget = constraints.latencyBudget ?? (problem.up === problem.down ? 0 : DEFAULT_BLOCK_DELAY);
-  let chosen = cheapest(filterCandidates(problem, constraints, budget), budget);
+  let chosen = quickest(
+    filterCandidates(problem, constraints, budget),
+    budget,
+    constraints.frames,
+    problem.routing.rows,
+  );
   if (!chosen) {
     const all = filterCandidates(problem, constraints, Infinity);
     // A default yields to a forced method; a budget that the user gave does not.

@@ -1,4 +1,4 @@
-/** Chooses the levels of a non-uniform filter. A level's taps begin at twice its block size. */
+/** Chooses the levels of a non-uniform filter. */
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Constraints } from './options.js';
 import type { Stage } from './plan.js';
@@ -6,6 +6,13 @@ import { transformSizes } from './sizes.js';
 import { blockStage } from './stages.js';
 
 const SMALLEST_LEVEL = 256;
+/** Up to this, a level's work fits in one call, at a few times the mean load. */
+const LARGEST_EAGER_LEVEL = 1024;
+
+/** Less slack saves the level before some partitions, but gathers this one's work in fewer calls. */
+function firstTapOf(blockSize: number): number {
+  return blockSize + (blockSize <= LARGEST_EAGER_LEVEL ? 0 : blockSize / 2);
+}
 
 function share(firstTap: number, endTap: number, blockSize: number, fftSize: number): Stage {
   const tapCount = endTap - firstTap;
@@ -30,12 +37,13 @@ export function nonUniformStages(
   // The load is flat only while one step is short next to a call. An fft.js transform is a single step.
   const largestLevel = backend === 'simd' ? Math.max(2 ** 14, tapCount / 64) : Math.max(2 ** 12, tapCount / 256);
   const levels: number[] = [];
-  for (let size = SMALLEST_LEVEL; size <= largestLevel && 3 * size < tapCount; size *= 2) levels.unshift(size);
+  for (let size = SMALLEST_LEVEL; size <= largestLevel && firstTapOf(size) + size < tapCount; size *= 2)
+    levels.unshift(size);
   // From the largest level down: the best tail that begins with each either ends there, or goes on as a larger one.
   const tails: { stages: Stage[]; cost: number }[] = [];
   for (const size of levels) {
     const options = [{ stages: [] as Stage[], cost: 0 }, ...tails].map((rest) => {
-      const level = share(2 * size, rest.stages[0]?.firstTap ?? tapCount, size, 2 * size);
+      const level = share(firstTapOf(size), rest.stages[0]?.firstTap ?? tapCount, size, 2 * size);
       return { stages: [level, ...rest.stages], cost: costOf(level) + rest.cost };
     });
     tails.push(options.reduce((best, option) => (option.cost < best.cost ? option : best)));

@@ -35,8 +35,8 @@ export interface Constraints {
   readonly latencyBudget: number | undefined;
   readonly blockSize: number | undefined;
   readonly partitions: number | undefined;
-  /** Keeps a short signal from paying for the preparation of large blocks. */
-  readonly longestBlock: number;
+  /** The signal's length, over which the preparation must pay off. A stream's is infinite. */
+  readonly frames: number;
 }
 
 const BLOCK_METHODS = METHODS.filter((method) => method !== 'direct');
@@ -71,6 +71,6 @@ export function resolveConstraints(options: StreamOptions, simd?: () => boolean)
         : checkNumber('latencyBudget', options.latencyBudget, 0, Infinity, 'seconds'),
     blockSize,
     partitions,
-    longestBlock: Infinity,
+    frames: Infinity,
   };
 }

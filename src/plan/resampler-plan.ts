@@ -7,9 +7,9 @@ import { memoize } from '../memoize.js';
 import {
   type Candidate,
   candidate,
-  cheapest,
   DEFAULT_BLOCK_DELAY,
   leastLatency,
+  quickest,
   refuseBudget,
   SLACK,
   showSeconds,
@@ -79,9 +79,7 @@ function routeCandidates(
     .map((first) => {
       const stages = fraction ? [first, fraction] : [first];
       const machine = machineFor(stages, backend, quality.attenuation);
-      const work = new Work(machine);
-      work.addFilter(first, routing, 1, quantum);
-      if (fraction) work.addFilter(fraction, routing, steep.up / steep.down, Math.max(quantum, first.blockSize));
+      const work = new Work(machine).addStages(stages, routing, quantum);
       return candidate(stages, machine, work, waitingFrames(first.blockSize, quantum) / inputRate, route.filterDelay);
     });
 }
@@ -121,14 +119,14 @@ export function chooseResamplerPlan(problem: ResamplerProblem, constraints: Cons
   if (up === down && !problem.trimmed) {
     const stages = [directStage({ up, down, tapCount: 1 })];
     const machine = machineFor(stages, backend);
-    const work = new Work(machine);
-    work.addFilter(stages[0], sharedRow(problem.channels), 1, quantum);
+    const work = new Work(machine).addStages(stages, sharedRow(problem.channels), quantum);
     return toPlan(candidate(stages, machine, work, 0, 0), FLOAT32_ERROR);
   }
   const blockDelay = (route: Route): number =>
     latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - route.filterDelay;
   const chosen =
-    cheapest(resamplerCandidates(problem, constraints, blockDelay), latencyBudget) ?? refuse(problem, constraints);
+    quickest(resamplerCandidates(problem, constraints, blockDelay), latencyBudget, constraints.frames, 1) ??
+    refuse(problem, constraints);
   // The stages round independently of each other.
   const rounding = Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.machine.precision)));
   const interpolation = chosen.stages.some((stage) => stage.phases)

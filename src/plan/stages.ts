@@ -88,13 +88,7 @@ function methodStages(shape: Shape, method: Method, blocks: readonly number[], c
       const overlap = overlapOf(shape, method, partitionSize);
       for (const fftSize of transformSizes(blockSize / framesPerPoint + overlap, unit, constraints.backend)) {
         stages.push(blockStage(shape, method, blockSize, fftSize, Math.ceil(span / partitionSize), partitionSize));
-        if (
-          partitionSize < span ||
-          constraints.blockSize ||
-          fftSize > 2 * constraints.longestBlock ||
-          filled.has(fftSize)
-        )
-          continue;
+        if (partitionSize < span || constraints.blockSize || filled.has(fftSize)) continue;
         // With one partition, the largest block that the transform holds costs no more.
         filled.add(fftSize);
         stages.push(
@@ -107,15 +101,11 @@ function methodStages(shape: Shape, method: Method, blocks: readonly number[], c
 }
 
 /** The block sizes to try, of those that keep no more than `longestWait` frames waiting. */
-export function blocksFor(
-  shape: Shape,
-  { blockSize, quantum, longestBlock }: Constraints,
-  longestWait: number,
-): number[] {
+export function blocksFor(shape: Shape, { blockSize, quantum }: Constraints, longestWait: number): number[] {
   if (blockSize) return blockSize % shape.down === 0 ? [blockSize] : [];
   const most = Math.max(
     shape.down,
-    Math.min(LARGEST_BLOCK, longestBlock, Math.max(4 * quantum, 1024 + (16 * shape.tapCount) / shape.up)),
+    Math.min(LARGEST_BLOCK, Math.max(4 * quantum, 1024 + (16 * shape.tapCount) / shape.up)),
   );
   return blockSizes(shape.down, quantum, most).filter((size) => waitingFrames(size, quantum) <= longestWait);
 }

@@ -17,13 +17,16 @@ const SECOND_CACHE_BYTES = 2 ** 20;
 export class Work {
   calls = 0;
   passes = 0;
-  /** Points through a radix-4 pass, or its equal. The far ones count again. */
+  /** Points through a radix-4 pass, or its equal. */
   points = 0;
-  farPoints = 0;
   /** Points through a radix-2 level of fft.js. */
   generalPoints = 0;
+  /** Products in a fold, and the share of them that miss the first cache, and the second. */
   bins = 0;
+  nearBins = 0;
   farBins = 0;
+  /** Bins of a fold's sum that go to memory. */
+  sums = 0;
   copied = 0;
   gathered = 0;
   taps = 0;
@@ -37,14 +40,31 @@ export class Work {
     this.sampleBytes = machine.precision === 'single' ? 4 : 8;
   }
 
-  /** `rate` is how often per frame, here and below. `footprint` is the whole job's spectra, in samples. */
-  addFilter(
-    stage: Stage,
+  /** A resampler's stages in series, or a filter's side by side. One level alone is given the whole filter's `rowSamples`. */
+  addStages(
+    stages: readonly Stage[],
     routing: Routing,
-    rate: number,
     quantum: number,
-    footprint = (routing.rows + routing.inputs) * rowSize(stage),
-  ): void {
+    rowSamples = stages.reduce((sum, stage) => sum + rowSize(stage), 0),
+  ): this {
+    const footprint = (routing.rows + routing.inputs) * rowSamples;
+    const [first] = stages;
+    for (const stage of stages) {
+      if (stage === first || stage.firstTap > 0) this.addStage(stage, routing, 1, quantum, footprint);
+      else
+        this.addStage(
+          stage,
+          routing,
+          first.up / first.down,
+          (Math.max(quantum, first.blockSize) * first.up) / first.down,
+          footprint,
+        );
+    }
+    return this;
+  }
+
+  /** `rate` is how often per frame, here and below. `footprint` is the whole job's spectra, in samples. */
+  private addStage(stage: Stage, routing: Routing, rate: number, quantum: number, footprint: number): void {
     const { method, up, down, blockSize, fftSize, partitions } = stage;
     const { inputs, outputs } = routing;
     const paths = pathCount(routing);
@@ -56,6 +76,8 @@ export class Work {
     const blocks = rate / blockSize;
     const bins = sliceBins(stage);
     const inverses = stage.inverseFfts === 'each' ? partitions : 1;
+    this.sums +=
+      blocks * paths * up * bins * Math.max(inverses, stage.keptBins ? 1 : Math.ceil((down * partitions) / 8));
     this.addFold(
       stage.keptBins || up * down * partitions * bins,
       stage.keptBins ? 4 : up * inverses,
@@ -80,7 +102,7 @@ export class Work {
     if (stage.firstTap > 0) this.calls += (rate * 2 * outputs) / Math.min(quantum, blockSize);
   }
 
-  addBank(stages: readonly Stage[], inputs: number, quantum: number): void {
+  addBank(stages: readonly Stage[], inputs: number, quantum: number): this {
     const [{ method, blockSize, fftSize }] = stages;
     const footprint = stages.reduce((sum, stage) => sum + 2 * stage.partitions * (stage.keptBins || fftSize), 0);
     if (method !== 'direct') {
@@ -97,9 +119,11 @@ export class Work {
         this.addDirect(stage, inputs, 2 * inputs, 1, quantum);
       } else {
         this.addFold(stage.partitions * (stage.keptBins || fftSize), stage.partitions, 1 / blockSize, footprint);
+        this.sums += (stage.partitions * fftSize) / foldedDecimation(stage) / blockSize;
         this.addTransform(fftSize / foldedDecimation(stage), 1 / blockSize);
       }
     }
+    return this;
   }
 
   private addDirect(stage: Stage, inputs: number, paths: number, rate: number, quantum: number): void {
@@ -115,7 +139,9 @@ export class Work {
   private addFold(bins: number, calls: number, rate: number, footprint: number): void {
     this.calls += rate * calls;
     this.bins += rate * bins;
-    this.farBins += rate * bins * Math.max(0, 1 - SECOND_CACHE_BYTES / (2 * footprint * this.sampleBytes));
+    const missed = (cacheBytes: number): number => Math.max(0, 1 - cacheBytes / (2 * footprint * this.sampleBytes));
+    this.nearBins += rate * bins * missed(FIRST_CACHE_BYTES);
+    this.farBins += rate * bins * missed(SECOND_CACHE_BYTES);
     this.multiplies += 4 * rate * bins;
   }
 
@@ -129,12 +155,9 @@ export class Work {
       this.multiplies += rate * size * (1.5 * Math.log2(size) + 4);
       return;
     }
-    // Source, target, two scratch buffers and twiddles.
-    const doublings = Math.max(0, Math.log2((10 * points * this.sampleBytes) / FIRST_CACHE_BYTES));
     for (const radix of radices) {
       this.passes += rate;
       this.points += rate * points * PASS_WEIGHTS[radix];
-      this.farPoints += rate * points * doublings;
       this.multiplies += rate * points * PASS_MULTIPLIES[radix];
     }
   }

@@ -119,11 +119,11 @@ export class PortableKernels implements Kernels {
       samples[target + index * targetStep] = samples[source + index * sourceStep];
   }
 
-  sanitize(address: number, count: number): void {
+  admit(target: number, source: number, count: number): void {
     const { samples } = this;
-    for (let at = address; at < address + count; at++) {
-      const size = Math.abs(samples[at]);
-      if (!(size > 1e-18 && size < Infinity)) samples[at] = 0;
+    for (let index = 0; index < count; index++) {
+      const size = Math.abs(samples[source + index]);
+      samples[target + index] = size > 1e-18 && size < Infinity ? samples[source + index] : 0;
     }
   }
 }

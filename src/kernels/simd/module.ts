@@ -11,7 +11,7 @@ type Pass = (
 ) => void;
 
 /** What `assembly/index.ts` exports. */
-export interface KernelExports extends Pick<Kernels, 'fold' | 'dot' | 'copy' | 'accumulate' | 'gather' | 'sanitize'> {
+export interface KernelExports extends Pick<Kernels, 'fold' | 'dot' | 'copy' | 'accumulate' | 'gather' | 'admit'> {
   memory: WebAssembly.Memory;
   forward: Pass;
   inverse: Pass;

@@ -28,7 +28,7 @@ export class SimdKernels implements Kernels {
   readonly copy: Kernels['copy'];
   readonly accumulate: Kernels['accumulate'];
   readonly gather: Kernels['gather'];
-  readonly sanitize: Kernels['sanitize'];
+  readonly admit: Kernels['admit'];
   private readonly heap: Heap;
   private readonly sampleBytes: number;
   private readonly extents: Extent[] = [];
@@ -44,7 +44,7 @@ export class SimdKernels implements Kernels {
     this.copy = exports.copy;
     this.accumulate = exports.accumulate;
     this.gather = exports.gather;
-    this.sanitize = exports.sanitize;
+    this.admit = exports.admit;
     this.cursor = this.allocate(4);
   }
 

@@ -35,13 +35,16 @@ export function gather(target: i32, targetStep: i32, source: i32, sourceStep: i3
   }
 }
 
-export function sanitize(address: i32, count: i32): void {
+export function admit(target: i32, source: i32, count: i32): void {
   const smallest = splat(1e-18);
   const infinite = splat(f64.POSITIVE_INFINITY);
-  for (let at = bytes(address), end = bytes(address + count); at < end; at += VECTOR) {
-    const samples = v128.load(at);
-    const size = v128.abs<Sample>(samples);
+  const allButSign = v128.not(splat(-0.0));
+  const to = bytes(target);
+  const from = bytes(source);
+  for (let offset: usize = 0; offset < bytes(count); offset += VECTOR) {
+    const samples = v128.load(from + offset);
+    const size = v128.and(samples, allButSign);
     const sound = v128.and(v128.gt<Sample>(size, smallest), v128.lt<Sample>(size, infinite));
-    v128.store(at, v128.and(samples, sound));
+    v128.store(to + offset, v128.and(samples, sound));
   }
 }
