@@ -1,6 +1,6 @@
 /** Modules that the build makes; see `tools/embed.js`. */
 declare module 'virtual:kernels' {
-  /** The WebAssembly modules, in Base64. */
+  /** The WebAssembly modules, in hexadecimal. */
   export const single: string;
   export const double: string;
 }

@@ -8,14 +8,15 @@ import { ROOT } from './entries.js';
 
 const compiled = new Map();
 
-async function kernelsModule(files) {
-  const key = files.map((file) => readFileSync(file, 'utf8')).join();
+const kernelFiles = () => readdirSync(KERNEL_FOLDER).map((name) => join(KERNEL_FOLDER, name));
+
+async function compileAll() {
+  const key = kernelFiles()
+    .map((file) => readFileSync(file, 'utf8'))
+    .join();
   if (!compiled.has(key)) {
-    const encode = async (type) =>
-      Buffer.from(await compileKernels(type))
-        .toString('base64')
-        .replaceAll('=', '');
-    compiled.set(key, `export const single = '${await encode('f32')}', double = '${await encode('f64')}';`);
+    const encode = async (type) => Buffer.from(await compileKernels(type)).toString('hex');
+    compiled.set(key, { single: await encode('f32'), double: await encode('f64') });
   }
   return compiled.get(key);
 }
@@ -50,9 +51,9 @@ export function embed({ emitWorklet = false } = {}) {
     resolveId: (id) => (id.startsWith('virtual:') ? `\0${id}` : undefined),
     async load(id) {
       if (id === '\0virtual:kernels') {
-        const files = readdirSync(KERNEL_FOLDER).map((name) => join(KERNEL_FOLDER, name));
-        for (const file of files) this.addWatchFile(file);
-        return kernelsModule(files);
+        for (const file of kernelFiles()) this.addWatchFile(file);
+        const { single, double } = await compileAll();
+        return `export const single = '${single}', double = '${double}';`;
       }
       if (id === '\0virtual:worklet') {
         const { source, stamp, files } = await bundleWorklet();
@@ -61,7 +62,14 @@ export function embed({ emitWorklet = false } = {}) {
           this.emitFile({ type: 'asset', fileName: 'worklet.js', source });
           this.emitFile({ type: 'asset', fileName: 'worklet.d.ts', source: 'export {};\n' });
         }
-        return `export const source = ${JSON.stringify(source)}, build = '${stamp}';`;
+        // The kernels are most of the text, and the main thread has them already.
+        const names = ['single', 'double'];
+        const kernels = await compileAll();
+        const text = names.reduce(
+          (rest, name) => rest.replace(kernels[name], `" + ${name} + "`),
+          JSON.stringify(source),
+        );
+        return `import { ${names} } from 'virtual:kernels'; export const source = ${text}, build = '${stamp}';`;
       }
     },
   };

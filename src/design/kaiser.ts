@@ -39,8 +39,10 @@ function edgeResponse(beta: number): { levels: Float64Array; spacing: number } {
   };
   levels[0] = 0.5;
   // Simpson's rule.
-  for (let index = 1; index <= 256; index++) {
-    levels[index] = levels[index - 1] - scale * (spectrum(index - 1) + 4 * spectrum(index - 0.5) + spectrum(index));
+  for (let index = 1, before = spectrum(0); index <= 256; index++) {
+    const after = spectrum(index);
+    levels[index] = levels[index - 1] - scale * (before + 4 * spectrum(index - 0.5) + after);
+    before = after;
   }
   return { levels, spacing };
 }

@@ -29,6 +29,6 @@ export class PrunedFilter extends SpectralFilter {
       done += count;
     }
     const aliases = rowSize / outputSize;
-    kernels.fold(target, outputSize / 2, repeats, aliases, 0, this.coefficients, aliases, false);
+    kernels.fold(target, outputSize / 2, outputSize / 2, repeats, aliases, 0, this.coefficients, aliases, false);
   }
 }

@@ -18,7 +18,7 @@ export class SpectralFilter {
   readonly sliceSize: number;
   protected readonly rowSize: number;
   private readonly up: number;
-  private readonly delayed: number;
+
   private readonly partitionSize: number;
   private readonly phaseSize: number;
 
@@ -29,9 +29,9 @@ export class SpectralFilter {
   ) {
     const bins = sliceBins(stage);
     this.up = stage.up;
-    this.delayed = stage.inverseFfts === 'one' ? stage.partitions : 1;
-    const spacing = this.delayed > 1 ? stage.partitionSize / stage.blockSize : 1;
-    this.line = new SpectrumLine(kernels, routing.inputs, bins, stage.down, this.delayed, spacing);
+    const delayed = stage.inverseFfts === 'one' ? stage.partitions : 1;
+    const spacing = delayed > 1 ? stage.partitionSize / stage.blockSize : 1;
+    this.line = new SpectrumLine(kernels, routing.inputs, bins, stage.down, delayed, spacing);
     this.paths = listPaths(routing);
     this.sliceSize = 2 * bins;
     this.partitionSize = stage.down * this.sliceSize;
@@ -51,7 +51,7 @@ export class SpectralFilter {
     const offset = slice * this.phaseSize + partition * this.partitionSize;
     for (let index = 0; index < paths.length; index++) {
       const { input, row } = paths[index];
-      this.line.fold(target, input, this.row(row) + offset, 0, this.delayed, index > 0);
+      this.line.fold(target, input, this.row(row) + offset, index > 0);
     }
   }
 

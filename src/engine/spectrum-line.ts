@@ -36,18 +36,43 @@ export class SpectrumLine {
     return this.ring(input) + this.place(partition) * this.slotSize;
   }
 
-  /** Sums the products of `count` partitions from `first` on; `filter` is where partition 0 lies. */
-  fold(target: number, input: number, filter: number, first: number, count: number, accumulate: boolean): void {
-    const { partitions, slices } = this;
-    const firstSlice = this.place(first) * slices;
+  /** Sums the products of all partitions with the `filter`'s. */
+  fold(target: number, input: number, filter: number, accumulate: boolean): void {
+    const { bins, partitions, slices } = this;
     this.kernels.fold(
       target,
-      this.bins,
+      bins,
+      bins,
       this.ring(input),
       partitions * slices,
-      firstSlice,
-      filter + first * this.slotSize,
-      count * slices,
+      this.newest * slices,
+      filter,
+      partitions * slices,
+      accumulate,
+    );
+  }
+
+  /** The share of that sum which lies in `count` partitions from `first` on, and in `bins` from `firstBin` on. The ratio must be 1/1. */
+  foldShare(
+    target: number,
+    input: number,
+    filter: number,
+    first: number,
+    count: number,
+    firstBin: number,
+    bins: number,
+    accumulate: boolean,
+  ): void {
+    const offset = 2 * firstBin;
+    this.kernels.fold(
+      target + offset,
+      bins,
+      this.bins,
+      this.ring(input) + offset,
+      this.partitions,
+      this.place(first),
+      filter + first * this.slotSize + offset,
+      count,
       accumulate,
     );
   }

@@ -2,13 +2,16 @@
  * A share of a long filter in blocks larger than a call. Its taps begin a block and some slack in. Once a
  * block is in, the slack is the time to work on it, a little in each call; then the result starts to play.
  */
-import { times } from '../arithmetic.js';
+import { nextPowerOfTwo, times } from '../arithmetic.js';
 import type { Kernels } from '../kernels/kernels.js';
 import type { Stage } from '../plan/plan.js';
 import type { Routing } from './routing.js';
 import { SpectralFilter } from './spectral-filter.js';
 
-/** Work in steps of about equal cost: a pass of a transform, or a partition of a sum. */
+/** A sum is cut by bins within groups of this many partitions, so that it seldom goes to memory. */
+const PARTITIONS_AT_ONCE = 8;
+
+/** Work in steps of about equal cost: a pass of a transform, or a share of a sum. */
 interface Task {
   readonly steps: number;
   run(first: number, end: number): void;
@@ -46,6 +49,7 @@ export class TailLevel {
     const sum = kernels.allocate(2 * blockSize);
     const wrapped = kernels.allocate(blockSize);
     const { steps } = transform;
+    const groups = Math.ceil(partitions / PARTITIONS_AT_ONCE);
     const forward = rings.map(
       (ring, input): Task => ({
         steps,
@@ -54,10 +58,25 @@ export class TailLevel {
       }),
     );
     const back = filter.paths.flatMap((paths, output): Task[] => [
-      ...paths.map(
-        ({ input, row }, index): Task => ({
-          steps: partitions,
-          run: (first, end) => filter.line.fold(sum, input, filter.row(row), first, end - first, index + first > 0),
+      ...paths.flatMap(({ input, row }, index) =>
+        times(groups, (group): Task => {
+          const [start, stop] = [group, group + 1].map((edge) => ((edge * partitions) / groups) | 0);
+          const steps = nextPowerOfTwo(stop - start) | 0;
+          const bins = (blockSize / steps) | 0;
+          return {
+            steps,
+            run: (first, end) =>
+              filter.line.foldShare(
+                sum,
+                input,
+                filter.row(row),
+                start,
+                stop - start,
+                first * bins,
+                (end - first) * bins,
+                index + group > 0,
+              ),
+          };
         }),
       ),
       {

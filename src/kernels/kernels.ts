@@ -62,11 +62,12 @@ export interface Kernels {
   /**
    * Multiplies `slices` slices of a ring, from `firstSlice` on, by as many that follow each other at
    * `filter`, and sums the products into one slice. The slices are the partitions of a long filter,
-   * the aliases of a decimation, or both.
+   * the aliases of a decimation, or both. Only the first `bins` of each take part.
    */
   fold(
     target: number,
     bins: number,
+    sliceBins: number,
     ring: number,
     ringSlices: number,
     firstSlice: number,

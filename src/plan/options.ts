@@ -39,7 +39,8 @@ export interface Constraints {
   readonly frames: number;
 }
 
-const BLOCK_METHODS = METHODS.filter((method) => method !== 'direct');
+/** Overlap-add is not worth costing: it does all that overlap-save does, in blocks no larger, and adds up besides. */
+const BLOCK_METHODS = ['overlap-save', 'polyphase-fft'] as const;
 
 export function resolveBackend(given: unknown, simd: () => boolean = simdAvailable): Backend {
   const backend = checkChoice('backend', given ?? 'auto', ['auto', 'simd', 'fft.js']);
@@ -60,7 +61,7 @@ export function resolveConstraints(options: StreamOptions, simd?: () => boolean)
   };
   const [blockSize, partitions] = [size('blockSize'), size('partitions')];
   const unbounded = options.blockSize === undefined ? undefined : Infinity;
-  const automatic: readonly Method[] = blockSize || partitions ? BLOCK_METHODS : METHODS;
+  const automatic: readonly Method[] = blockSize || partitions ? BLOCK_METHODS : ['direct', ...BLOCK_METHODS];
   return {
     backend: resolveBackend(options.backend, simd),
     quantum: checkCount('quantum', options.quantum ?? 128, LIMITS.blockSize),

@@ -53,6 +53,8 @@ function omissionError({ inputRate, outputRate, quality }: ResamplerProblem, sta
 /** The stage with as few bins in its fold as the quality allows. A slice of a low-pass is no low-pass, so it needs one partition. */
 function prune(problem: ResamplerProblem, stage: Stage): Stage {
   if (stage.method !== 'overlap-save' || stage.partitions > 1 || problem.phase !== 'linear') return stage;
+  // A transform that is mostly overlap never wins, and the analysis takes milliseconds.
+  if (4 * stage.blockSize < stage.fftSize) return stage;
   const allowed = fromDecibels(-problem.quality.attenuation - OMISSION_MARGIN);
   for (let aliases = 2; aliases <= Math.min(8, stage.down / 2); aliases += 2) {
     const pruned = { ...stage, keptBins: aliases * stage.up * sliceBins(stage) };

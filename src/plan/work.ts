@@ -14,6 +14,40 @@ const PASS_MULTIPLIES = [0, 0, 2, 4, 3, 6.4, 0, 8.6];
 const FIRST_CACHE_BYTES = 2 ** 15;
 const SECOND_CACHE_BYTES = 2 ** 20;
 
+type TransformWork = Pick<Work, 'passes' | 'points' | 'generalPoints' | 'multiplies'>;
+
+/** A plan's candidates share a few dozen lengths. */
+const transformsSeen = new Map<number, TransformWork>();
+
+function countTransform(points: number, lanes: number): TransformWork {
+  const radices = lanes > 1 && chooseRadices(points, lanes);
+  if (radices) {
+    const total = (byRadix: readonly number[]): number =>
+      points * radices.reduce((sum, radix) => sum + byRadix[radix], 0);
+    return {
+      passes: radices.length,
+      points: total(PASS_WEIGHTS),
+      generalPoints: 0,
+      multiplies: total(PASS_MULTIPLIES),
+    };
+  }
+  // Bluestein's route takes two transforms of at least twice the length.
+  const size = isPowerOfTwo(points) ? points : 2 * nextPowerOfTwo(2 * points);
+  return {
+    passes: 0,
+    points: 0,
+    generalPoints: size * (Math.log2(size) + 4),
+    multiplies: size * (1.5 * Math.log2(size) + 4),
+  };
+}
+
+function transformWork(points: number, lanes: number): TransformWork {
+  const key = 8 * points + lanes;
+  const work = transformsSeen.get(key) ?? countTransform(points, lanes);
+  if (transformsSeen.size < 4096) transformsSeen.set(key, work);
+  return work;
+}
+
 export class Work {
   calls = 0;
   passes = 0;
@@ -146,19 +180,11 @@ export class Work {
   }
 
   private addTransform(points: number, rate: number): void {
-    const radices = this.machine.backend === 'simd' && chooseRadices(points, laneCount(this.machine));
+    const pass = transformWork(points, laneCount(this.machine));
     this.calls += rate;
-    if (!radices) {
-      // Bluestein's route takes two transforms of at least twice the length.
-      const size = isPowerOfTwo(points) ? points : 2 * nextPowerOfTwo(2 * points);
-      this.generalPoints += rate * size * (Math.log2(size) + 4);
-      this.multiplies += rate * size * (1.5 * Math.log2(size) + 4);
-      return;
-    }
-    for (const radix of radices) {
-      this.passes += rate;
-      this.points += rate * points * PASS_WEIGHTS[radix];
-      this.multiplies += rate * points * PASS_MULTIPLIES[radix];
-    }
+    this.passes += rate * pass.passes;
+    this.points += rate * pass.points;
+    this.generalPoints += rate * pass.generalPoints;
+    this.multiplies += rate * pass.multiplies;
   }
 }

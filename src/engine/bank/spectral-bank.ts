@@ -87,6 +87,7 @@ export class SpectralBank implements BankRunner {
       this.kernels.fold(
         sum,
         points,
+        points,
         rotated,
         aliases,
         0,

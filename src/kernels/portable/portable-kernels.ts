@@ -33,6 +33,7 @@ export class PortableKernels implements Kernels {
   fold(
     target: number,
     bins: number,
+    sliceBins: number,
     ring: number,
     ringSlices: number,
     firstSlice: number,
@@ -41,12 +42,12 @@ export class PortableKernels implements Kernels {
     accumulate: boolean,
   ): void {
     const { samples } = this;
-    const size = 2 * bins;
-    if (!accumulate) samples.fill(0, target, target + size);
+    const size = 2 * sliceBins;
+    if (!accumulate) samples.fill(0, target, target + 2 * bins);
     for (let slice = 0; slice < slices; slice++) {
       const input = ring + ((firstSlice + slice) % ringSlices) * size;
       const factors = filter + slice * size;
-      for (let at = 0; at < size; at += 2) {
+      for (let at = 0; at < 2 * bins; at += 2) {
         const real = samples[input + at];
         const imaginary = samples[input + at + 1];
         const factorReal = samples[factors + at];

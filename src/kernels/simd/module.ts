@@ -30,19 +30,21 @@ export interface KernelExports extends Pick<Kernels, 'fold' | 'dot' | 'copy' | '
 const modules: Partial<Record<Precision, WebAssembly.Module>> = {};
 let available: boolean | undefined;
 
-/** A worklet's scope has no `atob`. The text comes without padding. */
-function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
-  const alphabet = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
-  const bytes = new Uint8Array((text.length * 3) >> 2);
-  for (let index = 0, bits = 0; index < text.length; index++) {
-    bits = (bits << 6) | alphabet.indexOf(text[index]);
-    if (index % 4 > 0) bytes[index - (index >> 2) - 1] = bits >> (6 - 2 * (index % 4));
+/** It compresses better than Base64, for which a worklet's scope has no `atob` either. */
+function decodeHexadecimal(text: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(text.length / 2);
+  for (let index = 0; index < bytes.length; index++) {
+    const high = text.charCodeAt(2 * index);
+    const low = text.charCodeAt(2 * index + 1);
+    bytes[index] = (((high & 15) + 9 * (high >> 6)) << 4) | ((low & 15) + 9 * (low >> 6));
   }
   return bytes;
 }
 
 function compile(precision: Precision): WebAssembly.Module {
-  modules[precision] ??= new WebAssembly.Module(decodeBase64(precision === 'single' ? encoded.single : encoded.double));
+  modules[precision] ??= new WebAssembly.Module(
+    decodeHexadecimal(precision === 'single' ? encoded.single : encoded.double),
+  );
   return modules[precision];
 }
 

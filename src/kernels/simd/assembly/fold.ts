@@ -24,8 +24,16 @@ function deposit(target: usize, real: v128, imaginary: v128, accumulate: bool): 
 }
 
 /** Two pairs at a time: four sums hide the adder's latency. With more, V8 runs out of registers, at twice the cost. */
-function sweep(target: usize, size: usize, inputs: usize, filters: usize, slices: i32, accumulate: bool): void {
-  for (let offset: usize = 0; offset < size; offset += 2 * PAIR) {
+function sweep(
+  target: usize,
+  extent: usize,
+  size: usize,
+  inputs: usize,
+  filters: usize,
+  slices: i32,
+  accumulate: bool,
+): void {
+  for (let offset: usize = 0; offset < extent; offset += 2 * PAIR) {
     let real0 = splat(0);
     let imaginary0 = real0;
     let real1 = real0;
@@ -49,6 +57,7 @@ function sweep(target: usize, size: usize, inputs: usize, filters: usize, slices
 export function fold(
   target: i32,
   bins: i32,
+  sliceBins: i32,
   ring: i32,
   ringSlices: i32,
   firstSlice: i32,
@@ -56,10 +65,10 @@ export function fold(
   slices: i32,
   accumulate: bool,
 ): void {
-  const size = 2 * bins;
+  const size = 2 * sliceBins;
   while (slices > 0) {
     const run = min(min(slices, ringSlices - firstSlice), SLICES_PER_SWEEP);
-    sweep(bytes(target), bytes(size), bytes(ring + firstSlice * size), bytes(filter), run, accumulate);
+    sweep(bytes(target), bytes(2 * bins), bytes(size), bytes(ring + firstSlice * size), bytes(filter), run, accumulate);
     accumulate = true;
     filter += run * size;
     slices -= run;

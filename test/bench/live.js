@@ -1,0 +1,121 @@
+import { openPages } from '../support/pages.js';
+import { ensureBrowsers } from '../support/programs.js';
+import { printTable } from './timing.js';
+
+/** Runs in the page: the underruns in three seconds of so many stereo reverbs, after a second to settle. */
+async function underrunsOf({ createFilterNode, bufferOf, live, noise, play, reverb, sleep }, { count, native }) {
+  const context = await live({ sampleRate: 48000 });
+  const buffer = bufferOf([reverb(144_000, 1), reverb(144_000, 2)], 48000);
+  const nodes = [];
+  while (nodes.length < count)
+    nodes.push(native ? new ConvolverNode(context, { buffer }) : await createFilterNode(context, { taps: buffer }));
+  const source = play(context, [noise(48000, 1), noise(48000, 2)], { loop: true });
+  for (const node of nodes) source.connect(node).connect(context.destination);
+  await sleep(2200);
+  const before = context.playbackStats.underrunEvents;
+  await sleep(3200);
+  const events = context.playbackStats.underrunEvents - before;
+  await context.close();
+  return events;
+}
+
+/** Runs in the page: from a factory's call in a new context to the first sound that the page hears of. */
+async function startUp(kit, job) {
+  const { live, sleep, play, noise, reverb } = kit;
+  const context = await live({ sampleRate: 44100 });
+  const [signal, taps, analyser] = [
+    noise(44100),
+    [reverb(132_300, 1), reverb(132_300, 2)],
+    new AnalyserNode(context, { fftSize: 2048 }),
+  ];
+  const source = play(context, [signal], { loop: true });
+  await sleep(1500);
+  const before = context.playbackStats.underrunEvents;
+  const start = performance.now();
+  const node = await {
+    capture: () => kit.createCaptureNode(context, { sampleRate: 16000 }),
+    player: () => kit.createPlayerNode(context, { sampleRate: 24000 }),
+    reverb: () => kit.createFilterNode(context, { taps }),
+  }[job]();
+  const ready = performance.now() - start;
+  const [chunks, samples] = [kit.collect(node), new Float32Array(2048)];
+  if (job === 'player') node.write(signal);
+  else source.connect(node);
+  if (job !== 'capture') node.connect(analyser).connect(context.destination);
+  while (!samples.some(Boolean) && !chunks.some(({ data }) => data.some(Boolean)))
+    await sleep(1).then(() => analyser.getFloatTimeDomainData(samples));
+  const sound = performance.now() - start;
+  await sleep(2200);
+  return [ready, sound, String(context.playbackStats.underrunEvents - before)];
+}
+
+/** Runs in the page. A worklet has no fine clock, so the first quanta are timed in a Worker, which starts as cold. */
+async function firstQuanta(_, job) {
+  const source = `
+    import { createFilter, createResampler } from '${location.origin}/binfold/dsp.js';
+    import { noise, reverb } from '${location.origin}/support/signals.js';
+    const stream = ${job};
+    const [input, output] = [noise(128), new Float32Array(4096)];
+    postMessage([1, 9, 90, 900, 9000].map((quanta) => {
+      const start = performance.now();
+      for (let quantum = 0; quantum < quanta; quantum++) stream.processInto(input, output);
+      return (1000 * (performance.now() - start)) / quanta;
+    }));`;
+  const worker = new Worker(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })), { type: 'module' });
+  return new Promise((resolve) => worker.addEventListener('message', ({ data }) => resolve(data)));
+}
+
+/** Each gets a browser of its own, so that nothing is compiled beforehand. */
+async function inNewBrowser(action) {
+  const pages = await openPages('chromium');
+  return action(pages).finally(pages.close);
+}
+
+async function mostReverbs(pages, native) {
+  const holds = async (count) =>
+    (await pages.run(underrunsOf, { count, native })) === 0 || (await pages.run(underrunsOf, { count, native })) === 0;
+  let [most, least] = [0, 4];
+  for (; await holds(least); least *= 2) most = least;
+  while (least - most > Math.max(1, most / 8)) {
+    const middle = Math.round((most + least) / 2);
+    if (await holds(middle)) most = middle;
+    else least = middle;
+  }
+  return String(most);
+}
+
+ensureBrowsers(['chromium']);
+const starts = [];
+for (const [job, name] of [
+  ['capture', 'Capture, 44.1→16 kHz'],
+  ['player', 'Player, 24→44.1 kHz'],
+  ['reverb', 'Stereo 3 s reverb'],
+]) {
+  starts.push([name, ...(await inNewBrowser((pages) => pages.run(startUp, job)))]);
+}
+printTable(
+  'Start-up in a running context, worklet load included',
+  ['Node', 'Ready, ms', 'First sound, ms', 'Underruns'],
+  starts,
+);
+const colds = [];
+for (const [name, job] of [
+  ['44.1→16 kHz', 'createResampler({ inputRate: 44100, outputRate: 16000 })'],
+  ['144,000 taps', 'createFilter({ taps: reverb(144000) })'],
+]) {
+  colds.push([name, ...(await inNewBrowser((pages) => pages.run(firstQuanta, job)))]);
+}
+printTable(
+  'Microseconds for each of the first quanta, of the 2,667 that one lasts',
+  ['Job', '1st', '2nd to 10th', 'To 100th', 'To 1,000th', 'To 10,000th'],
+  colds,
+);
+const counts = [
+  await inNewBrowser((pages) => mostReverbs(pages, false)),
+  await inNewBrowser((pages) => mostReverbs(pages, true)),
+];
+printTable(
+  'Stereo 3 s reverbs that play with no underrun, in one of two tries',
+  ['binfold', 'ConvolverNode'],
+  [counts],
+);
