@@ -18,7 +18,8 @@ const PROCESSORS: Record<Kind, AudioWorkletProcessorConstructor> = {
 
 // Two copies of the package may load into one context. Equal builds share processors; others do not meet.
 const loaded = Symbol.for(`binfold-${BUILD}`);
-if (!(loaded in globalThis)) {
+// Imported anywhere but in a worklet, such as on a server, it does nothing.
+if (typeof registerProcessor === 'function' && !(loaded in globalThis)) {
   Object.assign(globalThis, { [loaded]: true });
   for (const [kind, processor] of Object.entries(PROCESSORS)) registerProcessor(`binfold-${kind}-${BUILD}`, processor);
 }

@@ -4,8 +4,10 @@ import type { Routing } from '../src/engine/routing.js';
 import type { Call, EngineCommands, Report } from '../src/nodes/protocol.js';
 import type { Plan } from '../src/plan/plan.js';
 
+const Base = typeof AudioWorkletProcessor === 'function' ? AudioWorkletProcessor : (Object as never);
+
 /** Runs its controller's calls, and turns any exception into a report, so that the audio thread never throws. */
-export abstract class Processor extends AudioWorkletProcessor {
+export abstract class Processor extends Base {
   private alive = true;
 
   constructor() {

@@ -38,12 +38,12 @@ export function costOf(work: Work, machine: Machine): number {
 /** Rough nanoseconds to make one row of a stage's coefficients. It matters only for a signal of known length. */
 export function preparationCost(stage: Stage): number {
   const { method, up, down, tapCount, partitions, keptBins } = stage;
-  const filling = 60 * tapCount + 10 * rowSize(stage);
+  const filling = 60 * (keptBins ? keptBins / 4 : tapCount) + 10 * rowSize(stage);
   if (method === 'direct') return filling;
   const points = sliceBins(stage) * (method === 'polyphase-fft' ? 1 : up * down);
   const transforms = partitions * (method === 'polyphase-fft' ? up * down : 1);
   // Bluestein's route takes two longer transforms, and tables for them.
   const plain = !keptBins && points === nextPowerOfTwo(points);
-  const size = plain ? points : 2 * nextPowerOfTwo(keptBins ? tapCount + keptBins : 1.5 * points);
-  return filling + size * (80 + 2 * transforms * Math.log2(size));
+  const size = plain ? points : 2 * nextPowerOfTwo(1.5 * (keptBins || points));
+  return filling + size * (30 + 2 * transforms * Math.log2(size));
 }

@@ -14,10 +14,11 @@ const JOBS = {
   'Channels of a 48,000-tap filter, 3 to 30': (size) =>
     feeding(stepOf(createFilter({ taps: reverb(48000), channels: 3 * size }), 3 * size)),
   'Bands, 10 to 100': (size) => feeding(bankStepOf(createFilterBank({ sampleRate: 48000, bands: bands(10 * size) }))),
-  'Seconds through resample, 30 to 300': (size) =>
-    once(noise(30 * 44100 * size), (signal) => resample(signal, 44100, 16000)),
-  'Seconds through convolve, 30 to 300': (size) =>
-    once(noise(30 * 48000 * size), (signal) => convolve(signal, reverb(4096))),
+  // Shorter signals would fit in memory that the allocator keeps, and flatter the small job.
+  'Minutes through resample, 3 to 30': (size) =>
+    once(noise(180 * 44100 * size), (signal) => resample(signal, 44100, 16000)),
+  'Minutes through convolve, 3 to 30': (size) =>
+    once(noise(180 * 48000 * size), (signal) => convolve(signal, reverb(4096))),
   'Lines of text to read, 30,000 to 300,000': (size) => once(noise(30_000 * size).join('\n'), readImpulseResponse),
   'Frames of a WAV to read, 400,000 to 4 million': (size) =>
     once(encodeWav(noise(400_000 * size), 48000), readImpulseResponse),

@@ -16,7 +16,13 @@ function slowestPlanning(jobs) {
 // These come first, while nothing is compiled or remembered.
 const first = slowestPlanning([{ inputRate: 44100, outputRate: 16000 }]);
 const pairs = RATES.flatMap((inputRate) => RATES.map((outputRate) => ({ inputRate, outputRate })));
-const common = slowestPlanning(pairs);
+const common =
+  Math.max(
+    ...race(
+      pairs.map((job) => () => planResampler(job) && 1),
+      { rounds: 3, milliseconds: 0 },
+    ),
+  ) / 1e6;
 const hard = [
   ...pairs,
   { inputRate: 48000, outputRate: 47999 },

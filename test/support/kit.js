@@ -67,7 +67,14 @@ const microphone = () =>
 const offline = (length, sampleRate = 48000, numberOfChannels = 1) =>
   new OfflineAudioContext({ length, sampleRate, numberOfChannels });
 
+/** Runs a module of the site, with the globals that it takes for given. */
+function importExample(name, given) {
+  Object.assign(globalThis, given);
+  return import(`/${name}.js`);
+}
+
 globalThis.kit = {
+  importExample,
   ...binfold,
   ...io,
   ...signals,

@@ -7,16 +7,22 @@ import { serve } from './server.js';
 const IMPORTS = { binfold: '/binfold/index.js', 'binfold/dsp': '/binfold/dsp.js', 'binfold/io': '/binfold/io.js' };
 const PAGE = `<!doctype html><link rel="icon" href="data:,"><script type="importmap">${JSON.stringify({ imports: IMPORTS })}</script><script type="module" src="/support/kit.js"></script>`;
 
+/** Only a page with these may measure its memory. */
+const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };
+
 /** `run(action, input, policy)` calls `action(kit, input)` in a new page. It goes as text, so it can reach nothing outside itself. */
-export async function openPages(name, { routes, ...options } = {}) {
+export async function openPages(name, { routes, isolated, ...options } = {}) {
   const dist = join(ROOT, 'dist');
-  const site = await serve({
-    '/index.html': PAGE,
-    '/binfold/': dist,
-    '/copy/': dist,
-    '/support/': import.meta.dirname,
-    ...routes,
-  });
+  const site = await serve(
+    {
+      '/index.html': PAGE,
+      '/binfold/': dist,
+      '/copy/': dist,
+      '/support/': import.meta.dirname,
+      ...routes,
+    },
+    isolated ? ISOLATION : {},
+  );
   const browser = await launch(name, options);
   const pages = {
     site,

@@ -7,7 +7,7 @@ import { extname, join, normalize } from 'node:path';
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.svg': 'image/svg+xml' };
 
 /** `routes` maps a path to its text, or a path that ends in a slash to a folder. */
-export async function serve(routes) {
+export async function serve(routes, headers = {}) {
   async function contentOf(path) {
     if (path in routes && !path.endsWith('/')) return routes[path];
     const prefix = Object.keys(routes).find((route) => route.endsWith('/') && path.startsWith(route));
@@ -19,6 +19,7 @@ export async function serve(routes) {
     const content = await contentOf(path);
     if (searchParams.has('csp')) response.setHeader('Content-Security-Policy', searchParams.get('csp'));
     response.writeHead(content === undefined ? 404 : 200, {
+      ...headers,
       'Content-Type': TYPES[extname(path)] ?? 'application/octet-stream',
     });
     response.end(content);

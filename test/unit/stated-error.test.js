@@ -1,11 +1,14 @@
 import { createFilter, createFilterBank, createResampler, describePlan, designLowpass } from 'binfold/dsp';
 import { expect, test } from 'vitest';
+import { resamplerProblem } from '../../src/dsp/resampler.js';
+import { sampleSteep } from '../../src/plan/resampler-routes.js';
 import { METHODS } from '../support/expectations.js';
 import {
   decibels,
   exactBand,
   exactUpfirdn,
   largestDifference,
+  peak,
   random,
   reverb,
   through,
@@ -67,22 +70,24 @@ test('errorDb bounds that of a resampler, closely where bins are left out', () =
     };
     const stream = createResampler({ ...options, latencyBudget: Infinity });
     if (stream.plan.stages.length > 1) continue;
-    // The same taps in the time domain and double precision, which other tests hold to the definition.
-    const exact = createResampler({
-      ...options,
-      method: 'direct',
-      backend: 'fft.js',
-      latencyBudget: stream.plan.filterDelay,
-    });
-    expect(exact.plan.stages.map(({ tapCount }) => tapCount)).toEqual([stream.plan.stages[0].tapCount]);
+    const [{ up, down, tapCount, advance }] = stream.plan.stages;
+    const { tap } = sampleSteep(resamplerProblem(options), up, down);
+    const taps = Float64Array.from({ length: tapCount }, (_, index) => tap(index));
+    const errorOf = (signal) =>
+      peak(
+        Float64Array.from(through(stream, signal), (actual, frame) => {
+          const time = frame * down + advance;
+          let sum = 0;
+          for (let index = time % up; index < tapCount; index += up)
+            sum += taps[index] * (signal[(time - index) / up] ?? 0);
+          return actual - sum;
+        }),
+      );
     // The error is largest for tones whose images fall just past the last bin kept.
     const { keptBins, fftSize } = stream.plan.stages[0];
-    const pastCut = [0, 0.002, 0.005, 0.01].map((offset) => keptBins / fftSize + offset);
-    const signals = [0.01, 0.5 * next(), ...pastCut].map((cycles) => tone(2 * fftSize + 3000, cycles, 1, 1));
-    pruned += expectBound(
-      stream.plan,
-      signals.map((signal) => largestDifference(through(stream, signal), through(exact, signal))),
-    );
+    const pastCut = [0, 0.002, 0.005, 0.01].map((offset) => keptBins / (fftSize || 1) + offset);
+    const signals = [0.01, 0.5 * next(), ...pastCut].map((cycles) => tone(fftSize + 3000, cycles, 1, 1));
+    pruned += expectBound(stream.plan, signals.map(errorOf));
   }
   expect(pruned).toBeGreaterThan(5);
 });

@@ -46,10 +46,10 @@ export class Fourier {
   private readonly chirp: Float64Array | undefined;
 
   constructor(period: number, firstBin = 0, firstTime = 0, inputs = period, outputs = period) {
-    const direct = period > 1 && isPowerOfTwo(period) && inputs <= period && outputs === period;
+    const direct = period > 1 && outputs === period && isPowerOfTwo(period) && inputs <= period;
     const size = direct ? period : nextPowerOfTwo(inputs + outputs);
     // Reduced first, since a large angle has few exact digits left.
-    const turns = (product: number): number => (product % period) / period;
+    const turns = (product: number): number => (product - period * Math.round(product / period)) / period;
     const square = (index: number): number => (direct ? 0 : (index * index) / 2);
     this.fft = powerOfTwoFft(size);
     this.input = new Float64Array(2 * size);

@@ -3,7 +3,7 @@ import type { Piece } from '../../engine/engine.js';
 import { rowSize } from '../../engine/layout.js';
 import type { Plan } from '../plan.js';
 import { fractionAfter, type ResamplerProblem, sampleSteep } from '../resampler-routes.js';
-import { spectra } from './spectra.js';
+import { prunedSpectrum, spectra } from './spectra.js';
 import { directTable, interpolationTable } from './tables.js';
 
 function* stagePieces(plan: Plan, index: number, taps: Float64Array, row = 0): Generator<Piece> {
@@ -29,11 +29,9 @@ export function* filterPieces(plan: Plan, rows: readonly Float64Array[]): Genera
 export function* resamplerPieces(plan: Plan, problem: ResamplerProblem): Generator<Piece> {
   const [steep, fraction] = plan.stages;
   const unit = Float64Array.of(1);
-  yield* stagePieces(
-    plan,
-    0,
-    steep.tapCount === 1 ? unit : sample(steep.tapCount, sampleSteep(problem, steep.up, steep.down).tap),
-  );
+  const { tap } = sampleSteep(problem, steep.up, steep.down);
+  if (steep.keptBins) yield { stage: 0, offset: 0, values: prunedSpectrum(plan, steep, tap) };
+  else yield* stagePieces(plan, 0, steep.tapCount === 1 ? unit : sample(steep.tapCount, tap));
   if (!fraction) return;
   const { at } = fractionAfter(problem, steep);
   if (fraction.phases) yield { stage: 1, offset: 0, values: interpolationTable(plan, fraction, at) };

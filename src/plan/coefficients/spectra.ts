@@ -28,21 +28,27 @@ function loadTaps(
   }
 }
 
-function* prunedSpectrum(machine: Machine, stage: Stage, taps: Float64Array): Generator<Fragment> {
-  const { up, down, keptBins } = stage;
+/**
+ * The kept bins are a narrow band of a smooth low-pass, which every so many taps describe. What that
+ * aliases into them comes from nine times as far out as the cut, and is that much less than is left out.
+ */
+export function prunedSpectrum(machine: Machine, stage: Stage, tap: (index: number) => number): Values {
+  const { up, down, keptBins, tapCount } = stage;
   const points = up * down * sliceBins(stage);
+  const step = Math.max(1, Math.floor(points / (5 * keptBins)));
+  const count = Math.ceil(tapCount / step);
   const fourier = new Fourier(
-    points,
+    points / step,
     -keptBins / 2 - 1 / 4,
-    -windowSetback(stage) * up,
-    Math.min(points, taps.length),
+    (-windowSetback(stage) * up) / step,
+    count,
     keptBins,
   );
   const values = allocateValues(machine, 2 * keptBins);
-  loadTaps(fourier, points, taps, 0, 1, taps.length);
+  for (let time = 0; time < count; time++) fourier.input[2 * time] = tap(time * step);
   fourier.run();
-  storeBins(values, 0, laneCount(machine), fourier.output, 0, keptBins, 1 / points);
-  yield { offset: 0, values };
+  storeBins(values, 0, laneCount(machine), fourier.output, 0, keptBins, step / points);
+  return values;
 }
 
 function* foldedSpectra(machine: Machine, stage: Stage, taps: Float64Array): Generator<Fragment> {
@@ -96,6 +102,5 @@ function* branchSpectra(machine: Machine, stage: Stage, taps: Float64Array): Gen
 }
 
 export function spectra(machine: Machine, stage: Stage, taps: Float64Array): Generator<Fragment> {
-  if (stage.keptBins) return prunedSpectrum(machine, stage, taps);
   return (stage.method === 'polyphase-fft' ? branchSpectra : foldedSpectra)(machine, stage, taps);
 }

@@ -1,0 +1,46 @@
+import type uPlot from 'uplot';
+import { FLOOR_DB, type Levels } from '../analyzer.js';
+import { hertz } from '../page.js';
+import { axis, colour, createPlot, frequencyAxis } from './plot.js';
+
+const LOWEST_DB = -150;
+
+/** A spectrum, with a second line over it for comparison. */
+export class Spectrum {
+  readonly plot: uPlot;
+  private readonly strongest: HTMLElement;
+  private lastReading = -Infinity;
+
+  constructor(
+    figure: HTMLElement,
+    private readonly frequencies: Float64Array,
+  ) {
+    const frequency = frequencyAxis(frequencies, 'Frequency (Hz)');
+    const points = { show: false };
+    this.strongest = figure.querySelector('.strongest') as HTMLElement;
+    this.plot = createPlot(figure, 190, {
+      scales: { x: frequency.scale, y: { range: [LOWEST_DB, 12] } },
+      axes: [frequency.axis, axis('Level (dB)', 42, { splits: [0, -30, -60, -90, -120, -150] })],
+      series: [
+        {},
+        { stroke: colour('other'), width: 1.25, points },
+        { stroke: colour(figure.id), fill: colour(figure.id, '26'), fillTo: FLOOR_DB, width: 1.5, points },
+      ],
+    });
+  }
+
+  draw(levels: Levels, other: Levels | undefined): void {
+    this.plot.setData([this.frequencies, other ?? [], levels]);
+    // Text that changes with every frame cannot be read.
+    if (performance.now() - this.lastReading < 250) return;
+    this.lastReading = performance.now();
+    const level = Math.max(...levels);
+    this.strongest.textContent =
+      level > LOWEST_DB
+        ? `strongest: ${Math.round(level)} dB near ${hertz(Number(this.frequencies[levels.indexOf(level)].toPrecision(2)))}`.replace(
+            '-',
+            '−',
+          )
+        : 'silent';
+  }
+}

@@ -1,0 +1,128 @@
+import { type Band, createFilterBankNode, type FilterBankNode, type Plan, planFilterBank } from 'binfold';
+import { Analyzer, silence } from '../analyzer.js';
+import { element, hertz } from '../page.js';
+import type { Marker } from '../plots/handle.js';
+import type { Graph, Host, View } from './view.js';
+
+const MOST_BANDS = 8;
+
+export class BankView implements View {
+  budget = 40;
+  private readonly bandwidth = element<HTMLSelectElement>('#bandwidth');
+  private readonly listen = element<HTMLSelectElement>('#listen-bank');
+  private readonly add = element<HTMLButtonElement>('#add-band');
+  private readonly remove = element<HTMLButtonElement>('#remove-band');
+  private readonly frequencies = [1000, 6000, 10000];
+  private bank: FilterBankNode | undefined;
+
+  constructor(private readonly host: Host) {
+    this.bandwidth.onchange = () => this.change();
+    this.listen.onchange = () => host.rebuild();
+    this.add.onclick = () => this.pick((this.frequencies[this.frequencies.length - 1] + 2500) % (host.sampleRate / 2));
+    this.remove.onclick = () => {
+      this.frequencies.pop();
+      this.change();
+    };
+    this.listBands();
+  }
+
+  private get bands(): Band[] {
+    const bandwidth = Number(this.bandwidth.value);
+    const decimation = 2 ** Math.floor(Math.log2(this.host.sampleRate / bandwidth / 1.3));
+    const heard = this.listen.selectedIndex - 1;
+    return this.frequencies.map((frequency, band) => ({
+      frequency,
+      bandwidth,
+      decimation,
+      ...(band === heard && { outputFrequency: bandwidth / 2 + 300 }),
+    }));
+  }
+
+  plan(latencyBudget: number): Plan {
+    // A stream has no audio outputs; on the node, each is one more stage, at the full rate.
+    const audio = this.bands.filter((band) => band.outputFrequency).map((band) => ({ ...band, decimation: 1 }));
+    return planFilterBank({ sampleRate: this.host.sampleRate, bands: [...this.bands, ...audio], latencyBudget });
+  }
+
+  code(latencyBudget: number): string {
+    const lines = this.bands.map(
+      (band) =>
+        `    { ${Object.entries(band)
+          .map((entry) => entry.join(': '))
+          .join(', ')} },`,
+    );
+    const heard = this.listen.selectedIndex - 1;
+    return `import { createFilterBankNode } from 'binfold';
+
+const bank = await createFilterBankNode(context, {
+  bands: [
+${lines.join('\n')}
+  ],
+  latencyBudget: ${latencyBudget},
+});
+bank.onchunk = ({ band, data }) => console.log(band, data); // I, Q, I, Q…
+source.connect(bank);${heard >= 0 ? `\nbank.connect(context.destination, ${heard});` : ''}`;
+  }
+
+  async open(input: AudioNode, latencyBudget: number, onOutput: () => void): Promise<Graph> {
+    const { context } = input;
+    const { bands } = this;
+    const rate = context.sampleRate / bands[0].decimation;
+    const bank = await createFilterBankNode(context, { bands, latencyBudget });
+    const analyzers = bands.map(() => new Analyzer(rate, 2));
+    const heard = bands.findIndex((band) => band.outputFrequency);
+    this.bank = bank;
+    bank.onchunk = ({ band, data }) => {
+      analyzers[band].push(data);
+      if (band === 0) onOutput();
+    };
+    input.connect(bank);
+    if (heard >= 0) bank.connect(context.destination, heard);
+    return {
+      node: bank,
+      description: `each band's I and Q at ${hertz(rate)}, drawn around its centre`,
+      measure: (frequencies) =>
+        analyzers.reduce(
+          (levels, analyzer, band) => analyzer.measure(frequencies, levels, this.frequencies[band]),
+          silence(frequencies),
+        ),
+      close() {
+        input.disconnect(bank);
+        bank.dispose();
+      },
+    };
+  }
+
+  markers(): Marker[] {
+    return this.frequencies.map((_, band) => ({
+      name: `Band ${band + 1}`,
+      width: Number(this.bandwidth.value),
+      frequency: () => this.frequencies[band],
+      move: (frequency) => {
+        this.frequencies[band] = Math.round(frequency);
+        this.bank?.retune(band, this.frequencies[band]).then(() => this.host.describe(), this.host.report);
+      },
+    }));
+  }
+
+  pick(frequency: number): void {
+    if (this.add.disabled) return;
+    this.frequencies.push(50 * Math.round(frequency / 50));
+    this.change();
+  }
+
+  private listBands(): void {
+    const { listen, frequencies } = this;
+    const chosen = listen.selectedIndex;
+    listen.replaceChildren(new Option('nothing'), ...frequencies.map((_, band) => new Option(`band ${band + 1}`)));
+    listen.selectedIndex = chosen > 0 && chosen < listen.length ? chosen : 0;
+    this.add.disabled = frequencies.length >= MOST_BANDS;
+    this.remove.disabled = frequencies.length <= 1;
+  }
+
+  private change(): void {
+    this.listBands();
+    this.host.placeHandles();
+    this.host.rebuild();
+  }
+}

@@ -1,0 +1,193 @@
+import {
+  convolve,
+  createCaptureNode,
+  createFilterNode,
+  designBandpass,
+  designBandstop,
+  designHighpass,
+  designLowpass,
+  type FilterNode,
+  type Plan,
+  planFilter,
+} from 'binfold';
+import { type ImpulseResponse, readImpulseResponse } from 'binfold/io';
+import { Analyzer, type Levels, responseLevels } from '../analyzer.js';
+import { element, messageOf, oneAtATime, onFile, selectFile } from '../page.js';
+import type { Marker } from '../plots/handle.js';
+import type { Graph, Host, View } from './view.js';
+
+/** An edge's transition is this share of its frequency wide. */
+const TRANSITION = 0.15;
+
+const DESIGNS = {
+  bandpass: ['designBandpass', designBandpass],
+  bandstop: ['designBandstop', designBandstop],
+  lowpass: ['designLowpass', designLowpass],
+  highpass: ['designHighpass', designHighpass],
+} as const;
+
+type Kind = keyof typeof DESIGNS;
+
+export class FilterView implements View {
+  readonly logarithmic = true;
+  budget = 0;
+  private readonly kind = element<HTMLSelectElement>('#kind');
+  private readonly normalize = element<HTMLInputElement>('#normalize');
+  private readonly listen = element<HTMLInputElement>('#listen-filter');
+  private readonly edges = [400, 4000];
+  private file: ImpulseResponse | undefined;
+  private taps: ImpulseResponse | Float64Array;
+  private response: Levels | undefined;
+  private filter: FilterNode | undefined;
+  private readonly change = oneAtATime(() => this.apply());
+
+  constructor(private readonly host: Host) {
+    this.taps = this.design();
+    this.kind.onchange = () => this.changeKind();
+    this.normalize.onchange = () => host.rebuild();
+    onFile(element('#response-file'), (file) => this.takeFile(file));
+  }
+
+  plan(latencyBudget: number): Plan {
+    return planFilter({ taps: this.taps, channels: 2, sampleRate: this.host.sampleRate, latencyBudget });
+  }
+
+  code(latencyBudget: number): string {
+    const creation = `const filter = await createFilterNode(context, {
+  taps,${this.normalize.checked ? '\n  normalize: true,' : ''}
+  latencyBudget: ${latencyBudget},
+});
+source.connect(filter).connect(context.destination);`;
+    if (this.kind.value === 'file') {
+      return `import { createFilterNode } from 'binfold';
+import { readImpulseResponse } from 'binfold/io';
+
+const taps = readImpulseResponse(await file.arrayBuffer());
+${creation}`;
+    }
+    const [name] = DESIGNS[this.kind.value as Kind];
+    const [passband, stopband] = this.bands().map((edges) => JSON.stringify(edges).replace(',', ', '));
+    return `import { createFilterNode, ${name} } from 'binfold';
+
+const taps = ${name}({
+  sampleRate: context.sampleRate,
+  passband: ${passband},
+  stopband: ${stopband},
+});
+${creation}`;
+  }
+
+  async open(input: AudioNode, latencyBudget: number, onOutput: () => void): Promise<Graph> {
+    const { context } = input;
+    const { sampleRate } = context;
+    const normalize = this.normalize.checked;
+    const filter = await createFilterNode(context, { taps: this.taps, channels: 2, normalize, latencyBudget });
+    const capture = await createCaptureNode(context, { sampleRate });
+    const volume = new GainNode(context, { gain: Number(this.listen.checked) });
+    const analyzer = new Analyzer(sampleRate);
+    this.filter = filter;
+    this.response = undefined;
+    this.listen.onchange = () => volume.gain.setTargetAtTime(Number(this.listen.checked), context.currentTime, 0.01);
+    capture.onchunk = ({ data }) => {
+      analyzer.push(data);
+      onOutput();
+    };
+    input.connect(filter).connect(volume).connect(context.destination);
+    filter.connect(capture);
+    return {
+      node: filter,
+      description: 'through the filter',
+      measure: (frequencies) => analyzer.measure(frequencies),
+      overlay: (frequencies) => {
+        const impulse = Float32Array.of(1);
+        this.response ??= responseLevels(
+          convolve([impulse, impulse], this.taps, { sampleRate, normalize })[0],
+          sampleRate,
+          frequencies,
+        );
+        return { name: "the filter's response", levels: this.response, onInput: true };
+      },
+      close() {
+        input.disconnect(filter);
+        volume.disconnect();
+        filter.dispose();
+        capture.dispose();
+      },
+    };
+  }
+
+  markers(): Marker[] {
+    const { edges } = this;
+    const shown = { bandpass: [0, 1], bandstop: [0, 1], lowpass: [1], highpass: [0] }[this.kind.value] ?? [];
+    return shown.map((index) => ({
+      name: index === 0 ? 'Lower edge' : 'Upper edge',
+      width: 0,
+      frequency: () => edges[index],
+      move: (frequency) => {
+        const [least, most] = [
+          [60, 0.28],
+          [90, 0.42],
+        ][index];
+        edges[index] = Math.round(Math.max(least, Math.min(most * this.host.sampleRate, frequency)));
+        // The edges keep room for their transitions: one stops at the other, or pushes it if that is hidden.
+        const moved = shown.length === 2 ? index : 1 - index;
+        edges[moved] =
+          moved === 0 ? Math.min(edges[0], Math.floor(edges[1] / 1.5)) : Math.max(edges[1], Math.ceil(1.5 * edges[0]));
+        this.change();
+      },
+    }));
+  }
+
+  async takeFile(file: File): Promise<void> {
+    try {
+      const { channels, sampleRate } = readImpulseResponse(await file.arrayBuffer());
+      // The demo is stereo; the node itself takes any number of rows.
+      this.file = { channels: channels.slice(0, 2), sampleRate };
+    } catch (error) {
+      return this.host.report(`${file.name}: ${messageOf(error)}`);
+    }
+    selectFile(this.kind, file);
+    // A room's response is loud, and a coefficient file means its gain.
+    this.normalize.checked = this.file.channels[0].length > 8192;
+    this.changeKind();
+  }
+
+  /** The passband's and the stopband's edges. */
+  private bands(): (number | number[])[] {
+    const [low, high] = this.edges;
+    const [below, above] = [1 - TRANSITION, 1 + TRANSITION].map(
+      (share) => (frequency: number) => Math.round(share * frequency),
+    );
+    return {
+      bandpass: [
+        [low, high],
+        [below(low), above(high)],
+      ],
+      bandstop: [
+        [low, high],
+        [above(low), below(high)],
+      ],
+      lowpass: [high, above(high)],
+      highpass: [low, below(low)],
+    }[this.kind.value as Kind];
+  }
+
+  private design(): ImpulseResponse | Float64Array {
+    if (this.kind.value === 'file' && this.file) return this.file;
+    const [passband, stopband] = this.bands() as never[];
+    return DESIGNS[this.kind.value as Kind][1]({ sampleRate: this.host.sampleRate, passband, stopband });
+  }
+
+  private changeKind(): void {
+    if (this.kind.value !== 'file') this.normalize.checked = false;
+    this.taps = this.design();
+    this.host.placeHandles();
+    this.host.rebuild();
+  }
+
+  private async apply(): Promise<void> {
+    this.taps = this.design();
+    this.response = undefined;
+    await this.filter?.setTaps(this.taps).then(() => this.host.describe(), this.host.report);
+  }
+}

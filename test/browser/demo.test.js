@@ -1,0 +1,108 @@
+import { execSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { encodeWav, readImpulseResponse } from '../../dist/io.js';
+import { ROOT } from '../../tools/entries.js';
+import { launch } from '../support/browsers.js';
+import { serve } from '../support/server.js';
+import { fitTone, tone } from '../support/signals.js';
+
+let site;
+
+beforeAll(async () => {
+  execSync('npm run build:demo', { cwd: ROOT, env: { ...process.env, NODE_ENV: 'production' } });
+  site = await serve({ '/some/folder/': join(ROOT, 'dist-demo') });
+});
+
+afterAll(() => site.close());
+
+async function openDemo(view, options, viewport) {
+  const browser = await launch('chromium', options);
+  const page = await browser.open(`${site.url}/some/folder/#${view}`, viewport && { viewport });
+  onTestFinished(async () => {
+    await browser.close();
+    expect(page.errors).toEqual([]);
+  });
+  const eventually = (selector) => expect.poll(() => page.textContent(selector), { timeout: 30_000 });
+  await eventually('#output .strongest').toMatch(/dB near/);
+  return { page, eventually };
+}
+
+test('a 10 kHz tone at the microphone shows in the input spectrum, and not in the output', async () => {
+  const { page, eventually } = await openDemo('resample', {
+    microphone: encodeWav(tone(48000 * 40, 10000, 48000, 0, 0.5), 48000, { format: 'int16' }),
+  });
+  await page.click('#use-microphone');
+  await eventually('#input .strongest').toMatch(/−[5-7] dB near 10 kHz/);
+  await eventually('#output .strongest').toMatch(/silent|−(8|9|1\d)\d dB/);
+  await page.selectOption('#rate', '24000');
+  await eventually('#output .strongest').toMatch(/−[5-7] dB near 10 kHz/);
+});
+
+test('spectra show before any click, and a denied microphone gets a plain message', async () => {
+  const { page, eventually } = await openDemo('resample', { microphone: 'denied', autoplay: false });
+  await eventually('#input .strongest').toMatch(/−14 dB near 1 kHz/);
+  await page.selectOption('#source', 'microphone');
+  await eventually('#source-message').toMatch(/microphone is blocked/);
+  expect(await page.inputValue('#source')).toBe('sweep');
+});
+
+test('the plan and the code follow the controls, and the take downloads', async () => {
+  const { page, eventually } = await openDemo('resample');
+  await page.selectOption('#listen-resample', 'binfold');
+  await page.press('#budget', 'Home');
+  await eventually('#message').toMatch(/needs at least/);
+  await page.selectOption('#phase', 'minimum');
+  await page.press('#budget', 'ArrowRight');
+  await page.press('#budget', 'ArrowRight');
+  await eventually('#code').toMatch(/phase: 'minimum',\s+latencyBudget: 0.0005/);
+  await eventually('#plan').toMatch(/Latency {2}0\.[0-4]/);
+  await eventually('#message').toBe('');
+  const download = async () => {
+    const [file] = await Promise.all([
+      page.waitForEvent('download'),
+      page.waitForTimeout(500).then(() => page.click('#download')),
+    ]);
+    const { channels, sampleRate } = readImpulseResponse(readFileSync(await file.path()));
+    return [sampleRate, fitTone(channels[0], 1000, sampleRate).level];
+  };
+  await expect.poll(download, { timeout: 30_000 }).toEqual([16000, expect.closeTo(0.2, 1)]);
+});
+
+test('dragging an edge changes the filter, and a file name stays text', async () => {
+  const { page, eventually } = await openDemo('filter');
+  const [lower, upper] = await Promise.all(
+    ['Lower edge', 'Upper edge'].map((name) => page.getByRole('slider', { name }).boundingBox()),
+  );
+  await page.mouse.move(lower.x, lower.y + 30);
+  await page.mouse.down();
+  await page.mouse.move(lower.x + 0.7 * (upper.x - lower.x), lower.y + 30, { steps: 10 });
+  await page.mouse.up();
+  await eventually('#output .strongest').toMatch(/−26 dB near 3 kHz/);
+  await page.setInputFiles('#response-file', {
+    name: '<b>bad</b>.txt',
+    mimeType: 'text/plain',
+    buffer: Buffer.from('0.5\noops'),
+  });
+  await eventually('#message').toMatch(/^<b>bad<\/b>.txt: Line 2/);
+  await page.setInputFiles('#response-file', {
+    name: '<i>tenth</i>.txt',
+    mimeType: 'text/plain',
+    buffer: Buffer.from('0.1'),
+  });
+  await eventually('#output .strongest').toMatch(/−34 dB near 1 kHz/);
+  await eventually('#kind [value=file]').toBe('<i>tenth</i>.txt');
+});
+
+test('at phone width, the bank works by keyboard alone', async () => {
+  const { page, eventually } = await openDemo('resample', {}, { width: 360, height: 740 });
+  for (const key of ['Tab', 'ArrowLeft']) await page.keyboard.press(key);
+  await eventually('#code').toMatch(/frequency: 1000,/);
+  await page.getByRole('slider', { name: 'Band 1' }).press('PageUp');
+  await eventually('#output .strongest').toMatch(/−20 dB near 10 kHz/);
+  await page.press('#add-band', 'Enter');
+  await page.press('#listen-bank', 'End');
+  await eventually('#code').toMatch(/bank.connect\(context.destination, 3\)/);
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+});

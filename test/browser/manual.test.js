@@ -1,0 +1,155 @@
+/** Runs the manual's examples as they are printed. */
+import { buildSync } from 'esbuild';
+import { describe, expect, test, vi } from 'vitest';
+import { WebSocketServer } from 'ws';
+import { decodePcm, encodeWav } from '../../dist/io.js';
+import { ROOT } from '../../tools/entries.js';
+import { EXAMPLES } from '../support/examples.js';
+import { fitTone, tone } from '../support/signals.js';
+import { usePages } from '../support/suite.js';
+
+/** The example as a bundle, which also exports `names` from it. */
+function bundle(name, names = '') {
+  const stdin = { contents: `${EXAMPLES[name]}\nexport { ${names} };`, resolveDir: ROOT };
+  return buildSync({ stdin, bundle: true, format: 'esm', write: false }).outputFiles[0].text;
+}
+
+describe('in Chromium', () => {
+  const exported = {
+    voice: 'player, hangUp',
+    player: 'player',
+    filter: 'filter',
+    convolver: '',
+    bank: '',
+    tuner: '',
+    tone: 'context, reverb',
+    'worker-page': 'worker',
+    worker: '',
+    processor: '',
+  };
+  const routes = Object.fromEntries(
+    Object.entries(exported).map(([name, names]) => [`/${name}.js`, bundle(name, names)]),
+  );
+  const suite = usePages('chromium', { routes, microphone: encodeWav(tone(480_000, 1000, 48000, 0, 0.5), 48000) });
+  const { run } = suite;
+
+  test('the voice page talks to an echo server, and is interrupted', async () => {
+    const [chunks, reports] = [[], []];
+    const server = new WebSocketServer({ server: suite.pages.site.server });
+    server.on('connection', (socket) =>
+      socket.on('message', (data, isBinary) => {
+        if (!isBinary) return reports.push(JSON.parse(data));
+        // It echoes 25 chunks as a reply; then 25 with a long silence behind them, which it interrupts.
+        if (chunks.push(data) <= 50) socket.send(data);
+        if (chunks.length === 25) socket.send('end');
+        if (chunks.length === 50) socket.send(Buffer.alloc(2 * 24000 * 60));
+        if (chunks.length === 100) socket.send('interrupt');
+      }),
+    );
+    const { endings, loudest } = await run(async ({ collect, importExample, peak, record, until }) => {
+      const { player, hangUp } = await importExample('voice', { address: `ws://${location.host}` });
+      const [ended, recording] = [collect(player, 'ended'), await record(player)];
+      await until(() => player.bufferedFrames > 24000);
+      await until(() => player.bufferedFrames === 0);
+      const heard = await recording.stop();
+      await hangUp();
+      return { endings: ended.map(({ playedFrames }) => playedFrames), loudest: peak(heard) };
+    });
+    await vi.waitUntil(() => server.clients.size === 0, { timeout: 20000 });
+    expect([endings, new Set(chunks.slice(0, -1).map(({ length }) => length))]).toEqual([[25 * 320], new Set([640])]);
+    expect(loudest).toBeGreaterThan(0.01);
+    expect(reports.length).toBe(1);
+    expect(reports[0].heardSeconds).toBeGreaterThan(0.3);
+    const { level, rest } = fitTone(decodePcm(chunks[20], 'int16'), 1000, 16000);
+    expect(level).toBeGreaterThan(rest);
+  });
+
+  test('the player plays its bytes', async () => {
+    expect(
+      await run(
+        async ({ importExample, live }) =>
+          (await importExample('player', { context: await live(), bytes: new ArrayBuffer(4800) })).player.playedFrames,
+      ),
+    ).toBe(2400);
+  });
+
+  test.each([
+    ['filter', 1000, 1000, 1],
+    ['convolver', 1000, 1000, 0.5],
+    ['tuner', 19100, 2600, 1],
+  ])('the %s example turns %i Hz into %i Hz', async (name, input, output, expected) => {
+    const level = await run(
+      async ({ bufferOf, encodeWav, fitTone, importExample, offline, play, render, tone }, [example, from, to]) => {
+        const context = offline(9600);
+        await importExample(example, {
+          context,
+          source: play(context, [tone(9600, from, 48000)]),
+          audioBuffer: bufferOf([[0.5]], 48000),
+          file: new Blob([encodeWav([0.1], 44100)]),
+        });
+        return fitTone((await render(context))[0].subarray(2000), to, 48000).level;
+      },
+      [name, input, output],
+    );
+    expect(level).toBeCloseTo(expected, 3);
+  });
+
+  test('the bank finds its tone', async () => {
+    const levels = await run(async ({ importExample, offline, play, render, tone, until }) => {
+      const [context, shown] = [offline(48000), []];
+      await importExample('bank', {
+        context,
+        source: play(context, [tone(48000, 852, 48000)]),
+        show: (_, level) => shown.push(level),
+      });
+      await render(context);
+      await until(() => shown.length >= 160);
+      return shown.slice(156, 160);
+    });
+    expect(levels).toEqual([0, 0, 1, 0].map((level) => expect.closeTo(level, 3)));
+  });
+
+  test('a Tone.js synth plays through a filter', async () => {
+    const share = await run(async ({ bufferOf, fitTone, importExample, record, until }) => {
+      const { context, reverb } = await importExample('tone', { audioBuffer: bufferOf([[0.5]], 48000) });
+      const [recording, end] = [await record(reverb), context.currentTime + 0.8];
+      await until(() => context.currentTime > end);
+      const { level, rest } = fitTone((await recording.stop()).subarray(-4000), 440, context.sampleRate);
+      return level / rest;
+    });
+    expect(share).toBeGreaterThan(5);
+  });
+
+  test('a Worker filters the chunks', async () => {
+    const [hum, voice] = await run(
+      async ({ collect, fitTone, importExample, join, offline, play, render, tone, until }) => {
+        const context = offline(48000);
+        const source = play(context, [tone(48000, 50, 48000), tone(48000, 1000, 48000)]);
+        const messages = collect((await importExample('worker-page', { context, source })).worker, 'message');
+        await render(context);
+        await until(() => messages.length >= 45);
+        return [50, 1000].map(
+          (frequency) => fitTone(join(messages.map(({ data }) => data)).subarray(4000, 12000), frequency, 16000).level,
+        );
+      },
+    );
+    expect([hum, voice]).toEqual([expect.closeTo(0, 4), expect.closeTo(0.5, 3)]);
+  });
+
+  test("a stream runs in a processor of the user's own", async () => {
+    const error = await run(async ({ designLowpass, errorDb, exactUpfirdn, noise, offline, play, render }) => {
+      const [context, signal] = [offline(2560), noise(2560)];
+      await context.audioWorklet.addModule('/processor.js');
+      play(context, [signal]).connect(new AudioWorkletNode(context, 'soft-clipper')).connect(context.destination);
+      const taps = designLowpass({ sampleRate: 48000, passband: 4000, stopband: 5000 });
+      return errorDb(
+        (await render(context))[0],
+        exactUpfirdn(
+          taps,
+          signal.map((sample) => Math.tanh(4 * sample)),
+        ).subarray(0, 2560),
+      );
+    });
+    expect(error).toBeLessThan(-120);
+  });
+});

@@ -1,0 +1,193 @@
+/** Installs the package outside the checkout, as a user would, and runs the README's first example in a browser. */
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+import * as vite from 'vite';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import webpack from 'webpack';
+import { encodeWav, readImpulseResponse } from '../../dist/io.js';
+import { ROOT } from '../../tools/entries.js';
+import { launch } from '../support/browsers.js';
+import { EXAMPLES, PAGES } from '../support/examples.js';
+import { serve } from '../support/server.js';
+import { fitTone, tone } from '../support/signals.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'binfold-install-'));
+const project = join(folder, 'from-tarball');
+const MAIN = `globalThis.sent = [];
+const socket = { send: (data) => sent.push(data) };
+${EXAMPLES.microphone}
+globalThis.backend = capture.plan.backend;`;
+const page = (script, head = '') =>
+  `<!doctype html><link rel="icon" href="data:,">${head}<script type="module" src="${script}"></script>`;
+const run = (command, words, cwd) => execFileSync(command, words, { cwd, encoding: 'utf8', stdio: 'pipe' });
+const tool = (name, words, cwd) => run(join(ROOT, 'node_modules/.bin', name), words, cwd);
+let browser;
+let tarball;
+
+function install(root, source) {
+  mkdirSync(root);
+  const files = { 'package.json': '{ "type": "module" }', 'main.js': MAIN, 'index.html': page('./main.js') };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(root, name), text);
+  run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', source], root);
+}
+
+function bundle(root, contents) {
+  return buildSync({ stdin: { contents, resolveDir: root }, bundle: true, minify: true, format: 'esm', write: false })
+    .outputFiles[0].text;
+}
+
+async function expectMainJob(url) {
+  const tab = await browser.open(url);
+  onTestFinished(() => tab.close());
+  await expect
+    .poll(() => tab.evaluate('globalThis.sent?.some((data) => data.some((sample) => sample > 100))'), {
+      timeout: 60_000,
+    })
+    .toBe(true);
+  expect([await tab.evaluate('[backend, sent[0].byteLength]'), tab.errors]).toEqual([['simd', 640], []]);
+}
+
+async function expectServed(routes, query = '') {
+  const site = await serve(routes);
+  onTestFinished(site.close);
+  await expectMainJob(`${site.url}/sub/path/${query}`);
+}
+
+beforeAll(async () => {
+  run('npm', ['pack', '--ignore-scripts', '--pack-destination', folder], ROOT);
+  tarball = join(folder, readdirSync(folder)[0]);
+  install(project, tarball);
+  browser = await launch('chromium', { microphone: encodeWav(tone(480_000, 1000, 48000, 0, 0.5), 48000) });
+});
+
+afterAll(async () => {
+  await browser?.close();
+  rmSync(folder, { recursive: true, force: true });
+});
+
+test("it runs in Vite's development server", async () => {
+  const server = await vite.createServer({
+    root: project,
+    configFile: false,
+    logLevel: 'error',
+    server: { host: '127.0.0.1', port: 0 },
+  });
+  onTestFinished(() => server.close());
+  await expectMainJob((await server.listen()).resolvedUrls.local[0]);
+});
+
+test('it runs in a Vite build', async () => {
+  await vite.build({ root: project, configFile: false, logLevel: 'error', base: './' });
+  await expectServed({ '/sub/path/': join(project, 'dist') });
+});
+
+test("it runs under a strict policy, with the worklet's address from Vite", async () => {
+  const root = join(project, 'strict');
+  mkdirSync(root);
+  writeFileSync(join(root, 'index.html'), page('./main.js'));
+  writeFileSync(
+    join(root, 'main.js'),
+    `import workletUrl from 'binfold/worklet.js?url';\n${MAIN.replace('{ sampleRate', '{ workletUrl, sampleRate')}`,
+  );
+  await vite.build({ root, configFile: false, logLevel: 'error', base: './' });
+  await expectServed(
+    { '/sub/path/': join(root, 'dist') },
+    `?csp=${encodeURIComponent("script-src 'self' 'wasm-unsafe-eval'")}`,
+  );
+});
+
+test('it runs in webpack', async () => {
+  const path = join(project, 'webpack');
+  const stats = await promisify(webpack)({
+    mode: 'production',
+    context: project,
+    entry: './main.js',
+    output: { path },
+  });
+  expect(stats.toJson().errors).toEqual([]);
+  await expectServed({ '/sub/path/index.html': page('main.js'), '/sub/path/': path });
+});
+
+test('it runs in esbuild', () =>
+  expectServed({ '/sub/path/index.html': page('main.js'), '/sub/path/main.js': bundle(project, MAIN) }));
+
+test("it runs in a plain page, with the manual's import map", () => {
+  const [, importMap] = /```html\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/setups.md'), 'utf8'));
+  return expectServed({ '/sub/path/index.html': page('main.js', importMap), '/sub/path/': project });
+});
+
+test.runIf(existsSync(join(ROOT, '.git')))('it installs from a git URL', { timeout: 600_000 }, () => {
+  const root = join(folder, 'from-git');
+  install(root, `git+${pathToFileURL(ROOT)}`);
+  return expectServed({ '/sub/path/index.html': page('main.js'), '/sub/path/main.js': bundle(root, MAIN) });
+});
+
+test("every entry imports in plain Node, and the manual's Node example runs", () => {
+  writeFileSync(join(project, 'in.wav'), encodeWav(tone(44100, 1000, 44100, 0, 0.5), 44100));
+  writeFileSync(
+    join(project, 'convert.js'),
+    `import 'binfold';\nimport 'binfold/analysis';\nimport 'binfold/worklet.js';\n${EXAMPLES.node}`,
+  );
+  run(process.execPath, ['convert.js'], project);
+  const { channels, sampleRate } = readImpulseResponse(readFileSync(join(project, 'out.wav')));
+  expect([sampleRate, channels[0].length, fitTone(channels[0], 1000, 16000).level]).toEqual([
+    16000,
+    16000,
+    expect.closeTo(0.5, 3),
+  ]);
+});
+
+test('the main entry is at most 60 kB gzipped, and binfold/dsp leaves the worklet out', () => {
+  const [main, dsp] = ['binfold', 'binfold/dsp'].map((entry) => bundle(project, `export * from '${entry}';`));
+  expect(gzipSync(main).length).toBeLessThanOrEqual(60_000);
+  expect([main, dsp].map((text) => text.includes('registerProcessor'))).toEqual([true, false]);
+});
+
+test('publint and attw find nothing', () => {
+  expect(tool('publint', ['run', '--strict', tarball], folder)).toMatch(/All good/);
+  expect(tool('attw', ['--profile', 'esm-only', tarball], folder)).toMatch(/node16 \(from ESM\)/);
+});
+
+test("the manual's examples pass the type checker", () => {
+  const root = join(project, 'examples');
+  const modules = join(ROOT, 'node_modules');
+  const compilerOptions = {
+    strict: true,
+    checkJs: true,
+    noEmit: true,
+    skipLibCheck: true,
+    target: 'es2023',
+    module: 'nodenext',
+    types: ['node'],
+    typeRoots: [join(modules, '@types')],
+    paths: { tone: [join(modules, 'tone/build/esm/index.d.ts')] },
+  };
+  const given = `declare const context: AudioContext, source: AudioNode, socket: WebSocket, address: string, file: File;
+    declare const bytes: ArrayBuffer, audioBuffer: AudioBuffer, show: (band: number, level: number) => void;
+    declare const sampleRate: number, registerProcessor: (name: string, processor: unknown) => void;
+    declare class AudioWorkletProcessor {}`;
+  mkdirSync(root);
+  writeFileSync(join(root, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
+  writeFileSync(join(root, 'given.d.ts'), given);
+  for (const [name, code] of Object.entries(EXAMPLES)) writeFileSync(join(root, `${name}.js`), code);
+  expect(spawnSync(join(modules, '.bin/tsc'), { cwd: root, encoding: 'utf8' })).toMatchObject({
+    stdout: '',
+    status: 0,
+  });
+  expect(Object.keys(EXAMPLES).length).toBeGreaterThan(12);
+});
+
+test.each(PAGES)('the links in %s lead somewhere', (name) => {
+  for (const [, file, anchor] of readFileSync(join(ROOT, name), 'utf8').matchAll(
+    /\]\((?!https:)([^)#]*)#?([^)]*)\)/g,
+  )) {
+    const target = readFileSync(file ? join(ROOT, name, '..', file) : join(ROOT, name), 'utf8');
+    if (anchor) expect(target.toLowerCase().replaceAll(' ', '-')).toContain(`#-${anchor}\n`);
+  }
+});
