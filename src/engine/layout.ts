@@ -48,3 +48,10 @@ export function bandRest({ tapCount, blockSize, down }: Stage, received: number)
   if (received === 0) return 0;
   return Math.ceil((received + tapCount - 1) / down) - Math.ceil((received - (received % blockSize)) / down);
 }
+
+/** Coefficients that a band's taps turn into. They are complex; `inputs` is 2 if the signal is too. */
+export function bandSize(stage: Stage, inputs: number): number {
+  return (
+    2 * (stage.method === 'direct' ? inputs * rowSize(stage) : stage.partitions * (stage.keptBins || stage.fftSize))
+  );
+}

@@ -1,7 +1,7 @@
 /** Plans a filter bank: one block and one forward transform, shared by a stage for each band. */
 import { analyzeOmission, type OmissionBound } from '../analysis/omission.js';
 import { fromDecibels, leastCommonMultiple } from '../arithmetic.js';
-import { foldedDecimation } from '../engine/layout.js';
+import { bandSize, foldedDecimation } from '../engine/layout.js';
 import { BIN_GROUP } from '../kernels/kernels.js';
 import {
   type Candidate,
@@ -37,9 +37,9 @@ export interface BankProblem {
 }
 
 const LARGEST_BLOCK = 2 ** 15;
-/** Bins in all bands' coefficients; it keeps an absurd plan from taking all memory. */
-const MOST_BINS = 2 ** 26;
-const LONGEST_ANALYZED = 2 ** 14;
+/** In all bands together; it keeps an absurd plan from taking all memory. */
+const MOST_COEFFICIENTS = 2 ** 26;
+const LONGEST_ANALYZED = 2 ** 16;
 /** A rotation is a whole group of bins, so a band may lie this many bins off centre. */
 const OFF_CENTRE = BIN_GROUP / 2 + 1;
 const LEAST_PRUNED_SLICE = 64;
@@ -128,10 +128,7 @@ function bankCandidates(
       bands.map(({ filter, decimation }) => directStage({ up: 1, down: decimation, tapCount: filter.taps.length })),
     );
   return lists
-    .filter(
-      (stages) =>
-        stages.reduce((bins, stage) => bins + stage.partitions * (stage.keptBins || stage.fftSize), 0) <= MOST_BINS,
-    )
+    .filter((stages) => stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0) <= MOST_COEFFICIENTS)
     .map((stages) => {
       const machine = machineFor(stages, backend, attenuation);
       const work = new Work(machine).addBank(stages, inputs, quantum);
@@ -145,6 +142,8 @@ export function chooseBankPlan(problem: BankProblem, constraints: Constraints): 
   const blockDelay = latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - filterDelay;
   const chosen =
     cheapest(bankCandidates(problem, constraints, blockDelay, filterDelay), latencyBudget) ??
+    // Only a great many narrow bands have no plan that fits both the default and memory.
+    cheapest(latencyBudget === undefined ? bankCandidates(problem, constraints, Infinity, filterDelay) : []) ??
     refuseBudget(
       latencyBudget ?? 0,
       leastLatency(bankCandidates(problem, constraints, Infinity, filterDelay)),

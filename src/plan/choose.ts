@@ -81,7 +81,7 @@ export function refuseBudget(latencyBudget: number, least: number, job: string, 
   if (least === Infinity) {
     throw new BinfoldError(
       'block-condition',
-      `No plan for ${job} fits the forced method and sizes within memory. Leave method, blockSize and partitions to the planner.`,
+      `No plan for ${job} fits within memory. Leave method, blockSize and partitions to the planner, or split the job.`,
     );
   }
   throw new BinfoldError(

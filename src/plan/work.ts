@@ -1,6 +1,6 @@
 /** Counts what a stage asks of the kernels, for each of its input frames. `cost.ts` prices the counts. */
 import { isPowerOfTwo, nextPowerOfTwo } from '../arithmetic.js';
-import { foldedDecimation, rowSize, rowWidth, sliceBins } from '../engine/layout.js';
+import { bandSize, foldedDecimation, rowSize, rowWidth, sliceBins } from '../engine/layout.js';
 import { pathCount, type Routing } from '../engine/routing.js';
 import { laneCount, type Machine } from '../kernels/kernels.js';
 import { chooseRadices } from '../kernels/radices.js';
@@ -138,7 +138,7 @@ export class Work {
 
   addBank(stages: readonly Stage[], inputs: number, quantum: number): this {
     const [{ method, blockSize, fftSize }] = stages;
-    const footprint = stages.reduce((sum, stage) => sum + 2 * stage.partitions * (stage.keptBins || fftSize), 0);
+    const footprint = stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0);
     if (method !== 'direct') {
       this.addTransform(fftSize, 1 / blockSize);
       this.copied += inputs + (2 * fftSize) / blockSize;

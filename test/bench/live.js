@@ -65,6 +65,28 @@ async function firstQuanta(_, job) {
   return new Promise((resolve) => worker.addEventListener('message', ({ data }) => resolve(data)));
 }
 
+/** Runs in the page: what replacing a playing reverb with ten seconds of stereo does to the page and the audio. */
+async function longChange({ createFilterNode, live, noise, play, reverb, sleep }, sampleRate) {
+  const context = await live({ sampleRate: 48000 });
+  const taps = { channels: [1, 2].map((seed) => reverb(10 * sampleRate, seed)), sampleRate };
+  const node = await createFilterNode(context, { taps: reverb(48000) });
+  play(context, [noise(48000)], { loop: true })
+    .connect(node)
+    .connect(context.destination);
+  await sleep(2200);
+  const [before, start, { plan }] = [context.playbackStats.underrunEvents, performance.now(), node];
+  let [longest, last, ready] = [0, start, 0];
+  const timer = setInterval(() => {
+    [longest, last] = [Math.max(longest, performance.now() - last), performance.now()];
+    if (node.plan === plan) ready = last;
+  });
+  await node.setTaps(taps);
+  const heard = performance.now();
+  clearInterval(timer);
+  await sleep(2200);
+  return [ready - start, heard - ready, longest, String(context.playbackStats.underrunEvents - before)];
+}
+
 /** Each gets a browser of its own, so that nothing is compiled beforehand. */
 async function inNewBrowser(action) {
   const pages = await openPages('chromium');
@@ -109,6 +131,14 @@ printTable(
   'Microseconds for each of the first quanta, of the 2,667 that one lasts',
   ['Job', '1st', '2nd to 10th', 'To 100th', 'To 1,000th', 'To 10,000th'],
   colds,
+);
+const changes = [];
+for (const rate of [48000, 44100])
+  changes.push([`${rate / 1000} kHz`, ...(await inNewBrowser((pages) => pages.run(longChange, rate)))]);
+printTable(
+  'Changing to a stereo 10 s response at 48 kHz, while playing',
+  ["The response's rate", 'Prepared, ms', 'Then heard in full, ms', "The page's longest stall, ms", 'Underruns'],
+  changes,
 );
 const counts = [
   await inNewBrowser((pages) => mostReverbs(pages, false)),

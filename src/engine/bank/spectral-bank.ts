@@ -7,7 +7,7 @@ import type { Kernels, Transform } from '../../kernels/kernels.js';
 import type { Stage } from '../../plan/plan.js';
 import type { Channels } from '../inlet.js';
 import { InputWindow } from '../input-window.js';
-import { foldedDecimation } from '../layout.js';
+import { bandSize, foldedDecimation } from '../layout.js';
 import { SpectrumLine } from '../spectrum-line.js';
 import type { BankRunner } from './bank-runner.js';
 import { Mixer } from './mixer.js';
@@ -35,7 +35,7 @@ export class SpectralBank implements BankRunner {
     this.window = new InputWindow(kernels, inputs, fftSize, blockSize);
     // Each spectrum is stored twice over, so that a rotated one still lies in one piece.
     this.line = new SpectrumLine(kernels, 1, fftSize, 2, partitions, 1);
-    this.coefficients = stages.map((stage) => kernels.allocate(2 * stage.partitions * (stage.keptBins || fftSize)));
+    this.coefficients = stages.map((stage) => kernels.allocate(bandSize(stage, inputs)));
     this.mixers = stages.map(
       (stage) => new Mixer(kernels, stage.down, foldedDecimation(stage), fftSize, fftSize - blockSize),
     );

@@ -28,9 +28,9 @@ export class Notes {
   }
 }
 
-/** A spreadsheet's `#N/A` or `#REF!` is no comment, and neither is a percentage. */
+/** A spreadsheet's `#N/A` or `#REF!` is no comment, and neither is a percentage. A Markdown fence is one. */
 const COMMENT =
-  /\/\/|\/\*|#(?!N\/?[AV]\b|[A-Z][A-Z/0]{1,9}[!?]|#+\s*(?:$|[,;])|IN[FD]|QNAN)|(?<!\d ?)%|^ *[*!]|^ *;+ *(?=[a-z])/i;
+  /\/\/|\/\*|#(?!N\/?[AV]\b|[A-Z][A-Z/0]{1,9}[!?]|#{1,40} {0,40}(?:$|[,;])|IN[FD]|QNAN)|(?<!\d ?)%|^ *(?:[*!]|```)|^ *;+ *(?=[a-z])/i;
 
 function normalize(text: string): string {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: the end-of-file mark of DOS is one.
@@ -43,7 +43,8 @@ function normalize(text: string): string {
         : "The file is neither WAV nor text. If it holds bare samples, name their format with the option raw, such as raw: 'float32'.",
     );
   }
-  return plain.replace(/[\u2212\u2013]/g, '-').replace(/[\u00a0\u2009\u202f\u3000]/g, ' ');
+  const narrow = plain.replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize('NFKC'));
+  return narrow.replace(/[\u2212\u2013]/g, '-').replace(/[\u00a0\u2009\u202f\u3000]/g, ' ');
 }
 
 /** The lines that hold more than comments and separators. */

@@ -87,7 +87,8 @@ class ListScanner {
           rows.push(this.row);
         }
         this.row.values.push(readNumber(word, line));
-        if (++this.count > LIMITS.tapsInAll || rows.length > LIMITS.tapsPerRow) checkExtent(1, this.count);
+        if (++this.count > LIMITS.tapsInAll || Math.max(rows.length, this.row.values.length) > LIMITS.tapsPerRow)
+          checkExtent(1, this.count);
       }
     }
     return text.length;

@@ -5,7 +5,8 @@ import { toNumber } from './numbers.js';
 import { checkNotRecursive, refuseRecursive } from './statements.js';
 
 /** `b0 = 0.5,` as miniDSP writes it, or `h[0] = 0.5;`. */
-const ASSIGNMENT = /^\s*([a-z_]{1,20}) ?[[(]? ?(\d+) ?[\])]? *[=:] *([-+]?[.\d][^,;]*(?:,\d[^,;]*)?)[,;]?\s*$/i;
+const ASSIGNMENT =
+  /^[\s"]*([a-z_]{1,20}) ?[[(]? ?(\d+) ?[\])]? *[=:] *([-+]?[.\d][^\s,;"]*(?:,\d[^\s,;"]*)?)[\s,;"]*$/i;
 /** A row that begins with its name, as in GNU Radio's files. */
 const LABEL = /^\W{0,2}(taps|h|b|numerator|left|right|ch(?:annel)? ?\d+)["']? *[,;:=\t] *(?=["']?[-+]?\.?\d)/i;
 
@@ -25,14 +26,21 @@ function isTitle(text: string): boolean {
   );
 }
 
+/** A title has no use for so many digits, unless it states a setting. This is the first row, with a word in it. */
+function holdsTaps(text: string): boolean {
+  const start = text.slice(0, 400);
+  return /[.,]\d{4}|\.\d+[,;\t] ?-?\d+\.\d/.test(start) && !/[:=]|\bfs\b|rate|\d[.,]\d\d?[.,]\d{4}\b/i.test(start);
+}
+
 function readAssignments(lines: readonly Line[]): Line[] {
   let [name, next] = ['', 0];
   return lines.map(({ number, text }) => {
-    const [, key, index, value] =
+    const [, letters, index, value] =
       ASSIGNMENT.exec(text) ??
       refuseFile(`Line ${number} is no assignment of a tap, as the others are. Mend or remove it.`);
+    const key = letters.toLowerCase();
     if (!name) [name, next] = [key, Math.min(1, Number(index))];
-    if (key !== name && /^a$/i.test(key)) refuseRecursive(number, 'biquad sections of an IIR filter');
+    if (key !== name && key === 'a') refuseRecursive(number, 'biquad sections of an IIR filter');
     if (key !== name || Number(index) !== next++)
       refuseFile(
         `Line ${number} has ${key}${index} where ${name}${next - 1} is due. Put the taps in order, with none left out.`,
@@ -65,7 +73,9 @@ export function findSection(all: Line[], notes: Notes): Section {
   const lines = dropDenominator(all);
   const isLabelled = ({ text }: Line): boolean =>
     LABEL.test(text) && /\d["']?[\s,;]+["']?[-+.\d]/.test(text.replace(LABEL, ''));
-  const start = lines.findIndex((line) => !isTitle(line.text) || isLabelled(line) || ASSIGNMENT.test(line.text));
+  let start = lines.findIndex((line) => !isTitle(line.text) || isLabelled(line) || ASSIGNMENT.test(line.text));
+  const above = start < 0 ? lines.length - 1 : start - 1;
+  if (above >= 0 && !(start >= 0 && isLabelled(lines[start])) && holdsTaps(lines[above].text)) start = above;
   if (start < 0) refuseFile('The text holds no numbers. Give one tap a line, or a list of taps.');
   for (const line of lines.slice(0, start)) notes.add(line);
   const body = lines.slice(start);

@@ -13,6 +13,8 @@ import { commonRate, refuseFrequencyResponse } from './statements.js';
 /** Fewer rows than this can rise by chance. */
 const LEAST_TREND = 5;
 
+const INDEX_HEADING = /^(time|zeit|temps|t|index|idx|n|k)(\b|_)/i;
+
 function timeColumnRate(
   rows: readonly Row[],
   header: string,
@@ -52,7 +54,7 @@ function readIndexColumn(
   const slip = first.reduce((most, value, index) => Math.max(most, Math.abs(value - first[0] - index * step)), 0);
   const rising = step > 0 && first.every((value, index) => index === 0 || value >= first[index - 1]);
   const firstHeading = header.replace(/^\W+/, '').split(/[,;\t]/)[0];
-  const named = /^(time|zeit|temps|t|index|idx|n|k|samples?|taps?)(\b|_)/i.test(firstHeading);
+  const named = INDEX_HEADING.test(firstHeading) || /^(samples?|taps?)\b/i.test(firstHeading);
   if (rising && !options.indexColumn && /^(freq|f\b|hz\b)/i.test(firstHeading)) refuseFrequencyResponse(rows[0].line);
   if (step === 1 && slip === 0 && (named || first.length > 2)) return {};
   const breaks = first.flatMap((value, index) => (index > 0 && value !== first[index - 1] + 1 ? [index] : []));
@@ -108,6 +110,11 @@ export function arrange(rows: readonly Row[], header: string, options: ReadOptio
     refuseAmbiguous(
       `Line ${ragged.line} has ${ragged.values.length} ${ragged.values.length === 1 ? 'number' : 'numbers'}, but line ${rows[0].line} has ${width}. Mend it, or set layout: 'list' if all are one channel's taps.`,
     );
+  }
+  const lastHeading = header.split(/[,;\t]/)[width - 1] ?? '';
+  if (options.indexColumn === undefined && INDEX_HEADING.test(lastHeading.replace(/^\W+/, ''))) {
+    const rotated = rows.map(({ line, values }) => ({ line, values: [values[width - 1], ...values.slice(0, -1)] }));
+    return arrange(rotated, lastHeading, { ...options, layout: 'columns', indexColumn: true });
   }
   const index =
     width <= rows.length || header || options.layout || options.indexColumn
