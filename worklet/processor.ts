@@ -66,6 +66,10 @@ export abstract class EngineProcessor extends Processor implements EngineCommand
     for (const piece of pieces) this.arriving?.load(piece);
   }
 
+  claimPages(): boolean {
+    return this.arriving?.claimPages() ?? false;
+  }
+
   override dispose(): void {
     this.takeEngine()?.release();
     super.dispose();

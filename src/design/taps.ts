@@ -4,6 +4,9 @@ import { BinfoldError } from '../errors.js';
 /** A filter's coefficients, first to last. */
 export type TapRow = Float32Array | Float64Array | readonly number[];
 
+/** A checked copy of a row. */
+export type OwnRow = Float32Array | Float64Array;
+
 /** Larger taps would overflow single precision on the way through a transform. */
 const LARGEST_TAP = 1e30;
 

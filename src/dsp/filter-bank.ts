@@ -7,7 +7,6 @@ import { BinfoldError } from '../errors.js';
 import type { Plan } from '../plan/plan.js';
 import { type Audio, AudioReader, trim } from './audio.js';
 import { BankJob, type FilterBankOptions } from './bank-job.js';
-import { releaser } from './stream.js';
 
 /** A band's in-phase and quadrature samples. */
 export type BandSamples = [Float32Array<ArrayBuffer>, Float32Array<ArrayBuffer>];
@@ -43,7 +42,6 @@ class BankStream implements FilterBankStream {
   constructor(private readonly job: BankJob) {
     this.plan = job.plan;
     this.engine = new BankEngine(job.plan, job.inputs);
-    releaser.register(this, this.engine);
     for (const piece of job.pieces()) this.engine.load(piece);
     this.inputs = new AudioReader('input', job.inputs, true);
     this.outputs = job.outputs.map((_, band) => new AudioReader(`output[${band}]`, 2, false));

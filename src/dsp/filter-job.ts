@@ -1,6 +1,8 @@
 /** From a filter's options and taps to its plan and rows. Streams, nodes and changes of taps all come this way. */
+
 import { greatestCommonDivisor } from '../arithmetic.js';
 import { checkCount, checkFlag, checkOptions, checkRate, checkRatio, LIMITS, refuse } from '../checks.js';
+import type { OwnRow } from '../design/taps.js';
 import { listPaths, type Routing } from '../engine/routing.js';
 import { BinfoldError } from '../errors.js';
 import { chooseFilterPlan } from '../plan/filter-plan.js';
@@ -43,7 +45,7 @@ export interface FilterSetup extends Omit<Routing, 'rows'> {
 export interface FilterJob {
   readonly plan: Plan;
   readonly routing: Routing;
-  readonly rows: readonly Float64Array[];
+  readonly rows: readonly OwnRow[];
 }
 
 const LARGEST_FACTOR = 2 ** 20;
@@ -95,7 +97,7 @@ function worstOutput(routing: Routing, byRow: readonly number[]): number {
   return Math.max(...listPaths(routing).map((paths) => paths.reduce((sum, { row }) => sum + byRow[row], 0)));
 }
 
-function* normalize(rows: readonly Float64Array[], routing: Routing): Steps<void> {
+function* normalize(rows: readonly OwnRow[], routing: Routing): Steps<void> {
   const energies: number[] = [];
   for (const row of rows) {
     let energy = 0;

@@ -4,7 +4,7 @@ import type { Engine } from '../engine/engine.js';
 import type { Channels } from '../engine/inlet.js';
 import { sharedRow } from '../engine/routing.js';
 import { resamplerPieces } from '../plan/coefficients/pieces.js';
-import { type Constraints, resolveConstraints, type StreamOptions } from '../plan/options.js';
+import { resolveConstraints, type StreamOptions } from '../plan/options.js';
 import type { Plan } from '../plan/plan.js';
 import { chooseResamplerPlan } from '../plan/resampler-plan.js';
 import type { ResamplerProblem } from '../plan/resampler-routes.js';
@@ -45,8 +45,7 @@ export function resamplerProblem(options: ResamplerOptions): ResamplerProblem {
   };
 }
 
-function resamplerEngine(problem: ResamplerProblem, constraints: Constraints): Engine {
-  const plan = chooseResamplerPlan(problem, constraints);
+function resamplerEngine(problem: ResamplerProblem, plan: Plan): Engine {
   return loadEngine(plan, sharedRow(problem.channels), resamplerPieces(plan, problem));
 }
 
@@ -74,20 +73,22 @@ export function planResampler(options: ResamplerOptions): Plan {
  */
 export function createResampler(options: ResamplerOptions): Stream {
   const problem = resamplerProblem(options);
-  return new ResamplerStream(resamplerEngine(problem, resolveConstraints(options)), problem);
+  return new ResamplerStream(
+    resamplerEngine(problem, chooseResamplerPlan(problem, resolveConstraints(options))),
+    problem,
+  );
 }
 
 /** `length` may go on past the signal's end. */
-export function resampleSteps(
+export function* resampleSteps(
   inputs: Channels,
   options: ResamplerOptions,
   length: number,
 ): Steps<Float32Array<ArrayBuffer>[]> {
-  return runWhole(
-    resamplerEngine(resamplerProblem(options), wholeConstraints(options, inputs[0].length)),
-    inputs,
-    length,
-  );
+  const problem = resamplerProblem(options);
+  const plan = chooseResamplerPlan(problem, wholeConstraints(options, inputs[0].length));
+  yield;
+  return yield* runWhole(resamplerEngine(problem, plan), inputs, length);
 }
 
 /** Resamples a whole signal to `ceil(length * outputRate / inputRate)` frames. */

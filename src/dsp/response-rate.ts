@@ -7,7 +7,7 @@ import { checkRatio, LIMITS } from '../checks.js';
 import { absoluteSum } from '../design/magnitude.js';
 import { steepPrototype } from '../design/prototype.js';
 import type { Phase, QualitySpecification } from '../design/quality.js';
-import { checkTapTotal } from '../design/taps.js';
+import { checkTapTotal, type OwnRow } from '../design/taps.js';
 import { BinfoldError } from '../errors.js';
 
 import type { Steps } from '../steps.js';
@@ -30,7 +30,7 @@ interface Conversion {
   readonly backend: 'auto' | 'fft.js';
 }
 
-function* ringsBeforeStart(row: Float64Array, conversion: Conversion): Steps<boolean> {
+function* ringsBeforeStart(row: OwnRow, conversion: Conversion): Steps<boolean> {
   const { inputRate, outputRate } = conversion;
   const reach = Math.ceil((steepPrototype(LINEAR, 'linear').delay * inputRate) / Math.min(inputRate, outputRate));
   const delayed = new Float32Array(2 * reach);
@@ -45,15 +45,19 @@ function* ringsBeforeStart(row: Float64Array, conversion: Conversion): Steps<boo
   return (absoluteSum(ringing) * inputRate) / outputRate > NEGLIGIBLE * Math.sqrt(energy);
 }
 
-function quickQuality(lowerRate: number): QualitySpecification {
-  const qualities = ATTENUATIONS.map((attenuation) => ({ attenuation, passband: PASSBAND }));
-  return (
-    qualities.find((quality) => steepPrototype(quality, 'minimum').delay / lowerRate < LONGEST_SHIFT) ??
-    qualities[qualities.length - 1]
-  );
+function* quickQuality(lowerRate: number): Steps<QualitySpecification> {
+  let quality = LINEAR;
+  for (const attenuation of ATTENUATIONS) {
+    quality = { attenuation, passband: PASSBAND };
+    yield;
+    const { delay } = steepPrototype(quality, 'minimum');
+    yield;
+    if (delay / lowerRate < LONGEST_SHIFT) break;
+  }
+  return quality;
 }
 
-export function checkConversion(rows: readonly Float64Array[], inputRate: number, outputRate: number): void {
+export function checkConversion(rows: readonly OwnRow[], inputRate: number, outputRate: number): void {
   const ratio = outputRate / inputRate;
   checkRatio(`Converting taps from ${inputRate} Hz to ${outputRate} Hz`, ratio);
   const longest = Math.ceil(rows[0].length * ratio);
@@ -66,14 +70,14 @@ export function checkConversion(rows: readonly Float64Array[], inputRate: number
   checkTapTotal(longest * rows.length);
 }
 
-export function* convertRows(rows: readonly Float64Array[], conversion: Conversion): Steps<Float64Array[]> {
+export function* convertRows(rows: readonly OwnRow[], conversion: Conversion): Steps<Float64Array[]> {
   const { inputRate, outputRate } = conversion;
   const ratio = outputRate / inputRate;
   const lowerRate = Math.min(inputRate, outputRate);
   // All rows take the same filter, so they stay aligned.
   let phase: Phase = 'linear';
   for (const row of rows) if (phase === 'linear' && (yield* ringsBeforeStart(row, conversion))) phase = 'minimum';
-  const quality = phase === 'linear' ? LINEAR : quickQuality(lowerRate);
+  const quality = phase === 'linear' ? LINEAR : yield* quickQuality(lowerRate);
   const prototype = steepPrototype(quality, phase);
   const length =
     Math.ceil(rows[0].length * ratio) + Math.ceil(((prototype.length - prototype.delay) * outputRate) / lowerRate);
@@ -83,6 +87,7 @@ export function* convertRows(rows: readonly Float64Array[], conversion: Conversi
     const taps = new Float64Array(length);
     for (let index = 0; index < length; index++) taps[index] = samples[index] / ratio;
     converted.push(taps);
+    yield;
   }
   return converted;
 }

@@ -1,7 +1,7 @@
 /** Impulse responses in the forms that users have them. */
 import { times } from '../arithmetic.js';
 import { checkRate, LIMITS } from '../checks.js';
-import { checkRow, checkTapTotal, checkValues, type TapRow } from '../design/taps.js';
+import { checkRow, checkTapTotal, checkValues, type OwnRow, type TapRow } from '../design/taps.js';
 import { BinfoldError } from '../errors.js';
 
 /** The part of an `AudioBuffer` that is read. */
@@ -17,7 +17,7 @@ export type Taps =
 
 /** Checked rows of one length, which are ours to change. */
 export interface Response {
-  readonly rows: Float64Array[];
+  readonly rows: OwnRow[];
   readonly sampleRate: number | undefined;
 }
 
@@ -51,7 +51,8 @@ export function readResponse(taps: unknown): Response {
   return {
     sampleRate: sampleRate === undefined || sampleRate === null ? undefined : checkRate('taps.sampleRate', sampleRate),
     rows: checked.map((row) => {
-      const padded = new Float64Array(length);
+      // Fresh memory is the dear part of this copy, which a node must make before it returns.
+      const padded = row instanceof Float32Array ? new Float32Array(length) : new Float64Array(length);
       padded.set(row);
       return padded;
     }),

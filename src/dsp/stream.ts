@@ -30,9 +30,6 @@ export function loadEngine(plan: Plan, routing: Routing, pieces: Iterable<Piece>
   return engine;
 }
 
-/** Streams share WebAssembly memory, and have no `dispose`. Each one's share returns when it is collected. */
-export const releaser = new FinalizationRegistry<Pick<Converter, 'release'>>((engine) => engine.release());
-
 /** Silence is fed in runs of this many frames, to draw out what a stream holds. */
 const FLUSH_RUN = 256;
 
@@ -54,7 +51,6 @@ export abstract class ConverterStream<Source extends Converter> implements Strea
     this.inputs = new AudioReader('input', routing.inputs, true);
     this.outputs = new AudioReader('output', routing.outputs, false);
     this.listed = routing.inputs > 1;
-    releaser.register(this, converter);
   }
 
   /** The length of the whole answer to so many input frames. */

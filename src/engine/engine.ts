@@ -118,6 +118,11 @@ export class Engine implements Converter {
     return this.lastAnswer;
   }
 
+  /** See `Kernels.claimPages`. */
+  claimPages(): boolean {
+    return this.kernels.claimPages();
+  }
+
   /** See `Runner.mute`. */
   mute(frames: number): void {
     this.runners[0].mute?.(frames);

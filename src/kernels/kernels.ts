@@ -20,6 +20,10 @@ export interface Machine {
 /** Spectra are folded in slices of a whole number of this many bins. */
 export const BIN_GROUP = 16;
 
+/** What `claimPages` takes at a time: under a millisecond. */
+export const CLAIMED_BYTES = 2 ** 18;
+export const PAGE_BYTES = 4096;
+
 /** `dot` works on this many outputs at once. */
 export const ROW_GROUP = 4;
 
@@ -56,6 +60,11 @@ export interface Kernels {
   /** Ends the allocations. `samples` may be used from then on. */
   seal(): void;
   release(): void;
+  /**
+   * Writes to a few more pages of the memory, and returns whether any are left. The first use of a page
+   * takes microseconds, and a long filter would use thousands in its first quanta.
+   */
+  claimPages(): boolean;
 
   transform(points: number): Transform;
 

@@ -41,6 +41,7 @@ export interface Progress {
 export interface EngineCommands {
   build(plan: Plan, routing: Routing): void;
   load(pieces: Piece[]): void;
+  claimPages(): boolean;
 }
 
 /** For each processor, the methods that its controller may call. */

@@ -6,7 +6,7 @@ import type { Constraints } from '../plan/options.js';
 import type { Plan } from '../plan/plan.js';
 import { isOffline } from './context.js';
 import type { Link, Pending } from './link.js';
-import { finishInTurns, sendEngine } from './transfer.js';
+import { finishInTurns, pause, sendEngine } from './transfer.js';
 
 /** New taps catch up on past input within this many seconds, if the audio thread can spare the time. */
 const CATCH_UP = 0.03;
@@ -62,6 +62,8 @@ export class TapChanger {
 
   private async deliver({ serial, response, fade }: Request): Promise<void> {
     const { latency, blockDelay } = this.plan;
+    // Checking and copying the taps has had its share of this task.
+    await pause();
     const job = await finishInTurns(
       prepareFilter(this.setup, response, { ...this.constraints, latencyBudget: latency }),
     );

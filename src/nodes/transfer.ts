@@ -11,7 +11,7 @@ const TURN = 8;
 const BATCH_VALUES = 2 ** 15;
 
 /** A message, because timers are slowed to one a second in a hidden tab. */
-function pause(): Promise<void> {
+export function pause(): Promise<void> {
   const { port1, port2 } = new MessageChannel();
   return new Promise((resolve) => {
     port1.onmessage = () => resolve(port1.close());
@@ -48,12 +48,13 @@ export function* sendInBatches<Item extends Piece>(pieces: Iterable<Item>, send:
   send(batch);
 }
 
-export function sendEngine(
-  link: Pick<Link<'filter' | 'capture' | 'player'>, 'tell'>,
+export async function sendEngine(
+  link: Pick<Link<'filter' | 'capture' | 'player'>, 'tell' | 'ask'>,
   plan: Plan,
   routing: Routing,
   pieces: Iterable<Piece>,
 ): Promise<void> {
   link.tell('build', [plan, routing]);
-  return finishInTurns(sendInBatches(pieces, (batch) => link.tell('load', [batch], buffersOf(batch))));
+  await finishInTurns(sendInBatches(pieces, (batch) => link.tell('load', [batch], buffersOf(batch))));
+  while (await link.ask('claimPages', []));
 }

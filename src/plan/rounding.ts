@@ -1,6 +1,8 @@
 /** What rounding does to a plan: which precision it needs, and the error that is left. */
+
 import { nextPowerOfTwo } from '../arithmetic.js';
 import { absoluteSum, largest, magnitudeResponse } from '../design/magnitude.js';
+import type { OwnRow } from '../design/taps.js';
 import { rowWidth } from '../engine/layout.js';
 import type { Backend, Machine, Precision } from '../kernels/kernels.js';
 import type { Steps } from '../steps.js';
@@ -46,7 +48,7 @@ export function roundingError(stage: Stage, precision: Precision): number {
 export const FLOAT32_ERROR = 2 * HALF_ULP;
 
 /** A bound on the gain at any frequency: the sum of the segments' peaks, which is quick to find. */
-export function* gainBound(taps: Float64Array): Steps<number> {
+export function* gainBound(taps: OwnRow): Steps<number> {
   let gain = 0;
   for (let start = 0; start < taps.length; start += GAIN_SEGMENT) {
     const segment = taps.subarray(start, start + GAIN_SEGMENT);

@@ -1,4 +1,4 @@
-import { type Kernels, ROW_GROUP, type Transform } from '../kernels.js';
+import { CLAIMED_BYTES, type Kernels, PAGE_BYTES, ROW_GROUP, type Transform } from '../kernels.js';
 import { GeneralTransform } from './general-transform.js';
 
 /** The kernels in plain JavaScript and double precision, for where WebAssembly is not to be had. */
@@ -6,6 +6,7 @@ export class PortableKernels implements Kernels {
   readonly lanes = 1;
   samples = new Float64Array(0);
   private size = 0;
+  private claimed = 0;
   private readonly integers: (readonly number[])[] = [];
 
   allocate(count: number): number {
@@ -24,6 +25,12 @@ export class PortableKernels implements Kernels {
 
   release(): void {
     this.samples = new Float64Array(0);
+  }
+
+  claimPages(): boolean {
+    const end = Math.min(this.size, this.claimed + CLAIMED_BYTES / 8);
+    for (; this.claimed < end; this.claimed += PAGE_BYTES / 8) this.samples[this.claimed] += 0;
+    return end < this.size;
   }
 
   transform(points: number): Transform {

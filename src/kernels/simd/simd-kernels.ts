@@ -1,4 +1,12 @@
-import { type Kernels, laneCount, type Precision, ROW_GROUP, type Transform } from '../kernels.js';
+import {
+  CLAIMED_BYTES,
+  type Kernels,
+  laneCount,
+  PAGE_BYTES,
+  type Precision,
+  ROW_GROUP,
+  type Transform,
+} from '../kernels.js';
 import { GeneralTransform } from '../portable/general-transform.js';
 import { chooseRadices } from '../radices.js';
 import { type Extent, Heap } from './heap.js';
@@ -32,6 +40,7 @@ export class SimdKernels implements Kernels {
   private readonly heap: Heap;
   private readonly sampleBytes: number;
   private readonly extents: Extent[] = [];
+  private readonly unclaimed: Extent[] = [];
   private readonly cursor: number;
 
   constructor(precision: Precision) {
@@ -55,6 +64,7 @@ export class SimdKernels implements Kernels {
   allocate(count: number): number {
     const extent = this.heap.allocate((count + ROW_GROUP) * this.sampleBytes);
     this.extents.push(extent);
+    this.unclaimed.push({ ...extent });
     return (extent.start / this.sampleBytes) | 0;
   }
 
@@ -68,6 +78,17 @@ export class SimdKernels implements Kernels {
 
   release(): void {
     for (const extent of this.extents.splice(0)) this.heap.free(extent);
+  }
+
+  claimPages(): boolean {
+    const { unclaimed } = this;
+    for (let bytes = 0; bytes < CLAIMED_BYTES && unclaimed.length > 0; bytes += PAGE_BYTES) {
+      const extent = unclaimed[unclaimed.length - 1];
+      this.copy(extent.start / this.sampleBytes, extent.start / this.sampleBytes, 1);
+      extent.start += PAGE_BYTES;
+      if (extent.start >= extent.end) unclaimed.pop();
+    }
+    return unclaimed.length > 0;
   }
 
   transform(points: number): Transform {

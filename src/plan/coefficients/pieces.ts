@@ -1,4 +1,5 @@
 /** From a plan to the pieces that its engine loads. Each is made when it is asked for. */
+import type { OwnRow } from '../../design/taps.js';
 import type { Piece } from '../../engine/engine.js';
 import { rowSize } from '../../engine/layout.js';
 import type { Plan } from '../plan.js';
@@ -6,7 +7,7 @@ import { fractionAfter, type ResamplerProblem, sampleSteep } from '../resampler-
 import { prunedSpectrum, spectra } from './spectra.js';
 import { directTable, interpolationTable } from './tables.js';
 
-function* stagePieces(plan: Plan, index: number, taps: Float64Array, row = 0): Generator<Piece> {
+function* stagePieces(plan: Plan, index: number, taps: OwnRow, row = 0): Generator<Piece> {
   const stage = plan.stages[index];
   const fragments =
     stage.method === 'direct' ? [{ offset: 0, values: directTable(plan, stage, taps) }] : spectra(plan, stage, taps);
@@ -19,7 +20,7 @@ function sample(count: number, tap: (index: number) => number): Float64Array {
   return taps;
 }
 
-export function* filterPieces(plan: Plan, rows: readonly Float64Array[]): Generator<Piece> {
+export function* filterPieces(plan: Plan, rows: readonly OwnRow[]): Generator<Piece> {
   for (const [index, { firstTap, tapCount }] of plan.stages.entries()) {
     for (const [row, taps] of rows.entries())
       yield* stagePieces(plan, index, taps.subarray(firstTap, firstTap + tapCount), row);

@@ -2,6 +2,7 @@
  * Coefficients for the block methods, computed in double precision. A row holds, for each output
  * slice and each partition, the `down` slices that meet the input's. The inverse's scale is folded in.
  */
+import type { OwnRow } from '../../design/taps.js';
 import { sliceBins, windowSetback } from '../../engine/layout.js';
 import { laneCount, type Machine } from '../../kernels/kernels.js';
 import { Fourier } from '../../kernels/portable/fourier.js';
@@ -15,14 +16,7 @@ export interface Fragment {
 }
 
 /** Loads `count` taps, `step` apart from `first` on. Those past `points` go in the imaginary parts. */
-function loadTaps(
-  { input }: Fourier,
-  points: number,
-  taps: Float64Array,
-  first: number,
-  step: number,
-  count: number,
-): void {
+function loadTaps({ input }: Fourier, points: number, taps: OwnRow, first: number, step: number, count: number): void {
   for (let time = 0, index = first; time < count && index < taps.length; time++, index += step) {
     if (index >= 0) input[time < points ? 2 * time : 2 * (time - points) + 1] = taps[index];
   }
@@ -51,7 +45,7 @@ export function prunedSpectrum(machine: Machine, stage: Stage, tap: (index: numb
   return values;
 }
 
-function* foldedSpectra(machine: Machine, stage: Stage, taps: Float64Array): Generator<Fragment> {
+function* foldedSpectra(machine: Machine, stage: Stage, taps: OwnRow): Generator<Fragment> {
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const points = up * down * bins;
@@ -77,7 +71,7 @@ function* foldedSpectra(machine: Machine, stage: Stage, taps: Float64Array): Gen
   }
 }
 
-function* branchSpectra(machine: Machine, stage: Stage, taps: Float64Array): Generator<Fragment> {
+function* branchSpectra(machine: Machine, stage: Stage, taps: OwnRow): Generator<Fragment> {
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const fourier = new Fourier(bins, -1 / 4);
@@ -101,6 +95,6 @@ function* branchSpectra(machine: Machine, stage: Stage, taps: Float64Array): Gen
   }
 }
 
-export function spectra(machine: Machine, stage: Stage, taps: Float64Array): Generator<Fragment> {
+export function spectra(machine: Machine, stage: Stage, taps: OwnRow): Generator<Fragment> {
   return (stage.method === 'polyphase-fft' ? branchSpectra : foldedSpectra)(machine, stage, taps);
 }

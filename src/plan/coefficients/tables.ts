@@ -1,10 +1,11 @@
 /** Coefficients for the time domain. Taps are stored oldest frame first, in the order that kernels read them. */
+import type { OwnRow } from '../../design/taps.js';
 import { rowCount, rowSize, rowWidth } from '../../engine/layout.js';
 import { laneCount, type Machine, ROW_GROUP } from '../../kernels/kernels.js';
 import type { Stage } from '../plan.js';
 import { allocateValues, flush, type Values } from './values.js';
 
-export function directTable(machine: Machine, stage: Stage, taps: Float64Array): Values {
+export function directTable(machine: Machine, stage: Stage, taps: OwnRow): Values {
   const lanes = laneCount(machine);
   const width = rowWidth(stage);
   const values = allocateValues(machine, rowSize(stage));
