@@ -25,8 +25,9 @@ export class TapChanger {
   private wanted: Request | undefined;
   private busy = false;
   private calls = 0;
-  /** The serial of the latest taps that the processor has. */
+  /** The serials of the latest taps that the processor has, and of the latest that it has blended in. */
   private delivered = 0;
+  private heard = 0;
 
   constructor(
     private readonly link: Link<'filter'>,
@@ -34,8 +35,11 @@ export class TapChanger {
     private readonly constraints: Constraints,
     public plan: Plan,
   ) {
-    link.onMessage = (message) => message.type === 'heard' && this.settle(0, message.serial);
-    link.onStateChange = () => this.settleIfStopped();
+    link.onMessage = (message) => {
+      if (message.type === 'heard') this.heard = message.serial;
+      this.resolveFinished();
+    };
+    link.onStateChange = () => this.resolveFinished();
     link.onDown = (error) => this.settle(0, Infinity, error);
   }
 
@@ -71,7 +75,7 @@ export class TapChanger {
     await this.link.ask('switchTaps', [{ ...fade, pace: this.paceFor(job) }, serial]);
     this.plan = { ...job.plan, latency, blockDelay };
     this.delivered = serial;
-    this.settleIfStopped();
+    this.resolveFinished();
   }
 
   private paceFor({ plan, rows }: FilterJob): number {
@@ -82,8 +86,9 @@ export class TapChanger {
     return Math.ceil(Math.max(4, Math.min(affordable, 4 + rows[0].length / (CATCH_UP * sampleRate))));
   }
 
-  private settleIfStopped(): void {
-    if (this.link.context.state !== 'running') this.settle(0, this.delivered);
+  /** Taps can be heard before their delivery is answered; the call waits for both, so that `plan` is theirs. */
+  private resolveFinished(): void {
+    this.settle(0, this.link.context.state === 'running' ? Math.min(this.heard, this.delivered) : this.delivered);
   }
 
   /** Settles the calls after serial `after`, up to `last`. */

@@ -172,10 +172,11 @@ describe.each(BROWSERS)('in %s', (browser) => {
       const context = offline(128);
       const node = await createFilterNode(context, { taps: [1] });
       const calls = await Promise.all([[3], [0.25, 0.5], []].map((taps) => outcome(node.setTaps(taps))));
+      const { tapCount } = node.plan.stages[0];
       play(context, [[1]])
         .connect(node)
         .connect(context.destination);
-      return [calls, [...(await render(context))[0].subarray(0, 3)], node.plan.stages[0].tapCount];
+      return [calls, [...(await render(context))[0].subarray(0, 3)], tapCount];
     });
     expect(result).toEqual([
       ['resolved', 'resolved', expect.stringMatching(/^BinfoldError invalid-taps/)],
