@@ -61,7 +61,8 @@ export class TailLevel {
       ...paths.flatMap(({ input, row }, index) =>
         times(groups, (group): Task => {
           const [start, stop] = [group, group + 1].map((edge) => ((edge * partitions) / groups) | 0);
-          const steps = nextPowerOfTwo(stop - start) | 0;
+          // A product that comes from memory costs twice what a point does in a pass.
+          const steps = nextPowerOfTwo(2 * (stop - start)) | 0;
           const bins = (blockSize / steps) | 0;
           return {
             steps,

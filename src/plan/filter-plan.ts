@@ -42,6 +42,7 @@ function filterCandidates(problem: FilterProblem, constraints: Constraints, late
     lists.push(
       ...nonUniformStages(
         tapCount,
+        routing,
         blocksFor(problem, constraints, longestWait),
         constraints,
         (stage) => evaluate([stage], 2 * tapCount).cost,

@@ -14,8 +14,8 @@ async function bytesKeptBy(create) {
 }
 
 /** Each quantum of the schedule's cycle, at its median over many cycles. */
-function dearestOverMean(stream) {
-  const [step, input] = [stepOf(stream), noise(128)];
+function dearestOverMean(stream, channels) {
+  const [step, input] = [stepOf(stream, channels), noise(128)];
   const cycle = Math.max(...stream.plan.stages.map(({ blockSize }) => blockSize)) / 128;
   const times = Array.from({ length: cycle }, () => []);
   for (let quantum = 0; quantum < 201 * cycle; quantum++) {
@@ -31,10 +31,11 @@ const rows = [0, 1, 2, 3].map((seed) => reverb(480_000, seed));
 const awkward = await bytesKeptBy(() => createResampler({ inputRate: 48000, outputRate: 47999 }));
 const { stream: long, bytes } = await bytesKeptBy(() => createFilter({ taps: rows[0] }));
 const [faint, faintStep] = [noise(128).map((sample) => sample * 1e-38), stepOf(createFilter({ taps: reverb(48_000) }))];
+const matrix = createFilter({ taps: rows, matrix: { inputs: 2, outputs: 2 } });
 const [mono, short, trueStereo, nearSilence] = race([
   feeding(stepOf(long)),
   feeding(stepOf(createFilter({ taps: reverb(48_000) }))),
-  feeding(stepOf(createFilter({ taps: rows, matrix: { inputs: 2, outputs: 2 } }), 2)),
+  feeding(stepOf(matrix, 2), 512),
   feeding(() => faintStep(faint)),
 ]);
 const portable = race([
@@ -46,7 +47,8 @@ printTable(
   'Load and memory',
   ['Figure', 'Measured', 'Target'],
   [
-    ['480,000 taps: the dearest quantum over the mean', ...atMost(dearestOverMean(long), 5)],
+    ['480,000 taps: the dearest quantum over the mean', ...atMost(dearestOverMean(long, 1), 5)],
+    ['The same in true stereo', ...atMost(dearestOverMean(matrix, 2), 5)],
     ['480,000 taps over 48,000, time for a frame', ...atMost(mono / short, 2.5)],
     ['480,000 taps: bytes for each tap', ...atMost(bytes / 480_000, 32)],
     ['480,000 taps: true stereo over mono', ...atMost(trueStereo / mono, 3)],

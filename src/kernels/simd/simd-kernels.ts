@@ -95,7 +95,18 @@ export class SimdKernels implements Kernels {
     const radices = chooseRadices(points, this.lanes);
     if (!radices) return new GeneralTransform(this, points);
     const { fillTables, forward, inverse } = this.heap.exports;
-    const words = [points, radices.length, this.allocate(2 * points), this.allocate((2 * points) / this.lanes ** 2)];
+    const butterflies = points / this.lanes ** 2;
+    // The last pass of a large transform misses the caches, and takes as long as three others.
+    const parts = points % 2 ** 12 === 0 ? 4 : 1;
+    const steps = radices.length - 1 + parts;
+    const words = [
+      points,
+      radices.length,
+      this.allocate(2 * points),
+      this.allocate(2 * butterflies),
+      steps,
+      butterflies / parts,
+    ];
     let length = 1;
     for (const radix of radices) {
       words.push(radix, (2 * points * this.sampleBytes) / (length * radix), this.allocate(2 * length * (radix - 1)));
@@ -103,7 +114,7 @@ export class SimdKernels implements Kernels {
     }
     const setup = this.allocateIntegers(words);
     fillTables(setup);
-    return new SimdTransform({ forward, inverse }, setup, radices.length);
+    return new SimdTransform({ forward, inverse }, setup, steps);
   }
 
   /** The cursor goes through memory, because a fraction passed as an argument may be boxed. */

@@ -1,6 +1,7 @@
 /**
  * A transform's set-up is a row of 32-bit words: the counts of points and passes, the addresses of its
- * work and of its table of places, and then each pass's radix, leg size in bytes and twiddle address.
+ * work and of its table of places, the count of steps and of butterflies in each step of the last pass,
+ * and then each pass's radix, leg size in bytes and twiddle address.
  */
 import { Sample } from './precision';
 import { bytes, LANES, PAIR } from './vector';
@@ -28,16 +29,24 @@ export function placesOf(setup: i32): usize {
   return bytes(load<i32>(bytes(setup), 12));
 }
 
+export function stepCount(setup: i32): i32 {
+  return load<i32>(bytes(setup), 16);
+}
+
+export function butterfliesInPart(setup: i32): i32 {
+  return load<i32>(bytes(setup), 20);
+}
+
 export function radixOf(setup: i32, pass: i32): i32 {
-  return load<i32>(bytes(setup) + 12 * pass, 16);
+  return load<i32>(bytes(setup) + 12 * pass, 24);
 }
 
 export function legSize(setup: i32, pass: i32): i32 {
-  return load<i32>(bytes(setup) + 12 * pass, 20);
+  return load<i32>(bytes(setup) + 12 * pass, 28);
 }
 
 export function twiddlesOf(setup: i32, pass: i32): usize {
-  return bytes(load<i32>(bytes(setup) + 12 * pass, 24));
+  return bytes(load<i32>(bytes(setup) + 12 * pass, 32));
 }
 
 /** Passes in place leave a bin's group at its index with the digits reversed. */
@@ -74,9 +83,9 @@ function fillTwiddles(setup: i32, pass: i32, length: i32): void {
     const stepImaginary = sine(step);
     let real = cosine(-step / 4);
     let imaginary = sine(-step / 4);
-    for (let bin = 0; bin < length; bin++) {
+    for (let bin = 0, group = 0; bin < length; bin++) {
       const lane = bin & (width - 1);
-      const group = width > 1 ? width * turnOf(setup, bin / width) : groupOf(setup, pass, bin);
+      if (lane === 0) group = width > 1 ? width * turnOf(setup, bin / width) : groupOf(setup, pass, bin);
       const at = twiddlesOf(setup, pass) + bytes(2 * (group * (radix - 1) + (leg - 1) * width) + lane);
       store<Sample>(at, <Sample>real);
       store<Sample>(at + bytes(width), <Sample>imaginary);

@@ -6,7 +6,17 @@
 import { radix2, radix4 } from './even-butterflies';
 import { joinFourLanes, joinTwoLanes, splitFourLanes, splitTwoLanes } from './lane-butterflies';
 import { radix3, radix5, radix7 } from './odd-butterflies';
-import { legSize, passCount, placesOf, pointCount, radixOf, twiddlesOf, workOf } from './setup';
+import {
+  butterfliesInPart,
+  legSize,
+  passCount,
+  placesOf,
+  pointCount,
+  radixOf,
+  stepCount,
+  twiddlesOf,
+  workOf,
+} from './setup';
 import { bytes, LANES, PAIR, SAMPLE, VECTOR } from './vector';
 
 /** The pass next to the signal. It has one set of twiddles, and its real and imaginary parts lie apart. */
@@ -52,11 +62,15 @@ function narrowPass(inverse: bool, at: usize, end: usize, twiddles: usize): void
   } while (at !== end);
 }
 
-function lanePass(inverse: bool, work: usize, places: usize, spectrum: usize, size: usize, twiddles: usize): void {
+function lanePass(inverse: bool, setup: i32, part: i32, spectrum: usize, size: usize, twiddles: usize): void {
+  const work = workOf(setup);
   const binStep = size / <usize>LANES;
   // Neighbouring bins parted in the first pass.
   const quarter = size / 4;
-  const end = places + (8 * binStep) / PAIR;
+  const butterflies = <usize>butterfliesInPart(setup);
+  let places = placesOf(setup) + 8 * part * butterflies;
+  const end = places + 8 * butterflies;
+  twiddles += <usize>(LANES - 1) * PAIR * part * butterflies;
   do {
     const lanes = work + load<u32>(places);
     const bins = spectrum + load<u32>(places, 4);
@@ -69,7 +83,10 @@ function lanePass(inverse: bool, work: usize, places: usize, spectrum: usize, si
   } while (places !== end);
 }
 
-function runPass(inverse: bool, setup: i32, pass: i32, real: i32, imaginary: i32, spectrum: i32): void {
+/** Each pass is a step, but for the last, which may take several. */
+function runStep(inverse: bool, setup: i32, index: i32, real: i32, imaginary: i32, spectrum: i32): void {
+  const lastPass = passCount(setup) - 1;
+  const pass = min(index, lastPass);
   const size = 2 * bytes(pointCount(setup));
   const work = workOf(setup);
   const end = work + size;
@@ -78,7 +95,7 @@ function runPass(inverse: bool, setup: i32, pass: i32, real: i32, imaginary: i32
   const twiddles = twiddlesOf(setup, pass);
   // A literal radix in each call gives each its own loop.
   if (pass === 0) signalPass(inverse, bytes(real), bytes(imaginary) - bytes(real), work, size, twiddles);
-  else if (pass === passCount(setup) - 1) lanePass(inverse, work, placesOf(setup), bytes(spectrum), size, twiddles);
+  else if (pass === lastPass) lanePass(inverse, setup, index - pass, bytes(spectrum), size, twiddles);
   else if (radix === 4 && step === PAIR) narrowPass(inverse, work, end, twiddles);
   else if (radix === 4) middlePass(inverse, 4, work, end, step, twiddles);
   else if (radix === 2) middlePass(inverse, 2, work, end, step, twiddles);
@@ -88,10 +105,10 @@ function runPass(inverse: bool, setup: i32, pass: i32, real: i32, imaginary: i32
 }
 
 export function forward(setup: i32, real: i32, imaginary: i32, spectrum: i32, firstStep: i32, endStep: i32): void {
-  for (let step = firstStep; step < endStep; step++) runPass(false, setup, step, real, imaginary, spectrum);
+  for (let step = firstStep; step < endStep; step++) runStep(false, setup, step, real, imaginary, spectrum);
 }
 
 export function inverse(setup: i32, real: i32, imaginary: i32, spectrum: i32, firstStep: i32, endStep: i32): void {
-  const lastPass = passCount(setup) - 1;
-  for (let step = firstStep; step < endStep; step++) runPass(true, setup, lastPass - step, real, imaginary, spectrum);
+  const lastStep = stepCount(setup) - 1;
+  for (let step = firstStep; step < endStep; step++) runStep(true, setup, lastStep - step, real, imaginary, spectrum);
 }
