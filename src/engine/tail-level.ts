@@ -50,6 +50,8 @@ export class TailLevel {
     const wrapped = kernels.allocate(blockSize);
     const { steps } = transform;
     const groups = Math.ceil(partitions / PARTITIONS_AT_ONCE);
+    // The largest levels' spectra come from beyond the caches, so a partition costs as much as two passes.
+    const weight = blockSize > 2 ** 14 ? 2 : 1;
     const forward = rings.map(
       (ring, input): Task => ({
         steps,
@@ -61,8 +63,7 @@ export class TailLevel {
       ...paths.flatMap(({ input, row }, index) =>
         times(groups, (group): Task => {
           const [start, stop] = [group, group + 1].map((edge) => ((edge * partitions) / groups) | 0);
-          // A product that comes from memory costs twice what a point does in a pass.
-          const steps = nextPowerOfTwo(2 * (stop - start)) | 0;
+          const steps = nextPowerOfTwo(weight * (stop - start)) | 0;
           const bins = (blockSize / steps) | 0;
           return {
             steps,
