@@ -10,7 +10,6 @@ export const COUNTS = [
   'points',
   'generalPoints',
   'bins',
-  'nearBins',
   'farBins',
   'sums',
   'copied',
@@ -21,11 +20,14 @@ export const COUNTS = [
   'mixed',
 ] as const;
 
-/** Nanoseconds for each of `COUNTS`, as `npm run fit` prints them. Only their ratios decide a plan. */
+/**
+ * Nanoseconds for each of `COUNTS`, as `npm run fit` prints them. Only their ratios decide a plan.
+ * Few SIMD plans take the general route, so all rows have the portable price for it: it is the same code.
+ */
 const PRICES = {
-  single: [22, 2.1, 0.25, 1.2, 0.23, 0.0036, 0.21, 0.19, 0.12, 0.53, 0.086, 0.39, 0.37, 2.5],
-  double: [34, 0, 0.48, 1.2, 0.33, 0.2, 0.4, 1.1, 0.18, 0.67, 0.18, 0, 0.67, 2],
-  portable: [44, 0, 0, 1.2, 2.7, 0, 0.24, 5.1, 1, 3.2, 1.3, 3.7, 2, 2.2],
+  single: [17, 9.3, 0.22, 1.1, 0.2, 0.26, 0.31, 0.11, 0.49, 0.083, 0.4, 0.36, 2.4],
+  double: [24, 3.4, 0.42, 1.1, 0.39, 0.54, 1.3, 0.19, 0.52, 0.17, 0, 0.6, 2.1],
+  portable: [42, 0, 0, 1.1, 2.6, 0, 5, 1.2, 2.6, 1.2, 4, 1.9, 2.5],
 };
 
 export function costOf(work: Work, machine: Machine): number {

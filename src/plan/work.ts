@@ -10,8 +10,7 @@ import type { Stage } from './plan.js';
 const PASS_WEIGHTS = [0, 0, 0.65, 1, 1, 1.4, 0, 1.95];
 const PASS_MULTIPLIES = [0, 0, 2, 4, 3, 6.4, 0, 8.6];
 
-/** Data that outgrows these has to come from a further cache. */
-const FIRST_CACHE_BYTES = 2 ** 15;
+/** Data that outgrows this has to come from further away. */
 const SECOND_CACHE_BYTES = 2 ** 20;
 
 type TransformWork = Pick<Work, 'passes' | 'points' | 'generalPoints' | 'multiplies'>;
@@ -55,9 +54,8 @@ export class Work {
   points = 0;
   /** Points through a radix-2 level of fft.js. */
   generalPoints = 0;
-  /** Products in a fold, and the share of them that miss the first cache, and the second. */
+  /** Products in a fold, and the share of them that miss the second cache. */
   bins = 0;
-  nearBins = 0;
   farBins = 0;
   /** Bins of a fold's sum that go to memory. */
   sums = 0;
@@ -173,9 +171,7 @@ export class Work {
   private addFold(bins: number, calls: number, rate: number, footprint: number): void {
     this.calls += rate * calls;
     this.bins += rate * bins;
-    const missed = (cacheBytes: number): number => Math.max(0, 1 - cacheBytes / (2 * footprint * this.sampleBytes));
-    this.nearBins += rate * bins * missed(FIRST_CACHE_BYTES);
-    this.farBins += rate * bins * missed(SECOND_CACHE_BYTES);
+    this.farBins += rate * bins * Math.max(0, 1 - SECOND_CACHE_BYTES / (2 * footprint * this.sampleBytes));
     this.multiplies += 4 * rate * bins;
   }
 

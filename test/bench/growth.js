@@ -14,9 +14,9 @@ const JOBS = {
   'Channels of a 48,000-tap filter, 3 to 30': (size) =>
     feeding(stepOf(createFilter({ taps: reverb(48000), channels: 3 * size }), 3 * size)),
   'Bands, 10 to 100': (size) => feeding(bankStepOf(createFilterBank({ sampleRate: 48000, bands: bands(10 * size) }))),
-  // Shorter signals would fit in memory that the allocator keeps, and flatter the small job.
+  // An answer under 32 MB would reuse memory that the allocator keeps, and spare the small job its page faults.
   'Minutes through resample, 3 to 30': (size) =>
-    once(noise(180 * 44100 * size), (signal) => resample(signal, 44100, 16000)),
+    once(noise(180 * 44100 * size), (signal) => resample(signal, 44100, 48000)),
   'Minutes through convolve, 3 to 30': (size) =>
     once(noise(180 * 48000 * size), (signal) => convolve(signal, reverb(4096))),
   'Lines of text to read, 30,000 to 300,000': (size) => once(noise(30_000 * size).join('\n'), readImpulseResponse),
