@@ -17,7 +17,7 @@ export function expectRefusal(action, code, message = /./) {
 }
 
 /** Recordings and files from other tools are not part of the project. BINFOLD_DATA names a folder of them. */
-export const DATA = process.env.BINFOLD_DATA ?? join(import.meta.dirname, '../../../shared/data');
+export const DATA = process.env.BINFOLD_DATA ?? join(import.meta.dirname, '../data');
 
 export function readManifest() {
   const file = join(DATA, 'manifest.json');

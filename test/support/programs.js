@@ -44,7 +44,7 @@ function installFromDebian(packages) {
   apt('install', '--yes', '--no-install-recommends', ...packages);
 }
 
-export function ensurePrograms(programs) {
+function ensurePrograms(programs) {
   const missing = () => programs.filter((program) => !findProgram(program));
   if (missing().length > 0) {
     console.log(`Installing ${missing().join(', ')}…`);
