@@ -51,6 +51,8 @@ class SimulatedNode extends EventTarget {
   }
 }
 
+let contexts = 0;
+
 export function simulatedContext(sampleRate = 48000, renderQuantumSize = 128) {
   globalThis.AudioWorkletNode = SimulatedNode;
   const context = Object.assign(new EventTarget(), {
@@ -68,8 +70,10 @@ export function simulatedContext(sampleRate = 48000, renderQuantumSize = 128) {
       port = context.nextPort;
     },
   };
+  // V8 shares type feedback between functions of equal text, which real scopes do not, and then boxes numbers.
+  const unique = `\n// ${contexts++}`;
   const addModule = async (url) =>
-    new Function(...Object.keys(scope), await resolveObjectURL(url).text())(...Object.values(scope));
+    new Function(...Object.keys(scope), (await resolveObjectURL(url).text()) + unique)(...Object.values(scope));
   return Object.assign(context, { audioWorklet: { addModule } });
 }
 

@@ -100,6 +100,25 @@ describe.each(BACKENDS)('on %s', (backend) => {
     expect(decibels(difference / peak(output))).toBeLessThan(-120);
   });
 
+  test('a long true-stereo matrix is exact in its larger blocks', () => {
+    const taps = [0, 1, 2, 3].map((row) => reverb(480_000, row));
+    const inputs = [10, 11].map((seed) => noise(540_000, seed));
+    const stream = createFilter({ taps, matrix: { inputs: 2, outputs: 2 }, backend });
+    const frames = Array.from({ length: 100 }, (_, index) => index * 5399);
+    const largestBlock = ({ stages }) => stages.at(-1).blockSize;
+    expect(largestBlock(stream.plan)).toBeGreaterThan(largestBlock(planFilter({ taps, backend })));
+    for (const [output, samples] of stream.process(inputs).entries()) {
+      const exact = (frame) =>
+        exactFrame(taps[output], inputs[0], frame) + exactFrame(taps[2 + output], inputs[1], frame);
+      expect(
+        errorDb(
+          frames.map((frame) => samples[frame]),
+          frames.map(exact),
+        ),
+      ).toBeLessThan(-120);
+    }
+  });
+
   test('samples that are not finite count as zero', () => {
     const [taps, clean] = [reverb(3000), noise(2000)];
     const dirty = clean.slice();
