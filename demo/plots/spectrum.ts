@@ -5,6 +5,9 @@ import { axis, colour, createPlot, frequencyAxis } from './plot.js';
 
 const LOWEST_DB = -150;
 
+/** A response can have much gain. The axis grows in coarse steps, so that it does not jitter. */
+const topFor = (highest: number): number => 12 + 30 * Math.max(0, Math.ceil((highest - 12) / 30));
+
 /** A spectrum, with a second line over it for comparison. */
 export class Spectrum {
   readonly plot: uPlot;
@@ -19,8 +22,8 @@ export class Spectrum {
     const points = { show: false };
     this.strongest = figure.querySelector('.strongest') as HTMLElement;
     this.plot = createPlot(figure, 190, {
-      scales: { x: frequency.scale, y: { range: [LOWEST_DB, 12] } },
-      axes: [frequency.axis, axis('Level (dB)', 42, { splits: [0, -30, -60, -90, -120, -150] })],
+      scales: { x: frequency.scale, y: { range: (_plot, _lowest, highest) => [LOWEST_DB, topFor(highest ?? 0)] } },
+      axes: [frequency.axis, axis('Level (dB)', 42, { splits: [60, 30, 0, -30, -60, -90, -120, -150] })],
       series: [
         {},
         { stroke: colour('other'), width: 1.25, points },

@@ -37,7 +37,6 @@ export class FilterView implements View {
   private readonly edges = [400, 4000];
   private file: ImpulseResponse | undefined;
   private taps: ImpulseResponse | Float64Array;
-  private response: Levels | undefined;
   private filter: FilterNode | undefined;
   private readonly change = oneAtATime(() => this.apply());
 
@@ -85,8 +84,8 @@ ${creation}`;
     const capture = await createCaptureNode(context, { sampleRate });
     const volume = new GainNode(context, { gain: Number(this.listen.checked) });
     const analyzer = new Analyzer(sampleRate);
+    let response: { taps: unknown; levels: Levels } | undefined;
     this.filter = filter;
-    this.response = undefined;
     this.listen.onchange = () => volume.gain.setTargetAtTime(Number(this.listen.checked), context.currentTime, 0.01);
     capture.onchunk = ({ data }) => {
       analyzer.push(data);
@@ -99,13 +98,13 @@ ${creation}`;
       description: 'through the filter',
       measure: (frequencies) => analyzer.measure(frequencies),
       overlay: (frequencies) => {
-        const impulse = Float32Array.of(1);
-        this.response ??= responseLevels(
-          convolve([impulse, impulse], this.taps, { sampleRate, normalize })[0],
-          sampleRate,
-          frequencies,
-        );
-        return { name: "the filter's response", levels: this.response, onInput: true };
+        const { taps } = this;
+        if (response?.taps !== taps) {
+          const impulse = Float32Array.of(1);
+          const [heard] = convolve([impulse, impulse], taps, { sampleRate, normalize });
+          response = { taps, levels: responseLevels(heard, sampleRate, frequencies) };
+        }
+        return { name: "the filter's response", levels: response.levels, onInput: true };
       },
       close() {
         input.disconnect(filter);
@@ -187,7 +186,6 @@ ${creation}`;
 
   private async apply(): Promise<void> {
     this.taps = this.design();
-    this.response = undefined;
     await this.filter?.setTaps(this.taps).then(() => this.host.describe(), this.host.report);
   }
 }
