@@ -12,7 +12,7 @@ const topFor = (highest: number): number => 12 + 30 * Math.max(0, Math.ceil((hig
 export class Spectrum {
   readonly plot: uPlot;
   private readonly strongest: HTMLElement;
-  private lastReading = -Infinity;
+  private unread: Levels | undefined;
 
   constructor(
     figure: HTMLElement,
@@ -35,8 +35,12 @@ export class Spectrum {
   draw(levels: Levels, other: Levels | undefined): void {
     this.plot.setData([this.frequencies, other ?? [], levels]);
     // Text that changes with every frame cannot be read.
-    if (performance.now() - this.lastReading < 250) return;
-    this.lastReading = performance.now();
+    if (!this.unread) setTimeout(() => this.showStrongest(this.unread ?? levels), 250);
+    this.unread = levels;
+  }
+
+  private showStrongest(levels: Levels): void {
+    this.unread = undefined;
     const level = Math.max(...levels);
     this.strongest.textContent =
       level > LOWEST_DB
