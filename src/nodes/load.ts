@@ -25,12 +25,21 @@ function openProbe(context: BaseAudioContext): Link<'probe'> {
   return new Link(context, 'probe', { numberOfOutputs: 0 });
 }
 
+const LATEST_LOAD = Symbol.for('binfold-latest-load');
+
+/** WebKitGTK can deadlock when two modules load into a running context at once, so all copies of the package take turns. */
+function loadInTurn(context: BaseAudioContext & { [LATEST_LOAD]?: Promise<void> }, url: string): Promise<void> {
+  const load = (): Promise<void> => context.audioWorklet.addModule(url);
+  context[LATEST_LOAD] = context[LATEST_LOAD]?.then(load, load) ?? load();
+  return context[LATEST_LOAD];
+}
+
 async function addModule(context: BaseAudioContext, workletUrl: string | undefined, failures: number): Promise<void> {
   embeddedUrl ??= URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
   const url = workletUrl ?? embeddedUrl;
   try {
     // A worklet remembers a failed address, and a fragment makes it a new one.
-    await unlessClosed(context, context.audioWorklet.addModule(failures > 0 ? `${url}#attempt-${failures + 1}` : url));
+    await unlessClosed(context, loadInTurn(context, failures > 0 ? `${url}#attempt-${failures + 1}` : url));
   } catch (cause) {
     if (cause instanceof BinfoldError) throw cause;
     const message = workletUrl

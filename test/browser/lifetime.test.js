@@ -59,21 +59,32 @@ describe.each(BROWSERS)('in %s', (browser) => {
 
   test('ten creations at once on each of two contexts, from two copies of the package, all succeed', async () => {
     const made = await run(async (kit, factories) => {
-      const script = Object.assign(document.createElement('script'), {
-        type: 'module',
-        text: "globalThis.copy = await import('/copy/index.js')",
-      });
-      document.head.append(script);
-      await kit.until(() => globalThis.copy);
+      const copy = await kit.importCopy();
       const calls = [kit.offline(128), await kit.live()].flatMap((context) =>
         Array.from({ length: 10 }, (_, index) => {
           const [name, options] = Object.entries(factories)[index % 4];
-          return (index < 5 ? kit : globalThis.copy)[name](context, options);
+          return (index < 5 ? kit : copy)[name](context, options);
         }),
       );
       return (await Promise.all(calls)).filter((node) => node instanceof AudioWorkletNode).length;
     }, FACTORIES);
     expect([made, suite.pages.errors]).toEqual([20, []]);
+  });
+
+  test('two copies of the package never load into one context at once', async () => {
+    const steps = await run(async (kit) => {
+      const copy = await kit.importCopy();
+      const [context, log] = [kit.offline(128), []];
+      const addModule = context.audioWorklet.addModule.bind(context.audioWorklet);
+      context.audioWorklet.addModule = async (url) => {
+        log.push('start');
+        await addModule(url);
+        log.push('end');
+      };
+      await Promise.all([kit, copy].map(({ createFilterNode }) => createFilterNode(context, { taps: [1] })));
+      return log;
+    });
+    expect(steps).toEqual(['start', 'end', 'start', 'end']);
   });
 
   test('a failed load can be tried again at the same address', async () => {

@@ -75,6 +75,7 @@ function importExample(name, given) {
 
 globalThis.kit = {
   importExample,
+  importCopy: () => import('/copy/index.js'),
   ...binfold,
   ...io,
   ...signals,
