@@ -1,6 +1,6 @@
 import type uPlot from 'uplot';
 import { FLOOR_DB, type Levels } from '../analyzer.js';
-import { hertz } from '../page.js';
+import { hertz, oneAtATime } from '../page.js';
 import { axis, colour, createPlot, frequencyAxis } from './plot.js';
 
 const LOWEST_DB = -150;
@@ -12,7 +12,12 @@ const topFor = (highest: number): number => 12 + 30 * Math.max(0, Math.ceil((hig
 export class Spectrum {
   readonly plot: uPlot;
   private readonly strongest: HTMLElement;
-  private unread: Levels | undefined;
+  private levels: Levels = new Float64Array(0);
+  /** Text that changes with every frame cannot be read. */
+  private readonly updateReading = oneAtATime(async () => {
+    this.showStrongest(this.levels);
+    await new Promise((resolve) => setTimeout(resolve, 250));
+  });
 
   constructor(
     figure: HTMLElement,
@@ -34,13 +39,11 @@ export class Spectrum {
 
   draw(levels: Levels, other: Levels | undefined): void {
     this.plot.setData([this.frequencies, other ?? [], levels]);
-    // Text that changes with every frame cannot be read.
-    if (!this.unread) setTimeout(() => this.showStrongest(this.unread ?? levels), 250);
-    this.unread = levels;
+    this.levels = levels;
+    this.updateReading();
   }
 
   private showStrongest(levels: Levels): void {
-    this.unread = undefined;
     const level = Math.max(...levels);
     this.strongest.textContent =
       level > LOWEST_DB

@@ -1,5 +1,5 @@
 /** Chooses the levels of a non-uniform filter. */
-import type { Routing } from '../engine/routing.js';
+import { pathCount, type Routing } from '../engine/routing.js';
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Constraints } from './options.js';
 import type { Stage } from './plan.js';
@@ -31,7 +31,7 @@ function share(firstTap: number, endTap: number, blockSize: number, fftSize: num
 /** For each head block and each block that the tail may begin with, the cheapest list of stages. */
 export function nonUniformStages(
   tapCount: number,
-  { matrix, inputs, outputs }: Routing,
+  routing: Routing,
   headBlocks: readonly number[],
   { backend }: Constraints,
   costOf: (stage: Stage) => number,
@@ -39,7 +39,7 @@ export function nonUniformStages(
   // The load is flat only while one step is short next to a call. An fft.js transform is a single step.
   const finerSteps = backend === 'simd' ? 4 : 1;
   // A matrix makes a call longer, and its spectra outgrow the caches: larger blocks fetch them less often.
-  const paths = matrix ? Math.min(inputs * outputs, 4) : 1;
+  const paths = routing.matrix ? Math.min(pathCount(routing), 4) : 1;
   const largestLevel = finerSteps * Math.max(2 ** 12 * paths, tapCount / 256);
   const levels: number[] = [];
   for (let size = SMALLEST_LEVEL; size <= largestLevel && firstTapOf(size) + size < tapCount; size *= 2)

@@ -83,9 +83,9 @@ function fillTwiddles(setup: i32, pass: i32, length: i32): void {
     const stepImaginary = sine(step);
     let real = cosine(-step / 4);
     let imaginary = sine(-step / 4);
-    for (let bin = 0, group = 0; bin < length; bin++) {
+    for (let bin = 0; bin < length; bin++) {
       const lane = bin & (width - 1);
-      if (lane === 0) group = width > 1 ? width * turnOf(setup, bin / width) : groupOf(setup, pass, bin);
+      const group = width > 1 ? width * turnOf(setup, bin / width) : groupOf(setup, pass, bin);
       const at = twiddlesOf(setup, pass) + bytes(2 * (group * (radix - 1) + (leg - 1) * width) + lane);
       store<Sample>(at, <Sample>real);
       store<Sample>(at + bytes(width), <Sample>imaginary);
