@@ -1,9 +1,9 @@
-import { BankEngine, type TunedPiece } from '../src/engine/bank/bank-engine.js';
-import { FrameQueue } from '../src/engine/frame-queue.js';
-import { type Channels, NO_CHANNELS } from '../src/engine/inlet.js';
-import { bandRest, mostOutput } from '../src/engine/layout.js';
+import { BankEngine, type TunedPiece } from '../src/engine/bank-engine.js';
+import { type Channels, NO_CHANNELS } from '../src/engine/buffers/inlet.js';
+import type { Plan } from '../src/model/plan.js';
+import { bandRest, mostOutput } from '../src/model/sizes.js';
 import type { Commands, Delivery } from '../src/nodes/protocol.js';
-import type { Plan } from '../src/plan/plan.js';
+import { FrameQueue } from '../src/streaming/frame-queue.js';
 import { Chunker, framesToTake } from './chunker.js';
 import { Processor } from './processor.js';
 

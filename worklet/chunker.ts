@@ -1,6 +1,6 @@
-import { FrameQueue } from '../src/engine/frame-queue.js';
-import { ARRAYS, type Format, type FormatArray, interleave } from '../src/io/formats.js';
 import type { Delivery } from '../src/nodes/protocol.js';
+import { ARRAYS, type Format, type FormatArray, interleave } from '../src/pcm/formats.js';
+import { FrameQueue } from '../src/streaming/frame-queue.js';
 
 interface Stream {
   readonly sampleRate: number;

@@ -1,7 +1,7 @@
-import type { Channels } from '../src/engine/inlet.js';
-import { SteadyFilter } from '../src/engine/steady-filter.js';
-import { type Switch, SwitchingFilter } from '../src/engine/switching-filter.js';
+import type { Channels } from '../src/engine/buffers/inlet.js';
 import type { Commands } from '../src/nodes/protocol.js';
+import { SteadyFilter } from '../src/streaming/fixed-latency-filter.js';
+import { type Switch, SwitchingFilter } from '../src/streaming/switching-filter.js';
 import { EngineProcessor } from './processor.js';
 
 type FilterCommands = Commands['filter'];

@@ -1,7 +1,7 @@
+import type { Channels } from '../src/engine/buffers/inlet.js';
 import type { Engine } from '../src/engine/engine.js';
-import type { Channels } from '../src/engine/inlet.js';
-import { Playout, type PlayoutListener, type PlayoutSettings } from '../src/engine/playout.js';
 import type { Commands, Progress } from '../src/nodes/protocol.js';
+import { Playout, type PlayoutListener, type PlayoutSettings } from '../src/streaming/playout.js';
 import { EngineProcessor } from './processor.js';
 
 type PlayerCommands = Commands['player'];

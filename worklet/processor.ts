@@ -1,8 +1,8 @@
+import type { Channels } from '../src/engine/buffers/inlet.js';
 import { Engine, type Piece } from '../src/engine/engine.js';
-import type { Channels } from '../src/engine/inlet.js';
-import type { Routing } from '../src/engine/routing.js';
+import type { Plan } from '../src/model/plan.js';
+import type { Routing } from '../src/model/routing.js';
 import type { Call, EngineCommands, Report } from '../src/nodes/protocol.js';
-import type { Plan } from '../src/plan/plan.js';
 
 const Base = typeof AudioWorkletProcessor === 'function' ? AudioWorkletProcessor : (Object as never);
 

@@ -5,8 +5,8 @@
 import { nextPowerOfTwo } from '../arithmetic.js';
 import { checkChoice, checkCount, checkFlag, checkOptions, LIMITS } from '../checks.js';
 import { BinfoldError } from '../errors.js';
-import { METHODS, type Method } from '../plan/plan.js';
-import { checkBlockMultiple, refuseSize } from '../plan/sizes.js';
+import { METHODS, type Method } from '../model/plan.js';
+import { checkBlockMultiple, refuseSize } from '../planner/block-sizes.js';
 
 /** Options of {@link multiplicationsPerOutput} and {@link additionsPerOutput}. */
 export interface ComplexityOptions {

@@ -1,12 +1,12 @@
 import { roundUp } from '../arithmetic.js';
 import { checkCount, show } from '../checks.js';
-import { BankEngine } from '../engine/bank/bank-engine.js';
-import { type Channels, NO_CHANNELS } from '../engine/inlet.js';
-import { bandRest, mostOutput } from '../engine/layout.js';
+import { BankEngine } from '../engine/bank-engine.js';
+import { type Channels, NO_CHANNELS } from '../engine/buffers/inlet.js';
 import { BinfoldError } from '../errors.js';
-import type { Plan } from '../plan/plan.js';
-import { type Audio, AudioReader, trim } from './audio.js';
-import { BankJob, type FilterBankOptions } from './bank-job.js';
+import type { Plan } from '../model/plan.js';
+import { bandRest, mostOutput } from '../model/sizes.js';
+import { type Audio, AudioReader, trim } from '../pcm/audio.js';
+import { BankJob, type FilterBankOptions } from './prepare-bank.js';
 
 /** A band's in-phase and quadrature samples. */
 export type BandSamples = [Float32Array<ArrayBuffer>, Float32Array<ArrayBuffer>];

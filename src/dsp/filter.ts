@@ -1,12 +1,18 @@
 import { checkNumber, checkOptions } from '../checks.js';
+import { filterPieces } from '../coefficients/pieces.js';
 import type { Engine } from '../engine/engine.js';
-import { SwitchingFilter } from '../engine/switching-filter.js';
-import { filterPieces } from '../plan/coefficients/pieces.js';
-import { type Constraints, resolveConstraints } from '../plan/options.js';
-import type { Plan, Stage } from '../plan/plan.js';
+import type { Plan, Stage } from '../model/plan.js';
+import { type Audio, inShape, readSignal, type SameShape } from '../pcm/audio.js';
+import { type Constraints, resolveConstraints } from '../planner/options.js';
 import { finish } from '../steps.js';
-import { type Audio, inShape, readSignal, type SameShape } from './audio.js';
-import { checkResponse, type FilterOptions, type FilterSetup, prepareFilter, readFilterOptions } from './filter-job.js';
+import { SwitchingFilter } from '../streaming/switching-filter.js';
+import {
+  checkResponse,
+  type FilterOptions,
+  type FilterSetup,
+  prepareFilter,
+  readFilterOptions,
+} from './prepare-filter.js';
 import { type Response, readResponse, type Taps } from './response.js';
 import { ConverterStream, loadEngine, type Stream } from './stream.js';
 import { runWhole, wholeConstraints } from './whole.js';

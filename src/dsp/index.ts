@@ -9,13 +9,13 @@ export {
 export { minimumPhase } from '../design/minimum-phase.js';
 export type { Phase, Quality } from '../design/quality.js';
 export { BinfoldError, type BinfoldErrorCode } from '../errors.js';
-export { describePlan } from '../plan/describe.js';
-export type { Method, Plan, Stage } from '../plan/plan.js';
-export type { Audio } from './audio.js';
-export type { Band, FilterBankOptions } from './bank-job.js';
+export type { Method, Plan, Stage } from '../model/plan.js';
+export type { Audio } from '../pcm/audio.js';
+export { describePlan } from './describe-plan.js';
 export { convolve, createFilter, type FilterStream, planFilter, upfirdn } from './filter.js';
 export { createFilterBank, type FilterBankStream, planFilterBank } from './filter-bank.js';
-export type { FilterOptions } from './filter-job.js';
+export type { Band, FilterBankOptions } from './prepare-bank.js';
+export type { FilterOptions } from './prepare-filter.js';
 export { createResampler, planResampler, type ResamplerOptions, resample } from './resampler.js';
 export type { Taps } from './response.js';
 export type { Stream } from './stream.js';

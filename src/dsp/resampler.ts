@@ -1,15 +1,15 @@
 import { checkChoice, checkCount, checkOptions, checkRate, checkRatio, LIMITS } from '../checks.js';
+import { resamplerPieces } from '../coefficients/pieces.js';
 import { type Phase, type Quality, resolveQuality } from '../design/quality.js';
+import type { Channels } from '../engine/buffers/inlet.js';
 import type { Engine } from '../engine/engine.js';
-import type { Channels } from '../engine/inlet.js';
-import { sharedRow } from '../engine/routing.js';
-import { resamplerPieces } from '../plan/coefficients/pieces.js';
-import { resolveConstraints, type StreamOptions } from '../plan/options.js';
-import type { Plan } from '../plan/plan.js';
-import { chooseResamplerPlan } from '../plan/resampler-plan.js';
-import type { ResamplerProblem } from '../plan/resampler-routes.js';
+import type { Plan } from '../model/plan.js';
+import { sharedRow } from '../model/routing.js';
+import { type Audio, inShape, readSignal, type SameShape } from '../pcm/audio.js';
+import { resolveConstraints, type StreamOptions } from '../planner/options.js';
+import { chooseResamplerPlan } from '../planner/resampler-plan.js';
+import type { ResamplerProblem } from '../planner/resampler-routes.js';
 import { finish, type Steps } from '../steps.js';
-import { type Audio, inShape, readSignal, type SameShape } from './audio.js';
 import { ConverterStream, loadEngine, type Stream } from './stream.js';
 import { runWhole, wholeConstraints } from './whole.js';
 

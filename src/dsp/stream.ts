@@ -1,10 +1,10 @@
 import { times } from '../arithmetic.js';
 import { checkCount } from '../checks.js';
+import { type Channels, NO_CHANNELS } from '../engine/buffers/inlet.js';
 import { type Converter, Engine, type Piece } from '../engine/engine.js';
-import { type Channels, NO_CHANNELS } from '../engine/inlet.js';
-import type { Routing } from '../engine/routing.js';
-import type { Plan } from '../plan/plan.js';
-import { type Audio, AudioReader, inShape, type SameShape, trim } from './audio.js';
+import type { Plan } from '../model/plan.js';
+import type { Routing } from '../model/routing.js';
+import { type Audio, AudioReader, inShape, type SameShape, trim } from '../pcm/audio.js';
 
 /**
  * A running filter or resampler. Blocks make samples come later, but never shift them: all answers,

@@ -1,19 +1,19 @@
 import { times } from '../arithmetic.js';
-import { createKernels } from '../kernels/create.js';
 import type { Kernels } from '../kernels/kernels.js';
-import type { Plan, Stage } from '../plan/plan.js';
-import { allocateOutput, Direct } from './direct.js';
-import { type Channels, Inlet } from './inlet.js';
-import { Interpolator, LARGEST_TRIM } from './interpolator.js';
-import { mostOutput } from './layout.js';
-import { NonUniform } from './non-uniform.js';
-import { Outlet } from './outlet.js';
-import { OverlapAdd } from './overlap-add.js';
-import { OverlapSave } from './overlap-save.js';
-import { PolyphaseFft } from './polyphase-fft.js';
-import type { Routing } from './routing.js';
-import type { Runner } from './runner.js';
-import { wholeStages } from './whole-stage.js';
+import type { Plan, Stage } from '../model/plan.js';
+import type { Routing } from '../model/routing.js';
+import { mostOutput } from '../model/sizes.js';
+import { wholeStages } from '../model/stage.js';
+import { type Channels, Inlet } from './buffers/inlet.js';
+import { Outlet } from './buffers/outlet.js';
+import { createKernels } from './create-kernels.js';
+import { allocateOutput, Direct } from './methods/direct.js';
+import { Interpolator, LARGEST_TRIM } from './methods/farrow.js';
+import { NonUniform } from './methods/non-uniform.js';
+import { OverlapAdd } from './methods/overlap-add.js';
+import { OverlapSave } from './methods/overlap-save.js';
+import { PolyphaseFft } from './methods/polyphase-fft.js';
+import type { Runner } from './parts/runner.js';
 
 /** Some of a stage's coefficients. They come in pieces so that no one copy holds up the audio thread. */
 export interface Piece {

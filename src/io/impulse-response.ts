@@ -1,7 +1,7 @@
 /** What the readers share: their options, their result and their refusals. */
 import { LIMITS } from '../checks.js';
 import { BinfoldError } from '../errors.js';
-import type { SampleEncoding } from './samples.js';
+import type { SampleEncoding } from '../pcm/samples.js';
 
 /** A response as read from a file. It may be given as `taps` as it is. */
 export interface ImpulseResponse {

@@ -1,8 +1,8 @@
 import { checkChoice } from '../checks.js';
-import { type Audio, readSignal } from '../dsp/audio.js';
 import { BinfoldError } from '../errors.js';
-import { ARRAYS, FORMATS, type Format, type FormatArray, interleave } from './formats.js';
-import { type Bytes, deinterleave, ENCODINGS, refuseBytes, viewBytes } from './samples.js';
+import { type Audio, readSignal } from '../pcm/audio.js';
+import { ARRAYS, FORMATS, type Format, type FormatArray, interleave } from '../pcm/formats.js';
+import { type Bytes, deinterleave, ENCODINGS, refuseBytes, viewBytes } from '../pcm/samples.js';
 
 /** Samples as an array of numbers is as good as a `Float32Array` here. */
 export type Samples = Audio | Float64Array | readonly number[];

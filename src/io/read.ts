@@ -1,7 +1,7 @@
 import { checkChoice, checkCount, checkOptions, checkRate, LIMITS } from '../checks.js';
 import { BinfoldError } from '../errors.js';
+import { type Bytes, deinterleave, ENCODINGS, refuseBytes, type SampleEncoding, viewBytes } from '../pcm/samples.js';
 import { checkExtent, type ImpulseResponse, type ReadOptions, refuseFile } from './impulse-response.js';
-import { type Bytes, deinterleave, ENCODINGS, refuseBytes, type SampleEncoding, viewBytes } from './samples.js';
 import { decodeText } from './text/decode.js';
 import { readText } from './text/read-text.js';
 import { isWav, readWav } from './wav-reader.js';

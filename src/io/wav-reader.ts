@@ -1,6 +1,7 @@
 /** WAV in its ordinary forms: RIFF, RIFX and RF64; integers of 8 to 32 bits, floats and G.711; plain or extensible. */
+
+import { deinterleave, ENCODINGS, type SampleEncoding } from '../pcm/samples.js';
 import { checkExtent, type ImpulseResponse, refuseFile } from './impulse-response.js';
-import { deinterleave, ENCODINGS, type SampleEncoding } from './samples.js';
 
 const EXTENSIBLE = 0xfffe;
 /** RF64 states its sizes elsewhere, and a writer that streams never learns them. */

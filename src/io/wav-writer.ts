@@ -1,8 +1,8 @@
 import { checkChoice, checkOptions, checkRate } from '../checks.js';
 import { BinfoldError } from '../errors.js';
-import { FORMATS, type Format } from './formats.js';
+import { FORMATS, type Format } from '../pcm/formats.js';
+import { ENCODINGS } from '../pcm/samples.js';
 import { encodePcm, readSamples, type Samples } from './pcm.js';
-import { ENCODINGS } from './samples.js';
 
 /** Options of {@link encodeWav}. */
 export interface WavOptions {

@@ -1,5 +1,5 @@
 import { checkOptions } from '../checks.js';
-import { BankJob, type FilterBankOptions } from '../dsp/bank-job.js';
+import { BankJob, type FilterBankOptions } from '../dsp/prepare-bank.js';
 import { checkContext } from './context.js';
 import { type ChunkOptions, handOver, readDelivery } from './delivery.js';
 import { Link } from './link.js';

@@ -1,8 +1,8 @@
+import { resamplerPieces } from '../coefficients/pieces.js';
 import { resamplerProblem } from '../dsp/resampler.js';
-import { sharedRow } from '../engine/routing.js';
-import type { Format } from '../io/formats.js';
-import { resamplerPieces } from '../plan/coefficients/pieces.js';
-import { chooseResamplerPlan } from '../plan/resampler-plan.js';
+import { sharedRow } from '../model/routing.js';
+import type { Format } from '../pcm/formats.js';
+import { chooseResamplerPlan } from '../planner/resampler-plan.js';
 import { type ChunkOptions, handOver, readDelivery } from './delivery.js';
 import { Link } from './link.js';
 import { prepareContext } from './load.js';

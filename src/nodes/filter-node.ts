@@ -1,8 +1,8 @@
 import { checkOptions } from '../checks.js';
+import { filterPieces } from '../coefficients/pieces.js';
 import type { SetTapsOptions } from '../dsp/filter.js';
-import { prepareFilter, readFilterOptions, type TapOptions } from '../dsp/filter-job.js';
+import { prepareFilter, readFilterOptions, type TapOptions } from '../dsp/prepare-filter.js';
 import type { Taps } from '../dsp/response.js';
-import { filterPieces } from '../plan/coefficients/pieces.js';
 import { checkContext } from './context.js';
 import { Link } from './link.js';
 import { type NodeOptions, prepareContext } from './load.js';

@@ -2,7 +2,7 @@
 import { build, source } from 'virtual:worklet';
 import { refuse } from '../checks.js';
 import { BinfoldError } from '../errors.js';
-import { type Constraints, resolveBackend, resolveConstraints, type StreamOptions } from '../plan/options.js';
+import { type Constraints, resolveBackend, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { quantumOf, unlessClosed } from './context.js';
 import { Link } from './link.js';
 

@@ -1,8 +1,8 @@
 import { LIMITS } from '../checks.js';
 import { BinfoldError } from '../errors.js';
-import type { Bytes } from '../io/samples.js';
+import type { FrameReader } from '../pcm/frame-reader.js';
+import type { Bytes } from '../pcm/samples.js';
 import { holdRendering, isOffline } from './context.js';
-import type { FrameReader } from './frame-reader.js';
 import type { Link, Pending } from './link.js';
 import { emit } from './node.js';
 import type { Message, Progress } from './protocol.js';

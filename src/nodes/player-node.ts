@@ -1,10 +1,10 @@
 import { checkFlag, checkNumber } from '../checks.js';
+import { resamplerPieces } from '../coefficients/pieces.js';
 import { resamplerProblem } from '../dsp/resampler.js';
-import { sharedRow } from '../engine/routing.js';
-import type { Bytes } from '../io/samples.js';
-import { resamplerPieces } from '../plan/coefficients/pieces.js';
-import { chooseResamplerPlan } from '../plan/resampler-plan.js';
-import { FrameReader } from './frame-reader.js';
+import { sharedRow } from '../model/routing.js';
+import { FrameReader } from '../pcm/frame-reader.js';
+import type { Bytes } from '../pcm/samples.js';
+import { chooseResamplerPlan } from '../planner/resampler-plan.js';
 import { Link } from './link.js';
 import { prepareContext } from './load.js';
 import { type BinfoldNode, completeNode } from './node.js';

@@ -1,11 +1,11 @@
 /** What controllers and processors say to each other. Types only, so that both threads may read it. */
-import type { TunedPiece } from '../engine/bank/bank-engine.js';
+import type { TunedPiece } from '../engine/bank-engine.js';
 import type { Piece } from '../engine/engine.js';
-import type { PlayoutSettings } from '../engine/playout.js';
-import type { Routing } from '../engine/routing.js';
-import type { Switch } from '../engine/switching-filter.js';
-import type { Format, FormatArray } from '../io/formats.js';
-import type { Plan } from '../plan/plan.js';
+import type { Plan } from '../model/plan.js';
+import type { Routing } from '../model/routing.js';
+import type { Format, FormatArray } from '../pcm/formats.js';
+import type { PlayoutSettings } from '../streaming/playout.js';
+import type { Switch } from '../streaming/switching-filter.js';
 
 /** A piece of a captured stream. */
 export interface Chunk<Kind extends Format = Format> {

@@ -1,9 +1,9 @@
+import { filterPieces } from '../coefficients/pieces.js';
 import { fadeFrames, type SetTapsOptions } from '../dsp/filter.js';
-import { checkResponse, type FilterJob, type FilterSetup, prepareFilter } from '../dsp/filter-job.js';
+import { checkResponse, type FilterJob, type FilterSetup, prepareFilter } from '../dsp/prepare-filter.js';
 import { type Response, readResponse, type Taps } from '../dsp/response.js';
-import { filterPieces } from '../plan/coefficients/pieces.js';
-import type { Constraints } from '../plan/options.js';
-import type { Plan } from '../plan/plan.js';
+import type { Plan } from '../model/plan.js';
+import type { Constraints } from '../planner/options.js';
 import { isOffline } from './context.js';
 import type { Link, Pending } from './link.js';
 import { finishInTurns, pause, sendEngine } from './transfer.js';

@@ -1,7 +1,7 @@
 /** Makes coefficients and sends them, without holding up the page or the audio thread. */
 import type { Piece } from '../engine/engine.js';
-import type { Routing } from '../engine/routing.js';
-import type { Plan } from '../plan/plan.js';
+import type { Plan } from '../model/plan.js';
+import type { Routing } from '../model/routing.js';
 import type { Steps } from '../steps.js';
 import type { Link } from './link.js';
 

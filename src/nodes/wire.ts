@@ -1,6 +1,6 @@
 import { checkChoice, checkOptions, checkRate } from '../checks.js';
 import type { QualityOptions } from '../dsp/resampler.js';
-import { FORMATS, type Format } from '../io/formats.js';
+import { FORMATS, type Format } from '../pcm/formats.js';
 import { checkContext } from './context.js';
 import type { NodeOptions } from './load.js';
 

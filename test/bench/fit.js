@@ -1,13 +1,13 @@
-/** Times many plans, and fits the prices of `src/plan/cost.ts` to them. Run it after a change to the kernels. */
+/** Times many plans, and fits the prices of `src/planner/cost.ts` to them. Run it after a change to the kernels. */
 import { noise, random } from '../support/signals.js';
 import { importSource } from './internals.js';
 import { bankStepOf, feeding, race, stepOf } from './timing.js';
 
 const { COUNTS, createFilter, createFilterBank, createResampler, designLowpass, sharedRow, Work } = await importSource(
   'dsp/index.ts',
-  'plan/cost.ts',
-  'plan/work.ts',
-  'engine/routing.ts',
+  'planner/cost.ts',
+  'planner/operation-counts.ts',
+  'model/routing.ts',
 );
 
 const next = random(1);

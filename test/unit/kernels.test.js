@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { createKernels } from '../../src/kernels/create.js';
+import { createKernels } from '../../src/engine/create-kernels.js';
 import { binOffset } from '../../src/kernels/kernels.js';
 import { errorDb, noise } from '../support/signals.js';
 

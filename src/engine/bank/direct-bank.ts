@@ -1,8 +1,8 @@
 /** A bank in the time domain: each band is a direct decimator with complex taps, written as a real matrix. */
 import type { Kernels } from '../../kernels/kernels.js';
-import type { Stage } from '../../plan/plan.js';
-import { allocateOutput, Direct } from '../direct.js';
-import type { Channels } from '../inlet.js';
+import type { Stage } from '../../model/plan.js';
+import type { Channels } from '../buffers/inlet.js';
+import { allocateOutput, Direct } from '../methods/direct.js';
 import type { BankRunner } from './bank-runner.js';
 import { Mixer } from './mixer.js';
 

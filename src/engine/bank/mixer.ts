@@ -1,5 +1,5 @@
 import type { Kernels } from '../../kernels/kernels.js';
-import type { Channels } from '../inlet.js';
+import type { Channels } from '../buffers/inlet.js';
 
 /** Where a band is tuned. Frequencies are in cycles per input frame. */
 export interface Tuning {

@@ -1,5 +1,5 @@
 import { CLAIMED_BYTES, type Kernels, PAGE_BYTES, ROW_GROUP, type Transform } from '../kernels.js';
-import { GeneralTransform } from './general-transform.js';
+import { GeneralTransform } from './general-fft.js';
 
 /** The kernels in plain JavaScript and double precision, for where WebAssembly is not to be had. */
 export class PortableKernels implements Kernels {

@@ -49,7 +49,7 @@ function compile(precision: Precision): WebAssembly.Module {
 }
 
 export function instantiate(precision: Precision): KernelExports {
-  const imports = { setup: { cosine: Math.cos, sine: Math.sin } };
+  const imports = { descriptor: { cosine: Math.cos, sine: Math.sin } };
   return new WebAssembly.Instance(compile(precision), imports).exports as unknown as KernelExports;
 }
 

@@ -7,7 +7,7 @@ import {
   ROW_GROUP,
   type Transform,
 } from '../kernels.js';
-import { GeneralTransform } from '../portable/general-transform.js';
+import { GeneralTransform } from '../portable/general-fft.js';
 import { chooseRadices } from '../radices.js';
 import { type Extent, Heap } from './heap.js';
 import type { KernelExports } from './module.js';

@@ -1,5 +1,5 @@
+export { fillTables } from './descriptor';
 export { dot, interpolate } from './dot';
+export { forward, inverse } from './fft';
 export { fold } from './fold';
 export { accumulate, admit, copy, gather } from './move';
-export { fillTables } from './setup';
-export { forward, inverse } from './transform';

@@ -1,0 +1,98 @@
+/** A band's coefficients: its low-pass, moved to its centre. */
+import { modulo } from '../arithmetic.js';
+import type { TunedPiece } from '../engine/bank-engine.js';
+import { BIN_GROUP, laneCount } from '../kernels/kernels.js';
+import { Fourier } from '../kernels/portable/fourier.js';
+import { memoize } from '../memoize.js';
+import type { Plan, Stage } from '../model/plan.js';
+import { rowSize } from '../model/sizes.js';
+import { directTable } from './tables.js';
+import { allocateValues, storeBins, type Values } from './values.js';
+
+/** Frequencies are in cycles per input frame. */
+export interface BandSetting {
+  readonly taps: Float64Array;
+  readonly centre: number;
+  /** Where the band is put as real audio; without it, the output is I and Q around zero. */
+  readonly outputCentre: number | undefined;
+}
+
+const fourierOf = memoize((points: number) => new Fourier(points, -1 / 4), 1);
+
+/** The time that the taps' phase is measured from. Moving them about it leaves a tone's phase as it was. */
+function groupDelay(taps: Float64Array): number {
+  let [sum, moment, energy, energyMoment] = [0, 0, 0, 0];
+  taps.forEach((tap, time) => {
+    sum += tap;
+    moment += time * tap;
+    energy += tap * tap;
+    energyMoment += time * tap * tap;
+  });
+  return sum * sum > energy / 4 ? moment / sum : energyMoment / (energy || 1);
+}
+
+function matrixTables(plan: Plan, stage: Stage, real: Float64Array, imaginary: Float64Array, inputs: number): Values {
+  const rows = [real, imaginary, imaginary.map((tap) => -tap), real].slice(0, 2 * inputs);
+  const values = allocateValues(plan, rows.length * rowSize(stage));
+  for (const [row, taps] of rows.entries()) values.set(directTable(plan, stage, taps), row * rowSize(stage));
+  return values;
+}
+
+function rotatedSpectra(
+  plan: Plan,
+  stage: Stage,
+  real: Float64Array,
+  imaginary: Float64Array,
+  rotation: number,
+): Values {
+  const { fftSize, partitions, partitionSize } = stage;
+  const kept = stage.keptBins || fftSize;
+  const beforeWrap = Math.min(kept, fftSize - rotation);
+  const fourier = fourierOf(fftSize);
+  const values = allocateValues(plan, 2 * partitions * kept);
+  for (let partition = 0; partition < partitions; partition++) {
+    const first = partition * partitionSize;
+    for (let time = 0; time < Math.min(partitionSize, real.length - first); time++) {
+      fourier.input[2 * time] = real[first + time];
+      fourier.input[2 * time + 1] = imaginary[first + time];
+    }
+    fourier.run();
+    storeBins(values, 2 * partition * kept, laneCount(plan), fourier.output, rotation, beforeWrap, 1 / fftSize);
+    storeBins(
+      values,
+      2 * (partition * kept + beforeWrap),
+      laneCount(plan),
+      fourier.output,
+      0,
+      kept - beforeWrap,
+      1 / fftSize,
+    );
+  }
+  return values;
+}
+
+export function bandPiece(
+  plan: Plan,
+  index: number,
+  inputs: number,
+  { taps, centre, outputCentre }: BandSetting,
+): TunedPiece {
+  const stage = plan.stages[index];
+  const delay = groupDelay(taps);
+  // Real audio holds half of each tone on either side of zero, unless the band is its own mirror image and stays so.
+  const gain = outputCentre === undefined || (centre === 0 && outputCentre === 0) ? 1 : 2;
+  const [real, imaginary] = [Math.cos, Math.sin].map((part) =>
+    taps.map((tap, time) => gain * tap * part(2 * Math.PI * centre * (time - delay))),
+  );
+  const firstKept = centre * stage.fftSize - (stage.keptBins || stage.fftSize) / 2;
+  const rotation = modulo(Math.round(firstKept / BIN_GROUP) * BIN_GROUP, stage.fftSize || 1) | 0;
+  return {
+    stage: index,
+    offset: 0,
+    values:
+      stage.method === 'direct'
+        ? matrixTables(plan, stage, real, imaginary, inputs)
+        : rotatedSpectra(plan, stage, real, imaginary, rotation),
+    tuning: { shift: (outputCentre ?? 0) - centre, phase: modulo(centre * delay, 1), rotation },
+  };
+}

@@ -1,0 +1,45 @@
+/** From a plan to the pieces that its engine loads. Each is made when it is asked for. */
+import type { OwnRow } from '../design/taps.js';
+import type { Piece } from '../engine/engine.js';
+import type { Plan } from '../model/plan.js';
+import { rowSize } from '../model/sizes.js';
+import { fractionAfter, type ResamplerProblem, sampleSteep } from '../planner/resampler-routes.js';
+import { prunedSpectrum, spectra } from './spectra.js';
+import { directTable, interpolationTable } from './tables.js';
+
+function* stagePieces(plan: Plan, index: number, taps: OwnRow, row = 0): Generator<Piece> {
+  const stage = plan.stages[index];
+  const fragments =
+    stage.method === 'direct' ? [{ offset: 0, values: directTable(plan, stage, taps) }] : spectra(plan, stage, taps);
+  for (const { offset, values } of fragments) yield { stage: index, offset: row * rowSize(stage) + offset, values };
+}
+
+function sample(count: number, tap: (index: number) => number): Float64Array {
+  const taps = new Float64Array(count);
+  for (let index = 0; index < count; index++) taps[index] = tap(index);
+  return taps;
+}
+
+export function* filterPieces(plan: Plan, rows: readonly OwnRow[]): Generator<Piece> {
+  for (const [index, { firstTap, tapCount }] of plan.stages.entries()) {
+    for (const [row, taps] of rows.entries())
+      yield* stagePieces(plan, index, taps.subarray(firstTap, firstTap + tapCount), row);
+  }
+}
+
+export function* resamplerPieces(plan: Plan, problem: ResamplerProblem): Generator<Piece> {
+  const [steep, fraction] = plan.stages;
+  const unit = Float64Array.of(1);
+  const { tap } = sampleSteep(problem, steep.up, steep.down);
+  if (steep.keptBins) yield { stage: 0, offset: 0, values: prunedSpectrum(plan, steep, tap) };
+  else yield* stagePieces(plan, 0, steep.tapCount === 1 ? unit : sample(steep.tapCount, tap));
+  if (!fraction) return;
+  const { at } = fractionAfter(problem, steep);
+  if (fraction.phases) yield { stage: 1, offset: 0, values: interpolationTable(plan, fraction, at) };
+  else
+    yield* stagePieces(
+      plan,
+      1,
+      fraction.tapCount === 1 ? unit : sample(fraction.tapCount, (index) => at(index / fraction.up)),
+    );
+}

@@ -1,0 +1,100 @@
+/**
+ * Coefficients for the block methods, computed in double precision. A row holds, for each output
+ * slice and each partition, the `down` slices that meet the input's. The inverse's scale is folded in.
+ */
+import type { OwnRow } from '../design/taps.js';
+import { laneCount, type Machine } from '../kernels/kernels.js';
+import { Fourier } from '../kernels/portable/fourier.js';
+import type { Stage } from '../model/plan.js';
+import { sliceBins, windowSetback } from '../model/sizes.js';
+import { allocateValues, storeBins, type Values } from './values.js';
+
+/** Part of a row of coefficients. */
+export interface Fragment {
+  readonly offset: number;
+  readonly values: Values;
+}
+
+/** Loads `count` taps, `step` apart from `first` on. Those past `points` go in the imaginary parts. */
+function loadTaps({ input }: Fourier, points: number, taps: OwnRow, first: number, step: number, count: number): void {
+  for (let time = 0, index = first; time < count && index < taps.length; time++, index += step) {
+    if (index >= 0) input[time < points ? 2 * time : 2 * (time - points) + 1] = taps[index];
+  }
+}
+
+/**
+ * The kept bins are a narrow band of a smooth low-pass, which every so many taps describe. What that
+ * aliases into them comes from nine times as far out as the cut, and is that much less than is left out.
+ */
+export function prunedSpectrum(machine: Machine, stage: Stage, tap: (index: number) => number): Values {
+  const { up, down, keptBins, tapCount } = stage;
+  const points = up * down * sliceBins(stage);
+  const step = Math.max(1, Math.floor(points / (5 * keptBins)));
+  const count = Math.ceil(tapCount / step);
+  const fourier = new Fourier(
+    points / step,
+    -keptBins / 2 - 1 / 4,
+    (-windowSetback(stage) * up) / step,
+    count,
+    keptBins,
+  );
+  const values = allocateValues(machine, 2 * keptBins);
+  for (let time = 0; time < count; time++) fourier.input[2 * time] = tap(time * step);
+  fourier.run();
+  storeBins(values, 0, laneCount(machine), fourier.output, 0, keptBins, step / points);
+  return values;
+}
+
+function* foldedSpectra(machine: Machine, stage: Stage, taps: OwnRow): Generator<Fragment> {
+  const { up, down, partitions, partitionSize } = stage;
+  const bins = sliceBins(stage);
+  const points = up * down * bins;
+  const fourier = new Fourier(points, -1 / 4, -windowSetback(stage) * up, Math.min(points, partitionSize * up));
+  for (let partition = 0; partition < partitions; partition++) {
+    loadTaps(fourier, points, taps, partition * partitionSize * up, 1, partitionSize * up);
+    fourier.run();
+    for (let slice = 0; slice < up; slice++) {
+      const values = allocateValues(machine, 2 * down * bins);
+      for (let alias = slice; alias < up * down; alias += up) {
+        storeBins(
+          values,
+          2 * (alias % down) * bins,
+          laneCount(machine),
+          fourier.output,
+          alias * bins,
+          bins,
+          1 / points,
+        );
+      }
+      yield { offset: (slice * partitions + partition) * values.length, values };
+    }
+  }
+}
+
+function* branchSpectra(machine: Machine, stage: Stage, taps: OwnRow): Generator<Fragment> {
+  const { up, down, partitions, partitionSize } = stage;
+  const bins = sliceBins(stage);
+  const fourier = new Fourier(bins, -1 / 4);
+  for (let phase = 0; phase < up; phase++) {
+    for (let partition = 0; partition < partitions; partition++) {
+      const values = allocateValues(machine, 2 * down * bins);
+      for (let branch = 0; branch < down; branch++) {
+        loadTaps(
+          fourier,
+          bins,
+          taps,
+          (partition * partitionSize - branch) * up + phase * down,
+          up * down,
+          partitionSize / down,
+        );
+        fourier.run();
+        storeBins(values, 2 * branch * bins, laneCount(machine), fourier.output, 0, bins, 1 / bins);
+      }
+      yield { offset: (phase * partitions + partition) * values.length, values };
+    }
+  }
+}
+
+export function spectra(machine: Machine, stage: Stage, taps: OwnRow): Generator<Fragment> {
+  return (stage.method === 'polyphase-fft' ? branchSpectra : foldedSpectra)(machine, stage, taps);
+}

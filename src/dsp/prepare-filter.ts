@@ -1,0 +1,141 @@
+/** From a filter's options and taps to its plan and rows. Streams, nodes and changes of taps all come this way. */
+
+import { greatestCommonDivisor } from '../arithmetic.js';
+import { checkCount, checkFlag, checkOptions, checkRate, checkRatio, LIMITS, refuse } from '../checks.js';
+import type { OwnRow } from '../design/taps.js';
+import { BinfoldError } from '../errors.js';
+import type { Plan } from '../model/plan.js';
+import { listPaths, type Routing } from '../model/routing.js';
+import { chooseFilterPlan } from '../planner/filter-plan.js';
+import type { Constraints, StreamOptions } from '../planner/options.js';
+import { gainBound } from '../planner/rounding.js';
+import type { Steps } from '../steps.js';
+import { type Response, readResponse, type Taps } from './response.js';
+import { checkConversion, convertRows } from './response-rate.js';
+
+/** The taps, and where they lead. */
+export interface TapOptions {
+  /** One row filters every channel; several rows filter one channel each. */
+  taps: Taps;
+  /** How many channels a single row filters. Default 1 for a stream and 2 for a node. */
+  channels?: number;
+  /** Makes row `i * outputs + o` the path from input `i` to output `o`. True stereo is 2 by 2. */
+  matrix?: { inputs: number; outputs: number };
+  /** Scales the taps so that white noise leaves the loudest output at the level it came in. Default false. */
+  normalize?: boolean;
+}
+
+/** Options of {@link createFilter} and {@link planFilter}. */
+export interface FilterOptions extends StreamOptions, TapOptions {
+  /** The taps run at `up` times the input rate, and every `down`-th frame is kept. Both default to 1. */
+  up?: number;
+  down?: number;
+  /** The input's rate in Hz. Defaults to the taps' own, else 48,000. */
+  sampleRate?: number;
+}
+
+/** What stays the same when the taps change. */
+export interface FilterSetup extends Omit<Routing, 'rows'> {
+  readonly up: number;
+  readonly down: number;
+  readonly sampleRate: number;
+  readonly normalize: boolean;
+}
+
+export interface FilterJob {
+  readonly plan: Plan;
+  readonly routing: Routing;
+  readonly rows: readonly OwnRow[];
+}
+
+const LARGEST_FACTOR = 2 ** 20;
+
+export function readFilterOptions(
+  options: FilterOptions,
+  defaultChannels: number,
+): { setup: FilterSetup; response: Response } {
+  const { matrix, channels } = checkOptions(options, '{ taps: [0.5, 0.5] }');
+  const up = checkCount('up', options.up ?? 1, LARGEST_FACTOR);
+  const down = checkCount('down', options.down ?? 1, LARGEST_FACTOR);
+  checkRatio(`up / down is ${up} / ${down}, which`, up / down);
+  if (matrix !== undefined && (typeof matrix !== 'object' || matrix === null))
+    refuse('matrix', matrix, 'an object such as { inputs: 2, outputs: 2 }');
+  const response = readResponse(options.taps);
+  const count = channels ?? (response.rows.length > 1 ? response.rows.length : defaultChannels);
+  const inputs = matrix
+    ? checkCount('matrix.inputs', matrix.inputs, LIMITS.channels)
+    : checkCount('channels', count, LIMITS.channels);
+  const outputs = matrix ? checkCount('matrix.outputs', matrix.outputs, LIMITS.channels) : inputs;
+  if (matrix && channels !== undefined && channels !== inputs)
+    refuse('channels', channels, `left out, or equal to matrix.inputs (${inputs})`);
+  const sampleRate = checkRate('sampleRate', options.sampleRate ?? response.sampleRate ?? 48000);
+  const setup = {
+    inputs,
+    outputs,
+    matrix: Boolean(matrix),
+    up,
+    down,
+    sampleRate,
+    normalize: checkFlag('normalize', options.normalize),
+  };
+  checkResponse(setup, response);
+  return { setup, response };
+}
+
+export function checkResponse({ inputs, outputs, matrix, sampleRate }: FilterSetup, response: Response): void {
+  const { length } = response.rows;
+  checkConversion(response.rows, response.sampleRate ?? sampleRate, sampleRate);
+  if (matrix ? length === inputs * outputs : length === 1 || length === inputs) return;
+  const wanted = matrix
+    ? `a matrix of ${inputs} inputs and ${outputs} outputs needs ${inputs * outputs}. Give a row for each path`
+    : `the filter has ${inputs} ${inputs === 1 ? 'channel' : 'channels'}. Give one row for all or one for each, or create the filter with a matrix`;
+  throw new BinfoldError('invalid-taps', `taps has ${length} ${length === 1 ? 'row' : 'rows'}, but ${wanted}.`);
+}
+
+/** The largest sum, over the paths into one output, of a figure for each row. */
+function worstOutput(routing: Routing, byRow: readonly number[]): number {
+  return Math.max(...listPaths(routing).map((paths) => paths.reduce((sum, { row }) => sum + byRow[row], 0)));
+}
+
+function* normalize(rows: readonly OwnRow[], routing: Routing): Steps<void> {
+  const energies: number[] = [];
+  for (const row of rows) {
+    let energy = 0;
+    for (let index = 0; index < row.length; index++) energy += row[index] ** 2;
+    energies.push(energy);
+    yield;
+  }
+  const level = Math.sqrt(worstOutput(routing, energies)) || 1;
+  for (const row of rows) {
+    for (let index = 0; index < row.length; index++) row[index] /= level;
+    yield;
+  }
+}
+
+export function* prepareFilter(setup: FilterSetup, response: Response, constraints: Constraints): Steps<FilterJob> {
+  const { inputs, outputs, matrix, sampleRate } = setup;
+  const routing = { inputs, outputs, matrix, rows: response.rows.length };
+  let { rows } = response;
+  if (response.sampleRate !== undefined && response.sampleRate !== sampleRate) {
+    rows = yield* convertRows(rows, {
+      inputRate: response.sampleRate,
+      outputRate: sampleRate,
+      backend: constraints.backend === 'simd' ? 'auto' : 'fft.js',
+    });
+  }
+  if (setup.normalize) yield* normalize(rows, routing);
+  // With a common factor in the ratio, only every so many taps ever meet a frame that is kept.
+  const common = greatestCommonDivisor(setup.up, setup.down);
+  if (common > 1) rows = rows.map((row) => row.filter((_, index) => index % common === 0));
+  const gains: number[] = [];
+  for (const row of rows) gains.push(yield* gainBound(row));
+  const problem = {
+    up: setup.up / common,
+    down: setup.down / common,
+    tapCount: rows[0].length,
+    routing,
+    sampleRate,
+    gain: worstOutput(routing, gains),
+  };
+  return { plan: chooseFilterPlan(problem, constraints), routing, rows };
+}

@@ -1,0 +1,82 @@
+import type { Kernels } from '../kernels/kernels.js';
+import type { Plan } from '../model/plan.js';
+import { wholeStages } from '../model/stage.js';
+import type { BankRunner } from './bank/bank-runner.js';
+import { DirectBank } from './bank/direct-bank.js';
+import type { Tuning } from './bank/mixer.js';
+import { SpectralBank } from './bank/spectral-bank.js';
+import { type Channels, Inlet } from './buffers/inlet.js';
+import { createKernels } from './create-kernels.js';
+import type { Piece } from './engine.js';
+
+const LONGEST_RUN = 1024;
+
+/** All of one band's coefficients, with the tuning that they were made for. */
+export interface TunedPiece extends Piece {
+  readonly tuning: Tuning;
+}
+
+/** Runs a bank's plan. After construction it allocates nothing. */
+export class BankEngine {
+  /** Frames that the last call wrote to each band. */
+  readonly written: Int32Array;
+  private readonly kernels: Kernels;
+  private readonly inlet: Inlet;
+  private readonly runner: BankRunner;
+  private readonly blockSize: number;
+  private filled = 0;
+
+  /** `inputs` is 1 for a real signal, and 2 for I and Q. */
+  constructor(plan: Plan, inputs: number) {
+    const stages = wholeStages(plan.stages);
+    const kernels = createKernels(plan);
+    this.kernels = kernels;
+    this.inlet = new Inlet(kernels, inputs, LONGEST_RUN);
+    this.runner =
+      stages[0].method === 'direct'
+        ? new DirectBank(kernels, stages, inputs, LONGEST_RUN)
+        : new SpectralBank(kernels, stages, inputs);
+    this.written = new Int32Array(stages.length);
+    this.blockSize = stages[0].blockSize;
+    kernels.seal();
+  }
+
+  /** Takes effect from the next frame that the band puts out. */
+  load({ stage, values, tuning }: TunedPiece): void {
+    this.kernels.samples.set(values, this.runner.coefficients[stage]);
+    this.runner.mixers[stage].tune(tuning);
+  }
+
+  /** Whether a call of this length would complete a block. */
+  willWrite(frames: number): boolean {
+    return this.filled + frames >= this.blockSize;
+  }
+
+  process(inputs: Channels, frames: number, outputs: readonly Channels[], outputStarts: Int32Array): void {
+    const { inlet, runner, written } = this;
+    for (let done = 0; done < frames; done += LONGEST_RUN) {
+      const count = Math.min(frames - done, LONGEST_RUN);
+      inlet.fill(inputs, done, count);
+      runner.run(inlet.addresses, count, outputs, outputStarts);
+    }
+    if (this.willWrite(frames)) {
+      for (let band = 0; band < written.length; band++) {
+        written[band] = runner.mixers[band].written;
+        runner.mixers[band].written = 0;
+      }
+    } else {
+      written.fill(0);
+    }
+    this.filled = (this.filled + frames) % this.blockSize;
+  }
+
+  reset(): void {
+    this.runner.reset();
+    for (const mixer of this.runner.mixers) mixer.reset();
+    this.filled = 0;
+  }
+
+  release(): void {
+    this.kernels.release();
+  }
+}

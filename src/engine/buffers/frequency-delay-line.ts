@@ -1,0 +1,94 @@
+import type { Kernels } from '../../kernels/kernels.js';
+
+/**
+ * A delay line of input spectra, one for each partition of a filter. Where partitions are `spacing`
+ * blocks long, blocks are dealt out to that many rings, so that a sum always reads neighbouring slots.
+ */
+export class SpectrumLine {
+  private readonly start: number;
+  private readonly slotSize: number;
+  private readonly size: number;
+  private turn = 0;
+  private newest = 0;
+
+  constructor(
+    private readonly kernels: Kernels,
+    inputs: number,
+    private readonly bins: number,
+    private readonly slices: number,
+    private readonly partitions: number,
+    private readonly spacing: number,
+  ) {
+    this.slotSize = 2 * bins * slices;
+    this.size = inputs * spacing * partitions * this.slotSize;
+    this.start = kernels.allocate(this.size);
+  }
+
+  /** Makes room for the next block's spectra. */
+  advance(): void {
+    if (++this.turn < this.spacing) return;
+    this.turn = 0;
+    this.newest = (this.newest === 0 ? this.partitions : this.newest) - 1;
+  }
+
+  /** The spectrum that meets `partition`; the first meets the newest. */
+  slot(input: number, partition: number): number {
+    return this.ring(input) + this.place(partition) * this.slotSize;
+  }
+
+  /** Sums the products of all partitions with the `filter`'s. */
+  fold(target: number, input: number, filter: number, accumulate: boolean): void {
+    const { bins, partitions, slices } = this;
+    this.kernels.fold(
+      target,
+      bins,
+      bins,
+      this.ring(input),
+      partitions * slices,
+      this.newest * slices,
+      filter,
+      partitions * slices,
+      accumulate,
+    );
+  }
+
+  /** The share of that sum which lies in `count` partitions from `first` on, and in `bins` from `firstBin` on. The ratio must be 1/1. */
+  foldShare(
+    target: number,
+    input: number,
+    filter: number,
+    first: number,
+    count: number,
+    firstBin: number,
+    bins: number,
+    accumulate: boolean,
+  ): void {
+    const offset = 2 * firstBin;
+    this.kernels.fold(
+      target + offset,
+      bins,
+      this.bins,
+      this.ring(input) + offset,
+      this.partitions,
+      this.place(first),
+      filter + first * this.slotSize + offset,
+      count,
+      accumulate,
+    );
+  }
+
+  reset(): void {
+    this.kernels.samples.fill(0, this.start, this.start + this.size);
+    this.turn = 0;
+    this.newest = 0;
+  }
+
+  private place(partition: number): number {
+    const place = this.newest + partition;
+    return place < this.partitions ? place : place - this.partitions;
+  }
+
+  private ring(input: number): number {
+    return this.start + (input * this.spacing + this.turn) * this.partitions * this.slotSize;
+  }
+}

@@ -1,0 +1,50 @@
+import { times } from '../../arithmetic.js';
+import type { Kernels } from '../../kernels/kernels.js';
+
+/** Room for this many frames between slides makes their copying negligible, and still fits the first cache. */
+const LEAST_ROOM = 1024;
+
+/** The latest input of each channel, in one piece: at least `history` frames before what was last appended. */
+export class InputWindow {
+  private readonly starts: number[];
+  private readonly capacity: number;
+  private length: number;
+
+  /** `overread` is how far past the end a kernel may look. */
+  constructor(
+    private readonly kernels: Kernels,
+    channels: number,
+    private readonly history: number,
+    longestAppend: number,
+    overread = 0,
+  ) {
+    this.capacity = history + Math.max(longestAppend, history, LEAST_ROOM);
+    this.starts = times(channels, () => kernels.allocate(this.capacity + overread));
+    this.length = history;
+  }
+
+  /** The address after a channel's newest frame. */
+  end(channel: number): number {
+    return this.starts[channel] + this.length;
+  }
+
+  /** Values that would poison or slow a filter go no further. */
+  append(inputs: readonly number[], offset: number, frames: number): void {
+    const { kernels, starts, history } = this;
+    if (this.length + frames > this.capacity) {
+      for (let channel = 0; channel < starts.length; channel++)
+        kernels.copy(starts[channel], this.end(channel) - history, history);
+      this.length = history;
+    }
+    for (let channel = 0; channel < starts.length; channel++)
+      kernels.admit(this.end(channel), inputs[channel] + offset, frames);
+    this.length += frames;
+  }
+
+  reset(): void {
+    this.length = this.history;
+    for (let channel = 0; channel < this.starts.length; channel++) {
+      this.kernels.samples.fill(0, this.starts[channel], this.end(channel));
+    }
+  }
+}

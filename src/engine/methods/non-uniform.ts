@@ -1,0 +1,62 @@
+/**
+ * A long filter in partitions that grow: overlap-save for the first taps, which sets the delay, and
+ * tail levels for the rest. The ratio must be 1/1, and the levels' blocks and slacks powers of two.
+ */
+import { times } from '../../arithmetic.js';
+import type { Kernels } from '../../kernels/kernels.js';
+import type { Stage } from '../../model/plan.js';
+import type { Routing } from '../../model/routing.js';
+import { TailLevel } from '../parts/tail-level.js';
+import { OverlapSave } from './overlap-save.js';
+
+export class NonUniform extends OverlapSave {
+  private readonly levels: TailLevel[];
+  private readonly rings: number[];
+  private readonly ringSize: number;
+  /** Blocks and slacks all end on a multiple of this. */
+  private readonly shortestPeriod: number;
+  private ringEnd = 0;
+  private muted = 0;
+
+  constructor(kernels: Kernels, head: Stage, tail: readonly Stage[], routing: Routing) {
+    super(kernels, head, routing);
+    // Two blocks are being transformed while a third arrives.
+    this.ringSize = 3 * tail[tail.length - 1].blockSize;
+    this.rings = times(routing.inputs, () => kernels.allocate(this.ringSize));
+    this.shortestPeriod =
+      Math.min(tail[0].blockSize, ...tail.map(({ firstTap, blockSize }) => firstTap - blockSize).filter(Boolean)) | 0;
+    this.levels = tail.map((stage) => new TailLevel(kernels, stage, routing, this.rings));
+    this.coefficients.push(...this.levels.map((level) => level.filter.coefficients));
+  }
+
+  mute(frames: number): void {
+    this.muted = frames;
+  }
+
+  protected override runBlock(outputs: readonly number[], offset: number): void {
+    const { rings, levels, shortestPeriod } = this;
+    const { blockSize, partitions, partitionSize } = this.stage;
+    if (this.muted < blockSize + partitions * partitionSize) super.runBlock(outputs, offset);
+    for (let done = 0; done < blockSize; ) {
+      const frames = Math.min(blockSize - done, shortestPeriod - (this.ringEnd & (shortestPeriod - 1)));
+      for (let input = 0; input < rings.length; input++) {
+        this.kernels.copy(rings[input] + this.ringEnd, this.window.end(input) - blockSize + done, frames);
+      }
+      this.ringEnd = this.ringEnd + frames < this.ringSize ? this.ringEnd + frames : 0;
+      this.muted = Math.max(0, this.muted - frames);
+      for (let index = 0; index < levels.length; index++) {
+        levels[index].play(outputs, offset + done, frames);
+        levels[index].catchUp(this.ringEnd, this.ringSize, this.muted);
+      }
+      done += frames;
+    }
+  }
+
+  override reset(): void {
+    super.reset();
+    for (const level of this.levels) level.reset();
+    for (const ring of this.rings) this.kernels.samples.fill(0, ring, ring + this.ringSize);
+    this.ringEnd = 0;
+    this.muted = 0;
+  }
+}

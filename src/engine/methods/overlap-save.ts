@@ -1,0 +1,51 @@
+/**
+ * Extended overlap-save (Muramatsu and Kiya). Each block transforms the latest `fftSize` input frames,
+ * changes the rate in the spectrum, and keeps the end of the inverse, which has not wrapped around.
+ * `blockSize` and `fftSize` must be multiples of `down`.
+ */
+import type { Kernels, Transform } from '../../kernels/kernels.js';
+import type { Stage } from '../../model/plan.js';
+import type { Routing } from '../../model/routing.js';
+import { sliceBins, windowSetback } from '../../model/sizes.js';
+import { BlockRunner } from '../parts/block-runner.js';
+
+export class OverlapSave extends BlockRunner {
+  private readonly toSpectrum: Transform;
+  private readonly toFrames: Transform;
+  private readonly reach: number;
+  private readonly inputPoints: number;
+  private readonly outputPoints: number;
+  private readonly spectrum: number;
+  private readonly frames: number;
+
+  constructor(kernels: Kernels, stage: Stage, routing: Routing) {
+    const reach = stage.fftSize + windowSetback(stage);
+    super(kernels, stage, routing, reach);
+    this.reach = reach;
+    this.inputPoints = stage.down * sliceBins(stage);
+    this.outputPoints = stage.up * sliceBins(stage);
+    this.toSpectrum = kernels.transform(this.inputPoints);
+    this.toFrames = stage.up === stage.down ? this.toSpectrum : kernels.transform(this.outputPoints);
+    this.spectrum = kernels.allocate(2 * this.outputPoints);
+    this.frames = kernels.allocate(2 * this.outputPoints);
+  }
+
+  protected runBlock(outputs: readonly number[], offset: number): void {
+    const { filter, toSpectrum, toFrames, spectrum, frames, outputPoints, outputBlock } = this;
+    for (let input = 0; input < this.routing.inputs; input++) {
+      const start = this.window.end(input) - this.reach;
+      toSpectrum.forward(start, start + this.inputPoints, filter.line.slot(input, 0), 0, toSpectrum.steps);
+    }
+    for (let output = 0; output < outputs.length; output++) {
+      filter.multiply(spectrum, output);
+      const target = outputs[output] + offset;
+      if (outputBlock === outputPoints) {
+        // The block is the whole second half, which can go straight to its place.
+        toFrames.inverse(frames, target, spectrum, 0, toFrames.steps);
+      } else {
+        toFrames.inverse(frames, frames + outputPoints, spectrum, 0, toFrames.steps);
+        this.kernels.copy(target, frames + 2 * outputPoints - outputBlock, outputBlock);
+      }
+    }
+  }
+}

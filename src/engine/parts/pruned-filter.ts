@@ -1,0 +1,34 @@
+/**
+ * A low-pass that folds only the `keptBins` around zero frequency, of the `up` repeats of the input's
+ * spectrum. `keptBins` must be an even number of output spectra, and there is one partition.
+ */
+import { modulo } from '../../arithmetic.js';
+import type { Kernels } from '../../kernels/kernels.js';
+import type { Stage } from '../../model/plan.js';
+import type { Routing } from '../../model/routing.js';
+import { SpectralFilter } from './spectral-filter.js';
+
+export class PrunedFilter extends SpectralFilter {
+  private readonly repeats: number;
+  private readonly inputSize: number;
+  private readonly outputSize: number;
+
+  constructor(kernels: Kernels, stage: Stage, routing: Routing) {
+    super(kernels, stage, routing);
+    this.repeats = kernels.allocate(this.rowSize);
+    this.inputSize = stage.down * this.sliceSize;
+    this.outputSize = stage.up * this.sliceSize;
+  }
+
+  override multiply(target: number, output: number): void {
+    const { kernels, repeats, rowSize, inputSize, outputSize } = this;
+    const spectrum = this.line.slot(output, 0);
+    for (let done = 0, from = modulo(-rowSize / 2, inputSize); done < rowSize; from = 0) {
+      const count = Math.min(inputSize - from, rowSize - done);
+      kernels.copy(repeats + done, spectrum + from, count);
+      done += count;
+    }
+    const aliases = rowSize / outputSize;
+    kernels.fold(target, outputSize / 2, outputSize / 2, repeats, aliases, 0, this.coefficients, aliases, false);
+  }
+}

@@ -1,0 +1,61 @@
+/**
+ * A filter in the frequency domain, at any ratio. Upsampling repeats a spectrum and decimation adds
+ * its slices together. With `up` and `down` coprime, each of the `up` output slices then meets each of
+ * the `down` input slices exactly once, which is also how polyphase branches meet. So one sum serves
+ * every block method, and only the coefficients differ.
+ */
+import type { Kernels } from '../../kernels/kernels.js';
+import type { Stage } from '../../model/plan.js';
+import { listPaths, type Path, type Routing } from '../../model/routing.js';
+import { rowSize, sliceBins } from '../../model/sizes.js';
+import { SpectrumLine } from '../buffers/frequency-delay-line.js';
+
+export class SpectralFilter {
+  readonly line: SpectrumLine;
+  readonly coefficients: number;
+  readonly paths: Path[][];
+  /** Samples in a slice. */
+  readonly sliceSize: number;
+  protected readonly rowSize: number;
+  private readonly up: number;
+
+  private readonly partitionSize: number;
+  private readonly phaseSize: number;
+
+  constructor(
+    protected readonly kernels: Kernels,
+    stage: Stage,
+    routing: Routing,
+  ) {
+    const bins = sliceBins(stage);
+    this.up = stage.up;
+    const delayed = stage.inverseFfts === 'one' ? stage.partitions : 1;
+    const spacing = delayed > 1 ? stage.partitionSize / stage.blockSize : 1;
+    this.line = new SpectrumLine(kernels, routing.inputs, bins, stage.down, delayed, spacing);
+    this.paths = listPaths(routing);
+    this.sliceSize = 2 * bins;
+    this.partitionSize = stage.down * this.sliceSize;
+    this.phaseSize = stage.partitions * this.partitionSize;
+    this.rowSize = rowSize(stage) | 0;
+    this.coefficients = kernels.allocate(routing.rows * this.rowSize);
+  }
+
+  /** An output's whole spectrum. */
+  multiply(target: number, output: number): void {
+    for (let slice = 0; slice < this.up; slice++) this.multiplySlice(target + slice * this.sliceSize, output, slice, 0);
+  }
+
+  /** One slice of an output. `partition` picks one where each has its own inverse, and is 0 otherwise. */
+  multiplySlice(target: number, output: number, slice: number, partition: number): void {
+    const paths = this.paths[output];
+    const offset = slice * this.phaseSize + partition * this.partitionSize;
+    for (let index = 0; index < paths.length; index++) {
+      const { input, row } = paths[index];
+      this.line.fold(target, input, this.row(row) + offset, index > 0);
+    }
+  }
+
+  row(row: number): number {
+    return this.coefficients + row * this.rowSize;
+  }
+}

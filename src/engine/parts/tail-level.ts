@@ -1,0 +1,153 @@
+/**
+ * A share of a long filter in blocks larger than a call. Its taps begin a block and some slack in. Once a
+ * block is in, the slack is the time to work on it, a little in each call; then the result starts to play.
+ */
+import { nextPowerOfTwo, times } from '../../arithmetic.js';
+import type { Kernels } from '../../kernels/kernels.js';
+import type { Stage } from '../../model/plan.js';
+import type { Routing } from '../../model/routing.js';
+import { SpectralFilter } from './spectral-filter.js';
+
+/** A sum is cut by bins within groups of this many partitions, so that it seldom goes to memory. */
+const PARTITIONS_AT_ONCE = 8;
+
+/** Work in steps of about equal cost: a pass of a transform, or a share of a sum. */
+interface Task {
+  readonly steps: number;
+  run(first: number, end: number): void;
+}
+
+export class TailLevel {
+  readonly filter: SpectralFilter;
+  private readonly tasks: Task[];
+  private readonly inputSteps: number;
+  private readonly allSteps: number;
+  /** Two blocks for each output: one plays while the other is made. */
+  private readonly blocks: number[];
+  private playing = 0;
+  private played = 0;
+  private readonly slack: number;
+  /** Frames since the last block came in. */
+  private elapsed = 0;
+  /** Where the two blocks to transform lie in the input rings. */
+  private older = 0;
+  private newer = 0;
+  private stepsWanted = 0;
+  private stepsDone = 0;
+  private task = 0;
+  private taskStep = 0;
+
+  constructor(
+    private readonly kernels: Kernels,
+    private readonly stage: Stage,
+    routing: Routing,
+    rings: readonly number[],
+  ) {
+    const { blockSize, partitions } = stage;
+    const filter = new SpectralFilter(kernels, stage, routing);
+    const transform = kernels.transform(blockSize);
+    const sum = kernels.allocate(2 * blockSize);
+    const wrapped = kernels.allocate(blockSize);
+    const { steps } = transform;
+    const groups = Math.ceil(partitions / PARTITIONS_AT_ONCE);
+    // The largest levels' spectra come from beyond the caches, so a partition costs as much as two passes.
+    const weight = blockSize > 2 ** 14 ? 2 : 1;
+    const forward = rings.map(
+      (ring, input): Task => ({
+        steps,
+        run: (first, end) =>
+          transform.forward(ring + this.older, ring + this.newer, filter.line.slot(input, 0), first, end),
+      }),
+    );
+    const back = filter.paths.flatMap((paths, output): Task[] => [
+      ...paths.flatMap(({ input, row }, index) =>
+        times(groups, (group): Task => {
+          const [start, stop] = [group, group + 1].map((edge) => ((edge * partitions) / groups) | 0);
+          const steps = nextPowerOfTwo(weight * (stop - start)) | 0;
+          const bins = (blockSize / steps) | 0;
+          return {
+            steps,
+            run: (first, end) =>
+              filter.line.foldShare(
+                sum,
+                input,
+                filter.row(row),
+                start,
+                stop - start,
+                first * bins,
+                (end - first) * bins,
+                index + group > 0,
+              ),
+          };
+        }),
+      ),
+      {
+        steps,
+        run: (first, end) =>
+          transform.inverse(wrapped, this.blocks[output] + blockSize - this.playing, sum, first, end),
+      },
+    ]);
+    this.filter = filter;
+    this.slack = stage.firstTap - blockSize;
+    this.blocks = times(routing.outputs, () => kernels.allocate(2 * blockSize));
+    this.tasks = [...forward, ...back];
+    this.inputSteps = forward.length * steps;
+    this.allSteps = this.tasks.reduce((total, task) => total + task.steps, 0);
+  }
+
+  /** Adds the next frames to the outputs. */
+  play(outputs: readonly number[], offset: number, frames: number): void {
+    for (let output = 0; output < outputs.length; output++) {
+      this.kernels.accumulate(outputs[output] + offset, this.blocks[output] + this.playing + this.played, frames);
+    }
+    this.played += frames;
+    this.elapsed += frames;
+  }
+
+  /** Does the work that is due by now. What only `muted` frames would hear is left out. */
+  catchUp(ringEnd: number, ringSize: number, muted: number): void {
+    const { blockSize, partitions, firstTap } = this.stage;
+    if (this.elapsed === blockSize) {
+      this.newer = (ringEnd + ringSize - blockSize) % ringSize;
+      this.older = (ringEnd + ringSize - 2 * blockSize) % ringSize;
+      this.filter.line.advance();
+      if (muted < firstTap) this.begin(this.allSteps);
+      else this.begin(muted < firstTap + (partitions - 1) * blockSize ? this.inputSteps : 0);
+    }
+    if (this.elapsed < this.slack) {
+      this.work(((this.stepsWanted * this.elapsed) / this.slack) | 0);
+    } else if (this.elapsed === this.slack) {
+      this.work(this.stepsWanted);
+      this.playing = blockSize - this.playing;
+      this.played = 0;
+    }
+  }
+
+  reset(): void {
+    this.filter.line.reset();
+    for (const start of this.blocks) this.kernels.samples.fill(0, start, start + 2 * this.stage.blockSize);
+    this.played = 0;
+    this.begin(0);
+  }
+
+  private work(due: number): void {
+    while (this.stepsDone < due) {
+      const task = this.tasks[this.task];
+      const count = Math.min(due - this.stepsDone, task.steps - this.taskStep);
+      task.run(this.taskStep, this.taskStep + count);
+      this.stepsDone += count;
+      this.taskStep += count;
+      if (this.taskStep < task.steps) continue;
+      this.taskStep = 0;
+      this.task++;
+    }
+  }
+
+  private begin(steps: number): void {
+    this.stepsWanted = steps;
+    this.elapsed = 0;
+    this.stepsDone = 0;
+    this.task = 0;
+    this.taskStep = 0;
+  }
+}

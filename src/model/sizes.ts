@@ -1,0 +1,57 @@
+/** The sizes that follow from a stage. Engines, coefficients and the cost model all read them here. */
+import { greatestCommonDivisor, leastCommonMultiple, roundUp } from '../arithmetic.js';
+import { BIN_GROUP, ROW_GROUP } from '../kernels/kernels.js';
+import type { Stage } from './plan.js';
+
+/** Input frames under a direct stage's taps, padded to whole vectors. */
+export function rowWidth(stage: Stage): number {
+  return roundUp(stage.phases ? stage.tapCount : stage.tapCount / stage.up, 4) | 0;
+}
+
+/** Outputs after which a direct stage's phases and the kernel's groups both repeat. */
+export function rowCount(stage: Stage): number {
+  return leastCommonMultiple(stage.up, ROW_GROUP) | 0;
+}
+
+/** An input block has `down` slices of this many bins, and an output block has `up`. */
+export function sliceBins(stage: Stage): number {
+  return (stage.fftSize / 2 / (stage.method === 'polyphase-fft' ? 1 : stage.down)) | 0;
+}
+
+/**
+ * The last frames of a block reach none of its outputs, so overlap-save sets its window back by as
+ * many. That is the relaxed block condition of Muramatsu and Kiya.
+ */
+export function windowSetback(stage: Pick<Stage, 'method' | 'up' | 'down'>): number {
+  return stage.method === 'overlap-save' ? ((stage.down - 1) / stage.up) | 0 : 0;
+}
+
+/** Coefficients that one row of taps turns into. */
+export function rowSize(stage: Stage): number {
+  if (stage.method === 'direct') return rowWidth(stage) * (stage.phases ? 3 * stage.phases : rowCount(stage));
+  return 2 * (stage.keptBins || stage.up * stage.partitions * stage.down * sliceBins(stage));
+}
+
+/** The part of a band's decimation that the block allows in the spectrum. The rest picks frames. */
+export function foldedDecimation(stage: Stage): number {
+  if (stage.method === 'direct') return stage.down;
+  return greatestCommonDivisor(stage.down, greatestCommonDivisor(stage.blockSize, stage.fftSize / BIN_GROUP)) | 0;
+}
+
+/** The most frames that a stage can answer a call with, whatever it holds. */
+export function mostOutput(stage: Stage, inputFrames: number): number {
+  return Math.ceil((roundUp(inputFrames, stage.blockSize) * stage.up) / stage.down);
+}
+
+/** The frames that a band has yet to put out, if its input ends after `received` frames. */
+export function bandRest({ tapCount, blockSize, down }: Stage, received: number): number {
+  if (received === 0) return 0;
+  return Math.ceil((received + tapCount - 1) / down) - Math.ceil((received - (received % blockSize)) / down);
+}
+
+/** Coefficients that a band's taps turn into. They are complex; `inputs` is 2 if the signal is too. */
+export function bandSize(stage: Stage, inputs: number): number {
+  return (
+    2 * (stage.method === 'direct' ? inputs * rowSize(stage) : stage.partitions * (stage.keptBins || stage.fftSize))
+  );
+}

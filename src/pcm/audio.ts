@@ -1,0 +1,85 @@
+/** Audio as users pass it: one `Float32Array` for mono, or an array of them. Answers take the same shape. */
+import { checkCount, isTyped, LIMITS, show } from '../checks.js';
+import type { Channels } from '../engine/buffers/inlet.js';
+import { BinfoldError } from '../errors.js';
+
+/** One channel, or several of the same length. */
+export type Audio = Float32Array | readonly Float32Array[];
+
+/** New arrays in the shape of `Input`. */
+export type SameShape<Input extends Audio> = Input extends Float32Array
+  ? Float32Array<ArrayBuffer>
+  : Float32Array<ArrayBuffer>[];
+
+function refuseAudio(name: string, problem: string): never {
+  throw new BinfoldError('invalid-audio', `${name} ${problem}.`);
+}
+
+/** Checks one argument of each call, and lists its channels without allocating. */
+export class AudioReader {
+  /** The length of the shortest channel last read. */
+  frames = 0;
+  private readonly mono = [new Float32Array(0)] as Float32Array[];
+
+  constructor(
+    private readonly name: string,
+    private readonly channels: number,
+    private readonly equalLengths: boolean,
+  ) {}
+
+  read(audio: Audio): Channels {
+    const { name, channels } = this;
+    const listed = Array.isArray(audio);
+    if (!listed) this.mono[0] = audio as Float32Array;
+    const list: Channels = listed ? audio : this.mono;
+    for (let channel = 0; channel < list.length; channel++) {
+      const samples = list[channel];
+      if (!(samples instanceof Float32Array || isTyped(samples, 'Float32Array'))) {
+        refuseAudio(
+          listed ? `${name}[${channel}]` : name,
+          `is ${show(samples)}, but audio must be a Float32Array, or an array with one for each channel`,
+        );
+      }
+      if (this.equalLengths && samples.length !== list[0].length) {
+        refuseAudio(
+          `${name}[${channel}]`,
+          `has ${samples.length} frames, but ${name}[0] has ${list[0].length}. Pass channels of one length`,
+        );
+      }
+      this.frames = channel === 0 ? samples.length : Math.min(this.frames, samples.length);
+    }
+    if (list.length !== channels) {
+      refuseAudio(
+        name,
+        `has ${list.length} ${list.length === 1 ? 'channel' : 'channels'}, but this stream has ${channels}. Pass one Float32Array for each, or create the stream with other channels`,
+      );
+    }
+    return list;
+  }
+
+  /** Reads an output, which must hold `needed` frames. */
+  readOutput(audio: Audio, needed: number): Channels {
+    const list = this.read(audio);
+    if (this.frames < needed)
+      refuseAudio(
+        this.name,
+        `holds ${this.frames} frames, but this call may write ${needed}. Size it with maxOutputFrames`,
+      );
+    return list;
+  }
+}
+
+/** The first `frames` of an array, in a buffer of their own, so that `.buffer` may be sent as it is. */
+export function trim(samples: Float32Array<ArrayBuffer>, frames: number): Float32Array<ArrayBuffer> {
+  return frames === samples.length ? samples : samples.slice(0, frames);
+}
+
+export function inShape<Input extends Audio>(channels: Float32Array<ArrayBuffer>[], listed: boolean): SameShape<Input> {
+  return (listed || channels.length > 1 ? channels : channels[0]) as SameShape<Input>;
+}
+
+/** The channels of a whole signal. */
+export function readSignal(signal: Audio, name = 'signal'): Channels {
+  const channels = Array.isArray(signal) && typeof signal[0] !== 'number' ? signal.length : 1;
+  return new AudioReader(name, checkCount('The number of channels', channels, LIMITS.channels), true).read(signal);
+}

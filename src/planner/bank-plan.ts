@@ -1,0 +1,163 @@
+/** Plans a filter bank: one block and one forward transform, shared by a stage for each band. */
+
+import { fromDecibels, leastCommonMultiple } from '../arithmetic.js';
+import { BIN_GROUP } from '../kernels/kernels.js';
+import type { Plan, Stage } from '../model/plan.js';
+import { bandSize, foldedDecimation } from '../model/sizes.js';
+import { blockSizes, transformSizes, waitingFrames } from './block-sizes.js';
+import {
+  type Candidate,
+  candidate,
+  cheapest,
+  DEFAULT_BLOCK_DELAY,
+  leastLatency,
+  refuseBudget,
+  SLACK,
+  toPlan,
+} from './choose.js';
+import { Work } from './operation-counts.js';
+import type { Constraints } from './options.js';
+import { analyzeOmission, type OmissionBound } from './pruning.js';
+import { FLOAT32_ERROR, machineFor, roundingError } from './rounding.js';
+import { blockStage, directStage } from './uniform-stages.js';
+
+/** A band's low-pass. Bands with the same taps share one, and so its analysis. */
+export interface BandFilter {
+  readonly taps: Float64Array;
+  readonly gain: number;
+  /** In input frames, if binfold designed it; otherwise 0. */
+  readonly addedDelay: number;
+}
+
+export interface BankProblem {
+  readonly sampleRate: number;
+  /** 1 for a real signal, 2 for I and Q. */
+  readonly inputs: number;
+  readonly attenuation: number;
+  readonly bands: readonly { readonly filter: BandFilter; readonly decimation: number }[];
+}
+
+const LARGEST_BLOCK = 2 ** 15;
+/** In all bands together; it keeps an absurd plan from taking all memory. */
+const MOST_COEFFICIENTS = 2 ** 26;
+const LONGEST_ANALYZED = 2 ** 16;
+/** A rotation is a whole group of bins, so a band may lie this many bins off centre. */
+const OFF_CENTRE = BIN_GROUP / 2 + 1;
+const LEAST_PRUNED_SLICE = 64;
+const OMISSION_MARGIN = 6;
+
+const omissions = new WeakMap<BandFilter, OmissionBound>();
+
+function omissionError(filter: BandFilter, stage: Stage): number {
+  if (!stage.keptBins) return 0;
+  const bound = omissions.get(filter) ?? analyzeOmission(filter.taps, 1);
+  omissions.set(filter, bound);
+  return bound((stage.keptBins / 2 - OFF_CENTRE) / stage.fftSize, stage.fftSize);
+}
+
+function prune(filter: BandFilter, stage: Stage, attenuation: number): Stage {
+  const folded = foldedDecimation(stage);
+  const slice = stage.fftSize / folded;
+  if (stage.partitions > 1 || slice < LEAST_PRUNED_SLICE || stage.tapCount > LONGEST_ANALYZED) return stage;
+  for (let aliases = 1; aliases <= Math.min(16, folded / 2); aliases *= 2) {
+    const pruned = { ...stage, keptBins: aliases * slice };
+    if (omissionError(filter, pruned) <= filter.gain * fromDecibels(-attenuation - OMISSION_MARGIN)) return pruned;
+  }
+  return stage;
+}
+
+/** What blocks might be multiples of: all the decimations, the largest few, or none. */
+function commonFactors({ bands }: BankProblem): number[] {
+  const decimations = [...new Set(bands.map((band) => band.decimation))].sort((a, b) => b - a);
+  const shared = decimations.reduce(
+    (common, each) => (leastCommonMultiple(common, each) <= 1024 ? leastCommonMultiple(common, each) : common),
+    1,
+  );
+  return [...new Set([shared, ...decimations.slice(0, 2), 1])];
+}
+
+function spectralStages(problem: BankProblem, constraints: Constraints, longestWait: number): Stage[][] {
+  const { quantum, backend, blockSize: forced } = constraints;
+  const longest = Math.max(...problem.bands.map((band) => band.filter.taps.length));
+  const shapes = new Map<string, [number, number, number]>();
+  for (const factor of commonFactors(problem)) {
+    for (const blockSize of forced
+      ? [forced]
+      : blockSizes(factor, quantum, Math.max(factor, Math.min(LARGEST_BLOCK, 1024 + 8 * longest)))) {
+      if (waitingFrames(blockSize, quantum) > longestWait) continue;
+      for (const partitionSize of blockSize < longest ? [longest, blockSize] : [longest]) {
+        for (const fftSize of transformSizes(blockSize + partitionSize - 1, BIN_GROUP * factor, backend)) {
+          shapes.set(`${blockSize} ${fftSize} ${partitionSize}`, [blockSize, fftSize, partitionSize]);
+        }
+      }
+    }
+  }
+  return [...shapes.values()].map(([blockSize, fftSize, partitionSize]) => {
+    let previous: { band: BankProblem['bands'][number]; stage: Stage } | undefined;
+    return problem.bands.map((band) => {
+      const { filter, decimation } = band;
+      // Banks tend to be runs of like bands.
+      if (previous?.band.filter === filter && previous.band.decimation === decimation) return previous.stage;
+      const tapCount = filter.taps.length;
+      const stage = blockStage(
+        { up: 1, down: decimation, tapCount },
+        'overlap-save',
+        blockSize,
+        fftSize,
+        Math.ceil(tapCount / partitionSize),
+        partitionSize,
+      );
+      previous = { band, stage: prune(filter, stage, problem.attenuation) };
+      return previous.stage;
+    });
+  });
+}
+
+function bankCandidates(
+  problem: BankProblem,
+  constraints: Constraints,
+  blockDelay: number,
+  filterDelay: number,
+): Candidate[] {
+  const { sampleRate, bands, inputs, attenuation } = problem;
+  const { methods, quantum, backend } = constraints;
+  const lists = methods.includes('overlap-save')
+    ? spectralStages(problem, constraints, (blockDelay + SLACK) * sampleRate)
+    : [];
+  if (methods.includes('direct'))
+    lists.push(
+      bands.map(({ filter, decimation }) => directStage({ up: 1, down: decimation, tapCount: filter.taps.length })),
+    );
+  return lists
+    .filter((stages) => stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0) <= MOST_COEFFICIENTS)
+    .map((stages) => {
+      const machine = machineFor(stages, backend, attenuation);
+      const work = new Work(machine).addBank(stages, inputs, quantum);
+      return candidate(stages, machine, work, waitingFrames(stages[0].blockSize, quantum) / sampleRate, filterDelay);
+    });
+}
+
+export function chooseBankPlan(problem: BankProblem, constraints: Constraints): Plan {
+  const { latencyBudget } = constraints;
+  const filterDelay = Math.max(...problem.bands.map((band) => band.filter.addedDelay)) / problem.sampleRate;
+  const blockDelay = latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - filterDelay;
+  const chosen =
+    cheapest(bankCandidates(problem, constraints, blockDelay, filterDelay), latencyBudget) ??
+    // Only a great many narrow bands have no plan that fits both the default and memory.
+    cheapest(latencyBudget === undefined ? bankCandidates(problem, constraints, Infinity, filterDelay) : []) ??
+    refuseBudget(
+      latencyBudget ?? 0,
+      leastLatency(bankCandidates(problem, constraints, Infinity, filterDelay)),
+      'this filter bank',
+      'use wider bands or taps of your own',
+    );
+  const errors = chosen.stages.map((stage, band) => {
+    const { filter } = problem.bands[band];
+    // I and Q each round, and a complex sample has both.
+    return (
+      Math.SQRT2 * filter.gain * (roundingError(stage, chosen.machine.precision) + FLOAT32_ERROR) +
+      omissionError(filter, stage)
+    );
+  });
+  return toPlan(chosen, Math.max(...errors));
+}

@@ -1,0 +1,105 @@
+/** From candidates to a plan. */
+import { toDecibels } from '../arithmetic.js';
+import { BinfoldError } from '../errors.js';
+import type { Machine } from '../kernels/kernels.js';
+import type { Plan, Stage } from '../model/plan.js';
+import { costOf, preparationCost } from './cost.js';
+import type { Work } from './operation-counts.js';
+
+/** How long a job that changes rate may wait for a block by default, in seconds. */
+export const DEFAULT_BLOCK_DELAY = 0.003;
+
+/** So that a budget copied from a plan or a message is never short by a rounding error. */
+export const SLACK = 1e-12;
+
+export interface Candidate {
+  readonly stages: readonly Stage[];
+  readonly machine: Machine;
+  readonly blockDelay: number;
+  readonly filterDelay: number;
+  readonly cost: number;
+  readonly multiplies: number;
+}
+
+export function candidate(
+  stages: readonly Stage[],
+  machine: Machine,
+  work: Work,
+  blockDelay: number,
+  filterDelay: number,
+): Candidate {
+  return { stages, machine, blockDelay, filterDelay, cost: costOf(work, machine), multiplies: work.multiplies };
+}
+
+/** For a whole signal, delay is nothing and preparing `rows` of coefficients counts. */
+export function quickest(
+  candidates: readonly Candidate[],
+  latencyBudget: number | undefined,
+  frames: number,
+  rows: number,
+): Candidate | undefined {
+  if (frames === Infinity) return cheapest(candidates, latencyBudget);
+  const total = ({ cost, stages }: Candidate): number =>
+    stages.reduce((sum, stage) => sum + rows * preparationCost(stage), cost * (frames + stages[0].blockSize));
+  return within(candidates, latencyBudget)
+    .map((each) => ({ each, time: total(each) }))
+    .sort((a, b) => a.time - b.time)[0]?.each;
+}
+
+function within(candidates: readonly Candidate[], latencyBudget = Infinity): Candidate[] {
+  return candidates.filter((each) => latencyOf(each) <= latencyBudget + SLACK);
+}
+
+function latencyOf({ blockDelay, filterDelay }: Candidate): number {
+  return blockDelay + filterDelay;
+}
+
+/**
+ * The cheapest candidate within the budget. More delay is taken only if it saves time and costs no
+ * more multiplications, so a larger budget never gives a dearer plan by either measure.
+ */
+export function cheapest(candidates: readonly Candidate[], latencyBudget = Infinity): Candidate | undefined {
+  const fitting = within(candidates, latencyBudget);
+  fitting.sort((a, b) => latencyOf(a) - latencyOf(b) || a.cost - b.cost);
+  let best: Candidate | undefined;
+  for (const each of fitting) if (!best || (each.cost < best.cost && each.multiplies <= best.multiplies)) best = each;
+  return best;
+}
+
+export function leastLatency(candidates: readonly Candidate[]): number {
+  return candidates.reduce((least, each) => Math.min(least, latencyOf(each)), Infinity);
+}
+
+/** Rounded up, so that the figure shown works as a budget. */
+export function showSeconds(seconds: number): string {
+  const scale = 10 ** (2 - Math.floor(Math.log10(seconds || 1)));
+  return `${Number((Math.ceil(seconds * scale - 1e-9) / scale).toPrecision(3))} s`;
+}
+
+/** `job` is the subject of the sentence, and `cure` what would lower the least latency. */
+export function refuseBudget(latencyBudget: number, least: number, job: string, cure: string): never {
+  if (least === Infinity) {
+    throw new BinfoldError(
+      'block-condition',
+      `No plan for ${job} fits within memory. Leave method, blockSize and partitions to the planner, or split the job.`,
+    );
+  }
+  throw new BinfoldError(
+    'latency-budget',
+    `latencyBudget is ${latencyBudget} s, but ${job} needs at least ${showSeconds(least)}. Raise the budget${cure && `, or ${cure}`}.`,
+  );
+}
+
+export function toPlan(chosen: Candidate, error: number): Plan {
+  const { machine, blockDelay, filterDelay, multiplies, cost, stages } = chosen;
+  return {
+    ...machine,
+    latency: latencyOf(chosen),
+    blockDelay,
+    filterDelay,
+    multipliesPerFrame: multiplies,
+    cost,
+    errorDb: toDecibels(error),
+    stages,
+  };
+}

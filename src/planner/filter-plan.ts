@@ -1,0 +1,74 @@
+/** Plans a filter with the user's own taps. Nothing is left out: every plan is exact but for rounding. */
+
+import type { Plan, Stage } from '../model/plan.js';
+import type { Routing } from '../model/routing.js';
+import { waitingFrames } from './block-sizes.js';
+import {
+  type Candidate,
+  candidate,
+  cheapest,
+  DEFAULT_BLOCK_DELAY,
+  leastLatency,
+  quickest,
+  refuseBudget,
+  SLACK,
+  toPlan,
+} from './choose.js';
+import { nonUniformStages } from './growing-partitions.js';
+import { Work } from './operation-counts.js';
+import type { Constraints } from './options.js';
+import { FLOAT32_ERROR, machineFor, roundingError } from './rounding.js';
+import { blocksFor, checkForcedSizes, fitsMemory, type Shape, uniformStages } from './uniform-stages.js';
+
+export interface FilterProblem extends Shape {
+  readonly routing: Routing;
+  readonly sampleRate: number;
+  /** A bound on the gain from all inputs to any one output. */
+  readonly gain: number;
+}
+
+function filterCandidates(problem: FilterProblem, constraints: Constraints, latencyBudget: number): Candidate[] {
+  const { routing, sampleRate, tapCount, up, down } = problem;
+  const { backend, quantum, methods, blockSize, partitions } = constraints;
+  const longestWait = (latencyBudget + SLACK) * sampleRate;
+  const evaluate = (stages: Stage[], rowSamples?: number): Candidate => {
+    const machine = machineFor(stages, backend);
+    const work = new Work(machine).addStages(stages, routing, quantum, rowSamples);
+    return candidate(stages, machine, work, waitingFrames(stages[0].blockSize, quantum) / sampleRate, 0);
+  };
+  const lists = uniformStages(problem, constraints, longestWait)
+    .filter(fitsMemory)
+    .map((stage) => [stage]);
+  if (up === down && methods.includes('overlap-save') && !blockSize && !partitions) {
+    lists.push(
+      ...nonUniformStages(
+        tapCount,
+        routing,
+        blocksFor(problem, constraints, longestWait),
+        constraints,
+        (stage) => evaluate([stage], 2 * tapCount).cost,
+      ),
+    );
+  }
+  return lists.map((stages) => evaluate(stages));
+}
+
+export function chooseFilterPlan(problem: FilterProblem, constraints: Constraints): Plan {
+  checkForcedSizes(problem, constraints);
+  const budget = constraints.latencyBudget ?? (problem.up === problem.down ? 0 : DEFAULT_BLOCK_DELAY);
+  let chosen = quickest(
+    filterCandidates(problem, constraints, budget),
+    budget,
+    constraints.frames,
+    problem.routing.rows,
+  );
+  if (!chosen) {
+    const all = filterCandidates(problem, constraints, Infinity);
+    // A default yields to a forced method; a budget that the user gave does not.
+    if (constraints.latencyBudget === undefined) chosen = cheapest(all, leastLatency(all));
+    chosen ??= refuseBudget(budget, leastLatency(all), 'this filter', 'leave method and blockSize to the planner');
+  }
+  const { precision } = chosen.machine;
+  const rounding = Math.max(...chosen.stages.map((stage) => roundingError(stage, precision)));
+  return toPlan(chosen, problem.gain * (rounding + FLOAT32_ERROR));
+}

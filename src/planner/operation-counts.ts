@@ -1,0 +1,186 @@
+/** Counts what a stage asks of the kernels, for each of its input frames. `cost.ts` prices the counts. */
+import { isPowerOfTwo, nextPowerOfTwo } from '../arithmetic.js';
+import { laneCount, type Machine } from '../kernels/kernels.js';
+import { chooseRadices } from '../kernels/radices.js';
+import type { Stage } from '../model/plan.js';
+import { pathCount, type Routing } from '../model/routing.js';
+import { bandSize, foldedDecimation, rowSize, rowWidth, sliceBins } from '../model/sizes.js';
+
+/** A pass's time for each point, next to that of radix 4, and its real multiplications. By radix. */
+const PASS_WEIGHTS = [0, 0, 0.65, 1, 1, 1.4, 0, 1.95];
+const PASS_MULTIPLIES = [0, 0, 2, 4, 3, 6.4, 0, 8.6];
+
+/** Data that outgrows this has to come from further away. */
+const SECOND_CACHE_BYTES = 2 ** 20;
+
+type TransformWork = Pick<Work, 'passes' | 'points' | 'generalPoints' | 'multiplies'>;
+
+/** A plan's candidates share a few dozen lengths. */
+const transformsSeen = new Map<number, TransformWork>();
+
+function countTransform(points: number, lanes: number): TransformWork {
+  const radices = lanes > 1 && chooseRadices(points, lanes);
+  if (radices) {
+    const total = (byRadix: readonly number[]): number =>
+      points * radices.reduce((sum, radix) => sum + byRadix[radix], 0);
+    return {
+      passes: radices.length,
+      points: total(PASS_WEIGHTS),
+      generalPoints: 0,
+      multiplies: total(PASS_MULTIPLIES),
+    };
+  }
+  // Bluestein's route takes two transforms of at least twice the length.
+  const size = isPowerOfTwo(points) ? points : 2 * nextPowerOfTwo(2 * points);
+  return {
+    passes: 0,
+    points: 0,
+    generalPoints: size * (Math.log2(size) + 4),
+    multiplies: size * (1.5 * Math.log2(size) + 4),
+  };
+}
+
+function transformWork(points: number, lanes: number): TransformWork {
+  const key = 8 * points + lanes;
+  const work = transformsSeen.get(key) ?? countTransform(points, lanes);
+  if (transformsSeen.size < 4096) transformsSeen.set(key, work);
+  return work;
+}
+
+export class Work {
+  calls = 0;
+  passes = 0;
+  /** Points through a radix-4 pass, or its equal. */
+  points = 0;
+  /** Points through a radix-2 level of fft.js. */
+  generalPoints = 0;
+  /** Products in a fold, and the share of them that miss the second cache. */
+  bins = 0;
+  farBins = 0;
+  /** Bins of a fold's sum that go to memory. */
+  sums = 0;
+  copied = 0;
+  gathered = 0;
+  taps = 0;
+  dots = 0;
+  interpolatedTaps = 0;
+  mixed = 0;
+  multiplies = 0;
+  private readonly sampleBytes: number;
+
+  constructor(private readonly machine: Machine) {
+    this.sampleBytes = machine.precision === 'single' ? 4 : 8;
+  }
+
+  /** A resampler's stages in series, or a filter's side by side. One level alone is given the whole filter's `rowSamples`. */
+  addStages(
+    stages: readonly Stage[],
+    routing: Routing,
+    quantum: number,
+    rowSamples = stages.reduce((sum, stage) => sum + rowSize(stage), 0),
+  ): this {
+    const footprint = (routing.rows + routing.inputs) * rowSamples;
+    const [first] = stages;
+    for (const stage of stages) {
+      if (stage === first || stage.firstTap > 0) this.addStage(stage, routing, 1, quantum, footprint);
+      else
+        this.addStage(
+          stage,
+          routing,
+          first.up / first.down,
+          (Math.max(quantum, first.blockSize) * first.up) / first.down,
+          footprint,
+        );
+    }
+    return this;
+  }
+
+  /** `rate` is how often per frame, here and below. `footprint` is the whole job's spectra, in samples. */
+  private addStage(stage: Stage, routing: Routing, rate: number, quantum: number, footprint: number): void {
+    const { method, up, down, blockSize, fftSize, partitions } = stage;
+    const { inputs, outputs } = routing;
+    const paths = pathCount(routing);
+    this.copied += rate * inputs;
+    if (method === 'direct') {
+      this.addDirect(stage, inputs, paths, rate, quantum);
+      return;
+    }
+    const blocks = rate / blockSize;
+    const bins = sliceBins(stage);
+    const inverses = stage.inverseFfts === 'each' ? partitions : 1;
+    this.sums +=
+      blocks * paths * up * bins * Math.max(inverses, stage.keptBins ? 1 : Math.ceil((down * partitions) / 8));
+    this.addFold(
+      stage.keptBins || up * down * partitions * bins,
+      stage.keptBins ? 4 : up * inverses,
+      blocks * paths,
+      footprint,
+    );
+    this.calls += blocks * (inputs + outputs);
+    if (method === 'polyphase-fft') {
+      this.addTransform(bins, blocks * (inputs * down + outputs * up * inverses));
+      this.calls += blocks * (inputs * down + outputs * up * (2 * inverses - 1));
+      this.gathered += blocks * inputs * down * fftSize + (rate * outputs * up) / down;
+      return;
+    }
+    this.addTransform(down * bins, blocks * inputs);
+    this.addTransform(up * bins, blocks * outputs);
+    this.copied += (rate * outputs * up) / down + blocks * paths * 2 * stage.keptBins;
+    if (method === 'overlap-add') {
+      this.calls += blocks * (inputs + 4 * outputs);
+      this.copied += rate * inputs + blocks * outputs * 5 * up * bins;
+    }
+    // A tail level is visited in every call.
+    if (stage.firstTap > 0) this.calls += (rate * 2 * outputs) / Math.min(quantum, blockSize);
+  }
+
+  addBank(stages: readonly Stage[], inputs: number, quantum: number): this {
+    const [{ method, blockSize, fftSize }] = stages;
+    const footprint = stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0);
+    if (method !== 'direct') {
+      this.addTransform(fftSize, 1 / blockSize);
+      this.copied += inputs + (2 * fftSize) / blockSize;
+    }
+    for (const stage of stages) {
+      this.mixed += 1 / stage.down;
+      this.multiplies += 8 / stage.down;
+      // The phasor's start takes a sine and a cosine.
+      this.calls += 4 / Math.max(blockSize, method === 'direct' ? quantum : 1);
+      if (method === 'direct') {
+        this.copied += inputs;
+        this.addDirect(stage, inputs, 2 * inputs, 1, quantum);
+      } else {
+        this.addFold(stage.partitions * (stage.keptBins || fftSize), stage.partitions, 1 / blockSize, footprint);
+        this.sums += (stage.partitions * fftSize) / foldedDecimation(stage) / blockSize;
+        this.addTransform(fftSize / foldedDecimation(stage), 1 / blockSize);
+      }
+    }
+    return this;
+  }
+
+  private addDirect(stage: Stage, inputs: number, paths: number, rate: number, quantum: number): void {
+    const dots = (rate * paths * stage.up) / stage.down;
+    const taps = dots * rowWidth(stage);
+    this.calls += (inputs + paths) / quantum;
+    this.dots += dots;
+    if (stage.phases) this.interpolatedTaps += taps;
+    else this.taps += taps;
+    this.multiplies += stage.phases ? 3 * taps : taps;
+  }
+
+  private addFold(bins: number, calls: number, rate: number, footprint: number): void {
+    this.calls += rate * calls;
+    this.bins += rate * bins;
+    this.farBins += rate * bins * Math.max(0, 1 - SECOND_CACHE_BYTES / (2 * footprint * this.sampleBytes));
+    this.multiplies += 4 * rate * bins;
+  }
+
+  private addTransform(points: number, rate: number): void {
+    const pass = transformWork(points, laneCount(this.machine));
+    this.calls += rate;
+    this.passes += rate * pass.passes;
+    this.points += rate * pass.points;
+    this.generalPoints += rate * pass.generalPoints;
+    this.multiplies += rate * pass.multiplies;
+  }
+}

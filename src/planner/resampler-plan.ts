@@ -1,0 +1,138 @@
+import { fromDecibels } from '../arithmetic.js';
+import { steepPrototype } from '../design/prototype.js';
+import { memoize } from '../memoize.js';
+import type { Plan, Stage } from '../model/plan.js';
+import { sharedRow } from '../model/routing.js';
+import { sliceBins } from '../model/sizes.js';
+import { waitingFrames } from './block-sizes.js';
+import {
+  type Candidate,
+  candidate,
+  DEFAULT_BLOCK_DELAY,
+  leastLatency,
+  quickest,
+  refuseBudget,
+  SLACK,
+  showSeconds,
+  toPlan,
+} from './choose.js';
+import { Work } from './operation-counts.js';
+import type { Constraints } from './options.js';
+import { analyzeOmission, type OmissionBound } from './pruning.js';
+import { ratioOf } from './ratio.js';
+import { listRoutes, type ResamplerProblem, type Route } from './resampler-routes.js';
+import { FLOAT32_ERROR, machineFor, roundingError } from './rounding.js';
+import { checkForcedSizes, directStage, fitsMemory, uniformStages } from './uniform-stages.js';
+
+/** Taps for each frame of the lower rate in the analysis. The result hardly depends on it. */
+const ANALYZED_PHASES = 16;
+/** The running plan samples the prototype at other phases than the analysis does. */
+const PHASE_MARGIN = 1.6;
+/** How far below the preset the error of missing bins must stay, in dB. */
+const OMISSION_MARGIN = 6;
+
+const omissionOf = memoize((attenuation: number, passband: number): OmissionBound => {
+  const prototype = steepPrototype({ attenuation, passband }, 'linear');
+  const taps = new Float64Array(Math.floor(prototype.length * ANALYZED_PHASES) + 1);
+  return analyzeOmission(
+    taps.map((_, index) => prototype.at(index / ANALYZED_PHASES)),
+    ANALYZED_PHASES,
+  );
+});
+
+function omissionError({ inputRate, outputRate, quality }: ResamplerProblem, stage: Stage): number {
+  if (!stage.keptBins) return 0;
+  const lowerFrames = (stage.fftSize * Math.min(inputRate, outputRate)) / inputRate;
+  const cutoff = Math.min(4, stage.keptBins / lowerFrames);
+  return (
+    PHASE_MARGIN *
+    omissionOf(quality.attenuation, quality.passband)(cutoff / ANALYZED_PHASES, lowerFrames * ANALYZED_PHASES)
+  );
+}
+
+/** The stage with as few bins in its fold as the quality allows. A slice of a low-pass is no low-pass, so it needs one partition. */
+function prune(problem: ResamplerProblem, stage: Stage): Stage {
+  if (stage.method !== 'overlap-save' || stage.partitions > 1 || problem.phase !== 'linear') return stage;
+  // A transform that is mostly overlap never wins, and the analysis takes milliseconds.
+  if (4 * stage.blockSize < stage.fftSize) return stage;
+  const allowed = fromDecibels(-problem.quality.attenuation - OMISSION_MARGIN);
+  for (let aliases = 2; aliases <= Math.min(8, stage.down / 2); aliases += 2) {
+    const pruned = { ...stage, keptBins: aliases * stage.up * sliceBins(stage) };
+    if (omissionError(problem, pruned) <= allowed) return pruned;
+  }
+  return stage;
+}
+
+function routeCandidates(
+  problem: ResamplerProblem,
+  route: Route,
+  constraints: Constraints,
+  blockDelay: number,
+): Candidate[] {
+  const { inputRate, channels, quality } = problem;
+  const { quantum, backend } = constraints;
+  const { steep, fraction, advance } = route;
+  const routing = sharedRow(channels);
+  const longestWait = (blockDelay + SLACK) * inputRate;
+  return uniformStages(steep, constraints, longestWait)
+    .filter((stage) => waitingFrames(stage.blockSize, quantum) <= longestWait)
+    .map((stage) => prune(problem, { ...stage, advance }))
+    .filter(fitsMemory)
+    .map((first) => {
+      const stages = fraction ? [first, fraction] : [first];
+      const machine = machineFor(stages, backend, quality.attenuation);
+      const work = new Work(machine).addStages(stages, routing, quantum);
+      return candidate(stages, machine, work, waitingFrames(first.blockSize, quantum) / inputRate, route.filterDelay);
+    });
+}
+
+/** `blockDelay` gives each route's longest wait for a block. */
+function resamplerCandidates(
+  problem: ResamplerProblem,
+  constraints: Constraints,
+  blockDelay: (route: Route) => number,
+): Candidate[] {
+  return listRoutes(problem).flatMap((route) => routeCandidates(problem, route, constraints, blockDelay(route)));
+}
+
+function refuse(problem: ResamplerProblem, constraints: Constraints): never {
+  const { inputRate, outputRate, quality, phase } = problem;
+  const leastFor = (variant: ResamplerProblem): number =>
+    leastLatency(
+      resamplerCandidates(variant, constraints, () => (constraints.methods.includes('direct') ? 0 : Infinity)),
+    );
+  const least = leastFor(problem);
+  if (least === Infinity) checkForcedSizes(listRoutes(problem)[0].steep, constraints);
+  const cure =
+    phase === 'linear' && least < Infinity
+      ? `use phase: 'minimum' (${showSeconds(leastFor({ ...problem, phase: 'minimum' }))})`
+      : 'use a lower quality';
+  return refuseBudget(
+    constraints.latencyBudget ?? 0,
+    least,
+    `resampling from ${inputRate} to ${outputRate} Hz at ${quality.attenuation} dB`,
+    cure,
+  );
+}
+
+export function chooseResamplerPlan(problem: ResamplerProblem, constraints: Constraints): Plan {
+  const { latencyBudget, backend, quantum } = constraints;
+  const { up, down } = ratioOf(problem.inputRate, problem.outputRate);
+  if (up === down && !problem.trimmed) {
+    const stages = [directStage({ up, down, tapCount: 1 })];
+    const machine = machineFor(stages, backend);
+    const work = new Work(machine).addStages(stages, sharedRow(problem.channels), quantum);
+    return toPlan(candidate(stages, machine, work, 0, 0), FLOAT32_ERROR);
+  }
+  const blockDelay = (route: Route): number =>
+    latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - route.filterDelay;
+  const chosen =
+    quickest(resamplerCandidates(problem, constraints, blockDelay), latencyBudget, constraints.frames, 1) ??
+    refuse(problem, constraints);
+  // The stages round independently of each other.
+  const rounding = Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.machine.precision)));
+  const interpolation = chosen.stages.some((stage) => stage.phases)
+    ? fromDecibels(-problem.quality.attenuation - 14)
+    : 0;
+  return toPlan(chosen, rounding + FLOAT32_ERROR + interpolation + omissionError(problem, chosen.stages[0]));
+}

@@ -1,0 +1,118 @@
+/**
+ * The routes from one rate to another. A steep filter either makes the whole ratio, or a simple part
+ * of it; a short direct stage then makes the fraction that is left.
+ */
+import { fromDecibels, greatestCommonDivisor, nextPowerOfTwo, roundUp } from '../arithmetic.js';
+import { LIMITS } from '../checks.js';
+import { fractionPrototype, type Prototype, steepPrototype } from '../design/prototype.js';
+import type { Phase, QualitySpecification } from '../design/quality.js';
+import type { Stage } from '../model/plan.js';
+import { ratioOf } from './ratio.js';
+import { directStage, type Shape } from './uniform-stages.js';
+
+export interface ResamplerProblem {
+  readonly inputRate: number;
+  readonly outputRate: number;
+  readonly channels: number;
+  readonly quality: QualitySpecification;
+  readonly phase: Phase;
+  /** The ratio will be trimmed as it runs, so the last stage must interpolate. */
+  readonly trimmed: boolean;
+}
+
+export interface Route {
+  readonly steep: Shape;
+  /** The steep stage's own advance, when it is the only one. */
+  readonly advance: number;
+  readonly fraction: Stage | undefined;
+  readonly filterDelay: number;
+}
+
+/** With less room above the signal than this, the second stage is no longer short. */
+const LEAST_OVERSAMPLING = 1.3;
+/** Past this many phases a table no longer fits the second cache, and interpolating is quicker. */
+const MOST_STORED_PHASES = 1024;
+/** Past this a single stage's taps take too long to design. */
+const MOST_STEEP_PHASES = 640;
+
+/** The steep prototype on a first stage's grid. A linear-phase peak falls on one of the stage's outputs. */
+export function sampleSteep(
+  problem: ResamplerProblem,
+  up: number,
+  down: number,
+): { tapCount: number; peak: number; tap(index: number): number } {
+  const prototype = steepPrototype(problem.quality, problem.phase);
+  const density = (problem.inputRate * up) / Math.min(problem.inputRate, problem.outputRate);
+  const rise = prototype.delay * density;
+  const peak = problem.phase === 'linear' ? roundUp(Math.floor(rise), down) : rise;
+  return {
+    tapCount: Math.floor(peak - rise + prototype.length * density) + 1,
+    peak,
+    tap: (index) => (prototype.at(prototype.delay + (index - peak) / density) * up) / density,
+  };
+}
+
+function oversamplingAfter(
+  { inputRate, outputRate }: ResamplerProblem,
+  { up, down }: Pick<Shape, 'up' | 'down'>,
+): number {
+  return (inputRate * up) / down / Math.min(inputRate, outputRate);
+}
+
+/** The second stage's filter, in its input frames. */
+export function fractionAfter(problem: ResamplerProblem, steep: Shape): Prototype {
+  return fractionPrototype(problem.quality.attenuation, oversamplingAfter(problem, steep));
+}
+
+/** `delay` is the first stage's, in its output frames, as far as it is to be taken out. */
+function fractionStage(
+  problem: ResamplerProblem,
+  steep: Shape,
+  up: number,
+  down: number,
+  delay: number,
+): { stage: Stage; frames: number } {
+  // Whole frames of an oversampled signal need no filter to be picked.
+  if (up === 1 && !problem.trimmed) return { stage: directStage({ up, down, tapCount: 1 }, delay), frames: 0 };
+  const { length, delay: frames } = fractionAfter(problem, steep);
+  const advance = (delay + frames) * up;
+  if (up <= MOST_STORED_PHASES && !problem.trimmed)
+    return { stage: directStage({ up, down, tapCount: length * up }, advance), frames };
+  // A quadratic through Chebyshev points misses a tone by the cube of its turn in one phase, over 192.
+  const turn = Math.cbrt(192 * fromDecibels(-problem.quality.attenuation - 20));
+  const phases = nextPowerOfTwo(Math.PI / oversamplingAfter(problem, steep) / turn);
+  return { stage: directStage({ up, down, tapCount: length }, advance, phases), frames };
+}
+
+export function listRoutes(problem: ResamplerProblem): Route[] {
+  const { inputRate, outputRate, trimmed } = problem;
+  const ratio = ratioOf(inputRate, outputRate);
+  const route = (up: number, down: number, alone: boolean): Route => {
+    const { tapCount, peak } = sampleSteep(problem, up, down);
+    const steep = { up, down, tapCount };
+    const advance = problem.phase === 'linear' ? peak : 0;
+    const filterDelay = peak / (inputRate * up);
+    if (alone) return { steep, advance, fraction: undefined, filterDelay };
+    const common = greatestCommonDivisor(ratio.up * down, ratio.down * up);
+    const { stage, frames } = fractionStage(
+      problem,
+      steep,
+      (ratio.up * down) / common,
+      (ratio.down * up) / common,
+      advance / down,
+    );
+    return { steep, advance: 0, fraction: stage, filterDelay: filterDelay + (frames * down) / (inputRate * up) };
+  };
+  const halvings = nextPowerOfTwo(inputRate / outputRate) / 2;
+  const decimations = new Set([1, halvings / 2, halvings, (3 * halvings) / 4].filter(Number.isInteger));
+  const routes = [[2, 1], [3, 2], ...[...decimations].map((down) => [1, down])]
+    .filter(
+      ([up, down]) =>
+        oversamplingAfter(problem, { up, down }) >= LEAST_OVERSAMPLING && (up === 1 || inputRate < 3 * outputRate),
+    )
+    .filter(([up, down]) => trimmed || up * ratio.down !== down * ratio.up)
+    .map(([up, down]) => route(up, down, false));
+  if (!trimmed && (Math.max(ratio.up, ratio.down) <= MOST_STEEP_PHASES || Math.min(ratio.up, ratio.down) === 1))
+    routes.push(route(ratio.up, ratio.down, true));
+  return routes.filter(({ steep }) => steep.tapCount <= LIMITS.tapsPerRow);
+}

@@ -1,0 +1,64 @@
+/** What rounding does to a plan: which precision it needs, and the error that is left. */
+
+import { nextPowerOfTwo } from '../arithmetic.js';
+import { absoluteSum, largest, magnitudeResponse } from '../design/magnitude.js';
+import type { OwnRow } from '../design/taps.js';
+import type { Backend, Machine, Precision } from '../kernels/kernels.js';
+import type { Stage } from '../model/plan.js';
+import { rowWidth } from '../model/sizes.js';
+import type { Steps } from '../steps.js';
+
+/** The largest relative error of one rounding in single precision. */
+const HALF_ULP = 2 ** -24;
+/** Single-precision transforms leave noise near -133 dB, which serves attenuations up to this. */
+const MOST_SINGLE_ATTENUATION = 124;
+/** Longer chains of additions lose too much in single precision. */
+const LONGEST_SINGLE_SUM = 512;
+const GAIN_SEGMENT = 4096;
+
+/** Additions, one after the other, behind an output sample or bin. */
+function chainOf(stage: Stage): number {
+  if (stage.method === 'direct') return rowWidth(stage) / 4;
+  if (stage.keptBins) return 4;
+  // The fold sums eight slices at a time.
+  const terms = stage.partitions * stage.down;
+  return stage.inverseFfts === 'each' ? stage.down + stage.partitions : Math.min(terms, 8) + terms / 8;
+}
+
+export function machineFor(stages: readonly Stage[], backend: Backend, attenuation = 0): Machine {
+  const single =
+    backend === 'simd' &&
+    attenuation <= MOST_SINGLE_ATTENUATION &&
+    stages.every((stage) => chainOf(stage) <= LONGEST_SINGLE_SUM);
+  return { backend, precision: single ? 'single' : 'double' };
+}
+
+/**
+ * The largest error in any sample, for a full-scale tone through a filter of unit gain. A transform's
+ * roundings add like noise, and its term is about six standard deviations. A sum's can all lean one way.
+ */
+export function roundingError(stage: Stage, precision: Precision): number {
+  if (precision === 'double') return 0;
+  const transforms =
+    stage.method === 'direct' ? 4 : 3.6 * Math.sqrt(Math.log2(stage.fftSize * Math.max(1, stage.up / stage.down)));
+  return HALF_ULP * (transforms + 0.4 * chainOf(stage));
+}
+
+/** Audio enters and leaves as Float32, whatever the precision between. */
+export const FLOAT32_ERROR = 2 * HALF_ULP;
+
+/** A bound on the gain at any frequency: the sum of the segments' peaks, which is quick to find. */
+export function* gainBound(taps: OwnRow): Steps<number> {
+  let gain = 0;
+  for (let start = 0; start < taps.length; start += GAIN_SEGMENT) {
+    const segment = taps.subarray(start, start + GAIN_SEGMENT);
+    const oversampling = taps.length > GAIN_SEGMENT ? 2 : 8;
+    // Bernstein's inequality bounds what lies between the samples of the spectrum.
+    const peak =
+      largest(magnitudeResponse(segment, nextPowerOfTwo(oversampling * segment.length))) /
+      Math.cos(Math.PI / (2 * oversampling));
+    gain += Math.min(peak, absoluteSum(segment));
+    yield;
+  }
+  return gain;
+}

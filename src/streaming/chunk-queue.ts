@@ -1,0 +1,48 @@
+import { type Channels, copyFrames } from '../engine/buffers/inlet.js';
+
+interface Link {
+  readonly channels: Channels;
+  next: Link | undefined;
+}
+
+/** Audio that waits to be played, in the chunks that it came in. Positions count frames since the first. */
+export class ChunkQueue {
+  written = 0;
+  taken = 0;
+  private first: Link | undefined;
+  private last: Link | undefined;
+  private offset = 0;
+
+  get length(): number {
+    return this.written - this.taken;
+  }
+
+  push(channels: Channels): void {
+    const link = { channels, next: undefined };
+    if (this.first && this.last) this.last.next = link;
+    else this.first = link;
+    this.last = link;
+    this.written += channels[0].length;
+  }
+
+  take(outputs: Channels, frames: number): void {
+    for (let done = 0; done < frames && this.first; ) {
+      const { channels, next } = this.first;
+      const count = Math.min(frames - done, channels[0].length - this.offset);
+      for (let channel = 0; channel < outputs.length; channel++)
+        copyFrames(outputs[channel], done, channels[channel], this.offset, count);
+      done += count;
+      this.offset = (this.offset + count) % channels[0].length;
+      if (this.offset === 0) this.first = next;
+    }
+    if (!this.first) this.last = undefined;
+    this.taken += frames;
+  }
+
+  clear(): void {
+    this.first = undefined;
+    this.last = undefined;
+    this.offset = 0;
+    this.taken = this.written;
+  }
+}
