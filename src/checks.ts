@@ -1,5 +1,5 @@
 /** Checks on what users pass in. Each returns the value, or throws an error that says what would work. */
-import { BinfoldError } from './errors.js';
+import { BinfoldError, refuseFile } from './errors.js';
 
 export const LIMITS = {
   tapsPerRow: 2 ** 22,
@@ -74,4 +74,14 @@ export function checkRatio(description: string, ratio: number): void {
 /** Tells typed arrays apart by name, which also holds for those from another frame. */
 export function isTyped(value: unknown, kind: string): boolean {
   return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === kind;
+}
+
+/** Checks the size of a response in a file, before its samples are stored. */
+export function checkExtent(channels: number, frames: number): void {
+  if (frames === 0) refuseFile('The file holds no samples. Export the response again.');
+  if (channels <= LIMITS.channels ** 2 && frames <= LIMITS.tapsPerRow && channels * frames <= LIMITS.tapsInAll) return;
+  throw new BinfoldError(
+    'limit-exceeded',
+    `The file holds at least ${frames} frames in ${channels} channels, but the limits are ${LIMITS.tapsPerRow} frames, ${LIMITS.channels ** 2} channels and ${LIMITS.tapsInAll} samples in all. Trim the response.`,
+  );
 }

@@ -28,3 +28,11 @@ export class BinfoldError extends Error {
     this.code = code;
   }
 }
+
+export function refuseFile(message: string): never {
+  throw new BinfoldError('unreadable-file', message);
+}
+
+export function refuseAmbiguous(message: string): never {
+  throw new BinfoldError('ambiguous-file', message);
+}

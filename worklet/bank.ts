@@ -1,5 +1,6 @@
-import { BankEngine, type TunedPiece } from '../src/engine/bank-engine.js';
-import { type Channels, NO_CHANNELS } from '../src/engine/buffers/inlet.js';
+import { BankEngine } from '../src/engine/bank-engine.js';
+import { type Channels, NO_CHANNELS } from '../src/model/channels.js';
+import type { TunedPiece } from '../src/model/piece.js';
 import type { Plan } from '../src/model/plan.js';
 import { bandRest, mostOutput } from '../src/model/sizes.js';
 import type { Commands, Delivery } from '../src/nodes/protocol.js';

@@ -1,5 +1,5 @@
-import { type Channels, NO_CHANNELS } from '../src/engine/buffers/inlet.js';
 import type { Engine } from '../src/engine/engine.js';
+import { type Channels, NO_CHANNELS } from '../src/model/channels.js';
 import type { Commands, Delivery } from '../src/nodes/protocol.js';
 import type { Format } from '../src/pcm/formats.js';
 import { Chunker, framesToTake } from './chunker.js';

@@ -1,4 +1,4 @@
-import type { Channels } from '../src/engine/buffers/inlet.js';
+import type { Channels } from '../src/model/channels.js';
 import type { Commands } from '../src/nodes/protocol.js';
 import { SteadyFilter } from '../src/streaming/fixed-latency-filter.js';
 import { type Switch, SwitchingFilter } from '../src/streaming/switching-filter.js';

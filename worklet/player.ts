@@ -1,5 +1,5 @@
-import type { Channels } from '../src/engine/buffers/inlet.js';
 import type { Engine } from '../src/engine/engine.js';
+import type { Channels } from '../src/model/channels.js';
 import type { Commands, Progress } from '../src/nodes/protocol.js';
 import { Playout, type PlayoutListener, type PlayoutSettings } from '../src/streaming/playout.js';
 import { EngineProcessor } from './processor.js';

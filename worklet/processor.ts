@@ -1,5 +1,6 @@
-import type { Channels } from '../src/engine/buffers/inlet.js';
-import { Engine, type Piece } from '../src/engine/engine.js';
+import { Engine } from '../src/engine/engine.js';
+import type { Channels } from '../src/model/channels.js';
+import type { Piece } from '../src/model/piece.js';
 import type { Plan } from '../src/model/plan.js';
 import type { Routing } from '../src/model/routing.js';
 import type { Call, EngineCommands, Report } from '../src/nodes/protocol.js';

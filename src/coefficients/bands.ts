@@ -1,9 +1,9 @@
 /** A band's coefficients: its low-pass, moved to its centre. */
 import { modulo } from '../arithmetic.js';
-import type { TunedPiece } from '../engine/bank-engine.js';
 import { BIN_GROUP, laneCount } from '../kernels/kernels.js';
 import { Fourier } from '../kernels/portable/fourier.js';
 import { memoize } from '../memoize.js';
+import type { TunedPiece } from '../model/piece.js';
 import type { Plan, Stage } from '../model/plan.js';
 import { rowSize } from '../model/sizes.js';
 import { directTable } from './tables.js';

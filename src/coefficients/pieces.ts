@@ -1,6 +1,6 @@
 /** From a plan to the pieces that its engine loads. Each is made when it is asked for. */
 import type { OwnRow } from '../design/taps.js';
-import type { Piece } from '../engine/engine.js';
+import type { Piece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import { rowSize } from '../model/sizes.js';
 import { fractionAfter, type ResamplerProblem, sampleSteep } from '../planner/resampler-routes.js';

@@ -1,5 +1,5 @@
-import type { Piece } from '../engine/engine.js';
 import { binOffset, type Machine } from '../kernels/kernels.js';
+import type { Piece } from '../model/piece.js';
 
 export type Values = Piece['values'];
 

@@ -60,3 +60,10 @@ export function copyRow(name: string, given: unknown): Float64Array {
   checkValues(name, row);
   return new Float64Array(row);
 }
+
+/** A response as read from a file. It may be given as `taps` as it is. */
+export interface ImpulseResponse {
+  channels: Float32Array<ArrayBuffer>[];
+  /** Present if the file or the options state it. */
+  sampleRate?: number;
+}

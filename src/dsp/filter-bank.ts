@@ -1,8 +1,8 @@
 import { roundUp } from '../arithmetic.js';
 import { checkCount, show } from '../checks.js';
 import { BankEngine } from '../engine/bank-engine.js';
-import { type Channels, NO_CHANNELS } from '../engine/buffers/inlet.js';
 import { BinfoldError } from '../errors.js';
+import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import type { Plan } from '../model/plan.js';
 import { bandRest, mostOutput } from '../model/sizes.js';
 import { type Audio, AudioReader, trim } from '../pcm/audio.js';

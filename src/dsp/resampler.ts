@@ -1,8 +1,8 @@
 import { checkChoice, checkCount, checkOptions, checkRate, checkRatio, LIMITS } from '../checks.js';
 import { resamplerPieces } from '../coefficients/pieces.js';
 import { type Phase, type Quality, resolveQuality } from '../design/quality.js';
-import type { Channels } from '../engine/buffers/inlet.js';
 import type { Engine } from '../engine/engine.js';
+import type { Channels } from '../model/channels.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { type Audio, inShape, readSignal, type SameShape } from '../pcm/audio.js';

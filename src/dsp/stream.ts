@@ -1,7 +1,8 @@
 import { times } from '../arithmetic.js';
 import { checkCount } from '../checks.js';
-import { type Channels, NO_CHANNELS } from '../engine/buffers/inlet.js';
-import { type Converter, Engine, type Piece } from '../engine/engine.js';
+import { type Converter, Engine } from '../engine/engine.js';
+import { type Channels, NO_CHANNELS } from '../model/channels.js';
+import type { Piece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { type Audio, AudioReader, inShape, type SameShape, trim } from '../pcm/audio.js';

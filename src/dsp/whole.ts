@@ -1,7 +1,7 @@
 /** Runs an engine over a whole signal. */
 import { times } from '../arithmetic.js';
-import { type Channels, NO_CHANNELS } from '../engine/buffers/inlet.js';
 import type { Engine } from '../engine/engine.js';
+import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import { type Constraints, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import type { Steps } from '../steps.js';
 import { FrameQueue } from '../streaming/frame-queue.js';

@@ -1,20 +1,15 @@
 import type { Kernels } from '../kernels/kernels.js';
+import type { Channels } from '../model/channels.js';
+import type { TunedPiece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import { wholeStages } from '../model/stage.js';
 import type { BankRunner } from './bank/bank-runner.js';
 import { DirectBank } from './bank/direct-bank.js';
-import type { Tuning } from './bank/mixer.js';
 import { SpectralBank } from './bank/spectral-bank.js';
-import { type Channels, Inlet } from './buffers/inlet.js';
+import { Inlet } from './buffers/inlet.js';
 import { createKernels } from './create-kernels.js';
-import type { Piece } from './engine.js';
 
 const LONGEST_RUN = 1024;
-
-/** All of one band's coefficients, with the tuning that they were made for. */
-export interface TunedPiece extends Piece {
-  readonly tuning: Tuning;
-}
 
 /** Runs a bank's plan. After construction it allocates nothing. */
 export class BankEngine {

@@ -1,10 +1,12 @@
 import { times } from '../arithmetic.js';
 import type { Kernels } from '../kernels/kernels.js';
+import type { Channels } from '../model/channels.js';
+import type { Piece } from '../model/piece.js';
 import type { Plan, Stage } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { mostOutput } from '../model/sizes.js';
 import { wholeStages } from '../model/stage.js';
-import { type Channels, Inlet } from './buffers/inlet.js';
+import { Inlet } from './buffers/inlet.js';
 import { Outlet } from './buffers/outlet.js';
 import { createKernels } from './create-kernels.js';
 import { allocateOutput, Direct } from './methods/direct.js';
@@ -14,13 +16,6 @@ import { OverlapAdd } from './methods/overlap-add.js';
 import { OverlapSave } from './methods/overlap-save.js';
 import { PolyphaseFft } from './methods/polyphase-fft.js';
 import type { Runner } from './parts/runner.js';
-
-/** Some of a stage's coefficients. They come in pieces so that no one copy holds up the audio thread. */
-export interface Piece {
-  readonly stage: number;
-  readonly offset: number;
-  readonly values: Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
-}
 
 /** Audio in, audio out. Returns the frames written; given no outputs, it only counts them. */
 export interface Converter {

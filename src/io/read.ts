@@ -1,10 +1,19 @@
-import { checkChoice, checkCount, checkOptions, checkRate, LIMITS } from '../checks.js';
-import { BinfoldError } from '../errors.js';
+import { checkChoice, checkCount, checkExtent, checkOptions, checkRate, LIMITS } from '../checks.js';
+import type { ImpulseResponse } from '../design/taps.js';
+import { BinfoldError, refuseFile } from '../errors.js';
 import { type Bytes, deinterleave, ENCODINGS, refuseBytes, type SampleEncoding, viewBytes } from '../pcm/samples.js';
-import { checkExtent, type ImpulseResponse, type ReadOptions, refuseFile } from './impulse-response.js';
 import { decodeText } from './text/decode.js';
+import type { TextOptions } from './text/options.js';
 import { readText } from './text/read-text.js';
 import { isWav, readWav } from './wav-reader.js';
+
+/** Options of {@link readImpulseResponse}. Each settles something that a file may leave open. */
+export interface ReadOptions extends TextOptions {
+  /** The bytes are samples with no header, in this encoding, little-endian. */
+  raw?: SampleEncoding;
+  /** How many channels are interleaved in `raw` samples. Default 1. */
+  channels?: number;
+}
 
 function checkReadOptions(options: ReadOptions): void {
   const { raw, channels, sampleRate, decimal, layout, indexColumn } = checkOptions(options, "{ raw: 'float32' }");

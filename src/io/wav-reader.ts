@@ -1,7 +1,9 @@
 /** WAV in its ordinary forms: RIFF, RIFX and RF64; integers of 8 to 32 bits, floats and G.711; plain or extensible. */
 
+import { checkExtent } from '../checks.js';
+import type { ImpulseResponse } from '../design/taps.js';
+import { refuseFile } from '../errors.js';
 import { deinterleave, ENCODINGS, type SampleEncoding } from '../pcm/samples.js';
-import { checkExtent, type ImpulseResponse, refuseFile } from './impulse-response.js';
 
 const EXTENSIBLE = 0xfffe;
 /** RF64 states its sizes elsewhere, and a writer that streams never learns them. */

@@ -1,6 +1,5 @@
 /** What controllers and processors say to each other. Types only, so that both threads may read it. */
-import type { TunedPiece } from '../engine/bank-engine.js';
-import type { Piece } from '../engine/engine.js';
+import type { Piece, TunedPiece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import type { Format, FormatArray } from '../pcm/formats.js';

@@ -1,5 +1,5 @@
 /** Makes coefficients and sends them, without holding up the page or the audio thread. */
-import type { Piece } from '../engine/engine.js';
+import type { Piece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import type { Steps } from '../steps.js';

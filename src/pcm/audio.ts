@@ -1,7 +1,7 @@
 /** Audio as users pass it: one `Float32Array` for mono, or an array of them. Answers take the same shape. */
 import { checkCount, isTyped, LIMITS, show } from '../checks.js';
-import type { Channels } from '../engine/buffers/inlet.js';
 import { BinfoldError } from '../errors.js';
+import type { Channels } from '../model/channels.js';
 
 /** One channel, or several of the same length. */
 export type Audio = Float32Array | readonly Float32Array[];

@@ -1,5 +1,5 @@
 /** How samples are stored. Full scale is a power of two in both directions, so that decoding is exact. */
-import type { Channels } from '../engine/buffers/inlet.js';
+import type { Channels } from '../model/channels.js';
 
 export const FORMATS = ['float32', 'int16', 'mulaw', 'alaw'] as const;
 

@@ -1,4 +1,4 @@
-import { type Channels, copyFrames } from '../engine/buffers/inlet.js';
+import { type Channels, copyFrames } from '../model/channels.js';
 
 interface Link {
   readonly channels: Channels;

@@ -1,4 +1,4 @@
-import type { Channels } from '../engine/buffers/inlet.js';
+import type { Channels } from '../model/channels.js';
 import { FrameQueue } from './frame-queue.js';
 import type { SwitchingFilter } from './switching-filter.js';
 

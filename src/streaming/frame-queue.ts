@@ -1,5 +1,5 @@
 import { times } from '../arithmetic.js';
-import { type Channels, copyFrames } from '../engine/buffers/inlet.js';
+import { type Channels, copyFrames } from '../model/channels.js';
 
 /** Frames that wait in one piece, from `start` up to `end`, so that an engine can write straight into it. */
 export class FrameQueue {

@@ -1,5 +1,5 @@
 import { modulo, times } from '../arithmetic.js';
-import { type Channels, copyFrames } from '../engine/buffers/inlet.js';
+import { type Channels, copyFrames } from '../model/channels.js';
 
 /** Frames over which the oldest input is faded in, when longer taps reach further back than was kept. */
 export const ONSET_FRAMES = 1024;

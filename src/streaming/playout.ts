@@ -3,9 +3,9 @@
  * Audio goes in stretches: each begins once enough is queued, and ends with its reply or an underrun.
  */
 import { times } from '../arithmetic.js';
-import { type Channels, NO_CHANNELS } from '../engine/buffers/inlet.js';
 import type { Engine } from '../engine/engine.js';
 import { LARGEST_TRIM } from '../engine/methods/farrow.js';
+import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import { ChunkQueue } from './chunk-queue.js';
 import { FrameQueue } from './frame-queue.js';
 

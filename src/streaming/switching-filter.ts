@@ -3,8 +3,8 @@
  * first catches up on the recorded input, a little in each call, and is then blended in linearly.
  */
 import { roundUp } from '../arithmetic.js';
-import { type Channels, NO_CHANNELS } from '../engine/buffers/inlet.js';
 import type { Converter, Engine } from '../engine/engine.js';
+import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import { FrameQueue } from './frame-queue.js';
 import { InputHistory, ONSET_FRAMES } from './input-history.js';
 

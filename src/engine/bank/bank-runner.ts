@@ -1,4 +1,4 @@
-import type { Channels } from '../buffers/inlet.js';
+import type { Channels } from '../../model/channels.js';
 import type { Mixer } from './mixer.js';
 
 /** A bank's method. Each band's taps are moved to its centre, and its mixer moves the result back. */

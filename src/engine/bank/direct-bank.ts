@@ -1,7 +1,7 @@
 /** A bank in the time domain: each band is a direct decimator with complex taps, written as a real matrix. */
 import type { Kernels } from '../../kernels/kernels.js';
+import type { Channels } from '../../model/channels.js';
 import type { Stage } from '../../model/plan.js';
-import type { Channels } from '../buffers/inlet.js';
 import { allocateOutput, Direct } from '../methods/direct.js';
 import type { BankRunner } from './bank-runner.js';
 import { Mixer } from './mixer.js';

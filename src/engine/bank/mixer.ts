@@ -1,15 +1,6 @@
 import type { Kernels } from '../../kernels/kernels.js';
-import type { Channels } from '../buffers/inlet.js';
-
-/** Where a band is tuned. Frequencies are in cycles per input frame. */
-export interface Tuning {
-  /** How fast the phasor turns: the output's centre less the band's. */
-  readonly shift: number;
-  /** The phasor's angle at the start of the stream, in cycles. */
-  readonly phase: number;
-  /** The input bin that the fold takes as its first. */
-  readonly rotation: number;
-}
+import type { Channels } from '../../model/channels.js';
+import type { Tuning } from '../../model/piece.js';
 
 /**
  * The fine half of mixing: a phasor at the output rate, which also undoes the rotation's step from

@@ -4,10 +4,10 @@
  * decimation together before a short inverse.
  */
 import type { Kernels, Transform } from '../../kernels/kernels.js';
+import type { Channels } from '../../model/channels.js';
 import type { Stage } from '../../model/plan.js';
 import { bandSize, foldedDecimation } from '../../model/sizes.js';
 import { SpectrumLine } from '../buffers/frequency-delay-line.js';
-import type { Channels } from '../buffers/inlet.js';
 import { InputWindow } from '../buffers/input-window.js';
 import type { BankRunner } from './bank-runner.js';
 import { Mixer } from './mixer.js';

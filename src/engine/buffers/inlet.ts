@@ -1,22 +1,7 @@
 import { times } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
-
-/** One array for each channel. A channel that is missing counts as silence. */
-export type Channels = readonly Float32Array[];
-
-export const NO_CHANNELS: Channels = [];
-
-/** Copies without making a view, since a view is garbage. */
-export function copyFrames(
-  target: Float32Array | Float64Array,
-  targetStart: number,
-  source: Float32Array | Float64Array,
-  start: number,
-  frames: number,
-): void {
-  if (frames === source.length) target.set(source, targetStart);
-  else for (let frame = 0; frame < frames; frame++) target[targetStart + frame] = source[start + frame];
-}
+import type { Channels } from '../../model/channels.js';
+import { copyFrames } from '../../model/channels.js';
 
 /** Where audio enters the kernels' memory. */
 export class Inlet {

@@ -1,6 +1,6 @@
 /** Cuts lines of numbers into cells: finds the separator and the decimal mark, which a comma can be either of. */
-import { LIMITS } from '../../checks.js';
-import { checkExtent, refuseAmbiguous, refuseFile } from '../impulse-response.js';
+import { checkExtent, LIMITS } from '../../checks.js';
+import { refuseAmbiguous, refuseFile } from '../../errors.js';
 import type { Line } from './lines.js';
 import { type Row, readNumber } from './numbers.js';
 

@@ -1,5 +1,5 @@
 /** From a text file's bytes to its text. */
-import { refuseFile } from '../impulse-response.js';
+import { refuseFile } from '../../errors.js';
 
 /** How other kinds of file begin, with what they are and what to do. */
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [

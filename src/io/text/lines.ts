@@ -1,6 +1,6 @@
 /** Text as numbered lines, with the comments set aside. */
-import { LIMITS } from '../../checks.js';
-import { checkExtent, refuseFile } from '../impulse-response.js';
+import { checkExtent, LIMITS } from '../../checks.js';
+import { refuseFile } from '../../errors.js';
 
 export interface Line {
   readonly number: number;

@@ -1,8 +1,9 @@
 /** Taps between brackets: JSON, and arrays in C, Python, MATLAB or JavaScript. */
-import { LIMITS } from '../../checks.js';
-import { checkExtent, type ReadOptions, refuseAmbiguous, refuseFile } from '../impulse-response.js';
+import { checkExtent, LIMITS } from '../../checks.js';
+import { refuseAmbiguous, refuseFile } from '../../errors.js';
 import type { Line, Notes } from './lines.js';
 import { type Row, readNumber } from './numbers.js';
+import type { TextOptions } from './options.js';
 import { refuseFrequencyResponse, refuseRecursive } from './statements.js';
 
 /** An outermost pair of brackets. */
@@ -102,7 +103,7 @@ function isUnity({ rows }: List): boolean {
 export function readLists(
   lines: readonly Line[],
   notes: Notes,
-  { layout }: ReadOptions,
+  { layout }: TextOptions,
 ): { rows: Row[]; areChannels: boolean } {
   const scanner = new ListScanner(notes);
   for (const line of lines) scanner.scan(line);

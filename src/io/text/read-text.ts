@@ -1,9 +1,10 @@
 /** Coefficient text: lines, then the numbers in them, then channels. */
-import type { ImpulseResponse, ReadOptions } from '../impulse-response.js';
+import type { ImpulseResponse } from '../../design/taps.js';
 import { readCells } from './cells.js';
 import { type Line, Notes, splitLines } from './lines.js';
 import { hasLists, readLists } from './lists.js';
 import type { Row } from './numbers.js';
+import type { TextOptions } from './options.js';
 import { findSection } from './sections.js';
 import { checkStatedLength, statedRate } from './statements.js';
 import { arrange } from './table.js';
@@ -22,7 +23,7 @@ function withoutCount(rows: Row[]): Row[] {
   return counts && taps.every(({ values }) => Math.abs(values[0]) < 4) ? taps : rows;
 }
 
-function readNumbers(lines: Line[], notes: Notes, options: ReadOptions): ImpulseResponse {
+function readNumbers(lines: Line[], notes: Notes, options: TextOptions): ImpulseResponse {
   if (hasLists(lines)) {
     const { rows, areChannels } = readLists(lines, notes, options);
     return arrange(rows, '', { ...options, layout: options.layout ?? (areChannels ? 'rows' : undefined) });
@@ -35,7 +36,7 @@ function readNumbers(lines: Line[], notes: Notes, options: ReadOptions): Impulse
   });
 }
 
-export function readText(text: string, options: ReadOptions): ImpulseResponse {
+export function readText(text: string, options: TextOptions): ImpulseResponse {
   const notes = new Notes();
   const { channels, sampleRate } = readNumbers(splitLines(text, notes), notes, options);
   checkStatedLength(notes, channels[0].length);

@@ -1,5 +1,5 @@
 /** Finds the lines that hold taps, among titles, headers and labels. */
-import { refuseFile } from '../impulse-response.js';
+import { refuseFile } from '../../errors.js';
 import type { Line, Notes } from './lines.js';
 import { toNumber } from './numbers.js';
 import { checkNotRecursive, refuseRecursive } from './statements.js';

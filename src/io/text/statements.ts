@@ -1,5 +1,5 @@
 /** What the words around the numbers state: the rate, the length, or that these are no FIR taps at all. */
-import { refuseFile } from '../impulse-response.js';
+import { refuseFile } from '../../errors.js';
 import type { Notes } from './lines.js';
 
 const COMMON_RATES = [

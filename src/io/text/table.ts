@@ -1,13 +1,10 @@
 /** From rows of numbers to channels: which way time runs, and whether the first column counts it. */
 import { times } from '../../arithmetic.js';
-import {
-  checkExtent,
-  type ImpulseResponse,
-  type ReadOptions,
-  refuseAmbiguous,
-  refuseFile,
-} from '../impulse-response.js';
+import { checkExtent } from '../../checks.js';
+import type { ImpulseResponse } from '../../design/taps.js';
+import { refuseAmbiguous, refuseFile } from '../../errors.js';
 import type { Row } from './numbers.js';
+import type { TextOptions } from './options.js';
 import { commonRate, refuseFrequencyResponse } from './statements.js';
 
 /** Fewer rows than this can rise by chance. */
@@ -20,7 +17,7 @@ function timeColumnRate(
   header: string,
   step: number,
   slip: number,
-  options: ReadOptions,
+  options: TextOptions,
 ): number | undefined {
   const unit = /\b(ms|msec|milli\w*)\b|_ms\b/i.test(header)
     ? 1e-3
@@ -45,7 +42,7 @@ function timeColumnRate(
 function readIndexColumn(
   rows: readonly Row[],
   header: string,
-  options: ReadOptions,
+  options: TextOptions,
 ): { sampleRate?: number } | undefined {
   if (options.indexColumn === false) return undefined;
   const first = rows.map(({ values }) => values[0]);
@@ -100,7 +97,7 @@ function fromRows(rows: readonly (readonly number[])[]): ImpulseResponse {
   };
 }
 
-export function arrange(rows: readonly Row[], header: string, options: ReadOptions): ImpulseResponse {
+export function arrange(rows: readonly Row[], header: string, options: TextOptions): ImpulseResponse {
   const width = rows[0]?.values.length ?? 0;
   const ragged = rows.find(({ values }) => values.length !== width);
   if (options.layout === 'rows') return fromRows(rows.map(({ values }) => values));

@@ -1,0 +1,16 @@
+/** One array for each channel. A channel that is missing counts as silence. */
+export type Channels = readonly Float32Array[];
+
+export const NO_CHANNELS: Channels = [];
+
+/** Copies without making a view, since a view is garbage. */
+export function copyFrames(
+  target: Float32Array | Float64Array,
+  targetStart: number,
+  source: Float32Array | Float64Array,
+  start: number,
+  frames: number,
+): void {
+  if (frames === source.length) target.set(source, targetStart);
+  else for (let frame = 0; frame < frames; frame++) target[targetStart + frame] = source[start + frame];
+}

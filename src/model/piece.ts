@@ -1,0 +1,21 @@
+/** Some of a stage's coefficients. They come in pieces so that no one copy holds up the audio thread. */
+export interface Piece {
+  readonly stage: number;
+  readonly offset: number;
+  readonly values: Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
+}
+
+/** Where a band is tuned. Frequencies are in cycles per input frame. */
+export interface Tuning {
+  /** How fast the phasor turns: the output's centre less the band's. */
+  readonly shift: number;
+  /** The phasor's angle at the start of the stream, in cycles. */
+  readonly phase: number;
+  /** The input bin that the fold takes as its first. */
+  readonly rotation: number;
+}
+
+/** All of one band's coefficients, with the tuning that they were made for. */
+export interface TunedPiece extends Piece {
+  readonly tuning: Tuning;
+}
