@@ -2,7 +2,7 @@ import { BankEngine } from '../src/engine/bank-engine.js';
 import { type Channels, NO_CHANNELS } from '../src/model/channels.js';
 import type { TunedPiece } from '../src/model/piece.js';
 import type { Plan } from '../src/model/plan.js';
-import { bandRest, mostOutput } from '../src/model/sizes.js';
+import { bandRest, maxOutput } from '../src/model/sizes.js';
 import type { Commands, Delivery } from '../src/nodes/protocol.js';
 import { FrameQueue } from '../src/streaming/frame-queue.js';
 import { Chunker, framesToTake } from './chunker.js';
@@ -42,7 +42,7 @@ export class BankProcessor extends Processor implements BankCommands {
             'float32',
             2,
             chunkDuration,
-            mostOutput(stage, quantum),
+            maxOutput(stage, quantum),
           ),
       );
     this.queues = [
@@ -101,7 +101,7 @@ export class BankProcessor extends Processor implements BankCommands {
     const writes = engine.willWrite(frames);
     if (writes)
       for (let stage = 0; stage < queues.length; stage++)
-        starts[stage] = queues[stage].reserve(mostOutput(plan.stages[stage], frames));
+        starts[stage] = queues[stage].reserve(maxOutput(plan.stages[stage], frames));
     engine.process(inputs, frames, this.targets, starts);
     return writes;
   }

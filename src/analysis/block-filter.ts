@@ -1,6 +1,6 @@
 /**
  * A block filter as the periodically time-varying system that it is, once its coefficients are rounded
- * or its transform is too short (Johansson and Gustafsson).
+ * or its FFT is too short (Johansson and Gustafsson).
  */
 import { modulo, nextPowerOfTwo, times, toDecibels } from '../arithmetic.js';
 import { checkChoice, checkCount, checkOptions } from '../checks.js';
@@ -18,7 +18,7 @@ export interface BlockFilterOptions {
   fftSize: number;
   /** Rounds the real and imaginary parts of the filter's spectrum to this many fractional bits. */
   spectrumBits?: number;
-  /** Rounds those of the transforms' exponentials likewise. */
+  /** Rounds those of the FFTs' exponentials likewise. */
   twiddleBits?: number;
 }
 
@@ -44,7 +44,7 @@ export interface BlockFilterAnalysis {
 
 /** Values in all the responses together. */
 const MOST_VALUES = 2 ** 23;
-/** Rounded exponentials allow no fast transform, so each value takes a whole sum. */
+/** Rounded exponentials allow no fast FFT, so each value takes a whole sum. */
 const MOST_PRODUCTS = 2 ** 31;
 
 function rounder(name: string, bits: number | undefined): (value: number) => number {
@@ -61,7 +61,7 @@ function checkSize(description: string, size: number, most: number): void {
   );
 }
 
-/** The gain from a frame that enters the forward transform to one that leaves the inverse, by their exponents. */
+/** The gain from a frame that enters the forward FFT to one that leaves the inverse, by their exponents. */
 function pathGains(
   taps: Float64Array,
   { fftSize, spectrumBits, twiddleBits }: BlockFilterOptions,
@@ -129,7 +129,7 @@ function sampleResponses(responses: readonly Float64Array[], points: number): Fr
   });
 }
 
-/** The impulse responses of the distortion function and of each aliasing function: a transform across the phases. */
+/** The impulse responses of the distortion function and of each aliasing function: an FFT across the phases. */
 function modulatedResponses(responses: readonly Float64Array[]): Float64Array[] {
   const phases = responses.length;
   const fourier = new Fourier(phases);
@@ -163,7 +163,7 @@ function worstError(responses: readonly Float64Array[], taps: Float64Array): num
 }
 
 /**
- * What overlap-add or overlap-save does to a filter, with rounded coefficients or a short transform.
+ * What overlap-add or overlap-save does to a filter, with rounded coefficients or a short FFT.
  * @example analyzeBlockFilter({ taps, method: 'overlap-save', blockSize: 4, fftSize: 10, spectrumBits: 8 }).worstErrorDb
  */
 export function analyzeBlockFilter(options: BlockFilterOptions): BlockFilterAnalysis {

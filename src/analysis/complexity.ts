@@ -1,5 +1,5 @@
 /**
- * The papers' operation counts: split-radix transforms, and complex products of three multiplications
+ * The papers' operation counts: split-radix FFTs, and complex products of three multiplications
  * and three additions. They compare methods on paper; the planner's own model compares kernels.
  */
 import { nextPowerOfTwo } from '../arithmetic.js';
@@ -16,7 +16,7 @@ export interface ComplexityOptions {
   down?: number;
   /** Input frames in a block. `'direct'` needs none. */
   blockSize?: number;
-  /** Length of the forward transform. Defaults to the least power of two that fits, times `down` where it must be. */
+  /** Length of the forward FFT. Defaults to the least power of two that fits, times `down` where it must be. */
   fftSize?: number;
   /** For `'polyphase-fft'`. Default 1. */
   partitions?: number;
@@ -28,7 +28,7 @@ export interface ComplexityOptions {
   symmetric?: boolean;
 }
 
-type Job = Required<Pick<ComplexityOptions, 'tapCount' | 'up' | 'down' | 'partitions' | 'complex'>>;
+type CountedFilter = Required<Pick<ComplexityOptions, 'tapCount' | 'up' | 'down' | 'partitions' | 'complex'>>;
 
 interface Counts {
   readonly multiplications: number;
@@ -37,14 +37,14 @@ interface Counts {
 
 const LARGEST_SIZE = 2 ** 30;
 
-function transformCounts(size: number, complex: boolean): Counts {
+function fftCounts(size: number, complex: boolean): Counts {
   const levels = size * Math.log2(size);
   return complex
     ? { multiplications: levels - 3 * size + 4, additions: 3 * levels - 3 * size + 4 }
     : { multiplications: levels / 2 - 1.5 * size + 2, additions: 1.5 * levels - 2.5 * size + 4 };
 }
 
-function directCounts({ tapCount, up, down, complex }: Job, symmetric: boolean): Counts {
+function directCounts({ tapCount, up, down, complex }: CountedFilter, symmetric: boolean): Counts {
   const taps = tapCount / up;
   const products = symmetric && up === down ? Math.ceil(taps / 2) : taps;
   const sums = Math.max(0, taps - 1);
@@ -65,15 +65,20 @@ function readFftSize(given: number | undefined, least: number, unit: number): nu
 }
 
 /** Muramatsu and Kiya, (40) to (44); at ratio 1/1, Johansson and Gustafsson, (35). */
-function overlapCounts(job: Job, method: Method, blockSize: number, givenFftSize: number | undefined): Counts {
-  const { tapCount, up, down, complex } = job;
+function overlapCounts(
+  filter: CountedFilter,
+  method: Method,
+  blockSize: number,
+  givenFftSize: number | undefined,
+): Counts {
+  const { tapCount, up, down, complex } = filter;
   const fftSize = readFftSize(
     givenFftSize,
     blockSize + Math.max(0, tapCount - (method === 'overlap-add' ? up : down)) / up,
     down,
   );
   const inverseSize = (fftSize * up) / down;
-  const [forward, inverse] = [transformCounts(fftSize, complex), transformCounts(inverseSize, complex)];
+  const [forward, inverse] = [fftCounts(fftSize, complex), fftCounts(inverseSize, complex)];
   const parts = complex ? 2 : 1;
   // Of a real spectrum's two end bins, the first paper counts both and the second one.
   const products = complex ? fftSize * up : Math.floor((fftSize * up) / 2) + Number(up !== down);
@@ -87,8 +92,8 @@ function overlapCounts(job: Job, method: Method, blockSize: number, givenFftSize
 }
 
 /** Zou, Muramatsu and Kiya, (26), (27), (41), (42), (57) and (58), for overlap-save branches. */
-function polyphaseCounts(job: Job, blockSize: number, options: ComplexityOptions): Counts {
-  const { tapCount, up, down, partitions, complex } = job;
+function polyphaseCounts(filter: CountedFilter, blockSize: number, options: ComplexityOptions): Counts {
+  const { tapCount, up, down, partitions, complex } = filter;
   const branchBlock = blockSize / down;
   const branchTaps = Math.ceil(tapCount / (partitions * up * down));
   const wholeBlocks = (size: number): boolean => partitions === 1 || (branchTaps * down) % size === 0;
@@ -109,7 +114,7 @@ function polyphaseCounts(job: Job, blockSize: number, options: ComplexityOptions
     branchBlock + branchTaps - 1,
     1,
   );
-  const transform = transformCounts(fftSize, complex);
+  const transform = fftCounts(fftSize, complex);
   const inverses = each ? partitions : 1;
   const transforms = down + up * inverses;
   const parts = complex ? 2 : 1;
@@ -124,21 +129,21 @@ function polyphaseCounts(job: Job, blockSize: number, options: ComplexityOptions
 function countsOf(options: ComplexityOptions): Counts {
   checkOptions(options, "{ method: 'overlap-save', tapCount: 128, blockSize: 897 }");
   const method = checkChoice('method', options.method, METHODS);
-  const job = {
+  const filter = {
     tapCount: checkCount('tapCount', options.tapCount, LIMITS.tapsPerRow),
     up: checkCount('up', options.up ?? 1, LARGEST_SIZE),
     down: checkCount('down', options.down ?? 1, LARGEST_SIZE),
     partitions: checkCount('partitions', options.partitions ?? 1, LIMITS.tapsPerRow),
     complex: checkFlag('complex', options.complex),
   };
-  if (method === 'direct') return directCounts(job, checkFlag('symmetric', options.symmetric));
+  if (method === 'direct') return directCounts(filter, checkFlag('symmetric', options.symmetric));
   const blockSize = checkCount('blockSize', options.blockSize, LARGEST_SIZE);
-  checkBlockMultiple(blockSize, job.down);
-  if (method === 'polyphase-fft') return polyphaseCounts(job, blockSize, options);
-  if (job.partitions === 1) return overlapCounts(job, method, blockSize, options.fftSize);
+  checkBlockMultiple(blockSize, filter.down);
+  if (method === 'polyphase-fft') return polyphaseCounts(filter, blockSize, options);
+  if (filter.partitions === 1) return overlapCounts(filter, method, blockSize, options.fftSize);
   throw new BinfoldError(
     'invalid-option',
-    `partitions is ${job.partitions}, but the papers count '${method}' unpartitioned. Use method: 'polyphase-fft', which is partitioned overlap-save at ratio 1/1.`,
+    `partitions is ${filter.partitions}, but the papers count '${method}' unpartitioned. Use method: 'polyphase-fft', which is partitioned overlap-save at ratio 1/1.`,
   );
 }
 

@@ -1,9 +1,9 @@
-/** The transform length with the fewest multiplications, at ratio 1/1 (Johansson and Gustafsson). */
+/** The FFT length with the fewest multiplications, at ratio 1/1 (Johansson and Gustafsson). */
 import { nextPowerOfTwo } from '../arithmetic.js';
 import { checkCount, LIMITS } from '../checks.js';
 import { multiplicationsPerOutput } from './complexity.js';
 
-/** The optimum where a transform may have any length, and the paper's short cuts to it. */
+/** The optimum where an FFT may have any length, and the paper's short cuts to it. */
 export interface OptimumEstimates {
   /** Where the derivative of the count is zero, (38). */
   readonly fftSize: number;
@@ -27,7 +27,7 @@ export function optimalFftSize(tapCount: number): number {
   return fftSize;
 }
 
-/** Estimates of the best transform length and its cost, for two taps or more. */
+/** Estimates of the best FFT length and its cost, for two taps or more. */
 export function estimateOptimum(tapCount: number): OptimumEstimates {
   const octaves = Math.log2(checkCount('tapCount', tapCount, LIMITS.tapsPerRow, 2));
   const roughFftSize = 0.9 * tapCount * octaves;

@@ -3,9 +3,9 @@ import type { OwnRow } from '../design/taps.js';
 import type { Piece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import { rowSize } from '../model/sizes.js';
-import { fractionAfter, type ResamplerProblem, sampleSteep } from '../planner/resampler-routes.js';
+import { fractionalAfter, type ResamplerProblem, sampleAntiAlias } from '../planner/resampler-routes.js';
 import { prunedSpectrum, spectra } from './spectra.js';
-import { directTable, interpolationTable } from './tables.js';
+import { directTable, farrowTable } from './tables.js';
 
 function* stagePieces(plan: Plan, index: number, taps: OwnRow, row = 0): Generator<Piece> {
   const stage = plan.stages[index];
@@ -28,18 +28,18 @@ export function* filterPieces(plan: Plan, rows: readonly OwnRow[]): Generator<Pi
 }
 
 export function* resamplerPieces(plan: Plan, problem: ResamplerProblem): Generator<Piece> {
-  const [steep, fraction] = plan.stages;
+  const [antiAlias, fractional] = plan.stages;
   const unit = Float64Array.of(1);
-  const { tap } = sampleSteep(problem, steep.up, steep.down);
-  if (steep.keptBins) yield { stage: 0, offset: 0, values: prunedSpectrum(plan, steep, tap) };
-  else yield* stagePieces(plan, 0, steep.tapCount === 1 ? unit : sample(steep.tapCount, tap));
-  if (!fraction) return;
-  const { at } = fractionAfter(problem, steep);
-  if (fraction.phases) yield { stage: 1, offset: 0, values: interpolationTable(plan, fraction, at) };
+  const { tap } = sampleAntiAlias(problem, antiAlias.up, antiAlias.down);
+  if (antiAlias.keptBins) yield { stage: 0, offset: 0, values: prunedSpectrum(plan, antiAlias, tap) };
+  else yield* stagePieces(plan, 0, antiAlias.tapCount === 1 ? unit : sample(antiAlias.tapCount, tap));
+  if (!fractional) return;
+  const { at } = fractionalAfter(problem, antiAlias);
+  if (fractional.phases) yield { stage: 1, offset: 0, values: farrowTable(plan, fractional, at) };
   else
     yield* stagePieces(
       plan,
       1,
-      fraction.tapCount === 1 ? unit : sample(fraction.tapCount, (index) => at(index / fraction.up)),
+      fractional.tapCount === 1 ? unit : sample(fractional.tapCount, (index) => at(index / fractional.up)),
     );
 }

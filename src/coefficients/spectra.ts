@@ -3,7 +3,7 @@
  * slice and each partition, the `down` slices that meet the input's. The inverse's scale is folded in.
  */
 import type { OwnRow } from '../design/taps.js';
-import { laneCount, type Machine } from '../kernels/kernels.js';
+import { laneCount, type Platform } from '../kernels/kernels.js';
 import { Fourier } from '../kernels/portable/fourier.js';
 import type { Stage } from '../model/plan.js';
 import { sliceBins, windowSetback } from '../model/sizes.js';
@@ -26,7 +26,7 @@ function loadTaps({ input }: Fourier, points: number, taps: OwnRow, first: numbe
  * The kept bins are a narrow band of a smooth low-pass, which every so many taps describe. What that
  * aliases into them comes from nine times as far out as the cut, and is that much less than is left out.
  */
-export function prunedSpectrum(machine: Machine, stage: Stage, tap: (index: number) => number): Values {
+export function prunedSpectrum(platform: Platform, stage: Stage, tap: (index: number) => number): Values {
   const { up, down, keptBins, tapCount } = stage;
   const points = up * down * sliceBins(stage);
   const step = Math.max(1, Math.floor(points / (5 * keptBins)));
@@ -38,14 +38,14 @@ export function prunedSpectrum(machine: Machine, stage: Stage, tap: (index: numb
     count,
     keptBins,
   );
-  const values = allocateValues(machine, 2 * keptBins);
+  const values = allocateValues(platform, 2 * keptBins);
   for (let time = 0; time < count; time++) fourier.input[2 * time] = tap(time * step);
   fourier.run();
-  storeBins(values, 0, laneCount(machine), fourier.output, 0, keptBins, step / points);
+  storeBins(values, 0, laneCount(platform), fourier.output, 0, keptBins, step / points);
   return values;
 }
 
-function* foldedSpectra(machine: Machine, stage: Stage, taps: OwnRow): Generator<Fragment> {
+function* foldedSpectra(platform: Platform, stage: Stage, taps: OwnRow): Generator<Fragment> {
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const points = up * down * bins;
@@ -54,12 +54,12 @@ function* foldedSpectra(machine: Machine, stage: Stage, taps: OwnRow): Generator
     loadTaps(fourier, points, taps, partition * partitionSize * up, 1, partitionSize * up);
     fourier.run();
     for (let slice = 0; slice < up; slice++) {
-      const values = allocateValues(machine, 2 * down * bins);
+      const values = allocateValues(platform, 2 * down * bins);
       for (let alias = slice; alias < up * down; alias += up) {
         storeBins(
           values,
           2 * (alias % down) * bins,
-          laneCount(machine),
+          laneCount(platform),
           fourier.output,
           alias * bins,
           bins,
@@ -71,13 +71,13 @@ function* foldedSpectra(machine: Machine, stage: Stage, taps: OwnRow): Generator
   }
 }
 
-function* branchSpectra(machine: Machine, stage: Stage, taps: OwnRow): Generator<Fragment> {
+function* branchSpectra(platform: Platform, stage: Stage, taps: OwnRow): Generator<Fragment> {
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const fourier = new Fourier(bins, -1 / 4);
   for (let phase = 0; phase < up; phase++) {
     for (let partition = 0; partition < partitions; partition++) {
-      const values = allocateValues(machine, 2 * down * bins);
+      const values = allocateValues(platform, 2 * down * bins);
       for (let branch = 0; branch < down; branch++) {
         loadTaps(
           fourier,
@@ -88,13 +88,13 @@ function* branchSpectra(machine: Machine, stage: Stage, taps: OwnRow): Generator
           partitionSize / down,
         );
         fourier.run();
-        storeBins(values, 2 * branch * bins, laneCount(machine), fourier.output, 0, bins, 1 / bins);
+        storeBins(values, 2 * branch * bins, laneCount(platform), fourier.output, 0, bins, 1 / bins);
       }
       yield { offset: (phase * partitions + partition) * values.length, values };
     }
   }
 }
 
-export function spectra(machine: Machine, stage: Stage, taps: OwnRow): Generator<Fragment> {
-  return (stage.method === 'polyphase-fft' ? branchSpectra : foldedSpectra)(machine, stage, taps);
+export function spectra(platform: Platform, stage: Stage, taps: OwnRow): Generator<Fragment> {
+  return (stage.method === 'polyphase-fft' ? branchSpectra : foldedSpectra)(platform, stage, taps);
 }

@@ -1,30 +1,32 @@
 /** Coefficients for the time domain. Taps are stored oldest frame first, in the order that kernels read them. */
 import type { OwnRow } from '../design/taps.js';
-import { laneCount, type Machine, ROW_GROUP } from '../kernels/kernels.js';
+import { BRANCH_GROUP, laneCount, type Platform } from '../kernels/kernels.js';
 import type { Stage } from '../model/plan.js';
-import { rowCount, rowSize, rowWidth } from '../model/sizes.js';
-import { allocateValues, flush, type Values } from './values.js';
+import { branchCount, branchLength, rowSize } from '../model/sizes.js';
+import { allocateValues, flushDenormal, type Values } from './values.js';
 
-export function directTable(machine: Machine, stage: Stage, taps: OwnRow): Values {
-  const lanes = laneCount(machine);
-  const width = rowWidth(stage);
-  const values = allocateValues(machine, rowSize(stage));
-  for (let row = 0; row < rowCount(stage); row++) {
-    const phase = (row * stage.down + stage.advance) % stage.up;
-    const member = row % ROW_GROUP;
+export function directTable(platform: Platform, stage: Stage, taps: OwnRow): Values {
+  const lanes = laneCount(platform);
+  const width = branchLength(stage);
+  const values = allocateValues(platform, rowSize(stage));
+  for (let branch = 0; branch < branchCount(stage); branch++) {
+    const phase = (branch * stage.down + stage.advance) % stage.up;
+    const member = branch % BRANCH_GROUP;
     for (let index = phase, column = width - 1; index < taps.length; index += stage.up, column--) {
       const lane = column % lanes;
-      values[(row - member) * width + (column - lane) * ROW_GROUP + member * lanes + lane] = flush(taps[index]);
+      values[(branch - member) * width + (column - lane) * BRANCH_GROUP + member * lanes + lane] = flushDenormal(
+        taps[index],
+      );
     }
   }
   return values;
 }
 
 /** For each phase and tap, the quadratic through `response` at the three Chebyshev points of that phase. */
-export function interpolationTable(machine: Machine, stage: Stage, response: (time: number) => number): Values {
-  const lanes = laneCount(machine);
-  const width = rowWidth(stage);
-  const values = allocateValues(machine, rowSize(stage));
+export function farrowTable(platform: Platform, stage: Stage, response: (time: number) => number): Values {
+  const lanes = laneCount(platform);
+  const width = branchLength(stage);
+  const values = allocateValues(platform, rowSize(stage));
   const reach = Math.sqrt(3) / 4;
   for (let phase = 0; phase < stage.phases; phase++) {
     for (let column = 0; column < width; column++) {

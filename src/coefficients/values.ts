@@ -1,14 +1,14 @@
-import { binOffset, type Machine } from '../kernels/kernels.js';
+import { binOffset, type Platform } from '../kernels/kernels.js';
 import type { Piece } from '../model/piece.js';
 
 export type Values = Piece['values'];
 
-export function allocateValues({ precision }: Machine, count: number): Values {
+export function allocateValues({ precision }: Platform, count: number): Values {
   return precision === 'single' ? new Float32Array(count) : new Float64Array(count);
 }
 
 /** The far tail of a reverb can be small enough to make slow denormal products, and is inaudible long before. */
-export function flush(value: number): number {
+export function flushDenormal(value: number): number {
   return Math.abs(value) < 1e-19 ? 0 : value;
 }
 
@@ -24,7 +24,7 @@ export function storeBins(
 ): void {
   for (let bin = 0; bin < count; bin++) {
     const at = offset + binOffset(bin, lanes);
-    values[at] = flush(scale * spectrum[2 * (firstBin + bin)]);
-    values[at + lanes] = flush(scale * spectrum[2 * (firstBin + bin) + 1]);
+    values[at] = flushDenormal(scale * spectrum[2 * (firstBin + bin)]);
+    values[at + lanes] = flushDenormal(scale * spectrum[2 * (firstBin + bin) + 1]);
   }
 }

@@ -16,7 +16,7 @@ export function factorMinimumPhase(taps: Float64Array, floor: number, size: numb
   const complex = new Float64Array(2 * size);
   for (let bin = 0; bin <= size / 2; bin++)
     real[bin] = real[(size - bin) % size] = Math.log(gains[bin] ** 2 + lift ** 2) / 2;
-  // The log magnitude is even, so its forward transform is its cepstrum.
+  // The log magnitude is even, so its forward FFT is its cepstrum.
   fft.realTransform(complex, real);
   real.fill(0);
   for (let time = 0; time <= size / 2; time++)

@@ -1,6 +1,6 @@
 /**
  * A resampler's filters, as functions of continuous time. Every plan samples the same prototype at
- * its own rate, so all plans for a job give the same audio, whatever their budget.
+ * its own rate, so all plans between two rates give the same audio, whatever their budget.
  */
 import { fromDecibels, nextPowerOfTwo, roundUp } from '../arithmetic.js';
 import { memoize } from '../memoize.js';
@@ -39,7 +39,7 @@ const minimum = memoize((attenuation: number, passband: number): Prototype => {
   );
   const floor = fromDecibels(-Math.max(attenuation, 44) - 12);
   const taps = factorMinimumPhase(samples, floor, nextPowerOfTwo(Math.max(4096, 24 * samples.length)));
-  const bridge = fractionPrototype(attenuation + 6, OVERSAMPLING);
+  const bridge = fractionalPrototype(attenuation + 6, OVERSAMPLING);
   const between = (time: number): number => {
     const centre = time * OVERSAMPLING;
     const last = Math.min(taps.length - 1, centre + bridge.delay);
@@ -60,16 +60,16 @@ const minimum = memoize((attenuation: number, passband: number): Prototype => {
   };
 });
 
-/** The steep filter, in frames of the lower rate. */
-export function steepPrototype({ attenuation, passband }: QualitySpecification, phase: Phase): Prototype {
+/** The anti-alias filter, in frames of the lower rate. */
+export function antiAliasPrototype({ attenuation, passband }: QualitySpecification, phase: Phase): Prototype {
   return (phase === 'linear' ? linear : minimum)(attenuation, passband);
 }
 
 /**
- * The short filter that reads between the frames of a signal which the steep one has confined to
+ * The short filter that reads between the frames of a signal which the anti-alias one has confined to
  * `1 / oversampling` of its band. It is flat over that band, and its length is a multiple of four.
  */
-export function fractionPrototype(attenuation: number, oversampling: number): Prototype {
+export function fractionalPrototype(attenuation: number, oversampling: number): Prototype {
   // Its two edges are close, so their ripples add; and so do the first two images.
   const { beta, stopWidth } = kaiserShape(Math.max(attenuation, 50) + 7);
   const needed = (2 * stopWidth) / (Math.PI * (1 - 1 / oversampling));

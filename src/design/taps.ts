@@ -7,7 +7,7 @@ export type TapRow = Float32Array | Float64Array | readonly number[];
 /** A checked copy of a row. */
 export type OwnRow = Float32Array | Float64Array;
 
-/** Larger taps would overflow single precision on the way through a transform. */
+/** Larger taps would overflow single precision on the way through an FFT. */
 const LARGEST_TAP = 1e30;
 
 /** Checks a row's kind and length, without reading it. */

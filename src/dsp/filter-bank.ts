@@ -4,9 +4,9 @@ import { BankEngine } from '../engine/bank-engine.js';
 import { BinfoldError } from '../errors.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import type { Plan } from '../model/plan.js';
-import { bandRest, mostOutput } from '../model/sizes.js';
+import { bandRest, maxOutput } from '../model/sizes.js';
 import { type Audio, AudioReader, trim } from '../pcm/audio.js';
-import { BankJob, type FilterBankOptions } from './prepare-bank.js';
+import { type FilterBankOptions, PreparedBank } from './prepare-bank.js';
 
 /** A band's in-phase and quadrature samples. */
 export type BandSamples = [Float32Array<ArrayBuffer>, Float32Array<ArrayBuffer>];
@@ -39,13 +39,13 @@ class BankStream implements FilterBankStream {
   private readonly starts: Int32Array;
   private received = 0;
 
-  constructor(private readonly job: BankJob) {
-    this.plan = job.plan;
-    this.engine = new BankEngine(job.plan, job.inputs);
-    for (const piece of job.pieces()) this.engine.load(piece);
-    this.inputs = new AudioReader('input', job.inputs, true);
-    this.outputs = job.outputs.map((_, band) => new AudioReader(`output[${band}]`, 2, false));
-    this.starts = new Int32Array(job.bandCount);
+  constructor(private readonly prepared: PreparedBank) {
+    this.plan = prepared.plan;
+    this.engine = new BankEngine(prepared.plan, prepared.inputs);
+    for (const piece of prepared.pieces()) this.engine.load(piece);
+    this.inputs = new AudioReader('input', prepared.inputs, true);
+    this.outputs = prepared.outputs.map((_, band) => new AudioReader(`output[${band}]`, 2, false));
+    this.starts = new Int32Array(prepared.bandCount);
   }
 
   process(input: Audio): BandSamples[] {
@@ -66,7 +66,7 @@ class BankStream implements FilterBankStream {
     // Most calls of a bank with long blocks write nothing, and need not pay for this.
     if (this.engine.willWrite(frames)) {
       for (let band = 0; band < stages.length; band++)
-        this.outputs[band].readOutput(output[band], mostOutput(stages[band], frames));
+        this.outputs[band].readOutput(output[band], maxOutput(stages[band], frames));
     }
     this.engine.process(inputs, frames, output, this.starts);
     this.received += frames;
@@ -77,11 +77,11 @@ class BankStream implements FilterBankStream {
     const { stages } = this.plan;
     checkCount('inputFrames', inputFrames, Number.MAX_SAFE_INTEGER, 0);
     const chosen = band === undefined ? stages : [stages[checkCount('band', band, stages.length - 1, 0)]];
-    return Math.max(...chosen.map((stage) => mostOutput(stage, inputFrames)));
+    return Math.max(...chosen.map((stage) => maxOutput(stage, inputFrames)));
   }
 
   retune(band: number, frequency: number): void {
-    for (const piece of this.job.retune(band, frequency)) this.engine.load(piece);
+    for (const piece of this.prepared.retune(band, frequency)) this.engine.load(piece);
   }
 
   flush(): BandSamples[] {
@@ -100,7 +100,7 @@ class BankStream implements FilterBankStream {
   }
 
   private answer(inputs: Channels, frames: number, length: (band: number) => number): BandSamples[] {
-    const outputs = this.plan.stages.map((stage) => [0, 1].map(() => new Float32Array(mostOutput(stage, frames))));
+    const outputs = this.plan.stages.map((stage) => [0, 1].map(() => new Float32Array(maxOutput(stage, frames))));
     this.engine.process(inputs, frames, outputs, this.starts);
     this.received += frames;
     return outputs.map(([inPhase, quadrature], band) => [trim(inPhase, length(band)), trim(quadrature, length(band))]);
@@ -109,13 +109,13 @@ class BankStream implements FilterBankStream {
 
 /** The plan that {@link createFilterBank} would run. It has a stage for each band. */
 export function planFilterBank(options: FilterBankOptions): Plan {
-  return new BankJob(options).plan;
+  return new PreparedBank(options).plan;
 }
 
 /**
- * Mixes, filters and decimates many bands from one forward transform.
+ * Mixes, filters and decimates many bands from one forward FFT.
  * @example createFilterBank({ sampleRate: 48000, bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] })
  */
 export function createFilterBank(options: FilterBankOptions): FilterBankStream {
-  return new BankStream(new BankJob(options));
+  return new BankStream(new PreparedBank(options));
 }

@@ -9,7 +9,7 @@ import { SwitchingFilter } from '../streaming/switching-filter.js';
 import {
   checkResponse,
   type FilterOptions,
-  type FilterSetup,
+  type FilterSettings,
   prepareFilter,
   readFilterOptions,
 } from './prepare-filter.js';
@@ -19,14 +19,14 @@ import { runWhole, wholeConstraints } from './whole.js';
 
 /** Options of `setTaps`. */
 export interface SetTapsOptions {
-  /** How long old and new output are blended, in seconds. Default 0.02. */
+  /** How long old and new output are crossfaded, in seconds. Default 0.02. */
   fade?: number;
 }
 
 /** A running filter. */
 export interface FilterStream extends Stream {
   /**
-   * Blends to new taps of any length, from the next call on. They act on the input that came before,
+   * Crossfades to new taps of any length, from the next call on. They act on the input that came before,
    * as far back as the longest taps so far reached. `plan` and `maxOutputFrames` may change.
    */
   setTaps(taps: Taps, options?: SetTapsOptions): void;
@@ -45,15 +45,15 @@ function filteredLength(frames: number, tapCount: number, { up, down }: Stage): 
   return frames === 0 ? 0 : Math.ceil(((frames - 1) * up + tapCount) / down);
 }
 
-function filterEngine(setup: FilterSetup, response: Response, constraints: Constraints): Engine {
-  const { plan, routing, rows } = finish(prepareFilter(setup, response, constraints));
+function filterEngine(settings: FilterSettings, response: Response, constraints: Constraints): Engine {
+  const { plan, routing, rows } = finish(prepareFilter(settings, response, constraints));
   return loadEngine(plan, routing, filterPieces(plan, rows));
 }
 
 class SwitchingStream extends ConverterStream<SwitchingFilter> implements FilterStream {
   constructor(
     engine: Engine,
-    private readonly setup: FilterSetup,
+    private readonly settings: FilterSettings,
     private readonly constraints: Constraints,
   ) {
     const [{ up, down }] = engine.plan.stages;
@@ -67,11 +67,11 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
   }
 
   setTaps(taps: Taps, options: SetTapsOptions = {}): void {
-    const { setup } = this;
-    const fade = fadeFrames(options, (setup.sampleRate * setup.up) / setup.down);
+    const { settings } = this;
+    const fade = fadeFrames(options, (settings.sampleRate * settings.up) / settings.down);
     const response = readResponse(taps);
-    checkResponse(setup, response);
-    const engine = filterEngine(setup, response, this.constraints);
+    checkResponse(settings, response);
+    const engine = filterEngine(settings, response, this.constraints);
     this.converter.switchTo(engine, { ...fade, pace: Infinity });
     this.plan = engine.plan;
   }
@@ -83,8 +83,8 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
 
 /** The plan that {@link createFilter} would run. */
 export function planFilter(options: FilterOptions): Plan {
-  const { setup, response } = readFilterOptions(options, 1);
-  return finish(prepareFilter(setup, response, resolveConstraints(options))).plan;
+  const { settings, response } = readFilterOptions(options, 1);
+  return finish(prepareFilter(settings, response, resolveConstraints(options))).plan;
 }
 
 /**
@@ -92,9 +92,9 @@ export function planFilter(options: FilterOptions): Plan {
  * @example createFilter({ taps: [0.25, 0.5, 0.25] }).process(samples)
  */
 export function createFilter(options: FilterOptions): FilterStream {
-  const { setup, response } = readFilterOptions(options, 1);
+  const { settings, response } = readFilterOptions(options, 1);
   const constraints = resolveConstraints(options);
-  return new SwitchingStream(filterEngine(setup, response, constraints), setup, constraints);
+  return new SwitchingStream(filterEngine(settings, response, constraints), settings, constraints);
 }
 
 /** Options of {@link convolve} and {@link upfirdn}. */
@@ -109,12 +109,12 @@ export function upfirdn<Input extends Audio>(
   options: ConvolveOptions = {},
 ): SameShape<Input> {
   const inputs = readSignal(signal);
-  const { setup, response } = readFilterOptions(
+  const { settings, response } = readFilterOptions(
     { ...checkOptions(options, "{ method: 'direct' }"), taps, up, down, channels: inputs.length },
     1,
   );
   const frames = inputs[0].length;
-  const engine = filterEngine(setup, response, wholeConstraints(options, frames + response.rows[0].length / up));
+  const engine = filterEngine(settings, response, wholeConstraints(options, frames + response.rows[0].length / up));
   const { stages } = engine.plan;
   const tapCount = stages.reduce((sum, stage) => sum + stage.tapCount, 0);
   return inShape(finish(runWhole(engine, inputs, filteredLength(frames, tapCount, stages[0]))), Array.isArray(signal));

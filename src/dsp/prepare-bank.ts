@@ -49,7 +49,7 @@ interface Output {
 /** The widest share of its output rate that a designed band may pass. The rest is its transition. */
 const WIDEST_BAND = 0.99;
 
-export class BankJob {
+export class PreparedBank {
   readonly plan: Plan;
   readonly inputs: number;
   /** Every band's I and Q in order, and then the audio of those that have it. */

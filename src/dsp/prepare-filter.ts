@@ -35,14 +35,14 @@ export interface FilterOptions extends StreamOptions, TapOptions {
 }
 
 /** What stays the same when the taps change. */
-export interface FilterSetup extends Omit<Routing, 'rows'> {
+export interface FilterSettings extends Omit<Routing, 'rows'> {
   readonly up: number;
   readonly down: number;
   readonly sampleRate: number;
   readonly normalize: boolean;
 }
 
-export interface FilterJob {
+export interface PreparedFilter {
   readonly plan: Plan;
   readonly routing: Routing;
   readonly rows: readonly OwnRow[];
@@ -53,7 +53,7 @@ const LARGEST_FACTOR = 2 ** 20;
 export function readFilterOptions(
   options: FilterOptions,
   defaultChannels: number,
-): { setup: FilterSetup; response: Response } {
+): { settings: FilterSettings; response: Response } {
   const { matrix, channels } = checkOptions(options, '{ taps: [0.5, 0.5] }');
   const up = checkCount('up', options.up ?? 1, LARGEST_FACTOR);
   const down = checkCount('down', options.down ?? 1, LARGEST_FACTOR);
@@ -69,7 +69,7 @@ export function readFilterOptions(
   if (matrix && channels !== undefined && channels !== inputs)
     refuse('channels', channels, `left out, or equal to matrix.inputs (${inputs})`);
   const sampleRate = checkRate('sampleRate', options.sampleRate ?? response.sampleRate ?? 48000);
-  const setup = {
+  const settings = {
     inputs,
     outputs,
     matrix: Boolean(matrix),
@@ -78,11 +78,11 @@ export function readFilterOptions(
     sampleRate,
     normalize: checkFlag('normalize', options.normalize),
   };
-  checkResponse(setup, response);
-  return { setup, response };
+  checkResponse(settings, response);
+  return { settings, response };
 }
 
-export function checkResponse({ inputs, outputs, matrix, sampleRate }: FilterSetup, response: Response): void {
+export function checkResponse({ inputs, outputs, matrix, sampleRate }: FilterSettings, response: Response): void {
   const { length } = response.rows;
   checkConversion(response.rows, response.sampleRate ?? sampleRate, sampleRate);
   if (matrix ? length === inputs * outputs : length === 1 || length === inputs) return;
@@ -112,8 +112,12 @@ function* normalize(rows: readonly OwnRow[], routing: Routing): Steps<void> {
   }
 }
 
-export function* prepareFilter(setup: FilterSetup, response: Response, constraints: Constraints): Steps<FilterJob> {
-  const { inputs, outputs, matrix, sampleRate } = setup;
+export function* prepareFilter(
+  settings: FilterSettings,
+  response: Response,
+  constraints: Constraints,
+): Steps<PreparedFilter> {
+  const { inputs, outputs, matrix, sampleRate } = settings;
   const routing = { inputs, outputs, matrix, rows: response.rows.length };
   let { rows } = response;
   if (response.sampleRate !== undefined && response.sampleRate !== sampleRate) {
@@ -123,15 +127,15 @@ export function* prepareFilter(setup: FilterSetup, response: Response, constrain
       backend: constraints.backend === 'simd' ? 'auto' : 'fft.js',
     });
   }
-  if (setup.normalize) yield* normalize(rows, routing);
+  if (settings.normalize) yield* normalize(rows, routing);
   // With a common factor in the ratio, only every so many taps ever meet a frame that is kept.
-  const common = greatestCommonDivisor(setup.up, setup.down);
+  const common = greatestCommonDivisor(settings.up, settings.down);
   if (common > 1) rows = rows.map((row) => row.filter((_, index) => index % common === 0));
   const gains: number[] = [];
   for (const row of rows) gains.push(yield* gainBound(row));
   const problem = {
-    up: setup.up / common,
-    down: setup.down / common,
+    up: settings.up / common,
+    down: settings.down / common,
     tapCount: rows[0].length,
     routing,
     sampleRate,

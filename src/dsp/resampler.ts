@@ -99,9 +99,14 @@ export function resample<Input extends Audio>(
   options: StreamOptions & QualityOptions = {},
 ): SameShape<Input> {
   const inputs = readSignal(signal);
-  const job = { ...checkOptions(options, "{ quality: 'best' }"), inputRate, outputRate, channels: inputs.length };
+  const conversion = {
+    ...checkOptions(options, "{ quality: 'best' }"),
+    inputRate,
+    outputRate,
+    channels: inputs.length,
+  };
   const length = Math.ceil(
     (inputs[0].length * checkRate('outputRate', outputRate)) / checkRate('inputRate', inputRate),
   );
-  return inShape(finish(resampleSteps(inputs, job, length)), Array.isArray(signal));
+  return inShape(finish(resampleSteps(inputs, conversion, length)), Array.isArray(signal));
 }

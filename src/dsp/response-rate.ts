@@ -5,7 +5,7 @@
  */
 import { checkRatio, LIMITS } from '../checks.js';
 import { absoluteSum } from '../design/magnitude.js';
-import { steepPrototype } from '../design/prototype.js';
+import { antiAliasPrototype } from '../design/prototype.js';
 import type { Phase, QualitySpecification } from '../design/quality.js';
 import { checkTapTotal, type OwnRow } from '../design/taps.js';
 import { BinfoldError } from '../errors.js';
@@ -32,7 +32,7 @@ interface Conversion {
 
 function* ringsBeforeStart(row: OwnRow, conversion: Conversion): Steps<boolean> {
   const { inputRate, outputRate } = conversion;
-  const reach = Math.ceil((steepPrototype(LINEAR, 'linear').delay * inputRate) / Math.min(inputRate, outputRate));
+  const reach = Math.ceil((antiAliasPrototype(LINEAR, 'linear').delay * inputRate) / Math.min(inputRate, outputRate));
   const delayed = new Float32Array(2 * reach);
   delayed.set(row.subarray(0, reach), reach);
   const [ringing] = yield* resampleSteps(
@@ -50,7 +50,7 @@ function* quickQuality(lowerRate: number): Steps<QualitySpecification> {
   for (const attenuation of ATTENUATIONS) {
     quality = { attenuation, passband: PASSBAND };
     yield;
-    const { delay } = steepPrototype(quality, 'minimum');
+    const { delay } = antiAliasPrototype(quality, 'minimum');
     yield;
     if (delay / lowerRate < LONGEST_SHIFT) break;
   }
@@ -78,7 +78,7 @@ export function* convertRows(rows: readonly OwnRow[], conversion: Conversion): S
   let phase: Phase = 'linear';
   for (const row of rows) if (phase === 'linear' && (yield* ringsBeforeStart(row, conversion))) phase = 'minimum';
   const quality = phase === 'linear' ? LINEAR : yield* quickQuality(lowerRate);
-  const prototype = steepPrototype(quality, phase);
+  const prototype = antiAliasPrototype(quality, phase);
   const length =
     Math.ceil(rows[0].length * ratio) + Math.ceil(((prototype.length - prototype.delay) * outputRate) / lowerRate);
   const converted: Float64Array[] = [];

@@ -51,7 +51,7 @@ export class BankEngine {
     const { inlet, runner, written } = this;
     for (let done = 0; done < frames; done += LONGEST_RUN) {
       const count = Math.min(frames - done, LONGEST_RUN);
-      inlet.fill(inputs, done, count);
+      inlet.copyIn(inputs, done, count);
       runner.run(inlet.addresses, count, outputs, outputStarts);
     }
     if (this.willWrite(frames)) {

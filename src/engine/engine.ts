@@ -4,13 +4,13 @@ import type { Channels } from '../model/channels.js';
 import type { Piece } from '../model/piece.js';
 import type { Plan, Stage } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
-import { mostOutput } from '../model/sizes.js';
+import { maxOutput } from '../model/sizes.js';
 import { wholeStages } from '../model/stage.js';
 import { Inlet } from './buffers/inlet.js';
 import { Outlet } from './buffers/outlet.js';
 import { createKernels } from './create-kernels.js';
 import { allocateOutput, Direct } from './methods/direct.js';
-import { Interpolator, LARGEST_TRIM } from './methods/farrow.js';
+import { Farrow, LARGEST_TRIM } from './methods/farrow.js';
 import { NonUniform } from './methods/non-uniform.js';
 import { OverlapAdd } from './methods/overlap-add.js';
 import { OverlapSave } from './methods/overlap-save.js';
@@ -36,7 +36,7 @@ function createRunner(
   longestRun: number,
 ): Runner {
   if (tail.length > 0) return new NonUniform(kernels, stage, tail, routing);
-  if (stage.phases) return new Interpolator(kernels, stage, routing.inputs, longestRun);
+  if (stage.phases) return new Farrow(kernels, stage, routing.inputs, longestRun);
   if (stage.method === 'direct') return new Direct(kernels, stage, routing, longestRun);
   const Method = { 'overlap-save': OverlapSave, 'overlap-add': OverlapAdd, 'polyphase-fft': PolyphaseFft }[
     stage.method
@@ -44,8 +44,8 @@ function createRunner(
   return new Method(kernels, stage, routing);
 }
 
-function mostOutputTrimmed(stage: Stage, frames: number): number {
-  return stage.phases ? Math.ceil(mostOutput(stage, frames) / (1 - LARGEST_TRIM / 1e6)) : mostOutput(stage, frames);
+function maxTrimmedOutput(stage: Stage, frames: number): number {
+  return stage.phases ? Math.ceil(maxOutput(stage, frames) / (1 - LARGEST_TRIM / 1e6)) : maxOutput(stage, frames);
 }
 
 /** Runs a filter's or a resampler's plan. After construction it allocates nothing. */
@@ -76,7 +76,7 @@ export class Engine implements Converter {
     this.buffers = [this.inlet.addresses];
     for (const stage of this.series) {
       this.runners.push(createRunner(kernels, stage, tail, routing, frames));
-      frames = mostOutputTrimmed(stage, frames) | 0;
+      frames = maxTrimmedOutput(stage, frames) | 0;
       this.buffers.push(times(routing.outputs, () => allocateOutput(kernels, frames)));
     }
     this.outlet = new Outlet(kernels, this.buffers[this.series.length]);
@@ -93,11 +93,11 @@ export class Engine implements Converter {
     let written = 0;
     for (let done = 0; done < frames; done += inlet.capacity) {
       let count = Math.min(frames - done, inlet.capacity);
-      inlet.fill(inputs, start + done, count);
+      inlet.copyIn(inputs, start + done, count);
       for (let index = 0; index < runners.length && count > 0; index++) {
         count = runners[index].run(buffers[index], count, buffers[index + 1]);
       }
-      if (count > 0) this.outlet.drain(outputs, outputStart + written, count);
+      if (count > 0) this.outlet.copyOut(outputs, outputStart + written, count);
       written += count;
     }
     return written;
@@ -106,7 +106,7 @@ export class Engine implements Converter {
   maxOutput(frames: number): number {
     if (frames === this.lastAsked) return this.lastAnswer;
     let most = frames;
-    for (let index = 0; index < this.series.length; index++) most = mostOutputTrimmed(this.series[index], most);
+    for (let index = 0; index < this.series.length; index++) most = maxTrimmedOutput(this.series[index], most);
     if (most >= 2 ** 30) return most;
     this.lastAsked = frames;
     this.lastAnswer = most | 0;

@@ -2,8 +2,8 @@
  * The arithmetic that engines are built from. An address is an index into `samples`.
  *
  * Spectra are sampled a quarter of a bin low: bin `k` of `points` lies at `(k - 1/4) / points` cycles
- * per frame. A complex transform of that kind, given the halves of a real signal as its two parts,
- * is the real signal's transform of twice the length, with no pass to untangle it and no special bin.
+ * per frame. A complex FFT of that kind, given the halves of a real signal as its two parts,
+ * is the real signal's FFT of twice the length, half of one of its bins low, with no pass to untangle it.
  * Products of such spectra are convolutions that wrap with a change of sign, which overlap methods
  * discard anyway; and decimation and upsampling never have to mirror a bin.
  */
@@ -12,7 +12,7 @@ export type Backend = 'simd' | 'fft.js';
 export type Precision = 'single' | 'double';
 
 /** What kernels a plan runs on. */
-export interface Machine {
+export interface Platform {
   readonly backend: Backend;
   readonly precision: Precision;
 }
@@ -25,12 +25,12 @@ export const CLAIMED_BYTES = 2 ** 18;
 export const PAGE_BYTES = 4096;
 
 /** `dot` works on this many outputs at once. */
-export const ROW_GROUP = 4;
+export const BRANCH_GROUP = 4;
 
 /** Spectra and tables are stored in runs of this many real parts, then as many imaginary ones. */
-export function laneCount(machine: Machine): number {
-  if (machine.backend === 'fft.js') return 1;
-  return machine.precision === 'single' ? 4 : 2;
+export function laneCount(platform: Platform): number {
+  if (platform.backend === 'fft.js') return 1;
+  return platform.precision === 'single' ? 4 : 2;
 }
 
 /** Where a bin's real part lies in its spectrum. The imaginary part is `lanes` further on. */
@@ -39,10 +39,10 @@ export function binOffset(bin: number, lanes: number): number {
 }
 
 /**
- * An unscaled transform between `points` complex values and their spectrum, which leaves its source
+ * An unscaled FFT between `points` complex values and their spectrum, which leaves its source
  * as it was. It takes `steps` steps, which may be spread over several calls.
  */
-export interface Transform {
+export interface Fft {
   readonly steps: number;
   forward(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void;
   inverse(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void;
@@ -66,7 +66,7 @@ export interface Kernels {
    */
   claimPages(): boolean;
 
-  transform(points: number): Transform;
+  createFft(points: number): Fft;
 
   /**
    * Multiplies `slices` slices of a ring, from `firstSlice` on, by as many that follow each other at
@@ -86,9 +86,9 @@ export interface Kernels {
   ): void;
 
   /**
-   * Output `i` is the dot product of table row `firstRow + i` with the `width` samples at `source`
-   * plus that row's offset. Rows repeat; `offsets[rows]` is how far the source moves when they do.
-   * Rows come in groups of four, interleaved by lanes, and whole groups are computed.
+   * Output `i` is the dot product of polyphase branch `firstBranch + i` with the `width` samples at `source`
+   * plus that branch's offset. Branches repeat; `offsets[branches]` is how far the source moves when they do.
+   * The table has them in groups of four, interleaved by lanes, and whole groups are computed.
    */
   dot(
     target: number,
@@ -97,13 +97,13 @@ export interface Kernels {
     table: number,
     width: number,
     offsets: number,
-    firstRow: number,
-    rows: number,
+    firstBranch: number,
+    branches: number,
   ): void;
 
   /**
-   * Output `i` filters the samples at position `cursor[0] + i * cursor[1]`. Each of the table's
-   * `phases` covers an equal share of a frame with a quadratic per tap, interleaved by lanes.
+   * A Farrow filter. Output `i` filters the samples at position `cursor[0] + i * cursor[1]`.
+   * Each of the table's `phases` covers an equal share of a frame with a quadratic per tap, interleaved by lanes.
    */
   interpolate(
     target: number,
@@ -121,8 +121,8 @@ export interface Kernels {
   gather(target: number, targetStep: number, source: number, sourceStep: number, count: number): void;
 
   /**
-   * Copies samples, but zeroes those that are not finite, or so small that products would be slow denormals.
+   * Zeroes NaN, infinities, and samples so small that their products would be denormal.
    * It may go on up to the next multiple of four.
    */
-  admit(target: number, source: number, count: number): void;
+  copySanitized(target: number, source: number, count: number): void;
 }

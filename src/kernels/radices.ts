@@ -1,6 +1,6 @@
 import { BIN_GROUP } from './kernels.js';
 
-/** The radix of each pass of a SIMD transform, or nothing if the length needs the general route. */
+/** The radix of each pass of a SIMD FFT, or nothing if the length needs the general route. */
 export function chooseRadices(points: number, lanes: number): number[] | undefined {
   if (points % BIN_GROUP !== 0) return undefined;
   const middle: number[] = [];

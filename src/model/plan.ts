@@ -20,12 +20,12 @@ export interface Stage {
   readonly firstTap: number;
   /** Input frames in a block; 1 for `'direct'`. */
   readonly blockSize: number;
-  /** Length of the forward transform; 0 for `'direct'`. */
+  /** Length of the forward FFT; 0 for `'direct'`. */
   readonly fftSize: number;
   readonly partitions: number;
   /** Input frames of the response that each partition covers. */
   readonly partitionSize: number;
-  /** One inverse transform for all partitions, or one for each. */
+  /** One inverse FFT for all partitions, or one for each. */
   readonly inverseFfts: 'one' | 'each';
   /** Bins that take part in the fold, where negligible ones are left out; otherwise 0. */
   readonly keptBins: number;
@@ -35,7 +35,7 @@ export interface Stage {
   readonly advance: number;
 }
 
-/** How a job will be computed, and what that costs. Plain JSON: the same options give the same plan. */
+/** How audio will be computed, and what that costs. Plain JSON: the same options give the same plan. */
 export interface Plan {
   readonly backend: Backend;
   readonly precision: Precision;

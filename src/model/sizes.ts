@@ -1,16 +1,16 @@
 /** The sizes that follow from a stage. Engines, coefficients and the cost model all read them here. */
 import { greatestCommonDivisor, leastCommonMultiple, roundUp } from '../arithmetic.js';
-import { BIN_GROUP, ROW_GROUP } from '../kernels/kernels.js';
+import { BIN_GROUP, BRANCH_GROUP } from '../kernels/kernels.js';
 import type { Stage } from './plan.js';
 
 /** Input frames under a direct stage's taps, padded to whole vectors. */
-export function rowWidth(stage: Stage): number {
+export function branchLength(stage: Stage): number {
   return roundUp(stage.phases ? stage.tapCount : stage.tapCount / stage.up, 4) | 0;
 }
 
 /** Outputs after which a direct stage's phases and the kernel's groups both repeat. */
-export function rowCount(stage: Stage): number {
-  return leastCommonMultiple(stage.up, ROW_GROUP) | 0;
+export function branchCount(stage: Stage): number {
+  return leastCommonMultiple(stage.up, BRANCH_GROUP) | 0;
 }
 
 /** An input block has `down` slices of this many bins, and an output block has `up`. */
@@ -28,7 +28,7 @@ export function windowSetback(stage: Pick<Stage, 'method' | 'up' | 'down'>): num
 
 /** Coefficients that one row of taps turns into. */
 export function rowSize(stage: Stage): number {
-  if (stage.method === 'direct') return rowWidth(stage) * (stage.phases ? 3 * stage.phases : rowCount(stage));
+  if (stage.method === 'direct') return branchLength(stage) * (stage.phases ? 3 * stage.phases : branchCount(stage));
   return 2 * (stage.keptBins || stage.up * stage.partitions * stage.down * sliceBins(stage));
 }
 
@@ -39,7 +39,7 @@ export function foldedDecimation(stage: Stage): number {
 }
 
 /** The most frames that a stage can answer a call with, whatever it holds. */
-export function mostOutput(stage: Stage, inputFrames: number): number {
+export function maxOutput(stage: Stage, inputFrames: number): number {
   return Math.ceil((roundUp(inputFrames, stage.blockSize) * stage.up) / stage.down);
 }
 

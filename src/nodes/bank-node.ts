@@ -1,5 +1,5 @@
 import { checkOptions } from '../checks.js';
-import { BankJob, type FilterBankOptions } from '../dsp/prepare-bank.js';
+import { type FilterBankOptions, PreparedBank } from '../dsp/prepare-bank.js';
 import { checkContext } from './context.js';
 import { type ChunkOptions, handOver, readDelivery } from './delivery.js';
 import { Link } from './link.js';
@@ -23,7 +23,7 @@ export type FilterBankNode = BinfoldNode<{ chunk: Event & BandChunk }> & {
 };
 
 /**
- * A node that mixes, filters and decimates many bands from one forward transform.
+ * A node that mixes, filters and decimates many bands from one forward FFT.
  * @example
  * const bank = await createFilterBankNode(context, { bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] });
  * bank.onchunk = ({ band, data }) => draw(band, data);
@@ -36,8 +36,8 @@ export async function createFilterBankNode(
   checkOptions(options, '{ bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] }');
   const { sampleRate } = context;
   const constraints = await prepareContext(context, options);
-  const job = new BankJob({ ...options, sampleRate, input: 'real' }, constraints);
-  const { plan, outputs, bandCount } = job;
+  const prepared = new PreparedBank({ ...options, sampleRate, input: 'real' }, constraints);
+  const { plan, outputs, bandCount } = prepared;
   const samplesPerSecond = outputs
     .slice(0, bandCount)
     .reduce((sum, { decimation }) => sum + (2 * sampleRate) / decimation, 0);
@@ -54,13 +54,13 @@ export async function createFilterBankNode(
     plan,
     flush: () => link.ask('flush', []),
     async retune(band: number, frequency: number): Promise<void> {
-      const pieces = job.retune(band, frequency);
+      const pieces = prepared.retune(band, frequency);
       await link.ask('load', [pieces], buffersOf(pieces));
     },
   };
   return completeNode<FilterBankNode, 'bank'>(link, ['chunk'], members, async () => {
     link.tell('build', [plan, audioOutputs]);
-    await finishInTurns(sendInBatches(job.pieces(), (batch) => link.tell('load', [batch], buffersOf(batch))));
+    await finishInTurns(sendInBatches(prepared.pieces(), (batch) => link.tell('load', [batch], buffersOf(batch))));
     await handOver(delivery, (transfer) => link.ask('start', [delivery], transfer));
   });
 }

@@ -16,7 +16,7 @@ export interface FilterNodeOptions extends NodeOptions, TapOptions {}
 /** A FIR filter or convolver in the graph. */
 export type FilterNode = BinfoldNode & {
   /**
-   * Blends to new taps of any length, and resolves once they, or later ones, are heard; in a context
+   * Crossfades to new taps of any length, and resolves once they, or later ones, are heard; in a context
    * that is not running, once they are ready. `plan` changes, but `latency` never does.
    */
   setTaps(taps: Taps, options?: SetTapsOptions): Promise<void>;
@@ -32,11 +32,14 @@ export async function createFilterNode(context: BaseAudioContext, options: Filte
   checkContext(context);
   const { sampleRate } = context;
   const { taps, channels, matrix, normalize } = checkOptions(options, '{ taps: [0.5, 0.5] }');
-  const { setup, response } = readFilterOptions({ taps, channels, matrix, normalize, sampleRate }, 2);
+  const { settings, response } = readFilterOptions({ taps, channels, matrix, normalize, sampleRate }, 2);
   const constraints = await prepareContext(context, options);
-  const { plan, routing, rows } = await finishInTurns(prepareFilter(setup, response, constraints));
-  const link = new Link(context, 'filter', { ...inputOptions(setup.inputs), outputChannelCount: [setup.outputs] });
-  const changer = new TapChanger(link, setup, constraints, plan);
+  const { plan, routing, rows } = await finishInTurns(prepareFilter(settings, response, constraints));
+  const link = new Link(context, 'filter', {
+    ...inputOptions(settings.inputs),
+    outputChannelCount: [settings.outputs],
+  });
+  const changer = new TapChanger(link, settings, constraints, plan);
   const members = {
     get plan() {
       return changer.plan;

@@ -4,7 +4,7 @@ import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import type { Format, FormatArray } from '../pcm/formats.js';
 import type { PlayoutSettings } from '../streaming/playout.js';
-import type { Switch } from '../streaming/switching-filter.js';
+import type { TapChange } from '../streaming/switching-filter.js';
 
 /** A piece of a captured stream. */
 export interface Chunk<Kind extends Format = Format> {
@@ -48,7 +48,7 @@ export interface Commands {
   probe: { hasSimd(): boolean };
   filter: EngineCommands & {
     start(quantum: number, delay: number): void;
-    switchTaps(change: Omit<Switch, 'onHeard'>, serial: number): void;
+    switchTaps(change: Omit<TapChange, 'onCrossfadeDone'>, serial: number): void;
   };
   capture: EngineCommands & {
     start(delivery: Delivery, outputRate: number, format: Format): void;

@@ -1,6 +1,6 @@
 import { filterPieces } from '../coefficients/pieces.js';
 import { fadeFrames, type SetTapsOptions } from '../dsp/filter.js';
-import { checkResponse, type FilterJob, type FilterSetup, prepareFilter } from '../dsp/prepare-filter.js';
+import { checkResponse, type FilterSettings, type PreparedFilter, prepareFilter } from '../dsp/prepare-filter.js';
 import { type Response, readResponse, type Taps } from '../dsp/response.js';
 import type { Plan } from '../model/plan.js';
 import type { Constraints } from '../planner/options.js';
@@ -25,13 +25,13 @@ export class TapChanger {
   private wanted: Request | undefined;
   private busy = false;
   private calls = 0;
-  /** The serials of the latest taps that the processor has, and of the latest that it has blended in. */
+  /** The serials of the latest taps that the processor has, and of the latest that it has crossfaded in. */
   private delivered = 0;
   private heard = 0;
 
   constructor(
     private readonly link: Link<'filter'>,
-    private readonly setup: FilterSetup,
+    private readonly settings: FilterSettings,
     private readonly constraints: Constraints,
     public plan: Plan,
   ) {
@@ -46,16 +46,16 @@ export class TapChanger {
   setTaps(taps: Taps, options: SetTapsOptions): Promise<void> {
     return new Promise((resolve, reject) => {
       this.link.check();
-      const fade = fadeFrames(options, this.setup.sampleRate);
+      const fade = fadeFrames(options, this.settings.sampleRate);
       const response = readResponse(taps);
-      checkResponse(this.setup, response);
+      checkResponse(this.settings, response);
       this.wanted = { serial: ++this.calls, response, fade };
       this.waiting.set(this.calls, { resolve, reject });
-      if (!this.busy) void this.work();
+      if (!this.busy) void this.deliverAll();
     });
   }
 
-  private async work(): Promise<void> {
+  private async deliverAll(): Promise<void> {
     this.busy = true;
     for (let request = this.wanted; request; request = this.wanted) {
       this.wanted = undefined;
@@ -68,20 +68,20 @@ export class TapChanger {
     const { latency, blockDelay } = this.plan;
     // Checking and copying the taps has had its share of this task.
     await pause();
-    const job = await finishInTurns(
-      prepareFilter(this.setup, response, { ...this.constraints, latencyBudget: latency }),
+    const prepared = await finishInTurns(
+      prepareFilter(this.settings, response, { ...this.constraints, latencyBudget: latency }),
     );
-    await sendEngine(this.link, job.plan, job.routing, filterPieces(job.plan, job.rows));
-    await this.link.ask('switchTaps', [{ ...fade, pace: this.paceFor(job) }, serial]);
-    this.plan = { ...job.plan, latency, blockDelay };
+    await sendEngine(this.link, prepared.plan, prepared.routing, filterPieces(prepared.plan, prepared.rows));
+    await this.link.ask('switchTaps', [{ ...fade, pace: this.paceFor(prepared) }, serial]);
+    this.plan = { ...prepared.plan, latency, blockDelay };
     this.delivered = serial;
     this.resolveFinished();
   }
 
-  private paceFor({ plan, rows }: FilterJob): number {
+  private paceFor({ plan, rows }: PreparedFilter): number {
     if (isOffline(this.link.context)) return Infinity;
-    const { sampleRate } = this.setup;
-    // Catching up takes only the forward transforms, a third of a long filter's work.
+    const { sampleRate } = this.settings;
+    // Catching up takes only the forward FFTs, a third of a long filter's work.
     const affordable = (3 * CATCH_UP_LOAD * 1e9) / (plan.cost * sampleRate);
     return Math.ceil(Math.max(4, Math.min(affordable, 4 + rows[0].length / (CATCH_UP * sampleRate))));
   }

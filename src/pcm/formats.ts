@@ -43,6 +43,18 @@ export function fromAlaw(byte: number): number {
   return (byte & 0x80 ? size : -size) / 32768;
 }
 
+/** A format that is not handled here leaves a path with no result, and fails to compile. */
+function fromLevel(level: number, format: Exclude<Format, 'float32'>): number {
+  switch (format) {
+    case 'int16':
+      return level;
+    case 'mulaw':
+      return toMulaw(level);
+    case 'alaw':
+      return toAlaw(level);
+  }
+}
+
 /** Fills `target` from frame `start` of each channel. It clips at full scale, and allocates nothing. */
 export function interleave(target: FormatArray, channels: Channels, start: number, format: Format): void {
   const step = channels.length;
@@ -53,7 +65,7 @@ export function interleave(target: FormatArray, channels: Channels, start: numbe
         target[at] = samples[frame];
       } else {
         const level = Math.max(-32768, Math.min(32767, Math.round(samples[frame] * 32768))) | 0;
-        target[at] = format === 'int16' ? level : format === 'mulaw' ? toMulaw(level) : toAlaw(level);
+        target[at] = fromLevel(level, format);
       }
     }
   }

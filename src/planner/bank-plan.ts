@@ -1,10 +1,10 @@
-/** Plans a filter bank: one block and one forward transform, shared by a stage for each band. */
+/** Plans a filter bank: one block and one forward FFT, shared by a stage for each band. */
 
 import { fromDecibels, leastCommonMultiple } from '../arithmetic.js';
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Plan, Stage } from '../model/plan.js';
 import { bandSize, foldedDecimation } from '../model/sizes.js';
-import { blockSizes, transformSizes, waitingFrames } from './block-sizes.js';
+import { blockSizes, fftSizes, waitingFrames } from './block-sizes.js';
 import {
   type Candidate,
   candidate,
@@ -15,10 +15,10 @@ import {
   SLACK,
   toPlan,
 } from './choose.js';
-import { Work } from './operation-counts.js';
+import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
 import { analyzeOmission, type OmissionBound } from './pruning.js';
-import { FLOAT32_ERROR, machineFor, roundingError } from './rounding.js';
+import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
 import { blockStage, directStage } from './uniform-stages.js';
 
 /** A band's low-pass. Bands with the same taps share one, and so its analysis. */
@@ -86,7 +86,7 @@ function spectralStages(problem: BankProblem, constraints: Constraints, longestW
       : blockSizes(factor, quantum, Math.max(factor, Math.min(LARGEST_BLOCK, 1024 + 8 * longest)))) {
       if (waitingFrames(blockSize, quantum) > longestWait) continue;
       for (const partitionSize of blockSize < longest ? [longest, blockSize] : [longest]) {
-        for (const fftSize of transformSizes(blockSize + partitionSize - 1, BIN_GROUP * factor, backend)) {
+        for (const fftSize of fftSizes(blockSize + partitionSize - 1, BIN_GROUP * factor, backend)) {
           shapes.set(`${blockSize} ${fftSize} ${partitionSize}`, [blockSize, fftSize, partitionSize]);
         }
       }
@@ -131,9 +131,9 @@ function bankCandidates(
   return lists
     .filter((stages) => stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0) <= MOST_COEFFICIENTS)
     .map((stages) => {
-      const machine = machineFor(stages, backend, attenuation);
-      const work = new Work(machine).addBank(stages, inputs, quantum);
-      return candidate(stages, machine, work, waitingFrames(stages[0].blockSize, quantum) / sampleRate, filterDelay);
+      const platform = platformFor(stages, backend, attenuation);
+      const counts = new OperationCounts(platform).addBank(stages, inputs, quantum);
+      return candidate(stages, platform, counts, waitingFrames(stages[0].blockSize, quantum) / sampleRate, filterDelay);
     });
 }
 
@@ -155,7 +155,7 @@ export function chooseBankPlan(problem: BankProblem, constraints: Constraints): 
     const { filter } = problem.bands[band];
     // I and Q each round, and a complex sample has both.
     return (
-      Math.SQRT2 * filter.gain * (roundingError(stage, chosen.machine.precision) + FLOAT32_ERROR) +
+      Math.SQRT2 * filter.gain * (roundingError(stage, chosen.platform.precision) + FLOAT32_ERROR) +
       omissionError(filter, stage)
     );
   });

@@ -1,4 +1,4 @@
-/** The block and transform sizes that are worth trying. */
+/** The block and FFT sizes that are worth trying. */
 import { greatestCommonDivisor, leastCommonMultiple, nextPowerOfTwo } from '../arithmetic.js';
 import { BinfoldError } from '../errors.js';
 import type { Backend } from '../kernels/kernels.js';
@@ -23,7 +23,7 @@ export function blockSizes(unit: number, quantum: number, most: number): number[
 }
 
 /** Multiples of `unit` that hold `least`: the next power of two, and a smaller rung if the back end has its radix. */
-export function transformSizes(least: number, unit: number, backend: Backend): number[] {
+export function fftSizes(least: number, unit: number, backend: Backend): number[] {
   const power = nextPowerOfTwo(least / unit);
   const rung = Math.ceil(least / unit / Math.max(1, power / 8)) * Math.max(1, power / 8);
   return backend === 'simd' && rung > 0 && rung < power ? [rung * unit, power * unit] : [power * unit];

@@ -1,12 +1,12 @@
 /** From candidates to a plan. */
 import { toDecibels } from '../arithmetic.js';
 import { BinfoldError } from '../errors.js';
-import type { Machine } from '../kernels/kernels.js';
+import type { Platform } from '../kernels/kernels.js';
 import type { Plan, Stage } from '../model/plan.js';
 import { costOf, preparationCost } from './cost.js';
-import type { Work } from './operation-counts.js';
+import type { OperationCounts } from './operation-counts.js';
 
-/** How long a job that changes rate may wait for a block by default, in seconds. */
+/** How long a resampler or a bank may wait for a block by default, in seconds. */
 export const DEFAULT_BLOCK_DELAY = 0.003;
 
 /** So that a budget copied from a plan or a message is never short by a rounding error. */
@@ -14,7 +14,7 @@ export const SLACK = 1e-12;
 
 export interface Candidate {
   readonly stages: readonly Stage[];
-  readonly machine: Machine;
+  readonly platform: Platform;
   readonly blockDelay: number;
   readonly filterDelay: number;
   readonly cost: number;
@@ -23,12 +23,19 @@ export interface Candidate {
 
 export function candidate(
   stages: readonly Stage[],
-  machine: Machine,
-  work: Work,
+  platform: Platform,
+  counts: OperationCounts,
   blockDelay: number,
   filterDelay: number,
 ): Candidate {
-  return { stages, machine, blockDelay, filterDelay, cost: costOf(work, machine), multiplies: work.multiplies };
+  return {
+    stages,
+    platform,
+    blockDelay,
+    filterDelay,
+    cost: costOf(counts, platform),
+    multiplies: counts.multiplies,
+  };
 }
 
 /** For a whole signal, delay is nothing and preparing `rows` of coefficients counts. */
@@ -76,24 +83,24 @@ export function showSeconds(seconds: number): string {
   return `${Number((Math.ceil(seconds * scale - 1e-9) / scale).toPrecision(3))} s`;
 }
 
-/** `job` is the subject of the sentence, and `cure` what would lower the least latency. */
-export function refuseBudget(latencyBudget: number, least: number, job: string, cure: string): never {
+/** `cure` is what would lower the least latency. */
+export function refuseBudget(latencyBudget: number, least: number, subject: string, cure: string): never {
   if (least === Infinity) {
     throw new BinfoldError(
       'block-condition',
-      `No plan for ${job} fits within memory. Leave method, blockSize and partitions to the planner, or split the job.`,
+      `No plan for ${subject} fits within memory. Leave method, blockSize and partitions to the planner, or use fewer taps or bands.`,
     );
   }
   throw new BinfoldError(
     'latency-budget',
-    `latencyBudget is ${latencyBudget} s, but ${job} needs at least ${showSeconds(least)}. Raise the budget${cure && `, or ${cure}`}.`,
+    `latencyBudget is ${latencyBudget} s, but ${subject} needs at least ${showSeconds(least)}. Raise the budget${cure && `, or ${cure}`}.`,
   );
 }
 
 export function toPlan(chosen: Candidate, error: number): Plan {
-  const { machine, blockDelay, filterDelay, multiplies, cost, stages } = chosen;
+  const { platform, blockDelay, filterDelay, multiplies, cost, stages } = chosen;
   return {
-    ...machine,
+    ...platform,
     latency: latencyOf(chosen),
     blockDelay,
     filterDelay,

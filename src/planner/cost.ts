@@ -1,40 +1,34 @@
 import { nextPowerOfTwo } from '../arithmetic.js';
-import type { Machine } from '../kernels/kernels.js';
+import type { Platform } from '../kernels/kernels.js';
 import type { Stage } from '../model/plan.js';
 import { rowSize, sliceBins } from '../model/sizes.js';
-import type { Work } from './operation-counts.js';
-
-export const COUNTS = [
-  'calls',
-  'passes',
-  'points',
-  'generalPoints',
-  'bins',
-  'farBins',
-  'sums',
-  'copied',
-  'gathered',
-  'taps',
-  'dots',
-  'interpolatedTaps',
-  'mixed',
-] as const;
+import type { OperationCounts } from './operation-counts.js';
 
 /**
- * Nanoseconds for each of `COUNTS`, as `npm run fit` prints them. Only their ratios decide a plan.
- * Few SIMD plans take the general route, so all rows have the portable price for it: it is the same code.
+ * Nanoseconds for each operation that `OperationCounts` counts, as `npm run fit` prints them. Only their ratios
+ * decide a plan. The general FFT is the same code on every back end, so it has one price.
  */
-const PRICES = {
-  single: [17, 9.3, 0.22, 1.1, 0.2, 0.26, 0.31, 0.11, 0.49, 0.083, 0.4, 0.36, 2.4],
-  double: [24, 3.4, 0.42, 1.1, 0.39, 0.54, 1.3, 0.19, 0.52, 0.17, 0, 0.6, 2.1],
-  portable: [42, 0, 0, 1.1, 2.6, 0, 5, 1.2, 2.6, 1.2, 4, 1.9, 2.5],
+export const PRICES = {
+  calls: { single: 17, double: 24, portable: 42 },
+  passes: { single: 9.3, double: 3.4, portable: 0 },
+  points: { single: 0.22, double: 0.42, portable: 0 },
+  generalPoints: { single: 1.1, double: 1.1, portable: 1.1 },
+  bins: { single: 0.2, double: 0.39, portable: 2.6 },
+  farBins: { single: 0.26, double: 0.54, portable: 0 },
+  sums: { single: 0.31, double: 1.3, portable: 5 },
+  copied: { single: 0.11, double: 0.19, portable: 1.2 },
+  gathered: { single: 0.49, double: 0.52, portable: 2.6 },
+  taps: { single: 0.083, double: 0.17, portable: 1.2 },
+  dots: { single: 0.4, double: 0, portable: 4 },
+  interpolatedTaps: { single: 0.36, double: 0.6, portable: 1.9 },
+  mixed: { single: 2.4, double: 2.1, portable: 2.5 },
 };
 
-export function costOf(work: Work, machine: Machine): number {
-  const prices = PRICES[machine.backend === 'simd' ? machine.precision : 'portable'];
-  let cost = 0;
-  for (let index = 0; index < COUNTS.length; index++) cost += prices[index] * work[COUNTS[index]];
-  return cost;
+const OPERATIONS = Object.keys(PRICES) as (keyof typeof PRICES)[];
+
+export function costOf(counts: OperationCounts, { backend, precision }: Platform): number {
+  const kernels = backend === 'simd' ? precision : 'portable';
+  return OPERATIONS.reduce((cost, operation) => cost + PRICES[operation][kernels] * counts[operation], 0);
 }
 
 /** Rough nanoseconds to make one row of a stage's coefficients. It matters only for a signal of known length. */
@@ -44,7 +38,7 @@ export function preparationCost(stage: Stage): number {
   if (method === 'direct') return filling;
   const points = sliceBins(stage) * (method === 'polyphase-fft' ? 1 : up * down);
   const transforms = partitions * (method === 'polyphase-fft' ? up * down : 1);
-  // Bluestein's route takes two longer transforms, and tables for them.
+  // Bluestein's route takes two longer FFTs, and tables for them.
   const plain = !keptBins && points === nextPowerOfTwo(points);
   const size = plain ? points : 2 * nextPowerOfTwo(1.5 * (keptBins || points));
   return filling + size * (30 + 2 * transforms * Math.log2(size));

@@ -15,9 +15,9 @@ import {
   toPlan,
 } from './choose.js';
 import { nonUniformStages } from './growing-partitions.js';
-import { Work } from './operation-counts.js';
+import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
-import { FLOAT32_ERROR, machineFor, roundingError } from './rounding.js';
+import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
 import { blocksFor, checkForcedSizes, fitsMemory, type Shape, uniformStages } from './uniform-stages.js';
 
 export interface FilterProblem extends Shape {
@@ -32,9 +32,9 @@ function filterCandidates(problem: FilterProblem, constraints: Constraints, late
   const { backend, quantum, methods, blockSize, partitions } = constraints;
   const longestWait = (latencyBudget + SLACK) * sampleRate;
   const evaluate = (stages: Stage[], rowSamples?: number): Candidate => {
-    const machine = machineFor(stages, backend);
-    const work = new Work(machine).addStages(stages, routing, quantum, rowSamples);
-    return candidate(stages, machine, work, waitingFrames(stages[0].blockSize, quantum) / sampleRate, 0);
+    const platform = platformFor(stages, backend);
+    const counts = new OperationCounts(platform).addStages(stages, routing, quantum, rowSamples);
+    return candidate(stages, platform, counts, waitingFrames(stages[0].blockSize, quantum) / sampleRate, 0);
   };
   const lists = uniformStages(problem, constraints, longestWait)
     .filter(fitsMemory)
@@ -68,7 +68,7 @@ export function chooseFilterPlan(problem: FilterProblem, constraints: Constraint
     if (constraints.latencyBudget === undefined) chosen = cheapest(all, leastLatency(all));
     chosen ??= refuseBudget(budget, leastLatency(all), 'this filter', 'leave method and blockSize to the planner');
   }
-  const { precision } = chosen.machine;
+  const { precision } = chosen.platform;
   const rounding = Math.max(...chosen.stages.map((stage) => roundingError(stage, precision)));
   return toPlan(chosen, problem.gain * (rounding + FLOAT32_ERROR));
 }

@@ -3,7 +3,7 @@
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Stage } from '../model/plan.js';
 import { pathCount, type Routing } from '../model/routing.js';
-import { transformSizes } from './block-sizes.js';
+import { fftSizes } from './block-sizes.js';
 import type { Constraints } from './options.js';
 import { blockStage } from './uniform-stages.js';
 
@@ -37,7 +37,7 @@ export function nonUniformStages(
   { backend }: Constraints,
   costOf: (stage: Stage) => number,
 ): Stage[][] {
-  // The load is flat only while one step is short next to a call. An fft.js transform is a single step.
+  // The load is flat only while one step is short next to a call. An fft.js FFT is a single step.
   const finerSteps = backend === 'simd' ? 4 : 1;
   // A matrix makes a call longer, and its spectra outgrow the caches: larger blocks fetch them less often.
   const paths = routing.matrix ? Math.min(pathCount(routing), 4) : 1;
@@ -61,7 +61,7 @@ export function nonUniformStages(
           stages[0].blockSize >= 2 * blockSize && stages[0].blockSize <= Math.max(SMALLEST_LEVEL, 32 * blockSize),
       )
       .flatMap(({ stages }) =>
-        transformSizes(2 * blockSize - 1, 2 * BIN_GROUP, backend).map((fftSize) => [
+        fftSizes(2 * blockSize - 1, 2 * BIN_GROUP, backend).map((fftSize) => [
           share(0, stages[0].firstTap, blockSize, fftSize),
           ...stages,
         ]),

@@ -1,10 +1,10 @@
 /** Counts what a stage asks of the kernels, for each of its input frames. `cost.ts` prices the counts. */
 import { isPowerOfTwo, nextPowerOfTwo } from '../arithmetic.js';
-import { laneCount, type Machine } from '../kernels/kernels.js';
+import { laneCount, type Platform } from '../kernels/kernels.js';
 import { chooseRadices } from '../kernels/radices.js';
 import type { Stage } from '../model/plan.js';
 import { pathCount, type Routing } from '../model/routing.js';
-import { bandSize, foldedDecimation, rowSize, rowWidth, sliceBins } from '../model/sizes.js';
+import { bandSize, branchLength, foldedDecimation, rowSize, sliceBins } from '../model/sizes.js';
 
 /** A pass's time for each point, next to that of radix 4, and its real multiplications. By radix. */
 const PASS_WEIGHTS = [0, 0, 0.65, 1, 1, 1.4, 0, 1.95];
@@ -13,12 +13,12 @@ const PASS_MULTIPLIES = [0, 0, 2, 4, 3, 6.4, 0, 8.6];
 /** Data that outgrows this has to come from further away. */
 const SECOND_CACHE_BYTES = 2 ** 20;
 
-type TransformWork = Pick<Work, 'passes' | 'points' | 'generalPoints' | 'multiplies'>;
+type FftCounts = Pick<OperationCounts, 'passes' | 'points' | 'generalPoints' | 'multiplies'>;
 
 /** A plan's candidates share a few dozen lengths. */
-const transformsSeen = new Map<number, TransformWork>();
+const fftsSeen = new Map<number, FftCounts>();
 
-function countTransform(points: number, lanes: number): TransformWork {
+function countFft(points: number, lanes: number): FftCounts {
   const radices = lanes > 1 && chooseRadices(points, lanes);
   if (radices) {
     const total = (byRadix: readonly number[]): number =>
@@ -30,7 +30,7 @@ function countTransform(points: number, lanes: number): TransformWork {
       multiplies: total(PASS_MULTIPLIES),
     };
   }
-  // Bluestein's route takes two transforms of at least twice the length.
+  // Bluestein's route takes two FFTs of at least twice the length.
   const size = isPowerOfTwo(points) ? points : 2 * nextPowerOfTwo(2 * points);
   return {
     passes: 0,
@@ -40,14 +40,15 @@ function countTransform(points: number, lanes: number): TransformWork {
   };
 }
 
-function transformWork(points: number, lanes: number): TransformWork {
+function fftCounts(points: number, lanes: number): FftCounts {
   const key = 8 * points + lanes;
-  const work = transformsSeen.get(key) ?? countTransform(points, lanes);
-  if (transformsSeen.size < 4096) transformsSeen.set(key, work);
-  return work;
+  const counts = fftsSeen.get(key) ?? countFft(points, lanes);
+  if (fftsSeen.size < 4096) fftsSeen.set(key, counts);
+  return counts;
 }
 
-export class Work {
+export class OperationCounts {
+  /** Calls into a kernel, and passes of a SIMD FFT. */
   calls = 0;
   passes = 0;
   /** Points through a radix-4 pass, or its equal. */
@@ -59,17 +60,20 @@ export class Work {
   farBins = 0;
   /** Bins of a fold's sum that go to memory. */
   sums = 0;
+  /** Samples moved in a run, and with a stride. */
   copied = 0;
   gathered = 0;
+  /** Products in dot products, their number, and the products of a Farrow filter. */
   taps = 0;
   dots = 0;
   interpolatedTaps = 0;
+  /** Frames through a band's mixer. */
   mixed = 0;
   multiplies = 0;
   private readonly sampleBytes: number;
 
-  constructor(private readonly machine: Machine) {
-    this.sampleBytes = machine.precision === 'single' ? 4 : 8;
+  constructor(private readonly platform: Platform) {
+    this.sampleBytes = platform.precision === 'single' ? 4 : 8;
   }
 
   /** A resampler's stages in series, or a filter's side by side. One level alone is given the whole filter's `rowSamples`. */
@@ -95,7 +99,7 @@ export class Work {
     return this;
   }
 
-  /** `rate` is how often per frame, here and below. `footprint` is the whole job's spectra, in samples. */
+  /** `rate` is how often per frame, here and below. `footprint` is all the plan's spectra, in samples. */
   private addStage(stage: Stage, routing: Routing, rate: number, quantum: number, footprint: number): void {
     const { method, up, down, blockSize, fftSize, partitions } = stage;
     const { inputs, outputs } = routing;
@@ -118,13 +122,13 @@ export class Work {
     );
     this.calls += blocks * (inputs + outputs);
     if (method === 'polyphase-fft') {
-      this.addTransform(bins, blocks * (inputs * down + outputs * up * inverses));
+      this.addFft(bins, blocks * (inputs * down + outputs * up * inverses));
       this.calls += blocks * (inputs * down + outputs * up * (2 * inverses - 1));
       this.gathered += blocks * inputs * down * fftSize + (rate * outputs * up) / down;
       return;
     }
-    this.addTransform(down * bins, blocks * inputs);
-    this.addTransform(up * bins, blocks * outputs);
+    this.addFft(down * bins, blocks * inputs);
+    this.addFft(up * bins, blocks * outputs);
     this.copied += (rate * outputs * up) / down + blocks * paths * 2 * stage.keptBins;
     if (method === 'overlap-add') {
       this.calls += blocks * (inputs + 4 * outputs);
@@ -138,7 +142,7 @@ export class Work {
     const [{ method, blockSize, fftSize }] = stages;
     const footprint = stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0);
     if (method !== 'direct') {
-      this.addTransform(fftSize, 1 / blockSize);
+      this.addFft(fftSize, 1 / blockSize);
       this.copied += inputs + (2 * fftSize) / blockSize;
     }
     for (const stage of stages) {
@@ -152,7 +156,7 @@ export class Work {
       } else {
         this.addFold(stage.partitions * (stage.keptBins || fftSize), stage.partitions, 1 / blockSize, footprint);
         this.sums += (stage.partitions * fftSize) / foldedDecimation(stage) / blockSize;
-        this.addTransform(fftSize / foldedDecimation(stage), 1 / blockSize);
+        this.addFft(fftSize / foldedDecimation(stage), 1 / blockSize);
       }
     }
     return this;
@@ -160,7 +164,7 @@ export class Work {
 
   private addDirect(stage: Stage, inputs: number, paths: number, rate: number, quantum: number): void {
     const dots = (rate * paths * stage.up) / stage.down;
-    const taps = dots * rowWidth(stage);
+    const taps = dots * branchLength(stage);
     this.calls += (inputs + paths) / quantum;
     this.dots += dots;
     if (stage.phases) this.interpolatedTaps += taps;
@@ -175,8 +179,8 @@ export class Work {
     this.multiplies += 4 * rate * bins;
   }
 
-  private addTransform(points: number, rate: number): void {
-    const pass = transformWork(points, laneCount(this.machine));
+  private addFft(points: number, rate: number): void {
+    const pass = fftCounts(points, laneCount(this.platform));
     this.calls += rate;
     this.passes += rate * pass.passes;
     this.points += rate * pass.points;

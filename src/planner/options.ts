@@ -4,11 +4,11 @@ import type { Backend } from '../kernels/kernels.js';
 import { simdAvailable } from '../kernels/simd/module.js';
 import { METHODS, type Method } from '../model/plan.js';
 
-/** What every job may say about its plan. */
+/** What any filter, resampler or bank may say about its plan. */
 export interface PlanOptions {
   /**
    * The most delay that binfold may add, in seconds. By default a filter of ratio 1/1 adds none, and
-   * other jobs wait at most 3 ms for a block, on top of their filter's delay.
+   * the others wait at most 3 ms for a block, on top of their filter's delay.
    */
   latencyBudget?: number;
   /** The default, `'auto'`, is SIMD wherever WebAssembly runs, and fft.js elsewhere. */
@@ -19,7 +19,7 @@ export interface PlanOptions {
 export interface StreamOptions extends PlanOptions {
   /** Frames in each call, to plan for. Calls of any length work. Default 128. */
   quantum?: number;
-  /** Forces a method. The default, `'auto'`, takes the cheapest. */
+  /** Forces a method. The default, `'auto'`, leaves it to the planner. */
   method?: 'auto' | Method;
   /** Forces the input frames in a block. `'direct'` has no blocks, and ignores it. */
   blockSize?: number;
@@ -27,7 +27,7 @@ export interface StreamOptions extends PlanOptions {
   partitions?: number;
 }
 
-/** The options, checked. Without a `latencyBudget`, the job's default applies. */
+/** The options, checked. Without a `latencyBudget`, each planner has its own default. */
 export interface Constraints {
   readonly backend: Backend;
   readonly quantum: number;

@@ -6,7 +6,7 @@
 import { nextPowerOfTwo } from '../arithmetic.js';
 import { powerOfTwoFft } from '../kernels/portable/fourier.js';
 
-/** The bound for a cut at `cutoff` cycles per tap, in a transform that spans `period` taps. */
+/** The bound for a cut at `cutoff` cycles per tap, in an FFT that spans `period` taps. */
 export type OmissionBound = (cutoff: number, period: number) => number;
 
 /** One in every `phases` taps meets an input frame. */

@@ -1,5 +1,5 @@
 import { fromDecibels } from '../arithmetic.js';
-import { steepPrototype } from '../design/prototype.js';
+import { antiAliasPrototype } from '../design/prototype.js';
 import { memoize } from '../memoize.js';
 import type { Plan, Stage } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
@@ -16,12 +16,12 @@ import {
   showSeconds,
   toPlan,
 } from './choose.js';
-import { Work } from './operation-counts.js';
+import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
 import { analyzeOmission, type OmissionBound } from './pruning.js';
 import { ratioOf } from './ratio.js';
 import { listRoutes, type ResamplerProblem, type Route } from './resampler-routes.js';
-import { FLOAT32_ERROR, machineFor, roundingError } from './rounding.js';
+import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
 import { checkForcedSizes, directStage, fitsMemory, uniformStages } from './uniform-stages.js';
 
 /** Taps for each frame of the lower rate in the analysis. The result hardly depends on it. */
@@ -32,7 +32,7 @@ const PHASE_MARGIN = 1.6;
 const OMISSION_MARGIN = 6;
 
 const omissionOf = memoize((attenuation: number, passband: number): OmissionBound => {
-  const prototype = steepPrototype({ attenuation, passband }, 'linear');
+  const prototype = antiAliasPrototype({ attenuation, passband }, 'linear');
   const taps = new Float64Array(Math.floor(prototype.length * ANALYZED_PHASES) + 1);
   return analyzeOmission(
     taps.map((_, index) => prototype.at(index / ANALYZED_PHASES)),
@@ -53,7 +53,7 @@ function omissionError({ inputRate, outputRate, quality }: ResamplerProblem, sta
 /** The stage with as few bins in its fold as the quality allows. A slice of a low-pass is no low-pass, so it needs one partition. */
 function prune(problem: ResamplerProblem, stage: Stage): Stage {
   if (stage.method !== 'overlap-save' || stage.partitions > 1 || problem.phase !== 'linear') return stage;
-  // A transform that is mostly overlap never wins, and the analysis takes milliseconds.
+  // An FFT that is mostly overlap never wins, and the analysis takes milliseconds.
   if (4 * stage.blockSize < stage.fftSize) return stage;
   const allowed = fromDecibels(-problem.quality.attenuation - OMISSION_MARGIN);
   for (let aliases = 2; aliases <= Math.min(8, stage.down / 2); aliases += 2) {
@@ -71,18 +71,24 @@ function routeCandidates(
 ): Candidate[] {
   const { inputRate, channels, quality } = problem;
   const { quantum, backend } = constraints;
-  const { steep, fraction, advance } = route;
+  const { antiAlias, fractional, advance } = route;
   const routing = sharedRow(channels);
   const longestWait = (blockDelay + SLACK) * inputRate;
-  return uniformStages(steep, constraints, longestWait)
+  return uniformStages(antiAlias, constraints, longestWait)
     .filter((stage) => waitingFrames(stage.blockSize, quantum) <= longestWait)
     .map((stage) => prune(problem, { ...stage, advance }))
     .filter(fitsMemory)
     .map((first) => {
-      const stages = fraction ? [first, fraction] : [first];
-      const machine = machineFor(stages, backend, quality.attenuation);
-      const work = new Work(machine).addStages(stages, routing, quantum);
-      return candidate(stages, machine, work, waitingFrames(first.blockSize, quantum) / inputRate, route.filterDelay);
+      const stages = fractional ? [first, fractional] : [first];
+      const platform = platformFor(stages, backend, quality.attenuation);
+      const counts = new OperationCounts(platform).addStages(stages, routing, quantum);
+      return candidate(
+        stages,
+        platform,
+        counts,
+        waitingFrames(first.blockSize, quantum) / inputRate,
+        route.filterDelay,
+      );
     });
 }
 
@@ -102,7 +108,7 @@ function refuse(problem: ResamplerProblem, constraints: Constraints): never {
       resamplerCandidates(variant, constraints, () => (constraints.methods.includes('direct') ? 0 : Infinity)),
     );
   const least = leastFor(problem);
-  if (least === Infinity) checkForcedSizes(listRoutes(problem)[0].steep, constraints);
+  if (least === Infinity) checkForcedSizes(listRoutes(problem)[0].antiAlias, constraints);
   const cure =
     phase === 'linear' && least < Infinity
       ? `use phase: 'minimum' (${showSeconds(leastFor({ ...problem, phase: 'minimum' }))})`
@@ -120,9 +126,9 @@ export function chooseResamplerPlan(problem: ResamplerProblem, constraints: Cons
   const { up, down } = ratioOf(problem.inputRate, problem.outputRate);
   if (up === down && !problem.trimmed) {
     const stages = [directStage({ up, down, tapCount: 1 })];
-    const machine = machineFor(stages, backend);
-    const work = new Work(machine).addStages(stages, sharedRow(problem.channels), quantum);
-    return toPlan(candidate(stages, machine, work, 0, 0), FLOAT32_ERROR);
+    const platform = platformFor(stages, backend);
+    const counts = new OperationCounts(platform).addStages(stages, sharedRow(problem.channels), quantum);
+    return toPlan(candidate(stages, platform, counts, 0, 0), FLOAT32_ERROR);
   }
   const blockDelay = (route: Route): number =>
     latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - route.filterDelay;
@@ -130,7 +136,7 @@ export function chooseResamplerPlan(problem: ResamplerProblem, constraints: Cons
     quickest(resamplerCandidates(problem, constraints, blockDelay), latencyBudget, constraints.frames, 1) ??
     refuse(problem, constraints);
   // The stages round independently of each other.
-  const rounding = Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.machine.precision)));
+  const rounding = Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.platform.precision)));
   const interpolation = chosen.stages.some((stage) => stage.phases)
     ? fromDecibels(-problem.quality.attenuation - 14)
     : 0;

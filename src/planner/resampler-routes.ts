@@ -1,10 +1,10 @@
 /**
- * The routes from one rate to another. A steep filter either makes the whole ratio, or a simple part
+ * The routes from one rate to another. An anti-alias filter either makes the whole ratio, or a simple part
  * of it; a short direct stage then makes the fraction that is left.
  */
 import { fromDecibels, greatestCommonDivisor, nextPowerOfTwo, roundUp } from '../arithmetic.js';
 import { LIMITS } from '../checks.js';
-import { fractionPrototype, type Prototype, steepPrototype } from '../design/prototype.js';
+import { antiAliasPrototype, fractionalPrototype, type Prototype } from '../design/prototype.js';
 import type { Phase, QualitySpecification } from '../design/quality.js';
 import type { Stage } from '../model/plan.js';
 import { ratioOf } from './ratio.js';
@@ -21,10 +21,10 @@ export interface ResamplerProblem {
 }
 
 export interface Route {
-  readonly steep: Shape;
-  /** The steep stage's own advance, when it is the only one. */
+  readonly antiAlias: Shape;
+  /** The anti-alias stage's own advance, when it is the only one. */
   readonly advance: number;
-  readonly fraction: Stage | undefined;
+  readonly fractional: Stage | undefined;
   readonly filterDelay: number;
 }
 
@@ -33,15 +33,15 @@ const LEAST_OVERSAMPLING = 1.3;
 /** Past this many phases a table no longer fits the second cache, and interpolating is quicker. */
 const MOST_STORED_PHASES = 1024;
 /** Past this a single stage's taps take too long to design. */
-const MOST_STEEP_PHASES = 640;
+const MOST_SINGLE_STAGE_PHASES = 640;
 
-/** The steep prototype on a first stage's grid. A linear-phase peak falls on one of the stage's outputs. */
-export function sampleSteep(
+/** The anti-alias prototype on a first stage's grid. A linear-phase peak falls on one of the stage's outputs. */
+export function sampleAntiAlias(
   problem: ResamplerProblem,
   up: number,
   down: number,
 ): { tapCount: number; peak: number; tap(index: number): number } {
-  const prototype = steepPrototype(problem.quality, problem.phase);
+  const prototype = antiAliasPrototype(problem.quality, problem.phase);
   const density = (problem.inputRate * up) / Math.min(problem.inputRate, problem.outputRate);
   const rise = prototype.delay * density;
   const peak = problem.phase === 'linear' ? roundUp(Math.floor(rise), down) : rise;
@@ -60,27 +60,27 @@ function oversamplingAfter(
 }
 
 /** The second stage's filter, in its input frames. */
-export function fractionAfter(problem: ResamplerProblem, steep: Shape): Prototype {
-  return fractionPrototype(problem.quality.attenuation, oversamplingAfter(problem, steep));
+export function fractionalAfter(problem: ResamplerProblem, antiAlias: Shape): Prototype {
+  return fractionalPrototype(problem.quality.attenuation, oversamplingAfter(problem, antiAlias));
 }
 
 /** `delay` is the first stage's, in its output frames, as far as it is to be taken out. */
-function fractionStage(
+function fractionalStage(
   problem: ResamplerProblem,
-  steep: Shape,
+  antiAlias: Shape,
   up: number,
   down: number,
   delay: number,
 ): { stage: Stage; frames: number } {
   // Whole frames of an oversampled signal need no filter to be picked.
   if (up === 1 && !problem.trimmed) return { stage: directStage({ up, down, tapCount: 1 }, delay), frames: 0 };
-  const { length, delay: frames } = fractionAfter(problem, steep);
+  const { length, delay: frames } = fractionalAfter(problem, antiAlias);
   const advance = (delay + frames) * up;
   if (up <= MOST_STORED_PHASES && !problem.trimmed)
     return { stage: directStage({ up, down, tapCount: length * up }, advance), frames };
   // A quadratic through Chebyshev points misses a tone by the cube of its turn in one phase, over 192.
   const turn = Math.cbrt(192 * fromDecibels(-problem.quality.attenuation - 20));
-  const phases = nextPowerOfTwo(Math.PI / oversamplingAfter(problem, steep) / turn);
+  const phases = nextPowerOfTwo(Math.PI / oversamplingAfter(problem, antiAlias) / turn);
   return { stage: directStage({ up, down, tapCount: length }, advance, phases), frames };
 }
 
@@ -88,20 +88,20 @@ export function listRoutes(problem: ResamplerProblem): Route[] {
   const { inputRate, outputRate, trimmed } = problem;
   const ratio = ratioOf(inputRate, outputRate);
   const route = (up: number, down: number, alone: boolean): Route => {
-    const { tapCount, peak } = sampleSteep(problem, up, down);
-    const steep = { up, down, tapCount };
+    const { tapCount, peak } = sampleAntiAlias(problem, up, down);
+    const antiAlias = { up, down, tapCount };
     const advance = problem.phase === 'linear' ? peak : 0;
     const filterDelay = peak / (inputRate * up);
-    if (alone) return { steep, advance, fraction: undefined, filterDelay };
+    if (alone) return { antiAlias, advance, fractional: undefined, filterDelay };
     const common = greatestCommonDivisor(ratio.up * down, ratio.down * up);
-    const { stage, frames } = fractionStage(
+    const { stage, frames } = fractionalStage(
       problem,
-      steep,
+      antiAlias,
       (ratio.up * down) / common,
       (ratio.down * up) / common,
       advance / down,
     );
-    return { steep, advance: 0, fraction: stage, filterDelay: filterDelay + (frames * down) / (inputRate * up) };
+    return { antiAlias, advance: 0, fractional: stage, filterDelay: filterDelay + (frames * down) / (inputRate * up) };
   };
   const halvings = nextPowerOfTwo(inputRate / outputRate) / 2;
   const decimations = new Set([1, halvings / 2, halvings, (3 * halvings) / 4].filter(Number.isInteger));
@@ -112,7 +112,7 @@ export function listRoutes(problem: ResamplerProblem): Route[] {
     )
     .filter(([up, down]) => trimmed || up * ratio.down !== down * ratio.up)
     .map(([up, down]) => route(up, down, false));
-  if (!trimmed && (Math.max(ratio.up, ratio.down) <= MOST_STEEP_PHASES || Math.min(ratio.up, ratio.down) === 1))
+  if (!trimmed && (Math.max(ratio.up, ratio.down) <= MOST_SINGLE_STAGE_PHASES || Math.min(ratio.up, ratio.down) === 1))
     routes.push(route(ratio.up, ratio.down, true));
-  return routes.filter(({ steep }) => steep.tapCount <= LIMITS.tapsPerRow);
+  return routes.filter(({ antiAlias }) => antiAlias.tapCount <= LIMITS.tapsPerRow);
 }

@@ -3,14 +3,14 @@
 import { nextPowerOfTwo } from '../arithmetic.js';
 import { absoluteSum, largest, magnitudeResponse } from '../design/magnitude.js';
 import type { OwnRow } from '../design/taps.js';
-import type { Backend, Machine, Precision } from '../kernels/kernels.js';
+import type { Backend, Platform, Precision } from '../kernels/kernels.js';
 import type { Stage } from '../model/plan.js';
-import { rowWidth } from '../model/sizes.js';
+import { branchLength } from '../model/sizes.js';
 import type { Steps } from '../steps.js';
 
 /** The largest relative error of one rounding in single precision. */
 const HALF_ULP = 2 ** -24;
-/** Single-precision transforms leave noise near -133 dB, which serves attenuations up to this. */
+/** Single-precision FFTs leave noise near -133 dB, which serves attenuations up to this. */
 const MOST_SINGLE_ATTENUATION = 124;
 /** Longer chains of additions lose too much in single precision. */
 const LONGEST_SINGLE_SUM = 512;
@@ -18,14 +18,14 @@ const GAIN_SEGMENT = 4096;
 
 /** Additions, one after the other, behind an output sample or bin. */
 function chainOf(stage: Stage): number {
-  if (stage.method === 'direct') return rowWidth(stage) / 4;
+  if (stage.method === 'direct') return branchLength(stage) / 4;
   if (stage.keptBins) return 4;
   // The fold sums eight slices at a time.
   const terms = stage.partitions * stage.down;
   return stage.inverseFfts === 'each' ? stage.down + stage.partitions : Math.min(terms, 8) + terms / 8;
 }
 
-export function machineFor(stages: readonly Stage[], backend: Backend, attenuation = 0): Machine {
+export function platformFor(stages: readonly Stage[], backend: Backend, attenuation = 0): Platform {
   const single =
     backend === 'simd' &&
     attenuation <= MOST_SINGLE_ATTENUATION &&
@@ -34,7 +34,7 @@ export function machineFor(stages: readonly Stage[], backend: Backend, attenuati
 }
 
 /**
- * The largest error in any sample, for a full-scale tone through a filter of unit gain. A transform's
+ * The largest error in any sample, for a full-scale tone through a filter of unit gain. An FFT's
  * roundings add like noise, and its term is about six standard deviations. A sum's can all lean one way.
  */
 export function roundingError(stage: Stage, precision: Precision): number {

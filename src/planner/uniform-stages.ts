@@ -3,13 +3,13 @@
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Method, Stage } from '../model/plan.js';
 import { rowSize, windowSetback } from '../model/sizes.js';
-import { blockSizes, checkBlockMultiple, refuseSize, transformSizes, waitingFrames } from './block-sizes.js';
+import { blockSizes, checkBlockMultiple, fftSizes, refuseSize, waitingFrames } from './block-sizes.js';
 import type { Constraints } from './options.js';
 
 /** A filter and its ratio, in lowest terms. */
 export type Shape = Pick<Stage, 'up' | 'down' | 'tapCount'>;
 
-/** Past this a transform has left every cache, and partitions do better. */
+/** Past this an FFT has left every cache, and partitions do better. */
 const LARGEST_BLOCK = 2 ** 16;
 /** Coefficients in one row; it keeps an absurd plan from taking all memory. */
 const LARGEST_ROW = 2 ** 26;
@@ -50,7 +50,7 @@ function spanOf({ up, down, tapCount }: Shape, method: Method): number {
   return (Math.floor((tapCount - 1 + (down - 1) * up) / (up * down)) + 1) * down;
 }
 
-/** Frames that a transform must hold besides its block, counted at the rate that it runs at. */
+/** Frames that an FFT must hold besides its block, counted at the rate that it runs at. */
 function overlapOf({ up, down }: Shape, method: Method, partitionSize: number): number {
   if (method === 'polyphase-fft') return partitionSize / down - 1;
   return Math.max(0, partitionSize - 1 - windowSetback({ method, up, down }));
@@ -87,10 +87,10 @@ function methodStages(shape: Shape, method: Method, blocks: readonly number[], c
   for (const blockSize of blocks) {
     for (const partitionSize of partitionSizes(shape, method, blockSize, constraints)) {
       const overlap = overlapOf(shape, method, partitionSize);
-      for (const fftSize of transformSizes(blockSize / framesPerPoint + overlap, unit, constraints.backend)) {
+      for (const fftSize of fftSizes(blockSize / framesPerPoint + overlap, unit, constraints.backend)) {
         stages.push(blockStage(shape, method, blockSize, fftSize, Math.ceil(span / partitionSize), partitionSize));
         if (partitionSize < span || constraints.blockSize || filled.has(fftSize)) continue;
-        // With one partition, the largest block that the transform holds costs no more.
+        // With one partition, the largest block that the FFT holds costs no more.
         filled.add(fftSize);
         stages.push(
           blockStage(shape, method, Math.floor(((fftSize - overlap) * framesPerPoint) / down) * down, fftSize, 1, span),

@@ -11,7 +11,7 @@ function isSilent(inputs: Channels): boolean {
 }
 
 /** Answers each quantum with a quantum, `delay` frames late whatever the blocks. Once its tail has rung out, it rests. */
-export class SteadyFilter {
+export class FixedLatencyFilter {
   private readonly queue: FrameQueue | undefined;
   private silentFrames = 0;
 
@@ -29,7 +29,7 @@ export class SteadyFilter {
   render(inputs: Channels, outputs: Channels): void {
     const { filter, queue, quantum } = this;
     if (!isSilent(inputs)) this.silentFrames = 0;
-    else if (filter.hasForgotten(this.silentFrames - this.delay)) return;
+    else if (filter.isTailSilent(this.silentFrames - this.delay)) return;
     else this.silentFrames += quantum;
     if (queue) {
       queue.commit(filter.process(inputs, 0, quantum, queue.channels, queue.reserve(filter.maxOutput(quantum))));

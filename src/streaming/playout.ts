@@ -33,8 +33,8 @@ const FADE = 0.005;
 const SMOOTHING = 2;
 /** Parts per million for each second of excess. A clock that is 200 ppm off leaves the queue 5 ms off. */
 const TRIM_GAIN = 40_000;
-/** Less than this of a frame is rounding. */
-const CRUMB = 1e-4;
+/** Less than this much of a frame is rounding error. */
+const EPSILON_FRAMES = 1e-4;
 
 function ramp(channels: Channels, frames: number, first: number, step: number, length: number): void {
   for (let channel = 0; channel < channels.length; channel++) {
@@ -50,7 +50,7 @@ export class Playout {
   private readonly scratch: Float32Array[];
   private readonly ready: FrameQueue;
   /** The last of what was cleared, fading out. */
-  private readonly parting: FrameQueue;
+  private readonly fadeOutTail: FrameQueue;
   private readonly ratio: number;
   private readonly inputFade: number;
   private readonly outputFade: number;
@@ -81,7 +81,7 @@ export class Playout {
       channels,
       2 * (quantum + this.outputFade + engine.maxOutput(this.inputFade) + engine.maxOutput(inputQuantum)),
     );
-    this.parting = new FrameQueue(channels, this.outputFade);
+    this.fadeOutTail = new FrameQueue(channels, this.outputFade);
   }
 
   /** Frames played or cleared since the first write. */
@@ -107,9 +107,9 @@ export class Playout {
   clear(): void {
     this.lastReply = this.played;
     if (this.state !== 'waiting') {
-      this.parting.clear();
-      this.parting.commit(this.pull(this.parting.channels, 0, this.outputFade, false));
-      ramp(this.parting.channels, this.parting.length, this.outputFade - 1, -1, this.outputFade);
+      this.fadeOutTail.clear();
+      this.fadeOutTail.commit(this.pull(this.fadeOutTail.channels, 0, this.outputFade, false));
+      ramp(this.fadeOutTail.channels, this.fadeOutTail.length, this.outputFade - 1, -1, this.outputFade);
       this.stop();
     }
     this.queue.clear();
@@ -121,17 +121,20 @@ export class Playout {
   /** `outputs` must be silent beforehand. */
   render(outputs: Channels): void {
     const { quantum, live } = this.settings;
-    let done = this.parting.take(outputs, 0, quantum);
+    let done = this.fadeOutTail.take(outputs, 0, quantum);
     while (done < quantum && (this.state !== 'waiting' || this.start())) {
       done += this.pull(outputs, done, quantum - done, true);
-      if (this.state === 'draining' && this.owed < CRUMB) this.finishStretch();
+      if (this.state === 'draining' && this.owed < EPSILON_FRAMES) this.finishStretch();
     }
-    if (live && this.state === 'playing') this.steer();
+    if (live && this.state === 'playing') this.correctDrift();
   }
 
   private start(): boolean {
     const { prebuffer, inputRate } = this.settings;
-    if (this.ends.length === 0 && this.queue.length < Math.max(prebuffer * inputRate - CRUMB, this.inputFade + 1))
+    if (
+      this.ends.length === 0 &&
+      this.queue.length < Math.max(prebuffer * inputRate - EPSILON_FRAMES, this.inputFade + 1)
+    )
       return false;
     this.state = 'playing';
     this.level = prebuffer;
@@ -144,7 +147,7 @@ export class Playout {
     const taken = this.ready.take(
       outputs,
       start,
-      this.state === 'draining' ? Math.min(frames, Math.ceil(this.owed - CRUMB) | 0) : frames,
+      this.state === 'draining' ? Math.min(frames, Math.ceil(this.owed - EPSILON_FRAMES) | 0) : frames,
     );
     this.owed -= taken;
     return taken;
@@ -200,7 +203,7 @@ export class Playout {
   }
 
   /** Plays a little faster or slower, in proportion to how far the queue is from `prebuffer`. */
-  private steer(): void {
+  private correctDrift(): void {
     const { inputRate, outputRate, quantum, prebuffer } = this.settings;
     const held = this.queue.length / inputRate + this.owed / outputRate;
     this.level += (held - this.level) * Math.min(1, quantum / outputRate / SMOOTHING);

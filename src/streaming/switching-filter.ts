@@ -1,6 +1,6 @@
 /**
  * A filter whose taps can change as it runs. New taps get an engine and a plan of their own, which
- * first catches up on the recorded input, a little in each call, and is then blended in linearly.
+ * first catches up on the recorded input, a little in each call, and is then crossfaded in linearly.
  */
 import { roundUp } from '../arithmetic.js';
 import type { Converter, Engine } from '../engine/engine.js';
@@ -12,18 +12,18 @@ import { InputHistory, ONSET_FRAMES } from './input-history.js';
 const RUN = 2048;
 
 /** How a change of taps goes. */
-export interface Switch {
-  /** Output frames that the blend lasts. */
+export interface TapChange {
+  /** Output frames that the crossfade lasts. */
   readonly fadeFrames: number;
-  /** The most that is left of a blend once newer taps wait behind it. */
+  /** The most that is left of a crossfade once newer taps wait behind it. */
   readonly hurriedFrames: number;
   /** Recorded frames to catch up on for each frame of new input. */
   readonly pace: number;
-  /** Called when the blend is complete, unless newer taps took this one's turn. */
-  readonly onHeard?: () => void;
+  /** Called when the crossfade is complete, unless newer taps took this one's turn. */
+  readonly onCrossfadeDone?: () => void;
 }
 
-interface Successor extends Switch {
+interface Successor extends TapChange {
   readonly engine: Engine;
   readonly queue: FrameQueue;
   /** Takes over the running engine's queue, since the two now wait for each other. */
@@ -54,8 +54,9 @@ export class SwitchingFilter implements Converter {
   /** The next engine's place in the input, and that of its queue's end in the output. */
   private nextInput = 0;
   private nextOutput = 0;
-  private blend = 0;
-  private blendStep = 0;
+  /** The next engine's share of the output. */
+  private share = 0;
+  private shareStep = 0;
 
   constructor(
     private engine: Engine,
@@ -70,7 +71,7 @@ export class SwitchingFilter implements Converter {
   }
 
   /** Whether so many frames of silence have left nothing but zeros in the filter, and nothing to do. */
-  hasForgotten(silentFrames: number): boolean {
+  isTailSilent(silentFrames: number): boolean {
     return !this.next && silentFrames >= this.history.capacity + this.longestBlock;
   }
 
@@ -79,15 +80,15 @@ export class SwitchingFilter implements Converter {
     return Math.max(tapsOf(this.engine), tapsOf(this.next?.engine), tapsOf(this.waiting?.engine));
   }
 
-  switchTo(engine: Engine, options: Switch): void {
+  switchTo(engine: Engine, options: TapChange): void {
     this.history.grow(this.historyFor(engine));
     const room = 4 * Math.ceil(((this.longestBlock + RUN) * this.up) / this.down);
     const { outputs } = engine.routing;
     this.waiting?.engine.release();
     this.waiting = { ...options, engine, queue: new FrameQueue(outputs, room), spare: new FrameQueue(outputs, room) };
     if (this.history.frames === 0) this.reset();
-    else if (!this.next) this.beginSwitch();
-    else this.blendStep = Math.max(this.blendStep, (1 - this.blend) / options.hurriedFrames);
+    else if (!this.next) this.beginCrossfade();
+    else this.shareStep = Math.max(this.shareStep, (1 - this.share) / options.hurriedFrames);
   }
 
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
@@ -103,13 +104,13 @@ export class SwitchingFilter implements Converter {
       const count = Math.min(RUN, frames - done);
       const { engine, queue, next } = this;
       if (next) this.catchUp(next, count * next.pace);
-      const blending = next !== undefined && this.nextInput === this.history.frames;
+      const crossfading = next !== undefined && this.nextInput === this.history.frames;
       queue.commit(engine.process(inputs, start + done, count, queue.channels, queue.reserve(engine.maxOutput(count))));
       this.history.record(inputs, start + done, count);
-      const ready = Math.min(room - written, blending ? this.mix(next, count, room - written) : queue.length);
+      const ready = Math.min(room - written, crossfading ? this.crossfade(next, count, room - written) : queue.length);
       written += queue.take(outputs, outputStart + written, ready);
       this.emitted += ready;
-      if (blending && this.blend >= 1) this.endSwitch(next);
+      if (crossfading && this.share >= 1) this.endCrossfade(next);
     }
     return written;
   }
@@ -122,7 +123,7 @@ export class SwitchingFilter implements Converter {
     );
   }
 
-  /** Also completes any switch, since there is nothing left to blend with. */
+  /** Also completes any switch, since there is nothing left to fade from. */
   reset(): void {
     const latest = this.waiting ?? this.next;
     if (latest) {
@@ -136,7 +137,7 @@ export class SwitchingFilter implements Converter {
     this.history.reset();
     this.queue.clear();
     this.emitted = 0;
-    latest?.onHeard?.();
+    latest?.onCrossfadeDone?.();
   }
 
   release(): void {
@@ -149,7 +150,7 @@ export class SwitchingFilter implements Converter {
     return roundUp(reachOf(engine) + margin, this.alignment);
   }
 
-  private beginSwitch(): void {
+  private beginCrossfade(): void {
     const next = this.waiting;
     this.next = next;
     this.waiting = undefined;
@@ -161,8 +162,8 @@ export class SwitchingFilter implements Converter {
     this.nextInput = Math.max(0, Math.floor(firstNeeded / this.alignment) * this.alignment);
     this.nextOutput = (this.nextInput / this.down) * this.up;
     next.engine.mute(firstHeard - this.nextInput);
-    this.blend = 0;
-    this.blendStep = 1 / Math.max(1, next.fadeFrames);
+    this.share = 0;
+    this.shareStep = 1 / Math.max(1, next.fadeFrames);
   }
 
   /** Feeds the next engine up to `most` recorded frames, and keeps the output that is still to be heard. */
@@ -182,29 +183,29 @@ export class SwitchingFilter implements Converter {
     }
   }
 
-  /** Blends the next engine's frames into the queue, as far as both have come, and returns how many. */
-  private mix(next: Successor, inputFrames: number, most: number): number {
+  /** Crossfades the next engine's frames into the queue, as far as both have come, and returns how many. */
+  private crossfade(next: Successor, inputFrames: number, most: number): number {
     this.catchUp(next, inputFrames);
-    const { queue, blend, blendStep } = this;
+    const { queue, share, shareStep } = this;
     const frames = Math.min(most, queue.length, next.queue.length);
     for (let channel = 0; channel < queue.channels.length; channel++) {
       const from = queue.channels[channel];
       const to = next.queue.channels[channel];
       for (let frame = 0; frame < frames; frame++) {
-        const share = Math.min(1, blend + (frame + 1) * blendStep);
-        from[queue.start + frame] = (1 - share) * from[queue.start + frame] + share * to[next.queue.start + frame];
+        const gain = Math.min(1, share + (frame + 1) * shareStep);
+        from[queue.start + frame] = (1 - gain) * from[queue.start + frame] + gain * to[next.queue.start + frame];
       }
     }
     next.queue.start += frames;
-    this.blend += frames * blendStep;
+    this.share += frames * shareStep;
     return frames;
   }
 
-  private endSwitch(next: Successor): void {
+  private endCrossfade(next: Successor): void {
     this.engine.release();
     this.engine = next.engine;
     this.queue = next.queue;
-    this.beginSwitch();
-    next.onHeard?.();
+    this.beginCrossfade();
+    next.onCrossfadeDone?.();
   }
 }

@@ -3,12 +3,8 @@ import { noise, random } from '../support/signals.js';
 import { importSource } from './internals.js';
 import { bankStepOf, feeding, race, stepOf } from './timing.js';
 
-const { COUNTS, createFilter, createFilterBank, createResampler, designLowpass, sharedRow, Work } = await importSource(
-  'dsp/index.ts',
-  'planner/cost.ts',
-  'planner/operation-counts.ts',
-  'model/routing.ts',
-);
+const { PRICES, createFilter, createFilterBank, createResampler, designLowpass, sharedRow, OperationCounts } =
+  await importSource('dsp/index.ts', 'planner/cost.ts', 'planner/operation-counts.ts', 'model/routing.ts');
 
 const next = random(1);
 const pick = (choices) => choices[Math.floor(next() * choices.length)];
@@ -37,7 +33,11 @@ function randomJob(backend, quality) {
       bands,
       method: pick(['direct', 'overlap-save', 'overlap-save']),
     });
-    return { plan: bank.plan, step: bankStepOf(bank), work: new Work(bank.plan).addBank(bank.plan.stages, 1, 128) };
+    return {
+      plan: bank.plan,
+      step: bankStepOf(bank),
+      counts: new OperationCounts(bank.plan).addBank(bank.plan.stages, 1, 128),
+    };
   }
   const [up, down] = pick([
     [1, 1],
@@ -76,7 +76,7 @@ function randomJob(backend, quality) {
   return {
     plan: stream.plan,
     step: stepOf(stream),
-    work: new Work(stream.plan).addStages(stream.plan.stages, sharedRow(1), 128),
+    counts: new OperationCounts(stream.plan).addStages(stream.plan.stages, sharedRow(1), 128),
   };
 }
 
@@ -97,7 +97,8 @@ function solve(rows) {
   return { weights, misses: rests.map(Math.abs).sort((a, b) => a - b) };
 }
 
-console.log(`// ${COUNTS.join(', ')}`);
+const COUNTS = Object.keys(PRICES);
+const columns = [];
 for (const [name, backend, quality, count] of [
   ['single', 'simd', 'high', 400],
   ['double', 'simd', 'best', 150],
@@ -118,13 +119,11 @@ for (const [name, backend, quality, count] of [
   const times = race(runs, { rounds: 30, milliseconds: 1.5 });
   // The last column is what every call costs, whatever its plan.
   const { weights, misses } = solve(
-    jobs.map(({ work }, index) => [...COUNTS.map((each) => work[each]), 1].map((value) => value / times[index])),
+    jobs.map(({ counts }, index) => [...COUNTS.map((each) => counts[each]), 1].map((value) => value / times[index])),
   );
   const [median, worse] = [0.5, 0.9].map((share) => Math.round(100 * misses[Math.floor(share * count)]));
-  console.log(
-    `${name}: [${weights
-      .slice(0, -1)
-      .map((weight) => Number(weight.toPrecision(2)))
-      .join(', ')}], // off by ${median} % at the median, ${worse} % at the ninth decile`,
-  );
+  console.log(`// ${name}: off by ${median} % at the median, ${worse} % at the ninth decile`);
+  columns.push(weights.map((weight) => `${name}: ${Number(weight.toPrecision(2))}`));
 }
+for (const [index, name] of COUNTS.entries())
+  console.log(`${name}: { ${columns.map((column) => column[index]).join(', ')} },`);

@@ -3,12 +3,12 @@ import { importSource } from './internals.js';
 import { pffft, pffftBuffer } from './peers.js';
 import { atLeast, check, printTable, race } from './timing.js';
 
-const { createKernels } = await importSource('kernels/create.ts');
+const { createKernels } = await importSource('engine/create-kernels.ts');
 
 const rows = [256, 512, 1024, 2048, 4096, 8192, 16384].map((size) => {
   const [signal, half] = [noise(size), size / 2];
   const kernels = createKernels({ backend: 'simd', precision: 'single' });
-  const transform = kernels.transform(half);
+  const transform = kernels.createFft(half);
   const [input, spectrum, output] = [0, 1, 2].map(() => kernels.allocate(size));
   const setup = pffft._pffft_new_setup(size, 0);
   const [peerInput, peerSpectrum, peerOutput, work] = [0, 1, 2, 3].map(() => pffftBuffer(size));

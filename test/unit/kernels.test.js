@@ -12,7 +12,7 @@ describe.each([
     'a transform of %i points equals the defining sum, and inverts',
     (points) => {
       const kernels = createKernels({ backend, precision });
-      const transform = kernels.transform(points);
+      const transform = kernels.createFft(points);
       const [signal, spectrum, back] = [0, 1, 2].map(() => kernels.allocate(2 * points + 8));
       kernels.seal();
       const values = noise(2 * points);

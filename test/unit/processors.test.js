@@ -107,7 +107,7 @@ describe.each(['simd', 'fft.js'])('on %s, 100,000 quanta allocate nothing', (bac
 test('a filter rests once its tail has rung out, and wakes without a trace', async () => {
   const taps = reverb(5000);
   const node = await createFilterNode(simulatedContext(), { taps, channels: 1, latencyBudget: 0.01 });
-  const [delay, work] = [Math.round(node.latency * 48000), vi.spyOn(node.processor.steady.filter, 'process')];
+  const [delay, work] = [Math.round(node.latency * 48000), vi.spyOn(node.processor.fixed.filter, 'process')];
   const first = node.run(20000, impulse(1));
   work.mockClear();
   expect(peak(node.run(20000))).toBe(0);
@@ -137,7 +137,7 @@ test('the memory of disposed nodes is used again', async () => {
   const sizes = [];
   for (let round = 0; round < 200; round++) {
     const node = await createFilterNode(context, { taps: reverb(9000 + (round % 7) * 1000) });
-    sizes.push(node.processor.steady.filter.engine.kernels.samples.byteLength);
+    sizes.push(node.processor.fixed.filter.engine.kernels.samples.byteLength);
     node.dispose();
     expect(node.step()).toBe(false);
   }

@@ -1,7 +1,7 @@
 import { createFilter, createFilterBank, createResampler, describePlan, designLowpass } from 'binfold/dsp';
 import { expect, test } from 'vitest';
 import { resamplerProblem } from '../../src/dsp/resampler.js';
-import { sampleSteep } from '../../src/planner/resampler-routes.js';
+import { sampleAntiAlias } from '../../src/planner/resampler-routes.js';
 import { METHODS } from '../support/expectations.js';
 import {
   decibels,
@@ -71,7 +71,7 @@ test('errorDb bounds that of a resampler, closely where bins are left out', () =
     const stream = createResampler({ ...options, latencyBudget: Infinity });
     if (stream.plan.stages.length > 1) continue;
     const [{ up, down, tapCount, advance }] = stream.plan.stages;
-    const { tap } = sampleSteep(resamplerProblem(options), up, down);
+    const { tap } = sampleAntiAlias(resamplerProblem(options), up, down);
     const taps = Float64Array.from({ length: tapCount }, (_, index) => tap(index));
     const errorOf = (signal) =>
       peak(

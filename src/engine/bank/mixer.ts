@@ -3,7 +3,7 @@ import type { Channels } from '../../model/channels.js';
 import type { Tuning } from '../../model/piece.js';
 
 /**
- * The fine half of mixing: a phasor at the output rate, which also undoes the rotation's step from
+ * The fine half of mixing: a phasor (an NCO) at the output rate, which also undoes the rotation's step from
  * block to block and picks frames where the fold could not decimate all the way.
  */
 export class Mixer {
@@ -20,7 +20,7 @@ export class Mixer {
   private wait = 0;
   private readonly stride: number;
 
-  /** Filtered frames are `folded` input frames apart, and the first lies `lead` frames into a transform of `points`. */
+  /** Filtered frames are `folded` input frames apart, and the first lies `lead` frames into an FFT of `points`. */
   constructor(
     private readonly kernels: Kernels,
     private readonly decimation: number,

@@ -1,13 +1,13 @@
 /**
- * Borgerding's filter bank: overlap-save with one forward transform for all bands. A band reads the
+ * Borgerding's filter bank: overlap-save with one forward FFT for all bands. A band reads the
  * spectrum from its own bin on, which is the coarse half of mixing, and adds the aliases of its
  * decimation together before a short inverse.
  */
-import type { Kernels, Transform } from '../../kernels/kernels.js';
+import type { Fft, Kernels } from '../../kernels/kernels.js';
 import type { Channels } from '../../model/channels.js';
 import type { Stage } from '../../model/plan.js';
 import { bandSize, foldedDecimation } from '../../model/sizes.js';
-import { SpectrumLine } from '../buffers/frequency-delay-line.js';
+import { FrequencyDelayLine } from '../buffers/frequency-delay-line.js';
 import { InputWindow } from '../buffers/input-window.js';
 import type { BankRunner } from './bank-runner.js';
 import { Mixer } from './mixer.js';
@@ -16,9 +16,9 @@ export class SpectralBank implements BankRunner {
   readonly coefficients: number[];
   readonly mixers: Mixer[];
   private readonly window: InputWindow;
-  private readonly line: SpectrumLine;
-  private readonly toSpectrum: Transform;
-  private readonly toFrames: Transform[];
+  private readonly delayLine: FrequencyDelayLine;
+  private readonly forwardFft: Fft;
+  private readonly inverseFft: Fft[];
   private readonly silence: number;
   private readonly sum: number;
   private readonly frames: number;
@@ -31,17 +31,17 @@ export class SpectralBank implements BankRunner {
   ) {
     const [{ blockSize, fftSize }] = stages;
     const partitions = Math.max(...stages.map((stage) => stage.partitions));
-    const transforms = new Map([[1, kernels.transform(fftSize)]]);
+    const transforms = new Map([[1, kernels.createFft(fftSize)]]);
     this.window = new InputWindow(kernels, inputs, fftSize, blockSize);
     // Each spectrum is stored twice over, so that a rotated one still lies in one piece.
-    this.line = new SpectrumLine(kernels, 1, fftSize, 2, partitions, 1);
+    this.delayLine = new FrequencyDelayLine(kernels, 1, fftSize, 2, partitions, 1);
     this.coefficients = stages.map((stage) => kernels.allocate(bandSize(stage, inputs)));
     this.mixers = stages.map(
       (stage) => new Mixer(kernels, stage.down, foldedDecimation(stage), fftSize, fftSize - blockSize),
     );
-    this.toSpectrum = transforms.get(1) as Transform;
-    this.toFrames = this.mixers.map(({ folded }) => {
-      const transform = transforms.get(folded) ?? kernels.transform(fftSize / folded);
+    this.forwardFft = transforms.get(1) as Fft;
+    this.inverseFft = this.mixers.map(({ folded }) => {
+      const transform = transforms.get(folded) ?? kernels.createFft(fftSize / folded);
       transforms.set(folded, transform);
       return transform;
     });
@@ -51,7 +51,7 @@ export class SpectralBank implements BankRunner {
   }
 
   run(inputs: readonly number[], frames: number, outputs: readonly Channels[], outputStarts: Int32Array): void {
-    const { kernels, window, line, toSpectrum } = this;
+    const { kernels, window, delayLine, forwardFft } = this;
     const { blockSize, fftSize } = this.stages[0];
     for (let done = 0; done < frames; ) {
       const count = Math.min(frames - done, blockSize - this.filled);
@@ -59,10 +59,10 @@ export class SpectralBank implements BankRunner {
       done += count;
       this.filled = (this.filled + count) % blockSize;
       if (this.filled > 0) return;
-      line.advance();
-      const spectrum = line.slot(0, 0);
+      delayLine.advance();
+      const spectrum = delayLine.slot(0, 0);
       const imaginary = inputs.length > 1 ? window.end(1) - fftSize : this.silence;
-      toSpectrum.forward(window.end(0) - fftSize, imaginary, spectrum, 0, toSpectrum.steps);
+      forwardFft.forward(window.end(0) - fftSize, imaginary, spectrum, 0, forwardFft.steps);
       kernels.copy(spectrum + 2 * fftSize, spectrum, 2 * fftSize);
       for (let band = 0; band < outputs.length; band++) this.runBand(band, outputs[band], outputStarts[band]);
     }
@@ -70,7 +70,7 @@ export class SpectralBank implements BankRunner {
 
   reset(): void {
     this.window.reset();
-    this.line.reset();
+    this.delayLine.reset();
     this.filled = 0;
   }
 
@@ -78,12 +78,12 @@ export class SpectralBank implements BankRunner {
     const { blockSize, fftSize, partitions, keptBins } = this.stages[band];
     const { sum, frames } = this;
     const mixer = this.mixers[band];
-    const toFrames = this.toFrames[band];
+    const inverseFft = this.inverseFft[band];
     const kept = keptBins || fftSize;
     const points = fftSize / mixer.folded;
     const aliases = kept / points;
     for (let partition = 0; partition < partitions; partition++) {
-      const rotated = this.line.slot(0, partition) + 2 * mixer.rotation;
+      const rotated = this.delayLine.slot(0, partition) + 2 * mixer.rotation;
       this.kernels.fold(
         sum,
         points,
@@ -96,7 +96,7 @@ export class SpectralBank implements BankRunner {
         partition > 0,
       );
     }
-    toFrames.inverse(frames, frames + points, sum, 0, toFrames.steps);
+    inverseFft.inverse(frames, frames + points, sum, 0, inverseFft.steps);
     const fresh = blockSize / mixer.folded;
     mixer.mix(frames + points - fresh, frames + 2 * points - fresh, fresh, outputs, outputStart);
   }

@@ -4,7 +4,7 @@ import type { Kernels } from '../../kernels/kernels.js';
  * A delay line of input spectra, one for each partition of a filter. Where partitions are `spacing`
  * blocks long, blocks are dealt out to that many rings, so that a sum always reads neighbouring slots.
  */
-export class SpectrumLine {
+export class FrequencyDelayLine {
   private readonly start: number;
   private readonly slotSize: number;
   private readonly size: number;

@@ -15,7 +15,7 @@ export class Inlet {
     this.addresses = times(channels, () => kernels.allocate(capacity));
   }
 
-  fill(inputs: Channels, start: number, frames: number): void {
+  copyIn(inputs: Channels, start: number, frames: number): void {
     const { kernels, addresses } = this;
     for (let channel = 0; channel < addresses.length; channel++) {
       const address = addresses[channel];

@@ -28,7 +28,6 @@ export class InputWindow {
     return this.starts[channel] + this.length;
   }
 
-  /** Values that would poison or slow a filter go no further. */
   append(inputs: readonly number[], offset: number, frames: number): void {
     const { kernels, starts, history } = this;
     if (this.length + frames > this.capacity) {
@@ -37,7 +36,7 @@ export class InputWindow {
       this.length = history;
     }
     for (let channel = 0; channel < starts.length; channel++)
-      kernels.admit(this.end(channel), inputs[channel] + offset, frames);
+      kernels.copySanitized(this.end(channel), inputs[channel] + offset, frames);
     this.length += frames;
   }
 

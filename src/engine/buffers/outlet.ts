@@ -17,7 +17,7 @@ export class Outlet {
     this.views = times(addresses.length * VIEW_SLOTS, () => none);
   }
 
-  drain(outputs: Channels, start: number, frames: number): void {
+  copyOut(outputs: Channels, start: number, frames: number): void {
     const { samples } = this.kernels;
     for (let channel = 0; channel < outputs.length; channel++) {
       const address = this.addresses[channel];

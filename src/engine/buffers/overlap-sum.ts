@@ -1,8 +1,8 @@
 import type { Kernels } from '../../kernels/kernels.js';
 
-/** A running sum of pieces that start at or after the present and end within `length` frames. */
+/** The accumulator of overlap-add: a running sum of responses that end within `length` frames. */
 export class OverlapSum {
-  /** The present. */
+  /** Address of the next output frame. */
   readonly start: number;
 
   constructor(
@@ -16,7 +16,7 @@ export class OverlapSum {
     this.kernels.accumulate(this.start + delay, source, frames);
   }
 
-  /** Moves the present on, past frames that are complete. */
+  /** Drops frames that are complete. */
   advance(frames: number): void {
     const { kernels, start, length } = this;
     kernels.copy(start, start + frames, length - frames);

@@ -3,16 +3,16 @@
  * input frames, so nothing is spent on inserted zeros or dropped frames, and nothing waits for a block.
  */
 import { times } from '../../arithmetic.js';
-import { type Kernels, ROW_GROUP } from '../../kernels/kernels.js';
+import { BRANCH_GROUP, type Kernels } from '../../kernels/kernels.js';
 import type { Stage } from '../../model/plan.js';
 import { listPaths, type Path, type Routing } from '../../model/routing.js';
-import { mostOutput, rowCount, rowSize, rowWidth } from '../../model/sizes.js';
+import { branchCount, branchLength, maxOutput, rowSize } from '../../model/sizes.js';
 import { InputWindow } from '../buffers/input-window.js';
 import type { Runner } from '../parts/runner.js';
 
 /** Room for a runner's output. A direct stage may write up to a group before it. */
 export function allocateOutput(kernels: Kernels, frames: number): number {
-  return kernels.allocate(ROW_GROUP + frames) + ROW_GROUP;
+  return kernels.allocate(BRANCH_GROUP + frames) + BRANCH_GROUP;
 }
 
 export class Direct implements Runner {
@@ -20,14 +20,14 @@ export class Direct implements Runner {
   private readonly window: InputWindow;
   private readonly paths: Path[][];
   private readonly width: number;
-  private readonly rows: number;
+  private readonly branches: number;
   private readonly rowSize: number;
   private readonly period: number;
   private readonly offsets: number;
   private readonly addend: number;
-  /** Frames in and out since the rows last repeated, which keeps positions small and exact for ever. */
+  /** Frames in and out since the branches last repeated, which keeps positions small and exact for ever. */
   private received = 0;
-  private row = 0;
+  private branch = 0;
 
   constructor(
     private readonly kernels: Kernels,
@@ -36,26 +36,26 @@ export class Direct implements Runner {
     longestRun: number,
   ) {
     const { up, down, advance } = stage;
-    const groupSpan = ROW_GROUP * Math.ceil(down / up);
-    this.width = rowWidth(stage);
-    this.rows = rowCount(stage);
+    const groupSpan = BRANCH_GROUP * Math.ceil(down / up);
+    this.width = branchLength(stage);
+    this.branches = branchCount(stage);
     this.rowSize = rowSize(stage) | 0;
-    this.period = (this.rows / up) * down;
+    this.period = (this.branches / up) * down;
     this.paths = listPaths(routing);
     this.window = new InputWindow(kernels, routing.inputs, this.width + groupSpan, longestRun, groupSpan);
     this.coefficients = [kernels.allocate(routing.rows * this.rowSize)];
     this.offsets = kernels.allocateIntegers([
-      ...times(this.rows, (row) => Math.floor((row * down + advance) / up)),
+      ...times(this.branches, (branch) => Math.floor((branch * down + advance) / up)),
       this.period,
     ]);
-    this.addend = allocateOutput(kernels, routing.matrix ? mostOutput(stage, longestRun) : 0);
+    this.addend = allocateOutput(kernels, routing.matrix ? maxOutput(stage, longestRun) : 0);
   }
 
   run(inputs: readonly number[], frames: number, outputs: readonly number[]): number {
     const { up, down, advance } = this.stage;
     this.window.append(inputs, 0, frames);
     this.received += frames;
-    const count = Math.ceil((this.received * up - advance) / down) - this.row;
+    const count = Math.ceil((this.received * up - advance) / down) - this.branch;
     if (count <= 0) return 0;
     for (let output = 0; output < outputs.length; output++) {
       const paths = this.paths[output];
@@ -65,19 +65,19 @@ export class Direct implements Runner {
         this.kernels.accumulate(outputs[output], this.addend, count);
       }
     }
-    this.received -= Math.floor((this.row + count) / this.rows) * this.period;
-    this.row = (this.row + count) % this.rows;
+    this.received -= Math.floor((this.branch + count) / this.branches) * this.period;
+    this.branch = (this.branch + count) % this.branches;
     return count;
   }
 
   reset(): void {
     this.window.reset();
     this.received = 0;
-    this.row = 0;
+    this.branch = 0;
   }
 
   private filter(target: number, count: number, path: Path): void {
-    const repeated = this.row % ROW_GROUP;
+    const repeated = this.branch % BRANCH_GROUP;
     const source = this.window.end(path.input) - this.received - (this.width - 1);
     const table = this.coefficients[0] + path.row * this.rowSize;
     this.kernels.dot(
@@ -87,8 +87,8 @@ export class Direct implements Runner {
       table,
       this.width,
       this.offsets,
-      this.row - repeated,
-      this.rows,
+      this.branch - repeated,
+      this.branches,
     );
   }
 }

@@ -1,17 +1,17 @@
 /**
- * A direct stage for ratios with too many phases to store, or that change as it runs. Taps are
- * interpolated between stored phases. The position is a whole number of `1 / up` frames, so it never drifts.
+ * A Farrow filter, for ratios with too many phases to store, or that change as it runs. Each tap is a
+ * quadratic between stored phases. The position is a whole number of `1 / up` frames, so it never drifts.
  */
 import type { Kernels } from '../../kernels/kernels.js';
 import type { Stage } from '../../model/plan.js';
-import { rowSize, rowWidth } from '../../model/sizes.js';
+import { branchLength, rowSize } from '../../model/sizes.js';
 import { InputWindow } from '../buffers/input-window.js';
 import type { Runner } from '../parts/runner.js';
 
 /** The furthest that `trim` may go, in parts per million: 3.5 cents. Output buffers leave room for it. */
 export const LARGEST_TRIM = 2000;
 
-export class Interpolator implements Runner {
+export class Farrow implements Runner {
   readonly coefficients: number[];
   private readonly window: InputWindow;
   private readonly width: number;
@@ -26,7 +26,7 @@ export class Interpolator implements Runner {
     channels: number,
     longestRun: number,
   ) {
-    this.width = rowWidth(stage);
+    this.width = branchLength(stage);
     this.window = new InputWindow(kernels, channels, this.width, longestRun);
     this.coefficients = [kernels.allocate(rowSize(stage))];
     this.step = stage.down;

@@ -4,7 +4,7 @@
  * `blockSize` and `fftSize` must be multiples of `down`.
  */
 import { times } from '../../arithmetic.js';
-import type { Kernels, Transform } from '../../kernels/kernels.js';
+import type { Fft, Kernels } from '../../kernels/kernels.js';
 import type { Stage } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
 import { sliceBins } from '../../model/sizes.js';
@@ -12,8 +12,8 @@ import { OverlapSum } from '../buffers/overlap-sum.js';
 import { BlockRunner } from '../parts/block-runner.js';
 
 export class OverlapAdd extends BlockRunner {
-  private readonly toSpectrum: Transform;
-  private readonly toFrames: Transform;
+  private readonly forwardFft: Fft;
+  private readonly inverseFft: Fft;
   private readonly sums: OverlapSum[];
   private readonly points: number;
   private readonly padded: number;
@@ -23,8 +23,8 @@ export class OverlapAdd extends BlockRunner {
   constructor(kernels: Kernels, stage: Stage, routing: Routing) {
     super(kernels, stage, routing, stage.blockSize);
     this.points = stage.up * sliceBins(stage);
-    this.toSpectrum = kernels.transform(stage.fftSize / 2);
-    this.toFrames = kernels.transform(this.points);
+    this.forwardFft = kernels.createFft(stage.fftSize / 2);
+    this.inverseFft = kernels.createFft(this.points);
     this.sums = times(routing.outputs, () => new OverlapSum(kernels, 2 * this.points));
     this.padded = kernels.allocate(stage.fftSize);
     this.product = kernels.allocate(2 * this.points);
@@ -32,16 +32,16 @@ export class OverlapAdd extends BlockRunner {
   }
 
   protected runBlock(outputs: readonly number[], offset: number): void {
-    const { kernels, filter, toSpectrum, toFrames, padded, product, response, points } = this;
+    const { kernels, filter, forwardFft, inverseFft, padded, product, response, points } = this;
     const { blockSize, fftSize } = this.stage;
     for (let input = 0; input < this.routing.inputs; input++) {
       kernels.copy(padded, this.window.end(input) - blockSize, blockSize);
-      toSpectrum.forward(padded, padded + fftSize / 2, filter.line.slot(input, 0), 0, toSpectrum.steps);
+      forwardFft.forward(padded, padded + fftSize / 2, filter.delayLine.slot(input, 0), 0, forwardFft.steps);
     }
     for (let output = 0; output < outputs.length; output++) {
       const sum = this.sums[output];
       filter.multiply(product, output);
-      toFrames.inverse(response, response + points, product, 0, toFrames.steps);
+      inverseFft.inverse(response, response + points, product, 0, inverseFft.steps);
       sum.add(0, response, 2 * points);
       kernels.copy(outputs[output] + offset, sum.start, this.outputBlock);
       sum.advance(this.outputBlock);

@@ -3,15 +3,15 @@
  * changes the rate in the spectrum, and keeps the end of the inverse, which has not wrapped around.
  * `blockSize` and `fftSize` must be multiples of `down`.
  */
-import type { Kernels, Transform } from '../../kernels/kernels.js';
+import type { Fft, Kernels } from '../../kernels/kernels.js';
 import type { Stage } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
 import { sliceBins, windowSetback } from '../../model/sizes.js';
 import { BlockRunner } from '../parts/block-runner.js';
 
 export class OverlapSave extends BlockRunner {
-  private readonly toSpectrum: Transform;
-  private readonly toFrames: Transform;
+  private readonly forwardFft: Fft;
+  private readonly inverseFft: Fft;
   private readonly reach: number;
   private readonly inputPoints: number;
   private readonly outputPoints: number;
@@ -24,26 +24,26 @@ export class OverlapSave extends BlockRunner {
     this.reach = reach;
     this.inputPoints = stage.down * sliceBins(stage);
     this.outputPoints = stage.up * sliceBins(stage);
-    this.toSpectrum = kernels.transform(this.inputPoints);
-    this.toFrames = stage.up === stage.down ? this.toSpectrum : kernels.transform(this.outputPoints);
+    this.forwardFft = kernels.createFft(this.inputPoints);
+    this.inverseFft = stage.up === stage.down ? this.forwardFft : kernels.createFft(this.outputPoints);
     this.spectrum = kernels.allocate(2 * this.outputPoints);
     this.frames = kernels.allocate(2 * this.outputPoints);
   }
 
   protected runBlock(outputs: readonly number[], offset: number): void {
-    const { filter, toSpectrum, toFrames, spectrum, frames, outputPoints, outputBlock } = this;
+    const { filter, forwardFft, inverseFft, spectrum, frames, outputPoints, outputBlock } = this;
     for (let input = 0; input < this.routing.inputs; input++) {
       const start = this.window.end(input) - this.reach;
-      toSpectrum.forward(start, start + this.inputPoints, filter.line.slot(input, 0), 0, toSpectrum.steps);
+      forwardFft.forward(start, start + this.inputPoints, filter.delayLine.slot(input, 0), 0, forwardFft.steps);
     }
     for (let output = 0; output < outputs.length; output++) {
       filter.multiply(spectrum, output);
       const target = outputs[output] + offset;
       if (outputBlock === outputPoints) {
         // The block is the whole second half, which can go straight to its place.
-        toFrames.inverse(frames, target, spectrum, 0, toFrames.steps);
+        inverseFft.inverse(frames, target, spectrum, 0, inverseFft.steps);
       } else {
-        toFrames.inverse(frames, frames + outputPoints, spectrum, 0, toFrames.steps);
+        inverseFft.inverse(frames, frames + outputPoints, spectrum, 0, inverseFft.steps);
         this.kernels.copy(target, frames + 2 * outputPoints - outputBlock, outputBlock);
       }
     }

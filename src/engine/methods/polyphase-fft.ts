@@ -1,20 +1,20 @@
 /**
  * The polyphase FFT form (Zou, Muramatsu and Kiya). The input is dealt out to `down` branches and the
  * output collected from `up`, and every pair is joined by a short overlap-save filter at the lowest
- * rate. Transform lengths are free of the ratio; `blockSize` must be a multiple of `down`.
+ * rate. FFT lengths are free of the ratio; `blockSize` must be a multiple of `down`.
  *
  * Partitions of whole blocks are summed as spectra, before one inverse per phase (method II). Others
  * each take an inverse, and are delayed and summed as frames (method I).
  */
 import { times } from '../../arithmetic.js';
-import type { Kernels, Transform } from '../../kernels/kernels.js';
+import type { Fft, Kernels } from '../../kernels/kernels.js';
 import type { Stage } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
 import { OverlapSum } from '../buffers/overlap-sum.js';
 import { BlockRunner } from '../parts/block-runner.js';
 
 export class PolyphaseFft extends BlockRunner {
-  private readonly transform: Transform;
+  private readonly fft: Fft;
   private readonly branchBlock: number;
   private readonly branch: number;
   private readonly product: number;
@@ -24,7 +24,7 @@ export class PolyphaseFft extends BlockRunner {
   constructor(kernels: Kernels, stage: Stage, routing: Routing) {
     const { up, down, fftSize, blockSize, partitions, partitionSize } = stage;
     super(kernels, stage, routing, fftSize * down);
-    this.transform = kernels.transform(fftSize / 2);
+    this.fft = kernels.createFft(fftSize / 2);
     this.branchBlock = blockSize / down;
     this.branch = kernels.allocate(fftSize);
     this.product = kernels.allocate(fftSize);
@@ -36,14 +36,14 @@ export class PolyphaseFft extends BlockRunner {
   }
 
   protected runBlock(outputs: readonly number[], offset: number): void {
-    const { kernels, transform, branch, branchBlock } = this;
+    const { kernels, fft, branch, branchBlock } = this;
     const { up, down, fftSize } = this.stage;
     for (let input = 0; input < this.routing.inputs; input++) {
       const start = this.window.end(input) - fftSize * down;
-      const slot = this.filter.line.slot(input, 0);
+      const slot = this.filter.delayLine.slot(input, 0);
       for (let phase = 0; phase < down; phase++) {
         kernels.gather(branch, 1, start + phase, down, fftSize);
-        transform.forward(branch, branch + fftSize / 2, slot + phase * fftSize, 0, transform.steps);
+        fft.forward(branch, branch + fftSize / 2, slot + phase * fftSize, 0, fft.steps);
       }
     }
     for (let output = 0; output < outputs.length; output++) {
@@ -61,10 +61,10 @@ export class PolyphaseFft extends BlockRunner {
 
   /** Returns the address of the block's frames. */
   private filterPhase(output: number, phase: number, partition: number): number {
-    const { transform, branch, product } = this;
+    const { fft, branch, product } = this;
     const { fftSize } = this.stage;
     this.filter.multiplySlice(product, output, phase, partition);
-    transform.inverse(branch, branch + fftSize / 2, product, 0, transform.steps);
+    fft.inverse(branch, branch + fftSize / 2, product, 0, fft.steps);
     return branch + fftSize - this.branchBlock;
   }
 

@@ -42,7 +42,7 @@ export abstract class BlockRunner implements Runner {
       this.filled += count;
       if (this.filled < blockSize) break;
       this.filled = 0;
-      this.filter.line.advance();
+      this.filter.delayLine.advance();
       this.runBlock(outputs, written);
       written += this.outputBlock;
     }
@@ -51,7 +51,7 @@ export abstract class BlockRunner implements Runner {
 
   reset(): void {
     this.window.reset();
-    this.filter.line.reset();
+    this.filter.delayLine.reset();
     this.filled = 0;
     this.early = this.stage.advance / this.stage.down;
   }

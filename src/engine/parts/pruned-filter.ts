@@ -22,7 +22,7 @@ export class PrunedFilter extends SpectralFilter {
 
   override multiply(target: number, output: number): void {
     const { kernels, repeats, rowSize, inputSize, outputSize } = this;
-    const spectrum = this.line.slot(output, 0);
+    const spectrum = this.delayLine.slot(output, 0);
     for (let done = 0, from = modulo(-rowSize / 2, inputSize); done < rowSize; from = 0) {
       const count = Math.min(inputSize - from, rowSize - done);
       kernels.copy(repeats + done, spectrum + from, count);

@@ -8,10 +8,10 @@ import type { Kernels } from '../../kernels/kernels.js';
 import type { Stage } from '../../model/plan.js';
 import { listPaths, type Path, type Routing } from '../../model/routing.js';
 import { rowSize, sliceBins } from '../../model/sizes.js';
-import { SpectrumLine } from '../buffers/frequency-delay-line.js';
+import { FrequencyDelayLine } from '../buffers/frequency-delay-line.js';
 
 export class SpectralFilter {
-  readonly line: SpectrumLine;
+  readonly delayLine: FrequencyDelayLine;
   readonly coefficients: number;
   readonly paths: Path[][];
   /** Samples in a slice. */
@@ -31,7 +31,7 @@ export class SpectralFilter {
     this.up = stage.up;
     const delayed = stage.inverseFfts === 'one' ? stage.partitions : 1;
     const spacing = delayed > 1 ? stage.partitionSize / stage.blockSize : 1;
-    this.line = new SpectrumLine(kernels, routing.inputs, bins, stage.down, delayed, spacing);
+    this.delayLine = new FrequencyDelayLine(kernels, routing.inputs, bins, stage.down, delayed, spacing);
     this.paths = listPaths(routing);
     this.sliceSize = 2 * bins;
     this.partitionSize = stage.down * this.sliceSize;
@@ -51,7 +51,7 @@ export class SpectralFilter {
     const offset = slice * this.phaseSize + partition * this.partitionSize;
     for (let index = 0; index < paths.length; index++) {
       const { input, row } = paths[index];
-      this.line.fold(target, input, this.row(row) + offset, index > 0);
+      this.delayLine.fold(target, input, this.row(row) + offset, index > 0);
     }
   }
 

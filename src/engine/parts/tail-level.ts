@@ -1,6 +1,7 @@
 /**
- * A share of a long filter in blocks larger than a call. Its taps begin a block and some slack in. Once a
- * block is in, the slack is the time to work on it, a little in each call; then the result starts to play.
+ * One level of a non-uniform partition: a share of a long filter
+ * in blocks larger than a call. Its taps begin a block and some slack in. Once a block is in, the slack
+ * is the time to compute it, a little in each call; then the result starts to play.
  */
 import { nextPowerOfTwo, times } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
@@ -11,7 +12,7 @@ import { SpectralFilter } from './spectral-filter.js';
 /** A sum is cut by bins within groups of this many partitions, so that it seldom goes to memory. */
 const PARTITIONS_AT_ONCE = 8;
 
-/** Work in steps of about equal cost: a pass of a transform, or a share of a sum. */
+/** A computation in steps of about equal cost: a pass of an FFT, or a share of a sum. */
 interface Task {
   readonly steps: number;
   run(first: number, end: number): void;
@@ -45,10 +46,10 @@ export class TailLevel {
   ) {
     const { blockSize, partitions } = stage;
     const filter = new SpectralFilter(kernels, stage, routing);
-    const transform = kernels.transform(blockSize);
+    const fft = kernels.createFft(blockSize);
     const sum = kernels.allocate(2 * blockSize);
     const wrapped = kernels.allocate(blockSize);
-    const { steps } = transform;
+    const { steps } = fft;
     const groups = Math.ceil(partitions / PARTITIONS_AT_ONCE);
     // The largest levels' spectra come from beyond the caches, so a partition costs as much as two passes.
     const weight = blockSize > 2 ** 14 ? 2 : 1;
@@ -56,7 +57,7 @@ export class TailLevel {
       (ring, input): Task => ({
         steps,
         run: (first, end) =>
-          transform.forward(ring + this.older, ring + this.newer, filter.line.slot(input, 0), first, end),
+          fft.forward(ring + this.older, ring + this.newer, filter.delayLine.slot(input, 0), first, end),
       }),
     );
     const back = filter.paths.flatMap((paths, output): Task[] => [
@@ -68,7 +69,7 @@ export class TailLevel {
           return {
             steps,
             run: (first, end) =>
-              filter.line.foldShare(
+              filter.delayLine.foldShare(
                 sum,
                 input,
                 filter.row(row),
@@ -83,8 +84,7 @@ export class TailLevel {
       ),
       {
         steps,
-        run: (first, end) =>
-          transform.inverse(wrapped, this.blocks[output] + blockSize - this.playing, sum, first, end),
+        run: (first, end) => fft.inverse(wrapped, this.blocks[output] + blockSize - this.playing, sum, first, end),
       },
     ]);
     this.filter = filter;
@@ -110,27 +110,27 @@ export class TailLevel {
     if (this.elapsed === blockSize) {
       this.newer = (ringEnd + ringSize - blockSize) % ringSize;
       this.older = (ringEnd + ringSize - 2 * blockSize) % ringSize;
-      this.filter.line.advance();
+      this.filter.delayLine.advance();
       if (muted < firstTap) this.begin(this.allSteps);
       else this.begin(muted < firstTap + (partitions - 1) * blockSize ? this.inputSteps : 0);
     }
     if (this.elapsed < this.slack) {
-      this.work(((this.stepsWanted * this.elapsed) / this.slack) | 0);
+      this.runUpTo(((this.stepsWanted * this.elapsed) / this.slack) | 0);
     } else if (this.elapsed === this.slack) {
-      this.work(this.stepsWanted);
+      this.runUpTo(this.stepsWanted);
       this.playing = blockSize - this.playing;
       this.played = 0;
     }
   }
 
   reset(): void {
-    this.filter.line.reset();
+    this.filter.delayLine.reset();
     for (const start of this.blocks) this.kernels.samples.fill(0, start, start + 2 * this.stage.blockSize);
     this.played = 0;
     this.begin(0);
   }
 
-  private work(due: number): void {
+  private runUpTo(due: number): void {
     while (this.stepsDone < due) {
       const task = this.tasks[this.task];
       const count = Math.min(due - this.stepsDone, task.steps - this.taskStep);

@@ -2,7 +2,7 @@
 import { checkExtent, LIMITS } from '../../checks.js';
 import { refuseAmbiguous, refuseFile } from '../../errors.js';
 import type { Line } from './lines.js';
-import { type Row, readNumber } from './numbers.js';
+import { readNumber, type TextRow } from './numbers.js';
 
 function detectDecimal(lines: readonly Line[]): string {
   const some = (pattern: RegExp): boolean => lines.some(({ text }) => pattern.test(text));
@@ -39,7 +39,7 @@ function unquote(cell: string): string {
     .trim();
 }
 
-export function readCells(lines: readonly Line[], givenDecimal: string | undefined): Row[] {
+export function readCells(lines: readonly Line[], givenDecimal: string | undefined): TextRow[] {
   const decimal = givenDecimal ?? detectDecimal(lines);
   const separator = detectSeparator(lines, decimal);
   let count = 0;

@@ -2,7 +2,7 @@
 import { checkExtent, LIMITS } from '../../checks.js';
 import { refuseAmbiguous, refuseFile } from '../../errors.js';
 import type { Line, Notes } from './lines.js';
-import { type Row, readNumber } from './numbers.js';
+import { readNumber, type TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
 import { refuseFrequencyResponse, refuseRecursive } from './statements.js';
 
@@ -11,7 +11,7 @@ interface List {
   readonly name: string;
   /** The length that a C declaration gives it. */
   readonly declared: number;
-  readonly rows: Row[];
+  readonly rows: TextRow[];
 }
 
 /** A subscript follows a name, and a remark in round brackets has no second number. */
@@ -36,7 +36,7 @@ export function hasLists(lines: readonly Line[]): boolean {
 class ListScanner {
   readonly lists: List[] = [];
   private depth = 0;
-  private row: Row | undefined;
+  private row: TextRow | undefined;
   private before = '';
   private count = 0;
 
@@ -104,7 +104,7 @@ export function readLists(
   lines: readonly Line[],
   notes: Notes,
   { layout }: TextOptions,
-): { rows: Row[]; areChannels: boolean } {
+): { rows: TextRow[]; areChannels: boolean } {
   const scanner = new ListScanner(notes);
   for (const line of lines) scanner.scan(line);
   scanner.finish();

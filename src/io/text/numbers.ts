@@ -26,7 +26,7 @@ export function readNumber(word: string, line: Line, decimal = '.'): number {
 }
 
 /** Numbers that stand together, in a line or between brackets. */
-export interface Row {
+export interface TextRow {
   readonly line: number;
   readonly values: number[];
 }

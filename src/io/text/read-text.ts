@@ -3,7 +3,7 @@ import type { ImpulseResponse } from '../../design/taps.js';
 import { readCells } from './cells.js';
 import { type Line, Notes, splitLines } from './lines.js';
 import { hasLists, readLists } from './lists.js';
-import type { Row } from './numbers.js';
+import type { TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
 import { findSection } from './sections.js';
 import { checkStatedLength, statedRate } from './statements.js';
@@ -17,7 +17,7 @@ function isWrapped(lines: readonly Line[]): boolean {
 }
 
 /** Some programs write the number of taps above them. */
-function withoutCount(rows: Row[]): Row[] {
+function withoutCount(rows: TextRow[]): TextRow[] {
   const taps = rows.slice(1);
   const counts = rows[0].values.length === 1 && rows[0].values[0] === taps.length && taps.length >= 8;
   return counts && taps.every(({ values }) => Math.abs(values[0]) < 4) ? taps : rows;

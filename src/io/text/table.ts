@@ -3,7 +3,7 @@ import { times } from '../../arithmetic.js';
 import { checkExtent } from '../../checks.js';
 import type { ImpulseResponse } from '../../design/taps.js';
 import { refuseAmbiguous, refuseFile } from '../../errors.js';
-import type { Row } from './numbers.js';
+import type { TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
 import { commonRate, refuseFrequencyResponse } from './statements.js';
 
@@ -13,7 +13,7 @@ const LEAST_TREND = 5;
 const INDEX_HEADING = /^(time|zeit|temps|t|index|idx|n|k)(\b|_)/i;
 
 function timeColumnRate(
-  rows: readonly Row[],
+  rows: readonly TextRow[],
   header: string,
   step: number,
   slip: number,
@@ -40,7 +40,7 @@ function timeColumnRate(
 
 /** Returns nothing if the first column is a channel. */
 function readIndexColumn(
-  rows: readonly Row[],
+  rows: readonly TextRow[],
   header: string,
   options: TextOptions,
 ): { sampleRate?: number } | undefined {
@@ -71,7 +71,7 @@ function readIndexColumn(
   );
 }
 
-function chooseLayout(rows: readonly Row[], header: string): 'columns' | 'rows' {
+function chooseLayout(rows: readonly TextRow[], header: string): 'columns' | 'rows' {
   const [height, width] = [rows.length, rows[0].values.length];
   const headings = header
     .replace(/^\W+/, '')
@@ -97,7 +97,7 @@ function fromRows(rows: readonly (readonly number[])[]): ImpulseResponse {
   };
 }
 
-export function arrange(rows: readonly Row[], header: string, options: TextOptions): ImpulseResponse {
+export function arrange(rows: readonly TextRow[], header: string, options: TextOptions): ImpulseResponse {
   const width = rows[0]?.values.length ?? 0;
   const ragged = rows.find(({ values }) => values.length !== width);
   if (options.layout === 'rows') return fromRows(rows.map(({ values }) => values));

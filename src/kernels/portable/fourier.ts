@@ -1,4 +1,4 @@
-/** Double-precision transforms of any length, on fft.js. Complex arrays are interleaved. */
+/** Double-precision FFTs of any length, on fft.js. Complex arrays are interleaved. */
 import FFT from 'fft.js';
 import { isPowerOfTwo, nextPowerOfTwo } from '../../arithmetic.js';
 

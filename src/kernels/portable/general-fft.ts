@@ -1,8 +1,8 @@
-import { binOffset, type Kernels, type Transform } from '../kernels.js';
+import { binOffset, type Fft, type Kernels } from '../kernels.js';
 import { Fourier } from './fourier.js';
 
-/** A transform of any length, in one step. The SIMD back end falls back on it for other primes than its own. */
-export class GeneralTransform implements Transform {
+/** An FFT of any length, in one step. The SIMD back end falls back on it for other primes than its own. */
+export class GeneralFft implements Fft {
   readonly steps = 1;
   private readonly toBins: Fourier;
   private readonly toFrames: Fourier;
@@ -30,7 +30,7 @@ export class GeneralTransform implements Transform {
     }
   }
 
-  /** Conjugates on the way in and out, which turns a forward transform into an inverse one. */
+  /** Conjugates on the way in and out, which turns a forward FFT into an inverse one. */
   inverse(real: number, imaginary: number, spectrum: number): void {
     const { samples, lanes } = this.kernels;
     const { input, output } = this.toFrames;

@@ -1,5 +1,5 @@
-import { CLAIMED_BYTES, type Kernels, PAGE_BYTES, ROW_GROUP, type Transform } from '../kernels.js';
-import { GeneralTransform } from './general-fft.js';
+import { BRANCH_GROUP, CLAIMED_BYTES, type Fft, type Kernels, PAGE_BYTES } from '../kernels.js';
+import { GeneralFft } from './general-fft.js';
 
 /** The kernels in plain JavaScript and double precision, for where WebAssembly is not to be had. */
 export class PortableKernels implements Kernels {
@@ -11,7 +11,7 @@ export class PortableKernels implements Kernels {
 
   allocate(count: number): number {
     const address = this.size;
-    this.size += (count + ROW_GROUP) | 0;
+    this.size += (count + BRANCH_GROUP) | 0;
     return address;
   }
 
@@ -33,8 +33,8 @@ export class PortableKernels implements Kernels {
     return end < this.size;
   }
 
-  transform(points: number): Transform {
-    return new GeneralTransform(this, points);
+  createFft(points: number): Fft {
+    return new GeneralFft(this, points);
   }
 
   fold(
@@ -72,18 +72,18 @@ export class PortableKernels implements Kernels {
     table: number,
     width: number,
     offsets: number,
-    firstRow: number,
-    rows: number,
+    firstBranch: number,
+    branches: number,
   ): void {
     const { samples } = this;
     const starts = this.integers[offsets];
     for (let index = 0; index < count; index++) {
-      const row = (firstRow + index) % rows;
-      const input = source + ((firstRow + index - row) / rows) * starts[rows] + starts[row];
-      const member = row % ROW_GROUP;
-      const taps = table + (row - member) * width + member;
+      const branch = (firstBranch + index) % branches;
+      const input = source + ((firstBranch + index - branch) / branches) * starts[branches] + starts[branch];
+      const member = branch % BRANCH_GROUP;
+      const taps = table + (branch - member) * width + member;
       let sum = 0;
-      for (let tap = 0; tap < width; tap++) sum += samples[input + tap] * samples[taps + ROW_GROUP * tap];
+      for (let tap = 0; tap < width; tap++) sum += samples[input + tap] * samples[taps + BRANCH_GROUP * tap];
       samples[target + index] = sum;
     }
   }
@@ -127,7 +127,7 @@ export class PortableKernels implements Kernels {
       samples[target + index * targetStep] = samples[source + index * sourceStep];
   }
 
-  admit(target: number, source: number, count: number): void {
+  copySanitized(target: number, source: number, count: number): void {
     const { samples } = this;
     for (let index = 0; index < count; index++) {
       const size = Math.abs(samples[source + index]);

@@ -2,7 +2,7 @@ import * as encoded from 'virtual:kernels';
 import type { Kernels, Precision } from '../kernels.js';
 
 type Pass = (
-  setup: number,
+  descriptor: number,
   real: number,
   imaginary: number,
   spectrum: number,
@@ -11,11 +11,12 @@ type Pass = (
 ) => void;
 
 /** What `assembly/index.ts` exports. */
-export interface KernelExports extends Pick<Kernels, 'fold' | 'dot' | 'copy' | 'accumulate' | 'gather' | 'admit'> {
+export interface KernelExports
+  extends Pick<Kernels, 'fold' | 'dot' | 'copy' | 'accumulate' | 'gather' | 'copySanitized'> {
   memory: WebAssembly.Memory;
   forward: Pass;
   inverse: Pass;
-  fillTables(setup: number): void;
+  fillTables(descriptor: number): void;
   interpolate(
     target: number,
     count: number,

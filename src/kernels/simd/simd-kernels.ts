@@ -1,30 +1,30 @@
 import {
+  BRANCH_GROUP,
   CLAIMED_BYTES,
+  type Fft,
   type Kernels,
   laneCount,
   PAGE_BYTES,
   type Precision,
-  ROW_GROUP,
-  type Transform,
 } from '../kernels.js';
-import { GeneralTransform } from '../portable/general-fft.js';
+import { GeneralFft } from '../portable/general-fft.js';
 import { chooseRadices } from '../radices.js';
 import { type Extent, Heap } from './heap.js';
 import type { KernelExports } from './module.js';
 
-class SimdTransform implements Transform {
+class SimdFft implements Fft {
   constructor(
     private readonly exports: Pick<KernelExports, 'forward' | 'inverse'>,
-    private readonly setup: number,
+    private readonly descriptor: number,
     readonly steps: number,
   ) {}
 
   forward(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void {
-    this.exports.forward(this.setup, real, imaginary, spectrum, firstStep, endStep);
+    this.exports.forward(this.descriptor, real, imaginary, spectrum, firstStep, endStep);
   }
 
   inverse(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void {
-    this.exports.inverse(this.setup, real, imaginary, spectrum, firstStep, endStep);
+    this.exports.inverse(this.descriptor, real, imaginary, spectrum, firstStep, endStep);
   }
 }
 
@@ -36,7 +36,7 @@ export class SimdKernels implements Kernels {
   readonly copy: Kernels['copy'];
   readonly accumulate: Kernels['accumulate'];
   readonly gather: Kernels['gather'];
-  readonly admit: Kernels['admit'];
+  readonly copySanitized: Kernels['copySanitized'];
   private readonly heap: Heap;
   private readonly sampleBytes: number;
   private readonly extents: Extent[] = [];
@@ -53,7 +53,7 @@ export class SimdKernels implements Kernels {
     this.copy = exports.copy;
     this.accumulate = exports.accumulate;
     this.gather = exports.gather;
-    this.admit = exports.admit;
+    this.copySanitized = exports.copySanitized;
     this.cursor = this.allocate(4);
   }
 
@@ -62,7 +62,7 @@ export class SimdKernels implements Kernels {
   }
 
   allocate(count: number): number {
-    const extent = this.heap.allocate((count + ROW_GROUP) * this.sampleBytes);
+    const extent = this.heap.allocate((count + BRANCH_GROUP) * this.sampleBytes);
     this.extents.push(extent);
     this.unclaimed.push({ ...extent });
     return (extent.start / this.sampleBytes) | 0;
@@ -91,12 +91,12 @@ export class SimdKernels implements Kernels {
     return unclaimed.length > 0;
   }
 
-  transform(points: number): Transform {
+  createFft(points: number): Fft {
     const radices = chooseRadices(points, this.lanes);
-    if (!radices) return new GeneralTransform(this, points);
+    if (!radices) return new GeneralFft(this, points);
     const { fillTables, forward, inverse } = this.heap.exports;
     const butterflies = points / this.lanes ** 2;
-    // The last pass of a large transform misses the caches, and takes as long as three others.
+    // The last pass of a large FFT misses the caches, and takes as long as three others.
     const parts = points % 2 ** 12 === 0 ? 4 : 1;
     const steps = radices.length - 1 + parts;
     const words = [
@@ -112,9 +112,9 @@ export class SimdKernels implements Kernels {
       words.push(radix, (2 * points * this.sampleBytes) / (length * radix), this.allocate(2 * length * (radix - 1)));
       length *= radix;
     }
-    const setup = this.allocateIntegers(words);
-    fillTables(setup);
-    return new SimdTransform({ forward, inverse }, setup, steps);
+    const descriptor = this.allocateIntegers(words);
+    fillTables(descriptor);
+    return new SimdFft({ forward, inverse }, descriptor, steps);
   }
 
   /** The cursor goes through memory, because a fraction passed as an argument may be boxed. */

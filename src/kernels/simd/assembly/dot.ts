@@ -25,22 +25,22 @@ export function dot(
   table: i32,
   width: i32,
   offsets: i32,
-  firstRow: i32,
-  rows: i32,
+  firstBranch: i32,
+  branches: i32,
 ): void {
-  const rowSize = 4 * bytes(width);
+  const groupSize = 4 * bytes(width);
   const output = bytes(target);
-  const period = bytes(load<i32>(bytes(offsets) + 4 * <usize>rows));
-  let row = <usize>firstRow;
+  const period = bytes(load<i32>(bytes(offsets) + 4 * <usize>branches));
+  let branch = <usize>firstBranch;
   let input = bytes(source);
   for (let done: usize = 0; done < bytes(count); done += 4 * SAMPLE) {
-    const starts = bytes(offsets) + 4 * row;
+    const starts = bytes(offsets) + 4 * branch;
     let input0 = input + bytes(load<i32>(starts));
     let input1 = input + bytes(load<i32>(starts, 4));
     let input2 = input + bytes(load<i32>(starts, 8));
     let input3 = input + bytes(load<i32>(starts, 12));
-    let taps = bytes(table) + row * bytes(width);
-    const end = taps + rowSize;
+    let taps = bytes(table) + branch * bytes(width);
+    const end = taps + groupSize;
     let sum0 = splat(0);
     let sum1 = sum0;
     let sum2 = sum0;
@@ -57,9 +57,9 @@ export function dot(
       taps += 4 * VECTOR;
     } while (taps !== end);
     storeTotals(output + done, sum0, sum1, sum2, sum3);
-    row += 4;
-    if (row === <usize>rows) {
-      row = 0;
+    branch += 4;
+    if (branch === <usize>branches) {
+      branch = 0;
       input += period;
     }
   }

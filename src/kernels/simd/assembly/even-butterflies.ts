@@ -1,6 +1,6 @@
-/** Butterflies on whole vectors: each lane belongs to a transform of its own. */
+/** Butterflies on whole vectors: each lane belongs to an FFT of its own. */
 import { readImaginary, readReal, write } from './legs';
-import { add, settle, subtract, VECTOR } from './vector';
+import { add, schedulingFence, subtract, VECTOR } from './vector';
 
 export function radix2(inverse: bool, at: usize, step: usize, twiddles: usize): void {
   const real0 = readReal(inverse, at, VECTOR, twiddles, 0);
@@ -30,7 +30,7 @@ export function radix4(
   const evenSumImaginary = add(imaginary0, imaginary2);
   const evenDifferenceReal = subtract(real0, real2);
   const evenDifferenceImaginary = subtract(imaginary0, imaginary2);
-  if (!inverse) settle(evenSumReal, evenSumImaginary, evenDifferenceReal, evenDifferenceImaginary);
+  if (!inverse) schedulingFence(evenSumReal, evenSumImaginary, evenDifferenceReal, evenDifferenceImaginary);
   const real1 = readReal(inverse, from + fromStep, fromGap, twiddles, 1);
   const imaginary1 = readImaginary(inverse, from + fromStep, fromGap, twiddles, 1);
   const real3 = readReal(inverse, from + 3 * fromStep, fromGap, twiddles, 3);

@@ -1,7 +1,7 @@
 /**
  * A mixed-radix FFT by decimation in time. Each lane transforms its own share of the points. The first
  * pass reads the signal, the middle ones work in place, and the last joins the lanes and puts the bins
- * in order. The quarter-bin offset lives in the twiddles, so it needs no pass.
+ * in order. The offset of the bins (see `kernels.ts`) lives in the twiddles, so it needs no pass.
  */
 
 import {
@@ -11,9 +11,9 @@ import {
   placesOf,
   pointCount,
   radixOf,
+  scratchOf,
   stepCount,
   twiddlesOf,
-  workOf,
 } from './descriptor';
 import { radix2, radix4 } from './even-butterflies';
 import { joinFourLanes, joinTwoLanes, splitFourLanes, splitTwoLanes } from './lane-butterflies';
@@ -21,15 +21,15 @@ import { radix3, radix5, radix7 } from './odd-butterflies';
 import { bytes, LANES, PAIR, SAMPLE, VECTOR } from './vector';
 
 /** The pass next to the signal. It has one set of twiddles, and its real and imaginary parts lie apart. */
-function signalPass(inverse: bool, signal: usize, gap: usize, work: usize, size: usize, twiddles: usize): void {
+function signalPass(inverse: bool, signal: usize, gap: usize, scratch: usize, size: usize, twiddles: usize): void {
   const signalStep = size / 8;
-  const workStep = size / 4;
+  const scratchStep = size / 4;
   const end = signal + signalStep;
   do {
-    if (inverse) radix4(true, work, workStep, VECTOR, signal, signalStep, gap, twiddles);
-    else radix4(false, signal, signalStep, gap, work, workStep, VECTOR, twiddles);
+    if (inverse) radix4(true, scratch, scratchStep, VECTOR, signal, signalStep, gap, twiddles);
+    else radix4(false, signal, signalStep, gap, scratch, scratchStep, VECTOR, twiddles);
     signal += VECTOR;
-    work += PAIR;
+    scratch += PAIR;
   } while (signal !== end);
 }
 
@@ -41,7 +41,7 @@ function butterfly(inverse: bool, radix: usize, at: usize, step: usize, twiddles
   else radix7(inverse, at, step, twiddles);
 }
 
-/** The work is cut into groups, one for each bin so far, which share their twiddles. A group's legs are `step` long. */
+/** The scratch is cut into groups, one for each bin so far, which share their twiddles. A group's legs are `step` long. */
 function middlePass(inverse: bool, radix: usize, at: usize, end: usize, step: usize, twiddles: usize): void {
   do {
     const legEnd = at + step;
@@ -63,17 +63,17 @@ function narrowPass(inverse: bool, at: usize, end: usize, twiddles: usize): void
   } while (at !== end);
 }
 
-function lanePass(inverse: bool, setup: i32, part: i32, spectrum: usize, size: usize, twiddles: usize): void {
-  const work = workOf(setup);
+function lanePass(inverse: bool, descriptor: i32, part: i32, spectrum: usize, size: usize, twiddles: usize): void {
+  const scratch = scratchOf(descriptor);
   const binStep = size / <usize>LANES;
   // Neighbouring bins parted in the first pass.
   const quarter = size / 4;
-  const butterflies = <usize>butterfliesInPart(setup);
-  let places = placesOf(setup) + 8 * part * butterflies;
+  const butterflies = <usize>butterfliesInPart(descriptor);
+  let places = placesOf(descriptor) + 8 * part * butterflies;
   const end = places + 8 * butterflies;
   twiddles += <usize>(LANES - 1) * PAIR * part * butterflies;
   do {
-    const lanes = work + load<u32>(places);
+    const lanes = scratch + load<u32>(places);
     const bins = spectrum + load<u32>(places, 4);
     if (LANES === 4 && inverse) splitFourLanes(lanes, bins, quarter, twiddles);
     else if (LANES === 4) joinFourLanes(lanes, bins, quarter, twiddles);
@@ -85,31 +85,32 @@ function lanePass(inverse: bool, setup: i32, part: i32, spectrum: usize, size: u
 }
 
 /** Each pass is a step, but for the last, which may take several. */
-function runStep(inverse: bool, setup: i32, index: i32, real: i32, imaginary: i32, spectrum: i32): void {
-  const lastPass = passCount(setup) - 1;
+function runStep(inverse: bool, descriptor: i32, index: i32, real: i32, imaginary: i32, spectrum: i32): void {
+  const lastPass = passCount(descriptor) - 1;
   const pass = min(index, lastPass);
-  const size = 2 * bytes(pointCount(setup));
-  const work = workOf(setup);
-  const end = work + size;
-  const radix = radixOf(setup, pass);
-  const step = <usize>legSize(setup, pass);
-  const twiddles = twiddlesOf(setup, pass);
+  const size = 2 * bytes(pointCount(descriptor));
+  const scratch = scratchOf(descriptor);
+  const end = scratch + size;
+  const radix = radixOf(descriptor, pass);
+  const step = <usize>legSize(descriptor, pass);
+  const twiddles = twiddlesOf(descriptor, pass);
   // A literal radix in each call gives each its own loop.
-  if (pass === 0) signalPass(inverse, bytes(real), bytes(imaginary) - bytes(real), work, size, twiddles);
-  else if (pass === lastPass) lanePass(inverse, setup, index - pass, bytes(spectrum), size, twiddles);
-  else if (radix === 4 && step === PAIR) narrowPass(inverse, work, end, twiddles);
-  else if (radix === 4) middlePass(inverse, 4, work, end, step, twiddles);
-  else if (radix === 2) middlePass(inverse, 2, work, end, step, twiddles);
-  else if (radix === 3) middlePass(inverse, 3, work, end, step, twiddles);
-  else if (radix === 5) middlePass(inverse, 5, work, end, step, twiddles);
-  else middlePass(inverse, 7, work, end, step, twiddles);
+  if (pass === 0) signalPass(inverse, bytes(real), bytes(imaginary) - bytes(real), scratch, size, twiddles);
+  else if (pass === lastPass) lanePass(inverse, descriptor, index - pass, bytes(spectrum), size, twiddles);
+  else if (radix === 4 && step === PAIR) narrowPass(inverse, scratch, end, twiddles);
+  else if (radix === 4) middlePass(inverse, 4, scratch, end, step, twiddles);
+  else if (radix === 2) middlePass(inverse, 2, scratch, end, step, twiddles);
+  else if (radix === 3) middlePass(inverse, 3, scratch, end, step, twiddles);
+  else if (radix === 5) middlePass(inverse, 5, scratch, end, step, twiddles);
+  else middlePass(inverse, 7, scratch, end, step, twiddles);
 }
 
-export function forward(setup: i32, real: i32, imaginary: i32, spectrum: i32, firstStep: i32, endStep: i32): void {
-  for (let step = firstStep; step < endStep; step++) runStep(false, setup, step, real, imaginary, spectrum);
+export function forward(descriptor: i32, real: i32, imaginary: i32, spectrum: i32, firstStep: i32, endStep: i32): void {
+  for (let step = firstStep; step < endStep; step++) runStep(false, descriptor, step, real, imaginary, spectrum);
 }
 
-export function inverse(setup: i32, real: i32, imaginary: i32, spectrum: i32, firstStep: i32, endStep: i32): void {
-  const lastStep = stepCount(setup) - 1;
-  for (let step = firstStep; step < endStep; step++) runStep(true, setup, lastStep - step, real, imaginary, spectrum);
+export function inverse(descriptor: i32, real: i32, imaginary: i32, spectrum: i32, firstStep: i32, endStep: i32): void {
+  const lastStep = stepCount(descriptor) - 1;
+  for (let step = firstStep; step < endStep; step++)
+    runStep(true, descriptor, lastStep - step, real, imaginary, spectrum);
 }

@@ -2,4 +2,4 @@ export { fillTables } from './descriptor';
 export { dot, interpolate } from './dot';
 export { forward, inverse } from './fft';
 export { fold } from './fold';
-export { accumulate, admit, copy, gather } from './move';
+export { accumulate, copy, copySanitized, gather } from './move';

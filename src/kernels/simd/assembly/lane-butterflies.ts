@@ -9,18 +9,18 @@ import {
   PAIR,
   productImaginary,
   productReal,
-  settle,
+  schedulingFence,
   subtract,
   VECTOR,
   zipHigh,
   zipLow,
 } from './vector';
 
-function turnReal(real: v128, imaginary: v128, twiddle: usize): v128 {
+function twiddleReal(real: v128, imaginary: v128, twiddle: usize): v128 {
   return productReal(real, imaginary, v128.load(twiddle), v128.load(twiddle, VECTOR));
 }
 
-function turnImaginary(real: v128, imaginary: v128, twiddle: usize): v128 {
+function twiddleImaginary(real: v128, imaginary: v128, twiddle: usize): v128 {
   return productImaginary(real, imaginary, v128.load(twiddle), v128.load(twiddle, VECTOR));
 }
 
@@ -62,18 +62,18 @@ export function joinFourLanes(lanes: usize, bins: usize, step: usize, twiddles: 
   const imaginary1 = loadLane(1, lanes, step, VECTOR);
   const imaginary2 = loadLane(2, lanes, step, VECTOR);
   const imaginary3 = loadLane(3, lanes, step, VECTOR);
-  const turnedReal1 = turnReal(real1, imaginary1, twiddles);
-  const turnedImaginary1 = turnImaginary(real1, imaginary1, twiddles);
-  settle(turnedReal1, turnedImaginary1, real3, imaginary3);
-  const turnedReal2 = turnReal(real2, imaginary2, twiddles + PAIR);
-  const turnedImaginary2 = turnImaginary(real2, imaginary2, twiddles + PAIR);
+  const turnedReal1 = twiddleReal(real1, imaginary1, twiddles);
+  const turnedImaginary1 = twiddleImaginary(real1, imaginary1, twiddles);
+  schedulingFence(turnedReal1, turnedImaginary1, real3, imaginary3);
+  const turnedReal2 = twiddleReal(real2, imaginary2, twiddles + PAIR);
+  const turnedImaginary2 = twiddleImaginary(real2, imaginary2, twiddles + PAIR);
   const evenSumReal = add(real0, turnedReal2);
   const evenSumImaginary = add(imaginary0, turnedImaginary2);
   const evenDifferenceReal = subtract(real0, turnedReal2);
   const evenDifferenceImaginary = subtract(imaginary0, turnedImaginary2);
-  settle(evenSumReal, evenSumImaginary, evenDifferenceReal, evenDifferenceImaginary);
-  const turnedReal3 = turnReal(real3, imaginary3, twiddles + 2 * PAIR);
-  const turnedImaginary3 = turnImaginary(real3, imaginary3, twiddles + 2 * PAIR);
+  schedulingFence(evenSumReal, evenSumImaginary, evenDifferenceReal, evenDifferenceImaginary);
+  const turnedReal3 = twiddleReal(real3, imaginary3, twiddles + 2 * PAIR);
+  const turnedImaginary3 = twiddleImaginary(real3, imaginary3, twiddles + 2 * PAIR);
   const oddSumReal = add(turnedReal1, turnedReal3);
   const oddSumImaginary = add(turnedImaginary1, turnedImaginary3);
   const oddDifferenceReal = subtract(turnedReal1, turnedReal3);
@@ -108,16 +108,16 @@ export function splitFourLanes(lanes: usize, bins: usize, step: usize, twiddles:
   const imaginary3 = add(evenDifferenceImaginary, oddDifferenceReal);
   const real2 = subtract(evenSumReal, oddSumReal);
   const imaginary2 = subtract(evenSumImaginary, oddSumImaginary);
-  const turnedReal1 = turnReal(real1, imaginary1, twiddles);
-  const turnedImaginary1 = turnImaginary(real1, imaginary1, twiddles);
+  const turnedReal1 = twiddleReal(real1, imaginary1, twiddles);
+  const turnedImaginary1 = twiddleImaginary(real1, imaginary1, twiddles);
   const real0 = add(evenSumReal, oddSumReal);
   const imaginary0 = add(evenSumImaginary, oddSumImaginary);
-  settle(turnedReal1, turnedImaginary1, real0, imaginary0);
-  const turnedReal2 = turnReal(real2, imaginary2, twiddles + PAIR);
-  const turnedImaginary2 = turnImaginary(real2, imaginary2, twiddles + PAIR);
-  settle(turnedReal2, turnedImaginary2, real3, imaginary3);
-  const turnedReal3 = turnReal(real3, imaginary3, twiddles + 2 * PAIR);
-  const turnedImaginary3 = turnImaginary(real3, imaginary3, twiddles + 2 * PAIR);
+  schedulingFence(turnedReal1, turnedImaginary1, real0, imaginary0);
+  const turnedReal2 = twiddleReal(real2, imaginary2, twiddles + PAIR);
+  const turnedImaginary2 = twiddleImaginary(real2, imaginary2, twiddles + PAIR);
+  schedulingFence(turnedReal2, turnedImaginary2, real3, imaginary3);
+  const turnedReal3 = twiddleReal(real3, imaginary3, twiddles + 2 * PAIR);
+  const turnedImaginary3 = twiddleImaginary(real3, imaginary3, twiddles + 2 * PAIR);
   storeLanes(lanes, step, VECTOR, real0, turnedReal1, turnedReal2, turnedReal3);
   storeLanes(lanes, step, 0, imaginary0, turnedImaginary1, turnedImaginary2, turnedImaginary3);
 }
@@ -127,8 +127,8 @@ export function joinTwoLanes(lanes: usize, step: usize, bins: usize, binStep: us
   const imaginary0 = lowHalves(v128.load(lanes, VECTOR), v128.load(lanes + step, VECTOR));
   const real1 = highHalves(v128.load(lanes), v128.load(lanes + step));
   const imaginary1 = highHalves(v128.load(lanes, VECTOR), v128.load(lanes + step, VECTOR));
-  const turnedReal = turnReal(real1, imaginary1, twiddles);
-  const turnedImaginary = turnImaginary(real1, imaginary1, twiddles);
+  const turnedReal = twiddleReal(real1, imaginary1, twiddles);
+  const turnedImaginary = twiddleImaginary(real1, imaginary1, twiddles);
   storePair(bins, add(real0, turnedReal), add(imaginary0, turnedImaginary));
   storePair(bins + binStep, subtract(real0, turnedReal), subtract(imaginary0, turnedImaginary));
 }
@@ -138,8 +138,8 @@ export function splitTwoLanes(lanes: usize, step: usize, bins: usize, binStep: u
   const imaginary0 = add(v128.load(bins), v128.load(bins + binStep));
   const real1 = subtract(v128.load(bins, VECTOR), v128.load(bins + binStep, VECTOR));
   const imaginary1 = subtract(v128.load(bins), v128.load(bins + binStep));
-  const turnedReal = turnReal(real1, imaginary1, twiddles);
-  const turnedImaginary = turnImaginary(real1, imaginary1, twiddles);
+  const turnedReal = twiddleReal(real1, imaginary1, twiddles);
+  const turnedImaginary = twiddleImaginary(real1, imaginary1, twiddles);
   storePair(lanes, lowHalves(imaginary0, turnedImaginary), lowHalves(real0, turnedReal));
   storePair(lanes + step, highHalves(imaginary0, turnedImaginary), highHalves(real0, turnedReal));
 }

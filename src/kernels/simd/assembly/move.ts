@@ -35,7 +35,7 @@ export function gather(target: i32, targetStep: i32, source: i32, sourceStep: i3
   }
 }
 
-export function admit(target: i32, source: i32, count: i32): void {
+export function copySanitized(target: i32, source: i32, count: i32): void {
   const smallest = splat(1e-18);
   const infinite = splat(f64.POSITIVE_INFINITY);
   const allButSign = v128.not(splat(-0.0));

@@ -56,6 +56,6 @@ export function zipHigh(a: v128, b: v128): v128 {
  * Makes V8 compute these four before it goes on. Left alone, it does all of a loop's loads first, then all
  * its products, and runs out of registers. The branch is never taken, since address 0 stays empty.
  */
-export function settle(a: v128, b: v128, c: v128, d: v128): void {
+export function schedulingFence(a: v128, b: v128, c: v128, d: v128): void {
   if (load<i32>(0)) v128.store(0, v128.or(v128.or(a, b), v128.or(c, d)));
 }
