@@ -1,11 +1,13 @@
 /** A band's coefficients: its low-pass, moved to its centre. */
+
 import { modulo } from '../arithmetic.js';
 import { BIN_GROUP, laneCount } from '../kernels/kernels.js';
 import { Fourier } from '../kernels/portable/fourier.js';
 import { memoize } from '../memoize.js';
 import type { TunedPiece } from '../model/piece.js';
-import type { Plan, Stage } from '../model/plan.js';
-import { rowSize } from '../model/sizes.js';
+import type { Plan } from '../model/plan.js';
+import { bandBins, rowSize } from '../model/sizes.js';
+import type { BandStage, BlockStage, DirectStage } from '../model/stage.js';
 import { directTable } from './tables.js';
 import { allocateValues, storeBins, type Values } from './values.js';
 
@@ -31,7 +33,13 @@ function groupDelay(taps: Float64Array): number {
   return sum * sum > energy / 4 ? moment / sum : energyMoment / (energy || 1);
 }
 
-function matrixTables(plan: Plan, stage: Stage, real: Float64Array, imaginary: Float64Array, inputs: number): Values {
+function matrixTables(
+  plan: Plan,
+  stage: DirectStage,
+  real: Float64Array,
+  imaginary: Float64Array,
+  inputs: number,
+): Values {
   const rows = [real, imaginary, imaginary.map((tap) => -tap), real].slice(0, 2 * inputs);
   const values = allocateValues(plan, rows.length * rowSize(stage));
   for (const [row, taps] of rows.entries()) values.set(directTable(plan, stage, taps), row * rowSize(stage));
@@ -40,13 +48,13 @@ function matrixTables(plan: Plan, stage: Stage, real: Float64Array, imaginary: F
 
 function rotatedSpectra(
   plan: Plan,
-  stage: Stage,
+  stage: BlockStage,
   real: Float64Array,
   imaginary: Float64Array,
   rotation: number,
 ): Values {
   const { fftSize, partitions, partitionSize } = stage;
-  const kept = stage.keptBins || fftSize;
+  const kept = bandBins(stage);
   const beforeWrap = Math.min(kept, fftSize - rotation);
   const fourier = fourierOf(fftSize);
   const values = allocateValues(plan, 2 * partitions * kept);
@@ -73,26 +81,21 @@ function rotatedSpectra(
 
 export function bandPiece(
   plan: Plan,
+  stage: BandStage,
   index: number,
   inputs: number,
   { taps, centre, outputCentre }: BandSetting,
 ): TunedPiece {
-  const stage = plan.stages[index];
   const delay = groupDelay(taps);
   // Real audio holds half of each tone on either side of zero, unless the band is its own mirror image and stays so.
   const gain = outputCentre === undefined || (centre === 0 && outputCentre === 0) ? 1 : 2;
   const [real, imaginary] = [Math.cos, Math.sin].map((part) =>
     taps.map((tap, time) => gain * tap * part(2 * Math.PI * centre * (time - delay))),
   );
-  const firstKept = centre * stage.fftSize - (stage.keptBins || stage.fftSize) / 2;
-  const rotation = modulo(Math.round(firstKept / BIN_GROUP) * BIN_GROUP, stage.fftSize || 1) | 0;
-  return {
-    stage: index,
-    offset: 0,
-    values:
-      stage.method === 'direct'
-        ? matrixTables(plan, stage, real, imaginary, inputs)
-        : rotatedSpectra(plan, stage, real, imaginary, rotation),
-    tuning: { shift: (outputCentre ?? 0) - centre, phase: modulo(centre * delay, 1), rotation },
-  };
+  const tuning = { shift: (outputCentre ?? 0) - centre, phase: modulo(centre * delay, 1), rotation: 0 };
+  const piece = { stage: index, offset: 0, tuning };
+  if (stage.kind === 'direct') return { ...piece, values: matrixTables(plan, stage, real, imaginary, inputs) };
+  const firstKept = centre * stage.fftSize - bandBins(stage) / 2;
+  tuning.rotation = modulo(Math.round(firstKept / BIN_GROUP) * BIN_GROUP, stage.fftSize) | 0;
+  return { ...piece, values: rotatedSpectra(plan, stage, real, imaginary, tuning.rotation) };
 }

@@ -1,16 +1,24 @@
 /** From a plan to the pieces that its engine loads. Each is made when it is asked for. */
+
 import type { OwnRow } from '../design/taps.js';
 import type { Piece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import { rowSize } from '../model/sizes.js';
+import type { BlockStage, DirectStage } from '../model/stage.js';
+import { decodeStages } from '../model/stage.js';
 import { fractionalAfter, type ResamplerProblem, sampleAntiAlias } from '../planner/resampler-routes.js';
 import { prunedSpectrum, spectra } from './spectra.js';
 import { directTable, farrowTable } from './tables.js';
 
-function* stagePieces(plan: Plan, index: number, taps: OwnRow, row = 0): Generator<Piece> {
-  const stage = plan.stages[index];
+function* stagePieces(
+  plan: Plan,
+  stage: DirectStage | BlockStage,
+  index: number,
+  taps: OwnRow,
+  row = 0,
+): Generator<Piece> {
   const fragments =
-    stage.method === 'direct' ? [{ offset: 0, values: directTable(plan, stage, taps) }] : spectra(plan, stage, taps);
+    stage.kind === 'direct' ? [{ offset: 0, values: directTable(plan, stage, taps) }] : spectra(plan, stage, taps);
   for (const { offset, values } of fragments) yield { stage: index, offset: row * rowSize(stage) + offset, values };
 }
 
@@ -21,25 +29,24 @@ function sample(count: number, tap: (index: number) => number): Float64Array {
 }
 
 export function* filterPieces(plan: Plan, rows: readonly OwnRow[]): Generator<Piece> {
-  for (const [index, { firstTap, tapCount }] of plan.stages.entries()) {
+  for (const [index, stage] of decodeStages(plan).entries()) {
+    const first = stage.kind === 'tail' ? stage.firstTap : 0;
     for (const [row, taps] of rows.entries())
-      yield* stagePieces(plan, index, taps.subarray(firstTap, firstTap + tapCount), row);
+      if (stage.kind !== 'farrow')
+        yield* stagePieces(plan, stage, index, taps.subarray(first, first + stage.tapCount), row);
   }
 }
 
 export function* resamplerPieces(plan: Plan, problem: ResamplerProblem): Generator<Piece> {
-  const [antiAlias, fractional] = plan.stages;
-  const unit = Float64Array.of(1);
-  const { tap } = sampleAntiAlias(problem, antiAlias.up, antiAlias.down);
-  if (antiAlias.keptBins) yield { stage: 0, offset: 0, values: prunedSpectrum(plan, antiAlias, tap) };
-  else yield* stagePieces(plan, 0, antiAlias.tapCount === 1 ? unit : sample(antiAlias.tapCount, tap));
-  if (!fractional) return;
-  const { at } = fractionalAfter(problem, antiAlias);
-  if (fractional.phases) yield { stage: 1, offset: 0, values: farrowTable(plan, fractional, at) };
-  else
-    yield* stagePieces(
-      plan,
-      1,
-      fractional.tapCount === 1 ? unit : sample(fractional.tapCount, (index) => at(index / fractional.up)),
-    );
+  const series = decodeStages(plan);
+  const [antiAlias] = series;
+  for (const [index, stage] of series.entries()) {
+    const at =
+      index === 0 ? sampleAntiAlias(problem, stage.up, stage.down).tap : fractionalAfter(problem, antiAlias).at;
+    // The fractional filter's time is in its input frames.
+    const tap = index === 0 ? at : (time: number): number => at(time / stage.up);
+    if (stage.kind === 'farrow') yield { stage: index, offset: 0, values: farrowTable(plan, stage, at) };
+    else if (stage.kind === 'pruned') yield { stage: index, offset: 0, values: prunedSpectrum(plan, stage, tap) };
+    else yield* stagePieces(plan, stage, index, sample(stage.tapCount, stage.tapCount === 1 ? () => 1 : tap));
+  }
 }

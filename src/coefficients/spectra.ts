@@ -2,11 +2,12 @@
  * Coefficients for the block methods, computed in double precision. A row holds, for each output
  * slice and each partition, the `down` slices that meet the input's. The inverse's scale is folded in.
  */
+
 import type { OwnRow } from '../design/taps.js';
 import { laneCount, type Platform } from '../kernels/kernels.js';
 import { Fourier } from '../kernels/portable/fourier.js';
-import type { Stage } from '../model/plan.js';
 import { sliceBins, windowSetback } from '../model/sizes.js';
+import type { BlockStage, PrunedStage } from '../model/stage.js';
 import { allocateValues, storeBins, type Values } from './values.js';
 
 /** Part of a row of coefficients. */
@@ -26,7 +27,7 @@ function loadTaps({ input }: Fourier, points: number, taps: OwnRow, first: numbe
  * The kept bins are a narrow band of a smooth low-pass, which every so many taps describe. What that
  * aliases into them comes from nine times as far out as the cut, and is that much less than is left out.
  */
-export function prunedSpectrum(platform: Platform, stage: Stage, tap: (index: number) => number): Values {
+export function prunedSpectrum(platform: Platform, stage: PrunedStage, tap: (index: number) => number): Values {
   const { up, down, keptBins, tapCount } = stage;
   const points = up * down * sliceBins(stage);
   const step = Math.max(1, Math.floor(points / (5 * keptBins)));
@@ -45,7 +46,7 @@ export function prunedSpectrum(platform: Platform, stage: Stage, tap: (index: nu
   return values;
 }
 
-function* foldedSpectra(platform: Platform, stage: Stage, taps: OwnRow): Generator<Fragment> {
+function* foldedSpectra(platform: Platform, stage: BlockStage, taps: OwnRow): Generator<Fragment> {
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const points = up * down * bins;
@@ -71,7 +72,7 @@ function* foldedSpectra(platform: Platform, stage: Stage, taps: OwnRow): Generat
   }
 }
 
-function* branchSpectra(platform: Platform, stage: Stage, taps: OwnRow): Generator<Fragment> {
+function* branchSpectra(platform: Platform, stage: BlockStage, taps: OwnRow): Generator<Fragment> {
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const fourier = new Fourier(bins, -1 / 4);
@@ -95,6 +96,6 @@ function* branchSpectra(platform: Platform, stage: Stage, taps: OwnRow): Generat
   }
 }
 
-export function spectra(platform: Platform, stage: Stage, taps: OwnRow): Generator<Fragment> {
+export function spectra(platform: Platform, stage: BlockStage, taps: OwnRow): Generator<Fragment> {
   return (stage.method === 'polyphase-fft' ? branchSpectra : foldedSpectra)(platform, stage, taps);
 }

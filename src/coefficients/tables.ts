@@ -1,11 +1,12 @@
 /** Coefficients for the time domain. Taps are stored oldest frame first, in the order that kernels read them. */
+
 import type { OwnRow } from '../design/taps.js';
 import { BRANCH_GROUP, laneCount, type Platform } from '../kernels/kernels.js';
-import type { Stage } from '../model/plan.js';
 import { branchCount, branchLength, rowSize } from '../model/sizes.js';
+import type { DirectStage, FarrowStage } from '../model/stage.js';
 import { allocateValues, flushDenormal, type Values } from './values.js';
 
-export function directTable(platform: Platform, stage: Stage, taps: OwnRow): Values {
+export function directTable(platform: Platform, stage: DirectStage, taps: OwnRow): Values {
   const lanes = laneCount(platform);
   const width = branchLength(stage);
   const values = allocateValues(platform, rowSize(stage));
@@ -23,7 +24,7 @@ export function directTable(platform: Platform, stage: Stage, taps: OwnRow): Val
 }
 
 /** For each phase and tap, the quadratic through `response` at the three Chebyshev points of that phase. */
-export function farrowTable(platform: Platform, stage: Stage, response: (time: number) => number): Values {
+export function farrowTable(platform: Platform, stage: FarrowStage, response: (time: number) => number): Values {
   const lanes = laneCount(platform);
   const width = branchLength(stage);
   const values = allocateValues(platform, rowSize(stage));

@@ -1,7 +1,7 @@
 import { refuse } from '../checks.js';
-import type { Plan, Stage } from '../model/plan.js';
+import type { Plan, PlanStage } from '../model/plan.js';
 
-function describeStage(stage: Stage): string {
+function describeStage(stage: PlanStage): string {
   const { method, up, down, tapCount, firstTap, blockSize, fftSize, partitions, inverseFfts, keptBins, phases } = stage;
   const parts = [
     up === down ? method : `${method} ${up}/${down}`,

@@ -1,7 +1,8 @@
 import { checkNumber, checkOptions } from '../checks.js';
 import { filterPieces } from '../coefficients/pieces.js';
 import type { Engine } from '../engine/engine.js';
-import type { Plan, Stage } from '../model/plan.js';
+import type { Plan } from '../model/plan.js';
+import type { Shape } from '../model/stage.js';
 import { type Audio, inShape, readSignal, type SameShape } from '../pcm/audio.js';
 import { type Constraints, resolveConstraints } from '../planner/options.js';
 import { finish } from '../steps.js';
@@ -41,7 +42,7 @@ export function fadeFrames(options: SetTapsOptions, rate: number): { fadeFrames:
 }
 
 /** The length of `scipy.signal.upfirdn`. No input gives no output. */
-function filteredLength(frames: number, tapCount: number, { up, down }: Stage): number {
+function filteredLength(frames: number, tapCount: number, { up, down }: Shape): number {
   return frames === 0 ? 0 : Math.ceil(((frames - 1) * up + tapCount) / down);
 }
 
@@ -115,9 +116,8 @@ export function upfirdn<Input extends Audio>(
   );
   const frames = inputs[0].length;
   const engine = filterEngine(settings, response, wholeConstraints(options, frames + response.rows[0].length / up));
-  const { stages } = engine.plan;
-  const tapCount = stages.reduce((sum, stage) => sum + stage.tapCount, 0);
-  return inShape(finish(runWhole(engine, inputs, filteredLength(frames, tapCount, stages[0]))), Array.isArray(signal));
+  const length = filteredLength(frames, engine.tapCount, engine.plan.stages[0]);
+  return inShape(finish(runWhole(engine, inputs, length)), Array.isArray(signal));
 }
 
 /** The full convolution of a whole signal: `length + taps - 1` frames. */

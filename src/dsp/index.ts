@@ -9,7 +9,7 @@ export {
 export { minimumPhase } from '../design/minimum-phase.js';
 export type { Phase, Quality } from '../design/quality.js';
 export { BinfoldError, type BinfoldErrorCode } from '../errors.js';
-export type { Method, Plan, Stage } from '../model/plan.js';
+export type { Method, Plan, PlanStage as Stage } from '../model/plan.js';
 export type { Audio } from '../pcm/audio.js';
 export { describePlan } from './describe-plan.js';
 export { convolve, createFilter, type FilterStream, planFilter, upfirdn } from './filter.js';

@@ -1,4 +1,5 @@
 /** From a bank's options to its plan and coefficients. Streams and nodes both come this way. */
+
 import { checkChoice, checkCount, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../checks.js';
 import { bandPiece } from '../coefficients/bands.js';
 import { designTransitions } from '../design/filters.js';
@@ -7,7 +8,9 @@ import { checkRow, checkTapTotal, copyRow, type TapRow } from '../design/taps.js
 import { BinfoldError } from '../errors.js';
 import type { TunedPiece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
-import { type BandFilter, chooseBankPlan } from '../planner/bank-plan.js';
+import type { BandStage } from '../model/stage.js';
+import { decodeBands } from '../model/stage.js';
+import { type BandFilter, bandFilter, chooseBankPlan } from '../planner/bank-plan.js';
 import { type Constraints, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { gainBound } from '../planner/rounding.js';
 import { finish } from '../steps.js';
@@ -55,6 +58,7 @@ export class PreparedBank {
   /** Every band's I and Q in order, and then the audio of those that have it. */
   readonly outputs: Output[];
   readonly bandCount: number;
+  private readonly stages: BandStage[];
   private readonly sampleRate: number;
   private readonly attenuation: number;
   private readonly frequencies: number[] = [];
@@ -85,6 +89,7 @@ export class PreparedBank {
       { sampleRate: this.sampleRate, inputs: this.inputs, attenuation: this.attenuation, bands: this.outputs },
       constraints,
     );
+    this.stages = decodeBands(this.plan);
   }
 
   *pieces(): Generator<TunedPiece> {
@@ -104,7 +109,7 @@ export class PreparedBank {
     const outputCentre = outputFrequency === undefined ? undefined : outputFrequency / this.sampleRate;
     // A centre past the Nyquist frequency is the same as its alias.
     const turns = this.frequencies[band] / this.sampleRate;
-    return bandPiece(this.plan, stage, this.inputs, {
+    return bandPiece(this.plan, this.stages[stage], stage, this.inputs, {
       taps: filter.taps,
       centre: turns - Math.round(turns),
       outputCentre,
@@ -143,7 +148,7 @@ export class PreparedBank {
     if (taps !== undefined) {
       checkTapTotal(this.tapTotal + checkRow(`${name}.taps`, taps).length);
       const row = copyRow(`${name}.taps`, taps);
-      return { taps: row, gain: finish(gainBound(row)), addedDelay: 0 };
+      return bandFilter(row, finish(gainBound(row)), 0);
     }
     const widest = (WIDEST_BAND * this.sampleRate) / decimation;
     if (typeof bandwidth !== 'number' || !(bandwidth > 0 && bandwidth <= widest)) {
@@ -158,6 +163,6 @@ export class PreparedBank {
       [{ pass, stop: Math.min(1.5 * pass, 1 / decimation - pass, 0.5) }],
       this.attenuation,
     );
-    return { taps: designed, gain: 1.02, addedDelay: (designed.length - 1) / 2 };
+    return bandFilter(designed, 1.02, (designed.length - 1) / 2);
   }
 }

@@ -2,7 +2,8 @@ import type { Kernels } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
 import type { TunedPiece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
-import { wholeStages } from '../model/stage.js';
+import type { BlockStage, DirectStage } from '../model/stage.js';
+import { decodeBands } from '../model/stage.js';
 import type { BankRunner } from './bank/bank-runner.js';
 import { DirectBank } from './bank/direct-bank.js';
 import { SpectralBank } from './bank/spectral-bank.js';
@@ -23,14 +24,14 @@ export class BankEngine {
 
   /** `inputs` is 1 for a real signal, and 2 for I and Q. */
   constructor(plan: Plan, inputs: number) {
-    const stages = wholeStages(plan.stages);
+    const stages = decodeBands(plan);
     const kernels = createKernels(plan);
     this.kernels = kernels;
     this.inlet = new Inlet(kernels, inputs, LONGEST_RUN);
     this.runner =
       stages[0].method === 'direct'
-        ? new DirectBank(kernels, stages, inputs, LONGEST_RUN)
-        : new SpectralBank(kernels, stages, inputs);
+        ? new DirectBank(kernels, stages as DirectStage[], inputs, LONGEST_RUN)
+        : new SpectralBank(kernels, stages as BlockStage[], inputs);
     this.written = new Int32Array(stages.length);
     this.blockSize = stages[0].blockSize;
     kernels.seal();

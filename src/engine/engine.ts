@@ -2,10 +2,11 @@ import { times } from '../arithmetic.js';
 import type { Kernels } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
 import type { Piece } from '../model/piece.js';
-import type { Plan, Stage } from '../model/plan.js';
+import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { maxOutput } from '../model/sizes.js';
-import { wholeStages } from '../model/stage.js';
+import type { Stage, TailStage } from '../model/stage.js';
+import { decodeStages } from '../model/stage.js';
 import { Inlet } from './buffers/inlet.js';
 import { Outlet } from './buffers/outlet.js';
 import { createKernels } from './create-kernels.js';
@@ -31,13 +32,13 @@ const LONGEST_RUN = 2048;
 function createRunner(
   kernels: Kernels,
   stage: Stage,
-  tail: readonly Stage[],
+  tail: readonly TailStage[],
   routing: Routing,
   longestRun: number,
 ): Runner {
+  if (stage.kind === 'farrow') return new Farrow(kernels, stage, routing.inputs, longestRun);
+  if (stage.kind === 'direct') return new Direct(kernels, stage, routing, longestRun);
   if (tail.length > 0) return new NonUniform(kernels, stage, tail, routing);
-  if (stage.phases) return new Farrow(kernels, stage, routing.inputs, longestRun);
-  if (stage.method === 'direct') return new Direct(kernels, stage, routing, longestRun);
   const Method = { 'overlap-save': OverlapSave, 'overlap-add': OverlapAdd, 'polyphase-fft': PolyphaseFft }[
     stage.method
   ];
@@ -45,11 +46,14 @@ function createRunner(
 }
 
 function maxTrimmedOutput(stage: Stage, frames: number): number {
-  return stage.phases ? Math.ceil(maxOutput(stage, frames) / (1 - LARGEST_TRIM / 1e6)) : maxOutput(stage, frames);
+  const most = maxOutput(stage, frames);
+  return stage.kind === 'farrow' ? Math.ceil(most / (1 - LARGEST_TRIM / 1e6)) : most;
 }
 
 /** Runs a filter's or a resampler's plan. After construction it allocates nothing. */
 export class Engine implements Converter {
+  /** The length of a filter's taps, over all its levels. */
+  readonly tapCount: number;
   private readonly kernels: Kernels;
   private readonly series: Stage[];
   private readonly runners: Runner[] = [];
@@ -66,10 +70,11 @@ export class Engine implements Converter {
     readonly routing: Routing,
   ) {
     const kernels = createKernels(plan);
-    const stages = wholeStages(plan.stages);
-    const tail = stages.filter((stage) => stage.firstTap > 0);
+    const stages = decodeStages(plan);
+    const tail = stages.filter((stage) => stage.kind === 'tail');
     this.kernels = kernels;
-    this.series = stages.filter((stage) => stage.firstTap === 0);
+    this.tapCount = tail.reduce((sum, level) => sum + level.tapCount, stages[0].tapCount);
+    this.series = stages.filter((stage) => stage.kind !== 'tail');
     const growth = this.series.reduce((ratio, stage) => (ratio * stage.up) / stage.down, 1);
     let frames = Math.ceil(LONGEST_RUN / Math.max(1, growth / 8)) | 0;
     this.inlet = new Inlet(kernels, routing.inputs, frames);
@@ -123,7 +128,7 @@ export class Engine implements Converter {
     this.runners[0].mute?.(frames);
   }
 
-  /** See `Runner.trim`. Only a plan that ends in an interpolating stage heeds it. */
+  /** See `Runner.trim`. Only a plan that ends in a Farrow stage heeds it. */
   trim(partsPerMillion: number): void {
     this.runners[this.runners.length - 1].trim?.(partsPerMillion);
   }

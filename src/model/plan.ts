@@ -9,7 +9,7 @@ export type Method = (typeof METHODS)[number];
  * One filter of a plan. A resampler's stages run one after the other. The stages of a long filter,
  * which each take a share of the taps, run side by side; so do a bank's, one for each band.
  */
-export interface Stage {
+export interface PlanStage {
   readonly method: Method;
   /** The rate changes by `up / down`, in lowest terms. */
   readonly up: number;
@@ -51,5 +51,5 @@ export interface Plan {
   readonly cost: number;
   /** A bound on any sample's difference from exact convolution, for any full-scale tone, in dB. */
   readonly errorDb: number;
-  readonly stages: readonly Stage[];
+  readonly stages: readonly PlanStage[];
 }

@@ -1,20 +1,20 @@
 /** The sizes that follow from a stage. Engines, coefficients and the cost model all read them here. */
 import { greatestCommonDivisor, leastCommonMultiple, roundUp } from '../arithmetic.js';
 import { BIN_GROUP, BRANCH_GROUP } from '../kernels/kernels.js';
-import type { Stage } from './plan.js';
+import type { BlockStage, DirectStage, Stage, TimeStage } from './stage.js';
 
-/** Input frames under a direct stage's taps, padded to whole vectors. */
-export function branchLength(stage: Stage): number {
-  return roundUp(stage.phases ? stage.tapCount : stage.tapCount / stage.up, 4) | 0;
+/** Input frames under the taps of one polyphase branch, padded to whole vectors. */
+export function branchLength(stage: TimeStage): number {
+  return roundUp(stage.kind === 'farrow' ? stage.tapCount : stage.tapCount / stage.up, 4) | 0;
 }
 
-/** Outputs after which a direct stage's phases and the kernel's groups both repeat. */
-export function branchCount(stage: Stage): number {
+/** Outputs after which the branches and the kernel's groups both repeat. */
+export function branchCount(stage: DirectStage): number {
   return leastCommonMultiple(stage.up, BRANCH_GROUP) | 0;
 }
 
 /** An input block has `down` slices of this many bins, and an output block has `up`. */
-export function sliceBins(stage: Stage): number {
+export function sliceBins(stage: BlockStage): number {
   return (stage.fftSize / 2 / (stage.method === 'polyphase-fft' ? 1 : stage.down)) | 0;
 }
 
@@ -28,30 +28,36 @@ export function windowSetback(stage: Pick<Stage, 'method' | 'up' | 'down'>): num
 
 /** Coefficients that one row of taps turns into. */
 export function rowSize(stage: Stage): number {
-  if (stage.method === 'direct') return branchLength(stage) * (stage.phases ? 3 * stage.phases : branchCount(stage));
-  return 2 * (stage.keptBins || stage.up * stage.partitions * stage.down * sliceBins(stage));
-}
-
-/** The part of a band's decimation that the block allows in the spectrum. The rest picks frames. */
-export function foldedDecimation(stage: Stage): number {
-  if (stage.method === 'direct') return stage.down;
-  return greatestCommonDivisor(stage.down, greatestCommonDivisor(stage.blockSize, stage.fftSize / BIN_GROUP)) | 0;
+  if (stage.kind === 'direct') return branchLength(stage) * branchCount(stage);
+  if (stage.kind === 'farrow') return branchLength(stage) * 3 * stage.phases;
+  return 2 * (stage.kind === 'pruned' ? stage.keptBins : stage.up * stage.partitions * stage.down * sliceBins(stage));
 }
 
 /** The most frames that a stage can answer a call with, whatever it holds. */
-export function maxOutput(stage: Stage, inputFrames: number): number {
+export function maxOutput(stage: Pick<Stage, 'blockSize' | 'up' | 'down'>, inputFrames: number): number {
   return Math.ceil((roundUp(inputFrames, stage.blockSize) * stage.up) / stage.down);
 }
 
-/** The frames that a band has yet to put out, if its input ends after `received` frames. */
-export function bandRest({ tapCount, blockSize, down }: Stage, received: number): number {
-  if (received === 0) return 0;
-  return Math.ceil((received + tapCount - 1) / down) - Math.ceil((received - (received % blockSize)) / down);
+/** The part of a band's decimation that the block allows in the spectrum. The rest picks frames. */
+export function foldedDecimation({ down, blockSize, fftSize }: BlockStage): number {
+  return greatestCommonDivisor(down, greatestCommonDivisor(blockSize, fftSize / BIN_GROUP)) | 0;
+}
+
+/** The bins that each partition of a band multiplies. */
+export function bandBins(stage: BlockStage): number {
+  return stage.kind === 'pruned' ? stage.keptBins : stage.fftSize;
 }
 
 /** Coefficients that a band's taps turn into. They are complex; `inputs` is 2 if the signal is too. */
 export function bandSize(stage: Stage, inputs: number): number {
-  return (
-    2 * (stage.method === 'direct' ? inputs * rowSize(stage) : stage.partitions * (stage.keptBins || stage.fftSize))
-  );
+  return 2 * (stage.method === 'direct' ? inputs * rowSize(stage) : stage.partitions * bandBins(stage));
+}
+
+/** The frames that a band has yet to put out, if its input ends after `received` frames. */
+export function bandRest(
+  { tapCount, blockSize, down }: Pick<Stage, 'tapCount' | 'blockSize' | 'down'>,
+  received: number,
+): number {
+  if (received === 0) return 0;
+  return Math.ceil((received + tapCount - 1) / down) - Math.ceil((received - (received % blockSize)) / down);
 }

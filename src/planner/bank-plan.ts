@@ -1,9 +1,11 @@
 /** Plans a filter bank: one block and one forward FFT, shared by a stage for each band. */
 
-import { fromDecibels, leastCommonMultiple } from '../arithmetic.js';
+import { leastCommonMultiple } from '../arithmetic.js';
 import { BIN_GROUP } from '../kernels/kernels.js';
-import type { Plan, Stage } from '../model/plan.js';
+import type { Plan } from '../model/plan.js';
 import { bandSize, foldedDecimation } from '../model/sizes.js';
+import type { PrunedStage, Stage, UniformStage } from '../model/stage.js';
+import { directStage } from '../model/stage.js';
 import { blockSizes, fftSizes, waitingFrames } from './block-sizes.js';
 import {
   type Candidate,
@@ -17,14 +19,14 @@ import {
 } from './choose.js';
 import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
-import { analyzeOmission, type OmissionBound } from './pruning.js';
+import type { Lowpass } from './pruning.js';
+import { analyzeOmission, type OmissionBound, omissionError, prune } from './pruning.js';
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
-import { blockStage, directStage } from './uniform-stages.js';
+import { uniformStage } from './uniform-stages.js';
 
 /** A band's low-pass. Bands with the same taps share one, and so its analysis. */
-export interface BandFilter {
+export interface BandFilter extends Lowpass {
   readonly taps: Float64Array;
-  readonly gain: number;
   /** In input frames, if binfold designed it; otherwise 0. */
   readonly addedDelay: number;
 }
@@ -44,26 +46,22 @@ const LONGEST_ANALYZED = 2 ** 16;
 /** A rotation is a whole group of bins, so a band may lie this many bins off centre. */
 const OFF_CENTRE = BIN_GROUP / 2 + 1;
 const LEAST_PRUNED_SLICE = 64;
-const OMISSION_MARGIN = 6;
 
-const omissions = new WeakMap<BandFilter, OmissionBound>();
-
-function omissionError(filter: BandFilter, stage: Stage): number {
-  if (!stage.keptBins) return 0;
-  const bound = omissions.get(filter) ?? analyzeOmission(filter.taps, 1);
-  omissions.set(filter, bound);
-  return bound((stage.keptBins / 2 - OFF_CENTRE) / stage.fftSize, stage.fftSize);
+export function bandFilter(taps: Float64Array, gain: number, addedDelay: number): BandFilter {
+  let bound: OmissionBound | undefined;
+  const boundFor = ({ keptBins, fftSize }: PrunedStage): number => {
+    bound ??= analyzeOmission(taps, 1);
+    return bound((keptBins / 2 - OFF_CENTRE) / fftSize, fftSize);
+  };
+  return { taps, gain, addedDelay, boundFor };
 }
 
-function prune(filter: BandFilter, stage: Stage, attenuation: number): Stage {
+function pruneBand(filter: BandFilter, stage: UniformStage, attenuation: number): Stage {
   const folded = foldedDecimation(stage);
   const slice = stage.fftSize / folded;
-  if (stage.partitions > 1 || slice < LEAST_PRUNED_SLICE || stage.tapCount > LONGEST_ANALYZED) return stage;
-  for (let aliases = 1; aliases <= Math.min(16, folded / 2); aliases *= 2) {
-    const pruned = { ...stage, keptBins: aliases * slice };
-    if (omissionError(filter, pruned) <= filter.gain * fromDecibels(-attenuation - OMISSION_MARGIN)) return pruned;
-  }
-  return stage;
+  if (slice < LEAST_PRUNED_SLICE || stage.tapCount > LONGEST_ANALYZED) return stage;
+  const binCounts = [1, 2, 4, 8, 16].filter((aliases) => aliases <= folded / 2).map((aliases) => aliases * slice);
+  return prune(stage, filter, attenuation, binCounts);
 }
 
 /** What blocks might be multiples of: all the decimations, the largest few, or none. */
@@ -99,7 +97,7 @@ function spectralStages(problem: BankProblem, constraints: Constraints, longestW
       // Banks tend to be runs of like bands.
       if (previous?.band.filter === filter && previous.band.decimation === decimation) return previous.stage;
       const tapCount = filter.taps.length;
-      const stage = blockStage(
+      const stage = uniformStage(
         { up: 1, down: decimation, tapCount },
         'overlap-save',
         blockSize,
@@ -107,7 +105,7 @@ function spectralStages(problem: BankProblem, constraints: Constraints, longestW
         Math.ceil(tapCount / partitionSize),
         partitionSize,
       );
-      previous = { band, stage: prune(filter, stage, problem.attenuation) };
+      previous = { band, stage: pruneBand(filter, stage, problem.attenuation) };
       return previous.stage;
     });
   });
@@ -156,7 +154,7 @@ export function chooseBankPlan(problem: BankProblem, constraints: Constraints): 
     // I and Q each round, and a complex sample has both.
     return (
       Math.SQRT2 * filter.gain * (roundingError(stage, chosen.platform.precision) + FLOAT32_ERROR) +
-      omissionError(filter, stage)
+      omissionError(stage, filter)
     );
   });
   return toPlan(chosen, Math.max(...errors));

@@ -1,8 +1,11 @@
 /** From candidates to a plan. */
+
 import { toDecibels } from '../arithmetic.js';
 import { BinfoldError } from '../errors.js';
 import type { Platform } from '../kernels/kernels.js';
-import type { Plan, Stage } from '../model/plan.js';
+import type { Plan } from '../model/plan.js';
+import type { Stage } from '../model/stage.js';
+import { encodeStage } from '../model/stage.js';
 import { costOf, preparationCost } from './cost.js';
 import type { OperationCounts } from './operation-counts.js';
 
@@ -107,6 +110,6 @@ export function toPlan(chosen: Candidate, error: number): Plan {
     multipliesPerFrame: multiplies,
     cost,
     errorDb: toDecibels(error),
-    stages,
+    stages: stages.map(encodeStage),
   };
 }

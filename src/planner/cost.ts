@@ -1,7 +1,7 @@
 import { nextPowerOfTwo } from '../arithmetic.js';
 import type { Platform } from '../kernels/kernels.js';
-import type { Stage } from '../model/plan.js';
 import { rowSize, sliceBins } from '../model/sizes.js';
+import type { Stage } from '../model/stage.js';
 import type { OperationCounts } from './operation-counts.js';
 
 /**
@@ -33,13 +33,13 @@ export function costOf(counts: OperationCounts, { backend, precision }: Platform
 
 /** Rough nanoseconds to make one row of a stage's coefficients. It matters only for a signal of known length. */
 export function preparationCost(stage: Stage): number {
-  const { method, up, down, tapCount, partitions, keptBins } = stage;
-  const filling = 60 * (keptBins ? keptBins / 4 : tapCount) + 10 * rowSize(stage);
-  if (method === 'direct') return filling;
+  const filling = 60 * (stage.kind === 'pruned' ? stage.keptBins / 4 : stage.tapCount) + 10 * rowSize(stage);
+  if (stage.method === 'direct') return filling;
+  const { method, up, down, partitions } = stage;
   const points = sliceBins(stage) * (method === 'polyphase-fft' ? 1 : up * down);
   const transforms = partitions * (method === 'polyphase-fft' ? up * down : 1);
   // Bluestein's route takes two longer FFTs, and tables for them.
-  const plain = !keptBins && points === nextPowerOfTwo(points);
-  const size = plain ? points : 2 * nextPowerOfTwo(1.5 * (keptBins || points));
+  const plain = stage.kind !== 'pruned' && points === nextPowerOfTwo(points);
+  const size = plain ? points : 2 * nextPowerOfTwo(1.5 * (stage.kind === 'pruned' ? stage.keptBins : points));
   return filling + size * (30 + 2 * transforms * Math.log2(size));
 }

@@ -1,7 +1,8 @@
 /** Plans a filter with the user's own taps. Nothing is left out: every plan is exact but for rounding. */
 
-import type { Plan, Stage } from '../model/plan.js';
+import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
+import type { Shape, Stage } from '../model/stage.js';
 import { waitingFrames } from './block-sizes.js';
 import {
   type Candidate,
@@ -18,7 +19,7 @@ import { nonUniformStages } from './growing-partitions.js';
 import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
-import { blocksFor, checkForcedSizes, fitsMemory, type Shape, uniformStages } from './uniform-stages.js';
+import { blocksFor, checkForcedSizes, fitsMemory, uniformStages } from './uniform-stages.js';
 
 export interface FilterProblem extends Shape {
   readonly routing: Routing;

@@ -1,11 +1,11 @@
 /** Chooses the levels of a non-uniform filter. */
 
 import { BIN_GROUP } from '../kernels/kernels.js';
-import type { Stage } from '../model/plan.js';
 import { pathCount, type Routing } from '../model/routing.js';
+import type { Stage, TailStage, UniformStage } from '../model/stage.js';
 import { fftSizes } from './block-sizes.js';
 import type { Constraints } from './options.js';
-import { blockStage } from './uniform-stages.js';
+import { uniformStage } from './uniform-stages.js';
 
 const SMALLEST_LEVEL = 256;
 /** Up to this, a level's work fits in one call, at a few times the mean load. */
@@ -16,17 +16,9 @@ function firstTapOf(blockSize: number): number {
   return blockSize + (blockSize <= LARGEST_EAGER_LEVEL ? 0 : blockSize / 2);
 }
 
-function share(firstTap: number, endTap: number, blockSize: number, fftSize: number): Stage {
-  const tapCount = endTap - firstTap;
-  const stage = blockStage(
-    { up: 1, down: 1, tapCount },
-    'overlap-save',
-    blockSize,
-    fftSize,
-    Math.ceil(tapCount / blockSize),
-    blockSize,
-  );
-  return { ...stage, firstTap };
+function share(tapCount: number, blockSize: number, fftSize: number): UniformStage {
+  const partitions = Math.ceil(tapCount / blockSize);
+  return uniformStage({ up: 1, down: 1, tapCount }, 'overlap-save', blockSize, fftSize, partitions, blockSize);
 }
 
 /** For each head block and each block that the tail may begin with, the cheapest list of stages. */
@@ -46,10 +38,11 @@ export function nonUniformStages(
   for (let size = SMALLEST_LEVEL; size <= largestLevel && firstTapOf(size) + size < tapCount; size *= 2)
     levels.unshift(size);
   // From the largest level down: the best tail that begins with each either ends there, or goes on as a larger one.
-  const tails: { stages: Stage[]; cost: number }[] = [];
+  const tails: { stages: TailStage[]; cost: number }[] = [];
   for (const size of levels) {
-    const options = [{ stages: [] as Stage[], cost: 0 }, ...tails].map((rest) => {
-      const level = share(firstTapOf(size), rest.stages[0]?.firstTap ?? tapCount, size, 2 * size);
+    const options = [{ stages: [] as TailStage[], cost: 0 }, ...tails].map((rest) => {
+      const [firstTap, endTap] = [firstTapOf(size), rest.stages[0]?.firstTap ?? tapCount];
+      const level: TailStage = { ...share(endTap - firstTap, size, 2 * size), kind: 'tail', firstTap };
       return { stages: [level, ...rest.stages], cost: costOf(level) + rest.cost };
     });
     tails.push(options.reduce((best, option) => (option.cost < best.cost ? option : best)));
@@ -62,7 +55,7 @@ export function nonUniformStages(
       )
       .flatMap(({ stages }) =>
         fftSizes(2 * blockSize - 1, 2 * BIN_GROUP, backend).map((fftSize) => [
-          share(0, stages[0].firstTap, blockSize, fftSize),
+          share(stages[0].firstTap, blockSize, fftSize),
           ...stages,
         ]),
       ),

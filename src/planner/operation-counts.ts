@@ -1,10 +1,11 @@
 /** Counts what a stage asks of the kernels, for each of its input frames. `cost.ts` prices the counts. */
+
 import { isPowerOfTwo, nextPowerOfTwo } from '../arithmetic.js';
 import { laneCount, type Platform } from '../kernels/kernels.js';
 import { chooseRadices } from '../kernels/radices.js';
-import type { Stage } from '../model/plan.js';
 import { pathCount, type Routing } from '../model/routing.js';
-import { bandSize, branchLength, foldedDecimation, rowSize, sliceBins } from '../model/sizes.js';
+import { bandBins, bandSize, branchLength, foldedDecimation, rowSize, sliceBins } from '../model/sizes.js';
+import type { Stage, TimeStage } from '../model/stage.js';
 
 /** A pass's time for each point, next to that of radix 4, and its real multiplications. By radix. */
 const PASS_WEIGHTS = [0, 0, 0.65, 1, 1, 1.4, 0, 1.95];
@@ -86,7 +87,7 @@ export class OperationCounts {
     const footprint = (routing.rows + routing.inputs) * rowSamples;
     const [first] = stages;
     for (const stage of stages) {
-      if (stage === first || stage.firstTap > 0) this.addStage(stage, routing, 1, quantum, footprint);
+      if (stage === first || stage.kind === 'tail') this.addStage(stage, routing, 1, quantum, footprint);
       else
         this.addStage(
           stage,
@@ -101,25 +102,21 @@ export class OperationCounts {
 
   /** `rate` is how often per frame, here and below. `footprint` is all the plan's spectra, in samples. */
   private addStage(stage: Stage, routing: Routing, rate: number, quantum: number, footprint: number): void {
-    const { method, up, down, blockSize, fftSize, partitions } = stage;
     const { inputs, outputs } = routing;
     const paths = pathCount(routing);
     this.copied += rate * inputs;
-    if (method === 'direct') {
+    if (stage.method === 'direct') {
       this.addDirect(stage, inputs, paths, rate, quantum);
       return;
     }
+    const { method, up, down, blockSize, fftSize, partitions } = stage;
+    const pruned = stage.kind === 'pruned';
+    const products = rowSize(stage) / 2;
     const blocks = rate / blockSize;
     const bins = sliceBins(stage);
     const inverses = stage.inverseFfts === 'each' ? partitions : 1;
-    this.sums +=
-      blocks * paths * up * bins * Math.max(inverses, stage.keptBins ? 1 : Math.ceil((down * partitions) / 8));
-    this.addFold(
-      stage.keptBins || up * down * partitions * bins,
-      stage.keptBins ? 4 : up * inverses,
-      blocks * paths,
-      footprint,
-    );
+    this.sums += blocks * paths * up * bins * Math.max(inverses, pruned ? 1 : Math.ceil((down * partitions) / 8));
+    this.addFold(products, pruned ? 4 : up * inverses, blocks * paths, footprint);
     this.calls += blocks * (inputs + outputs);
     if (method === 'polyphase-fft') {
       this.addFft(bins, blocks * (inputs * down + outputs * up * inverses));
@@ -129,47 +126,49 @@ export class OperationCounts {
     }
     this.addFft(down * bins, blocks * inputs);
     this.addFft(up * bins, blocks * outputs);
-    this.copied += (rate * outputs * up) / down + blocks * paths * 2 * stage.keptBins;
+    this.copied += (rate * outputs * up) / down + (pruned ? blocks * paths * 2 * products : 0);
     if (method === 'overlap-add') {
       this.calls += blocks * (inputs + 4 * outputs);
       this.copied += rate * inputs + blocks * outputs * 5 * up * bins;
     }
     // A tail level is visited in every call.
-    if (stage.firstTap > 0) this.calls += (rate * 2 * outputs) / Math.min(quantum, blockSize);
+    if (stage.kind === 'tail') this.calls += (rate * 2 * outputs) / Math.min(quantum, blockSize);
   }
 
   addBank(stages: readonly Stage[], inputs: number, quantum: number): this {
-    const [{ method, blockSize, fftSize }] = stages;
+    const [first] = stages;
+    const { blockSize } = first;
     const footprint = stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0);
-    if (method !== 'direct') {
-      this.addFft(fftSize, 1 / blockSize);
-      this.copied += inputs + (2 * fftSize) / blockSize;
+    if (first.method !== 'direct') {
+      this.addFft(first.fftSize, 1 / blockSize);
+      this.copied += inputs + (2 * first.fftSize) / blockSize;
     }
     for (const stage of stages) {
       this.mixed += 1 / stage.down;
       this.multiplies += 8 / stage.down;
       // The phasor's start takes a sine and a cosine.
-      this.calls += 4 / Math.max(blockSize, method === 'direct' ? quantum : 1);
-      if (method === 'direct') {
+      this.calls += 4 / Math.max(blockSize, stage.method === 'direct' ? quantum : 1);
+      if (stage.method === 'direct') {
         this.copied += inputs;
         this.addDirect(stage, inputs, 2 * inputs, 1, quantum);
       } else {
-        this.addFold(stage.partitions * (stage.keptBins || fftSize), stage.partitions, 1 / blockSize, footprint);
-        this.sums += (stage.partitions * fftSize) / foldedDecimation(stage) / blockSize;
+        const { partitions, fftSize } = stage;
+        this.addFold(partitions * bandBins(stage), partitions, 1 / blockSize, footprint);
+        this.sums += (partitions * fftSize) / foldedDecimation(stage) / blockSize;
         this.addFft(fftSize / foldedDecimation(stage), 1 / blockSize);
       }
     }
     return this;
   }
 
-  private addDirect(stage: Stage, inputs: number, paths: number, rate: number, quantum: number): void {
+  private addDirect(stage: TimeStage, inputs: number, paths: number, rate: number, quantum: number): void {
     const dots = (rate * paths * stage.up) / stage.down;
     const taps = dots * branchLength(stage);
     this.calls += (inputs + paths) / quantum;
     this.dots += dots;
-    if (stage.phases) this.interpolatedTaps += taps;
+    if (stage.kind === 'farrow') this.interpolatedTaps += taps;
     else this.taps += taps;
-    this.multiplies += stage.phases ? 3 * taps : taps;
+    this.multiplies += stage.kind === 'farrow' ? 3 * taps : taps;
   }
 
   private addFold(bins: number, calls: number, rate: number, footprint: number): void {

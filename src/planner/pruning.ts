@@ -1,13 +1,43 @@
 /**
- * The error of leaving bins out of a fold. The block filter is then periodically time-varying
+ * Leaving the bins of a low-pass's stopband out of a fold. The block filter is then periodically time-varying
  * (Johansson and Gustafsson): at each phase its impulse response differs from the taps by a shift of
  * the part that the missing bins carried. That part's absolute sum bounds the error for any signal.
  */
-import { nextPowerOfTwo } from '../arithmetic.js';
+
+import { fromDecibels, nextPowerOfTwo } from '../arithmetic.js';
 import { powerOfTwoFft } from '../kernels/portable/fourier.js';
+import type { PrunedStage, Stage, UniformStage } from '../model/stage.js';
+
+/** How far below the quality's attenuation the error of omitted bins must stay, in dB. */
+const MARGIN = 6;
 
 /** The bound for a cut at `cutoff` cycles per tap, in an FFT that spans `period` taps. */
 export type OmissionBound = (cutoff: number, period: number) => number;
+
+/** A filter that may be pruned. */
+export interface Lowpass {
+  readonly gain: number;
+  boundFor(stage: PrunedStage): number;
+}
+
+export function omissionError(stage: Stage, lowpass: Lowpass): number {
+  return stage.kind === 'pruned' ? lowpass.boundFor(stage) : 0;
+}
+
+/** The stage with the first of `binCounts` that the attenuation allows. A share of a low-pass is no low-pass, so it needs one partition. */
+export function prune(
+  stage: UniformStage,
+  lowpass: Lowpass,
+  attenuation: number,
+  binCounts: number[],
+): UniformStage | PrunedStage {
+  const allowed = lowpass.gain * fromDecibels(-attenuation - MARGIN);
+  for (const keptBins of stage.partitions === 1 ? binCounts : []) {
+    const pruned: PrunedStage = { ...stage, kind: 'pruned', keptBins };
+    if (lowpass.boundFor(pruned) <= allowed) return pruned;
+  }
+  return stage;
+}
 
 /** One in every `phases` taps meets an input frame. */
 export function analyzeOmission(taps: Float64Array, phases: number): OmissionBound {

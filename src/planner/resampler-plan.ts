@@ -1,9 +1,11 @@
 import { fromDecibels } from '../arithmetic.js';
 import { antiAliasPrototype } from '../design/prototype.js';
 import { memoize } from '../memoize.js';
-import type { Plan, Stage } from '../model/plan.js';
+import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { sliceBins } from '../model/sizes.js';
+import type { Stage } from '../model/stage.js';
+import { directStage } from '../model/stage.js';
 import { waitingFrames } from './block-sizes.js';
 import {
   type Candidate,
@@ -18,18 +20,17 @@ import {
 } from './choose.js';
 import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
-import { analyzeOmission, type OmissionBound } from './pruning.js';
+import type { Lowpass } from './pruning.js';
+import { analyzeOmission, type OmissionBound, omissionError, prune } from './pruning.js';
 import { ratioOf } from './ratio.js';
 import { listRoutes, type ResamplerProblem, type Route } from './resampler-routes.js';
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
-import { checkForcedSizes, directStage, fitsMemory, uniformStages } from './uniform-stages.js';
+import { checkForcedSizes, fitsMemory, uniformStages } from './uniform-stages.js';
 
 /** Taps for each frame of the lower rate in the analysis. The result hardly depends on it. */
 const ANALYZED_PHASES = 16;
 /** The running plan samples the prototype at other phases than the analysis does. */
 const PHASE_MARGIN = 1.6;
-/** How far below the preset the error of missing bins must stay, in dB. */
-const OMISSION_MARGIN = 6;
 
 const omissionOf = memoize((attenuation: number, passband: number): OmissionBound => {
   const prototype = antiAliasPrototype({ attenuation, passband }, 'linear');
@@ -40,27 +41,26 @@ const omissionOf = memoize((attenuation: number, passband: number): OmissionBoun
   );
 });
 
-function omissionError({ inputRate, outputRate, quality }: ResamplerProblem, stage: Stage): number {
-  if (!stage.keptBins) return 0;
-  const lowerFrames = (stage.fftSize * Math.min(inputRate, outputRate)) / inputRate;
-  const cutoff = Math.min(4, stage.keptBins / lowerFrames);
-  return (
-    PHASE_MARGIN *
-    omissionOf(quality.attenuation, quality.passband)(cutoff / ANALYZED_PHASES, lowerFrames * ANALYZED_PHASES)
-  );
+function lowpassOf({ inputRate, outputRate, quality }: ResamplerProblem): Lowpass {
+  return {
+    gain: 1,
+    boundFor({ fftSize, keptBins }) {
+      const lowerFrames = (fftSize * Math.min(inputRate, outputRate)) / inputRate;
+      const cutoff = Math.min(4, keptBins / lowerFrames);
+      const bound = omissionOf(quality.attenuation, quality.passband);
+      return PHASE_MARGIN * bound(cutoff / ANALYZED_PHASES, lowerFrames * ANALYZED_PHASES);
+    },
+  };
 }
 
-/** The stage with as few bins in its fold as the quality allows. A slice of a low-pass is no low-pass, so it needs one partition. */
-function prune(problem: ResamplerProblem, stage: Stage): Stage {
-  if (stage.method !== 'overlap-save' || stage.partitions > 1 || problem.phase !== 'linear') return stage;
+function pruneAntiAlias(problem: ResamplerProblem, stage: Stage): Stage {
+  if (stage.kind !== 'uniform' || stage.method !== 'overlap-save' || problem.phase !== 'linear') return stage;
   // An FFT that is mostly overlap never wins, and the analysis takes milliseconds.
   if (4 * stage.blockSize < stage.fftSize) return stage;
-  const allowed = fromDecibels(-problem.quality.attenuation - OMISSION_MARGIN);
-  for (let aliases = 2; aliases <= Math.min(8, stage.down / 2); aliases += 2) {
-    const pruned = { ...stage, keptBins: aliases * stage.up * sliceBins(stage) };
-    if (omissionError(problem, pruned) <= allowed) return pruned;
-  }
-  return stage;
+  const binCounts = [2, 4, 6, 8]
+    .filter((aliases) => aliases <= stage.down / 2)
+    .map((aliases) => aliases * stage.up * sliceBins(stage));
+  return prune(stage, lowpassOf(problem), problem.quality.attenuation, binCounts);
 }
 
 function routeCandidates(
@@ -76,7 +76,7 @@ function routeCandidates(
   const longestWait = (blockDelay + SLACK) * inputRate;
   return uniformStages(antiAlias, constraints, longestWait)
     .filter((stage) => waitingFrames(stage.blockSize, quantum) <= longestWait)
-    .map((stage) => prune(problem, { ...stage, advance }))
+    .map((stage) => pruneAntiAlias(problem, { ...stage, advance }))
     .filter(fitsMemory)
     .map((first) => {
       const stages = fractional ? [first, fractional] : [first];
@@ -137,8 +137,8 @@ export function chooseResamplerPlan(problem: ResamplerProblem, constraints: Cons
     refuse(problem, constraints);
   // The stages round independently of each other.
   const rounding = Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.platform.precision)));
-  const interpolation = chosen.stages.some((stage) => stage.phases)
+  const interpolation = chosen.stages.some((stage) => stage.kind === 'farrow')
     ? fromDecibels(-problem.quality.attenuation - 14)
     : 0;
-  return toPlan(chosen, rounding + FLOAT32_ERROR + interpolation + omissionError(problem, chosen.stages[0]));
+  return toPlan(chosen, rounding + FLOAT32_ERROR + interpolation + omissionError(chosen.stages[0], lowpassOf(problem)));
 }

@@ -6,9 +6,9 @@ import { fromDecibels, greatestCommonDivisor, nextPowerOfTwo, roundUp } from '..
 import { LIMITS } from '../checks.js';
 import { antiAliasPrototype, fractionalPrototype, type Prototype } from '../design/prototype.js';
 import type { Phase, QualitySpecification } from '../design/quality.js';
-import type { Stage } from '../model/plan.js';
+import type { Stage } from '../model/stage.js';
+import { directStage, type Shape } from '../model/stage.js';
 import { ratioOf } from './ratio.js';
-import { directStage, type Shape } from './uniform-stages.js';
 
 export interface ResamplerProblem {
   readonly inputRate: number;
@@ -81,7 +81,7 @@ function fractionalStage(
   // A quadratic through Chebyshev points misses a tone by the cube of its turn in one phase, over 192.
   const turn = Math.cbrt(192 * fromDecibels(-problem.quality.attenuation - 20));
   const phases = nextPowerOfTwo(Math.PI / oversamplingAfter(problem, antiAlias) / turn);
-  return { stage: directStage({ up, down, tapCount: length }, advance, phases), frames };
+  return { stage: { ...directStage({ up, down, tapCount: length }, advance), kind: 'farrow', phases }, frames };
 }
 
 export function listRoutes(problem: ResamplerProblem): Route[] {

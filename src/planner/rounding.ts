@@ -4,8 +4,8 @@ import { nextPowerOfTwo } from '../arithmetic.js';
 import { absoluteSum, largest, magnitudeResponse } from '../design/magnitude.js';
 import type { OwnRow } from '../design/taps.js';
 import type { Backend, Platform, Precision } from '../kernels/kernels.js';
-import type { Stage } from '../model/plan.js';
 import { branchLength } from '../model/sizes.js';
+import type { Stage } from '../model/stage.js';
 import type { Steps } from '../steps.js';
 
 /** The largest relative error of one rounding in single precision. */
@@ -19,7 +19,7 @@ const GAIN_SEGMENT = 4096;
 /** Additions, one after the other, behind an output sample or bin. */
 function chainOf(stage: Stage): number {
   if (stage.method === 'direct') return branchLength(stage) / 4;
-  if (stage.keptBins) return 4;
+  if (stage.kind === 'pruned') return 4;
   // The fold sums eight slices at a time.
   const terms = stage.partitions * stage.down;
   return stage.inverseFfts === 'each' ? stage.down + stage.partitions : Math.min(terms, 8) + terms / 8;

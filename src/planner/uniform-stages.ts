@@ -1,47 +1,40 @@
 /** Every way worth costing to run one filter at one ratio, under the conditions of each method. */
 
 import { BIN_GROUP } from '../kernels/kernels.js';
-import type { Method, Stage } from '../model/plan.js';
+import type { Method } from '../model/plan.js';
 import { rowSize, windowSetback } from '../model/sizes.js';
+import type { BlockMethod, Shape, Stage, UniformStage } from '../model/stage.js';
+import { directStage } from '../model/stage.js';
 import { blockSizes, checkBlockMultiple, fftSizes, refuseSize, waitingFrames } from './block-sizes.js';
 import type { Constraints } from './options.js';
-
-/** A filter and its ratio, in lowest terms. */
-export type Shape = Pick<Stage, 'up' | 'down' | 'tapCount'>;
 
 /** Past this an FFT has left every cache, and partitions do better. */
 const LARGEST_BLOCK = 2 ** 16;
 /** Coefficients in one row; it keeps an absurd plan from taking all memory. */
 const LARGEST_ROW = 2 ** 26;
 
-export function directStage({ up, down, tapCount }: Shape, advance = 0, phases = 0): Stage {
-  return {
-    method: 'direct',
-    up,
-    down,
-    tapCount,
-    firstTap: 0,
-    blockSize: 1,
-    fftSize: 0,
-    partitions: 1,
-    partitionSize: 0,
-    inverseFfts: 'one',
-    keptBins: 0,
-    phases,
-    advance,
-  };
-}
-
-export function blockStage(
-  shape: Shape,
-  method: Method,
+export function uniformStage(
+  { up, down, tapCount }: Shape,
+  method: BlockMethod,
   blockSize: number,
   fftSize: number,
   partitions: number,
   partitionSize: number,
-): Stage {
+): UniformStage {
   const inverseFfts = partitions === 1 || partitionSize % blockSize === 0 ? 'one' : 'each';
-  return { ...directStage(shape), method, blockSize, fftSize, partitions, partitionSize, inverseFfts };
+  return {
+    kind: 'uniform',
+    method,
+    up,
+    down,
+    tapCount,
+    blockSize,
+    advance: 0,
+    fftSize,
+    partitions,
+    partitionSize,
+    inverseFfts,
+  };
 }
 
 /** Input frames that the response covers. Polyphase branches come in whole frames of the lowest rate. */
@@ -77,7 +70,7 @@ function partitionSizes(
   return (forced || even === wholeBlocks ? [even] : [even, wholeBlocks]).filter(Boolean);
 }
 
-function methodStages(shape: Shape, method: Method, blocks: readonly number[], constraints: Constraints): Stage[] {
+function methodStages(shape: Shape, method: BlockMethod, blocks: readonly number[], constraints: Constraints): Stage[] {
   const { down } = shape;
   const span = spanOf(shape, method);
   const framesPerPoint = method === 'polyphase-fft' ? down : 1;
@@ -88,12 +81,19 @@ function methodStages(shape: Shape, method: Method, blocks: readonly number[], c
     for (const partitionSize of partitionSizes(shape, method, blockSize, constraints)) {
       const overlap = overlapOf(shape, method, partitionSize);
       for (const fftSize of fftSizes(blockSize / framesPerPoint + overlap, unit, constraints.backend)) {
-        stages.push(blockStage(shape, method, blockSize, fftSize, Math.ceil(span / partitionSize), partitionSize));
+        stages.push(uniformStage(shape, method, blockSize, fftSize, Math.ceil(span / partitionSize), partitionSize));
         if (partitionSize < span || constraints.blockSize || filled.has(fftSize)) continue;
         // With one partition, the largest block that the FFT holds costs no more.
         filled.add(fftSize);
         stages.push(
-          blockStage(shape, method, Math.floor(((fftSize - overlap) * framesPerPoint) / down) * down, fftSize, 1, span),
+          uniformStage(
+            shape,
+            method,
+            Math.floor(((fftSize - overlap) * framesPerPoint) / down) * down,
+            fftSize,
+            1,
+            span,
+          ),
         );
       }
     }

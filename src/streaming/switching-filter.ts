@@ -30,14 +30,9 @@ interface Successor extends TapChange {
   readonly spare: FrameQueue;
 }
 
-function tapsOf(engine: Engine | undefined): number {
-  const last = engine?.plan.stages[engine.plan.stages.length - 1];
-  return last ? last.firstTap + last.tapCount : 0;
-}
-
 /** Input frames that an engine's output depends on. */
 function reachOf(engine: Engine): number {
-  return Math.ceil(tapsOf(engine) / engine.plan.stages[0].up);
+  return Math.ceil(engine.tapCount / engine.plan.stages[0].up);
 }
 
 export class SwitchingFilter implements Converter {
@@ -77,7 +72,7 @@ export class SwitchingFilter implements Converter {
 
   /** The longest response that the output may still follow, in taps. */
   get tapCount(): number {
-    return Math.max(tapsOf(this.engine), tapsOf(this.next?.engine), tapsOf(this.waiting?.engine));
+    return Math.max(this.engine.tapCount, this.next?.engine.tapCount ?? 0, this.waiting?.engine.tapCount ?? 0);
   }
 
   switchTo(engine: Engine, options: TapChange): void {

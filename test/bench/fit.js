@@ -3,8 +3,22 @@ import { noise, random } from '../support/signals.js';
 import { importSource } from './internals.js';
 import { bankStepOf, feeding, race, stepOf } from './timing.js';
 
-const { PRICES, createFilter, createFilterBank, createResampler, designLowpass, sharedRow, OperationCounts } =
-  await importSource('dsp/index.ts', 'planner/cost.ts', 'planner/operation-counts.ts', 'model/routing.ts');
+const {
+  PRICES,
+  decodeStages,
+  createFilter,
+  createFilterBank,
+  createResampler,
+  designLowpass,
+  sharedRow,
+  OperationCounts,
+} = await importSource(
+  'dsp/index.ts',
+  'planner/cost.ts',
+  'planner/operation-counts.ts',
+  'model/routing.ts',
+  'model/stage.ts',
+);
 
 const next = random(1);
 const pick = (choices) => choices[Math.floor(next() * choices.length)];
@@ -36,7 +50,7 @@ function randomJob(backend, quality) {
     return {
       plan: bank.plan,
       step: bankStepOf(bank),
-      counts: new OperationCounts(bank.plan).addBank(bank.plan.stages, 1, 128),
+      counts: new OperationCounts(bank.plan).addBank(decodeStages(bank.plan), 1, 128),
     };
   }
   const [up, down] = pick([
@@ -76,7 +90,7 @@ function randomJob(backend, quality) {
   return {
     plan: stream.plan,
     step: stepOf(stream),
-    counts: new OperationCounts(stream.plan).addStages(stream.plan.stages, sharedRow(1), 128),
+    counts: new OperationCounts(stream.plan).addStages(decodeStages(stream.plan), sharedRow(1), 128),
   };
 }
 

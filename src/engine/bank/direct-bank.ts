@@ -1,7 +1,7 @@
 /** A bank in the time domain: each band is a direct decimator with complex taps, written as a real matrix. */
 import type { Kernels } from '../../kernels/kernels.js';
 import type { Channels } from '../../model/channels.js';
-import type { Stage } from '../../model/plan.js';
+import type { DirectStage } from '../../model/stage.js';
 import { allocateOutput, Direct } from '../methods/direct.js';
 import type { BankRunner } from './bank-runner.js';
 import { Mixer } from './mixer.js';
@@ -12,7 +12,7 @@ export class DirectBank implements BankRunner {
   private readonly filters: Direct[];
   private readonly parts: number[];
 
-  constructor(kernels: Kernels, stages: readonly Stage[], inputs: number, longestRun: number) {
+  constructor(kernels: Kernels, stages: readonly DirectStage[], inputs: number, longestRun: number) {
     const routing = { inputs, outputs: 2, rows: 2 * inputs, matrix: true };
     this.filters = stages.map((stage) => new Direct(kernels, stage, routing, longestRun));
     this.coefficients = this.filters.map((filter) => filter.coefficients[0]);

@@ -3,10 +3,11 @@
  * spectrum from its own bin on, which is the coarse half of mixing, and adds the aliases of its
  * decimation together before a short inverse.
  */
+
 import type { Fft, Kernels } from '../../kernels/kernels.js';
 import type { Channels } from '../../model/channels.js';
-import type { Stage } from '../../model/plan.js';
-import { bandSize, foldedDecimation } from '../../model/sizes.js';
+import { bandBins, bandSize, foldedDecimation } from '../../model/sizes.js';
+import type { BlockStage } from '../../model/stage.js';
 import { FrequencyDelayLine } from '../buffers/frequency-delay-line.js';
 import { InputWindow } from '../buffers/input-window.js';
 import type { BankRunner } from './bank-runner.js';
@@ -26,7 +27,7 @@ export class SpectralBank implements BankRunner {
 
   constructor(
     private readonly kernels: Kernels,
-    private readonly stages: readonly Stage[],
+    private readonly stages: readonly BlockStage[],
     inputs: number,
   ) {
     const [{ blockSize, fftSize }] = stages;
@@ -75,11 +76,11 @@ export class SpectralBank implements BankRunner {
   }
 
   private runBand(band: number, outputs: Channels, outputStart: number): void {
-    const { blockSize, fftSize, partitions, keptBins } = this.stages[band];
+    const { blockSize, fftSize, partitions } = this.stages[band];
     const { sum, frames } = this;
     const mixer = this.mixers[band];
     const inverseFft = this.inverseFft[band];
-    const kept = keptBins || fftSize;
+    const kept = bandBins(this.stages[band]);
     const points = fftSize / mixer.folded;
     const aliases = kept / points;
     for (let partition = 0; partition < partitions; partition++) {

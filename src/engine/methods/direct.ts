@@ -4,9 +4,9 @@
  */
 import { times } from '../../arithmetic.js';
 import { BRANCH_GROUP, type Kernels } from '../../kernels/kernels.js';
-import type { Stage } from '../../model/plan.js';
 import { listPaths, type Path, type Routing } from '../../model/routing.js';
 import { branchCount, branchLength, maxOutput, rowSize } from '../../model/sizes.js';
+import type { DirectStage } from '../../model/stage.js';
 import { InputWindow } from '../buffers/input-window.js';
 import type { Runner } from '../parts/runner.js';
 
@@ -31,7 +31,7 @@ export class Direct implements Runner {
 
   constructor(
     private readonly kernels: Kernels,
-    private readonly stage: Stage,
+    private readonly stage: DirectStage,
     routing: Routing,
     longestRun: number,
   ) {

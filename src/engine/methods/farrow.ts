@@ -3,8 +3,8 @@
  * quadratic between stored phases. The position is a whole number of `1 / up` frames, so it never drifts.
  */
 import type { Kernels } from '../../kernels/kernels.js';
-import type { Stage } from '../../model/plan.js';
 import { branchLength, rowSize } from '../../model/sizes.js';
+import type { FarrowStage } from '../../model/stage.js';
 import { InputWindow } from '../buffers/input-window.js';
 import type { Runner } from '../parts/runner.js';
 
@@ -22,7 +22,7 @@ export class Farrow implements Runner {
 
   constructor(
     private readonly kernels: Kernels,
-    private readonly stage: Stage,
+    private readonly stage: FarrowStage,
     channels: number,
     longestRun: number,
   ) {

@@ -2,10 +2,11 @@
  * A long filter in partitions that grow: overlap-save for the first taps, which sets the delay, and
  * tail levels for the rest. The ratio must be 1/1, and the levels' blocks and slacks powers of two.
  */
+
 import { times } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
-import type { Stage } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
+import type { BlockStage, TailStage } from '../../model/stage.js';
 import { TailLevel } from '../parts/tail-level.js';
 import { OverlapSave } from './overlap-save.js';
 
@@ -18,7 +19,7 @@ export class NonUniform extends OverlapSave {
   private ringEnd = 0;
   private muted = 0;
 
-  constructor(kernels: Kernels, head: Stage, tail: readonly Stage[], routing: Routing) {
+  constructor(kernels: Kernels, head: BlockStage, tail: readonly TailStage[], routing: Routing) {
     super(kernels, head, routing);
     // Two blocks are being transformed while a third arrives.
     this.ringSize = 3 * tail[tail.length - 1].blockSize;

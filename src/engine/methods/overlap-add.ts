@@ -5,9 +5,9 @@
  */
 import { times } from '../../arithmetic.js';
 import type { Fft, Kernels } from '../../kernels/kernels.js';
-import type { Stage } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
 import { sliceBins } from '../../model/sizes.js';
+import type { BlockStage } from '../../model/stage.js';
 import { OverlapSum } from '../buffers/overlap-sum.js';
 import { BlockRunner } from '../parts/block-runner.js';
 
@@ -20,7 +20,7 @@ export class OverlapAdd extends BlockRunner {
   private readonly product: number;
   private readonly response: number;
 
-  constructor(kernels: Kernels, stage: Stage, routing: Routing) {
+  constructor(kernels: Kernels, stage: BlockStage, routing: Routing) {
     super(kernels, stage, routing, stage.blockSize);
     this.points = stage.up * sliceBins(stage);
     this.forwardFft = kernels.createFft(stage.fftSize / 2);

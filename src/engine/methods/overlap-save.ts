@@ -4,9 +4,9 @@
  * `blockSize` and `fftSize` must be multiples of `down`.
  */
 import type { Fft, Kernels } from '../../kernels/kernels.js';
-import type { Stage } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
 import { sliceBins, windowSetback } from '../../model/sizes.js';
+import type { BlockStage } from '../../model/stage.js';
 import { BlockRunner } from '../parts/block-runner.js';
 
 export class OverlapSave extends BlockRunner {
@@ -18,7 +18,7 @@ export class OverlapSave extends BlockRunner {
   private readonly spectrum: number;
   private readonly frames: number;
 
-  constructor(kernels: Kernels, stage: Stage, routing: Routing) {
+  constructor(kernels: Kernels, stage: BlockStage, routing: Routing) {
     const reach = stage.fftSize + windowSetback(stage);
     super(kernels, stage, routing, reach);
     this.reach = reach;

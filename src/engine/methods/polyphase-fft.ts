@@ -8,8 +8,8 @@
  */
 import { times } from '../../arithmetic.js';
 import type { Fft, Kernels } from '../../kernels/kernels.js';
-import type { Stage } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
+import type { BlockStage } from '../../model/stage.js';
 import { OverlapSum } from '../buffers/overlap-sum.js';
 import { BlockRunner } from '../parts/block-runner.js';
 
@@ -21,7 +21,7 @@ export class PolyphaseFft extends BlockRunner {
   /** One for each output and phase under method I, and none under method II. */
   private readonly sums: OverlapSum[];
 
-  constructor(kernels: Kernels, stage: Stage, routing: Routing) {
+  constructor(kernels: Kernels, stage: BlockStage, routing: Routing) {
     const { up, down, fftSize, blockSize, partitions, partitionSize } = stage;
     super(kernels, stage, routing, fftSize * down);
     this.fft = kernels.createFft(fftSize / 2);

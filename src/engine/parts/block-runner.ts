@@ -1,6 +1,6 @@
 import type { Kernels } from '../../kernels/kernels.js';
-import type { Stage } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
+import type { BlockStage } from '../../model/stage.js';
 import { InputWindow } from '../buffers/input-window.js';
 import { PrunedFilter } from './pruned-filter.js';
 import type { Runner } from './runner.js';
@@ -18,12 +18,12 @@ export abstract class BlockRunner implements Runner {
   /** `reach` is how many frames a block looks at, its own included. */
   constructor(
     protected readonly kernels: Kernels,
-    protected readonly stage: Stage,
+    protected readonly stage: BlockStage,
     protected readonly routing: Routing,
     reach: number,
   ) {
     this.window = new InputWindow(kernels, routing.inputs, reach, stage.blockSize);
-    this.filter = new (stage.keptBins ? PrunedFilter : SpectralFilter)(kernels, stage, routing);
+    this.filter = new (stage.kind === 'pruned' ? PrunedFilter : SpectralFilter)(kernels, stage, routing);
     this.coefficients = [this.filter.coefficients];
     this.outputBlock = (stage.blockSize / stage.down) * stage.up;
     this.early = stage.advance / stage.down;

@@ -4,8 +4,8 @@
  */
 import { modulo } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
-import type { Stage } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
+import type { BlockStage } from '../../model/stage.js';
 import { SpectralFilter } from './spectral-filter.js';
 
 export class PrunedFilter extends SpectralFilter {
@@ -13,7 +13,7 @@ export class PrunedFilter extends SpectralFilter {
   private readonly inputSize: number;
   private readonly outputSize: number;
 
-  constructor(kernels: Kernels, stage: Stage, routing: Routing) {
+  constructor(kernels: Kernels, stage: BlockStage, routing: Routing) {
     super(kernels, stage, routing);
     this.repeats = kernels.allocate(this.rowSize);
     this.inputSize = stage.down * this.sliceSize;

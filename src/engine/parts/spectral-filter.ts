@@ -5,9 +5,9 @@
  * every block method, and only the coefficients differ.
  */
 import type { Kernels } from '../../kernels/kernels.js';
-import type { Stage } from '../../model/plan.js';
 import { listPaths, type Path, type Routing } from '../../model/routing.js';
 import { rowSize, sliceBins } from '../../model/sizes.js';
+import type { BlockStage } from '../../model/stage.js';
 import { FrequencyDelayLine } from '../buffers/frequency-delay-line.js';
 
 export class SpectralFilter {
@@ -24,7 +24,7 @@ export class SpectralFilter {
 
   constructor(
     protected readonly kernels: Kernels,
-    stage: Stage,
+    stage: BlockStage,
     routing: Routing,
   ) {
     const bins = sliceBins(stage);

@@ -5,8 +5,8 @@
  */
 import { nextPowerOfTwo, times } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
-import type { Stage } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
+import type { TailStage } from '../../model/stage.js';
 import { SpectralFilter } from './spectral-filter.js';
 
 /** A sum is cut by bins within groups of this many partitions, so that it seldom goes to memory. */
@@ -40,7 +40,7 @@ export class TailLevel {
 
   constructor(
     private readonly kernels: Kernels,
-    private readonly stage: Stage,
+    private readonly stage: TailStage,
     routing: Routing,
     rings: readonly number[],
   ) {
