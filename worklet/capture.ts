@@ -2,6 +2,7 @@ import type { Engine } from '../src/engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../src/model/channels.js';
 import type { Commands, Delivery } from '../src/nodes/protocol.js';
 import type { Format } from '../src/pcm/formats.js';
+import { drain } from '../src/streaming/drain.js';
 import { Chunker, framesToTake } from './chunker.js';
 import { EngineProcessor } from './processor.js';
 
@@ -15,10 +16,6 @@ interface Take {
   /** Frames in and out since the last flush. */
   received: number;
   emitted: number;
-}
-
-function convert({ engine, chunker: { queue } }: Take, inputs: Channels, frames: number): number {
-  return engine.process(inputs, 0, frames, queue.channels, queue.reserve(engine.maxOutput(frames)));
 }
 
 export class CaptureProcessor extends EngineProcessor implements CaptureCommands {
@@ -41,13 +38,12 @@ export class CaptureProcessor extends EngineProcessor implements CaptureCommands
   /** Silence draws out what the filter holds, and the next take starts afresh. */
   flush(): void {
     const take = this.take as Take;
-    for (let owed = Math.ceil((take.received * take.outputRate) / sampleRate) - take.emitted; owed > 0; ) {
-      const frames = Math.min(owed, convert(take, NO_CHANNELS, take.delivery.quantum));
-      take.chunker.commit(frames);
-      owed -= frames;
-    }
-    take.chunker.flush();
-    take.engine.reset();
+    const { engine, chunker, delivery } = take;
+    const owed = Math.ceil((take.received * take.outputRate) / sampleRate) - take.emitted;
+    const feedSilence = (): number => chunker.queue.fill(engine, NO_CHANNELS, 0, delivery.quantum);
+    for (const _ of drain([chunker.queue], [owed], feedSilence)) chunker.postWhole();
+    chunker.flush();
+    engine.reset();
     take.received = 0;
     take.emitted = 0;
   }
@@ -56,10 +52,9 @@ export class CaptureProcessor extends EngineProcessor implements CaptureCommands
     const { take } = this;
     if (!take) return;
     const frames = framesToTake(take.delivery);
-    const written = convert(take, inputs[0], frames);
     take.received += frames;
-    take.emitted += written;
-    take.chunker.commit(written);
+    take.emitted += take.chunker.queue.fill(take.engine, inputs[0], 0, frames);
+    take.chunker.postWhole();
   }
 
   protected release(): void {

@@ -31,9 +31,8 @@ export class Chunker {
     this.message = { ...stream, data: new ARRAYS[format](this.chunkFrames * channels), frame: 0 };
   }
 
-  /** Takes frames that were written at the queue's end, and posts each chunk that they complete. */
-  commit(frames: number): void {
-    this.queue.commit(frames);
+  /** Posts each chunk that the queue has completed. */
+  postWhole(): void {
     while (this.queue.length >= this.chunkFrames) this.post(this.chunkFrames);
   }
 
@@ -52,6 +51,6 @@ export class Chunker {
     interleave(message.data, queue.channels, queue.start, this.format);
     this.port.postMessage(message);
     message.frame += frames;
-    queue.start += frames;
+    queue.dropOldest(frames);
   }
 }

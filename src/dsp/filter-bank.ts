@@ -1,11 +1,16 @@
-import { roundUp } from '../arithmetic.js';
 import { checkCount, show } from '../checks.js';
+import type { BandOutputs } from '../engine/bank/mixer.js';
 import { BankEngine } from '../engine/bank-engine.js';
 import { BinfoldError } from '../errors.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import type { Plan } from '../model/plan.js';
 import { bandRest, maxOutput } from '../model/sizes.js';
+import type { BandStage } from '../model/stage.js';
 import { type Audio, AudioReader, trim } from '../pcm/audio.js';
+import { finish } from '../steps.js';
+import { BandQueues } from '../streaming/band-queues.js';
+import { DRAIN_FRAMES, drain } from '../streaming/drain.js';
+import { FrameQueue } from '../streaming/frame-queue.js';
 import { type FilterBankOptions, PreparedBank } from './prepare-bank.js';
 
 /** A band's in-phase and quadrature samples. */
@@ -31,12 +36,16 @@ export interface FilterBankStream {
   reset(): void;
 }
 
+function samplesOf({ queues }: BandQueues): BandSamples[] {
+  return queues.map(({ channels, length }) => [trim(channels[0], length), trim(channels[1], length)]);
+}
+
 class BankStream implements FilterBankStream {
   readonly plan: Plan;
   private readonly engine: BankEngine;
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader[];
-  private readonly starts: Int32Array;
+  private readonly target: BandOutputs;
   private received = 0;
 
   constructor(private readonly prepared: PreparedBank) {
@@ -45,12 +54,15 @@ class BankStream implements FilterBankStream {
     for (const piece of prepared.pieces()) this.engine.load(piece);
     this.inputs = new AudioReader('input', prepared.inputs, true);
     this.outputs = prepared.outputs.map((_, band) => new AudioReader(`output[${band}]`, 2, false));
-    this.starts = new Int32Array(prepared.bandCount);
+    this.target = { channels: [], positions: new Int32Array(prepared.bandCount) };
   }
 
   process(input: Audio): BandSamples[] {
     const inputs = this.inputs.read(input);
-    return this.answer(inputs, this.inputs.frames, (band) => this.engine.written[band]);
+    const bands = this.createQueues((stage) => maxOutput(stage, this.inputs.frames));
+    bands.fill(inputs, 0, this.inputs.frames);
+    this.received += this.inputs.frames;
+    return samplesOf(bands);
   }
 
   processInto(input: Audio, output: readonly Channels[]): Int32Array {
@@ -63,14 +75,15 @@ class BankStream implements FilterBankStream {
         `output is ${show(output)}, but it must be an array with one [I, Q] for each of the ${stages.length} bands.`,
       );
     }
-    // Most calls of a bank with long blocks write nothing, and need not pay for this.
     if (this.engine.willWrite(frames)) {
       for (let band = 0; band < stages.length; band++)
         this.outputs[band].readOutput(output[band], maxOutput(stages[band], frames));
     }
-    this.engine.process(inputs, frames, output, this.starts);
+    this.target.channels = output;
+    this.target.positions.fill(0);
+    this.engine.process(inputs, 0, frames, this.target);
     this.received += frames;
-    return this.engine.written;
+    return this.target.positions;
   }
 
   maxOutputFrames(inputFrames: number, band?: number): number {
@@ -85,13 +98,11 @@ class BankStream implements FilterBankStream {
   }
 
   flush(): BandSamples[] {
-    const { received } = this;
-    const { stages } = this.plan;
-    const { blockSize } = stages[0];
-    const end = roundUp(received + Math.max(...stages.map((stage) => stage.tapCount - 1)), blockSize);
-    const rest = this.answer(NO_CHANNELS, end - received, (band) => bandRest(stages[band], received));
+    const rest = (stage: BandStage): number => bandRest(stage, this.received);
+    const bands = this.createQueues((stage) => rest(stage) + maxOutput(stage, DRAIN_FRAMES));
+    finish(drain(bands.queues, this.engine.stages.map(rest), () => bands.fill(NO_CHANNELS, 0, DRAIN_FRAMES)));
     this.reset();
-    return rest;
+    return samplesOf(bands);
   }
 
   reset(): void {
@@ -99,11 +110,11 @@ class BankStream implements FilterBankStream {
     this.received = 0;
   }
 
-  private answer(inputs: Channels, frames: number, length: (band: number) => number): BandSamples[] {
-    const outputs = this.plan.stages.map((stage) => [0, 1].map(() => new Float32Array(maxOutput(stage, frames))));
-    this.engine.process(inputs, frames, outputs, this.starts);
-    this.received += frames;
-    return outputs.map(([inPhase, quadrature], band) => [trim(inPhase, length(band)), trim(quadrature, length(band))]);
+  private createQueues(capacity: (stage: BandStage) => number): BandQueues {
+    return new BandQueues(
+      this.engine,
+      this.engine.stages.map((stage) => new FrameQueue(2, capacity(stage))),
+    );
   }
 }
 

@@ -6,6 +6,9 @@ import type { Piece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { type Audio, AudioReader, inShape, type SameShape, trim } from '../pcm/audio.js';
+import { finish } from '../steps.js';
+import { DRAIN_FRAMES, drain } from '../streaming/drain.js';
+import { FrameQueue } from '../streaming/frame-queue.js';
 
 /**
  * A running filter or resampler. Blocks make samples come later, but never shift them: all answers,
@@ -30,9 +33,6 @@ export function loadEngine(plan: Plan, routing: Routing, pieces: Iterable<Piece>
   for (const piece of pieces) engine.load(piece);
   return engine;
 }
-
-/** Silence is fed in runs of this many frames, to draw out what a stream holds. */
-const FLUSH_RUN = 256;
 
 export abstract class ConverterStream<Source extends Converter> implements Stream {
   private readonly inputs: AudioReader;
@@ -59,7 +59,8 @@ export abstract class ConverterStream<Source extends Converter> implements Strea
 
   process<Input extends Audio>(input: Input): SameShape<Input> {
     const inputs = this.inputs.read(input);
-    const outputs = this.allocate(this.maxOutputFrames(this.inputs.frames));
+    const room = this.maxOutputFrames(this.inputs.frames);
+    const outputs = times(this.routing.outputs, () => new Float32Array(room));
     this.listed = Array.isArray(input);
     return this.answer(outputs, this.run(inputs, outputs));
   }
@@ -77,11 +78,11 @@ export abstract class ConverterStream<Source extends Converter> implements Strea
 
   flush<Input extends Audio = Float32Array>(): SameShape<Input> {
     const rest = Math.max(0, this.lengthFor(this.received) - this.emitted);
-    const outputs = this.allocate(rest + this.maxOutputFrames(FLUSH_RUN));
-    for (let written = this.owed; written < rest; )
-      written += this.converter.process(NO_CHANNELS, 0, FLUSH_RUN, outputs, written);
+    const queue = new FrameQueue(this.routing.outputs, rest + this.maxOutputFrames(DRAIN_FRAMES));
+    queue.commit(this.owed);
+    finish(drain([queue], [rest - this.owed], () => queue.fill(this.converter, NO_CHANNELS, 0, DRAIN_FRAMES)));
     this.reset();
-    return this.answer(outputs, rest);
+    return this.answer(queue.channels, rest);
   }
 
   reset(): void {
@@ -101,10 +102,6 @@ export abstract class ConverterStream<Source extends Converter> implements Strea
     this.owed = this.mostOwed > 0 ? Math.max(0, this.emitted + ready - this.lengthFor(this.received)) | 0 : 0;
     this.emitted += ready - this.owed;
     return ready - this.owed;
-  }
-
-  private allocate(frames: number): Float32Array<ArrayBuffer>[] {
-    return times(this.routing.outputs, () => new Float32Array(frames));
   }
 
   private answer<Input extends Audio>(outputs: Float32Array<ArrayBuffer>[], frames: number): SameShape<Input> {

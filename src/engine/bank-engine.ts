@@ -2,10 +2,11 @@ import type { Kernels } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
 import type { TunedPiece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
-import type { BlockStage, DirectStage } from '../model/stage.js';
+import type { BandStage, BlockStage } from '../model/stage.js';
 import { decodeBands } from '../model/stage.js';
 import type { BankRunner } from './bank/bank-runner.js';
 import { DirectBank } from './bank/direct-bank.js';
+import type { BandOutputs } from './bank/mixer.js';
 import { SpectralBank } from './bank/spectral-bank.js';
 import { Inlet } from './buffers/inlet.js';
 import { createKernels } from './create-kernels.js';
@@ -14,26 +15,24 @@ const LONGEST_RUN = 1024;
 
 /** Runs a bank's plan. After construction it allocates nothing. */
 export class BankEngine {
-  /** Frames that the last call wrote to each band. */
-  readonly written: Int32Array;
+  readonly stages: BandStage[];
   private readonly kernels: Kernels;
   private readonly inlet: Inlet;
   private readonly runner: BankRunner;
-  private readonly blockSize: number;
-  private filled = 0;
 
   /** `inputs` is 1 for a real signal, and 2 for I and Q. */
-  constructor(plan: Plan, inputs: number) {
-    const stages = decodeBands(plan);
+  constructor(
+    readonly plan: Plan,
+    inputs: number,
+  ) {
     const kernels = createKernels(plan);
+    const stages = decodeBands(plan);
     this.kernels = kernels;
+    this.stages = stages;
     this.inlet = new Inlet(kernels, inputs, LONGEST_RUN);
-    this.runner =
-      stages[0].method === 'direct'
-        ? new DirectBank(kernels, stages as DirectStage[], inputs, LONGEST_RUN)
-        : new SpectralBank(kernels, stages as BlockStage[], inputs);
-    this.written = new Int32Array(stages.length);
-    this.blockSize = stages[0].blockSize;
+    this.runner = stages.every((stage) => stage.kind === 'direct')
+      ? new DirectBank(kernels, stages, inputs, LONGEST_RUN)
+      : new SpectralBank(kernels, stages as BlockStage[], inputs);
     kernels.seal();
   }
 
@@ -43,33 +42,22 @@ export class BankEngine {
     this.runner.mixers[stage].tune(tuning);
   }
 
-  /** Whether a call of this length would complete a block. */
+  /** Most calls of a bank with long blocks write nothing, and need no room. */
   willWrite(frames: number): boolean {
-    return this.filled + frames >= this.blockSize;
+    return this.runner.completesBlock(frames);
   }
 
-  process(inputs: Channels, frames: number, outputs: readonly Channels[], outputStarts: Int32Array): void {
-    const { inlet, runner, written } = this;
+  process(inputs: Channels, start: number, frames: number, outputs: BandOutputs): void {
     for (let done = 0; done < frames; done += LONGEST_RUN) {
       const count = Math.min(frames - done, LONGEST_RUN);
-      inlet.copyIn(inputs, done, count);
-      runner.run(inlet.addresses, count, outputs, outputStarts);
+      this.inlet.copyIn(inputs, start + done, count);
+      this.runner.runBlocks(this.inlet.addresses, count, outputs);
     }
-    if (this.willWrite(frames)) {
-      for (let band = 0; band < written.length; band++) {
-        written[band] = runner.mixers[band].written;
-        runner.mixers[band].written = 0;
-      }
-    } else {
-      written.fill(0);
-    }
-    this.filled = (this.filled + frames) % this.blockSize;
   }
 
   reset(): void {
     this.runner.reset();
     for (const mixer of this.runner.mixers) mixer.reset();
-    this.filled = 0;
   }
 
   release(): void {

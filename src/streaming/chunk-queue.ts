@@ -7,14 +7,22 @@ interface Link {
 
 /** Audio that waits to be played, in the chunks that it came in. Positions count frames since the first. */
 export class ChunkQueue {
-  written = 0;
-  taken = 0;
+  private total = 0;
+  private position = 0;
   private first: Link | undefined;
   private last: Link | undefined;
   private offset = 0;
 
+  get written(): number {
+    return this.total;
+  }
+
+  get taken(): number {
+    return this.position;
+  }
+
   get length(): number {
-    return this.written - this.taken;
+    return this.total - this.position;
   }
 
   push(channels: Channels): void {
@@ -22,7 +30,7 @@ export class ChunkQueue {
     if (this.first && this.last) this.last.next = link;
     else this.first = link;
     this.last = link;
-    this.written += channels[0].length;
+    this.total += channels[0].length;
   }
 
   take(outputs: Channels, frames: number): void {
@@ -36,13 +44,13 @@ export class ChunkQueue {
       if (this.offset === 0) this.first = next;
     }
     if (!this.first) this.last = undefined;
-    this.taken += frames;
+    this.position += frames;
   }
 
   clear(): void {
     this.first = undefined;
     this.last = undefined;
     this.offset = 0;
-    this.taken = this.written;
+    this.position = this.total;
   }
 }

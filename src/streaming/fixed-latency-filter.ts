@@ -21,8 +21,7 @@ export class FixedLatencyFilter {
     private readonly quantum: number,
     private readonly delay: number,
   ) {
-    // No block of a plan with this delay is longer than the delay and a quantum.
-    if (delay > 0) this.queue = new FrameQueue(outputs, 4 * (delay + quantum), delay);
+    if (delay > 0) this.queue = FrameQueue.delayed(outputs, delay, quantum);
   }
 
   /** `outputs` must be silent beforehand. */
@@ -32,7 +31,7 @@ export class FixedLatencyFilter {
     else if (filter.isTailSilent(this.silentFrames - this.delay)) return;
     else this.silentFrames += quantum;
     if (queue) {
-      queue.commit(filter.process(inputs, 0, quantum, queue.channels, queue.reserve(filter.maxOutput(quantum))));
+      queue.fill(filter, inputs, 0, quantum);
       queue.take(outputs, 0, quantum);
     } else {
       filter.process(inputs, 0, quantum, outputs, 0);

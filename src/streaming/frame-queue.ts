@@ -1,33 +1,43 @@
 import { times } from '../arithmetic.js';
+import type { Converter } from '../engine/engine.js';
 import { type Channels, copyFrames } from '../model/channels.js';
 
-/** Frames that wait in one piece, from `start` up to `end`, so that an engine can write straight into it. */
+/** Frames that wait in one piece, so that an engine can write straight into it. */
 export class FrameQueue {
-  readonly channels: Float32Array[];
-  start = 0;
-  end: number;
+  readonly channels: Float32Array<ArrayBuffer>[];
+  private first = 0;
+  private end = 0;
 
-  /** It starts with `delay` frames of silence. */
   constructor(
     channels: number,
     private readonly capacity: number,
-    delay = 0,
   ) {
-    this.end = delay;
     this.channels = times(channels, () => new Float32Array(capacity));
   }
 
-  get length(): number {
-    return this.end - this.start;
+  /** Evens out blocks into quanta, `delay` frames late. No block with that delay is longer than it and a quantum. */
+  static delayed(channels: number, delay: number, quantum: number): FrameQueue {
+    const queue = new FrameQueue(channels, 4 * (delay + quantum));
+    queue.commit(delay);
+    return queue;
   }
 
-  /** Makes room to write `frames` at `end`, and returns `end`. */
+  /** Where the oldest frame lies in `channels`. */
+  get start(): number {
+    return this.first;
+  }
+
+  get length(): number {
+    return this.end - this.first;
+  }
+
+  /** Makes room for `frames` more, and returns where to write them. */
   reserve(frames: number): number {
     if (this.end + frames > this.capacity) {
       for (let channel = 0; channel < this.channels.length; channel++)
-        this.channels[channel].copyWithin(0, this.start, this.end);
-      this.end -= this.start;
-      this.start = 0;
+        this.channels[channel].copyWithin(0, this.first, this.end);
+      this.end -= this.first;
+      this.first = 0;
     }
     return this.end;
   }
@@ -36,18 +46,33 @@ export class FrameQueue {
     this.end += frames;
   }
 
+  /** Appends a converter's answer, and returns its length. */
+  fill(converter: Converter, inputs: Channels, start: number, frames: number): number {
+    const written = converter.process(inputs, start, frames, this.channels, this.reserve(converter.maxOutput(frames)));
+    this.end += written;
+    return written;
+  }
+
+  dropOldest(frames: number): void {
+    this.first += frames;
+  }
+
+  dropNewest(frames: number): void {
+    this.end -= frames;
+  }
+
   /** Moves up to `most` frames out, and returns how many. */
   take(outputs: Channels, outputStart: number, most: number): number {
     const frames = Math.min(most, this.length);
     for (let channel = 0; channel < outputs.length; channel++) {
-      copyFrames(outputs[channel], outputStart, this.channels[channel], this.start, frames);
+      copyFrames(outputs[channel], outputStart, this.channels[channel], this.first, frames);
     }
-    this.start += frames;
+    this.first += frames;
     return frames;
   }
 
   clear(): void {
-    this.start = 0;
+    this.first = 0;
     this.end = 0;
   }
 }

@@ -159,9 +159,7 @@ export class Playout {
     // Unless the reply is known to end, enough is kept back to fade out with.
     const spare = ends.length > 0 ? ends[0] - queue.taken : queue.length - this.inputFade;
     if (this.state === 'draining') {
-      ready.commit(
-        engine.process(NO_CHANNELS, 0, inputQuantum, ready.channels, ready.reserve(engine.maxOutput(inputQuantum))),
-      );
+      ready.fill(engine, NO_CHANNELS, 0, inputQuantum);
     } else if (spare > 0) {
       this.convert(Math.min(spare, inputQuantum) | 0, false);
     } else {
@@ -180,9 +178,7 @@ export class Playout {
     if (this.faded < inputFade) ramp(scratch, frames, this.faded + 1, 1, inputFade);
     if (fadingOut) ramp(scratch, frames, (this.queue.length + frames) | 0, -1, inputFade);
     this.faded = Math.min(inputFade, this.faded + frames);
-    ready.commit(
-      engine.process(scratch, 0, frames, ready.channels, ready.reserve(engine.maxOutput(scratch[0].length))),
-    );
+    ready.fill(engine, scratch, 0, frames);
     this.owed += (frames * this.ratio) / (1 + this.trim / 1e6);
   }
 

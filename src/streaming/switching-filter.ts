@@ -100,7 +100,7 @@ export class SwitchingFilter implements Converter {
       const { engine, queue, next } = this;
       if (next) this.catchUp(next, count * next.pace);
       const crossfading = next !== undefined && this.nextInput === this.history.frames;
-      queue.commit(engine.process(inputs, start + done, count, queue.channels, queue.reserve(engine.maxOutput(count))));
+      queue.fill(engine, inputs, start + done, count);
       this.history.record(inputs, start + done, count);
       const ready = Math.min(room - written, crossfading ? this.crossfade(next, count, room - written) : queue.length);
       written += queue.take(outputs, outputStart + written, ready);
@@ -174,7 +174,7 @@ export class SwitchingFilter implements Converter {
       queue.commit(written);
       this.nextInput += count;
       this.nextOutput += written;
-      queue.start = Math.max(queue.start, queue.end - Math.max(0, this.nextOutput - this.emitted));
+      queue.dropOldest(Math.max(0, queue.length - Math.max(0, this.nextOutput - this.emitted)) | 0);
     }
   }
 
@@ -191,7 +191,7 @@ export class SwitchingFilter implements Converter {
         from[queue.start + frame] = (1 - gain) * from[queue.start + frame] + gain * to[next.queue.start + frame];
       }
     }
-    next.queue.start += frames;
+    next.queue.dropOldest(frames);
     this.share += frames * shareStep;
     return frames;
   }

@@ -1,9 +1,10 @@
 /** A bank in the time domain: each band is a direct decimator with complex taps, written as a real matrix. */
+
 import type { Kernels } from '../../kernels/kernels.js';
-import type { Channels } from '../../model/channels.js';
 import type { DirectStage } from '../../model/stage.js';
 import { allocateOutput, Direct } from '../methods/direct.js';
 import type { BankRunner } from './bank-runner.js';
+import type { BandOutputs } from './mixer.js';
 import { Mixer } from './mixer.js';
 
 export class DirectBank implements BankRunner {
@@ -20,11 +21,15 @@ export class DirectBank implements BankRunner {
     this.parts = [allocateOutput(kernels, longestRun), allocateOutput(kernels, longestRun)];
   }
 
-  run(inputs: readonly number[], frames: number, outputs: readonly Channels[], outputStarts: Int32Array): void {
+  completesBlock(frames: number): boolean {
+    return frames > 0;
+  }
+
+  runBlocks(inputs: readonly number[], frames: number, outputs: BandOutputs): void {
     const { parts } = this;
-    for (let band = 0; band < outputs.length; band++) {
+    for (let band = 0; band < this.filters.length; band++) {
       const count = this.filters[band].run(inputs, frames, parts);
-      if (count > 0) this.mixers[band].mix(parts[0], parts[1], count, outputs[band], outputStarts[band]);
+      if (count > 0) this.mixers[band].mix(parts[0], parts[1], count, outputs, band);
     }
   }
 

@@ -2,14 +2,18 @@ import type { Kernels } from '../../kernels/kernels.js';
 import type { Channels } from '../../model/channels.js';
 import type { Tuning } from '../../model/piece.js';
 
+/** For each band, where its frames go, and the position of the next, which moves on as they are written. */
+export interface BandOutputs {
+  channels: readonly Channels[];
+  readonly positions: Int32Array;
+}
+
 /**
  * The fine half of mixing: a phasor (an NCO) at the output rate, which also undoes the rotation's step from
  * block to block and picks frames where the fold could not decimate all the way.
  */
 export class Mixer {
   rotation = 0;
-  /** Frames written in the present call. */
-  written = 0;
   private shift = 0;
   private firstPhase = 0;
   private phase = 0;
@@ -42,15 +46,16 @@ export class Mixer {
     if (!this.started) this.phase = phase;
   }
 
-  /** Turns `frames` filtered frames into I and Q, or into I alone if `outputs` has one channel. */
-  mix(real: number, imaginary: number, frames: number, outputs: Channels, outputStart: number): void {
+  /** Turns `frames` filtered frames into I and Q, or into I alone if the band has one channel. */
+  mix(real: number, imaginary: number, frames: number, { channels, positions }: BandOutputs, band: number): void {
+    const outputs = channels[band];
     const { samples } = this.kernels;
     const { stride, stepReal, stepImaginary, points } = this;
     const rotated = ((this.lead + this.wait * this.folded) * this.rotation) % points;
     const angle = 2 * Math.PI * (this.phase + rotated / points);
     const inPhase = outputs[0];
     const quadrature = outputs[outputs.length - 1];
-    const first = outputStart + this.written;
+    const first = positions[band];
     let cosine = Math.cos(angle);
     let sine = Math.sin(angle);
     let frame = this.wait;
@@ -67,7 +72,7 @@ export class Mixer {
     const phase = this.phase + this.shift * this.decimation * count;
     this.phase = phase - Math.floor(phase);
     this.wait = frame - frames;
-    this.written += count;
+    positions[band] += count;
     this.started = true;
   }
 

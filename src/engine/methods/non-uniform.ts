@@ -34,10 +34,11 @@ export class NonUniform extends OverlapSave {
     this.muted = frames;
   }
 
-  protected override runBlock(outputs: readonly number[], offset: number): void {
+  protected override runBlock(outputs: readonly number[], block: number): void {
+    const offset = block * this.outputBlock;
     const { rings, levels, shortestPeriod } = this;
     const { blockSize, partitions, partitionSize } = this.stage;
-    if (this.muted < blockSize + partitions * partitionSize) super.runBlock(outputs, offset);
+    if (this.muted < blockSize + partitions * partitionSize) super.runBlock(outputs, block);
     for (let done = 0; done < blockSize; ) {
       const frames = Math.min(blockSize - done, shortestPeriod - (this.ringEnd & (shortestPeriod - 1)));
       for (let input = 0; input < rings.length; input++) {

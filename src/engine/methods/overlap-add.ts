@@ -31,12 +31,13 @@ export class OverlapAdd extends BlockRunner {
     this.response = kernels.allocate(2 * this.points);
   }
 
-  protected runBlock(outputs: readonly number[], offset: number): void {
+  protected runBlock(outputs: readonly number[], block: number): void {
+    const offset = block * this.outputBlock;
     const { kernels, filter, forwardFft, inverseFft, padded, product, response, points } = this;
     const { blockSize, fftSize } = this.stage;
     for (let input = 0; input < this.routing.inputs; input++) {
       kernels.copy(padded, this.window.end(input) - blockSize, blockSize);
-      forwardFft.forward(padded, padded + fftSize / 2, filter.delayLine.slot(input, 0), 0, forwardFft.steps);
+      forwardFft.forward(padded, padded + fftSize / 2, this.delayLine.slot(input, 0), 0, forwardFft.steps);
     }
     for (let output = 0; output < outputs.length; output++) {
       const sum = this.sums[output];

@@ -30,11 +30,12 @@ export class OverlapSave extends BlockRunner {
     this.frames = kernels.allocate(2 * this.outputPoints);
   }
 
-  protected runBlock(outputs: readonly number[], offset: number): void {
+  protected runBlock(outputs: readonly number[], block: number): void {
+    const offset = block * this.outputBlock;
     const { filter, forwardFft, inverseFft, spectrum, frames, outputPoints, outputBlock } = this;
     for (let input = 0; input < this.routing.inputs; input++) {
       const start = this.window.end(input) - this.reach;
-      forwardFft.forward(start, start + this.inputPoints, filter.delayLine.slot(input, 0), 0, forwardFft.steps);
+      forwardFft.forward(start, start + this.inputPoints, this.delayLine.slot(input, 0), 0, forwardFft.steps);
     }
     for (let output = 0; output < outputs.length; output++) {
       filter.multiply(spectrum, output);

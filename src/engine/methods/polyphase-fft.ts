@@ -35,12 +35,13 @@ export class PolyphaseFft extends BlockRunner {
     );
   }
 
-  protected runBlock(outputs: readonly number[], offset: number): void {
+  protected runBlock(outputs: readonly number[], block: number): void {
+    const offset = block * this.outputBlock;
     const { kernels, fft, branch, branchBlock } = this;
     const { up, down, fftSize } = this.stage;
     for (let input = 0; input < this.routing.inputs; input++) {
       const start = this.window.end(input) - fftSize * down;
-      const slot = this.filter.delayLine.slot(input, 0);
+      const slot = this.delayLine.slot(input, 0);
       for (let phase = 0; phase < down; phase++) {
         kernels.gather(branch, 1, start + phase, down, fftSize);
         fft.forward(branch, branch + fftSize / 2, slot + phase * fftSize, 0, fft.steps);
