@@ -38,3 +38,9 @@ export function fromDecibels(decibels: number): number {
 export function times<Item>(count: number, make: (index: number) => Item): Item[] {
   return Array.from({ length: count }, (_, index) => make(index));
 }
+
+export function sampled(count: number, at: (index: number) => number): Float64Array {
+  const values = new Float64Array(count);
+  for (let index = 0; index < count; index++) values[index] = at(index);
+  return values;
+}

@@ -40,12 +40,16 @@ export function checkNumber(name: string, value: unknown, least: number, most: n
   return refuse(name, value, `a number ${range}${unit && ` (${unit})`}`);
 }
 
+/** `finding` says what has this `size`. */
+export function checkLimit(size: number, limit: number, finding: string, cure: string): void {
+  if (size > limit) throw new BinfoldError('limit-exceeded', `${finding}, but the limit is ${limit}. ${cure}.`);
+}
+
 export function checkCount(name: string, value: unknown, most: number, least = 1): number {
   if (typeof value !== 'number' || !Number.isInteger(value) || value < least) {
     return refuse(name, value, `a whole number from ${least} to ${most}`);
   }
-  if (value > most)
-    throw new BinfoldError('limit-exceeded', `${name} is ${value}, but the limit is ${most}. Use no more than that.`);
+  if (value > most) checkLimit(value, most, `${name} is ${value}`, 'Use no more than that');
   return value;
 }
 
@@ -79,9 +83,11 @@ export function isTyped(value: unknown, kind: string): boolean {
 /** Checks the size of a response in a file, before its samples are stored. */
 export function checkExtent(channels: number, frames: number): void {
   if (frames === 0) refuseFile('The file holds no samples. Export the response again.');
-  if (channels <= LIMITS.channels ** 2 && frames <= LIMITS.tapsPerRow && channels * frames <= LIMITS.tapsInAll) return;
-  throw new BinfoldError(
-    'limit-exceeded',
-    `The file holds at least ${frames} frames in ${channels} channels, but the limits are ${LIMITS.tapsPerRow} frames, ${LIMITS.channels ** 2} channels and ${LIMITS.tapsInAll} samples in all. Trim the response.`,
-  );
+  checkLimit(channels, LIMITS.channels ** 2, `The file holds at least ${channels} channels`, 'Check its layout');
+  checkLimit(frames, LIMITS.tapsPerRow, `The file holds at least ${frames} frames`, 'Trim the response');
+  checkTapTotal(channels * frames);
+}
+
+export function checkTapTotal(total: number): void {
+  checkLimit(total, LIMITS.tapsInAll, `taps come to ${total} in all`, 'Use fewer or shorter rows');
 }

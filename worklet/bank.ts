@@ -4,14 +4,12 @@ import { NO_CHANNELS } from '../src/model/channels.js';
 import type { TunedPiece } from '../src/model/piece.js';
 import type { Plan } from '../src/model/plan.js';
 import { bandRest, maxOutput } from '../src/model/sizes.js';
-import type { Commands, Delivery } from '../src/nodes/protocol.js';
+import type { BankCommands, Delivery } from '../src/nodes/protocol.js';
 import { BandQueues } from '../src/streaming/band-queues.js';
 import { drain } from '../src/streaming/drain.js';
 import { FrameQueue } from '../src/streaming/frame-queue.js';
 import { Chunker, framesToTake } from './chunker.js';
 import { Processor } from './processor.js';
-
-type BankCommands = Commands['bank'];
 
 export class BankProcessor extends Processor implements BankCommands {
   private engine!: BankEngine;

@@ -1,12 +1,10 @@
 import type { Engine } from '../src/engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../src/model/channels.js';
-import type { Commands, Delivery } from '../src/nodes/protocol.js';
+import type { CaptureCommands, Delivery } from '../src/nodes/protocol.js';
 import type { Format } from '../src/pcm/formats.js';
 import { drain } from '../src/streaming/drain.js';
 import { Chunker, framesToTake } from './chunker.js';
 import { EngineProcessor } from './processor.js';
-
-type CaptureCommands = Commands['capture'];
 
 interface Take {
   readonly engine: Engine;
@@ -24,14 +22,8 @@ export class CaptureProcessor extends EngineProcessor implements CaptureCommands
   start(delivery: Delivery, outputRate: number, format: Format): void {
     const engine = this.takeEngine();
     const { port = this.port, chunkDuration, quantum } = delivery;
-    const chunker = new Chunker(
-      port,
-      { sampleRate: outputRate },
-      format,
-      engine.routing.outputs,
-      chunkDuration,
-      engine.maxOutput(quantum),
-    );
+    const stream = { sampleRate: outputRate };
+    const chunker = new Chunker(port, stream, format, engine.routing.outputs, chunkDuration, engine.maxOutput(quantum));
     this.take = { engine, chunker, delivery, outputRate, received: 0, emitted: 0 };
   }
 

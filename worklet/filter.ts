@@ -1,10 +1,8 @@
 import type { Channels } from '../src/model/channels.js';
-import type { Commands } from '../src/nodes/protocol.js';
+import type { FilterCommands } from '../src/nodes/protocol.js';
 import { FixedLatencyFilter } from '../src/streaming/fixed-latency-filter.js';
 import { SwitchingFilter, type TapChange } from '../src/streaming/switching-filter.js';
 import { EngineProcessor } from './processor.js';
-
-type FilterCommands = Commands['filter'];
 
 export class FilterProcessor extends EngineProcessor implements FilterCommands {
   private fixed: FixedLatencyFilter | undefined;

@@ -1,10 +1,8 @@
 import type { Engine } from '../src/engine/engine.js';
 import type { Channels } from '../src/model/channels.js';
-import type { Commands, Progress } from '../src/nodes/protocol.js';
+import type { PlayerCommands, Progress } from '../src/nodes/protocol.js';
 import { Playout, type PlayoutListener, type PlayoutSettings } from '../src/streaming/playout.js';
 import { EngineProcessor } from './processor.js';
-
-type PlayerCommands = Commands['player'];
 
 /** Seconds between reports of the position, while it moves. */
 const PROGRESS_INTERVAL = 0.02;

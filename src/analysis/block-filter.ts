@@ -2,11 +2,11 @@
  * A block filter as the periodically time-varying system that it is, once its coefficients are rounded
  * or its FFT is too short (Johansson and Gustafsson).
  */
-import { modulo, nextPowerOfTwo, times, toDecibels } from '../arithmetic.js';
-import { checkChoice, checkCount, checkOptions } from '../checks.js';
+
+import { modulo, nextPowerOfTwo, sampled, times, toDecibels } from '../arithmetic.js';
+import { checkChoice, checkCount, checkLimit, checkOptions } from '../checks.js';
 import { largest, magnitudeResponse } from '../design/magnitude.js';
 import { copyRow, type TapRow } from '../design/taps.js';
-import { BinfoldError } from '../errors.js';
 import { Fourier } from '../kernels/portable/fourier.js';
 
 /** Options of {@link analyzeBlockFilter}. */
@@ -54,11 +54,7 @@ function rounder(name: string, bits: number | undefined): (value: number) => num
 }
 
 function checkSize(description: string, size: number, most: number): void {
-  if (size <= most) return;
-  throw new BinfoldError(
-    'limit-exceeded',
-    `${description} is ${size}, but the analysis stops at ${most}. Analyze a smaller case.`,
-  );
+  checkLimit(size, most, `${description} is ${size}`, 'Analyze a smaller case');
 }
 
 /** The gain from a frame that enters the forward FFT to one that leaves the inverse, by their exponents. */
@@ -122,9 +118,7 @@ function sampleResponses(responses: readonly Float64Array[], points: number): Fr
   return responses.map((response) => {
     fourier.input.set(response);
     fourier.run();
-    const [real, imaginary] = [0, 1].map((part) =>
-      new Float64Array(points).map((_, bin) => fourier.output[2 * bin + part]),
-    );
+    const [real, imaginary] = [0, 1].map((part) => sampled(points, (bin) => fourier.output[2 * bin + part]));
     return { real, imaginary, gainDb: real.map((value, bin) => toDecibels(Math.hypot(value, imaginary[bin]))) };
   });
 }
@@ -147,7 +141,7 @@ function modulatedResponses(responses: readonly Float64Array[]): Float64Array[] 
 }
 
 function asComplex(response: Float64Array): Float64Array {
-  return new Float64Array(2 * response.length).map((_, index) => (index % 2 === 0 ? response[index / 2] : 0));
+  return sampled(2 * response.length, (index) => (index % 2 === 0 ? response[index / 2] : 0));
 }
 
 function worstError(responses: readonly Float64Array[], taps: Float64Array): number {

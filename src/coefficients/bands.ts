@@ -1,7 +1,7 @@
 /** A band's coefficients: its low-pass, moved to its centre. */
 
 import { modulo } from '../arithmetic.js';
-import { BIN_GROUP, laneCount } from '../kernels/kernels.js';
+import { BIN_GROUP } from '../kernels/kernels.js';
 import { Fourier } from '../kernels/portable/fourier.js';
 import { memoize } from '../memoize.js';
 import type { TunedPiece } from '../model/piece.js';
@@ -9,7 +9,7 @@ import type { Plan } from '../model/plan.js';
 import { bandBins, rowSize } from '../model/sizes.js';
 import type { BandStage, BlockStage, DirectStage } from '../model/stage.js';
 import { directTable } from './tables.js';
-import { allocateValues, storeBins, type Values } from './values.js';
+import { allocateValues, binStorer, type Values } from './values.js';
 
 /** Frequencies are in cycles per input frame. */
 export interface BandSetting {
@@ -33,30 +33,19 @@ function groupDelay(taps: Float64Array): number {
   return sum * sum > energy / 4 ? moment / sum : energyMoment / (energy || 1);
 }
 
-function matrixTables(
-  plan: Plan,
-  stage: DirectStage,
-  real: Float64Array,
-  imaginary: Float64Array,
-  inputs: number,
-): Values {
+function matrixTables(plan: Plan, stage: DirectStage, [real, imaginary]: Float64Array[], inputs: number): Values {
   const rows = [real, imaginary, imaginary.map((tap) => -tap), real].slice(0, 2 * inputs);
   const values = allocateValues(plan, rows.length * rowSize(stage));
   for (const [row, taps] of rows.entries()) values.set(directTable(plan, stage, taps), row * rowSize(stage));
   return values;
 }
 
-function rotatedSpectra(
-  plan: Plan,
-  stage: BlockStage,
-  real: Float64Array,
-  imaginary: Float64Array,
-  rotation: number,
-): Values {
+function rotatedSpectra(plan: Plan, stage: BlockStage, [real, imaginary]: Float64Array[], rotation: number): Values {
   const { fftSize, partitions, partitionSize } = stage;
   const kept = bandBins(stage);
   const beforeWrap = Math.min(kept, fftSize - rotation);
   const fourier = fourierOf(fftSize);
+  const store = binStorer(plan, fourier, 1 / fftSize);
   const values = allocateValues(plan, 2 * partitions * kept);
   for (let partition = 0; partition < partitions; partition++) {
     const first = partition * partitionSize;
@@ -65,16 +54,8 @@ function rotatedSpectra(
       fourier.input[2 * time + 1] = imaginary[first + time];
     }
     fourier.run();
-    storeBins(values, 2 * partition * kept, laneCount(plan), fourier.output, rotation, beforeWrap, 1 / fftSize);
-    storeBins(
-      values,
-      2 * (partition * kept + beforeWrap),
-      laneCount(plan),
-      fourier.output,
-      0,
-      kept - beforeWrap,
-      1 / fftSize,
-    );
+    store(values, 2 * partition * kept, rotation, beforeWrap);
+    store(values, 2 * (partition * kept + beforeWrap), 0, kept - beforeWrap);
   }
   return values;
 }
@@ -89,13 +70,13 @@ export function bandPiece(
   const delay = groupDelay(taps);
   // Real audio holds half of each tone on either side of zero, unless the band is its own mirror image and stays so.
   const gain = outputCentre === undefined || (centre === 0 && outputCentre === 0) ? 1 : 2;
-  const [real, imaginary] = [Math.cos, Math.sin].map((part) =>
+  const parts = [Math.cos, Math.sin].map((part) =>
     taps.map((tap, time) => gain * tap * part(2 * Math.PI * centre * (time - delay))),
   );
   const tuning = { shift: (outputCentre ?? 0) - centre, phase: modulo(centre * delay, 1), rotation: 0 };
   const piece = { stage: index, offset: 0, tuning };
-  if (stage.kind === 'direct') return { ...piece, values: matrixTables(plan, stage, real, imaginary, inputs) };
+  if (stage.kind === 'direct') return { ...piece, values: matrixTables(plan, stage, parts, inputs) };
   const firstKept = centre * stage.fftSize - bandBins(stage) / 2;
   tuning.rotation = modulo(Math.round(firstKept / BIN_GROUP) * BIN_GROUP, stage.fftSize) | 0;
-  return { ...piece, values: rotatedSpectra(plan, stage, real, imaginary, tuning.rotation) };
+  return { ...piece, values: rotatedSpectra(plan, stage, parts, tuning.rotation) };
 }

@@ -1,5 +1,6 @@
 /** From a plan to the pieces that its engine loads. Each is made when it is asked for. */
 
+import { sampled } from '../arithmetic.js';
 import type { OwnRow } from '../design/taps.js';
 import type { Piece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
@@ -22,12 +23,6 @@ function* stagePieces(
   for (const { offset, values } of fragments) yield { stage: index, offset: row * rowSize(stage) + offset, values };
 }
 
-function sample(count: number, tap: (index: number) => number): Float64Array {
-  const taps = new Float64Array(count);
-  for (let index = 0; index < count; index++) taps[index] = tap(index);
-  return taps;
-}
-
 export function* filterPieces(plan: Plan, rows: readonly OwnRow[]): Generator<Piece> {
   for (const [index, stage] of decodeStages(plan).entries()) {
     const first = stage.kind === 'tail' ? stage.firstTap : 0;
@@ -47,6 +42,7 @@ export function* resamplerPieces(plan: Plan, problem: ResamplerProblem): Generat
     const tap = index === 0 ? at : (time: number): number => at(time / stage.up);
     if (stage.kind === 'farrow') yield { stage: index, offset: 0, values: farrowTable(plan, stage, at) };
     else if (stage.kind === 'pruned') yield { stage: index, offset: 0, values: prunedSpectrum(plan, stage, tap) };
-    else yield* stagePieces(plan, stage, index, sample(stage.tapCount, stage.tapCount === 1 ? () => 1 : tap));
+    else if (stage.tapCount === 1) yield* stagePieces(plan, stage, index, Float64Array.of(1));
+    else yield* stagePieces(plan, stage, index, sampled(stage.tapCount, tap));
   }
 }

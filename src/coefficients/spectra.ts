@@ -4,11 +4,11 @@
  */
 
 import type { OwnRow } from '../design/taps.js';
-import { laneCount, type Platform } from '../kernels/kernels.js';
+import type { Platform } from '../kernels/kernels.js';
 import { Fourier } from '../kernels/portable/fourier.js';
 import { sliceBins, windowSetback } from '../model/sizes.js';
 import type { BlockStage, PrunedStage } from '../model/stage.js';
-import { allocateValues, storeBins, type Values } from './values.js';
+import { allocateValues, binStorer, type Values } from './values.js';
 
 /** Part of a row of coefficients. */
 export interface Fragment {
@@ -32,17 +32,12 @@ export function prunedSpectrum(platform: Platform, stage: PrunedStage, tap: (ind
   const points = up * down * sliceBins(stage);
   const step = Math.max(1, Math.floor(points / (5 * keptBins)));
   const count = Math.ceil(tapCount / step);
-  const fourier = new Fourier(
-    points / step,
-    -keptBins / 2 - 1 / 4,
-    (-windowSetback(stage) * up) / step,
-    count,
-    keptBins,
-  );
+  const firstTime = (-windowSetback(stage) * up) / step;
+  const fourier = new Fourier(points / step, -keptBins / 2 - 1 / 4, firstTime, count, keptBins);
   const values = allocateValues(platform, 2 * keptBins);
   for (let time = 0; time < count; time++) fourier.input[2 * time] = tap(time * step);
   fourier.run();
-  storeBins(values, 0, laneCount(platform), fourier.output, 0, keptBins, step / points);
+  binStorer(platform, fourier, step / points)(values, 0, 0, keptBins);
   return values;
 }
 
@@ -51,22 +46,14 @@ function* foldedSpectra(platform: Platform, stage: BlockStage, taps: OwnRow): Ge
   const bins = sliceBins(stage);
   const points = up * down * bins;
   const fourier = new Fourier(points, -1 / 4, -windowSetback(stage) * up, Math.min(points, partitionSize * up));
+  const store = binStorer(platform, fourier, 1 / points);
   for (let partition = 0; partition < partitions; partition++) {
     loadTaps(fourier, points, taps, partition * partitionSize * up, 1, partitionSize * up);
     fourier.run();
     for (let slice = 0; slice < up; slice++) {
       const values = allocateValues(platform, 2 * down * bins);
-      for (let alias = slice; alias < up * down; alias += up) {
-        storeBins(
-          values,
-          2 * (alias % down) * bins,
-          laneCount(platform),
-          fourier.output,
-          alias * bins,
-          bins,
-          1 / points,
-        );
-      }
+      for (let alias = slice; alias < up * down; alias += up)
+        store(values, 2 * (alias % down) * bins, alias * bins, bins);
       yield { offset: (slice * partitions + partition) * values.length, values };
     }
   }
@@ -76,20 +63,15 @@ function* branchSpectra(platform: Platform, stage: BlockStage, taps: OwnRow): Ge
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const fourier = new Fourier(bins, -1 / 4);
+  const store = binStorer(platform, fourier, 1 / bins);
   for (let phase = 0; phase < up; phase++) {
     for (let partition = 0; partition < partitions; partition++) {
       const values = allocateValues(platform, 2 * down * bins);
       for (let branch = 0; branch < down; branch++) {
-        loadTaps(
-          fourier,
-          bins,
-          taps,
-          (partition * partitionSize - branch) * up + phase * down,
-          up * down,
-          partitionSize / down,
-        );
+        const first = (partition * partitionSize - branch) * up + phase * down;
+        loadTaps(fourier, bins, taps, first, up * down, partitionSize / down);
         fourier.run();
-        storeBins(values, 2 * branch * bins, laneCount(platform), fourier.output, 0, bins, 1 / bins);
+        store(values, 2 * branch * bins, 0, bins);
       }
       yield { offset: (phase * partitions + partition) * values.length, values };
     }

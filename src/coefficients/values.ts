@@ -1,4 +1,5 @@
-import { binOffset, type Platform } from '../kernels/kernels.js';
+import { binOffset, laneCount, type Platform } from '../kernels/kernels.js';
+import type { Fourier } from '../kernels/portable/fourier.js';
 import type { Piece } from '../model/piece.js';
 
 export type Values = Piece['values'];
@@ -12,19 +13,14 @@ export function flushDenormal(value: number): number {
   return Math.abs(value) < 1e-19 ? 0 : value;
 }
 
-/** Stores `count` bins of an interleaved spectrum, from `firstBin` on, as the kernels want them at `offset`. */
-export function storeBins(
-  values: Values,
-  offset: number,
-  lanes: number,
-  spectrum: Float64Array,
-  firstBin: number,
-  count: number,
-  scale: number,
-): void {
-  for (let bin = 0; bin < count; bin++) {
-    const at = offset + binOffset(bin, lanes);
-    values[at] = flushDenormal(scale * spectrum[2 * (firstBin + bin)]);
-    values[at + lanes] = flushDenormal(scale * spectrum[2 * (firstBin + bin) + 1]);
-  }
+/** What stores `count` of an FFT's bins, scaled and from `firstBin` on, as the kernels want them at `offset`. */
+export function binStorer(platform: Platform, { output }: Fourier, scale: number) {
+  const lanes = laneCount(platform);
+  return (values: Values, offset: number, firstBin: number, count: number): void => {
+    for (let bin = 0; bin < count; bin++) {
+      const at = offset + binOffset(bin, lanes);
+      values[at] = flushDenormal(scale * output[2 * (firstBin + bin)]);
+      values[at + lanes] = flushDenormal(scale * output[2 * (firstBin + bin) + 1]);
+    }
+  };
 }

@@ -1,7 +1,7 @@
 /** Linear-phase Kaiser filters from their band edges. Each is measured, and tightened until it meets them. */
+
 import { fromDecibels, nextPowerOfTwo } from '../arithmetic.js';
-import { checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../checks.js';
-import { BinfoldError } from '../errors.js';
+import { checkLimit, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../checks.js';
 import { kaiserShape, windowedSinc } from './kaiser.js';
 import { magnitudeResponse } from './magnitude.js';
 
@@ -29,12 +29,7 @@ function attempt(transitions: readonly Transition[], attenuation: number, stretc
   const { beta, stopWidth, passWidth } = kaiserShape(attenuation);
   const narrowest = Math.min(...transitions.map(({ pass, stop }) => Math.abs(stop - pass)));
   const half = Math.ceil((stretch * (stopWidth + passWidth)) / (2 * Math.PI * narrowest));
-  if (2 * half >= LIMITS.tapsPerRow) {
-    throw new BinfoldError(
-      'limit-exceeded',
-      `This filter needs ${2 * half + 1} taps, but the limit is ${LIMITS.tapsPerRow}. Move its edges further apart.`,
-    );
-  }
+  checkLimit(2 * half + 1, LIMITS.tapsPerRow, `This filter needs ${2 * half + 1} taps`, 'Move its edges further apart');
   const taps = new Float64Array(2 * half + 1);
   for (const { pass, stop } of transitions) {
     const lowpass = windowedSinc(pass + ((stop - pass) * passWidth) / (stopWidth + passWidth), half, beta);
@@ -92,13 +87,8 @@ function design(
     const given = specification[kind];
     if (order.length === 4 && !(Array.isArray(given) && given.length === 2))
       refuse(kind, given, 'a pair of frequencies, [low, high]');
-    return checkNumber(
-      names[index],
-      order.length === 2 ? given : (given as unknown[])[index >> 1],
-      0,
-      sampleRate / 2,
-      'Hz',
-    );
+    const edge = order.length === 2 ? given : (given as unknown[])[index >> 1];
+    return checkNumber(names[index], edge, 0, sampleRate / 2, 'Hz');
   });
   const transitions: Transition[] = [];
   for (let index = 1; index < edges.length; index++) {

@@ -23,3 +23,9 @@ export function absoluteSum(values: ArrayLike<number>): number {
   for (let index = 0; index < values.length; index++) sum += Math.abs(values[index]);
   return sum;
 }
+
+export function energyOf(values: ArrayLike<number>): number {
+  let energy = 0;
+  for (let index = 0; index < values.length; index++) energy += values[index] ** 2;
+  return energy;
+}

@@ -2,7 +2,7 @@
  * A resampler's filters, as functions of continuous time. Every plan samples the same prototype at
  * its own rate, so all plans between two rates give the same audio, whatever their budget.
  */
-import { fromDecibels, nextPowerOfTwo, roundUp } from '../arithmetic.js';
+import { fromDecibels, nextPowerOfTwo, roundUp, sampled } from '../arithmetic.js';
 import { memoize } from '../memoize.js';
 import { kaiserShape, windowedSinc } from './kaiser.js';
 import { factorMinimumPhase } from './minimum-phase.js';
@@ -34,9 +34,7 @@ const linear = memoize((attenuation: number, passband: number): Prototype => {
 const minimum = memoize((attenuation: number, passband: number): Prototype => {
   const source = linear(attenuation + 2, passband);
   const half = Math.floor(source.delay * OVERSAMPLING);
-  const samples = new Float64Array(2 * half + 1).map((_, index) =>
-    source.at(source.delay + (index - half) / OVERSAMPLING),
-  );
+  const samples = sampled(2 * half + 1, (index) => source.at(source.delay + (index - half) / OVERSAMPLING));
   const floor = fromDecibels(-Math.max(attenuation, 44) - 12);
   const taps = factorMinimumPhase(samples, floor, nextPowerOfTwo(Math.max(4096, 24 * samples.length)));
   const bridge = fractionalPrototype(attenuation + 6, OVERSAMPLING);

@@ -1,4 +1,4 @@
-import { LIMITS, show } from '../checks.js';
+import { checkLimit, LIMITS, show } from '../checks.js';
 import { BinfoldError } from '../errors.js';
 
 /** A filter's coefficients, first to last. */
@@ -10,35 +10,21 @@ export type OwnRow = Float32Array | Float64Array;
 /** Larger taps would overflow single precision on the way through an FFT. */
 const LARGEST_TAP = 1e30;
 
+export function refuseTaps(message: string): never {
+  throw new BinfoldError('invalid-taps', message);
+}
+
 /** Checks a row's kind and length, without reading it. */
 export function checkRow(name: string, row: unknown): TapRow {
   if (!Array.isArray(row) && !(ArrayBuffer.isView(row) && 'length' in row)) {
-    throw new BinfoldError(
-      'invalid-taps',
+    refuseTaps(
       `${name} is ${show(row)}, but it must be an array of numbers. For a file or text, use readImpulseResponse from 'binfold/io'.`,
     );
   }
   const { length } = row as TapRow;
-  if (length === 0)
-    throw new BinfoldError(
-      'invalid-taps',
-      `${name} is empty, but a filter needs at least one tap. [1] passes audio unchanged.`,
-    );
-  if (length > LIMITS.tapsPerRow) {
-    throw new BinfoldError(
-      'limit-exceeded',
-      `${name} has ${length} taps, but the limit is ${LIMITS.tapsPerRow}. Trim the response.`,
-    );
-  }
+  if (length === 0) refuseTaps(`${name} is empty, but a filter needs at least one tap. [1] passes audio unchanged.`);
+  checkLimit(length, LIMITS.tapsPerRow, `${name} has ${length} taps`, 'Trim the response');
   return row as TapRow;
-}
-
-export function checkTapTotal(total: number): void {
-  if (total <= LIMITS.tapsInAll) return;
-  throw new BinfoldError(
-    'limit-exceeded',
-    `taps come to ${total} in all, but the limit is ${LIMITS.tapsInAll}. Use fewer or shorter rows.`,
-  );
 }
 
 /** Refuses a row that holds anything but finite numbers. */
@@ -46,8 +32,7 @@ export function checkValues(name: string, row: TapRow): void {
   for (let index = 0; index < row.length; index++) {
     const tap = row[index];
     if (typeof tap !== 'number' || !(Math.abs(tap) <= LARGEST_TAP)) {
-      throw new BinfoldError(
-        'invalid-taps',
+      refuseTaps(
         `${name}[${index}] is ${show(tap)}, but every tap must be a finite number, up to ${LARGEST_TAP} in size.`,
       );
     }

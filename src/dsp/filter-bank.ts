@@ -1,12 +1,11 @@
 import { checkCount, show } from '../checks.js';
 import type { BandOutputs } from '../engine/bank/mixer.js';
 import { BankEngine } from '../engine/bank-engine.js';
-import { BinfoldError } from '../errors.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import type { Plan } from '../model/plan.js';
 import { bandRest, maxOutput } from '../model/sizes.js';
 import type { BandStage } from '../model/stage.js';
-import { type Audio, AudioReader, trim } from '../pcm/audio.js';
+import { type Audio, AudioReader, refuseAudio, trim } from '../pcm/audio.js';
 import { finish } from '../steps.js';
 import { BandQueues } from '../streaming/band-queues.js';
 import { DRAIN_FRAMES, drain } from '../streaming/drain.js';
@@ -70,9 +69,9 @@ class BankStream implements FilterBankStream {
     const inputs = this.inputs.read(input);
     const { frames } = this.inputs;
     if (!Array.isArray(output) || output.length !== stages.length) {
-      throw new BinfoldError(
-        'invalid-audio',
-        `output is ${show(output)}, but it must be an array with one [I, Q] for each of the ${stages.length} bands.`,
+      refuseAudio(
+        'output',
+        `is ${show(output)}, but it must be an array with one [I, Q] for each of the ${stages.length} bands`,
       );
     }
     if (this.engine.willWrite(frames)) {

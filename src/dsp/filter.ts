@@ -59,12 +59,8 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
   ) {
     const [{ up, down }] = engine.plan.stages;
     // Taps shorter than `up` end before the next input frame is due.
-    super(
-      engine.plan,
-      new SwitchingFilter(engine, constraints.quantum),
-      engine.routing,
-      up > 1 ? Math.ceil(up / down) : 0,
-    );
+    const mostOwed = up > 1 ? Math.ceil(up / down) : 0;
+    super(engine.plan, new SwitchingFilter(engine, constraints.quantum), engine.routing, mostOwed);
   }
 
   setTaps(taps: Taps, options: SetTapsOptions = {}): void {

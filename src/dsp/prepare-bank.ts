@@ -1,10 +1,19 @@
 /** From a bank's options to its plan and coefficients. Streams and nodes both come this way. */
 
-import { checkChoice, checkCount, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../checks.js';
+import {
+  checkChoice,
+  checkCount,
+  checkNumber,
+  checkOptions,
+  checkRate,
+  checkTapTotal,
+  LIMITS,
+  refuse,
+} from '../checks.js';
 import { bandPiece } from '../coefficients/bands.js';
 import { designTransitions } from '../design/filters.js';
 import { type Quality, resolveQuality } from '../design/quality.js';
-import { checkRow, checkTapTotal, copyRow, type TapRow } from '../design/taps.js';
+import { checkRow, copyRow, type TapRow } from '../design/taps.js';
 import { BinfoldError } from '../errors.js';
 import type { TunedPiece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';

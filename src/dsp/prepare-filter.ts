@@ -2,6 +2,7 @@
 
 import { greatestCommonDivisor } from '../arithmetic.js';
 import { checkCount, checkFlag, checkOptions, checkRate, checkRatio, LIMITS, refuse } from '../checks.js';
+import { energyOf } from '../design/magnitude.js';
 import type { OwnRow } from '../design/taps.js';
 import { BinfoldError } from '../errors.js';
 import type { Plan } from '../model/plan.js';
@@ -69,15 +70,8 @@ export function readFilterOptions(
   if (matrix && channels !== undefined && channels !== inputs)
     refuse('channels', channels, `left out, or equal to matrix.inputs (${inputs})`);
   const sampleRate = checkRate('sampleRate', options.sampleRate ?? response.sampleRate ?? 48000);
-  const settings = {
-    inputs,
-    outputs,
-    matrix: Boolean(matrix),
-    up,
-    down,
-    sampleRate,
-    normalize: checkFlag('normalize', options.normalize),
-  };
+  const normalize = checkFlag('normalize', options.normalize);
+  const settings = { inputs, outputs, matrix: Boolean(matrix), up, down, sampleRate, normalize };
   checkResponse(settings, response);
   return { settings, response };
 }
@@ -97,12 +91,10 @@ function worstOutput(routing: Routing, byRow: readonly number[]): number {
   return Math.max(...listPaths(routing).map((paths) => paths.reduce((sum, { row }) => sum + byRow[row], 0)));
 }
 
-function* normalize(rows: readonly OwnRow[], routing: Routing): Steps<void> {
+function* normalizeRows(rows: readonly OwnRow[], routing: Routing): Steps<void> {
   const energies: number[] = [];
   for (const row of rows) {
-    let energy = 0;
-    for (let index = 0; index < row.length; index++) energy += row[index] ** 2;
-    energies.push(energy);
+    energies.push(energyOf(row));
     yield;
   }
   const level = Math.sqrt(worstOutput(routing, energies)) || 1;
@@ -127,7 +119,7 @@ export function* prepareFilter(
       backend: constraints.backend === 'simd' ? 'auto' : 'fft.js',
     });
   }
-  if (settings.normalize) yield* normalize(rows, routing);
+  if (settings.normalize) yield* normalizeRows(rows, routing);
   // With a common factor in the ratio, only every so many taps ever meet a frame that is kept.
   const common = greatestCommonDivisor(settings.up, settings.down);
   if (common > 1) rows = rows.map((row) => row.filter((_, index) => index % common === 0));

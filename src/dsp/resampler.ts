@@ -73,10 +73,8 @@ export function planResampler(options: ResamplerOptions): Plan {
  */
 export function createResampler(options: ResamplerOptions): Stream {
   const problem = resamplerProblem(options);
-  return new ResamplerStream(
-    resamplerEngine(problem, chooseResamplerPlan(problem, resolveConstraints(options))),
-    problem,
-  );
+  const plan = chooseResamplerPlan(problem, resolveConstraints(options));
+  return new ResamplerStream(resamplerEngine(problem, plan), problem);
 }
 
 /** `length` may go on past the signal's end. */

@@ -3,12 +3,12 @@
  * rings before each tap, and a filter cannot play what falls before time zero. Where that ringing
  * matters, a minimum-phase resampler is used instead, which has none but delays the response a little.
  */
-import { checkRatio, LIMITS } from '../checks.js';
-import { absoluteSum } from '../design/magnitude.js';
+import { sampled } from '../arithmetic.js';
+import { checkLimit, checkRatio, checkTapTotal, LIMITS } from '../checks.js';
+import { absoluteSum, energyOf } from '../design/magnitude.js';
 import { antiAliasPrototype } from '../design/prototype.js';
 import type { Phase, QualitySpecification } from '../design/quality.js';
-import { checkTapTotal, type OwnRow } from '../design/taps.js';
-import { BinfoldError } from '../errors.js';
+import type { OwnRow } from '../design/taps.js';
 
 import type { Steps } from '../steps.js';
 import { resampleSteps } from './resampler.js';
@@ -40,9 +40,7 @@ function* ringsBeforeStart(row: OwnRow, conversion: Conversion): Steps<boolean> 
     { ...conversion, quality: LINEAR },
     Math.ceil((reach * outputRate) / inputRate),
   );
-  let energy = 0;
-  for (let index = 0; index < row.length; index++) energy += row[index] ** 2;
-  return (absoluteSum(ringing) * inputRate) / outputRate > NEGLIGIBLE * Math.sqrt(energy);
+  return (absoluteSum(ringing) * inputRate) / outputRate > NEGLIGIBLE * Math.sqrt(energyOf(row));
 }
 
 function* quickQuality(lowerRate: number): Steps<QualitySpecification> {
@@ -61,12 +59,7 @@ export function checkConversion(rows: readonly OwnRow[], inputRate: number, outp
   const ratio = outputRate / inputRate;
   checkRatio(`Converting taps from ${inputRate} Hz to ${outputRate} Hz`, ratio);
   const longest = Math.ceil(rows[0].length * ratio);
-  if (longest > LIMITS.tapsPerRow) {
-    throw new BinfoldError(
-      'limit-exceeded',
-      `At ${outputRate} Hz the response has ${longest} taps, but the limit is ${LIMITS.tapsPerRow}. Trim it.`,
-    );
-  }
+  checkLimit(longest, LIMITS.tapsPerRow, `At ${outputRate} Hz the response has ${longest} taps`, 'Trim it');
   checkTapTotal(longest * rows.length);
 }
 
@@ -84,9 +77,7 @@ export function* convertRows(rows: readonly OwnRow[], conversion: Conversion): S
   const converted: Float64Array[] = [];
   for (const row of rows) {
     const [samples] = yield* resampleSteps([new Float32Array(row)], { ...conversion, quality, phase }, length);
-    const taps = new Float64Array(length);
-    for (let index = 0; index < length; index++) taps[index] = samples[index] / ratio;
-    converted.push(taps);
+    converted.push(sampled(length, (index) => samples[index] / ratio));
     yield;
   }
   return converted;

@@ -1,8 +1,8 @@
 /** Impulse responses in the forms that users have them. */
+
 import { times } from '../arithmetic.js';
-import { checkRate, LIMITS } from '../checks.js';
-import { checkRow, checkTapTotal, checkValues, type OwnRow, type TapRow } from '../design/taps.js';
-import { BinfoldError } from '../errors.js';
+import { checkLimit, checkRate, checkTapTotal, LIMITS } from '../checks.js';
+import { checkRow, checkValues, type OwnRow, type TapRow } from '../design/taps.js';
 
 /** The part of an `AudioBuffer` that is read. */
 export interface AudioBufferLike {
@@ -38,12 +38,7 @@ function listRows(taps: unknown): { rows: readonly unknown[]; sampleRate?: unkno
 export function readResponse(taps: unknown): Response {
   const { rows, sampleRate, listed } = listRows(taps);
   const name = (index: number): string => (listed ? `taps[${index}]` : 'taps');
-  if (rows.length > LIMITS.channels ** 2) {
-    throw new BinfoldError(
-      'limit-exceeded',
-      `taps has ${rows.length} rows, but the limit is a matrix of ${LIMITS.channels} by ${LIMITS.channels}. Each row is one channel's response.`,
-    );
-  }
+  checkLimit(rows.length, LIMITS.channels ** 2, `taps has ${rows.length} rows`, "Each row is one path's response");
   const checked = times(rows.length, (index) => checkRow(name(index), rows[index]));
   const length = Math.max(...checked.map((row) => row.length));
   checkTapTotal(length * rows.length);

@@ -105,9 +105,7 @@ export abstract class ConverterStream<Source extends Converter> implements Strea
   }
 
   private answer<Input extends Audio>(outputs: Float32Array<ArrayBuffer>[], frames: number): SameShape<Input> {
-    return inShape(
-      outputs.map((samples) => trim(samples, frames)),
-      this.listed,
-    );
+    const trimmed = outputs.map((samples) => trim(samples, frames));
+    return inShape(trimmed, this.listed);
   }
 }

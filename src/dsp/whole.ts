@@ -10,12 +10,8 @@ const RUN = 2048;
 
 /** Nobody waits for the blocks of a whole signal. */
 export function wholeConstraints(options: StreamOptions, frames: number): Constraints {
-  const constraints = resolveConstraints({ quantum: RUN, latencyBudget: Infinity, ...withoutUndefined(options) });
-  return { ...constraints, frames: Math.max(RUN, frames) };
-}
-
-function withoutUndefined(options: StreamOptions): StreamOptions {
-  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+  const { quantum = RUN, latencyBudget = Infinity } = options;
+  return { ...resolveConstraints({ ...options, quantum, latencyBudget }), frames: Math.max(RUN, frames) };
 }
 
 /** The first `length` frames of the answer to `inputs` and the silence after them. It releases the engine. */

@@ -1,6 +1,5 @@
 import { checkChoice } from '../checks.js';
-import { BinfoldError } from '../errors.js';
-import { type Audio, readSignal } from '../pcm/audio.js';
+import { type Audio, readSignal, refuseAudio } from '../pcm/audio.js';
 import { ARRAYS, FORMATS, type Format, type FormatArray, interleave } from '../pcm/formats.js';
 import { type Bytes, deinterleave, ENCODINGS, refuseBytes, viewBytes } from '../pcm/samples.js';
 
@@ -30,9 +29,9 @@ export function decodePcm(bytes: Bytes, format: Format): Float32Array<ArrayBuffe
   const view = viewBytes(bytes) ?? refuseBytes('bytes', bytes);
   const size = ENCODINGS[checkChoice('format', format, FORMATS)].bytes;
   if (view.length % size !== 0) {
-    throw new BinfoldError(
-      'invalid-audio',
-      `bytes has ${view.length} bytes, but a sample in '${format}' takes ${size}. Keep the last ${view.length % size} for the next call.`,
+    refuseAudio(
+      'bytes',
+      `has ${view.length} bytes, but a sample in '${format}' takes ${size}. Keep the last ${view.length % size} for the next call`,
     );
   }
   return deinterleave(view, format, 1)[0];

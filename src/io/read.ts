@@ -1,6 +1,6 @@
-import { checkChoice, checkCount, checkExtent, checkOptions, checkRate, LIMITS } from '../checks.js';
+import { checkChoice, checkCount, checkExtent, checkLimit, checkOptions, checkRate, LIMITS } from '../checks.js';
 import type { ImpulseResponse } from '../design/taps.js';
-import { BinfoldError, refuseFile } from '../errors.js';
+import { refuseFile } from '../errors.js';
 import { type Bytes, deinterleave, ENCODINGS, refuseBytes, type SampleEncoding, viewBytes } from '../pcm/samples.js';
 import { decodeText } from './text/decode.js';
 import type { TextOptions } from './text/options.js';
@@ -41,12 +41,7 @@ function readRaw(bytes: Uint8Array, encoding: SampleEncoding, channels: number):
 function read(source: Bytes | string, options: ReadOptions): ImpulseResponse {
   const content =
     typeof source === 'string' && !options.raw ? source : (viewBytes(source) ?? refuseBytes('The file', source));
-  if (content.length > LIMITS.fileBytes) {
-    throw new BinfoldError(
-      'limit-exceeded',
-      `The file has ${content.length} bytes, but the limit is ${LIMITS.fileBytes}. Trim the response.`,
-    );
-  }
+  checkLimit(content.length, LIMITS.fileBytes, `The file has ${content.length} bytes`, 'Trim the response');
   if (typeof content === 'string') return readText(content, options);
   if (options.raw) return readRaw(content, options.raw, options.channels ?? 1);
   return isWav(content) ? readWav(content) : readText(decodeText(content), options);

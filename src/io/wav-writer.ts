@@ -1,5 +1,4 @@
-import { checkChoice, checkOptions, checkRate } from '../checks.js';
-import { BinfoldError } from '../errors.js';
+import { checkChoice, checkLimit, checkOptions, checkRate } from '../checks.js';
 import { FORMATS, type Format } from '../pcm/formats.js';
 import { ENCODINGS } from '../pcm/samples.js';
 import { encodePcm, readSamples, type Samples } from './pcm.js';
@@ -31,11 +30,7 @@ export function encodeWav(channels: Samples, sampleRate: number, options: WavOpt
   const format = checkChoice('format', checkOptions(options, "{ format: 'int16' }").format ?? 'float32', FORMATS);
   const frameBytes = list.length * ENCODINGS[format].bytes;
   const dataBytes = frameBytes * list[0].length;
-  if (dataBytes > 2 ** 32 - 64)
-    throw new BinfoldError(
-      'limit-exceeded',
-      `The audio takes ${dataBytes} bytes, but a WAV file holds 4 GiB. Write it in parts.`,
-    );
+  checkLimit(dataBytes, 2 ** 32 - 64, `The audio takes ${dataBytes} bytes in a WAV file`, 'Write it in parts');
   // Every format but integer PCM needs an extension size and a count of frames.
   const extension = format === 'int16' ? [] : pack([[0, 2], 'fact', [4, 4], [list[0].length, 4]]);
   const header = [

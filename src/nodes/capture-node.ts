@@ -37,13 +37,9 @@ export async function createCaptureNode<Kind extends Format = 'float32'>(
   const plan = chooseResamplerPlan(problem, await prepareContext(context, options));
   const link = new Link(context, 'capture', { ...inputOptions(problem.channels), numberOfOutputs: 0 });
   link.onMessage = (chunk) => emit(link.node, 'chunk', chunk);
-  return completeNode<CaptureNode<Kind>, 'capture'>(
-    link,
-    ['chunk'],
-    { plan, flush: () => link.ask('flush', []) },
-    async () => {
-      await sendEngine(link, plan, sharedRow(problem.channels), resamplerPieces(plan, problem));
-      await handOver(delivery, (transfer) => link.ask('start', [delivery, sampleRate, format], transfer));
-    },
-  );
+  const members = { plan, flush: () => link.ask('flush', []) };
+  return completeNode<CaptureNode<Kind>, 'capture'>(link, ['chunk'], members, async () => {
+    await sendEngine(link, plan, sharedRow(problem.channels), resamplerPieces(plan, problem));
+    await handOver(delivery, (transfer) => link.ask('start', [delivery, sampleRate, format], transfer));
+  });
 }

@@ -1,4 +1,4 @@
-import { checkNumber, refuse } from '../checks.js';
+import { checkLimit, checkNumber, refuse } from '../checks.js';
 import { BinfoldError } from '../errors.js';
 import { isOffline, quantumOf } from './context.js';
 import type { Delivery } from './protocol.js';
@@ -21,12 +21,8 @@ export function readDelivery(
   samplesPerSecond: number,
 ): Delivery {
   checkNumber('chunkDuration', chunkDuration, 0.001, 10, 'seconds');
-  if (chunkDuration * samplesPerSecond > MOST_SAMPLES) {
-    throw new BinfoldError(
-      'limit-exceeded',
-      `chunkDuration is ${chunkDuration} s, but chunks may hold ${MOST_SAMPLES} samples in all. Use shorter ones.`,
-    );
-  }
+  const samples = Math.ceil(chunkDuration * samplesPerSecond);
+  checkLimit(samples, MOST_SAMPLES, `Chunks of ${chunkDuration} s hold ${samples} samples`, 'Lower chunkDuration');
   if (port !== undefined && !(port instanceof MessagePort))
     refuse('port', port, 'one end of a MessageChannel; send the other to the Worker');
   return { chunkDuration, port, quantum: quantumOf(context), endFrame: isOffline(context) ? context.length : Infinity };

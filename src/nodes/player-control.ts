@@ -69,11 +69,8 @@ export class PlayerControl {
     if (frames === 0) return;
     if (this.position === this.closed && this.written === this.closed) this.playedFrames = 0;
     this.written += frames;
-    this.link.tell(
-      'write',
-      [channels],
-      channels.map(({ buffer }) => buffer),
-    );
+    const buffers = channels.map(({ buffer }) => buffer);
+    this.link.tell('write', [channels], buffers);
   }
 
   async end(): Promise<Ending> {

@@ -43,31 +43,39 @@ export interface EngineCommands {
   claimPages(): boolean;
 }
 
+export interface FilterCommands extends EngineCommands {
+  start(quantum: number, delay: number): void;
+  switchTaps(change: Omit<TapChange, 'onCrossfadeDone'>, serial: number): void;
+}
+
+export interface CaptureCommands extends EngineCommands {
+  start(delivery: Delivery, outputRate: number, format: Format): void;
+  flush(): void;
+}
+
+export interface PlayerCommands extends EngineCommands {
+  start(settings: PlayoutSettings): void;
+  write(channels: Float32Array[]): void;
+  end(serial: number): void;
+  clear(): Progress;
+  measure(): Progress;
+}
+
+export interface BankCommands {
+  /** Stages after the bands' are audio, for the outputs that `audioOutputs` lists. */
+  build(plan: Plan, audioOutputs: number[]): void;
+  load(pieces: TunedPiece[]): void;
+  start(delivery: Delivery): void;
+  flush(): void;
+}
+
 /** For each processor, the methods that its controller may call. */
 export interface Commands {
   probe: { hasSimd(): boolean };
-  filter: EngineCommands & {
-    start(quantum: number, delay: number): void;
-    switchTaps(change: Omit<TapChange, 'onCrossfadeDone'>, serial: number): void;
-  };
-  capture: EngineCommands & {
-    start(delivery: Delivery, outputRate: number, format: Format): void;
-    flush(): void;
-  };
-  player: EngineCommands & {
-    start(settings: PlayoutSettings): void;
-    write(channels: Float32Array[]): void;
-    end(serial: number): void;
-    clear(): Progress;
-    measure(): Progress;
-  };
-  bank: {
-    /** Stages after the bands' are audio, for the outputs that `audioOutputs` lists. */
-    build(plan: Plan, audioOutputs: number[]): void;
-    load(pieces: TunedPiece[]): void;
-    start(delivery: Delivery): void;
-    flush(): void;
-  };
+  filter: FilterCommands;
+  capture: CaptureCommands;
+  player: PlayerCommands;
+  bank: BankCommands;
 }
 
 export type Kind = keyof Commands;

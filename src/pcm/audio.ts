@@ -11,7 +11,7 @@ export type SameShape<Input extends Audio> = Input extends Float32Array
   ? Float32Array<ArrayBuffer>
   : Float32Array<ArrayBuffer>[];
 
-function refuseAudio(name: string, problem: string): never {
+export function refuseAudio(name: string, problem: string): never {
   throw new BinfoldError('invalid-audio', `${name} ${problem}.`);
 }
 

@@ -1,5 +1,5 @@
 import { isTyped, show } from '../checks.js';
-import { BinfoldError } from '../errors.js';
+import { refuseAudio } from './audio.js';
 import { ARRAYS, type Format } from './formats.js';
 import { deinterleave, ENCODINGS, refuseBytes, viewBytes } from './samples.js';
 
@@ -21,9 +21,9 @@ export class FrameReader {
     const { name } = ARRAYS[this.format];
     const bytes = viewBytes(data) ?? refuseBytes('data', data);
     if (ArrayBuffer.isView(data) && ![name, 'Uint8Array', 'DataView'].some((kind) => isTyped(data, kind))) {
-      throw new BinfoldError(
-        'invalid-audio',
-        `data is ${show(data)}, but the player's format is '${this.format}'. Pass bytes or ${name}s, or create the player with the format that you have.`,
+      refuseAudio(
+        'data',
+        `is ${show(data)}, but the player's format is '${this.format}'. Pass bytes or ${name}s, or create the player with the format that you have`,
       );
     }
     return { bytes, frames: Math.floor((this.held.length + bytes.length) / this.frameBytes) };

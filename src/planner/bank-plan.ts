@@ -4,7 +4,7 @@ import { leastCommonMultiple } from '../arithmetic.js';
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Plan } from '../model/plan.js';
 import { bandSize, foldedDecimation } from '../model/sizes.js';
-import type { PrunedStage, Stage, UniformStage } from '../model/stage.js';
+import type { PrunedStage, Shape, Stage, UniformStage } from '../model/stage.js';
 import { directStage } from '../model/stage.js';
 import { blockSizes, fftSizes, waitingFrames } from './block-sizes.js';
 import {
@@ -56,6 +56,10 @@ export function bandFilter(taps: Float64Array, gain: number, addedDelay: number)
   return { taps, gain, addedDelay, boundFor };
 }
 
+function shapeOf({ filter, decimation }: BankProblem['bands'][number]): Shape {
+  return { up: 1, down: decimation, tapCount: filter.taps.length };
+}
+
 function pruneBand(filter: BandFilter, stage: UniformStage, attenuation: number): Stage {
   const folded = foldedDecimation(stage);
   const slice = stage.fftSize / folded;
@@ -96,15 +100,7 @@ function spectralStages(problem: BankProblem, constraints: Constraints, longestW
       const { filter, decimation } = band;
       // Banks tend to be runs of like bands.
       if (previous?.band.filter === filter && previous.band.decimation === decimation) return previous.stage;
-      const tapCount = filter.taps.length;
-      const stage = uniformStage(
-        { up: 1, down: decimation, tapCount },
-        'overlap-save',
-        blockSize,
-        fftSize,
-        Math.ceil(tapCount / partitionSize),
-        partitionSize,
-      );
+      const stage = uniformStage(shapeOf(band), 'overlap-save', blockSize, fftSize, partitionSize);
       previous = { band, stage: pruneBand(filter, stage, problem.attenuation) };
       return previous.stage;
     });
@@ -122,16 +118,12 @@ function bankCandidates(
   const lists = methods.includes('overlap-save')
     ? spectralStages(problem, constraints, (blockDelay + SLACK) * sampleRate)
     : [];
-  if (methods.includes('direct'))
-    lists.push(
-      bands.map(({ filter, decimation }) => directStage({ up: 1, down: decimation, tapCount: filter.taps.length })),
-    );
+  if (methods.includes('direct')) lists.push(bands.map((band) => directStage(shapeOf(band))));
   return lists
     .filter((stages) => stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0) <= MOST_COEFFICIENTS)
     .map((stages) => {
-      const platform = platformFor(stages, backend, attenuation);
-      const counts = new OperationCounts(platform).addBank(stages, inputs, quantum);
-      return candidate(stages, platform, counts, waitingFrames(stages[0].blockSize, quantum) / sampleRate, filterDelay);
+      const counts = new OperationCounts(platformFor(stages, backend, attenuation)).addBank(stages, inputs, quantum);
+      return candidate(stages, counts, waitingFrames(stages[0].blockSize, quantum) / sampleRate, filterDelay);
     });
 }
 

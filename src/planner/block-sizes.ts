@@ -52,12 +52,6 @@ export function refuseSize(
 
 export function checkBlockMultiple(blockSize: number, down: number): void {
   const works = (size: number): boolean => size % down === 0;
-  if (!works(blockSize))
-    refuseSize(
-      'blockSize',
-      blockSize,
-      `a block must be a multiple of the decimation, ${down}`,
-      blockSize + down,
-      works,
-    );
+  const reason = `a block must be a multiple of the decimation, ${down}`;
+  if (!works(blockSize)) refuseSize('blockSize', blockSize, reason, blockSize + down, works);
 }

@@ -24,19 +24,13 @@ export interface Candidate {
   readonly multiplies: number;
 }
 
-export function candidate(
-  stages: readonly Stage[],
-  platform: Platform,
-  counts: OperationCounts,
-  blockDelay: number,
-  filterDelay: number,
-): Candidate {
+export function candidate(stages: Stage[], counts: OperationCounts, blockDelay: number, filterDelay = 0): Candidate {
   return {
     stages,
-    platform,
+    platform: counts.platform,
     blockDelay,
     filterDelay,
-    cost: costOf(counts, platform),
+    cost: costOf(counts),
     multiplies: counts.multiplies,
   };
 }

@@ -1,5 +1,4 @@
 import { nextPowerOfTwo } from '../arithmetic.js';
-import type { Platform } from '../kernels/kernels.js';
 import { rowSize, sliceBins } from '../model/sizes.js';
 import type { Stage } from '../model/stage.js';
 import type { OperationCounts } from './operation-counts.js';
@@ -26,7 +25,8 @@ export const PRICES = {
 
 const OPERATIONS = Object.keys(PRICES) as (keyof typeof PRICES)[];
 
-export function costOf(counts: OperationCounts, { backend, precision }: Platform): number {
+export function costOf(counts: OperationCounts): number {
+  const { backend, precision } = counts.platform;
   const kernels = backend === 'simd' ? precision : 'portable';
   return OPERATIONS.reduce((cost, operation) => cost + PRICES[operation][kernels] * counts[operation], 0);
 }

@@ -33,23 +33,16 @@ function filterCandidates(problem: FilterProblem, constraints: Constraints, late
   const { backend, quantum, methods, blockSize, partitions } = constraints;
   const longestWait = (latencyBudget + SLACK) * sampleRate;
   const evaluate = (stages: Stage[], rowSamples?: number): Candidate => {
-    const platform = platformFor(stages, backend);
-    const counts = new OperationCounts(platform).addStages(stages, routing, quantum, rowSamples);
-    return candidate(stages, platform, counts, waitingFrames(stages[0].blockSize, quantum) / sampleRate, 0);
+    const counts = new OperationCounts(platformFor(stages, backend)).addStages(stages, routing, quantum, rowSamples);
+    return candidate(stages, counts, waitingFrames(stages[0].blockSize, quantum) / sampleRate);
   };
   const lists = uniformStages(problem, constraints, longestWait)
     .filter(fitsMemory)
     .map((stage) => [stage]);
   if (up === down && methods.includes('overlap-save') && !blockSize && !partitions) {
-    lists.push(
-      ...nonUniformStages(
-        tapCount,
-        routing,
-        blocksFor(problem, constraints, longestWait),
-        constraints,
-        (stage) => evaluate([stage], 2 * tapCount).cost,
-      ),
-    );
+    const levelCost = (stage: Stage): number => evaluate([stage], 2 * tapCount).cost;
+    const headBlocks = blocksFor(problem, constraints, longestWait);
+    lists.push(...nonUniformStages(tapCount, routing, headBlocks, constraints, levelCost));
   }
   return lists.map((stages) => evaluate(stages));
 }
@@ -57,12 +50,8 @@ function filterCandidates(problem: FilterProblem, constraints: Constraints, late
 export function chooseFilterPlan(problem: FilterProblem, constraints: Constraints): Plan {
   checkForcedSizes(problem, constraints);
   const budget = constraints.latencyBudget ?? (problem.up === problem.down ? 0 : DEFAULT_BLOCK_DELAY);
-  let chosen = quickest(
-    filterCandidates(problem, constraints, budget),
-    budget,
-    constraints.frames,
-    problem.routing.rows,
-  );
+  const candidates = filterCandidates(problem, constraints, budget);
+  let chosen = quickest(candidates, budget, constraints.frames, problem.routing.rows);
   if (!chosen) {
     const all = filterCandidates(problem, constraints, Infinity);
     // A default yields to a forced method; a budget that the user gave does not.

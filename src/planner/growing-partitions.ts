@@ -17,8 +17,7 @@ function firstTapOf(blockSize: number): number {
 }
 
 function share(tapCount: number, blockSize: number, fftSize: number): UniformStage {
-  const partitions = Math.ceil(tapCount / blockSize);
-  return uniformStage({ up: 1, down: 1, tapCount }, 'overlap-save', blockSize, fftSize, partitions, blockSize);
+  return uniformStage({ up: 1, down: 1, tapCount }, 'overlap-save', blockSize, fftSize, blockSize);
 }
 
 /** For each head block and each block that the tail may begin with, the cheapest list of stages. */

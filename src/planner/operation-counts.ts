@@ -73,7 +73,7 @@ export class OperationCounts {
   multiplies = 0;
   private readonly sampleBytes: number;
 
-  constructor(private readonly platform: Platform) {
+  constructor(readonly platform: Platform) {
     this.sampleBytes = platform.precision === 'single' ? 4 : 8;
   }
 
@@ -86,16 +86,10 @@ export class OperationCounts {
   ): this {
     const footprint = (routing.rows + routing.inputs) * rowSamples;
     const [first] = stages;
+    const laterQuantum = (Math.max(quantum, first.blockSize) * first.up) / first.down;
     for (const stage of stages) {
       if (stage === first || stage.kind === 'tail') this.addStage(stage, routing, 1, quantum, footprint);
-      else
-        this.addStage(
-          stage,
-          routing,
-          first.up / first.down,
-          (Math.max(quantum, first.blockSize) * first.up) / first.down,
-          footprint,
-        );
+      else this.addStage(stage, routing, first.up / first.down, laterQuantum, footprint);
     }
     return this;
   }

@@ -1,4 +1,4 @@
-import { fromDecibels } from '../arithmetic.js';
+import { fromDecibels, sampled } from '../arithmetic.js';
 import { antiAliasPrototype } from '../design/prototype.js';
 import { memoize } from '../memoize.js';
 import type { Plan } from '../model/plan.js';
@@ -34,11 +34,9 @@ const PHASE_MARGIN = 1.6;
 
 const omissionOf = memoize((attenuation: number, passband: number): OmissionBound => {
   const prototype = antiAliasPrototype({ attenuation, passband }, 'linear');
-  const taps = new Float64Array(Math.floor(prototype.length * ANALYZED_PHASES) + 1);
-  return analyzeOmission(
-    taps.map((_, index) => prototype.at(index / ANALYZED_PHASES)),
-    ANALYZED_PHASES,
-  );
+  const tapCount = Math.floor(prototype.length * ANALYZED_PHASES) + 1;
+  const taps = sampled(tapCount, (index) => prototype.at(index / ANALYZED_PHASES));
+  return analyzeOmission(taps, ANALYZED_PHASES);
 });
 
 function lowpassOf({ inputRate, outputRate, quality }: ResamplerProblem): Lowpass {
@@ -80,15 +78,12 @@ function routeCandidates(
     .filter(fitsMemory)
     .map((first) => {
       const stages = fractional ? [first, fractional] : [first];
-      const platform = platformFor(stages, backend, quality.attenuation);
-      const counts = new OperationCounts(platform).addStages(stages, routing, quantum);
-      return candidate(
+      const counts = new OperationCounts(platformFor(stages, backend, quality.attenuation)).addStages(
         stages,
-        platform,
-        counts,
-        waitingFrames(first.blockSize, quantum) / inputRate,
-        route.filterDelay,
+        routing,
+        quantum,
       );
+      return candidate(stages, counts, waitingFrames(first.blockSize, quantum) / inputRate, route.filterDelay);
     });
 }
 
@@ -126,9 +121,12 @@ export function chooseResamplerPlan(problem: ResamplerProblem, constraints: Cons
   const { up, down } = ratioOf(problem.inputRate, problem.outputRate);
   if (up === down && !problem.trimmed) {
     const stages = [directStage({ up, down, tapCount: 1 })];
-    const platform = platformFor(stages, backend);
-    const counts = new OperationCounts(platform).addStages(stages, sharedRow(problem.channels), quantum);
-    return toPlan(candidate(stages, platform, counts, 0, 0), FLOAT32_ERROR);
+    const counts = new OperationCounts(platformFor(stages, backend)).addStages(
+      stages,
+      sharedRow(problem.channels),
+      quantum,
+    );
+    return toPlan(candidate(stages, counts, 0), FLOAT32_ERROR);
   }
   const blockDelay = (route: Route): number =>
     latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - route.filterDelay;

@@ -68,8 +68,7 @@ export function fractionalAfter(problem: ResamplerProblem, antiAlias: Shape): Pr
 function fractionalStage(
   problem: ResamplerProblem,
   antiAlias: Shape,
-  up: number,
-  down: number,
+  { up, down }: Pick<Shape, 'up' | 'down'>,
   delay: number,
 ): { stage: Stage; frames: number } {
   // Whole frames of an oversampled signal need no filter to be picked.
@@ -94,13 +93,8 @@ export function listRoutes(problem: ResamplerProblem): Route[] {
     const filterDelay = peak / (inputRate * up);
     if (alone) return { antiAlias, advance, fractional: undefined, filterDelay };
     const common = greatestCommonDivisor(ratio.up * down, ratio.down * up);
-    const { stage, frames } = fractionalStage(
-      problem,
-      antiAlias,
-      (ratio.up * down) / common,
-      (ratio.down * up) / common,
-      advance / down,
-    );
+    const rest = { up: (ratio.up * down) / common, down: (ratio.down * up) / common };
+    const { stage, frames } = fractionalStage(problem, antiAlias, rest, advance / down);
     return { antiAlias, advance: 0, fractional: stage, filterDelay: filterDelay + (frames * down) / (inputRate * up) };
   };
   const halvings = nextPowerOfTwo(inputRate / outputRate) / 2;

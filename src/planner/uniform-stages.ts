@@ -14,13 +14,14 @@ const LARGEST_BLOCK = 2 ** 16;
 const LARGEST_ROW = 2 ** 26;
 
 export function uniformStage(
-  { up, down, tapCount }: Shape,
+  shape: Shape,
   method: BlockMethod,
   blockSize: number,
   fftSize: number,
-  partitions: number,
   partitionSize: number,
 ): UniformStage {
+  const { up, down, tapCount } = shape;
+  const partitions = Math.ceil(spanOf(shape, method) / partitionSize);
   const inverseFfts = partitions === 1 || partitionSize % blockSize === 0 ? 'one' : 'each';
   return {
     kind: 'uniform',
@@ -81,20 +82,12 @@ function methodStages(shape: Shape, method: BlockMethod, blocks: readonly number
     for (const partitionSize of partitionSizes(shape, method, blockSize, constraints)) {
       const overlap = overlapOf(shape, method, partitionSize);
       for (const fftSize of fftSizes(blockSize / framesPerPoint + overlap, unit, constraints.backend)) {
-        stages.push(uniformStage(shape, method, blockSize, fftSize, Math.ceil(span / partitionSize), partitionSize));
+        stages.push(uniformStage(shape, method, blockSize, fftSize, partitionSize));
         if (partitionSize < span || constraints.blockSize || filled.has(fftSize)) continue;
         // With one partition, the largest block that the FFT holds costs no more.
         filled.add(fftSize);
-        stages.push(
-          uniformStage(
-            shape,
-            method,
-            Math.floor(((fftSize - overlap) * framesPerPoint) / down) * down,
-            fftSize,
-            1,
-            span,
-          ),
-        );
+        const fullest = Math.floor(((fftSize - overlap) * framesPerPoint) / down) * down;
+        stages.push(uniformStage(shape, method, fullest, fftSize, span));
       }
     }
   }

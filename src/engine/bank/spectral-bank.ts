@@ -69,17 +69,8 @@ export class SpectralBank extends BlockLoop<BandOutputs> implements BankRunner {
     const aliases = kept / points;
     for (let partition = 0; partition < partitions; partition++) {
       const rotated = this.delayLine.slot(0, partition) + 2 * mixer.rotation;
-      this.kernels.fold(
-        sum,
-        points,
-        points,
-        rotated,
-        aliases,
-        0,
-        this.coefficients[band] + 2 * partition * kept,
-        aliases,
-        partition > 0,
-      );
+      const filter = this.coefficients[band] + 2 * partition * kept;
+      this.kernels.fold(sum, points, points, rotated, aliases, 0, filter, aliases, partition > 0);
     }
     inverseFft.inverse(frames, frames + points, sum, 0, inverseFft.steps);
     const fresh = blockSize / mixer.folded;

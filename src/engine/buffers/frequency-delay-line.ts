@@ -38,21 +38,10 @@ export class FrequencyDelayLine {
 
   /** Sums the products of all partitions with the `filter`'s. */
   fold(target: number, input: number, filter: number, accumulate: boolean): void {
-    const { bins, partitions, slices } = this;
-    this.kernels.fold(
-      target,
-      bins,
-      bins,
-      this.ring(input),
-      partitions * slices,
-      this.newest * slices,
-      filter,
-      partitions * slices,
-      accumulate,
-    );
+    this.foldShare(target, input, filter, 0, this.partitions, 0, this.bins, accumulate);
   }
 
-  /** The share of that sum which lies in `count` partitions from `first` on, and in `bins` from `firstBin` on. The ratio must be 1/1. */
+  /** The share of that sum which lies in `count` partitions from `first` on, and in `bins` from `firstBin` on. */
   foldShare(
     target: number,
     input: number,
@@ -63,18 +52,13 @@ export class FrequencyDelayLine {
     bins: number,
     accumulate: boolean,
   ): void {
+    const { slices } = this;
     const offset = 2 * firstBin;
-    this.kernels.fold(
-      target + offset,
-      bins,
-      this.bins,
-      this.ring(input) + offset,
-      this.partitions,
-      this.place(first),
-      filter + first * this.slotSize + offset,
-      count,
-      accumulate,
-    );
+    const ring = this.ring(input) + offset;
+    const factors = filter + first * this.slotSize + offset;
+    const all = this.partitions * slices;
+    const start = this.place(first) * slices;
+    this.kernels.fold(target + offset, bins, this.bins, ring, all, start, factors, count * slices, accumulate);
   }
 
   reset(): void {

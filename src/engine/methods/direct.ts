@@ -80,6 +80,7 @@ export class Direct implements Runner {
     const repeated = this.branch % BRANCH_GROUP;
     const source = this.window.end(path.input) - this.received - (this.width - 1);
     const table = this.coefficients[0] + path.row * this.rowSize;
+    const first = this.branch - repeated;
     this.kernels.dot(
       target - repeated,
       count + repeated,
@@ -87,7 +88,7 @@ export class Direct implements Runner {
       table,
       this.width,
       this.offsets,
-      this.branch - repeated,
+      first,
       this.branches,
     );
   }

@@ -36,6 +36,7 @@ export class Farrow implements Runner {
   run(inputs: readonly number[], frames: number, outputs: readonly number[]): number {
     const { cursor, width } = this;
     const { up } = this.stage;
+    const phases = this.stage.phases | 0;
     this.window.append(inputs, 0, frames);
     this.position -= frames * up;
     if (this.position >= 0) return 0;
@@ -45,15 +46,7 @@ export class Farrow implements Runner {
     cursor[1] = this.step / up;
     for (let channel = 0; channel < outputs.length; channel++) {
       const source = this.window.end(channel) + frame - (width - 1);
-      this.kernels.interpolate(
-        outputs[channel],
-        count,
-        source,
-        this.coefficients[0],
-        width,
-        this.stage.phases | 0,
-        cursor,
-      );
+      this.kernels.interpolate(outputs[channel], count, source, this.coefficients[0], width, phases, cursor);
     }
     this.position += count * this.step;
     return count;

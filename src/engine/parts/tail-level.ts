@@ -53,13 +53,11 @@ export class TailLevel {
     const groups = Math.ceil(partitions / PARTITIONS_AT_ONCE);
     // The largest levels' spectra come from beyond the caches, so a partition costs as much as two passes.
     const weight = blockSize > 2 ** 14 ? 2 : 1;
-    const forward = rings.map(
-      (ring, input): Task => ({
-        steps,
-        run: (first, end) =>
-          fft.forward(ring + this.older, ring + this.newer, filter.delayLine.slot(input, 0), first, end),
-      }),
-    );
+    const forward = rings.map<Task>((ring, input) => ({
+      steps,
+      run: (first, end) =>
+        fft.forward(ring + this.older, ring + this.newer, filter.delayLine.slot(input, 0), first, end),
+    }));
     const back = filter.paths.flatMap((paths, output): Task[] => [
       ...paths.flatMap(({ input, row }, index) =>
         times(groups, (group): Task => {

@@ -37,17 +37,17 @@ export class PortableKernels implements Kernels {
     return new GeneralFft(this, points);
   }
 
-  fold(
-    target: number,
-    bins: number,
-    sliceBins: number,
-    ring: number,
-    ringSlices: number,
-    firstSlice: number,
-    filter: number,
-    slices: number,
-    accumulate: boolean,
-  ): void {
+  readonly fold: Kernels['fold'] = (
+    target,
+    bins,
+    sliceBins,
+    ring,
+    ringSlices,
+    firstSlice,
+    filter,
+    slices,
+    accumulate,
+  ) => {
     const { samples } = this;
     const size = 2 * sliceBins;
     if (!accumulate) samples.fill(0, target, target + 2 * bins);
@@ -63,18 +63,9 @@ export class PortableKernels implements Kernels {
         samples[target + at + 1] += real * factorImaginary + imaginary * factorReal;
       }
     }
-  }
+  };
 
-  dot(
-    target: number,
-    count: number,
-    source: number,
-    table: number,
-    width: number,
-    offsets: number,
-    firstBranch: number,
-    branches: number,
-  ): void {
+  readonly dot: Kernels['dot'] = (target, count, source, table, width, offsets, firstBranch, branches) => {
     const { samples } = this;
     const starts = this.integers[offsets];
     for (let index = 0; index < count; index++) {
@@ -86,17 +77,9 @@ export class PortableKernels implements Kernels {
       for (let tap = 0; tap < width; tap++) sum += samples[input + tap] * samples[taps + BRANCH_GROUP * tap];
       samples[target + index] = sum;
     }
-  }
+  };
 
-  interpolate(
-    target: number,
-    count: number,
-    source: number,
-    table: number,
-    width: number,
-    phases: number,
-    cursor: Float64Array,
-  ): void {
+  readonly interpolate: Kernels['interpolate'] = (target, count, source, table, width, phases, cursor) => {
     const { samples } = this;
     for (let index = 0; index < count; index++) {
       const position = cursor[0] + index * cursor[1];
@@ -110,7 +93,7 @@ export class PortableKernels implements Kernels {
       }
       samples[target + index] = sum;
     }
-  }
+  };
 
   copy(target: number, source: number, count: number): void {
     this.samples.copyWithin(target, source, source + count);

@@ -1,14 +1,7 @@
 import * as encoded from 'virtual:kernels';
-import type { Kernels, Precision } from '../kernels.js';
+import type { Fft, Kernels, Precision } from '../kernels.js';
 
-type Pass = (
-  descriptor: number,
-  real: number,
-  imaginary: number,
-  spectrum: number,
-  firstStep: number,
-  endStep: number,
-) => void;
+type Pass = (descriptor: number, ...rest: Parameters<Fft['forward']>) => void;
 
 /** What `assembly/index.ts` exports. */
 export interface KernelExports
@@ -17,15 +10,8 @@ export interface KernelExports
   forward: Pass;
   inverse: Pass;
   fillTables(descriptor: number): void;
-  interpolate(
-    target: number,
-    count: number,
-    source: number,
-    table: number,
-    width: number,
-    phases: number,
-    cursor: number,
-  ): void;
+  /** As the kernel, but the cursor is an address too. */
+  interpolate(...addressesAndSizes: number[]): void;
 }
 
 const modules: Partial<Record<Precision, WebAssembly.Module>> = {};

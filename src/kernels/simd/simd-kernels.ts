@@ -99,14 +99,8 @@ export class SimdKernels implements Kernels {
     // The last pass of a large FFT misses the caches, and takes as long as three others.
     const parts = points % 2 ** 12 === 0 ? 4 : 1;
     const steps = radices.length - 1 + parts;
-    const words = [
-      points,
-      radices.length,
-      this.allocate(2 * points),
-      this.allocate(2 * butterflies),
-      steps,
-      butterflies / parts,
-    ];
+    const [scratch, places] = [this.allocate(2 * points), this.allocate(2 * butterflies)];
+    const words = [points, radices.length, scratch, places, steps, butterflies / parts];
     let length = 1;
     for (const radix of radices) {
       words.push(radix, (2 * points * this.sampleBytes) / (length * radix), this.allocate(2 * length * (radix - 1)));
@@ -118,18 +112,10 @@ export class SimdKernels implements Kernels {
   }
 
   /** The cursor goes through memory, because a fraction passed as an argument may be boxed. */
-  interpolate(
-    target: number,
-    count: number,
-    source: number,
-    table: number,
-    width: number,
-    phases: number,
-    cursor: Float64Array,
-  ): void {
+  readonly interpolate: Kernels['interpolate'] = (target, count, source, table, width, phases, cursor) => {
     const at = (this.cursor * this.sampleBytes) / 8;
     this.heap.doubles[at] = cursor[0];
     this.heap.doubles[at + 1] = cursor[1];
     this.heap.exports.interpolate(target, count, source, table, width, phases, this.cursor);
-  }
+  };
 }
