@@ -94,8 +94,10 @@ async function inNewBrowser(action) {
 }
 
 async function mostReverbs(pages, native) {
-  const holds = async (count) =>
-    (await pages.run(underrunsOf, { count, native })) === 0 || (await pages.run(underrunsOf, { count, native })) === 0;
+  const holds = async (count) => {
+    for (let tries = 0; tries < 5; tries++) if ((await pages.run(underrunsOf, { count, native })) > 0) return false;
+    return true;
+  };
   let [most, least] = [0, 4];
   for (; await holds(least); least *= 2) most = least;
   while (least - most > Math.max(1, most / 8)) {
@@ -145,7 +147,7 @@ const counts = [
   await inNewBrowser((pages) => mostReverbs(pages, true)),
 ];
 printTable(
-  'Stereo 3 s reverbs that play with no underrun, in one of two tries',
+  'Stereo 3 s reverbs that play with no underrun, in each of five tries',
   ['binfold', 'ConvolverNode'],
   [counts],
 );

@@ -103,7 +103,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
 
   test('a blocked page, a suspension and a flush lose no sample', async () => {
     const { gaps, contiguous, seconds } = await run(
-      async ({ createCaptureNode, block, collect, join, live, play, sleep, until }) => {
+      async ({ createCaptureNode, block, collect, join, live, play, rendered, until }) => {
         const context = await live();
         const capture = await createCaptureNode(context, { sampleRate: context.sampleRate });
         const chunks = collect(capture);
@@ -112,9 +112,8 @@ describe.each(BROWSERS)('in %s', (browser) => {
         block(500);
         await context.suspend();
         await capture.flush();
-        await sleep(100);
         await context.resume();
-        await sleep(20);
+        await rendered(context, 0.7);
         await until(() => chunks.at(-1).frame > context.sampleRate);
         const counter = join(chunks.map(({ data }) => data));
         const start = counter.findIndex(Boolean);

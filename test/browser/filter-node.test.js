@@ -187,14 +187,14 @@ describe.each(BROWSERS)('in %s', (browser) => {
 
   test('under 60 changes a second the last wins, every promise settles, and nothing clicks', async () => {
     const { settled, step, last } = await run(
-      async ({ createFilterNode, impulse, largestStep, live, outcome, record, sleep }) => {
+      async ({ createFilterNode, impulse, largestStep, live, outcome, record, rendered, sleep }) => {
         const context = await live();
         const node = await createFilterNode(context, { taps: impulse(30000).map((tap) => -tap), channels: 1 });
         const source = new ConstantSourceNode(context, { offset: 0.5 });
         source.connect(node);
         source.start();
         const recording = await record(node);
-        await sleep(300);
+        await rendered(context, 0.3);
         const calls = [];
         for (let call = 0; call <= 120; call++, await sleep(16)) {
           calls.push(
@@ -202,7 +202,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
           );
         }
         const outcomes = new Set(await Promise.all(calls));
-        await sleep(50);
+        await rendered(context, 0.05);
         const samples = await recording.stop();
         return {
           settled: [...outcomes],
@@ -216,25 +216,35 @@ describe.each(BROWSERS)('in %s', (browser) => {
   });
 
   test('a ten-second response loads in turns while another plays, and is heard when its promise resolves', async () => {
-    const { turns, level } = await run(async ({ createFilterNode, impulse, live, record, sleep }) => {
+    const { batches, level } = await run(async ({ createFilterNode, impulse, live, record, rendered }) => {
       const context = await live();
       const node = await createFilterNode(context, { taps: [1] });
       const source = new ConstantSourceNode(context, { offset: 0.5 });
       source.connect(node);
       source.start();
       const recording = await record(node);
-      await sleep(100);
-      let count = 0;
-      const timer = setInterval(() => count++, 1);
-      const { plan } = node;
-      const taps = [0, 1].map(() => impulse(10 * context.sampleRate).map((tap) => -tap));
-      const heard = node.setTaps(taps);
-      while (node.plan === plan) await sleep(0);
-      clearInterval(timer);
-      await heard;
-      return { turns: count, level: (await recording.stop()).at(-1) };
+      await rendered(context, 0.1);
+      // Each look at the clock takes a millisecond, so the turns are the same on any machine.
+      let [clock, inTask] = [0, false];
+      performance.now = () => clock++;
+      const [sent, post] = [[], node.port.postMessage.bind(node.port)];
+      const { port1, port2 } = new MessageChannel();
+      port1.onmessage = () => {
+        inTask = false;
+      };
+      node.port.postMessage = (call, transfer) => {
+        if (transfer?.length > 0) {
+          if (!inTask) port2.postMessage(sent.push(0));
+          inTask = true;
+          sent[sent.length - 1]++;
+        }
+        post(call, transfer);
+      };
+      await node.setTaps([0, 1].map(() => impulse(10 * context.sampleRate).map((tap) => -tap)));
+      return { batches: sent, level: (await recording.stop()).at(-1) };
     });
-    expect(turns).toBeGreaterThan(2);
+    // Messages of coefficients, for each task that sent any. A blocked page would send all in one.
+    expect(Math.max(...batches)).toBeLessThan(batches.reduce((sum, count) => sum + count) / 3);
     expect(level).toBeCloseTo(-0.5, 5);
   });
 });

@@ -57,6 +57,15 @@ describe.each(BROWSERS)('in %s', (browser) => {
   const onSimd = { level: 0.5, backends: ['simd'] };
   const barred = (expected) => (browser === 'webkit' ? onSimd : expected);
 
+  test("the tests see a page's errors", async () => {
+    await run(async ({ until }) => {
+      console.error('logged');
+      document.head.append(Object.assign(document.createElement('script'), { text: "throw new Error('thrown')" }));
+      await until(() => globalThis.pageErrors.length > 1);
+    });
+    expect(suite.pages.errors).toEqual([expect.stringContaining('logged'), expect.stringContaining('thrown')]);
+  });
+
   test('ten creations at once on each of two contexts, from two copies of the package, all succeed', async () => {
     const made = await run(async (kit, factories) => {
       const copy = await kit.importCopy();

@@ -7,7 +7,19 @@ describe.each(BROWSERS)('in %s', (browser) => {
 
   test('random chunks written before an offline render play as one clean tone', async () => {
     const { difference, spur, ending } = await run(
-      async ({ createPlayerNode, cut, decibels, fitTone, largestDifference, offline, random, render, tone }) => {
+      async ({
+        createPlayerNode,
+        cut,
+        decibels,
+        fitTone,
+        freezeTimers,
+        largestDifference,
+        offline,
+        random,
+        render,
+        tone,
+      }) => {
+        freezeTimers();
         const [signal, next] = [tone(24000, 997, 24000), random(1)];
         const through = async (pieces) => {
           const context = offline(45000, 44100);
@@ -61,7 +73,8 @@ describe.each(BROWSERS)('in %s', (browser) => {
   );
 
   test('live, a stall, a suspension and a barge-in are all reported, and the player goes on', async () => {
-    const result = await run(async ({ createPlayerNode, collect, live, record, sleep, until }) => {
+    const result = await run(async ({ createPlayerNode, collect, freezeTimers, live, record, rendered, until }) => {
+      freezeTimers();
       const context = await live();
       const player = await createPlayerNode(context, { sampleRate: context.sampleRate });
       const [underruns, endings] = [collect(player, 'underrun'), collect(player, 'ended')];
@@ -72,7 +85,6 @@ describe.each(BROWSERS)('in %s', (browser) => {
       const ending = player.end();
       await until(() => player.playedFrames > 10000);
       await context.suspend();
-      await sleep(50);
       await context.resume();
       await ending;
       await until(() => endings.length > 0);
@@ -81,7 +93,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
       const cleared = player.clear();
       player.write(new Float32Array(1000).fill(0.75));
       const last = await player.end();
-      await sleep(50);
+      await rendered(context, 0.05);
       const samples = await recording.stop();
       const count = (matches) => samples.filter(matches).length;
       return {

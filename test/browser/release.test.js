@@ -27,7 +27,8 @@ describe.each(BROWSERS)('in %s', (browser) => {
     ['main', 67],
     ['withoutWebAssembly', 2],
   ])("the first release's program runs: %s", async (part, checks) => {
-    const findings = await run(async ({ importExample }, name) => {
+    const findings = await run(async ({ freezeTimers, importExample }, name) => {
+      freezeTimers();
       const program = await importExample('first', name === 'main' ? {} : { WebAssembly: undefined });
       await program[name]();
       return Object.entries(program.findings);

@@ -113,9 +113,12 @@ async function launchWebkit(folder, stops) {
   const path = `/session/${session.sessionId}`;
   stops.push(() => send(path, undefined, 'DELETE'));
   const page = {
-    errors: [],
     evaluate: (text) => send(`${path}/execute/sync`, { script: `return ${text}`, args: [] }),
-    close: () => send(`${path}/url`, { url: 'about:blank' }),
+    // The driver has no events, so the page keeps a list of its own.
+    async close() {
+      page.errors = await page.evaluate('globalThis.pageErrors');
+      await send(`${path}/url`, { url: 'about:blank' });
+    },
   };
   const open = async (url) => {
     await send(`${path}/url`, { url });

@@ -3,7 +3,25 @@ import * as binfold from '/binfold/index.js';
 import * as io from '/binfold/io.js';
 import * as signals from './signals.js';
 
-const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+globalThis.pageErrors = [];
+addEventListener('error', ({ message }) => pageErrors.push(message));
+addEventListener('unhandledrejection', ({ reason }) => pageErrors.push(String(reason)));
+const { error: logError } = console;
+console.error = (...parts) => pageErrors.push(parts.join(' ')) && logError(...parts);
+
+const { setTimeout: realTimeout } = globalThis;
+const sleep = (milliseconds) => new Promise((resolve) => realTimeout(resolve, milliseconds));
+
+/** Keeps the library's timers from firing, so that a slow machine cannot lose a race with one. */
+function freezeTimers() {
+  globalThis.setTimeout = () => 0;
+}
+
+/** Waits until the context has rendered so much more. */
+function rendered(context, seconds) {
+  const end = context.currentTime + seconds;
+  return until(() => context.currentTime >= end);
+}
 
 function bufferOf(channels, sampleRate) {
   const buffer = new AudioBuffer({ numberOfChannels: channels.length, length: channels[0].length, sampleRate });
@@ -80,6 +98,8 @@ globalThis.kit = {
   ...io,
   ...signals,
   sleep,
+  freezeTimers,
+  rendered,
   bufferOf,
   play,
   render,

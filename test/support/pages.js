@@ -33,8 +33,8 @@ export async function openPages(name, { routes, isolated, ...options } = {}) {
       try {
         return await page.evaluate(`(${action})(globalThis.kit, ${JSON.stringify(input)})`);
       } finally {
-        pages.errors = page.errors;
         await page.close();
+        pages.errors = page.errors;
       }
     },
     async close() {

@@ -1,5 +1,5 @@
-/** Finds the programs that the browser tests need: by a setting, else on PATH, else by installing them. */
-import { execFileSync, spawnSync } from 'node:child_process';
+/** Finds the programs that the browser tests need: by a setting, else on PATH, else by installing them without sudo. */
+import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
@@ -34,10 +34,9 @@ export function findProgram(program) {
 
 function installFromDebian(packages) {
   // Ubuntu has apt too, but its browsers are snaps.
-  if (!existsSync('/etc/debian_version') || existsSync('/etc/lsb-release')) return;
-  const [command, ...prefix] = process.getuid() === 0 ? ['env'] : ['sudo', '--non-interactive', 'env'];
+  if (process.getuid?.() !== 0 || !existsSync('/etc/debian_version') || existsSync('/etc/lsb-release')) return;
   const apt = (...words) =>
-    spawnSync(command, [...prefix, 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', ...words], {
+    spawnSync('env', ['DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', ...words], {
       stdio: ['ignore', 'ignore', 'inherit'],
     });
   apt('update');
@@ -51,7 +50,7 @@ function ensurePrograms(programs) {
     installFromDebian(missing().flatMap((program) => PROGRAMS[program].packages));
   }
   if (missing().includes('chromium')) {
-    execFileSync(
+    spawnSync(
       process.execPath,
       [join(import.meta.dirname, '../../node_modules/playwright-core/cli.js'), 'install', 'chromium'],
       { stdio: 'inherit' },
@@ -60,7 +59,7 @@ function ensurePrograms(programs) {
   const [absent] = missing();
   if (absent)
     throw new Error(
-      `${absent} was not found and could not be installed. Install it, or give its path as BINFOLD_${absent.toUpperCase()}.`,
+      `${absent} was not found. Install it (on Debian: sudo apt-get install ${PROGRAMS[absent].packages.join(' ')}), or give its path as BINFOLD_${absent.toUpperCase()}.`,
     );
 }
 

@@ -60,6 +60,10 @@ export function simulatedContext(sampleRate = 48000, renderQuantumSize = 128) {
     renderQuantumSize,
     state: 'running',
     processors: new Map(),
+    enter(state) {
+      context.state = state;
+      context.dispatchEvent(new Event('statechange'));
+    },
   });
   Object.defineProperty(context, Symbol.toStringTag, { value: 'AudioContext' });
   const scope = {

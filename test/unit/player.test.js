@@ -1,6 +1,6 @@
 import { createPlayerNode, resample } from 'binfold';
 import { encodePcm } from 'binfold/io';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { expectRefusal } from '../support/expectations.js';
 import { cut, decibels, errorDb, fitTone, join, largestStep, noise, peak, random, tone } from '../support/signals.js';
 import { settle, simulatedContext } from '../support/simulated-context.js';
@@ -135,4 +135,21 @@ test('wrong data, and a write past the limit, are refused whole', async () => {
   expectRefusal(() => player.write('AAAA'), 'invalid-audio', /Base64/);
   player.write(new Uint8Array(19));
   expect(player.bufferedFrames).toBe(179_999);
+});
+
+test('on a stopped context, end waits half a second for it to run', async () => {
+  const context = simulatedContext();
+  const player = await createPlayerNode(context, { sampleRate: 48000 });
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(vi.useRealTimers);
+  const endAfter = async (milliseconds) => {
+    context.enter('suspended');
+    player.write(level(100));
+    const ending = player.end();
+    await vi.advanceTimersByTimeAsync(milliseconds);
+    context.enter('running');
+    player.run(256);
+    return (await ending).finished;
+  };
+  expect([await endAfter(499), await endAfter(500)]).toEqual([true, false]);
 });

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { encodeWav, readImpulseResponse } from 'binfold/io';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { chunk, wavFile } from '../support/audio-files.js';
 import { DATA, expectRefusal, readManifest } from '../support/expectations.js';
 import { noise, peakIndex } from '../support/signals.js';
 
@@ -145,6 +146,19 @@ describe('text', () => {
 
 describe('binary files', () => {
   const wav = encodeWav([Float32Array.from(MONO), Float32Array.from(OTHER)], 44100);
+
+  describe.each(['RIFF', 'RIFX', 'RF64'])('%s', (form) => {
+    test.each([[8], [16], [24], [32], [32, true], [64, true]])(
+      'in %i bits (float: %s), plain and extensible',
+      (bits, float) => {
+        // The last sample uses the lowest bit.
+        const channels = [MONO, OTHER].map((taps) => [...taps.map((tap) => tap / 2), -(2 ** (1 - bits))]);
+        const before = [chunk('note', Buffer.from('odd'), { big: form === 'RIFX' })];
+        for (const extensible of [false, true])
+          expectTaps(wavFile(channels, { form, bits, float, extensible, before }), channels, 8000);
+      },
+    );
+  });
 
   test('raw samples need their format named', () => {
     expectRefusal(() => readImpulseResponse(Float32Array.from(MONO)), 'unreadable-file', /option raw/);

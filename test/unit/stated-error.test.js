@@ -1,7 +1,7 @@
 import { createFilter, createFilterBank, createResampler, describePlan, designLowpass } from 'binfold/dsp';
 import { expect, test } from 'vitest';
 import { resamplerProblem } from '../../src/dsp/resampler.js';
-import { sampleAntiAlias } from '../../src/planner/resampler-routes.js';
+import { fractionalAfter, sampleAntiAlias } from '../../src/planner/resampler-routes.js';
 import { METHODS } from '../support/expectations.js';
 import {
   decibels,
@@ -90,6 +90,43 @@ test('errorDb bounds that of a resampler, closely where bins are left out', () =
     pruned += expectBound(stream.plan, signals.map(errorOf));
   }
   expect(pruned).toBeGreaterThan(5);
+});
+
+test('errorDb bounds that of a resampler in two stages, with stored or interpolated phases', () => {
+  const kinds = new Set();
+  for (let run = 0; run < RUNS / 3; run++) {
+    const [inputRate, outputRate] = pick([
+      [44100, 16000],
+      [44100, 48000],
+      [48000, 47999],
+      [44100, 16000.5],
+    ]);
+    const quality = pick(['speech', 'high', 'best']);
+    const options = { inputRate, outputRate, quality, phase: pick(['linear', 'minimum']) };
+    const [stream, problem] = [createResampler(options), resamplerProblem(options)];
+    const [first, second] = stream.plan.stages;
+    const [{ tap }, { at, length }] = [sampleAntiAlias(problem, first.up, first.down), fractionalAfter(problem, first)];
+    const taps = Float64Array.from({ length: first.tapCount }, (_, index) => tap(index));
+    const errorOf = (signal) => {
+      const between = exactUpfirdn(taps, signal, first.up, first.down);
+      return peak(
+        Float64Array.from(through(stream, signal), (actual, frame) => {
+          const time = (frame * second.down + second.advance) / second.up;
+          let sum = 0;
+          for (let index = Math.floor(time); time - index < length; index--)
+            sum += at(time - index) * (between[index] ?? 0);
+          return actual - sum;
+        }),
+      );
+    };
+    const edge = (0.45 * Math.min(inputRate, outputRate)) / inputRate;
+    expectBound(
+      stream.plan,
+      [0, edge * next(), edge].map((cycles) => errorOf(tone(3000, cycles, 1))),
+    );
+    kinds.add(second.phases > 0);
+  }
+  expect(kinds.size).toBe(2);
 });
 
 test('errorDb bounds that of a bank, closely where bins are left out', () => {
