@@ -3,6 +3,6 @@ export * from './dsp/index.js';
 export { createFilterBankNode, type FilterBankNode, type FilterBankNodeOptions } from './nodes/bank-node.js';
 export { type CaptureNode, type CaptureOptions, createCaptureNode } from './nodes/capture-node.js';
 export { createFilterNode, type FilterNode, type FilterNodeOptions } from './nodes/filter-node.js';
+export type { BandChunk, Chunk } from './nodes/link/protocol.js';
 export { createPlayerNode, type PlayerNode, type PlayerOptions } from './nodes/player-node.js';
-export type { BandChunk, Chunk } from './nodes/protocol.js';
 export type { Format } from './pcm/formats.js';

@@ -4,7 +4,7 @@ import { NO_CHANNELS } from '../src/model/channels.js';
 import type { TunedPiece } from '../src/model/piece.js';
 import type { Plan } from '../src/model/plan.js';
 import { bandRest, maxOutput } from '../src/model/sizes.js';
-import type { BankCommands, Delivery } from '../src/nodes/protocol.js';
+import type { BankCommands, Delivery } from '../src/nodes/link/protocol.js';
 import { BandQueues } from '../src/streaming/band-queues.js';
 import { drain } from '../src/streaming/drain.js';
 import { FrameQueue } from '../src/streaming/frame-queue.js';

@@ -1,6 +1,6 @@
 import type { Engine } from '../src/engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../src/model/channels.js';
-import type { CaptureCommands, Delivery } from '../src/nodes/protocol.js';
+import type { CaptureCommands, Delivery } from '../src/nodes/link/protocol.js';
 import type { Format } from '../src/pcm/formats.js';
 import { drain } from '../src/streaming/drain.js';
 import { Chunker, framesToTake } from './chunker.js';

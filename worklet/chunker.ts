@@ -1,4 +1,4 @@
-import type { Delivery } from '../src/nodes/protocol.js';
+import type { Delivery } from '../src/nodes/link/protocol.js';
 import { ARRAYS, type Format, type FormatArray, interleave } from '../src/pcm/formats.js';
 import { FrameQueue } from '../src/streaming/frame-queue.js';
 

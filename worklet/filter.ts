@@ -1,5 +1,5 @@
 import type { Channels } from '../src/model/channels.js';
-import type { FilterCommands } from '../src/nodes/protocol.js';
+import type { FilterCommands } from '../src/nodes/link/protocol.js';
 import { FixedLatencyFilter } from '../src/streaming/fixed-latency-filter.js';
 import { SwitchingFilter, type TapChange } from '../src/streaming/switching-filter.js';
 import { EngineProcessor } from './processor.js';

@@ -1,4 +1,4 @@
-import type { Kind } from '../src/nodes/protocol.js';
+import type { Kind } from '../src/nodes/link/protocol.js';
 import { BankProcessor } from './bank.js';
 import { CaptureProcessor } from './capture.js';
 import { FilterProcessor } from './filter.js';

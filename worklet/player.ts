@@ -1,6 +1,6 @@
 import type { Engine } from '../src/engine/engine.js';
 import type { Channels } from '../src/model/channels.js';
-import type { PlayerCommands, Progress } from '../src/nodes/protocol.js';
+import type { PlayerCommands, Progress } from '../src/nodes/link/protocol.js';
 import { Playout, type PlayoutListener, type PlayoutSettings } from '../src/streaming/playout.js';
 import { EngineProcessor } from './processor.js';
 

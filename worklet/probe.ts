@@ -1,5 +1,5 @@
 import { simdAvailable } from '../src/kernels/simd/module.js';
-import type { Commands } from '../src/nodes/protocol.js';
+import type { Commands } from '../src/nodes/link/protocol.js';
 import { Processor } from './processor.js';
 
 type ProbeCommands = Commands['probe'];

@@ -3,7 +3,7 @@ import type { Channels } from '../src/model/channels.js';
 import type { Piece } from '../src/model/piece.js';
 import type { Plan } from '../src/model/plan.js';
 import type { Routing } from '../src/model/routing.js';
-import type { Call, EngineCommands, Report } from '../src/nodes/protocol.js';
+import type { Call, EngineCommands, Report } from '../src/nodes/link/protocol.js';
 
 const Base = typeof AudioWorkletProcessor === 'function' ? AudioWorkletProcessor : (Object as never);
 

@@ -1,12 +1,12 @@
 import { checkOptions } from '../checks.js';
 import { type FilterBankOptions, PreparedBank } from '../dsp/prepare-bank.js';
-import { checkContext } from './context.js';
 import { type ChunkOptions, handOver, readDelivery } from './delivery.js';
-import { Link } from './link.js';
-import { type NodeOptions, prepareContext } from './load.js';
+import { checkContext } from './link/context.js';
+import { Link } from './link/link.js';
+import { type NodeOptions, prepareContext } from './link/load.js';
+import type { BandChunk } from './link/protocol.js';
+import { buffersOf, finishInTurns, sendInBatches } from './link/transfer.js';
 import { type BinfoldNode, completeNode, emit, inputOptions } from './node.js';
-import type { BandChunk } from './protocol.js';
-import { buffersOf, finishInTurns, sendInBatches } from './transfer.js';
 
 /** Options of {@link createFilterBankNode}. */
 export interface FilterBankNodeOptions

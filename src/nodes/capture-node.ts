@@ -4,11 +4,11 @@ import { sharedRow } from '../model/routing.js';
 import type { Format } from '../pcm/formats.js';
 import { chooseResamplerPlan } from '../planner/resampler-plan.js';
 import { type ChunkOptions, handOver, readDelivery } from './delivery.js';
-import { Link } from './link.js';
-import { prepareContext } from './load.js';
+import { Link } from './link/link.js';
+import { prepareContext } from './link/load.js';
+import type { Chunk } from './link/protocol.js';
+import { sendEngine } from './link/transfer.js';
 import { type BinfoldNode, completeNode, emit, inputOptions } from './node.js';
-import type { Chunk } from './protocol.js';
-import { sendEngine } from './transfer.js';
 import { readWire, type WireOptions } from './wire.js';
 
 /** Options of {@link createCaptureNode}. */

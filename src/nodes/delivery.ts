@@ -1,7 +1,7 @@
 import { checkLimit, checkNumber, refuse } from '../checks.js';
 import { BinfoldError } from '../errors.js';
-import { isOffline, quantumOf } from './context.js';
-import type { Delivery } from './protocol.js';
+import { isOffline, quantumOf } from './link/context.js';
+import type { Delivery } from './link/protocol.js';
 
 /** How a node hands over its chunks. */
 export interface ChunkOptions {

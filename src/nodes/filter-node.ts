@@ -3,12 +3,12 @@ import { filterPieces } from '../coefficients/pieces.js';
 import type { SetTapsOptions } from '../dsp/filter.js';
 import { prepareFilter, readFilterOptions, type TapOptions } from '../dsp/prepare-filter.js';
 import type { Taps } from '../dsp/response.js';
-import { checkContext } from './context.js';
-import { Link } from './link.js';
-import { type NodeOptions, prepareContext } from './load.js';
+import { checkContext } from './link/context.js';
+import { Link } from './link/link.js';
+import { type NodeOptions, prepareContext } from './link/load.js';
+import { finishInTurns, sendEngine } from './link/transfer.js';
 import { type BinfoldNode, completeNode, inputOptions } from './node.js';
 import { TapChanger } from './tap-changer.js';
-import { finishInTurns, sendEngine } from './transfer.js';
 
 /** Options of {@link createFilterNode}. */
 export interface FilterNodeOptions extends NodeOptions, TapOptions {}

@@ -1,8 +1,8 @@
 /** What all nodes have. Members are put on a native node, since a subclass could not be declared outside a browser. */
 import type { BinfoldError } from '../errors.js';
 import type { Plan } from '../model/plan.js';
-import type { Link } from './link.js';
-import type { Kind } from './protocol.js';
+import type { Link } from './link/link.js';
+import type { Kind } from './link/protocol.js';
 
 /** The events of every node. */
 export interface NodeEvents {

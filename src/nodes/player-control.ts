@@ -2,10 +2,10 @@ import { LIMITS } from '../checks.js';
 import { BinfoldError } from '../errors.js';
 import type { FrameReader } from '../pcm/frame-reader.js';
 import type { Bytes } from '../pcm/samples.js';
-import { holdRendering, isOffline } from './context.js';
-import type { Link, Pending } from './link.js';
+import { holdRendering, isOffline } from './link/context.js';
+import type { Link, Pending } from './link/link.js';
+import type { Message, Progress } from './link/protocol.js';
 import { emit } from './node.js';
-import type { Message, Progress } from './protocol.js';
 
 /** How far a reply came. */
 export interface Played {

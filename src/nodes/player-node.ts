@@ -5,11 +5,11 @@ import { sharedRow } from '../model/routing.js';
 import { FrameReader } from '../pcm/frame-reader.js';
 import type { Bytes } from '../pcm/samples.js';
 import { chooseResamplerPlan } from '../planner/resampler-plan.js';
-import { Link } from './link.js';
-import { prepareContext } from './load.js';
+import { Link } from './link/link.js';
+import { prepareContext } from './link/load.js';
+import { sendEngine } from './link/transfer.js';
 import { type BinfoldNode, completeNode } from './node.js';
 import { type Ending, type Played, PlayerControl } from './player-control.js';
-import { sendEngine } from './transfer.js';
 import { readWire, type WireOptions } from './wire.js';
 
 /** Options of {@link createPlayerNode}. */

@@ -4,9 +4,9 @@ import { checkResponse, type FilterSettings, type PreparedFilter, prepareFilter 
 import { type Response, readResponse, type Taps } from '../dsp/response.js';
 import type { Plan } from '../model/plan.js';
 import type { Constraints } from '../planner/options.js';
-import { isOffline } from './context.js';
-import type { Link, Pending } from './link.js';
-import { finishInTurns, pause, sendEngine } from './transfer.js';
+import { isOffline } from './link/context.js';
+import type { Link, Pending } from './link/link.js';
+import { finishInTurns, pause, sendEngine } from './link/transfer.js';
 
 /** New taps catch up on past input within this many seconds, if the audio thread can spare the time. */
 const CATCH_UP = 0.03;

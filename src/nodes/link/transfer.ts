@@ -1,8 +1,8 @@
 /** Makes coefficients and sends them, without holding up the page or the audio thread. */
-import type { Piece } from '../model/piece.js';
-import type { Plan } from '../model/plan.js';
-import type { Routing } from '../model/routing.js';
-import type { Steps } from '../steps.js';
+import type { Piece } from '../../model/piece.js';
+import type { Plan } from '../../model/plan.js';
+import type { Routing } from '../../model/routing.js';
+import type { Steps } from '../../steps.js';
 import type { Link } from './link.js';
 
 /** Milliseconds of work between pauses: half a frame of the screen. */

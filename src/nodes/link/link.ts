@@ -1,5 +1,5 @@
 import { build } from 'virtual:worklet';
-import { BinfoldError } from '../errors.js';
+import { BinfoldError } from '../../errors.js';
 import { closedError, isOffline } from './context.js';
 import type { Call, Commands, Kind, Message } from './protocol.js';
 

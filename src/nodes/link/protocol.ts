@@ -1,10 +1,10 @@
 /** What controllers and processors say to each other. Types only, so that both threads may read it. */
-import type { Piece, TunedPiece } from '../model/piece.js';
-import type { Plan } from '../model/plan.js';
-import type { Routing } from '../model/routing.js';
-import type { Format, FormatArray } from '../pcm/formats.js';
-import type { PlayoutSettings } from '../streaming/playout.js';
-import type { TapChange } from '../streaming/switching-filter.js';
+import type { Piece, TunedPiece } from '../../model/piece.js';
+import type { Plan } from '../../model/plan.js';
+import type { Routing } from '../../model/routing.js';
+import type { Format, FormatArray } from '../../pcm/formats.js';
+import type { PlayoutSettings } from '../../streaming/playout.js';
+import type { TapChange } from '../../streaming/switching-filter.js';
 
 /** A piece of a captured stream. */
 export interface Chunk<Kind extends Format = Format> {

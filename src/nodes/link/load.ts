@@ -1,8 +1,8 @@
 /** Loads the processors into a context, once, and learns what they can run on. */
 import { build, source } from 'virtual:worklet';
-import { refuse } from '../checks.js';
-import { BinfoldError } from '../errors.js';
-import { type Constraints, resolveBackend, resolveConstraints, type StreamOptions } from '../planner/options.js';
+import { refuse } from '../../checks.js';
+import { BinfoldError } from '../../errors.js';
+import { type Constraints, resolveBackend, resolveConstraints, type StreamOptions } from '../../planner/options.js';
 import { quantumOf, unlessClosed } from './context.js';
 import { Link } from './link.js';
 

@@ -1,6 +1,6 @@
 /** What nodes need to know about their context. */
-import { show } from '../checks.js';
-import { BinfoldError } from '../errors.js';
+import { show } from '../../checks.js';
+import { BinfoldError } from '../../errors.js';
 
 function kindOf(context: unknown): string {
   return Object.prototype.toString.call(context).slice(8, -1);
