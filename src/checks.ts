@@ -75,6 +75,11 @@ export function checkRatio(description: string, ratio: number): void {
   );
 }
 
+/** The name of a built-in object's class. Unlike `instanceof`, it also holds for those from another frame. */
+export function kindOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
 /** Tells typed arrays apart by name, which also holds for those from another frame. */
 export function isTyped(value: unknown, kind: string): boolean {
   return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === kind;

@@ -1,4 +1,3 @@
-import type { Delivery } from '../src/nodes/link/protocol.js';
 import { ARRAYS, type Format, type FormatArray, interleave } from '../src/pcm/formats.js';
 import { FrameQueue } from '../src/streaming/frame-queue.js';
 
@@ -7,50 +6,77 @@ interface Stream {
   readonly band?: number;
 }
 
-/** The frames of this quantum that lie within the context's length. */
-export function framesToTake({ quantum, endFrame }: Delivery): number {
-  return endFrame === Infinity ? quantum : Math.max(0, Math.min(quantum, endFrame - currentFrame)) | 0;
-}
+type Message = Stream & { data: FormatArray; frame: number };
 
-/** Cuts a stream into chunks and posts them. Posting copies, so one message serves for all. */
+/** Posting copies, so one array serves for all chunks. One of more bytes than this is handed over, as copying it would take too long. */
+const MOST_COPIED = 2 ** 16;
+
+/** Encodes a stream as it comes, and posts it in chunks. */
 export class Chunker {
   readonly queue: FrameQueue;
   private readonly chunkFrames: number;
-  private readonly message: Stream & { data: FormatArray; frame: number };
+  private readonly message: Message;
+  private filled = 0;
+  private held: Message[] | undefined;
 
   constructor(
     private readonly port: MessagePort,
     stream: Stream,
     private readonly format: Format,
-    channels: number,
+    private readonly channels: number,
     chunkDuration: number,
     longestWrite: number,
   ) {
-    this.chunkFrames = Math.max(1, Math.round(chunkDuration * stream.sampleRate));
-    this.queue = new FrameQueue(channels, this.chunkFrames + longestWrite);
-    this.message = { ...stream, data: new ARRAYS[format](this.chunkFrames * channels), frame: 0 };
+    this.chunkFrames = Math.max(1, Math.round(chunkDuration * stream.sampleRate)) | 0;
+    this.queue = new FrameQueue(channels, longestWrite);
+    this.message = { ...stream, data: this.createData(), frame: 0 };
   }
 
-  /** Posts each chunk that the queue has completed. */
+  /** Empties the queue, and posts each chunk that this completes. */
   postWhole(): void {
-    while (this.queue.length >= this.chunkFrames) this.post(this.chunkFrames);
+    const { queue } = this;
+    while (queue.length > 0) {
+      const frames = Math.min(queue.length, this.chunkFrames - this.filled);
+      interleave(this.message.data, this.filled, queue.channels, queue.start, frames, this.format);
+      queue.dropOldest(frames);
+      this.filled += frames;
+      if (this.filled === this.chunkFrames) this.post();
+    }
   }
 
-  /** Posts what is left, as a short chunk. */
+  /** Keeps all further chunks back for `flush`. */
+  hold(): void {
+    this.held ??= [];
+  }
+
+  /** Posts what is left, the last of it as a short chunk. */
   flush(): void {
-    const { queue, message } = this;
-    const whole = message.data;
-    if (queue.length === 0) return;
-    message.data = whole.slice(0, queue.length * queue.channels.length);
-    this.post(queue.length);
-    message.data = whole;
+    for (const message of this.held ?? []) this.port.postMessage(message);
+    this.held = undefined;
+    if (this.filled === 0) return;
+    const data = this.message.data.slice(0, this.filled * this.channels);
+    this.port.postMessage({ ...this.message, data }, [data.buffer]);
+    this.beginNext();
   }
 
-  private post(frames: number): void {
-    const { queue, message } = this;
-    interleave(message.data, queue.channels, queue.start, this.format);
-    this.port.postMessage(message);
-    message.frame += frames;
-    queue.dropOldest(frames);
+  private post(): void {
+    const { message, held } = this;
+    if (held || message.data.byteLength > MOST_COPIED) {
+      if (held) held.push({ ...message });
+      else this.port.postMessage(message, [message.data.buffer]);
+      message.data = this.createData();
+    } else {
+      this.port.postMessage(message);
+    }
+    this.beginNext();
+  }
+
+  private beginNext(): void {
+    this.message.frame += this.filled;
+    this.filled = 0;
+  }
+
+  private createData(): FormatArray {
+    return new ARRAYS[this.format](this.chunkFrames * this.channels);
   }
 }

@@ -1,29 +1,37 @@
+import { Engine } from '../src/engine/engine.js';
 import type { Channels } from '../src/model/channels.js';
 import type { FilterCommands } from '../src/nodes/link/protocol.js';
 import { FixedLatencyFilter } from '../src/streaming/fixed-latency-filter.js';
 import { SwitchingFilter, type TapChange } from '../src/streaming/switching-filter.js';
-import { EngineProcessor } from './processor.js';
+import { EngineProcessor } from './engine-processor.js';
 
-export class FilterProcessor extends EngineProcessor implements FilterCommands {
+export class FilterProcessor extends EngineProcessor<Engine> implements FilterCommands {
+  protected readonly Engine = Engine;
   private fixed: FixedLatencyFilter | undefined;
 
   start(quantum: number, delay: number): void {
     const engine = this.takeEngine();
-    this.fixed = new FixedLatencyFilter(new SwitchingFilter(engine, quantum), engine.routing.outputs, quantum, delay);
+    if (!engine) return;
+    this.fixed = new FixedLatencyFilter(
+      new SwitchingFilter(engine, quantum),
+      engine.routing.outputs,
+      this.longestRun,
+      delay,
+    );
   }
 
   switchTaps(change: Omit<TapChange, 'onCrossfadeDone'>, serial: number): void {
-    this.fixed?.filter.switchTo(this.takeEngine(), {
-      ...change,
-      onCrossfadeDone: () => this.report({ type: 'heard', serial }),
-    });
+    const engine = this.takeEngine();
+    const onCrossfadeDone = this.report.bind(this, { type: 'heard', serial });
+    if (engine) this.fixed?.filter.switchTo(engine, { ...change, onCrossfadeDone });
   }
 
-  protected render(inputs: readonly Channels[], outputs: readonly Channels[]): void {
-    this.fixed?.render(inputs[0], outputs[0]);
+  protected render(inputs: readonly Channels[], outputs: readonly Channels[], start: number, frames: number): void {
+    this.fixed?.render(inputs[0], outputs[0], start, frames);
   }
 
-  protected release(): void {
+  protected override release(): void {
+    super.release();
     this.fixed?.filter.release();
     this.fixed = undefined;
   }

@@ -3,13 +3,11 @@ import { BankProcessor } from './bank.js';
 import { CaptureProcessor } from './capture.js';
 import { FilterProcessor } from './filter.js';
 import { PlayerProcessor } from './player.js';
-import { ProbeProcessor } from './probe.js';
 
 /** The version and a hash of this bundle, from the build. */
 declare const BUILD: string;
 
 const PROCESSORS: Record<Kind, AudioWorkletProcessorConstructor> = {
-  probe: ProbeProcessor,
   filter: FilterProcessor,
   capture: CaptureProcessor,
   player: PlayerProcessor,

@@ -1,37 +1,73 @@
-import { Engine } from '../src/engine/engine.js';
+import { BinfoldError } from '../src/errors.js';
 import type { Channels } from '../src/model/channels.js';
-import type { Piece } from '../src/model/piece.js';
-import type { Plan } from '../src/model/plan.js';
-import type { Routing } from '../src/model/routing.js';
-import type { Call, EngineCommands, Report } from '../src/nodes/link/protocol.js';
+import type { Call, ProcessorCommands, Report, Timing } from '../src/nodes/link/protocol.js';
+import type { Steps } from '../src/steps.js';
 
 const Base = typeof AudioWorkletProcessor === 'function' ? AudioWorkletProcessor : (Object as never);
 
-/** Runs its controller's calls, and turns any exception into a report, so that the audio thread never throws. */
-export abstract class Processor extends Base {
-  private alive = true;
+/** Steps that are asked for at a time. More save round trips, but may run back to back. */
+const STEPS_AT_ONCE = 4;
 
-  constructor() {
+/** Where the browser picks the quantum only when the context starts, it is known here alone. */
+function scopeQuantum(): number {
+  return (globalThis as { renderQuantumSize?: number }).renderQuantumSize ?? 128;
+}
+
+function isSteps(value: unknown): value is Steps<unknown> {
+  return typeof (value as Partial<Steps<unknown>> | undefined)?.next === 'function';
+}
+
+/**
+ * Runs its controller's calls in order, and turns any exception into a report, so that the audio thread never throws.
+ * A long call is a generator. It takes a step in each quantum and each message, and asks for more messages.
+ */
+export abstract class Processor extends Base implements ProcessorCommands {
+  /** The most frames that `render` is given. */
+  protected readonly longestRun: number;
+  private readonly timing: Timing;
+  private alive = true;
+  private readonly calls: Call[] = [];
+  private steps: Steps<unknown> | undefined;
+  private stepsAskedFor = 0;
+
+  constructor({ processorOptions }: { processorOptions: Timing }) {
     super();
-    this.port.onmessage = ({ data }: MessageEvent<Call>) => this.answer(data);
+    this.timing = processorOptions;
+    this.longestRun = processorOptions.quantum || 128;
+    this.port.onmessage = ({ data }: MessageEvent<Call>) => this.receive(data);
   }
 
-  protected abstract render(inputs: readonly Channels[], outputs: readonly Channels[]): void;
+  protected abstract render(
+    inputs: readonly Channels[],
+    outputs: readonly Channels[],
+    start: number,
+    frames: number,
+  ): void;
 
+  /** Frees every engine, and keeps no way to one: a browser may never collect the processor. */
   protected abstract release(): void;
+
+  abstract finish(): void;
 
   process(inputs: Float32Array[][], outputs: Float32Array[][]): boolean {
     try {
-      if (this.alive) this.render(inputs, outputs);
+      if (this.calls.length > 0) this.advance();
+      const { longestRun } = this;
+      const quantum = this.timing.quantum || scopeQuantum();
+      for (let start = 0; start < quantum && this.alive; start += longestRun)
+        this.render(inputs, outputs, start, Math.min(longestRun, quantum - start));
     } catch (error) {
       this.fail(error);
     }
     return this.alive;
   }
 
-  dispose(): void {
+  protected dispose(): void {
     this.alive = false;
+    this.calls.length = 0;
+    this.steps = undefined;
     this.port.onmessage = null;
+    this.port.close();
     this.release();
   }
 
@@ -39,47 +75,49 @@ export abstract class Processor extends Base {
     this.port.postMessage(report);
   }
 
-  private answer(call: Call): void {
+  /** Takes one step of the oldest call. An offline context has no deadline, and takes them all. */
+  protected advance(): void {
+    do this.step();
+    while (this.timing.offline && this.calls.length > 0);
+    if (this.calls.length === 0 || this.stepsAskedFor > 0) return;
+    this.stepsAskedFor = STEPS_AT_ONCE;
+    this.report({ type: 'busy', steps: STEPS_AT_ONCE });
+  }
+
+  private receive(call: Call): void {
     try {
-      const value: unknown = Reflect.apply(Reflect.get(this as object, call.method), this, call.inputs);
-      if (call.id !== undefined) this.report({ type: 'answer', id: call.id, value });
+      if (call.method === 'dispose') this.dispose();
+      else if (call.method === 'step') this.stepsAskedFor--;
+      else this.calls.push(call);
+      if (this.calls.length > 0) this.advance();
     } catch (error) {
       this.fail(error);
     }
   }
 
+  private step(): void {
+    const [{ method, inputs, id }] = this.calls;
+    let outcome: Report;
+    try {
+      let value: unknown = this.steps ?? Reflect.apply(Reflect.get(this as object, method), this, inputs);
+      if (isSteps(value)) {
+        this.steps = value;
+        const step = value.next();
+        if (!step.done) return;
+        value = step.value;
+      }
+      outcome = { type: 'answer', id: id as number, value };
+    } catch (error) {
+      if (!(error instanceof BinfoldError) || id === undefined) throw error;
+      outcome = { type: 'refusal', id, code: error.code, message: error.message };
+    }
+    this.steps = undefined;
+    this.calls.shift();
+    if (id !== undefined) this.report(outcome);
+  }
+
   private fail(error: unknown): void {
     this.report({ type: 'failure', message: String(error) });
     this.dispose();
-  }
-}
-
-/** A processor that is sent engines. */
-export abstract class EngineProcessor extends Processor implements EngineCommands {
-  private arriving: Engine | undefined;
-
-  build(plan: Plan, routing: Routing): void {
-    this.arriving?.release();
-    this.arriving = new Engine(plan, routing);
-  }
-
-  load(pieces: Piece[]): void {
-    for (const piece of pieces) this.arriving?.load(piece);
-  }
-
-  claimPages(): boolean {
-    return this.arriving?.claimPages() ?? false;
-  }
-
-  override dispose(): void {
-    this.takeEngine()?.release();
-    super.dispose();
-  }
-
-  /** The engine last built, which is the caller's from then on. */
-  protected takeEngine(): Engine {
-    const engine = this.arriving as Engine;
-    this.arriving = undefined;
-    return engine;
   }
 }

@@ -6,11 +6,15 @@ import type { Plan } from '../model/plan.js';
 import { bandRest, maxOutput } from '../model/sizes.js';
 import type { BandStage } from '../model/stage.js';
 import { type Audio, AudioReader, refuseAudio, trim } from '../pcm/audio.js';
+import { type Constraints, resolveConstraints, withFallback } from '../planner/options.js';
 import { finish } from '../steps.js';
 import { BandQueues } from '../streaming/band-queues.js';
 import { DRAIN_FRAMES, drain } from '../streaming/drain.js';
 import { FrameQueue } from '../streaming/frame-queue.js';
-import { type FilterBankOptions, PreparedBank } from './prepare-bank.js';
+import { type FilterBankOptions, readBankOptions } from './bank-options.js';
+import { type Disposable, Owner } from './owner.js';
+import { PreparedBank } from './prepare-bank.js';
+import { load } from './stream.js';
 
 /** A band's in-phase and quadrature samples. */
 export type BandSamples = [Float32Array<ArrayBuffer>, Float32Array<ArrayBuffer>];
@@ -19,7 +23,7 @@ export type BandSamples = [Float32Array<ArrayBuffer>, Float32Array<ArrayBuffer>]
  * A running filter bank. A band's output is
  * `y[m] = Σ h[j] · x[mD − j] · exp(−2πi · frequency · (mD − j) / sampleRate)`.
  */
-export interface FilterBankStream {
+export interface FilterBankStream extends Disposable {
   readonly plan: Plan;
   /** Takes any number of frames, and returns each band's that are ready, in new arrays. */
   process(input: Audio): BandSamples[];
@@ -39,24 +43,26 @@ function samplesOf({ queues }: BandQueues): BandSamples[] {
   return queues.map(({ channels, length }) => [trim(channels[0], length), trim(channels[1], length)]);
 }
 
-class BankStream implements FilterBankStream {
+class BankStream extends Owner implements FilterBankStream {
   readonly plan: Plan;
-  private readonly engine: BankEngine;
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader[];
   private readonly target: BandOutputs;
   private received = 0;
 
-  constructor(private readonly prepared: PreparedBank) {
+  constructor(
+    private readonly prepared: PreparedBank,
+    private readonly engine: BankEngine,
+  ) {
+    super(engine);
     this.plan = prepared.plan;
-    this.engine = new BankEngine(prepared.plan, prepared.inputs);
-    for (const piece of prepared.pieces()) this.engine.load(piece);
-    this.inputs = new AudioReader('input', prepared.inputs, true);
+    this.inputs = new AudioReader('input', prepared.routing.inputs, true);
     this.outputs = prepared.outputs.map((_, band) => new AudioReader(`output[${band}]`, 2, false));
     this.target = { channels: [], positions: new Int32Array(prepared.bandCount) };
   }
 
   process(input: Audio): BandSamples[] {
+    this.checkOpen();
     const inputs = this.inputs.read(input);
     const bands = this.createQueues((stage) => maxOutput(stage, this.inputs.frames));
     bands.fill(inputs, 0, this.inputs.frames);
@@ -65,6 +71,7 @@ class BankStream implements FilterBankStream {
   }
 
   processInto(input: Audio, output: readonly Channels[]): Int32Array {
+    this.checkOpen();
     const { stages } = this.plan;
     const inputs = this.inputs.read(input);
     const { frames } = this.inputs;
@@ -93,10 +100,12 @@ class BankStream implements FilterBankStream {
   }
 
   retune(band: number, frequency: number): void {
+    this.checkOpen();
     for (const piece of this.prepared.retune(band, frequency)) this.engine.load(piece);
   }
 
   flush(): BandSamples[] {
+    this.checkOpen();
     const rest = (stage: BandStage): number => bandRest(stage, this.received);
     const bands = this.createQueues((stage) => rest(stage) + maxOutput(stage, DRAIN_FRAMES));
     finish(drain(bands.queues, this.engine.stages.map(rest), () => bands.fill(NO_CHANNELS, 0, DRAIN_FRAMES)));
@@ -105,6 +114,7 @@ class BankStream implements FilterBankStream {
   }
 
   reset(): void {
+    this.checkOpen();
     this.engine.reset();
     this.received = 0;
   }
@@ -117,9 +127,13 @@ class BankStream implements FilterBankStream {
   }
 }
 
+function bankConstraints(options: FilterBankOptions): Constraints {
+  return resolveConstraints({ ...options, partitions: undefined });
+}
+
 /** The plan that {@link createFilterBank} would run. It has a stage for each band. */
 export function planFilterBank(options: FilterBankOptions): Plan {
-  return new PreparedBank(options).plan;
+  return new PreparedBank(readBankOptions(options), bankConstraints(options)).plan;
 }
 
 /**
@@ -127,5 +141,9 @@ export function planFilterBank(options: FilterBankOptions): Plan {
  * @example createFilterBank({ sampleRate: 48000, bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] })
  */
 export function createFilterBank(options: FilterBankOptions): FilterBankStream {
-  return new BankStream(new PreparedBank(options));
+  const settings = readBankOptions(options);
+  return withFallback(bankConstraints(options), (constraints) => {
+    const prepared = new PreparedBank(settings, constraints);
+    return new BankStream(prepared, load(new BankEngine(prepared.plan, prepared.routing), prepared.pieces));
+  });
 }

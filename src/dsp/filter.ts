@@ -1,10 +1,9 @@
 import { checkNumber, checkOptions } from '../checks.js';
-import { filterPieces } from '../coefficients/pieces.js';
 import type { Engine } from '../engine/engine.js';
 import type { Plan } from '../model/plan.js';
 import type { Shape } from '../model/stage.js';
 import { type Audio, inShape, readSignal, type SameShape } from '../pcm/audio.js';
-import { type Constraints, resolveConstraints } from '../planner/options.js';
+import { type Constraints, resolveConstraints, withFallback } from '../planner/options.js';
 import { finish } from '../steps.js';
 import { SwitchingFilter } from '../streaming/switching-filter.js';
 import {
@@ -47,8 +46,7 @@ function filteredLength(frames: number, tapCount: number, { up, down }: Shape): 
 }
 
 function filterEngine(settings: FilterSettings, response: Response, constraints: Constraints): Engine {
-  const { plan, routing, rows } = finish(prepareFilter(settings, response, constraints));
-  return loadEngine(plan, routing, filterPieces(plan, rows));
+  return withFallback(constraints, (chosen) => loadEngine(finish(prepareFilter(settings, response, chosen))));
 }
 
 class SwitchingStream extends ConverterStream<SwitchingFilter> implements FilterStream {
@@ -64,6 +62,7 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
   }
 
   setTaps(taps: Taps, options: SetTapsOptions = {}): void {
+    this.checkOpen();
     const { settings } = this;
     const fade = fadeFrames(options, (settings.sampleRate * settings.up) / settings.down);
     const response = readResponse(taps);

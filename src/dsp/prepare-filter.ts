@@ -2,10 +2,11 @@
 
 import { greatestCommonDivisor } from '../arithmetic.js';
 import { checkCount, checkFlag, checkOptions, checkRate, checkRatio, LIMITS, refuse } from '../checks.js';
+import { filterPieces } from '../coefficients/pieces.js';
 import { energyOf } from '../design/magnitude.js';
 import type { OwnRow } from '../design/taps.js';
 import { BinfoldError } from '../errors.js';
-import type { Plan } from '../model/plan.js';
+import type { Blueprint } from '../model/piece.js';
 import { listPaths, type Routing } from '../model/routing.js';
 import { chooseFilterPlan } from '../planner/filter-plan.js';
 import type { Constraints, StreamOptions } from '../planner/options.js';
@@ -41,12 +42,6 @@ export interface FilterSettings extends Omit<Routing, 'rows'> {
   readonly down: number;
   readonly sampleRate: number;
   readonly normalize: boolean;
-}
-
-export interface PreparedFilter {
-  readonly plan: Plan;
-  readonly routing: Routing;
-  readonly rows: readonly OwnRow[];
 }
 
 const LARGEST_FACTOR = 2 ** 20;
@@ -108,7 +103,7 @@ export function* prepareFilter(
   settings: FilterSettings,
   response: Response,
   constraints: Constraints,
-): Steps<PreparedFilter> {
+): Steps<Blueprint> {
   const { inputs, outputs, matrix, sampleRate } = settings;
   const routing = { inputs, outputs, matrix, rows: response.rows.length };
   let { rows } = response;
@@ -133,5 +128,6 @@ export function* prepareFilter(
     sampleRate,
     gain: worstOutput(routing, gains),
   };
-  return { plan: chooseFilterPlan(problem, constraints), routing, rows };
+  const plan = chooseFilterPlan(problem, constraints);
+  return { plan, routing, pieces: filterPieces(plan, rows) };
 }

@@ -3,10 +3,11 @@ import { resamplerPieces } from '../coefficients/pieces.js';
 import { type Phase, type Quality, resolveQuality } from '../design/quality.js';
 import type { Engine } from '../engine/engine.js';
 import type { Channels } from '../model/channels.js';
+import type { Blueprint } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { type Audio, inShape, readSignal, type SameShape } from '../pcm/audio.js';
-import { resolveConstraints, type StreamOptions } from '../planner/options.js';
+import { type Constraints, resolveConstraints, type StreamOptions, withFallback } from '../planner/options.js';
 import { chooseResamplerPlan } from '../planner/resampler-plan.js';
 import type { ResamplerProblem } from '../planner/resampler-routes.js';
 import { finish, type Steps } from '../steps.js';
@@ -45,8 +46,13 @@ export function resamplerProblem(options: ResamplerOptions): ResamplerProblem {
   };
 }
 
-function resamplerEngine(problem: ResamplerProblem, plan: Plan): Engine {
-  return loadEngine(plan, sharedRow(problem.channels), resamplerPieces(plan, problem));
+export function prepareResampler(problem: ResamplerProblem, constraints: Constraints): Blueprint {
+  const plan = chooseResamplerPlan(problem, constraints);
+  return { plan, routing: sharedRow(problem.channels), pieces: resamplerPieces(plan, problem) };
+}
+
+function resamplerEngine(problem: ResamplerProblem, constraints: Constraints): Engine {
+  return withFallback(constraints, (chosen) => loadEngine(prepareResampler(problem, chosen)));
 }
 
 class ResamplerStream extends ConverterStream<Engine> {
@@ -73,8 +79,7 @@ export function planResampler(options: ResamplerOptions): Plan {
  */
 export function createResampler(options: ResamplerOptions): Stream {
   const problem = resamplerProblem(options);
-  const plan = chooseResamplerPlan(problem, resolveConstraints(options));
-  return new ResamplerStream(resamplerEngine(problem, plan), problem);
+  return new ResamplerStream(resamplerEngine(problem, resolveConstraints(options)), problem);
 }
 
 /** `length` may go on past the signal's end. */
@@ -84,9 +89,8 @@ export function* resampleSteps(
   length: number,
 ): Steps<Float32Array<ArrayBuffer>[]> {
   const problem = resamplerProblem(options);
-  const plan = chooseResamplerPlan(problem, wholeConstraints(options, inputs[0].length));
   yield;
-  return yield* runWhole(resamplerEngine(problem, plan), inputs, length);
+  return yield* runWhole(resamplerEngine(problem, wholeConstraints(options, inputs[0].length)), inputs, length);
 }
 
 /** Resamples a whole signal to `ceil(length * outputRate / inputRate)` frames. */

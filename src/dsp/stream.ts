@@ -1,20 +1,22 @@
+import { allocate } from '../allocate.js';
 import { times } from '../arithmetic.js';
 import { checkCount } from '../checks.js';
-import { type Converter, Engine } from '../engine/engine.js';
+import { type Converter, Engine, type Loadable } from '../engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
-import type { Piece } from '../model/piece.js';
+import type { Blueprint } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { type Audio, AudioReader, inShape, type SameShape, trim } from '../pcm/audio.js';
 import { finish } from '../steps.js';
 import { DRAIN_FRAMES, drain } from '../streaming/drain.js';
 import { FrameQueue } from '../streaming/frame-queue.js';
+import { type Disposable, Owner } from './owner.js';
 
 /**
  * A running filter or resampler. Blocks make samples come later, but never shift them: all answers,
  * joined, are the same however the input was cut.
  */
-export interface Stream {
+export interface Stream extends Disposable {
   readonly plan: Plan;
   /** Takes any number of frames, and returns those that are ready, in new arrays. */
   process<Input extends Audio>(input: Input): SameShape<Input>;
@@ -28,13 +30,23 @@ export interface Stream {
   reset(): void;
 }
 
-export function loadEngine(plan: Plan, routing: Routing, pieces: Iterable<Piece>): Engine {
-  const engine = new Engine(plan, routing);
-  for (const piece of pieces) engine.load(piece);
-  return engine;
+/** Makes an engine ready, or releases it. */
+export function load<Item, Target extends Loadable<Item>>(engine: Target, pieces: Iterable<Item>): Target {
+  try {
+    finish(engine.prepare());
+    for (const piece of pieces) engine.load(piece);
+    return engine;
+  } catch (error) {
+    engine.release();
+    throw error;
+  }
 }
 
-export abstract class ConverterStream<Source extends Converter> implements Stream {
+export function loadEngine({ plan, routing, pieces }: Blueprint): Engine {
+  return load(new Engine(plan, routing), pieces);
+}
+
+export abstract class ConverterStream<Source extends Converter> extends Owner implements Stream {
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader;
   private listed: boolean;
@@ -49,6 +61,7 @@ export abstract class ConverterStream<Source extends Converter> implements Strea
     private readonly routing: Routing,
     private readonly mostOwed = 0,
   ) {
+    super(converter);
     this.inputs = new AudioReader('input', routing.inputs, true);
     this.outputs = new AudioReader('output', routing.outputs, false);
     this.listed = routing.inputs > 1;
@@ -58,14 +71,16 @@ export abstract class ConverterStream<Source extends Converter> implements Strea
   protected abstract lengthFor(inputFrames: number): number;
 
   process<Input extends Audio>(input: Input): SameShape<Input> {
+    this.checkOpen();
     const inputs = this.inputs.read(input);
     const room = this.maxOutputFrames(this.inputs.frames);
-    const outputs = times(this.routing.outputs, () => new Float32Array(room));
+    const outputs = times(this.routing.outputs, () => allocate(Float32Array, room));
     this.listed = Array.isArray(input);
     return this.answer(outputs, this.run(inputs, outputs));
   }
 
   processInto(input: Audio, output: Audio): number {
+    this.checkOpen();
     const inputs = this.inputs.read(input);
     const outputs = this.outputs.readOutput(output, this.converter.maxOutput(this.inputs.frames) + this.mostOwed);
     this.listed = Array.isArray(input);
@@ -77,6 +92,7 @@ export abstract class ConverterStream<Source extends Converter> implements Strea
   }
 
   flush<Input extends Audio = Float32Array>(): SameShape<Input> {
+    this.checkOpen();
     const rest = Math.max(0, this.lengthFor(this.received) - this.emitted);
     const queue = new FrameQueue(this.routing.outputs, rest + this.maxOutputFrames(DRAIN_FRAMES));
     queue.commit(this.owed);
@@ -86,6 +102,7 @@ export abstract class ConverterStream<Source extends Converter> implements Strea
   }
 
   reset(): void {
+    this.checkOpen();
     this.converter.reset();
     this.received = 0;
     this.emitted = 0;

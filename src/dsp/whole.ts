@@ -1,4 +1,6 @@
 /** Runs an engine over a whole signal. */
+
+import { allocate } from '../allocate.js';
 import { times } from '../arithmetic.js';
 import type { Engine } from '../engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
@@ -14,9 +16,8 @@ export function wholeConstraints(options: StreamOptions, frames: number): Constr
   return { ...resolveConstraints({ ...options, quantum, latencyBudget }), frames: Math.max(RUN, frames) };
 }
 
-/** The first `length` frames of the answer to `inputs` and the silence after them. It releases the engine. */
-export function* runWhole(engine: Engine, inputs: Channels, length: number): Steps<Float32Array<ArrayBuffer>[]> {
-  const outputs = times(engine.routing.outputs, () => new Float32Array(length));
+function* runToLength(engine: Engine, inputs: Channels, length: number): Steps<Float32Array<ArrayBuffer>[]> {
+  const outputs = times(engine.routing.outputs, () => allocate(Float32Array, length));
   const most = engine.maxOutput(RUN);
   const last = new FrameQueue(outputs.length, most);
   for (let start = 0, written = 0; written < length; ) {
@@ -32,6 +33,14 @@ export function* runWhole(engine: Engine, inputs: Channels, length: number): Ste
     start += frames;
     yield;
   }
-  engine.release();
   return outputs;
+}
+
+/** The first `length` frames of the answer to `inputs` and the silence after them. It releases the engine. */
+export function* runWhole(engine: Engine, inputs: Channels, length: number): Steps<Float32Array<ArrayBuffer>[]> {
+  try {
+    return yield* runToLength(engine, inputs, length);
+  } finally {
+    engine.release();
+  }
 }

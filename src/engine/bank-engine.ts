@@ -2,19 +2,24 @@ import type { Kernels } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
 import type { TunedPiece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
-import type { BandStage, BlockStage } from '../model/stage.js';
-import { decodeBands } from '../model/stage.js';
+import type { Routing } from '../model/routing.js';
+import { bandSize } from '../model/sizes.js';
+import { type BandStage, type BlockStage, decodeBands } from '../model/stage.js';
+import type { Steps } from '../steps.js';
 import type { BankRunner } from './bank/bank-runner.js';
 import { DirectBank } from './bank/direct-bank.js';
 import type { BandOutputs } from './bank/mixer.js';
 import { SpectralBank } from './bank/spectral-bank.js';
 import { Inlet } from './buffers/inlet.js';
 import { createKernels } from './create-kernels.js';
+import type { Loadable } from './engine.js';
 
 const LONGEST_RUN = 1024;
 
-/** Runs a bank's plan. After construction it allocates nothing. */
-export class BankEngine {
+/** Runs a bank's plan. Once prepared, it allocates nothing. */
+export class BankEngine implements Loadable<TunedPiece> {
+  /** See `Converter.longestRun`. */
+  readonly longestRun = LONGEST_RUN;
   readonly stages: BandStage[];
   private readonly kernels: Kernels;
   private readonly inlet: Inlet;
@@ -23,22 +28,28 @@ export class BankEngine {
   /** `inputs` is 1 for a real signal, and 2 for I and Q. */
   constructor(
     readonly plan: Plan,
-    inputs: number,
+    { inputs }: Routing,
   ) {
-    const kernels = createKernels(plan);
     const stages = decodeBands(plan);
+    const kernels = createKernels(
+      plan,
+      stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0),
+    );
     this.kernels = kernels;
     this.stages = stages;
     this.inlet = new Inlet(kernels, inputs, LONGEST_RUN);
     this.runner = stages.every((stage) => stage.kind === 'direct')
       ? new DirectBank(kernels, stages, inputs, LONGEST_RUN)
       : new SpectralBank(kernels, stages as BlockStage[], inputs);
-    kernels.seal();
+  }
+
+  prepare(): Steps<void> {
+    return this.kernels.prepare();
   }
 
   /** Takes effect from the next frame that the band puts out. */
-  load({ stage, values, tuning }: TunedPiece): void {
-    this.kernels.samples.set(values, this.runner.coefficients[stage]);
+  load({ stage, offset, values, tuning }: TunedPiece): void {
+    this.kernels.samples.set(values, this.runner.coefficients[stage] + offset);
     this.runner.mixers[stage].tune(tuning);
   }
 

@@ -4,9 +4,9 @@ import type { Channels } from '../model/channels.js';
 import type { Piece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
-import { maxOutput } from '../model/sizes.js';
-import type { Stage, TailStage } from '../model/stage.js';
-import { decodeStages } from '../model/stage.js';
+import { maxOutput, rowSize } from '../model/sizes.js';
+import { decodeStages, type Stage, type TailStage } from '../model/stage.js';
+import type { Steps } from '../steps.js';
 import { Inlet } from './buffers/inlet.js';
 import { Outlet } from './buffers/outlet.js';
 import { createKernels } from './create-kernels.js';
@@ -20,9 +20,18 @@ import type { Runner } from './parts/runner.js';
 
 /** Audio in, audio out. Returns the frames written; given no outputs, it only counts them. */
 export interface Converter {
+  /** A call of up to this many frames reads all its input before it writes. */
+  readonly longestRun: number;
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number;
   maxOutput(frames: number): number;
   reset(): void;
+  release(): void;
+}
+
+/** An engine is made, prepared and loaded with its coefficients, in that order. */
+export interface Loadable<Item> {
+  prepare(): Steps<void>;
+  load(piece: Item): void;
   release(): void;
 }
 
@@ -50,8 +59,8 @@ function maxTrimmedOutput(stage: Stage, frames: number): number {
   return stage.kind === 'farrow' ? Math.ceil(most / (1 - LARGEST_TRIM / 1e6)) : most;
 }
 
-/** Runs a filter's or a resampler's plan. After construction it allocates nothing. */
-export class Engine implements Converter {
+/** Runs a filter's or a resampler's plan. Once prepared, it allocates nothing. */
+export class Engine implements Converter, Loadable<Piece> {
   /** The length of a filter's taps, over all its levels. */
   readonly tapCount: number;
   private readonly kernels: Kernels;
@@ -69,8 +78,8 @@ export class Engine implements Converter {
     readonly plan: Plan,
     readonly routing: Routing,
   ) {
-    const kernels = createKernels(plan);
     const stages = decodeStages(plan);
+    const kernels = createKernels(plan, routing.rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0));
     const tail = stages.filter((stage) => stage.kind === 'tail');
     this.kernels = kernels;
     this.tapCount = tail.reduce((sum, level) => sum + level.tapCount, stages[0].tapCount);
@@ -85,7 +94,14 @@ export class Engine implements Converter {
       this.buffers.push(times(routing.outputs, () => allocateOutput(kernels, frames)));
     }
     this.outlet = new Outlet(kernels, this.buffers[this.series.length]);
-    kernels.seal();
+  }
+
+  get longestRun(): number {
+    return this.inlet.capacity;
+  }
+
+  prepare(): Steps<void> {
+    return this.kernels.prepare();
   }
 
   load({ stage, offset, values }: Piece): void {
@@ -116,11 +132,6 @@ export class Engine implements Converter {
     this.lastAsked = frames;
     this.lastAnswer = most | 0;
     return this.lastAnswer;
-  }
-
-  /** See `Kernels.claimPages`. */
-  claimPages(): boolean {
-    return this.kernels.claimPages();
   }
 
   /** See `Runner.mute`. */

@@ -20,7 +20,7 @@ export function readSamples(name: string, samples: Samples): readonly Float32Arr
 export function encodePcm<Kind extends Format>(samples: Samples, format: Kind): FormatArray<Kind> {
   const channels = readSamples('samples', samples);
   const encoded = new ARRAYS[checkChoice('format', format, FORMATS)](channels.length * channels[0].length);
-  interleave(encoded, channels, 0, format);
+  interleave(encoded, 0, channels, 0, channels[0].length, format);
   return encoded as FormatArray<Kind>;
 }
 

@@ -7,6 +7,7 @@
  * Products of such spectra are convolutions that wrap with a change of sign, which overlap methods
  * discard anyway; and decimation and upsampling never have to mirror a bin.
  */
+import type { Steps } from '../steps.js';
 
 export type Backend = 'simd' | 'fft.js';
 export type Precision = 'single' | 'double';
@@ -20,9 +21,8 @@ export interface Platform {
 /** Spectra are folded in slices of a whole number of this many bins. */
 export const BIN_GROUP = 16;
 
-/** What `claimPages` takes at a time: under a millisecond. */
-export const CLAIMED_BYTES = 2 ** 18;
-export const PAGE_BYTES = 4096;
+/** Memory that one step of `prepare` clears, in bytes. The first use of a page takes microseconds. */
+export const STEP_BYTES = 2 ** 17;
 
 /** `dot` works on this many outputs at once. */
 export const BRANCH_GROUP = 4;
@@ -44,6 +44,8 @@ export function binOffset(bin: number, lanes: number): number {
  */
 export interface Fft {
   readonly steps: number;
+  /** Fills its tables. `Kernels.prepare` sees to that. */
+  prepare(): Steps<void>;
   forward(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void;
   inverse(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void;
 }
@@ -57,14 +59,12 @@ export interface Kernels {
   allocate(count: number): number;
   /** Stores whole numbers, for `dot`. */
   allocateIntegers(values: readonly number[]): number;
-  /** Ends the allocations. `samples` may be used from then on. */
-  seal(): void;
-  release(): void;
   /**
-   * Writes to a few more pages of the memory, and returns whether any are left. The first use of a page
-   * takes microseconds, and a long filter would use thousands in its first quanta.
+   * Ends the allocations, clears the memory and fills the tables. The rest may be used from then on.
+   * Every page is written here, or a long filter would fault in thousands in its first quanta.
    */
-  claimPages(): boolean;
+  prepare(): Steps<void>;
+  release(): void;
 
   createFft(points: number): Fft;
 

@@ -14,3 +14,17 @@ export function copyFrames(
   if (frames === source.length) target.set(source, targetStart);
   else for (let frame = 0; frame < frames; frame++) target[targetStart + frame] = source[start + frame];
 }
+
+/** Copies into every channel of `target`; those that `source` lacks get silence. */
+export function copyChannels(
+  target: Channels,
+  targetStart: number,
+  source: Channels,
+  start: number,
+  frames: number,
+): void {
+  for (let channel = 0; channel < target.length; channel++) {
+    if (channel < source.length) copyFrames(target[channel], targetStart, source[channel], start, frames);
+    else target[channel].fill(0, targetStart, targetStart + frames);
+  }
+}

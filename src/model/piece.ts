@@ -1,3 +1,6 @@
+import type { Plan } from './plan.js';
+import type { Routing } from './routing.js';
+
 /** Some of a stage's coefficients. They come in pieces so that no one copy holds up the audio thread. */
 export interface Piece {
   readonly stage: number;
@@ -18,4 +21,11 @@ export interface Tuning {
 /** All of one band's coefficients, with the tuning that they were made for. */
 export interface TunedPiece extends Piece {
   readonly tuning: Tuning;
+}
+
+/** All that an engine is built from. The pieces are made as they are asked for, once. */
+export interface Blueprint<Item extends Piece = Piece> {
+  readonly plan: Plan;
+  readonly routing: Routing;
+  readonly pieces: Iterable<Item>;
 }

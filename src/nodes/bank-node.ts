@@ -1,12 +1,12 @@
 import { checkOptions } from '../checks.js';
-import { type FilterBankOptions, PreparedBank } from '../dsp/prepare-bank.js';
-import { type ChunkOptions, handOver, readDelivery } from './delivery.js';
+import { type FilterBankOptions, readBankOptions } from '../dsp/bank-options.js';
+import { PreparedBank } from '../dsp/prepare-bank.js';
+import { createNode, type NodeOptions } from './create-node.js';
+import { type ChunkOptions, deliveryInput, handOver, readDelivery } from './delivery.js';
 import { checkContext } from './link/context.js';
-import { Link } from './link/link.js';
-import { type NodeOptions, prepareContext } from './link/load.js';
 import type { BandChunk } from './link/protocol.js';
-import { buffersOf, finishInTurns, sendInBatches } from './link/transfer.js';
-import { type BinfoldNode, completeNode, emit, inputOptions } from './node.js';
+import { buffersOf } from './link/transfer.js';
+import { type BinfoldNode, emit } from './node.js';
 
 /** Options of {@link createFilterBankNode}. */
 export interface FilterBankNodeOptions
@@ -35,32 +35,38 @@ export async function createFilterBankNode(
   checkContext(context);
   checkOptions(options, '{ bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] }');
   const { sampleRate } = context;
-  const constraints = await prepareContext(context, options);
-  const prepared = new PreparedBank({ ...options, sampleRate, input: 'real' }, constraints);
-  const { plan, outputs, bandCount } = prepared;
-  const samplesPerSecond = outputs
-    .slice(0, bandCount)
-    .reduce((sum, { decimation }) => sum + (2 * sampleRate) / decimation, 0);
+  const settings = readBankOptions({ ...options, sampleRate, input: 'real' }, true);
+  const samplesPerSecond = settings.bands.reduce((sum, { decimation }) => sum + (2 * sampleRate) / decimation, 0);
   const delivery = readDelivery(context, options, samplesPerSecond);
-  const audioOutputs = outputs.slice(bandCount).map(({ band }) => band);
+  const audioOutputs = settings.bands.flatMap(({ outputFrequency }, band) =>
+    outputFrequency === undefined ? [] : [band],
+  );
   const numberOfOutputs = Math.max(-1, ...audioOutputs) + 1;
-  const link = new Link(context, 'bank', {
-    ...inputOptions(1),
-    numberOfOutputs,
-    outputChannelCount: Array(numberOfOutputs).fill(1),
-  });
-  link.onMessage = (chunk) => emit(link.node, 'chunk', chunk);
-  const members = {
-    plan,
-    flush: () => link.ask('flush', []),
-    async retune(band: number, frequency: number): Promise<void> {
-      const pieces = prepared.retune(band, frequency);
-      await link.ask('load', [pieces], buffersOf(pieces));
+  return createNode(
+    context,
+    { ...options, partitions: undefined },
+    {
+      kind: 'bank',
+      nodeOptions: {
+        ...deliveryInput(delivery, 1),
+        numberOfOutputs,
+        outputChannelCount: Array(numberOfOutputs).fill(1),
+      },
+      events: ['chunk'],
+      prepare: (constraints) => new PreparedBank(settings, constraints),
+      async start(link, prepared): Promise<Partial<FilterBankNode>> {
+        link.onMessage = (chunk) => emit(link.node, 'chunk', chunk);
+        await handOver(delivery, (transfer) => link.ask('start', [delivery, audioOutputs], transfer));
+        // Chunks must come, wherever the audio goes.
+        if (numberOfOutputs > 0) link.keepRendering();
+        return {
+          flush: () => link.ask('flush', []),
+          async retune(band, frequency) {
+            const pieces = prepared.retune(band, frequency);
+            await link.ask('retune', [pieces], buffersOf(pieces));
+          },
+        };
+      },
     },
-  };
-  return completeNode<FilterBankNode, 'bank'>(link, ['chunk'], members, async () => {
-    link.tell('build', [plan, audioOutputs]);
-    await finishInTurns(sendInBatches(prepared.pieces(), (batch) => link.tell('load', [batch], buffersOf(batch))));
-    await handOver(delivery, (transfer) => link.ask('start', [delivery], transfer));
-  });
+  );
 }

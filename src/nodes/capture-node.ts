@@ -1,14 +1,9 @@
-import { resamplerPieces } from '../coefficients/pieces.js';
-import { resamplerProblem } from '../dsp/resampler.js';
-import { sharedRow } from '../model/routing.js';
+import { prepareResampler, resamplerProblem } from '../dsp/resampler.js';
 import type { Format } from '../pcm/formats.js';
-import { chooseResamplerPlan } from '../planner/resampler-plan.js';
-import { type ChunkOptions, handOver, readDelivery } from './delivery.js';
-import { Link } from './link/link.js';
-import { prepareContext } from './link/load.js';
+import { createNode } from './create-node.js';
+import { type ChunkOptions, deliveryInput, handOver, readDelivery } from './delivery.js';
 import type { Chunk } from './link/protocol.js';
-import { sendEngine } from './link/transfer.js';
-import { type BinfoldNode, completeNode, emit, inputOptions } from './node.js';
+import { type BinfoldNode, emit } from './node.js';
 import { readWire, type WireOptions } from './wire.js';
 
 /** Options of {@link createCaptureNode}. */
@@ -34,12 +29,15 @@ export async function createCaptureNode<Kind extends Format = 'float32'>(
   const { sampleRate, format } = readWire(context, options);
   const problem = resamplerProblem({ ...options, inputRate: context.sampleRate, outputRate: sampleRate });
   const delivery = readDelivery(context, options, sampleRate * problem.channels);
-  const plan = chooseResamplerPlan(problem, await prepareContext(context, options));
-  const link = new Link(context, 'capture', { ...inputOptions(problem.channels), numberOfOutputs: 0 });
-  link.onMessage = (chunk) => emit(link.node, 'chunk', chunk);
-  const members = { plan, flush: () => link.ask('flush', []) };
-  return completeNode<CaptureNode<Kind>, 'capture'>(link, ['chunk'], members, async () => {
-    await sendEngine(link, plan, sharedRow(problem.channels), resamplerPieces(plan, problem));
-    await handOver(delivery, (transfer) => link.ask('start', [delivery, sampleRate, format], transfer));
+  return createNode(context, options, {
+    kind: 'capture',
+    nodeOptions: { ...deliveryInput(delivery, problem.channels), numberOfOutputs: 0 },
+    events: ['chunk'],
+    prepare: (constraints) => prepareResampler(problem, constraints),
+    async start(link): Promise<Partial<CaptureNode<Kind>>> {
+      link.onMessage = (chunk) => emit(link.node, 'chunk', chunk);
+      await handOver(delivery, (transfer) => link.ask('start', [delivery, sampleRate, format], transfer));
+      return { flush: () => link.ask('flush', []) };
+    },
   });
 }

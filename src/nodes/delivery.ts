@@ -1,7 +1,9 @@
-import { checkLimit, checkNumber, refuse } from '../checks.js';
+import { checkLimit, checkNumber, kindOf, LIMITS, refuse } from '../checks.js';
 import { BinfoldError } from '../errors.js';
-import { isOffline, quantumOf } from './link/context.js';
+import type { Downmix } from '../pcm/downmix.js';
+import { isOffline } from './link/context.js';
 import type { Delivery } from './link/protocol.js';
+import { inputOptions } from './node.js';
 
 /** How a node hands over its chunks. */
 export interface ChunkOptions {
@@ -9,6 +11,11 @@ export interface ChunkOptions {
   chunkDuration?: number;
   /** Gets the chunks as messages, in place of the node's events, so that they reach a Worker directly. It is transferred. */
   port?: MessagePort;
+  /**
+   * How the input becomes mono: `'average'` for the mean of all its channels, or the index of one. The default,
+   * `'speakers'`, is Web Audio's: it mixes 2, 4 and 6 channels as loudspeakers, and takes the first of any other number.
+   */
+  downmix?: Downmix;
 }
 
 /** In the chunks that are being filled. */
@@ -17,15 +24,25 @@ const MOST_SAMPLES = 2 ** 25;
 /** `samplesPerSecond` counts all channels and bands. */
 export function readDelivery(
   context: BaseAudioContext,
-  { chunkDuration = 0.02, port }: ChunkOptions,
+  { chunkDuration = 0.02, port, downmix = 'speakers' }: ChunkOptions,
   samplesPerSecond: number,
 ): Delivery {
   checkNumber('chunkDuration', chunkDuration, 0.001, 10, 'seconds');
   const samples = Math.ceil(chunkDuration * samplesPerSecond);
   checkLimit(samples, MOST_SAMPLES, `Chunks of ${chunkDuration} s hold ${samples} samples`, 'Lower chunkDuration');
-  if (port !== undefined && !(port instanceof MessagePort))
+  if (port !== undefined && kindOf(port) !== 'MessagePort')
     refuse('port', port, 'one end of a MessageChannel; send the other to the Worker');
-  return { chunkDuration, port, quantum: quantumOf(context), endFrame: isOffline(context) ? context.length : Infinity };
+  const isIndex = Number.isInteger(downmix) && (downmix as number) >= 0 && (downmix as number) < LIMITS.channels;
+  if (!isIndex && downmix !== 'speakers' && downmix !== 'average')
+    refuse('downmix', downmix, `'speakers', 'average', or a channel's index from 0 to ${LIMITS.channels - 1}`);
+  return { chunkDuration, port, downmix, endFrame: (isOffline(context) && context.length) || Infinity };
+}
+
+/** A processor that mixes its own input must get every channel of it. */
+export function deliveryInput({ downmix }: Delivery, channels: number): AudioWorkletNodeOptions {
+  if (downmix === 'speakers') return inputOptions(channels);
+  if (channels > 1) refuse('downmix', downmix, `left out when channels is ${channels}, since it makes one channel`);
+  return { channelCountMode: 'max' };
 }
 
 /** `start` transfers the port, which fails if that was done before. */

@@ -1,13 +1,12 @@
 import { checkOptions } from '../checks.js';
-import { filterPieces } from '../coefficients/pieces.js';
 import type { SetTapsOptions } from '../dsp/filter.js';
 import { prepareFilter, readFilterOptions, type TapOptions } from '../dsp/prepare-filter.js';
 import type { Taps } from '../dsp/response.js';
-import { checkContext } from './link/context.js';
-import { Link } from './link/link.js';
-import { type NodeOptions, prepareContext } from './link/load.js';
-import { finishInTurns, sendEngine } from './link/transfer.js';
-import { type BinfoldNode, completeNode, inputOptions } from './node.js';
+import { DEFAULT_BLOCK_DELAY } from '../planner/choose.js';
+import { createNode, type NodeOptions } from './create-node.js';
+import { checkContext, quantumOf } from './link/context.js';
+import { finishInTurns } from './link/transfer.js';
+import { type BinfoldNode, inputOptions } from './node.js';
 import { TapChanger } from './tap-changer.js';
 
 /** Options of {@link createFilterNode}. */
@@ -33,21 +32,28 @@ export async function createFilterNode(context: BaseAudioContext, options: Filte
   const { sampleRate } = context;
   const { taps, channels, matrix, normalize } = checkOptions(options, '{ taps: [0.5, 0.5] }');
   const { settings, response } = readFilterOptions({ taps, channels, matrix, normalize, sampleRate }, 2);
-  const constraints = await prepareContext(context, options);
-  const { plan, routing, rows } = await finishInTurns(prepareFilter(settings, response, constraints));
-  const link = new Link(context, 'filter', {
-    ...inputOptions(settings.inputs),
-    outputChannelCount: [settings.outputs],
-  });
-  const changer = new TapChanger(link, settings, constraints, plan);
-  const members = {
-    get plan() {
-      return changer.plan;
+  // With no quantum to keep step with, only the time domain would add no delay.
+  const hasDefault =
+    options.latencyBudget === undefined && options.blockSize === undefined && options.method === undefined;
+  const latencyBudget = hasDefault && quantumOf(context) === 0 ? DEFAULT_BLOCK_DELAY : options.latencyBudget;
+  return createNode(
+    context,
+    { ...options, latencyBudget },
+    {
+      kind: 'filter',
+      nodeOptions: { ...inputOptions(settings.inputs), outputChannelCount: [settings.outputs] },
+      events: [],
+      prepare: (constraints) => finishInTurns(prepareFilter(settings, response, constraints)),
+      async start(link, { plan }, constraints): Promise<Partial<FilterNode>> {
+        await link.ask('start', [constraints.quantum, Math.round(plan.blockDelay * sampleRate)]);
+        const changer = new TapChanger(link, settings, { ...constraints, backend: plan.backend }, plan);
+        return {
+          get plan() {
+            return changer.plan;
+          },
+          setTaps: (next, change = {}) => changer.setTaps(next, change),
+        };
+      },
     },
-    setTaps: (next: Taps, change: SetTapsOptions = {}) => changer.setTaps(next, change),
-  };
-  return completeNode<FilterNode, 'filter'>(link, [], members, async () => {
-    await sendEngine(link, plan, routing, filterPieces(plan, rows));
-    await link.ask('start', [constraints.quantum, Math.round(plan.blockDelay * sampleRate)]);
-  });
+  );
 }

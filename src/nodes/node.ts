@@ -1,8 +1,6 @@
 /** What all nodes have. Members are put on a native node, since a subclass could not be declared outside a browser. */
 import type { BinfoldError } from '../errors.js';
 import type { Plan } from '../model/plan.js';
-import type { Link } from './link/link.js';
-import type { Kind } from './link/protocol.js';
 
 /** The events of every node. */
 export interface NodeEvents {
@@ -50,30 +48,4 @@ export function inputOptions(channels: number): AudioWorkletNodeOptions {
 
 export function emit(node: AudioWorkletNode, type: string, detail: object): void {
   node.dispatchEvent(Object.assign(new Event(type), detail));
-}
-
-/** Gives the node its members, getters included, and resolves to it once `start` is done. If that fails, nothing is left running. */
-export async function completeNode<Result, Which extends Kind>(
-  link: Link<Which>,
-  events: readonly string[],
-  members: { readonly plan: Plan } & Partial<Result>,
-  start: () => Promise<unknown>,
-): Promise<Result> {
-  const { node } = link;
-  for (const type of ['error', ...events]) {
-    Reflect.set(node, `on${type}`, null);
-    node.addEventListener(type, (event) => Reflect.get(node, `on${type}`)?.call(node, event));
-  }
-  Object.defineProperties(node, {
-    ...Object.getOwnPropertyDescriptors(members),
-    latency: { value: members.plan.latency, enumerable: true },
-    dispose: { value: () => link.dispose(), writable: true, configurable: true },
-  });
-  try {
-    await start();
-  } catch (error) {
-    link.dispose();
-    throw error;
-  }
-  return node as Result;
 }

@@ -19,6 +19,12 @@ export interface Ending extends Played {
   readonly finished: boolean;
 }
 
+/** A reply whose `end` is waiting. `start` and `end` are positions among all frames written. */
+interface Reply extends Pending<Ending> {
+  readonly start: number;
+  readonly end: number;
+}
+
 /** Milliseconds that `end` waits for a stopped context to run, as it may be about to. */
 const GRACE = 500;
 
@@ -26,10 +32,12 @@ const GRACE = 500;
 export class PlayerControl {
   playedFrames = 0;
   private written = 0;
+  /** Frames played or cleared, and how far playing is known to have come. */
   private position = 0;
+  private reached = 0;
   /** Frames written before the last `end` or `clear`. */
   private closed = 0;
-  private readonly endings = new Map<number, Pending<Ending>>();
+  private readonly endings = new Map<number, Reply>();
   private serial = 0;
   private grace: ReturnType<typeof setTimeout> | undefined;
 
@@ -39,7 +47,7 @@ export class PlayerControl {
     private readonly sampleRate: number,
   ) {
     const { context } = link;
-    const release = isOffline(context) ? holdRendering(context, () => link.ask('measure', [])) : undefined;
+    const release = isOffline(context) ? holdRendering(context, () => this.beforeRendering()) : undefined;
     link.onMessage = (message) => this.receive(message);
     link.onStateChange = () => this.watchState();
     link.onDown = (error) => {
@@ -74,13 +82,15 @@ export class PlayerControl {
   }
 
   async end(): Promise<Ending> {
+    const [start, end] = [this.closed, this.written];
     const serial = this.closeReply();
     try {
       this.link.tell('end', [serial]);
     } catch (error) {
-      return { ...this.afterStop(error), finished: false };
+      this.afterStop(error);
+      return { playedFrames: this.playedOf({ start, end }), finished: false };
     }
-    const ending = new Promise<Ending>((resolve, reject) => this.endings.set(serial, { resolve, reject }));
+    const ending = this.link.wait<Ending>((pending) => this.endings.set(serial, { ...pending, start, end }), true);
     this.watchState();
     return ending;
   }
@@ -89,8 +99,9 @@ export class PlayerControl {
     const serial = this.closeReply();
     this.position = this.written;
     try {
-      const { played } = await this.link.ask('clear', []);
-      this.abandon(serial, played);
+      const { position, played } = await this.link.ask('clear', []);
+      this.reached = position;
+      this.abandon(serial);
       this.playedFrames = this.written > this.closed ? 0 : played;
       return { playedFrames: played };
     } catch (error) {
@@ -114,6 +125,7 @@ export class PlayerControl {
     // A report from before a `clear` is out of date.
     if (position < this.position) return;
     this.position = position;
+    this.reached = position;
     this.playedFrames = played;
   }
 
@@ -126,6 +138,15 @@ export class PlayerControl {
       this.endings.delete(message.serial);
     }
     if (message.type !== 'progress') emit(this.link.node, message.type, { playedFrames });
+  }
+
+  private playedOf({ start, end }: Pick<Reply, 'start' | 'end'>): number {
+    return Math.max(0, Math.min(this.reached, end) - start);
+  }
+
+  private beforeRendering(): Promise<unknown> {
+    clearTimeout(this.grace);
+    return this.link.ask('measure', []);
   }
 
   private watchState(): void {
@@ -144,10 +165,10 @@ export class PlayerControl {
     this.grace = setTimeout(() => measure().then(() => this.abandon(serial)), state === 'closed' ? 0 : GRACE);
   }
 
-  private abandon(lastSerial: number, playedFrames = this.playedFrames): void {
-    for (const [serial, { resolve }] of this.endings) {
+  private abandon(lastSerial: number): void {
+    for (const [serial, reply] of this.endings) {
       if (serial > lastSerial) return;
-      resolve({ playedFrames, finished: false });
+      reply.resolve({ playedFrames: this.playedOf(reply), finished: false });
       this.endings.delete(serial);
     }
   }

@@ -1,14 +1,10 @@
 import { checkFlag, checkNumber } from '../checks.js';
-import { resamplerPieces } from '../coefficients/pieces.js';
-import { resamplerProblem } from '../dsp/resampler.js';
-import { sharedRow } from '../model/routing.js';
+import { prepareResampler, resamplerProblem } from '../dsp/resampler.js';
 import { FrameReader } from '../pcm/frame-reader.js';
 import type { Bytes } from '../pcm/samples.js';
-import { chooseResamplerPlan } from '../planner/resampler-plan.js';
-import { Link } from './link/link.js';
-import { prepareContext } from './link/load.js';
-import { sendEngine } from './link/transfer.js';
-import { type BinfoldNode, completeNode } from './node.js';
+import { createNode } from './create-node.js';
+import { quantumOf } from './link/context.js';
+import type { BinfoldNode } from './node.js';
 import { type Ending, type Played, PlayerControl } from './player-control.js';
 import { readWire, type WireOptions } from './wire.js';
 
@@ -52,29 +48,29 @@ export async function createPlayerNode(context: BaseAudioContext, options: Playe
   const prebuffer = checkNumber('prebuffer', options.prebuffer ?? 0.05, 0, 60, 'seconds');
   const live = checkFlag('live', options.live);
   const problem = { ...resamplerProblem({ ...options, inputRate, outputRate }), trimmed: live };
-  const constraints = await prepareContext(context, options);
-  const { quantum } = constraints;
   // The player feeds the engine itself, in calls of about a quantum's duration.
-  const inputQuantum = 2 ** Math.max(0, Math.round(Math.log2((quantum * inputRate) / outputRate)));
-  const plan = chooseResamplerPlan(problem, { ...constraints, quantum: inputQuantum });
-  // A minimum-phase filter's delay stays in its output.
-  const ringOut = problem.phase === 'minimum' ? Math.ceil(2 * plan.filterDelay * outputRate) : 0;
-  const link = new Link(context, 'player', { numberOfInputs: 0, outputChannelCount: [problem.channels] });
-  const control = new PlayerControl(link, new FrameReader(format, problem.channels), inputRate);
-  const members = {
-    plan,
-    get playedFrames() {
-      return control.playedFrames;
+  const inputQuantum = 2 ** Math.max(0, Math.round(Math.log2(((quantumOf(context) || 128) * inputRate) / outputRate)));
+  return createNode(context, options, {
+    kind: 'player',
+    nodeOptions: { numberOfInputs: 0, outputChannelCount: [problem.channels] },
+    events: ['underrun', 'ended'],
+    prepare: (constraints) => prepareResampler(problem, { ...constraints, quantum: inputQuantum }),
+    async start(link, { plan }): Promise<Partial<PlayerNode>> {
+      // A minimum-phase filter's delay stays in its output.
+      const ringOut = problem.phase === 'minimum' ? Math.ceil(2 * plan.filterDelay * outputRate) : 0;
+      await link.ask('start', [{ inputRate, outputRate, inputQuantum, prebuffer, live, ringOut }]);
+      const control = new PlayerControl(link, new FrameReader(format, problem.channels), inputRate);
+      return {
+        get playedFrames() {
+          return control.playedFrames;
+        },
+        get bufferedFrames() {
+          return control.bufferedFrames;
+        },
+        write: (data) => control.write(data),
+        end: () => control.end(),
+        clear: () => control.clear(),
+      };
     },
-    get bufferedFrames() {
-      return control.bufferedFrames;
-    },
-    write: (data: Bytes) => control.write(data),
-    end: () => control.end(),
-    clear: () => control.clear(),
-  };
-  return completeNode<PlayerNode, 'player'>(link, ['underrun', 'ended'], members, async () => {
-    await sendEngine(link, plan, sharedRow(problem.channels), resamplerPieces(plan, problem));
-    await link.ask('start', [{ inputRate, outputRate, quantum, inputQuantum, prebuffer, live, ringOut }]);
   });
 }

@@ -1,6 +1,5 @@
-import { filterPieces } from '../coefficients/pieces.js';
 import { fadeFrames, type SetTapsOptions } from '../dsp/filter.js';
-import { checkResponse, type FilterSettings, type PreparedFilter, prepareFilter } from '../dsp/prepare-filter.js';
+import { checkResponse, type FilterSettings, prepareFilter } from '../dsp/prepare-filter.js';
 import { type Response, readResponse, type Taps } from '../dsp/response.js';
 import type { Plan } from '../model/plan.js';
 import type { Constraints } from '../planner/options.js';
@@ -10,8 +9,8 @@ import { finishInTurns, pause, sendEngine } from './link/transfer.js';
 
 /** New taps catch up on past input within this many seconds, if the audio thread can spare the time. */
 const CATCH_UP = 0.03;
-/** The share of the audio thread that catching up may take, by the cost model. */
-const CATCH_UP_LOAD = 0.3;
+/** The share of the audio thread that catching up may take, by the cost model. It leaves room for a slow phone. */
+const CATCH_UP_LOAD = 0.08;
 
 interface Request {
   readonly serial: number;
@@ -19,10 +18,10 @@ interface Request {
   readonly fade: ReturnType<typeof fadeFrames>;
 }
 
-/** Prepares a node's new taps one set at a time. Of those that come meanwhile, only the last is kept. */
+/** Prepares a node's new taps one set at a time. Of those that come meanwhile, only the last that works is heard. */
 export class TapChanger {
   private readonly waiting = new Map<number, Pending<void>>();
-  private wanted: Request | undefined;
+  private wanted: Request[] = [];
   private busy = false;
   private calls = 0;
   /** The serials of the latest taps that the processor has, and of the latest that it has crossfaded in. */
@@ -40,26 +39,30 @@ export class TapChanger {
       this.resolveFinished();
     };
     link.onStateChange = () => this.resolveFinished();
-    link.onDown = (error) => this.settle(0, Infinity, error);
+    link.onDown = (error) => {
+      this.wanted = [];
+      this.settle(0, Infinity, error);
+    };
   }
 
   setTaps(taps: Taps, options: SetTapsOptions): Promise<void> {
-    return new Promise((resolve, reject) => {
+    return this.link.wait((pending) => {
       this.link.check();
       const fade = fadeFrames(options, this.settings.sampleRate);
       const response = readResponse(taps);
       checkResponse(this.settings, response);
-      this.wanted = { serial: ++this.calls, response, fade };
-      this.waiting.set(this.calls, { resolve, reject });
+      this.wanted.push({ serial: ++this.calls, response, fade });
+      this.waiting.set(this.calls, pending);
       if (!this.busy) void this.deliverAll();
-    });
+    }, true);
   }
 
   private async deliverAll(): Promise<void> {
     this.busy = true;
-    for (let request = this.wanted; request; request = this.wanted) {
-      this.wanted = undefined;
-      await this.deliver(request).catch((error: unknown) => this.settle(this.delivered, request.serial, error));
+    for (let request = this.wanted.pop(); request; request = this.wanted.pop()) {
+      const { serial } = request;
+      await this.deliver(request).catch((error: unknown) => this.settle(serial - 1, serial, error));
+      this.wanted = this.wanted.filter((other) => other.serial > this.delivered);
     }
     this.busy = false;
   }
@@ -68,22 +71,24 @@ export class TapChanger {
     const { latency, blockDelay } = this.plan;
     // Checking and copying the taps has had its share of this task.
     await pause();
-    const prepared = await finishInTurns(
-      prepareFilter(this.settings, response, { ...this.constraints, latencyBudget: latency }),
+    const { plan } = await sendEngine(
+      () => this.link,
+      { ...this.constraints, latencyBudget: latency },
+      (constraints) => finishInTurns(prepareFilter(this.settings, response, constraints)),
     );
-    await sendEngine(this.link, prepared.plan, prepared.routing, filterPieces(prepared.plan, prepared.rows));
-    await this.link.ask('switchTaps', [{ ...fade, pace: this.paceFor(prepared) }, serial]);
-    this.plan = { ...prepared.plan, latency, blockDelay };
+    await this.link.ask('switchTaps', [{ ...fade, pace: this.paceFor(plan) }, serial]);
+    this.plan = { ...plan, latency, blockDelay };
     this.delivered = serial;
     this.resolveFinished();
   }
 
-  private paceFor({ plan, rows }: PreparedFilter): number {
+  private paceFor(plan: Plan): number {
     if (isOffline(this.link.context)) return Infinity;
     const { sampleRate } = this.settings;
+    const tapCount = plan.stages.reduce((sum, stage) => sum + stage.tapCount, 0);
     // Catching up takes only the forward FFTs, a third of a long filter's work.
     const affordable = (3 * CATCH_UP_LOAD * 1e9) / (plan.cost * sampleRate);
-    return Math.ceil(Math.max(4, Math.min(affordable, 4 + rows[0].length / (CATCH_UP * sampleRate))));
+    return Math.ceil(Math.max(4, Math.min(affordable, 4 + tapCount / (CATCH_UP * sampleRate))));
   }
 
   /** Taps can be heard before their delivery is answered; the call waits for both, so that `plan` is theirs. */

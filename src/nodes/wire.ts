@@ -1,8 +1,8 @@
 import { checkChoice, checkOptions, checkRate } from '../checks.js';
 import type { QualityOptions } from '../dsp/resampler.js';
 import { FORMATS, type Format } from '../pcm/formats.js';
+import type { NodeOptions } from './create-node.js';
 import { checkContext } from './link/context.js';
-import type { NodeOptions } from './link/load.js';
 
 /** The stream on the far side of a capture or a player. */
 export interface WireOptions<Kind extends Format = Format> extends NodeOptions, QualityOptions {

@@ -55,12 +55,19 @@ function fromLevel(level: number, format: Exclude<Format, 'float32'>): number {
   }
 }
 
-/** Fills `target` from frame `start` of each channel. It clips at full scale, and allocates nothing. */
-export function interleave(target: FormatArray, channels: Channels, start: number, format: Format): void {
+/** Encodes `frames` of each channel from `start` on, as frames from `targetStart` on. It clips at full scale, and allocates nothing. */
+export function interleave(
+  target: FormatArray,
+  targetStart: number,
+  channels: Channels,
+  start: number,
+  frames: number,
+  format: Format,
+): void {
   const step = channels.length;
   for (let channel = 0; channel < step; channel++) {
     const samples = channels[channel];
-    for (let at = channel, frame = start; at < target.length; at += step, frame++) {
+    for (let at = targetStart * step + channel, frame = start; frame < start + frames; at += step, frame++) {
       if (format === 'float32') {
         target[at] = samples[frame];
       } else {

@@ -4,8 +4,7 @@ import { leastCommonMultiple } from '../arithmetic.js';
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Plan } from '../model/plan.js';
 import { bandSize, foldedDecimation } from '../model/sizes.js';
-import type { PrunedStage, Shape, Stage, UniformStage } from '../model/stage.js';
-import { directStage } from '../model/stage.js';
+import { directStage, type PrunedStage, type Shape, type Stage, type UniformStage } from '../model/stage.js';
 import { blockSizes, fftSizes, waitingFrames } from './block-sizes.js';
 import {
   type Candidate,
@@ -13,14 +12,14 @@ import {
   cheapest,
   DEFAULT_BLOCK_DELAY,
   leastLatency,
+  quickest,
   refuseBudget,
   SLACK,
   toPlan,
 } from './choose.js';
 import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
-import type { Lowpass } from './pruning.js';
-import { analyzeOmission, type OmissionBound, omissionError, prune } from './pruning.js';
+import { analyzeOmission, type Lowpass, type OmissionBound, omissionError, prune } from './pruning.js';
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
 import { uniformStage } from './uniform-stages.js';
 
@@ -114,7 +113,7 @@ function bankCandidates(
   filterDelay: number,
 ): Candidate[] {
   const { sampleRate, bands, inputs, attenuation } = problem;
-  const { methods, quantum, backend } = constraints;
+  const { methods, quantum } = constraints;
   const lists = methods.includes('overlap-save')
     ? spectralStages(problem, constraints, (blockDelay + SLACK) * sampleRate)
     : [];
@@ -122,7 +121,11 @@ function bankCandidates(
   return lists
     .filter((stages) => stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0) <= MOST_COEFFICIENTS)
     .map((stages) => {
-      const counts = new OperationCounts(platformFor(stages, backend, attenuation)).addBank(stages, inputs, quantum);
+      const counts = new OperationCounts(platformFor(stages, constraints, attenuation)).addBank(
+        stages,
+        inputs,
+        quantum,
+      );
       return candidate(stages, counts, waitingFrames(stages[0].blockSize, quantum) / sampleRate, filterDelay);
     });
 }
@@ -132,7 +135,7 @@ export function chooseBankPlan(problem: BankProblem, constraints: Constraints): 
   const filterDelay = Math.max(...problem.bands.map((band) => band.filter.addedDelay)) / problem.sampleRate;
   const blockDelay = latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - filterDelay;
   const chosen =
-    cheapest(bankCandidates(problem, constraints, blockDelay, filterDelay), latencyBudget) ??
+    quickest(bankCandidates(problem, constraints, blockDelay, filterDelay), latencyBudget, constraints, 1) ??
     // Only a great many narrow bands have no plan that fits both the default and memory.
     cheapest(latencyBudget === undefined ? bankCandidates(problem, constraints, Infinity, filterDelay) : []) ??
     refuseBudget(

@@ -4,16 +4,19 @@ import { toDecibels } from '../arithmetic.js';
 import { BinfoldError } from '../errors.js';
 import type { Platform } from '../kernels/kernels.js';
 import type { Plan } from '../model/plan.js';
-import type { Stage } from '../model/stage.js';
-import { encodeStage } from '../model/stage.js';
+import { encodeStage, type Stage } from '../model/stage.js';
 import { costOf, preparationCost } from './cost.js';
 import type { OperationCounts } from './operation-counts.js';
+import type { Constraints } from './options.js';
 
 /** How long a resampler or a bank may wait for a block by default, in seconds. */
 export const DEFAULT_BLOCK_DELAY = 0.003;
 
 /** So that a budget copied from a plan or a message is never short by a rounding error. */
 export const SLACK = 1e-12;
+
+/** Nanoseconds for one call on the audio thread: under half a quantum on a machine that is five times slower. */
+const LONGEST_CALL = 250_000;
 
 export interface Candidate {
   readonly stages: readonly Stage[];
@@ -39,15 +42,21 @@ export function candidate(stages: Stage[], counts: OperationCounts, blockDelay: 
 export function quickest(
   candidates: readonly Candidate[],
   latencyBudget: number | undefined,
-  frames: number,
+  { frames, quantum, realTime }: Constraints,
   rows: number,
 ): Candidate | undefined {
-  if (frames === Infinity) return cheapest(candidates, latencyBudget);
+  const fitting = within(candidates, latencyBudget);
+  if (frames === Infinity) return cheapest(realTime ? withoutLongBlocks(fitting, quantum) : fitting);
   const total = ({ cost, stages }: Candidate): number =>
     stages.reduce((sum, stage) => sum + rows * preparationCost(stage), cost * (frames + stages[0].blockSize));
-  return within(candidates, latencyBudget)
-    .map((each) => ({ each, time: total(each) }))
-    .sort((a, b) => a.time - b.time)[0]?.each;
+  return fitting.map((each) => ({ each, time: total(each) })).sort((a, b) => a.time - b.time)[0]?.each;
+}
+
+/** A block is computed within one call. Where no plan does that quickly, those that come close are kept. */
+function withoutLongBlocks(candidates: readonly Candidate[], quantum: number): Candidate[] {
+  const callTime = ({ cost, stages }: Candidate): number => cost * Math.max(quantum, stages[0].blockSize);
+  const least = candidates.reduce((time, each) => Math.min(time, callTime(each)), Infinity);
+  return candidates.filter((each) => callTime(each) <= Math.max(LONGEST_CALL, 1.5 * least));
 }
 
 function within(candidates: readonly Candidate[], latencyBudget = Infinity): Candidate[] {

@@ -30,14 +30,19 @@ export interface FilterProblem extends Shape {
 
 function filterCandidates(problem: FilterProblem, constraints: Constraints, latencyBudget: number): Candidate[] {
   const { routing, sampleRate, tapCount, up, down } = problem;
-  const { backend, quantum, methods, blockSize, partitions } = constraints;
+  const { quantum, methods, blockSize, partitions } = constraints;
   const longestWait = (latencyBudget + SLACK) * sampleRate;
   const evaluate = (stages: Stage[], rowSamples?: number): Candidate => {
-    const counts = new OperationCounts(platformFor(stages, backend)).addStages(stages, routing, quantum, rowSamples);
+    const counts = new OperationCounts(platformFor(stages, constraints)).addStages(
+      stages,
+      routing,
+      quantum,
+      rowSamples,
+    );
     return candidate(stages, counts, waitingFrames(stages[0].blockSize, quantum) / sampleRate);
   };
   const lists = uniformStages(problem, constraints, longestWait)
-    .filter(fitsMemory)
+    .filter((stage) => fitsMemory(stage, routing.rows))
     .map((stage) => [stage]);
   if (up === down && methods.includes('overlap-save') && !blockSize && !partitions) {
     const levelCost = (stage: Stage): number => evaluate([stage], 2 * tapCount).cost;
@@ -51,7 +56,7 @@ export function chooseFilterPlan(problem: FilterProblem, constraints: Constraint
   checkForcedSizes(problem, constraints);
   const budget = constraints.latencyBudget ?? (problem.up === problem.down ? 0 : DEFAULT_BLOCK_DELAY);
   const candidates = filterCandidates(problem, constraints, budget);
-  let chosen = quickest(candidates, budget, constraints.frames, problem.routing.rows);
+  let chosen = quickest(candidates, budget, constraints, problem.routing.rows);
   if (!chosen) {
     const all = filterCandidates(problem, constraints, Infinity);
     // A default yields to a forced method; a budget that the user gave does not.

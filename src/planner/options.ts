@@ -1,7 +1,7 @@
 import { checkChoice, checkCount, checkNumber, LIMITS } from '../checks.js';
 import { BinfoldError } from '../errors.js';
-import type { Backend } from '../kernels/kernels.js';
-import { simdAvailable } from '../kernels/simd/module.js';
+import type { Backend, Precision } from '../kernels/kernels.js';
+import { checkSimd, simdAvailable } from '../kernels/simd/module.js';
 import { METHODS, type Method } from '../model/plan.js';
 
 /** What any filter, resampler or bank may say about its plan. */
@@ -13,6 +13,8 @@ export interface PlanOptions {
   latencyBudget?: number;
   /** The default, `'auto'`, is SIMD wherever WebAssembly runs, and fft.js elsewhere. */
   backend?: 'auto' | Backend;
+  /** `'double'` takes about twice the time, and leaves only the output's rounding. By default it is taken where needed. */
+  precision?: Precision;
 }
 
 /** What a stream may say besides. */
@@ -30,6 +32,10 @@ export interface StreamOptions extends PlanOptions {
 /** The options, checked. Without a `latencyBudget`, each planner has its own default. */
 export interface Constraints {
   readonly backend: Backend;
+  /** Whether fft.js may stand in, if SIMD cannot run after all. */
+  readonly fallback: boolean;
+  /** The least that will do. */
+  readonly precision: Precision;
   readonly quantum: number;
   readonly methods: readonly Method[];
   readonly latencyBudget: number | undefined;
@@ -37,23 +43,20 @@ export interface Constraints {
   readonly partitions: number | undefined;
   /** The signal's length, over which the preparation must pay off. A stream's is infinite. */
   readonly frames: number;
+  /** Whether each call has a deadline, so that no block may take long. */
+  readonly realTime: boolean;
 }
+
+export const STREAM_OPTIONS = ['latencyBudget', 'backend', 'precision', 'quantum', 'method', 'blockSize', 'partitions'];
 
 /** Overlap-add is not worth costing: it does all that overlap-save does, in blocks no larger, and adds up besides. */
 const BLOCK_METHODS = ['overlap-save', 'polyphase-fft'] as const;
 
-export function resolveBackend(given: unknown, simd: () => boolean = simdAvailable): Backend {
-  const backend = checkChoice('backend', given ?? 'auto', ['auto', 'simd', 'fft.js']);
-  if (backend === 'fft.js') return backend;
-  if (simd()) return 'simd';
-  if (backend === 'auto') return 'fft.js';
-  throw new BinfoldError(
-    'backend-unavailable',
-    "backend is 'simd', but WebAssembly SIMD cannot run here. Use backend: 'auto', or allow 'wasm-unsafe-eval' in the Content Security Policy.",
-  );
-}
-
-export function resolveConstraints(options: StreamOptions, simd?: () => boolean): Constraints {
+/** A node's engine runs on another thread, so it passes `simd` as true and finds out there. */
+export function resolveConstraints(options: StreamOptions, simd: () => boolean = simdAvailable): Constraints {
+  const backend = checkChoice('backend', options.backend ?? 'auto', ['auto', 'simd', 'fft.js']);
+  const portable = backend === 'fft.js' || !simd();
+  if (portable && backend === 'simd') checkSimd();
   const method = checkChoice('method', options.method ?? 'auto', ['auto', ...METHODS]);
   const size = (name: 'blockSize' | 'partitions'): number | undefined => {
     const value = options[name] === undefined ? undefined : checkCount(name, options[name], LIMITS.blockSize);
@@ -63,7 +66,9 @@ export function resolveConstraints(options: StreamOptions, simd?: () => boolean)
   const unbounded = options.blockSize === undefined ? undefined : Infinity;
   const automatic: readonly Method[] = blockSize || partitions ? BLOCK_METHODS : ['direct', ...BLOCK_METHODS];
   return {
-    backend: resolveBackend(options.backend, simd),
+    backend: portable ? 'fft.js' : 'simd',
+    fallback: backend === 'auto',
+    precision: checkChoice('precision', options.precision ?? 'single', ['single', 'double']),
     quantum: checkCount('quantum', options.quantum ?? 128, LIMITS.blockSize),
     methods: method === 'auto' ? automatic : [method],
     latencyBudget:
@@ -73,5 +78,20 @@ export function resolveConstraints(options: StreamOptions, simd?: () => boolean)
     blockSize,
     partitions,
     frames: Infinity,
+    realTime: false,
   };
+}
+
+/** What to plan for after `error`. It is thrown again, unless fft.js would mend it and may be taken. */
+export function fallBack(constraints: Constraints, error: unknown): Constraints {
+  if (!(constraints.fallback && error instanceof BinfoldError && error.code === 'backend-unavailable')) throw error;
+  return { ...constraints, backend: 'fft.js', fallback: false };
+}
+
+export function withFallback<Result>(constraints: Constraints, build: (constraints: Constraints) => Result): Result {
+  try {
+    return build(constraints);
+  } catch (error) {
+    return build(fallBack(constraints, error));
+  }
 }

@@ -4,8 +4,7 @@ import { memoize } from '../memoize.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { sliceBins } from '../model/sizes.js';
-import type { Stage } from '../model/stage.js';
-import { directStage } from '../model/stage.js';
+import { directStage, type Stage } from '../model/stage.js';
 import { waitingFrames } from './block-sizes.js';
 import {
   type Candidate,
@@ -20,8 +19,7 @@ import {
 } from './choose.js';
 import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
-import type { Lowpass } from './pruning.js';
-import { analyzeOmission, type OmissionBound, omissionError, prune } from './pruning.js';
+import { analyzeOmission, type Lowpass, type OmissionBound, omissionError, prune } from './pruning.js';
 import { ratioOf } from './ratio.js';
 import { listRoutes, type ResamplerProblem, type Route } from './resampler-routes.js';
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
@@ -68,17 +66,17 @@ function routeCandidates(
   blockDelay: number,
 ): Candidate[] {
   const { inputRate, channels, quality } = problem;
-  const { quantum, backend } = constraints;
+  const { quantum } = constraints;
   const { antiAlias, fractional, advance } = route;
   const routing = sharedRow(channels);
   const longestWait = (blockDelay + SLACK) * inputRate;
   return uniformStages(antiAlias, constraints, longestWait)
     .filter((stage) => waitingFrames(stage.blockSize, quantum) <= longestWait)
     .map((stage) => pruneAntiAlias(problem, { ...stage, advance }))
-    .filter(fitsMemory)
+    .filter((stage) => fitsMemory(stage, 1))
     .map((first) => {
       const stages = fractional ? [first, fractional] : [first];
-      const counts = new OperationCounts(platformFor(stages, backend, quality.attenuation)).addStages(
+      const counts = new OperationCounts(platformFor(stages, constraints, quality.attenuation)).addStages(
         stages,
         routing,
         quantum,
@@ -117,11 +115,11 @@ function refuse(problem: ResamplerProblem, constraints: Constraints): never {
 }
 
 export function chooseResamplerPlan(problem: ResamplerProblem, constraints: Constraints): Plan {
-  const { latencyBudget, backend, quantum } = constraints;
+  const { latencyBudget, quantum } = constraints;
   const { up, down } = ratioOf(problem.inputRate, problem.outputRate);
   if (up === down && !problem.trimmed) {
     const stages = [directStage({ up, down, tapCount: 1 })];
-    const counts = new OperationCounts(platformFor(stages, backend)).addStages(
+    const counts = new OperationCounts(platformFor(stages, constraints)).addStages(
       stages,
       sharedRow(problem.channels),
       quantum,
@@ -131,7 +129,7 @@ export function chooseResamplerPlan(problem: ResamplerProblem, constraints: Cons
   const blockDelay = (route: Route): number =>
     latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - route.filterDelay;
   const chosen =
-    quickest(resamplerCandidates(problem, constraints, blockDelay), latencyBudget, constraints.frames, 1) ??
+    quickest(resamplerCandidates(problem, constraints, blockDelay), latencyBudget, constraints, 1) ??
     refuse(problem, constraints);
   // The stages round independently of each other.
   const rounding = Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.platform.precision)));

@@ -3,7 +3,7 @@
 import { nextPowerOfTwo } from '../arithmetic.js';
 import { absoluteSum, largest, magnitudeResponse } from '../design/magnitude.js';
 import type { OwnRow } from '../design/taps.js';
-import type { Backend, Platform, Precision } from '../kernels/kernels.js';
+import type { Platform, Precision } from '../kernels/kernels.js';
 import { branchLength } from '../model/sizes.js';
 import type { Stage } from '../model/stage.js';
 import type { Steps } from '../steps.js';
@@ -25,9 +25,10 @@ function chainOf(stage: Stage): number {
   return stage.inverseFfts === 'each' ? stage.down + stage.partitions : Math.min(terms, 8) + terms / 8;
 }
 
-export function platformFor(stages: readonly Stage[], backend: Backend, attenuation = 0): Platform {
+export function platformFor(stages: readonly Stage[], { backend, precision }: Platform, attenuation = 0): Platform {
   const single =
     backend === 'simd' &&
+    precision === 'single' &&
     attenuation <= MOST_SINGLE_ATTENUATION &&
     stages.every((stage) => chainOf(stage) <= LONGEST_SINGLE_SUM);
   return { backend, precision: single ? 'single' : 'double' };

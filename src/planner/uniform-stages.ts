@@ -3,15 +3,15 @@
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Method } from '../model/plan.js';
 import { rowSize, windowSetback } from '../model/sizes.js';
-import type { BlockMethod, Shape, Stage, UniformStage } from '../model/stage.js';
-import { directStage } from '../model/stage.js';
+import { type BlockMethod, directStage, type Shape, type Stage, type UniformStage } from '../model/stage.js';
 import { blockSizes, checkBlockMultiple, fftSizes, refuseSize, waitingFrames } from './block-sizes.js';
 import type { Constraints } from './options.js';
 
 /** Past this an FFT has left every cache, and partitions do better. */
 const LARGEST_BLOCK = 2 ** 16;
-/** Coefficients in one row; it keeps an absurd plan from taking all memory. */
+/** Coefficients in one row and in all; they keep an absurd plan from taking all memory. */
 const LARGEST_ROW = 2 ** 26;
+const MOST_COEFFICIENTS = 2 ** 29;
 
 export function uniformStage(
   shape: Shape,
@@ -104,8 +104,8 @@ export function blocksFor(shape: Shape, { blockSize, quantum }: Constraints, lon
   return blockSizes(shape.down, quantum, most).filter((size) => waitingFrames(size, quantum) <= longestWait);
 }
 
-export function fitsMemory(stage: Stage): boolean {
-  return rowSize(stage) <= LARGEST_ROW;
+export function fitsMemory(stage: Stage, rows: number): boolean {
+  return rowSize(stage) <= Math.min(LARGEST_ROW, MOST_COEFFICIENTS / rows);
 }
 
 export function uniformStages(shape: Shape, constraints: Constraints, longestWait: number): Stage[] {

@@ -1,4 +1,4 @@
-import { type Channels, copyFrames } from '../model/channels.js';
+import { type Channels, copyChannels } from '../model/channels.js';
 
 interface Link {
   readonly channels: Channels;
@@ -37,8 +37,7 @@ export class ChunkQueue {
     for (let done = 0; done < frames && this.first; ) {
       const { channels, next } = this.first;
       const count = Math.min(frames - done, channels[0].length - this.offset);
-      for (let channel = 0; channel < outputs.length; channel++)
-        copyFrames(outputs[channel], done, channels[channel], this.offset, count);
+      copyChannels(outputs, done, channels, this.offset, count);
       done += count;
       this.offset = (this.offset + count) % channels[0].length;
       if (this.offset === 0) this.first = next;

@@ -2,10 +2,10 @@ import type { Channels } from '../model/channels.js';
 import { FrameQueue } from './frame-queue.js';
 import type { SwitchingFilter } from './switching-filter.js';
 
-function isSilent(inputs: Channels): boolean {
+function isSilent(inputs: Channels, start: number, frames: number): boolean {
   for (let channel = 0; channel < inputs.length; channel++) {
     const samples = inputs[channel];
-    for (let frame = 0; frame < samples.length; frame++) if (samples[frame] !== 0) return false;
+    for (let frame = start; frame < start + frames; frame++) if (samples[frame] !== 0) return false;
   }
   return true;
 }
@@ -18,23 +18,23 @@ export class FixedLatencyFilter {
   constructor(
     readonly filter: SwitchingFilter,
     outputs: number,
-    private readonly quantum: number,
+    quantum: number,
     private readonly delay: number,
   ) {
     if (delay > 0) this.queue = FrameQueue.delayed(outputs, delay, quantum);
   }
 
   /** `outputs` must be silent beforehand. */
-  render(inputs: Channels, outputs: Channels): void {
-    const { filter, queue, quantum } = this;
-    if (!isSilent(inputs)) this.silentFrames = 0;
+  render(inputs: Channels, outputs: Channels, start: number, frames: number): void {
+    const { filter, queue } = this;
+    if (!isSilent(inputs, start, frames)) this.silentFrames = 0;
     else if (filter.isTailSilent(this.silentFrames - this.delay)) return;
-    else this.silentFrames += quantum;
+    else this.silentFrames += frames;
     if (queue) {
-      queue.fill(filter, inputs, 0, quantum);
-      queue.take(outputs, 0, quantum);
+      queue.fill(filter, inputs, start, frames);
+      queue.take(outputs, start, frames);
     } else {
-      filter.process(inputs, 0, quantum, outputs, 0);
+      filter.process(inputs, start, frames, outputs, start);
     }
   }
 }

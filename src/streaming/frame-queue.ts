@@ -1,6 +1,7 @@
+import { allocate } from '../allocate.js';
 import { times } from '../arithmetic.js';
 import type { Converter } from '../engine/engine.js';
-import { type Channels, copyFrames } from '../model/channels.js';
+import { type Channels, copyChannels } from '../model/channels.js';
 
 /** Frames that wait in one piece, so that an engine can write straight into it. */
 export class FrameQueue {
@@ -10,9 +11,9 @@ export class FrameQueue {
 
   constructor(
     channels: number,
-    private readonly capacity: number,
+    readonly capacity: number,
   ) {
-    this.channels = times(channels, () => new Float32Array(capacity));
+    this.channels = times(channels, () => allocate(Float32Array, capacity));
   }
 
   /** Evens out blocks into quanta, `delay` frames late. No block with that delay is longer than it and a quantum. */
@@ -46,6 +47,11 @@ export class FrameQueue {
     this.end += frames;
   }
 
+  push(inputs: Channels, start: number, frames: number): void {
+    copyChannels(this.channels, this.reserve(frames), inputs, start, frames);
+    this.end += frames;
+  }
+
   /** Appends a converter's answer, and returns its length. */
   fill(converter: Converter, inputs: Channels, start: number, frames: number): number {
     const written = converter.process(inputs, start, frames, this.channels, this.reserve(converter.maxOutput(frames)));
@@ -64,9 +70,7 @@ export class FrameQueue {
   /** Moves up to `most` frames out, and returns how many. */
   take(outputs: Channels, outputStart: number, most: number): number {
     const frames = Math.min(most, this.length);
-    for (let channel = 0; channel < outputs.length; channel++) {
-      copyFrames(outputs[channel], outputStart, this.channels[channel], this.first, frames);
-    }
+    copyChannels(outputs, outputStart, this.channels, this.first, frames);
     this.first += frames;
     return frames;
   }

@@ -1,61 +1,87 @@
-import { modulo, times } from '../arithmetic.js';
-import { type Channels, copyFrames } from '../model/channels.js';
+import { allocate } from '../allocate.js';
+import { times } from '../arithmetic.js';
+import { type Channels, copyChannels } from '../model/channels.js';
 
 /** Frames over which the oldest input is faded in, when longer taps reach further back than was kept. */
 export const ONSET_FRAMES = 1024;
 
-/** The latest input, in rings. It lets new taps start as if they had been there all along. */
+/**
+ * The latest input, which lets new taps start as if they had been there all along. It is a ring of
+ * segments, so that it grows by one more of them, and nothing is copied.
+ */
 export class InputHistory {
-  rings: Float32Array[];
   /** Frames recorded since the last reset. */
   frames = 0;
-  /** Where the next frame goes. */
+  /** The segment that `seek` last found. */
+  found: Channels;
+  private readonly segments: Channels[];
+  /** The segment and the place in it where the next frame goes. */
+  private current = 0;
   private end = 0;
 
   constructor(
-    channels: number,
+    private readonly channels: number,
     public capacity: number,
   ) {
-    this.rings = times(channels, () => new Float32Array(capacity));
+    this.found = this.createSegment(capacity);
+    this.segments = [this.found];
   }
 
-  /** Where a frame of the stream lies in the rings. */
-  place(frame: number): number {
-    return modulo(this.end - (this.frames - frame), this.capacity);
+  /** Finds a frame of the stream, and returns its place in `found`. */
+  seek(frame: number): number {
+    const { segments } = this;
+    let index = this.current;
+    let place = (this.end - (this.frames - frame)) | 0;
+    while (place < 0) {
+      index = (index || segments.length) - 1;
+      place += segments[index][0].length;
+    }
+    this.found = segments[index];
+    return place;
   }
 
   record(inputs: Channels, start: number, frames: number): void {
-    const { rings, capacity } = this;
     for (let done = 0; done < frames; ) {
-      const count = Math.min(frames - done, capacity - this.end);
-      for (let channel = 0; channel < rings.length; channel++) {
-        if (channel < inputs.length) copyFrames(rings[channel], this.end, inputs[channel], start + done, count);
-        else rings[channel].fill(0, this.end, this.end + count);
-      }
-      this.end = this.end + count < capacity ? this.end + count : 0;
+      const segment = this.segments[this.current];
+      const count = Math.min(frames - done, segment[0].length - this.end);
+      copyChannels(segment, this.end, inputs, start + done, count);
       done += count;
+      this.end += count;
+      if (this.end < segment[0].length) break;
+      this.current = (this.current + 1) % this.segments.length;
+      this.end = 0;
     }
     this.frames += frames;
   }
 
+  /** The new room goes between the newest frame and the oldest, and stands for silence before the oldest. */
   grow(capacity: number): void {
     if (capacity <= this.capacity) return;
-    this.rings = this.rings.map((ring) => {
-      const grown = new Float32Array(capacity);
-      grown.set(ring.subarray(this.end));
-      grown.set(ring.subarray(0, this.end), ring.length - this.end);
-      // Input that begins abruptly would come out of late taps as a click.
-      if (this.frames > ring.length)
-        for (let frame = 0; frame < ONSET_FRAMES; frame++) grown[frame] *= frame / ONSET_FRAMES;
-      return grown;
-    });
-    this.end = this.capacity;
+    const added = this.createSegment(capacity - this.capacity);
+    if (this.frames > this.capacity) this.fadeInOldest();
+    const split = this.segments[this.current];
+    const newer = this.end > 0 ? [split.map((samples) => samples.subarray(0, this.end))] : [];
+    const older = split.map((samples) => samples.subarray(this.end));
+    this.segments.splice(this.current, 1, ...newer, added, older);
+    this.current += newer.length;
+    this.end = 0;
     this.capacity = capacity;
   }
 
+  /** Nothing is cleared, since frames before the first are never sought. */
   reset(): void {
-    for (const ring of this.rings) ring.fill(0);
     this.frames = 0;
-    this.end = 0;
+  }
+
+  private createSegment(frames: number): Channels {
+    return times(this.channels, () => allocate(Float32Array, frames));
+  }
+
+  /** Input that begins abruptly would come out of late taps as a click. */
+  private fadeInOldest(): void {
+    for (let frame = 0; frame < ONSET_FRAMES; frame++) {
+      const place = this.seek(this.frames - this.capacity + frame);
+      for (let channel = 0; channel < this.channels; channel++) this.found[channel][place] *= frame / ONSET_FRAMES;
+    }
   }
 }

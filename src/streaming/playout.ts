@@ -12,7 +12,7 @@ import { FrameQueue } from './frame-queue.js';
 export interface PlayoutSettings {
   readonly inputRate: number;
   readonly outputRate: number;
-  /** Output frames in a call, and input frames in each that goes to the engine. */
+  /** The most output frames in a call, and the input frames in each that goes to the engine. */
   readonly quantum: number;
   readonly inputQuantum: number;
   /** In seconds. */
@@ -119,14 +119,13 @@ export class Playout {
   }
 
   /** `outputs` must be silent beforehand. */
-  render(outputs: Channels): void {
-    const { quantum, live } = this.settings;
-    let done = this.fadeOutTail.take(outputs, 0, quantum);
-    while (done < quantum && (this.state !== 'waiting' || this.start())) {
-      done += this.pull(outputs, done, quantum - done, true);
+  render(outputs: Channels, start: number, frames: number): void {
+    let done = this.fadeOutTail.take(outputs, start, frames);
+    while (done < frames && (this.state !== 'waiting' || this.start())) {
+      done += this.pull(outputs, start + done, frames - done, true);
       if (this.state === 'draining' && this.owed < EPSILON_FRAMES) this.finishStretch();
     }
-    if (live && this.state === 'playing') this.correctDrift();
+    if (this.settings.live && this.state === 'playing') this.correctDrift(frames);
   }
 
   private start(): boolean {
@@ -199,10 +198,10 @@ export class Playout {
   }
 
   /** Plays a little faster or slower, in proportion to how far the queue is from `prebuffer`. */
-  private correctDrift(): void {
-    const { inputRate, outputRate, quantum, prebuffer } = this.settings;
+  private correctDrift(frames: number): void {
+    const { inputRate, outputRate, prebuffer } = this.settings;
     const held = this.queue.length / inputRate + this.owed / outputRate;
-    this.level += (held - this.level) * Math.min(1, quantum / outputRate / SMOOTHING);
+    this.level += (held - this.level) * Math.min(1, frames / outputRate / SMOOTHING);
     this.trim = Math.max(-LARGEST_TRIM, Math.min(LARGEST_TRIM, TRIM_GAIN * (this.level - prebuffer))) | 0;
     this.engine.trim(this.trim);
   }

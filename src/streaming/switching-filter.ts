@@ -70,6 +70,10 @@ export class SwitchingFilter implements Converter {
     return !this.next && silentFrames >= this.history.capacity + this.longestBlock;
   }
 
+  get longestRun(): number {
+    return this.engine.longestRun;
+  }
+
   /** The longest response that the output may still follow, in taps. */
   get tapCount(): number {
     return Math.max(this.engine.tapCount, this.next?.engine.tapCount ?? 0, this.waiting?.engine.tapCount ?? 0);
@@ -121,6 +125,8 @@ export class SwitchingFilter implements Converter {
   /** Also completes any switch, since there is nothing left to fade from. */
   reset(): void {
     const latest = this.waiting ?? this.next;
+    // Clearing a long filter takes a while, and one that has only waited is still clear.
+    const isClear = this.waiting !== undefined;
     if (latest) {
       this.engine.release();
       if (this.next !== latest) this.next?.engine.release();
@@ -128,7 +134,7 @@ export class SwitchingFilter implements Converter {
     }
     this.next = undefined;
     this.waiting = undefined;
-    this.engine.reset();
+    if (!isClear) this.engine.reset();
     this.history.reset();
     this.queue.clear();
     this.emitted = 0;
@@ -166,11 +172,11 @@ export class SwitchingFilter implements Converter {
     const { history } = this;
     const end = Math.min(history.frames, this.nextInput + most);
     while (this.nextInput < end) {
-      const place = history.place(this.nextInput);
-      const count = Math.min(RUN, end - this.nextInput, history.capacity - place);
+      const place = history.seek(this.nextInput);
+      const count = Math.min(RUN, end - this.nextInput, history.found[0].length - place);
       const longest = engine.maxOutput(count);
       const outputs = this.nextOutput + longest > this.emitted ? queue.channels : NO_CHANNELS;
-      const written = engine.process(history.rings, place, count, outputs, queue.reserve(longest));
+      const written = engine.process(history.found, place, count, outputs, queue.reserve(longest));
       queue.commit(written);
       this.nextInput += count;
       this.nextOutput += written;

@@ -10,6 +10,7 @@ const rows = [256, 512, 1024, 2048, 4096, 8192, 16384].map((size) => {
   const kernels = createKernels({ backend: 'simd', precision: 'single' });
   const transform = kernels.createFft(half);
   const [input, spectrum, output] = [0, 1, 2].map(() => kernels.allocate(size));
+  Array.from(kernels.prepare());
   const setup = pffft._pffft_new_setup(size, 0);
   const [peerInput, peerSpectrum, peerOutput, work] = [0, 1, 2, 3].map(() => pffftBuffer(size));
   kernels.samples.set(signal, input);

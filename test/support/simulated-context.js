@@ -2,12 +2,13 @@
 import { resolveObjectURL } from 'node:buffer';
 
 function createPorts() {
-  const outer = Object.assign(new EventTarget(), { start() {} });
-  const inner = { onmessage: null, posted: 0, muted: false };
-  outer.postMessage = (data) => inner.onmessage?.({ data: structuredClone(data) });
+  const outer = Object.assign(new EventTarget(), { closed: false, start() {} });
+  const inner = { onmessage: null, posted: 0, muted: false, closed: false };
+  for (const port of [outer, inner]) port.close = () => Object.assign(port, { closed: true });
+  outer.postMessage = (data) => outer.closed || inner.onmessage?.({ data: structuredClone(data) });
   inner.postMessage = (message) => {
     inner.posted++;
-    if (!inner.muted) deliver(outer, structuredClone(message));
+    if (!inner.muted && !inner.closed) deliver(outer, structuredClone(message));
   };
   return { outer, inner };
 }
@@ -17,16 +18,19 @@ function deliver(port, data) {
 }
 
 class SimulatedNode extends EventTarget {
-  constructor(context, name, { numberOfInputs = 1, channelCount = 2, outputChannelCount = [] }) {
+  constructor(context, name, { numberOfInputs = 1, channelCount = 2, outputChannelCount = [], processorOptions }) {
     super();
     const { outer, inner } = createPorts();
-    const buffers = (channels) => Array.from({ length: channels }, () => new Float32Array(context.renderQuantumSize));
+    const buffers = (channels) => Array.from({ length: channels }, () => new Float32Array(context.quantum));
     context.nextPort = inner;
+    this.context = context;
     this.port = outer;
-    this.processor = new (context.processors.get(name))();
+    this.processor = new (context.processors.get(name))({ processorOptions });
     this.inputs = numberOfInputs > 0 ? [buffers(channelCount)] : [];
     this.outputs = outputChannelCount.map(buffers);
   }
+
+  connect() {}
 
   disconnect() {}
 
@@ -45,6 +49,7 @@ class SimulatedNode extends EventTarget {
     for (let at = 0; at < frames; at += length) {
       this.inputs[0]?.[0].fill(0).set(signal.subarray(at, at + length));
       this.step();
+      this.context.advance();
       if (this.outputs[0]) output.set(this.outputs[0][0], at);
     }
     return output;
@@ -53,21 +58,35 @@ class SimulatedNode extends EventTarget {
 
 let contexts = 0;
 
-export function simulatedContext(sampleRate = 48000, renderQuantumSize = 128) {
+/** With a `length` it is offline. With `hardware`, only its worklet knows the quantum. `scope` replaces globals there. */
+export function simulatedContext(sampleRate = 48000, quantum = 128, { length, hardware, scope: globals } = {}) {
+  let setFrame;
+  let frame = 0;
   globalThis.AudioWorkletNode = SimulatedNode;
   const context = Object.assign(new EventTarget(), {
     sampleRate,
-    renderQuantumSize,
-    state: 'running',
+    quantum,
+    length,
+    renderQuantumSize: hardware ? 0 : quantum,
+    state: length ? 'suspended' : 'running',
     processors: new Map(),
+    createAnalyser: () => ({}),
+    advance() {
+      frame += quantum;
+      if (length) setFrame(frame);
+    },
     enter(state) {
       context.state = state;
       context.dispatchEvent(new Event('statechange'));
     },
   });
-  Object.defineProperty(context, Symbol.toStringTag, { value: 'AudioContext' });
+  Object.defineProperty(context, Symbol.toStringTag, { value: length ? 'OfflineAudioContext' : 'AudioContext' });
   const scope = {
-    globalThis: {},
+    ...globals,
+    globalThis: { renderQuantumSize: quantum },
+    exposeClock(setter) {
+      setFrame = setter;
+    },
     sampleRate,
     registerProcessor: (name, processor) => context.processors.set(name, processor),
     AudioWorkletProcessor: class {
@@ -76,8 +95,9 @@ export function simulatedContext(sampleRate = 48000, renderQuantumSize = 128) {
   };
   // V8 shares type feedback between functions of equal text, which real scopes do not, and then boxes numbers.
   const unique = `\n// ${contexts++}`;
+  const clock = 'let currentFrame = 0; exposeClock((frame) => { currentFrame = frame; });';
   const addModule = async (url) =>
-    new Function(...Object.keys(scope), (await resolveObjectURL(url).text()) + unique)(...Object.values(scope));
+    new Function(...Object.keys(scope), clock + (await resolveObjectURL(url).text()) + unique)(...Object.values(scope));
   return Object.assign(context, { audioWorklet: { addModule } });
 }
 

@@ -1,18 +1,23 @@
+import type { Steps } from '../../steps.js';
 import { binOffset, type Fft, type Kernels } from '../kernels.js';
 import { Fourier } from './fourier.js';
 
 /** An FFT of any length, in one step. The SIMD back end falls back on it for other primes than its own. */
 export class GeneralFft implements Fft {
   readonly steps = 1;
-  private readonly toBins: Fourier;
-  private readonly toFrames: Fourier;
+  private toBins!: Fourier;
+  private toFrames!: Fourier;
 
   constructor(
     private readonly kernels: Kernels,
     private readonly points: number,
-  ) {
-    this.toBins = new Fourier(points, -1 / 4, 0);
-    this.toFrames = new Fourier(points, 0, -1 / 4);
+  ) {}
+
+  *prepare(): Steps<void> {
+    this.toBins = new Fourier(this.points, -1 / 4, 0);
+    yield;
+    this.toFrames = new Fourier(this.points, 0, -1 / 4);
+    yield;
   }
 
   forward(real: number, imaginary: number, spectrum: number): void {

@@ -1,4 +1,7 @@
-import { BRANCH_GROUP, CLAIMED_BYTES, type Fft, type Kernels, PAGE_BYTES } from '../kernels.js';
+import { allocate } from '../../allocate.js';
+import { checkLimit } from '../../checks.js';
+import { inSteps, type Steps } from '../../steps.js';
+import { BRANCH_GROUP, type Fft, type Kernels, STEP_BYTES } from '../kernels.js';
 import { GeneralFft } from './general-fft.js';
 
 /** The kernels in plain JavaScript and double precision, for where WebAssembly is not to be had. */
@@ -6,35 +9,34 @@ export class PortableKernels implements Kernels {
   readonly lanes = 1;
   samples = new Float64Array(0);
   private size = 0;
-  private claimed = 0;
+  private readonly ffts: Fft[] = [];
   private readonly integers: (readonly number[])[] = [];
 
   allocate(count: number): number {
     const address = this.size;
-    this.size += (count + BRANCH_GROUP) | 0;
-    return address;
+    this.size += count + BRANCH_GROUP;
+    checkLimit(this.size, 2 ** 30, `The plan needs over ${this.size} samples of memory`, 'Use fewer taps or channels');
+    return address | 0;
   }
 
   allocateIntegers(values: readonly number[]): number {
     return this.integers.push(values) - 1;
   }
 
-  seal(): void {
-    this.samples = new Float64Array(this.size);
+  *prepare(): Steps<void> {
+    this.samples = allocate(Float64Array, this.size);
+    yield* inSteps(this.size, STEP_BYTES / 8, (first, end) => this.samples.fill(0, first, end));
+    for (const fft of this.ffts) yield* fft.prepare();
   }
 
   release(): void {
     this.samples = new Float64Array(0);
   }
 
-  claimPages(): boolean {
-    const end = Math.min(this.size, this.claimed + CLAIMED_BYTES / 8);
-    for (; this.claimed < end; this.claimed += PAGE_BYTES / 8) this.samples[this.claimed] += 0;
-    return end < this.size;
-  }
-
   createFft(points: number): Fft {
-    return new GeneralFft(this, points);
+    const fft = new GeneralFft(this, points);
+    this.ffts.push(fft);
+    return fft;
   }
 
   readonly fold: Kernels['fold'] = (

@@ -1,16 +1,19 @@
 /**
- * Engines share WebAssembly memories, because a browser allows only about a hundred of them. A memory
- * never shrinks, so a heap that has grown large takes no more engines, and is collected with its last.
+ * Engines share WebAssembly memories, because a browser allows only about a hundred of them. A memory never
+ * shrinks, so nothing but its engines holds one: it is collected after the last of them.
  */
 import { roundUp } from '../../arithmetic.js';
 import type { Precision } from '../kernels.js';
-import { instantiate, type KernelExports } from './module.js';
+import { instantiate, type KernelExports, refuseMemory } from './module.js';
 
 const PAGE_BYTES = 2 ** 16;
 const CACHE_LINE_BYTES = 64;
 /** The optimizer assumes that no address lies in the first kilobyte. */
 const RESERVED_BYTES = 1024;
-const SHARED_BYTES = 2 ** 26;
+/** A larger engine has a heap to itself, so that no small one keeps its room alive. A larger empty heap is not used again. */
+const LARGE_BYTES = 2 ** 24;
+/** A heap of this size takes no more engines, which leaves room for those that it has. */
+const FULL_BYTES = 2 ** 30;
 
 /** Bytes from `start` up to `end`. */
 export interface Extent {
@@ -18,37 +21,47 @@ export interface Extent {
   end: number;
 }
 
-const open: Partial<Record<Precision, Heap>> = {};
+/** A weak reference holds its target until the task ends. It leads to a box, which can be emptied sooner. */
+interface Box {
+  heap: Heap | undefined;
+}
+
+const open: Partial<Record<Precision, WeakRef<Box>>> = {};
 
 export class Heap {
   readonly exports: KernelExports;
   samples!: Float32Array | Float64Array;
   integers!: Int32Array;
   doubles!: Float64Array;
+  private readonly box: Box = { heap: this };
   /** In order of address; the last reaches past the end of memory. */
   private readonly vacant: Extent[] = [{ start: RESERVED_BYTES, end: Infinity }];
-  /** Memory above this has never been handed out, so it is zero and need not be touched. */
-  private untouched = RESERVED_BYTES;
 
   private constructor(private readonly precision: Precision) {
     this.exports = instantiate(precision);
     this.view();
   }
 
-  static shared(precision: Precision): Heap {
-    open[precision] ??= new Heap(precision);
-    return open[precision];
+  /** The heap for an engine of about so many bytes. */
+  static for(precision: Precision, bytes: number): Heap {
+    if (bytes > LARGE_BYTES) return new Heap(precision);
+    let heap = open[precision]?.deref()?.heap;
+    if (!heap) {
+      heap = new Heap(precision);
+      open[precision] = new WeakRef(heap.box);
+    }
+    return heap;
   }
 
+  /** The room holds whatever its last owner left. */
   allocate(bytes: number): Extent {
     const size = roundUp(bytes, CACHE_LINE_BYTES);
-    const gap = this.vacant.find(({ start, end }) => end - start >= size) as Extent;
+    const index = this.vacant.findIndex(({ start, end }) => end - start >= size);
+    const gap = this.vacant[index];
     const extent = { start: gap.start, end: gap.start + size };
     this.reach(extent.end);
     gap.start = extent.end;
-    if (gap.start === gap.end) this.vacant.splice(this.vacant.indexOf(gap), 1);
-    this.integers.fill(0, extent.start / 4, Math.min(extent.end, this.untouched) / 4);
-    this.untouched = Math.max(this.untouched, extent.end);
+    if (gap.start === gap.end) this.vacant.splice(index, 1);
     return extent;
   }
 
@@ -59,14 +72,23 @@ export class Heap {
     const joinsNext = vacant[next].start === end;
     const merged = { start: joinsPrevious ? vacant[next - 1].start : start, end: joinsNext ? vacant[next].end : end };
     vacant.splice(next - Number(joinsPrevious), Number(joinsPrevious) + Number(joinsNext), merged);
+    if (this.isEmpty() && this.samples.byteLength > LARGE_BYTES) this.box.heap = undefined;
+  }
+
+  private isEmpty(): boolean {
+    return this.vacant.length === 1 && this.vacant[0].start === RESERVED_BYTES;
   }
 
   private reach(end: number): void {
     const missing = end - this.samples.byteLength;
     if (missing <= 0) return;
-    if (end > SHARED_BYTES && open[this.precision] === this) open[this.precision] = undefined;
-    // Growing by a quarter at least keeps growth rare; pages cost nothing until they are written.
-    this.exports.memory.grow(Math.ceil(Math.max(missing, Math.min(end, SHARED_BYTES) / 4) / PAGE_BYTES));
+    if (end > FULL_BYTES) this.box.heap = undefined;
+    try {
+      // Growing by a quarter at least keeps growth rare; pages cost nothing until they are written.
+      this.exports.memory.grow(Math.ceil(Math.max(missing, Math.min(end / 4, LARGE_BYTES)) / PAGE_BYTES));
+    } catch (cause) {
+      refuseMemory(cause);
+    }
     this.view();
   }
 

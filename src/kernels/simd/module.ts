@@ -1,4 +1,5 @@
 import * as encoded from 'virtual:kernels';
+import { BinfoldError } from '../../errors.js';
 import type { Fft, Kernels, Precision } from '../kernels.js';
 
 type Pass = (descriptor: number, ...rest: Parameters<Fft['forward']>) => void;
@@ -9,13 +10,18 @@ export interface KernelExports
   memory: WebAssembly.Memory;
   forward: Pass;
   inverse: Pass;
-  fillTables(descriptor: number): void;
+  fillTwiddles(descriptor: number, pass: number, length: number, firstBin: number, endBin: number): void;
+  fillPlaces(descriptor: number, firstVector: number, endVector: number): void;
   /** As the kernel, but the cursor is an address too. */
   interpolate(...addressesAndSizes: number[]): void;
 }
 
 const modules: Partial<Record<Precision, WebAssembly.Module>> = {};
-let available: boolean | undefined;
+let compiles: boolean | undefined;
+
+/** Milliseconds for which memory is not asked for again. The browser collects all garbage before each failure. */
+const SHORTAGE = 1000;
+let shortageEnd = 0;
 
 /** It compresses better than Base64, for which a worklet's scope has no `atob` either. */
 function decodeHexadecimal(text: string): Uint8Array<ArrayBuffer> {
@@ -35,17 +41,44 @@ function compile(precision: Precision): WebAssembly.Module {
   return modules[precision];
 }
 
-export function instantiate(precision: Precision): KernelExports {
-  const imports = { descriptor: { cosine: Math.cos, sine: Math.sin } };
-  return new WebAssembly.Instance(compile(precision), imports).exports as unknown as KernelExports;
+function canCompile(): boolean {
+  try {
+    compiles ??= Boolean(compile('single'));
+  } catch {
+    compiles = false;
+  }
+  return compiles;
 }
 
-/** False where WebAssembly is missing, lacks SIMD, or is barred by the page's policy. */
-export function simdAvailable(): boolean {
+export function refuseMemory(cause?: unknown): never {
+  throw new BinfoldError(
+    'backend-unavailable',
+    "backend is 'simd', but WebAssembly cannot get the memory. Use backend: 'auto', or dispose of nodes and streams that are done.",
+    { cause },
+  );
+}
+
+export function instantiate(precision: Precision): KernelExports {
+  checkSimd();
   try {
-    available ??= Boolean(compile('single'));
-  } catch {
-    available = false;
+    const imports = { descriptor: { cosine: Math.cos, sine: Math.sin } };
+    return new WebAssembly.Instance(compile(precision), imports).exports as unknown as KernelExports;
+  } catch (cause) {
+    shortageEnd = Date.now() + SHORTAGE;
+    return refuseMemory(cause);
   }
-  return available;
+}
+
+/** False where WebAssembly is missing, lacks SIMD, is barred by the page's policy, or has just been denied memory. */
+export function simdAvailable(): boolean {
+  return canCompile() && (shortageEnd === 0 || Date.now() >= shortageEnd);
+}
+
+export function checkSimd(): void {
+  if (simdAvailable()) return;
+  if (compiles) refuseMemory();
+  throw new BinfoldError(
+    'backend-unavailable',
+    "backend is 'simd', but WebAssembly SIMD cannot run here. Use backend: 'auto', or allow 'wasm-unsafe-eval' in the Content Security Policy.",
+  );
 }

@@ -1,32 +1,9 @@
-import {
-  BRANCH_GROUP,
-  CLAIMED_BYTES,
-  type Fft,
-  type Kernels,
-  laneCount,
-  PAGE_BYTES,
-  type Precision,
-} from '../kernels.js';
+import { inSteps, type Steps } from '../../steps.js';
+import { BRANCH_GROUP, type Fft, type Kernels, laneCount, type Precision, STEP_BYTES } from '../kernels.js';
 import { GeneralFft } from '../portable/general-fft.js';
 import { chooseRadices } from '../radices.js';
 import { type Extent, Heap } from './heap.js';
-import type { KernelExports } from './module.js';
-
-class SimdFft implements Fft {
-  constructor(
-    private readonly exports: Pick<KernelExports, 'forward' | 'inverse'>,
-    private readonly descriptor: number,
-    readonly steps: number,
-  ) {}
-
-  forward(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void {
-    this.exports.forward(this.descriptor, real, imaginary, spectrum, firstStep, endStep);
-  }
-
-  inverse(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void {
-    this.exports.inverse(this.descriptor, real, imaginary, spectrum, firstStep, endStep);
-  }
-}
+import { SimdFft } from './simd-fft.js';
 
 /** The kernels on WebAssembly SIMD. Most are the module's own functions, called with nothing between. */
 export class SimdKernels implements Kernels {
@@ -40,11 +17,13 @@ export class SimdKernels implements Kernels {
   private readonly heap: Heap;
   private readonly sampleBytes: number;
   private readonly extents: Extent[] = [];
-  private readonly unclaimed: Extent[] = [];
+  private readonly lists = new Map<number, readonly number[]>();
+  private readonly ffts: Fft[] = [];
   private readonly cursor: number;
 
-  constructor(precision: Precision) {
-    this.heap = Heap.shared(precision);
+  /** `expectedSamples` is roughly how many will be allocated. */
+  constructor(precision: Precision, expectedSamples: number) {
+    this.heap = Heap.for(precision, expectedSamples * (precision === 'single' ? 4 : 8));
     this.lanes = laneCount({ backend: 'simd', precision });
     this.sampleBytes = this.heap.samples.BYTES_PER_ELEMENT;
     const { exports } = this.heap;
@@ -62,53 +41,45 @@ export class SimdKernels implements Kernels {
   }
 
   allocate(count: number): number {
-    const extent = this.heap.allocate((count + BRANCH_GROUP) * this.sampleBytes);
-    this.extents.push(extent);
-    this.unclaimed.push({ ...extent });
-    return (extent.start / this.sampleBytes) | 0;
+    try {
+      const extent = this.heap.allocate((count + BRANCH_GROUP) * this.sampleBytes);
+      const last = this.extents.at(-1);
+      if (last?.end === extent.start) last.end = extent.end;
+      else this.extents.push(extent);
+      return (extent.start / this.sampleBytes) | 0;
+    } catch (error) {
+      // The engine that is being built will have no owner.
+      this.release();
+      throw error;
+    }
   }
 
   allocateIntegers(values: readonly number[]): number {
     const address = this.allocate(values.length);
-    this.heap.integers.set(values, (address * this.sampleBytes) / 4);
+    this.lists.set(address, values);
     return address;
   }
 
-  seal(): void {}
+  *prepare(): Steps<void> {
+    const { heap } = this;
+    for (const { start, end } of this.extents)
+      yield* inSteps(end - start, STEP_BYTES, (from, to) =>
+        heap.integers.fill(0, (start + from) / 4, (start + to) / 4),
+      );
+    for (const [address, values] of this.lists) heap.integers.set(values, (address * this.sampleBytes) / 4);
+    this.lists.clear();
+    for (const fft of this.ffts) yield* fft.prepare();
+  }
 
   release(): void {
     for (const extent of this.extents.splice(0)) this.heap.free(extent);
   }
 
-  claimPages(): boolean {
-    const { unclaimed } = this;
-    for (let bytes = 0; bytes < CLAIMED_BYTES && unclaimed.length > 0; bytes += PAGE_BYTES) {
-      const extent = unclaimed[unclaimed.length - 1];
-      this.copy(extent.start / this.sampleBytes, extent.start / this.sampleBytes, 1);
-      extent.start += PAGE_BYTES;
-      if (extent.start >= extent.end) unclaimed.pop();
-    }
-    return unclaimed.length > 0;
-  }
-
   createFft(points: number): Fft {
     const radices = chooseRadices(points, this.lanes);
-    if (!radices) return new GeneralFft(this, points);
-    const { fillTables, forward, inverse } = this.heap.exports;
-    const butterflies = points / this.lanes ** 2;
-    // The last pass of a large FFT misses the caches, and takes as long as three others.
-    const parts = points % 2 ** 12 === 0 ? 4 : 1;
-    const steps = radices.length - 1 + parts;
-    const [scratch, places] = [this.allocate(2 * points), this.allocate(2 * butterflies)];
-    const words = [points, radices.length, scratch, places, steps, butterflies / parts];
-    let length = 1;
-    for (const radix of radices) {
-      words.push(radix, (2 * points * this.sampleBytes) / (length * radix), this.allocate(2 * length * (radix - 1)));
-      length *= radix;
-    }
-    const descriptor = this.allocateIntegers(words);
-    fillTables(descriptor);
-    return new SimdFft({ forward, inverse }, descriptor, steps);
+    const fft = radices ? new SimdFft(this, this.heap.exports, points, radices) : new GeneralFft(this, points);
+    this.ffts.push(fft);
+    return fft;
   }
 
   /** The cursor goes through memory, because a fraction passed as an argument may be boxed. */

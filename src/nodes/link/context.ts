@@ -1,15 +1,17 @@
 /** What nodes need to know about their context. */
-import { show } from '../../checks.js';
+import { kindOf, show } from '../../checks.js';
 import { BinfoldError } from '../../errors.js';
 
-function kindOf(context: unknown): string {
-  return Object.prototype.toString.call(context).slice(8, -1);
-}
+/** Milliseconds between looks at a context that something waits for. */
+const POLL_INTERVAL = 250;
+/** Milliseconds that a context may take to say that it has been closed. */
+const CLOSING_TIME = 500;
 
 export function isOffline(context: BaseAudioContext): context is OfflineAudioContext {
   return kindOf(context) === 'OfflineAudioContext';
 }
 
+/** 0 while a context that lets the hardware choose has not run. */
 export function quantumOf(context: BaseAudioContext): number {
   return (context as { renderQuantumSize?: number }).renderQuantumSize ?? 128;
 }
@@ -38,15 +40,36 @@ export function checkContext(context: BaseAudioContext): void {
   }
 }
 
+/** A context whose frame is removed closes without an event, so it has to be looked at. Returns what stops that. */
+export function poll(look: () => void): () => void {
+  const timer = setInterval(look, POLL_INTERVAL);
+  // In Node, a timer would keep the program from ending.
+  (timer as { unref?(): void }).unref?.();
+  return () => clearInterval(timer);
+}
+
 /** A closed context may never answer. */
-export async function unlessClosed<Result>(context: BaseAudioContext, promise: Promise<Result>): Promise<Result> {
-  const listening = new AbortController();
-  const closed = new Promise<never>((_, reject) => {
-    context.addEventListener('statechange', () => context.state === 'closed' && reject(closedError()), {
-      signal: listening.signal,
-    });
+export function unlessClosed<Result>(context: BaseAudioContext, promise: Promise<Result>): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const look = (): void => {
+      if (context.state !== 'closed') return;
+      stop();
+      reject(closedError());
+    };
+    const stopPolling = poll(look);
+    const stop = (): void => {
+      stopPolling();
+      context.removeEventListener('statechange', look);
+    };
+    context.addEventListener('statechange', look);
+    promise.finally(stop).then(resolve, reject);
+    look();
   });
-  return Promise.race([promise, closed]).finally(() => listening.abort());
+}
+
+/** Between `close()` and the change of state, a context fails in ways that look like other faults. This rejects if that was the cause. */
+export function ruleOutClosing(context: BaseAudioContext): Promise<void> {
+  return unlessClosed(context, new Promise((resolve) => setTimeout(resolve, CLOSING_TIME)));
 }
 
 const barriers = new WeakMap<BaseAudioContext, Set<() => Promise<unknown>>>();
@@ -60,9 +83,9 @@ export function holdRendering(context: OfflineAudioContext, barrier: () => Promi
   if (!barriers.has(context)) {
     barriers.set(context, waiting);
     for (const method of ['startRendering', 'resume'] as const) {
-      const original: (() => Promise<unknown>) | undefined = context[method];
-      const held = (): Promise<unknown> =>
-        Promise.allSettled([...waiting].map((each) => each())).then(() => original?.call(context));
+      const original: ((...inputs: unknown[]) => Promise<unknown>) | undefined = context[method];
+      const held = (...inputs: unknown[]): Promise<unknown> =>
+        Promise.allSettled([...waiting].map((each) => each())).then(() => original?.apply(context, inputs));
       if (original !== undefined)
         Object.defineProperty(context, method, { value: held, configurable: true, writable: true });
     }

@@ -1,10 +1,16 @@
 import { build } from 'virtual:worklet';
 import { BinfoldError } from '../../errors.js';
-import { closedError, isOffline } from './context.js';
-import type { Call, Commands, Kind, Message } from './protocol.js';
+import type { Steps } from '../../steps.js';
+import { closedError, isOffline, quantumOf } from './context.js';
+import type { Call, Commands, Kind, Message, Timing } from './protocol.js';
+import { Watchdog } from './watchdog.js';
 
 type Inputs<Method> = Method extends (...inputs: infer List) => unknown ? List : never;
-type Answer<Method> = Method extends (...inputs: never) => infer Value ? Value : never;
+type Answer<Method> = Method extends (...inputs: never) => infer Value
+  ? Value extends Steps<infer Last>
+    ? Last
+    : Value
+  : never;
 
 /** A promise with its controls. */
 export interface Pending<Value> {
@@ -22,7 +28,9 @@ export class Link<Which extends Kind> {
   onDown: (error: BinfoldError) => void = () => {};
   private readonly pending = new Map<number, Pending<unknown>>();
   private readonly listening = new AbortController();
+  private readonly watchdog: Watchdog;
   private calls = 0;
+  private stopRendering: (() => void) | undefined;
 
   constructor(
     readonly context: BaseAudioContext,
@@ -31,7 +39,9 @@ export class Link<Which extends Kind> {
   ) {
     if (context.state === 'closed') throw closedError();
     const { signal } = this.listening;
-    this.node = new AudioWorkletNode(context, `binfold-${kind}-${build}`, options);
+    const processorOptions: Timing = { quantum: quantumOf(context), offline: isOffline(context) };
+    this.node = new AudioWorkletNode(context, `binfold-${kind}-${build}`, { ...options, processorOptions });
+    this.watchdog = new Watchdog(this.node, () => this.noticeClosing());
     this.node.port.addEventListener('message', ({ data }) => this.receive(data), { signal });
     this.node.port.start();
     this.node.addEventListener('processorerror', () => this.fail('the browser stopped it'), { signal });
@@ -40,8 +50,7 @@ export class Link<Which extends Kind> {
 
   /** Throws if the line is down. */
   check(): void {
-    // An offline context is 'closed' once it has rendered, and its processors still answer.
-    if (this.context.state === 'closed' && !isOffline(this.context)) this.close(closedError());
+    this.noticeClosing();
     if (this.error) throw this.error;
   }
 
@@ -58,11 +67,24 @@ export class Link<Which extends Kind> {
     inputs: Inputs<Commands[Which][Method]>,
     transfer: Transferable[] = [],
   ): Promise<Answer<Commands[Which][Method]>> {
-    return new Promise((resolve, reject) => {
+    return this.wait((pending) => {
       const id = this.calls++;
       this.post({ method, inputs, id }, transfer);
-      this.pending.set(id, { resolve, reject });
+      this.pending.set(id, pending as Pending<unknown>);
     });
+  }
+
+  /** A promise that `keep` must settle, if need be when the line goes down. */
+  wait<Value>(keep: (pending: Pending<Value>) => void, needsRendering = false): Promise<Value> {
+    const end = this.watchdog.begin(needsRendering);
+    return new Promise<Value>((resolve, reject) => keep({ resolve, reject })).finally(end);
+  }
+
+  /** Has the processor run from now on, wherever its outputs lead. */
+  keepRendering(): void {
+    this.check();
+    this.stopRendering = this.watchdog.begin(true);
+    this.watchdog.keepRendering();
   }
 
   dispose(): void {
@@ -74,17 +96,31 @@ export class Link<Which extends Kind> {
     this.node.port.postMessage(call, transfer);
   }
 
-  private watch(): void {
+  /** An offline context is 'closed' once it has rendered, and its processors still answer. */
+  private noticeClosing(): void {
     if (this.context.state === 'closed' && !isOffline(this.context)) this.close(closedError());
-    else this.onStateChange();
+  }
+
+  private watch(): void {
+    this.noticeClosing();
+    if (this.error) return;
+    if (this.context.state === 'closed') this.post({ method: 'finish', inputs: [] }, []);
+    this.onStateChange();
   }
 
   private receive(message: Message): void {
+    // A context's state changes before its event comes.
+    this.noticeClosing();
+    if (this.error) return;
     if (message.type === 'failure') {
       this.fail(message.message);
-    } else if (message.type === 'answer') {
-      this.pending.get(message.id)?.resolve(message.value);
+    } else if (message.type === 'busy') {
+      for (let step = 0; step < message.steps; step++) this.post({ method: 'step', inputs: [] }, []);
+    } else if (message.type === 'answer' || message.type === 'refusal') {
+      const pending = this.pending.get(message.id);
       this.pending.delete(message.id);
+      if (message.type === 'answer') pending?.resolve(message.value);
+      else pending?.reject(new BinfoldError(message.code, message.message));
     } else {
       this.onMessage(message);
     }
@@ -105,6 +141,9 @@ export class Link<Which extends Kind> {
     if (this.error) return;
     this.error = error;
     this.node.port.postMessage({ method: 'dispose', inputs: [] } satisfies Call);
+    // Chromium never collects a port that is open.
+    this.node.port.close();
+    this.stopRendering?.();
     this.node.disconnect();
     this.listening.abort();
     this.onDown(error);

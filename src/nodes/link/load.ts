@@ -1,29 +1,16 @@
-/** Loads the processors into a context, once, and learns what they can run on. */
+/** Loads the processors into a context, once. */
 import { build, source } from 'virtual:worklet';
-import { refuse } from '../../checks.js';
 import { BinfoldError } from '../../errors.js';
-import { type Constraints, resolveBackend, resolveConstraints, type StreamOptions } from '../../planner/options.js';
-import { quantumOf, unlessClosed } from './context.js';
+import { ruleOutClosing, unlessClosed } from './context.js';
 import { Link } from './link.js';
-
-/** What every node takes. */
-export interface NodeOptions extends Omit<StreamOptions, 'quantum'> {
-  /** Where the page serves `binfold/worklet.js`. Needed only where a Content Security Policy refuses `blob:`. */
-  workletUrl?: string | URL;
-}
 
 interface Loader {
   loading?: Promise<void>;
-  simd?: Promise<boolean>;
   failures: number;
 }
 
 const loaders = new WeakMap<BaseAudioContext, Loader>();
 let embeddedUrl: string | undefined;
-
-function openProbe(context: BaseAudioContext): Link<'probe'> {
-  return new Link(context, 'probe', { numberOfOutputs: 0 });
-}
 
 const LATEST_LOAD = Symbol.for('binfold-latest-load');
 
@@ -41,16 +28,16 @@ async function addModule(context: BaseAudioContext, workletUrl: string | undefin
     // A worklet remembers a failed address, and a fragment makes it a new one.
     await unlessClosed(context, loadInTurn(context, failures > 0 ? `${url}#attempt-${failures + 1}` : url));
   } catch (cause) {
-    if (cause instanceof BinfoldError) throw cause;
+    await ruleOutClosing(context);
     const message = workletUrl
       ? `The worklet could not be loaded from workletUrl, '${workletUrl}'. Serve binfold/worklet.js there, as JavaScript, from an origin that the Content Security Policy allows.`
       : "The worklet could not be loaded, most likely because the page's Content Security Policy refuses blob: scripts. Serve binfold/worklet.js from your own origin and pass its address as workletUrl, or add blob: to script-src.";
     throw new BinfoldError('worklet-load', message, { cause });
   }
   try {
-    openProbe(context).dispose();
+    if (workletUrl) new Link(context, 'capture', { numberOfOutputs: 0 }).dispose();
   } catch (cause) {
-    if (cause instanceof BinfoldError) throw cause;
+    await ruleOutClosing(context);
     throw new BinfoldError(
       'worklet-version',
       `The file at workletUrl, '${workletUrl}', is not the worklet of this version of binfold, ${build}. Copy binfold/worklet.js there again, and clear any cache.`,
@@ -59,18 +46,7 @@ async function addModule(context: BaseAudioContext, workletUrl: string | undefin
   }
 }
 
-async function hasSimd(context: BaseAudioContext): Promise<boolean> {
-  const probe = openProbe(context);
-  return probe.ask('hasSimd', []).finally(() => probe.dispose());
-}
-
-/** Checks the options that all nodes share, loads the worklet, and returns what the planner must keep to. */
-export async function prepareContext(context: BaseAudioContext, options: NodeOptions): Promise<Constraints> {
-  const { workletUrl, backend } = options;
-  const constraints = resolveConstraints({ ...options, quantum: quantumOf(context) }, () => true);
-  if (workletUrl !== undefined && !(workletUrl instanceof URL) && !(typeof workletUrl === 'string' && workletUrl)) {
-    refuse('workletUrl', workletUrl, 'the address of binfold/worklet.js, as a string or a URL');
-  }
+export async function loadWorklet(context: BaseAudioContext, workletUrl: string | undefined): Promise<void> {
   const loader = loaders.get(context) ?? { failures: 0 };
   loaders.set(context, loader);
   // Another node's failed load says nothing about this one's address.
@@ -81,15 +57,11 @@ export async function prepareContext(context: BaseAudioContext, options: NodeOpt
     );
   while (!(loader.loading && (await tried(loader.loading)))) {
     if (loader.loading) continue;
-    loader.loading = addModule(context, workletUrl?.toString(), loader.failures).catch((error: unknown) => {
+    loader.loading = addModule(context, workletUrl, loader.failures).catch((error: unknown) => {
       loader.loading = undefined;
       loader.failures++;
       throw error;
     });
     await loader.loading;
   }
-  if (constraints.backend === 'fft.js') return constraints;
-  loader.simd ??= hasSimd(context);
-  const simd = await loader.simd;
-  return { ...constraints, backend: resolveBackend(backend, () => simd) };
 }

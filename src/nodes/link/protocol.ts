@@ -1,8 +1,12 @@
 /** What controllers and processors say to each other. Types only, so that both threads may read it. */
+
+import type { BinfoldErrorCode } from '../../errors.js';
 import type { Piece, TunedPiece } from '../../model/piece.js';
 import type { Plan } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
+import type { Downmix } from '../../pcm/downmix.js';
 import type { Format, FormatArray } from '../../pcm/formats.js';
+import type { Steps } from '../../steps.js';
 import type { PlayoutSettings } from '../../streaming/playout.js';
 import type { TapChange } from '../../streaming/switching-filter.js';
 
@@ -21,11 +25,18 @@ export interface BandChunk extends Chunk<'float32'> {
   readonly band: number;
 }
 
+/** What a processor is created with. */
+export interface Timing {
+  /** 0 if the context has not chosen yet. */
+  readonly quantum: number;
+  readonly offline: boolean;
+}
+
 /** How a processor that puts out chunks is started. */
 export interface Delivery {
-  readonly quantum: number;
   /** An offline context's last quantum goes on past its length. */
   readonly endFrame: number;
+  readonly downmix: Downmix;
   readonly chunkDuration: number;
   readonly port: MessagePort | undefined;
 }
@@ -36,11 +47,15 @@ export interface Progress {
   readonly played: number;
 }
 
+export interface ProcessorCommands {
+  /** An offline context has rendered. The engines go, but calls are still answered. */
+  finish(): void;
+}
+
 /** An engine is built, filled piece by piece, and only then put to work. */
-export interface EngineCommands {
-  build(plan: Plan, routing: Routing): void;
-  load(pieces: Piece[]): void;
-  claimPages(): boolean;
+export interface EngineCommands<Item extends Piece = Piece> extends ProcessorCommands {
+  build(plan: Plan, routing: Routing): Steps<void>;
+  load(pieces: Item[]): Steps<void>;
 }
 
 export interface FilterCommands extends EngineCommands {
@@ -50,28 +65,27 @@ export interface FilterCommands extends EngineCommands {
 
 export interface CaptureCommands extends EngineCommands {
   start(delivery: Delivery, outputRate: number, format: Format): void;
-  flush(): void;
+  flush(): Steps<void>;
 }
 
 export interface PlayerCommands extends EngineCommands {
-  start(settings: PlayoutSettings): void;
+  start(settings: Omit<PlayoutSettings, 'quantum'>): void;
   write(channels: Float32Array[]): void;
   end(serial: number): void;
+  /** Answers with how far it had come. */
   clear(): Progress;
   measure(): Progress;
 }
 
-export interface BankCommands {
+export interface BankCommands extends EngineCommands<TunedPiece> {
   /** Stages after the bands' are audio, for the outputs that `audioOutputs` lists. */
-  build(plan: Plan, audioOutputs: number[]): void;
-  load(pieces: TunedPiece[]): void;
-  start(delivery: Delivery): void;
-  flush(): void;
+  start(delivery: Delivery, audioOutputs: number[]): Steps<void>;
+  retune(pieces: TunedPiece[]): void;
+  flush(): Steps<void>;
 }
 
 /** For each processor, the methods that its controller may call. */
 export interface Commands {
-  probe: { hasSimd(): boolean };
   filter: FilterCommands;
   capture: CaptureCommands;
   player: PlayerCommands;
@@ -80,7 +94,7 @@ export interface Commands {
 
 export type Kind = keyof Commands;
 
-/** A call of a processor's method. With an `id`, it is answered. */
+/** A call of a processor's method. With an `id`, it is answered. `step` and `dispose` do not wait their turn. */
 export interface Call {
   readonly method: string;
   readonly inputs: readonly unknown[];
@@ -90,6 +104,8 @@ export interface Call {
 /** What a processor sends, besides chunks. */
 export type Report =
   | { readonly type: 'answer'; readonly id: number; readonly value: unknown }
+  | { readonly type: 'refusal'; readonly id: number; readonly code: BinfoldErrorCode; readonly message: string }
+  | { readonly type: 'busy'; readonly steps: number }
   | { readonly type: 'failure'; readonly message: string }
   | { readonly type: 'heard'; readonly serial: number }
   | ({ readonly type: 'progress' | 'underrun' } & Progress)

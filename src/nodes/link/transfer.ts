@@ -1,9 +1,9 @@
 /** Makes coefficients and sends them, without holding up the page or the audio thread. */
-import type { Piece } from '../../model/piece.js';
-import type { Plan } from '../../model/plan.js';
-import type { Routing } from '../../model/routing.js';
+import type { Blueprint, Piece } from '../../model/piece.js';
+import { type Constraints, fallBack } from '../../planner/options.js';
 import type { Steps } from '../../steps.js';
 import type { Link } from './link.js';
+import type { Kind } from './protocol.js';
 
 /** Milliseconds of work between pauses: half a frame of the screen. */
 const TURN = 8;
@@ -14,7 +14,11 @@ const BATCH_VALUES = 2 ** 15;
 export function pause(): Promise<void> {
   const { port1, port2 } = new MessageChannel();
   return new Promise((resolve) => {
-    port1.onmessage = () => resolve(port1.close());
+    port1.onmessage = () => {
+      port1.close();
+      port2.close();
+      resolve();
+    };
     port2.postMessage(0);
   });
 }
@@ -33,7 +37,7 @@ export function buffersOf(pieces: readonly Piece[]): ArrayBuffer[] {
   return pieces.map(({ values }) => values.buffer);
 }
 
-export function* sendInBatches<Item extends Piece>(pieces: Iterable<Item>, send: (batch: Item[]) => void): Steps<void> {
+function* sendInBatches<Item extends Piece>(pieces: Iterable<Item>, send: (batch: Item[]) => void): Steps<void> {
   let batch: Item[] = [];
   let values = 0;
   for (const piece of pieces) {
@@ -48,13 +52,27 @@ export function* sendInBatches<Item extends Piece>(pieces: Iterable<Item>, send:
   send(batch);
 }
 
-export async function sendEngine(
-  link: Pick<Link<'filter' | 'capture' | 'player'>, 'tell' | 'ask'>,
-  plan: Plan,
-  routing: Routing,
-  pieces: Iterable<Piece>,
-): Promise<void> {
-  link.tell('build', [plan, routing]);
-  await finishInTurns(sendInBatches(pieces, (batch) => link.tell('load', [batch], buffersOf(batch))));
-  while (await link.ask('claimPages', []));
+type EngineLink = Pick<Link<'filter'>, 'tell' | 'ask'>;
+
+async function send(link: EngineLink, { plan, routing, pieces }: Blueprint): Promise<void> {
+  const built = link.ask('build', [plan, routing]);
+  const loaded = finishInTurns(sendInBatches(pieces, (batch) => link.tell('load', [batch], buffersOf(batch))));
+  // Pieces that were still going out would land in the next engine.
+  await Promise.allSettled([built, loaded]);
+  await Promise.all([built, loaded]);
+}
+
+/** Only the audio thread can tell whether SIMD runs there. If it does not, the engine is prepared again. */
+export async function sendEngine<Prepared extends Blueprint>(
+  open: () => Promise<Link<Kind>> | Link<Kind>,
+  constraints: Constraints,
+  prepare: (constraints: Constraints) => Prepared | Promise<Prepared>,
+): Promise<Prepared> {
+  const prepared = await prepare(constraints);
+  try {
+    await send((await open()) as unknown as EngineLink, prepared);
+    return prepared;
+  } catch (error) {
+    return sendEngine(open, fallBack(constraints, error), prepare);
+  }
 }

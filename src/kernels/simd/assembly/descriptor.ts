@@ -73,7 +73,7 @@ function visitOrder(descriptor: i32, vector: i32): i32 {
 }
 
 /** A double-precision recurrence is exact enough, and quick enough for the audio thread. */
-function fillTwiddles(descriptor: i32, pass: i32, length: i32): void {
+export function fillTwiddles(descriptor: i32, pass: i32, length: i32, firstBin: i32, endBin: i32): void {
   const radix = radixOf(descriptor, pass);
   // The last pass takes a vector of bins at a time.
   const width = pass === passCount(descriptor) - 1 ? LANES : 1;
@@ -81,9 +81,9 @@ function fillTwiddles(descriptor: i32, pass: i32, length: i32): void {
     const step = (-2 * Math.PI * leg) / (radix * length);
     const stepReal = cosine(step);
     const stepImaginary = sine(step);
-    let real = cosine(-step / 4);
-    let imaginary = sine(-step / 4);
-    for (let bin = 0; bin < length; bin++) {
+    let real = cosine(step * (firstBin - 0.25));
+    let imaginary = sine(step * (firstBin - 0.25));
+    for (let bin = firstBin; bin < endBin; bin++) {
       const lane = bin & (width - 1);
       const group = width > 1 ? width * visitOrder(descriptor, bin / width) : groupOf(descriptor, pass, bin);
       const at = twiddlesOf(descriptor, pass) + bytes(2 * (group * (radix - 1) + (leg - 1) * width) + lane);
@@ -96,11 +96,9 @@ function fillTwiddles(descriptor: i32, pass: i32, length: i32): void {
   }
 }
 
-export function fillTables(descriptor: i32): void {
+export function fillPlaces(descriptor: i32, firstVector: i32, endVector: i32): void {
   const lastPass = passCount(descriptor) - 1;
-  for (let pass = 0, length = 1; pass <= lastPass; length *= radixOf(descriptor, pass++))
-    fillTwiddles(descriptor, pass, length);
-  for (let index = 0; index < pointCount(descriptor) / (LANES * LANES); index++) {
+  for (let index = firstVector; index < endVector; index++) {
     const entry = placesOf(descriptor) + 8 * visitOrder(descriptor, index);
     store<u32>(entry, groupOf(descriptor, lastPass, index * LANES) * legSize(descriptor, lastPass - 1));
     store<u32>(entry, index * <i32>PAIR, 4);

@@ -1,4 +1,4 @@
-export { fillTables } from './descriptor';
+export { fillPlaces, fillTwiddles } from './descriptor';
 export { dot, interpolate } from './dot';
 export { forward, inverse } from './fft';
 export { fold } from './fold';
