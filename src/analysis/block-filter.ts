@@ -8,6 +8,7 @@ import { checkChoice, checkCount, checkLimit, checkOptions } from '../checks.js'
 import { largest, magnitudeResponse } from '../design/magnitude.js';
 import { copyRow, type TapRow } from '../design/taps.js';
 import { Fourier } from '../kernels/portable/fourier.js';
+import { warnOfUnknown } from '../unknown-options.js';
 
 /** Options of {@link analyzeBlockFilter}. */
 export interface BlockFilterOptions {
@@ -162,6 +163,14 @@ function worstError(responses: readonly Float64Array[], taps: Float64Array): num
  */
 export function analyzeBlockFilter(options: BlockFilterOptions): BlockFilterAnalysis {
   checkOptions(options, "{ taps, method: 'overlap-save', blockSize: 4, fftSize: 10 }");
+  warnOfUnknown('analyzeBlockFilter', options, [
+    'taps',
+    'method',
+    'blockSize',
+    'fftSize',
+    'spectrumBits',
+    'twiddleBits',
+  ]);
   const taps = copyRow('taps', options.taps);
   checkChoice('method', options.method, ['overlap-add', 'overlap-save']);
   const blockSize = checkCount('blockSize', options.blockSize, 2 ** 16);

@@ -7,6 +7,7 @@ import { checkChoice, checkCount, checkFlag, checkOptions, LIMITS } from '../che
 import { BinfoldError } from '../errors.js';
 import { METHODS, type Method } from '../model/plan.js';
 import { checkBlockMultiple, refuseSize } from '../planner/block-sizes.js';
+import { warnOfUnknown } from '../unknown-options.js';
 
 /** Options of {@link multiplicationsPerOutput} and {@link additionsPerOutput}. */
 export interface ComplexityOptions {
@@ -27,6 +28,19 @@ export interface ComplexityOptions {
   /** The taps are symmetric, which halves the multiplications of `'direct'` at ratio 1/1. */
   symmetric?: boolean;
 }
+
+const COMPLEXITY_OPTIONS = [
+  'method',
+  'tapCount',
+  'up',
+  'down',
+  'blockSize',
+  'fftSize',
+  'partitions',
+  'inverseFfts',
+  'complex',
+  'symmetric',
+];
 
 type CountedFilter = Required<Pick<ComplexityOptions, 'tapCount' | 'up' | 'down' | 'partitions' | 'complex'>>;
 
@@ -128,6 +142,7 @@ function polyphaseCounts(filter: CountedFilter, blockSize: number, options: Comp
 
 function countsOf(options: ComplexityOptions): Counts {
   checkOptions(options, "{ method: 'overlap-save', tapCount: 128, blockSize: 897 }");
+  warnOfUnknown('a count of operations', options, COMPLEXITY_OPTIONS);
   const method = checkChoice('method', options.method, METHODS);
   const filter = {
     tapCount: checkCount('tapCount', options.tapCount, LIMITS.tapsPerRow),

@@ -2,6 +2,7 @@
 
 import { fromDecibels, nextPowerOfTwo } from '../arithmetic.js';
 import { checkLimit, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../checks.js';
+import { warnOfUnknown } from '../unknown-options.js';
 import { kaiserShape, windowedSinc } from './kaiser.js';
 import { magnitudeResponse } from './magnitude.js';
 
@@ -80,6 +81,7 @@ function design(
   order: readonly ('passband' | 'stopband')[],
 ): Float64Array {
   checkOptions(specification, '{ sampleRate: 48000, passband: 4000, stopband: 5000 }');
+  warnOfUnknown('a filter design', specification, ['sampleRate', 'passband', 'stopband', 'attenuation']);
   const sampleRate = checkRate('sampleRate', specification.sampleRate);
   const attenuation = checkNumber('attenuation', specification.attenuation ?? 100, 10, 180, 'dB');
   const names = order.map((kind, index) => (order.length === 2 ? kind : `${kind}[${index >> 1}]`));

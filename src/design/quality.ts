@@ -1,4 +1,5 @@
 import { checkNumber, refuse } from '../checks.js';
+import { warnOfUnknown } from '../unknown-options.js';
 
 /** What a resampler's filter must achieve. */
 export interface QualitySpecification {
@@ -24,6 +25,7 @@ export function resolveQuality(quality: Quality = 'high'): QualitySpecification 
   if (typeof quality !== 'object' || quality === null) {
     return PRESETS.get(quality) ?? refuse('quality', quality, "'speech', 'high', 'best' or { attenuation, passband }");
   }
+  warnOfUnknown('quality', quality, ['attenuation', 'passband']);
   return {
     attenuation: checkNumber('quality.attenuation', quality.attenuation, 20, 160, 'dB'),
     passband: checkNumber('quality.passband', quality.passband, 0.1, 0.995, 'a share of the lower Nyquist frequency'),

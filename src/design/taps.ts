@@ -22,7 +22,10 @@ export function checkRow(name: string, row: unknown): TapRow {
     );
   }
   const { length } = row as TapRow;
-  if (length === 0) refuseTaps(`${name} is empty, but a filter needs at least one tap. [1] passes audio unchanged.`);
+  if (length === 0)
+    refuseTaps(
+      `${name} is empty${Array.isArray(row) ? '' : ', or its buffer was transferred'}, but a filter needs at least one tap. [1] passes audio unchanged.`,
+    );
   checkLimit(length, LIMITS.tapsPerRow, `${name} has ${length} taps`, 'Trim the response');
   return row as TapRow;
 }

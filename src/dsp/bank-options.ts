@@ -18,6 +18,7 @@ import { type BandFilter, bandFilter } from '../planner/bank-plan.js';
 import type { StreamOptions } from '../planner/options.js';
 import { gainBound } from '../planner/rounding.js';
 import { finish } from '../steps.js';
+import { warnOfUnknown } from '../unknown-options.js';
 
 /** One band of a bank. It has either a `bandwidth` or `taps`. */
 export interface Band {
@@ -61,6 +62,8 @@ export interface BankSettings {
   readonly bands: readonly BandSettings[];
 }
 
+const BAND_OPTIONS = ['frequency', 'decimation', 'bandwidth', 'taps'];
+
 /** The widest share of its output rate that a designed band may pass. The rest is its transition. */
 const WIDEST_BAND = 0.99;
 
@@ -82,6 +85,14 @@ class BandReader {
   read(band: Band, name: string): BandSettings {
     if (typeof band !== 'object' || band === null)
       refuse(name, band, 'an object such as { frequency: 1000, bandwidth: 200, decimation: 64 }');
+    warnOfUnknown(
+      this.audible ? 'a band' : "a stream's band",
+      band,
+      [...BAND_OPTIONS, ...(this.audible ? ['outputFrequency'] : [])],
+      {
+        outputFrequency: "Only createFilterBankNode plays a band; a stream's is mixed down from 'frequency' to zero",
+      },
+    );
     if ((band.taps === undefined) === (band.bandwidth === undefined)) {
       throw new BinfoldError(
         'invalid-option',

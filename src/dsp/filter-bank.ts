@@ -6,11 +6,12 @@ import type { Plan } from '../model/plan.js';
 import { bandRest, maxOutput } from '../model/sizes.js';
 import type { BandStage } from '../model/stage.js';
 import { type Audio, AudioReader, refuseAudio, trim } from '../pcm/audio.js';
-import { type Constraints, resolveConstraints, withFallback } from '../planner/options.js';
+import { type Constraints, PLAN_OPTIONS, resolveConstraints, withFallback } from '../planner/options.js';
 import { finish } from '../steps.js';
 import { BandQueues } from '../streaming/band-queues.js';
 import { DRAIN_FRAMES, drain } from '../streaming/drain.js';
 import { FrameQueue } from '../streaming/frame-queue.js';
+import { warnOfUnknown } from '../unknown-options.js';
 import { type FilterBankOptions, readBankOptions } from './bank-options.js';
 import { type Disposable, Owner } from './owner.js';
 import { PreparedBank } from './prepare-bank.js';
@@ -87,7 +88,9 @@ class BankStream extends Owner implements FilterBankStream {
     }
     this.target.channels = output;
     this.target.positions.fill(0);
-    this.engine.process(inputs, 0, frames, this.target);
+    const source =
+      frames > this.engine.longestRun && this.engine.willWrite(frames) ? this.inputs.apartFromAll(output) : inputs;
+    this.engine.process(source, 0, frames, this.target);
     this.received += frames;
     return this.target.positions;
   }
@@ -128,6 +131,7 @@ class BankStream extends Owner implements FilterBankStream {
 }
 
 function bankConstraints(options: FilterBankOptions): Constraints {
+  warnOfUnknown('a filter bank', options, [...PLAN_OPTIONS, 'quantum', 'sampleRate', 'bands', 'input', 'quality']);
   return resolveConstraints({ ...options, partitions: undefined });
 }
 

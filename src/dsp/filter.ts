@@ -2,20 +2,22 @@ import { checkNumber, checkOptions } from '../checks.js';
 import type { Engine } from '../engine/engine.js';
 import type { Plan } from '../model/plan.js';
 import type { Shape } from '../model/stage.js';
-import { type Audio, inShape, readSignal, type SameShape } from '../pcm/audio.js';
-import { type Constraints, resolveConstraints, withFallback } from '../planner/options.js';
+import { type Audio, inShape, type SameShape } from '../pcm/audio.js';
+import { type Constraints, resolveConstraints, STREAM_OPTIONS, withFallback } from '../planner/options.js';
 import { finish } from '../steps.js';
 import { SwitchingFilter } from '../streaming/switching-filter.js';
+import { warnOfUnknown } from '../unknown-options.js';
 import {
   checkResponse,
   type FilterOptions,
   type FilterSettings,
   prepareFilter,
   readFilterOptions,
+  TAP_OPTIONS,
 } from './prepare-filter.js';
 import { type Response, readResponse, type Taps } from './response.js';
 import { ConverterStream, loadEngine, type Stream } from './stream.js';
-import { runWhole, wholeConstraints } from './whole.js';
+import { readWhole, runWhole, wholeConstraints } from './whole.js';
 
 /** Options of `setTaps`. */
 export interface SetTapsOptions {
@@ -36,6 +38,7 @@ const DEFAULT_FADE = 0.02;
 
 /** The frames that a change of taps takes, at the output's rate. */
 export function fadeFrames(options: SetTapsOptions, rate: number): { fadeFrames: number; hurriedFrames: number } {
+  warnOfUnknown('setTaps', options, ['fade']);
   const fade = checkNumber('fade', checkOptions(options, '{ fade: 0.05 }').fade ?? DEFAULT_FADE, 0, 60, 'seconds');
   return { fadeFrames: Math.round(fade * rate), hurriedFrames: DEFAULT_FADE * rate };
 }
@@ -77,9 +80,14 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
   }
 }
 
+function readStreamOptions(options: FilterOptions): ReturnType<typeof readFilterOptions> {
+  warnOfUnknown('a filter', options, [...STREAM_OPTIONS, ...TAP_OPTIONS, 'up', 'down', 'sampleRate']);
+  return readFilterOptions(options, 1);
+}
+
 /** The plan that {@link createFilter} would run. */
 export function planFilter(options: FilterOptions): Plan {
-  const { settings, response } = readFilterOptions(options, 1);
+  const { settings, response } = readStreamOptions(options);
   return finish(prepareFilter(settings, response, resolveConstraints(options))).plan;
 }
 
@@ -88,7 +96,7 @@ export function planFilter(options: FilterOptions): Plan {
  * @example createFilter({ taps: [0.25, 0.5, 0.25] }).process(samples)
  */
 export function createFilter(options: FilterOptions): FilterStream {
-  const { settings, response } = readFilterOptions(options, 1);
+  const { settings, response } = readStreamOptions(options);
   const constraints = resolveConstraints(options);
   return new SwitchingStream(filterEngine(settings, response, constraints), settings, constraints);
 }
@@ -104,11 +112,12 @@ export function upfirdn<Input extends Audio>(
   down = 1,
   options: ConvolveOptions = {},
 ): SameShape<Input> {
-  const inputs = readSignal(signal);
-  const { settings, response } = readFilterOptions(
-    { ...checkOptions(options, "{ method: 'direct' }"), taps, up, down, channels: inputs.length },
-    1,
-  );
+  const inputs = readWhole(signal, checkOptions(options, "{ method: 'direct' }"));
+  warnOfUnknown('a convolution', options, [...STREAM_OPTIONS, 'channels', 'matrix', 'normalize', 'sampleRate'], {
+    up: 'It is an argument of upfirdn',
+    down: 'It is an argument of upfirdn',
+  });
+  const { settings, response } = readFilterOptions({ ...options, taps, up, down, channels: inputs.length }, 1);
   const frames = inputs[0].length;
   const engine = filterEngine(settings, response, wholeConstraints(options, frames + response.rows[0].length / up));
   const length = filteredLength(frames, engine.tapCount, engine.plan.stages[0]);

@@ -12,8 +12,9 @@ import { chooseFilterPlan } from '../planner/filter-plan.js';
 import type { Constraints, StreamOptions } from '../planner/options.js';
 import { gainBound } from '../planner/rounding.js';
 import type { Steps } from '../steps.js';
+import { warnOfUnknown } from '../unknown-options.js';
 import { type Response, readResponse, type Taps } from './response.js';
-import { checkConversion, convertRows } from './response-rate.js';
+import { checkConversion, convertRows, type Rates } from './response-rate.js';
 
 /** The taps, and where they lead. */
 export interface TapOptions {
@@ -32,7 +33,7 @@ export interface FilterOptions extends StreamOptions, TapOptions {
   /** The taps run at `up` times the input rate, and every `down`-th frame is kept. Both default to 1. */
   up?: number;
   down?: number;
-  /** The input's rate in Hz. Defaults to the taps' own, else 48,000. */
+  /** The input's rate in Hz. Defaults to the taps' own divided by `up`, else 48,000. */
   sampleRate?: number;
 }
 
@@ -43,6 +44,8 @@ export interface FilterSettings extends Omit<Routing, 'rows'> {
   readonly sampleRate: number;
   readonly normalize: boolean;
 }
+
+export const TAP_OPTIONS = ['taps', 'channels', 'matrix', 'normalize'];
 
 const LARGEST_FACTOR = 2 ** 20;
 
@@ -56,6 +59,7 @@ export function readFilterOptions(
   checkRatio(`up / down is ${up} / ${down}, which`, up / down);
   if (matrix !== undefined && (typeof matrix !== 'object' || matrix === null))
     refuse('matrix', matrix, 'an object such as { inputs: 2, outputs: 2 }');
+  warnOfUnknown('matrix', matrix, ['inputs', 'outputs']);
   const response = readResponse(options.taps);
   const count = channels ?? (response.rows.length > 1 ? response.rows.length : defaultChannels);
   const inputs = matrix
@@ -64,16 +68,27 @@ export function readFilterOptions(
   const outputs = matrix ? checkCount('matrix.outputs', matrix.outputs, LIMITS.channels) : inputs;
   if (matrix && channels !== undefined && channels !== inputs)
     refuse('channels', channels, `left out, or equal to matrix.inputs (${inputs})`);
-  const sampleRate = checkRate('sampleRate', options.sampleRate ?? response.sampleRate ?? 48000);
+  const usual = response.sampleRate === undefined ? 48000 : response.sampleRate / up;
+  const sampleRate = checkRate('sampleRate', options.sampleRate ?? Math.max(1, usual));
   const normalize = checkFlag('normalize', options.normalize);
   const settings = { inputs, outputs, matrix: Boolean(matrix), up, down, sampleRate, normalize };
   checkResponse(settings, response);
   return { settings, response };
 }
 
-export function checkResponse({ inputs, outputs, matrix, sampleRate }: FilterSettings, response: Response): void {
+/** Taps run at `up` times the input's rate. Those that state another are converted. */
+function ratesToConvert({ sampleRate, up }: FilterSettings, response: Response): Rates | undefined {
+  const outputRate = sampleRate * up;
+  const inputRate = response.sampleRate ?? outputRate;
+  // The default input rate is a quotient, and may be off by a rounding.
+  return Math.abs(inputRate / outputRate - 1) < 1e-12 ? undefined : { inputRate, outputRate };
+}
+
+export function checkResponse(settings: FilterSettings, response: Response): void {
+  const { inputs, outputs, matrix } = settings;
   const { length } = response.rows;
-  checkConversion(response.rows, response.sampleRate ?? sampleRate, sampleRate);
+  const rates = ratesToConvert(settings, response);
+  if (rates) checkConversion(response.rows, rates);
   if (matrix ? length === inputs * outputs : length === 1 || length === inputs) return;
   const wanted = matrix
     ? `a matrix of ${inputs} inputs and ${outputs} outputs needs ${inputs * outputs}. Give a row for each path`
@@ -107,13 +122,8 @@ export function* prepareFilter(
   const { inputs, outputs, matrix, sampleRate } = settings;
   const routing = { inputs, outputs, matrix, rows: response.rows.length };
   let { rows } = response;
-  if (response.sampleRate !== undefined && response.sampleRate !== sampleRate) {
-    rows = yield* convertRows(rows, {
-      inputRate: response.sampleRate,
-      outputRate: sampleRate,
-      backend: constraints.backend === 'simd' ? 'auto' : 'fft.js',
-    });
-  }
+  const rates = ratesToConvert(settings, response);
+  if (rates) rows = yield* convertRows(rows, { ...rates, backend: constraints.backend === 'simd' ? 'auto' : 'fft.js' });
   if (settings.normalize) yield* normalizeRows(rows, routing);
   // With a common factor in the ratio, only every so many taps ever meet a frame that is kept.
   const common = greatestCommonDivisor(settings.up, settings.down);

@@ -6,13 +6,20 @@ import type { Channels } from '../model/channels.js';
 import type { Blueprint } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
-import { type Audio, inShape, readSignal, type SameShape } from '../pcm/audio.js';
-import { type Constraints, resolveConstraints, type StreamOptions, withFallback } from '../planner/options.js';
+import { type Audio, inShape, type SameShape } from '../pcm/audio.js';
+import {
+  type Constraints,
+  resolveConstraints,
+  STREAM_OPTIONS,
+  type StreamOptions,
+  withFallback,
+} from '../planner/options.js';
 import { chooseResamplerPlan } from '../planner/resampler-plan.js';
 import type { ResamplerProblem } from '../planner/resampler-routes.js';
 import { finish, type Steps } from '../steps.js';
+import { warnOfUnknown } from '../unknown-options.js';
 import { ConverterStream, loadEngine, type Stream } from './stream.js';
-import { runWhole, wholeConstraints } from './whole.js';
+import { readWhole, runWhole, wholeConstraints } from './whole.js';
 
 /** What a resampler's filter must be. */
 export interface QualityOptions {
@@ -30,6 +37,9 @@ export interface ResamplerOptions extends StreamOptions, QualityOptions {
   /** Default 1. */
   channels?: number;
 }
+
+const RESAMPLE_OPTIONS = [...STREAM_OPTIONS, 'quality', 'phase', 'channels'];
+const RESAMPLER_OPTIONS = [...RESAMPLE_OPTIONS, 'inputRate', 'outputRate'];
 
 export function resamplerProblem(options: ResamplerOptions): ResamplerProblem {
   checkOptions(options, '{ inputRate: 48000, outputRate: 16000 }');
@@ -70,6 +80,7 @@ class ResamplerStream extends ConverterStream<Engine> {
 
 /** The plan that {@link createResampler} would run. */
 export function planResampler(options: ResamplerOptions): Plan {
+  warnOfUnknown('a resampler', options, RESAMPLER_OPTIONS);
   return chooseResamplerPlan(resamplerProblem(options), resolveConstraints(options));
 }
 
@@ -78,6 +89,7 @@ export function planResampler(options: ResamplerOptions): Plan {
  * @example createResampler({ inputRate: 44100, outputRate: 16000 }).process(samples)
  */
 export function createResampler(options: ResamplerOptions): Stream {
+  warnOfUnknown('a resampler', options, RESAMPLER_OPTIONS);
   const problem = resamplerProblem(options);
   return new ResamplerStream(resamplerEngine(problem, resolveConstraints(options)), problem);
 }
@@ -100,13 +112,9 @@ export function resample<Input extends Audio>(
   outputRate: number,
   options: StreamOptions & QualityOptions = {},
 ): SameShape<Input> {
-  const inputs = readSignal(signal);
-  const conversion = {
-    ...checkOptions(options, "{ quality: 'best' }"),
-    inputRate,
-    outputRate,
-    channels: inputs.length,
-  };
+  const inputs = readWhole(signal, checkOptions(options, "{ quality: 'best' }"));
+  warnOfUnknown('resample', options, RESAMPLE_OPTIONS);
+  const conversion = { ...options, inputRate, outputRate, channels: inputs.length };
   const length = Math.ceil(
     (inputs[0].length * checkRate('outputRate', outputRate)) / checkRate('inputRate', inputRate),
   );

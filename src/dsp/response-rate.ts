@@ -4,12 +4,11 @@
  * matters, a minimum-phase resampler is used instead, which has none but delays the response a little.
  */
 import { sampled } from '../arithmetic.js';
-import { checkLimit, checkRatio, checkTapTotal, LIMITS } from '../checks.js';
+import { checkLimit, checkRate, checkRatio, checkTapTotal, LIMITS } from '../checks.js';
 import { absoluteSum, energyOf } from '../design/magnitude.js';
 import { antiAliasPrototype } from '../design/prototype.js';
 import type { Phase, QualitySpecification } from '../design/quality.js';
 import type { OwnRow } from '../design/taps.js';
-
 import type { Steps } from '../steps.js';
 import { resampleSteps } from './resampler.js';
 
@@ -24,9 +23,12 @@ const NEGLIGIBLE = 1e-4;
 
 const LINEAR: QualitySpecification = { attenuation: 120, passband: PASSBAND };
 
-interface Conversion {
+export interface Rates {
   readonly inputRate: number;
   readonly outputRate: number;
+}
+
+interface Conversion extends Rates {
   readonly backend: 'auto' | 'fft.js';
 }
 
@@ -55,7 +57,8 @@ function* quickQuality(lowerRate: number): Steps<QualitySpecification> {
   return quality;
 }
 
-export function checkConversion(rows: readonly OwnRow[], inputRate: number, outputRate: number): void {
+export function checkConversion(rows: readonly OwnRow[], { inputRate, outputRate }: Rates): void {
+  checkRate('The rate that the taps run at, sampleRate times up,', outputRate);
   const ratio = outputRate / inputRate;
   checkRatio(`Converting taps from ${inputRate} Hz to ${outputRate} Hz`, ratio);
   const longest = Math.ceil(rows[0].length * ratio);

@@ -1,7 +1,7 @@
 /** Impulse responses in the forms that users have them. */
 
 import { times } from '../arithmetic.js';
-import { checkLimit, checkRate, checkTapTotal, LIMITS } from '../checks.js';
+import { checkLimit, checkRate, checkTapTotal, isTyped, LIMITS } from '../checks.js';
 import { checkRow, checkValues, type OwnRow, type TapRow } from '../design/taps.js';
 
 /** The part of an `AudioBuffer` that is read. */
@@ -47,7 +47,7 @@ export function readResponse(taps: unknown): Response {
     sampleRate: sampleRate === undefined || sampleRate === null ? undefined : checkRate('taps.sampleRate', sampleRate),
     rows: checked.map((row) => {
       // Fresh memory is the dear part of this copy, which a node must make before it returns.
-      const padded = row instanceof Float32Array ? new Float32Array(length) : new Float64Array(length);
+      const padded = isTyped(row, 'Float32Array') ? new Float32Array(length) : new Float64Array(length);
       padded.set(row);
       return padded;
     }),

@@ -2,7 +2,7 @@ import { allocate } from '../allocate.js';
 import { times } from '../arithmetic.js';
 import { checkCount } from '../checks.js';
 import { type Converter, Engine, type Loadable } from '../engine/engine.js';
-import { type Channels, NO_CHANNELS } from '../model/channels.js';
+import { type Channels, copyChannels, NO_CHANNELS } from '../model/channels.js';
 import type { Blueprint } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
@@ -84,7 +84,8 @@ export abstract class ConverterStream<Source extends Converter> extends Owner im
     const inputs = this.inputs.read(input);
     const outputs = this.outputs.readOutput(output, this.converter.maxOutput(this.inputs.frames) + this.mostOwed);
     this.listed = Array.isArray(input);
-    return this.run(inputs, outputs);
+    // A long call in place would write over input that it has yet to read.
+    return this.run(this.inputs.frames > this.converter.longestRun ? this.inputs.apartFrom(outputs) : inputs, outputs);
   }
 
   maxOutputFrames(inputFrames: number): number {
@@ -112,9 +113,8 @@ export abstract class ConverterStream<Source extends Converter> extends Owner im
   private run(inputs: Channels, outputs: Channels): number {
     const { frames } = this.inputs;
     if (frames === 0) return 0;
-    if (this.owed > 0)
-      for (let channel = 0; channel < outputs.length; channel++) outputs[channel].fill(0, 0, this.owed);
     const ready = this.owed + this.converter.process(inputs, 0, frames, outputs, this.owed);
+    if (this.owed > 0) copyChannels(outputs, 0, NO_CHANNELS, 0, this.owed);
     this.received += frames;
     this.owed = this.mostOwed > 0 ? Math.max(0, this.emitted + ready - this.lengthFor(this.received)) | 0 : 0;
     this.emitted += ready - this.owed;

@@ -2,13 +2,25 @@
 
 import { allocate } from '../allocate.js';
 import { times } from '../arithmetic.js';
+import { show } from '../checks.js';
 import type { Engine } from '../engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
+import { type Audio, readSignal, refuseAudio } from '../pcm/audio.js';
 import { type Constraints, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import type { Steps } from '../steps.js';
 import { FrameQueue } from '../streaming/frame-queue.js';
 
 const RUN = 2048;
+
+/** A whole signal's channels are its arrays. An option that says otherwise means interleaved samples, which would be mixed. */
+export function readWhole(signal: Audio, { channels }: StreamOptions & { channels?: unknown }): Channels {
+  const inputs = readSignal(signal);
+  if (channels === undefined || channels === inputs.length) return inputs;
+  return refuseAudio(
+    'signal',
+    `has ${inputs.length} ${inputs.length === 1 ? 'channel' : 'channels'}, but the option channels is ${show(channels)}. Pass one Float32Array for each channel; split interleaved samples with decodePcm(samples, 'float32', { channels }) from 'binfold/io'`,
+  );
+}
 
 /** Nobody waits for the blocks of a whole signal. */
 export function wholeConstraints(options: StreamOptions, frames: number): Constraints {

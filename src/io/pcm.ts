@@ -1,14 +1,15 @@
-import { checkChoice } from '../checks.js';
+import { allocate } from '../allocate.js';
+import { checkChoice, isTyped } from '../checks.js';
 import { type Audio, readSignal, refuseAudio } from '../pcm/audio.js';
 import { ARRAYS, FORMATS, type Format, type FormatArray, interleave } from '../pcm/formats.js';
-import { type Bytes, deinterleave, ENCODINGS, refuseBytes, viewBytes } from '../pcm/samples.js';
+import { type Bytes, deinterleave, ENCODINGS, readBytes } from '../pcm/samples.js';
 
 /** Samples as an array of numbers is as good as a `Float32Array` here. */
 export type Samples = Audio | Float64Array | readonly number[];
 
 export function readSamples(name: string, samples: Samples): readonly Float32Array[] {
   const numbers =
-    samples instanceof Float64Array ||
+    isTyped(samples, 'Float64Array') ||
     (Array.isArray(samples) && samples.every((sample) => typeof sample === 'number'));
   return readSignal(numbers ? Float32Array.from(samples as number[]) : (samples as Audio), name);
 }
@@ -19,14 +20,17 @@ export function readSamples(name: string, samples: Samples): readonly Float32Arr
  */
 export function encodePcm<Kind extends Format>(samples: Samples, format: Kind): FormatArray<Kind> {
   const channels = readSamples('samples', samples);
-  const encoded = new ARRAYS[checkChoice('format', format, FORMATS)](channels.length * channels[0].length);
+  const encoded = allocate<FormatArray>(
+    ARRAYS[checkChoice('format', format, FORMATS)],
+    channels.length * channels[0].length,
+  );
   interleave(encoded, 0, channels, 0, channels[0].length, format);
   return encoded as FormatArray<Kind>;
 }
 
 /** The samples in a wire format's bytes, from -1 to 1. Channels stay interleaved. */
 export function decodePcm(bytes: Bytes, format: Format): Float32Array<ArrayBuffer> {
-  const view = viewBytes(bytes) ?? refuseBytes('bytes', bytes);
+  const view = readBytes('bytes', bytes);
   const size = ENCODINGS[checkChoice('format', format, FORMATS)].bytes;
   if (view.length % size !== 0) {
     refuseAudio(

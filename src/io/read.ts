@@ -1,7 +1,8 @@
 import { checkChoice, checkCount, checkExtent, checkLimit, checkOptions, checkRate, LIMITS } from '../checks.js';
 import type { ImpulseResponse } from '../design/taps.js';
 import { refuseFile } from '../errors.js';
-import { type Bytes, deinterleave, ENCODINGS, refuseBytes, type SampleEncoding, viewBytes } from '../pcm/samples.js';
+import { type Bytes, deinterleave, ENCODINGS, readBytes, type SampleEncoding } from '../pcm/samples.js';
+import { warnOfUnknown } from '../unknown-options.js';
 import { decodeText } from './text/decode.js';
 import type { TextOptions } from './text/options.js';
 import { readText } from './text/read-text.js';
@@ -17,6 +18,8 @@ export interface ReadOptions extends TextOptions {
 
 function checkReadOptions(options: ReadOptions): void {
   const { raw, channels, sampleRate, decimal, layout, indexColumn } = checkOptions(options, "{ raw: 'float32' }");
+  const known = ['raw', 'sampleRate', 'decimal', 'layout', 'indexColumn', ...(raw ? ['channels'] : [])];
+  warnOfUnknown('readImpulseResponse', options, known, { channels: "It goes with 'raw'; other files state their own" });
   if (raw !== undefined) checkChoice('raw', raw, Object.keys(ENCODINGS));
   if (channels !== undefined) checkCount('channels', channels, LIMITS.channels ** 2);
   if (sampleRate !== undefined) checkRate('sampleRate', sampleRate);
@@ -39,8 +42,7 @@ function readRaw(bytes: Uint8Array, encoding: SampleEncoding, channels: number):
 }
 
 function read(source: Bytes | string, options: ReadOptions): ImpulseResponse {
-  const content =
-    typeof source === 'string' && !options.raw ? source : (viewBytes(source) ?? refuseBytes('The file', source));
+  const content = typeof source === 'string' && !options.raw ? source : readBytes('The file', source);
   checkLimit(content.length, LIMITS.fileBytes, `The file has ${content.length} bytes`, 'Trim the response');
   if (typeof content === 'string') return readText(content, options);
   if (options.raw) return readRaw(content, options.raw, options.channels ?? 1);

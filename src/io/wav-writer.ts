@@ -1,6 +1,8 @@
+import { allocate } from '../allocate.js';
 import { checkChoice, checkLimit, checkOptions, checkRate } from '../checks.js';
 import { FORMATS, type Format } from '../pcm/formats.js';
 import { ENCODINGS } from '../pcm/samples.js';
+import { warnOfUnknown } from '../unknown-options.js';
 import { encodePcm, readSamples, type Samples } from './pcm.js';
 
 /** Options of {@link encodeWav}. */
@@ -28,6 +30,7 @@ export function encodeWav(channels: Samples, sampleRate: number, options: WavOpt
   const list = readSamples('channels', channels);
   const rate = Math.round(checkRate('sampleRate', sampleRate));
   const format = checkChoice('format', checkOptions(options, "{ format: 'int16' }").format ?? 'float32', FORMATS);
+  warnOfUnknown('encodeWav', options, ['format']);
   const frameBytes = list.length * ENCODINGS[format].bytes;
   const dataBytes = frameBytes * list[0].length;
   checkLimit(dataBytes, 2 ** 32 - 64, `The audio takes ${dataBytes} bytes in a WAV file`, 'Write it in parts');
@@ -43,7 +46,7 @@ export function encodeWav(channels: Samples, sampleRate: number, options: WavOpt
     ...extension,
     ...pack(['data', [dataBytes, 4]]),
   ];
-  const file = new Uint8Array(8 + header.length + dataBytes + (dataBytes % 2));
+  const file = allocate(Uint8Array, 8 + header.length + dataBytes + (dataBytes % 2));
   file.set([...pack(['RIFF', [file.length - 8, 4]]), ...header]);
   file.set(new Uint8Array(encodePcm(list, format).buffer), 8 + header.length);
   return file;

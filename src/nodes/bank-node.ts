@@ -1,8 +1,9 @@
 import { checkOptions } from '../checks.js';
 import { type FilterBankOptions, readBankOptions } from '../dsp/bank-options.js';
 import { PreparedBank } from '../dsp/prepare-bank.js';
-import { createNode, type NodeOptions } from './create-node.js';
-import { type ChunkOptions, deliveryInput, handOver, readDelivery } from './delivery.js';
+import { warnOfUnknown } from '../unknown-options.js';
+import { createNode, NODE_OPTIONS, type NodeOptions } from './create-node.js';
+import { CHUNK_OPTIONS, type ChunkOptions, deliveryInput, handOver, readDelivery } from './delivery.js';
 import { checkContext } from './link/context.js';
 import type { BandChunk } from './link/protocol.js';
 import { buffersOf } from './link/transfer.js';
@@ -34,6 +35,7 @@ export async function createFilterBankNode(
 ): Promise<FilterBankNode> {
   checkContext(context);
   checkOptions(options, '{ bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] }');
+  warnOfUnknown('createFilterBankNode', options, [...NODE_OPTIONS, ...CHUNK_OPTIONS, 'bands', 'quality']);
   const { sampleRate } = context;
   const settings = readBankOptions({ ...options, sampleRate, input: 'real' }, true);
   const samplesPerSecond = settings.bands.reduce((sum, { decimation }) => sum + (2 * sampleRate) / decimation, 0);

@@ -1,10 +1,11 @@
 import { prepareResampler, resamplerProblem } from '../dsp/resampler.js';
 import type { Format } from '../pcm/formats.js';
+import { warnOfUnknown } from '../unknown-options.js';
 import { createNode } from './create-node.js';
-import { type ChunkOptions, deliveryInput, handOver, readDelivery } from './delivery.js';
+import { CHUNK_OPTIONS, type ChunkOptions, deliveryInput, handOver, readDelivery } from './delivery.js';
 import type { Chunk } from './link/protocol.js';
 import { type BinfoldNode, emit } from './node.js';
-import { readWire, type WireOptions } from './wire.js';
+import { readWire, WIRE_OPTIONS, type WireOptions } from './wire.js';
 
 /** Options of {@link createCaptureNode}. */
 export interface CaptureOptions<Kind extends Format = Format> extends WireOptions<Kind>, ChunkOptions {}
@@ -27,6 +28,7 @@ export async function createCaptureNode<Kind extends Format = 'float32'>(
   options: CaptureOptions<Kind>,
 ): Promise<CaptureNode<Kind>> {
   const { sampleRate, format } = readWire(context, options);
+  warnOfUnknown('createCaptureNode', options, [...WIRE_OPTIONS, ...CHUNK_OPTIONS]);
   const problem = resamplerProblem({ ...options, inputRate: context.sampleRate, outputRate: sampleRate });
   const delivery = readDelivery(context, options, sampleRate * problem.channels);
   return createNode(context, options, {

@@ -4,7 +4,7 @@ import { kindOf, refuse } from '../checks.js';
 import { BinfoldError } from '../errors.js';
 import type { Blueprint } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
-import { type Constraints, resolveConstraints, type StreamOptions } from '../planner/options.js';
+import { type Constraints, PLAN_OPTIONS, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { isOffline, quantumOf, ruleOutClosing } from './link/context.js';
 import { Link } from './link/link.js';
 import { loadWorklet } from './link/load.js';
@@ -16,6 +16,8 @@ export interface NodeOptions extends Omit<StreamOptions, 'quantum'> {
   /** Where the page serves `binfold/worklet.js`. Needed only where a Content Security Policy refuses `blob:`. */
   workletUrl?: string | URL;
 }
+
+export const NODE_OPTIONS = [...PLAN_OPTIONS, 'workletUrl'];
 
 /** What sets a kind of node apart. */
 export interface Recipe<Which extends Kind, Prepared, Result> {

@@ -18,6 +18,8 @@ export interface ChunkOptions {
   downmix?: Downmix;
 }
 
+export const CHUNK_OPTIONS = ['chunkDuration', 'port', 'downmix'];
+
 /** In the chunks that are being filled. */
 const MOST_SAMPLES = 2 ** 25;
 

@@ -1,9 +1,10 @@
 import { checkOptions } from '../checks.js';
 import type { SetTapsOptions } from '../dsp/filter.js';
-import { prepareFilter, readFilterOptions, type TapOptions } from '../dsp/prepare-filter.js';
+import { prepareFilter, readFilterOptions, TAP_OPTIONS, type TapOptions } from '../dsp/prepare-filter.js';
 import type { Taps } from '../dsp/response.js';
 import { DEFAULT_BLOCK_DELAY } from '../planner/choose.js';
-import { createNode, type NodeOptions } from './create-node.js';
+import { warnOfUnknown } from '../unknown-options.js';
+import { createNode, NODE_OPTIONS, type NodeOptions } from './create-node.js';
 import { checkContext, quantumOf } from './link/context.js';
 import { finishInTurns } from './link/transfer.js';
 import { type BinfoldNode, inputOptions } from './node.js';
@@ -31,6 +32,9 @@ export async function createFilterNode(context: BaseAudioContext, options: Filte
   checkContext(context);
   const { sampleRate } = context;
   const { taps, channels, matrix, normalize } = checkOptions(options, '{ taps: [0.5, 0.5] }');
+  warnOfUnknown('createFilterNode', options, [...NODE_OPTIONS, 'partitions', ...TAP_OPTIONS], {
+    sampleRate: "State the taps' own rate as taps: { channels, sampleRate }",
+  });
   const { settings, response } = readFilterOptions({ taps, channels, matrix, normalize, sampleRate }, 2);
   // With no quantum to keep step with, only the time domain would add no delay.
   const hasDefault =

@@ -2,11 +2,12 @@ import { checkFlag, checkNumber } from '../checks.js';
 import { prepareResampler, resamplerProblem } from '../dsp/resampler.js';
 import { FrameReader } from '../pcm/frame-reader.js';
 import type { Bytes } from '../pcm/samples.js';
+import { warnOfUnknown } from '../unknown-options.js';
 import { createNode } from './create-node.js';
 import { quantumOf } from './link/context.js';
 import type { BinfoldNode } from './node.js';
 import { type Ending, type Played, PlayerControl } from './player-control.js';
-import { readWire, type WireOptions } from './wire.js';
+import { readWire, WIRE_OPTIONS, type WireOptions } from './wire.js';
 
 /** Options of {@link createPlayerNode}. */
 export interface PlayerOptions extends WireOptions {
@@ -44,6 +45,7 @@ export type PlayerNode = BinfoldNode<{
  */
 export async function createPlayerNode(context: BaseAudioContext, options: PlayerOptions): Promise<PlayerNode> {
   const { sampleRate: inputRate, format } = readWire(context, options);
+  warnOfUnknown('createPlayerNode', options, [...WIRE_OPTIONS, 'prebuffer', 'live']);
   const outputRate = context.sampleRate;
   const prebuffer = checkNumber('prebuffer', options.prebuffer ?? 0.05, 0, 60, 'seconds');
   const live = checkFlag('live', options.live);

@@ -1,7 +1,7 @@
 import { checkChoice, checkOptions, checkRate } from '../checks.js';
 import type { QualityOptions } from '../dsp/resampler.js';
 import { FORMATS, type Format } from '../pcm/formats.js';
-import type { NodeOptions } from './create-node.js';
+import { NODE_OPTIONS, type NodeOptions } from './create-node.js';
 import { checkContext } from './link/context.js';
 
 /** The stream on the far side of a capture or a player. */
@@ -13,6 +13,8 @@ export interface WireOptions<Kind extends Format = Format> extends NodeOptions, 
   /** Interleaved in the chunks. Default 1. */
   channels?: number;
 }
+
+export const WIRE_OPTIONS = [...NODE_OPTIONS, 'partitions', 'quality', 'phase', 'sampleRate', 'format', 'channels'];
 
 export function readWire(context: BaseAudioContext, options: WireOptions): { sampleRate: number; format: Format } {
   checkContext(context);

@@ -1,7 +1,10 @@
 /** Audio as users pass it: one `Float32Array` for mono, or an array of them. Answers take the same shape. */
+
+import { allocate } from '../allocate.js';
+import { times } from '../arithmetic.js';
 import { checkCount, isTyped, LIMITS, show } from '../checks.js';
 import { BinfoldError } from '../errors.js';
-import type { Channels } from '../model/channels.js';
+import { type Channels, copyChannels } from '../model/channels.js';
 
 /** One channel, or several of the same length. */
 export type Audio = Float32Array | readonly Float32Array[];
@@ -15,11 +18,45 @@ export function refuseAudio(name: string, problem: string): never {
   throw new BinfoldError('invalid-audio', `${name} ${problem}.`);
 }
 
+/** An array whose buffer has gone looks empty, and its audio would be lost without a word. */
+export function checkAttached(name: string, array: { at(index: number): unknown }): void {
+  try {
+    array.at(0);
+  } catch {
+    refuseDetached(name);
+  }
+}
+
+export function refuseDetached(name: string): never {
+  return refuseAudio(
+    name,
+    'has lost its buffer, which was transferred or shrunk. Pass a copy to postMessage or decodeAudioData, or use the data first',
+  );
+}
+
+function overlaps(inputs: Channels, outputs: Channels): boolean {
+  for (let input = 0; input < inputs.length; input++) {
+    const { buffer, byteOffset, byteLength } = inputs[input];
+    for (let output = 0; output < outputs.length; output++) {
+      const other = outputs[output];
+      if (
+        other.buffer === buffer &&
+        other.byteOffset < byteOffset + byteLength &&
+        byteOffset < other.byteOffset + other.byteLength
+      )
+        return true;
+    }
+  }
+  return false;
+}
+
 /** Checks one argument of each call, and lists its channels without allocating. */
 export class AudioReader {
   /** The length of the shortest channel last read. */
   frames = 0;
   private readonly mono = [new Float32Array(0)] as Float32Array[];
+  private list: Channels = this.mono;
+  private copy: Float32Array[] = [];
 
   constructor(
     private readonly name: string,
@@ -40,6 +77,7 @@ export class AudioReader {
           `is ${show(samples)}, but audio must be a Float32Array, or an array with one for each channel`,
         );
       }
+      if (samples.length === 0) checkAttached(name, samples);
       if (this.equalLengths && samples.length !== list[0].length) {
         refuseAudio(
           `${name}[${channel}]`,
@@ -54,7 +92,18 @@ export class AudioReader {
         `has ${list.length} ${list.length === 1 ? 'channel' : 'channels'}, but this stream has ${channels}. Pass one Float32Array for each, or create the stream with other channels`,
       );
     }
+    this.list = list;
     return list;
+  }
+
+  /** What was last read, or a copy of it if writing to `outputs` could change it. The copy's room is used again. */
+  apartFrom(outputs: Channels): Channels {
+    return overlaps(this.list, outputs) ? this.copied() : this.list;
+  }
+
+  apartFromAll(groups: readonly Channels[]): Channels {
+    for (let group = 0; group < groups.length; group++) if (overlaps(this.list, groups[group])) return this.copied();
+    return this.list;
   }
 
   /** Reads an output, which must hold `needed` frames. */
@@ -66,6 +115,17 @@ export class AudioReader {
         `holds ${this.frames} frames, but this call may write ${needed}. Size it with maxOutputFrames`,
       );
     return list;
+  }
+
+  private copied(): Channels {
+    const { frames } = this;
+    if (!(this.copy[0]?.length >= frames)) this.copy = this.createCopy(frames);
+    copyChannels(this.copy, 0, this.list, 0, frames);
+    return this.copy;
+  }
+
+  private createCopy(frames: number): Float32Array[] {
+    return times(this.channels, () => allocate(Float32Array, frames));
   }
 }
 

@@ -1,7 +1,26 @@
 import { isTyped, show } from '../checks.js';
 import { refuseAudio } from './audio.js';
 import { ARRAYS, type Format } from './formats.js';
-import { deinterleave, ENCODINGS, refuseBytes, viewBytes } from './samples.js';
+import { deinterleave, ENCODINGS, readBytes } from './samples.js';
+
+/** 180 dB above full scale. */
+const ABSURD_LEVEL = 1e9;
+
+/** Integers that are read as floats are huge, or, where they are quiet, NaN half of the time. */
+function checkFloats(samples: Float32Array): void {
+  let [absurd, invalid] = [0, 0];
+  for (let frame = 0; frame < samples.length; frame++) {
+    const size = Math.abs(samples[frame]);
+    if (size > ABSURD_LEVEL && size < Infinity) absurd = samples[frame];
+    else if (Number.isNaN(size)) invalid++;
+  }
+  const isMostlyInvalid = invalid >= 8 && invalid > samples.length / 4 && invalid < samples.length;
+  if (absurd === 0 && !isMostlyInvalid) return;
+  refuseAudio(
+    'data',
+    `is no audio in the format 'float32': it holds ${absurd ? `a sample of ${absurd.toPrecision(1)}` : `NaN ${invalid} times`}. Set format to what the bytes are, such as 'int16'`,
+  );
+}
 
 /** Turns bytes that were cut anywhere into whole frames. */
 export class FrameReader {
@@ -19,7 +38,7 @@ export class FrameReader {
   /** Checks `data`, and says how many frames it would complete. */
   measure(data: unknown): { bytes: Uint8Array; frames: number } {
     const { name } = ARRAYS[this.format];
-    const bytes = viewBytes(data) ?? refuseBytes('data', data);
+    const bytes = readBytes('data', data);
     if (ArrayBuffer.isView(data) && ![name, 'Uint8Array', 'DataView'].some((kind) => isTyped(data, kind))) {
       refuseAudio(
         'data',
@@ -36,8 +55,10 @@ export class FrameReader {
       joined.set(this.held);
       joined.set(bytes, this.held.length);
     }
+    const channels = deinterleave(joined, this.format, this.channels);
+    if (this.format === 'float32') for (const samples of channels) checkFloats(samples);
     this.held = joined.slice(joined.length - (joined.length % this.frameBytes));
-    return deinterleave(joined, this.format, this.channels);
+    return channels;
   }
 
   reset(): void {

@@ -1,7 +1,10 @@
 /** Reads interleaved samples of any stored kind. */
+
+import { allocate } from '../allocate.js';
 import { times } from '../arithmetic.js';
-import { show } from '../checks.js';
+import { kindOf, show } from '../checks.js';
 import { BinfoldError } from '../errors.js';
+import { refuseDetached } from './audio.js';
 import { fromAlaw, fromMulaw } from './formats.js';
 
 interface Encoding {
@@ -31,14 +34,25 @@ export type SampleEncoding = keyof typeof ENCODINGS;
 export type Bytes = ArrayBufferLike | ArrayBufferView;
 
 /** Views the bytes without copying them, or returns nothing if `source` holds none. */
-export function viewBytes(source: unknown): Uint8Array | undefined {
-  if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-  return /ArrayBuffer]$/.test(Object.prototype.toString.call(source))
-    ? new Uint8Array(source as ArrayBuffer)
-    : undefined;
+function viewBytes(source: unknown): Uint8Array | undefined {
+  if (!ArrayBuffer.isView(source))
+    return kindOf(source).endsWith('ArrayBuffer') ? new Uint8Array(source as ArrayBuffer) : undefined;
+  // This throws for a view that a resizable buffer has shrunk away from.
+  if (source.byteLength === 0) (source as Partial<Uint8Array>).at?.(0);
+  return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
 }
 
-export function refuseBytes(name: string, source: unknown): never {
+export function readBytes(name: string, source: unknown): Uint8Array {
+  let bytes: Uint8Array | undefined;
+  try {
+    bytes = viewBytes(source);
+  } catch {
+    refuseDetached(name);
+  }
+  return bytes ?? refuseBytes(name, source);
+}
+
+function refuseBytes(name: string, source: unknown): never {
   const cure =
     typeof source === 'string'
       ? 'Decode Base64 text to bytes first'
@@ -59,7 +73,7 @@ export function deinterleave(
   const { bytes: size, read }: Encoding = ENCODINGS[encoding];
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   return times(channels, (channel) => {
-    const samples = new Float32Array(Math.floor(bytes.length / (size * channels)));
+    const samples = allocate(Float32Array, Math.floor(bytes.length / (size * channels)));
     for (let frame = 0; frame < samples.length; frame++)
       samples[frame] = read(view, (frame * channels + channel) * size, littleEndian);
     return samples;

@@ -47,7 +47,8 @@ export interface Constraints {
   readonly realTime: boolean;
 }
 
-export const STREAM_OPTIONS = ['latencyBudget', 'backend', 'precision', 'quantum', 'method', 'blockSize', 'partitions'];
+export const PLAN_OPTIONS = ['latencyBudget', 'backend', 'precision', 'method', 'blockSize'];
+export const STREAM_OPTIONS = [...PLAN_OPTIONS, 'partitions', 'quantum'];
 
 /** Overlap-add is not worth costing: it does all that overlap-save does, in blocks no larger, and adds up besides. */
 const BLOCK_METHODS = ['overlap-save', 'polyphase-fft'] as const;

@@ -92,8 +92,9 @@ export class SwitchingFilter implements Converter {
 
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
     if (!this.next && this.queue.length === 0) {
-      const written = this.engine.process(inputs, start, frames, outputs, outputStart);
+      // First, because the outputs may be the inputs.
       this.history.record(inputs, start, frames);
+      const written = this.engine.process(inputs, start, frames, outputs, outputStart);
       this.emitted += written;
       return written;
     }

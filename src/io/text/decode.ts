@@ -37,7 +37,7 @@ export function decodeText(bytes: Uint8Array): string {
   const start = String.fromCharCode(...bytes.subarray(0, 24));
   for (const [signature, kind] of SIGNATURES) if (signature.test(start)) refuseFile(`The file is ${kind}.`);
   const wide = wideEncoding(bytes);
-  // TextDecoder refuses shared memory.
-  const own = bytes.buffer instanceof ArrayBuffer ? bytes : new Uint8Array(bytes);
+  // TextDecoder refuses memory that is shared or resizable.
+  const own = new Uint8Array(bytes);
   return wide ? new TextDecoder(wide).decode(own) : decodeNarrow(own);
 }
