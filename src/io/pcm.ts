@@ -1,8 +1,9 @@
 import { allocate } from '../allocate.js';
 import { checkChoice, isTyped } from '../checks.js';
 import { type Audio, readSignal, refuseAudio } from '../pcm/audio.js';
+import { type Bytes, readBytes } from '../pcm/bytes.js';
 import { ARRAYS, FORMATS, type Format, type FormatArray, interleave } from '../pcm/formats.js';
-import { type Bytes, deinterleave, ENCODINGS, readBytes } from '../pcm/samples.js';
+import { deinterleave, rawLayout, SAMPLE_BYTES } from '../pcm/samples.js';
 
 /** Samples as an array of numbers is as good as a `Float32Array` here. */
 export type Samples = Audio | Float64Array | readonly number[];
@@ -31,12 +32,12 @@ export function encodePcm<Kind extends Format>(samples: Samples, format: Kind): 
 /** The samples in a wire format's bytes, from -1 to 1. Channels stay interleaved. */
 export function decodePcm(bytes: Bytes, format: Format): Float32Array<ArrayBuffer> {
   const view = readBytes('bytes', bytes);
-  const size = ENCODINGS[checkChoice('format', format, FORMATS)].bytes;
+  const size = SAMPLE_BYTES[checkChoice('format', format, FORMATS)];
   if (view.length % size !== 0) {
     refuseAudio(
       'bytes',
       `has ${view.length} bytes, but a sample in '${format}' takes ${size}. Keep the last ${view.length % size} for the next call`,
     );
   }
-  return deinterleave(view, format, 1)[0];
+  return deinterleave([{ bytes: view, layout: rawLayout(format, 1) }])[0];
 }

@@ -1,12 +1,24 @@
 import { checkChoice, checkCount, checkExtent, checkLimit, checkOptions, checkRate, LIMITS } from '../checks.js';
 import type { ImpulseResponse } from '../design/taps.js';
 import { refuseFile } from '../errors.js';
-import { type Bytes, deinterleave, ENCODINGS, readBytes, type SampleEncoding } from '../pcm/samples.js';
+import { type Bytes, readBytes } from '../pcm/bytes.js';
+import {
+  countFrames,
+  deinterleave,
+  type Frames,
+  frameBytes,
+  type Layout,
+  rawLayout,
+  SAMPLE_BYTES,
+  type SampleEncoding,
+} from '../pcm/samples.js';
+import { isWav } from '../pcm/wav/landmarks.js';
 import { warnOfUnknown } from '../unknown-options.js';
+import { isAiff, readAiff } from './aiff.js';
 import { decodeText } from './text/decode.js';
 import type { TextOptions } from './text/options.js';
 import { readText } from './text/read-text.js';
-import { isWav, readWav } from './wav-reader.js';
+import { readWav } from './wav-reader.js';
 
 /** Options of {@link readImpulseResponse}. Each settles something that a file may leave open. */
 export interface ReadOptions extends TextOptions {
@@ -20,7 +32,7 @@ function checkReadOptions(options: ReadOptions): void {
   const { raw, channels, sampleRate, decimal, layout, indexColumn } = checkOptions(options, "{ raw: 'float32' }");
   const known = ['raw', 'sampleRate', 'decimal', 'layout', 'indexColumn', ...(raw ? ['channels'] : [])];
   warnOfUnknown('readImpulseResponse', options, known, { channels: "It goes with 'raw'; other files state their own" });
-  if (raw !== undefined) checkChoice('raw', raw, Object.keys(ENCODINGS));
+  if (raw !== undefined) checkChoice('raw', raw, Object.keys(SAMPLE_BYTES));
   if (channels !== undefined) checkCount('channels', channels, LIMITS.channels ** 2);
   if (sampleRate !== undefined) checkRate('sampleRate', sampleRate);
   if (decimal !== undefined) checkChoice('decimal', decimal, ['.', ',']);
@@ -28,29 +40,36 @@ function checkReadOptions(options: ReadOptions): void {
   if (indexColumn !== undefined) checkChoice('indexColumn', indexColumn, [true, false]);
 }
 
-function readRaw(bytes: Uint8Array, encoding: SampleEncoding, channels: number): ImpulseResponse {
-  const frameBytes = channels * ENCODINGS[encoding].bytes;
-  if (isWav(bytes))
-    refuseFile('raw is set, but the file is a WAV, whose header would be read as samples. Leave raw out.');
-  if (bytes.length % frameBytes !== 0) {
+function decode(runs: readonly Frames[]): ImpulseResponse {
+  checkExtent(runs[0]?.layout.channels, countFrames(runs));
+  return { channels: deinterleave(runs), sampleRate: runs[0].layout.sampleRate || undefined };
+}
+
+function readRaw(bytes: Uint8Array, layout: Layout): Frames {
+  const size = frameBytes(layout);
+  if (isWav(bytes) || isAiff(bytes))
     refuseFile(
-      `The file has ${bytes.length} bytes, but a frame of ${channels} in '${encoding}' takes ${frameBytes}. Check the options raw and channels.`,
+      `raw is set, but the file is ${isWav(bytes) ? 'a WAV' : 'an AIFF'}, whose header would be read as samples. Leave raw out.`,
+    );
+  if (bytes.length % size !== 0) {
+    refuseFile(
+      `The file has ${bytes.length} bytes, but a frame of ${layout.channels} in '${layout.encoding}' takes ${size}. Check the options raw and channels.`,
     );
   }
-  checkExtent(channels, bytes.length / frameBytes);
-  return { channels: deinterleave(bytes, encoding, channels) };
+  return { layout, bytes };
 }
 
 function read(source: Bytes | string, options: ReadOptions): ImpulseResponse {
   const content = typeof source === 'string' && !options.raw ? source : readBytes('The file', source);
   checkLimit(content.length, LIMITS.fileBytes, `The file has ${content.length} bytes`, 'Trim the response');
   if (typeof content === 'string') return readText(content, options);
-  if (options.raw) return readRaw(content, options.raw, options.channels ?? 1);
-  return isWav(content) ? readWav(content) : readText(decodeText(content), options);
+  if (options.raw) return decode([readRaw(content, rawLayout(options.raw, options.channels ?? 1))]);
+  if (isWav(content)) return decode(readWav(content).runs);
+  return isAiff(content) ? decode([readAiff(content)]) : readText(decodeText(content), options);
 }
 
 /**
- * Reads a WAV file, coefficient text or raw samples, and tells which from the content. What it cannot be sure of, it refuses.
+ * Reads a WAV or AIFF file, coefficient text or raw samples, and tells which from the content. What it cannot be sure of, it refuses.
  * @example createFilterNode(context, { taps: readImpulseResponse(await file.arrayBuffer()) })
  */
 export function readImpulseResponse(source: Bytes | string, options: ReadOptions = {}): ImpulseResponse {

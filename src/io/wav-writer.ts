@@ -1,7 +1,7 @@
 import { allocate } from '../allocate.js';
 import { checkChoice, checkLimit, checkOptions, checkRate } from '../checks.js';
 import { FORMATS, type Format } from '../pcm/formats.js';
-import { ENCODINGS } from '../pcm/samples.js';
+import { SAMPLE_BYTES } from '../pcm/samples.js';
 import { warnOfUnknown } from '../unknown-options.js';
 import { encodePcm, readSamples, type Samples } from './pcm.js';
 
@@ -31,7 +31,7 @@ export function encodeWav(channels: Samples, sampleRate: number, options: WavOpt
   const rate = Math.round(checkRate('sampleRate', sampleRate));
   const format = checkChoice('format', checkOptions(options, "{ format: 'int16' }").format ?? 'float32', FORMATS);
   warnOfUnknown('encodeWav', options, ['format']);
-  const frameBytes = list.length * ENCODINGS[format].bytes;
+  const frameBytes = list.length * SAMPLE_BYTES[format];
   const dataBytes = frameBytes * list[0].length;
   checkLimit(dataBytes, 2 ** 32 - 64, `The audio takes ${dataBytes} bytes in a WAV file`, 'Write it in parts');
   // Every format but integer PCM needs an extension size and a count of frames.
@@ -41,7 +41,7 @@ export function encodeWav(channels: Samples, sampleRate: number, options: WavOpt
     ...pack([
       [rate * frameBytes, 4],
       [frameBytes, 2],
-      [8 * ENCODINGS[format].bytes, 2],
+      [8 * SAMPLE_BYTES[format], 2],
     ]),
     ...extension,
     ...pack(['data', [dataBytes, 4]]),

@@ -1,7 +1,7 @@
 import { LIMITS } from '../checks.js';
 import { BinfoldError } from '../errors.js';
+import type { Bytes } from '../pcm/bytes.js';
 import type { FrameReader } from '../pcm/frame-reader.js';
-import type { Bytes } from '../pcm/samples.js';
 import { holdRendering, isOffline } from './link/context.js';
 import type { Link, Pending } from './link/link.js';
 import type { Message, Progress } from './link/protocol.js';

@@ -1,7 +1,7 @@
 import { checkFlag, checkNumber } from '../checks.js';
 import { prepareResampler, resamplerProblem } from '../dsp/resampler.js';
+import type { Bytes } from '../pcm/bytes.js';
 import { FrameReader } from '../pcm/frame-reader.js';
-import type { Bytes } from '../pcm/samples.js';
 import { warnOfUnknown } from '../unknown-options.js';
 import { createNode } from './create-node.js';
 import { quantumOf } from './link/context.js';

@@ -1,7 +1,8 @@
 import { isTyped, show } from '../checks.js';
 import { refuseAudio } from './audio.js';
+import { joinBytes, NO_BYTES, readBytes } from './bytes.js';
 import { ARRAYS, type Format } from './formats.js';
-import { deinterleave, ENCODINGS, readBytes } from './samples.js';
+import { deinterleave, rawLayout, SAMPLE_BYTES } from './samples.js';
 
 /** 180 dB above full scale. */
 const ABSURD_LEVEL = 1e9;
@@ -26,13 +27,13 @@ function checkFloats(samples: Float32Array): void {
 export class FrameReader {
   private readonly frameBytes: number;
   /** The start of a frame whose end has not come. */
-  private held = new Uint8Array(0);
+  private held: Uint8Array = NO_BYTES;
 
   constructor(
     private readonly format: Format,
     private readonly channels: number,
   ) {
-    this.frameBytes = channels * ENCODINGS[format].bytes;
+    this.frameBytes = channels * SAMPLE_BYTES[format];
   }
 
   /** Checks `data`, and says how many frames it would complete. */
@@ -49,19 +50,17 @@ export class FrameReader {
   }
 
   read(bytes: Uint8Array): Float32Array<ArrayBuffer>[] {
-    let joined = bytes;
-    if (this.held.length > 0) {
-      joined = new Uint8Array(this.held.length + bytes.length);
-      joined.set(this.held);
-      joined.set(bytes, this.held.length);
-    }
-    const channels = deinterleave(joined, this.format, this.channels);
+    const joined = joinBytes(this.held, bytes);
+    const whole = joined.length - (joined.length % this.frameBytes);
+    const channels = deinterleave([
+      { bytes: joined.subarray(0, whole), layout: rawLayout(this.format, this.channels) },
+    ]);
     if (this.format === 'float32') for (const samples of channels) checkFloats(samples);
-    this.held = joined.slice(joined.length - (joined.length % this.frameBytes));
+    this.held = joined.slice(whole);
     return channels;
   }
 
   reset(): void {
-    this.held = new Uint8Array(0);
+    this.held = NO_BYTES;
   }
 }

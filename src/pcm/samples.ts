@@ -1,81 +1,101 @@
-/** Reads interleaved samples of any stored kind. */
+/** From stored samples of any kind to floats. */
 
 import { allocate } from '../allocate.js';
-import { times } from '../arithmetic.js';
-import { kindOf, show } from '../checks.js';
-import { BinfoldError } from '../errors.js';
-import { refuseDetached } from './audio.js';
+import { sampled, times } from '../arithmetic.js';
+import { viewOf } from './bytes.js';
 import { fromAlaw, fromMulaw } from './formats.js';
 
-interface Encoding {
-  readonly bytes: number;
-  read(view: DataView, at: number, littleEndian: boolean): number;
-}
-
-export const ENCODINGS = {
-  float32: { bytes: 4, read: (view, at, little) => view.getFloat32(at, little) },
-  float64: { bytes: 8, read: (view, at, little) => view.getFloat64(at, little) },
-  uint8: { bytes: 1, read: (view, at) => (view.getUint8(at) - 128) / 128 },
-  int16: { bytes: 2, read: (view, at, little) => view.getInt16(at, little) / 2 ** 15 },
-  int24: {
-    bytes: 3,
-    read: (view, at, little) =>
-      (256 * view.getInt16(little ? at + 1 : at, little) + view.getUint8(little ? at : at + 2)) / 2 ** 23,
-  },
-  int32: { bytes: 4, read: (view, at, little) => view.getInt32(at, little) / 2 ** 31 },
-  mulaw: { bytes: 1, read: (view, at) => fromMulaw(view.getUint8(at)) },
-  alaw: { bytes: 1, read: (view, at) => fromAlaw(view.getUint8(at)) },
-} satisfies Record<string, Encoding>;
+export const SAMPLE_BYTES = {
+  float32: 4,
+  float64: 8,
+  uint8: 1,
+  int8: 1,
+  int16: 2,
+  int24: 3,
+  int32: 4,
+  mulaw: 1,
+  alaw: 1,
+};
 
 /** A way that samples are stored in a file. */
-export type SampleEncoding = keyof typeof ENCODINGS;
+export type SampleEncoding = keyof typeof SAMPLE_BYTES;
 
-/** A buffer, or any view of one. */
-export type Bytes = ArrayBufferLike | ArrayBufferView;
-
-/** Views the bytes without copying them, or returns nothing if `source` holds none. */
-function viewBytes(source: unknown): Uint8Array | undefined {
-  if (!ArrayBuffer.isView(source))
-    return kindOf(source).endsWith('ArrayBuffer') ? new Uint8Array(source as ArrayBuffer) : undefined;
-  // This throws for a view that a resizable buffer has shrunk away from.
-  if (source.byteLength === 0) (source as Partial<Uint8Array>).at?.(0);
-  return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
+/** How interleaved frames are stored. */
+export interface Layout {
+  readonly encoding: SampleEncoding;
+  readonly channels: number;
+  readonly littleEndian: boolean;
+  /** 0 where it is not known. */
+  readonly sampleRate: number;
 }
 
-export function readBytes(name: string, source: unknown): Uint8Array {
-  let bytes: Uint8Array | undefined;
-  try {
-    bytes = viewBytes(source);
-  } catch {
-    refuseDetached(name);
+/** Whole frames. */
+export interface Frames {
+  readonly layout: Layout;
+  readonly bytes: Uint8Array;
+}
+
+export function frameBytes({ encoding, channels }: Layout): number {
+  return SAMPLE_BYTES[encoding] * channels;
+}
+
+export function countFrames(runs: readonly Frames[]): number {
+  return runs.reduce((sum, { layout, bytes }) => sum + bytes.length / frameBytes(layout), 0);
+}
+
+const BYTE_LEVELS = {
+  uint8: (byte: number): number => (byte - 128) / 128,
+  int8: (byte: number): number => ((byte << 24) >> 24) / 128,
+  mulaw: fromMulaw,
+  alaw: fromAlaw,
+};
+const byteTables: Partial<Record<keyof typeof BYTE_LEVELS, Float32Array>> = {};
+
+/** Fills `target` from `start` up to `end` with one channel, whose first sample is at byte `at`. Each kind has a loop of its own, for speed. */
+export function decodeChannel(
+  target: Float32Array | Float64Array,
+  start: number,
+  end: number,
+  view: DataView,
+  at: number,
+  layout: Layout,
+): void {
+  const { encoding, littleEndian: little } = layout;
+  const step = frameBytes(layout);
+  if (encoding === 'int16') {
+    for (let frame = start; frame < end; frame++, at += step) target[frame] = view.getInt16(at, little) / 2 ** 15;
+  } else if (encoding === 'float32') {
+    for (let frame = start; frame < end; frame++, at += step) target[frame] = view.getFloat32(at, little);
+  } else if (encoding === 'int24') {
+    const high = little ? 1 : 0;
+    for (let frame = start; frame < end; frame++, at += step)
+      target[frame] = (256 * view.getInt16(at + high, little) + view.getUint8(at + 2 - 2 * high)) / 2 ** 23;
+  } else if (encoding === 'int32') {
+    for (let frame = start; frame < end; frame++, at += step) target[frame] = view.getInt32(at, little) / 2 ** 31;
+  } else if (encoding === 'float64') {
+    for (let frame = start; frame < end; frame++, at += step) target[frame] = view.getFloat64(at, little);
+  } else {
+    byteTables[encoding] ??= new Float32Array(sampled(256, BYTE_LEVELS[encoding]));
+    const levels = byteTables[encoding];
+    for (let frame = start; frame < end; frame++, at += step) target[frame] = levels[view.getUint8(at)];
   }
-  return bytes ?? refuseBytes(name, source);
 }
 
-function refuseBytes(name: string, source: unknown): never {
-  const cure =
-    typeof source === 'string'
-      ? 'Decode Base64 text to bytes first'
-      : "For a Blob or a Response, pass its 'await arrayBuffer()'";
-  throw new BinfoldError(
-    'invalid-audio',
-    `${name} is ${show(source)}, but it must be an ArrayBuffer or a typed array. ${cure}.`,
-  );
+/** Runs with as many channels as the first, one after the other. */
+export function deinterleave(runs: readonly Frames[]): Float32Array<ArrayBuffer>[] {
+  const length = countFrames(runs);
+  const channels = times(runs[0].layout.channels, () => allocate(Float32Array, length));
+  let start = 0;
+  for (const { layout, bytes } of runs) {
+    const [view, end] = [viewOf(bytes), start + bytes.length / frameBytes(layout)];
+    for (const [channel, samples] of channels.entries())
+      decodeChannel(samples, start, end, view, channel * SAMPLE_BYTES[layout.encoding], layout);
+    start = end;
+  }
+  return channels;
 }
 
-/** Bytes after the last whole frame are left out. */
-export function deinterleave(
-  bytes: Uint8Array,
-  encoding: SampleEncoding,
-  channels: number,
-  littleEndian = true,
-): Float32Array<ArrayBuffer>[] {
-  const { bytes: size, read }: Encoding = ENCODINGS[encoding];
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  return times(channels, (channel) => {
-    const samples = allocate(Float32Array, Math.floor(bytes.length / (size * channels)));
-    for (let frame = 0; frame < samples.length; frame++)
-      samples[frame] = read(view, (frame * channels + channel) * size, littleEndian);
-    return samples;
-  });
+/** Samples with no header. */
+export function rawLayout(encoding: SampleEncoding, channels: number, sampleRate = 0): Layout {
+  return { encoding, channels, littleEndian: true, sampleRate };
 }

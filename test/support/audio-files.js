@@ -46,3 +46,23 @@ export function wavFile(channels, options = {}) {
   ]);
   return chunk(form, body, { big, size: options.riffSize ?? (long ? -1 : body.length) });
 }
+
+/** With a `type` it is AIFF-C. The rate must be whole. */
+export function aiffFile(channels, { sampleRate = 8000, bits = 16, float = false, type, offset = 0 } = {}) {
+  const big = { big: true };
+  const exponent = Math.floor(Math.log2(sampleRate));
+  const rate = [
+    integer(16383 + exponent, 2, true),
+    integer(sampleRate * 2 ** (31 - exponent), 4, true),
+    Buffer.alloc(4),
+  ];
+  const counts = [integer(channels.length, 2, true), integer(channels[0].length, 4, true), integer(bits, 2, true)];
+  const data = sampleBytes(channels, { bits, float, big: type !== 'sowt', unsigned: type === 'raw ' });
+  const body = Buffer.concat([
+    Buffer.from(type ? 'AIFC' : 'AIFF'),
+    chunk('NAME', Buffer.from('odd'), big),
+    chunk('COMM', Buffer.concat([...counts, ...rate, Buffer.from(type ? `${type}\0\0` : '')]), big),
+    chunk('SSND', Buffer.concat([integer(offset, 4, true), Buffer.alloc(4 + offset), data]), big),
+  ]);
+  return chunk('FORM', body, big);
+}

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { readImpulseResponse } from 'binfold/io';
 import { expect } from 'vitest';
 
 export const BACKENDS = ['simd', 'fft.js'];
@@ -24,4 +25,12 @@ export function readManifest() {
   if (existsSync(file)) return JSON.parse(readFileSync(file, 'utf8'));
   console.warn('Skipping the tests on real files: no manifest.json was found. BINFOLD_DATA names its folder.');
   return [];
+}
+
+export function expectTaps(source, channels, sampleRate, options) {
+  const read = readImpulseResponse(source, options);
+  expect({ channels: read.channels.map((samples) => [...samples]), sampleRate: read.sampleRate }).toEqual({
+    channels,
+    sampleRate,
+  });
 }

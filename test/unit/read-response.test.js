@@ -1,148 +1,13 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { encodeWav, readImpulseResponse } from 'binfold/io';
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { chunk, wavFile } from '../support/audio-files.js';
-import { DATA, expectRefusal, readManifest } from '../support/expectations.js';
-import { noise, peakIndex } from '../support/signals.js';
+import { aiffFile, chunk, integer, sampleBytes, wavFile } from '../support/audio-files.js';
+import { MONO, OTHER } from '../support/coefficient-texts.js';
+import { DATA, expectRefusal, expectTaps, readManifest } from '../support/expectations.js';
+import { errorDb, noise, peakIndex, tone } from '../support/signals.js';
 
-const MONO = [0.5, -0.25, 0.125, 0, -0.0625, 1];
-const OTHER = MONO.map((tap) => 0 - tap / 2);
-const rows = (write, end = '\n') => MONO.map((tap, index) => write(tap, OTHER[index], index)).join(end);
-const comma = (value) => String(value).replace('.', ',');
-
-function expectTaps(source, channels, sampleRate, options) {
-  const read = readImpulseResponse(source, options);
-  expect({ channels: read.channels.map((samples) => [...samples]), sampleRate: read.sampleRate }).toEqual({
-    channels,
-    sampleRate,
-  });
-}
-
-const MONO_TEXTS = {
-  column: [rows((tap) => tap)],
-  'old Mac line ends and empty rows': [rows((tap) => tap, '\r\r')],
-  row: [MONO.join(',')],
-  'row with spaces': [MONO.join('  ')],
-  'row with decimal commas': [MONO.map(comma).join(';')],
-  'wrapped row': ['0.5, -0.25, 0.125, 0,\n-0.0625, 1'],
-  exponents: [rows((tap) => tap.toExponential(6).toUpperCase())],
-  'decimal commas': [rows(comma)],
-  'quoted decimal commas': [rows((tap) => `"${comma(tap)}"`)],
-  'typographic minus': [rows((tap) => String(tap).replace('-', '−'))],
-  'title and comments': [`My filter [v2], 6 taps\n# made today\n${rows((tap) => `${tap} // tap`)}`],
-  'rate in a comment': [`% Sampling frequency: 44.1 kHz\n${rows((tap) => tap)}`, 44100],
-  'index column': [rows((tap, _, index) => `${index + 1}\t${tap}`)],
-  pandas: [`,0\n${rows((tap, _, index) => `${index},${tap}`)}`],
-  'time column': [`Time (s),Amplitude\n${rows((tap, _, index) => `${(index / 48000).toFixed(9)},${tap}`)}`, 48000],
-  'time column in ms': [`t [ms];h\n${rows((tap, _, index) => `${comma(index / 8)};${comma(tap)}`)}`, 8000],
-  'time column last': [`h,time\n${rows((tap, _, index) => `${tap},${index / 8000}`)}`, 8000],
-  'pasted from a chat': [`\`\`\`text\n${rows((tap) => tap).replace('0.5', '０．５')}\n\`\`\``],
-  JSON: [JSON.stringify(MONO, null, 2)],
-  'JSON object': [JSON.stringify({ name: 'low 2', sampleRate: 96000, taps: MONO }, null, 2), 96000],
-  'JSON on one line': [JSON.stringify({ taps: MONO, fs: 96000 }), 96000],
-  NumPy: ['array([ 0.5   , -0.25  ,  0.125 ,\n  0.    , -0.0625,  1.    ], dtype=float32)'],
-  'NumPy scalars': [`[${MONO.map((tap) => `np.float64(${tap})`).join(', ')}]`],
-  'Python tuple': [`taps = (${MONO.join(', ')})`],
-  MATLAB: ['b = [0.5 -0.25 0.125 ...\n 0 -0.0625 1];\na = [1];'],
-  'MATLAB column': [`h = [${MONO.join('; ')}]`],
-  'MATLAB coefficient file': [`% Filter Length : 6\nNumerator:\n${rows((tap) => tap)}\nDenominator:\n1\n`],
-  C: [
-    `#define SAMPLE_RATE 32000\n/* 2 rows,\n 3.5 kHz */\nconst int BL = 6;\nstatic const float h[6] =\n{\n${rows((tap) => `${tap.toFixed(4)}f`, ',\n')}\n};`,
-    32000,
-  ],
-  miniDSP: [rows((tap, _, index) => `b${index} = ${tap},`)],
-  'GNU Radio': [`restype,fir\nfs,48000.0\ntaps,${MONO}\nntaps,6`, 48000],
-  REW: [
-    `* Impulse Response data\n1.0 // Peak value\n6 // Response length\n1.25E-4 // Sample interval (seconds)\n* Data start\n${rows((tap) => tap)}`,
-    8000,
-  ],
-};
-
-const STEREO_TEXTS = {
-  commas: rows((left, right) => `${left},${right}`),
-  'spaces and decimal commas': rows((left, right) => `${comma(left)}  ${comma(right)}`),
-  'quotes and decimal commas': rows((left, right) => `"${comma(left)}","${comma(right)}"`),
-  'a spreadsheet': `sep=;\r\nRaum 2;;\r\n;;\r\nLinks;Rechts;\r\n${rows((left, right) => `${comma(left)};${comma(right)};`, '\r\n')}`,
-  rows: `${MONO.join(' ')}\n${OTHER.join(' ')}`,
-  'named rows': `left,${MONO}\nright,${OTHER}`,
-  'JSON channels': JSON.stringify({ channels: [MONO, OTHER] }, null, 1),
-  'JSON frames': JSON.stringify(MONO.map((tap, index) => [tap, OTHER[index]])),
-  'two C arrays': `float left[] = {${MONO}};\nfloat right[] = {${OTHER}};`,
-};
-
-describe('text', () => {
-  test.each(Object.entries(MONO_TEXTS))('%s', (_, [text, sampleRate]) => expectTaps(text, [MONO], sampleRate));
-
-  test.each(Object.entries(STEREO_TEXTS))('two channels: %s', (_, text) => expectTaps(text, [MONO, OTHER]));
-
-  test.each(['utf8', 'latin1', 'utf16le', 'utf16be'])('in %s, with and without a byte-order mark', (encoding) => {
-    for (const mark of encoding === 'latin1' ? [''] : ['', '\ufeff']) {
-      const bytes = Buffer.from(`${mark}Süd\r\n${MONO.join('\r\n')}`, encoding.replace('be', 'le'));
-      expectTaps(encoding === 'utf16be' ? bytes.swap16() : bytes, [MONO]);
-    }
-  });
-
-  test.each([
-    ['0.5\n0.25\noops\n0.125', /Line 3 has 'oops'/],
-    ['0.5x\n0.25\n0.125', /Line 1 has '0.5x'/],
-    ['O.5\n0.25\n0.125', /Line 1 has 'O.5'/],
-    ['about 0.08190\n0.25', /Line 1 has 'about'/],
-    ['n/a,0.25,0.125', /Line 1 has 'n\/a'/],
-    ['NaN\n0.25', /Line 1 has 'NaN'/],
-    ['0.5\n#N/A\n0.25', /Line 2 has '#N\/A'/],
-    ['0.5\n25%\n0.25', /Line 2 has '25%'/],
-    ['0.5,,0.25', /Line 1 has an empty cell/],
-    ['0.5+0.1j\n0.25', /must be real/],
-    ['[0.1, 0.2, ..., 0.3]', /leaves taps out/],
-    ['[0.1, 0.2,\n0.3', /never closes/],
-    ['float h[4] = {0.1, 0.2};', /declares 4 taps, but 2/],
-    ['ntaps,4\ntaps,0.1,0.2', /states 4 taps, but 2/],
-    ['b0=0.1\nb2=0.2', /Line 2 has b2 where b1 is due/],
-    ['0,0.5\n1,0.2\n2,0.1\n4,0.1\n5,0.3\n6,0.1', /index on line 4/],
-    ['b = [0.2, 0.4]\na = [1, -0.5]', /Line 2 shows an IIR filter/],
-    ['Numerator:\n0.2\nDenominator:\n1\n-0.5', /Line 3 shows an IIR filter/],
-    ['b0=1,\nb1=2,\nb2=1,\na1=0.5,', /Line 4 shows biquad/],
-    ['Filter 1: ON PK Fc 100 Hz Gain -3 dB Q 1', /biquad/],
-    ['frequency,raw\n20,3.1\n21,3.2\n22,3.0', /frequency response/],
-    ['20 71.2\n40 74.9\n80 75.4\n160 75.1', /frequency response/],
-    ['', /no numbers/],
-    ['[]', /no numbers/],
-  ])(
-    '%j is refused',
-    (text, message) => void expectRefusal(() => readImpulseResponse(text), 'unreadable-file', message),
-  );
-
-  test.each([
-    ['1,5\n2,25', { decimal: ',' }, [[1.5, 2.25]]],
-    [
-      '1 2 3\n0 5 6\n7 8 9',
-      { layout: 'columns' },
-      [
-        [1, 0, 7],
-        [2, 5, 8],
-        [3, 6, 9],
-      ],
-    ],
-    ['1 2 3\n4 5', { layout: 'list' }, [[1, 2, 3, 4, 5]]],
-    [
-      'x = [1, 2]\ny = [3]',
-      { layout: 'rows' },
-      [
-        [1, 2],
-        [3, 0],
-      ],
-    ],
-    ['0 1\n1 3\n8 3\n9 2\n20 1', { indexColumn: true }, [[1, 3, 3, 2, 1]]],
-  ])('%j is ambiguous, until %j settles it', (text, options, channels) => {
-    expectRefusal(
-      () => readImpulseResponse(text),
-      'ambiguous-file',
-      new RegExp(`[Ll]ine \\d.*${Object.keys(options)}`),
-    );
-    expectTaps(text, channels, undefined, options);
-  });
-});
+const HALVES = [MONO, OTHER].map((taps) => taps.map((tap) => tap / 2));
+const TAGS = chunk('LIST', Buffer.from('INFOISFT\x02\0\0\0a\0'));
 
 describe('binary files', () => {
   const wav = encodeWav([Float32Array.from(MONO), Float32Array.from(OTHER)], 44100);
@@ -184,33 +49,65 @@ describe('binary files', () => {
     expectRefusal(() => readImpulseResponse(new Uint8Array(2 ** 22 + 1), { raw: 'uint8' }), 'limit-exceeded', /Trim/);
   });
 
-  test('a damaged file ends in a result or a refusal', () => {
-    const texts = [...Object.values(MONO_TEXTS).map(([text]) => text), ...Object.values(STEREO_TEXTS)];
-    const files = fc.oneof(
-      fc.constantFrom(wav, encodeWav(noise(9), 8000, { format: 'int16' })),
-      fc.constantFrom(...texts.map((text) => Buffer.from(text))),
-    );
-    const edit = fc.tuple(
-      fc.nat(400),
-      fc.nat(3),
-      fc.array(fc.oneof(fc.nat(255), fc.constantFrom(...Buffer.from('[](){},;\n"-.0e*/='))), { maxLength: 3 }),
-    );
-    const holds = (file, edits) => {
-      const bytes = [...file];
-      for (const [at, removed, added] of edits) bytes.splice(at % (bytes.length + 1), removed, ...added);
-      let read;
-      try {
-        read = readImpulseResponse(Uint8Array.from(bytes));
-      } catch (error) {
-        expect(error.name).toBe('BinfoldError');
-        return;
-      }
-      expect(
-        read.channels.length > 0 &&
-          read.channels.every((samples) => samples.length > 0 && samples.every(Number.isFinite)),
-      ).toBe(true);
-    };
-    fc.assert(fc.property(files, fc.array(edit, { minLength: 1, maxLength: 4 }), holds), { numRuns: 5000 });
+  test.each([0, 0x7fffffff, 0x7ffff000, 0xffffffff, 2e9])('a size of %i is a stand-in', (size) => {
+    for (const after of [[], [TAGS]])
+      expectTaps(wavFile(HALVES, { dataSize: size, riffSize: size, after }), HALVES, 8000);
+    const cut = wavFile(HALVES, { dataSize: size }).subarray(0, -1);
+    expectRefusal(() => readImpulseResponse(cut), 'unreadable-file', /truncated/);
+  });
+
+  test('what follows the samples is passed over, unless it is more of them', () => {
+    for (const rest of [TAGS.subarray(0, 14), Buffer.alloc(5000), Buffer.from(`TAG${'x'.repeat(2000)}`), Buffer.of(1)])
+      expectTaps(Buffer.concat([wavFile(HALVES), rest]), HALVES, 8000);
+    const short = wavFile([noise(2000).map((sample) => sample / 2)], { dataSize: 100 });
+    expectRefusal(() => readImpulseResponse(short), 'unreadable-file', /audio would be lost/);
+  });
+
+  test('samples may come before their format', () => {
+    const file = wavFile(HALVES);
+    expectTaps(Buffer.concat([file.subarray(0, 12), file.subarray(36), file.subarray(12, 36)]), HALVES, 8000);
+  });
+
+  test('24 bits in four bytes are read at the top, and refused anywhere else', () => {
+    const signal = tone(2000, 1000, 48000, 0, 0.5);
+    const scaled = (gain, float) => sampleBytes([signal.map((sample) => sample * gain)], { bits: 32, float });
+    expectTaps(wavFile(HALVES, { bits: 32, statedBits: 24 }), HALVES, 8000);
+    for (const options of [
+      { statedBits: 24, data: scaled(2 ** -8) },
+      { extensible: true, validBits: 24, data: scaled(2 ** -8) },
+      { statedBits: 24, data: scaled(2 ** 23, true) },
+      { extra: [integer(2, 2), integer(1, 2)], data: scaled(2 ** 15, true) },
+    ])
+      expectRefusal(
+        () => readImpulseResponse(wavFile([signal], { bits: 32, ...options })),
+        'unreadable-file',
+        /in doubt/,
+      );
+  });
+
+  test.each([
+    { bits: 8 },
+    { bits: 16, offset: 6 },
+    { bits: 24 },
+    { bits: 32, type: 'NONE' },
+    { bits: 16, type: 'sowt' },
+    { bits: 8, type: 'raw ' },
+    { bits: 32, type: 'fl32', float: true },
+    { bits: 64, type: 'FL64', float: true },
+  ])('AIFF with %j', (options) => {
+    const file = aiffFile(HALVES, { sampleRate: 44100, ...options });
+    expectTaps(file, HALVES, 44100);
+    for (let length = 12; length < file.length; length++)
+      expectRefusal(() => readImpulseResponse(file.subarray(0, length)), 'unreadable-file', /truncated/);
+  });
+
+  test('containers that no browser decodes are to be converted', () => {
+    for (const file of [
+      aiffFile(HALVES, { type: 'ima4' }),
+      Buffer.from('caff\0\x01'),
+      Buffer.from('726966662e91cf11', 'hex'),
+    ])
+      expectRefusal(() => readImpulseResponse(file), 'unreadable-file', /Convert it to WAV/);
   });
 });
 
@@ -231,3 +128,30 @@ test.each(readManifest())(
     expect(samples.reduce((total, sample) => total + sample, 0)).toBeCloseTo(sum, 5);
   },
 );
+
+describe.runIf(existsSync(`${DATA}/containers`))('files from other writers', () => {
+  const read = (name) => readImpulseResponse(readFileSync(`${DATA}/${name}`));
+
+  test.each(['piped', 'size-0', 'size-7fffffff'])('tone-%s.wav', (name) =>
+    expect(read(`containers/tone-${name}.wav`)).toEqual(read('containers/tone.wav')),
+  );
+
+  test.each(['cab.aiff', 'cab-float.aifc'])('%s', (name) => {
+    const [actual, expected] = [read(`containers/${name}`), read('ir/guitar-cab-vintage-uk-44100.wav')];
+    expect(actual.sampleRate).toBe(44100);
+    expect(errorDb(actual.channels[0], expected.channels[0])).toBeLessThan(-130);
+  });
+
+  test.each([
+    ['tone-float-16.8.wav', /16.8 float/],
+    ['tone-float-24.0.wav', /in doubt/],
+    ['tone-24-low-in-32.wav', /in doubt/],
+    ['cab.caf', /CAF.*Convert it to WAV/],
+    ['cab.w64', /Wave64.*Convert it to WAV/],
+    ['cab.mp3', /MP3/],
+    ['cab.m4a', /M4A/],
+  ])(
+    '%s is refused',
+    (name, message) => void expectRefusal(() => read(`containers/${name}`), 'unreadable-file', message),
+  );
+});

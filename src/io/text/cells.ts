@@ -26,7 +26,12 @@ function detectSeparator(lines: readonly Line[], decimal: string): string | unde
 
 function splitCells(text: string, separator: string | undefined, decimal: string): string[] {
   const most = LIMITS.tapsPerRow + 3;
-  if (!separator) return text.trim().split(/\s+/, most);
+  // Columns that were aligned by hand have tabs on some lines, and spaces on others.
+  if (
+    !separator ||
+    (separator === '\t' && !text.includes('\t') && !/^\s*[-+]?\d{1,3}( \d{3})+([.,]\d*)?\s*$/.test(text))
+  )
+    return text.trim().split(/\s+/, most);
   if (separator !== ',' || decimal === '.') return text.split(separator, most);
   return text.includes('"') ? (text.match(/"[^"]*"|[^,"\s]+/g) ?? []) : text.split(/, /, most);
 }
@@ -57,4 +62,15 @@ export function readCells(lines: readonly Line[], givenDecimal: string | undefin
     if (values.length > LIMITS.tapsPerRow + 1 || count > LIMITS.tapsInAll + lines.length) checkExtent(1, count);
     return { line: line.number, values };
   });
+}
+
+/** A cell of words. Those that stand for a missing number are none. */
+const NOTE = /[,;\t|] {0,40}"?(?!(?:nan|inf|infinity|n\/?a|null|none)\b|.[.,]?\d)\p{L}/iu;
+
+/** The rows without their last column, if that holds notes. A word in place of a number leaves its row short, and is kept to be refused. */
+export function readCellsBeforeNotes(lines: readonly Line[], decimal: string | undefined): TextRow[] | undefined {
+  const cut = lines.map(({ number, text }) => ({ number, text: text.slice(0, NOTE.exec(text)?.index) }));
+  if (lines.length < 2 || cut.every(({ text }, index) => text === lines[index].text)) return undefined;
+  const rows = readCells(cut, decimal);
+  return rows.every(({ values }) => values.length > 0 && values.length === rows[0].values.length) ? rows : undefined;
 }

@@ -1,12 +1,13 @@
 /** From a text file's bytes to its text. */
 import { refuseFile } from '../../errors.js';
+import { textAt } from '../../pcm/bytes.js';
+import { compressedKind } from '../../pcm/signatures.js';
 
 /** How other kinds of file begin, with what they are and what to do. */
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [
-  [
-    /^(fLaC|OggS|ID3[^ -~]|FORM....AIF|caff[^ -~]|....ftyp)/s,
-    'audio, but no WAV. Decode it with decodeAudioData and pass the AudioBuffer as taps, or export it as WAV',
-  ],
+  [/^caff[^ -~]/, 'CAF, which browsers do not all decode. Convert it to WAV'],
+  [/^riff.\x91\xcf/s, 'Wave64, which browsers do not decode. Convert it to WAV'],
+  [/^(\.snd\0|wvpk|MAC ).{0,8}\0/s, 'audio of a kind that browsers do not decode. Convert it to WAV'],
   [/^(PK[^ -~]|ÐÏ.à)/s, 'a workbook or an archive. Save the sheet as CSV, or unpack the archive'],
   [/^.NUMPY/s, 'a NumPy array. Save it with numpy.savetxt'],
   [/^MATLAB \d\.\d MAT-file/, 'a MAT-file. Save the taps with writematrix'],
@@ -34,7 +35,10 @@ function decodeNarrow(bytes: Uint8Array): string {
 }
 
 export function decodeText(bytes: Uint8Array): string {
-  const start = String.fromCharCode(...bytes.subarray(0, 24));
+  const start = textAt(bytes, 0, 24);
+  const compressed = compressedKind(bytes);
+  if (compressed)
+    refuseFile(`The file is ${compressed}. Export it as WAV, or pass the AudioBuffer from decodeAudioData as taps.`);
   for (const [signature, kind] of SIGNATURES) if (signature.test(start)) refuseFile(`The file is ${kind}.`);
   const wide = wideEncoding(bytes);
   // TextDecoder refuses memory that is shared or resizable.

@@ -32,6 +32,9 @@ export class Notes {
 const COMMENT =
   /\/\/|\/\*|#(?!N\/?[AV]\b|[A-Z][A-Z/0]{1,9}[!?]|#{1,40} {0,40}(?:$|[,;])|IN[FD]|QNAN)|(?<!\d ?)%|^ *(?:[*!]|```)|^ *;+ *(?=[a-z])/i;
 
+/** A line drawn under a title or a table's head. */
+const RULE = /^(?=.{0,40}[-=_~]{3})[-=_~+|:\s]+$/;
+
 function normalize(text: string): string {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: the end-of-file mark of DOS is one.
   const plain = text.replace(/[\ufeff\u200b\u200e\u200f]|\x1a$/g, '');
@@ -65,7 +68,7 @@ export function splitLines(text: string, notes: Notes): Line[] {
       rest = rest.slice(mark.index + 2);
     }
     if (kept !== whole.text) notes.add(whole);
-    if (/[^\s,;"]/.test(kept)) lines.push({ number, text: kept });
+    if (/[^\s,;"]/.test(kept) && !RULE.test(kept)) lines.push({ number, text: kept });
     // REW's header is numbers too.
     if (/^\* Data start/i.test(whole.text)) lines.length = 0;
     if (lines.length > LIMITS.tapsPerRow + MOST_NOTES) checkExtent(1, lines.length);

@@ -1,12 +1,13 @@
 /** Coefficient text: lines, then the numbers in them, then channels. */
 import type { ImpulseResponse } from '../../design/taps.js';
-import { readCells } from './cells.js';
+import { readCells, readCellsBeforeNotes } from './cells.js';
+import { isCoe, readCoe } from './coe.js';
 import { type Line, Notes, splitLines } from './lines.js';
 import { hasLists, readLists } from './lists.js';
 import type { TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
 import { findSection } from './sections.js';
-import { checkStatedLength, statedRate } from './statements.js';
+import { checkReal, checkStatedLength, statedRate } from './statements.js';
 import { arrange } from './table.js';
 
 /** A list that goes on from line to line has a comma at the end of each but the last. */
@@ -24,12 +25,17 @@ function withoutCount(rows: TextRow[]): TextRow[] {
 }
 
 function readNumbers(lines: Line[], notes: Notes, options: TextOptions): ImpulseResponse {
+  for (const line of lines) checkReal(line);
+  if (isCoe(lines) && !hasLists(lines)) return arrange(readCoe(lines), '', { layout: 'list' });
   if (hasLists(lines)) {
     const { rows, areChannels } = readLists(lines, notes, options);
     return arrange(rows, '', { ...options, layout: options.layout ?? (areChannels ? 'rows' : undefined) });
   }
   const section = findSection(lines, notes);
   const implied = section.areChannels ? 'rows' : isWrapped(section.lines) ? 'list' : undefined;
+  // A list that ends in a word looks like a table with one note, so that takes a header.
+  const noted = implied && !section.header ? undefined : readCellsBeforeNotes(section.lines, options.decimal);
+  if (noted) return arrange(noted, section.header.replace(/[,;\t][^,;\t]*$/, ''), options);
   return arrange(withoutCount(readCells(section.lines, options.decimal)), section.header, {
     ...options,
     layout: options.layout ?? implied,

@@ -1,36 +1,14 @@
 /** Finds the lines that hold taps, among titles, headers and labels. */
 import { refuseFile } from '../../errors.js';
 import type { Line, Notes } from './lines.js';
-import { toNumber } from './numbers.js';
-import { checkNotRecursive, refuseRecursive } from './statements.js';
+import { checkIsFir, refuseRecursive } from './statements.js';
+import { holdsTaps, isTitle, openingTaps } from './titles.js';
 
 /** `b0 = 0.5,` as miniDSP writes it, or `h[0] = 0.5;`. */
 const ASSIGNMENT =
-  /^[\s"]*([a-z_]{1,20}) ?[[(]? ?(\d+) ?[\])]? *[=:] *([-+]?[.\d][^\s,;"]*(?:,\d[^\s,;"]*)?)[\s,;"]*$/i;
+  /^[\s"]*([a-z_]{1,20}) ?(?:[[(] {0,8})?(\d+)(?: {0,8}[\])])? *[=:] *([-+]?[.\d][^\s,;"]*(?:,\d[^\s,;"]*)?)[\s,;"]*$/i;
 /** A row that begins with its name, as in GNU Radio's files. */
 const LABEL = /^\W{0,2}(taps|h|b|numerator|left|right|ch(?:annel)? ?\d+)["']? *[,;:=\t] *(?=["']?[-+]?\.?\d)/i;
-
-/** Whether a line before the numbers is words. One that is mostly numbers is not: it has a slip in it, and must be refused. */
-function isTitle(text: string): boolean {
-  const words = text
-    .slice(0, 400)
-    .split(/[\s,;|"'=]+/)
-    .filter(Boolean);
-  const numbers = words.filter((word) => !Number.isNaN(toNumber(word))).length;
-  if (/^,(0|0,1|0,1,2,3)$/.test(text.trim())) return true;
-  if (numbers === words.length || words.some((word) => /^([-+]?(nan|inf|infinity)|#.*)$/i.test(word))) return false;
-  if (/^[\s"]*(\d+[-/.]\d+[-/.]\d{2,4}\b|[\d.,]+ ?(k?hz|ms|db|taps?)\b)/i.test(text)) return true;
-  if (/^[\s"]*[^\s,;]?[-+]?\d*[.,]\d/.test(text) && !/^[\s"]*[a-z],/i.test(text)) return false;
-  return (
-    !/^[-+(]?\.?\d/.test(words[0]) || 2 * numbers < words.length || (words.length === 2 && /^\p{L}{3}/u.test(words[1]))
-  );
-}
-
-/** A title has no use for so many digits, unless it states a setting. This is the first row, with a word in it. */
-function holdsTaps(text: string): boolean {
-  const start = text.slice(0, 400);
-  return /[.,]\d{4}|\.\d+[,;\t] ?-?\d+\.\d/.test(start) && !/[:=]|\bfs\b|rate|\d[.,]\d\d?[.,]\d{4}\b/i.test(start);
-}
 
 function readAssignments(lines: readonly Line[]): Line[] {
   let [name, next] = ['', 0];
@@ -69,7 +47,7 @@ export interface Section {
 }
 
 export function findSection(all: Line[], notes: Notes): Section {
-  for (const { text, number } of all) checkNotRecursive(text, number);
+  for (const { text, number } of all) checkIsFir(text, number);
   const lines = dropDenominator(all);
   const isLabelled = ({ text }: Line): boolean =>
     LABEL.test(text) && /\d["']?[\s,;]+["']?[-+.\d]/.test(text.replace(LABEL, ''));
@@ -77,13 +55,16 @@ export function findSection(all: Line[], notes: Notes): Section {
   const above = start < 0 ? lines.length - 1 : start - 1;
   if (above >= 0 && !(start >= 0 && isLabelled(lines[start])) && holdsTaps(lines[above].text)) start = above;
   if (start < 0) refuseFile('The text holds no numbers. Give one tap a line, or a list of taps.');
-  for (const line of lines.slice(0, start)) notes.add(line);
-  const body = lines.slice(start);
+  let body = lines.slice(start);
+  const isPlain = start > 0 && !isLabelled(body[0]) && !ASSIGNMENT.test(body[0].text);
+  const opening = isPlain ? openingTaps(lines[start - 1], body) : undefined;
+  if (opening) body = [opening, ...body];
+  for (const line of lines.slice(0, opening ? start - 1 : start)) notes.add(line);
   const header =
     notes.lines.filter(({ number }) => number < body[0].number).sort((a, b) => b.number - a.number)[0]?.text ?? '';
   if (ASSIGNMENT.test(body[0].text) && !isLabelled(body[0]))
     return { lines: readAssignments(body), header: '', areChannels: false };
-  if (!isLabelled(body[0])) return { lines: body, header, areChannels: false };
+  if (!isLabelled(body[0])) return { lines: body, header: opening ? '' : header, areChannels: false };
   // GNU Radio puts its settings on either side of the taps.
   const isSetting = (line: Line): boolean =>
     /^taps/i.test(body[0].text) && !isLabelled(line) && /^[a-z]\w*[,;\t]/i.test(line.text);

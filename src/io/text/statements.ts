@@ -1,6 +1,6 @@
 /** What the words around the numbers state: the rate, the length, or that these are no FIR taps at all. */
 import { refuseFile } from '../../errors.js';
-import type { Notes } from './lines.js';
+import type { Line, Notes } from './lines.js';
 
 const COMMON_RATES = [
   8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000, 176400, 192000, 352800, 384000,
@@ -24,11 +24,18 @@ export function refuseFrequencyResponse(line: number): never {
 }
 
 /** `text` is a line that is no comment. */
-export function checkNotRecursive(text: string, line: number): void {
+export function checkIsFir(text: string, line: number): void {
   if (/^\W*(biquad ?\d|sos\b|filter ?\d* ?: *(on|off)\b)/i.test(text))
     refuseRecursive(line, 'biquad sections of an IIR filter');
   if (/^restype\W+iir/i.test(text)) refuseRecursive(line, 'an IIR filter');
   if (/^GraphicEQ:/i.test(text)) refuseFrequencyResponse(line);
+}
+
+export function checkReal({ text, number }: Line): void {
+  if (/[\d.] ?[-+] ?[\d.]{1,40}(?:e[-+]?\d{1,3})?[ij]\b/.test(text.slice(0, 4000)))
+    refuseFile(
+      `Line ${number} has complex numbers, but taps must be real. Give the real and the imaginary parts as two channels.`,
+    );
 }
 
 export function statedRate(notes: Notes): number | undefined {

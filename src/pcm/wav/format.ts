@@ -1,0 +1,80 @@
+/** A WAV's format chunk: integers of 8 to 32 bits, floats and G.711; plain or extensible. */
+
+import { refuseFile } from '../../errors.js';
+import { viewOf } from '../bytes.js';
+import { type Layout, SAMPLE_BYTES, type SampleEncoding } from '../samples.js';
+
+const EXTENSIBLE = 0xfffe;
+
+/** No more of the chunk is read. */
+export const FORMAT_BYTES = 40;
+
+/** By format tag and bytes in a sample. Fewer bits than the bytes hold are aligned at the top, and need no scaling. */
+const ENCODING_BY_TAG: Record<string, SampleEncoding | undefined> = {
+  '1/1': 'uint8',
+  '1/2': 'int16',
+  '1/3': 'int24',
+  '1/4': 'int32',
+  '3/4': 'float32',
+  '3/8': 'float64',
+  '6/1': 'alaw',
+  '7/1': 'mulaw',
+};
+
+export interface WavLayout extends Layout {
+  /** The bits that count, and whether the header says that they lie at the top. */
+  readonly bits: number;
+  readonly extensible: boolean;
+}
+
+export function refuseTruncated(problem: string): never {
+  return refuseFile(`The WAV file is truncated: ${problem}. Copy or export it again.`);
+}
+
+function refuseDoubt(finding: string): never {
+  return refuseFile(
+    `The WAV file's layout is in doubt: ${finding}. Export it again as 24-bit PCM or 32-bit IEEE float.`,
+  );
+}
+
+export function readFormat(bytes: Uint8Array, little: boolean): WavLayout {
+  if (bytes.length < 16) refuseTruncated('its format chunk is incomplete');
+  const view = viewOf(bytes);
+  const word = (at: number): number => view.getUint16(at, little);
+  const extensible = word(0) === EXTENSIBLE && bytes.length >= FORMAT_BYTES;
+  // Big-endian writers disagree on whether the tag within the identifier has 16 bits or 32.
+  const tag = extensible ? word(24) || word(26) : word(0);
+  const [channels, sampleRate, frameSize, bits] = [word(2), view.getUint32(4, little), word(12), word(14)];
+  if (![1, 3, 6, 7].includes(tag))
+    refuseFile(
+      `The WAV file is compressed (format ${tag}). Export it as PCM or float, or decode it with decodeAudioData.`,
+    );
+  const encoding = ENCODING_BY_TAG[`${tag}/${frameSize / channels}`];
+  if (!encoding || sampleRate === 0 || sampleRate > 100e6 || Math.ceil(bits / 8) > SAMPLE_BYTES[encoding]) {
+    refuseFile(
+      `The WAV header is damaged: it states ${channels} channels of ${bits} bits in ${frameSize} bytes, at ${sampleRate} Hz. Export the file again.`,
+    );
+  }
+  if (encoding === 'int32' && bytes.length === 20 && word(16) === 2 && word(18) === 1)
+    refuseDoubt("it states 32-bit integers, but has the mark of Cool Edit's 16.8 float");
+  return { encoding, channels, sampleRate, littleEndian: little, extensible, bits: (extensible && word(18)) || bits };
+}
+
+/** An extensible file may have noise below its bits. It takes this many samples to tell that from a signal which lies too low. */
+const LEAST_TELLING = 1024;
+
+/** Where samples have a byte to spare, it must be the lowest. Old editors and ALSA fill such frames in other ways. */
+export function checkAlignment(bytes: Uint8Array, { encoding, bits, extensible, littleEndian }: WavLayout): void {
+  const size = SAMPLE_BYTES[encoding];
+  if (!encoding.startsWith('int') || bits === 0 || bits > 8 * (size - 1)) return;
+  const [lowest, highest] = littleEndian ? [0, size - 1] : [size - 1, 0];
+  let [usesLowest, usesHighest] = [false, false];
+  for (let at = 0; at < bytes.length; at += size) {
+    usesLowest ||= bytes[at + lowest] !== 0;
+    usesHighest ||= bytes[at + highest] % 255 !== 0;
+  }
+  if (usesLowest && !(extensible && (usesHighest || bytes.length < LEAST_TELLING * size)))
+    refuseDoubt(
+      `it states ${bits} bits in ${size} bytes, but they are not aligned at the top, and may be low-aligned or floats`,
+    );
+}
