@@ -122,6 +122,27 @@ test("it runs in a plain page, with the manual's import map", () => {
   return expectServed({ '/sub/path/index.html': page('main.js', importMap), '/sub/path/': project });
 });
 
+test('it runs in a plain page that maps the names to the entries', () => {
+  const imports = {
+    binfold: './node_modules/binfold/dist/index.js',
+    'binfold/io': './node_modules/binfold/dist/io.js',
+  };
+  const importMap = `<script type="importmap">${JSON.stringify({ imports })}</script>`;
+  return expectServed({ '/sub/path/index.html': page('main.js', importMap), '/sub/path/': project });
+});
+
+test('an uncaught refusal prints a short trace with real names, and with source maps the source', () => {
+  writeFileSync(
+    join(project, 'refused.js'),
+    "import { resample } from 'binfold';\nresample(new Float32Array(1), 0, 1);",
+  );
+  const trace = (...flags) =>
+    spawnSync(process.execPath, [...flags, 'refused.js'], { cwd: project, encoding: 'utf8' }).stderr;
+  expect(trace()).toMatch(/at checkRate .*at resample /s);
+  expect(trace().length).toBeLessThan(2000);
+  expect(trace('--enable-source-maps')).toMatch(/src.checks\.ts:\d+/);
+});
+
 test.runIf(existsSync(join(ROOT, '.git')))('it installs from a git URL', { timeout: 600_000 }, () => {
   const root = join(folder, 'from-git');
   install(root, `git+${pathToFileURL(ROOT)}`);

@@ -1,0 +1,36 @@
+/** Writes `dist`. */
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'vite';
+import { embed } from './embed.js';
+import { ENTRIES, ROOT } from './entries.js';
+
+function bundle(entry, output, plugins = [embed()]) {
+  return build({
+    root: ROOT,
+    configFile: false,
+    logLevel: 'warn',
+    plugins,
+    build: {
+      target: 'es2022',
+      minify: false,
+      sourcemap: true,
+      emptyOutDir: false,
+      lib: { entry },
+      rolldownOptions: { checks: { pluginTimings: false }, output: [output].flat() },
+    },
+  });
+}
+
+/** fft.js is CommonJS, which a plain page cannot import, so it is taken in; and npm packs no folder named node_modules. */
+function moduleFile({ name }) {
+  return /node_modules|_virtual/.test(name) ? `embedded/${name.split(/[/_:]/).at(-1)}` : name;
+}
+
+rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
+// A file for each source file keeps stack traces short, and lets any bundler leave out what is not used.
+const modules = { preserveModules: true, preserveModulesRoot: join(ROOT, 'src') };
+await bundle(ENTRIES, { ...modules, format: 'es', entryFileNames: (chunk) => `${moduleFile(chunk)}.js` }, [
+  embed({ emitWorklet: true }),
+]);
+await bundle(join(ROOT, 'tools/one-file.js'), { format: 'es', minify: true, entryFileNames: 'binfold.min.js' });
