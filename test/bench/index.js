@@ -3,7 +3,18 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 
-const SECTIONS = ['resamplers', 'filters', 'transforms', 'convolver', 'bank', 'growth', 'planner', 'offline', 'live'];
+const SECTIONS = [
+  'resamplers',
+  'filters',
+  'transforms',
+  'convolver',
+  'bank',
+  'growth',
+  'planner',
+  'tasks',
+  'offline',
+  'live',
+];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SECTIONS;
 const unknown = chosen.find((section) => !SECTIONS.includes(section));
 if (unknown) throw new Error(`There is no section '${unknown}'. Choose from ${SECTIONS.join(', ')}.`);

@@ -1,14 +1,17 @@
 /** Just enough Web Audio to run the real controllers and the real worklet bundle in Node, a quantum at a time. */
 import { resolveObjectURL } from 'node:buffer';
 
-function createPorts() {
+function createPorts(context) {
   const outer = Object.assign(new EventTarget(), { closed: false, start() {} });
   const inner = { onmessage: null, posted: 0, muted: false, closed: false };
   for (const port of [outer, inner]) port.close = () => Object.assign(port, { closed: true });
-  outer.postMessage = (data) => outer.closed || inner.onmessage?.({ data: structuredClone(data) });
-  inner.postMessage = (message) => {
+  outer.postMessage = (message, transfer) => {
+    const data = structuredClone(message, { transfer });
+    if (!outer.closed) context.runTask(() => inner.onmessage?.({ data }));
+  };
+  inner.postMessage = (message, transfer) => {
     inner.posted++;
-    if (!inner.muted && !inner.closed) deliver(outer, structuredClone(message));
+    if (!inner.muted && !inner.closed) deliver(outer, structuredClone(message, { transfer }));
   };
   return { outer, inner };
 }
@@ -17,17 +20,21 @@ function deliver(port, data) {
   queueMicrotask(() => port.dispatchEvent(Object.assign(new Event('message'), { data })));
 }
 
+/** For the processor that is being made. */
+let nextPort;
+
 class SimulatedNode extends EventTarget {
   constructor(context, name, { numberOfInputs = 1, channelCount = 2, outputChannelCount = [], processorOptions }) {
     super();
-    const { outer, inner } = createPorts();
+    const { outer, inner } = createPorts(context);
     const buffers = (channels) => Array.from({ length: channels }, () => new Float32Array(context.quantum));
-    context.nextPort = inner;
+    nextPort = inner;
     this.context = context;
     this.port = outer;
     this.processor = new (context.processors.get(name))({ processorOptions });
     this.inputs = numberOfInputs > 0 ? [buffers(channelCount)] : [];
     this.outputs = outputChannelCount.map(buffers);
+    this.process = () => this.processor.process(this.inputs, this.outputs);
   }
 
   connect() {}
@@ -39,7 +46,7 @@ class SimulatedNode extends EventTarget {
     for (let output = 0; output < this.outputs.length; output++) {
       for (let channel = 0; channel < this.outputs[output].length; channel++) this.outputs[output][channel].fill(0);
     }
-    return this.processor.process(this.inputs, this.outputs);
+    return this.context.runTask(this.process);
   }
 
   /** Sends a signal to the first input, for whole quanta, and returns the first output. */
@@ -70,7 +77,13 @@ export function simulatedContext(sampleRate = 48000, quantum = 128, { length, ha
     renderQuantumSize: hardware ? 0 : quantum,
     state: length ? 'suspended' : 'running',
     processors: new Map(),
+    runTask: (task) => task(),
     createAnalyser: () => ({}),
+    /** Another context, with a state of its own, whose worklet is this one's. */
+    sibling() {
+      const other = simulatedContext(sampleRate, quantum, { hardware });
+      return Object.assign(other, { processors: context.processors, audioWorklet: { addModule: async () => {} } });
+    },
     advance() {
       frame += quantum;
       if (length) setFrame(frame);
@@ -90,7 +103,7 @@ export function simulatedContext(sampleRate = 48000, quantum = 128, { length, ha
     sampleRate,
     registerProcessor: (name, processor) => context.processors.set(name, processor),
     AudioWorkletProcessor: class {
-      port = context.nextPort;
+      port = nextPort;
     },
   };
   // V8 shares type feedback between functions of equal text, which real scopes do not, and then boxes numbers.

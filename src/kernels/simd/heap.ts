@@ -44,24 +44,24 @@ export class Heap {
 
   /** The heap for an engine of about so many bytes. */
   static for(precision: Precision, bytes: number): Heap {
-    if (bytes > LARGE_BYTES) return new Heap(precision);
-    let heap = open[precision]?.deref()?.heap;
+    let heap = bytes > LARGE_BYTES ? new Heap(precision) : open[precision]?.deref()?.heap;
     if (!heap) {
       heap = new Heap(precision);
       open[precision] = new WeakRef(heap.box);
     }
+    // Each growth takes as long as a step of building.
+    heap.reach(heap.findGap(bytes).start + bytes);
     return heap;
   }
 
   /** The room holds whatever its last owner left. */
   allocate(bytes: number): Extent {
     const size = roundUp(bytes, CACHE_LINE_BYTES);
-    const index = this.vacant.findIndex(({ start, end }) => end - start >= size);
-    const gap = this.vacant[index];
+    const gap = this.findGap(size);
     const extent = { start: gap.start, end: gap.start + size };
     this.reach(extent.end);
     gap.start = extent.end;
-    if (gap.start === gap.end) this.vacant.splice(index, 1);
+    if (gap.start === gap.end) this.vacant.splice(this.vacant.indexOf(gap), 1);
     return extent;
   }
 
@@ -73,6 +73,10 @@ export class Heap {
     const merged = { start: joinsPrevious ? vacant[next - 1].start : start, end: joinsNext ? vacant[next].end : end };
     vacant.splice(next - Number(joinsPrevious), Number(joinsPrevious) + Number(joinsNext), merged);
     if (this.isEmpty() && this.samples.byteLength > LARGE_BYTES) this.box.heap = undefined;
+  }
+
+  private findGap(bytes: number): Extent {
+    return this.vacant.find(({ start, end }) => end - start >= bytes) as Extent;
   }
 
   private isEmpty(): boolean {

@@ -31,7 +31,7 @@ export function checkContext(context: BaseAudioContext): void {
       `context is ${show(context)}, but it must be a native AudioContext or OfflineAudioContext. ${cure}.`,
     );
   }
-  if (context.state === 'closed') throw closedError();
+  if (isClosed(context)) throw closedError();
   if (!context.audioWorklet) {
     throw new BinfoldError(
       'worklet-unavailable',
@@ -40,9 +40,26 @@ export function checkContext(context: BaseAudioContext): void {
   }
 }
 
+const abandoned = new WeakSet<BaseAudioContext>();
+
+export function isClosed(context: BaseAudioContext): boolean {
+  return context.state === 'closed' || abandoned.has(context);
+}
+
+/** Firefox leaves the state of a removed frame's context as it was. Its clock stops, and has no page time to go with it. */
+function hasLostItsPage(context: BaseAudioContext): boolean {
+  const { contextTime = 0, performanceTime } = (context as Partial<AudioContext>).getOutputTimestamp?.() ?? {};
+  return contextTime > 0 && performanceTime === 0;
+}
+
 /** A context whose frame is removed closes without an event, so it has to be looked at. Returns what stops that. */
-export function poll(look: () => void): () => void {
-  const timer = setInterval(look, POLL_INTERVAL);
+export function poll(context: BaseAudioContext, look: () => void): () => void {
+  let time = context.currentTime;
+  const timer = setInterval(() => {
+    if (context.currentTime === time && hasLostItsPage(context)) abandoned.add(context);
+    time = context.currentTime;
+    look();
+  }, POLL_INTERVAL);
   // In Node, a timer would keep the program from ending.
   (timer as { unref?(): void }).unref?.();
   return () => clearInterval(timer);
@@ -52,11 +69,11 @@ export function poll(look: () => void): () => void {
 export function unlessClosed<Result>(context: BaseAudioContext, promise: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const look = (): void => {
-      if (context.state !== 'closed') return;
+      if (!isClosed(context)) return;
       stop();
       reject(closedError());
     };
-    const stopPolling = poll(look);
+    const stopPolling = poll(context, look);
     const stop = (): void => {
       stopPolling();
       context.removeEventListener('statechange', look);

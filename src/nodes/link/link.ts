@@ -1,7 +1,7 @@
 import { build } from 'virtual:worklet';
 import { BinfoldError } from '../../errors.js';
 import type { Steps } from '../../steps.js';
-import { closedError, isOffline, quantumOf } from './context.js';
+import { closedError, isClosed, isOffline, quantumOf } from './context.js';
 import type { Call, Commands, Kind, Message, Timing } from './protocol.js';
 import { Watchdog } from './watchdog.js';
 
@@ -37,7 +37,7 @@ export class Link<Which extends Kind> {
     kind: Which,
     options: AudioWorkletNodeOptions,
   ) {
-    if (context.state === 'closed') throw closedError();
+    if (isClosed(context)) throw closedError();
     const { signal } = this.listening;
     const processorOptions: Timing = { quantum: quantumOf(context), offline: isOffline(context) };
     this.node = new AudioWorkletNode(context, `binfold-${kind}-${build}`, { ...options, processorOptions });
@@ -98,7 +98,7 @@ export class Link<Which extends Kind> {
 
   /** An offline context is 'closed' once it has rendered, and its processors still answer. */
   private noticeClosing(): void {
-    if (this.context.state === 'closed' && !isOffline(this.context)) this.close(closedError());
+    if (isClosed(this.context) && !isOffline(this.context)) this.close(closedError());
   }
 
   private watch(): void {

@@ -33,7 +33,7 @@ export class Watchdog {
     if (needsRendering) this.renderWaits += change;
     if (this.renderWaits === 0) this.removeSink();
     if (this.waits > 0) {
-      this.stopPolling ??= poll(() => this.check());
+      this.stopPolling ??= poll(this.node.context, () => this.check());
     } else {
       this.stopPolling?.();
       this.stopPolling = undefined;

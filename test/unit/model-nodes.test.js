@@ -1,0 +1,171 @@
+/** Random sequences of calls on each simulated node, beside a plain oracle. */
+import {
+  createCaptureNode,
+  createFilterBankNode,
+  createFilterNode,
+  createPlayerNode,
+  designLowpass,
+  resample,
+} from 'binfold';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { expectAmong, lengths, seeds, sequences, someRuns } from '../support/model.js';
+import { LIFE, playOnNode } from '../support/model-nodes.js';
+import { exactBand, exactUpfirdn, join, noise } from '../support/signals.js';
+import { settle } from '../support/simulated-context.js';
+
+const RENDER = { render: [6, fc.integer({ min: 1, max: 12 }), seeds] };
+
+function check(calls, create, model, share = 0.25) {
+  const scripts = fc.record({
+    quantum: fc.constantFrom(128, 128, 192, -300),
+    ending: fc.constantFrom('calm', 'calm', 'close', 'dispose'),
+    sequence: sequences({ ...LIFE, ...RENDER, ...calls }, 20),
+  });
+  return fc.assert(
+    fc.asyncProperty(scripts, (script) => playOnNode(script, create, model)),
+    someRuns(share),
+  );
+}
+
+test('a filter', () => {
+  const tapsOf = (count, seed) => noise(count, seed).map((tap) => tap / Math.sqrt(count));
+  const model = (node, { quantum }) => {
+    const delay = Math.round(node.latency * 48000);
+    let [heard, input, waiting] = [[tapsOf(300, 1)], new Float32Array(0), 0];
+    const render = (quanta, seed) => {
+      const [start, signal] = [input.length - delay, noise(quanta * quantum, seed)];
+      input = join([input, signal]);
+      expectAmong(
+        node.run(signal.length, signal),
+        heard.map((taps) => exactUpfirdn(taps, input)),
+        start,
+      );
+    };
+    return {
+      render,
+      setTaps(count, seed) {
+        heard.push(tapsOf(count, seed));
+        waiting++;
+        return node.setTaps(heard.at(-1), { fade: 0.002 }).finally(() => waiting--);
+      },
+      async finish() {
+        for (let turn = 0; waiting > 0; turn++, await settle()) if (turn % 8 === 7) render(1, 1);
+        // A change that was made while suspended resolves before it is heard.
+        render(12, 2);
+        heard = heard.slice(-1);
+        render(2, 3);
+      },
+    };
+  };
+  return check(
+    { setTaps: [3, fc.integer({ min: 1, max: 500 }), seeds] },
+    (context) => createFilterNode(context, { taps: tapsOf(300, 1), channels: 1 }),
+    model,
+  );
+});
+
+/** Each take between flushes must come out as `oracle` has it. */
+function chunkModel(oracle) {
+  return (node, { quantum }) => {
+    const [chunks, takes] = [[], [[]]];
+    let flushing;
+    node.onchunk = ({ data, frame }) => chunks.push({ data, frame });
+    const flush = () => {
+      if (flushing) return undefined;
+      takes.push([]);
+      flushing = node.flush().finally(() => (flushing = undefined));
+      return flushing;
+    };
+    return {
+      render(quanta, seed) {
+        takes.at(-1).push(noise(quanta * quantum, seed));
+        node.run(quanta * quantum, takes.at(-1).at(-1));
+      },
+      flush,
+      async finish() {
+        await flushing;
+        await flush();
+        const [actual, expected] = [
+          join(chunks.map(({ data }) => data)),
+          join(takes.map((take) => oracle(join(take)))),
+        ];
+        expect(actual.length).toBe(expected.length);
+        expectAmong(actual, [expected], 0);
+      },
+    };
+  };
+}
+
+test('a capture', () =>
+  check(
+    { flush: [3] },
+    (context) => createCaptureNode(context, { sampleRate: 400, quality: 'speech' }),
+    chunkModel((take) => resample(take, 48000, 400, { quality: 'speech' })),
+  ));
+
+test('a bank', () => {
+  // Long enough for a flush to take several steps.
+  const taps = designLowpass({ sampleRate: 48000, passband: 20, stopband: 40, attenuation: 60 });
+  const bands = [{ frequency: 3000, decimation: 500, taps, outputFrequency: 500 }];
+  const oracle = (take) => {
+    const [inPhase, quadrature] = exactBand(taps, [take], 3000 / 48000, 500);
+    return Float32Array.from([...inPhase].flatMap((value, frame) => [value, quadrature[frame]]));
+  };
+  const model = (node, context) => ({ ...chunkModel(oracle)(node, context), retune: () => node.retune(0, 3000) });
+  return check({ flush: [3], retune: [1] }, (context) => createFilterBankNode(context, { bands }), model, 0.1);
+});
+
+test('a player', () => {
+  /** Frames in the fade after a `clear`. */
+  const FADE = 240;
+  const model = (node, { quantum }) => {
+    const replies = [{ length: 0 }];
+    let [sounded, cleared] = [0, 0];
+    const render = (quanta) => {
+      sounded += node.run(quanta * quantum).filter(Boolean).length;
+    };
+    const end = async () => {
+      const reply = replies.at(-1);
+      replies.push({ length: 0 });
+      const { playedFrames, finished } = await node.end();
+      expect(finished ? playedFrames === reply.length : playedFrames <= reply.length).toBe(true);
+      reply.played = playedFrames;
+    };
+    return {
+      render,
+      end,
+      write(frames) {
+        node.write(new Float32Array(frames).fill(0.5));
+        replies.at(-1).length += frames;
+      },
+      async clear() {
+        const [reply, isOnly] = [replies.at(-1), node.bufferedFrames <= replies.at(-1).length];
+        replies.push({ length: 0 });
+        cleared++;
+        reply.played = 0;
+        const { playedFrames } = await node.clear();
+        reply.unsure = !isOnly;
+        if (isOnly) reply.played = Math.min(reply.length, playedFrames);
+      },
+      async finish() {
+        let isDone = false;
+        const last = end().finally(() => (isDone = true));
+        for (; !isDone; await settle()) render(20);
+        await last;
+        const sum = (count) => replies.reduce((total, reply) => total + (count(reply) ?? 0), 0);
+        expect(node.bufferedFrames).toBe(0);
+        expect(sounded).toBeGreaterThanOrEqual(sum(({ played }) => played));
+        expect(sounded).toBeLessThanOrEqual(
+          sum(({ played, unsure, length }) => (unsure ? length : played)) + FADE * cleared,
+        );
+      },
+    };
+  };
+  return check(
+    { write: [6, lengths], end: [2], clear: [1] },
+    (context) => createPlayerNode(context, { sampleRate: 48000, prebuffer: 0.01 }),
+    model,
+    1,
+  );
+});

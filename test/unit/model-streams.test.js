@@ -1,0 +1,155 @@
+/** Random sequences of calls on each stream, beside a plain oracle. */
+import { createFilter, createFilterBank, createResampler, designLowpass, resample } from 'binfold/dsp';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { BACKENDS, expectRefusal } from '../support/expectations.js';
+import { expectAmong, lengths, seeds, sequences, someRuns, watchHeap } from '../support/model.js';
+import { exactBand, exactUpfirdn, join, noise } from '../support/signals.js';
+
+const CALLS = {
+  process: [4, lengths, seeds],
+  processInto: [2, lengths, seeds],
+  inPlace: [4, lengths, seeds],
+  flush: [1],
+  reset: [1],
+};
+const backends = fc.constantFrom('simd', ...BACKENDS);
+const budgets = fc.constantFrom(undefined, 0.02, 0.1);
+const tapCounts = fc.oneof(fc.integer({ min: 1, max: 8 }), fc.integer({ min: 9, max: 600 }));
+const tapsOf = (count, seed) => noise(count, seed).map((tap) => tap / Math.sqrt(count));
+
+const sentinel = createFilter({ taps: [1] });
+
+function call(stream, name, input) {
+  if (name === 'process') return stream.process(input);
+  const output = new Float32Array(Math.max(input.length, stream.maxOutputFrames(input.length))).fill(9);
+  output.set(input);
+  return output.subarray(0, stream.processInto(name === 'inPlace' ? output.subarray(0, input.length) : input, output));
+}
+
+/** `play` drives the stream. Afterwards it must refuse calls, and have given all its memory back. */
+function withStream(create, play) {
+  const expectFreed = watchHeap(sentinel.converter.engine);
+  const stream = create();
+  try {
+    play(stream);
+  } finally {
+    stream.dispose();
+  }
+  stream.dispose();
+  for (const name of ['process', 'flush', 'reset']) expectRefusal(() => stream[name](new Float32Array(1)), 'disposed');
+  expectFreed();
+}
+
+test('a filter', () => {
+  const ratios = fc.constantFrom([1, 1], [1, 1], [3, 1], [1, 2], [3, 2]);
+  const calls = sequences({ ...CALLS, setTaps: [3, tapCounts, seeds, fc.constantFrom(0, 0.001)] });
+  const holds = (backend, latencyBudget, [up, down], count, sequence) => {
+    // The taps that may still be heard.
+    let heard = [tapsOf(count, 1)];
+    let [input, emitted] = [new Float32Array(0), 0];
+    const exact = () => heard.map((taps) => exactUpfirdn(taps, input, up, down));
+    withStream(
+      () => createFilter({ taps: heard[0], up, down, backend, latencyBudget }),
+      (stream) => {
+        for (const [name, size, seed, fade] of [...sequence, ['flush']]) {
+          if (name === 'setTaps') {
+            heard = [...(input.length > 0 ? heard : []), tapsOf(size, seed)];
+            stream.setTaps(heard.at(-1), { fade });
+          } else if (name === 'flush' || name === 'reset') {
+            const [rest, candidates] = [stream[name](), exact()];
+            if (rest) expectAmong(rest, candidates, emitted);
+            if (rest && heard.length === 1) expect(emitted + rest.length).toBe(Math.max(emitted, candidates[0].length));
+            [input, emitted, heard] = [new Float32Array(0), 0, heard.slice(-1)];
+          } else {
+            input = join([input, noise(size, seed)]);
+            const output = call(stream, name, noise(size, seed));
+            expectAmong(output, exact(), emitted);
+            emitted += output.length;
+            // That is longer than a fade.
+            if (output.length > 150 && heard.length > 1) heard.shift();
+          }
+        }
+      },
+    );
+  };
+  fc.assert(fc.property(backends, budgets, ratios, tapCounts, calls, holds), someRuns(0.4));
+});
+
+test('a resampler', () => {
+  const rates = fc.constantFrom([48000, 16000], [44100, 48000], [8000, 24000], [1000, 47999], [8000, 8000]);
+  const holds = (backend, [inputRate, outputRate], sequence) =>
+    withStream(
+      () => createResampler({ inputRate, outputRate, backend, quality: 'speech' }),
+      (stream) => {
+        let [inputs, outputs] = [[], []];
+        for (const [name, size, seed] of [...sequence, ['flush']]) {
+          if (name === 'flush') {
+            const expected = resample(join(inputs), inputRate, outputRate, { backend: 'fft.js', quality: 'speech' });
+            const actual = join([...outputs, stream.flush()]);
+            expect(actual.length).toBe(expected.length);
+            expectAmong(actual, [expected], 0, 1e-4);
+          } else if (name === 'reset') {
+            stream.reset();
+          } else {
+            inputs.push(noise(inputRate < 8000 ? size >> 3 : size, seed));
+            outputs.push(call(stream, name, inputs.at(-1)));
+            continue;
+          }
+          [inputs, outputs] = [[], []];
+        }
+      },
+    );
+  fc.assert(fc.property(backends, rates, sequences(CALLS, 8), holds), someRuns(0.25));
+});
+
+function callBank(bank, name, input) {
+  if (name === 'process') return bank.process(input);
+  const room = Math.max(input.length, bank.maxOutputFrames(input.length));
+  const outputs = bank.plan.stages.map(() => [new Float32Array(room), new Float32Array(room)]);
+  outputs[0][0].set(input);
+  const written = bank.processInto(name === 'inPlace' ? outputs[0][0].subarray(0, input.length) : input, outputs);
+  return outputs.map((parts, band) => parts.map((part) => part.subarray(0, written[band])));
+}
+
+const magnitudes = ([inPhase, quadrature]) => inPhase.map((value, frame) => Math.hypot(value, quadrature[frame]));
+
+test('a bank', () => {
+  const taps = designLowpass({ sampleRate: 48000, passband: 1000, stopband: 5000, attenuation: 60 });
+  const frequencies = fc.integer({ min: -20000, max: 20000 });
+  const calls = sequences({ ...CALLS, retune: [2, fc.nat(1), frequencies] }, 10);
+  const holds = (backend, latencyBudget, sequence) => {
+    const bands = [1, 6].map((decimation) => ({ frequency: 3000, decimation, taps }));
+    let [input, states] = [new Float32Array(0), bands.map(() => ({ emitted: 0 }))];
+    const check = (answers, isLast) =>
+      bands.forEach(({ frequency, decimation }, band) => {
+        const [expected, state] = [exactBand(taps, [input], frequency / 48000, decimation), states[band]];
+        // Retuning keeps the phase continuous, so it leaves that of the defining sum.
+        const parts = (samples) => (state.retuned ? [magnitudes(samples)] : samples);
+        for (const [part, samples] of parts(answers[band]).entries())
+          expectAmong(samples, [parts(expected)[part]], state.emitted);
+        state.emitted += answers[band][0].length;
+        if (isLast) expect(state.emitted).toBe(expected[0].length);
+      });
+    withStream(
+      () => createFilterBank({ sampleRate: 48000, bands, backend, latencyBudget }),
+      (bank) => {
+        for (const [name, first, second] of [...sequence, ['flush']]) {
+          if (name === 'retune') {
+            bank.retune(first, second);
+            bands[first].frequency = second;
+            states[first].retuned = states[first].emitted > 0;
+          } else if (name === 'flush' || name === 'reset') {
+            const rest = bank[name]();
+            if (rest) check(rest, true);
+            [input, states] = [new Float32Array(0), bands.map(() => ({ emitted: 0 }))];
+          } else {
+            input = join([input, noise(first, second)]);
+            check(callBank(bank, name, noise(first, second)));
+          }
+        }
+      },
+    );
+  };
+  fc.assert(fc.property(backends, budgets, calls, holds), someRuns(0.25));
+});
