@@ -13,21 +13,51 @@ interface Memory {
   release(): void;
 }
 
-const dropped = /* @__PURE__ */ new FinalizationRegistry<Memory>((memory) => memory.release());
+/** The owners that may come before the collector is prompted, at least. */
+const LEAST_BATCH = 512;
+/** More than V8 lets array buffers grow by between full collections. */
+const PROMPT_BYTES = 2 ** 27;
+
+let owners = 0;
+let promptAt = LEAST_BATCH;
+
+/**
+ * The collector does not see what a dropped stream holds in a heap, and would let thousands wait. A large
+ * buffer makes it look. Nothing is written there, so it takes no memory.
+ */
+function countOwners(change: number): void {
+  owners += change;
+  const next = owners + Math.max(LEAST_BATCH, owners / 2);
+  const isDue = owners >= promptAt;
+  promptAt = isDue ? next : Math.min(promptAt, next);
+  try {
+    if (isDue) Reflect.construct(ArrayBuffer, [PROMPT_BYTES]);
+  } catch {
+    // Then it has looked all the more.
+  }
+}
+
+function release(memory: Memory): void {
+  memory.release();
+  countOwners(-1);
+}
+
+const dropped = /* @__PURE__ */ new FinalizationRegistry(release);
 
 /** Gives its memory back when it is disposed of, or collected. The memory must not refer to its owner. */
 export abstract class Owner implements Disposable {
-  private disposed = false;
+  protected disposed = false;
 
   constructor(private readonly memory: Memory) {
     dropped.register(this, memory, this);
+    countOwners(1);
   }
 
   dispose(): void {
     if (this.disposed) return;
     this.disposed = true;
     dropped.unregister(this);
-    this.memory.release();
+    release(this.memory);
   }
 
   /** The memory may be another stream's by now. */
