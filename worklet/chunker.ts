@@ -1,4 +1,4 @@
-import { ARRAYS, type Format, type FormatArray, interleave } from '../src/pcm/formats.js';
+import { createArray, elementCount, type Format, type FormatArray, interleave } from '../src/pcm/formats.js';
 import { FrameQueue } from '../src/streaming/frame-queue.js';
 
 interface Stream {
@@ -54,7 +54,7 @@ export class Chunker {
     for (const message of this.held ?? []) this.port.postMessage(message);
     this.held = undefined;
     if (this.filled === 0) return;
-    const data = this.message.data.slice(0, this.filled * this.channels);
+    const data = this.message.data.slice(0, elementCount(this.format, this.filled * this.channels));
     this.port.postMessage({ ...this.message, data }, [data.buffer]);
     this.beginNext();
   }
@@ -77,6 +77,6 @@ export class Chunker {
   }
 
   private createData(): FormatArray {
-    return new ARRAYS[this.format](this.chunkFrames * this.channels);
+    return createArray(this.format, this.chunkFrames * this.channels);
   }
 }

@@ -5,7 +5,7 @@ import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import type { Plan } from '../model/plan.js';
 import { bandRest, maxOutput } from '../model/sizes.js';
 import type { BandStage } from '../model/stage.js';
-import { type Audio, AudioReader, refuseAudio, trim } from '../pcm/audio.js';
+import { type AudioInput, AudioReader, refuseAudio, trim } from '../pcm/audio.js';
 import { type Constraints, PLAN_OPTIONS, resolveConstraints, withFallback } from '../planner/options.js';
 import { finish } from '../steps.js';
 import { BandQueues } from '../streaming/band-queues.js';
@@ -27,9 +27,9 @@ export type BandSamples = [Float32Array<ArrayBuffer>, Float32Array<ArrayBuffer>]
 export interface FilterBankStream extends Disposable {
   readonly plan: Plan;
   /** Takes any number of frames, and returns each band's that are ready, in new arrays. */
-  process(input: Audio): BandSamples[];
+  process(input: AudioInput): BandSamples[];
   /** As `process`, but allocates nothing. Returns each band's frames written, in an array that the next call reuses. */
-  processInto(input: Audio, output: readonly (readonly Float32Array[])[]): Readonly<Int32Array>;
+  processInto(input: AudioInput, output: readonly (readonly Float32Array[])[]): Readonly<Int32Array>;
   /** The most frames that a call of this length can write to `band`, or to any band. */
   maxOutputFrames(inputFrames: number, band?: number): number;
   /** Moves a band, from the next frame that it puts out, with continuous phase. */
@@ -57,12 +57,12 @@ class BankStream extends Owner implements FilterBankStream {
   ) {
     super(engine);
     this.plan = prepared.plan;
-    this.inputs = new AudioReader('input', prepared.routing.inputs, true);
+    this.inputs = new AudioReader('input', prepared.routing.inputs, true, prepared.sampleRate);
     this.outputs = prepared.outputs.map((_, band) => new AudioReader(`output[${band}]`, 2, false));
     this.target = { channels: [], positions: new Int32Array(prepared.bandCount) };
   }
 
-  process(input: Audio): BandSamples[] {
+  process(input: AudioInput): BandSamples[] {
     this.checkOpen();
     const inputs = this.inputs.read(input);
     const bands = this.createQueues((stage) => maxOutput(stage, this.inputs.frames));
@@ -71,7 +71,7 @@ class BankStream extends Owner implements FilterBankStream {
     return samplesOf(bands);
   }
 
-  processInto(input: Audio, output: readonly Channels[]): Int32Array {
+  processInto(input: AudioInput, output: readonly Channels[]): Int32Array {
     this.checkOpen();
     const { stages } = this.plan;
     const inputs = this.inputs.read(input);

@@ -2,7 +2,7 @@ import { checkNumber, checkOptions } from '../checks.js';
 import type { Engine } from '../engine/engine.js';
 import type { Plan } from '../model/plan.js';
 import type { Shape } from '../model/stage.js';
-import { type Audio, inShape, type SameShape } from '../pcm/audio.js';
+import { type AudioInput, inShape, isAudioBuffer, type SameShape } from '../pcm/audio.js';
 import { type Constraints, resolveConstraints, STREAM_OPTIONS, withFallback } from '../planner/options.js';
 import { finish } from '../steps.js';
 import { SwitchingFilter } from '../streaming/switching-filter.js';
@@ -61,7 +61,13 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
     const [{ up, down }] = engine.plan.stages;
     // Taps shorter than `up` end before the next input frame is due.
     const mostOwed = up > 1 ? Math.ceil(up / down) : 0;
-    super(engine.plan, new SwitchingFilter(engine, constraints.quantum), engine.routing, mostOwed);
+    super(
+      engine.plan,
+      new SwitchingFilter(engine, constraints.quantum),
+      engine.routing,
+      settings.hasRate ? settings.sampleRate : undefined,
+      mostOwed,
+    );
   }
 
   setTaps(taps: Taps, options: SetTapsOptions = {}): void {
@@ -105,26 +111,34 @@ export function createFilter(options: FilterOptions): FilterStream {
 export type ConvolveOptions = Omit<FilterOptions, 'taps' | 'channels' | 'up' | 'down'>;
 
 /** Upsamples, filters and decimates a whole signal, with the values and length of `scipy.signal.upfirdn`. */
-export function upfirdn<Input extends Audio>(
+export function upfirdn<Input extends AudioInput>(
   taps: Taps,
   signal: Input,
   up = 1,
   down = 1,
   options: ConvolveOptions = {},
 ): SameShape<Input> {
-  const inputs = readWhole(signal, checkOptions(options, "{ method: 'direct' }"));
+  const inputs = readWhole(signal, checkOptions(options, "{ method: 'direct' }"), options.sampleRate);
+  const { sampleRate = isAudioBuffer(signal) ? signal.sampleRate : undefined } = options;
   warnOfUnknown('a convolution', options, [...STREAM_OPTIONS, 'channels', 'matrix', 'normalize', 'sampleRate'], {
     up: 'It is an argument of upfirdn',
     down: 'It is an argument of upfirdn',
   });
-  const { settings, response } = readFilterOptions({ ...options, taps, up, down, channels: inputs.length }, 1);
+  const { settings, response } = readFilterOptions(
+    { ...options, sampleRate, taps, up, down, channels: inputs.length },
+    1,
+  );
   const frames = inputs[0].length;
   const engine = filterEngine(settings, response, wholeConstraints(options, frames + response.rows[0].length / up));
   const length = filteredLength(frames, engine.tapCount, engine.plan.stages[0]);
-  return inShape(finish(runWhole(engine, inputs, length)), Array.isArray(signal));
+  return inShape(finish(runWhole(engine, inputs, length)), !ArrayBuffer.isView(signal));
 }
 
 /** The full convolution of a whole signal: `length + taps - 1` frames. */
-export function convolve<Input extends Audio>(signal: Input, taps: Taps, options?: ConvolveOptions): SameShape<Input> {
+export function convolve<Input extends AudioInput>(
+  signal: Input,
+  taps: Taps,
+  options?: ConvolveOptions,
+): SameShape<Input> {
   return upfirdn(taps, signal, 1, 1, options);
 }

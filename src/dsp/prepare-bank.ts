@@ -23,7 +23,7 @@ export class PreparedBank implements Blueprint<TunedPiece> {
   readonly outputs: Output[];
   readonly bandCount: number;
   private readonly stages: BandStage[];
-  private readonly sampleRate: number;
+  readonly sampleRate: number;
 
   constructor(settings: BankSettings, constraints: Constraints) {
     const all = settings.bands.map((each, band) => ({ ...each, band }));

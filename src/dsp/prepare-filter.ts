@@ -42,6 +42,8 @@ export interface FilterSettings extends Omit<Routing, 'rows'> {
   readonly up: number;
   readonly down: number;
   readonly sampleRate: number;
+  /** Whether the options or the taps stated the rate. */
+  readonly hasRate: boolean;
   readonly normalize: boolean;
 }
 
@@ -70,8 +72,9 @@ export function readFilterOptions(
     refuse('channels', channels, `left out, or equal to matrix.inputs (${inputs})`);
   const usual = response.sampleRate === undefined ? 48000 : response.sampleRate / up;
   const sampleRate = checkRate('sampleRate', options.sampleRate ?? Math.max(1, usual));
+  const hasRate = (options.sampleRate ?? response.sampleRate) !== undefined;
   const normalize = checkFlag('normalize', options.normalize);
-  const settings = { inputs, outputs, matrix: Boolean(matrix), up, down, sampleRate, normalize };
+  const settings = { inputs, outputs, matrix: Boolean(matrix), up, down, sampleRate, hasRate, normalize };
   checkResponse(settings, response);
   return { settings, response };
 }

@@ -1,12 +1,21 @@
-import { checkChoice, checkCount, checkOptions, checkRate, checkRatio, LIMITS } from '../checks.js';
+import {
+  checkChoice,
+  checkCount,
+  checkNumber,
+  checkOptions,
+  checkRate,
+  checkRatio,
+  LIMITS,
+  refuse,
+} from '../checks.js';
 import { resamplerPieces } from '../coefficients/pieces.js';
 import { type Phase, type Quality, resolveQuality } from '../design/quality.js';
-import type { Engine } from '../engine/engine.js';
+import type { Engine, Headroom } from '../engine/engine.js';
 import type { Channels } from '../model/channels.js';
 import type { Blueprint } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
-import { type Audio, inShape, type SameShape } from '../pcm/audio.js';
+import { type AudioInput, inShape, type SameShape } from '../pcm/audio.js';
 import {
   type Constraints,
   resolveConstraints,
@@ -18,7 +27,8 @@ import { chooseResamplerPlan } from '../planner/resampler-plan.js';
 import type { ResamplerProblem } from '../planner/resampler-routes.js';
 import { finish, type Steps } from '../steps.js';
 import { warnOfUnknown } from '../unknown-options.js';
-import { ConverterStream, loadEngine, type Stream } from './stream.js';
+import { EngineStream, type RateRange, type ResamplerStream } from './resampler-stream.js';
+import { loadEngine } from './stream.js';
 import { readWhole, runWhole, wholeConstraints } from './whole.js';
 
 /** What a resampler's filter must be. */
@@ -34,12 +44,15 @@ export interface ResamplerOptions extends StreamOptions, QualityOptions {
   /** In Hz, whole or not. */
   inputRate: number;
   outputRate: number;
+  /** The rates that `setOutputRate` may move between. The quality's passband is a share of the lowest. */
+  outputRateRange?: readonly [number, number];
   /** Default 1. */
   channels?: number;
 }
 
 const RESAMPLE_OPTIONS = [...STREAM_OPTIONS, 'quality', 'phase', 'channels'];
-const RESAMPLER_OPTIONS = [...RESAMPLE_OPTIONS, 'inputRate', 'outputRate'];
+/** How far a rate may move to either side, as a factor. */
+const WIDEST_RANGE = 8;
 
 export function resamplerProblem(options: ResamplerOptions): ResamplerProblem {
   checkOptions(options, '{ inputRate: 48000, outputRate: 16000 }');
@@ -61,37 +74,39 @@ export function prepareResampler(problem: ResamplerProblem, constraints: Constra
   return { plan, routing: sharedRow(problem.channels), pieces: resamplerPieces(plan, problem) };
 }
 
-function resamplerEngine(problem: ResamplerProblem, constraints: Constraints): Engine {
-  return withFallback(constraints, (chosen) => loadEngine(prepareResampler(problem, chosen)));
+export function resamplerEngine(problem: ResamplerProblem, constraints: Constraints, headroom?: Headroom): Engine {
+  return withFallback(constraints, (chosen) => loadEngine(prepareResampler(problem, chosen), headroom));
 }
 
-class ResamplerStream extends ConverterStream<Engine> {
-  constructor(
-    engine: Engine,
-    private readonly problem: ResamplerProblem,
-  ) {
-    super(engine.plan, engine, engine.routing);
-  }
-
-  protected lengthFor(inputFrames: number): number {
-    return Math.ceil((inputFrames * this.problem.outputRate) / this.problem.inputRate);
-  }
+/** One filter must serve a whole range, so that is planned as its lowest rate. */
+function readStreamOptions(options: ResamplerOptions): { problem: ResamplerProblem; range?: RateRange } {
+  const problem = resamplerProblem(options);
+  warnOfUnknown('a resampler', options, [...RESAMPLE_OPTIONS, 'inputRate', 'outputRate', 'outputRateRange']);
+  const { outputRateRange: given } = options;
+  if (given === undefined) return { problem };
+  if (!Array.isArray(given) || given.length !== 2) refuse('outputRateRange', given, 'a pair of rates, [low, high]');
+  const first = problem.outputRate;
+  const low = checkNumber('outputRateRange[0]', given[0], first / WIDEST_RANGE, first, 'Hz, up to outputRate');
+  const high = checkNumber('outputRateRange[1]', given[1], first, first * WIDEST_RANGE, 'Hz, from outputRate on');
+  return {
+    problem: { ...resamplerProblem({ ...options, outputRate: low }), trimmed: true },
+    range: { low, high, first },
+  };
 }
 
 /** The plan that {@link createResampler} would run. */
 export function planResampler(options: ResamplerOptions): Plan {
-  warnOfUnknown('a resampler', options, RESAMPLER_OPTIONS);
-  return chooseResamplerPlan(resamplerProblem(options), resolveConstraints(options));
+  return chooseResamplerPlan(readStreamOptions(options).problem, resolveConstraints(options));
 }
 
 /**
  * A streaming resampler. With linear phase, output frame `m` lies at time `m / outputRate`.
  * @example createResampler({ inputRate: 44100, outputRate: 16000 }).process(samples)
  */
-export function createResampler(options: ResamplerOptions): Stream {
-  warnOfUnknown('a resampler', options, RESAMPLER_OPTIONS);
-  const problem = resamplerProblem(options);
-  return new ResamplerStream(resamplerEngine(problem, resolveConstraints(options)), problem);
+export function createResampler(options: ResamplerOptions): ResamplerStream {
+  const { problem, range } = readStreamOptions(options);
+  const engine = resamplerEngine(problem, resolveConstraints(options), { fastest: range && range.high / range.low });
+  return new EngineStream(engine, problem, range);
 }
 
 /** `length` may go on past the signal's end. */
@@ -106,17 +121,15 @@ export function* resampleSteps(
 }
 
 /** Resamples a whole signal to `ceil(length * outputRate / inputRate)` frames. */
-export function resample<Input extends Audio>(
+export function resample<Input extends AudioInput>(
   signal: Input,
   inputRate: number,
   outputRate: number,
   options: StreamOptions & QualityOptions = {},
 ): SameShape<Input> {
-  const inputs = readWhole(signal, checkOptions(options, "{ quality: 'best' }"));
+  const inputs = readWhole(signal, checkOptions(options, "{ quality: 'best' }"), checkRate('inputRate', inputRate));
   warnOfUnknown('resample', options, RESAMPLE_OPTIONS);
   const conversion = { ...options, inputRate, outputRate, channels: inputs.length };
-  const length = Math.ceil(
-    (inputs[0].length * checkRate('outputRate', outputRate)) / checkRate('inputRate', inputRate),
-  );
-  return inShape(finish(resampleSteps(inputs, conversion, length)), Array.isArray(signal));
+  const length = Math.ceil((inputs[0].length * checkRate('outputRate', outputRate)) / inputRate);
+  return inShape(finish(resampleSteps(inputs, conversion, length)), !ArrayBuffer.isView(signal));
 }

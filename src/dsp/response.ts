@@ -3,13 +3,7 @@
 import { times } from '../arithmetic.js';
 import { checkLimit, checkRate, checkTapTotal, isTyped, LIMITS } from '../checks.js';
 import { checkRow, checkValues, type OwnRow, type TapRow } from '../design/taps.js';
-
-/** The part of an `AudioBuffer` that is read. */
-export interface AudioBufferLike {
-  readonly numberOfChannels: number;
-  readonly sampleRate: number;
-  getChannelData(channel: number): Float32Array;
-}
+import { type AudioBufferLike, channelsOf, isAudioBuffer } from '../pcm/audio.js';
 
 /** One row of taps or several. Those that state another rate than the filter's are converted to it. */
 export type Taps =
@@ -23,14 +17,8 @@ export interface Response {
 
 function listRows(taps: unknown): { rows: readonly unknown[]; sampleRate?: unknown; listed: boolean } {
   if (Array.isArray(taps) && typeof taps[0] === 'object' && taps[0] !== null) return { rows: taps, listed: true };
-  const given = Object(taps) as Partial<AudioBufferLike> & { channels?: unknown };
-  if (typeof given.getChannelData === 'function') {
-    return {
-      rows: times(given.numberOfChannels ?? 0, (channel) => given.getChannelData?.(channel)),
-      sampleRate: given.sampleRate,
-      listed: true,
-    };
-  }
+  if (isAudioBuffer(taps)) return { rows: channelsOf(taps), sampleRate: taps.sampleRate, listed: true };
+  const given = Object(taps) as { channels?: unknown; sampleRate?: unknown };
   if (Array.isArray(given.channels)) return { ...listRows(given.channels), sampleRate: given.sampleRate };
   return { rows: [taps], listed: false };
 }

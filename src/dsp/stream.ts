@@ -1,12 +1,12 @@
 import { allocate } from '../allocate.js';
 import { times } from '../arithmetic.js';
 import { checkCount } from '../checks.js';
-import { type Converter, Engine, type Loadable } from '../engine/engine.js';
+import { type Converter, Engine, type Headroom, type Loadable } from '../engine/engine.js';
 import { type Channels, copyChannels, NO_CHANNELS } from '../model/channels.js';
 import type { Blueprint } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
-import { type Audio, AudioReader, inShape, type SameShape, trim } from '../pcm/audio.js';
+import { type Audio, type AudioInput, AudioReader, inShape, type SameShape, trim } from '../pcm/audio.js';
 import { finish } from '../steps.js';
 import { DRAIN_FRAMES, drain } from '../streaming/drain.js';
 import { FrameQueue } from '../streaming/frame-queue.js';
@@ -19,9 +19,9 @@ import { type Disposable, Owner } from './owner.js';
 export interface Stream extends Disposable {
   readonly plan: Plan;
   /** Takes any number of frames, and returns those that are ready, in new arrays. */
-  process<Input extends Audio>(input: Input): SameShape<Input>;
+  process<Input extends AudioInput>(input: Input): SameShape<Input>;
   /** As `process`, but allocates nothing, and returns the frames written. `output` must hold `maxOutputFrames`. */
-  processInto(input: Audio, output: Audio): number;
+  processInto(input: AudioInput, output: Audio): number;
   /** The most frames that a call of this length can write. */
   maxOutputFrames(inputFrames: number): number;
   /** Returns the rest, in the shape of the last input, and resets. */
@@ -42,15 +42,15 @@ export function load<Item, Target extends Loadable<Item>>(engine: Target, pieces
   }
 }
 
-export function loadEngine({ plan, routing, pieces }: Blueprint): Engine {
-  return load(new Engine(plan, routing), pieces);
+export function loadEngine({ plan, routing, pieces }: Blueprint, headroom?: Headroom): Engine {
+  return load(new Engine(plan, routing, headroom), pieces);
 }
 
 export abstract class ConverterStream<Source extends Converter> extends Owner implements Stream {
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader;
   private listed: boolean;
-  private received = 0;
+  protected received = 0;
   private emitted = 0;
   /** Zeros that were held back, because the stream might have ended before them. */
   private owed = 0;
@@ -59,10 +59,11 @@ export abstract class ConverterStream<Source extends Converter> extends Owner im
     public plan: Plan,
     protected readonly converter: Source,
     private readonly routing: Routing,
+    inputRate: number | undefined,
     private readonly mostOwed = 0,
   ) {
     super(converter);
-    this.inputs = new AudioReader('input', routing.inputs, true);
+    this.inputs = new AudioReader('input', routing.inputs, true, inputRate);
     this.outputs = new AudioReader('output', routing.outputs, false);
     this.listed = routing.inputs > 1;
   }
@@ -70,20 +71,20 @@ export abstract class ConverterStream<Source extends Converter> extends Owner im
   /** The length of the whole answer to so many input frames. */
   protected abstract lengthFor(inputFrames: number): number;
 
-  process<Input extends Audio>(input: Input): SameShape<Input> {
+  process<Input extends AudioInput>(input: Input): SameShape<Input> {
     this.checkOpen();
     const inputs = this.inputs.read(input);
     const room = this.maxOutputFrames(this.inputs.frames);
     const outputs = times(this.routing.outputs, () => allocate(Float32Array, room));
-    this.listed = Array.isArray(input);
+    this.listed = !ArrayBuffer.isView(input);
     return this.answer(outputs, this.run(inputs, outputs));
   }
 
-  processInto(input: Audio, output: Audio): number {
+  processInto(input: AudioInput, output: Audio): number {
     this.checkOpen();
     const inputs = this.inputs.read(input);
     const outputs = this.outputs.readOutput(output, this.converter.maxOutput(this.inputs.frames) + this.mostOwed);
-    this.listed = Array.isArray(input);
+    this.listed = !ArrayBuffer.isView(input);
     // A long call in place would write over input that it has yet to read.
     return this.run(this.inputs.frames > this.converter.longestRun ? this.inputs.apartFrom(outputs) : inputs, outputs);
   }
@@ -121,7 +122,7 @@ export abstract class ConverterStream<Source extends Converter> extends Owner im
     return ready - this.owed;
   }
 
-  private answer<Input extends Audio>(outputs: Float32Array<ArrayBuffer>[], frames: number): SameShape<Input> {
+  private answer<Input extends AudioInput>(outputs: Float32Array<ArrayBuffer>[], frames: number): SameShape<Input> {
     const trimmed = outputs.map((samples) => trim(samples, frames));
     return inShape(trimmed, this.listed);
   }

@@ -5,7 +5,7 @@ import { times } from '../arithmetic.js';
 import { show } from '../checks.js';
 import type { Engine } from '../engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
-import { type Audio, readSignal, refuseAudio } from '../pcm/audio.js';
+import { type AudioInput, readSignal, refuseAudio } from '../pcm/audio.js';
 import { type Constraints, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import type { Steps } from '../steps.js';
 import { FrameQueue } from '../streaming/frame-queue.js';
@@ -13,8 +13,12 @@ import { FrameQueue } from '../streaming/frame-queue.js';
 const RUN = 2048;
 
 /** A whole signal's channels are its arrays. An option that says otherwise means interleaved samples, which would be mixed. */
-export function readWhole(signal: Audio, { channels }: StreamOptions & { channels?: unknown }): Channels {
-  const inputs = readSignal(signal);
+export function readWhole(
+  signal: AudioInput,
+  { channels }: StreamOptions & { channels?: unknown },
+  sampleRate?: number,
+): Channels {
+  const inputs = readSignal(signal, 'signal', sampleRate);
   if (channels === undefined || channels === inputs.length) return inputs;
   return refuseAudio(
     'signal',

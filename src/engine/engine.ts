@@ -16,7 +16,7 @@ import { NonUniform } from './methods/non-uniform.js';
 import { OverlapAdd } from './methods/overlap-add.js';
 import { OverlapSave } from './methods/overlap-save.js';
 import { PolyphaseFft } from './methods/polyphase-fft.js';
-import type { Runner } from './parts/runner.js';
+import type { Glide, Runner } from './parts/runner.js';
 
 /** Audio in, audio out. Returns the frames written; given no outputs, it only counts them. */
 export interface Converter {
@@ -54,22 +54,26 @@ function createRunner(
   return new Method(kernels, stage, routing);
 }
 
-function maxTrimmedOutput(stage: Stage, frames: number): number {
-  const most = maxOutput(stage, frames);
-  return stage.kind === 'farrow' ? Math.ceil(most / (1 - LARGEST_TRIM / 1e6)) : most;
+/** What an engine must leave room for. */
+export interface Headroom {
+  /** The input frames to work on at a time. */
+  readonly run?: number;
+  /** The highest output rate that it will glide to, as a multiple of the plan's. */
+  readonly fastest?: number;
 }
 
 /** Runs a filter's or a resampler's plan. Once prepared, it allocates nothing. */
 export class Engine implements Converter, Loadable<Piece> {
   /** The length of a filter's taps, over all its levels. */
   readonly tapCount: number;
-  private readonly kernels: Kernels;
+  readonly kernels: Kernels;
   private readonly series: Stage[];
   private readonly runners: Runner[] = [];
   /** Before, between and after the runners. */
   private readonly buffers: (readonly number[])[];
-  private readonly inlet: Inlet;
-  private readonly outlet: Outlet;
+  readonly inlet: Inlet;
+  readonly outlet: Outlet;
+  private readonly fastest: number;
   /** Steady calls ask `maxOutput` the same each time, and its divisions would be felt. */
   private lastAsked = 0;
   private lastAnswer = 0;
@@ -77,20 +81,22 @@ export class Engine implements Converter, Loadable<Piece> {
   constructor(
     readonly plan: Plan,
     readonly routing: Routing,
+    { run = LONGEST_RUN, fastest = 1 }: Headroom = {},
   ) {
     const stages = decodeStages(plan);
     const kernels = createKernels(plan, routing.rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0));
     const tail = stages.filter((stage) => stage.kind === 'tail');
     this.kernels = kernels;
+    this.fastest = fastest;
     this.tapCount = tail.reduce((sum, level) => sum + level.tapCount, stages[0].tapCount);
     this.series = stages.filter((stage) => stage.kind !== 'tail');
-    const growth = this.series.reduce((ratio, stage) => (ratio * stage.up) / stage.down, 1);
-    let frames = Math.ceil(LONGEST_RUN / Math.max(1, growth / 8)) | 0;
+    const growth = this.series.reduce((ratio, stage) => (ratio * stage.up) / stage.down, fastest);
+    let frames = Math.min(run, Math.ceil(LONGEST_RUN / Math.max(1, growth / 8))) | 0;
     this.inlet = new Inlet(kernels, routing.inputs, frames);
     this.buffers = [this.inlet.addresses];
     for (const stage of this.series) {
       this.runners.push(createRunner(kernels, stage, tail, routing, frames));
-      frames = maxTrimmedOutput(stage, frames) | 0;
+      frames = this.maxStageOutput(stage, frames) | 0;
       this.buffers.push(times(routing.outputs, () => allocateOutput(kernels, frames)));
     }
     this.outlet = new Outlet(kernels, this.buffers[this.series.length]);
@@ -110,24 +116,30 @@ export class Engine implements Converter, Loadable<Piece> {
   }
 
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
-    const { inlet, runners, buffers } = this;
+    const { inlet } = this;
     let written = 0;
     for (let done = 0; done < frames; done += inlet.capacity) {
-      let count = Math.min(frames - done, inlet.capacity);
-      inlet.copyIn(inputs, start + done, count);
-      for (let index = 0; index < runners.length && count > 0; index++) {
-        count = runners[index].run(buffers[index], count, buffers[index + 1]);
-      }
+      const taken = Math.min(frames - done, inlet.capacity);
+      inlet.copyIn(inputs, start + done, taken);
+      const count = this.run(taken);
       if (count > 0) this.outlet.copyOut(outputs, outputStart + written, count);
       written += count;
     }
     return written;
   }
 
+  /** Works on what has been put in the inlet, and returns the frames that then lie in the outlet. */
+  run(frames: number): number {
+    const { runners, buffers } = this;
+    for (let index = 0; index < runners.length && frames > 0; index++)
+      frames = runners[index].run(buffers[index], frames, buffers[index + 1]);
+    return frames;
+  }
+
   maxOutput(frames: number): number {
     if (frames === this.lastAsked) return this.lastAnswer;
     let most = frames;
-    for (let index = 0; index < this.series.length; index++) most = maxTrimmedOutput(this.series[index], most);
+    for (let index = 0; index < this.series.length; index++) most = this.maxStageOutput(this.series[index], most);
     if (most >= 2 ** 30) return most;
     this.lastAsked = frames;
     this.lastAnswer = most | 0;
@@ -144,11 +156,23 @@ export class Engine implements Converter, Loadable<Piece> {
     this.runners[this.runners.length - 1].trim?.(partsPerMillion);
   }
 
+  /** Only a plan of two stages that ends in a Farrow stage heeds it. */
+  glide(glide: Glide): void {
+    const [{ up, down }] = this.series;
+    this.runners[1]?.glide?.({ ...glide, start: (glide.start * up) / down, frames: (glide.frames * up) / down });
+  }
+
   reset(): void {
     for (let index = 0; index < this.runners.length; index++) this.runners[index].reset();
   }
 
   release(): void {
     this.kernels.release();
+  }
+
+  private maxStageOutput(stage: Stage, frames: number): number {
+    const most = maxOutput(stage, frames);
+    if (stage.kind !== 'farrow') return most;
+    return Math.ceil((most * this.fastest) / (1 - LARGEST_TRIM / 1e6));
   }
 }

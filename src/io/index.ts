@@ -2,8 +2,10 @@
 
 export type { ImpulseResponse } from '../design/taps.js';
 export { BinfoldError, type BinfoldErrorCode } from '../errors.js';
+export { decodeBase64, encodeBase64 } from '../pcm/base64.js';
 export type { Format, FormatArray } from '../pcm/formats.js';
 export { decodePcm, encodePcm } from './pcm.js';
 export type { ReadOptions } from './read.js';
 export { readImpulseResponse } from './read.js';
+export { type DecodedWav, decodeWav } from './wav-reader.js';
 export { encodeWav, type WavOptions } from './wav-writer.js';

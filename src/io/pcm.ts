@@ -1,18 +1,19 @@
-import { allocate } from '../allocate.js';
-import { checkChoice, isTyped } from '../checks.js';
-import { type Audio, readSignal, refuseAudio } from '../pcm/audio.js';
+import { checkChoice, checkCount, checkOptions, isTyped, LIMITS } from '../checks.js';
+import { type Audio, type AudioInput, readSignal, refuseAudio } from '../pcm/audio.js';
 import { type Bytes, readBytes } from '../pcm/bytes.js';
-import { ARRAYS, FORMATS, type Format, type FormatArray, interleave } from '../pcm/formats.js';
-import { deinterleave, rawLayout, SAMPLE_BYTES } from '../pcm/samples.js';
+import { createArray, FORMATS, type Format, type FormatArray, interleave } from '../pcm/formats.js';
+import { deinterleave, frameBytes, rawLayout } from '../pcm/samples.js';
+import { LANDMARK_BYTES, mayBeHeader } from '../pcm/wav/landmarks.js';
+import { warnOfUnknown } from '../unknown-options.js';
 
 /** Samples as an array of numbers is as good as a `Float32Array` here. */
-export type Samples = Audio | Float64Array | readonly number[];
+export type Samples = AudioInput | Float64Array | readonly number[];
 
-export function readSamples(name: string, samples: Samples): readonly Float32Array[] {
+export function readSamples(name: string, samples: Samples, sampleRate?: number): readonly Float32Array[] {
   const numbers =
     isTyped(samples, 'Float64Array') ||
     (Array.isArray(samples) && samples.every((sample) => typeof sample === 'number'));
-  return readSignal(numbers ? Float32Array.from(samples as number[]) : (samples as Audio), name);
+  return readSignal(numbers ? Float32Array.from(samples as number[]) : (samples as AudioInput), name, sampleRate);
 }
 
 /**
@@ -21,23 +22,32 @@ export function readSamples(name: string, samples: Samples): readonly Float32Arr
  */
 export function encodePcm<Kind extends Format>(samples: Samples, format: Kind): FormatArray<Kind> {
   const channels = readSamples('samples', samples);
-  const encoded = allocate<FormatArray>(
-    ARRAYS[checkChoice('format', format, FORMATS)],
-    channels.length * channels[0].length,
-  );
+  const encoded = createArray(checkChoice('format', format, FORMATS), channels.length * channels[0].length);
   interleave(encoded, 0, channels, 0, channels[0].length, format);
   return encoded as FormatArray<Kind>;
 }
 
 /** The samples in a wire format's bytes, from -1 to 1. Channels stay interleaved. */
-export function decodePcm(bytes: Bytes, format: Format): Float32Array<ArrayBuffer> {
+export function decodePcm(bytes: Bytes, format: Format): Float32Array<ArrayBuffer>;
+/** With `channels`, an array for each. */
+export function decodePcm(bytes: Bytes, format: Format, options: { channels: number }): Float32Array<ArrayBuffer>[];
+export function decodePcm(bytes: Bytes, format: Format, options: { channels?: number } = {}): Audio {
   const view = readBytes('bytes', bytes);
-  const size = SAMPLE_BYTES[checkChoice('format', format, FORMATS)];
+  const { channels } = checkOptions(options, '{ channels: 2 }');
+  warnOfUnknown('decodePcm', options, ['channels']);
+  const layout = rawLayout(
+    checkChoice('format', format, FORMATS),
+    checkCount('channels', channels ?? 1, LIMITS.channels),
+  );
+  const size = frameBytes(layout);
   if (view.length % size !== 0) {
     refuseAudio(
       'bytes',
-      `has ${view.length} bytes, but a sample in '${format}' takes ${size}. Keep the last ${view.length % size} for the next call`,
+      `has ${view.length} bytes, but a ${channels ? `frame of ${channels}` : 'sample'} in '${format}' takes ${size}. Keep the last ${view.length % size} for the next call`,
     );
   }
-  return deinterleave([{ bytes: view, layout: rawLayout(format, 1) }])[0];
+  if (view.length > LANDMARK_BYTES && mayBeHeader(view))
+    refuseAudio('bytes', 'are a WAV file, whose header would be read as samples. Use decodeWav');
+  const decoded = deinterleave([{ bytes: view, layout }]);
+  return channels === undefined ? decoded[0] : decoded;
 }

@@ -1,5 +1,6 @@
 import { refuseFile } from '../errors.js';
-import type { Frames, Layout } from '../pcm/samples.js';
+import { type Bytes, NO_BYTES, readBytes } from '../pcm/bytes.js';
+import { deinterleave, type Frames, type Layout } from '../pcm/samples.js';
 import { refuseTruncated } from '../pcm/wav/format.js';
 import { WavParser } from '../pcm/wav/parser.js';
 
@@ -16,4 +17,19 @@ export function readWav(bytes: Uint8Array): { runs: Frames[]; layout: Layout } {
       `The bytes hold several WAV files, with ${layout.channels} and ${other.layout.channels} channels at ${layout.sampleRate} and ${other.layout.sampleRate} Hz. Read each by itself.`,
     );
   return { runs, layout };
+}
+
+/** A recording's samples, and its rate. */
+export interface DecodedWav {
+  channels: Float32Array<ArrayBuffer>[];
+  sampleRate: number;
+}
+
+/**
+ * Reads a WAV file of any length, at its own rate.
+ * @example const { channels, sampleRate } = decodeWav(await file.arrayBuffer())
+ */
+export function decodeWav(bytes: Bytes): DecodedWav {
+  const { runs, layout } = readWav(readBytes('bytes', bytes));
+  return { channels: deinterleave([{ layout, bytes: NO_BYTES }, ...runs]), sampleRate: layout.sampleRate };
 }

@@ -2,6 +2,7 @@ import { LIMITS } from '../checks.js';
 import { BinfoldError } from '../errors.js';
 import type { Bytes } from '../pcm/bytes.js';
 import type { FrameReader } from '../pcm/frame-reader.js';
+import { countFrames, deinterleave } from '../pcm/samples.js';
 import { holdRendering, isOffline } from './link/context.js';
 import type { Link, Pending } from './link/link.js';
 import type { Message, Progress } from './link/protocol.js';
@@ -65,7 +66,8 @@ export class PlayerControl {
 
   write(data: Bytes): void {
     this.link.check();
-    const { bytes, frames } = this.reader.measure(data);
+    const runs = this.reader.read(data);
+    const frames = countFrames(runs);
     const seconds = (this.bufferedFrames + frames) / this.sampleRate;
     if (seconds > LIMITS.queueSeconds) {
       throw new BinfoldError(
@@ -73,8 +75,9 @@ export class PlayerControl {
         `This write would make the queue ${Math.ceil(seconds)} s long, but the limit is ${LIMITS.queueSeconds} s. None of it was taken; write it when bufferedFrames has fallen.`,
       );
     }
-    const channels = this.reader.read(bytes);
+    this.reader.commit();
     if (frames === 0) return;
+    const channels = deinterleave(runs);
     if (this.position === this.closed && this.written === this.closed) this.playedFrames = 0;
     this.written += frames;
     const buffers = channels.map(({ buffer }) => buffer);

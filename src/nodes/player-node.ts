@@ -2,6 +2,7 @@ import { checkFlag, checkNumber } from '../checks.js';
 import { prepareResampler, resamplerProblem } from '../dsp/resampler.js';
 import type { Bytes } from '../pcm/bytes.js';
 import { FrameReader } from '../pcm/frame-reader.js';
+import { rawLayout } from '../pcm/samples.js';
 import { warnOfUnknown } from '../unknown-options.js';
 import { createNode } from './create-node.js';
 import { quantumOf } from './link/context.js';
@@ -61,7 +62,11 @@ export async function createPlayerNode(context: BaseAudioContext, options: Playe
       // A minimum-phase filter's delay stays in its output.
       const ringOut = problem.phase === 'minimum' ? Math.ceil(2 * plan.filterDelay * outputRate) : 0;
       await link.ask('start', [{ inputRate, outputRate, inputQuantum, prebuffer, live, ringOut }]);
-      const control = new PlayerControl(link, new FrameReader(format, problem.channels), inputRate);
+      const control = new PlayerControl(
+        link,
+        new FrameReader(rawLayout(format, problem.channels, inputRate)),
+        inputRate,
+      );
       return {
         get playedFrames() {
           return control.playedFrames;

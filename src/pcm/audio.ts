@@ -9,8 +9,26 @@ import { type Channels, copyChannels } from '../model/channels.js';
 /** One channel, or several of the same length. */
 export type Audio = Float32Array | readonly Float32Array[];
 
+/** The part of an `AudioBuffer` that is read. */
+export interface AudioBufferLike {
+  readonly numberOfChannels: number;
+  readonly sampleRate: number;
+  getChannelData(channel: number): Float32Array;
+}
+
+/** Audio as it may be passed in. An `AudioBuffer` counts as an array of its channels. */
+export type AudioInput = Audio | AudioBufferLike;
+
+export function isAudioBuffer(value: unknown): value is AudioBufferLike {
+  return typeof (value as Partial<AudioBufferLike> | undefined)?.getChannelData === 'function';
+}
+
+export function channelsOf(buffer: AudioBufferLike): Float32Array[] {
+  return times(buffer.numberOfChannels ?? 0, (channel) => buffer.getChannelData(channel));
+}
+
 /** New arrays in the shape of `Input`. */
-export type SameShape<Input extends Audio> = Input extends Float32Array
+export type SameShape<Input extends AudioInput> = Input extends Float32Array
   ? Float32Array<ArrayBuffer>
   : Float32Array<ArrayBuffer>[];
 
@@ -62,10 +80,13 @@ export class AudioReader {
     private readonly name: string,
     private readonly channels: number,
     private readonly equalLengths: boolean,
+    /** The rate that an `AudioBuffer` must have, if any. */
+    private readonly sampleRate?: number,
   ) {}
 
-  read(audio: Audio): Channels {
+  read(given: AudioInput): Channels {
     const { name, channels } = this;
+    const audio = ArrayBuffer.isView(given) || !isAudioBuffer(given) ? given : this.readBuffer(given);
     const listed = Array.isArray(audio);
     if (!listed) this.mono[0] = audio as Float32Array;
     const list: Channels = listed ? audio : this.mono;
@@ -117,6 +138,17 @@ export class AudioReader {
     return list;
   }
 
+  private readBuffer(buffer: AudioBufferLike): Channels {
+    const { name, sampleRate = buffer.sampleRate } = this;
+    // An AudioBuffer keeps its rate in single precision.
+    if (Math.fround(buffer.sampleRate) !== Math.fround(sampleRate))
+      refuseAudio(
+        name,
+        `is an AudioBuffer at ${buffer.sampleRate} Hz, but ${sampleRate} Hz was stated. State its sampleRate`,
+      );
+    return channelsOf(buffer);
+  }
+
   private copied(): Channels {
     const { frames } = this;
     if (!(this.copy[0]?.length >= frames)) this.copy = this.createCopy(frames);
@@ -134,12 +166,20 @@ export function trim(samples: Float32Array<ArrayBuffer>, frames: number): Float3
   return frames === samples.length ? samples : samples.slice(0, frames);
 }
 
-export function inShape<Input extends Audio>(channels: Float32Array<ArrayBuffer>[], listed: boolean): SameShape<Input> {
+export function inShape<Input extends AudioInput>(
+  channels: Float32Array<ArrayBuffer>[],
+  listed: boolean,
+): SameShape<Input> {
   return (listed || channels.length > 1 ? channels : channels[0]) as SameShape<Input>;
 }
 
 /** The channels of a whole signal. */
-export function readSignal(signal: Audio, name = 'signal'): Channels {
-  const channels = Array.isArray(signal) && typeof signal[0] !== 'number' ? signal.length : 1;
-  return new AudioReader(name, checkCount('The number of channels', channels, LIMITS.channels), true).read(signal);
+export function readSignal(signal: AudioInput, name = 'signal', sampleRate?: number): Channels {
+  const listed = Array.isArray(signal) && typeof signal[0] !== 'number' ? signal.length : 1;
+  const channels = checkCount(
+    'The number of channels',
+    isAudioBuffer(signal) ? signal.numberOfChannels : listed,
+    LIMITS.channels,
+  );
+  return new AudioReader(name, channels, true, sampleRate).read(signal);
 }

@@ -27,7 +27,7 @@ export function readBytes(name: string, source: unknown): Uint8Array {
 function refuseBytes(name: string, source: unknown): never {
   const cure =
     typeof source === 'string'
-      ? 'Decode Base64 text to bytes first'
+      ? "For Base64, use decodeBase64 from 'binfold/io'"
       : "For a Blob or a Response, pass its 'await arrayBuffer()'";
   throw new BinfoldError(
     'invalid-audio',

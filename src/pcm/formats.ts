@@ -1,61 +1,87 @@
-/** How samples are stored. Full scale is a power of two in both directions, so that decoding is exact. */
-import type { Channels } from '../model/channels.js';
+/** The wire formats, and from floats to them. Full scale is a power of two in both directions, so that decoding is exact. */
 
-export const FORMATS = ['float32', 'int16', 'mulaw', 'alaw'] as const;
+import { allocate } from '../allocate.js';
+import type { Channels } from '../model/channels.js';
+import { toAlaw, toMulaw } from './g711.js';
+
+export const FORMATS = ['float32', 'int16', 'mulaw', 'alaw', 'uint8', 'int24', 'int32'] as const;
 
 /** A wire format. Channels are interleaved, and bytes are little-endian. */
 export type Format = (typeof FORMATS)[number];
 
-/** The array that holds a format. */
+/** The array that holds a format. `'int24'` has three bytes for each sample. */
 export type FormatArray<Kind extends Format = Format> = {
   float32: Float32Array<ArrayBuffer>;
   int16: Int16Array<ArrayBuffer>;
   mulaw: Uint8Array<ArrayBuffer>;
   alaw: Uint8Array<ArrayBuffer>;
+  uint8: Uint8Array<ArrayBuffer>;
+  int24: Uint8Array<ArrayBuffer>;
+  int32: Int32Array<ArrayBuffer>;
 }[Kind];
 
-export const ARRAYS = { float32: Float32Array, int16: Int16Array, mulaw: Uint8Array, alaw: Uint8Array };
+export const ARRAYS: { [Kind in Format]: new (length: number) => FormatArray<Kind> } = {
+  float32: Float32Array,
+  int16: Int16Array,
+  mulaw: Uint8Array,
+  alaw: Uint8Array,
+  uint8: Uint8Array,
+  int24: Uint8Array,
+  int32: Int32Array,
+};
 
-/** G.711 mu-law adds this, so that each segment begins at a power of two. */
-const MULAW_BIAS = 132;
-
-function toMulaw(level: number): number {
-  const biased = Math.min(32767, Math.abs(level) + MULAW_BIAS);
-  const segment = 24 - Math.clz32(biased);
-  return ~((level < 0 ? 0x80 : 0) | (segment << 4) | ((biased >> (segment + 3)) & 15)) & 0xff;
+/** The array elements that so many samples take. */
+export function elementCount(format: Format, samples: number): number {
+  return format === 'int24' ? 3 * samples : samples;
 }
 
-export function fromMulaw(byte: number): number {
-  const size = ((((~byte & 15) << 3) + MULAW_BIAS) << ((~byte >> 4) & 7)) - MULAW_BIAS;
-  return (byte & 0x80 ? size : 0 - size) / 32768;
+export function createArray(format: Format, samples: number): FormatArray {
+  return allocate<FormatArray>(ARRAYS[format], elementCount(format, samples));
 }
 
-function toAlaw(level: number): number {
-  const size = level < 0 ? ~level : level;
-  const segment = Math.max(0, 24 - Math.clz32(size));
-  return ((level < 0 ? 0 : 0x80) | (segment << 4) | ((size >> Math.max(4, segment + 3)) & 15)) ^ 0x55;
+const FULL_SCALE = { int16: 2 ** 15, mulaw: 2 ** 15, alaw: 2 ** 15, uint8: 2 ** 7, int24: 2 ** 23, int32: 2 ** 31 };
+
+/** Triangular noise, times 65,536, of up to a step either way. It follows from the sample's index, so cuts do not change it. */
+function ditherAt(index: number): number {
+  let hash = Math.imul(index ^ (index >>> 16), 0x7feb352d);
+  hash = Math.imul(hash ^ (hash >>> 15), 0x846ca68b);
+  hash ^= hash >>> 16;
+  return (hash >>> 16) - (hash & 0xffff);
 }
 
-export function fromAlaw(byte: number): number {
-  const segment = ((byte ^ 0x55) >> 4) & 7;
-  const step = (((byte ^ 0x55) & 15) << 4) + 8;
-  const size = segment === 0 ? step : (step + 256) << (segment - 1);
-  return (byte & 0x80 ? size : -size) / 32768;
-}
-
-/** A format that is not handled here leaves a path with no result, and fails to compile. */
-function fromLevel(level: number, format: Exclude<Format, 'float32'>): number {
-  switch (format) {
-    case 'int16':
-      return level;
-    case 'mulaw':
-      return toMulaw(level);
-    case 'alaw':
-      return toAlaw(level);
+/**
+ * Encodes `source` from `start` up to `end`, as every `step`-th sample from `at` on. It clips at full scale, and
+ * allocates nothing. With `ditherIndex`, the place in the stream of the target's first sample, it adds dither.
+ */
+export function encodeChannel(
+  target: FormatArray,
+  at: number,
+  step: number,
+  source: Float32Array | Float64Array,
+  start: number,
+  end: number,
+  format: Format,
+  ditherIndex?: number,
+): void {
+  if (format === 'float32') {
+    for (let frame = start; frame < end; frame++, at += step) target[at] = source[frame];
+    return;
+  }
+  const scale = FULL_SCALE[format];
+  for (let frame = start; frame < end; frame++, at += step) {
+    const noise = ditherIndex === undefined ? 0 : ditherAt((ditherIndex + at) | 0) / 2 ** 16;
+    const level = Math.max(-scale, Math.min(scale - 1, Math.floor(source[frame] * scale + noise + 0.5))) | 0;
+    if (format === 'int16' || format === 'int32') target[at] = level;
+    else if (format === 'mulaw') target[at] = toMulaw(level);
+    else if (format === 'alaw') target[at] = toAlaw(level);
+    else if (format === 'uint8') target[at] = level + 128;
+    else if (format === 'int24') for (let byte = 0; byte < 3; byte++) target[3 * at + byte] = level >> (8 * byte);
+    // A format that is not handled fails to compile here.
+    else format satisfies never;
   }
 }
 
-/** Encodes `frames` of each channel from `start` on, as frames from `targetStart` on. It clips at full scale, and allocates nothing. */
+/** Encodes `frames` of each channel from `start` on, as frames from `targetStart` on. */
 export function interleave(
   target: FormatArray,
   targetStart: number,
@@ -65,15 +91,6 @@ export function interleave(
   format: Format,
 ): void {
   const step = channels.length;
-  for (let channel = 0; channel < step; channel++) {
-    const samples = channels[channel];
-    for (let at = targetStart * step + channel, frame = start; frame < start + frames; at += step, frame++) {
-      if (format === 'float32') {
-        target[at] = samples[frame];
-      } else {
-        const level = Math.max(-32768, Math.min(32767, Math.round(samples[frame] * 32768))) | 0;
-        target[at] = fromLevel(level, format);
-      }
-    }
-  }
+  for (let channel = 0; channel < step; channel++)
+    encodeChannel(target, targetStart * step + channel, step, channels[channel], start, start + frames, format);
 }

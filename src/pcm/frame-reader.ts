@@ -1,66 +1,118 @@
+import { allocate } from '../allocate.js';
 import { isTyped, show } from '../checks.js';
-import { refuseAudio } from './audio.js';
-import { joinBytes, NO_BYTES, readBytes } from './bytes.js';
-import { ARRAYS, type Format } from './formats.js';
-import { deinterleave, rawLayout, SAMPLE_BYTES } from './samples.js';
+import { type AudioInput, isAudioBuffer, readSignal, refuseAudio } from './audio.js';
+import { type Bytes, NO_BYTES, readBytes, viewOf } from './bytes.js';
+import { ARRAYS, type Format, interleave } from './formats.js';
+import { type Frames, type Layout, rawLayout } from './samples.js';
+import { adviseOn } from './signatures.js';
+import { LANDMARK_BYTES, mayBeHeader } from './wav/landmarks.js';
+import { WavParser } from './wav/parser.js';
 
 /** 180 dB above full scale. */
 const ABSURD_LEVEL = 1e9;
 
 /** Integers that are read as floats are huge, or, where they are quiet, NaN half of the time. */
-function checkFloats(samples: Float32Array): void {
+function checkFloats(bytes: Uint8Array): void {
+  const [view, count] = [viewOf(bytes), bytes.length / 4];
   let [absurd, invalid] = [0, 0];
-  for (let frame = 0; frame < samples.length; frame++) {
-    const size = Math.abs(samples[frame]);
-    if (size > ABSURD_LEVEL && size < Infinity) absurd = samples[frame];
+  for (let at = 0; at < bytes.length; at += 4) {
+    const size = Math.abs(view.getFloat32(at, true));
+    if (size > ABSURD_LEVEL && size < Infinity) absurd = size;
     else if (Number.isNaN(size)) invalid++;
   }
-  const isMostlyInvalid = invalid >= 8 && invalid > samples.length / 4 && invalid < samples.length;
-  if (absurd === 0 && !isMostlyInvalid) return;
+  if (absurd === 0 && !(invalid >= 8 && invalid > count / 4 && invalid < count)) return;
   refuseAudio(
     'data',
     `is no audio in the format 'float32': it holds ${absurd ? `a sample of ${absurd.toPrecision(1)}` : `NaN ${invalid} times`}. Set format to what the bytes are, such as 'int16'`,
   );
 }
 
-/** Turns bytes that were cut anywhere into whole frames. */
+/** Samples in the stated format, or their bytes cut anywhere; WAV, whole or in pieces; or an array for each channel. */
+export type PcmData = Bytes | AudioInput;
+
+/**
+ * Turns what comes over a wire into whole frames, for the player and the converter. `read` changes nothing,
+ * so that its caller may still refuse what it finds; `commit` then does.
+ */
 export class FrameReader {
-  private readonly frameBytes: number;
-  /** The start of a frame whose end has not come. */
-  private held: Uint8Array = NO_BYTES;
+  private parser: WavParser;
+  private next: WavParser;
+  private isFresh = true;
+  private staysFresh = true;
 
-  constructor(
-    private readonly format: Format,
-    private readonly channels: number,
-  ) {
-    this.frameBytes = channels * SAMPLE_BYTES[format];
+  /** Without a `raw` layout, the bytes must be WAV. */
+  constructor(private readonly raw: Layout | undefined) {
+    this.parser = new WavParser(raw);
+    this.next = this.parser;
   }
 
-  /** Checks `data`, and says how many frames it would complete. */
-  measure(data: unknown): { bytes: Uint8Array; frames: number } {
-    const { name } = ARRAYS[this.format];
+  /** The layout of the latest header that has been read, or of raw samples. */
+  get layout(): Layout | undefined {
+    return this.next.layout;
+  }
+
+  /** If it throws, `runs` has the frames that came before the fault. */
+  read(data: unknown, runs: Frames[] = []): Frames[] {
+    const { parser, raw } = this;
+    this.next = parser;
+    this.staysFresh = this.isFresh;
+    if (!ArrayBuffer.isView(data) && (Array.isArray(data) || isAudioBuffer(data)))
+      return [this.readChannels(data as AudioInput)];
     const bytes = readBytes('data', data);
-    if (ArrayBuffer.isView(data) && ![name, 'Uint8Array', 'DataView'].some((kind) => isTyped(data, kind))) {
-      refuseAudio(
-        'data',
-        `is ${show(data)}, but the player's format is '${this.format}'. Pass bytes or ${name}s, or create the player with the format that you have`,
-      );
-    }
-    return { bytes, frames: Math.floor((this.held.length + bytes.length) / this.frameBytes) };
+    this.checkKind(data, bytes);
+    this.staysFresh &&= bytes.length === 0;
+    if (parser.passesThrough(bytes)) runs.push({ layout: raw as Layout, bytes });
+    else this.parse(bytes, false, runs);
+    if (raw?.encoding === 'float32') for (const run of runs) if (run.layout === raw) checkFloats(run.bytes);
+    return runs;
   }
 
-  read(bytes: Uint8Array): Float32Array<ArrayBuffer>[] {
-    const joined = joinBytes(this.held, bytes);
-    const whole = joined.length - (joined.length % this.frameBytes);
-    const channels = deinterleave([
-      { bytes: joined.subarray(0, whole), layout: rawLayout(this.format, this.channels) },
-    ]);
-    if (this.format === 'float32') for (const samples of channels) checkFloats(samples);
-    this.held = joined.slice(whole);
-    return channels;
+  /** The last frames. Bytes that end within a frame or a file are refused. */
+  readEnd(runs: Frames[] = []): Frames[] {
+    this.parse(NO_BYTES, true, runs);
+    return runs;
+  }
+
+  commit(): void {
+    this.parser = this.next;
+    this.isFresh = this.staysFresh;
   }
 
   reset(): void {
-    this.held = NO_BYTES;
+    this.parser = new WavParser(this.raw);
+    this.next = this.parser;
+    this.isFresh = true;
+  }
+
+  private parse(bytes: Uint8Array, isLast: boolean, runs: Frames[]): void {
+    this.next = this.parser.clone();
+    for (const run of this.next.read(bytes, isLast)) runs.push(run);
+  }
+
+  private checkKind(data: unknown, bytes: Uint8Array): void {
+    const advice = this.isFresh && adviseOn(bytes);
+    if (advice) refuseAudio('The bytes', `are compressed. ${advice}`);
+    if (!ArrayBuffer.isView(data) || isTyped(data, 'Uint8Array') || isTyped(data, 'DataView')) return;
+    const format = (this.parser.layout ?? this.raw)?.encoding ?? 'wav';
+    const { name } = ARRAYS[format as Format] ?? Uint8Array;
+    if (isTyped(data, name) || (bytes.length >= LANDMARK_BYTES && mayBeHeader(bytes))) return;
+    refuseAudio(
+      'data',
+      `is ${show(data)}, but the format is '${format}'. Pass bytes or ${name}s, or set format to what you have`,
+    );
+  }
+
+  private readChannels(data: AudioInput): Frames {
+    const channels = readSignal(data, 'data');
+    const [{ length }, { raw }] = [channels[0], this];
+    if (raw && !isAudioBuffer(data) && channels.length !== raw.channels && channels.length > 1)
+      refuseAudio(
+        'data',
+        `has ${channels.length} channels, but the option channels is ${raw.channels}. Make them agree`,
+      );
+    const sampleRate = isAudioBuffer(data) ? data.sampleRate : (raw?.sampleRate ?? 0);
+    const samples = allocate(Float32Array, length * channels.length);
+    interleave(samples, 0, channels, 0, length, 'float32');
+    return { layout: rawLayout('float32', channels.length, sampleRate), bytes: new Uint8Array(samples.buffer) };
   }
 }

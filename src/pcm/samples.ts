@@ -3,7 +3,8 @@
 import { allocate } from '../allocate.js';
 import { sampled, times } from '../arithmetic.js';
 import { viewOf } from './bytes.js';
-import { fromAlaw, fromMulaw } from './formats.js';
+import { addShare } from './downmix.js';
+import { fromAlaw, fromMulaw } from './g711.js';
 
 export const SAMPLE_BYTES = {
   float32: 4,
@@ -81,15 +82,49 @@ export function decodeChannel(
   }
 }
 
-/** Runs with as many channels as the first, one after the other. */
-export function deinterleave(runs: readonly Frames[]): Float32Array<ArrayBuffer>[] {
+const SCRATCH_FRAMES = 2048;
+let scratch: Float32Array | undefined;
+
+/**
+ * Decodes `frames` as channel `channel` of `count`. With fewer than the source has, it is the mean of every `count`-th
+ * of them; with more, the source's repeat.
+ */
+export function decodeMixed(
+  target: Float32Array | Float64Array,
+  start: number,
+  frames: number,
+  view: DataView,
+  at: number,
+  layout: Layout,
+  channel: number,
+  count: number,
+): void {
+  const size = SAMPLE_BYTES[layout.encoding];
+  const sources = Math.ceil((layout.channels - channel) / count);
+  if (sources <= 1) {
+    decodeChannel(target, start, start + frames, view, at + (channel % layout.channels) * size, layout);
+    return;
+  }
+  scratch ??= new Float32Array(SCRATCH_FRAMES);
+  target.fill(0, start, start + frames);
+  for (let done = 0; done < frames; done += SCRATCH_FRAMES) {
+    const length = Math.min(SCRATCH_FRAMES, frames - done);
+    for (let source = channel; source < layout.channels; source += count) {
+      decodeChannel(scratch, 0, length, view, at + done * frameBytes(layout) + source * size, layout);
+      addShare(target, start + done, scratch, 0, length, sources);
+    }
+  }
+}
+
+/** Runs one after the other, in `count` channels. */
+export function deinterleave(runs: readonly Frames[], count = runs[0].layout.channels): Float32Array<ArrayBuffer>[] {
   const length = countFrames(runs);
-  const channels = times(runs[0].layout.channels, () => allocate(Float32Array, length));
+  const channels = times(count, () => allocate(Float32Array, length));
   let start = 0;
   for (const { layout, bytes } of runs) {
     const [view, end] = [viewOf(bytes), start + bytes.length / frameBytes(layout)];
     for (const [channel, samples] of channels.entries())
-      decodeChannel(samples, start, end, view, channel * SAMPLE_BYTES[layout.encoding], layout);
+      decodeMixed(samples, start, end - start, view, 0, layout, channel, count);
     start = end;
   }
   return channels;

@@ -45,6 +45,8 @@ export interface Constraints {
   readonly frames: number;
   /** Whether each call has a deadline, so that no block may take long. */
   readonly realTime: boolean;
+  /** In seconds. If no more of the budget is left than this, blocks keep step with the calls and nothing waits. */
+  readonly leastWait: number;
 }
 
 export const PLAN_OPTIONS = ['latencyBudget', 'backend', 'precision', 'method', 'blockSize'];
@@ -80,6 +82,7 @@ export function resolveConstraints(options: StreamOptions, simd: () => boolean =
     partitions,
     frames: Infinity,
     realTime: false,
+    leastWait: 0,
   };
 }
 

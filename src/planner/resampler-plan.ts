@@ -126,8 +126,10 @@ export function chooseResamplerPlan(problem: ResamplerProblem, constraints: Cons
     );
     return toPlan(candidate(stages, counts, 0), FLOAT32_ERROR);
   }
-  const blockDelay = (route: Route): number =>
-    latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - route.filterDelay;
+  const blockDelay = (route: Route): number => {
+    const left = latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - route.filterDelay;
+    return left < constraints.leastWait ? Math.min(left, 0) : left;
+  };
   const chosen =
     quickest(resamplerCandidates(problem, constraints, blockDelay), latencyBudget, constraints, 1) ??
     refuse(problem, constraints);

@@ -12,6 +12,7 @@ const SECTIONS = [
   'growth',
   'planner',
   'tasks',
+  'long-file',
   'offline',
   'live',
 ];

@@ -6,7 +6,7 @@ import { atMost, printTable } from './timing.js';
 
 const QUANTUM = 1e6 * (128 / 48000);
 const RESPONSE = [reverb(480_000, 1), reverb(480_000, 2)];
-const BANDS = [200, 1000, 4000, 9000].map((frequency) => ({ frequency, bandwidth: 100, decimation: 240 }));
+const BANDS = [697, 770, 852, 941].map((frequency) => ({ frequency, bandwidth: 40, decimation: 240 }));
 const [SIGNAL, MINUTE] = [noise(48000), noise(24000 * 60)];
 
 let times = [];
@@ -42,7 +42,7 @@ const JOBS = [
   ],
   ['`dispose` of it', reverbNode, (node) => node.dispose()],
   ['Running it with a budget of 1 s', () => createFilterNode(context, { taps: RESPONSE, latencyBudget: 1 }), second],
-  ['Building a bank of four 100 Hz bands', bank],
+  ['Building a bank of four 40 Hz bands', bank],
   ['`retune`', bank, (node) => node.retune(0, 300)],
   ["A bank's `flush`", bank, (node) => whileRendering(node, node.flush())],
   ['Building a capture', capture],

@@ -26,12 +26,48 @@ describe('in Chromium', () => {
     'worker-page': 'worker',
     worker: '',
     processor: '',
+    denoiser: '',
+    ratio: 'resampler',
   };
   const routes = Object.fromEntries(
     Object.entries(exported).map(([name, names]) => [`/${name}.js`, bundle(name, names)]),
   );
   const suite = usePages('chromium', { routes, microphone: encodeWav(tone(480_000, 1000, 48000, 0, 0.5), 48000) });
   const { run } = suite;
+
+  test('RNNoise in a 44.1 kHz worklet lowers the noise, and keeps a voice with no dropout', async () => {
+    const { noiseDb, voiceLevels } = await run(async ({ decibels, noise, offline, play, render }) => {
+      const context = offline(4 * 44100, 44100);
+      await context.audioWorklet.addModule('/denoiser.js');
+      // Two seconds of hiss, and then a sung vowel over it.
+      const signal = noise(4 * 44100).map((hiss, frame) => {
+        const angle = (2 * Math.PI * 140 * frame) / 44100 + 3 * Math.sin(frame / 1400);
+        let vowel = 0;
+        for (let partial = 1; partial < 20; partial++)
+          vowel += Math.sin(partial * angle) / (1 + (partial - 4) ** 2 / 8);
+        return 0.02 * hiss + (frame < 2 * 44100 ? 0 : 0.05 * vowel);
+      });
+      const node = new AudioWorkletNode(context, 'denoiser', { channelCount: 1, channelCountMode: 'explicit' });
+      play(context, [signal]).connect(node).connect(context.destination);
+      const [output] = await render(context);
+      const level = (samples, start, length) => Math.hypot(...samples.subarray(start, start + length));
+      const gain = (start, length) => level(output, start, length) / level(signal, start, length);
+      return {
+        noiseDb: decibels(gain(44100, 40000)),
+        voiceLevels: Array.from({ length: 30 }, (_, index) => gain(94000 + 630 * index, 630)),
+      };
+    });
+    expect(noiseDb).toBeLessThan(-15);
+    expect(Math.min(...voiceLevels)).toBeGreaterThan(0.5);
+  });
+
+  test('a ratio that changes gives the frames of its mean rate', async () => {
+    const frames = await run(
+      async ({ importExample, through }) =>
+        through((await importExample('ratio')).resampler, new Float32Array(48000)).length,
+    );
+    expect(frames).toBe(48008);
+  });
 
   test('the voice page talks to an echo server, and is interrupted', async () => {
     const [chunks, reports] = [[], []];

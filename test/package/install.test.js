@@ -10,12 +10,12 @@ import { buildSync } from 'esbuild';
 import * as vite from 'vite';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import webpack from 'webpack';
-import { encodeWav, readImpulseResponse } from '../../dist/io.js';
+import { decodePcm, encodePcm, encodeWav, readImpulseResponse } from '../../dist/io.js';
 import { ROOT } from '../../tools/entries.js';
 import { launch } from '../support/browsers.js';
 import { EXAMPLES, PAGES } from '../support/examples.js';
 import { serve } from '../support/server.js';
-import { fitTone, tone } from '../support/signals.js';
+import { cut, fitTone, tone } from '../support/signals.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'binfold-install-'));
 const project = join(folder, 'from-tarball');
@@ -149,17 +149,17 @@ test.runIf(existsSync(join(ROOT, '.git')))('it installs from a git URL', { timeo
   return expectServed({ '/sub/path/index.html': page('main.js'), '/sub/path/main.js': bundle(root, MAIN) });
 });
 
-test("every entry imports in plain Node, and the manual's Node example runs", () => {
-  writeFileSync(join(project, 'in.wav'), encodeWav(tone(44100, 1000, 44100, 0, 0.5), 44100));
+test.each(['node', 'long-file'])("every entry imports in plain Node, and the manual's example '%s' runs", (name) => {
+  writeFileSync(join(project, 'in.wav'), encodeWav(tone(100 * 44100, 1000, 44100, 0, 0.5), 44100));
   writeFileSync(
     join(project, 'convert.js'),
-    `import 'binfold';\nimport 'binfold/analysis';\nimport 'binfold/worklet.js';\n${EXAMPLES.node}`,
+    `import 'binfold';\nimport 'binfold/analysis';\nimport 'binfold/worklet.js';\n${EXAMPLES[name]}`,
   );
   run(process.execPath, ['convert.js'], project);
   const { channels, sampleRate } = readImpulseResponse(readFileSync(join(project, 'out.wav')));
   expect([sampleRate, channels[0].length, fitTone(channels[0], 1000, 16000).level]).toEqual([
     16000,
-    16000,
+    100 * 16000,
     expect.closeTo(0.5, 3),
   ]);
 });
@@ -168,6 +168,24 @@ test('the main entry is at most 60 kB gzipped, and binfold/dsp leaves the workle
   const [main, dsp] = ['binfold', 'binfold/dsp'].map((entry) => bundle(project, `export * from '${entry}';`));
   expect(gzipSync(main).length).toBeLessThanOrEqual(60_000);
   expect([main, dsp].map((text) => text.includes('registerProcessor'))).toEqual([true, false]);
+});
+
+test('encodeWav alone is under 4 kB gzipped', () => {
+  expect(gzipSync(bundle(project, "export { encodeWav } from 'binfold/io';")).length).toBeLessThan(4000);
+});
+
+test("the manual's phone bridge carries a tone there and back, a packet for a packet", async () => {
+  writeFileSync(join(project, 'phone.js'), EXAMPLES.phone);
+  const { bridge } = await import(pathToFileURL(join(project, 'phone.js')));
+  const packets = [];
+  const phone = { send: (text) => packets.push(Buffer.from(JSON.parse(text).payload, 'base64')) };
+  const service = { send: ({ buffer }) => service.onmessage({ data: buffer }), close() {} };
+  bridge(phone, service);
+  for (const packet of cut(encodePcm(tone(8000, 1000, 8000, 0, 0.5), 'mulaw'), [160]))
+    phone.onmessage({ data: JSON.stringify({ payload: Buffer.from(packet).toString('base64') }) });
+  phone.onclose();
+  expect(packets.map(({ length }) => length)).toEqual(Array(50).fill(160));
+  expect(fitTone(decodePcm(Buffer.concat(packets.slice(1)), 'mulaw'), 1000, 8000).level).toBeCloseTo(0.5, 1);
 });
 
 test('publint and attw find nothing', () => {
@@ -192,7 +210,8 @@ test("the manual's examples pass the type checker", () => {
   const given = `declare const context: AudioContext, source: AudioNode, socket: WebSocket, address: string, file: File;
     declare const bytes: ArrayBuffer, audioBuffer: AudioBuffer, show: (band: number, level: number) => void;
     declare const sampleRate: number, registerProcessor: (name: string, processor: unknown) => void;
-    declare class AudioWorkletProcessor {}`;
+    declare class AudioWorkletProcessor {}
+    declare module '@jitsi/*';`;
   mkdirSync(root);
   writeFileSync(join(root, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
   writeFileSync(join(root, 'given.d.ts'), given);

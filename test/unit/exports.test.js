@@ -5,6 +5,9 @@ const DSP = [
   'convolve',
   'createFilter',
   'createFilterBank',
+  'createPcmConverter',
+  'createPcmStream',
+  'createRateBridge',
   'createResampler',
   'describePlan',
   'designBandpass',
@@ -39,7 +42,20 @@ test.each([
       'optimalFftSize',
     ],
   ],
-  ['binfold/io', import('binfold/io'), ['BinfoldError', 'decodePcm', 'encodePcm', 'encodeWav', 'readImpulseResponse']],
+  [
+    'binfold/io',
+    import('binfold/io'),
+    [
+      'BinfoldError',
+      'decodeBase64',
+      'decodePcm',
+      'decodeWav',
+      'encodeBase64',
+      'encodePcm',
+      'encodeWav',
+      'readImpulseResponse',
+    ],
+  ],
 ])('%s exports exactly this', async (_, entry, names) => {
   expect(Object.keys(await entry).sort()).toEqual(names.toSorted());
 });

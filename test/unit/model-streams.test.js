@@ -1,10 +1,17 @@
 /** Random sequences of calls on each stream, beside a plain oracle. */
-import { createFilter, createFilterBank, createResampler, designLowpass, resample } from 'binfold/dsp';
+import {
+  createFilter,
+  createFilterBank,
+  createPcmConverter,
+  createResampler,
+  designLowpass,
+  resample,
+} from 'binfold/dsp';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BACKENDS, expectRefusal } from '../support/expectations.js';
 import { expectAmong, lengths, seeds, sequences, someRuns, watchHeap } from '../support/model.js';
-import { exactBand, exactUpfirdn, join, noise } from '../support/signals.js';
+import { exactBand, exactUpfirdn, join, largestDifference, noise } from '../support/signals.js';
 
 const CALLS = {
   process: [4, lengths, seeds],
@@ -101,6 +108,41 @@ test('a resampler', () => {
       },
     );
   fc.assert(fc.property(backends, rates, sequences(CALLS, 8), holds), someRuns(0.25));
+});
+
+test('a converter', () => {
+  const sides = { from: { sampleRate: 8000, format: 'int16' }, to: { sampleRate: 11025, format: 'float32' } };
+  const holds = (backend, sequence) =>
+    withStream(
+      () => createPcmConverter({ ...sides, backend }),
+      (converter) => {
+        let [inputs, outputs] = [[], []];
+        for (const [name, size, seed] of [...sequence, ['flush']]) {
+          if (name === 'process') {
+            inputs.push(Uint8Array.from(noise(size, seed), (sample) => 127 * sample));
+            outputs.push(converter.process(inputs.at(-1)));
+            continue;
+          }
+          const bytes = join(inputs);
+          if (name === 'flush' && bytes.length % 2 === 1)
+            expectRefusal(() => converter.flush(), 'invalid-audio', /middle of a frame/);
+          const samples = Float32Array.from(
+            new Int16Array(bytes.buffer, 0, bytes.length >> 1),
+            (level) => level / 32768,
+          );
+          if (name === 'reset') converter.reset();
+          else
+            expect(
+              largestDifference(join([...outputs, converter.flush()]), resample(samples, 8000, 11025)),
+            ).toBeLessThan(1e-5);
+          [inputs, outputs] = [[], []];
+        }
+      },
+    );
+  fc.assert(
+    fc.property(backends, sequences({ process: CALLS.process, flush: [1], reset: [1] }, 8), holds),
+    someRuns(0.2),
+  );
 });
 
 function callBank(bank, name, input) {

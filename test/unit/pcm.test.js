@@ -1,7 +1,17 @@
-import { decodePcm, encodePcm, encodeWav, readImpulseResponse } from 'binfold/io';
+import { convolve, createFilter, createFilterBank, createResampler, resample } from 'binfold/dsp';
+import {
+  decodeBase64,
+  decodePcm,
+  decodeWav,
+  encodeBase64,
+  encodePcm,
+  encodeWav,
+  readImpulseResponse,
+} from 'binfold/io';
 import { expect, test } from 'vitest';
 import { expectRefusal } from '../support/expectations.js';
 import { largestDifference, noise } from '../support/signals.js';
+import { audioBuffer, BITS, bytesOf, pack, unpack } from '../support/wire-formats.js';
 
 const BYTES = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 const LEVELS = Int16Array.from({ length: 65536 }, (_, index) => index - 32768);
@@ -66,4 +76,59 @@ test('wrong input is refused', () => {
   expectRefusal(() => decodePcm(new Uint8Array(3), 'int16'), 'invalid-audio', /last 1 for the next call/);
   expectRefusal(() => encodeWav([noise(1), noise(2)], 8000), 'invalid-audio', /one length/);
   expectRefusal(() => encodeWav([0], 0), 'invalid-option', /sampleRate is 0/);
+});
+
+test.each(['uint8', 'int24', 'int32'])('%s is stored as its definition says, and clips', (format) => {
+  const channels = [1, 2].map((seed) => noise(101, seed).map((sample) => 0.9 * sample));
+  expect(bytesOf(encodePcm(channels, format))).toEqual(pack(channels, format));
+  const expected = unpack(pack(channels, format), format, 2);
+  expect(decodePcm(pack(channels, format), format, { channels: 2 })).toEqual(expected);
+  expect(decodeWav(encodeWav(channels, 8000, { format }))).toEqual({ channels: expected, sampleRate: 8000 });
+  const top = Math.fround(1 - 2 ** (1 - BITS[format]));
+  expect([...decodePcm(encodePcm([2, -2, Number.NaN], format), format)]).toEqual([top, -1, 0]);
+});
+
+test('a recording may be longer than any response, or empty', () => {
+  for (const length of [2 ** 22 + 1, 0])
+    expect(decodeWav(encodeWav(new Float32Array(length), 8000, { format: 'uint8' })).channels[0].length).toBe(length);
+  expectRefusal(() => decodeWav(Buffer.from('OggS\0 and so on')), 'unreadable-file', /Ogg/);
+  expectRefusal(() => decodeWav(new Uint8Array(0)), 'unreadable-file', /no bytes/);
+  expectRefusal(() => decodePcm(encodeWav([0], 8000), 'int16'), 'invalid-audio', /decodeWav/);
+});
+
+test.each([0, 1, 2, 3, 2_000_001])('Base64 of %i samples is what Node makes of them', (length) => {
+  const samples = encodePcm(noise(length + 1), 'int16').subarray(1);
+  const bytes = bytesOf(samples);
+  expect(encodeBase64(samples) === bytes.toString('base64')).toBe(true);
+  for (const text of [
+    bytes.toString('base64'),
+    bytes.toString('base64url'),
+    `data:audio/pcm;base64,${bytes.toString('base64')}\n`,
+  ])
+    expect(bytes.equals(decodeBase64(text))).toBe(true);
+});
+
+test('text that is no Base64 is refused', () => {
+  for (const text of ['{"audio":"AAAA"}', 'AAAAA', undefined])
+    expectRefusal(() => decodeBase64(text), 'invalid-audio', /Base64/);
+});
+
+test('whatever takes audio takes an AudioBuffer, at its own rate alone', () => {
+  const channels = [noise(500, 1), noise(500, 2)];
+  const buffer = audioBuffer(channels, 44100);
+  const bands = [{ frequency: 0, decimation: 1, taps: [1] }];
+  const takers = [
+    (audio, rate) => encodeWav(audio, rate),
+    (audio, rate) => resample(audio, rate, 16000),
+    (audio, sampleRate) => convolve(audio, [1, 2], { sampleRate }),
+    (audio, inputRate) => createResampler({ inputRate, outputRate: 16000, channels: 2 }).process(audio),
+    (audio, sampleRate) => createFilter({ taps: [1, 2], sampleRate, channels: 2 }).process(audio),
+    (audio, sampleRate) => createFilterBank({ sampleRate, bands, input: 'complex' }).process(audio),
+  ];
+  for (const take of takers) {
+    expect(take(buffer, 44100)).toEqual(take(channels, 44100));
+    expectRefusal(() => take(buffer, 48000), 'invalid-audio', /at 44100 Hz, but 48000/);
+  }
+  expect(encodeWav(buffer, { format: 'int16' })).toEqual(encodeWav(channels, 44100, { format: 'int16' }));
+  expect(encodePcm(buffer, 'int16')).toEqual(encodePcm(channels, 'int16'));
 });

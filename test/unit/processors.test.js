@@ -1,4 +1,3 @@
-import { GCProfiler, getHeapStatistics } from 'node:v8';
 import {
   createCaptureNode,
   createFilterBankNode,
@@ -8,6 +7,7 @@ import {
   resample,
 } from 'binfold';
 import { describe, expect, test, vi } from 'vitest';
+import { garbageOf } from '../support/garbage.js';
 import { errorDb, exactBand, exactUpfirdn, impulse, join, noise, peak, reverb } from '../support/signals.js';
 import { settle, simulatedContext } from '../support/simulated-context.js';
 
@@ -87,19 +87,9 @@ describe.each(['simd', 'fft.js'])('on %s, 100,000 quanta allocate nothing', (bac
     };
     for (let round = 0; round < 40; round++) run(1000);
     await settle();
-    const [profiler, posted, before] = [new GCProfiler(), port.posted, getHeapStatistics().used_heap_size];
-    profiler.start();
-    run(100_000);
-    const grown = getHeapStatistics().used_heap_size - before;
-    const collected = profiler
-      .stop()
-      .statistics.reduce(
-        (sum, { beforeGC, afterGC }) =>
-          sum + beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize,
-        0,
-      );
+    const { posted } = port;
     // The least object would take 16 bytes each quantum. The compiler's own work takes some too.
-    expect((grown + collected) / 100_000).toBeLessThan(4);
+    expect(garbageOf(() => run(100_000)) / 100_000).toBeLessThan(4);
     expect(Math.round((port.posted - posted) / ((100_000 * 128) / 44100))).toBe(messagesPerSecond);
   });
 });

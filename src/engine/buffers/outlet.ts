@@ -11,7 +11,7 @@ export class Outlet {
 
   constructor(
     private readonly kernels: Kernels,
-    private readonly addresses: readonly number[],
+    readonly addresses: readonly number[],
   ) {
     const none = new Float32Array(0);
     this.views = times(addresses.length * VIEW_SLOTS, () => none);

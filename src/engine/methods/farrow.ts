@@ -6,9 +6,10 @@ import type { Kernels } from '../../kernels/kernels.js';
 import { branchLength, rowSize } from '../../model/sizes.js';
 import type { FarrowStage } from '../../model/stage.js';
 import { InputWindow } from '../buffers/input-window.js';
-import type { Runner } from '../parts/runner.js';
+import { RateCurve } from '../parts/rate-curve.js';
+import type { Glide, Runner } from '../parts/runner.js';
 
-/** The furthest that `trim` may go, in parts per million: 3.5 cents. Output buffers leave room for it. */
+/** The furthest that `trim` may go, in parts per million: 3.5 cents. Output buffers always leave room for it. */
 export const LARGEST_TRIM = 2000;
 
 export class Farrow implements Runner {
@@ -16,6 +17,8 @@ export class Farrow implements Runner {
   private readonly window: InputWindow;
   private readonly width: number;
   private readonly cursor = new Float64Array(2);
+  private readonly curve = new RateCurve();
+  private received = 0;
   private step: number;
   /** The next output's place, counted from the window's end. */
   private position: number;
@@ -34,22 +37,20 @@ export class Farrow implements Runner {
   }
 
   run(inputs: readonly number[], frames: number, outputs: readonly number[]): number {
-    const { cursor, width } = this;
-    const { up } = this.stage;
-    const phases = this.stage.phases | 0;
     this.window.append(inputs, 0, frames);
-    this.position -= frames * up;
-    if (this.position >= 0) return 0;
+    this.received += frames;
+    this.position -= frames * this.stage.up;
+    const bent = this.curve.isBending ? this.followCurve(frames, outputs) : 0;
+    if (this.position >= 0) return bent;
     const count = Math.ceil(-this.position / this.step) | 0;
-    const frame = Math.floor(this.position / up) | 0;
-    cursor[0] = (this.position - frame * up) / up;
-    cursor[1] = this.step / up;
-    for (let channel = 0; channel < outputs.length; channel++) {
-      const source = this.window.end(channel) + frame - (width - 1);
-      this.kernels.interpolate(outputs[channel], count, source, this.coefficients[0], width, phases, cursor);
-    }
+    this.interpolate(outputs, bent, count);
     this.position += count * this.step;
-    return count;
+    return bent + count;
+  }
+
+  glide({ start, frames, from, to }: Glide): void {
+    const { up, down, advance } = this.stage;
+    this.curve.ramp((start - this.received) * up + advance, frames * up, from / down, to / down);
   }
 
   trim(partsPerMillion: number): void {
@@ -58,6 +59,36 @@ export class Farrow implements Runner {
 
   reset(): void {
     this.window.reset();
+    this.curve.reset();
+    this.received = 0;
     this.position = this.stage.advance;
+  }
+
+  /** While the rate changes, each output has a step of its own. */
+  private followCurve(frames: number, outputs: readonly number[]): number {
+    const { curve } = this;
+    let count = 0;
+    curve.shift(frames * this.stage.up);
+    curve.position = this.position;
+    curve.rate = 1 / this.step;
+    for (; this.position < 0 && curve.isBending; this.position = curve.position) {
+      this.interpolate(outputs, count++, 1);
+      curve.advance();
+    }
+    this.step = 1 / curve.rate;
+    return count;
+  }
+
+  private interpolate(outputs: readonly number[], offset: number, count: number): void {
+    const { cursor, width } = this;
+    const { up } = this.stage;
+    const phases = this.stage.phases | 0;
+    const frame = Math.floor(this.position / up) | 0;
+    cursor[0] = (this.position - frame * up) / up;
+    cursor[1] = this.step / up;
+    for (let channel = 0; channel < outputs.length; channel++) {
+      const source = this.window.end(channel) + frame - (width - 1);
+      this.kernels.interpolate(outputs[channel] + offset, count, source, this.coefficients[0], width, phases, cursor);
+    }
   }
 }

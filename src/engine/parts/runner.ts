@@ -1,3 +1,11 @@
+/** A change of the output rate over `frames` of input from `start` on. Rates are multiples of the plan's. */
+export interface Glide {
+  readonly start: number;
+  readonly frames: number;
+  readonly from: number;
+  readonly to: number;
+}
+
 /** The streaming interface of every method. Channels are lists of addresses in the kernels' memory. */
 export interface Runner {
   /** Where each of the runner's stages keeps its coefficients. */
@@ -9,4 +17,5 @@ export interface Runner {
   mute?(frames: number): void;
   /** Takes input faster by so much. A whole number, since a fraction passed as an argument may be boxed. */
   trim?(partsPerMillion: number): void;
+  glide?(glide: Glide): void;
 }

@@ -22,7 +22,7 @@ function matches(bytes: Uint8Array, at: number, patterns: readonly string[]): bo
 
 /** Whether the bytes begin as a WAV does, as far as they go. */
 export function mayBeHeader(bytes: Uint8Array): boolean {
-  return matches(bytes, 0, HEADERS);
+  return FIRST_LETTERS[bytes[0]] !== 0 && matches(bytes, 0, HEADERS);
 }
 
 export function isWav(bytes: Uint8Array): boolean {

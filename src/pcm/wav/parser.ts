@@ -4,6 +4,7 @@
  */
 
 import { refuseFile } from '../../errors.js';
+import { refuseAudio } from '../audio.js';
 import { joinBytes, NO_BYTES, textAt, viewOf } from '../bytes.js';
 import { type Frames, frameBytes, type Layout } from '../samples.js';
 import { adviseOn } from '../signatures.js';
@@ -36,6 +37,16 @@ export class WavParser {
   /** The layout of the latest header, or of raw samples. */
   get layout(): Layout | undefined {
     return this.state === 'raw' ? this.raw : this.format;
+  }
+
+  /** Whether `piece` is whole frames of raw samples, so that reading it would change nothing. */
+  passesThrough(piece: Uint8Array): boolean {
+    return (
+      this.state === 'raw' &&
+      this.held.length === 0 &&
+      piece.length % frameBytes(this.raw as Layout) === 0 &&
+      !mayBeHeader(piece)
+    );
   }
 
   /** A copy to read with, so that a refusal leaves this one as it was. */
@@ -206,6 +217,11 @@ export class WavParser {
 
   private checkEnd(): void {
     const { state, size, left } = this;
+    if (state === 'raw' && this.held.length > 0)
+      refuseAudio(
+        'The audio',
+        `ends in the middle of a frame, with ${this.held.length} of its bytes. Check its format and channels`,
+      );
     if (state === 'raw' || (state === 'header' && this.held.length === 0)) return;
     if (state === 'samples')
       refuseTruncated(`its data should hold ${size} bytes, but ends after ${size - left + this.held.length}`);

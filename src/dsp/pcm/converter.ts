@@ -1,0 +1,232 @@
+import { allocate } from '../../allocate.js';
+import { greatestCommonDivisor } from '../../arithmetic.js';
+import { BinfoldError } from '../../errors.js';
+import type { Plan } from '../../model/plan.js';
+import { refuseAudio } from '../../pcm/audio.js';
+import { ARRAYS, elementCount, type Format, type FormatArray } from '../../pcm/formats.js';
+import { FrameReader, type PcmData } from '../../pcm/frame-reader.js';
+import type { Frames, Layout } from '../../pcm/samples.js';
+import { wavHeader } from '../../pcm/wav/header.js';
+import type { Constraints } from '../../planner/options.js';
+import { chooseResamplerPlan } from '../../planner/resampler-plan.js';
+import type { ResamplerProblem } from '../../planner/resampler-routes.js';
+import { PcmResampler } from '../../streaming/pcm-resampler.js';
+import { warnOfUnknown } from '../../unknown-options.js';
+import { type Disposable, Owner } from '../owner.js';
+import { resamplerEngine, resamplerProblem } from '../resampler.js';
+import {
+  CONVERTER_OPTIONS,
+  type ConverterSettings,
+  type PcmArray,
+  type PcmConverterOptions,
+  readConverterOptions,
+} from './options.js';
+
+/** A running conversion of bytes. All answers, joined, are the same however the input was cut. */
+export interface PcmConverter<Kind extends Format | 'wav' = Format | 'wav'> extends Disposable {
+  /** From `'wav'`, there is none until the first samples have come. */
+  readonly plan: Plan | undefined;
+  /** Takes bytes cut anywhere, and returns the frames that are ready. */
+  process(data: PcmData): PcmArray<Kind>;
+  /** Returns the rest, and resets. If the bytes were cut short it refuses once, and then gives what did come. */
+  flush(): PcmArray<Kind>;
+  /** Forgets all input so far. */
+  reset(): void;
+  /** A WAV header with the true sizes of the answers so far, or up to the last `flush`. It is as long as the one that `'wav'` began with. */
+  wavHeader(): Uint8Array<ArrayBuffer>;
+}
+
+/** Packets are multiples of this many seconds, as a rule. */
+const PACKET = 0.01;
+
+/** The shortest packet with whole frames: 441 of them at 22,050 Hz, too. */
+function packetFrames(sampleRate: number): number {
+  const frames = Number.isInteger(sampleRate) ? sampleRate / greatestCommonDivisor(sampleRate, 1 / PACKET) : 0;
+  return frames > 0 && frames <= 4 * PACKET * sampleRate ? frames : Math.ceil(PACKET * sampleRate);
+}
+
+export function joinArrays(pieces: readonly FormatArray[], format: Format): FormatArray {
+  if (pieces.length === 1) return pieces[0];
+  const whole = allocate<FormatArray>(
+    ARRAYS[format],
+    pieces.reduce((sum, { length }) => sum + length, 0),
+  );
+  let at = 0;
+  for (const piece of pieces) {
+    whole.set(piece, at);
+    at += piece.length;
+  }
+  return whole;
+}
+
+/** A header may change the rate, and with it the engine. */
+class Slot {
+  resampler: PcmResampler | undefined;
+
+  release(): void {
+    this.resampler?.engine.release();
+  }
+}
+
+export class Conversion extends Owner {
+  private readonly reader: FrameReader;
+  /** Of the answers. Unless the options say, the first samples do. */
+  private channels: number | undefined;
+  /** Array elements answered since the start of this take, or in the last if it has not begun. */
+  private written = 0;
+  private hasBegun = false;
+
+  constructor(
+    readonly settings: ConverterSettings,
+    private readonly slot = new Slot(),
+  ) {
+    super(slot);
+    this.reader = new FrameReader(settings.raw);
+    this.channels = settings.channels ?? settings.raw?.channels;
+    if (settings.raw) slot.resampler = this.createResampler(settings.raw);
+  }
+
+  get plan(): Plan | undefined {
+    return this.slot.resampler?.engine.plan;
+  }
+
+  /** Array elements in a frame of the answers. */
+  get frameLength(): number {
+    return elementCount(this.settings.format, this.channels ?? 1);
+  }
+
+  process(data: PcmData): FormatArray {
+    this.checkOpen();
+    return this.wrap(this.convertAll(this.reader.read(data)));
+  }
+
+  flush(): FormatArray {
+    this.checkOpen();
+    return this.wrap(this.finish(this.readEnd()), true);
+  }
+
+  reset(): void {
+    this.checkOpen();
+    this.reader.reset();
+    this.slot.resampler?.reset();
+    this.hasBegun = false;
+    this.written = 0;
+  }
+
+  wavHeader(): Uint8Array<ArrayBuffer> {
+    return this.header(this.written / this.frameLength);
+  }
+
+  /** As `process`, or as `flush` with no data, but it gives all that came before a fault, and then the fault. */
+  salvage(data: PcmData | undefined): { answer: FormatArray; error?: unknown } {
+    const runs: Frames[] = [];
+    try {
+      if (data === undefined) return { answer: this.wrap(this.finish(this.reader.readEnd(runs)), true) };
+      return { answer: this.wrap(this.convertAll(this.reader.read(data, runs))) };
+    } catch (error) {
+      // Frames that were themselves refused are no audio.
+      const isSound = (error as BinfoldError).code === 'unreadable-file';
+      return { answer: this.wrap(this.finish(isSound ? runs : []), true), error };
+    }
+  }
+
+  private readEnd(): Frames[] {
+    try {
+      return this.reader.readEnd();
+    } catch (cause) {
+      this.reader.reset();
+      const { code, message } = cause as BinfoldError;
+      throw new BinfoldError(code, `${message} Another flush() gives the rest of what did come.`, { cause });
+    }
+  }
+
+  private finish(runs: readonly Frames[]): FormatArray[] {
+    const pieces = this.convertAll(runs);
+    if (this.slot.resampler) pieces.push(this.slot.resampler.flush());
+    this.reader.reset();
+    return pieces;
+  }
+
+  private convertAll(runs: readonly Frames[]): FormatArray[] {
+    // Whatever can be refused is, before anything changes.
+    for (const { layout } of runs)
+      if (!this.fits(layout)) chooseResamplerPlan(this.problemFor(layout), this.constraintsFor(layout));
+    const pieces: FormatArray[] = [];
+    for (const run of runs) {
+      if (!this.fits(run.layout)) this.changeResampler(run.layout, pieces);
+      pieces.push((this.slot.resampler as PcmResampler).convert(run));
+    }
+    this.reader.commit();
+    return pieces;
+  }
+
+  private fits({ sampleRate, channels }: Layout): boolean {
+    const { resampler } = this.slot;
+    return (
+      resampler?.problem.inputRate === sampleRate &&
+      resampler.engine.routing.inputs === Math.min(channels, this.channels ?? 0)
+    );
+  }
+
+  private changeResampler(layout: Layout, pieces: FormatArray[]): void {
+    const { slot } = this;
+    const next = this.createResampler(layout);
+    if (slot.resampler) pieces.push(slot.resampler.flush());
+    slot.release();
+    slot.resampler = next;
+  }
+
+  private problemFor({ sampleRate: inputRate, channels }: Layout): ResamplerProblem {
+    const { outputRate, quality, phase } = this.settings;
+    if (inputRate === 0)
+      refuseAudio('data', "has no rate, since from.format is 'wav'. Pass WAV bytes or an AudioBuffer");
+    return resamplerProblem({
+      inputRate,
+      outputRate,
+      quality,
+      phase,
+      channels: Math.min(channels, this.channels ?? channels),
+    });
+  }
+
+  private constraintsFor({ sampleRate }: Layout): Constraints {
+    return { ...this.settings.constraints, quantum: packetFrames(sampleRate), leastWait: PACKET };
+  }
+
+  private createResampler(layout: Layout): PcmResampler {
+    const { format, dither } = this.settings;
+    const problem = this.problemFor(layout);
+    const engine = resamplerEngine(problem, this.constraintsFor(layout));
+    this.channels ??= layout.channels;
+    return new PcmResampler(engine, problem, { format, dither, channels: this.channels });
+  }
+
+  private header(frames: number): Uint8Array<ArrayBuffer> {
+    const { format, outputRate } = this.settings;
+    return wavHeader(format, this.channels ?? 1, outputRate, frames);
+  }
+
+  /** Joins the pieces of an answer, and puts a header before a file's first. */
+  private wrap(pieces: readonly FormatArray[], isLast = false): FormatArray {
+    const samples = joinArrays(pieces, this.settings.format);
+    const isFirst = !this.hasBegun && (samples.length > 0 || isLast);
+    this.written = (isFirst ? 0 : this.written) + samples.length;
+    this.hasBegun = (this.hasBegun || isFirst) && !isLast;
+    if (!this.settings.isWav) return samples;
+    const bytes = new Uint8Array(samples.buffer);
+    return isFirst ? joinArrays([this.header(Infinity), bytes], 'uint8') : bytes;
+  }
+}
+
+/**
+ * Converts bytes of any rate, format and channel count to any other.
+ * @example
+ * const converter = createPcmConverter({ from: { sampleRate: 8000, format: 'mulaw' }, to: { sampleRate: 24000, format: 'int16' } });
+ * socket.send(converter.process(packet));
+ */
+export function createPcmConverter<Kind extends Format | 'wav'>(
+  options: PcmConverterOptions<Kind>,
+): PcmConverter<Kind> {
+  warnOfUnknown('createPcmConverter', options, CONVERTER_OPTIONS);
+  return new Conversion(readConverterOptions(options)) as PcmConverter as PcmConverter<Kind>;
+}

@@ -1,0 +1,91 @@
+import { checkNumber, checkOptions } from '../checks.js';
+import type { Engine } from '../engine/engine.js';
+import type { Glide } from '../engine/parts/runner.js';
+import { BinfoldError } from '../errors.js';
+import type { ResamplerProblem } from '../planner/resampler-routes.js';
+import { warnOfUnknown } from '../unknown-options.js';
+import { ConverterStream, type Stream } from './stream.js';
+
+/** Options of `setOutputRate`. */
+export interface SetOutputRateOptions {
+  /** Seconds of input over which the rate moves, in a straight line. Default 0. */
+  ramp?: number;
+}
+
+/** A running resampler. */
+export interface ResamplerStream extends Stream {
+  /** Moves the output rate within `outputRateRange`, from the next input frame on. The phase is continuous. */
+  setOutputRate(rate: number, options?: SetOutputRateOptions): void;
+}
+
+export interface RateRange {
+  readonly low: number;
+  readonly high: number;
+  readonly first: number;
+}
+
+/** The output rate from input frame `start` on: it moves for `frames`, and then stays. `outputs` were due before. */
+interface Course extends Glide {
+  readonly outputs: number;
+}
+
+export class EngineStream extends ConverterStream<Engine> implements ResamplerStream {
+  private course: Course;
+
+  /** With a `range`, the plan is for its low end. */
+  constructor(
+    engine: Engine,
+    private readonly problem: ResamplerProblem,
+    private readonly range?: RateRange,
+  ) {
+    super(engine.plan, engine, engine.routing, problem.inputRate);
+    this.course = this.steady(range?.first ?? problem.outputRate);
+  }
+
+  setOutputRate(rate: number, options: SetOutputRateOptions = {}): void {
+    this.checkOpen();
+    const { range, received: start } = this;
+    if (!range)
+      throw new BinfoldError(
+        'invalid-option',
+        'This resampler has a fixed ratio. Create it with outputRateRange: [low, high].',
+      );
+    checkNumber('rate', rate, range.low, range.high, 'Hz, as outputRateRange has it');
+    const ramp = checkNumber('ramp', checkOptions(options, '{ ramp: 0.1 }').ramp ?? 0, 0, 3600, 'seconds');
+    warnOfUnknown('setOutputRate', options, ['ramp']);
+    const frames = ramp * this.problem.inputRate;
+    this.course = this.follow({ start, frames, from: this.rateAt(start), to: rate, outputs: this.outputsBy(start) });
+  }
+
+  /** The rate stays where it was last sent. */
+  override reset(): void {
+    super.reset();
+    this.course = this.steady(this.course.to);
+  }
+
+  protected lengthFor(inputFrames: number): number {
+    return Math.ceil(this.outputsBy(inputFrames));
+  }
+
+  private steady(rate: number): Course {
+    return this.follow({ start: 0, frames: 0, from: rate, to: rate, outputs: 0 });
+  }
+
+  private follow(course: Course): Course {
+    const { outputRate } = this.problem;
+    if (this.range) this.converter.glide({ ...course, from: course.from / outputRate, to: course.to / outputRate });
+    return course;
+  }
+
+  private rateAt(inputFrame: number): number {
+    const { start, frames, from, to } = this.course;
+    return inputFrame - start >= frames ? to : from + ((to - from) * (inputFrame - start)) / frames;
+  }
+
+  private outputsBy(inputFrame: number): number {
+    const { start, frames, from, to, outputs } = this.course;
+    const moving = Math.min(frames, inputFrame - start);
+    const area = (moving * (from + this.rateAt(inputFrame))) / 2 + (inputFrame - start - moving) * to;
+    return outputs + area / this.problem.inputRate;
+  }
+}

@@ -1,0 +1,43 @@
+import type { Format } from '../formats.js';
+import { SAMPLE_BYTES } from '../samples.js';
+
+const TAGS: Record<Format, number> = { uint8: 1, int16: 1, int24: 1, int32: 1, float32: 3, alaw: 6, mulaw: 7 };
+
+/** The most bytes of samples that a header can count. */
+export const MOST_WAV_BYTES = 2 ** 32 - 2 ** 17;
+
+/** A field is text, or a value and its size in bytes. */
+function pack(fields: readonly (string | readonly [number, number])[]): number[] {
+  return fields.flatMap((field) =>
+    typeof field === 'string'
+      ? Array.from(field, (letter) => letter.charCodeAt(0))
+      : Array.from({ length: field[1] }, (_, byte) => (field[0] >>> (8 * byte)) & 0xff),
+  );
+}
+
+/** Where `frames` are more than it can count, or infinite, the sizes are stand-ins. `padding` is what follows the samples. */
+export function wavHeader(
+  format: Format,
+  channels: number,
+  sampleRate: number,
+  frames: number,
+  padding = 0,
+): Uint8Array<ArrayBuffer> {
+  const [rate, size, isInteger] = [Math.round(sampleRate), channels * SAMPLE_BYTES[format], TAGS[format] === 1];
+  const counted = (count: number): readonly [number, number] => [
+    size * frames > MOST_WAV_BYTES ? 0xffffffff : count,
+    4,
+  ];
+  const body = [
+    ...pack(['WAVEfmt ', [isInteger ? 16 : 18, 4], [TAGS[format], 2], [channels, 2], [rate, 4]]),
+    ...pack([
+      [rate * size, 4],
+      [size, 2],
+      [8 * SAMPLE_BYTES[format], 2],
+    ]),
+    // Every format but integer PCM needs an extension size and a count of frames.
+    ...(isInteger ? [] : pack([[0, 2], 'fact', [4, 4], counted(frames)])),
+    ...pack(['data', counted(size * frames)]),
+  ];
+  return Uint8Array.from([...pack(['RIFF', counted(body.length + size * frames + padding)]), ...body]);
+}
