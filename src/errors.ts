@@ -14,6 +14,7 @@ export type BinfoldErrorCode =
   | 'disposed'
   | 'processor-failed'
   | 'queue-full'
+  | 'fetch-failed'
   | 'unreadable-file'
   | 'ambiguous-file';
 

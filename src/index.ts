@@ -4,5 +4,10 @@ export { createFilterBankNode, type FilterBankNode, type FilterBankNodeOptions }
 export { type CaptureNode, type CaptureOptions, createCaptureNode } from './nodes/capture-node.js';
 export { createFilterNode, type FilterNode, type FilterNodeOptions } from './nodes/filter-node.js';
 export type { BandChunk, Chunk } from './nodes/link/protocol.js';
-export { createPlayerNode, type PlayerNode, type PlayerOptions } from './nodes/player-node.js';
+export {
+  createPlayerNode,
+  type PlayerNode,
+  type PlayerOptions,
+  type WavPlayerOptions,
+} from './nodes/player/player-node.js';
 export type { Format } from './pcm/formats.js';

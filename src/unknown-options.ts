@@ -1,4 +1,5 @@
 /** An option that nothing reads is most likely a slip. It is no refusal, since programs may pass extras. */
+import { kindOf } from './checks.js';
 
 /** More would be options made from data, and no slips. */
 const MOST_WARNINGS = 100;
@@ -25,9 +26,10 @@ export function warnOfUnknown(
   known: readonly string[],
   advice: Record<string, string> = {},
 ): void {
-  if (typeof options !== 'object' || options === null || Array.isArray(options) || ArrayBuffer.isView(options)) return;
-  for (const name of Object.keys(options)) {
-    if (known.includes(name) || Reflect.get(options, name) === undefined) continue;
+  // A method that is used as a listener gets an event.
+  if (kindOf(options) !== 'Object') return;
+  for (const name of Object.keys(options as object)) {
+    if (known.includes(name) || Reflect.get(options as object, name) === undefined) continue;
     const finding = `binfold: ${owner} has no option '${name.slice(0, 40)}', and ignores it.`;
     if (warned.has(finding) || warned.size >= MOST_WARNINGS) continue;
     warned.add(finding);

@@ -36,12 +36,12 @@ export abstract class ChunkProcessor<Target extends Loadable<Item>, Item extends
   private flushing = false;
   private runsInStep = 2;
 
-  *flush(): Steps<void> {
+  *flush(pad = false): Steps<void> {
     let runs = 0;
     this.flushing = true;
     for (const _ of this.drawOut()) if (++runs % this.runsInStep === 0) yield;
     for (const [index, chunker] of this.chunkers.entries()) {
-      chunker.flush();
+      chunker.flush(pad);
       if (index % 8 === 7) yield;
     }
     this.flushing = false;

@@ -49,11 +49,17 @@ export class Chunker {
     this.held ??= [];
   }
 
-  /** Posts what is left, the last of it as a short chunk. */
-  flush(): void {
+  /** Posts what is left, the last of it as a short chunk, or with `pad` filled up with silence. */
+  flush(pad: boolean): void {
     for (const message of this.held ?? []) this.port.postMessage(message);
     this.held = undefined;
     if (this.filled === 0) return;
+    if (pad) {
+      const silence = createArray(this.format, 1);
+      interleave(silence, 0, [new Float32Array(1)], 0, 1, this.format);
+      this.message.data.fill(silence[0], elementCount(this.format, this.filled * this.channels));
+      this.filled = this.chunkFrames;
+    }
     const data = this.message.data.slice(0, elementCount(this.format, this.filled * this.channels));
     this.port.postMessage({ ...this.message, data }, [data.buffer]);
     this.beginNext();

@@ -19,7 +19,7 @@ export abstract class EngineProcessor<Target extends Loadable<Item>, Item extend
     routing: Routing,
   ) => Target;
   private arriving: Target | undefined;
-  private finished = false;
+  protected finished = false;
 
   *build(plan: Plan, routing: Routing): Steps<void> {
     this.takeEngine()?.release();

@@ -1,54 +1,68 @@
 import { Engine } from '../src/engine/engine.js';
 import type { Channels } from '../src/model/channels.js';
 import type { PlayerCommands, Progress } from '../src/nodes/link/protocol.js';
-import { Playout, type PlayoutListener, type PlayoutSettings } from '../src/streaming/playout.js';
+import { Playout, type PlayoutSettings } from '../src/streaming/playout.js';
+import { Voice, type VoiceSettings } from '../src/streaming/voice.js';
 import { EngineProcessor } from './engine-processor.js';
 
 /** Seconds between reports of the position, while it moves. */
 const PROGRESS_INTERVAL = 0.02;
 
-export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCommands, PlayoutListener {
+export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCommands {
   protected readonly Engine = Engine;
-  private engine: Engine | undefined;
   private playout: Playout | undefined;
-  /** The serial of each end that is still to be reached. */
-  private ends: number[] = [];
-  private readonly progress = { type: 'progress' as const, position: 0, played: 0 };
+  private readonly voices = new Map<number, Voice>();
+  private readonly progress = { type: 'progress' as const, id: 0, position: 0, played: 0 };
   private readonly interval = Math.ceil(PROGRESS_INTERVAL * sampleRate);
   private framesSinceReport = 0;
 
-  start(settings: Omit<PlayoutSettings, 'quantum'>): void {
-    this.engine = this.takeEngine();
-    if (this.engine) this.playout = new Playout(this.engine, { ...settings, quantum: this.longestRun }, this);
+  start(settings: PlayoutSettings): void {
+    if (this.finished) return;
+    this.playout = new Playout(settings, (type, frames) =>
+      this.report({ type, frames: type === 'started' ? currentFrame + frames : frames, ...this.measure() }),
+    );
+  }
+
+  addVoice(settings: VoiceSettings): void {
+    const engine = this.takeEngine();
+    const longestPull = this.longestRun + (this.playout?.fade ?? 0);
+    if (engine) this.voices.set(settings.inputRate, new Voice(engine, settings, sampleRate, longestPull));
+  }
+
+  dropVoice(rate: number): void {
+    this.voices.get(rate)?.engine.release();
+    this.voices.delete(rate);
+  }
+
+  begin(id: number, rate: number): void {
+    this.playout?.begin(id, this.voices.get(rate) as Voice);
   }
 
   write(channels: Float32Array[]): void {
     this.playout?.write(channels);
   }
 
-  end(serial: number): void {
-    this.ends.push(serial);
+  end(): void {
     this.playout?.end();
   }
 
   clear(): Progress {
     const reached = this.measure();
-    this.ends = [];
     this.playout?.clear();
     return reached;
   }
 
+  setPaused(paused: boolean): void {
+    this.playout?.setPaused(paused);
+  }
+
+  setPrebuffer(seconds: number): void {
+    if (this.playout) this.playout.prebuffer = seconds;
+  }
+
   measure(): Progress {
     const { position, played } = this.playout ?? this.progress;
-    return { position, played };
-  }
-
-  onUnderrun(): void {
-    this.report({ type: 'underrun', ...this.measure() });
-  }
-
-  onEnded(): void {
-    this.report({ type: 'ended', serial: this.ends.shift() as number, ...this.measure() });
+    return { id: this.playout?.replyId ?? this.progress.id, position, played };
   }
 
   protected render(_inputs: readonly Channels[], outputs: readonly Channels[], start: number, frames: number): void {
@@ -59,6 +73,7 @@ export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCo
     if (this.framesSinceReport < this.interval) return;
     this.framesSinceReport = 0;
     if (playout.position === progress.position) return;
+    progress.id = playout.replyId;
     progress.position = playout.position;
     progress.played = playout.played;
     this.report(progress);
@@ -67,8 +82,7 @@ export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCo
   protected override release(): void {
     super.release();
     Object.assign(this.progress, this.measure());
-    this.engine?.release();
-    this.engine = undefined;
+    for (const rate of this.voices.keys()) this.dropVoice(rate);
     this.playout = undefined;
   }
 }

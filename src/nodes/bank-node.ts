@@ -3,7 +3,14 @@ import { type FilterBankOptions, readBankOptions } from '../dsp/bank-options.js'
 import { PreparedBank } from '../dsp/prepare-bank.js';
 import { warnOfUnknown } from '../unknown-options.js';
 import { createNode, NODE_OPTIONS, type NodeOptions } from './create-node.js';
-import { CHUNK_OPTIONS, type ChunkOptions, deliveryInput, handOver, readDelivery } from './delivery.js';
+import {
+  CHUNK_OPTIONS,
+  type ChunkOptions,
+  deliveryInput,
+  handOver,
+  readChunkDuration,
+  readDelivery,
+} from './delivery.js';
 import { checkContext } from './link/context.js';
 import type { BandChunk } from './link/protocol.js';
 import { buffersOf } from './link/transfer.js';
@@ -12,7 +19,7 @@ import { type BinfoldNode, emit } from './node.js';
 /** Options of {@link createFilterBankNode}. */
 export interface FilterBankNodeOptions
   extends Omit<FilterBankOptions, 'sampleRate' | 'input' | 'quantum'>,
-    Pick<NodeOptions, 'workletUrl'>,
+    Pick<NodeOptions, 'workletUrl' | 'signal'>,
     ChunkOptions {}
 
 /** Turns its input, mixed to mono, into a stream of `chunk` events for each band. Output `k` is band `k`'s audio, if it has any. */
@@ -39,7 +46,7 @@ export async function createFilterBankNode(
   const { sampleRate } = context;
   const settings = readBankOptions({ ...options, sampleRate, input: 'real' }, true);
   const samplesPerSecond = settings.bands.reduce((sum, { decimation }) => sum + (2 * sampleRate) / decimation, 0);
-  const delivery = readDelivery(context, options, samplesPerSecond);
+  const delivery = readDelivery(context, options, readChunkDuration(options.chunkDuration), samplesPerSecond);
   const audioOutputs = settings.bands.flatMap(({ outputFrequency }, band) =>
     outputFrequency === undefined ? [] : [band],
   );

@@ -1,20 +1,39 @@
+import { checkChoice, checkCount, checkFlag, checkRate, refuse } from '../checks.js';
 import { prepareResampler, resamplerProblem } from '../dsp/resampler.js';
-import type { Format } from '../pcm/formats.js';
+import { FORMATS, type Format } from '../pcm/formats.js';
 import { warnOfUnknown } from '../unknown-options.js';
 import { createNode } from './create-node.js';
-import { CHUNK_OPTIONS, type ChunkOptions, deliveryInput, handOver, readDelivery } from './delivery.js';
+import {
+  CHUNK_OPTIONS,
+  type ChunkOptions,
+  deliveryInput,
+  handOver,
+  readChunkDuration,
+  readDelivery,
+} from './delivery.js';
 import type { Chunk } from './link/protocol.js';
 import { type BinfoldNode, emit } from './node.js';
-import { readWire, WIRE_OPTIONS, type WireOptions } from './wire.js';
+import { checkWire, WIRE_OPTIONS, type WireOptions } from './wire.js';
 
 /** Options of {@link createCaptureNode}. */
-export interface CaptureOptions<Kind extends Format = Format> extends WireOptions<Kind>, ChunkOptions {}
+export interface CaptureOptions<Kind extends Format = Format> extends WireOptions<Kind>, ChunkOptions {
+  /** The length of a chunk in frames, in place of `chunkDuration`. */
+  chunkFrames?: number;
+}
 
 /** Turns its input into `chunk` events. It has no output, and needs no connection to the destination. */
 export type CaptureNode<Kind extends Format = Format> = BinfoldNode<{ chunk: Event & Chunk<Kind> }> & {
   /** Delivers all that is held, the last of it as a short chunk, and then resolves. Capture goes on. */
   flush(): Promise<void>;
+  /** With `pad`, the last chunk is filled up with silence. */
+  flush(options?: { pad?: boolean }): Promise<void>;
 };
+
+function chunkDurationOf({ chunkFrames, chunkDuration, sampleRate }: CaptureOptions): number {
+  if (chunkFrames === undefined) return readChunkDuration(chunkDuration);
+  if (chunkDuration !== undefined) refuse('chunkDuration', chunkDuration, 'left out when chunkFrames is given');
+  return checkCount('chunkFrames', chunkFrames, Math.ceil(10 * sampleRate)) / sampleRate;
+}
 
 /**
  * A node that resamples its input, and hands it over in chunks.
@@ -27,10 +46,12 @@ export async function createCaptureNode<Kind extends Format = 'float32'>(
   context: BaseAudioContext,
   options: CaptureOptions<Kind>,
 ): Promise<CaptureNode<Kind>> {
-  const { sampleRate, format } = readWire(context, options);
-  warnOfUnknown('createCaptureNode', options, [...WIRE_OPTIONS, ...CHUNK_OPTIONS]);
+  checkWire(context, options);
+  const sampleRate = checkRate('sampleRate', options.sampleRate);
+  const format = checkChoice('format', options.format ?? 'float32', FORMATS);
+  warnOfUnknown('createCaptureNode', options, [...WIRE_OPTIONS, ...CHUNK_OPTIONS, 'chunkFrames']);
   const problem = resamplerProblem({ ...options, inputRate: context.sampleRate, outputRate: sampleRate });
-  const delivery = readDelivery(context, options, sampleRate * problem.channels);
+  const delivery = readDelivery(context, options, chunkDurationOf(options), sampleRate * problem.channels);
   return createNode(context, options, {
     kind: 'capture',
     nodeOptions: { ...deliveryInput(delivery, problem.channels), numberOfOutputs: 0 },
@@ -39,7 +60,12 @@ export async function createCaptureNode<Kind extends Format = 'float32'>(
     async start(link): Promise<Partial<CaptureNode<Kind>>> {
       link.onMessage = (chunk) => emit(link.node, 'chunk', chunk);
       await handOver(delivery, (transfer) => link.ask('start', [delivery, sampleRate, format], transfer));
-      return { flush: () => link.ask('flush', []) };
+      return {
+        async flush(given?: { pad?: boolean }) {
+          warnOfUnknown('flush', given, ['pad']);
+          await link.ask('flush', [checkFlag('pad', given?.pad)]);
+        },
+      };
     },
   });
 }

@@ -15,9 +15,11 @@ import { sendEngine } from './link/transfer.js';
 export interface NodeOptions extends Omit<StreamOptions, 'quantum'> {
   /** Where the page serves `binfold/worklet.js`. Needed only where a Content Security Policy refuses `blob:`. */
   workletUrl?: string | URL;
+  /** Aborting it rejects the creation with its reason, or later disposes of the node. */
+  signal?: AbortSignal;
 }
 
-export const NODE_OPTIONS = [...PLAN_OPTIONS, 'workletUrl'];
+export const NODE_OPTIONS = [...PLAN_OPTIONS, 'workletUrl', 'signal'];
 
 /** What sets a kind of node apart. */
 export interface Recipe<Which extends Kind, Prepared, Result> {
@@ -49,18 +51,18 @@ function addMembers(link: Link<Kind>, events: readonly string[], plan: Plan, mem
   }
   Object.defineProperties(node, {
     ...Object.getOwnPropertyDescriptors({ plan }),
-    ...Object.getOwnPropertyDescriptors(members),
     latency: { value: plan.latency, enumerable: true },
+    ...Object.getOwnPropertyDescriptors(members),
     dispose: { value: () => link.dispose(), writable: true, configurable: true },
   });
 }
 
-/** It reads `options` before it first waits. If it fails, nothing is left running. */
-export async function createNode<Which extends Kind, Prepared extends Blueprint, Result>(
+async function build<Which extends Kind, Prepared extends Blueprint, Result>(
   context: BaseAudioContext,
   options: NodeOptions,
   recipe: Recipe<Which, Prepared, Result>,
 ): Promise<Result> {
+  const { signal } = options;
   const constraints = readConstraints(context, options);
   const loading = loadWorklet(context, readWorkletUrl(options));
   // Planning may be refused first.
@@ -68,7 +70,8 @@ export async function createNode<Which extends Kind, Prepared extends Blueprint,
   let link: Link<Which> | undefined;
   const open = async (): Promise<Link<Which>> => {
     await loading;
-    link ??= new Link(context, recipe.kind, recipe.nodeOptions);
+    signal?.throwIfAborted();
+    link ??= new Link(context, recipe.kind, recipe.nodeOptions, signal);
     return link;
   };
   try {
@@ -78,10 +81,29 @@ export async function createNode<Which extends Kind, Prepared extends Blueprint,
     return opened.node as Result;
   } catch (error) {
     link?.dispose();
-    if (error instanceof BinfoldError) throw error;
+    if (error instanceof BinfoldError || signal?.aborted) throw error;
     await ruleOutClosing(context);
     throw new BinfoldError('processor-failed', `The browser could not create the node (${error}). Try a new context.`, {
       cause: error,
     });
   }
+}
+
+/** It reads `options` before it first waits. If it fails, nothing is left running. */
+export function createNode<Which extends Kind, Prepared extends Blueprint, Result>(
+  context: BaseAudioContext,
+  options: NodeOptions,
+  recipe: Recipe<Which, Prepared, Result>,
+): Promise<Result> {
+  const { signal } = options;
+  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')
+    refuse('signal', signal, "an AbortController's signal");
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const abort = (): void => reject(signal?.reason);
+    signal?.addEventListener('abort', abort);
+    build(context, options, recipe)
+      .then(resolve, reject)
+      .finally(() => signal?.removeEventListener('abort', abort));
+  });
 }

@@ -23,13 +23,17 @@ export const CHUNK_OPTIONS = ['chunkDuration', 'port', 'downmix'];
 /** In the chunks that are being filled. */
 const MOST_SAMPLES = 2 ** 25;
 
+export function readChunkDuration(chunkDuration = 0.02): number {
+  return checkNumber('chunkDuration', chunkDuration, 0.001, 10, 'seconds');
+}
+
 /** `samplesPerSecond` counts all channels and bands. */
 export function readDelivery(
   context: BaseAudioContext,
-  { chunkDuration = 0.02, port, downmix = 'speakers' }: ChunkOptions,
+  { port, downmix = 'speakers' }: ChunkOptions,
+  chunkDuration: number,
   samplesPerSecond: number,
 ): Delivery {
-  checkNumber('chunkDuration', chunkDuration, 0.001, 10, 'seconds');
   const samples = Math.ceil(chunkDuration * samplesPerSecond);
   checkLimit(samples, MOST_SAMPLES, `Chunks of ${chunkDuration} s hold ${samples} samples`, 'Lower chunkDuration');
   if (port !== undefined && kindOf(port) !== 'MessagePort')

@@ -1,6 +1,6 @@
-import { checkChoice, checkOptions, checkRate } from '../checks.js';
+import { checkOptions } from '../checks.js';
 import type { QualityOptions } from '../dsp/resampler.js';
-import { FORMATS, type Format } from '../pcm/formats.js';
+import type { Format } from '../pcm/formats.js';
 import { NODE_OPTIONS, type NodeOptions } from './create-node.js';
 import { checkContext } from './link/context.js';
 
@@ -16,11 +16,7 @@ export interface WireOptions<Kind extends Format = Format> extends NodeOptions, 
 
 export const WIRE_OPTIONS = [...NODE_OPTIONS, 'partitions', 'quality', 'phase', 'sampleRate', 'format', 'channels'];
 
-export function readWire(context: BaseAudioContext, options: WireOptions): { sampleRate: number; format: Format } {
+export function checkWire(context: BaseAudioContext, options: unknown): void {
   checkContext(context);
   checkOptions(options, "{ sampleRate: 16000, format: 'int16' }");
-  return {
-    sampleRate: checkRate('sampleRate', options.sampleRate),
-    format: checkChoice('format', options.format ?? 'float32', FORMATS),
-  };
 }

@@ -1,7 +1,7 @@
 import { allocate } from '../allocate.js';
 import { isTyped, show } from '../checks.js';
 import { type AudioInput, isAudioBuffer, readSignal, refuseAudio } from './audio.js';
-import { type Bytes, NO_BYTES, readBytes, viewOf } from './bytes.js';
+import { type Bytes, joinBytes, NO_BYTES, readBytes, viewOf } from './bytes.js';
 import { ARRAYS, type Format, interleave } from './formats.js';
 import { type Frames, type Layout, rawLayout } from './samples.js';
 import { adviseOn } from './signatures.js';
@@ -37,8 +37,9 @@ export type PcmData = Bytes | AudioInput;
 export class FrameReader {
   private parser: WavParser;
   private next: WavParser;
-  private isFresh = true;
-  private staysFresh = true;
+  /** The first few bytes, which tell compressed audio. */
+  private opening: Uint8Array = NO_BYTES;
+  private nextOpening: Uint8Array = NO_BYTES;
 
   /** Without a `raw` layout, the bytes must be WAV. */
   constructor(private readonly raw: Layout | undefined) {
@@ -55,12 +56,11 @@ export class FrameReader {
   read(data: unknown, runs: Frames[] = []): Frames[] {
     const { parser, raw } = this;
     this.next = parser;
-    this.staysFresh = this.isFresh;
+    this.nextOpening = this.opening;
     if (!ArrayBuffer.isView(data) && (Array.isArray(data) || isAudioBuffer(data)))
       return [this.readChannels(data as AudioInput)];
     const bytes = readBytes('data', data);
     this.checkKind(data, bytes);
-    this.staysFresh &&= bytes.length === 0;
     if (parser.passesThrough(bytes)) runs.push({ layout: raw as Layout, bytes });
     else this.parse(bytes, false, runs);
     if (raw?.encoding === 'float32') for (const run of runs) if (run.layout === raw) checkFloats(run.bytes);
@@ -73,15 +73,32 @@ export class FrameReader {
     return runs;
   }
 
-  commit(): void {
-    this.parser = this.next;
-    this.isFresh = this.staysFresh;
+  /** The last whole frames, wherever the bytes were cut. */
+  readRest(): Frames[] {
+    const runs: Frames[] = [];
+    try {
+      this.readEnd(runs);
+    } catch {
+      // What came before the cut is in the runs.
+    }
+    return runs;
+  }
+
+  /** A reader for the next stream, which this one can take over from. */
+  fresh(): FrameReader {
+    return new FrameReader(this.raw);
+  }
+
+  commit(source: FrameReader = this): void {
+    this.parser = source.next;
+    this.next = source.next;
+    this.opening = source.nextOpening;
   }
 
   reset(): void {
     this.parser = new WavParser(this.raw);
     this.next = this.parser;
-    this.isFresh = true;
+    this.opening = NO_BYTES;
   }
 
   private parse(bytes: Uint8Array, isLast: boolean, runs: Frames[]): void {
@@ -90,8 +107,12 @@ export class FrameReader {
   }
 
   private checkKind(data: unknown, bytes: Uint8Array): void {
-    const advice = this.isFresh && adviseOn(bytes);
-    if (advice) refuseAudio('The bytes', `are compressed. ${advice}`);
+    if (this.opening.length < LANDMARK_BYTES) {
+      const start = joinBytes(this.opening, bytes);
+      const advice = adviseOn(start);
+      if (advice) refuseAudio('The bytes', `are compressed. ${advice}`);
+      this.nextOpening = start.slice(0, LANDMARK_BYTES);
+    }
     if (!ArrayBuffer.isView(data) || isTyped(data, 'Uint8Array') || isTyped(data, 'DataView')) return;
     const format = (this.parser.layout ?? this.raw)?.encoding ?? 'wav';
     const { name } = ARRAYS[format as Format] ?? Uint8Array;
@@ -104,13 +125,8 @@ export class FrameReader {
 
   private readChannels(data: AudioInput): Frames {
     const channels = readSignal(data, 'data');
-    const [{ length }, { raw }] = [channels[0], this];
-    if (raw && !isAudioBuffer(data) && channels.length !== raw.channels && channels.length > 1)
-      refuseAudio(
-        'data',
-        `has ${channels.length} channels, but the option channels is ${raw.channels}. Make them agree`,
-      );
-    const sampleRate = isAudioBuffer(data) ? data.sampleRate : (raw?.sampleRate ?? 0);
+    const { length } = channels[0];
+    const sampleRate = isAudioBuffer(data) ? data.sampleRate : (this.raw?.sampleRate ?? 0);
     const samples = allocate(Float32Array, length * channels.length);
     interleave(samples, 0, channels, 0, length, 'float32');
     return { layout: rawLayout('float32', channels.length, sampleRate), bytes: new Uint8Array(samples.buffer) };

@@ -1,208 +1,219 @@
 /**
- * Plays queued chunks through a resampler, which it feeds just as far ahead as the output needs.
+ * Plays queued replies, each through the resampler for its rate, which it feeds just as far ahead as the output needs.
  * Audio goes in stretches: each begins once enough is queued, and ends with its reply or an underrun.
  */
-import { times } from '../arithmetic.js';
-import type { Engine } from '../engine/engine.js';
-import { LARGEST_TRIM } from '../engine/methods/farrow.js';
+
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import { ChunkQueue } from './chunk-queue.js';
 import { FrameQueue } from './frame-queue.js';
+import { LiveFeed } from './live-feed.js';
+import { FADE, ramp, type Voice } from './voice.js';
 
+/** Times are in seconds. */
 export interface PlayoutSettings {
-  readonly inputRate: number;
   readonly outputRate: number;
-  /** The most output frames in a call, and the input frames in each that goes to the engine. */
-  readonly quantum: number;
-  readonly inputQuantum: number;
-  /** In seconds. */
+  readonly channels: number;
   readonly prebuffer: number;
   readonly live: boolean;
-  /** Output frames by which the engine's answer outlasts its input. */
-  readonly ringOut: number;
+  readonly maxDelay: number;
+  readonly maxWait: number;
 }
 
-export interface PlayoutListener {
-  onUnderrun(): void;
-  onEnded(): void;
+/** `frames` is how far into the call a reply has started, or how many were skipped. */
+export type PlayoutListener = (type: 'started' | 'skipped' | 'underrun' | 'ended' | 'halted', frames: number) => void;
+
+/** `start` and `end` are positions in the queue. */
+interface Reply {
+  readonly id: number;
+  readonly voice: Voice;
+  readonly start: number;
+  end: number;
+  skipped: number;
+  hasStarted: boolean;
 }
 
-/** Fades last this long, in seconds: too long to click, too short to swallow a sound. */
-const FADE = 0.005;
-/** The queue's level is averaged over this many seconds, so that jitter does not reach the pitch. */
-const SMOOTHING = 2;
-/** Parts per million for each second of excess. A clock that is 200 ppm off leaves the queue 5 ms off. */
-const TRIM_GAIN = 40_000;
 /** Less than this much of a frame is rounding error. */
 const EPSILON_FRAMES = 1e-4;
 
-function ramp(channels: Channels, frames: number, first: number, step: number, length: number): void {
-  for (let channel = 0; channel < channels.length; channel++) {
-    for (let frame = 0; frame < frames; frame++)
-      channels[channel][frame] *= Math.min(1, (first + step * frame) / length);
-  }
-}
-
 export class Playout {
+  prebuffer: number;
+  /** The present reply, or the last. */
+  replyId = 0;
+  /** Output frames in a fade. */
+  readonly fade: number;
   private readonly queue = new ChunkQueue();
-  /** Where replies end, as positions in the queue. */
-  private readonly ends: number[] = [];
-  private readonly scratch: Float32Array[];
-  private readonly ready: FrameQueue;
+  private readonly replies: Reply[] = [];
   /** The last of what was cleared, fading out. */
   private readonly fadeOutTail: FrameQueue;
-  private readonly ratio: number;
-  private readonly inputFade: number;
-  private readonly outputFade: number;
+  private readonly feed: LiveFeed | undefined;
   private state: 'waiting' | 'playing' | 'draining' = 'waiting';
-  /** Output frames still due for the input that the engine has had. */
-  private owed = 0;
-  /** How far the fade-in after an underrun has come. */
-  private faded: number;
-  private replyStart = 0;
-  private lastReply = 0;
-  /** The queue's mean level, in seconds. */
-  private level = 0;
-  private trim = 0;
+  private lastPlayed = 0;
+  private secondsSinceWrite = 0;
+  private pause: 'none' | 'fading' | 'halted' = 'none';
+  /** A pause's gain, in frames of the fade. */
+  private gain: number;
 
   constructor(
-    private readonly engine: Engine,
     private readonly settings: PlayoutSettings,
     private readonly listener: PlayoutListener,
   ) {
-    const { inputRate, outputRate, quantum, inputQuantum } = settings;
-    const channels = engine.routing.outputs;
-    this.ratio = outputRate / inputRate;
-    this.inputFade = Math.ceil(FADE * inputRate);
-    this.outputFade = Math.ceil(FADE * outputRate);
-    this.faded = this.inputFade;
-    this.scratch = times(channels, () => new Float32Array(inputQuantum));
-    this.ready = new FrameQueue(
-      channels,
-      2 * (quantum + this.outputFade + engine.maxOutput(this.inputFade) + engine.maxOutput(inputQuantum)),
-    );
-    this.fadeOutTail = new FrameQueue(channels, this.outputFade);
+    this.prebuffer = settings.prebuffer;
+    this.fade = Math.ceil(FADE * settings.outputRate) | 0;
+    this.gain = this.fade;
+    this.fadeOutTail = new FrameQueue(settings.channels, this.fade);
+    if (settings.live) this.feed = new LiveFeed(settings.outputRate, settings.maxDelay);
   }
 
-  /** Frames played or cleared since the first write. */
+  /** Frames played, skipped or cleared since the first write. */
   get position(): number {
-    return this.queue.taken - Math.max(0, Math.round(this.owed / this.ratio));
+    const reply = this.replies[0];
+    return reply ? Math.max(reply.start, this.queue.taken - reply.voice.unplayed) : this.queue.taken;
   }
 
-  /** Frames played of the present reply; of the last, until another is written. */
+  /** Frames played of the reply `replyId`. */
   get played(): number {
-    return this.queue.written > this.replyStart ? Math.max(0, this.position - this.replyStart) : this.lastReply;
+    const reply = this.replies[0];
+    return reply ? Math.max(0, this.position - reply.start - reply.skipped) : this.lastPlayed;
+  }
+
+  begin(id: number, voice: Voice): void {
+    this.replies.push({ id, voice, start: this.queue.written, end: Infinity, skipped: 0, hasStarted: false });
+    this.replyId = this.replies[0].id;
   }
 
   write(channels: Channels): void {
     this.queue.push(channels);
+    this.secondsSinceWrite = 0;
   }
 
-  /** Marks the end of a reply. */
   end(): void {
-    this.ends.push(this.queue.written);
+    this.replies[this.replies.length - 1].end = this.queue.written;
   }
 
-  /** Drops everything, ends included. */
+  /** Drops everything, and ends a pause. */
   clear(): void {
-    this.lastReply = this.played;
+    const { fadeOutTail: tail, fade } = this;
+    this.lastPlayed = this.played;
     if (this.state !== 'waiting') {
-      this.fadeOutTail.clear();
-      this.fadeOutTail.commit(this.pull(this.fadeOutTail.channels, 0, this.outputFade, false));
-      ramp(this.fadeOutTail.channels, this.fadeOutTail.length, this.outputFade - 1, -1, this.outputFade);
-      this.stop();
+      tail.clear();
+      tail.commit(this.pull(tail.channels, 0, this.gain, false));
+      ramp(tail.channels, 0, tail.length, this.gain - 1, -1, fade);
     }
+    this.replies[0]?.voice.stop(true);
+    this.state = 'waiting';
     this.queue.clear();
-    this.ends.length = 0;
-    this.replyStart = this.queue.written;
-    this.faded = this.inputFade;
+    this.replies.length = 0;
+    this.setPaused(false);
+  }
+
+  setPaused(paused: boolean): void {
+    this.pause = paused ? 'fading' : 'none';
+    // With nothing in mid-flow there is nothing to fade.
+    if (this.state === 'waiting') this.gain = paused ? 0 : this.fade;
   }
 
   /** `outputs` must be silent beforehand. */
   render(outputs: Channels, start: number, frames: number): void {
-    let done = this.fadeOutTail.take(outputs, start, frames);
-    while (done < frames && (this.state !== 'waiting' || this.start())) {
-      done += this.pull(outputs, start + done, frames - done, true);
-      if (this.state === 'draining' && this.owed < EPSILON_FRAMES) this.finishStretch();
+    const paused = this.pause !== 'none';
+    const first = start + this.fadeOutTail.take(outputs, start, frames);
+    const end = paused ? Math.min(start + frames, first + this.gain) : start + frames;
+    let at = first;
+    while (at < end && (this.state !== 'waiting' || (!paused && this.start(at)))) {
+      at += this.pull(outputs, at, end - at, true);
+      if (this.state === 'draining' && this.replies[0].voice.owed < EPSILON_FRAMES) this.finishStretch();
     }
-    if (this.settings.live && this.state === 'playing') this.correctDrift(frames);
+    if (paused || this.gain < this.fade) this.applyPause(outputs, first, at - first);
+    if (this.feed && this.state === 'playing' && !paused) this.followFeed(this.feed, frames);
+    this.secondsSinceWrite += frames / this.settings.outputRate;
   }
 
-  private start(): boolean {
-    const { prebuffer, inputRate } = this.settings;
-    if (
-      this.ends.length === 0 &&
-      this.queue.length < Math.max(prebuffer * inputRate - EPSILON_FRAMES, this.inputFade + 1)
-    )
-      return false;
+  private applyPause(outputs: Channels, start: number, frames: number): void {
+    const step = this.pause === 'none' ? 1 : -1;
+    ramp(outputs, start, frames, this.gain + step, step, this.fade);
+    this.gain = Math.min(this.fade, this.gain + step * frames);
+    if (this.pause !== 'fading' || (this.gain > 0 && this.state !== 'waiting')) return;
+    this.gain = 0;
+    this.pause = 'halted';
+    this.listener('halted', 0);
+  }
+
+  private start(at: number): boolean {
+    const { queue, feed } = this;
+    const reply = this.replies[0];
+    if (!reply) return false;
+    const { voice } = reply;
+    const enough = Math.max(this.prebuffer * voice.settings.inputRate - EPSILON_FRAMES, voice.fade + 1);
+    const hasWaited = queue.length > 0 && this.secondsSinceWrite >= this.settings.maxWait;
+    if (reply.end === Infinity && queue.length < enough && !hasWaited) return false;
     this.state = 'playing';
-    this.level = prebuffer;
+    if (feed) {
+      feed.target = this.prebuffer;
+      feed.restart();
+    }
+    if (!reply.hasStarted && reply.end > reply.start) this.listener('started', at);
+    reply.hasStarted = true;
     return true;
   }
 
   /** Returns fewer than `frames` only at the end of a stretch. */
   private pull(outputs: Channels, start: number, frames: number, announce: boolean): number {
-    while (this.ready.length < frames) this.feed(announce);
-    const taken = this.ready.take(
-      outputs,
-      start,
-      this.state === 'draining' ? Math.min(frames, Math.ceil(this.owed - EPSILON_FRAMES) | 0) : frames,
-    );
-    this.owed -= taken;
+    const reply = this.replies[0];
+    const { voice } = reply;
+    while (voice.ready.length < frames) this.convertMore(reply, announce);
+    const due = this.state === 'draining' ? Math.min(frames, Math.ceil(voice.owed - EPSILON_FRAMES) | 0) : frames;
+    const taken = voice.ready.take(outputs, start, due);
+    voice.owed -= taken;
     return taken;
   }
 
-  private feed(announce: boolean): void {
-    const { engine, ready, queue, ends } = this;
-    const { inputQuantum, ringOut } = this.settings;
+  private convertMore(reply: Reply, announce: boolean): void {
+    const { queue } = this;
+    const { voice } = reply;
+    const isOpen = reply.end === Infinity;
     // Unless the reply is known to end, enough is kept back to fade out with.
-    const spare = ends.length > 0 ? ends[0] - queue.taken : queue.length - this.inputFade;
+    const spare = isOpen ? queue.length - voice.fade : reply.end - queue.taken;
     if (this.state === 'draining') {
-      ready.fill(engine, NO_CHANNELS, 0, inputQuantum);
+      voice.feedSilence();
     } else if (spare > 0) {
-      this.convert(Math.min(spare, inputQuantum) | 0, false);
+      voice.convert(queue, Math.min(spare, 2 ** 29) | 0, false);
     } else {
       this.state = 'draining';
-      this.owed += ringOut;
-      if (ends.length > 0) return;
-      while (queue.length > 0) this.convert(Math.min(queue.length, inputQuantum) | 0, true);
-      this.faded = 0;
-      if (announce) this.listener.onUnderrun();
+      voice.owed += voice.settings.ringOut;
+      if (isOpen) voice.fadeOut(queue, queue.length);
+      if (isOpen && announce) this.listener('underrun', 0);
     }
   }
 
-  private convert(frames: number, fadingOut: boolean): void {
-    const { engine, ready, scratch, inputFade } = this;
-    this.queue.take(scratch, frames);
-    if (this.faded < inputFade) ramp(scratch, frames, this.faded + 1, 1, inputFade);
-    if (fadingOut) ramp(scratch, frames, (this.queue.length + frames) | 0, -1, inputFade);
-    this.faded = Math.min(inputFade, this.faded + frames);
-    ready.fill(engine, scratch, 0, frames);
-    this.owed += (frames * this.ratio) / (1 + this.trim / 1e6);
-  }
-
   private finishStretch(): void {
-    this.stop();
-    if (this.ends[0] !== this.queue.taken) return;
-    this.lastReply = this.queue.taken - this.replyStart;
-    this.listener.onEnded();
-    this.replyStart = this.ends.shift() as number;
-    this.faded = this.inputFade;
-  }
-
-  private stop(): void {
-    this.engine.reset();
-    this.ready.clear();
-    this.owed = 0;
+    const { replies } = this;
+    const isOver = replies[0].end === this.queue.taken;
+    replies[0].voice.stop(isOver);
     this.state = 'waiting';
+    if (!isOver) return;
+    this.lastPlayed = this.played;
+    this.listener('ended', 0);
+    replies.shift();
+    this.replyId = replies[0]?.id ?? this.replyId;
   }
 
-  /** Plays a little faster or slower, in proportion to how far the queue is from `prebuffer`. */
-  private correctDrift(frames: number): void {
-    const { inputRate, outputRate, prebuffer } = this.settings;
-    const held = this.queue.length / inputRate + this.owed / outputRate;
-    this.level += (held - this.level) * Math.min(1, frames / outputRate / SMOOTHING);
-    this.trim = Math.max(-LARGEST_TRIM, Math.min(LARGEST_TRIM, TRIM_GAIN * (this.level - prebuffer))) | 0;
-    this.engine.trim(this.trim);
+  /** Plays a little faster or slower, and skips a backlog that is too long. */
+  private followFeed(feed: LiveFeed, frames: number): void {
+    const { queue } = this;
+    const reply = this.replies[0];
+    const { voice } = reply;
+    const { inputRate } = voice.settings;
+    feed.target = this.prebuffer;
+    feed.held = queue.length / inputRate + voice.owed / this.settings.outputRate;
+    const isLate = feed.observe(frames);
+    voice.setTrim(feed.trim);
+    if (!isLate) return;
+    const spare = Math.min(reply.end, queue.written) - queue.taken - 3 * voice.fade;
+    const skipped = Math.floor(Math.min(spare, (feed.held - feed.target) * inputRate));
+    if (skipped <= 0) return;
+    voice.fadeOut(queue, voice.fade);
+    queue.take(NO_CHANNELS, skipped);
+    reply.skipped += skipped;
+    feed.restart();
+    this.listener('skipped', skipped);
   }
 }

@@ -1,22 +1,12 @@
 /** Runs the manual's examples as they are printed. */
-import { buildSync } from 'esbuild';
-import { describe, expect, test, vi } from 'vitest';
-import { WebSocketServer } from 'ws';
-import { decodePcm, encodeWav } from '../../dist/io.js';
-import { ROOT } from '../../tools/entries.js';
-import { EXAMPLES } from '../support/examples.js';
-import { fitTone, tone } from '../support/signals.js';
+import { describe, expect, test } from 'vitest';
+import { encodeWav } from '../../dist/io.js';
+import { bundleExample } from '../support/examples.js';
+import { tone } from '../support/signals.js';
 import { usePages } from '../support/suite.js';
-
-/** The example as a bundle, which also exports `names` from it. */
-function bundle(name, names = '') {
-  const stdin = { contents: `${EXAMPLES[name]}\nexport { ${names} };`, resolveDir: ROOT };
-  return buildSync({ stdin, bundle: true, format: 'esm', write: false }).outputFiles[0].text;
-}
 
 describe('in Chromium', () => {
   const exported = {
-    voice: 'player, hangUp',
     player: 'player',
     filter: 'filter',
     convolver: '',
@@ -30,7 +20,7 @@ describe('in Chromium', () => {
     ratio: 'resampler',
   };
   const routes = Object.fromEntries(
-    Object.entries(exported).map(([name, names]) => [`/${name}.js`, bundle(name, names)]),
+    Object.entries(exported).map(([name, names]) => [`/${name}.js`, bundleExample(name, names)]),
   );
   const suite = usePages('chromium', { routes, microphone: encodeWav(tone(480_000, 1000, 48000, 0, 0.5), 48000) });
   const { run } = suite;
@@ -67,37 +57,6 @@ describe('in Chromium', () => {
         through((await importExample('ratio')).resampler, new Float32Array(48000)).length,
     );
     expect(frames).toBe(48008);
-  });
-
-  test('the voice page talks to an echo server, and is interrupted', async () => {
-    const [chunks, reports] = [[], []];
-    const server = new WebSocketServer({ server: suite.pages.site.server });
-    server.on('connection', (socket) =>
-      socket.on('message', (data, isBinary) => {
-        if (!isBinary) return reports.push(JSON.parse(data));
-        // It echoes 25 chunks as a reply; then 25 with a long silence behind them, which it interrupts.
-        if (chunks.push(data) <= 50) socket.send(data);
-        if (chunks.length === 25) socket.send('end');
-        if (chunks.length === 50) socket.send(Buffer.alloc(2 * 24000 * 60));
-        if (chunks.length === 100) socket.send('interrupt');
-      }),
-    );
-    const { endings, loudest } = await run(async ({ collect, importExample, peak, record, until }) => {
-      const { player, hangUp } = await importExample('voice', { address: `ws://${location.host}` });
-      const [ended, recording] = [collect(player, 'ended'), await record(player)];
-      await until(() => player.bufferedFrames > 24000);
-      await until(() => player.bufferedFrames === 0);
-      const heard = await recording.stop();
-      await hangUp();
-      return { endings: ended.map(({ playedFrames }) => playedFrames), loudest: peak(heard) };
-    });
-    await vi.waitUntil(() => server.clients.size === 0, { timeout: 20000 });
-    expect([endings, new Set(chunks.slice(0, -1).map(({ length }) => length))]).toEqual([[25 * 320], new Set([640])]);
-    expect(loudest).toBeGreaterThan(0.01);
-    expect(reports.length).toBe(1);
-    expect(reports[0].heardSeconds).toBeGreaterThan(0.3);
-    const { level, rest } = fitTone(decodePcm(chunks[20], 'int16'), 1000, 16000);
-    expect(level).toBeGreaterThan(rest);
   });
 
   test('the player plays its bytes', async () => {

@@ -205,7 +205,7 @@ test("the manual's examples pass the type checker", () => {
     module: 'nodenext',
     types: ['node'],
     typeRoots: [join(modules, '@types')],
-    paths: { tone: [join(modules, 'tone/build/esm/index.d.ts')] },
+    paths: { react: [join(modules, '@types/react/index.d.ts')], tone: [join(modules, 'tone/build/esm/index.d.ts')] },
   };
   const given = `declare const context: AudioContext, source: AudioNode, socket: WebSocket, address: string, file: File;
     declare const bytes: ArrayBuffer, audioBuffer: AudioBuffer, show: (band: number, level: number) => void;

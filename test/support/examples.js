@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buildSync } from 'esbuild';
 import { ROOT } from '../../tools/entries.js';
 
 export const PAGES = [
@@ -17,3 +18,9 @@ export const EXAMPLES = Object.fromEntries(
     ),
   ),
 );
+
+/** The example as a bundle, which also exports `names` from it. `more` is code that follows it. */
+export function bundleExample(name, names = '', more = '') {
+  const stdin = { contents: `${EXAMPLES[name]}\n${more}\nexport { ${names} };`, resolveDir: ROOT };
+  return buildSync({ stdin, bundle: true, format: 'esm', write: false }).outputFiles[0].text;
+}

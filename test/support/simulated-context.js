@@ -86,7 +86,7 @@ export function simulatedContext(sampleRate = 48000, quantum = 128, { length, ha
     },
     advance() {
       frame += quantum;
-      if (length) setFrame(frame);
+      setFrame?.(frame);
     },
     enter(state) {
       context.state = state;

@@ -48,7 +48,7 @@ test('interleaved samples with the option channels are refused', () => {
 });
 
 test.each([
-  ['chunkSize', 'chunkDuration', (extra) => createCaptureNode(simulatedContext(), { sampleRate: 16000, ...extra })],
+  ['chunkSize', 'chunkFrames', (extra) => createCaptureNode(simulatedContext(), { sampleRate: 16000, ...extra })],
   ['normalise', 'normalize', (extra) => createFilterNode(simulatedContext(), { taps: [1], ...extra })],
   ['preBuffer', 'prebuffer', (extra) => createPlayerNode(simulatedContext(), { sampleRate: 8000, ...extra })],
   ['chunkduration', 'chunkDuration', (extra) => createFilterBankNode(simulatedContext(), { bands: [BAND], ...extra })],

@@ -120,52 +120,77 @@ test('a player', () => {
   /** Frames in the fade after a `clear`. */
   const FADE = 240;
   const model = (node, { quantum }) => {
-    const replies = [{ length: 0 }];
-    let [sounded, cleared] = [0, 0];
+    /** Each reply is known by its name: how long it is, how far it was said to come, and whether it has ended. */
+    const replies = [];
+    const waits = [];
+    let [open, sounded, cleared] = [undefined, 0, 0];
+    const begin = (rate) => replies[replies.push({ reply: replies.length, rate, length: 0, played: 0 }) - 1];
+    const note = ({ reply, playedFrames, finished }) => {
+      if (reply === undefined) return;
+      expect(finished ? playedFrames === replies[reply].length : playedFrames <= replies[reply].length).toBe(true);
+      replies[reply].played = Math.max(replies[reply].played, playedFrames);
+    };
+    const noted = (promise) => waits[waits.push(promise.then(note)) - 1];
     const render = (quanta) => {
       sounded += node.run(quanta * quantum).filter(Boolean).length;
     };
-    const end = async () => {
-      const reply = replies.at(-1);
-      replies.push({ length: 0 });
-      const { playedFrames, finished } = await node.end();
-      expect(finished ? playedFrames === reply.length : playedFrames <= reply.length).toBe(true);
-      reply.played = playedFrames;
-    };
+    node.onended = ({ reply, playedFrames }) => note({ reply, playedFrames, finished: true });
     return {
       render,
-      end,
-      write(frames) {
-        node.write(new Float32Array(frames).fill(0.5));
-        replies.at(-1).length += frames;
+      write(frames, rate, isNext) {
+        if (isNext || !open) open = begin(rate);
+        try {
+          node.write(new Float32Array(frames).fill(0.5), { reply: open.reply, sampleRate: open.rate });
+          open.length += frames;
+        } catch ({ message }) {
+          expect(message).toMatch(/play is reading/);
+        }
       },
-      async clear() {
-        const [reply, isOnly] = [replies.at(-1), node.bufferedFrames <= replies.at(-1).length];
-        replies.push({ length: 0 });
+      play(frames, rate) {
+        const reply = Object.assign(begin(rate), { length: 2 * frames });
+        open = undefined;
+        return noted(
+          node.play(ReadableStream.from([0, 1].map(() => new Float32Array(frames).fill(0.5))), {
+            reply: reply.reply,
+            sampleRate: rate,
+          }),
+        );
+      },
+      end() {
+        open = undefined;
+        return noted(node.end());
+      },
+      clear() {
+        open = undefined;
         cleared++;
-        reply.played = 0;
-        const { playedFrames } = await node.clear();
-        reply.unsure = !isOnly;
-        if (isOnly) reply.played = Math.min(reply.length, playedFrames);
+        return noted(node.clear());
       },
+      pause: () => node.pause(),
+      goOn: () => node.resume(),
+      prebuffer: (seconds) => void Object.assign(node, { prebuffer: seconds }),
       async finish() {
         let isDone = false;
-        const last = end().finally(() => (isDone = true));
+        const last = Promise.all([node.resume(), ...waits, node.end()]).finally(() => (isDone = true));
         for (; !isDone; await settle()) render(20);
         await last;
-        const sum = (count) => replies.reduce((total, reply) => total + (count(reply) ?? 0), 0);
+        const due = replies.reduce((sum, { played, rate }) => sum + (played * 48000) / rate, 0);
         expect(node.bufferedFrames).toBe(0);
-        expect(sounded).toBeGreaterThanOrEqual(sum(({ played }) => played));
-        expect(sounded).toBeLessThanOrEqual(
-          sum(({ played, unsure, length }) => (unsure ? length : played)) + FADE * cleared,
-        );
+        // A pause ends on a gain of 0, and a resampler rings.
+        expect(sounded).toBeGreaterThanOrEqual(due - 25);
+        expect(sounded).toBeLessThanOrEqual(due + FADE * cleared + 25);
+        if (cleared === 0) expect(replies.map(({ played }) => played)).toEqual(replies.map(({ length }) => length));
       },
     };
   };
-  return check(
-    { write: [6, lengths], end: [2], clear: [1] },
-    (context) => createPlayerNode(context, { sampleRate: 48000, prebuffer: 0.01 }),
-    model,
-    1,
-  );
+  const rates = fc.constantFrom(48000, 48000, 24000);
+  const calls = {
+    write: [6, lengths, rates, fc.boolean()],
+    play: [1, lengths, rates],
+    end: [2],
+    clear: [1],
+    pause: [1],
+    goOn: [1],
+    prebuffer: [1, fc.constantFrom(0, 0.1)],
+  };
+  return check(calls, (context) => createPlayerNode(context, { sampleRate: 48000, prebuffer: 0.01 }), model, 1);
 });

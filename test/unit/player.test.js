@@ -132,7 +132,7 @@ test('wrong data, and a write past the limit, are refused whole', async () => {
   player.write(new Int16Array(179_990));
   expectRefusal(() => player.write(new Uint8Array(23)), 'queue-full', /limit is 1800 s/);
   expectRefusal(() => player.write(new Float32Array(4)), 'invalid-audio', /format is 'int16'/);
-  expectRefusal(() => player.write('AAAA'), 'invalid-audio', /Base64/);
+  expectRefusal(() => player.write('{"audio":0}'), 'invalid-audio', /Base64/);
   player.write(new Uint8Array(19));
   expect(player.bufferedFrames).toBe(179_999);
 });

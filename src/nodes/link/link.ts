@@ -36,6 +36,7 @@ export class Link<Which extends Kind> {
     readonly context: BaseAudioContext,
     kind: Which,
     options: AudioWorkletNodeOptions,
+    abort?: AbortSignal,
   ) {
     if (isClosed(context)) throw closedError();
     const { signal } = this.listening;
@@ -45,6 +46,7 @@ export class Link<Which extends Kind> {
     this.node.port.addEventListener('message', ({ data }) => this.receive(data), { signal });
     this.node.port.start();
     this.node.addEventListener('processorerror', () => this.fail('the browser stopped it'), { signal });
+    abort?.addEventListener('abort', () => this.dispose(), { signal });
     context.addEventListener('statechange', () => this.watch(), { signal });
   }
 

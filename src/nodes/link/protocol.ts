@@ -7,8 +7,9 @@ import type { Routing } from '../../model/routing.js';
 import type { Downmix } from '../../pcm/downmix.js';
 import type { Format, FormatArray } from '../../pcm/formats.js';
 import type { Steps } from '../../steps.js';
-import type { PlayoutSettings } from '../../streaming/playout.js';
+import type { PlayoutListener, PlayoutSettings } from '../../streaming/playout.js';
 import type { TapChange } from '../../streaming/switching-filter.js';
+import type { VoiceSettings } from '../../streaming/voice.js';
 
 /** A piece of a captured stream. */
 export interface Chunk<Kind extends Format = Format> {
@@ -42,8 +43,10 @@ export interface Delivery {
 }
 
 export interface Progress {
-  /** Frames played or cleared since the first write. */
+  /** Frames played, skipped or cleared since the first write. */
   readonly position: number;
+  /** The present reply or the last, and the frames played of it. */
+  readonly id: number;
   readonly played: number;
 }
 
@@ -65,13 +68,19 @@ export interface FilterCommands extends EngineCommands {
 
 export interface CaptureCommands extends EngineCommands {
   start(delivery: Delivery, outputRate: number, format: Format): void;
-  flush(): Steps<void>;
+  flush(pad: boolean): Steps<void>;
 }
 
 export interface PlayerCommands extends EngineCommands {
-  start(settings: Omit<PlayoutSettings, 'quantum'>): void;
+  start(settings: PlayoutSettings): void;
+  /** The engine last built becomes the resampler for a rate. */
+  addVoice(settings: VoiceSettings): void;
+  dropVoice(rate: number): void;
+  begin(id: number, rate: number): void;
   write(channels: Float32Array[]): void;
-  end(serial: number): void;
+  end(): void;
+  setPaused(paused: boolean): void;
+  setPrebuffer(seconds: number): void;
   /** Answers with how far it had come. */
   clear(): Progress;
   measure(): Progress;
@@ -108,7 +117,13 @@ export type Report =
   | { readonly type: 'busy'; readonly steps: number }
   | { readonly type: 'failure'; readonly message: string }
   | { readonly type: 'heard'; readonly serial: number }
-  | ({ readonly type: 'progress' | 'underrun' } & Progress)
-  | ({ readonly type: 'ended'; readonly serial: number } & Progress);
+  | ({ readonly type: 'progress' } & Progress)
+  | PlayerEvent;
+
+/** `frames` is the context's frame at which a reply has started, or how many were skipped. */
+export interface PlayerEvent extends Progress {
+  readonly type: Parameters<PlayoutListener>[0];
+  readonly frames: number;
+}
 
 export type Message = Report | ((Chunk | BandChunk) & { readonly type?: undefined });

@@ -1,0 +1,172 @@
+import { checkChoice, checkFlag, checkNumber, checkRate, refuse } from '../../checks.js';
+import { resamplerProblem } from '../../dsp/resampler.js';
+import { refuseAudio } from '../../pcm/audio.js';
+import { FORMATS } from '../../pcm/formats.js';
+import { rawLayout } from '../../pcm/samples.js';
+import type { PlayoutSettings } from '../../streaming/playout.js';
+import { warnOfUnknown } from '../../unknown-options.js';
+import { createNode } from '../create-node.js';
+import { holdRendering, isOffline } from '../link/context.js';
+import type { BinfoldNode } from '../node.js';
+import { checkWire, WIRE_OPTIONS, type WireOptions } from '../wire.js';
+import { PlayerControl } from './control.js';
+import { type PlayerData, readWriteOptions, type WriteOptions } from './data.js';
+import type { Ending, Played } from './replies.js';
+import type { PlayerSource } from './source.js';
+import { Streamer } from './streamer.js';
+import { prepareVoice, Voices } from './voices.js';
+
+interface Pacing {
+  /** Seconds of audio to gather before a reply starts, and again after an underrun. Default 0.05. */
+  prebuffer?: number;
+  /** For a service that marks no end: after this many seconds without a write, what is queued plays. */
+  maxWait?: number;
+  /** For a feed on another clock: holds the queue near `prebuffer`, by playing up to 0.2 % faster or slower. */
+  live?: boolean;
+  /** With `live`: a queue of more seconds than this is cut back to `prebuffer`, in one faded skip. */
+  maxDelay?: number;
+}
+
+/** Options of {@link createPlayerNode}. */
+export interface PlayerOptions extends WireOptions, Pacing {}
+
+/** Options of a player that takes its rates and formats from WAV headers. It has two `channels` by default. */
+export interface WavPlayerOptions extends Omit<PlayerOptions, 'format' | 'sampleRate'> {
+  format: 'wav';
+  /** The rate to expect, so that its resampler is ready. */
+  sampleRate?: number;
+}
+
+/** Plays chunks without gaps. A reply is what is written up to an `end` or a `clear`. */
+export type PlayerNode = BinfoldNode<{
+  /** A reply's first frame leaves the node at `contextTime`. */
+  started: Event & Played & { readonly contextTime: number };
+  /** The queue was longer than `maxDelay`. */
+  skipped: Event & Played & { readonly skippedFrames: number };
+  /** The queue ran dry in the middle of a reply. */
+  underrun: Event & Played;
+  /** A reply has played to its end. */
+  ended: Event & Played;
+}> & {
+  /** Frames played of the present reply, as of some 20 ms ago. */
+  readonly playedFrames: number;
+  /** Frames written and not yet played. */
+  readonly bufferedFrames: number;
+  /** Whether `pause` was called last, and not `resume` or `clear`. */
+  readonly paused: boolean;
+  /** As the option. It may be set while playing. */
+  prebuffer: number;
+  /** Queues a copy of audio. Bytes may be cut anywhere. */
+  write(data: PlayerData): void;
+  write(data: PlayerData, options?: WriteOptions): void;
+  /** Plays a source as one reply, from its first bytes on, and resolves as `end` does. If the source fails, it rejects once what came has played. */
+  play(source: PlayerSource, options?: WriteOptions): Promise<Ending>;
+  /** Ends the reply, so that it plays whole however short it is. Resolves when its last frame has played, or cannot. */
+  end(): Promise<Ending>;
+  /** Fades out within 5 ms, drops all that is queued, cancels any source and ends a pause. What is written next is a new reply. */
+  clear(): Promise<Played>;
+  /** Fades out within 5 ms, and then resolves. The queue waits, while the context goes on. */
+  pause(): Promise<void>;
+  /** Fades in where the pause left off. */
+  resume(): Promise<void>;
+};
+
+function readPrebuffer(seconds: unknown, maxDelay: number): number {
+  const prebuffer = checkNumber('prebuffer', seconds, 0, 60, 'seconds');
+  return prebuffer < maxDelay ? prebuffer : refuse('prebuffer', prebuffer, `less than maxDelay (${maxDelay} s)`);
+}
+
+function readPacing(options: Pacing): Omit<PlayoutSettings, 'outputRate' | 'channels'> {
+  const live = checkFlag('live', options.live);
+  const maxDelay = checkNumber('maxDelay', options.maxDelay ?? Infinity, 0, Infinity, 'seconds');
+  const maxWait = checkNumber('maxWait', options.maxWait ?? Infinity, 0, Infinity, 'seconds');
+  if (maxDelay < Infinity && !live) refuse('maxDelay', maxDelay, 'left out unless live is true, since it drops audio');
+  return { live, maxDelay, maxWait, prebuffer: readPrebuffer(options.prebuffer ?? 0.05, maxDelay) };
+}
+
+function membersOf(
+  control: PlayerControl,
+  voices: Voices,
+  { prebuffer, maxDelay }: PlayoutSettings,
+): Partial<PlayerNode> {
+  const { link, replies } = control;
+  const streamer = new Streamer(control);
+  const barrier = (): Promise<unknown> => streamer.whenIdle().then(() => control.expectRendering());
+  const release = isOffline(link.context) ? holdRendering(link.context, barrier) : undefined;
+  link.onDown = (error) => {
+    release?.();
+    streamer.cancel(() => control.stop(error), error);
+  };
+  return {
+    get plan() {
+      return voices.plan;
+    },
+    get latency() {
+      return voices.plan.latency;
+    },
+    get playedFrames() {
+      return replies.present?.played ?? 0;
+    },
+    get bufferedFrames() {
+      return replies.written - replies.position;
+    },
+    get paused() {
+      return control.paused;
+    },
+    get prebuffer() {
+      return prebuffer;
+    },
+    set prebuffer(seconds) {
+      link.tell('setPrebuffer', [readPrebuffer(seconds, maxDelay)]);
+      prebuffer = seconds;
+    },
+    write(data: PlayerData, given?: WriteOptions) {
+      const options = readWriteOptions(given);
+      if (streamer.isReading && !replies.wasCleared(options.reply))
+        refuseAudio('data', 'would land amid a source that play is reading. Wait for play, or call clear()');
+      control.write(data, options);
+    },
+    play: (source, options) => streamer.play(source, options),
+    end: () => (streamer.isReading ? streamer.whenIdle().then(() => control.end()) : control.end()),
+    clear: () => streamer.cancel((names) => control.clear(names)),
+    pause: () => control.pause(),
+    resume: () => control.resume(),
+  };
+}
+
+/**
+ * A node that plays chunks of any rate and format.
+ * @example
+ * const player = await createPlayerNode(context, { sampleRate: 24000, format: 'int16' });
+ * player.connect(context.destination);
+ * await player.play(await fetch(url));
+ */
+export async function createPlayerNode(
+  context: BaseAudioContext,
+  options: PlayerOptions | WavPlayerOptions,
+): Promise<PlayerNode> {
+  checkWire(context, options);
+  warnOfUnknown('createPlayerNode', options, [...WIRE_OPTIONS, 'prebuffer', 'maxWait', 'live', 'maxDelay']);
+  const outputRate = context.sampleRate;
+  const format = checkChoice('format', options.format ?? 'float32', [...FORMATS, 'wav']);
+  const defaultRate =
+    format === 'wav' && options.sampleRate === undefined ? 0 : checkRate('sampleRate', options.sampleRate);
+  const channels = options.channels ?? (format === 'wav' ? 2 : 1);
+  const settings = { ...readPacing(options), outputRate, channels };
+  const inputRate = defaultRate || outputRate;
+  const problem = { ...resamplerProblem({ ...options, channels, inputRate, outputRate }), trimmed: settings.live };
+  return createNode(context, options, {
+    kind: 'player',
+    nodeOptions: { numberOfInputs: 0, outputChannelCount: [channels] },
+    events: ['started', 'skipped', 'underrun', 'ended'],
+    prepare: (constraints) => prepareVoice(context, problem, constraints),
+    async start(link, { plan }, constraints) {
+      const voices = new Voices(link, problem, { ...constraints, backend: plan.backend });
+      link.tell('start', [settings]);
+      voices.add(inputRate, plan);
+      await link.ask('measure', []);
+      const raw = format === 'wav' ? undefined : rawLayout(format, channels);
+      return membersOf(new PlayerControl(link, voices, raw, channels, defaultRate), voices, settings);
+    },
+  });
+}

@@ -1,0 +1,164 @@
+/** Runs the voice page's recipes as they are printed, against a service that sends slowly and in odd pieces. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { WebSocketServer } from 'ws';
+import { decodePcm, encodePcm, encodeWav } from '../../dist/io.js';
+import { wavFile } from '../support/audio-files.js';
+import { bundleExample } from '../support/examples.js';
+import { trickle } from '../support/server.js';
+import { fitTone, tone } from '../support/signals.js';
+import { usePages } from '../support/suite.js';
+
+const REACT = `import { createElement, StrictMode } from 'react';
+import { createRoot } from 'react-dom/client';
+const Speaker = ({ context }) => useSpeech(context, '/endless.wav');
+export function mount(context) {
+  const root = createRoot(document.createElement('div'));
+  root.render(createElement(StrictMode, null, createElement(Speaker, { context })));
+  return root;
+}`;
+const SPEECH = wavFile([tone(22050, 1000, 22050, 0, 0.5)], { sampleRate: 22050, dataSize: -1 });
+const requests = { open: 0, all: 0 };
+
+describe('in Chromium', () => {
+  const routes = {
+    '/voice.js': bundleExample('voice', 'player, hangUp'),
+    '/speech.js': bundleExample('speech', 'player, finished'),
+    '/opus.js': bundleExample('opus', 'player'),
+    '/react.js': bundleExample('react', '', REACT),
+    '/speech.wav': (_, response) => trickle(SPEECH, (piece) => response.write(piece)).then(() => response.end()),
+    '/endless.wav': (_, response) => {
+      requests.open++;
+      requests.all++;
+      response.on('close', () => requests.open--);
+      void trickle(SPEECH, (piece) => response.write(piece));
+    },
+  };
+  const suite = usePages('chromium', { routes, microphone: encodeWav(tone(480_000, 1000, 48000, 0, 0.5), 48000) });
+  const { run } = suite;
+
+  function serveSocket(talk) {
+    const server = new WebSocketServer({ server: suite.pages.site.server });
+    onTestFinished(() => server.close());
+    return server.on('connection', talk);
+  }
+
+  test('Base64 in JSON: one reply is held and goes on, and the next is interrupted', async () => {
+    const [chunks, reports] = [[], []];
+    const second = Buffer.from(encodePcm(tone(24000, 500, 24000, 0, 0.5), 'int16').buffer);
+    const server = serveSocket(async (socket) => {
+      const say = (type, more) => socket.send(JSON.stringify({ type, ...more }));
+      const speak = (id, bytes) => trickle(bytes, (piece) => say('audio', { id, audio: piece.toString('base64') }));
+      socket.on('message', (text) => {
+        const message = JSON.parse(text);
+        if (message.audio) chunks.push(Buffer.from(message.audio, 'base64'));
+        else reports.push(message);
+      });
+      await speak('first', second);
+      say('done');
+      say('maybe-speech');
+      await sleep(300);
+      say('only-noise');
+      say('audio', { id: 'second', audio: Buffer.alloc(48000 * 60).toString('base64') });
+      await vi.waitUntil(() => chunks.length > 150, { timeout: 60_000 });
+      for (const type of ['maybe-speech', 'interrupt']) say(type);
+      await Promise.all([speak('second', second), speak('third', second.subarray(0, 9600))]);
+      say('done');
+    });
+    const endings = await run(async ({ collect, importExample, until }) => {
+      const { player, hangUp } = await importExample('voice', { address: `ws://${location.host}` });
+      const ended = collect(player, 'ended');
+      await until(() => ended.length > 1);
+      await hangUp();
+      return ended.map(({ reply, playedFrames }) => [reply, playedFrames]);
+    });
+    await vi.waitUntil(() => server.clients.size === 0, { timeout: 20000 });
+    expect([endings, suite.pages.errors]).toEqual([
+      [
+        ['first', 24000],
+        ['third', 4800],
+      ],
+      [],
+    ]);
+    expect(reports).toEqual([{ id: 'second', heardSeconds: expect.any(Number) }]);
+    expect(new Set(chunks.slice(0, -1).map(({ length }) => length))).toEqual(new Set([640]));
+    expect(Math.max(...chunks.map((chunk) => fitTone(decodePcm(chunk, 'int16'), 1000, 16000).level))).toBeGreaterThan(
+      0.01,
+    );
+  });
+
+  test('streamed speech over HTTP plays whole', async () => {
+    const result = await run(async ({ importExample, live }) => {
+      const starts = [];
+      const { player, finished } = await importExample('speech', {
+        context: await live(),
+        address: '/speech.wav',
+        show: (_, time) => starts.push(time),
+      });
+      return [finished, player.playedFrames, starts.length];
+    });
+    expect(result).toEqual([true, 22050, 1]);
+  });
+
+  test('Opus packets play through WebCodecs', async () => {
+    serveSocket((socket) => {
+      let sending = Promise.resolve();
+      socket.on('message', (packet) => {
+        sending = sending.then(() => sleep(7)).then(() => (packet.length > 0 ? socket.send(packet) : socket.close()));
+      });
+    });
+    const [frames, level] = await run(async ({ collect, importExample, live, peak, record, tone, until }) => {
+      const socket = new WebSocket(`ws://${location.host}`);
+      const { player } = await importExample('opus', { context: await live(), socket });
+      const [ended, recording] = [collect(player, 'ended'), await record(player)];
+      await until(() => socket.readyState === WebSocket.OPEN);
+      const output = (chunk) => {
+        const bytes = new Uint8Array(chunk.byteLength);
+        chunk.copyTo(bytes);
+        socket.send(bytes);
+      };
+      const encoder = new AudioEncoder({ output, error: console.error });
+      const shape = { sampleRate: 48000, numberOfChannels: 1 };
+      encoder.configure({ codec: 'opus', ...shape });
+      encoder.encode(
+        new AudioData({
+          ...shape,
+          format: 'f32',
+          numberOfFrames: 24000,
+          timestamp: 0,
+          data: tone(24000, 500, 48000, Math.PI / 2, 0.5),
+        }),
+      );
+      await encoder.flush();
+      socket.send(new Uint8Array(0));
+      await until(() => ended.length > 0);
+      return [ended[0].playedFrames, peak(await recording.stop())];
+    });
+    expect([frames >= 24000 && frames < 26000, level, suite.pages.errors]).toEqual([
+      true,
+      expect.closeTo(0.5, 0.5),
+      [],
+    ]);
+  });
+
+  test("in React's strict mode, one node is alive after mounting and none after unmounting", async () => {
+    const counts = await run(async ({ importExample, live, until }) => {
+      const alive = new Set();
+      globalThis.AudioWorkletNode = class extends AudioWorkletNode {
+        constructor(...inputs) {
+          super(...inputs);
+          alive.add(this);
+          const close = this.port.close.bind(this.port);
+          this.port.close = () => alive.delete(this) && close();
+        }
+      };
+      const root = (await importExample('react')).mount(await live());
+      await until(() => [...alive].some((node) => node.playedFrames > 5000));
+      const mounted = alive.size;
+      root.unmount();
+      return [mounted, alive.size];
+    });
+    await vi.waitUntil(() => requests.open === 0, { timeout: 20000 });
+    expect([counts, requests.all, suite.pages.errors]).toEqual([[1, 0], 1, []]);
+  });
+});
