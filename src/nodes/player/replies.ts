@@ -102,6 +102,8 @@ export class Replies {
   settle(lastId: number, finished: boolean, isOver: boolean, error?: unknown): void {
     for (const reply of this.unfinished.values()) {
       if (reply.id > lastId) return;
+      // Those before a finished one were cleared, and are answered with their clear.
+      if (finished && reply.id < lastId) continue;
       if (error) reply.ending?.reject(error);
       else reply.ending?.resolve({ ...playedOf(reply), finished });
       reply.ending = undefined;
