@@ -28,6 +28,13 @@ export class BinfoldError extends Error {
     super(message, options);
     this.code = code;
   }
+
+  /** A program may hold two copies of this class, one imported and one required. */
+  static override [Symbol.hasInstance](value: unknown): value is BinfoldError {
+    // biome-ignore lint/complexity/noThisInStatic: a subclass must be told from this class.
+    if (this !== BinfoldError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    return value instanceof Error && value.name === 'BinfoldError' && 'code' in value;
+  }
 }
 
 export function refuseFile(message: string): never {

@@ -2,7 +2,12 @@
 export * from './dsp/index.js';
 export { createFilterBankNode, type FilterBankNode, type FilterBankNodeOptions } from './nodes/bank-node.js';
 export { type CaptureNode, type CaptureOptions, createCaptureNode } from './nodes/capture-node.js';
-export { createFilterNode, type FilterNode, type FilterNodeOptions } from './nodes/filter-node.js';
+export {
+  type BinfoldConvolverNode,
+  type ConvolverNodeOptions,
+  createConvolverNode,
+} from './nodes/filter/convolver-node.js';
+export { createFilterNode, type FilterNode, type FilterNodeOptions } from './nodes/filter/filter-node.js';
 export type { BandChunk, Chunk } from './nodes/link/protocol.js';
 export {
   createPlayerNode,

@@ -1,5 +1,6 @@
 /** Writes `dist`. */
-import { rmSync } from 'node:fs';
+import { execSync } from 'node:child_process';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'vite';
 import { embed } from './embed.js';
@@ -30,7 +31,20 @@ function moduleFile({ name }) {
 rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
 // A file for each source file keeps stack traces short, and lets any bundler leave out what is not used.
 const modules = { preserveModules: true, preserveModulesRoot: join(ROOT, 'src') };
-await bundle(ENTRIES, { ...modules, format: 'es', entryFileNames: (chunk) => `${moduleFile(chunk)}.js` }, [
-  embed({ emitWorklet: true }),
-]);
+const fileOf = (chunk) => `${moduleFile(chunk)}.js`;
+const commonJs = { format: 'cjs', dir: join(ROOT, 'dist/cjs'), exports: 'named', esModule: true };
+await bundle(
+  ENTRIES,
+  [{ format: 'es' }, commonJs].map((output) => ({ ...modules, ...output, entryFileNames: fileOf })),
+  [embed({ emitWorklet: true })],
+);
+// A host loads the plugin from one address.
+await bundle(
+  join(ROOT, 'src/wam/index.ts'),
+  [{ format: 'es' }, commonJs].map((output) => ({ ...output, codeSplitting: false, entryFileNames: 'wam.js' })),
+);
 await bundle(join(ROOT, 'tools/one-file.js'), { format: 'es', minify: true, entryFileNames: 'binfold.min.js' });
+execSync('tsc', { cwd: ROOT, stdio: 'inherit' });
+// The same declarations describe CommonJS, in a folder that says so.
+cpSync(join(ROOT, 'dist/types'), join(ROOT, 'dist/cjs/types'), { recursive: true });
+writeFileSync(join(ROOT, 'dist/cjs/package.json'), '{ "type": "commonjs", "sideEffects": ["./worklet.js"] }\n');

@@ -8,6 +8,7 @@ import { finish, type Steps } from '../src/steps.js';
 import { FrameQueue } from '../src/streaming/frame-queue.js';
 import type { Chunker } from './chunker.js';
 import { EngineProcessor } from './engine-processor.js';
+import { quantumStart } from './processor.js';
 
 /** Nanoseconds of a flush in one step, by the cost model. */
 const STEP_TIME = 50_000;
@@ -65,8 +66,8 @@ export abstract class ChunkProcessor<Target extends Loadable<Item>, Item extends
   protected render(inputs: readonly Channels[], _outputs: readonly Channels[], start: number, frames: number): void {
     if (!this.take) return;
     const { endFrame, downmix } = this.delivery as Delivery;
-    const isLast = endFrame !== Infinity && currentFrame + start + frames >= endFrame;
-    const count = isLast ? Math.max(0, endFrame - currentFrame - start) | 0 : frames;
+    const isLast = endFrame !== Infinity && quantumStart() + start + frames >= endFrame;
+    const count = isLast ? Math.max(0, endFrame - quantumStart() - start) | 0 : frames;
     if (downmix === 'speakers') {
       this.accept(inputs[0], start, count);
     } else {

@@ -7,6 +7,7 @@ import { EngineProcessor } from './engine-processor.js';
 
 export class FilterProcessor extends EngineProcessor<Engine> implements FilterCommands {
   protected readonly Engine = Engine;
+  private pair: Float32Array[] | undefined;
   private fixed: FixedLatencyFilter | undefined;
 
   start(quantum: number, delay: number): void {
@@ -20,6 +21,10 @@ export class FilterProcessor extends EngineProcessor<Engine> implements FilterCo
     );
   }
 
+  setUpmix(upmix: boolean): void {
+    this.pair = upmix ? [new Float32Array(0), new Float32Array(0)] : undefined;
+  }
+
   switchTaps(change: Omit<TapChange, 'onCrossfadeDone'>, serial: number): void {
     const engine = this.takeEngine();
     const onCrossfadeDone = this.report.bind(this, { type: 'heard', serial });
@@ -27,7 +32,8 @@ export class FilterProcessor extends EngineProcessor<Engine> implements FilterCo
   }
 
   protected render(inputs: readonly Channels[], outputs: readonly Channels[], start: number, frames: number): void {
-    this.fixed?.render(inputs[0], outputs[0], start, frames);
+    const input = inputs[0].length === 1 && this.pair ? this.pair.fill(inputs[0][0]) : inputs[0];
+    this.fixed?.render(input, outputs[0], start, frames);
   }
 
   protected override release(): void {

@@ -4,6 +4,7 @@ import type { PlayerCommands, Progress } from '../src/nodes/link/protocol.js';
 import { Playout, type PlayoutSettings } from '../src/streaming/playout.js';
 import { Voice, type VoiceSettings } from '../src/streaming/voice.js';
 import { EngineProcessor } from './engine-processor.js';
+import { quantumStart } from './processor.js';
 
 /** Seconds between reports of the position, while it moves. */
 const PROGRESS_INTERVAL = 0.02;
@@ -19,7 +20,7 @@ export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCo
   start(settings: PlayoutSettings): void {
     if (this.finished) return;
     this.playout = new Playout(settings, (type, frames) =>
-      this.report({ type, frames: type === 'started' ? currentFrame + frames : frames, ...this.measure() }),
+      this.report({ type, frames: type === 'started' ? quantumStart() + frames : frames, ...this.measure() }),
     );
   }
 

@@ -13,6 +13,11 @@ function scopeQuantum(): number {
   return (globalThis as { renderQuantumSize?: number }).renderQuantumSize ?? 128;
 }
 
+/** node-web-audio-api counts in a BigInt. */
+export function quantumStart(): number {
+  return Number(currentFrame);
+}
+
 function isSteps(value: unknown): value is Steps<unknown> {
   return typeof (value as Partial<Steps<unknown>> | undefined)?.next === 'function';
 }

@@ -4,6 +4,7 @@ export type { ImpulseResponse } from '../design/taps.js';
 export { BinfoldError, type BinfoldErrorCode } from '../errors.js';
 export { decodeBase64, encodeBase64 } from '../pcm/base64.js';
 export type { Format, FormatArray } from '../pcm/formats.js';
+export { type LoadOptions, loadImpulseResponse } from './load.js';
 export { decodePcm, encodePcm } from './pcm.js';
 export type { ReadOptions } from './read.js';
 export { readImpulseResponse } from './read.js';

@@ -28,7 +28,7 @@ export interface ReadOptions extends TextOptions {
   channels?: number;
 }
 
-function checkReadOptions(options: ReadOptions): void {
+export function checkReadOptions(options: ReadOptions): void {
   const { raw, channels, sampleRate, decimal, layout, indexColumn } = checkOptions(options, "{ raw: 'float32' }");
   const known = ['raw', 'sampleRate', 'decimal', 'layout', 'indexColumn', ...(raw ? ['channels'] : [])];
   warnOfUnknown('readImpulseResponse', options, known, { channels: "It goes with 'raw'; other files state their own" });

@@ -11,7 +11,7 @@ import {
   readChunkDuration,
   readDelivery,
 } from './delivery.js';
-import { checkContext } from './link/context.js';
+import { type AnyContext, readHost } from './link/host.js';
 import type { BandChunk } from './link/protocol.js';
 import { buffersOf } from './link/transfer.js';
 import { type BinfoldNode, emit } from './node.js';
@@ -19,7 +19,7 @@ import { type BinfoldNode, emit } from './node.js';
 /** Options of {@link createFilterBankNode}. */
 export interface FilterBankNodeOptions
   extends Omit<FilterBankOptions, 'sampleRate' | 'input' | 'quantum'>,
-    Pick<NodeOptions, 'workletUrl' | 'signal'>,
+    Pick<NodeOptions, 'workletUrl' | 'signal' | 'AudioWorkletNode'>,
     ChunkOptions {}
 
 /** Turns its input, mixed to mono, into a stream of `chunk` events for each band. Output `k` is band `k`'s audio, if it has any. */
@@ -37,22 +37,22 @@ export type FilterBankNode = BinfoldNode<{ chunk: Event & BandChunk }> & {
  * bank.onchunk = ({ band, data }) => draw(band, data);
  */
 export async function createFilterBankNode(
-  context: BaseAudioContext,
+  context: AnyContext,
   options: FilterBankNodeOptions,
 ): Promise<FilterBankNode> {
-  checkContext(context);
+  const host = readHost(context, options);
   checkOptions(options, '{ bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] }');
   warnOfUnknown('createFilterBankNode', options, [...NODE_OPTIONS, ...CHUNK_OPTIONS, 'bands', 'quality']);
-  const { sampleRate } = context;
+  const { sampleRate } = host.context;
   const settings = readBankOptions({ ...options, sampleRate, input: 'real' }, true);
   const samplesPerSecond = settings.bands.reduce((sum, { decimation }) => sum + (2 * sampleRate) / decimation, 0);
-  const delivery = readDelivery(context, options, readChunkDuration(options.chunkDuration), samplesPerSecond);
+  const delivery = readDelivery(host.context, options, readChunkDuration(options.chunkDuration), samplesPerSecond);
   const audioOutputs = settings.bands.flatMap(({ outputFrequency }, band) =>
     outputFrequency === undefined ? [] : [band],
   );
   const numberOfOutputs = Math.max(-1, ...audioOutputs) + 1;
   return createNode(
-    context,
+    host,
     { ...options, partitions: undefined },
     {
       kind: 'bank',

@@ -11,9 +11,10 @@ import {
   readChunkDuration,
   readDelivery,
 } from './delivery.js';
+import type { AnyContext } from './link/host.js';
 import type { Chunk } from './link/protocol.js';
 import { type BinfoldNode, emit } from './node.js';
-import { checkWire, WIRE_OPTIONS, type WireOptions } from './wire.js';
+import { readWire, WIRE_OPTIONS, type WireOptions } from './wire.js';
 
 /** Options of {@link createCaptureNode}. */
 export interface CaptureOptions<Kind extends Format = Format> extends WireOptions<Kind>, ChunkOptions {
@@ -43,16 +44,16 @@ function chunkDurationOf({ chunkFrames, chunkDuration, sampleRate }: CaptureOpti
  * microphone.connect(capture);
  */
 export async function createCaptureNode<Kind extends Format = 'float32'>(
-  context: BaseAudioContext,
+  context: AnyContext,
   options: CaptureOptions<Kind>,
 ): Promise<CaptureNode<Kind>> {
-  checkWire(context, options);
+  const host = readWire(context, options);
   const sampleRate = checkRate('sampleRate', options.sampleRate);
   const format = checkChoice('format', options.format ?? 'float32', FORMATS);
   warnOfUnknown('createCaptureNode', options, [...WIRE_OPTIONS, ...CHUNK_OPTIONS, 'chunkFrames']);
-  const problem = resamplerProblem({ ...options, inputRate: context.sampleRate, outputRate: sampleRate });
-  const delivery = readDelivery(context, options, chunkDurationOf(options), sampleRate * problem.channels);
-  return createNode(context, options, {
+  const problem = resamplerProblem({ ...options, inputRate: host.context.sampleRate, outputRate: sampleRate });
+  const delivery = readDelivery(host.context, options, chunkDurationOf(options), sampleRate * problem.channels);
+  return createNode(host, options, {
     kind: 'capture',
     nodeOptions: { ...deliveryInput(delivery, problem.channels), numberOfOutputs: 0 },
     events: ['chunk'],

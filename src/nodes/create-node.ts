@@ -6,20 +6,22 @@ import type { Blueprint } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import { type Constraints, PLAN_OPTIONS, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { isOffline, quantumOf, ruleOutClosing } from './link/context.js';
+import type { Host, HostOptions } from './link/host.js';
 import { Link } from './link/link.js';
 import { loadWorklet } from './link/load.js';
 import type { Kind } from './link/protocol.js';
 import { sendEngine } from './link/transfer.js';
+import { defineMembers } from './node.js';
 
 /** What every node takes. */
-export interface NodeOptions extends Omit<StreamOptions, 'quantum'> {
+export interface NodeOptions extends Omit<StreamOptions, 'quantum'>, HostOptions {
   /** Where the page serves `binfold/worklet.js`. Needed only where a Content Security Policy refuses `blob:`. */
   workletUrl?: string | URL;
   /** Aborting it rejects the creation with its reason, or later disposes of the node. */
   signal?: AbortSignal;
 }
 
-export const NODE_OPTIONS = [...PLAN_OPTIONS, 'workletUrl', 'signal'];
+export const NODE_OPTIONS = [...PLAN_OPTIONS, 'workletUrl', 'signal', 'AudioWorkletNode'];
 
 /** What sets a kind of node apart. */
 export interface Recipe<Which extends Kind, Prepared, Result> {
@@ -44,34 +46,26 @@ function readConstraints(context: BaseAudioContext, options: NodeOptions): Const
 }
 
 function addMembers(link: Link<Kind>, events: readonly string[], plan: Plan, members: object): void {
-  const { node } = link;
-  for (const type of ['error', ...events]) {
-    Reflect.set(node, `on${type}`, null);
-    node.addEventListener(type, (event) => Reflect.get(node, `on${type}`)?.call(node, event));
-  }
-  Object.defineProperties(node, {
-    ...Object.getOwnPropertyDescriptors({ plan }),
-    latency: { value: plan.latency, enumerable: true },
-    ...Object.getOwnPropertyDescriptors(members),
-    dispose: { value: () => link.dispose(), writable: true, configurable: true },
-  });
+  defineMembers(link.node, ['error', ...events], { plan, latency: plan.latency, dispose: () => link.dispose() });
+  defineMembers(link.node, [], members);
 }
 
 async function build<Which extends Kind, Prepared extends Blueprint, Result>(
-  context: BaseAudioContext,
+  host: Host,
   options: NodeOptions,
   recipe: Recipe<Which, Prepared, Result>,
 ): Promise<Result> {
   const { signal } = options;
+  const { context } = host;
   const constraints = readConstraints(context, options);
-  const loading = loadWorklet(context, readWorkletUrl(options));
+  const loading = loadWorklet(host, readWorkletUrl(options));
   // Planning may be refused first.
   loading.catch(() => {});
   let link: Link<Which> | undefined;
   const open = async (): Promise<Link<Which>> => {
     await loading;
     signal?.throwIfAborted();
-    link ??= new Link(context, recipe.kind, recipe.nodeOptions, signal);
+    link ??= new Link(host, recipe.kind, recipe.nodeOptions, signal);
     return link;
   };
   try {
@@ -83,15 +77,19 @@ async function build<Which extends Kind, Prepared extends Blueprint, Result>(
     link?.dispose();
     if (error instanceof BinfoldError || signal?.aborted) throw error;
     await ruleOutClosing(context);
-    throw new BinfoldError('processor-failed', `The browser could not create the node (${error}). Try a new context.`, {
-      cause: error,
-    });
+    throw new BinfoldError(
+      'processor-failed',
+      `The browser could not create the node (${error}). Try a new context, and see that any AudioWorkletNode option is its library's.`,
+      {
+        cause: error,
+      },
+    );
   }
 }
 
 /** It reads `options` before it first waits. If it fails, nothing is left running. */
 export function createNode<Which extends Kind, Prepared extends Blueprint, Result>(
-  context: BaseAudioContext,
+  host: Host,
   options: NodeOptions,
   recipe: Recipe<Which, Prepared, Result>,
 ): Promise<Result> {
@@ -102,7 +100,7 @@ export function createNode<Which extends Kind, Prepared extends Blueprint, Resul
     signal?.throwIfAborted();
     const abort = (): void => reject(signal?.reason);
     signal?.addEventListener('abort', abort);
-    build(context, options, recipe)
+    build(host, options, recipe)
       .then(resolve, reject)
       .finally(() => signal?.removeEventListener('abort', abort));
   });

@@ -49,3 +49,12 @@ export function inputOptions(channels: number): AudioWorkletNodeOptions {
 export function emit(node: AudioWorkletNode, type: string, detail: object): void {
   node.dispatchEvent(Object.assign(new Event(type), detail));
 }
+
+/** Gives a node an `on…` property for each event, and the members, getters included. */
+export function defineMembers(node: AudioNode, events: readonly string[], members: object): void {
+  for (const type of events) {
+    Reflect.set(node, `on${type}`, null);
+    node.addEventListener(type, (event) => Reflect.get(node, `on${type}`)?.call(node, event));
+  }
+  Object.defineProperties(node, Object.getOwnPropertyDescriptors(members));
+}

@@ -2,7 +2,7 @@ import { checkOptions } from '../checks.js';
 import type { QualityOptions } from '../dsp/resampler.js';
 import type { Format } from '../pcm/formats.js';
 import { NODE_OPTIONS, type NodeOptions } from './create-node.js';
-import { checkContext } from './link/context.js';
+import { type AnyContext, type Host, type HostOptions, readHost } from './link/host.js';
 
 /** The stream on the far side of a capture or a player. */
 export interface WireOptions<Kind extends Format = Format> extends NodeOptions, QualityOptions {
@@ -16,7 +16,8 @@ export interface WireOptions<Kind extends Format = Format> extends NodeOptions, 
 
 export const WIRE_OPTIONS = [...NODE_OPTIONS, 'partitions', 'quality', 'phase', 'sampleRate', 'format', 'channels'];
 
-export function checkWire(context: BaseAudioContext, options: unknown): void {
-  checkContext(context);
+export function readWire(context: AnyContext, options: HostOptions): Host {
+  const host = readHost(context, options);
   checkOptions(options, "{ sampleRate: 16000, format: 'int16' }");
+  return host;
 }

@@ -13,6 +13,7 @@ export class Bridge {
   /** What the callback is given, by length. Without a frame size, steady calls have only a few. */
   private readonly views: (Float32Array[] | undefined)[] = [];
   private readonly scratch: Float32Array[];
+  private readonly longestAnswer: number;
 
   /** A `frameSize` of 0 passes on whatever a run gives. */
   constructor(
@@ -23,8 +24,9 @@ export class Bridge {
   ) {
     const channels = inward.routing.inputs;
     const most = frameSize + inward.maxOutput(RUN);
+    this.longestAnswer = outward.maxOutput(most);
     this.inner = new FrameQueue(channels, 2 * most);
-    this.outer = new FrameQueue(channels, 2 * (delay + RUN + outward.maxOutput(most)));
+    this.outer = new FrameQueue(channels, 2 * (delay + RUN + this.longestAnswer));
     this.scratch = times(channels, () => new Float32Array(frameSize || most));
     this.outer.commit(delay);
   }
@@ -40,7 +42,7 @@ export class Bridge {
         const frame = this.views[length] ?? this.createViews(length);
         inner.take(frame, 0, length);
         if (!callback(frame)) return;
-        outer.fill(this.outward, frame, 0, length);
+        outer.commit(this.outward.process(frame, 0, length, outer.channels, outer.reserve(this.longestAnswer)));
       }
       outer.take(outputs, done, count);
     }

@@ -12,7 +12,6 @@ describe('in Chromium', () => {
     convolver: '',
     bank: '',
     tuner: '',
-    tone: 'context, reverb',
     'worker-page': 'worker',
     worker: '',
     processor: '',
@@ -70,7 +69,7 @@ describe('in Chromium', () => {
 
   test.each([
     ['filter', 1000, 1000, 1],
-    ['convolver', 1000, 1000, 0.5],
+    ['convolver', 1000, 1000, (0.00125 * 44100) / 48000],
     ['tuner', 19100, 2600, 1],
   ])('the %s example turns %i Hz into %i Hz', async (name, input, output, expected) => {
     const level = await run(
@@ -86,7 +85,7 @@ describe('in Chromium', () => {
       },
       [name, input, output],
     );
-    expect(level).toBeCloseTo(expected, 3);
+    expect(level).toBeCloseTo(expected, expected < 0.1 ? 6 : 3);
   });
 
   test('the bank finds its tone', async () => {
@@ -102,17 +101,6 @@ describe('in Chromium', () => {
       return shown.slice(156, 160);
     });
     expect(levels).toEqual([0, 0, 1, 0].map((level) => expect.closeTo(level, 3)));
-  });
-
-  test('a Tone.js synth plays through a filter', async () => {
-    const share = await run(async ({ bufferOf, fitTone, importExample, record, until }) => {
-      const { context, reverb } = await importExample('tone', { audioBuffer: bufferOf([[0.5]], 48000) });
-      const [recording, end] = [await record(reverb), context.currentTime + 0.8];
-      await until(() => context.currentTime > end);
-      const { level, rest } = fitTone((await recording.stop()).subarray(-4000), 440, context.sampleRate);
-      return level / rest;
-    });
-    expect(share).toBeGreaterThan(5);
   });
 
   test('a Worker filters the chunks', async () => {

@@ -1,12 +1,9 @@
 /** Installs the package outside the checkout, as a user would, and runs the README's first example in a browser. */
-import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { gzipSync } from 'node:zlib';
-import { buildSync } from 'esbuild';
 import * as vite from 'vite';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import webpack from 'webpack';
@@ -14,33 +11,20 @@ import { decodePcm, encodePcm, encodeWav, readImpulseResponse } from '../../dist
 import { ROOT } from '../../tools/entries.js';
 import { launch } from '../support/browsers.js';
 import { EXAMPLES, PAGES } from '../support/examples.js';
+import { bundle, install, run, tool, usePacked } from '../support/packed.js';
 import { serve } from '../support/server.js';
 import { cut, fitTone, tone } from '../support/signals.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'binfold-install-'));
-const project = join(folder, 'from-tarball');
 const MAIN = `globalThis.sent = [];
 const socket = { send: (data) => sent.push(data) };
 ${EXAMPLES.microphone}
 globalThis.backend = capture.plan.backend;`;
 const page = (script, head = '') =>
   `<!doctype html><link rel="icon" href="data:,">${head}<script type="module" src="${script}"></script>`;
-const run = (command, words, cwd) => execFileSync(command, words, { cwd, encoding: 'utf8', stdio: 'pipe' });
-const tool = (name, words, cwd) => run(join(ROOT, 'node_modules/.bin', name), words, cwd);
+const FILES = { 'main.js': MAIN, 'index.html': page('./main.js') };
+const packed = usePacked(FILES);
+const { folder, project } = packed;
 let browser;
-let tarball;
-
-function install(root, source) {
-  mkdirSync(root);
-  const files = { 'package.json': '{ "type": "module" }', 'main.js': MAIN, 'index.html': page('./main.js') };
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(root, name), text);
-  run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', source], root);
-}
-
-function bundle(root, contents) {
-  return buildSync({ stdin: { contents, resolveDir: root }, bundle: true, minify: true, format: 'esm', write: false })
-    .outputFiles[0].text;
-}
 
 async function expectMainJob(url) {
   const tab = await browser.open(url);
@@ -60,16 +44,10 @@ async function expectServed(routes, query = '') {
 }
 
 beforeAll(async () => {
-  run('npm', ['pack', '--ignore-scripts', '--pack-destination', folder], ROOT);
-  tarball = join(folder, readdirSync(folder)[0]);
-  install(project, tarball);
   browser = await launch('chromium', { microphone: encodeWav(tone(480_000, 1000, 48000, 0, 0.5), 48000) });
 });
 
-afterAll(async () => {
-  await browser?.close();
-  rmSync(folder, { recursive: true, force: true });
-});
+afterAll(() => browser?.close());
 
 test("it runs in Vite's development server", async () => {
   const server = await vite.createServer({
@@ -145,7 +123,7 @@ test('an uncaught refusal prints a short trace with real names, and with source 
 
 test.runIf(existsSync(join(ROOT, '.git')))('it installs from a git URL', { timeout: 600_000 }, () => {
   const root = join(folder, 'from-git');
-  install(root, `git+${pathToFileURL(ROOT)}`);
+  install(root, `git+${pathToFileURL(ROOT)}`, FILES);
   return expectServed({ '/sub/path/index.html': page('main.js'), '/sub/path/main.js': bundle(root, MAIN) });
 });
 
@@ -153,7 +131,7 @@ test.each(['node', 'long-file'])("every entry imports in plain Node, and the man
   writeFileSync(join(project, 'in.wav'), encodeWav(tone(100 * 44100, 1000, 44100, 0, 0.5), 44100));
   writeFileSync(
     join(project, 'convert.js'),
-    `import 'binfold';\nimport 'binfold/analysis';\nimport 'binfold/worklet.js';\n${EXAMPLES[name]}`,
+    `import 'binfold';\nimport 'binfold/analysis';\nimport 'binfold/wam';\nimport 'binfold/worklet.js';\n${EXAMPLES[name]}`,
   );
   run(process.execPath, ['convert.js'], project);
   const { channels, sampleRate } = readImpulseResponse(readFileSync(join(project, 'out.wav')));
@@ -162,16 +140,6 @@ test.each(['node', 'long-file'])("every entry imports in plain Node, and the man
     100 * 16000,
     expect.closeTo(0.5, 3),
   ]);
-});
-
-test('the main entry is at most 60 kB gzipped, and binfold/dsp leaves the worklet out', () => {
-  const [main, dsp] = ['binfold', 'binfold/dsp'].map((entry) => bundle(project, `export * from '${entry}';`));
-  expect(gzipSync(main).length).toBeLessThanOrEqual(60_000);
-  expect([main, dsp].map((text) => text.includes('registerProcessor'))).toEqual([true, false]);
-});
-
-test('encodeWav alone is under 4 kB gzipped', () => {
-  expect(gzipSync(bundle(project, "export { encodeWav } from 'binfold/io';")).length).toBeLessThan(4000);
 });
 
 test("the manual's phone bridge carries a tone there and back, a packet for a packet", async () => {
@@ -189,8 +157,8 @@ test("the manual's phone bridge carries a tone there and back, a packet for a pa
 });
 
 test('publint and attw find nothing', () => {
-  expect(tool('publint', ['run', '--strict', tarball], folder)).toMatch(/All good/);
-  expect(tool('attw', ['--profile', 'esm-only', tarball], folder)).toMatch(/node16 \(from ESM\)/);
+  expect(tool('publint', ['run', '--strict', packed.tarball], folder)).toMatch(/All good/);
+  expect(tool('attw', [packed.tarball], folder)).toMatch(/No problems found/);
 });
 
 test("the manual's examples pass the type checker", () => {
@@ -205,13 +173,19 @@ test("the manual's examples pass the type checker", () => {
     module: 'nodenext',
     types: ['node'],
     typeRoots: [join(modules, '@types')],
-    paths: { react: [join(modules, '@types/react/index.d.ts')], tone: [join(modules, 'tone/build/esm/index.d.ts')] },
+    paths: {
+      'standardized-audio-context': [join(modules, 'standardized-audio-context/build/es2019/module.d.ts')],
+      'node-web-audio-api': [join(modules, 'node-web-audio-api/index.d.ts')],
+      react: [join(modules, '@types/react/index.d.ts')],
+      tone: [join(modules, 'tone/build/esm/index.d.ts')],
+    },
   };
   const given = `declare const context: AudioContext, source: AudioNode, socket: WebSocket, address: string, file: File;
     declare const bytes: ArrayBuffer, audioBuffer: AudioBuffer, show: (band: number, level: number) => void;
     declare const sampleRate: number, registerProcessor: (name: string, processor: unknown) => void;
     declare class AudioWorkletProcessor {}
-    declare module '@jitsi/*';`;
+    declare module '@jitsi/*';
+    declare module '@webaudiomodules/sdk';`;
   mkdirSync(root);
   writeFileSync(join(root, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
   writeFileSync(join(root, 'given.d.ts'), given);

@@ -27,7 +27,14 @@ test.each([
   [
     'binfold',
     import('binfold'),
-    [...DSP, 'createCaptureNode', 'createFilterBankNode', 'createFilterNode', 'createPlayerNode'],
+    [
+      ...DSP,
+      'createCaptureNode',
+      'createConvolverNode',
+      'createFilterBankNode',
+      'createFilterNode',
+      'createPlayerNode',
+    ],
   ],
   ['binfold/dsp', import('binfold/dsp'), DSP],
   [
@@ -53,6 +60,7 @@ test.each([
       'encodeBase64',
       'encodePcm',
       'encodeWav',
+      'loadImpulseResponse',
       'readImpulseResponse',
     ],
   ],

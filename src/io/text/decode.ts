@@ -38,7 +38,9 @@ export function decodeText(bytes: Uint8Array): string {
   const start = textAt(bytes, 0, 24);
   const compressed = compressedKind(bytes);
   if (compressed)
-    refuseFile(`The file is ${compressed}. Export it as WAV, or pass the AudioBuffer from decodeAudioData as taps.`);
+    refuseFile(
+      `The file is ${compressed}. Use loadImpulseResponse, which keeps its gain as decodeAudioData would not, or export it as WAV.`,
+    );
   for (const [signature, kind] of SIGNATURES) if (signature.test(start)) refuseFile(`The file is ${kind}.`);
   const wide = wideEncoding(bytes);
   // TextDecoder refuses memory that is shared or resizable.

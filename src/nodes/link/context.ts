@@ -1,5 +1,4 @@
 /** What nodes need to know about their context. */
-import { kindOf, show } from '../../checks.js';
 import { BinfoldError } from '../../errors.js';
 
 /** Milliseconds between looks at a context that something waits for. */
@@ -8,7 +7,7 @@ const POLL_INTERVAL = 250;
 const CLOSING_TIME = 500;
 
 export function isOffline(context: BaseAudioContext): context is OfflineAudioContext {
-  return kindOf(context) === 'OfflineAudioContext';
+  return 'startRendering' in context;
 }
 
 /** 0 while a context that lets the hardware choose has not run. */
@@ -20,26 +19,6 @@ export function closedError(): BinfoldError {
   return new BinfoldError('context-closed', 'The AudioContext is closed. Create a new context, and new nodes in it.');
 }
 
-export function checkContext(context: BaseAudioContext): void {
-  if (!/^(Offline)?AudioContext$/.test(kindOf(context))) {
-    const isWrapper = typeof (context as Partial<BaseAudioContext> | undefined)?.createGain === 'function';
-    const cure = isWrapper
-      ? 'This one is a wrapper. For Tone.js, call Tone.setContext(new AudioContext()) first, and pass that context'
-      : 'Pass the context first and the options second';
-    throw new BinfoldError(
-      'invalid-option',
-      `context is ${show(context)}, but it must be a native AudioContext or OfflineAudioContext. ${cure}.`,
-    );
-  }
-  if (isClosed(context)) throw closedError();
-  if (!context.audioWorklet) {
-    throw new BinfoldError(
-      'worklet-unavailable',
-      "This page has no AudioWorklet. Serve it over https or from localhost, or use the streams in 'binfold/dsp'.",
-    );
-  }
-}
-
 const abandoned = new WeakSet<BaseAudioContext>();
 
 export function isClosed(context: BaseAudioContext): boolean {
@@ -48,8 +27,13 @@ export function isClosed(context: BaseAudioContext): boolean {
 
 /** Firefox leaves the state of a removed frame's context as it was. Its clock stops, and has no page time to go with it. */
 function hasLostItsPage(context: BaseAudioContext): boolean {
-  const { contextTime = 0, performanceTime } = (context as Partial<AudioContext>).getOutputTimestamp?.() ?? {};
-  return contextTime > 0 && performanceTime === 0;
+  try {
+    const { contextTime = 0, performanceTime } = (context as AudioContext).getOutputTimestamp();
+    return contextTime > 0 && performanceTime === 0;
+  } catch {
+    // Offline contexts and those of libraries have no timestamp.
+    return false;
+  }
 }
 
 /** A context whose frame is removed closes without an event, so it has to be looked at. Returns what stops that. */

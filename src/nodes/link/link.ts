@@ -2,6 +2,7 @@ import { build } from 'virtual:worklet';
 import { BinfoldError } from '../../errors.js';
 import type { Steps } from '../../steps.js';
 import { closedError, isClosed, isOffline, quantumOf } from './context.js';
+import type { Host } from './host.js';
 import type { Call, Commands, Kind, Message, Timing } from './protocol.js';
 import { Watchdog } from './watchdog.js';
 
@@ -18,32 +19,38 @@ export interface Pending<Value> {
   reject(error: unknown): void;
 }
 
+/** Node has no `ErrorEvent`. */
+export function errorEvent(error: BinfoldError): Event {
+  const detail = { error, message: error.message };
+  if (typeof ErrorEvent === 'function') return new ErrorEvent('error', { ...detail, cancelable: true });
+  return Object.assign(new Event('error', { cancelable: true }), detail);
+}
+
 /** A node and the line to its processor. Once the line is down, every call is refused, and none is left waiting. */
 export class Link<Which extends Kind> {
+  readonly context: BaseAudioContext;
   readonly node: AudioWorkletNode;
   /** Why the line is down, if it is. */
   error: BinfoldError | undefined;
   onMessage: (message: Message) => void = () => {};
   onStateChange: () => void = () => {};
-  onDown: (error: BinfoldError) => void = () => {};
+  private readonly downListeners: ((error: BinfoldError) => void)[] = [];
   private readonly pending = new Map<number, Pending<unknown>>();
   private readonly listening = new AbortController();
   private readonly watchdog: Watchdog;
   private calls = 0;
   private stopRendering: (() => void) | undefined;
 
-  constructor(
-    readonly context: BaseAudioContext,
-    kind: Which,
-    options: AudioWorkletNodeOptions,
-    abort?: AbortSignal,
-  ) {
+  constructor({ context, createNode }: Host, kind: Which, options: AudioWorkletNodeOptions, abort?: AbortSignal) {
     if (isClosed(context)) throw closedError();
     const { signal } = this.listening;
     const processorOptions: Timing = { quantum: quantumOf(context), offline: isOffline(context) };
-    this.node = new AudioWorkletNode(context, `binfold-${kind}-${build}`, { ...options, processorOptions });
+    this.node = createNode(`binfold-${kind}-${build}`, { ...options, processorOptions });
+    this.context = context;
     this.watchdog = new Watchdog(this.node, () => this.noticeClosing());
     this.node.port.addEventListener('message', ({ data }) => this.receive(data), { signal });
+    // node-web-audio-api ends the worklet's thread after an offline render.
+    this.node.port.addEventListener('close', () => this.close(closedError()), { signal });
     this.node.port.start();
     this.node.addEventListener('processorerror', () => this.fail('the browser stopped it'), { signal });
     abort?.addEventListener('abort', () => this.dispose(), { signal });
@@ -87,6 +94,10 @@ export class Link<Which extends Kind> {
     this.check();
     this.stopRendering = this.watchdog.begin(true);
     this.watchdog.keepRendering();
+  }
+
+  whenDown(listener: (error: BinfoldError) => void): void {
+    this.downListeners.push(listener);
   }
 
   dispose(): void {
@@ -135,8 +146,7 @@ export class Link<Which extends Kind> {
     );
     this.close(error);
     // As with the page's own errors, it is logged unless a listener cancels it.
-    if (this.node.dispatchEvent(new ErrorEvent('error', { error, message: error.message, cancelable: true })))
-      console.error(error);
+    if (this.node.dispatchEvent(errorEvent(error))) console.error(error);
   }
 
   private close(error: BinfoldError): void {
@@ -148,7 +158,7 @@ export class Link<Which extends Kind> {
     this.stopRendering?.();
     this.node.disconnect();
     this.listening.abort();
-    this.onDown(error);
+    for (const listener of this.downListeners) listener(error);
     for (const { reject } of this.pending.values()) reject(error);
     this.pending.clear();
   }

@@ -2,6 +2,7 @@
 import { build, source } from 'virtual:worklet';
 import { BinfoldError } from '../../errors.js';
 import { ruleOutClosing, unlessClosed } from './context.js';
+import type { Host } from './host.js';
 import { Link } from './link.js';
 
 interface Loader {
@@ -21,7 +22,8 @@ function loadInTurn(context: BaseAudioContext & { [LATEST_LOAD]?: Promise<void> 
   return context[LATEST_LOAD];
 }
 
-async function addModule(context: BaseAudioContext, workletUrl: string | undefined, failures: number): Promise<void> {
+async function addModule(host: Host, workletUrl: string | undefined, failures: number): Promise<void> {
+  const { context } = host;
   embeddedUrl ??= URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
   const url = workletUrl ?? embeddedUrl;
   try {
@@ -35,8 +37,10 @@ async function addModule(context: BaseAudioContext, workletUrl: string | undefin
     throw new BinfoldError('worklet-load', message, { cause });
   }
   try {
-    if (workletUrl) new Link(context, 'capture', { numberOfOutputs: 0 }).dispose();
+    if (workletUrl) new Link(host, 'capture', { numberOfOutputs: 0 }).dispose();
   } catch (cause) {
+    // A name that is not registered gives a DOMException.
+    if (cause instanceof TypeError) throw cause;
     await ruleOutClosing(context);
     throw new BinfoldError(
       'worklet-version',
@@ -46,7 +50,8 @@ async function addModule(context: BaseAudioContext, workletUrl: string | undefin
   }
 }
 
-export async function loadWorklet(context: BaseAudioContext, workletUrl: string | undefined): Promise<void> {
+export async function loadWorklet(host: Host, workletUrl: string | undefined): Promise<void> {
+  const { context } = host;
   const loader = loaders.get(context) ?? { failures: 0 };
   loaders.set(context, loader);
   // Another node's failed load says nothing about this one's address.
@@ -57,7 +62,7 @@ export async function loadWorklet(context: BaseAudioContext, workletUrl: string 
     );
   while (!(loader.loading && (await tried(loader.loading)))) {
     if (loader.loading) continue;
-    loader.loading = addModule(context, workletUrl, loader.failures).catch((error: unknown) => {
+    loader.loading = addModule(host, workletUrl, loader.failures).catch((error: unknown) => {
       loader.loading = undefined;
       loader.failures++;
       throw error;

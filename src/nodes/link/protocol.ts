@@ -63,6 +63,8 @@ export interface EngineCommands<Item extends Piece = Piece> extends ProcessorCom
 
 export interface FilterCommands extends EngineCommands {
   start(quantum: number, delay: number): void;
+  /** Has a mono input feed both channels, for a node whose channels follow its input. */
+  setUpmix(upmix: boolean): void;
   switchTaps(change: Omit<TapChange, 'onCrossfadeDone'>, serial: number): void;
 }
 

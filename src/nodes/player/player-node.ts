@@ -7,8 +7,9 @@ import type { PlayoutSettings } from '../../streaming/playout.js';
 import { warnOfUnknown } from '../../unknown-options.js';
 import { createNode } from '../create-node.js';
 import { holdRendering, isOffline } from '../link/context.js';
+import type { AnyContext } from '../link/host.js';
 import type { BinfoldNode } from '../node.js';
-import { checkWire, WIRE_OPTIONS, type WireOptions } from '../wire.js';
+import { readWire, WIRE_OPTIONS, type WireOptions } from '../wire.js';
 import { PlayerControl } from './control.js';
 import { type PlayerData, readWriteOptions, type WriteOptions } from './data.js';
 import type { Ending, Played } from './replies.js';
@@ -93,10 +94,10 @@ function membersOf(
   const streamer = new Streamer(control);
   const barrier = (): Promise<unknown> => streamer.whenIdle().then(() => control.expectRendering());
   const release = isOffline(link.context) ? holdRendering(link.context, barrier) : undefined;
-  link.onDown = (error) => {
+  link.whenDown((error) => {
     release?.();
     streamer.cancel(() => control.stop(error), error);
-  };
+  });
   return {
     get plan() {
       return voices.plan;
@@ -142,12 +143,12 @@ function membersOf(
  * await player.play(await fetch(url));
  */
 export async function createPlayerNode(
-  context: BaseAudioContext,
+  context: AnyContext,
   options: PlayerOptions | WavPlayerOptions,
 ): Promise<PlayerNode> {
-  checkWire(context, options);
+  const host = readWire(context, options);
   warnOfUnknown('createPlayerNode', options, [...WIRE_OPTIONS, 'prebuffer', 'maxWait', 'live', 'maxDelay']);
-  const outputRate = context.sampleRate;
+  const outputRate = host.context.sampleRate;
   const format = checkChoice('format', options.format ?? 'float32', [...FORMATS, 'wav']);
   const defaultRate =
     format === 'wav' && options.sampleRate === undefined ? 0 : checkRate('sampleRate', options.sampleRate);
@@ -155,11 +156,11 @@ export async function createPlayerNode(
   const settings = { ...readPacing(options), outputRate, channels };
   const inputRate = defaultRate || outputRate;
   const problem = { ...resamplerProblem({ ...options, channels, inputRate, outputRate }), trimmed: settings.live };
-  return createNode(context, options, {
+  return createNode(host, options, {
     kind: 'player',
     nodeOptions: { numberOfInputs: 0, outputChannelCount: [channels] },
     events: ['started', 'skipped', 'underrun', 'ended'],
-    prepare: (constraints) => prepareVoice(context, problem, constraints),
+    prepare: (constraints) => prepareVoice(host.context, problem, constraints),
     async start(link, { plan }, constraints) {
       const voices = new Voices(link, problem, { ...constraints, backend: plan.backend });
       link.tell('start', [settings]);

@@ -1,11 +1,11 @@
-import { fadeFrames, type SetTapsOptions } from '../dsp/filter.js';
-import { checkResponse, type FilterSettings, prepareFilter } from '../dsp/prepare-filter.js';
-import { type Response, readResponse, type Taps } from '../dsp/response.js';
-import type { Plan } from '../model/plan.js';
-import type { Constraints } from '../planner/options.js';
-import { isOffline } from './link/context.js';
-import type { Link, Pending } from './link/link.js';
-import { finishInTurns, pause, sendEngine } from './link/transfer.js';
+import { fadeFrames, type SetTapsOptions } from '../../dsp/filter.js';
+import { checkResponse, type FilterSettings, prepareFilter } from '../../dsp/prepare-filter.js';
+import type { Response } from '../../dsp/response.js';
+import type { Plan } from '../../model/plan.js';
+import type { Constraints } from '../../planner/options.js';
+import { isOffline } from '../link/context.js';
+import type { Link, Pending } from '../link/link.js';
+import { finishInTurns, pause, sendEngine } from '../link/transfer.js';
 
 /** New taps catch up on past input within this many seconds, if the audio thread can spare the time. */
 const CATCH_UP = 0.03;
@@ -14,6 +14,7 @@ const CATCH_UP_LOAD = 0.08;
 
 interface Request {
   readonly serial: number;
+  readonly settings: FilterSettings;
   readonly response: Response;
   readonly fade: ReturnType<typeof fadeFrames>;
 }
@@ -29,8 +30,7 @@ export class TapChanger {
   private heard = 0;
 
   constructor(
-    private readonly link: Link<'filter'>,
-    private readonly settings: FilterSettings,
+    readonly link: Link<'filter'>,
     private readonly constraints: Constraints,
     public plan: Plan,
   ) {
@@ -39,19 +39,18 @@ export class TapChanger {
       this.resolveFinished();
     };
     link.onStateChange = () => this.resolveFinished();
-    link.onDown = (error) => {
+    link.whenDown((error) => {
       this.wanted = [];
       this.settle(0, Infinity, error);
-    };
+    });
   }
 
-  setTaps(taps: Taps, options: SetTapsOptions): Promise<void> {
+  change(settings: FilterSettings, response: Response, options: SetTapsOptions): Promise<void> {
     return this.link.wait((pending) => {
       this.link.check();
-      const fade = fadeFrames(options, this.settings.sampleRate);
-      const response = readResponse(taps);
-      checkResponse(this.settings, response);
-      this.wanted.push({ serial: ++this.calls, response, fade });
+      const fade = fadeFrames(options, settings.sampleRate);
+      checkResponse(settings, response);
+      this.wanted.push({ serial: ++this.calls, settings, response, fade });
       this.waiting.set(this.calls, pending);
       if (!this.busy) void this.deliverAll();
     }, true);
@@ -67,14 +66,14 @@ export class TapChanger {
     this.busy = false;
   }
 
-  private async deliver({ serial, response, fade }: Request): Promise<void> {
+  private async deliver({ serial, settings, response, fade }: Request): Promise<void> {
     const { latency, blockDelay } = this.plan;
     // Checking and copying the taps has had its share of this task.
     await pause();
     const { plan } = await sendEngine(
       () => this.link,
       { ...this.constraints, latencyBudget: latency },
-      (constraints) => finishInTurns(prepareFilter(this.settings, response, constraints)),
+      (constraints) => finishInTurns(prepareFilter(settings, response, constraints)),
     );
     await this.link.ask('switchTaps', [{ ...fade, pace: this.paceFor(plan) }, serial]);
     this.plan = { ...plan, latency, blockDelay };
@@ -84,7 +83,7 @@ export class TapChanger {
 
   private paceFor(plan: Plan): number {
     if (isOffline(this.link.context)) return Infinity;
-    const { sampleRate } = this.settings;
+    const { sampleRate } = this.link.context;
     const tapCount = plan.stages.reduce((sum, stage) => sum + stage.tapCount, 0);
     // Catching up takes only the forward FFTs, a third of a long filter's work.
     const affordable = (3 * CATCH_UP_LOAD * 1e9) / (plan.cost * sampleRate);

@@ -1,0 +1,151 @@
+import { checkOptions, show } from '../../checks.js';
+import { warnOfUnknown } from '../../unknown-options.js';
+import { NODE_OPTIONS, type NodeOptions } from '../create-node.js';
+import { holdRendering, isOffline } from '../link/context.js';
+import { type AnyContext, readHost } from '../link/host.js';
+import { errorEvent } from '../link/link.js';
+import { defineMembers, type Handlers, inputOptions, type NodeEvents, type NodeMembers } from '../node.js';
+import { ConvolverGraph } from './convolver-graph.js';
+import { type ConvolverBuffer, readBuffer, refuseUnsupported } from './convolver-response.js';
+import { createFilterEngineNode } from './engine-node.js';
+import type { TapChanger } from './tap-changer.js';
+
+/** Options of {@link createConvolverNode}: those of `ConvolverNode`, and those of any node. */
+export interface ConvolverNodeOptions extends NodeOptions, AudioNodeOptions {
+  buffer?: ConvolverBuffer | null;
+  disableNormalization?: boolean;
+}
+
+/** A `ConvolverNode` that changes its buffer with no click, and converts one at another rate. */
+export type BinfoldConvolverNode = NodeMembers<NodeEvents> &
+  Handlers<NodeEvents> &
+  AudioNode & {
+    /** 1, 2 or 4 channels, or null for silence. It is copied when it is set. */
+    get buffer(): AudioBuffer | null;
+    set buffer(buffer: ConvolverBuffer | null);
+    /** Whether the next buffer is scaled as the specification says. */
+    normalize: boolean;
+    /** Resolves once the latest buffer is heard; in a context that is not running, once it is ready. */
+    readonly ready: Promise<void>;
+  };
+
+type Attributes = Required<AudioNodeOptions>;
+
+function checkAttribute<Name extends keyof Attributes>(name: Name, value: unknown): Attributes[Name] {
+  const allowed = {
+    channelCount: [1, 2],
+    channelCountMode: ['clamped-max', 'explicit'],
+    channelInterpretation: ['speakers', 'discrete'],
+  }[name];
+  if (!(allowed as unknown[]).includes(value))
+    refuseUnsupported(
+      'invalid-option',
+      `${name} is ${show(value)}, but a convolver's must be ${allowed.map(show).join(' or ')}.`,
+    );
+  return value as Attributes[Name];
+}
+
+/** The attributes are the input node's own, behind a check. */
+function guardAttributes(graph: ConvolverGraph, attributes: Attributes): void {
+  const { input } = graph;
+  const inherited = Object.getPrototypeOf(input);
+  for (const name of Object.keys(attributes) as (keyof Attributes)[]) {
+    const set = (value: unknown): void => {
+      Reflect.set(inherited, name, checkAttribute(name, value), input);
+      if (name === 'channelInterpretation') graph.setInterpretation(input.channelInterpretation);
+    };
+    Object.defineProperty(input, name, { get: () => Reflect.get(inherited, name, input), set });
+    set(attributes[name]);
+  }
+}
+
+function wrap(
+  changer: TapChanger,
+  attributes: Attributes,
+  first: { buffer: ConvolverBuffer | null; normalize: boolean; isMono: boolean },
+): AudioNode {
+  const { link } = changer;
+  const graph = new ConvolverGraph(link);
+  const { input, output } = graph;
+  let { buffer } = first;
+  let ready = Promise.resolve();
+  const release = isOffline(link.context)
+    ? holdRendering(link.context, () => ready.then(() => link.ask('setUpmix', [graph.upmix])))
+    : undefined;
+  const members = {
+    normalize: first.normalize,
+    latency: changer.plan.latency,
+    get plan() {
+      return changer.plan;
+    },
+    get ready() {
+      return ready;
+    },
+    get buffer() {
+      return buffer;
+    },
+    set buffer(next) {
+      link.check();
+      const { settings, response } = readBuffer(next, Boolean(this.normalize), link.context.sampleRate);
+      const isMono = response.rows.length === 1;
+      // Both channels are needed for as long as either response has them.
+      if (!isMono) graph.setMono(false);
+      const heard: Promise<void> = changer.change(settings, response, {}).then(() => {
+        if (ready === heard && !link.error) graph.setMono(isMono);
+      });
+      heard.catch(() => {});
+      [buffer, ready] = [next, heard];
+    },
+    connect: output.connect.bind(output),
+    disconnect: output.disconnect.bind(output),
+    dispose: () => link.dispose(),
+  };
+  guardAttributes(graph, attributes);
+  graph.setMono(first.isMono);
+  defineMembers(input, ['error'], members);
+  link.node.addEventListener(
+    'error',
+    (event) => input.dispatchEvent(errorEvent((event as ErrorEvent).error)) || event.preventDefault(),
+  );
+  link.whenDown(() => {
+    release?.();
+    graph.disconnect();
+  });
+  return input;
+}
+
+/**
+ * `ConvolverNode` as the Web Audio specification has it, on binfold's engine.
+ * @example
+ * const reverb = await createConvolverNode(context, { buffer: await loadImpulseResponse('hall.flac') });
+ * source.connect(reverb).connect(context.destination);
+ */
+export async function createConvolverNode(
+  context: AnyContext,
+  options: ConvolverNodeOptions = {},
+): Promise<BinfoldConvolverNode> {
+  const host = readHost(context, options);
+  const { buffer = null, disableNormalization } = checkOptions(options, '{ buffer: audioBuffer }');
+  const attributes = {
+    channelCount: checkAttribute('channelCount', options.channelCount ?? 2),
+    channelCountMode: checkAttribute('channelCountMode', options.channelCountMode ?? 'clamped-max'),
+    channelInterpretation: checkAttribute('channelInterpretation', options.channelInterpretation ?? 'speakers'),
+  };
+  warnOfUnknown(
+    'createConvolverNode',
+    options,
+    [...NODE_OPTIONS, ...Object.keys(attributes), 'buffer', 'disableNormalization'],
+    {
+      normalize: "As for ConvolverNode, it is 'disableNormalization'",
+    },
+  );
+  const normalize = !disableNormalization;
+  const { settings, response } = readBuffer(buffer, normalize, host.context.sampleRate);
+  const { face } = await createFilterEngineNode<{ face: AudioNode }>(host, options, settings, response, {
+    nodeOptions: inputOptions(2),
+    members: (changer) => ({
+      face: wrap(changer, attributes, { buffer, normalize, isMono: response.rows.length === 1 }),
+    }),
+  });
+  return face as BinfoldConvolverNode;
+}

@@ -1,0 +1,59 @@
+/** A `ConvolverNode`'s buffer as taps, by the rules of the Web Audio specification. */
+
+import { refuse } from '../../checks.js';
+import { energyOf } from '../../design/magnitude.js';
+import type { TapRow } from '../../design/taps.js';
+import { checkResponse, type FilterSettings } from '../../dsp/prepare-filter.js';
+import { type Response, readResponse } from '../../dsp/response.js';
+import { BinfoldError, type BinfoldErrorCode } from '../../errors.js';
+import { type AudioBufferLike, isAudioBuffer } from '../../pcm/audio.js';
+
+/** An `AudioBuffer`, or what `loadImpulseResponse` gives. */
+export type ConvolverBuffer = AudioBufferLike | { readonly channels: readonly TapRow[]; readonly sampleRate?: number };
+
+/** The specification's calibration: a gain of -58 dB at 44.1 kHz, and a floor for the response's level. */
+const GAIN_CALIBRATION = 0.00125;
+const CALIBRATION_RATE = 44100;
+const LEAST_POWER = 0.000125;
+
+/** The `cause` is the exception that the specification names. */
+export function refuseUnsupported(code: BinfoldErrorCode, message: string): never {
+  throw new BinfoldError(code, message, { cause: new DOMException(message, 'NotSupportedError') });
+}
+
+function normalize({ rows }: Response, sampleRate: number): void {
+  const power = Math.sqrt(rows.reduce((sum, row) => sum + energyOf(row), 0) / (rows.length * rows[0].length));
+  const scale =
+    (GAIN_CALIBRATION * CALIBRATION_RATE * (rows.length === 4 ? 0.5 : 1)) / sampleRate / Math.max(power, LEAST_POWER);
+  for (const row of rows) for (let index = 0; index < row.length; index++) row[index] *= scale;
+}
+
+/** The engine always has two channels. Four rows are true stereo, and no buffer is silence. */
+export function readBuffer(
+  buffer: ConvolverBuffer | null,
+  normalizes: boolean,
+  sampleRate: number,
+): { settings: FilterSettings; response: Response } {
+  if (buffer !== null && !isAudioBuffer(buffer) && !Array.isArray(buffer?.channels))
+    refuse('buffer', buffer, 'an AudioBuffer, a result of loadImpulseResponse, or null');
+  const response = readResponse(buffer ?? [0]);
+  const { length } = response.rows;
+  if (![1, 2, 4].includes(length))
+    refuseUnsupported(
+      'invalid-taps',
+      `buffer has ${length} channels, but a convolver takes 1, 2 or 4. For others, use createFilterNode.`,
+    );
+  const settings = {
+    inputs: 2,
+    outputs: 2,
+    matrix: length === 4,
+    up: 1,
+    down: 1,
+    sampleRate,
+    hasRate: true,
+    normalize: false,
+  };
+  checkResponse(settings, response);
+  if (normalizes) normalize(response, response.sampleRate ?? sampleRate);
+  return { settings, response };
+}

@@ -1,0 +1,40 @@
+import { type FilterSettings, prepareFilter } from '../../dsp/prepare-filter.js';
+import type { Response } from '../../dsp/response.js';
+import { DEFAULT_BLOCK_DELAY } from '../../planner/choose.js';
+import { createNode, type NodeOptions } from '../create-node.js';
+import { quantumOf } from '../link/context.js';
+import type { Host } from '../link/host.js';
+import { finishInTurns } from '../link/transfer.js';
+import { TapChanger } from './tap-changer.js';
+
+/** What sets one node on the filter's processor apart from another. */
+export interface FilterRecipe<Result> {
+  readonly nodeOptions: AudioWorkletNodeOptions;
+  members(changer: TapChanger): Partial<Result>;
+}
+
+export function createFilterEngineNode<Result>(
+  host: Host,
+  options: NodeOptions,
+  settings: FilterSettings,
+  response: Response,
+  { nodeOptions, members }: FilterRecipe<Result>,
+): Promise<Result> {
+  // With no quantum to keep step with, only the time domain would add no delay.
+  const hasDefault = [options.latencyBudget, options.blockSize, options.method].every((given) => given === undefined);
+  const latencyBudget = hasDefault && quantumOf(host.context) === 0 ? DEFAULT_BLOCK_DELAY : options.latencyBudget;
+  return createNode(
+    host,
+    { ...options, latencyBudget },
+    {
+      kind: 'filter',
+      nodeOptions,
+      events: [],
+      prepare: (constraints) => finishInTurns(prepareFilter(settings, response, constraints)),
+      async start(link, { plan }, constraints) {
+        await link.ask('start', [constraints.quantum, Math.round(plan.blockDelay * settings.sampleRate)]);
+        return members(new TapChanger(link, { ...constraints, backend: plan.backend }, plan));
+      },
+    },
+  );
+}

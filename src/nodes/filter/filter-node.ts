@@ -1,0 +1,49 @@
+import { checkOptions } from '../../checks.js';
+import type { SetTapsOptions } from '../../dsp/filter.js';
+import { readFilterOptions, TAP_OPTIONS, type TapOptions } from '../../dsp/prepare-filter.js';
+import { readResponse, type Taps } from '../../dsp/response.js';
+import { warnOfUnknown } from '../../unknown-options.js';
+import { NODE_OPTIONS, type NodeOptions } from '../create-node.js';
+import { type AnyContext, readHost } from '../link/host.js';
+import { type BinfoldNode, inputOptions } from '../node.js';
+import { createFilterEngineNode } from './engine-node.js';
+
+/** Options of {@link createFilterNode}. */
+export interface FilterNodeOptions extends NodeOptions, TapOptions {}
+
+/** A FIR filter or convolver in the graph. */
+export type FilterNode = BinfoldNode & {
+  /**
+   * Crossfades to new taps of any length, and resolves once they, or later ones, are heard; in a context
+   * that is not running, once they are ready. `plan` changes, but `latency` never does.
+   */
+  setTaps(taps: Taps, options?: SetTapsOptions): Promise<void>;
+};
+
+/**
+ * A node that convolves its input with `taps`. By default it adds no delay, and does not normalize.
+ * @example
+ * const reverb = await createFilterNode(context, { taps: audioBuffer });
+ * source.connect(reverb).connect(context.destination);
+ */
+export async function createFilterNode(context: AnyContext, options: FilterNodeOptions): Promise<FilterNode> {
+  const host = readHost(context, options);
+  const { sampleRate } = host.context;
+  const { taps, channels, matrix, normalize } = checkOptions(options, '{ taps: [0.5, 0.5] }');
+  warnOfUnknown('createFilterNode', options, [...NODE_OPTIONS, 'partitions', ...TAP_OPTIONS], {
+    sampleRate: "State the taps' own rate as taps: { channels, sampleRate }",
+  });
+  const { settings, response } = readFilterOptions({ taps, channels, matrix, normalize, sampleRate }, 2);
+  return createFilterEngineNode<FilterNode>(host, options, settings, response, {
+    nodeOptions: { ...inputOptions(settings.inputs), outputChannelCount: [settings.outputs] },
+    members: (changer) => ({
+      get plan() {
+        return changer.plan;
+      },
+      async setTaps(next, change = {}) {
+        changer.link.check();
+        await changer.change(settings, readResponse(next), change);
+      },
+    }),
+  });
+}

@@ -1,0 +1,95 @@
+/** `binfold/wam`: a convolution reverb for Web Audio Modules 2 hosts. */
+
+import { build } from 'virtual:worklet';
+import type { WamNode } from '@webaudiomodules/sdk';
+import WebAudioModule from '@webaudiomodules/sdk/src/WebAudioModule.js';
+import { createPanel } from './gui.js';
+import { Reverb } from './node.js';
+import { builtInRoom } from './room.js';
+import { decodeState, type PluginState } from './state.js';
+
+export type { PluginState } from './state.js';
+
+/** An instance of the plugin: a `WebAudioModule`. These are the members that most hosts use. */
+export interface PluginInstance {
+  readonly instanceId: string;
+  /** A `WamNode`, with the parameters `mix` and `gain`. */
+  readonly audioNode: AudioNode & {
+    getState(): Promise<PluginState>;
+    /** A state that is damaged or newer is refused, and nothing changes. */
+    setState(state: PluginState): Promise<void>;
+    setParameterValues(values: Record<string, { id: string; value: number; normalized: boolean }>): Promise<void>;
+    scheduleEvents(...events: { type: string; data: unknown; time?: number }[]): void;
+    getCompensationDelay(): Promise<number>;
+    destroy(): void;
+  };
+  createGui(): Promise<Element>;
+  destroyGui(gui: Element): void;
+}
+
+/** What a host imports. */
+export interface PluginConstructor {
+  readonly isWebAudioModuleConstructor: boolean;
+  createInstance(groupId: string, audioContext: BaseAudioContext, initialState?: PluginState): Promise<PluginInstance>;
+}
+
+class ConvolutionPlugin extends WebAudioModule<WamNode> {
+  private reverb!: Reverb;
+  private readonly guis = new Map<Element, AbortController>();
+  /** The SDK's is the time, which two instances may share. */
+  private readonly serial = Math.random().toString(36).slice(2);
+
+  constructor(groupId: string, audioContext: BaseAudioContext) {
+    super(groupId, audioContext);
+    const lacking = ['Midi', 'Mpe', 'Osc', 'Sysex'].flatMap((kind) => [`has${kind}Input`, `has${kind}Output`]);
+    Object.assign(
+      this.descriptor,
+      Object.fromEntries([...lacking, 'hasAutomationOutput'].map((name) => [name, false])),
+      {
+        identifier: 'binfold.convolver',
+        name: 'binfold convolver',
+        vendor: 'binfold',
+        description: 'A convolution reverb with no delay',
+        version: build.split('+')[0],
+        keywords: ['effect', 'reverb', 'convolution'],
+      },
+    );
+    Object.defineProperty(this, 'instanceId', { value: `${this.moduleId}.${this.serial}` });
+  }
+
+  /** The SDK's own ignores the state. */
+  override async initialize(state?: PluginState): Promise<this> {
+    this.audioNode = await this.createAudioNode(state);
+    await super.initialize();
+    return this;
+  }
+
+  override async createAudioNode(state?: PluginState): Promise<WamNode> {
+    // Hosts pass an empty object for no state.
+    const stored = state && Object.keys(state).length > 0 ? decodeState(state) : undefined;
+    this.reverb = await Reverb.create(this, stored?.response ?? builtInRoom());
+    if (stored) await this.reverb.setValues(stored.parameters);
+    return this.reverb.node;
+  }
+
+  override async createGui(): Promise<Element> {
+    const following = new AbortController();
+    const gui = await createPanel(this.reverb, following.signal);
+    this.guis.set(gui, following);
+    return gui;
+  }
+
+  override destroyGui(gui: Element): void {
+    this.guis.get(gui)?.abort();
+    this.guis.delete(gui);
+    gui?.remove();
+  }
+}
+
+/**
+ * A convolution reverb, with a built-in room.
+ * @example const { audioNode } = await Plugin.createInstance(groupId, context)
+ */
+const Plugin = ConvolutionPlugin as unknown as PluginConstructor;
+
+export default Plugin;

@@ -1,0 +1,118 @@
+import type { WamNode, WebAudioModule } from '@webaudiomodules/sdk';
+import addFunctionModule from '@webaudiomodules/sdk/src/addFunctionModule.js';
+import { BinfoldError } from '../errors.js';
+import { type BinfoldConvolverNode, createConvolverNode } from '../nodes/filter/convolver-node.js';
+import { inputOptions } from '../nodes/node.js';
+import { PARAMETERS, type ParameterName, type ParameterValues } from './parameters.js';
+import { registerMixer } from './processor.js';
+import { decodeState, encodeResponse, type NamedResponse, type PluginState, STATE_VERSION } from './state.js';
+
+const loads = new WeakMap<BaseAudioContext, Promise<void>>();
+
+/** The plugin's sound and state, around the SDK's node. `changes` tells of a new response or new values. */
+export class Reverb {
+  readonly changes = new EventTarget();
+  private saved: PluginState['response'] | undefined;
+
+  private constructor(
+    readonly node: WamNode,
+    private readonly convolver: BinfoldConvolverNode,
+    public response: NamedResponse,
+  ) {
+    const { context } = node;
+    const [wet, sum] = [new GainNode(context, { gain: 0 }), new GainNode(context)];
+    const { destroy, setParameterValues } = node;
+    node.connect(sum, 0);
+    node.connect(convolver, 1);
+    node.connect(wet.gain, 2);
+    convolver.connect(wet).connect(sum);
+    node.addEventListener('wam-automation', () => this.announce());
+    Object.assign(node, {
+      connect: sum.connect.bind(sum),
+      disconnect: sum.disconnect.bind(sum),
+      getState: () => this.getState(),
+      setState: (state: PluginState) => this.setState(state),
+      getCompensationDelay: async () => Math.round(convolver.latency * context.sampleRate),
+      setParameterValues: (values: Parameters<WamNode['setParameterValues']>[0]) =>
+        setParameterValues.call(node, values).then(() => this.announce()),
+      destroy() {
+        destroy.call(node);
+        Reflect.apply(AudioNode.prototype.disconnect, node, []);
+        convolver.dispose();
+      },
+    });
+    Object.defineProperty(node, 'numberOfOutputs', { value: 1 });
+  }
+
+  static async create(module: WebAudioModule, response: NamedResponse): Promise<Reverb> {
+    const { audioContext: context, moduleId } = module;
+    const convolver = await createConvolverNode(context, { buffer: response, channelCountMode: 'explicit' });
+    try {
+      // It extends AudioWorkletNode, which a server that imports the plugin lacks.
+      const { default: Node } = await import('@webaudiomodules/sdk/src/WamNode.js');
+      const load =
+        loads.get(context) ??
+        Node.addModules(context, moduleId).then(() =>
+          addFunctionModule(context.audioWorklet, registerMixer, moduleId, PARAMETERS),
+        );
+      loads.set(context, load);
+      await load;
+      const node = new Node(module, { ...inputOptions(2), numberOfOutputs: 3, outputChannelCount: [2, 2, 1] });
+      await node._initialize();
+      return new Reverb(node, convolver, response);
+    } catch (cause) {
+      loads.delete(context);
+      convolver.dispose();
+      throw new BinfoldError(
+        'worklet-load',
+        "The plugin's processor could not be loaded. Call initializeWamHost on the context first, and allow blob: scripts.",
+        { cause },
+      );
+    }
+  }
+
+  async getValues(): Promise<ParameterValues> {
+    const values = await this.node.getParameterValues(false);
+    const read = (name: ParameterName): number =>
+      Math.max(PARAMETERS[name].minValue, Math.min(PARAMETERS[name].maxValue, values[name].value || 0));
+    return { mix: read('mix'), gain: read('gain') };
+  }
+
+  setValues(values: Partial<ParameterValues>): Promise<void> {
+    return this.node.setParameterValues(
+      Object.fromEntries(Object.entries(values).map(([id, value]) => [id, { id, value, normalized: false }])),
+    );
+  }
+
+  /** A response that is refused changes nothing. */
+  async setResponse(response: NamedResponse): Promise<void> {
+    this.convolver.buffer = response;
+    this.response = response;
+    this.saved = undefined;
+    this.announce();
+    await this.convolver.ready;
+  }
+
+  private async getState(): Promise<PluginState> {
+    this.checkAlive();
+    const parameters = await this.getValues();
+    this.saved ??= encodeResponse(this.response);
+    return { version: STATE_VERSION, parameters, response: { ...this.saved, channels: [...this.saved.channels] } };
+  }
+
+  private async setState(state: PluginState): Promise<void> {
+    this.checkAlive();
+    const { parameters, response } = decodeState(state);
+    await this.setResponse(response);
+    await this.setValues(parameters);
+  }
+
+  /** The SDK's requests would never be answered. */
+  private checkAlive(): void {
+    if (this.node._destroyed) throw new BinfoldError('disposed', 'The plugin was destroyed. Create a new instance.');
+  }
+
+  private announce(): void {
+    this.changes.dispatchEvent(new Event('change'));
+  }
+}

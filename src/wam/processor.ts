@@ -1,0 +1,97 @@
+import type { PARAMETERS, ParameterName } from './parameters.js';
+
+/** What the SDK puts in the worklet's scope. */
+interface Scope {
+  readonly sampleRate: number;
+  readonly currentTime: number;
+  registerProcessor(name: string, processor: unknown): void;
+  readonly webAudioModules: {
+    getModuleScope(moduleId: string): {
+      isRegistered?: boolean;
+      WamParameterInfo: new (id: string, configuration: unknown) => unknown;
+      WamProcessor: new (options: unknown) => Base;
+    };
+  };
+}
+
+/** The members that the SDK leaves to subclasses. */
+declare class Base {
+  _initialized: boolean;
+  _destroyed: boolean;
+  _samplesPerQuantum: number;
+  _eventQueueRequiresSort: boolean;
+  _eventQueue: { event: { time?: number } }[];
+  _parameterState: Record<ParameterName, { value: number }>;
+  process(inputs: Float32Array[][], outputs: Float32Array[][]): boolean;
+}
+
+/**
+ * Runs in the worklet, as text, so it may use nothing from outside itself. The processor takes the host's automation.
+ * Its outputs are the dry signal, the input for the convolver, and the gain for what comes out of that.
+ */
+export function registerMixer(moduleId: string, parameters: typeof PARAMETERS): void {
+  const scope = globalThis as unknown as Scope;
+  const shared = scope.webAudioModules.getModuleScope(moduleId);
+  if (shared.isRegistered) return;
+  shared.isRegistered = true;
+  /** The share of the way to its target that a gain moves in each frame: a time constant of 10 ms. */
+  const glide = 1 - Math.exp(-1 / (0.01 * scope.sampleRate));
+
+  class Mixer extends shared.WamProcessor {
+    /** Dry and wet. They start at their targets. */
+    declare gains: Float64Array | undefined;
+
+    _generateWamParameterInfo(): unknown {
+      return {
+        mix: new shared.WamParameterInfo('mix', parameters.mix),
+        gain: new shared.WamParameterInfo('gain', parameters.gain),
+      };
+    }
+
+    /** The SDK's own allocates, so it runs only in a quantum that has an event. */
+    override process(inputs: Float32Array[][], outputs: Float32Array[][]): boolean {
+      if (this._destroyed || !this._initialized) return !this._destroyed;
+      const frames = outputs[0][0].length;
+      const next = this._eventQueue[0];
+      this._samplesPerQuantum = frames;
+      if (
+        next &&
+        (this._eventQueueRequiresSort || !((next.event.time ?? 0) > scope.currentTime + frames / scope.sampleRate))
+      )
+        return super.process(inputs, outputs);
+      this._process(0, frames, inputs, outputs);
+      return true;
+    }
+
+    _process(start: number, end: number, inputs: Float32Array[][], outputs: Float32Array[][]): void {
+      const { mix, gain } = this._parameterState;
+      const level =
+        10 ** (Math.max(parameters.gain.minValue, Math.min(parameters.gain.maxValue, gain.value || 0)) / 20);
+      const wet = level * Math.max(0, Math.min(1, mix.value || 0));
+      const dry = level - wet;
+      this.gains ??= Float64Array.of(dry, wet);
+      const { gains } = this;
+      const input = inputs[0];
+      for (let frame = start; frame < end; frame++) {
+        gains[0] += (dry - gains[0]) * glide;
+        gains[1] += (wet - gains[1]) * glide;
+        outputs[2][0][frame] = gains[1];
+        for (let channel = 0; channel < input.length; channel++) {
+          outputs[0][channel][frame] = gains[0] * input[channel][frame];
+          outputs[1][channel][frame] = input[channel][frame];
+        }
+      }
+      // A gain that only tends to 0 would end up denormal.
+      for (let index = 0; index < 2; index++) if (gains[index] < 1e-12) gains[index] = 0;
+    }
+
+    _interpolateParameterValues(): void {}
+    _onMidi(): void {}
+    _onMpe(): void {}
+    _onOsc(): void {}
+    _onSysex(): void {}
+    _onTransport(): void {}
+  }
+
+  scope.registerProcessor(moduleId, Mixer);
+}

@@ -1,0 +1,21 @@
+import type { NamedResponse } from './state.js';
+
+const RATE = 48000;
+/** Seconds to fall by 60 dB. */
+const DECAY_TIME = 0.9;
+/** Seconds before the first reflections. */
+const GAP = 0.008;
+
+/** A small room in stereo: noise that dies away, the treble first. */
+export function builtInRoom(): NamedResponse {
+  const channels = [1, 2].map((seed) => {
+    let [state, smoothed] = [seed, 0];
+    return Float32Array.from({ length: DECAY_TIME * RATE }, (_, frame) => {
+      const time = frame / RATE;
+      state = (Math.imul(state, 1664525) + 1013904223) | 0;
+      smoothed += (state / 2 ** 31 - smoothed) * (0.15 + 0.6 * Math.exp(-6 * time));
+      return time < GAP ? 0 : smoothed * 10 ** ((-3 * time) / DECAY_TIME);
+    });
+  });
+  return { name: 'Built-in room', sampleRate: RATE, channels };
+}

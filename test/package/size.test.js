@@ -1,0 +1,41 @@
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import * as vite from 'vite';
+import { expect, test } from 'vitest';
+import { bundle, usePacked, writeFiles } from '../support/packed.js';
+
+const { project } = usePacked();
+const sizeOf = (names, entry = 'binfold') => gzipSync(bundle(project, `export ${names} from '${entry}';`)).length;
+
+test('a capture and a player are at most 48 kB gzipped', () => {
+  expect(sizeOf('{ createCaptureNode, createPlayerNode }')).toBeLessThanOrEqual(48_000);
+});
+
+test('the main entry is at most 72 kB gzipped', () => {
+  expect(sizeOf('*')).toBeLessThanOrEqual(72_000);
+});
+
+test('encodeWav alone is under 4 kB gzipped', () => {
+  expect(sizeOf('{ encodeWav }', 'binfold/io')).toBeLessThan(4000);
+});
+
+test('binfold/dsp leaves the worklet out, and only the plugin has the SDK', () => {
+  const texts = ['binfold', 'binfold/dsp', 'binfold/wam'].map((entry) =>
+    bundle(project, `export * as all from '${entry}';`),
+  );
+  expect(texts.map((text) => [/registerProcessor/, /webAudioModules/].map((word) => word.test(text)))).toEqual([
+    [true, false],
+    [false, false],
+    [true, true],
+  ]);
+});
+
+test('designLowpass alone costs the same in esbuild as in Vite', async () => {
+  const main = "import { designLowpass } from 'binfold';\nglobalThis.design = designLowpass;";
+  const root = writeFiles(join(project, 'lowpass'), { 'main.js': main });
+  const build = { write: false, rolldownOptions: { input: join(root, 'main.js') } };
+  const { output } = await vite.build({ root, configFile: false, logLevel: 'error', build });
+  const [inEsbuild, inVite] = [bundle(project, main), output[0].code].map((text) => gzipSync(text).length);
+  expect(inEsbuild / inVite).toBeLessThan(1.1);
+  expect(inEsbuild).toBeLessThan(5000);
+});
