@@ -25,6 +25,8 @@ export class Reverb {
     node.connect(sum, 0);
     node.connect(convolver, 1);
     node.connect(wet.gain, 2);
+    // Chromium runs what feeds an analyser, so automation is taken even while the output leads nowhere.
+    node.connect(new AnalyserNode(context), 2);
     convolver.connect(wet).connect(sum);
     node.addEventListener('wam-automation', () => this.announce());
     Object.assign(node, {

@@ -12,7 +12,7 @@ import type { Link } from '../link/link.js';
 export class ConvolverGraph {
   readonly input: GainNode;
   readonly output: GainNode;
-  /** A stereo tail must outlast its source. Silence fed back keeps the input stereo once it has been. */
+  /** A stereo tail must outlast its source. Silence fed back keeps the input stereo. Firefox would drop it if it came before the delay. */
   private readonly feedback: DelayNode;
   private readonly silencer: WaveShaperNode;
   private interpretation: ChannelInterpretation = 'speakers';
@@ -41,7 +41,7 @@ export class ConvolverGraph {
     this.isMono = isMono;
     node.channelCountMode = isMono ? 'clamped-max' : 'explicit';
     this.setInterpretation(this.interpretation);
-    if (isMono) node.connect(this.silencer).connect(this.feedback).connect(node);
+    if (isMono) node.connect(this.feedback).connect(this.silencer).connect(node);
     else this.cutFeedback();
   }
 
@@ -58,7 +58,7 @@ export class ConvolverGraph {
   }
 
   private cutFeedback(): void {
-    this.link.node.disconnect(this.silencer);
-    this.feedback.disconnect();
+    for (const node of [this.feedback, this.silencer]) node.disconnect();
+    this.link.node.disconnect(this.feedback);
   }
 }
