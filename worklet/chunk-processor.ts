@@ -31,11 +31,15 @@ export abstract class ChunkProcessor<Target extends Loadable<Item>, Item extends
 > {
   private take: Take | undefined;
   private chunkers: readonly Chunker[] = [];
-  private delivery: Delivery | undefined;
+  protected delivery: Delivery | undefined;
   private readonly mono = [new Float32Array(this.longestRun)];
   private backlog = new FrameQueue(0, 0);
   private flushing = false;
   private runsInStep = 2;
+
+  protected get backlogFrames(): number {
+    return this.backlog.length;
+  }
 
   *flush(pad = false): Steps<void> {
     let runs = 0;

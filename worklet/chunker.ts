@@ -14,6 +14,8 @@ const MOST_COPIED = 2 ** 16;
 /** Encodes a stream as it comes, and posts it in chunks. */
 export class Chunker {
   readonly queue: FrameQueue;
+  /** While it is false, chunks are counted and dropped. */
+  isPosting = true;
   private readonly chunkFrames: number;
   private readonly message: Message;
   private filled = 0;
@@ -21,7 +23,7 @@ export class Chunker {
 
   constructor(
     private readonly port: MessagePort,
-    stream: Stream,
+    stream: Stream & { frame?: number },
     private readonly format: Format,
     private readonly channels: number,
     chunkDuration: number,
@@ -29,7 +31,7 @@ export class Chunker {
   ) {
     this.chunkFrames = Math.max(1, Math.round(chunkDuration * stream.sampleRate)) | 0;
     this.queue = new FrameQueue(channels, longestWrite);
-    this.message = { ...stream, data: this.createData(), frame: 0 };
+    this.message = { frame: 0, ...stream, data: this.createData() };
   }
 
   /** Empties the queue, and posts each chunk that this completes. */
@@ -40,7 +42,9 @@ export class Chunker {
       interleave(this.message.data, this.filled, queue.channels, queue.start, frames, this.format);
       queue.dropOldest(frames);
       this.filled += frames;
-      if (this.filled === this.chunkFrames) this.post();
+      if (this.filled < this.chunkFrames) return;
+      if (this.isPosting) this.post();
+      this.beginNext();
     }
   }
 
@@ -61,7 +65,7 @@ export class Chunker {
       this.filled = this.chunkFrames;
     }
     const data = this.message.data.slice(0, elementCount(this.format, this.filled * this.channels));
-    this.port.postMessage({ ...this.message, data }, [data.buffer]);
+    if (this.isPosting) this.port.postMessage({ ...this.message, data }, [data.buffer]);
     this.beginNext();
   }
 
@@ -74,7 +78,6 @@ export class Chunker {
     } else {
       this.port.postMessage(message);
     }
-    this.beginNext();
   }
 
   private beginNext(): void {

@@ -18,7 +18,8 @@ export abstract class EngineProcessor<Target extends Loadable<Item>, Item extend
     plan: Plan,
     routing: Routing,
   ) => Target;
-  private arriving: Target | undefined;
+  /** The engine last built. Until it is taken, it is released with the processor. */
+  protected arriving: Target | undefined;
   protected finished = false;
 
   *build(plan: Plan, routing: Routing): Steps<void> {

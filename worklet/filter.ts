@@ -1,12 +1,14 @@
-import { Engine } from '../src/engine/engine.js';
+import { ChangeableEngine } from '../src/engine/changeable-engine.js';
 import type { Channels } from '../src/model/channels.js';
+import type { Piece } from '../src/model/piece.js';
 import type { FilterCommands } from '../src/nodes/link/protocol.js';
 import { FixedLatencyFilter } from '../src/streaming/fixed-latency-filter.js';
 import { SwitchingFilter, type TapChange } from '../src/streaming/switching-filter.js';
 import { EngineProcessor } from './engine-processor.js';
 
-export class FilterProcessor extends EngineProcessor<Engine> implements FilterCommands {
-  protected readonly Engine = Engine;
+export class FilterProcessor extends EngineProcessor<ChangeableEngine> implements FilterCommands {
+  protected readonly Engine = ChangeableEngine;
+  private readonly heard = { type: 'heard' as const, serial: 0 };
   private pair: Float32Array[] | undefined;
   private fixed: FixedLatencyFilter | undefined;
 
@@ -14,7 +16,7 @@ export class FilterProcessor extends EngineProcessor<Engine> implements FilterCo
     const engine = this.takeEngine();
     if (!engine) return;
     this.fixed = new FixedLatencyFilter(
-      new SwitchingFilter(engine, quantum),
+      new SwitchingFilter(engine, quantum, this.reportHeard.bind(this)),
       engine.routing.outputs,
       this.longestRun,
       delay,
@@ -25,15 +27,20 @@ export class FilterProcessor extends EngineProcessor<Engine> implements FilterCo
     this.pair = upmix ? [new Float32Array(0), new Float32Array(0)] : undefined;
   }
 
-  switchTaps(change: Omit<TapChange, 'onCrossfadeDone'>, serial: number): void {
-    const engine = this.takeEngine();
-    const onCrossfadeDone = this.report.bind(this, { type: 'heard', serial });
-    if (engine) this.fixed?.filter.switchTo(engine, { ...change, onCrossfadeDone });
+  switchTaps(change: TapChange, taps?: Piece[]): void {
+    const engine = taps ? undefined : this.takeEngine();
+    if (taps) this.fixed?.filter.changeQuickly(taps, change);
+    else if (engine) this.fixed?.filter.switchTo(engine, change);
   }
 
   protected render(inputs: readonly Channels[], outputs: readonly Channels[], start: number, frames: number): void {
     const input = inputs[0].length === 1 && this.pair ? this.pair.fill(inputs[0][0]) : inputs[0];
     this.fixed?.render(input, outputs[0], start, frames);
+  }
+
+  private reportHeard(serial: number): void {
+    this.heard.serial = serial;
+    this.report(this.heard);
   }
 
   protected override release(): void {

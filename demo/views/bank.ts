@@ -13,10 +13,14 @@ export class BankView implements View {
   private readonly add = element<HTMLButtonElement>('#add-band');
   private readonly remove = element<HTMLButtonElement>('#remove-band');
   private readonly frequencies = [1000, 6000, 10000];
-  private bank: FilterBankNode | undefined;
+  /** The node, and an analyzer for each band that it has. */
+  private running: { bank: FilterBankNode; analyzers: Analyzer[]; shape: Band } | undefined;
 
   constructor(private readonly host: Host) {
-    this.bandwidth.onchange = () => this.change();
+    this.bandwidth.onchange = () => {
+      host.placeHandles();
+      host.rebuild();
+    };
     this.listen.onchange = () => host.rebuild();
     this.add.onclick = () => this.pick((this.frequencies[this.frequencies.length - 1] + 2500) % (host.sampleRate / 2));
     this.remove.onclick = () => {
@@ -41,7 +45,8 @@ export class BankView implements View {
   plan(latencyBudget: number): Plan {
     // A stream has no audio outputs; on the node, each is one more stage, at the full rate.
     const audio = this.bands.filter((band) => band.outputFrequency).map((band) => ({ ...band, decimation: 1 }));
-    return planFilterBank({ sampleRate: this.host.sampleRate, bands: [...this.bands, ...audio], latencyBudget });
+    const bands = [...this.bands, ...audio].map((band) => ({ ...band, outputFrequency: undefined }));
+    return planFilterBank({ sampleRate: this.host.sampleRate, bands, latencyBudget });
   }
 
   code(latencyBudget: number): string {
@@ -71,9 +76,10 @@ source.connect(bank);${heard >= 0 ? `\nbank.connect(context.destination, ${heard
     const bank = await createFilterBankNode(context, { bands, latencyBudget });
     const analyzers = bands.map(() => new Analyzer(rate, 2));
     const heard = bands.findIndex((band) => band.outputFrequency);
-    this.bank = bank;
+    this.running = { bank, analyzers, shape: { ...bands[0], outputFrequency: undefined } };
+    this.matchBands();
     bank.onchunk = ({ band, data }) => {
-      analyzers[band].push(data);
+      analyzers[band]?.push(data);
       if (band === 0) onOutput();
     };
     input.connect(bank);
@@ -100,7 +106,7 @@ source.connect(bank);${heard >= 0 ? `\nbank.connect(context.destination, ${heard
       frequency: () => this.frequencies[band],
       move: (frequency) => {
         this.frequencies[band] = Math.round(frequency);
-        this.bank?.retune(band, this.frequencies[band]).then(() => this.host.describe(), this.host.report);
+        this.running?.bank.retune(band, this.frequencies[band]).then(() => this.host.describe(), this.host.report);
       },
     }));
   }
@@ -123,6 +129,23 @@ source.connect(bank);${heard >= 0 ? `\nbank.connect(context.destination, ${heard
   private change(): void {
     this.listBands();
     this.host.placeHandles();
-    this.host.rebuild();
+    this.matchBands();
+  }
+
+  /** Bands come and go on the running node, so the others play on. */
+  private matchBands(): void {
+    if (!this.running) return;
+    const { frequencies, host } = this;
+    const { bank, analyzers, shape } = this.running;
+    const changes: Promise<unknown>[] = [];
+    while (analyzers.length > frequencies.length) {
+      analyzers.pop();
+      changes.push(bank.removeBand(analyzers.length));
+    }
+    while (analyzers.length < frequencies.length) {
+      changes.push(bank.addBand({ ...shape, frequency: frequencies[analyzers.length] }));
+      analyzers.push(new Analyzer(host.sampleRate / shape.decimation, 2));
+    }
+    Promise.all(changes).then(() => host.describe(), host.report);
   }
 }

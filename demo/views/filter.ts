@@ -4,16 +4,19 @@ import {
   createFilterNode,
   designBandpass,
   designBandstop,
+  designEqualizer,
   designHighpass,
   designLowpass,
   type FilterNode,
   type Plan,
   planFilter,
 } from 'binfold';
-import { type ImpulseResponse, readImpulseResponse } from 'binfold/io';
+import { type ImpulseResponse, loadImpulseResponse } from 'binfold/io';
 import { Analyzer, type Levels, responseLevels } from '../analyzer.js';
 import { element, messageOf, oneAtATime, onFile, selectFile } from '../page.js';
+import { CurvePlot, type Point } from '../plots/curve.js';
 import type { Marker } from '../plots/handle.js';
+import { createHall } from '../signals.js';
 import type { Graph, Host, View } from './view.js';
 
 /** An edge's transition is this share of its frequency wide. */
@@ -28,6 +31,13 @@ const DESIGNS = {
 
 type Kind = keyof typeof DESIGNS;
 
+const EDGE_HINT = 'Drag the edges on the input spectrum, or focus one and use the arrow keys.';
+const HINTS: Record<string, string | undefined> = {
+  equalizer: 'Drag the points of the curve, or focus one and use the arrow keys.',
+  room: 'Tick Listen, and take the plucked strings or the microphone as the source.',
+  file: '',
+};
+
 export class FilterView implements View {
   readonly logarithmic = true;
   budget = 0;
@@ -35,6 +45,14 @@ export class FilterView implements View {
   private readonly normalize = element<HTMLInputElement>('#normalize');
   private readonly listen = element<HTMLInputElement>('#listen-filter');
   private readonly edges = [400, 4000];
+  private readonly points: Point[] = [
+    [120, 6],
+    [400, -4],
+    [1000, 0],
+    [4000, 5],
+    [12000, -6],
+  ];
+  private curve: CurvePlot | undefined;
   private file: ImpulseResponse | undefined;
   private taps: ImpulseResponse | Float64Array;
   private filter: FilterNode | undefined;
@@ -42,6 +60,7 @@ export class FilterView implements View {
 
   constructor(private readonly host: Host) {
     this.taps = this.design();
+    this.showKind();
     this.kind.onchange = () => this.changeKind();
     this.normalize.onchange = () => host.rebuild();
     onFile(element('#response-file'), (file) => this.takeFile(file));
@@ -57,11 +76,21 @@ export class FilterView implements View {
   latencyBudget: ${latencyBudget},
 });
 source.connect(filter).connect(context.destination);`;
-    if (this.kind.value === 'file') {
-      return `import { createFilterNode } from 'binfold';
-import { readImpulseResponse } from 'binfold/io';
+    if (this.kind.value === 'equalizer') {
+      return `import { createFilterNode, designEqualizer } from 'binfold';
 
-const taps = readImpulseResponse(await file.arrayBuffer());
+const taps = designEqualizer({
+  sampleRate: context.sampleRate,
+  curve: ${JSON.stringify(this.points).replaceAll(',', ', ')},
+  phase: 'minimum',
+});
+${creation}`;
+    }
+    if (!(this.kind.value in DESIGNS)) {
+      return `import { createFilterNode } from 'binfold';
+import { loadImpulseResponse } from 'binfold/io';
+
+const taps = await loadImpulseResponse(${this.kind.value === 'file' ? 'file' : "'hall.wav'"});
 ${creation}`;
     }
     const [name] = DESIGNS[this.kind.value as Kind];
@@ -139,7 +168,7 @@ ${creation}`;
 
   async takeFile(file: File): Promise<void> {
     try {
-      const { channels, sampleRate } = readImpulseResponse(await file.arrayBuffer());
+      const { channels, sampleRate } = await loadImpulseResponse(file);
       // The demo is stereo; the node itself takes any number of rows.
       this.file = { channels: channels.slice(0, 2), sampleRate };
     } catch (error) {
@@ -173,13 +202,24 @@ ${creation}`;
 
   private design(): ImpulseResponse | Float64Array {
     if (this.kind.value === 'file' && this.file) return this.file;
+    const { sampleRate } = this.host;
+    if (this.kind.value === 'room') return createHall(sampleRate);
+    if (this.kind.value === 'equalizer') return designEqualizer({ sampleRate, curve: this.points, phase: 'minimum' });
     const [passband, stopband] = this.bands() as never[];
-    return DESIGNS[this.kind.value as Kind][1]({ sampleRate: this.host.sampleRate, passband, stopband });
+    return DESIGNS[this.kind.value as Kind][1]({ sampleRate, passband, stopband });
+  }
+
+  private showKind(): void {
+    const figure = element('#equalizer');
+    element('#filter-hint').textContent = HINTS[this.kind.value] ?? EDGE_HINT;
+    figure.hidden = this.kind.value !== 'equalizer';
+    if (!figure.hidden) this.curve ??= new CurvePlot(figure, this.points, this.host.sampleRate, this.change);
   }
 
   private changeKind(): void {
-    if (this.kind.value !== 'file') this.normalize.checked = false;
+    if (this.kind.value !== 'file') this.normalize.checked = this.kind.value === 'room';
     this.taps = this.design();
+    this.showKind();
     this.host.placeHandles();
     this.host.rebuild();
   }

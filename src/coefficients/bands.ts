@@ -69,7 +69,7 @@ export function bandPiece(
 ): TunedPiece {
   const delay = groupDelay(taps);
   // Real audio holds half of each tone on either side of zero, unless the band is its own mirror image and stays so.
-  const gain = outputCentre === undefined || (centre === 0 && outputCentre === 0) ? 1 : 2;
+  const gain = outputCentre === undefined || inputs === 2 || (centre === 0 && outputCentre === 0) ? 1 : 2;
   const parts = [Math.cos, Math.sin].map((part) =>
     taps.map((tap, time) => gain * tap * part(2 * Math.PI * centre * (time - delay))),
   );

@@ -5,8 +5,7 @@ import type { OwnRow } from '../design/taps.js';
 import type { Piece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import { rowSize } from '../model/sizes.js';
-import type { BlockStage, DirectStage } from '../model/stage.js';
-import { decodeStages } from '../model/stage.js';
+import { type BlockStage, type DirectStage, decodeStages } from '../model/stage.js';
 import { fractionalAfter, type ResamplerProblem, sampleAntiAlias } from '../planner/resampler-routes.js';
 import { prunedSpectrum, spectra } from './spectra.js';
 import { directTable, farrowTable } from './tables.js';
@@ -23,8 +22,8 @@ function* stagePieces(
   for (const { offset, values } of fragments) yield { stage: index, offset: row * rowSize(stage) + offset, values };
 }
 
-export function* filterPieces(plan: Plan, rows: readonly OwnRow[]): Generator<Piece> {
-  for (const [index, stage] of decodeStages(plan).entries()) {
+export function* filterPieces(plan: Plan, rows: readonly OwnRow[], stages = decodeStages(plan)): Generator<Piece> {
+  for (const [index, stage] of stages.entries()) {
     const first = stage.kind === 'tail' ? stage.firstTap : 0;
     for (const [row, taps] of rows.entries())
       if (stage.kind !== 'farrow')

@@ -3,9 +3,11 @@
  * slice and each partition, the `down` slices that meet the input's. The inverse's scale is folded in.
  */
 
+import { times } from '../arithmetic.js';
 import type { OwnRow } from '../design/taps.js';
 import type { Platform } from '../kernels/kernels.js';
 import { Fourier } from '../kernels/portable/fourier.js';
+import { memoize } from '../memoize.js';
 import { sliceBins, windowSetback } from '../model/sizes.js';
 import type { BlockStage, PrunedStage } from '../model/stage.js';
 import { allocateValues, binStorer, type Values } from './values.js';
@@ -14,6 +16,17 @@ import { allocateValues, binStorer, type Values } from './values.js';
 export interface Fragment {
   readonly offset: number;
   readonly values: Values;
+}
+
+/** Taps that keep changing need the same few transforms. Larger ones weigh too much to keep. */
+const LARGEST_KEPT = 2 ** 13;
+const createFourier = (points: number, firstTime: number, inputs: number): Fourier =>
+  new Fourier(points, -1 / 4, firstTime, inputs);
+const keptFourier = /* @__PURE__ */ memoize(createFourier, 8);
+
+/** It may be shared, so its output must be used before any pause. */
+function fourierFor(points: number, firstTime: number, inputs: number): Fourier {
+  return (points <= LARGEST_KEPT ? keptFourier : createFourier)(points, firstTime, inputs);
 }
 
 /** Loads `count` taps, `step` apart from `first` on. Those past `points` go in the imaginary parts. */
@@ -45,24 +58,24 @@ function* foldedSpectra(platform: Platform, stage: BlockStage, taps: OwnRow): Ge
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const points = up * down * bins;
-  const fourier = new Fourier(points, -1 / 4, -windowSetback(stage) * up, Math.min(points, partitionSize * up));
+  const fourier = fourierFor(points, -windowSetback(stage) * up, Math.min(points, partitionSize * up));
   const store = binStorer(platform, fourier, 1 / points);
   for (let partition = 0; partition < partitions; partition++) {
     loadTaps(fourier, points, taps, partition * partitionSize * up, 1, partitionSize * up);
     fourier.run();
-    for (let slice = 0; slice < up; slice++) {
+    yield* times(up, (slice) => {
       const values = allocateValues(platform, 2 * down * bins);
       for (let alias = slice; alias < up * down; alias += up)
         store(values, 2 * (alias % down) * bins, alias * bins, bins);
-      yield { offset: (slice * partitions + partition) * values.length, values };
-    }
+      return { offset: (slice * partitions + partition) * values.length, values };
+    });
   }
 }
 
 function* branchSpectra(platform: Platform, stage: BlockStage, taps: OwnRow): Generator<Fragment> {
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
-  const fourier = new Fourier(bins, -1 / 4);
+  const fourier = fourierFor(bins, 0, bins);
   const store = binStorer(platform, fourier, 1 / bins);
   for (let phase = 0; phase < up; phase++) {
     for (let partition = 0; partition < partitions; partition++) {

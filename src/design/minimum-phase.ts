@@ -1,21 +1,14 @@
-import { nextPowerOfTwo } from '../arithmetic.js';
+import { nextPowerOfTwo, sampled } from '../arithmetic.js';
 import { powerOfTwoFft } from '../kernels/portable/fourier.js';
 import { largest, magnitudeResponse } from './magnitude.js';
 import { copyRow, type TapRow } from './taps.js';
 
-/**
- * Spectral factorization through the cepstrum. Adding `floor` in power lifts the zeros off the unit
- * circle; the higher it is, the sooner the cepstrum dies away, and the smaller `size` may be.
- */
-export function factorMinimumPhase(taps: Float64Array, floor: number, size: number): Float64Array {
+/** The minimum-phase response whose natural log of gain is `logGain` at each bin up to `size / 2`, through the cepstrum. */
+export function fromLogGain(logGain: (bin: number) => number, size: number, length: number): Float64Array {
   const fft = powerOfTwoFft(size);
-  const gains = magnitudeResponse(taps, size);
-  const lift = floor * largest(gains);
-  if (lift === 0) return taps;
   const real = new Float64Array(size);
   const complex = new Float64Array(2 * size);
-  for (let bin = 0; bin <= size / 2; bin++)
-    real[bin] = real[(size - bin) % size] = Math.log(gains[bin] ** 2 + lift ** 2) / 2;
+  for (let bin = 0; bin <= size / 2; bin++) real[bin] = real[(size - bin) % size] = logGain(bin);
   // The log magnitude is even, so its forward FFT is its cepstrum.
   fft.realTransform(complex, real);
   real.fill(0);
@@ -26,7 +19,17 @@ export function factorMinimumPhase(taps: Float64Array, floor: number, size: numb
   for (let bin = 0; bin <= size / 2; bin++)
     real[bin] = real[(size - bin) % size] = Math.exp(complex[2 * bin]) * Math.cos(complex[2 * bin + 1]);
   fft.realTransform(complex, real);
-  return taps.map((_, time) => (complex[2 * time] * (time === 0 ? 1 : 2)) / size);
+  return sampled(length, (time) => (complex[2 * time] * (time === 0 ? 1 : 2)) / size);
+}
+
+/**
+ * Spectral factorization. Adding `floor` in power lifts the zeros off the unit circle; the higher
+ * it is, the sooner the cepstrum dies away, and the smaller `size` may be.
+ */
+export function factorMinimumPhase(taps: Float64Array, floor: number, size: number): Float64Array {
+  const gains = magnitudeResponse(taps, size);
+  const lift = floor * largest(gains);
+  return lift === 0 ? taps : fromLogGain((bin) => Math.log(gains[bin] ** 2 + lift ** 2) / 2, size, taps.length);
 }
 
 /** Taps of the same length and magnitude response, with their energy as early as it can be. */

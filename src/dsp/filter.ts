@@ -1,5 +1,5 @@
 import { checkNumber, checkOptions } from '../checks.js';
-import type { Engine } from '../engine/engine.js';
+import { ChangeableEngine } from '../engine/changeable-engine.js';
 import type { Plan } from '../model/plan.js';
 import type { Shape } from '../model/stage.js';
 import { type AudioInput, inShape, isAudioBuffer, type SameShape } from '../pcm/audio.js';
@@ -11,12 +11,16 @@ import {
   checkResponse,
   type FilterOptions,
   type FilterSettings,
+  planRows,
   prepareFilter,
+  prepareRows,
+  type Rows,
   readFilterOptions,
   TAP_OPTIONS,
 } from './prepare-filter.js';
-import { type Response, readResponse, type Taps } from './response.js';
-import { ConverterStream, loadEngine, type Stream } from './stream.js';
+import { readResponse, type Taps } from './response.js';
+import { RunningPlan } from './running-plan.js';
+import { ConverterStream, load, loadEngine, type Stream } from './stream.js';
 import { readWhole, runWhole, wholeConstraints } from './whole.js';
 
 /** Options of `setTaps`. */
@@ -37,7 +41,7 @@ export interface FilterStream extends Stream {
 const DEFAULT_FADE = 0.02;
 
 /** The frames that a change of taps takes, at the output's rate. */
-export function fadeFrames(options: SetTapsOptions, rate: number): { fadeFrames: number; hurriedFrames: number } {
+export function readFade(options: SetTapsOptions = {}, rate: number): { fadeFrames: number; hurriedFrames: number } {
   warnOfUnknown('setTaps', options, ['fade']);
   const fade = checkNumber('fade', checkOptions(options, '{ fade: 0.05 }').fade ?? DEFAULT_FADE, 0, 60, 'seconds');
   return { fadeFrames: Math.round(fade * rate), hurriedFrames: DEFAULT_FADE * rate };
@@ -48,41 +52,59 @@ function filteredLength(frames: number, tapCount: number, { up, down }: Shape): 
   return frames === 0 ? 0 : Math.ceil(((frames - 1) * up + tapCount) / down);
 }
 
-function filterEngine(settings: FilterSettings, response: Response, constraints: Constraints): Engine {
-  return withFallback(constraints, (chosen) => loadEngine(finish(prepareFilter(settings, response, chosen))));
+function changeableEngine(settings: FilterSettings, rows: Rows, constraints: Constraints): ChangeableEngine {
+  return withFallback(constraints, (chosen) => {
+    const { plan, routing, pieces } = finish(planRows(settings, rows, chosen));
+    return load(new ChangeableEngine(plan, routing), pieces);
+  });
 }
 
 class SwitchingStream extends ConverterStream<SwitchingFilter> implements FilterStream {
+  private running: RunningPlan;
+  private readonly shape: Shape;
+
   constructor(
-    engine: Engine,
+    engine: ChangeableEngine,
     private readonly settings: FilterSettings,
     private readonly constraints: Constraints,
   ) {
-    const [{ up, down }] = engine.plan.stages;
+    const [shape] = engine.plan.stages;
     // Taps shorter than `up` end before the next input frame is due.
-    const mostOwed = up > 1 ? Math.ceil(up / down) : 0;
+    const mostOwed = shape.up > 1 ? Math.ceil(shape.up / shape.down) : 0;
     super(
-      engine.plan,
       new SwitchingFilter(engine, constraints.quantum),
       engine.routing,
       settings.hasRate ? settings.sampleRate : undefined,
       mostOwed,
     );
+    this.running = new RunningPlan(engine.plan, engine.routing);
+    this.shape = shape;
   }
 
-  setTaps(taps: Taps, options: SetTapsOptions = {}): void {
+  get plan(): Plan {
+    return this.running.plan;
+  }
+
+  setTaps(taps: Taps, options?: SetTapsOptions): void {
     this.checkOpen();
-    const { settings } = this;
-    const fade = fadeFrames(options, (settings.sampleRate * settings.up) / settings.down);
+    const { settings, constraints, running } = this;
+    const { fadeFrames, hurriedFrames } = readFade(options, (settings.sampleRate * settings.up) / settings.down);
     const response = readResponse(taps);
     checkResponse(settings, response);
-    const engine = filterEngine(settings, response, this.constraints);
-    this.converter.switchTo(engine, { ...fade, pace: Infinity });
-    this.plan = engine.plan;
+    const rows = finish(prepareRows(settings, response, constraints));
+    const change = { tapCount: rows.rows[0].length, fadeFrames, hurriedFrames, pace: Infinity, serial: 0 };
+    if (running.fits(rows)) {
+      this.converter.changeQuickly([...running.transform(rows)], change);
+      running.adopt(rows);
+    } else {
+      const engine = changeableEngine(settings, rows, constraints);
+      this.converter.switchTo(engine, change);
+      this.running = new RunningPlan(engine.plan, engine.routing);
+    }
   }
 
   protected lengthFor(inputFrames: number): number {
-    return filteredLength(inputFrames, this.converter.tapCount, this.plan.stages[0]);
+    return filteredLength(inputFrames, this.converter.tapCount, this.shape);
   }
 }
 
@@ -104,7 +126,11 @@ export function planFilter(options: FilterOptions): Plan {
 export function createFilter(options: FilterOptions): FilterStream {
   const { settings, response } = readStreamOptions(options);
   const constraints = resolveConstraints(options);
-  return new SwitchingStream(filterEngine(settings, response, constraints), settings, constraints);
+  return new SwitchingStream(
+    changeableEngine(settings, finish(prepareRows(settings, response, constraints)), constraints),
+    settings,
+    constraints,
+  );
 }
 
 /** Options of {@link convolve} and {@link upfirdn}. */
@@ -129,7 +155,9 @@ export function upfirdn<Input extends AudioInput>(
     1,
   );
   const frames = inputs[0].length;
-  const engine = filterEngine(settings, response, wholeConstraints(options, frames + response.rows[0].length / up));
+  const engine = withFallback(wholeConstraints(options, frames + response.rows[0].length / up), (constraints) =>
+    loadEngine(finish(prepareFilter(settings, response, constraints))),
+  );
   const length = filteredLength(frames, engine.tapCount, engine.plan.stages[0]);
   return inShape(finish(runWhole(engine, inputs, length)), !ArrayBuffer.isView(signal));
 }

@@ -117,30 +117,55 @@ function* normalizeRows(rows: readonly OwnRow[], routing: Routing): Steps<void> 
   }
 }
 
+/** Taps as they will run. */
+export interface Rows {
+  readonly routing: Routing;
+  readonly rows: readonly OwnRow[];
+}
+
+export function* prepareRows(settings: FilterSettings, response: Response, { backend }: Constraints): Steps<Rows> {
+  const { inputs, outputs, matrix } = settings;
+  const routing = { inputs, outputs, matrix, rows: response.rows.length };
+  let { rows } = response;
+  const rates = ratesToConvert(settings, response);
+  if (rates) rows = yield* convertRows(rows, { ...rates, backend: backend === 'simd' ? 'auto' : 'fft.js' });
+  if (settings.normalize) yield* normalizeRows(rows, routing);
+  // With a common factor in the ratio, only every so many taps ever meet a frame that is kept.
+  const common = greatestCommonDivisor(settings.up, settings.down);
+  if (common > 1) rows = rows.map((row) => row.filter((_, index) => index % common === 0));
+  return { routing, rows };
+}
+
+/** A bound on the gain from all inputs to any one output. */
+export function* gainOf({ routing, rows }: Rows): Steps<number> {
+  const gains: number[] = [];
+  for (const row of rows) gains.push(yield* gainBound(row));
+  return worstOutput(routing, gains);
+}
+
+export function* planRows(
+  { up, down, sampleRate }: FilterSettings,
+  prepared: Rows,
+  constraints: Constraints,
+): Steps<Blueprint> {
+  const { routing, rows } = prepared;
+  const common = greatestCommonDivisor(up, down);
+  const problem = {
+    up: up / common,
+    down: down / common,
+    tapCount: rows[0].length,
+    routing,
+    sampleRate,
+    gain: yield* gainOf(prepared),
+  };
+  const plan = chooseFilterPlan(problem, constraints);
+  return { plan, routing, pieces: filterPieces(plan, rows) };
+}
+
 export function* prepareFilter(
   settings: FilterSettings,
   response: Response,
   constraints: Constraints,
 ): Steps<Blueprint> {
-  const { inputs, outputs, matrix, sampleRate } = settings;
-  const routing = { inputs, outputs, matrix, rows: response.rows.length };
-  let { rows } = response;
-  const rates = ratesToConvert(settings, response);
-  if (rates) rows = yield* convertRows(rows, { ...rates, backend: constraints.backend === 'simd' ? 'auto' : 'fft.js' });
-  if (settings.normalize) yield* normalizeRows(rows, routing);
-  // With a common factor in the ratio, only every so many taps ever meet a frame that is kept.
-  const common = greatestCommonDivisor(settings.up, settings.down);
-  if (common > 1) rows = rows.map((row) => row.filter((_, index) => index % common === 0));
-  const gains: number[] = [];
-  for (const row of rows) gains.push(yield* gainBound(row));
-  const problem = {
-    up: settings.up / common,
-    down: settings.down / common,
-    tapCount: rows[0].length,
-    routing,
-    sampleRate,
-    gain: worstOutput(routing, gains),
-  };
-  const plan = chooseFilterPlan(problem, constraints);
-  return { plan, routing, pieces: filterPieces(plan, rows) };
+  return yield* planRows(settings, yield* prepareRows(settings, response, constraints), constraints);
 }

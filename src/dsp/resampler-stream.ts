@@ -2,6 +2,7 @@ import { checkNumber, checkOptions } from '../checks.js';
 import type { Engine } from '../engine/engine.js';
 import type { Glide } from '../engine/parts/runner.js';
 import { BinfoldError } from '../errors.js';
+import type { Plan } from '../model/plan.js';
 import type { ResamplerProblem } from '../planner/resampler-routes.js';
 import { warnOfUnknown } from '../unknown-options.js';
 import { ConverterStream, type Stream } from './stream.js';
@@ -30,6 +31,7 @@ interface Course extends Glide {
 }
 
 export class EngineStream extends ConverterStream<Engine> implements ResamplerStream {
+  readonly plan: Plan;
   private course: Course;
 
   /** With a `range`, the plan is for its low end. */
@@ -38,7 +40,8 @@ export class EngineStream extends ConverterStream<Engine> implements ResamplerSt
     private readonly problem: ResamplerProblem,
     private readonly range?: RateRange,
   ) {
-    super(engine.plan, engine, engine.routing, problem.inputRate);
+    super(engine, engine.routing, problem.inputRate);
+    this.plan = engine.plan;
     this.course = this.steady(range?.first ?? problem.outputRate);
   }
 

@@ -47,6 +47,7 @@ export function loadEngine({ plan, routing, pieces }: Blueprint, headroom?: Head
 }
 
 export abstract class ConverterStream<Source extends Converter> extends Owner implements Stream {
+  abstract readonly plan: Plan;
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader;
   private listed: boolean;
@@ -56,7 +57,6 @@ export abstract class ConverterStream<Source extends Converter> extends Owner im
   private owed = 0;
 
   constructor(
-    public plan: Plan,
     protected readonly converter: Source,
     private readonly routing: Routing,
     inputRate: number | undefined,

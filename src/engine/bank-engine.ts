@@ -8,7 +8,7 @@ import { type BandStage, type BlockStage, decodeBands } from '../model/stage.js'
 import type { Steps } from '../steps.js';
 import type { BankRunner } from './bank/bank-runner.js';
 import { DirectBank } from './bank/direct-bank.js';
-import type { BandOutputs } from './bank/mixer.js';
+import type { BandOutputs, Mixer } from './bank/mixer.js';
 import { SpectralBank } from './bank/spectral-bank.js';
 import { Inlet } from './buffers/inlet.js';
 import { createKernels } from './create-kernels.js';
@@ -45,6 +45,11 @@ export class BankEngine implements Loadable<TunedPiece> {
 
   prepare(): Steps<void> {
     return this.kernels.prepare();
+  }
+
+  /** One for each stage. */
+  get mixers(): readonly Mixer[] {
+    return this.runner.mixers;
   }
 
   /** Takes effect from the next frame that the band puts out. */

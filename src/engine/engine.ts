@@ -60,6 +60,8 @@ export interface Headroom {
   readonly run?: number;
   /** The highest output rate that it will glide to, as a multiple of the plan's. */
   readonly fastest?: number;
+  /** A second set of rows and outputs. */
+  readonly hasSpare?: boolean;
 }
 
 /** Runs a filter's or a resampler's plan. Once prepared, it allocates nothing. */
@@ -68,9 +70,11 @@ export class Engine implements Converter, Loadable<Piece> {
   readonly tapCount: number;
   readonly kernels: Kernels;
   private readonly series: Stage[];
-  private readonly runners: Runner[] = [];
+  protected readonly runners: Runner[] = [];
   /** Before, between and after the runners. */
-  private readonly buffers: (readonly number[])[];
+  protected readonly buffers: (readonly number[])[];
+  /** Where each stage keeps them. */
+  protected readonly coefficients: number[];
   readonly inlet: Inlet;
   readonly outlet: Outlet;
   private readonly fastest: number;
@@ -81,10 +85,11 @@ export class Engine implements Converter, Loadable<Piece> {
   constructor(
     readonly plan: Plan,
     readonly routing: Routing,
-    { run = LONGEST_RUN, fastest = 1 }: Headroom = {},
+    { run = LONGEST_RUN, fastest = 1, hasSpare }: Headroom = {},
   ) {
     const stages = decodeStages(plan);
-    const kernels = createKernels(plan, routing.rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0));
+    const paths = hasSpare ? { ...routing, outputs: 2 * routing.outputs, rows: 2 * routing.rows, hasSpare } : routing;
+    const kernels = createKernels(plan, paths.rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0));
     const tail = stages.filter((stage) => stage.kind === 'tail');
     this.kernels = kernels;
     this.fastest = fastest;
@@ -95,11 +100,12 @@ export class Engine implements Converter, Loadable<Piece> {
     this.inlet = new Inlet(kernels, routing.inputs, frames);
     this.buffers = [this.inlet.addresses];
     for (const stage of this.series) {
-      this.runners.push(createRunner(kernels, stage, tail, routing, frames));
+      this.runners.push(createRunner(kernels, stage, tail, paths, frames));
       frames = this.maxStageOutput(stage, frames) | 0;
-      this.buffers.push(times(routing.outputs, () => allocateOutput(kernels, frames)));
+      this.buffers.push(times(paths.outputs, () => allocateOutput(kernels, frames)));
     }
-    this.outlet = new Outlet(kernels, this.buffers[this.series.length]);
+    this.outlet = new Outlet(kernels, this.buffers[this.series.length].slice(0, routing.outputs));
+    this.coefficients = this.runners.flatMap((runner) => runner.coefficients);
   }
 
   get longestRun(): number {
@@ -111,8 +117,7 @@ export class Engine implements Converter, Loadable<Piece> {
   }
 
   load({ stage, offset, values }: Piece): void {
-    const addresses = this.runners.flatMap((runner) => runner.coefficients);
-    this.kernels.samples.set(values, addresses[stage] + offset);
+    this.kernels.samples.set(values, this.coefficients[stage] + offset);
   }
 
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {

@@ -7,6 +7,8 @@ export interface Routing {
   readonly rows: number;
   /** Every input feeds every output. Otherwise each channel stays on its own. */
   readonly matrix: boolean;
+  /** The second half of the outputs and of the rows repeats the first, for taps that are being faded in. */
+  readonly hasSpare?: boolean;
 }
 
 export interface Path {
@@ -24,7 +26,11 @@ export function pathCount({ inputs, outputs, matrix }: Routing): number {
 }
 
 /** For each output, the paths that are summed in it. */
-export function listPaths({ inputs, outputs, rows, matrix }: Routing): Path[][] {
+export function listPaths({ inputs, outputs, rows, matrix, hasSpare }: Routing): Path[][] {
+  if (hasSpare) {
+    const heard = listPaths({ inputs, outputs: outputs / 2, rows: rows / 2, matrix });
+    return [...heard, ...heard.map((paths) => paths.map(({ input, row }) => ({ input, row: row + rows / 2 })))];
+  }
   return times(outputs, (output) =>
     matrix
       ? times(inputs, (input) => ({ input, row: input * outputs + output }))

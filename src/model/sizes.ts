@@ -61,3 +61,16 @@ export function bandRest(
   if (received === 0) return 0;
   return Math.ceil((received + tapCount - 1) / down) - Math.ceil((received - (received % blockSize)) / down);
 }
+
+/** Past this, a second set would weigh too much, and switching to it would take too long a task. */
+const MOST_SPARE_COEFFICIENTS = 2 ** 17;
+
+/** Whether a filter's engine has room for a second set of taps. Methods that add up past answers would have to catch up. */
+export function canChangeQuickly(stages: readonly Stage[], rows: number): boolean {
+  const sumsAnswers = (stage: Stage): boolean =>
+    stage.method === 'overlap-add' || (stage.method !== 'direct' && stage.inverseFfts === 'each');
+  return (
+    !stages.some(sumsAnswers) &&
+    rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0) <= MOST_SPARE_COEFFICIENTS
+  );
+}

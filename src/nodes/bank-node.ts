@@ -1,6 +1,7 @@
-import { checkOptions } from '../checks.js';
-import { type FilterBankOptions, readBankOptions } from '../dsp/bank-options.js';
-import { PreparedBank } from '../dsp/prepare-bank.js';
+import { checkCount, checkOptions, LIMITS, refuse } from '../checks.js';
+import { BankLayout } from '../dsp/bank/bank-layout.js';
+import { type Band, type FilterBankOptions, readBankOptions } from '../dsp/bank/bank-options.js';
+import { PreparedBank } from '../dsp/bank/prepare-bank.js';
 import { warnOfUnknown } from '../unknown-options.js';
 import { createNode, NODE_OPTIONS, type NodeOptions } from './create-node.js';
 import {
@@ -11,24 +12,98 @@ import {
   readChunkDuration,
   readDelivery,
 } from './delivery.js';
+import { isOffline } from './link/context.js';
 import { type AnyContext, readHost } from './link/host.js';
-import type { BandChunk } from './link/protocol.js';
+import type { Link } from './link/link.js';
+import type { BandChunk, BandStages } from './link/protocol.js';
 import { buffersOf } from './link/transfer.js';
+import { watchListeners } from './listeners.js';
 import { type BinfoldNode, emit } from './node.js';
 
 /** Options of {@link createFilterBankNode}. */
 export interface FilterBankNodeOptions
   extends Omit<FilterBankOptions, 'sampleRate' | 'input' | 'quantum'>,
     Pick<NodeOptions, 'workletUrl' | 'signal' | 'AudioWorkletNode'>,
-    ChunkOptions {}
+    ChunkOptions {
+  /** Default `'real'`, which is mixed to mono. With `'complex'`, the left channel is I and the right is Q. */
+  input?: 'real' | 'complex';
+  /** How many audio outputs the node has, for bands that are added later. By default, as many as its bands need. */
+  outputs?: number;
+}
 
-/** Turns its input, mixed to mono, into a stream of `chunk` events for each band. Output `k` is band `k`'s audio, if it has any. */
+/** Turns its input into a stream of `chunk` events for each band. Output `k` is band `k`'s audio, if it has any. */
 export type FilterBankNode = BinfoldNode<{ chunk: Event & BandChunk }> & {
   /** Moves a band to a new centre in Hz, with continuous phase. Resolves once the processor has it. */
   retune(band: number, frequency: number): Promise<void>;
+  /** Starts a band at the lowest free index, and resolves to that. Its audio fades in, and no other band is disturbed. */
+  addBand(band: Band): Promise<number>;
+  /** Resolves after the band's last chunk. Its audio fades out, and other bands keep their indices. */
+  removeBand(band: number): Promise<void>;
   /** Delivers all that is held, and then resolves. The bank goes on as if it had just been made. */
   flush(): Promise<void>;
 };
+
+function samplesPerSecond(sampleRate: number, bands: readonly { decimation: number }[]): number {
+  return bands.reduce((sum, { decimation }) => sum + (2 * sampleRate) / decimation, 0);
+}
+
+/** `offset` is the index of the first band. */
+function stagesOf({ outputs, bandCount }: PreparedBank, offset = 0): BandStages {
+  return { bands: outputs.map(({ band }) => offset + band), firstAudio: bandCount };
+}
+
+/** A live bank stops posting at the first chunk that nobody listens for, so one that listens from the start misses none. */
+function emitChunks(link: Link<'bank'>): void {
+  let isPosting = true;
+  const setPosting = (posting: boolean): void => {
+    if (posting !== isPosting && !link.error && !isOffline(link.context)) link.tell('setPosting', [posting]);
+    isPosting = posting;
+  };
+  const listeners = watchListeners(link.node, 'chunk', () => setPosting(true));
+  link.onMessage = (chunk) => (listeners.isHeard ? emit(link.node, 'chunk', chunk) : setPosting(false));
+}
+
+async function addBand(link: Link<'bank'>, layout: BankLayout, numberOfOutputs: number, band: Band): Promise<number> {
+  link.check();
+  const { index, prepared } = layout.prepare(band);
+  if (prepared.outputs.length > 1 && index >= numberOfOutputs)
+    refuse(
+      'band.outputFrequency',
+      band.outputFrequency,
+      `left out, since the node has no output ${index}; create it with outputs: ${index + 1} or more`,
+    );
+  const pieces = [...prepared.pieces];
+  // All is sent at once, so that calls take effect in their order.
+  const built = link.ask('build', [prepared.plan, prepared.routing]);
+  link.tell('load', [pieces], buffersOf(pieces));
+  const added = link.ask('addBand', [stagesOf(prepared, index)]);
+  layout.add(index, prepared);
+  built.catch(() => link.error ?? layout.remove(index));
+  await Promise.all([built, added]);
+  return index;
+}
+
+function membersOf(link: Link<'bank'>, layout: BankLayout, numberOfOutputs: number): Partial<FilterBankNode> {
+  return {
+    get plan() {
+      return layout.plan;
+    },
+    get latency() {
+      return layout.plan.latency;
+    },
+    flush: () => link.ask('flush', []),
+    async retune(band, frequency) {
+      const pieces = layout.retune(band, frequency);
+      await link.ask('retune', [band, pieces], buffersOf(pieces));
+    },
+    addBand: (band) => addBand(link, layout, numberOfOutputs, band),
+    async removeBand(band) {
+      link.check();
+      layout.remove(band);
+      await link.ask('removeBand', [band]);
+    },
+  };
+}
 
 /**
  * A node that mixes, filters and decimates many bands from one forward FFT.
@@ -42,39 +117,48 @@ export async function createFilterBankNode(
 ): Promise<FilterBankNode> {
   const host = readHost(context, options);
   checkOptions(options, '{ bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] }');
-  warnOfUnknown('createFilterBankNode', options, [...NODE_OPTIONS, ...CHUNK_OPTIONS, 'bands', 'quality']);
+  warnOfUnknown('createFilterBankNode', options, [
+    ...NODE_OPTIONS,
+    ...CHUNK_OPTIONS,
+    'bands',
+    'quality',
+    'input',
+    'outputs',
+  ]);
   const { sampleRate } = host.context;
-  const settings = readBankOptions({ ...options, sampleRate, input: 'real' }, true);
-  const samplesPerSecond = settings.bands.reduce((sum, { decimation }) => sum + (2 * sampleRate) / decimation, 0);
-  const delivery = readDelivery(host.context, options, readChunkDuration(options.chunkDuration), samplesPerSecond);
-  const audioOutputs = settings.bands.flatMap(({ outputFrequency }, band) =>
-    outputFrequency === undefined ? [] : [band],
+  const settings = readBankOptions({ ...options, sampleRate }, true);
+  const { inputs, bands } = settings;
+  const delivery = readDelivery(
+    host.context,
+    options,
+    readChunkDuration(options.chunkDuration),
+    samplesPerSecond(sampleRate, bands),
   );
-  const numberOfOutputs = Math.max(-1, ...audioOutputs) + 1;
+  const needed = bands.findLastIndex(({ outputFrequency }) => outputFrequency !== undefined) + 1;
+  const numberOfOutputs = checkCount('outputs', options.outputs ?? needed, LIMITS.bands, needed);
   return createNode(
     host,
     { ...options, partitions: undefined },
     {
       kind: 'bank',
       nodeOptions: {
-        ...deliveryInput(delivery, 1),
+        ...deliveryInput(delivery, inputs),
+        // A mono source is I alone.
+        ...(inputs === 2 && { channelInterpretation: 'discrete' }),
         numberOfOutputs,
         outputChannelCount: Array(numberOfOutputs).fill(1),
       },
-      events: ['chunk'],
+      events: [],
       prepare: (constraints) => new PreparedBank(settings, constraints),
-      async start(link, prepared): Promise<Partial<FilterBankNode>> {
-        link.onMessage = (chunk) => emit(link.node, 'chunk', chunk);
-        await handOver(delivery, (transfer) => link.ask('start', [delivery, audioOutputs], transfer));
+      async start(link, prepared, constraints) {
+        const layout = new BankLayout(prepared, settings, constraints);
+        await handOver(delivery, (transfer) =>
+          link.ask('start', [delivery, stagesOf(prepared), inputs, layout.budget * sampleRate], transfer),
+        );
+        emitChunks(link);
         // Chunks must come, wherever the audio goes.
         if (numberOfOutputs > 0) link.keepRendering();
-        return {
-          flush: () => link.ask('flush', []),
-          async retune(band, frequency) {
-            const pieces = prepared.retune(band, frequency);
-            await link.ask('retune', [pieces], buffersOf(pieces));
-          },
-        };
+        return membersOf(link, layout, numberOfOutputs);
       },
     },
   );

@@ -27,6 +27,7 @@ export const NODE_OPTIONS = [...PLAN_OPTIONS, 'workletUrl', 'signal', 'AudioWork
 export interface Recipe<Which extends Kind, Prepared, Result> {
   readonly kind: Which;
   readonly nodeOptions: AudioWorkletNodeOptions;
+  /** Those that get a plain `on…` property. */
   readonly events: readonly string[];
   prepare(constraints: Constraints): Prepared | Promise<Prepared>;
   /** Puts the engine to work, and returns the node's own members. They may be getters. */

@@ -1,5 +1,6 @@
 /** Plans a filter with the user's own taps. Nothing is left out: every plan is exact but for rounding. */
 
+import type { Precision } from '../kernels/kernels.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import type { Shape, Stage } from '../model/stage.js';
@@ -63,7 +64,9 @@ export function chooseFilterPlan(problem: FilterProblem, constraints: Constraint
     if (constraints.latencyBudget === undefined) chosen = cheapest(all, leastLatency(all));
     chosen ??= refuseBudget(budget, leastLatency(all), 'this filter', 'leave method and blockSize to the planner');
   }
-  const { precision } = chosen.platform;
-  const rounding = Math.max(...chosen.stages.map((stage) => roundingError(stage, precision)));
-  return toPlan(chosen, problem.gain * (rounding + FLOAT32_ERROR));
+  return toPlan(chosen, filterError(chosen.stages, chosen.platform.precision, problem.gain));
+}
+
+export function filterError(stages: readonly Stage[], precision: Precision, gain: number): number {
+  return gain * (Math.max(...stages.map((stage) => roundingError(stage, precision))) + FLOAT32_ERROR);
 }

@@ -1,33 +1,48 @@
 /**
- * A filter whose taps can change as it runs. New taps get an engine and a plan of their own, which
- * first catches up on the recorded input, a little in each call, and is then crossfaded in linearly.
+ * A filter whose taps can change as it runs, by a linear crossfade. Taps that fit the running plan are faded in by its
+ * engine. Others get an engine and a plan of their own, which first catches up on the recorded input, a little in each call.
  */
-import { roundUp } from '../arithmetic.js';
+
+import { roundUp, times } from '../arithmetic.js';
+import type { ChangeableEngine, QuickTaps } from '../engine/changeable-engine.js';
 import type { Converter, Engine } from '../engine/engine.js';
+import { Crossfade } from '../engine/parts/crossfade.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import { FrameQueue } from './frame-queue.js';
 import { InputHistory, ONSET_FRAMES } from './input-history.js';
 
-/** Input frames handled at a time while two engines run. */
+/** Input frames handled at a time during a change. */
 const RUN = 2048;
 
 /** How a change of taps goes. */
 export interface TapChange {
+  readonly tapCount: number;
   /** Output frames that the crossfade lasts. */
   readonly fadeFrames: number;
   /** The most that is left of a crossfade once newer taps wait behind it. */
   readonly hurriedFrames: number;
-  /** Recorded frames to catch up on for each frame of new input. */
+  /** Recorded frames that a new engine catches up on for each frame of new input. */
   readonly pace: number;
-  /** Called when the crossfade is complete, unless newer taps took this one's turn. */
-  readonly onCrossfadeDone?: () => void;
+  /** Tells the listener which taps are heard. */
+  readonly serial: number;
 }
 
-interface Successor extends TapChange {
-  readonly engine: Engine;
+/** New taps, with an engine of their own or for the latest. */
+interface Successor {
+  readonly change: TapChange;
+  readonly taps?: QuickTaps;
+  readonly rival?: Rival;
+}
+
+/** A new engine, and its place in the input and in the output. */
+interface Rival {
+  readonly engine: ChangeableEngine;
   readonly queue: FrameQueue;
   /** Takes over the running engine's queue, since the two now wait for each other. */
   readonly spare: FrameQueue;
+  input: number;
+  /** That of the queue's end. */
+  output: number;
 }
 
 /** Input frames that an engine's output depends on. */
@@ -37,30 +52,29 @@ function reachOf(engine: Engine): number {
 
 export class SwitchingFilter implements Converter {
   private readonly history: InputHistory;
+  private readonly crossfade = new Crossfade();
   private readonly up: number;
   private readonly down: number;
-  /** A successor starts on a multiple of this, so that its blocks keep step with the calls and the ratio. */
+  /** A new engine starts on a multiple of this, so that its blocks keep step with the calls and the ratio. */
   private readonly alignment: number;
   private queue: FrameQueue;
   private next: Successor | undefined;
   private waiting: Successor | undefined;
+  private heardTapCount: number;
   private longestBlock = 0;
   private emitted = 0;
-  /** The next engine's place in the input, and that of its queue's end in the output. */
-  private nextInput = 0;
-  private nextOutput = 0;
-  /** The next engine's share of the output. */
-  private share = 0;
-  private shareStep = 0;
 
+  /** `onHeard` is called when a crossfade is complete. Taps that newer ones overtook are never heard. */
   constructor(
-    private engine: Engine,
+    private engine: ChangeableEngine,
     quantum: number,
+    private readonly onHeard?: (serial: number) => void,
   ) {
     const [{ up, down }] = engine.plan.stages;
     this.up = up;
     this.down = down;
     this.alignment = up === down ? quantum : down;
+    this.heardTapCount = engine.tapCount;
     this.history = new InputHistory(engine.routing.inputs, this.historyFor(engine));
     this.queue = new FrameQueue(engine.routing.outputs, 0);
   }
@@ -76,74 +90,69 @@ export class SwitchingFilter implements Converter {
 
   /** The longest response that the output may still follow, in taps. */
   get tapCount(): number {
-    return Math.max(this.engine.tapCount, this.next?.engine.tapCount ?? 0, this.waiting?.engine.tapCount ?? 0);
+    return Math.max(this.heardTapCount, this.next?.change.tapCount ?? 0, this.waiting?.change.tapCount ?? 0);
   }
 
-  switchTo(engine: Engine, options: TapChange): void {
+  switchTo(engine: ChangeableEngine, change: TapChange): void {
     this.history.grow(this.historyFor(engine));
     const room = 4 * Math.ceil(((this.longestBlock + RUN) * this.up) / this.down);
-    const { outputs } = engine.routing;
-    this.waiting?.engine.release();
-    this.waiting = { ...options, engine, queue: new FrameQueue(outputs, room), spare: new FrameQueue(outputs, room) };
-    if (this.history.frames === 0) this.reset();
-    else if (!this.next) this.beginCrossfade();
-    else this.shareStep = Math.max(this.shareStep, (1 - this.share) / options.hurriedFrames);
+    const [queue, spare] = times(2, () => new FrameQueue(engine.routing.outputs, room));
+    this.waiting?.rival?.engine.release();
+    this.schedule({ change, rival: { engine, queue, spare, input: 0, output: 0 } });
+  }
+
+  /** `taps` are in the plan of the latest engine. */
+  changeQuickly(taps: QuickTaps, change: TapChange): void {
+    const rival = this.waiting?.rival;
+    rival?.engine.replace(taps);
+    this.schedule(rival ? { change, rival } : { change, taps });
   }
 
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
-    if (!this.next && this.queue.length === 0) {
-      // First, because the outputs may be the inputs.
-      this.history.record(inputs, start, frames);
-      const written = this.engine.process(inputs, start, frames, outputs, outputStart);
-      this.emitted += written;
-      return written;
-    }
+    let isQueued = this.queue.length > 0;
+    if (!this.next && !isQueued) return this.pass(inputs, start, frames, outputs, outputStart);
     const room = this.maxOutput(frames);
     let written = 0;
     for (let done = 0; done < frames; done += RUN) {
       const count = Math.min(RUN, frames - done);
-      const { engine, queue, next } = this;
-      if (next) this.catchUp(next, count * next.pace);
-      const crossfading = next !== undefined && this.nextInput === this.history.frames;
-      queue.fill(engine, inputs, start + done, count);
-      this.history.record(inputs, start + done, count);
-      const ready = Math.min(room - written, crossfading ? this.crossfade(next, count, room - written) : queue.length);
-      written += queue.take(outputs, outputStart + written, ready);
-      this.emitted += ready;
-      if (crossfading && this.share >= 1) this.endCrossfade(next);
+      const { next } = this;
+      isQueued ||= next?.rival !== undefined;
+      written += isQueued
+        ? this.queue.take(outputs, outputStart + written, this.enqueue(inputs, start + done, count, room - written))
+        : this.pass(inputs, start + done, count, outputs, outputStart + written);
+      if (next && this.crossfade.isDone) this.endCrossfade(next);
     }
     return written;
   }
 
   maxOutput(frames: number): number {
+    const { engine, next, waiting } = this;
     return Math.max(
-      this.engine.maxOutput(frames),
-      this.next?.engine.maxOutput(frames) ?? 0,
-      this.waiting?.engine.maxOutput(frames) ?? 0,
+      engine.maxOutput(frames),
+      next?.rival?.engine.maxOutput(frames) ?? 0,
+      waiting?.rival?.engine.maxOutput(frames) ?? 0,
     );
   }
 
-  /** Also completes any switch, since there is nothing left to fade from. */
+  /** Also completes any change, since there is nothing left to fade from. */
   reset(): void {
-    const latest = this.waiting ?? this.next;
+    const { next, waiting } = this;
+    const latest = waiting ?? next;
+    if (next) this.takeOver(next);
+    if (waiting?.rival) this.takeOver(waiting);
+    else if (waiting?.taps) this.engine.replace(waiting.taps);
     // Clearing a long filter takes a while, and one that has only waited is still clear.
-    const isClear = this.waiting !== undefined;
-    if (latest) {
-      this.engine.release();
-      if (this.next !== latest) this.next?.engine.release();
-      this.engine = latest.engine;
-    }
+    if (!waiting?.rival) this.engine.reset();
     this.next = undefined;
     this.waiting = undefined;
-    if (!isClear) this.engine.reset();
     this.history.reset();
     this.queue.clear();
     this.emitted = 0;
-    latest?.onCrossfadeDone?.();
+    if (latest) this.announce(latest);
   }
 
   release(): void {
-    for (const engine of [this.engine, this.next?.engine, this.waiting?.engine]) engine?.release();
+    for (const engine of [this.engine, this.next?.rival?.engine, this.waiting?.rival?.engine]) engine?.release();
   }
 
   private historyFor(engine: Engine): number {
@@ -152,62 +161,102 @@ export class SwitchingFilter implements Converter {
     return roundUp(reachOf(engine) + margin, this.alignment);
   }
 
+  private schedule(successor: Successor): void {
+    this.waiting = successor;
+    if (this.history.frames === 0) this.reset();
+    else if (this.next) this.crossfade.hurry(successor.change.hurriedFrames);
+    else this.beginCrossfade();
+  }
+
+  private pass(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
+    // First, because the outputs may be the inputs.
+    this.history.record(inputs, start, frames);
+    const written = this.engine.process(inputs, start, frames, outputs, outputStart);
+    this.emitted += written;
+    return written;
+  }
+
+  /** Runs the engine, and any new one, into the queue. Returns how many frames are ready there, up to `most`. */
+  private enqueue(inputs: Channels, start: number, frames: number, most: number): number {
+    const { queue, next } = this;
+    const rival = next?.rival;
+    if (rival) this.catchUp(rival, frames * next.change.pace);
+    const hasCaughtUp = rival?.input === this.history.frames;
+    queue.fill(this.engine, inputs, start, frames);
+    this.history.record(inputs, start, frames);
+    let ready = Math.min(most, queue.length);
+    if (hasCaughtUp) {
+      this.catchUp(rival, frames);
+      ready = Math.min(ready, rival.queue.length);
+      for (let channel = 0; channel < queue.channels.length; channel++)
+        this.crossfade.blend(
+          queue.channels[channel],
+          queue.start,
+          rival.queue.channels[channel],
+          rival.queue.start,
+          ready,
+        );
+      this.crossfade.advance(ready);
+      rival.queue.dropOldest(ready);
+    }
+    this.emitted += ready;
+    return ready;
+  }
+
   private beginCrossfade(): void {
     const next = this.waiting;
     this.next = next;
     this.waiting = undefined;
     if (!next) return;
-    next.spare.commit(this.queue.take(next.spare.channels, 0, Infinity));
-    this.queue = next.spare;
+    const { rival, taps, change } = next;
+    this.crossfade.begin(change.fadeFrames);
+    if (taps) this.engine.fadeTo(taps, this.crossfade);
+    if (!rival) return;
+    rival.spare.commit(this.queue.take(rival.spare.channels, 0, Infinity));
+    this.queue = rival.spare;
     const firstHeard = Math.floor((this.emitted * this.down) / this.up);
-    const firstNeeded = Math.min(firstHeard, this.history.frames) - reachOf(next.engine);
-    this.nextInput = Math.max(0, Math.floor(firstNeeded / this.alignment) * this.alignment);
-    this.nextOutput = (this.nextInput / this.down) * this.up;
-    next.engine.mute(firstHeard - this.nextInput);
-    this.share = 0;
-    this.shareStep = 1 / Math.max(1, next.fadeFrames);
+    const firstNeeded = Math.min(firstHeard, this.history.frames) - reachOf(rival.engine);
+    rival.input = Math.max(0, Math.floor(firstNeeded / this.alignment) * this.alignment);
+    rival.output = (rival.input / this.down) * this.up;
+    rival.engine.mute(firstHeard - rival.input);
   }
 
-  /** Feeds the next engine up to `most` recorded frames, and keeps the output that is still to be heard. */
-  private catchUp({ engine, queue }: Successor, most: number): void {
+  /** Feeds a new engine up to `most` recorded frames, and keeps the output that is still to be heard. */
+  private catchUp(rival: Rival, most: number): void {
     const { history } = this;
-    const end = Math.min(history.frames, this.nextInput + most);
-    while (this.nextInput < end) {
-      const place = history.seek(this.nextInput);
-      const count = Math.min(RUN, end - this.nextInput, history.found[0].length - place);
+    const { engine, queue } = rival;
+    const end = Math.min(history.frames, rival.input + most);
+    while (rival.input < end) {
+      const place = history.seek(rival.input);
+      const count = Math.min(RUN, end - rival.input, history.found[0].length - place);
       const longest = engine.maxOutput(count);
-      const outputs = this.nextOutput + longest > this.emitted ? queue.channels : NO_CHANNELS;
+      const outputs = rival.output + longest > this.emitted ? queue.channels : NO_CHANNELS;
       const written = engine.process(history.found, place, count, outputs, queue.reserve(longest));
       queue.commit(written);
-      this.nextInput += count;
-      this.nextOutput += written;
-      queue.dropOldest(Math.max(0, queue.length - Math.max(0, this.nextOutput - this.emitted)) | 0);
+      rival.input += count;
+      rival.output += written;
+      queue.dropOldest(Math.max(0, queue.length - Math.max(0, rival.output - this.emitted)) | 0);
     }
-  }
-
-  /** Crossfades the next engine's frames into the queue, as far as both have come, and returns how many. */
-  private crossfade(next: Successor, inputFrames: number, most: number): number {
-    this.catchUp(next, inputFrames);
-    const { queue, share, shareStep } = this;
-    const frames = Math.min(most, queue.length, next.queue.length);
-    for (let channel = 0; channel < queue.channels.length; channel++) {
-      const from = queue.channels[channel];
-      const to = next.queue.channels[channel];
-      for (let frame = 0; frame < frames; frame++) {
-        const gain = Math.min(1, share + (frame + 1) * shareStep);
-        from[queue.start + frame] = (1 - gain) * from[queue.start + frame] + gain * to[next.queue.start + frame];
-      }
-    }
-    next.queue.dropOldest(frames);
-    this.share += frames * shareStep;
-    return frames;
   }
 
   private endCrossfade(next: Successor): void {
-    this.engine.release();
-    this.engine = next.engine;
-    this.queue = next.queue;
+    this.takeOver(next);
     this.beginCrossfade();
-    next.onCrossfadeDone?.();
+    this.announce(next);
+  }
+
+  private takeOver({ rival }: Successor): void {
+    if (rival) {
+      this.engine.release();
+      this.engine = rival.engine;
+      this.queue = rival.queue;
+    } else {
+      this.engine.endFade();
+    }
+  }
+
+  private announce({ change }: Successor): void {
+    this.heardTapCount = change.tapCount;
+    this.onHeard?.(change.serial);
   }
 }

@@ -11,6 +11,7 @@ const SECTIONS = [
   'bank',
   'growth',
   'planner',
+  'changes',
   'tasks',
   'long-file',
   'offline',

@@ -87,6 +87,24 @@ async function longChange({ createFilterNode, live, noise, play, reverb, sleep }
   return [ready - start, heard - ready, longest, String(context.playbackStats.underrunEvents - before)];
 }
 
+/** Runs in the page: 32 nodes of two rows of 256 taps, each changed 60 times a second for five seconds. */
+async function manyChanges({ createFilterNode, live, noise, play, reverb, sleep }) {
+  const context = await live({ sampleRate: 48000 });
+  const sets = [1, 3, 5].map((seed) => [reverb(256, seed), reverb(256, seed + 1)]);
+  const source = play(context, [noise(48000)], { loop: true });
+  const nodes = await Promise.all(Array.from({ length: 32 }, () => createFilterNode(context, { taps: sets[0] })));
+  for (const node of nodes) source.connect(node).connect(context.destination);
+  let rounds = 0;
+  setInterval(() => {
+    rounds++;
+    for (const node of nodes) void node.setTaps(sets[rounds % 3]);
+  }, 16);
+  await sleep(2200);
+  const [before, first] = [context.playbackStats.underrunEvents, rounds];
+  await sleep(5000);
+  return [(rounds - first) / 5, String(context.playbackStats.underrunEvents - before)];
+}
+
 /** Each gets a browser of its own, so that nothing is compiled beforehand. */
 async function inNewBrowser(action) {
   const pages = await openPages('chromium');
@@ -141,6 +159,11 @@ printTable(
   'Changing to a stereo 10 s response at 48 kHz, while playing',
   ["The response's rate", 'Prepared, ms', 'Then heard in full, ms', "The page's longest stall, ms", 'Underruns'],
   changes,
+);
+printTable(
+  '32 nodes whose taps keep changing',
+  ['Changes a second, each', 'Underruns'],
+  [await inNewBrowser((pages) => pages.run(manyChanges))],
 );
 const counts = [
   await inNewBrowser((pages) => mostReverbs(pages, false)),

@@ -106,3 +106,76 @@ test('at phone width, the bank works by keyboard alone', async () => {
   await eventually('#code').toMatch(/bank.connect\(context.destination, 3\)/);
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
 });
+
+/** Runs in the page: from now on, whatever goes to the loudspeakers also goes to a meter, and new worklet nodes are counted. */
+function eavesdrop() {
+  const { connect } = AudioNode.prototype;
+  globalThis.connections = 0;
+  AudioNode.prototype.connect = function (target, ...rest) {
+    if (target instanceof AudioWorkletNode) globalThis.connections++;
+    if (target instanceof AudioDestinationNode && target.context instanceof AudioContext) {
+      globalThis.meter ??= new AnalyserNode(target.context);
+      connect.call(this, meter, ...rest);
+    }
+    return connect.call(this, target, ...rest);
+  };
+  globalThis.heard = () => {
+    const samples = new Float32Array(2048);
+    globalThis.meter?.getFloatTimeDomainData(samples);
+    return Math.max(...samples);
+  };
+}
+
+const hearing = (page) => expect.poll(() => page.evaluate('heard()'), { timeout: 30_000 });
+
+async function drag(page, name, right, down) {
+  const { x, y, width, height } = await page.getByRole('slider', { name }).boundingBox();
+  await page.mouse.move(x + width / 2, y + height / 2);
+  await page.mouse.down();
+  await page.mouse.move(x + width / 2 + right, y + height / 2 + down, { steps: 6 });
+  await page.mouse.up();
+}
+
+test('each view can be listened to, with a file as the source, and is silent otherwise', async () => {
+  const { page, eventually } = await openDemo('resample');
+  await page.evaluate(eavesdrop);
+  const buffer = Buffer.from(encodeWav(tone(48000, 1000, 48000, 0, 0.5), 48000));
+  await page.setInputFiles('#source-file', { name: 'tone.wav', mimeType: 'audio/wav', buffer });
+  await eventually('#input .strongest').toMatch(/−6 dB near 1 kHz/);
+  for (const [view, listen] of [
+    ['resample', () => page.selectOption('#listen-resample', 'binfold')],
+    ['filter', () => page.selectOption('#kind', 'room').then(() => page.check('#listen-filter'))],
+    ['bank', () => page.selectOption('#listen-bank', 'band 1')],
+  ]) {
+    await page.click(`#tab-${view}`);
+    await hearing(page).toBeLessThan(1e-4);
+    await listen();
+    await hearing(page).toBeGreaterThan(0.01);
+  }
+});
+
+test('dragging a point of the equalizer changes what is heard, on the same node', async () => {
+  const { page, eventually } = await openDemo('filter');
+  await page.selectOption('#kind', 'equalizer');
+  await eventually('#code').toMatch(/\[1000, 0\]/);
+  await page.evaluate(eavesdrop);
+  await drag(page, 'Point 3', 0, -200);
+  await eventually('#code').toMatch(/\[(99|100)\d, 12\]/);
+  await eventually('#output .strongest').toMatch(/−2 dB near 1 kHz/);
+  await page.getByRole('slider', { name: 'Point 1' }).press('ArrowDown');
+  await eventually('#code').toMatch(/\[120, 5\]/);
+  expect(await page.evaluate('connections')).toBe(0);
+});
+
+test('bands come, move and go on the same node', async () => {
+  const { page, eventually } = await openDemo('bank');
+  await page.evaluate(eavesdrop);
+  await page.click('#add-band');
+  await eventually('#plan').toMatch(/4 bands|3 bands\)\nStage/);
+  await drag(page, 'Band 1', 100, 0);
+  await eventually('#output .strongest').toMatch(/near 10 kHz/);
+  for (let band = 0; band < 2; band++) await page.click('#remove-band');
+  await eventually('#code').not.toMatch(/frequency: 10000/);
+  await eventually('#output .strongest').not.toMatch(/near 10 kHz/);
+  expect([await page.evaluate('connections'), await page.textContent('#message')]).toEqual([0, '']);
+});

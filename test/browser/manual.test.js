@@ -1,7 +1,9 @@
 /** Runs the manual's examples as they are printed. */
+import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { encodeWav } from '../../dist/io.js';
 import { bundleExample } from '../support/examples.js';
+import { DATA } from '../support/expectations.js';
 import { tone } from '../support/signals.js';
 import { usePages } from '../support/suite.js';
 
@@ -16,12 +18,18 @@ describe('in Chromium', () => {
     worker: '',
     processor: '',
     denoiser: '',
+    equalizer: '',
+    head: '',
+    surround: '',
     ratio: 'resampler',
   };
   const routes = Object.fromEntries(
     Object.entries(exported).map(([name, names]) => [`/${name}.js`, bundleExample(name, names)]),
   );
-  const suite = usePages('chromium', { routes, microphone: encodeWav(tone(480_000, 1000, 48000, 0, 0.5), 48000) });
+  const suite = usePages('chromium', {
+    routes: { ...routes, '/data/': DATA },
+    microphone: encodeWav(tone(480_000, 1000, 48000, 0, 0.5), 48000),
+  });
   const { run } = suite;
 
   test('RNNoise in a 44.1 kHz worklet lowers the noise, and keeps a voice with no dropout', async () => {
@@ -70,6 +78,7 @@ describe('in Chromium', () => {
   test.each([
     ['filter', 1000, 1000, 1],
     ['convolver', 1000, 1000, (0.00125 * 44100) / 48000],
+    ['equalizer', 1000, 1000, 1.98],
     ['tuner', 19100, 2600, 1],
   ])('the %s example turns %i Hz into %i Hz', async (name, input, output, expected) => {
     const level = await run(
@@ -85,7 +94,37 @@ describe('in Chromium', () => {
       },
       [name, input, output],
     );
-    expect(level).toBeCloseTo(expected, expected < 0.1 ? 6 : 3);
+    expect(level).toBeCloseTo(expected, expected < 0.1 ? 6 : expected > 1 ? 1 : 3);
+  });
+
+  test('turning the head changes to the nearest pair', async () => {
+    const ears = await run(async ({ importExample, offline, play, render }) => {
+      const context = offline(128, 48000, 2);
+      const { place } = await importExample('head', { context, source: play(context, [[1]]) });
+      const turn = await place([1, 2, 3, 4].map((level) => [Float32Array.of(level), Float32Array.of(-level)]));
+      await turn(-80);
+      return (await render(context)).map(([first]) => first);
+    });
+    expect(ears).toEqual([4, -4]);
+  });
+
+  test.runIf(existsSync(`${DATA}/ir`))('through a HeSuVi file, each loudspeaker is heard on its own side', async () => {
+    const sides = await run(async ({ decibels, importExample, impulse, offline, play, render }) => {
+      const context = offline(8 * 4000, 48000, 2);
+      const source = play(
+        context,
+        Array.from({ length: 8 }, (_, channel) => impulse(8 * 4000, channel * 4000)),
+      );
+      await importExample('surround', { context, source, address: '/data/ir/hesuvi-14ch-kemar-48000.wav' });
+      const ears = await render(context);
+      return Array.from({ length: 8 }, (_, channel) => {
+        const [left, right] = ears.map((samples) =>
+          decibels(Math.hypot(...samples.subarray(channel * 4000, channel * 4000 + 4000))),
+        );
+        return Math.abs(left - right) < 2 ? 'C' : left > right ? 'L' : 'R';
+      }).join('');
+    });
+    expect(sides).toBe('LRCCLRLR');
   });
 
   test('the bank finds its tone', async () => {

@@ -12,6 +12,7 @@ const DSP = [
   'describePlan',
   'designBandpass',
   'designBandstop',
+  'designEqualizer',
   'designHighpass',
   'designLowpass',
   'minimumPhase',

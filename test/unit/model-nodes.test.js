@@ -70,7 +70,7 @@ function chunkModel(oracle) {
   return (node, { quantum }) => {
     const [chunks, takes] = [[], [[]]];
     let flushing;
-    node.onchunk = ({ data, frame }) => chunks.push({ data, frame });
+    node.onchunk = ({ data, band }) => band || chunks.push({ data });
     const flush = () => {
       if (flushing) return undefined;
       takes.push([]);
@@ -112,8 +112,21 @@ test('a bank', () => {
     const [inPhase, quadrature] = exactBand(taps, [take], 3000 / 48000, 500);
     return Float32Array.from([...inPhase].flatMap((value, frame) => [value, quadrature[frame]]));
   };
-  const model = (node, context) => ({ ...chunkModel(oracle)(node, context), retune: () => node.retune(0, 3000) });
-  return check({ flush: [3], retune: [1] }, (context) => createFilterBankNode(context, { bands }), model, 0.1);
+  // The first band must not notice the others.
+  const model = (node, context) => {
+    let count = 1;
+    return {
+      ...chunkModel(oracle)(node, context),
+      retune: () => node.retune(0, 3000),
+      addBand: (outputFrequency) =>
+        count < 4
+          ? node.addBand({ frequency: 100 * count++, decimation: 8, taps: noise(900), outputFrequency })
+          : undefined,
+      removeBand: () => (count > 1 ? node.removeBand(--count) : undefined),
+    };
+  };
+  const calls = { flush: [3], retune: [1], addBand: [2, fc.constantFrom(undefined, 700)], removeBand: [2] };
+  return check(calls, (context) => createFilterBankNode(context, { bands, outputs: 4 }), model, 0.15);
 });
 
 test('a player', () => {

@@ -159,39 +159,63 @@ const magnitudes = ([inPhase, quadrature]) => inPhase.map((value, frame) => Math
 test('a bank', () => {
   const taps = designLowpass({ sampleRate: 48000, passband: 1000, stopband: 5000, attenuation: 60 });
   const frequencies = fc.integer({ min: -20000, max: 20000 });
-  const calls = sequences({ ...CALLS, retune: [2, fc.nat(1), frequencies] }, 10);
+  const changes = {
+    retune: [2, fc.nat(3), frequencies],
+    addBand: [2, fc.constantFrom(1, 4, 7), frequencies],
+    removeBand: [2, fc.nat(3)],
+  };
   const holds = (backend, latencyBudget, sequence) => {
-    const bands = [1, 6].map((decimation) => ({ frequency: 3000, decimation, taps }));
-    let [input, states] = [new Float32Array(0), bands.map(() => ({ emitted: 0 }))];
-    const check = (answers, isLast) =>
-      bands.forEach(({ frequency, decimation }, band) => {
-        const [expected, state] = [exactBand(taps, [input], frequency / 48000, decimation), states[band]];
+    /** A removed band leaves a hole. */
+    const bands = [1, 6].map((decimation) => ({ frequency: 3000, decimation, emitted: 0 }));
+    let input = new Float32Array(0);
+    const check = (answers, isLast) => {
+      expect(answers).toHaveLength(bands.length);
+      for (const [index, answer] of answers.entries()) {
+        const band = bands[index];
+        if (!band) expect(answer[0]).toHaveLength(0);
+        if (!band) continue;
+        const expected = exactBand(taps, [input], band.frequency / 48000, band.decimation);
         // Retuning keeps the phase continuous, so it leaves that of the defining sum.
-        const parts = (samples) => (state.retuned ? [magnitudes(samples)] : samples);
-        for (const [part, samples] of parts(answers[band]).entries())
-          expectAmong(samples, [parts(expected)[part]], state.emitted);
-        state.emitted += answers[band][0].length;
-        if (isLast) expect(state.emitted).toBe(expected[0].length);
-      });
+        const parts = (samples) => (band.retuned ? [magnitudes(samples)] : samples);
+        for (const [part, samples] of parts(answer).entries())
+          expectAmong(samples, [parts(expected)[part]], band.emitted);
+        band.emitted += answer[0].length;
+        if (isLast) expect(band.emitted).toBe(expected[0].length);
+      }
+    };
+    const play = (bank, [name, first, second]) => {
+      if (name === 'addBand') {
+        const index = bands.includes(undefined) ? bands.indexOf(undefined) : bands.length;
+        expect(bank.addBand({ frequency: second, decimation: first, taps })).toBe(index);
+        bands[index] = { frequency: second, decimation: first, emitted: Math.ceil(input.length / first) };
+      } else if (name in changes && !bands[first]) {
+        expectRefusal(() => bank[name](first, second), 'invalid-option');
+      } else if (name in changes) {
+        bank[name](first, second);
+        bands[first] =
+          name === 'retune' ? { ...bands[first], frequency: second, retuned: input.length > 0 } : undefined;
+      } else if (name === 'flush' || name === 'reset') {
+        const rest = bank[name]();
+        if (rest) check(rest, true);
+        input = new Float32Array(0);
+        for (const band of bands.filter(Boolean)) Object.assign(band, { emitted: 0, retuned: false });
+      } else {
+        input = join([input, noise(first, second)]);
+        check(callBank(bank, name, noise(first, second)));
+      }
+    };
     withStream(
-      () => createFilterBank({ sampleRate: 48000, bands, backend, latencyBudget }),
+      () =>
+        createFilterBank({
+          sampleRate: 48000,
+          bands: bands.map(({ frequency, decimation }) => ({ frequency, decimation, taps })),
+          backend,
+          latencyBudget,
+        }),
       (bank) => {
-        for (const [name, first, second] of [...sequence, ['flush']]) {
-          if (name === 'retune') {
-            bank.retune(first, second);
-            bands[first].frequency = second;
-            states[first].retuned = states[first].emitted > 0;
-          } else if (name === 'flush' || name === 'reset') {
-            const rest = bank[name]();
-            if (rest) check(rest, true);
-            [input, states] = [new Float32Array(0), bands.map(() => ({ emitted: 0 }))];
-          } else {
-            input = join([input, noise(first, second)]);
-            check(callBank(bank, name, noise(first, second)));
-          }
-        }
+        for (const step of [...sequence, ['flush']]) play(bank, step);
       },
     );
   };
-  fc.assert(fc.property(backends, budgets, calls, holds), someRuns(0.25));
+  fc.assert(fc.property(backends, budgets, sequences({ ...CALLS, ...changes }, 12), holds), someRuns(0.4));
 });

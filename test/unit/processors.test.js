@@ -133,3 +133,23 @@ test('the memory of disposed nodes is used again', async () => {
   }
   expect(sizes[199]).toBe(sizes[14]);
 });
+
+test('the quanta of quick changes of taps allocate nothing', async () => {
+  const node = await createFilterNode(simulatedContext(), { taps: reverb(3000), channels: 1 });
+  const sets = [reverb(3000, 3), reverb(2500, 4)];
+  const run = () => {
+    for (let quantum = 0; quantum < 24; quantum++) node.step();
+  };
+  node.inputs[0][0].set(noise(128));
+  node.context.enter('suspended');
+  const garbage = [];
+  for (let round = 0; round < 1500; round++) {
+    // The second waits, and so begins within a quantum.
+    for (const taps of sets) await node.setTaps(taps);
+    node.processor.port.muted = true;
+    if (round < 1480) run();
+    else garbage.push(garbageOf(run) - garbageOf(() => {}));
+    node.processor.port.muted = false;
+  }
+  expect(Math.min(...garbage)).toBeLessThan(16);
+});

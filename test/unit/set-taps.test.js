@@ -91,3 +91,95 @@ test('refused taps leave the old ones playing', () => {
   expectRefusal(() => stream.setTaps([1], { fade: -1 }), 'invalid-option', /fade/);
   expect([...stream.process(Float32Array.of(1))]).toEqual([2]);
 });
+
+test.each(BACKENDS)(
+  'on %s, taps that fit are faded in by the same engine, as a blend of the exact outputs',
+  (backend) => {
+    const shapes = fc.constantFrom(
+      { channels: 1 },
+      { channels: 2 },
+      { matrix: { inputs: 2, outputs: 2 } },
+      { matrix: { inputs: 1, outputs: 3 } },
+      { up: 3, down: 2 },
+    );
+    const tapCount = fc.oneof(fc.integer({ min: 4, max: 300 }), fc.integer({ min: 3000, max: 14000 }));
+    const change = fc.tuple(fc.integer({ min: 2700, max: 7000 }), fc.integer({ min: 30, max: 100 }));
+    const calls = fc.array(fc.oneof(fc.constant(128), fc.integer({ min: 1, max: 3000 })), {
+      minLength: 1,
+      maxLength: 3,
+    });
+    const holds = (shape, count, changes, lengths, latencyBudget) => {
+      const { channels = 1, matrix, up = 1, down = 1 } = shape;
+      const [inputs, outputs] = matrix ? [matrix.inputs, matrix.outputs] : [channels, channels];
+      const rowsOf = (length, seed) =>
+        Array.from({ length: matrix ? inputs * outputs : inputs }, (_, row) => reverb(length, 10 * seed + row + 1));
+      const sets = [count, ...changes.map(([, percent]) => Math.ceil((count * percent) / 100))].map(rowsOf);
+      const spans = [...changes.map(([span]) => span), 4000];
+      const signals = Array.from({ length: inputs }, (_, seed) =>
+        noise(
+          spans.reduce((sum, span) => sum + span),
+          seed + 1,
+        ),
+      );
+      const stream = createFilter({ ...shape, taps: sets[0], backend, latencyBudget });
+      const { engine } = stream.converter;
+      const [pieces, starts] = [[], []];
+      let at = 0;
+      for (const [index, span] of spans.entries()) {
+        if (index > 0) stream.setTaps(sets[index], { fade: 0.01 });
+        starts.push(join(pieces).length);
+        const parts = signals.map((signal) => cut(signal.subarray(at, at + span), lengths));
+        for (const call of parts[0].keys()) pieces.push(stream.process(parts.map((part) => part[call])).at(-1));
+        at += span;
+      }
+      const actual = join(pieces);
+      const exactAt = (rows, frame) =>
+        signals.reduce((sum, signal, input) => {
+          if (!matrix && input < inputs - 1) return sum;
+          const taps = rows[matrix ? input * outputs + outputs - 1 : input];
+          for (let tap = (frame * down) % up; tap < taps.length && tap <= frame * down; tap += up)
+            sum += taps[tap] * signal[(frame * down - tap) / up];
+          return sum;
+        }, 0);
+      const frames = [...actual.keys()].filter((frame) => frame % 23 === 0);
+      const expected = frames.map((frame) => {
+        const set = starts.findLastIndex((start) => start <= frame);
+        const share = set === 0 ? 1 : Math.min(1, (frame - starts[set] + 1) / ((480 * up) / down));
+        return share * exactAt(sets[set], frame) + (share < 1 ? (1 - share) * exactAt(sets[set - 1], frame) : 0);
+      });
+      expect(
+        errorDb(
+          frames.map((frame) => actual[frame]),
+          expected,
+        ),
+      ).toBeLessThan(-120);
+      if (count * up * sets[0].length < 20000) expect(stream.converter.engine).toBe(engine);
+    };
+    fc.assert(
+      fc.property(
+        shapes,
+        tapCount,
+        fc.array(change, { minLength: 1, maxLength: 3 }),
+        calls,
+        fc.constantFrom(0, 0, 0.02),
+        holds,
+      ),
+      { numRuns: backend === 'simd' ? 60 : 15 },
+    );
+  },
+);
+
+test('after a quick change, the plan states the error of the new taps, and a flush has their length', () => {
+  const stream = createFilter({ taps: reverb(256) });
+  const { errorDb: before } = stream.plan;
+  stream.process(noise(1000));
+  stream.setTaps(
+    reverb(256)
+      .subarray(0, 200)
+      .map((tap) => 100 * tap),
+    { fade: 0 },
+  );
+  stream.process(noise(1048));
+  expect(stream.plan.errorDb - before).toBeCloseTo(40, 0);
+  expect(stream.flush()).toHaveLength(199);
+});

@@ -9,16 +9,16 @@ import {
   checkTapTotal,
   LIMITS,
   refuse,
-} from '../checks.js';
-import { designTransitions } from '../design/filters.js';
-import { type Quality, resolveQuality } from '../design/quality.js';
-import { checkRow, copyRow, type TapRow } from '../design/taps.js';
-import { BinfoldError } from '../errors.js';
-import { type BandFilter, bandFilter } from '../planner/bank-plan.js';
-import type { StreamOptions } from '../planner/options.js';
-import { gainBound } from '../planner/rounding.js';
-import { finish } from '../steps.js';
-import { warnOfUnknown } from '../unknown-options.js';
+} from '../../checks.js';
+import { designTransitions } from '../../design/filters.js';
+import { type Quality, resolveQuality } from '../../design/quality.js';
+import { checkRow, copyRow, type TapRow } from '../../design/taps.js';
+import { BinfoldError } from '../../errors.js';
+import { type BandFilter, bandFilter } from '../../planner/bank-plan.js';
+import type { StreamOptions } from '../../planner/options.js';
+import { gainBound } from '../../planner/rounding.js';
+import { finish } from '../../steps.js';
+import { warnOfUnknown } from '../../unknown-options.js';
 
 /** One band of a bank. It has either a `bandwidth` or `taps`. */
 export interface Band {
@@ -59,6 +59,7 @@ export interface BankSettings {
   /** 1 for a real signal, and 2 for I and Q. */
   readonly inputs: number;
   readonly attenuation: number;
+  readonly audible: boolean;
   readonly bands: readonly BandSettings[];
 }
 
@@ -72,7 +73,7 @@ export function checkFrequency(name: string, value: unknown): number {
 }
 
 /** Bands that ask for the same filter share it. */
-class BandReader {
+export class BandReader {
   private readonly filters = new Map<unknown, BandFilter>();
   private tapTotal = 0;
 
@@ -154,6 +155,7 @@ export function readBankOptions(options: FilterBankOptions, audible = false): Ba
     sampleRate,
     inputs,
     attenuation,
+    audible,
     bands: Array.from(bands, (band, index) => reader.read(band, `bands[${index}]`)),
   };
 }

@@ -1,13 +1,12 @@
 /** From a bank's settings to its plan and coefficients. Streams and nodes both come this way. */
 
-import { refuse } from '../checks.js';
-import { bandPiece } from '../coefficients/bands.js';
-import type { Blueprint, TunedPiece } from '../model/piece.js';
-import type { Plan } from '../model/plan.js';
-import { type Routing, sharedRow } from '../model/routing.js';
-import { type BandStage, decodeBands } from '../model/stage.js';
-import { chooseBankPlan } from '../planner/bank-plan.js';
-import type { Constraints } from '../planner/options.js';
+import { bandPiece } from '../../coefficients/bands.js';
+import type { Blueprint, TunedPiece } from '../../model/piece.js';
+import type { Plan } from '../../model/plan.js';
+import { type Routing, sharedRow } from '../../model/routing.js';
+import { type BandStage, decodeBands } from '../../model/stage.js';
+import { chooseBankPlan } from '../../planner/bank-plan.js';
+import type { Constraints } from '../../planner/options.js';
 import { type BandSettings, type BankSettings, checkFrequency } from './bank-options.js';
 
 /** A stage of the plan: a band's I and Q, or its audio. */
@@ -40,8 +39,6 @@ export class PreparedBank implements Blueprint<TunedPiece> {
 
   /** The pieces that move a band to a new centre. */
   retune(band: number, frequency: number): TunedPiece[] {
-    if (!Number.isInteger(band) || band < 0 || band >= this.bandCount)
-      refuse('band', band, `the index of a band, from 0 to ${this.bandCount - 1}`);
     checkFrequency('frequency', frequency);
     return this.outputs.flatMap((output, stage) => (output.band === band ? [this.piece(stage, frequency)] : []));
   }

@@ -4,8 +4,9 @@ import type { Kernels } from '../../kernels/kernels.js';
 import type { DirectStage } from '../../model/stage.js';
 import { allocateOutput, Direct } from '../methods/direct.js';
 import type { BankRunner } from './bank-runner.js';
-import type { BandOutputs } from './mixer.js';
-import { Mixer } from './mixer.js';
+import { type BandOutputs, Mixer } from './mixer.js';
+
+const NO_OUTPUTS: readonly number[] = [];
 
 export class DirectBank implements BankRunner {
   readonly coefficients: number[];
@@ -28,7 +29,7 @@ export class DirectBank implements BankRunner {
   runBlocks(inputs: readonly number[], frames: number, outputs: BandOutputs): void {
     const { parts } = this;
     for (let band = 0; band < this.filters.length; band++) {
-      const count = this.filters[band].run(inputs, frames, parts);
+      const count = this.filters[band].run(inputs, frames, this.mixers[band].isMuted ? NO_OUTPUTS : parts);
       if (count > 0) this.mixers[band].mix(parts[0], parts[1], count, outputs, band);
     }
   }

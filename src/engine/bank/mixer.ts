@@ -1,3 +1,4 @@
+import { modulo } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
 import type { Channels } from '../../model/channels.js';
 import type { Tuning } from '../../model/piece.js';
@@ -14,6 +15,10 @@ export interface BandOutputs {
  */
 export class Mixer {
   rotation = 0;
+  /** It counts its frames, but writes none. */
+  isMuted = false;
+  /** Output frames to leave out before the first is written. */
+  skip = 0;
   private shift = 0;
   private firstPhase = 0;
   private phase = 0;
@@ -46,8 +51,20 @@ export class Mixer {
     if (!this.started) this.phase = phase;
   }
 
+  /** Sets the phasor as if the input had begun so many frames sooner. */
+  startAt(frame: number): void {
+    this.phase = modulo(this.firstPhase + ((this.shift * frame) % 1), 1);
+    this.started = true;
+  }
+
   /** Turns `frames` filtered frames into I and Q, or into I alone if the band has one channel. */
   mix(real: number, imaginary: number, frames: number, { channels, positions }: BandOutputs, band: number): void {
+    if (this.isMuted || this.skip > 0) this.passOver(frames);
+    if (this.wait >= frames) {
+      this.wait -= frames;
+      this.started = true;
+      return;
+    }
     const outputs = channels[band];
     const { samples } = this.kernels;
     const { stride, stepReal, stepImaginary, points } = this;
@@ -79,6 +96,16 @@ export class Mixer {
   reset(): void {
     this.phase = this.firstPhase;
     this.wait = 0;
+    this.skip = 0;
     this.started = false;
+  }
+
+  private passOver(frames: number): void {
+    const due = Math.max(0, Math.ceil((frames - this.wait) / this.stride)) | 0;
+    const count = this.isMuted ? due : Math.min(due, this.skip);
+    const phase = this.phase + this.shift * this.decimation * count;
+    this.phase = phase - Math.floor(phase);
+    this.wait += count * this.stride;
+    if (!this.isMuted) this.skip -= count;
   }
 }

@@ -10,8 +10,7 @@ import type { BlockStage } from '../../model/stage.js';
 import { FrequencyDelayLine } from '../buffers/frequency-delay-line.js';
 import { BlockLoop } from '../parts/block-loop.js';
 import type { BankRunner } from './bank-runner.js';
-import type { BandOutputs } from './mixer.js';
-import { Mixer } from './mixer.js';
+import { type BandOutputs, Mixer } from './mixer.js';
 
 export class SpectralBank extends BlockLoop<BandOutputs> implements BankRunner {
   readonly coefficients: number[];
@@ -67,12 +66,12 @@ export class SpectralBank extends BlockLoop<BandOutputs> implements BankRunner {
     const kept = bandBins(this.stages[band]);
     const points = fftSize / mixer.folded;
     const aliases = kept / points;
-    for (let partition = 0; partition < partitions; partition++) {
+    for (let partition = 0; partition < partitions && !mixer.isMuted; partition++) {
       const rotated = this.delayLine.slot(0, partition) + 2 * mixer.rotation;
       const filter = this.coefficients[band] + 2 * partition * kept;
       this.kernels.fold(sum, points, points, rotated, aliases, 0, filter, aliases, partition > 0);
     }
-    inverseFft.inverse(frames, frames + points, sum, 0, inverseFft.steps);
+    if (!mixer.isMuted) inverseFft.inverse(frames, frames + points, sum, 0, inverseFft.steps);
     const fresh = blockSize / mixer.folded;
     mixer.mix(frames + points - fresh, frames + 2 * points - fresh, fresh, outputs, band);
   }

@@ -5,6 +5,8 @@ import type { Kernels } from '../../kernels/kernels.js';
  * blocks long, blocks are dealt out to that many rings, so that a sum always reads neighbouring slots.
  */
 export class FrequencyDelayLine {
+  /** How many blocks ago the sums are taken. A line must have been made that much longer. */
+  lag = 0;
   private readonly start: number;
   private readonly slotSize: number;
   private readonly size: number;
@@ -68,7 +70,7 @@ export class FrequencyDelayLine {
   }
 
   private place(partition: number): number {
-    const place = this.newest + partition;
+    const place = this.newest + partition + this.lag;
     return place < this.partitions ? place : place - this.partitions;
   }
 

@@ -34,6 +34,14 @@ export class NonUniform extends OverlapSave {
     this.muted = frames;
   }
 
+  startSpare(): void {
+    for (let index = 0; index < this.levels.length; index++) this.levels[index].startSpare();
+  }
+
+  promoteSpare(): void {
+    for (let index = 0; index < this.levels.length; index++) this.levels[index].promoteSpare();
+  }
+
   protected override runBlock(outputs: readonly number[], block: number): void {
     const offset = block * this.outputBlock;
     const { rings, levels, shortestPeriod } = this;

@@ -18,4 +18,7 @@ export interface Runner {
   /** Takes input faster by so much. A whole number, since a fraction passed as an argument may be boxed. */
   trim?(partsPerMillion: number): void;
   glide?(glide: Glide): void;
+  /** For a runner that works ahead: the spare outputs are wanted from now on, and then take the place of the others. */
+  startSpare?(): void;
+  promoteSpare?(): void;
 }

@@ -31,7 +31,9 @@ export class SpectralFilter {
     this.up = stage.up;
     const delayed = stage.inverseFfts === 'one' ? stage.partitions : 1;
     const spacing = delayed > 1 ? stage.partitionSize / stage.blockSize : 1;
-    this.delayLine = new FrequencyDelayLine(kernels, routing.inputs, bins, stage.down, delayed, spacing);
+    // New taps must redo the block that a tail level is playing, whose oldest spectrum would be gone.
+    const slots = delayed + Number(stage.kind === 'tail' && routing.hasSpare === true);
+    this.delayLine = new FrequencyDelayLine(kernels, routing.inputs, bins, stage.down, slots, spacing);
     this.paths = listPaths(routing);
     this.sliceSize = 2 * bins;
     this.partitionSize = stage.down * this.sliceSize;

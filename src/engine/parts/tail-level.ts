@@ -21,8 +21,12 @@ interface Task {
 export class TailLevel {
   readonly filter: SpectralFilter;
   private readonly tasks: Task[];
+  private readonly firstSpareTask: number;
   private readonly inputSteps: number;
+  /** The steps for the outputs that are heard, and whether the spare ones are wanted too. */
+  private readonly heardSteps: number;
   private readonly allSteps: number;
+  private isFading = false;
   /** Two blocks for each output: one plays while the other is made. */
   private readonly blocks: number[];
   private playing = 0;
@@ -89,8 +93,10 @@ export class TailLevel {
     this.slack = stage.firstTap - blockSize;
     this.blocks = times(routing.outputs, () => kernels.allocate(2 * blockSize));
     this.tasks = [...forward, ...back];
+    this.firstSpareTask = forward.length + (back.length >> 1);
     this.inputSteps = forward.length * steps;
     this.allSteps = this.tasks.reduce((total, task) => total + task.steps, 0);
+    this.heardSteps = routing.hasSpare ? (this.inputSteps + this.allSteps) >> 1 : this.allSteps;
   }
 
   /** Adds the next frames to the outputs. */
@@ -109,7 +115,7 @@ export class TailLevel {
       this.newer = (ringEnd + ringSize - blockSize) % ringSize;
       this.older = (ringEnd + ringSize - 2 * blockSize) % ringSize;
       this.filter.delayLine.advance();
-      if (muted < firstTap) this.begin(this.allSteps);
+      if (muted < firstTap) this.begin(this.isFading ? this.allSteps : this.heardSteps);
       else this.begin(muted < firstTap + (partitions - 1) * blockSize ? this.inputSteps : 0);
     }
     if (this.elapsed < this.slack) {
@@ -121,11 +127,39 @@ export class TailLevel {
     }
   }
 
+  /** Computes, for the spare outputs, the block that plays and the one that is being made. */
+  startSpare(): void {
+    const isMaking = this.elapsed < this.slack;
+    this.runUpTo(this.stepsWanted);
+    this.isFading = true;
+    if (isMaking) this.runSpareTasks();
+    this.filter.delayLine.lag = Number(isMaking);
+    this.playing = this.stage.blockSize - this.playing;
+    this.runSpareTasks();
+    this.playing = this.stage.blockSize - this.playing;
+    this.filter.delayLine.lag = 0;
+  }
+
+  promoteSpare(): void {
+    const { blocks } = this;
+    const heard = blocks.length >> 1;
+    this.runUpTo(this.stepsWanted);
+    this.isFading = false;
+    for (let output = 0; output < heard; output++)
+      this.kernels.copy(blocks[output], blocks[heard + output], 2 * this.stage.blockSize);
+  }
+
   reset(): void {
+    this.isFading = false;
     this.filter.delayLine.reset();
     for (const start of this.blocks) this.kernels.samples.fill(0, start, start + 2 * this.stage.blockSize);
     this.played = 0;
     this.begin(0);
+  }
+
+  private runSpareTasks(): void {
+    for (let index = this.firstSpareTask; index < this.tasks.length; index++)
+      this.tasks[index].run(0, this.tasks[index].steps);
   }
 
   private runUpTo(due: number): void {

@@ -31,9 +31,10 @@ export function createFilterEngineNode<Result>(
       nodeOptions,
       events: [],
       prepare: (constraints) => finishInTurns(prepareFilter(settings, response, constraints)),
-      async start(link, { plan }, constraints) {
+      async start(link, prepared, constraints) {
+        const { plan } = prepared;
         await link.ask('start', [constraints.quantum, Math.round(plan.blockDelay * settings.sampleRate)]);
-        return members(new TapChanger(link, { ...constraints, backend: plan.backend }, plan));
+        return members(new TapChanger(link, { ...constraints, backend: plan.backend }, prepared));
       },
     },
   );

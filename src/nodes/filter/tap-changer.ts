@@ -1,12 +1,16 @@
-import { fadeFrames, type SetTapsOptions } from '../../dsp/filter.js';
-import { checkResponse, type FilterSettings, prepareFilter } from '../../dsp/prepare-filter.js';
+import { readFade, type SetTapsOptions } from '../../dsp/filter.js';
+import { checkResponse, type FilterSettings, planRows, prepareRows } from '../../dsp/prepare-filter.js';
 import type { Response } from '../../dsp/response.js';
+import { RunningPlan } from '../../dsp/running-plan.js';
+import type { Blueprint } from '../../model/piece.js';
 import type { Plan } from '../../model/plan.js';
 import type { Constraints } from '../../planner/options.js';
 import { isOffline } from '../link/context.js';
 import type { Link, Pending } from '../link/link.js';
-import { finishInTurns, pause, sendEngine } from '../link/transfer.js';
+import { buffersOf, finishInTurns, pause, sendEngine } from '../link/transfer.js';
 
+/** Taps in all rows that are too few to be worth a pause. */
+const FEW_TAPS = 2 ** 15;
 /** New taps catch up on past input within this many seconds, if the audio thread can spare the time. */
 const CATCH_UP = 0.03;
 /** The share of the audio thread that catching up may take, by the cost model. It leaves room for a slow phone. */
@@ -16,13 +20,16 @@ interface Request {
   readonly serial: number;
   readonly settings: FilterSettings;
   readonly response: Response;
-  readonly fade: ReturnType<typeof fadeFrames>;
+  readonly fade: ReturnType<typeof readFade>;
 }
 
 /** Prepares a node's new taps one set at a time. Of those that come meanwhile, only the last that works is heard. */
 export class TapChanger {
   private readonly waiting = new Map<number, Pending<void>>();
   private wanted: Request[] = [];
+  private running: RunningPlan;
+  /** Those of the first plan, which never change. */
+  private readonly delays: Pick<Plan, 'latency' | 'blockDelay'>;
   private busy = false;
   private calls = 0;
   /** The serials of the latest taps that the processor has, and of the latest that it has crossfaded in. */
@@ -32,8 +39,10 @@ export class TapChanger {
   constructor(
     readonly link: Link<'filter'>,
     private readonly constraints: Constraints,
-    public plan: Plan,
+    { plan, routing }: Blueprint,
   ) {
+    this.running = new RunningPlan(plan, routing);
+    this.delays = { latency: plan.latency, blockDelay: plan.blockDelay };
     link.onMessage = (message) => {
       if (message.type === 'heard') this.heard = message.serial;
       this.resolveFinished();
@@ -45,10 +54,14 @@ export class TapChanger {
     });
   }
 
+  get plan(): Plan {
+    return this.running.plan;
+  }
+
   change(settings: FilterSettings, response: Response, options: SetTapsOptions): Promise<void> {
     return this.link.wait((pending) => {
       this.link.check();
-      const fade = fadeFrames(options, settings.sampleRate);
+      const fade = readFade(options, settings.sampleRate);
       checkResponse(settings, response);
       this.wanted.push({ serial: ++this.calls, settings, response, fade });
       this.waiting.set(this.calls, pending);
@@ -67,24 +80,32 @@ export class TapChanger {
   }
 
   private async deliver({ serial, settings, response, fade }: Request): Promise<void> {
-    const { latency, blockDelay } = this.plan;
-    // Checking and copying the taps has had its share of this task.
-    await pause();
-    const { plan } = await sendEngine(
-      () => this.link,
-      { ...this.constraints, latencyBudget: latency },
-      (constraints) => finishInTurns(prepareFilter(settings, response, constraints)),
-    );
-    await this.link.ask('switchTaps', [{ ...fade, pace: this.paceFor(plan) }, serial]);
-    this.plan = { ...plan, latency, blockDelay };
+    const { link, constraints, delays, running } = this;
+    // Checking and copying many taps has had its share of this task.
+    if (response.rows.length * response.rows[0].length > FEW_TAPS) await pause();
+    const rows = await finishInTurns(prepareRows(settings, response, constraints));
+    const change = { ...fade, tapCount: rows.rows[0].length, pace: 0, serial };
+    if (running.fits(rows)) {
+      const taps = [...running.transform(rows)];
+      await link.ask('switchTaps', [change, taps], buffersOf(taps));
+      running.adopt(rows);
+    } else {
+      const prepare = (chosen: Constraints): Promise<Blueprint> => finishInTurns(planRows(settings, rows, chosen));
+      const { plan, routing } = await sendEngine(
+        () => link,
+        { ...constraints, latencyBudget: delays.latency },
+        prepare,
+      );
+      await link.ask('switchTaps', [{ ...change, pace: this.paceFor(plan, change.tapCount) }]);
+      this.running = new RunningPlan({ ...plan, ...delays }, routing);
+    }
     this.delivered = serial;
     this.resolveFinished();
   }
 
-  private paceFor(plan: Plan): number {
+  private paceFor(plan: Plan, tapCount: number): number {
     if (isOffline(this.link.context)) return Infinity;
     const { sampleRate } = this.link.context;
-    const tapCount = plan.stages.reduce((sum, stage) => sum + stage.tapCount, 0);
     // Catching up takes only the forward FFTs, a third of a long filter's work.
     const affordable = (3 * CATCH_UP_LOAD * 1e9) / (plan.cost * sampleRate);
     return Math.ceil(Math.max(4, Math.min(affordable, 4 + tapCount / (CATCH_UP * sampleRate))));

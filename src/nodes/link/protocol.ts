@@ -65,7 +65,8 @@ export interface FilterCommands extends EngineCommands {
   start(quantum: number, delay: number): void;
   /** Has a mono input feed both channels, for a node whose channels follow its input. */
   setUpmix(upmix: boolean): void;
-  switchTaps(change: Omit<TapChange, 'onCrossfadeDone'>, serial: number): void;
+  /** To `taps` in the latest plan, or without them to the engine last built. */
+  switchTaps(change: TapChange, taps?: Piece[]): void;
 }
 
 export interface CaptureCommands extends EngineCommands {
@@ -88,10 +89,20 @@ export interface PlayerCommands extends EngineCommands {
   measure(): Progress;
 }
 
+/** The band of each stage of a bank's plan. Stages from `firstAudio` on are audio, for the output of their band. */
+export interface BandStages {
+  readonly bands: number[];
+  readonly firstAudio: number;
+}
+
 export interface BankCommands extends EngineCommands<TunedPiece> {
-  /** Stages after the bands' are audio, for the outputs that `audioOutputs` lists. */
-  start(delivery: Delivery, audioOutputs: number[]): Steps<void>;
-  retune(pieces: TunedPiece[]): void;
+  /** `delayFrames` is the most delay that a band may come with. */
+  start(delivery: Delivery, stages: BandStages, inputs: number, delayFrames: number): Steps<void>;
+  /** The engine last built joins the bank. */
+  addBand(stages: BandStages): Steps<void>;
+  removeBand(band: number): void;
+  retune(band: number, pieces: TunedPiece[]): void;
+  setPosting(posting: boolean): void;
   flush(): Steps<void>;
 }
 

@@ -1,0 +1,58 @@
+import { toDecibels } from '../arithmetic.js';
+import { filterPieces } from '../coefficients/pieces.js';
+import type { Piece } from '../model/piece.js';
+import type { Plan } from '../model/plan.js';
+import type { Routing } from '../model/routing.js';
+import { canChangeQuickly } from '../model/sizes.js';
+import { decodeStages, type Stage } from '../model/stage.js';
+import { filterError } from '../planner/filter-plan.js';
+import { finish } from '../steps.js';
+import { gainOf, type Rows } from './prepare-filter.js';
+
+/** Taps that fill less than this share of a plan get one of their own, which costs less to run. */
+const LEAST_FILL = 1 / 4;
+
+/** The plan of a filter's latest engine, and the taps that it has been given since. */
+export class RunningPlan {
+  private readonly stages: Stage[];
+  /** The most taps that can be changed to quickly. */
+  private readonly capacity: number;
+  private known: Plan | undefined;
+  private rows: Rows | undefined;
+
+  constructor(
+    private readonly first: Plan,
+    private readonly routing: Routing,
+  ) {
+    this.stages = decodeStages(first);
+    this.capacity = canChangeQuickly(this.stages, routing.rows)
+      ? this.stages.reduce((sum, { tapCount }) => sum + tapCount, 0)
+      : 0;
+    this.known = first;
+  }
+
+  /** The bound on the error takes longer than a change, so it is found only when asked for. */
+  get plan(): Plan {
+    const { first, stages } = this;
+    this.known ??= {
+      ...first,
+      errorDb: toDecibels(filterError(stages, first.precision, finish(gainOf(this.rows as Rows)))),
+    };
+    return this.known;
+  }
+
+  fits({ routing, rows: [{ length }] }: Rows): boolean {
+    const isAlike = routing.rows === this.routing.rows && routing.matrix === this.routing.matrix;
+    return isAlike && length <= this.capacity && length >= LEAST_FILL * this.capacity;
+  }
+
+  /** The coefficients for taps that fit. */
+  transform({ rows }: Rows): Iterable<Piece> {
+    return filterPieces(this.first, rows, this.stages);
+  }
+
+  adopt(rows: Rows): void {
+    this.rows = rows;
+    this.known = undefined;
+  }
+}

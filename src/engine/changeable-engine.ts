@@ -1,0 +1,66 @@
+import type { Piece } from '../model/piece.js';
+import type { Plan } from '../model/plan.js';
+import type { Routing } from '../model/routing.js';
+import { canChangeQuickly, rowSize } from '../model/sizes.js';
+import { decodeStages } from '../model/stage.js';
+import { Engine } from './engine.js';
+import type { Crossfade } from './parts/crossfade.js';
+
+/** Coefficients for new taps, in the plan of an engine that runs. */
+export type QuickTaps = readonly Piece[];
+
+/**
+ * A filter's engine with room for a second set of taps. While they fade in, both sets work on the one window and the one
+ * delay line of spectra, so the new ones have nothing to catch up on.
+ */
+export class ChangeableEngine extends Engine {
+  /** For each stage, the size of a set of coefficients. */
+  private readonly setSizes: number[];
+  private readonly allOutputs: readonly number[];
+  private crossfade: Crossfade | undefined;
+
+  constructor(plan: Plan, routing: Routing) {
+    const stages = decodeStages(plan);
+    super(plan, routing, { hasSpare: canChangeQuickly(stages, routing.rows) });
+    this.setSizes = stages.map((stage) => (routing.rows * rowSize(stage)) | 0);
+    this.allOutputs = this.buffers[1];
+    this.buffers[1] = this.outlet.addresses;
+  }
+
+  /** Changes the taps at once. The engine must be reset, or not have run. */
+  replace(taps: QuickTaps): void {
+    for (let index = 0; index < taps.length; index++) this.load(taps[index]);
+  }
+
+  fadeTo(taps: QuickTaps, crossfade: Crossfade): void {
+    for (let index = 0; index < taps.length; index++) {
+      const { stage, offset, values } = taps[index];
+      this.kernels.samples.set(values, this.coefficients[stage] + this.setSizes[stage] + offset);
+    }
+    this.crossfade = crossfade;
+    this.buffers[1] = this.allOutputs;
+    this.runners[0].startSpare?.();
+  }
+
+  /** The new taps take the place of the old. */
+  endFade(): void {
+    const { coefficients, setSizes } = this;
+    this.runners[0].promoteSpare?.();
+    for (let stage = 0; stage < setSizes.length; stage++)
+      this.kernels.copy(coefficients[stage], coefficients[stage] + setSizes[stage], setSizes[stage]);
+    this.crossfade = undefined;
+    this.buffers[1] = this.outlet.addresses;
+  }
+
+  override run(frames: number): number {
+    const count = super.run(frames);
+    const { crossfade, allOutputs } = this;
+    if (!crossfade) return count;
+    const { samples } = this.kernels;
+    const heard = allOutputs.length >> 1;
+    for (let output = 0; output < heard; output++)
+      crossfade.blend(samples, allOutputs[output], samples, allOutputs[heard + output], count);
+    crossfade.advance(count);
+    return count;
+  }
+}
