@@ -105,10 +105,10 @@ test('a node takes I and Q from a stereo input, and plays a band at unit gain', 
 test('a node posts no chunks while nobody listens', async () => {
   const node = await createFilterBankNode(simulatedContext(), { bands: BANDS });
   const posts = async () => {
-    node.run(1920);
+    node.run(3840);
     await settle();
     const { posted } = node.processor.port;
-    node.run(9600);
+    node.run(7680);
     await settle();
     return node.processor.port.posted - posted;
   };
@@ -127,6 +127,6 @@ test('a node posts no chunks while nobody listens', async () => {
     step();
     counts.push(await posts());
   }
-  expect(counts).toEqual([0, 20, 0, 20, 0, 0, 20]);
+  expect(counts).toEqual([0, 16, 0, 16, 0, 0, 16]);
   expect(listener.mock.lastCall[0].frame).toBe((7 * 11520) / 16 - 60);
 });

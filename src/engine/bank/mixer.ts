@@ -54,7 +54,7 @@ export class Mixer {
   /** Sets the phasor as if the input had begun so many frames sooner. */
   startAt(frame: number): void {
     this.phase = modulo(this.firstPhase + ((this.shift * frame) % 1), 1);
-    this.started = true;
+    this.started = frame > 0;
   }
 
   /** Turns `frames` filtered frames into I and Q, or into I alone if the band has one channel. */
