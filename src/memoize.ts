@@ -1,15 +1,24 @@
-/** Keeps the results for the latest few keys. */
+/** The values for the latest few keys. */
+export class RecentValues<Value> {
+  private readonly values = new Map<string, Value>();
+
+  constructor(private readonly most: number) {}
+
+  get(key: string, make: () => Value): Value {
+    const { values } = this;
+    const value = values.get(key) ?? make();
+    values.delete(key);
+    values.set(key, value);
+    if (values.size > this.most) values.delete(values.keys().next().value as string);
+    return value;
+  }
+}
+
+/** Keeps the results for the latest few inputs. */
 export function memoize<Input extends unknown[], Result>(
   make: (...input: Input) => Result,
   most = 16,
 ): (...input: Input) => Result {
-  const results = new Map<string, Result>();
-  return (...input) => {
-    const key = input.join();
-    const result = results.get(key) ?? make(...input);
-    results.delete(key);
-    results.set(key, result);
-    if (results.size > most) results.delete(results.keys().next().value as string);
-    return result;
-  };
+  const results = new RecentValues<Result>(most);
+  return (...input) => results.get(input.join(), () => make(...input));
 }

@@ -10,6 +10,7 @@ import { BandAudio } from './band-audio.js';
 import { BankTake, type Member } from './bank-take.js';
 import { ChunkProcessor } from './chunk-processor.js';
 import { Chunker } from './chunker.js';
+import { REHEARSAL_FRAMES } from './engine-processor.js';
 
 export class BankProcessor extends ChunkProcessor<BankEngine, TunedPiece> implements BankCommands {
   protected readonly Engine = BankEngine;
@@ -19,6 +20,12 @@ export class BankProcessor extends ChunkProcessor<BankEngine, TunedPiece> implem
   *start(delivery: Delivery, stages: BandStages, inputs: number, delayFrames: number): Steps<void> {
     const engine = this.arriving;
     if (!engine) return;
+    const nowhere = { channels: [], positions: new Int32Array(0) };
+    const rehearsal = (silence: Channels, frames: number): void => {
+      for (const mixer of engine.mixers) mixer.skip = REHEARSAL_FRAMES;
+      engine.process(silence, 0, frames, nowhere);
+    };
+    if (yield* this.rehearse(REHEARSAL_FRAMES / 2, 1, rehearsal)) engine.reset();
     const bank = new BankTake(createBankHistory(engine, inputs, delayFrames), this.longestRun);
     const member = yield* this.createMember(new BandGroup(engine, stages.bands), stages, delivery, 0, 0);
     this.takeEngine();

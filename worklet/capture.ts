@@ -6,6 +6,7 @@ import type { Steps } from '../src/steps.js';
 import { drain } from '../src/streaming/drain.js';
 import { ChunkProcessor, type Take } from './chunk-processor.js';
 import { Chunker } from './chunker.js';
+import { REHEARSAL_FRAMES } from './engine-processor.js';
 
 class CaptureTake implements Take {
   readonly chunkers: Chunker[];
@@ -48,9 +49,16 @@ class CaptureTake implements Take {
 export class CaptureProcessor extends ChunkProcessor<Engine> implements CaptureCommands {
   protected readonly Engine = Engine;
 
-  start(delivery: Delivery, outputRate: number, format: Format): void {
-    const engine = this.takeEngine();
+  *start(delivery: Delivery, outputRate: number, format: Format): Steps<void> {
+    const engine = this.arriving;
     if (!engine) return;
+    if (
+      yield* this.rehearse(REHEARSAL_FRAMES / 2, 1, (silence, frames) =>
+        engine.process(silence, 0, frames, NO_CHANNELS, 0),
+      )
+    )
+      engine.reset();
+    this.takeEngine();
     const { port = this.port, chunkDuration } = delivery;
     const { outputs } = engine.routing;
     const longestWrite = engine.maxOutput(this.longestRun);

@@ -1,4 +1,7 @@
+import { times } from '../src/arithmetic.js';
 import type { Loadable } from '../src/engine/engine.js';
+import { simdAvailable } from '../src/kernels/simd/module.js';
+import type { Channels } from '../src/model/channels.js';
 import type { Piece } from '../src/model/piece.js';
 import type { Plan } from '../src/model/plan.js';
 import type { Routing } from '../src/model/routing.js';
@@ -8,6 +11,12 @@ import { Processor } from './processor.js';
 
 /** Values that are copied in one step, in some 50 microseconds. */
 const STEP_VALUES = 2 ** 15;
+
+/** Enough frames for all of a processor's code to have run. */
+export const REHEARSAL_FRAMES = 1024;
+
+/** What has run in this scope before: the kernels, and each class of processor. */
+const compiled = new Set<unknown>();
 
 /** A processor that is sent engines. */
 export abstract class EngineProcessor<Target extends Loadable<Item>, Item extends Piece = Piece>
@@ -25,6 +34,10 @@ export abstract class EngineProcessor<Target extends Loadable<Item>, Item extend
   *build(plan: Plan, routing: Routing): Steps<void> {
     this.takeEngine()?.release();
     if (this.finished) return;
+    if (plan.backend === 'simd' && this.isFirstUse('simd')) {
+      simdAvailable();
+      yield;
+    }
     this.arriving = new this.Engine(plan, routing);
     yield* this.arriving.prepare();
   }
@@ -47,10 +60,29 @@ export abstract class EngineProcessor<Target extends Loadable<Item>, Item extend
     this.takeEngine()?.release();
   }
 
+  /**
+   * Code is compiled when it is first run, which takes most of a quantum. So the first live processor of each class
+   * plays `frames` of silence in steps, before it is heard. Returns whether it did.
+   */
+  protected *rehearse(
+    frames: number,
+    channels: number,
+    play: (outputs: Channels, frames: number) => void,
+  ): Steps<boolean> {
+    if (!this.isFirstUse(this.constructor)) return false;
+    const outputs = times(channels, () => new Float32Array(this.longestRun));
+    yield* inSteps(frames, this.longestRun, (first, end) => play(outputs, end - first));
+    return true;
+  }
+
   /** The engine last built, which is the caller's from then on. There is none once the context has finished. */
   protected takeEngine(): Target | undefined {
     const engine = this.arriving;
     this.arriving = undefined;
     return engine;
+  }
+
+  private isFirstUse(code: unknown): boolean {
+    return !this.timing.offline && !compiled.has(code) && Boolean(compiled.add(code));
   }
 }

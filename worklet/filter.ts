@@ -1,10 +1,12 @@
+import { roundUp } from '../src/arithmetic.js';
 import { ChangeableEngine } from '../src/engine/changeable-engine.js';
 import type { Channels } from '../src/model/channels.js';
 import type { Piece } from '../src/model/piece.js';
 import type { FilterCommands } from '../src/nodes/link/protocol.js';
+import type { Steps } from '../src/steps.js';
 import { FixedLatencyFilter } from '../src/streaming/fixed-latency-filter.js';
 import { SwitchingFilter, type TapChange } from '../src/streaming/switching-filter.js';
-import { EngineProcessor } from './engine-processor.js';
+import { EngineProcessor, REHEARSAL_FRAMES } from './engine-processor.js';
 
 export class FilterProcessor extends EngineProcessor<ChangeableEngine> implements FilterCommands {
   protected readonly Engine = ChangeableEngine;
@@ -12,15 +14,25 @@ export class FilterProcessor extends EngineProcessor<ChangeableEngine> implement
   private pair: Float32Array[] | undefined;
   private fixed: FixedLatencyFilter | undefined;
 
-  start(quantum: number, delay: number): void {
-    const engine = this.takeEngine();
+  *start(quantum: number, delay: number): Steps<void> {
+    const engine = this.arriving;
     if (!engine) return;
-    this.fixed = new FixedLatencyFilter(
-      new SwitchingFilter(engine, quantum, this.reportHeard.bind(this)),
-      engine.routing.outputs,
-      this.longestRun,
-      delay,
-    );
+    const { outputs } = engine.routing;
+    const wrap = (): FixedLatencyFilter =>
+      new FixedLatencyFilter(
+        new SwitchingFilter(engine, quantum, this.reportHeard.bind(this)),
+        outputs,
+        this.longestRun,
+        delay,
+      );
+    let rehearsal: FixedLatencyFilter | undefined;
+    // After whole blocks of silence, a filter's engine is as good as new.
+    yield* this.rehearse(roundUp(REHEARSAL_FRAMES, engine.plan.stages[0].blockSize), outputs, (silence, frames) => {
+      rehearsal ??= wrap();
+      rehearsal.render(silence, silence, 0, frames);
+    });
+    this.fixed = wrap();
+    this.takeEngine();
   }
 
   setUpmix(upmix: boolean): void {

@@ -1,9 +1,11 @@
+import { times } from '../src/arithmetic.js';
 import { Engine } from '../src/engine/engine.js';
 import type { Channels } from '../src/model/channels.js';
 import type { PlayerCommands, Progress } from '../src/nodes/link/protocol.js';
+import type { Steps } from '../src/steps.js';
 import { Playout, type PlayoutSettings } from '../src/streaming/playout.js';
-import { Voice, type VoiceSettings } from '../src/streaming/voice.js';
-import { EngineProcessor } from './engine-processor.js';
+import { FADE, Voice, type VoiceSettings } from '../src/streaming/voice.js';
+import { EngineProcessor, REHEARSAL_FRAMES } from './engine-processor.js';
 import { quantumStart } from './processor.js';
 
 /** Seconds between reports of the position, while it moves. */
@@ -17,8 +19,17 @@ export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCo
   private readonly interval = Math.ceil(PROGRESS_INTERVAL * sampleRate);
   private framesSinceReport = 0;
 
-  start(settings: PlayoutSettings): void {
+  *start(settings: PlayoutSettings, first: VoiceSettings): Steps<void> {
     if (this.finished) return;
+    const rehearsal = new Playout(settings, () => {});
+    this.addVoice(first);
+    rehearsal.begin(0, this.voices.get(first.inputRate) as Voice);
+    rehearsal.write(times(settings.channels, () => new Float32Array(2 * first.inputQuantum)));
+    rehearsal.end();
+    yield* this.rehearse(REHEARSAL_FRAMES / 2, settings.channels, (outputs, frames) =>
+      rehearsal.render(outputs, 0, frames),
+    );
+    rehearsal.clear();
     this.playout = new Playout(settings, (type, frames) =>
       this.report({ type, frames: type === 'started' ? quantumStart() + frames : frames, ...this.measure() }),
     );
@@ -26,7 +37,7 @@ export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCo
 
   addVoice(settings: VoiceSettings): void {
     const engine = this.takeEngine();
-    const longestPull = this.longestRun + (this.playout?.fade ?? 0);
+    const longestPull = this.longestRun + Math.ceil(FADE * sampleRate);
     if (engine) this.voices.set(settings.inputRate, new Voice(engine, settings, sampleRate, longestPull));
   }
 

@@ -29,7 +29,7 @@ function isSteps(value: unknown): value is Steps<unknown> {
 export abstract class Processor extends Base implements ProcessorCommands {
   /** The most frames that `render` is given. */
   protected readonly longestRun: number;
-  private readonly timing: Timing;
+  protected readonly timing: Timing;
   private alive = true;
   private readonly calls: Call[] = [];
   private steps: Steps<unknown> | undefined;

@@ -10,7 +10,8 @@ import {
 } from '../checks.js';
 import { resamplerPieces } from '../coefficients/pieces.js';
 import { type Phase, type Quality, resolveQuality } from '../design/quality.js';
-import type { Engine, Headroom } from '../engine/engine.js';
+import type { Engine } from '../engine/engine.js';
+import { RecentValues } from '../memoize.js';
 import type { Channels } from '../model/channels.js';
 import type { Blueprint } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
@@ -69,13 +70,36 @@ export function resamplerProblem(options: ResamplerOptions): ResamplerProblem {
   };
 }
 
-export function prepareResampler(problem: ResamplerProblem, constraints: Constraints): Blueprint {
-  const plan = chooseResamplerPlan(problem, constraints);
+/** Planning takes a millisecond, and programs ask for the same few plans again and again. */
+const plans = /* @__PURE__ */ new RecentValues<Plan>(64);
+
+function kindOfResampler(problem: ResamplerProblem, constraints: Constraints): string {
+  const { inputRate, outputRate, channels, quality, phase, trimmed } = problem;
+  const { backend, precision, quantum, methods, latencyBudget, blockSize, partitions, frames, realTime, leastWait } =
+    constraints;
+  return `${inputRate} ${outputRate} ${channels} ${quality.attenuation} ${quality.passband} ${phase} ${trimmed} ${backend} ${precision} ${quantum} ${methods.length} ${methods[0]} ${latencyBudget} ${blockSize} ${partitions} ${frames} ${realTime} ${leastWait}`;
+}
+
+export function prepareResampler(
+  problem: ResamplerProblem,
+  constraints: Constraints,
+  kind = kindOfResampler(problem, constraints),
+): Blueprint {
+  const kept = plans.get(kind, () => chooseResamplerPlan(problem, constraints));
+  // Users get the plan, and may change it.
+  const plan = { ...kept, stages: kept.stages.map((stage) => ({ ...stage })) };
   return { plan, routing: sharedRow(problem.channels), pieces: resamplerPieces(plan, problem) };
 }
 
-export function resamplerEngine(problem: ResamplerProblem, constraints: Constraints, headroom?: Headroom): Engine {
-  return withFallback(constraints, (chosen) => loadEngine(prepareResampler(problem, chosen), headroom));
+/** `fastest` is as in `EngineOptions`. */
+export function resamplerEngine(problem: ResamplerProblem, constraints: Constraints, fastest = 1): Engine {
+  return withFallback(constraints, (chosen) => {
+    const kind = kindOfResampler(problem, chosen);
+    return loadEngine(prepareResampler(problem, chosen, kind), {
+      kind: fastest === 1 ? kind : `${kind} ${fastest}`,
+      fastest,
+    });
+  });
 }
 
 /** One filter must serve a whole range, so that is planned as its lowest rate. */
@@ -105,7 +129,7 @@ export function planResampler(options: ResamplerOptions): Plan {
  */
 export function createResampler(options: ResamplerOptions): ResamplerStream {
   const { problem, range } = readStreamOptions(options);
-  const engine = resamplerEngine(problem, resolveConstraints(options), { fastest: range && range.high / range.low });
+  const engine = resamplerEngine(problem, resolveConstraints(options), range && range.high / range.low);
   return new EngineStream(engine, problem, range);
 }
 

@@ -1,7 +1,7 @@
 import { allocate } from '../allocate.js';
 import { times } from '../arithmetic.js';
 import { checkCount } from '../checks.js';
-import { type Converter, Engine, type Headroom, type Loadable } from '../engine/engine.js';
+import { type Converter, Engine, type EngineOptions, type Loadable } from '../engine/engine.js';
 import { type Channels, copyChannels, NO_CHANNELS } from '../model/channels.js';
 import type { Blueprint } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
@@ -42,9 +42,17 @@ export function load<Item, Target extends Loadable<Item>>(engine: Target, pieces
   }
 }
 
-export function loadEngine({ plan, routing, pieces }: Blueprint, headroom?: Headroom): Engine {
-  return load(new Engine(plan, routing, headroom), pieces);
+export function loadEngine({ plan, routing, pieces }: Blueprint, options?: EngineOptions): Engine {
+  const engine = new Engine(plan, routing, options);
+  load(engine, engine.kernels.isShared ? [] : pieces);
+  engine.kernels.share();
+  return engine;
 }
+
+/** A new array costs as much as a short call's work. So those answer here, and make only the one that they return. */
+const SCRATCH_FRAMES = 4096;
+/** By number of channels. */
+const scratches: Float32Array<ArrayBuffer>[][] = [];
 
 export abstract class ConverterStream<Source extends Converter> extends Owner implements Stream {
   abstract readonly plan: Plan;
@@ -74,10 +82,15 @@ export abstract class ConverterStream<Source extends Converter> extends Owner im
   process<Input extends AudioInput>(input: Input): SameShape<Input> {
     this.checkOpen();
     const inputs = this.inputs.read(input);
-    const room = this.maxOutputFrames(this.inputs.frames);
-    const outputs = times(this.routing.outputs, () => allocate(Float32Array, room));
+    const { outputs: count } = this.routing;
+    const room = this.converter.maxOutput(this.inputs.frames) + this.mostOwed;
     this.listed = !ArrayBuffer.isView(input);
-    return this.answer(outputs, this.run(inputs, outputs));
+    if (room >= SCRATCH_FRAMES) {
+      const outputs = times(count, () => allocate(Float32Array, room));
+      return this.answer(outputs, this.run(inputs, outputs));
+    }
+    scratches[count] ??= times(count, () => new Float32Array(SCRATCH_FRAMES));
+    return this.answer(scratches[count], this.run(inputs, scratches[count]));
   }
 
   processInto(input: AudioInput, output: Audio): number {
@@ -123,6 +136,7 @@ export abstract class ConverterStream<Source extends Converter> extends Owner im
   }
 
   private answer<Input extends AudioInput>(outputs: Float32Array<ArrayBuffer>[], frames: number): SameShape<Input> {
+    if (!this.listed && outputs.length === 1) return trim(outputs[0], frames) as SameShape<Input>;
     const trimmed = outputs.map((samples) => trim(samples, frames));
     return inShape(trimmed, this.listed);
   }

@@ -1,14 +1,14 @@
 /** Runs an engine over a whole signal. */
 
 import { allocate } from '../allocate.js';
-import { times } from '../arithmetic.js';
+import { nextPowerOfTwo, times } from '../arithmetic.js';
 import { show } from '../checks.js';
 import type { Engine } from '../engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import { type AudioInput, readSignal, refuseAudio } from '../pcm/audio.js';
 import { type Constraints, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import type { Steps } from '../steps.js';
-import { FrameQueue } from '../streaming/frame-queue.js';
+import { DRAIN_FRAMES } from '../streaming/drain.js';
 
 const RUN = 2048;
 
@@ -26,26 +26,27 @@ export function readWhole(
   );
 }
 
-/** Nobody waits for the blocks of a whole signal. */
+/** Nobody waits for the blocks of a whole signal. Signals of about one length have one plan. */
 export function wholeConstraints(options: StreamOptions, frames: number): Constraints {
   const { quantum = RUN, latencyBudget = Infinity } = options;
-  return { ...resolveConstraints({ ...options, quantum, latencyBudget }), frames: Math.max(RUN, frames) };
+  return {
+    ...resolveConstraints({ ...options, quantum, latencyBudget }),
+    frames: nextPowerOfTwo(Math.max(RUN, frames)),
+  };
 }
 
 function* runToLength(engine: Engine, inputs: Channels, length: number): Steps<Float32Array<ArrayBuffer>[]> {
   const outputs = times(engine.routing.outputs, () => allocate(Float32Array, length));
-  const most = engine.maxOutput(RUN);
-  const last = new FrameQueue(outputs.length, most);
+  const { inlet, outlet, longestRun } = engine;
+  // Silence goes in only as far as is needed: a block at a time, or a little for the time domain.
+  const silence = Math.min(longestRun, Math.max(DRAIN_FRAMES, engine.plan.stages[0].blockSize));
   for (let start = 0, written = 0; written < length; ) {
     const left = inputs[0].length - start;
-    const frames = left > 0 ? Math.min(RUN, left) : RUN;
-    const run = left > 0 ? inputs.map((samples) => samples.subarray(start, start + frames)) : NO_CHANNELS;
-    if (written + most <= length) {
-      written += engine.process(run, 0, frames, outputs, written);
-    } else {
-      last.commit(engine.process(run, 0, frames, last.channels, last.reserve(most)));
-      written += last.take(outputs, written, length - written);
-    }
+    const frames = left > 0 ? Math.min(longestRun, left) : silence;
+    inlet.copyIn(left > 0 ? inputs : NO_CHANNELS, start, frames);
+    const count = Math.min(engine.run(frames), length - written);
+    outlet.copyOut(outputs, written, count);
+    written += count;
     start += frames;
     yield;
   }

@@ -54,10 +54,10 @@ function createRunner(
   return new Method(kernels, stage, routing);
 }
 
-/** What an engine must leave room for. */
-export interface Headroom {
-  /** The input frames to work on at a time. */
-  readonly run?: number;
+/** How an engine is built, besides its plan. */
+export interface EngineOptions {
+  /** Engines of one kind have the same plan and coefficients, and share them and their scratch. None may have a tail. */
+  readonly kind?: string;
   /** The highest output rate that it will glide to, as a multiple of the plan's. */
   readonly fastest?: number;
   /** A second set of rows and outputs. */
@@ -85,18 +85,18 @@ export class Engine implements Converter, Loadable<Piece> {
   constructor(
     readonly plan: Plan,
     readonly routing: Routing,
-    { run = LONGEST_RUN, fastest = 1, hasSpare }: Headroom = {},
+    { kind, fastest = 1, hasSpare }: EngineOptions = {},
   ) {
     const stages = decodeStages(plan);
     const paths = hasSpare ? { ...routing, outputs: 2 * routing.outputs, rows: 2 * routing.rows, hasSpare } : routing;
-    const kernels = createKernels(plan, paths.rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0));
+    const kernels = createKernels(plan, paths.rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0), kind);
     const tail = stages.filter((stage) => stage.kind === 'tail');
     this.kernels = kernels;
     this.fastest = fastest;
     this.tapCount = tail.reduce((sum, level) => sum + level.tapCount, stages[0].tapCount);
     this.series = stages.filter((stage) => stage.kind !== 'tail');
     const growth = this.series.reduce((ratio, stage) => (ratio * stage.up) / stage.down, fastest);
-    let frames = Math.min(run, Math.ceil(LONGEST_RUN / Math.max(1, growth / 8))) | 0;
+    let frames = Math.ceil(LONGEST_RUN / Math.max(1, growth / 8)) | 0;
     this.inlet = new Inlet(kernels, routing.inputs, frames);
     this.buffers = [this.inlet.addresses];
     for (const stage of this.series) {

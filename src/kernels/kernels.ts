@@ -50,6 +50,14 @@ export interface Fft {
   inverse(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void;
 }
 
+export interface Int16Kernels {
+  decode(target: number, bytes: Uint8Array): void;
+  /** Rounds and clips into a new array, and spoils the source. */
+  encode(source: number, count: number): Int16Array<ArrayBuffer>;
+  /** The same, but each level, as unsigned, picks a byte from a table. */
+  encodeByTable(source: number, count: number, table: Uint8Array): Uint8Array<ArrayBuffer>;
+}
+
 /** One engine's memory, and the operations on it. */
 export interface Kernels {
   readonly lanes: number;
@@ -57,6 +65,14 @@ export interface Kernels {
   readonly samples: Float32Array | Float64Array;
   /** Zeroed room, with a few spare samples after it. */
   allocate(count: number): number;
+  /**
+   * Room that engines of one kind may have in common: coefficients, which never change, or scratch that holds
+   * nothing from call to call. Such engines must ask for it in the same order.
+   */
+  allocateCommon(count: number): number;
+  /** Whether the common room came filled. If not, `share` offers it to later engines once it is. */
+  readonly isShared: boolean;
+  share(): void;
   /** Stores whole numbers, for `dot`. */
   allocateIntegers(values: readonly number[]): number;
   /**
@@ -65,6 +81,9 @@ export interface Kernels {
    */
   prepare(): Steps<void>;
   release(): void;
+
+  /** Quick ways in and out for one channel of 16-bit samples, where the back end has them. */
+  readonly int16?: Int16Kernels;
 
   createFft(points: number): Fft;
 

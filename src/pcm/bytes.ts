@@ -15,6 +15,9 @@ function viewBytes(source: unknown): Uint8Array | undefined {
 }
 
 export function readBytes(name: string, source: unknown): Uint8Array {
+  // A Node Buffer's `slice` is no copy, so that gets a plain view too.
+  if ((source as Uint8Array)?.constructor === Uint8Array && (source as Uint8Array).length > 0)
+    return source as Uint8Array;
   let bytes: Uint8Array | undefined;
   try {
     bytes = viewBytes(source);

@@ -1,7 +1,10 @@
 import type { Engine } from '../engine/engine.js';
+import type { Int16Kernels } from '../kernels/kernels.js';
+import { memoize } from '../memoize.js';
 import { NO_CHANNELS } from '../model/channels.js';
 import { viewOf } from '../pcm/bytes.js';
 import { createArray, elementCount, encodeChannel, type Format, type FormatArray } from '../pcm/formats.js';
+import { toAlaw, toMulaw } from '../pcm/g711.js';
 import { decodeMixed, type Frames, frameBytes, type Layout } from '../pcm/samples.js';
 import { finish } from '../steps.js';
 import { DRAIN_FRAMES, drain } from './drain.js';
@@ -14,8 +17,16 @@ export interface Encoding {
   readonly dither: boolean;
 }
 
+/** The G.711 byte for each 16-bit level, taken as unsigned. */
+const tableOf = /* @__PURE__ */ memoize((format: 'mulaw' | 'alaw') =>
+  new Uint8Array(2 ** 16).map((_, index) => (format === 'mulaw' ? toMulaw : toAlaw)((index << 16) >> 16)),
+);
+
 /** A resampler from stored frames to stored frames. Samples go straight into the kernels' memory, and straight out. */
 export class PcmResampler {
+  /** The quick way out, if the answers can take it. */
+  private readonly int16: Int16Kernels | undefined;
+  private readonly table: Uint8Array | undefined;
   private received = 0;
   private emitted = 0;
 
@@ -23,7 +34,11 @@ export class PcmResampler {
     readonly engine: Engine,
     readonly problem: { readonly inputRate: number; readonly outputRate: number },
     private readonly encoding: Encoding,
-  ) {}
+  ) {
+    const { format, channels, dither } = encoding;
+    if (format === 'mulaw' || format === 'alaw') this.table = tableOf(format);
+    if ((format === 'int16' || this.table) && channels === 1 && !dither) this.int16 = engine.kernels.int16;
+  }
 
   convert({ bytes, layout }: Frames): FormatArray {
     const { engine } = this;
@@ -33,6 +48,11 @@ export class PcmResampler {
     // After one run the length is known, which saves a second array.
     if (frames <= engine.longestRun) {
       const count = this.feed(bytes, 0, frames, layout);
+      if (this.int16) {
+        this.emitted += count;
+        const [source] = engine.outlet.addresses;
+        return this.table ? this.int16.encodeByTable(source, count, this.table) : this.int16.encode(source, count);
+      }
       return this.encode(this.createOutput(count), 0, count);
     }
     const output = this.createOutput(engine.maxOutput(frames));
@@ -72,6 +92,10 @@ export class PcmResampler {
   private feed(bytes: Uint8Array, at: number, frames: number, layout: Layout): number {
     const { kernels, inlet } = this.engine;
     const { addresses } = inlet;
+    if (kernels.int16 && layout.encoding === 'int16' && layout.channels === 1 && layout.littleEndian) {
+      kernels.int16.decode(addresses[0], 2 * frames === bytes.length ? bytes : bytes.subarray(at, at + 2 * frames));
+      return this.engine.run(frames);
+    }
     const view = viewOf(bytes);
     for (let channel = 0; channel < addresses.length; channel++)
       decodeMixed(kernels.samples, addresses[channel], frames, view, at, layout, channel, addresses.length);

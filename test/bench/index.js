@@ -4,7 +4,9 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 
 const SECTIONS = [
+  'programs',
   'resamplers',
+  'native',
   'filters',
   'transforms',
   'convolver',
@@ -13,9 +15,11 @@ const SECTIONS = [
   'planner',
   'changes',
   'tasks',
+  'first-quantum',
   'long-file',
   'offline',
   'live',
+  'reverbs',
 ];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SECTIONS;
 const unknown = chosen.find((section) => !SECTIONS.includes(section));

@@ -1,23 +1,6 @@
 import { openPages } from '../support/pages.js';
 import { ensureBrowsers } from '../support/programs.js';
-import { printTable } from './timing.js';
-
-/** Runs in the page: the underruns in three seconds of so many stereo reverbs, after a second to settle. */
-async function underrunsOf({ createFilterNode, bufferOf, live, noise, play, reverb, sleep }, { count, native }) {
-  const context = await live({ sampleRate: 48000 });
-  const buffer = bufferOf([reverb(144_000, 1), reverb(144_000, 2)], 48000);
-  const nodes = [];
-  while (nodes.length < count)
-    nodes.push(native ? new ConvolverNode(context, { buffer }) : await createFilterNode(context, { taps: buffer }));
-  const source = play(context, [noise(48000, 1), noise(48000, 2)], { loop: true });
-  for (const node of nodes) source.connect(node).connect(context.destination);
-  await sleep(2200);
-  const before = context.playbackStats.underrunEvents;
-  await sleep(3200);
-  const events = context.playbackStats.underrunEvents - before;
-  await context.close();
-  return events;
-}
+import { atMost, printTable } from './timing.js';
 
 /** Runs in the page: from a factory's call in a new context to the first sound that the page hears of. */
 async function startUp(kit, job) {
@@ -49,20 +32,20 @@ async function startUp(kit, job) {
   return [ready, sound, String(context.playbackStats.underrunEvents - before)];
 }
 
-/** Runs in the page. A worklet has no fine clock, so the first quanta are timed in a Worker, which starts as cold. */
-async function firstQuanta(_, job) {
-  const source = `
-    import { createFilter, createResampler } from '${location.origin}/binfold/dsp.js';
-    import { noise, reverb } from '${location.origin}/support/signals.js';
-    const stream = ${job};
-    const [input, output] = [noise(128), new Float32Array(4096)];
-    postMessage([1, 9, 90, 900, 9000].map((quanta) => {
-      const start = performance.now();
-      for (let quantum = 0; quantum < quanta; quantum++) stream.processInto(input, output);
-      return (1000 * (performance.now() - start)) / quanta;
-    }));`;
-  const worker = new Worker(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })), { type: 'module' });
-  return new Promise((resolve) => worker.addEventListener('message', ({ data }) => resolve(data)));
+/** Runs in the page: the time until an empty worklet has loaded and is heard from, or until a first capture is ready. */
+async function firstReady({ createCaptureNode, live, sleep }, isEmpty) {
+  const context = await live({ sampleRate: 44100 });
+  const source =
+    "registerProcessor('empty', class extends AudioWorkletProcessor { sent = this.port.postMessage(0); process() { return true; } })";
+  await sleep(700);
+  const start = performance.now();
+  if (isEmpty) {
+    await context.audioWorklet.addModule(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })));
+    await new Promise((onmessage) => Object.assign(new AudioWorkletNode(context, 'empty').port, { onmessage }));
+  } else {
+    await createCaptureNode(context, { sampleRate: 16000, format: 'int16' });
+  }
+  return performance.now() - start;
 }
 
 /** Runs in the page: what replacing a playing reverb with ten seconds of stereo does to the page and the audio. */
@@ -111,21 +94,6 @@ async function inNewBrowser(action) {
   return action(pages).finally(pages.close);
 }
 
-async function mostReverbs(pages, native) {
-  const holds = async (count) => {
-    for (let tries = 0; tries < 5; tries++) if ((await pages.run(underrunsOf, { count, native })) > 0) return false;
-    return true;
-  };
-  let [most, least] = [0, 4];
-  for (; await holds(least); least *= 2) most = least;
-  while (least - most > Math.max(1, most / 8)) {
-    const middle = Math.round((most + least) / 2);
-    if (await holds(middle)) most = middle;
-    else least = middle;
-  }
-  return String(most);
-}
-
 ensureBrowsers(['chromium']);
 const starts = [];
 for (const [job, name] of [
@@ -140,17 +108,16 @@ printTable(
   ['Node', 'Ready, ms', 'First sound, ms', 'Underruns'],
   starts,
 );
-const colds = [];
-for (const [name, job] of [
-  ['44.1→16 kHz', 'createResampler({ inputRate: 44100, outputRate: 16000 })'],
-  ['144,000 taps', 'createFilter({ taps: reverb(144000) })'],
-]) {
-  colds.push([name, ...(await inNewBrowser((pages) => pages.run(firstQuanta, job)))]);
-}
+const readiness = [Infinity, Infinity];
+for (let round = 0; round < 10; round++)
+  readiness[round % 2] = Math.min(
+    readiness[round % 2],
+    await inNewBrowser((pages) => pages.run(firstReady, round % 2 === 1)),
+  );
 printTable(
-  'Microseconds for each of the first quanta, of the 2,667 that one lasts',
-  ['Job', '1st', '2nd to 10th', 'To 100th', 'To 1,000th', 'To 10,000th'],
-  colds,
+  "A page's first capture, until it is ready",
+  ['ms', 'An empty worklet, ms', 'Ratio', 'Target'],
+  [[...readiness, ...atMost(readiness[0] / readiness[1], 2)]],
 );
 const changes = [];
 for (const rate of [48000, 44100])
@@ -164,13 +131,4 @@ printTable(
   '32 nodes whose taps keep changing',
   ['Changes a second, each', 'Underruns'],
   [await inNewBrowser((pages) => pages.run(manyChanges))],
-);
-const counts = [
-  await inNewBrowser((pages) => mostReverbs(pages, false)),
-  await inNewBrowser((pages) => mostReverbs(pages, true)),
-];
-printTable(
-  'Stereo 3 s reverbs that play with no underrun, in each of five tries',
-  ['binfold', 'ConvolverNode'],
-  [counts],
 );

@@ -74,3 +74,34 @@ export function createUniformConvolver(taps) {
   };
   return { step, output };
 }
+
+/** Speex's own 16-bit path: bytes in, and a new array out. */
+export function createSpeexPackets(inputRate, outputRate, longest) {
+  const room = Math.ceil((longest * outputRate) / inputRate) + 8;
+  const [lengths, source, target] = [4, longest, room].map((count) => speex._malloc(2 * count));
+  const state = speex._speex_resampler_init(1, inputRate, outputRate, 8, lengths);
+  return (bytes) => {
+    speex.HEAPU8.set(bytes, source);
+    speex.HEAP32[lengths / 4] = bytes.length / 2;
+    speex.HEAP32[lengths / 4 + 1] = room;
+    speex._speex_resampler_process_int(state, 0, source, lengths, target, lengths + 4);
+    return speex.HEAP16.slice(target / 2, target / 2 + speex.HEAP32[lengths / 4 + 1]);
+  };
+}
+
+/** Creates a Speex resampler, converts a clip with it, and destroys it. */
+export function speexOnce(clip, inputRate, outputRate) {
+  const room = Math.ceil((clip.length * outputRate) / inputRate) + 8;
+  const [lengths, source, target] = [2, clip.length + 1, room].map((count) => speex._malloc(4 * count));
+  const state = speex._speex_resampler_init(1, inputRate, outputRate, 8, lengths);
+  let output = clip;
+  if (clip.length > 0) {
+    speex.HEAPF32.set(clip, source / 4);
+    speex.HEAP32.set([clip.length, room], lengths / 4);
+    speex._speex_resampler_process_float(state, 0, source, lengths, target, lengths + 4);
+    output = speex.HEAPF32.slice(target / 4, target / 4 + speex.HEAP32[lengths / 4 + 1]);
+  }
+  speex._speex_resampler_destroy(state);
+  for (const address of [lengths, source, target]) speex._free(address);
+  return output;
+}

@@ -18,9 +18,15 @@ export const seeds = fc.integer({ min: 1, max: 1000 });
 
 /** Returns what checks that the heap of `engine`, which stays alive, is as it is now. */
 export function watchHeap(engine) {
-  const vacant = () => engine.kernels.heap.vacant.map((gap) => ({ ...gap }));
-  const before = vacant();
-  return () => expect(vacant()).toEqual(before);
+  const { heap } = engine.kernels;
+  const size = (extents) => extents.reduce((sum, { start, end }) => sum + end - start, 0);
+  const inUse = () => {
+    // Common rooms that have no user are only kept in case.
+    const idle = [...heap.rooms.rooms.values()].filter(({ users }) => users === 0).flatMap(({ extents }) => extents);
+    return [heap.engines, heap.vacant.at(-1).start - size(heap.vacant.slice(0, -1)) - size(idle)];
+  };
+  const before = inUse();
+  return () => expect(inUse()).toEqual(before);
 }
 
 /** Each sample must lie among the `candidates` for it, from `start` on. */

@@ -8,12 +8,11 @@ import { FrameReader, type PcmData } from '../../pcm/frame-reader.js';
 import type { Frames, Layout } from '../../pcm/samples.js';
 import { wavHeader } from '../../pcm/wav/header.js';
 import type { Constraints } from '../../planner/options.js';
-import { chooseResamplerPlan } from '../../planner/resampler-plan.js';
 import type { ResamplerProblem } from '../../planner/resampler-routes.js';
 import { PcmResampler } from '../../streaming/pcm-resampler.js';
 import { warnOfUnknown } from '../../unknown-options.js';
 import { type Disposable, Owner } from '../owner.js';
-import { resamplerEngine, resamplerProblem } from '../resampler.js';
+import { prepareResampler, resamplerEngine, resamplerProblem } from '../resampler.js';
 import {
   CONVERTER_OPTIONS,
   type ConverterSettings,
@@ -150,7 +149,7 @@ export class Conversion extends Owner {
   private convertAll(runs: readonly Frames[]): FormatArray[] {
     // Whatever can be refused is, before anything changes.
     for (const { layout } of runs)
-      if (!this.fits(layout)) chooseResamplerPlan(this.problemFor(layout), this.constraintsFor(layout));
+      if (!this.fits(layout)) prepareResampler(this.problemFor(layout), this.constraintsFor(layout));
     const pieces: FormatArray[] = [];
     for (const run of runs) {
       if (!this.fits(run.layout)) this.changeResampler(run.layout, pieces);

@@ -1,7 +1,6 @@
 import { times } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
-import type { Channels } from '../../model/channels.js';
-import { copyFrames } from '../../model/channels.js';
+import { type Channels, copyFrames } from '../../model/channels.js';
 
 /** Where audio enters the kernels' memory. */
 export class Inlet {
@@ -12,7 +11,7 @@ export class Inlet {
     channels: number,
     readonly capacity: number,
   ) {
-    this.addresses = times(channels, () => kernels.allocate(capacity));
+    this.addresses = times(channels, () => kernels.allocateCommon(capacity));
   }
 
   copyIn(inputs: Channels, start: number, frames: number): void {

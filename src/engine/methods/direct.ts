@@ -12,7 +12,7 @@ import type { Runner } from '../parts/runner.js';
 
 /** Room for a runner's output. A direct stage may write up to a group before it. */
 export function allocateOutput(kernels: Kernels, frames: number): number {
-  return kernels.allocate(BRANCH_GROUP + frames) + BRANCH_GROUP;
+  return kernels.allocateCommon(BRANCH_GROUP + frames) + BRANCH_GROUP;
 }
 
 export class Direct implements Runner {
@@ -43,7 +43,7 @@ export class Direct implements Runner {
     this.period = (this.branches / up) * down;
     this.paths = listPaths(routing);
     this.window = new InputWindow(kernels, routing.inputs, this.width + groupSpan, longestRun, groupSpan);
-    this.coefficients = [kernels.allocate(routing.rows * this.rowSize)];
+    this.coefficients = [kernels.allocateCommon(routing.rows * this.rowSize)];
     this.offsets = kernels.allocateIntegers([
       ...times(this.branches, (branch) => Math.floor((branch * down + advance) / up)),
       this.period,

@@ -31,7 +31,7 @@ export class Farrow implements Runner {
   ) {
     this.width = branchLength(stage);
     this.window = new InputWindow(kernels, channels, this.width, longestRun);
-    this.coefficients = [kernels.allocate(rowSize(stage))];
+    this.coefficients = [kernels.allocateCommon(rowSize(stage))];
     this.step = stage.down;
     this.position = stage.advance;
   }

@@ -7,6 +7,7 @@ import { GeneralFft } from './general-fft.js';
 /** The kernels in plain JavaScript and double precision, for where WebAssembly is not to be had. */
 export class PortableKernels implements Kernels {
   readonly lanes = 1;
+  readonly isShared = false;
   samples = new Float64Array(0);
   private size = 0;
   private readonly ffts: Fft[] = [];
@@ -18,6 +19,12 @@ export class PortableKernels implements Kernels {
     checkLimit(this.size, 2 ** 30, `The plan needs over ${this.size} samples of memory`, 'Use fewer taps or channels');
     return address | 0;
   }
+
+  allocateCommon(count: number): number {
+    return this.allocate(count);
+  }
+
+  share(): void {}
 
   allocateIntegers(values: readonly number[]): number {
     return this.integers.push(values) - 1;

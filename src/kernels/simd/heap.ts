@@ -4,6 +4,7 @@
  */
 import { roundUp } from '../../arithmetic.js';
 import type { Precision } from '../kernels.js';
+import { CommonRooms, type Extent } from './common-room.js';
 import { instantiate, type KernelExports, refuseMemory } from './module.js';
 
 const PAGE_BYTES = 2 ** 16;
@@ -15,12 +16,6 @@ const LARGE_BYTES = 2 ** 24;
 /** A heap of this size takes no more engines, which leaves room for those that it has. */
 const FULL_BYTES = 2 ** 30;
 
-/** Bytes from `start` up to `end`. */
-export interface Extent {
-  start: number;
-  end: number;
-}
-
 /** A weak reference holds its target until the task ends. It leads to a box, which can be emptied sooner. */
 interface Box {
   heap: Heap | undefined;
@@ -31,8 +26,12 @@ const open: Partial<Record<Precision, WeakRef<Box>>> = {};
 export class Heap {
   readonly exports: KernelExports;
   samples!: Float32Array | Float64Array;
+  bytes!: Uint8Array;
+  shorts!: Int16Array<ArrayBuffer>;
   integers!: Int32Array;
   doubles!: Float64Array;
+  readonly rooms = new CommonRooms((extent) => this.free(extent));
+  private engines = 0;
   private readonly box: Box = { heap: this };
   /** In order of address; the last reaches past the end of memory. */
   private readonly vacant: Extent[] = [{ start: RESERVED_BYTES, end: Infinity }];
@@ -42,7 +41,7 @@ export class Heap {
     this.view();
   }
 
-  /** The heap for an engine of about so many bytes. */
+  /** The heap for an engine of about so many bytes, which must `leave` it. */
   static for(precision: Precision, bytes: number): Heap {
     let heap = bytes > LARGE_BYTES ? new Heap(precision) : open[precision]?.deref()?.heap;
     if (!heap) {
@@ -51,6 +50,7 @@ export class Heap {
     }
     // Each growth takes as long as a step of building.
     heap.reach(heap.findGap(bytes).start + bytes);
+    heap.engines++;
     return heap;
   }
 
@@ -72,15 +72,14 @@ export class Heap {
     const joinsNext = vacant[next].start === end;
     const merged = { start: joinsPrevious ? vacant[next - 1].start : start, end: joinsNext ? vacant[next].end : end };
     vacant.splice(next - Number(joinsPrevious), Number(joinsPrevious) + Number(joinsNext), merged);
-    if (this.isEmpty() && this.samples.byteLength > LARGE_BYTES) this.box.heap = undefined;
+  }
+
+  leave(): void {
+    if (--this.engines === 0 && this.samples.byteLength > LARGE_BYTES) this.box.heap = undefined;
   }
 
   private findGap(bytes: number): Extent {
     return this.vacant.find(({ start, end }) => end - start >= bytes) as Extent;
-  }
-
-  private isEmpty(): boolean {
-    return this.vacant.length === 1 && this.vacant[0].start === RESERVED_BYTES;
   }
 
   private reach(end: number): void {
@@ -98,6 +97,8 @@ export class Heap {
 
   private view(): void {
     const { buffer } = this.exports.memory;
+    this.bytes = new Uint8Array(buffer);
+    this.shorts = new Int16Array(buffer);
     this.integers = new Int32Array(buffer);
     this.doubles = new Float64Array(buffer);
     this.samples = this.precision === 'single' ? new Float32Array(buffer) : this.doubles;

@@ -8,6 +8,8 @@ type Pass = (descriptor: number, ...rest: Parameters<Fft['forward']>) => void;
 export interface KernelExports
   extends Pick<Kernels, 'fold' | 'dot' | 'copy' | 'accumulate' | 'gather' | 'copySanitized'> {
   memory: WebAssembly.Memory;
+  decodeInt16(target: number, count: number): void;
+  encodeInt16(source: number, count: number): void;
   forward: Pass;
   inverse: Pass;
   fillTwiddles(descriptor: number, pass: number, length: number, firstBin: number, endBin: number): void;

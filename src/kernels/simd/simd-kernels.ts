@@ -1,13 +1,23 @@
 import { inSteps, type Steps } from '../../steps.js';
-import { BRANCH_GROUP, type Fft, type Kernels, laneCount, type Precision, STEP_BYTES } from '../kernels.js';
+import {
+  BRANCH_GROUP,
+  type Fft,
+  type Int16Kernels,
+  type Kernels,
+  laneCount,
+  type Precision,
+  STEP_BYTES,
+} from '../kernels.js';
 import { GeneralFft } from '../portable/general-fft.js';
 import { chooseRadices } from '../radices.js';
-import { type Extent, Heap } from './heap.js';
+import type { CommonRoom, Extent } from './common-room.js';
+import { Heap } from './heap.js';
 import { SimdFft } from './simd-fft.js';
 
 /** The kernels on WebAssembly SIMD. Most are the module's own functions, called with nothing between. */
-export class SimdKernels implements Kernels {
+export class SimdKernels implements Kernels, Int16Kernels {
   readonly lanes: number;
+  readonly isShared: boolean;
   readonly fold: Kernels['fold'];
   readonly dot: Kernels['dot'];
   readonly copy: Kernels['copy'];
@@ -17,12 +27,21 @@ export class SimdKernels implements Kernels {
   private readonly heap: Heap;
   private readonly sampleBytes: number;
   private readonly extents: Extent[] = [];
-  private readonly lists = new Map<number, readonly number[]>();
+  /** The common room, once it is shared, and until then its extents. */
+  private room: CommonRoom | undefined;
+  private common: Extent[] = [];
+  private commonTaken = 0;
+  private isReleased = false;
+  private readonly lists: { address: number; values: readonly number[] }[] = [];
   private readonly ffts: Fft[] = [];
   private readonly cursor: number;
 
-  /** `expectedSamples` is roughly how many will be allocated. */
-  constructor(precision: Precision, expectedSamples: number) {
+  /** `expectedSamples` is roughly how many will be allocated. Engines of one `kind` have their common room together. */
+  constructor(
+    precision: Precision,
+    expectedSamples: number,
+    private readonly kind?: string,
+  ) {
     this.heap = Heap.for(precision, expectedSamples * (precision === 'single' ? 4 : 8));
     this.lanes = laneCount({ backend: 'simd', precision });
     this.sampleBytes = this.heap.samples.BYTES_PER_ELEMENT;
@@ -33,7 +52,9 @@ export class SimdKernels implements Kernels {
     this.accumulate = exports.accumulate;
     this.gather = exports.gather;
     this.copySanitized = exports.copySanitized;
-    this.cursor = this.allocate(4);
+    this.room = kind === undefined ? undefined : this.heap.rooms.join(kind);
+    this.isShared = this.room !== undefined;
+    this.cursor = this.allocateCommon(4);
   }
 
   get samples(): Float32Array | Float64Array {
@@ -41,44 +62,78 @@ export class SimdKernels implements Kernels {
   }
 
   allocate(count: number): number {
-    try {
-      const extent = this.heap.allocate((count + BRANCH_GROUP) * this.sampleBytes);
-      const last = this.extents.at(-1);
-      if (last?.end === extent.start) last.end = extent.end;
-      else this.extents.push(extent);
-      return (extent.start / this.sampleBytes) | 0;
-    } catch (error) {
-      // The engine that is being built will have no owner.
-      this.release();
-      throw error;
-    }
+    const extent = this.take(count);
+    const last = this.extents.at(-1);
+    if (last?.end === extent.start) last.end = extent.end;
+    else this.extents.push(extent);
+    return (extent.start / this.sampleBytes) | 0;
+  }
+
+  allocateCommon(count: number): number {
+    if (this.kind === undefined) return this.allocate(count);
+    if (!this.room) this.common.push(this.take(count));
+    return ((this.room?.extents ?? this.common)[this.commonTaken++].start / this.sampleBytes) | 0;
   }
 
   allocateIntegers(values: readonly number[]): number {
-    const address = this.allocate(values.length);
-    this.lists.set(address, values);
+    const address = this.allocateCommon(values.length);
+    if (!this.isShared) this.lists.push({ address, values });
     return address;
   }
 
   *prepare(): Steps<void> {
     const { heap } = this;
-    for (const { start, end } of this.extents)
+    for (const { start, end } of [...this.extents, ...this.common])
       yield* inSteps(end - start, STEP_BYTES, (from, to) =>
         heap.integers.fill(0, (start + from) / 4, (start + to) / 4),
       );
-    for (const [address, values] of this.lists) heap.integers.set(values, (address * this.sampleBytes) / 4);
-    this.lists.clear();
-    for (const fft of this.ffts) yield* fft.prepare();
+    for (const { address, values } of this.lists.splice(0)) heap.integers.set(values, (address * this.sampleBytes) / 4);
+    for (const fft of this.ffts.splice(0)) yield* fft.prepare();
+  }
+
+  share(): void {
+    if (this.kind === undefined || this.room) return;
+    this.room = this.heap.rooms.add(this.kind, this.common);
+    if (this.room) this.common = [];
   }
 
   release(): void {
-    for (const extent of this.extents.splice(0)) this.heap.free(extent);
+    if (this.isReleased) return;
+    this.isReleased = true;
+    for (const extent of [...this.extents, ...this.common]) this.heap.free(extent);
+    if (this.room) this.room.users--;
+    this.heap.leave();
+  }
+
+  get int16(): Int16Kernels {
+    return this;
+  }
+
+  decode(target: number, bytes: Uint8Array): void {
+    const count = (bytes.length / 2 + 3) & ~3;
+    this.heap.bytes.set(bytes, (target + count) * this.sampleBytes - 2 * count);
+    this.heap.exports.decodeInt16(target, count);
+  }
+
+  encode(source: number, count: number): Int16Array<ArrayBuffer> {
+    const first = (source * this.sampleBytes) / 2;
+    this.heap.exports.encodeInt16(source, count);
+    return this.heap.shorts.slice(first, first + count);
+  }
+
+  encodeByTable(source: number, count: number, table: Uint8Array): Uint8Array<ArrayBuffer> {
+    const { shorts } = this.heap;
+    const first = source * (this.sampleBytes / 2);
+    const bytes = new Uint8Array(count);
+    this.heap.exports.encodeInt16(source, count);
+    for (let index = 0; index < count; index++) bytes[index] = table[shorts[first + index] & 0xffff];
+    return bytes;
   }
 
   createFft(points: number): Fft {
     const radices = chooseRadices(points, this.lanes);
     const fft = radices ? new SimdFft(this, this.heap.exports, points, radices) : new GeneralFft(this, points);
-    this.ffts.push(fft);
+    if (!(radices && this.isShared)) this.ffts.push(fft);
     return fft;
   }
 
@@ -89,4 +144,14 @@ export class SimdKernels implements Kernels {
     this.heap.doubles[at + 1] = cursor[1];
     this.heap.exports.interpolate(target, count, source, table, width, phases, this.cursor);
   };
+
+  private take(count: number): Extent {
+    try {
+      return this.heap.allocate((count + BRANCH_GROUP) * this.sampleBytes);
+    } catch (error) {
+      // The engine that is being built will have no owner.
+      this.release();
+      throw error;
+    }
+  }
 }

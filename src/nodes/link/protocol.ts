@@ -62,7 +62,7 @@ export interface EngineCommands<Item extends Piece = Piece> extends ProcessorCom
 }
 
 export interface FilterCommands extends EngineCommands {
-  start(quantum: number, delay: number): void;
+  start(quantum: number, delay: number): Steps<void>;
   /** Has a mono input feed both channels, for a node whose channels follow its input. */
   setUpmix(upmix: boolean): void;
   /** To `taps` in the latest plan, or without them to the engine last built. */
@@ -70,12 +70,12 @@ export interface FilterCommands extends EngineCommands {
 }
 
 export interface CaptureCommands extends EngineCommands {
-  start(delivery: Delivery, outputRate: number, format: Format): void;
+  start(delivery: Delivery, outputRate: number, format: Format): Steps<void>;
   flush(pad: boolean): Steps<void>;
 }
 
 export interface PlayerCommands extends EngineCommands {
-  start(settings: PlayoutSettings): void;
+  start(settings: PlayoutSettings, first: VoiceSettings): Steps<void>;
   /** The engine last built becomes the resampler for a rate. */
   addVoice(settings: VoiceSettings): void;
   dropVoice(rate: number): void;

@@ -163,9 +163,7 @@ export async function createPlayerNode(
     prepare: (constraints) => prepareVoice(host.context, problem, constraints),
     async start(link, { plan }, constraints) {
       const voices = new Voices(link, problem, { ...constraints, backend: plan.backend });
-      link.tell('start', [settings]);
-      voices.add(inputRate, plan);
-      await link.ask('measure', []);
+      await link.ask('start', [settings, voices.add(inputRate, plan)]);
       const raw = format === 'wav' ? undefined : rawLayout(format, channels);
       return membersOf(new PlayerControl(link, voices, raw, channels, defaultRate), voices, settings);
     },

@@ -4,6 +4,7 @@ import type { Blueprint } from '../../model/piece.js';
 import type { Plan } from '../../model/plan.js';
 import type { Constraints } from '../../planner/options.js';
 import type { ResamplerProblem } from '../../planner/resampler-routes.js';
+import type { VoiceSettings } from '../../streaming/voice.js';
 import { quantumOf } from '../link/context.js';
 import type { Link } from '../link/link.js';
 import { buffersOf } from '../link/transfer.js';
@@ -25,15 +26,15 @@ export class Voices {
     private readonly constraints: Constraints,
   ) {}
 
-  /** Takes the engine last sent into use. */
-  add(inputRate: number, plan: Plan): void {
+  /** Notes the engine last sent, and returns what the processor must know of it. */
+  add(inputRate: number, plan: Plan): VoiceSettings {
     const { outputRate, phase } = this.problem;
     // A minimum-phase filter's delay stays in its output.
     const ringOut = phase === 'minimum' ? Math.ceil(2 * plan.filterDelay * outputRate) : 0;
-    this.link.tell('addVoice', [{ inputRate, inputQuantum: inputQuantum(this.link.context, inputRate), ringOut }]);
     this.plans.set(inputRate, plan);
     this.plan = plan;
     this.rate = inputRate;
+    return { inputRate, inputQuantum: inputQuantum(this.link.context, inputRate), ringOut };
   }
 
   /** Sees that the processor has a voice for the rate by the next call. If that is refused, nothing has changed. */
@@ -45,7 +46,7 @@ export class Voices {
       const all = [...pieces];
       link.tell('build', [plan, routing]);
       link.tell('load', [all], buffersOf(all));
-      this.add(inputRate, plan);
+      link.tell('addVoice', [this.add(inputRate, plan)]);
     }
     this.plan = plans.get(inputRate) as Plan;
     this.rate = inputRate;

@@ -2,4 +2,5 @@ export { fillPlaces, fillTwiddles } from './descriptor';
 export { dot, interpolate } from './dot';
 export { forward, inverse } from './fft';
 export { fold } from './fold';
+export { decodeInt16, encodeInt16 } from './int16';
 export { accumulate, copy, copySanitized, gather } from './move';
