@@ -6,8 +6,9 @@ declare module 'virtual:kernels' {
 }
 
 declare module 'virtual:worklet' {
-  /** The bundled processors. */
-  export const source: string;
+  /** The bundled processors, in pieces of text: the capture's and the player's, and all. */
+  export const voice: readonly string[];
+  export const all: readonly string[];
   /** The version and a hash of the bundle: equal only for a controller and a processor that belong together. */
   export const build: string;
 }

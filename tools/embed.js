@@ -6,6 +6,9 @@ import { build } from 'vite';
 import { compileKernels, KERNEL_FOLDER } from './compile-kernels.js';
 import { ROOT } from './entries.js';
 
+/** How the bundle's one function ends. */
+const CLOSING = '})();';
+
 const compiled = new Map();
 
 const kernelFiles = () => readdirSync(KERNEL_FOLDER).map((name) => join(KERNEL_FOLDER, name));
@@ -25,7 +28,14 @@ async function bundleWorklet() {
   const [{ output }] = await build({
     configFile: false,
     logLevel: 'warn',
-    plugins: [embed()],
+    // The package says that its modules have no side effects, but these register processors.
+    plugins: [
+      embed(),
+      {
+        name: 'effects',
+        transform: (code, id) => (id.endsWith('worklet/voice.ts') ? { code, moduleSideEffects: true } : null),
+      },
+    ],
     define: { BUILD: '"unstamped-build"' },
     build: {
       write: false,
@@ -37,11 +47,9 @@ async function bundleWorklet() {
   const { code, moduleIds } = output[0];
   const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
   const stamp = `${version}+${createHash('sha256').update(code).digest('hex').slice(0, 8)}`;
-  return {
-    source: code.replaceAll('unstamped-build', stamp),
-    stamp,
-    files: moduleIds.filter((id) => !id.startsWith('\0')),
-  };
+  const parts = code.replaceAll('unstamped-build', stamp).split(/[,;]END_OF_VOICE\(\)[,;]/);
+  if (parts.length !== 2 || !code.trimEnd().endsWith(CLOSING)) throw new Error('The worklet cannot be cut in two.');
+  return { first: `${parts[0]};`, rest: parts[1], stamp, files: moduleIds.filter((id) => !id.startsWith('\0')) };
 }
 
 /** With `emitWorklet`, the bundle is also written as `worklet.js`, for pages that refuse `blob:`. */
@@ -56,20 +64,24 @@ export function embed({ emitWorklet = false } = {}) {
         return `export const single = '${single}', double = '${double}';`;
       }
       if (id === '\0virtual:worklet') {
-        const { source, stamp, files } = await bundleWorklet();
+        const { first, rest, stamp, files } = await bundleWorklet();
         for (const file of files) this.addWatchFile(file);
         if (emitWorklet) {
-          this.emitFile({ type: 'asset', fileName: 'worklet.js', source });
+          this.emitFile({ type: 'asset', fileName: 'worklet.js', source: first + rest });
           this.emitFile({ type: 'asset', fileName: 'worklet.d.ts', source: 'export {};\n' });
         }
         // The kernels are most of the text, and the main thread has them already.
         const names = ['single', 'double'];
         const kernels = await compileAll();
-        const text = names.reduce(
-          (rest, name) => rest.replace(kernels[name], `" + ${name} + "`),
-          JSON.stringify(source),
+        const pieces = names.reduce(
+          (text, name) => text.replace(kernels[name], `", ${name}, "`),
+          JSON.stringify(first),
         );
-        return `import { ${names} } from 'virtual:kernels'; export const source = ${text}, build = '${stamp}';`;
+        return `import { ${names} } from 'virtual:kernels';
+          const first = [${pieces}];
+          export const voice = /* @__PURE__ */ first.concat('${CLOSING}');
+          export const all = /* @__PURE__ */ first.concat(${JSON.stringify(rest)});
+          export const build = '${stamp}';`;
       }
     },
   };

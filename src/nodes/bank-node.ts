@@ -1,3 +1,4 @@
+import { all } from 'virtual:worklet';
 import { checkCount, checkOptions, LIMITS, refuse } from '../checks.js';
 import { BankLayout } from '../dsp/bank/bank-layout.js';
 import { type Band, type FilterBankOptions, readBankOptions } from '../dsp/bank/bank-options.js';
@@ -141,6 +142,7 @@ export async function createFilterBankNode(
     { ...options, partitions: undefined },
     {
       kind: 'bank',
+      worklet: { text: all, hasAll: true },
       nodeOptions: {
         ...deliveryInput(delivery, inputs),
         // A mono source is I alone.

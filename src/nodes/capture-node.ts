@@ -1,3 +1,4 @@
+import { voice } from 'virtual:worklet';
 import { checkChoice, checkCount, checkFlag, checkRate, refuse } from '../checks.js';
 import { prepareResampler, resamplerProblem } from '../dsp/resampler.js';
 import { FORMATS, type Format } from '../pcm/formats.js';
@@ -55,6 +56,7 @@ export async function createCaptureNode<Kind extends Format = 'float32'>(
   const delivery = readDelivery(host.context, options, chunkDurationOf(options), sampleRate * problem.channels);
   return createNode(host, options, {
     kind: 'capture',
+    worklet: { text: voice, hasAll: false },
     nodeOptions: { ...deliveryInput(delivery, problem.channels), numberOfOutputs: 0 },
     events: ['chunk'],
     prepare: (constraints) => prepareResampler(problem, constraints),

@@ -8,7 +8,7 @@ import { type Constraints, PLAN_OPTIONS, resolveConstraints, type StreamOptions 
 import { isOffline, quantumOf, ruleOutClosing } from './link/context.js';
 import type { Host, HostOptions } from './link/host.js';
 import { Link } from './link/link.js';
-import { loadWorklet } from './link/load.js';
+import { loadWorklet, type WorkletSource } from './link/load.js';
 import type { Kind } from './link/protocol.js';
 import { sendEngine } from './link/transfer.js';
 import { defineMembers } from './node.js';
@@ -26,6 +26,7 @@ export const NODE_OPTIONS = [...PLAN_OPTIONS, 'workletUrl', 'signal', 'AudioWork
 /** What sets a kind of node apart. */
 export interface Recipe<Which extends Kind, Prepared, Result> {
   readonly kind: Which;
+  readonly worklet: WorkletSource;
   readonly nodeOptions: AudioWorkletNodeOptions;
   /** Those that get a plain `on…` property. */
   readonly events: readonly string[];
@@ -59,7 +60,7 @@ async function build<Which extends Kind, Prepared extends Blueprint, Result>(
   const { signal } = options;
   const { context } = host;
   const constraints = readConstraints(context, options);
-  const loading = loadWorklet(host, readWorkletUrl(options));
+  const loading = loadWorklet(host, recipe.worklet, readWorkletUrl(options));
   // Planning may be refused first.
   loading.catch(() => {});
   let link: Link<Which> | undefined;

@@ -17,6 +17,7 @@ const SECTIONS = [
   'tasks',
   'first-quantum',
   'long-file',
+  'size',
   'offline',
   'live',
   'reverbs',

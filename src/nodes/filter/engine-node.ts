@@ -1,3 +1,4 @@
+import { all } from 'virtual:worklet';
 import { type FilterSettings, prepareFilter } from '../../dsp/prepare-filter.js';
 import type { Response } from '../../dsp/response.js';
 import { DEFAULT_BLOCK_DELAY } from '../../planner/choose.js';
@@ -28,6 +29,7 @@ export function createFilterEngineNode<Result>(
     { ...options, latencyBudget },
     {
       kind: 'filter',
+      worklet: { text: all, hasAll: true },
       nodeOptions,
       events: [],
       prepare: (constraints) => finishInTurns(prepareFilter(settings, response, constraints)),

@@ -1,17 +1,25 @@
 /** Loads the processors into a context, once. */
-import { build, source } from 'virtual:worklet';
+
+import { build } from 'virtual:worklet';
 import { BinfoldError } from '../../errors.js';
 import { ruleOutClosing, unlessClosed } from './context.js';
 import type { Host } from './host.js';
 import { Link } from './link.js';
 
+/** The embedded processors that a node needs. Each factory names its own, so that bundlers leave out the rest. */
+export interface WorkletSource {
+  readonly text: readonly string[];
+  readonly hasAll: boolean;
+}
+
 interface Loader {
-  loading?: Promise<void>;
+  /** For the voice processors alone, and for all. */
+  readonly loads: (Promise<void> | undefined)[];
   failures: number;
 }
 
 const loaders = new WeakMap<BaseAudioContext, Loader>();
-let embeddedUrl: string | undefined;
+const embeddedUrls: string[] = [];
 
 const LATEST_LOAD = Symbol.for('binfold-latest-load');
 
@@ -22,10 +30,15 @@ function loadInTurn(context: BaseAudioContext & { [LATEST_LOAD]?: Promise<void> 
   return context[LATEST_LOAD];
 }
 
-async function addModule(host: Host, workletUrl: string | undefined, failures: number): Promise<void> {
+async function addModule(
+  host: Host,
+  { text, hasAll }: WorkletSource,
+  workletUrl: string | undefined,
+  failures: number,
+): Promise<void> {
   const { context } = host;
-  embeddedUrl ??= URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
-  const url = workletUrl ?? embeddedUrl;
+  embeddedUrls[Number(hasAll)] ??= URL.createObjectURL(new Blob([...text], { type: 'text/javascript' }));
+  const url = workletUrl ?? embeddedUrls[Number(hasAll)];
   try {
     // A worklet remembers a failed address, and a fragment makes it a new one.
     await unlessClosed(context, loadInTurn(context, failures > 0 ? `${url}#attempt-${failures + 1}` : url));
@@ -50,23 +63,23 @@ async function addModule(host: Host, workletUrl: string | undefined, failures: n
   }
 }
 
-export async function loadWorklet(host: Host, workletUrl: string | undefined): Promise<void> {
-  const { context } = host;
-  const loader = loaders.get(context) ?? { failures: 0 };
-  loaders.set(context, loader);
-  // Another node's failed load says nothing about this one's address.
-  const tried = (loading: Promise<void>): Promise<boolean> =>
-    loading.then(
-      () => true,
-      () => false,
-    );
-  while (!(loader.loading && (await tried(loader.loading)))) {
-    if (loader.loading) continue;
-    loader.loading = addModule(host, workletUrl, loader.failures).catch((error: unknown) => {
-      loader.loading = undefined;
-      loader.failures++;
-      throw error;
-    });
-    await loader.loading;
+export async function loadWorklet(host: Host, source: WorkletSource, workletUrl: string | undefined): Promise<void> {
+  const loader = loaders.get(host.context) ?? { loads: [], failures: 0 };
+  loaders.set(host.context, loader);
+  const { loads } = loader;
+  const sufficient = (): Promise<void> | undefined => loads[1] ?? loads[Number(source.hasAll)];
+  for (let load = sufficient(); load; load = sufficient()) {
+    try {
+      return await load;
+    } catch {
+      // Another node's failed load says nothing about this one's address.
+    }
   }
+  const slot = Number(source.hasAll || workletUrl !== undefined);
+  loads[slot] = addModule(host, source, workletUrl, loader.failures).catch((error: unknown) => {
+    loads[slot] = undefined;
+    loader.failures++;
+    throw error;
+  });
+  return loads[slot];
 }

@@ -1,3 +1,4 @@
+import { voice } from 'virtual:worklet';
 import { checkChoice, checkFlag, checkNumber, checkRate, refuse } from '../../checks.js';
 import { resamplerProblem } from '../../dsp/resampler.js';
 import { refuseAudio } from '../../pcm/audio.js';
@@ -158,6 +159,7 @@ export async function createPlayerNode(
   const problem = { ...resamplerProblem({ ...options, channels, inputRate, outputRate }), trimmed: settings.live };
   return createNode(host, options, {
     kind: 'player',
+    worklet: { text: voice, hasAll: false },
     nodeOptions: { numberOfInputs: 0, outputChannelCount: [channels] },
     events: ['started', 'skipped', 'underrun', 'ended'],
     prepare: (constraints) => prepareVoice(host.context, problem, constraints),

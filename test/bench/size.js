@@ -1,0 +1,19 @@
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+import { ROOT } from '../../tools/entries.js';
+import { atMost, printTable } from './timing.js';
+
+const rows = [
+  ['A capture and a player', "{ createCaptureNode, createPlayerNode } from 'binfold'", 48],
+  ['The whole main entry', "* from 'binfold'", 72],
+  ['A converter', "{ createPcmConverter } from 'binfold/dsp'"],
+  ['`designLowpass`', "{ designLowpass } from 'binfold'"],
+  ['`encodeWav`', "{ encodeWav } from 'binfold/io'", 4],
+].map(([name, clause, target]) => {
+  const stdin = { contents: `export ${clause};`, resolveDir: ROOT };
+  const kilobytes =
+    gzipSync(buildSync({ stdin, bundle: true, minify: true, format: 'esm', write: false }).outputFiles[0].contents)
+      .length / 1000;
+  return [name, ...(target ? atMost(kilobytes, target) : [kilobytes, ''])];
+});
+printTable('Bundled by esbuild, and gzipped', ['Import', 'kB', 'Target'], rows);
