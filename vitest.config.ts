@@ -22,7 +22,7 @@ export default defineConfig({
       {
         plugins: [embed()],
         resolve: { alias: ALIASES },
-        test: { ...limits, name: 'unit', include: ['test/unit/*.test.js'], setupFiles: 'test/support/seed.js' },
+        test: { ...limits, name: 'unit', include: ['test/unit/**/*.test.js'], setupFiles: 'test/support/seed.js' },
       },
       built('browser', 1),
       built('package', 2),

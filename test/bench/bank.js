@@ -1,6 +1,6 @@
 import { createFilterBank, designLowpass } from '../../dist/dsp.js';
 import { errorDb, exactBand, noise, throughBank } from '../support/signals.js';
-import { atLeast, atMost, bankStepOf, check, feeding, printTable, race } from './timing.js';
+import { atLeast, atMost, bankStepOf, check, feeding, printTable, race } from './support/timing.js';
 
 const lowpass = new Float64Array(1024);
 lowpass.set(designLowpass({ sampleRate: 48000, passband: 370, stopband: 750, attenuation: 140 }));

@@ -1,6 +1,6 @@
 import { createFilter, designEqualizer } from '../../dist/dsp.js';
 import { reverb } from '../support/signals.js';
-import { atMost, feeding, printTable, race, stepOf } from './timing.js';
+import { atMost, feeding, printTable, race, stepOf } from './support/timing.js';
 
 const rows = [256, 4096].map((tapCount) => {
   const sets = [1, 3, 5].map((seed) => [reverb(tapCount, seed), reverb(tapCount, seed + 1)]);

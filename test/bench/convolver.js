@@ -1,6 +1,6 @@
 import { createFilter, createResampler } from '../../dist/index.js';
 import { noise, reverb } from '../support/signals.js';
-import { atMost, feeding, printTable, race, stepOf } from './timing.js';
+import { atMost, feeding, printTable, race, stepOf } from './support/timing.js';
 
 /** All that a stream keeps: WebAssembly memory and typed arrays. */
 async function bytesKeptBy(create) {

@@ -1,7 +1,7 @@
 import { createFilter } from '../../dist/dsp.js';
 import { cut, errorDb, exactFrame, join, noise, reverb } from '../support/signals.js';
-import { createUniformConvolver } from './peers.js';
-import { atLeast, check, feeding, printTable, race, stepOf } from './timing.js';
+import { createUniformConvolver } from './support/peers.js';
+import { atLeast, check, feeding, printTable, race, stepOf } from './support/timing.js';
 
 const rows = [
   [512, 1.5],

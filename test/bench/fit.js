@@ -1,7 +1,7 @@
 /** Times many plans, and fits the prices of `src/planner/cost.ts` to them. Run it after a change to the kernels. */
 import { noise, random } from '../support/signals.js';
-import { importSource } from './internals.js';
-import { bankStepOf, feeding, race, stepOf } from './timing.js';
+import { importSource } from './support/internals.js';
+import { bankStepOf, feeding, race, stepOf } from './support/timing.js';
 
 const {
   PRICES,

@@ -1,7 +1,7 @@
 import { convolve, createFilter, createFilterBank, createResampler, resample } from '../../dist/dsp.js';
 import { encodeWav, readImpulseResponse } from '../../dist/io.js';
 import { noise, reverb } from '../support/signals.js';
-import { bankStepOf, feeding, printTable, race, stepOf } from './timing.js';
+import { bankStepOf, feeding, printTable, race, stepOf } from './support/timing.js';
 
 const once = (input, action) => () => action(input) && 1;
 const bands = (count) =>

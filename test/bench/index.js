@@ -14,13 +14,13 @@ const SECTIONS = [
   'growth',
   'planner',
   'changes',
-  'tasks',
-  'first-quantum',
+  'nodes/tasks',
+  'nodes/first-quantum',
   'long-file',
   'size',
-  'offline',
-  'live',
-  'reverbs',
+  'nodes/offline',
+  'nodes/live',
+  'nodes/reverbs',
 ];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SECTIONS;
 const unknown = chosen.find((section) => !SECTIONS.includes(section));

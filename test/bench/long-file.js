@@ -2,7 +2,7 @@
 import { createPcmStream } from '../../dist/dsp.js';
 import { encodePcm, encodeWav } from '../../dist/io.js';
 import { noise } from '../support/signals.js';
-import { atMost, check, printTable } from './timing.js';
+import { atMost, check, printTable } from './support/timing.js';
 
 const SECOND = new Uint8Array(encodePcm([noise(44100, 1), noise(44100, 2)], 'int16').buffer);
 

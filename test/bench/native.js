@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createResampler } from '../../dist/dsp.js';
-import { atMost, check, feeding, printTable, race, stepOf } from './timing.js';
+import { atMost, check, feeding, printTable, race, stepOf } from './support/timing.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'binfold-soxr-'));
 const driver = join(folder, 'soxr');
@@ -36,7 +36,7 @@ function compare([inputRate, outputRate]) {
   ];
 }
 
-if (spawnSync('cc', ['-O2', join(import.meta.dirname, 'soxr.c'), '-o', driver, '-lsoxr', '-lm']).status === 0) {
+if (spawnSync('cc', ['-O2', join(import.meta.dirname, 'support/soxr.c'), '-o', driver, '-lsoxr', '-lm']).status === 0) {
   printTable(
     'Beside native libsoxr HQ, 128 frames a call',
     ['kHz', 'binfold, ns', 'soxr, ns', 'Ratio', 'Target', 'Latencies, ms', 'Ratio with a budget of 37 ms'],

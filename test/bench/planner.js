@@ -1,6 +1,6 @@
 import { createFilter, createResampler, planResampler } from '../../dist/dsp.js';
 import { reverb } from '../support/signals.js';
-import { atMost, feeding, printTable, race, stepOf } from './timing.js';
+import { atMost, feeding, printTable, race, stepOf } from './support/timing.js';
 
 const RATES = [8000, 16000, 22050, 24000, 44100, 48000, 96000, 192000];
 

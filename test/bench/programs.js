@@ -2,8 +2,8 @@
 import { createPcmConverter, createResampler, resample } from '../../dist/dsp.js';
 import { decodePcm, encodePcm } from '../../dist/io.js';
 import { cut, fitTone, join, noise, tone } from '../support/signals.js';
-import { createSpeexPackets, speexOnce } from './peers.js';
-import { atLeast, atMost, check, printTable, race } from './timing.js';
+import { createSpeexPackets, speexOnce } from './support/peers.js';
+import { atLeast, atMost, check, printTable, race } from './support/timing.js';
 
 const repeated =
   (action, units, calls = 100) =>

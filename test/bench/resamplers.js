@@ -1,8 +1,8 @@
 import { createResampler, resample } from '../../dist/dsp.js';
 import { measureLatency, measurePassband, measureSpur } from '../support/measure.js';
 import { decibels, fitTone, tone } from '../support/signals.js';
-import { createLibsamplerate, createSpeex } from './peers.js';
-import { atLeast, check, feeding, printTable, race, stepOf } from './timing.js';
+import { createLibsamplerate, createSpeex } from './support/peers.js';
+import { atLeast, check, feeding, printTable, race, stepOf } from './support/timing.js';
 
 const JOBS = [
   [48000, 16000, 2.5],

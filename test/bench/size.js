@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { ROOT } from '../../tools/entries.js';
-import { atMost, printTable } from './timing.js';
+import { atMost, printTable } from './support/timing.js';
 
 const rows = [
   ['A capture and a player', "{ createCaptureNode, createPlayerNode } from 'binfold'", 48],

@@ -1,7 +1,7 @@
 import { errorDb, noise } from '../support/signals.js';
-import { importSource } from './internals.js';
-import { pffft, pffftBuffer } from './peers.js';
-import { atLeast, check, printTable, race } from './timing.js';
+import { importSource } from './support/internals.js';
+import { pffft, pffftBuffer } from './support/peers.js';
+import { atLeast, check, printTable, race } from './support/timing.js';
 
 const { createKernels } = await importSource('engine/create-kernels.ts');
 

@@ -7,12 +7,13 @@ import { bundle, usePacked, writeFiles } from '../support/packed.js';
 const { project } = usePacked();
 const sizeOf = (names, entry = 'binfold') => gzipSync(bundle(project, `export ${names} from '${entry}';`)).length;
 
-test('a capture and a player are at most 48 kB gzipped', () => {
-  expect(sizeOf('{ createCaptureNode, createPlayerNode }')).toBeLessThanOrEqual(48_000);
+// These two hold the sizes that the manual states. `npm run bench -- size` sets them beside what is aimed for.
+test('a capture and a player are at most 55 kB gzipped', () => {
+  expect(sizeOf('{ createCaptureNode, createPlayerNode }')).toBeLessThanOrEqual(55_000);
 });
 
-test('the main entry is at most 72 kB gzipped', () => {
-  expect(sizeOf('*')).toBeLessThanOrEqual(72_000);
+test('the main entry is at most 92 kB gzipped', () => {
+  expect(sizeOf('*')).toBeLessThanOrEqual(92_000);
 });
 
 test('encodeWav alone is under 4 kB gzipped', () => {

@@ -65,15 +65,15 @@ class SimulatedNode extends EventTarget {
 
 let contexts = 0;
 
-/** With a `length` it is offline. With `hardware`, only its worklet knows the quantum. `scope` replaces globals there. */
-export function simulatedContext(sampleRate = 48000, quantum = 128, { length, hardware, scope: globals } = {}) {
+/** With a `length` it is offline. With `hardware`, only its worklet knows the quantum. */
+export function simulatedContext(sampleRate = 48000, quantum = 128, { length, hardware } = {}) {
   let setFrame;
   let frame = 0;
   globalThis.AudioWorkletNode = SimulatedNode;
   const context = Object.assign(new EventTarget(), {
     sampleRate,
     quantum,
-    length,
+    ...(length && { length, startRendering() {} }),
     renderQuantumSize: hardware ? 0 : quantum,
     state: length ? 'suspended' : 'running',
     processors: new Map(),
@@ -95,7 +95,6 @@ export function simulatedContext(sampleRate = 48000, quantum = 128, { length, ha
   });
   Object.defineProperty(context, Symbol.toStringTag, { value: length ? 'OfflineAudioContext' : 'AudioContext' });
   const scope = {
-    ...globals,
     globalThis: { renderQuantumSize: quantum },
     exposeClock(setter) {
       setFrame = setter;

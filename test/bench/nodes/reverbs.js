@@ -1,0 +1,45 @@
+import { openPages } from '../../support/pages.js';
+import { ensureBrowsers } from '../../support/programs.js';
+import { printTable } from '../support/timing.js';
+
+/** Runs in the page: the underruns in three seconds of so many stereo reverbs, after a second to settle. */
+async function underrunsOf({ createFilterNode, bufferOf, live, noise, play, reverb, sleep }, { count, native }) {
+  const context = await live({ sampleRate: 48000 });
+  const buffer = bufferOf([reverb(144_000, 1), reverb(144_000, 2)], 48000);
+  const nodes = [];
+  while (nodes.length < count)
+    nodes.push(native ? new ConvolverNode(context, { buffer }) : await createFilterNode(context, { taps: buffer }));
+  const source = play(context, [noise(48000, 1), noise(48000, 2)], { loop: true });
+  for (const node of nodes) source.connect(node).connect(context.destination);
+  await sleep(2200);
+  const before = context.playbackStats.underrunEvents;
+  await sleep(3200);
+  const events = context.playbackStats.underrunEvents - before;
+  await context.close();
+  return events;
+}
+
+async function mostReverbs(native) {
+  const pages = await openPages('chromium');
+  const holds = async (count) => {
+    for (let tries = 0; tries < 5; tries++) if ((await pages.run(underrunsOf, { count, native })) > 0) return false;
+    return true;
+  };
+  let [most, least] = [0, 4];
+  for (; await holds(least); least *= 2) most = least;
+  while (least - most > Math.max(1, most / 8)) {
+    const middle = Math.round((most + least) / 2);
+    if (await holds(middle)) most = middle;
+    else least = middle;
+  }
+  await pages.close();
+  return String(most);
+}
+
+ensureBrowsers(['chromium']);
+const counts = [await mostReverbs(false), await mostReverbs(true)];
+printTable(
+  'Stereo 3 s reverbs that play with no underrun, in each of five tries',
+  ['binfold', 'ConvolverNode'],
+  [counts],
+);

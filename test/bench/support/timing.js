@@ -1,0 +1,55 @@
+import { noise } from '../../support/signals.js';
+
+/** Each contestant's best time in nanoseconds for each unit of work. They take turns; `run()` returns the units done. */
+export function race(runs, { rounds = 25, milliseconds = 8 } = {}) {
+  const best = runs.map(() => Infinity);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, run] of runs.entries()) {
+      const start = performance.now();
+      let units = 0;
+      do units += run();
+      while (performance.now() - start < milliseconds);
+      best[index] = Math.min(best[index], (1e6 * (performance.now() - start)) / units);
+    }
+  }
+  return best;
+}
+
+const QUANTA = Array.from({ length: 16 }, (_, seed) => noise(128, seed));
+
+/** A run of calls of 128 frames each. It should span the contestant's longest block. */
+export function feeding(step, calls = 256) {
+  return () => {
+    for (let call = 0; call < calls; call++) step(QUANTA[call % QUANTA.length]);
+    return 128 * calls;
+  };
+}
+
+/** One call of a filter or a resampler, with the same input on each channel. */
+export function stepOf(stream, inputs = 1, outputs = inputs) {
+  const output = Array.from({ length: outputs }, () => new Float32Array(stream.maxOutputFrames(128)));
+  const list = Array(inputs);
+  return inputs === 1 && outputs === 1
+    ? (input) => stream.processInto(input, output[0])
+    : (input) => stream.processInto(list.fill(input), output);
+}
+
+export function bankStepOf(bank) {
+  const output = bank.plan.stages.map((_, band) => [0, 1].map(() => new Float32Array(bank.maxOutputFrames(128, band))));
+  return (input) => bank.processInto(input, output);
+}
+
+export function check(condition, description) {
+  if (!condition) throw new Error(`Wrong output: ${description}`);
+}
+
+export const figure = (value) => (value >= 100 ? Math.round(value).toLocaleString('en') : value.toPrecision(3));
+
+export const atLeast = (value, target) => [figure(value), `≥ ${target}${value >= target ? '' : ', missed'}`];
+
+export const atMost = (value, target) => [figure(value), `≤ ${target}${value <= target ? '' : ', missed'}`];
+
+export function printTable(title, headings, rows) {
+  const line = (cells) => `| ${cells.map((cell) => (typeof cell === 'number' ? figure(cell) : cell)).join(' | ')} |`;
+  console.log(`\n${title}\n\n${[headings, headings.map(() => '---'), ...rows].map(line).join('\n')}`);
+}
