@@ -114,10 +114,18 @@ export class Link<Which extends Kind> {
     if (isClosed(this.context) && !isOffline(this.context)) this.close(closedError());
   }
 
+  private endRendering(): void {
+    this.stopRendering?.();
+    this.stopRendering = undefined;
+  }
+
   private watch(): void {
     this.noticeClosing();
     if (this.error) return;
-    if (this.context.state === 'closed') this.post({ method: 'finish', inputs: [] }, []);
+    if (this.context.state === 'closed') {
+      this.endRendering();
+      this.post({ method: 'finish', inputs: [] }, []);
+    }
     this.onStateChange();
   }
 
@@ -155,7 +163,7 @@ export class Link<Which extends Kind> {
     this.node.port.postMessage({ method: 'dispose', inputs: [] } satisfies Call);
     // Chromium never collects a port that is open.
     this.node.port.close();
-    this.stopRendering?.();
+    this.endRendering();
     this.node.disconnect();
     this.listening.abort();
     for (const listener of this.downListeners) listener(error);

@@ -129,7 +129,7 @@ function membersOf(
       control.write(data, options);
     },
     play: (source, options) => streamer.play(source, options),
-    end: () => (streamer.isReading ? streamer.whenIdle().then(() => control.end()) : control.end()),
+    end: () => (streamer.isReading ? streamer.lastEnding : control.end()),
     clear: () => streamer.cancel((names) => control.clear(names)),
     pause: () => control.pause(),
     resume: () => control.resume(),

@@ -17,6 +17,8 @@ interface Job {
 
 /** Reads sources into a player, one after the other, each as a reply. */
 export class Streamer {
+  /** That of the last source that was taken. */
+  lastEnding!: Promise<Ending>;
   /** The first is being read. */
   private jobs: Job[] = [];
   private wake: (() => void) | undefined;
@@ -32,11 +34,14 @@ export class Streamer {
 
   play(source: PlayerSource, options: WriteOptions | undefined): Promise<Ending> {
     const { link } = this.control;
-    return link.wait((pending) => {
+    const count = this.jobs.length;
+    const ending = link.wait<Ending>((pending) => {
       link.check();
       const job = { options: readWriteOptions(options), pieces: openSource(source), pending };
       if (this.jobs.push(job) === 1) void this.read(job);
     }, true);
+    if (this.jobs.length > count) this.lastEnding = ending;
+    return ending;
   }
 
   /** Resolves once no source is being read. */

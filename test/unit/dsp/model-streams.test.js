@@ -43,7 +43,7 @@ function withStream(create, play) {
   } finally {
     stream.dispose();
   }
-  stream.dispose();
+  stream[Symbol.dispose]();
   for (const name of ['process', 'flush', 'reset']) expectRefusal(() => stream[name](new Float32Array(1)), 'disposed');
   expectFreed();
 }

@@ -84,8 +84,9 @@ test('sources play in turn, and one that fails rejects once its audio has played
 test('a source that never answers is given up with the player', async () => {
   const player = await createPlayer();
   const playing = player.play({ [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}) }) });
+  const ending = player.end();
   player.dispose();
-  expect(await playing).toEqual({ playedFrames: 0, finished: false });
+  expect([await playing, await ending]).toEqual(Array(2).fill({ playedFrames: 0, finished: false }));
 });
 
 test('a skip is faded, and leaves the queue at the prebuffer', async () => {
