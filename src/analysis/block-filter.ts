@@ -163,14 +163,16 @@ function worstError(responses: readonly Float64Array[], taps: Float64Array): num
  */
 export function analyzeBlockFilter(options: BlockFilterOptions): BlockFilterAnalysis {
   checkOptions(options, "{ taps, method: 'overlap-save', blockSize: 4, fftSize: 10 }");
-  warnOfUnknown('analyzeBlockFilter', options, [
-    'taps',
-    'method',
-    'blockSize',
-    'fftSize',
-    'spectrumBits',
-    'twiddleBits',
-  ]);
+  // A plan's stage may be passed whole.
+  if (!('advance' in options))
+    warnOfUnknown('analyzeBlockFilter', options, [
+      'taps',
+      'method',
+      'blockSize',
+      'fftSize',
+      'spectrumBits',
+      'twiddleBits',
+    ]);
   const taps = copyRow('taps', options.taps);
   checkChoice('method', options.method, ['overlap-add', 'overlap-save']);
   const blockSize = checkCount('blockSize', options.blockSize, 2 ** 16);

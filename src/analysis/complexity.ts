@@ -142,7 +142,8 @@ function polyphaseCounts(filter: CountedFilter, blockSize: number, options: Comp
 
 function countsOf(options: ComplexityOptions): Counts {
   checkOptions(options, "{ method: 'overlap-save', tapCount: 128, blockSize: 897 }");
-  warnOfUnknown('a count of operations', options, COMPLEXITY_OPTIONS);
+  // A plan's stage may be passed whole.
+  if (!('advance' in options)) warnOfUnknown('a count of operations', options, COMPLEXITY_OPTIONS);
   const method = checkChoice('method', options.method, METHODS);
   const filter = {
     tapCount: checkCount('tapCount', options.tapCount, LIMITS.tapsPerRow),

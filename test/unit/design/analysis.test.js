@@ -35,7 +35,8 @@ describe.each(['overlap-save', 'overlap-add'])('%s', (method) => {
     const plan = { ...sound, stages: [{ ...sound.stages[0], fftSize: 32 }] };
     const filter = (signal) => {
       const output = new Float32Array(signal.length);
-      loadEngine(plan, { inputs: 1, outputs: 1, rows: 1 }, filterPieces(plan, [Float64Array.from(taps)])).process(
+      const pieces = filterPieces(plan, [Float64Array.from(taps)]);
+      loadEngine({ plan, routing: { inputs: 1, outputs: 1, rows: 1 }, pieces }).process(
         [signal],
         0,
         signal.length,
