@@ -2,7 +2,7 @@
 import { refuseFile } from '../../errors.js';
 import type { Line, Notes } from './lines.js';
 import { checkIsFir, refuseRecursive } from './statements.js';
-import { holdsTaps, isTitle, openingTaps } from './titles.js';
+import { checkFirstRow, holdsTaps, isTitle, openingTaps } from './titles.js';
 
 /** `b0 = 0.5,` as miniDSP writes it, or `h[0] = 0.5;`. */
 const ASSIGNMENT =
@@ -56,6 +56,7 @@ export function findSection(all: Line[], notes: Notes): Section {
   if (above >= 0 && !(start >= 0 && isLabelled(lines[start])) && holdsTaps(lines[above].text)) start = above;
   if (start < 0) refuseFile('The text holds no numbers. Give one tap a line, or a list of taps.');
   let body = lines.slice(start);
+  checkFirstRow(body);
   const isPlain = start > 0 && !isLabelled(body[0]) && !ASSIGNMENT.test(body[0].text);
   const opening = isPlain ? openingTaps(lines[start - 1], body) : undefined;
   if (opening) body = [opening, ...body];

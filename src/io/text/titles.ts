@@ -29,6 +29,19 @@ export function holdsTaps(text: string): boolean {
   return /[.,]\d{4}|\.\d+[,;\t] ?-?\d+\.\d/.test(start) && !/[:=]|\bfs\b|rate|\d[.,]\d\d?[.,]\d{4}\b/i.test(start);
 }
 
+function refuseDoubtfulTitle({ text, number }: Line): never {
+  return refuseAmbiguous(
+    `Line ${number} has ${show(text.trim())}, which may be a title or hold the first tap. Begin the line with # if it is a title, or else remove its words.`,
+  );
+}
+
+/** A whole number and then words, as in '2024;Hall', is surely a tap with a note only if other rows have notes too. */
+export function checkFirstRow([first, ...rest]: readonly Line[]): void {
+  const isNoted = ({ text }: Line): boolean => /[,;\t|] {0,40}"?\p{L}/u.test(text);
+  if (/^[\s"]*[-+]?\d+"? *[,;\t|] {0,40}"?\p{L}/u.test(first.text) && rest.length > 0 && !rest.some(isNoted))
+    refuseDoubtfulTitle(first);
+}
+
 /** Words, and then nothing but numbers. */
 const OPENING =
   /^(.*?[\p{L}\])"'])( *(?:[=:]|<-|[,;\t])\s*| +)((?:"?[-+]?\.?\d[\d.]*(?:e[-+]?\d+)?f?"?(?:[\s,;]+|$))+)$/iu;
@@ -43,7 +56,7 @@ const SETTING_NAME =
  */
 export function openingTaps({ text, number }: Line, below: readonly Line[]): Line | undefined {
   const [, name, mark, numbers] = OPENING.exec(text.slice(0, 400).trim()) ?? [];
-  if (!name) return undefined;
+  if (!name || /\.\d+\./.test(numbers)) return undefined;
   const opening = { number, text: text.trim().slice(name.length + mark.length) };
   const isAssigned = /[=:<]/.test(mark);
   const goesOn = isAssigned && /,\s*$/.test(text) && (below.length === 1 || /,/.test(below[0].text));
@@ -65,7 +78,5 @@ export function openingTaps({ text, number }: Line, below: readonly Line[]): Lin
   if (goesOn && !/\d\.\d/.test(belowText)) return opening;
   // As in 'Channel 1', or a table's head of 'time, 1, 2'.
   if (!isAssigned && !/[-.]/.test(numbers) && !(TAPS_NAME.test(name) && !/\d[.,]\d/.test(belowText))) return undefined;
-  return refuseAmbiguous(
-    `Line ${number} has ${show(text.trim())}, which may be a title or hold the first tap. Begin the line with # if it is a title, or else remove its words.`,
-  );
+  return refuseDoubtfulTitle({ text, number });
 }

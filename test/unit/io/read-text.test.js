@@ -55,12 +55,16 @@ describe('text', () => {
     ['radix=16; coefficient_width=10;\ncoefdata=\n3FE FFE 1e0;', [-2, -2, 480]],
     ['Radix = 2;\nCoefficient_Width = 4;\nCoefData = 0111, 1000;', [7, -8]],
     ['h = 12,\n-3,\n4', [12, -3, 4]],
+    ['Firmware 1.2.3\n0.5\n0.25', [0.5, 0.25]],
+    ['1;peak\n0.5;echo\n0.25', [1, 0.5, 0.25]],
   ])('%j holds %j', (text, taps) => expectTaps(text, [taps]));
 
   test.each([
     ['first 0.5\n0.25\n0.125', /Line 1 .* may be a title or hold the first tap/],
     ['My room\nx = -0.5\n0.25\n0.125', /Line 2 .* may be a title/],
     ['h = 12\n-3\n4', /Line 1 .* may be a title/],
+    ['2024;Hall\n0.5\n0.25', /Line 1 .* may be a title/],
+    ['1,Left\n12\n-3', /Line 1 .* may be a title/],
     ['Radix = 16;\nCoefData = 0010, FFFE;', /Line 2 .*Coefficient_Width/],
   ])(
     '%j is ambiguous',
