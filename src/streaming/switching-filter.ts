@@ -40,6 +40,8 @@ interface Rival {
   readonly queue: FrameQueue;
   /** Takes over the running engine's queue, since the two now wait for each other. */
   readonly spare: FrameQueue;
+  /** That of the change which brought the engine. Quick changes that follow have none. */
+  readonly pace: number;
   input: number;
   /** That of the queue's end. */
   output: number;
@@ -98,7 +100,7 @@ export class SwitchingFilter implements Converter {
     const room = 4 * Math.ceil(((this.longestBlock + RUN) * this.up) / this.down);
     const [queue, spare] = times(2, () => new FrameQueue(engine.routing.outputs, room));
     this.waiting?.rival?.engine.release();
-    this.schedule({ change, rival: { engine, queue, spare, input: 0, output: 0 } });
+    this.schedule({ change, rival: { engine, queue, spare, pace: change.pace, input: 0, output: 0 } });
   }
 
   /** `taps` are in the plan of the latest engine. */
@@ -180,7 +182,7 @@ export class SwitchingFilter implements Converter {
   private enqueue(inputs: Channels, start: number, frames: number, most: number): number {
     const { queue, next } = this;
     const rival = next?.rival;
-    if (rival) this.catchUp(rival, frames * next.change.pace);
+    if (rival) this.catchUp(rival, frames * rival.pace);
     const hasCaughtUp = rival?.input === this.history.frames;
     queue.fill(this.engine, inputs, start, frames);
     this.history.record(inputs, start, frames);

@@ -9,8 +9,8 @@ import {
 } from 'binfold';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { exactBand, exactUpfirdn, join, noise } from '../../support/signals.js';
-import { settle } from '../../support/simulated-context.js';
+import { exactBand, exactUpfirdn, impulse, join, noise } from '../../support/signals.js';
+import { settle, simulatedContext } from '../../support/simulated-context.js';
 import { expectAmong, lengths, seeds, sequences, someRuns } from '../support/model.js';
 import { LIFE, playOnNode } from '../support/model-nodes.js';
 
@@ -63,6 +63,20 @@ test('a filter', () => {
     (context) => createFilterNode(context, { taps: tapsOf(300, 1), channels: 1 }),
     model,
   );
+});
+
+test('a quick change to an engine that waits behind a crossfade is heard', async () => {
+  const context = simulatedContext();
+  const node = await createFilterNode(context, { taps: [1], channels: 1 });
+  const level = new Float32Array(1280).fill(1);
+  node.run(1280, level);
+  let heard = 0;
+  for (const taps of [[0.5], impulse(3000), impulse(3000).map((tap) => -tap)]) {
+    void node.setTaps(taps).then(() => heard++);
+    for (let turn = 0; turn < 50; turn++) await settle();
+  }
+  for (let turn = 0; turn < 10; turn++, await settle()) node.run(1280, level);
+  expect([heard, node.run(1280, level).at(-1)]).toEqual([3, expect.closeTo(-1, 5)]);
 });
 
 /** Each take between flushes must come out as `oracle` has it. */
