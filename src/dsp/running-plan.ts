@@ -34,9 +34,14 @@ export class RunningPlan {
   /** The bound on the error takes longer than a change, so it is found only when asked for. */
   get plan(): Plan {
     const { first, stages } = this;
+    const rows = this.rows as Rows;
     this.known ??= {
       ...first,
-      errorDb: toDecibels(filterError(stages, first.precision, finish(gainOf(this.rows as Rows)))),
+      errorDb: toDecibels(filterError(stages, first.precision, finish(gainOf(rows)))),
+      stages: first.stages.map((stage) => ({
+        ...stage,
+        tapCount: Math.max(0, Math.min(stage.tapCount, rows.rows[0].length - stage.firstTap)),
+      })),
     };
     return this.known;
   }
