@@ -18,6 +18,13 @@ export function quantumStart(): number {
   return Number(currentFrame);
 }
 
+/** Browsers hand over silent outputs, but node-web-audio-api leaves the last quantum in them. */
+function clear(outputs: readonly Channels[]): void {
+  for (let output = 0; output < outputs.length; output++) {
+    for (let channel = 0; channel < outputs[output].length; channel++) outputs[output][channel].fill(0);
+  }
+}
+
 function isSteps(value: unknown): value is Steps<unknown> {
   return typeof (value as Partial<Steps<unknown>> | undefined)?.next === 'function';
 }
@@ -56,6 +63,7 @@ export abstract class Processor extends Base implements ProcessorCommands {
 
   process(inputs: Float32Array[][], outputs: Float32Array[][]): boolean {
     try {
+      clear(outputs);
       if (this.calls.length > 0) this.advance();
       const { longestRun } = this;
       const quantum = this.timing.quantum || scopeQuantum();

@@ -41,11 +41,8 @@ class SimulatedNode extends EventTarget {
 
   disconnect() {}
 
-  /** Renders a quantum of whatever `inputs` holds, and returns whether the processor lives on. */
+  /** Renders a quantum of whatever `inputs` holds, and returns whether the processor lives on. As in Node, nothing clears the outputs. */
   step() {
-    for (let output = 0; output < this.outputs.length; output++) {
-      for (let channel = 0; channel < this.outputs[output].length; channel++) this.outputs[output][channel].fill(0);
-    }
     return this.context.runTask(this.process);
   }
 
