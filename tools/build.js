@@ -18,7 +18,7 @@ function bundle(entry, output, plugins = [embed()]) {
       sourcemap: true,
       emptyOutDir: false,
       lib: { entry },
-      rolldownOptions: { checks: { pluginTimings: false }, output: [output].flat() },
+      rolldownOptions: { checks: { pluginTimings: false }, output: [output] },
     },
   });
 }
@@ -33,16 +33,11 @@ rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
 const modules = { preserveModules: true, preserveModulesRoot: join(ROOT, 'src') };
 const fileOf = (chunk) => `${moduleFile(chunk)}.js`;
 const commonJs = { format: 'cjs', dir: join(ROOT, 'dist/cjs'), exports: 'named', esModule: true };
-await bundle(
-  ENTRIES,
-  [{ format: 'es' }, commonJs].map((output) => ({ ...modules, ...output, entryFileNames: fileOf })),
-  [embed({ emitWorklet: true })],
-);
+const wam = join(ROOT, 'src/wam/index.ts');
+await bundle(ENTRIES, { ...modules, format: 'es', entryFileNames: fileOf }, [embed({ emitWorklet: true })]);
+await bundle({ ...ENTRIES, wam }, { ...modules, ...commonJs, entryFileNames: fileOf }, [embed({ emitWorklet: true })]);
 // A host loads the plugin from one address.
-await bundle(
-  join(ROOT, 'src/wam/index.ts'),
-  [{ format: 'es' }, commonJs].map((output) => ({ ...output, codeSplitting: false, entryFileNames: 'wam.js' })),
-);
+await bundle(wam, { format: 'es', codeSplitting: false, entryFileNames: 'wam.js' });
 await bundle(join(ROOT, 'tools/one-file.js'), { format: 'es', minify: true, entryFileNames: 'binfold.min.js' });
 execSync('tsc', { cwd: ROOT, stdio: 'inherit' });
 // The same declarations describe CommonJS, in a folder that says so.
