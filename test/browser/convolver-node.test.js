@@ -17,7 +17,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
   const suite = usePages(browser, { routes: { '/data/': DATA } });
   const { run } = suite;
 
-  // WebKit's own node mixes a mono input and a stereo response in another way than the specification.
+  // WebKitGTK's own node is far from exact convolution, and so no oracle.
   test.runIf(browser !== 'webkit').each([1, 2, 4])(
     "with a response of %i channels, it equals the browser's own node",
     async (count) => {

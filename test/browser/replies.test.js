@@ -10,8 +10,11 @@ const TAGS = chunk('LIST', Buffer.from('INFOISFT\x02\0\0\0a\0'));
 describe.each(BROWSERS)('in %s', (browser) => {
   const routes = {
     '/error.json': (_, response) => response.writeHead(200, { 'Content-Type': 'application/json' }).end('{"error":1}'),
+    // WebKitGTK takes a body that is merely closed for a whole one, so this is reset.
     '/broken.wav': (_, response) =>
-      response.write(wavFile([SILENCE], { dataSize: -1 }), () => setTimeout(() => response.destroy(), 300)),
+      response.write(wavFile([SILENCE], { dataSize: -1 }), () =>
+        setTimeout(() => response.socket.resetAndDestroy(), 300),
+      ),
   };
   const { run } = usePages(browser, { routes });
 

@@ -70,7 +70,9 @@ export function unlessClosed<Result>(context: BaseAudioContext, promise: Promise
 
 /** Between `close()` and the change of state, a context fails in ways that look like other faults. This rejects if that was the cause. */
 export function ruleOutClosing(context: BaseAudioContext): Promise<void> {
-  return unlessClosed(context, new Promise((resolve) => setTimeout(resolve, CLOSING_TIME)));
+  // An offline context has no `close()`.
+  const waited = isOffline(context) ? Promise.resolve() : new Promise<void>((end) => setTimeout(end, CLOSING_TIME));
+  return unlessClosed(context, waited);
 }
 
 const barriers = new WeakMap<BaseAudioContext, Set<() => Promise<unknown>>>();
