@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createResampler } from '../../dist/dsp.js';
-import { atMost, check, feeding, printTable, race, stepOf } from './support/timing.js';
+import { atMost, check, feeding, printTable, REPEATS, race, stepOf } from './support/timing.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'binfold-soxr-'));
 const driver = join(folder, 'soxr');
@@ -11,7 +11,7 @@ const driver = join(folder, 'soxr');
 function compare([inputRate, outputRate]) {
   const streams = [undefined, 0.037].map((latencyBudget) => createResampler({ inputRate, outputRate, latencyBudget }));
   let [best, lag] = [Array(3).fill(Infinity), 0];
-  for (let turn = 0; turn < 6; turn++) {
+  for (let turn = 0; turn < 6 * REPEATS; turn++) {
     const [time, level, seconds] = execFileSync(driver, [inputRate, outputRate], { encoding: 'utf8' })
       .split(' ')
       .map(Number);
@@ -19,7 +19,7 @@ function compare([inputRate, outputRate]) {
     best = [
       ...race(
         streams.map((stream) => feeding(stepOf(stream))),
-        { rounds: 5 },
+        { rounds: 5 / REPEATS },
       ),
       time,
     ].map((each, index) => Math.min(each, best[index]));

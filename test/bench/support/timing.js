@@ -1,9 +1,12 @@
 import { noise } from '../../support/signals.js';
 
+/** On a shared machine, more rounds give each contestant a turn while it is quiet. */
+export const REPEATS = Number(process.env.REPEATS ?? 1);
+
 /** Each contestant's best time in nanoseconds for each unit of work. They take turns; `run()` returns the units done. */
 export function race(runs, { rounds = 25, milliseconds = 8 } = {}) {
   const best = runs.map(() => Infinity);
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < rounds * REPEATS; round++) {
     for (const [index, run] of runs.entries()) {
       const start = performance.now();
       let units = 0;
