@@ -1,9 +1,10 @@
 import { toDecibels } from '../arithmetic.js';
 import { filterPieces } from '../coefficients/pieces.js';
+import { allocateValues } from '../coefficients/values.js';
 import type { Piece } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
-import { canChangeQuickly } from '../model/sizes.js';
+import { canChangeQuickly, rowSize } from '../model/sizes.js';
 import { decodeStages, type Stage } from '../model/stage.js';
 import { filterError } from '../planner/filter-plan.js';
 import { finish } from '../steps.js';
@@ -54,6 +55,17 @@ export class RunningPlan {
   /** The coefficients for taps that fit. */
   transform({ rows }: Rows): Iterable<Piece> {
     return filterPieces(this.first, rows, this.stages);
+  }
+
+  /** The same in one piece for each stage. Every array in a message is garbage that the audio thread must collect. */
+  transformJoined(rows: Rows): Piece[] {
+    const joined = this.stages.map((stage, index) => ({
+      stage: index,
+      offset: 0,
+      values: allocateValues(this.first, this.routing.rows * rowSize(stage)),
+    }));
+    for (const { stage, offset, values } of this.transform(rows)) joined[stage].values.set(values, offset);
+    return joined;
   }
 
   adopt(rows: Rows): void {

@@ -7,7 +7,7 @@ import type { Plan } from '../../model/plan.js';
 import type { Constraints } from '../../planner/options.js';
 import { isOffline } from '../link/context.js';
 import type { Link, Pending } from '../link/link.js';
-import { buffersOf, finishInTurns, pause, sendEngine } from '../link/transfer.js';
+import { finishInTurns, pause, sendEngine } from '../link/transfer.js';
 
 /** Taps in all rows that are too few to be worth a pause. */
 const FEW_TAPS = 2 ** 15;
@@ -86,8 +86,8 @@ export class TapChanger {
     const rows = await finishInTurns(prepareRows(settings, response, constraints));
     const change = { ...fade, tapCount: rows.rows[0].length, pace: 0, serial };
     if (running.fits(rows)) {
-      const taps = [...running.transform(rows)];
-      await link.ask('switchTaps', [change, taps], buffersOf(taps));
+      // Copied: under many changes, transferred buffers cause more underruns in Chromium.
+      await link.ask('switchTaps', [change, running.transformJoined(rows)]);
       running.adopt(rows);
     } else {
       const prepare = (chosen: Constraints): Promise<Blueprint> => finishInTurns(planRows(settings, rows, chosen));
