@@ -31,7 +31,7 @@ function randomJob(backend, quality) {
       ? ['resampler', 'resampler', 'bank']
       : ['filter', 'filter', 'long', 'resampler', 'resampler', 'bank'],
   );
-  const options = { backend, quality, latencyBudget: pick([0, 0.001, 0.003, 0.01, 0.03, 0.2]) };
+  const options = { backend, latencyBudget: pick([0, 0.001, 0.003, 0.01, 0.03, 0.2]) };
   if (kind === 'bank') {
     const decimation = pick([4, 12, 32, 32]);
     const taps = designLowpass({
@@ -43,6 +43,7 @@ function randomJob(backend, quality) {
     const bands = Array.from({ length: pick([1, 4, 24]) }, () => ({ frequency: 20000 * next(), decimation, taps }));
     const bank = createFilterBank({
       ...options,
+      quality,
       sampleRate: 48000,
       bands,
       method: pick(['direct', 'overlap-save', 'overlap-save']),
@@ -85,7 +86,14 @@ function randomJob(backend, quality) {
       }),
     long: () => createFilter({ ...options, taps: noise(pick([2000, 6000, 20000, 60000, 200_000, 500_000])) }),
     resampler: () =>
-      createResampler({ ...options, method, inputRate, outputRate, latencyBudget: 0.01 + options.latencyBudget }),
+      createResampler({
+        ...options,
+        quality,
+        method,
+        inputRate,
+        outputRate,
+        latencyBudget: 0.01 + options.latencyBudget,
+      }),
   }[kind]();
   return {
     plan: stream.plan,
