@@ -2,7 +2,7 @@
 import { checkExtent, LIMITS } from '../../checks.js';
 import { refuseAmbiguous, refuseFile } from '../../errors.js';
 import type { Line } from './lines.js';
-import { readNumber, type TextRow } from './numbers.js';
+import { MISSING_NUMBER, readNumber, type TextRow } from './numbers.js';
 
 function detectDecimal(lines: readonly Line[]): string {
   const some = (pattern: RegExp): boolean => lines.some(({ text }) => pattern.test(text));
@@ -65,7 +65,7 @@ export function readCells(lines: readonly Line[], givenDecimal: string | undefin
 }
 
 /** A cell of words. Those that stand for a missing number are none. */
-const NOTE = /[,;\t|] {0,40}"?(?!(?:nan|inf|infinity|n\/?a|null|none)\b|.[.,]?\d)\p{L}/iu;
+const NOTE = new RegExp(String.raw`[,;\t|] {0,40}"?(?!${MISSING_NUMBER}\b|.[.,]?\d)\p{L}`, 'iu');
 
 /** The rows without their last column, if that holds notes. A word in place of a number leaves its row short, and is kept to be refused. */
 export function readCellsBeforeNotes(lines: readonly Line[], decimal: string | undefined): TextRow[] | undefined {

@@ -6,6 +6,9 @@ import type { Line } from './lines.js';
 /** With Fortran's exponent and C's suffix. */
 const NUMBER = /^([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[ed]([-+]?\d+))?[fl]?$/i;
 
+/** What programs write in place of a number that they lack, as part of a pattern. */
+export const MISSING_NUMBER = '(?:nan|inf|infinity|n[/.]?a|null|none)';
+
 /** NaN unless the whole word is a number. */
 export function toNumber(word: string, decimal = '.'): number {
   if (decimal === ',' && word.includes('.')) return Number.NaN;

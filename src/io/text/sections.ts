@@ -2,7 +2,7 @@
 import { refuseFile } from '../../errors.js';
 import type { Line, Notes } from './lines.js';
 import { checkIsFir, refuseRecursive } from './statements.js';
-import { checkFirstRow, holdsTaps, isTitle, openingTaps } from './titles.js';
+import { checkFirstRow, checkLastTitle, holdsTaps, isTitle, openingTaps } from './titles.js';
 
 /** `b0 = 0.5,` as miniDSP writes it, or `h[0] = 0.5;`. */
 const ASSIGNMENT =
@@ -60,6 +60,7 @@ export function findSection(all: Line[], notes: Notes): Section {
   const isPlain = start > 0 && !isLabelled(body[0]) && !ASSIGNMENT.test(body[0].text);
   const opening = isPlain ? openingTaps(lines[start - 1], body) : undefined;
   if (opening) body = [opening, ...body];
+  else if (isPlain) checkLastTitle(lines[start - 1], body[0]);
   for (const line of lines.slice(0, opening ? start - 1 : start)) notes.add(line);
   const header =
     notes.lines.filter(({ number }) => number < body[0].number).sort((a, b) => b.number - a.number)[0]?.text ?? '';

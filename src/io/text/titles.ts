@@ -3,7 +3,7 @@
 import { show } from '../../checks.js';
 import { refuseAmbiguous } from '../../errors.js';
 import type { Line } from './lines.js';
-import { toNumber } from './numbers.js';
+import { MISSING_NUMBER, toNumber } from './numbers.js';
 
 /** Whether a line before the numbers is words. One that is mostly numbers is not: it has a slip in it, and must be refused. */
 export function isTitle(text: string): boolean {
@@ -79,4 +79,32 @@ export function openingTaps({ text, number }: Line, below: readonly Line[]): Lin
   // As in 'Channel 1', or a table's head of 'time, 1, 2'.
   if (!isAssigned && !/[-.]/.test(numbers) && !(TAPS_NAME.test(name) && !/\d[.,]\d/.test(belowText))) return undefined;
   return refuseDoubtfulTitle({ text, number });
+}
+
+const MISSING_CELL = new RegExp(String.raw`^(${MISSING_NUMBER}\.?|\?+)$`, 'i');
+/** The first cell of a table's head whose other cells number the columns. */
+const FIRST_HEADING = /^(t|k|index|idx|samples?|taps?|ch(annel)?|zeit|temps)(\b|_)/i;
+
+/** The line just above the numbers may be their first row, with a word or a sign in place of a tap. */
+export function checkLastTitle(title: Line, firstRow: Line): void {
+  const separator = [...';\t|,'].find((mark) => firstRow.text.includes(mark));
+  const cellsOf = ({ text }: Line): string[] =>
+    text
+      .slice(0, 400)
+      .split(separator ?? /\s/)
+      .map((cell) => cell.replaceAll('"', '').trim())
+      .filter(Boolean);
+  const cellValue = (cell: string): number => toNumber(cell.replace(',', '.'));
+  const cells = cellsOf(title);
+  const numbers = cells.map(cellValue).filter((value) => !Number.isNaN(value));
+  const words = cells.filter((cell) => Number.isNaN(cellValue(cell)));
+  // Dashes with no number beside them underline a title.
+  const isMissing = (word: string): boolean => MISSING_CELL.test(word) || (numbers.length > 0 && /^-+$/.test(word));
+  if (words.length > 0 && words.every(isMissing)) refuseDoubtfulTitle(title);
+
+  // Spaces alone do not make a row: 'Room 2' is a usual title.
+  const isRow = separator !== undefined && numbers.length > 0 && cells.length === cellsOf(firstRow).length;
+  const countsColumns = numbers.length > 1 && numbers.every((value, index) => value === numbers[0] + index);
+  const isNamed = words.some((word) => SETTING_NAME.test(word) || FIRST_HEADING.test(word));
+  if (isRow && !countsColumns && !isNamed) refuseDoubtfulTitle(title);
 }

@@ -1,5 +1,5 @@
 import { readImpulseResponse } from 'binfold/io';
-import { describe, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { expectRefusal, expectTaps } from '../../support/expectations.js';
 import { MONO, MONO_TEXTS, OTHER, STEREO_TEXTS } from '../support/coefficient-texts.js';
 
@@ -56,6 +56,7 @@ describe('text', () => {
     ['Radix = 2;\nCoefficient_Width = 4;\nCoefData = 0111, 1000;', [7, -8]],
     ['h = 12,\n-3,\n4', [12, -3, 4]],
     ['Firmware 1.2.3\n0.5\n0.25', [0.5, 0.25]],
+    ['time,1\n0,0.5\n1,0.25\n2,0.125', [0.5, 0.25, 0.125]],
     ['1;peak\n0.5;echo\n0.25', [1, 0.5, 0.25]],
   ])('%j holds %j', (text, taps) => expectTaps(text, [taps]));
 
@@ -65,11 +66,35 @@ describe('text', () => {
     ['h = 12\n-3\n4', /Line 1 .* may be a title/],
     ['2024;Hall\n0.5\n0.25', /Line 1 .* may be a title/],
     ['1,Left\n12\n-3', /Line 1 .* may be a title/],
+    ['h\nn/a\n0.5\n0.25', /Line 2 .* may be a title/],
+    ['null 0\n0.5 0.1\n0.25 0.2', /Line 1 .* may be a title/],
     ['Radix = 16;\nCoefData = 0010, FFFE;', /Line 2 .*Coefficient_Width/],
   ])(
     '%j is ambiguous',
     (text, message) => void expectRefusal(() => readImpulseResponse(text), 'ambiguous-file', message),
   );
+
+  describe.each([',', ';', '\t'])('with %j between cells', (separator) => {
+    const under = (...lines) => [...lines, '-0.125,0.75', '0.25,-0.5', '0.5,0'].join('\n').replaceAll(',', separator);
+
+    test.each(['n/a', 'N.A.', 'null', 'None', '?', '--', 'oops'])(
+      'a first row with %j in it is not dropped',
+      (word) => {
+        const rows = ['0.25', '0', '1', '-1', '12', '1e-3'].flatMap((tap) => [`${word},${tap}`, `${tap},${word}`]);
+        for (const row of rows) {
+          expect(() => readImpulseResponse(under(row)), row).toThrow(/Line [12] /);
+          expect(() => readImpulseResponse(under('left,right', row)), row).toThrow(/Line [23] /);
+        }
+      },
+    );
+
+    test.each(['Room 2', 'Window,None', 'gain,0.5', 'Channel,1', 'Mic 1,Mic 2', '--'])('%j is a title', (title) =>
+      expectTaps(under(title), [
+        [-0.125, 0.25, 0.5],
+        [0.75, -0.5, 0],
+      ]),
+    );
+  });
 
   test.each([
     ['1,5\n2,25', { decimal: ',' }, [[1.5, 2.25]]],
