@@ -2,7 +2,7 @@
 
 import { leastCommonMultiple } from '../arithmetic.js';
 import type { Stage } from '../model/stage.js';
-import { ratioOf } from '../planner/ratio.js';
+import { ratioOf } from './ratio.js';
 
 /** A pattern that repeats later than this many frames is bounded, and not searched. */
 const LONGEST_PERIOD = 2 ** 17;
