@@ -18,7 +18,7 @@ function detectDecimal(lines: readonly Line[]): string {
   );
 }
 
-function detectSeparator(lines: readonly Line[], decimal: string): string | undefined {
+export function detectSeparator(lines: readonly Line[], decimal: string): string | undefined {
   const marks =
     decimal === '.' || lines.some(({ text }) => /", ?"|^[^,;\t]*,"|\d, +[-+\d]/.test(text)) ? ';\t|,' : ';\t|';
   return [...marks].find((mark) => lines.some(({ text }) => text.includes(mark)));
@@ -37,7 +37,7 @@ function splitCells(text: string, separator: string | undefined, decimal: string
 }
 
 /** Spreadsheets quote a cell, or mark it as text. */
-function unquote(cell: string): string {
+export function unquote(cell: string): string {
   return cell
     .trim()
     .replace(/^=?["']|"$/g, '')

@@ -2,6 +2,7 @@
 
 import { show } from '../../checks.js';
 import { refuseAmbiguous } from '../../errors.js';
+import { detectSeparator, unquote } from './cells.js';
 import type { Line } from './lines.js';
 import { MISSING_NUMBER, toNumber } from './numbers.js';
 
@@ -82,17 +83,17 @@ export function openingTaps({ text, number }: Line, below: readonly Line[]): Lin
 }
 
 const MISSING_CELL = new RegExp(String.raw`^(${MISSING_NUMBER}\.?|\?+)$`, 'i');
-/** The first cell of a table's head whose other cells number the columns. */
+/** A heading that may stand beside a column's number, as in 'index,1'. */
 const FIRST_HEADING = /^(t|k|index|idx|samples?|taps?|ch(annel)?|zeit|temps)(\b|_)/i;
 
 /** The line just above the numbers may be their first row, with a word or a sign in place of a tap. */
 export function checkLastTitle(title: Line, firstRow: Line): void {
-  const separator = [...';\t|,'].find((mark) => firstRow.text.includes(mark));
+  const separator = detectSeparator([firstRow], '.');
   const cellsOf = ({ text }: Line): string[] =>
     text
       .slice(0, 400)
       .split(separator ?? /\s/)
-      .map((cell) => cell.replaceAll('"', '').trim())
+      .map(unquote)
       .filter(Boolean);
   const cellValue = (cell: string): number => toNumber(cell.replace(',', '.'));
   const cells = cellsOf(title);

@@ -67,6 +67,8 @@ describe('text', () => {
     ['2024;Hall\n0.5\n0.25', /Line 1 .* may be a title/],
     ['1,Left\n12\n-3', /Line 1 .* may be a title/],
     ['h\nn/a\n0.5\n0.25', /Line 2 .* may be a title/],
+    ['="n/a",="0"\n="0.5",="0.1"\n="0.25",="0.2"', /Line 1 .* may be a title/],
+    ["'n/a\n'0.5\n'0.25", /Line 1 .* may be a title/],
     ['null 0\n0.5 0.1\n0.25 0.2', /Line 1 .* may be a title/],
     ['Radix = 16;\nCoefData = 0010, FFFE;', /Line 2 .*Coefficient_Width/],
   ])(
