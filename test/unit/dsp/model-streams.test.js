@@ -3,6 +3,7 @@ import {
   createFilter,
   createFilterBank,
   createPcmConverter,
+  createRateBridge,
   createResampler,
   designLowpass,
   resample,
@@ -35,7 +36,7 @@ function call(stream, name, input) {
 }
 
 /** `play` drives the stream. Afterwards it must refuse calls, and have given all its memory back. */
-function withStream(create, play) {
+function withStream(create, play, refused = ['process', 'flush', 'reset']) {
   const expectFreed = watchHeap(sentinel.converter.engine);
   const stream = create();
   try {
@@ -44,7 +45,7 @@ function withStream(create, play) {
     stream.dispose();
   }
   stream[Symbol.dispose]();
-  for (const name of ['process', 'flush', 'reset']) expectRefusal(() => stream[name](new Float32Array(1)), 'disposed');
+  for (const name of refused) expectRefusal(() => stream[name](new Float32Array(1)), 'disposed');
   expectFreed();
 }
 
@@ -108,6 +109,68 @@ test('a resampler', () => {
       },
     );
   fc.assert(fc.property(backends, rates, sequences(CALLS, 8), holds), someRuns(0.25));
+});
+
+test('a resampler whose ratio changes', () => {
+  const options = { inputRate: 8000, outputRate: 8000, outputRateRange: [6000, 10000], quality: 'speech' };
+  const changes = [3, fc.constantFrom(6000, 7999.5, 10000), fc.constantFrom(0, 0.1)];
+  const holds = (backend, sequence) =>
+    withStream(
+      () => createResampler({ ...options, backend }),
+      (stream) => {
+        // Each take is held against a new stream, which has no past and never works in place.
+        let [rate, plain] = [8000, undefined];
+        let [actual, expected] = [[], []];
+        for (const [name, first, second] of [['reset'], ...sequence, ['flush']]) {
+          if (name === 'setOutputRate') {
+            rate = first;
+            for (const each of [stream, plain]) each.setOutputRate(rate, { ramp: second });
+          } else if (name === 'flush' || name === 'reset') {
+            const rest = stream[name]();
+            if (rest)
+              expect(largestDifference(join([...actual, rest]), join([...expected, plain.flush()]))).toBeLessThan(1e-4);
+            plain = createResampler({ ...options, backend: 'fft.js' });
+            plain.setOutputRate(rate, { ramp: 0 });
+            [actual, expected] = [[], []];
+          } else {
+            actual.push(call(stream, name, noise(first, second)));
+            expected.push(plain.process(noise(first, second)));
+          }
+        }
+      },
+    );
+  fc.assert(fc.property(backends, sequences({ ...CALLS, setOutputRate: changes }, 8), holds), someRuns(0.2));
+});
+
+test('a rate bridge', () => {
+  const holds = (backend, frameSize, sequence) => {
+    const process = ([samples]) => samples.reverse();
+    const options = { sampleRate: 44100, innerRate: 16000, frameSize, backend, quality: 'speech', process };
+    const inOneCall = (input) => {
+      const [bridge, output] = [createRateBridge(options), new Float32Array(input.length)];
+      bridge.processInto(input, output);
+      bridge.dispose();
+      return output;
+    };
+    const play = (bridge) => {
+      let [inputs, outputs] = [[], []];
+      for (const [name, size, seed] of [...sequence, ['reset']]) {
+        if (name === 'reset') {
+          expect(largestDifference(join(outputs), inOneCall(join(inputs)))).toBeLessThan(1e-5);
+          bridge.reset();
+          [inputs, outputs] = [[], []];
+        } else {
+          inputs.push(noise(size, seed));
+          outputs.push(noise(size, seed + (name === 'inPlace' ? 0 : 1)));
+          expect(bridge.processInto((name === 'inPlace' ? outputs : inputs).at(-1), outputs.at(-1))).toBe(size);
+        }
+      }
+    };
+    withStream(() => createRateBridge(options), play, ['processInto', 'reset']);
+  };
+  const { processInto, inPlace, reset } = CALLS;
+  const calls = sequences({ processInto, inPlace, reset }, 8);
+  fc.assert(fc.property(backends, fc.constantFrom(1, 160, 512), calls, holds), someRuns(0.2));
 });
 
 test('a converter', () => {

@@ -82,13 +82,14 @@ test('a quick change to an engine that waits behind a crossfade is heard', async
 /** Each take between flushes must come out as `oracle` has it. */
 function chunkModel(oracle) {
   return (node, { quantum }) => {
-    const [chunks, takes] = [[], [[]]];
+    const [chunks, takes, endings] = [[], [[]], []];
     let flushing;
     node.onchunk = ({ data, band }) => band || chunks.push({ data });
-    const flush = () => {
+    const flush = (options) => {
       if (flushing) return undefined;
       takes.push([]);
-      flushing = node.flush().finally(() => (flushing = undefined));
+      endings.push(options);
+      flushing = node.flush(options).finally(() => (flushing = undefined));
       return flushing;
     };
     return {
@@ -102,7 +103,7 @@ function chunkModel(oracle) {
         await flush();
         const [actual, expected] = [
           join(chunks.map(({ data }) => data)),
-          join(takes.map((take) => oracle(join(take)))),
+          join(takes.map((take, index) => oracle(join(take), endings[index]))),
         ];
         expect(actual.length).toBe(expected.length);
         expectAmong(actual, [expected], 0);
@@ -113,9 +114,12 @@ function chunkModel(oracle) {
 
 test('a capture', () =>
   check(
-    { flush: [3] },
-    (context) => createCaptureNode(context, { sampleRate: 400, quality: 'speech' }),
-    chunkModel((take) => resample(take, 48000, 400, { quality: 'speech' })),
+    { flush: [3, fc.constantFrom(undefined, { pad: true })] },
+    (context) => createCaptureNode(context, { sampleRate: 400, quality: 'speech', chunkFrames: 8 }),
+    chunkModel((take, ending) => {
+      const samples = resample(take, 48000, 400, { quality: 'speech' });
+      return join([samples, new Float32Array(ending?.pad ? (8 - (samples.length % 8)) % 8 : 0)]);
+    }),
   ));
 
 test('a bank', () => {
