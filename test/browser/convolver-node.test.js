@@ -188,6 +188,16 @@ describe.each(BROWSERS)('in %s', (browser) => {
     expect(state).toEqual([null, true, 2, 'clamped-max', 'speakers', 1, 1, true]);
   });
 
+  test('a buffer that has lost a channel to a transfer is refused', async () => {
+    const refusal = await run(({ bufferOf, createConvolverNode, offline, outcome }) => {
+      const buffer = bufferOf([[1], [1]], 48000);
+      const lost = buffer.getChannelData(1).buffer;
+      structuredClone(lost, { transfer: [lost] });
+      return outcome(createConvolverNode(offline(128), { buffer }));
+    });
+    expect(refusal).toMatch(/BinfoldError invalid-taps.*transferred/);
+  });
+
   test('two in a row, with a buffer at another rate, keep their gain', async () => {
     const level = await run(
       async ({ bufferOf, createConvolverNode, designLowpass, fitTone, offline, play, render, tone }) => {
