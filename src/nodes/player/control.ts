@@ -74,18 +74,19 @@ export class PlayerControl {
 
   async clear(pending?: readonly (ReplyName | undefined)[]): Promise<Played> {
     const { replies } = this;
-    const { lastId } = replies;
+    const { lastId, present } = replies;
     replies.clear(pending);
     this.reader.reset();
     this.setPaused(false);
     try {
-      const progress = await this.link.ask('clear', []);
-      const reply = replies.update(progress);
-      if (replies.lastId === lastId) replies.present = reply ?? replies.present;
+      replies.update(await this.link.ask('clear', []));
+      // By now the present reply may be one that was written after the clear.
+      const reply = replies.reported ?? present;
+      if (replies.lastId === lastId) replies.present = reply;
       replies.settle(lastId, false, true);
-      return playedOf(reply ?? replies.present, progress.played);
+      return playedOf(reply);
     } catch (error) {
-      return this.afterStop(error, replies.present);
+      return this.afterStop(error, present);
     }
   }
 

@@ -42,6 +42,8 @@ export class Replies {
   open: Reply | undefined;
   /** The reply that is playing, or the last. */
   present: Reply | undefined;
+  /** The last reply that the audio thread told of. */
+  reported: Reply | undefined;
   written = 0;
   /** Frames played, skipped or cleared. */
   position = 0;
@@ -81,9 +83,11 @@ export class Replies {
   update({ id, position, played }: Progress): Reply | undefined {
     const reply = this.unfinished.get(id);
     this.position = Math.max(this.position, position);
-    if (reply) reply.played = played;
+    if (!reply) return undefined;
+    reply.played = played;
+    this.reported = reply;
     // A report from before a `clear` is out of date.
-    if (reply && id > this.lastClearedId) this.present = reply;
+    if (id > this.lastClearedId) this.present = reply;
     return reply;
   }
 

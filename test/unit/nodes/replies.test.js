@@ -97,6 +97,21 @@ test('a skip is faded, and leaves the queue at the prebuffer', async () => {
   expect(player.bufferedFrames / 16000).toBeCloseTo(0.1, 1);
 });
 
+test('a clear gives the name and the count of one reply, whatever is written meanwhile', async () => {
+  const player = await createPlayer({ prebuffer: 0 });
+  for (const [reply, frames] of Object.entries({ first: 300, second: 500 })) {
+    player.write(level(frames), { reply });
+    void player.end();
+  }
+  // Both play out, and the page has yet to hear of it.
+  player.run(1280);
+  const clears = [player.clear(), player.clear()];
+  player.write(level(0), { reply: 'third' });
+  expect(await Promise.all(clears)).toEqual(Array(2).fill({ reply: 'second', playedFrames: 500 }));
+  player.write(level(100), { reply: 'third' });
+  expect(await player.clear()).toEqual({ reply: 'third', playedFrames: 0 });
+});
+
 test('the prebuffer may be set, and a clear ends a pause', async () => {
   const player = await createPlayer({ prebuffer: 1 });
   player.write(level(4800));
