@@ -147,7 +147,7 @@ test('a bank', () => {
   return check(calls, (context) => createFilterBankNode(context, { bands, outputs: 4 }), model, 0.15);
 });
 
-test('a player', () => {
+test.each([{}, { maxWait: 0.005 }, { live: true, maxDelay: 0.11 }])('a player with %o', (pacing) => {
   /** Frames in the fade after a `clear`. */
   const FADE = 240;
   const model = (node, { quantum }) => {
@@ -156,6 +156,10 @@ test('a player', () => {
     const waits = [];
     let [open, sounded, cleared] = [undefined, 0, 0];
     const begin = (rate) => replies[replies.push({ reply: replies.length, rate, length: 0, played: 0 }) - 1];
+    node.onskipped = ({ reply, skippedFrames }) => {
+      expect(pacing).toHaveProperty('maxDelay');
+      replies[reply].length -= skippedFrames;
+    };
     const note = ({ reply, playedFrames, finished }) => {
       if (reply === undefined) return;
       expect(finished ? playedFrames === replies[reply].length : playedFrames <= replies[reply].length).toBe(true);
@@ -200,15 +204,22 @@ test('a player', () => {
       goOn: () => node.resume(),
       prebuffer: (seconds) => void Object.assign(node, { prebuffer: seconds }),
       async finish() {
+        // What waits for more must play by itself, with no end.
+        if (pacing.maxWait) {
+          waits.push(node.resume());
+          for (let turn = 0; turn < 200 && node.bufferedFrames > 0; turn++, await settle()) render(20);
+          expect(node.bufferedFrames).toBe(0);
+        }
         let isDone = false;
         const last = Promise.all([node.resume(), ...waits, node.end()]).finally(() => (isDone = true));
         for (; !isDone; await settle()) render(20);
         await last;
         const due = replies.reduce((sum, { played, rate }) => sum + (played * 48000) / rate, 0);
         expect(node.bufferedFrames).toBe(0);
-        // A pause ends on a gain of 0, and a resampler rings.
-        expect(sounded).toBeGreaterThanOrEqual(due - 25);
-        expect(sounded).toBeLessThanOrEqual(due + FADE * cleared + 25);
+        // A pause ends on a gain of 0, a resampler rings, and a live feed plays up to 0.2 % faster or slower.
+        const slack = 25 + (pacing.live ? 0.002 * due : 0);
+        expect(sounded).toBeGreaterThanOrEqual(due - slack);
+        expect(sounded).toBeLessThanOrEqual(due + FADE * cleared + slack);
         if (cleared === 0) expect(replies.map(({ played }) => played)).toEqual(replies.map(({ length }) => length));
       },
     };
@@ -223,5 +234,10 @@ test('a player', () => {
     goOn: [1],
     prebuffer: [1, fc.constantFrom(0, 0.1)],
   };
-  return check(calls, (context) => createPlayerNode(context, { sampleRate: 48000, prebuffer: 0.01 }), model, 1);
+  return check(
+    calls,
+    (context) => createPlayerNode(context, { sampleRate: 48000, prebuffer: 0.01, ...pacing }),
+    model,
+    1,
+  );
 });
