@@ -93,7 +93,7 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
     checkResponse(settings, response);
     const rows = finish(prepareRows(settings, response, constraints));
     const change = { tapCount: rows.rows[0].length, fadeFrames, hurriedFrames, pace: Infinity, serial: 0 };
-    if (running.fits(rows)) {
+    if (running.fits(rows) && !this.converter.isAhead) {
       this.converter.changeQuickly([...running.transform(rows)], change);
       running.adopt(rows);
     } else {

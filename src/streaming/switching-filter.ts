@@ -86,6 +86,11 @@ export class SwitchingFilter implements Converter {
     return !this.next && silentFrames >= this.history.capacity + this.longestBlock;
   }
 
+  /** Whether finished output waits, as it may once shorter blocks have taken over. A quick change cannot reach that. */
+  get isAhead(): boolean {
+    return !this.next && this.queue.length > 0;
+  }
+
   get longestRun(): number {
     return this.engine.longestRun;
   }

@@ -84,6 +84,16 @@ test('of many changes the last one wins, and none clicks', () => {
   expect(pieces.at(-1).at(-1)).toBe(0.125);
 });
 
+test('a change is heard from the next call on, also after one that shortened the blocks', () => {
+  const filter = createFilter({ taps: noise(36), latencyBudget: 0.1 });
+  const level = new Float32Array(2000).fill(1);
+  const early = filter.process(level);
+  filter.setTaps([1], { fade: 0 });
+  expect(early.length + filter.process(level).length).toBeLessThan(4000);
+  filter.setTaps([2], { fade: 0 });
+  expect(new Set(filter.process(level))).toEqual(new Set([2]));
+});
+
 test('refused taps leave the old ones playing', () => {
   const stream = createFilter({ taps: [2] });
   expectRefusal(() => stream.setTaps([Number.NaN]), 'invalid-taps');
