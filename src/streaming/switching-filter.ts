@@ -86,7 +86,7 @@ export class SwitchingFilter implements Converter {
     return !this.next && silentFrames >= this.history.capacity + this.longestBlock;
   }
 
-  /** Whether finished output waits, as it may once shorter blocks have taken over. A quick change cannot reach that. */
+  /** Whether finished output waits, as it may once other blocks have taken over. A quick change cannot reach that. */
   get isAhead(): boolean {
     return !this.next && this.queue.length > 0;
   }
