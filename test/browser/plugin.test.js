@@ -152,6 +152,8 @@ describe.each(BROWSERS)('in %s', (browser) => {
         viewport: { width: 420, height: 400 },
       });
       onTestFinished(() => page.close());
+      // Playwright takes a moment to begin catching the dialog, and a key press can beat it.
+      const choosing = page.waitForEvent('filechooser');
       await page.evaluate(`(async () => {
       globalThis.plugin = await (await kit.importExample('host')).load(await kit.live());
       document.body.append((globalThis.gui = await plugin.createGui()));
@@ -159,7 +161,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
       const state = () => page.evaluate('plugin.audioNode.getState()');
       const name = '<img src=x onerror=alert(1)>.wav';
       await page.keyboard.press('Tab');
-      const [chooser] = await Promise.all([page.waitForEvent('filechooser'), page.keyboard.press('Enter')]);
+      const [chooser] = await Promise.all([choosing, page.keyboard.press('Enter')]);
       await chooser.setFiles({
         name,
         mimeType: 'audio/wav',
