@@ -1,5 +1,6 @@
 /** Programs written against a release keep working: they compile against the built types, and run on the built package. */
 import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
@@ -8,12 +9,14 @@ import { BROWSERS } from '../support/programs.js';
 import { usePages } from '../support/suite.js';
 
 const folder = join(ROOT, 'test/release');
-const [{ text }] = buildSync({
-  entryPoints: [join(folder, 'first.ts')],
-  bundle: true,
-  format: 'esm',
-  write: false,
-}).outputFiles;
+const bundle = (name) =>
+  buildSync({ entryPoints: [join(folder, `${name}.ts`)], bundle: true, format: 'esm', write: false }).outputFiles[0]
+    .text;
+const routes = {
+  '/first.js': bundle('first'),
+  '/second.js': bundle('second'),
+  '/sdk.js': readFileSync(join(ROOT, 'node_modules/@webaudiomodules/sdk/dist/index.js')),
+};
 
 test('the released programs pass the type checker', () => {
   const { stdout, status } = spawnSync(join(ROOT, 'node_modules/.bin/tsc'), { cwd: folder, encoding: 'utf8' });
@@ -21,18 +24,25 @@ test('the released programs pass the type checker', () => {
 });
 
 describe.each(BROWSERS)('in %s', (browser) => {
-  const { run } = usePages(browser, { routes: { '/first.js': text } });
+  const { run } = usePages(browser, { routes });
 
   test.each([
-    ['main', 67],
-    ['withoutWebAssembly', 2],
-  ])("the first release's program runs: %s", async (part, checks) => {
-    const findings = await run(async ({ freezeTimers, importExample }, name) => {
-      freezeTimers();
-      const program = await importExample('first', name === 'main' ? {} : { WebAssembly: undefined });
-      await program[name]();
-      return Object.entries(program.findings);
-    }, part);
+    ['first', 'main', 67],
+    ['first', 'withoutWebAssembly', 2],
+    ['second', 'main', 28],
+  ])("the %s release's program runs: %s", async (release, part, checks) => {
+    const findings = await run(
+      async ({ freezeTimers, importExample }, [file, name]) => {
+        freezeTimers();
+        const program = await importExample(
+          file,
+          name === 'main' ? await importExample('sdk') : { WebAssembly: undefined },
+        );
+        await program[name]();
+        return Object.entries(program.findings);
+      },
+      [release, part],
+    );
     expect(findings.filter(([, finding]) => finding !== true)).toEqual([]);
     expect(findings.length).toBe(checks);
   });
