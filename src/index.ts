@@ -8,11 +8,11 @@ export {
   createConvolverNode,
 } from './nodes/filter/convolver-node.js';
 export { createFilterNode, type FilterNode, type FilterNodeOptions } from './nodes/filter/filter-node.js';
-export type { BandChunk, Chunk } from './nodes/link/protocol.js';
 export {
   createPlayerNode,
   type PlayerNode,
   type PlayerOptions,
   type WavPlayerOptions,
 } from './nodes/player/player-node.js';
+export type { BandChunk, Chunk } from './nodes/rpc/protocol.js';
 export type { Format } from './pcm/formats.js';

@@ -1,5 +1,5 @@
 import type { Channels } from '../src/model/channels.js';
-import { FrameQueue } from '../src/streaming/frame-queue.js';
+import { FrameQueue } from '../src/runtime/frame-queue.js';
 
 /** A band that comes or goes fades for this many seconds. */
 const FADE = 0.01;

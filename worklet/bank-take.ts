@@ -1,12 +1,12 @@
 import { type Channels, NO_CHANNELS } from '../src/model/channels.js';
-import type { Steps } from '../src/steps.js';
-import type { BandGroup } from '../src/streaming/band-group.js';
-import type { BandQueues } from '../src/streaming/band-queues.js';
-import { drain } from '../src/streaming/drain.js';
-import type { InputHistory } from '../src/streaming/input-history.js';
+import type { BandGroup } from '../src/runtime/band-group.js';
+import type { BandQueues } from '../src/runtime/band-queues.js';
+import type { Chunker } from '../src/runtime/chunks/chunker.js';
+import { drain } from '../src/runtime/drain.js';
+import type { InputHistory } from '../src/runtime/input-history.js';
+import type { Steps } from '../src/shared/steps.js';
 import type { BandAudio } from './band-audio.js';
 import type { Take } from './chunk-processor.js';
-import type { Chunker } from './chunker.js';
 
 /** A group's stages write to the chunkers' queues, and then to those of the audio. */
 export interface Member {

@@ -1,15 +1,15 @@
 import { BankEngine } from '../src/engine/bank-engine.js';
 import type { Channels } from '../src/model/channels.js';
-import type { TunedPiece } from '../src/model/piece.js';
+import type { TunedPiece } from '../src/model/coefficient-chunk.js';
 import { maxOutput } from '../src/model/sizes.js';
-import type { BandStages, BankCommands, Delivery } from '../src/nodes/link/protocol.js';
-import { finish, inSteps, type Steps } from '../src/steps.js';
-import { BandGroup, createBankHistory } from '../src/streaming/band-group.js';
-import { BandQueues } from '../src/streaming/band-queues.js';
+import type { BandStages, BankCommands, Delivery } from '../src/nodes/rpc/protocol.js';
+import { BandGroup, createBankHistory } from '../src/runtime/band-group.js';
+import { BandQueues } from '../src/runtime/band-queues.js';
+import { Chunker } from '../src/runtime/chunks/chunker.js';
+import { finish, inSteps, type Steps } from '../src/shared/steps.js';
 import { BandAudio } from './band-audio.js';
 import { BankTake, type Member } from './bank-take.js';
 import { ChunkProcessor } from './chunk-processor.js';
-import { Chunker } from './chunker.js';
 import { REHEARSAL_FRAMES } from './engine-processor.js';
 
 export class BankProcessor extends ChunkProcessor<BankEngine, TunedPiece> implements BankCommands {

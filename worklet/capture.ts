@@ -1,11 +1,11 @@
 import { Engine } from '../src/engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../src/model/channels.js';
-import type { CaptureCommands, Delivery } from '../src/nodes/link/protocol.js';
+import type { CaptureCommands, Delivery } from '../src/nodes/rpc/protocol.js';
 import type { Format } from '../src/pcm/formats.js';
-import type { Steps } from '../src/steps.js';
-import { drain } from '../src/streaming/drain.js';
+import { Chunker } from '../src/runtime/chunks/chunker.js';
+import { drain } from '../src/runtime/drain.js';
+import type { Steps } from '../src/shared/steps.js';
 import { ChunkProcessor, type Take } from './chunk-processor.js';
-import { Chunker } from './chunker.js';
 import { REHEARSAL_FRAMES } from './engine-processor.js';
 
 class CaptureTake implements Take {

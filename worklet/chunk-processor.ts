@@ -1,12 +1,12 @@
 import type { Loadable } from '../src/engine/engine.js';
 import type { Channels } from '../src/model/channels.js';
-import type { Piece } from '../src/model/piece.js';
+import type { Piece } from '../src/model/coefficient-chunk.js';
 import type { Plan } from '../src/model/plan.js';
-import type { Delivery } from '../src/nodes/link/protocol.js';
+import type { Delivery } from '../src/nodes/rpc/protocol.js';
 import { mixDown } from '../src/pcm/downmix.js';
-import { finish, type Steps } from '../src/steps.js';
-import { FrameQueue } from '../src/streaming/frame-queue.js';
-import type { Chunker } from './chunker.js';
+import type { Chunker } from '../src/runtime/chunks/chunker.js';
+import { FrameQueue } from '../src/runtime/frame-queue.js';
+import { finish, type Steps } from '../src/shared/steps.js';
 import { EngineProcessor } from './engine-processor.js';
 import { quantumStart } from './processor.js';
 

@@ -1,12 +1,12 @@
-import { times } from '../src/arithmetic.js';
 import type { Loadable } from '../src/engine/engine.js';
 import { simdAvailable } from '../src/kernels/simd/module.js';
 import type { Channels } from '../src/model/channels.js';
-import type { Piece } from '../src/model/piece.js';
+import type { Piece } from '../src/model/coefficient-chunk.js';
 import type { Plan } from '../src/model/plan.js';
 import type { Routing } from '../src/model/routing.js';
-import type { EngineCommands } from '../src/nodes/link/protocol.js';
-import { inSteps, type Steps } from '../src/steps.js';
+import type { EngineCommands } from '../src/nodes/rpc/protocol.js';
+import { times } from '../src/shared/arithmetic.js';
+import { inSteps, type Steps } from '../src/shared/steps.js';
 import { Processor } from './processor.js';
 
 /** Values that are copied in one step, in some 50 microseconds. */

@@ -1,11 +1,11 @@
-import { roundUp } from '../src/arithmetic.js';
 import { ChangeableEngine } from '../src/engine/changeable-engine.js';
 import type { Channels } from '../src/model/channels.js';
-import type { Piece } from '../src/model/piece.js';
-import type { FilterCommands } from '../src/nodes/link/protocol.js';
-import type { Steps } from '../src/steps.js';
-import { FixedLatencyFilter } from '../src/streaming/fixed-latency-filter.js';
-import { SwitchingFilter, type TapChange } from '../src/streaming/switching-filter.js';
+import type { Piece } from '../src/model/coefficient-chunk.js';
+import type { FilterCommands } from '../src/nodes/rpc/protocol.js';
+import { FixedLatencyFilter } from '../src/runtime/filter/fixed-latency-filter.js';
+import { SwitchingFilter, type TapChange } from '../src/runtime/filter/switching-filter.js';
+import { roundUp } from '../src/shared/arithmetic.js';
+import type { Steps } from '../src/shared/steps.js';
 import { EngineProcessor, REHEARSAL_FRAMES } from './engine-processor.js';
 
 export class FilterProcessor extends EngineProcessor<ChangeableEngine> implements FilterCommands {

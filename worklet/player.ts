@@ -1,10 +1,10 @@
-import { times } from '../src/arithmetic.js';
 import { Engine } from '../src/engine/engine.js';
 import type { Channels } from '../src/model/channels.js';
-import type { PlayerCommands, Progress } from '../src/nodes/link/protocol.js';
-import type { Steps } from '../src/steps.js';
-import { Playout, type PlayoutSettings } from '../src/streaming/playout.js';
-import { FADE, Voice, type VoiceSettings } from '../src/streaming/voice.js';
+import type { PlayerCommands, Progress } from '../src/nodes/rpc/protocol.js';
+import { Playout, type PlayoutSettings } from '../src/runtime/player/playout.js';
+import { FADE, Voice, type VoiceSettings } from '../src/runtime/player/reply-resampler.js';
+import { times } from '../src/shared/arithmetic.js';
+import type { Steps } from '../src/shared/steps.js';
 import { EngineProcessor, REHEARSAL_FRAMES } from './engine-processor.js';
 import { quantumStart } from './processor.js';
 

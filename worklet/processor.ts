@@ -1,7 +1,7 @@
-import { BinfoldError } from '../src/errors.js';
 import type { Channels } from '../src/model/channels.js';
-import type { Call, ProcessorCommands, Report, Timing } from '../src/nodes/link/protocol.js';
-import type { Steps } from '../src/steps.js';
+import type { Call, ProcessorCommands, Report, Timing } from '../src/nodes/rpc/protocol.js';
+import { BinfoldError } from '../src/shared/errors.js';
+import type { Steps } from '../src/shared/steps.js';
 
 const Base = typeof AudioWorkletProcessor === 'function' ? AudioWorkletProcessor : (Object as never);
 

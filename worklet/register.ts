@@ -1,4 +1,4 @@
-import type { Kind } from '../src/nodes/link/protocol.js';
+import type { Kind } from '../src/nodes/rpc/protocol.js';
 
 /** The version and a hash of this bundle, from the build. */
 declare const BUILD: string;

@@ -3,12 +3,12 @@
  * or its FFT is too short (Johansson and Gustafsson).
  */
 
-import { modulo, nextPowerOfTwo, sampled, times, toDecibels } from '../arithmetic.js';
-import { checkChoice, checkCount, checkLimit, checkOptions } from '../checks.js';
 import { largest, magnitudeResponse } from '../design/magnitude.js';
 import { copyRow, type TapRow } from '../design/taps.js';
 import { Fourier } from '../kernels/portable/fourier.js';
-import { warnOfUnknown } from '../unknown-options.js';
+import { modulo, nextPowerOfTwo, sampled, times, toDecibels } from '../shared/arithmetic.js';
+import { checkChoice, checkCount, checkLimit, checkOptions } from '../shared/checks.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
 
 /** Options of {@link analyzeBlockFilter}. */
 export interface BlockFilterOptions {

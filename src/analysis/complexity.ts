@@ -2,12 +2,13 @@
  * The papers' operation counts: split-radix FFTs, and complex products of three multiplications
  * and three additions. They compare methods on paper; the planner's own model compares kernels.
  */
-import { nextPowerOfTwo } from '../arithmetic.js';
-import { checkChoice, checkCount, checkFlag, checkOptions, LIMITS } from '../checks.js';
-import { BinfoldError } from '../errors.js';
+
 import { METHODS, type Method } from '../model/plan.js';
 import { checkBlockMultiple, refuseSize } from '../planner/block-sizes.js';
-import { warnOfUnknown } from '../unknown-options.js';
+import { nextPowerOfTwo } from '../shared/arithmetic.js';
+import { checkChoice, checkCount, checkFlag, checkOptions, LIMITS } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
 
 /** Options of {@link multiplicationsPerOutput} and {@link additionsPerOutput}. */
 export interface ComplexityOptions {

@@ -1,5 +1,5 @@
 /** `binfold/analysis`: the error and the arithmetic of block filters. */
-export { BinfoldError, type BinfoldErrorCode } from '../errors.js';
+export { BinfoldError, type BinfoldErrorCode } from '../shared/errors.js';
 export {
   analyzeBlockFilter,
   type BlockFilterAnalysis,

@@ -1,6 +1,6 @@
 /** The FFT length with the fewest multiplications, at ratio 1/1 (Johansson and Gustafsson). */
-import { nextPowerOfTwo } from '../arithmetic.js';
-import { checkCount, LIMITS } from '../checks.js';
+import { nextPowerOfTwo } from '../shared/arithmetic.js';
+import { checkCount, LIMITS } from '../shared/checks.js';
 import { multiplicationsPerOutput } from './complexity.js';
 
 /** The optimum where an FFT may have any length, and the paper's short cuts to it. */

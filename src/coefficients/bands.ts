@@ -1,13 +1,13 @@
 /** A band's coefficients: its low-pass, moved to its centre. */
 
-import { modulo } from '../arithmetic.js';
 import { BIN_GROUP } from '../kernels/kernels.js';
 import { Fourier } from '../kernels/portable/fourier.js';
-import { memoize } from '../memoize.js';
-import type { TunedPiece } from '../model/piece.js';
+import type { TunedPiece } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { bandBins, rowSize } from '../model/sizes.js';
 import type { BandStage, BlockStage, DirectStage } from '../model/stage.js';
+import { modulo } from '../shared/arithmetic.js';
+import { memoize } from '../shared/memoize.js';
 import { directTable } from './tables.js';
 import { allocateValues, binStorer, type Values } from './values.js';
 

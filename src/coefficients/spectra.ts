@@ -3,13 +3,13 @@
  * slice and each partition, the `down` slices that meet the input's. The inverse's scale is folded in.
  */
 
-import { times } from '../arithmetic.js';
 import type { OwnRow } from '../design/taps.js';
 import type { Platform } from '../kernels/kernels.js';
 import { Fourier } from '../kernels/portable/fourier.js';
-import { memoize } from '../memoize.js';
 import { sliceBins, windowSetback } from '../model/sizes.js';
 import type { BlockStage, PrunedStage } from '../model/stage.js';
+import { times } from '../shared/arithmetic.js';
+import { memoize } from '../shared/memoize.js';
 import { allocateValues, binStorer, type Values } from './values.js';
 
 /** Part of a row of coefficients. */

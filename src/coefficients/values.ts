@@ -1,6 +1,6 @@
 import { binOffset, laneCount, type Platform } from '../kernels/kernels.js';
 import type { Fourier } from '../kernels/portable/fourier.js';
-import type { Piece } from '../model/piece.js';
+import type { Piece } from '../model/coefficient-chunk.js';
 
 export type Values = Piece['values'];
 

@@ -1,5 +1,5 @@
-import { checkCount, checkNumber, refuse } from '../checks.js';
-import { BinfoldError } from '../errors.js';
+import { checkCount, checkNumber, refuse } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
 
 /** Points of frequency in Hz and gain in dB, in any order. */
 export type CurvePoints = readonly (readonly [number, number])[] | readonly (readonly number[])[];

@@ -1,10 +1,10 @@
 /** An equalizer is its curve's impulse response, cut to the least length that still measures true. */
 
-import { fromDecibels, nextPowerOfTwo, sampled, toDecibels } from '../arithmetic.js';
-import { checkChoice, checkCount, checkOptions, checkRate, refuse } from '../checks.js';
-import { BinfoldError } from '../errors.js';
 import { powerOfTwoFft } from '../kernels/portable/fourier.js';
-import { warnOfUnknown } from '../unknown-options.js';
+import { fromDecibels, nextPowerOfTwo, sampled, toDecibels } from '../shared/arithmetic.js';
+import { checkChoice, checkCount, checkOptions, checkRate, refuse } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
 import { Curve, type CurvePoints } from './curve.js';
 import { magnitudeResponse } from './magnitude.js';
 import { fromLogGain } from './minimum-phase.js';

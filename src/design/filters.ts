@@ -1,8 +1,8 @@
 /** Linear-phase Kaiser filters from their band edges. Each is measured, and tightened until it meets them. */
 
-import { fromDecibels, nextPowerOfTwo } from '../arithmetic.js';
-import { checkLimit, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../checks.js';
-import { warnOfUnknown } from '../unknown-options.js';
+import { fromDecibels, nextPowerOfTwo } from '../shared/arithmetic.js';
+import { checkLimit, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../shared/checks.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
 import { kaiserShape, windowedSinc } from './kaiser.js';
 import { magnitudeResponse } from './magnitude.js';
 

@@ -2,8 +2,8 @@
  * The Kaiser window. Kaiser's own formulas for its parameters miss by several decibels at the
  * attenuations used here, so the window's edge response is integrated instead.
  */
-import { fromDecibels } from '../arithmetic.js';
-import { memoize } from '../memoize.js';
+import { fromDecibels } from '../shared/arithmetic.js';
+import { memoize } from '../shared/memoize.js';
 
 /** A response within this of unity counts as passband: 0.1 dB, less a little for rounding and ripple. */
 const PASSBAND_DROOP = 1 - fromDecibels(-0.097);

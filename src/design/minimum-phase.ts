@@ -1,5 +1,5 @@
-import { nextPowerOfTwo, sampled } from '../arithmetic.js';
 import { powerOfTwoFft } from '../kernels/portable/fourier.js';
+import { nextPowerOfTwo, sampled } from '../shared/arithmetic.js';
 import { largest, magnitudeResponse } from './magnitude.js';
 import { copyRow, type TapRow } from './taps.js';
 

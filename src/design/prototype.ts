@@ -2,8 +2,8 @@
  * A resampler's filters, as functions of continuous time. Every plan samples the same prototype at
  * its own rate, so all plans between two rates give the same audio, whatever their budget.
  */
-import { fromDecibels, nextPowerOfTwo, roundUp, sampled } from '../arithmetic.js';
-import { memoize } from '../memoize.js';
+import { fromDecibels, nextPowerOfTwo, roundUp, sampled } from '../shared/arithmetic.js';
+import { memoize } from '../shared/memoize.js';
 import { kaiserShape, windowedSinc } from './kaiser.js';
 import { factorMinimumPhase } from './minimum-phase.js';
 import type { Phase, QualitySpecification } from './quality.js';

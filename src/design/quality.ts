@@ -1,5 +1,5 @@
-import { checkNumber, refuse } from '../checks.js';
-import { warnOfUnknown } from '../unknown-options.js';
+import { checkNumber, refuse } from '../shared/checks.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
 
 /** What a resampler's filter must achieve. */
 export interface QualitySpecification {

@@ -1,5 +1,5 @@
-import { checkLimit, LIMITS, show } from '../checks.js';
-import { BinfoldError } from '../errors.js';
+import { checkLimit, LIMITS, show } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
 
 /** A filter's coefficients, first to last. */
 export type TapRow = Float32Array | Float64Array | readonly number[];

@@ -1,5 +1,5 @@
-import { refuse } from '../checks.js';
 import type { Plan, PlanStage } from '../model/plan.js';
+import { refuse } from '../shared/checks.js';
 
 function describeStage(stage: PlanStage): string {
   const { method, up, down, tapCount, firstTap, blockSize, fftSize, partitions, inverseFfts, keptBins, phases } = stage;

@@ -1,12 +1,9 @@
-import { checkNumber, checkOptions } from '../checks.js';
 import { ChangeableEngine } from '../engine/changeable-engine.js';
 import type { Plan } from '../model/plan.js';
 import type { Shape } from '../model/stage.js';
 import { type AudioInput, inShape, isAudioBuffer, type SameShape } from '../pcm/audio.js';
 import { type Constraints, resolveConstraints, STREAM_OPTIONS, withFallback } from '../planner/options.js';
-import { finish } from '../steps.js';
-import { SwitchingFilter } from '../streaming/switching-filter.js';
-import { warnOfUnknown } from '../unknown-options.js';
+import { load, loadEngine } from '../prepare/engine.js';
 import {
   checkResponse,
   type FilterOptions,
@@ -17,17 +14,15 @@ import {
   type Rows,
   readFilterOptions,
   TAP_OPTIONS,
-} from './prepare-filter.js';
-import { readResponse, type Taps } from './response.js';
-import { RunningPlan } from './running-plan.js';
-import { ConverterStream, load, loadEngine, type Stream } from './stream.js';
-import { readWhole, runWhole, wholeConstraints } from './whole.js';
-
-/** Options of `setTaps`. */
-export interface SetTapsOptions {
-  /** How long old and new output are crossfaded, in seconds. Default 0.02. */
-  fade?: number;
-}
+} from '../prepare/filter.js';
+import { RunningPlan, readFade, type SetTapsOptions } from '../prepare/tap-change.js';
+import { readResponse, type Taps } from '../prepare/taps.js';
+import { readWhole, runWhole, wholeConstraints } from '../prepare/whole.js';
+import { SwitchingFilter } from '../runtime/filter/switching-filter.js';
+import { checkOptions } from '../shared/checks.js';
+import { finish } from '../shared/steps.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
+import { ConverterStream, type Stream } from './stream.js';
 
 /** A running filter. */
 export interface FilterStream extends Stream {
@@ -36,15 +31,6 @@ export interface FilterStream extends Stream {
    * as far back as the longest taps so far reached. `plan` and `maxOutputFrames` may change.
    */
   setTaps(taps: Taps, options?: SetTapsOptions): void;
-}
-
-const DEFAULT_FADE = 0.02;
-
-/** The frames that a change of taps takes, at the output's rate. */
-export function readFade(options: SetTapsOptions = {}, rate: number): { fadeFrames: number; hurriedFrames: number } {
-  warnOfUnknown('setTaps', options, ['fade']);
-  const fade = checkNumber('fade', checkOptions(options, '{ fade: 0.05 }').fade ?? DEFAULT_FADE, 0, 60, 'seconds');
-  return { fadeFrames: Math.round(fade * rate), hurriedFrames: DEFAULT_FADE * rate };
 }
 
 /** The length of `scipy.signal.upfirdn`. No input gives no output. */

@@ -1,14 +1,14 @@
-import { checkCount, checkOptions, checkRate, refuse } from '../checks.js';
 import { NO_CHANNELS } from '../model/channels.js';
 import { decodeStages } from '../model/stage.js';
 import { type Audio, type AudioInput, AudioReader } from '../pcm/audio.js';
 import { bridgeDelay } from '../planner/bridge-delay.js';
 import { type PlanOptions, resolveConstraints } from '../planner/options.js';
 import type { ResamplerProblem } from '../planner/resampler-routes.js';
-import { Bridge } from '../streaming/bridge.js';
-import { warnOfUnknown } from '../unknown-options.js';
-import { type Disposable, Owner } from './owner.js';
-import { type QualityOptions, resamplerEngine, resamplerProblem } from './resampler.js';
+import { type QualityOptions, resamplerEngine, resamplerProblem } from '../prepare/resampler.js';
+import { Bridge } from '../runtime/bridge.js';
+import { checkCount, checkOptions, checkRate, refuse } from '../shared/checks.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
+import { type Disposable, Owner } from './disposable.js';
 
 /** Options of {@link createRateBridge}. */
 export interface RateBridgeOptions extends QualityOptions, Omit<PlanOptions, 'latencyBudget'> {

@@ -1,10 +1,10 @@
-import { checkNumber, checkOptions } from '../checks.js';
 import type { Engine } from '../engine/engine.js';
 import type { Glide } from '../engine/parts/runner.js';
-import { BinfoldError } from '../errors.js';
 import type { Plan } from '../model/plan.js';
 import type { ResamplerProblem } from '../planner/resampler-routes.js';
-import { warnOfUnknown } from '../unknown-options.js';
+import { checkNumber, checkOptions } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
 import { ConverterStream, type Stream } from './stream.js';
 
 /** Options of `setOutputRate`. */

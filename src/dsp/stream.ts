@@ -1,16 +1,15 @@
-import { allocate } from '../allocate.js';
-import { times } from '../arithmetic.js';
-import { checkCount } from '../checks.js';
-import { type Converter, Engine, type EngineOptions, type Loadable } from '../engine/engine.js';
+import type { Converter } from '../engine/engine.js';
 import { type Channels, copyChannels, NO_CHANNELS } from '../model/channels.js';
-import type { Blueprint } from '../model/piece.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { type Audio, type AudioInput, AudioReader, inShape, type SameShape, trim } from '../pcm/audio.js';
-import { finish } from '../steps.js';
-import { DRAIN_FRAMES, drain } from '../streaming/drain.js';
-import { FrameQueue } from '../streaming/frame-queue.js';
-import { type Disposable, Owner } from './owner.js';
+import { DRAIN_FRAMES, drain } from '../runtime/drain.js';
+import { FrameQueue } from '../runtime/frame-queue.js';
+import { allocate } from '../shared/allocate.js';
+import { times } from '../shared/arithmetic.js';
+import { checkCount } from '../shared/checks.js';
+import { finish } from '../shared/steps.js';
+import { type Disposable, Owner } from './disposable.js';
 
 /**
  * A running filter or resampler. Blocks make samples come later, but never shift them: all answers,
@@ -28,25 +27,6 @@ export interface Stream extends Disposable {
   flush<Input extends Audio = Float32Array>(): SameShape<Input>;
   /** Forgets all input so far. */
   reset(): void;
-}
-
-/** Makes an engine ready, or releases it. */
-export function load<Item, Target extends Loadable<Item>>(engine: Target, pieces: Iterable<Item>): Target {
-  try {
-    finish(engine.prepare());
-    for (const piece of pieces) engine.load(piece);
-    return engine;
-  } catch (error) {
-    engine.release();
-    throw error;
-  }
-}
-
-export function loadEngine({ plan, routing, pieces }: Blueprint, options?: EngineOptions): Engine {
-  const engine = new Engine(plan, routing, options);
-  load(engine, engine.kernels.isShared ? [] : pieces);
-  engine.kernels.share();
-  return engine;
 }
 
 /** A new array costs as much as a short call's work. So those answer here, and make only the one that they return. */

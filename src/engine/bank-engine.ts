@@ -1,11 +1,11 @@
 import type { Kernels } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
-import type { TunedPiece } from '../model/piece.js';
+import type { TunedPiece } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { bandSize } from '../model/sizes.js';
 import { type BandStage, type BlockStage, decodeBands } from '../model/stage.js';
-import type { Steps } from '../steps.js';
+import type { Steps } from '../shared/steps.js';
 import type { BankRunner } from './bank/bank-runner.js';
 import { DirectBank } from './bank/direct-bank.js';
 import type { BandOutputs, Mixer } from './bank/mixer.js';

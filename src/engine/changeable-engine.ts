@@ -1,4 +1,4 @@
-import type { Piece } from '../model/piece.js';
+import type { Piece } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { canChangeQuickly, rowSize } from '../model/sizes.js';

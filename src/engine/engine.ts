@@ -1,12 +1,12 @@
-import { times } from '../arithmetic.js';
 import type { Kernels } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
-import type { Piece } from '../model/piece.js';
+import type { Piece } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { maxOutput, rowSize } from '../model/sizes.js';
 import { decodeStages, type Stage, type TailStage } from '../model/stage.js';
-import type { Steps } from '../steps.js';
+import { times } from '../shared/arithmetic.js';
+import type { Steps } from '../shared/steps.js';
 import { Inlet } from './buffers/inlet.js';
 import { Outlet } from './buffers/outlet.js';
 import { createKernels } from './create-kernels.js';

@@ -1,9 +1,9 @@
 /** AIFF, and AIFF-C that is not compressed. */
 
-import { show } from '../checks.js';
-import { refuseFile } from '../errors.js';
 import { textAt, viewOf } from '../pcm/bytes.js';
 import { type Frames, frameBytes, type Layout, type SampleEncoding } from '../pcm/samples.js';
+import { show } from '../shared/checks.js';
+import { refuseFile } from '../shared/errors.js';
 
 /** Where the type does not name it, the encoding follows from the bits. */
 const TYPES: Record<string, { encoding?: SampleEncoding; littleEndian?: boolean } | undefined> = {

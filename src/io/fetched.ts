@@ -1,5 +1,5 @@
-import { kindOf } from '../checks.js';
-import { BinfoldError } from '../errors.js';
+import { kindOf } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
 
 export function isResponse(value: unknown): value is Response {
   return kindOf(value) === 'Response';

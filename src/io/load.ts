@@ -1,9 +1,9 @@
-import { checkExtent, checkLimit, checkOptions, kindOf, LIMITS } from '../checks.js';
 import type { ImpulseResponse } from '../design/taps.js';
-import { BinfoldError, refuseFile } from '../errors.js';
 import { channelsOf } from '../pcm/audio.js';
 import { type Bytes, readBytes } from '../pcm/bytes.js';
 import { compressedKind } from '../pcm/signatures.js';
+import { checkExtent, checkLimit, checkOptions, kindOf, LIMITS } from '../shared/checks.js';
+import { BinfoldError, refuseFile } from '../shared/errors.js';
 import { checkStatus, isResponse } from './fetched.js';
 import { checkReadOptions, type ReadOptions, readImpulseResponse } from './read.js';
 import { compressedRate } from './stated-rate.js';

@@ -1,10 +1,10 @@
-import { checkChoice, checkCount, checkOptions, isTyped, LIMITS } from '../checks.js';
 import { type Audio, type AudioInput, readSignal, refuseAudio } from '../pcm/audio.js';
 import { type Bytes, readBytes } from '../pcm/bytes.js';
 import { createArray, FORMATS, type Format, type FormatArray, interleave } from '../pcm/formats.js';
 import { deinterleave, frameBytes, rawLayout } from '../pcm/samples.js';
-import { LANDMARK_BYTES, mayBeHeader } from '../pcm/wav/landmarks.js';
-import { warnOfUnknown } from '../unknown-options.js';
+import { LANDMARK_BYTES, mayBeHeader } from '../pcm/wav/markers.js';
+import { checkChoice, checkCount, checkOptions, isTyped, LIMITS } from '../shared/checks.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
 
 /** Samples as an array of numbers is as good as a `Float32Array` here. */
 export type Samples = AudioInput | Float64Array | readonly number[];

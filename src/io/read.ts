@@ -1,6 +1,4 @@
-import { checkChoice, checkCount, checkExtent, checkLimit, checkOptions, checkRate, LIMITS } from '../checks.js';
 import type { ImpulseResponse } from '../design/taps.js';
-import { refuseFile } from '../errors.js';
 import { type Bytes, readBytes } from '../pcm/bytes.js';
 import {
   countFrames,
@@ -12,8 +10,10 @@ import {
   SAMPLE_BYTES,
   type SampleEncoding,
 } from '../pcm/samples.js';
-import { isWav } from '../pcm/wav/landmarks.js';
-import { warnOfUnknown } from '../unknown-options.js';
+import { isWav } from '../pcm/wav/markers.js';
+import { checkChoice, checkCount, checkExtent, checkLimit, checkOptions, checkRate, LIMITS } from '../shared/checks.js';
+import { refuseFile } from '../shared/errors.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
 import { isAiff, readAiff } from './aiff.js';
 import { decodeText } from './text/decode.js';
 import type { TextOptions } from './text/options.js';

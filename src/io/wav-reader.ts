@@ -1,8 +1,8 @@
-import { refuseFile } from '../errors.js';
 import { type Bytes, NO_BYTES, readBytes } from '../pcm/bytes.js';
 import { deinterleave, type Frames, type Layout } from '../pcm/samples.js';
 import { refuseTruncated } from '../pcm/wav/format.js';
 import { WavParser } from '../pcm/wav/parser.js';
+import { refuseFile } from '../shared/errors.js';
 
 /** The frames of a whole WAV file. Several in a row are one, if they agree. */
 export function readWav(bytes: Uint8Array): { runs: Frames[]; layout: Layout } {

@@ -1,10 +1,10 @@
-import { allocate } from '../allocate.js';
-import { checkChoice, checkLimit, checkOptions, checkRate } from '../checks.js';
 import { type AudioBufferLike, isAudioBuffer } from '../pcm/audio.js';
 import { FORMATS, type Format } from '../pcm/formats.js';
 import { SAMPLE_BYTES } from '../pcm/samples.js';
 import { MOST_WAV_BYTES, wavHeader } from '../pcm/wav/header.js';
-import { warnOfUnknown } from '../unknown-options.js';
+import { allocate } from '../shared/allocate.js';
+import { checkChoice, checkLimit, checkOptions, checkRate } from '../shared/checks.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
 import { encodePcm, readSamples, type Samples } from './pcm.js';
 
 /** Options of {@link encodeWav}. */

@@ -7,7 +7,7 @@
  * Products of such spectra are convolutions that wrap with a change of sign, which overlap methods
  * discard anyway; and decimation and upsampling never have to mirror a bin.
  */
-import type { Steps } from '../steps.js';
+import type { Steps } from '../shared/steps.js';
 
 export type Backend = 'simd' | 'fft.js';
 export type Precision = 'single' | 'double';

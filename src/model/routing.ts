@@ -1,4 +1,4 @@
-import { times } from '../arithmetic.js';
+import { times } from '../shared/arithmetic.js';
 
 /** Which row of taps leads from which input to which output. */
 export interface Routing {

@@ -1,6 +1,7 @@
 /** The sizes that follow from a stage. Engines, coefficients and the cost model all read them here. */
-import { greatestCommonDivisor, leastCommonMultiple, roundUp } from '../arithmetic.js';
+
 import { BIN_GROUP, BRANCH_GROUP } from '../kernels/kernels.js';
+import { greatestCommonDivisor, leastCommonMultiple, roundUp } from '../shared/arithmetic.js';
 import type { BlockStage, DirectStage, Stage, TimeStage } from './stage.js';
 
 /** Input frames under the taps of one polyphase branch, padded to whole vectors. */

@@ -1,10 +1,9 @@
 import { all } from 'virtual:worklet';
-import { checkCount, checkOptions, LIMITS, refuse } from '../checks.js';
-import { BankLayout } from '../dsp/bank/bank-layout.js';
-import { type Band, type FilterBankOptions, readBankOptions } from '../dsp/bank/bank-options.js';
-import { PreparedBank } from '../dsp/bank/prepare-bank.js';
-import { warnOfUnknown } from '../unknown-options.js';
-import { createNode, NODE_OPTIONS, type NodeOptions } from './create-node.js';
+import { PreparedBank } from '../prepare/bank.js';
+import { BankLayout } from '../prepare/bank-layout.js';
+import { type Band, type FilterBankOptions, readBankOptions } from '../prepare/bank-options.js';
+import { checkCount, checkOptions, LIMITS, refuse } from '../shared/checks.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
 import {
   CHUNK_OPTIONS,
   type ChunkOptions,
@@ -12,14 +11,15 @@ import {
   handOver,
   readChunkDuration,
   readDelivery,
-} from './delivery.js';
-import { isOffline } from './link/context.js';
-import { type AnyContext, readHost } from './link/host.js';
-import type { Link } from './link/link.js';
-import type { BandChunk, BandStages } from './link/protocol.js';
-import { buffersOf } from './link/transfer.js';
+} from './chunk-options.js';
+import { createNode, NODE_OPTIONS, type NodeOptions } from './create-node.js';
 import { watchListeners } from './listeners.js';
 import { type BinfoldNode, emit } from './node.js';
+import type { Link } from './rpc/client.js';
+import { isOffline } from './rpc/context.js';
+import { type AnyContext, readHost } from './rpc/host.js';
+import type { BandChunk, BandStages } from './rpc/protocol.js';
+import { buffersOf } from './rpc/transfer.js';
 
 /** Options of {@link createFilterBankNode}. */
 export interface FilterBankNodeOptions

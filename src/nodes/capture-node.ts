@@ -1,9 +1,8 @@
 import { voice } from 'virtual:worklet';
-import { checkChoice, checkCount, checkFlag, checkRate, refuse } from '../checks.js';
-import { prepareResampler, resamplerProblem } from '../dsp/resampler.js';
 import { FORMATS, type Format } from '../pcm/formats.js';
-import { warnOfUnknown } from '../unknown-options.js';
-import { createNode } from './create-node.js';
+import { prepareResampler, resamplerProblem } from '../prepare/resampler.js';
+import { checkChoice, checkCount, checkFlag, checkRate, refuse } from '../shared/checks.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
 import {
   CHUNK_OPTIONS,
   type ChunkOptions,
@@ -11,11 +10,12 @@ import {
   handOver,
   readChunkDuration,
   readDelivery,
-} from './delivery.js';
-import type { AnyContext } from './link/host.js';
-import type { Chunk } from './link/protocol.js';
+} from './chunk-options.js';
+import { createNode } from './create-node.js';
 import { type BinfoldNode, emit } from './node.js';
-import { readWire, WIRE_OPTIONS, type WireOptions } from './wire.js';
+import { readWire, WIRE_OPTIONS, type WireOptions } from './pcm-options.js';
+import type { AnyContext } from './rpc/host.js';
+import type { Chunk } from './rpc/protocol.js';
 
 /** Options of {@link createCaptureNode}. */
 export interface CaptureOptions<Kind extends Format = Format> extends WireOptions<Kind>, ChunkOptions {

@@ -1,17 +1,17 @@
 /** The way that every node is made: plan while the worklet loads, send the engine, and start. */
 
-import { kindOf, refuse } from '../checks.js';
-import { BinfoldError } from '../errors.js';
-import type { Blueprint } from '../model/piece.js';
+import type { Blueprint } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { type Constraints, PLAN_OPTIONS, resolveConstraints, type StreamOptions } from '../planner/options.js';
-import { isOffline, quantumOf, ruleOutClosing } from './link/context.js';
-import type { Host, HostOptions } from './link/host.js';
-import { Link } from './link/link.js';
-import { loadWorklet, type WorkletSource } from './link/load.js';
-import type { Kind } from './link/protocol.js';
-import { sendEngine } from './link/transfer.js';
+import { kindOf, refuse } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
 import { defineMembers } from './node.js';
+import { Link } from './rpc/client.js';
+import { isOffline, quantumOf, ruleOutClosing } from './rpc/context.js';
+import type { Host, HostOptions } from './rpc/host.js';
+import { loadWorklet, type WorkletSource } from './rpc/load.js';
+import type { Kind } from './rpc/protocol.js';
+import { sendEngine } from './rpc/transfer.js';
 
 /** What every node takes. */
 export interface NodeOptions extends Omit<StreamOptions, 'quantum'>, HostOptions {

@@ -1,6 +1,7 @@
 /** What all nodes have. Members are put on a native node, since a subclass could not be declared outside a browser. */
-import type { BinfoldError } from '../errors.js';
+
 import type { Plan } from '../model/plan.js';
+import type { BinfoldError } from '../shared/errors.js';
 
 /** The events of every node. */
 export interface NodeEvents {

@@ -1,10 +1,10 @@
 /** Audio as users pass it: one `Float32Array` for mono, or an array of them. Answers take the same shape. */
 
-import { allocate } from '../allocate.js';
-import { times } from '../arithmetic.js';
-import { checkCount, isTyped, LIMITS, show } from '../checks.js';
-import { BinfoldError } from '../errors.js';
 import { type Channels, copyChannels } from '../model/channels.js';
+import { allocate } from '../shared/allocate.js';
+import { times } from '../shared/arithmetic.js';
+import { checkCount, isTyped, LIMITS, show } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
 
 /** One channel, or several of the same length. */
 export type Audio = Float32Array | readonly Float32Array[];

@@ -1,4 +1,4 @@
-import { checkLimit, LIMITS, show } from '../checks.js';
+import { checkLimit, LIMITS, show } from '../shared/checks.js';
 import { refuseAudio } from './audio.js';
 import { type Bytes, readBytes } from './bytes.js';
 

@@ -1,5 +1,5 @@
-import { kindOf, show } from '../checks.js';
-import { BinfoldError } from '../errors.js';
+import { kindOf, show } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
 import { refuseDetached } from './audio.js';
 
 /** A buffer, or any view of one. */

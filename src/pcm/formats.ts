@@ -1,7 +1,7 @@
 /** The wire formats, and from floats to them. Full scale is a power of two in both directions, so that decoding is exact. */
 
-import { allocate } from '../allocate.js';
 import type { Channels } from '../model/channels.js';
+import { allocate } from '../shared/allocate.js';
 import { toAlaw, toMulaw } from './g711.js';
 
 export const FORMATS = ['float32', 'int16', 'mulaw', 'alaw', 'uint8', 'int24', 'int32'] as const;

@@ -1,11 +1,11 @@
-import { allocate } from '../allocate.js';
-import { isTyped, show } from '../checks.js';
+import { allocate } from '../shared/allocate.js';
+import { isTyped, show } from '../shared/checks.js';
 import { type AudioInput, isAudioBuffer, readSignal, refuseAudio } from './audio.js';
 import { type Bytes, joinBytes, NO_BYTES, readBytes, viewOf } from './bytes.js';
 import { ARRAYS, type Format, interleave } from './formats.js';
 import { type Frames, type Layout, rawLayout } from './samples.js';
 import { adviseOn } from './signatures.js';
-import { LANDMARK_BYTES, mayBeHeader } from './wav/landmarks.js';
+import { LANDMARK_BYTES, mayBeHeader } from './wav/markers.js';
 import { WavParser } from './wav/parser.js';
 
 /** 180 dB above full scale. */

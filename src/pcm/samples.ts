@@ -1,7 +1,7 @@
 /** From stored samples of any kind to floats. */
 
-import { allocate } from '../allocate.js';
-import { sampled, times } from '../arithmetic.js';
+import { allocate } from '../shared/allocate.js';
+import { sampled, times } from '../shared/arithmetic.js';
 import { viewOf } from './bytes.js';
 import { addShare } from './downmix.js';
 import { fromAlaw, fromMulaw } from './g711.js';

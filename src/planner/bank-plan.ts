@@ -1,10 +1,10 @@
 /** Plans a filter bank: one block and one forward FFT, shared by a stage for each band. */
 
-import { leastCommonMultiple } from '../arithmetic.js';
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Plan } from '../model/plan.js';
 import { bandSize, foldedDecimation } from '../model/sizes.js';
 import { directStage, type PrunedStage, type Shape, type Stage, type UniformStage } from '../model/stage.js';
+import { leastCommonMultiple } from '../shared/arithmetic.js';
 import { blockSizes, fftSizes, waitingFrames } from './block-sizes.js';
 import {
   type Candidate,

@@ -1,7 +1,8 @@
 /** The block and FFT sizes that are worth trying. */
-import { greatestCommonDivisor, leastCommonMultiple, nextPowerOfTwo } from '../arithmetic.js';
-import { BinfoldError } from '../errors.js';
+
 import type { Backend } from '../kernels/kernels.js';
+import { greatestCommonDivisor, leastCommonMultiple, nextPowerOfTwo } from '../shared/arithmetic.js';
+import { BinfoldError } from '../shared/errors.js';
 
 /** Below this a block is all overhead. */
 const SMALLEST_BLOCK = 16;

@@ -1,7 +1,7 @@
 /** The least delay with which a rate bridge never runs dry. */
 
-import { leastCommonMultiple } from '../arithmetic.js';
 import type { Stage } from '../model/stage.js';
+import { leastCommonMultiple } from '../shared/arithmetic.js';
 import { ratioOf } from './ratio.js';
 
 /** A pattern that repeats later than this many frames is bounded, and not searched. */

@@ -1,10 +1,10 @@
 /** From candidates to a plan. */
 
-import { toDecibels } from '../arithmetic.js';
-import { BinfoldError } from '../errors.js';
 import type { Platform } from '../kernels/kernels.js';
 import type { Plan } from '../model/plan.js';
 import { encodeStage, type Stage } from '../model/stage.js';
+import { toDecibels } from '../shared/arithmetic.js';
+import { BinfoldError } from '../shared/errors.js';
 import { costOf, preparationCost } from './cost.js';
 import type { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';

@@ -1,6 +1,6 @@
-import { nextPowerOfTwo } from '../arithmetic.js';
 import { rowSize, sliceBins } from '../model/sizes.js';
 import type { Stage } from '../model/stage.js';
+import { nextPowerOfTwo } from '../shared/arithmetic.js';
 import type { OperationCounts } from './operation-counts.js';
 
 /**

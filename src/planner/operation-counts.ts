@@ -1,11 +1,11 @@
 /** Counts what a stage asks of the kernels, for each of its input frames. `cost.ts` prices the counts. */
 
-import { isPowerOfTwo, nextPowerOfTwo } from '../arithmetic.js';
 import { laneCount, type Platform } from '../kernels/kernels.js';
 import { chooseRadices } from '../kernels/radices.js';
 import { pathCount, type Routing } from '../model/routing.js';
 import { bandBins, bandSize, branchLength, foldedDecimation, rowSize, sliceBins } from '../model/sizes.js';
 import type { Stage, TimeStage } from '../model/stage.js';
+import { isPowerOfTwo, nextPowerOfTwo } from '../shared/arithmetic.js';
 
 /** A pass's time for each point, next to that of radix 4, and its real multiplications. By radix. */
 const PASS_WEIGHTS = [0, 0, 0.65, 1, 1, 1.4, 0, 1.95];

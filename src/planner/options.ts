@@ -1,8 +1,8 @@
-import { checkChoice, checkCount, checkNumber, LIMITS } from '../checks.js';
-import { BinfoldError } from '../errors.js';
 import type { Backend, Precision } from '../kernels/kernels.js';
 import { checkSimd, simdAvailable } from '../kernels/simd/module.js';
 import { METHODS, type Method } from '../model/plan.js';
+import { checkChoice, checkCount, checkNumber, LIMITS } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
 
 /** What any filter, resampler or bank may say about its plan. */
 export interface PlanOptions {

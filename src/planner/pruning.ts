@@ -4,9 +4,9 @@
  * the part that the missing bins carried. That part's absolute sum bounds the error for any signal.
  */
 
-import { fromDecibels, nextPowerOfTwo } from '../arithmetic.js';
 import { powerOfTwoFft } from '../kernels/portable/fourier.js';
 import type { PrunedStage, Stage, UniformStage } from '../model/stage.js';
+import { fromDecibels, nextPowerOfTwo } from '../shared/arithmetic.js';
 
 /** How far below the quality's attenuation the error of omitted bins must stay, in dB. */
 const MARGIN = 6;

@@ -1,10 +1,10 @@
-import { fromDecibels, sampled } from '../arithmetic.js';
 import { antiAliasPrototype } from '../design/prototype.js';
-import { memoize } from '../memoize.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { sliceBins } from '../model/sizes.js';
 import { directStage, type Stage } from '../model/stage.js';
+import { fromDecibels, sampled } from '../shared/arithmetic.js';
+import { memoize } from '../shared/memoize.js';
 import { waitingFrames } from './block-sizes.js';
 import {
   type Candidate,

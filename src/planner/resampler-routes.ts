@@ -2,12 +2,13 @@
  * The routes from one rate to another. An anti-alias filter either makes the whole ratio, or a simple part
  * of it; a short direct stage then makes the fraction that is left.
  */
-import { fromDecibels, greatestCommonDivisor, nextPowerOfTwo, roundUp } from '../arithmetic.js';
-import { LIMITS } from '../checks.js';
+
 import { antiAliasPrototype, fractionalPrototype, type Prototype } from '../design/prototype.js';
 import type { Phase, QualitySpecification } from '../design/quality.js';
 import type { Stage } from '../model/stage.js';
 import { directStage, type Shape } from '../model/stage.js';
+import { fromDecibels, greatestCommonDivisor, nextPowerOfTwo, roundUp } from '../shared/arithmetic.js';
+import { LIMITS } from '../shared/checks.js';
 import { ratioOf } from './ratio.js';
 
 export interface ResamplerProblem {

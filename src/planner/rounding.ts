@@ -1,12 +1,12 @@
 /** What rounding does to a plan: which precision it needs, and the error that is left. */
 
-import { nextPowerOfTwo } from '../arithmetic.js';
 import { absoluteSum, largest, magnitudeResponse } from '../design/magnitude.js';
 import type { OwnRow } from '../design/taps.js';
 import type { Platform, Precision } from '../kernels/kernels.js';
 import { branchLength } from '../model/sizes.js';
 import type { Stage } from '../model/stage.js';
-import type { Steps } from '../steps.js';
+import { nextPowerOfTwo } from '../shared/arithmetic.js';
+import type { Steps } from '../shared/steps.js';
 
 /** The largest relative error of one rounding in single precision. */
 const HALF_ULP = 2 ** -24;

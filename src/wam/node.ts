@@ -1,8 +1,8 @@
 import type { WamNode, WebAudioModule } from '@webaudiomodules/sdk';
 import addFunctionModule from '@webaudiomodules/sdk/src/addFunctionModule.js';
-import { BinfoldError } from '../errors.js';
 import { type BinfoldConvolverNode, createConvolverNode } from '../nodes/filter/convolver-node.js';
 import { inputOptions } from '../nodes/node.js';
+import { BinfoldError } from '../shared/errors.js';
 import { PARAMETERS, type ParameterName, type ParameterValues } from './parameters.js';
 import { registerMixer } from './processor.js';
 import { decodeState, encodeResponse, type NamedResponse, type PluginState, STATE_VERSION } from './state.js';

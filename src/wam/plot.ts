@@ -1,4 +1,4 @@
-import { sampled, toDecibels } from '../arithmetic.js';
+import { sampled, toDecibels } from '../shared/arithmetic.js';
 import type { NamedResponse } from './state.js';
 
 /** Decibels from the top of the plot to its foot. */

@@ -1,9 +1,9 @@
 /** What hosts store. Every version that was ever written must stay readable. */
 
-import { checkChoice, checkNumber, checkRate, refuse } from '../checks.js';
-import { BinfoldError, refuseFile } from '../errors.js';
 import { decodeBase64, encodeBase64 } from '../pcm/base64.js';
 import { readBytes } from '../pcm/bytes.js';
+import { checkChoice, checkNumber, checkRate, refuse } from '../shared/checks.js';
+import { BinfoldError, refuseFile } from '../shared/errors.js';
 import { PARAMETERS, type ParameterName, type ParameterValues } from './parameters.js';
 
 /** A response, and what to call it. */

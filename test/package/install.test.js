@@ -118,7 +118,7 @@ test('an uncaught refusal prints a short trace with real names, and with source 
     spawnSync(process.execPath, [...flags, 'refused.js'], { cwd: project, encoding: 'utf8' }).stderr;
   expect(trace()).toMatch(/at checkRate .*at resample /s);
   expect(trace().length).toBeLessThan(2000);
-  expect(trace('--enable-source-maps')).toMatch(/src.checks\.ts:\d+/);
+  expect(trace('--enable-source-maps')).toMatch(/shared.checks\.ts:\d+/);
 });
 
 test.runIf(existsSync(join(ROOT, '.git')))('it installs from a git URL', { timeout: 600_000 }, () => {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { createKernels } from '../../src/engine/create-kernels.js';
 import { binOffset } from '../../src/kernels/kernels.js';
-import { finish } from '../../src/steps.js';
+import { finish } from '../../src/shared/steps.js';
 import { errorDb, noise } from '../support/signals.js';
 
 describe.each([

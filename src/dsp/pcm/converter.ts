@@ -1,6 +1,3 @@
-import { allocate } from '../../allocate.js';
-import { greatestCommonDivisor } from '../../arithmetic.js';
-import { BinfoldError } from '../../errors.js';
 import type { Plan } from '../../model/plan.js';
 import { refuseAudio } from '../../pcm/audio.js';
 import { ARRAYS, elementCount, type Format, type FormatArray } from '../../pcm/formats.js';
@@ -9,10 +6,13 @@ import type { Frames, Layout } from '../../pcm/samples.js';
 import { wavHeader } from '../../pcm/wav/header.js';
 import type { Constraints } from '../../planner/options.js';
 import type { ResamplerProblem } from '../../planner/resampler-routes.js';
-import { PcmResampler } from '../../streaming/pcm-resampler.js';
-import { warnOfUnknown } from '../../unknown-options.js';
-import { type Disposable, Owner } from '../owner.js';
-import { prepareResampler, resamplerEngine, resamplerProblem } from '../resampler.js';
+import { prepareResampler, resamplerEngine, resamplerProblem } from '../../prepare/resampler.js';
+import { PcmResampler } from '../../runtime/pcm-resampler.js';
+import { allocate } from '../../shared/allocate.js';
+import { greatestCommonDivisor } from '../../shared/arithmetic.js';
+import { BinfoldError } from '../../shared/errors.js';
+import { warnOfUnknown } from '../../shared/unknown-options.js';
+import { type Disposable, Owner } from '../disposable.js';
 import {
   CONVERTER_OPTIONS,
   type ConverterSettings,

@@ -1,10 +1,10 @@
-import { checkChoice, checkCount, checkFlag, checkOptions, checkRate, LIMITS, refuse } from '../../checks.js';
 import { resolveQuality } from '../../design/quality.js';
 import { FORMATS, type Format, type FormatArray } from '../../pcm/formats.js';
 import { type Layout, rawLayout } from '../../pcm/samples.js';
 import { type Constraints, type PlanOptions, resolveConstraints } from '../../planner/options.js';
-import { warnOfUnknown } from '../../unknown-options.js';
-import type { QualityOptions } from '../resampler.js';
+import type { QualityOptions } from '../../prepare/resampler.js';
+import { checkChoice, checkCount, checkFlag, checkOptions, checkRate, LIMITS, refuse } from '../../shared/checks.js';
+import { warnOfUnknown } from '../../shared/unknown-options.js';
 
 /** What a converter takes. A WAV header is followed wherever it comes, and `'wav'` has nothing else to go by. */
 export type PcmSource = { format: 'wav' } | { sampleRate: number; format: Format; channels?: number };

@@ -1,7 +1,7 @@
-import { checkCount, refuse } from '../../checks.js';
 import type { Format, FormatArray } from '../../pcm/formats.js';
 import type { PcmData } from '../../pcm/frame-reader.js';
-import { warnOfUnknown } from '../../unknown-options.js';
+import { checkCount, refuse } from '../../shared/checks.js';
+import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { Conversion, joinArrays, type PcmConverter } from './converter.js';
 import { CONVERTER_OPTIONS, type PcmArray, type PcmConverterOptions, readConverterOptions } from './options.js';
 

@@ -1,7 +1,7 @@
-import { modulo } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
 import type { Channels } from '../../model/channels.js';
-import type { Tuning } from '../../model/piece.js';
+import type { Tuning } from '../../model/coefficient-chunk.js';
+import { modulo } from '../../shared/arithmetic.js';
 
 /** For each band, where its frames go, and the position of the next, which moves on as they are written. */
 export interface BandOutputs {

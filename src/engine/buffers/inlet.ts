@@ -1,6 +1,6 @@
-import { times } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
 import { type Channels, copyFrames } from '../../model/channels.js';
+import { times } from '../../shared/arithmetic.js';
 
 /** Where audio enters the kernels' memory. */
 export class Inlet {

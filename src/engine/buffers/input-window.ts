@@ -1,5 +1,5 @@
-import { times } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
+import { times } from '../../shared/arithmetic.js';
 
 /** Room for this many frames between slides makes their copying negligible, and still fits the first cache. */
 const LEAST_ROOM = 1024;

@@ -1,6 +1,6 @@
-import { times } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
 import { type Channels, copyFrames } from '../../model/channels.js';
+import { times } from '../../shared/arithmetic.js';
 
 /** Steady calls give only a few output lengths, and neighbouring ones. */
 const VIEW_SLOTS = 8;

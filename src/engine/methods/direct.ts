@@ -2,11 +2,12 @@
  * Polyphase filtering in the time domain. Each output is one dot product with the taps that meet real
  * input frames, so nothing is spent on inserted zeros or dropped frames, and nothing waits for a block.
  */
-import { times } from '../../arithmetic.js';
+
 import { BRANCH_GROUP, type Kernels } from '../../kernels/kernels.js';
 import { listPaths, type Path, type Routing } from '../../model/routing.js';
 import { branchCount, branchLength, maxOutput, rowSize } from '../../model/sizes.js';
 import type { DirectStage } from '../../model/stage.js';
+import { times } from '../../shared/arithmetic.js';
 import { InputWindow } from '../buffers/input-window.js';
 import type { Runner } from '../parts/runner.js';
 

@@ -3,10 +3,10 @@
  * tail levels for the rest. The ratio must be 1/1, and the levels' blocks and slacks powers of two.
  */
 
-import { times } from '../../arithmetic.js';
 import type { Kernels } from '../../kernels/kernels.js';
 import type { Routing } from '../../model/routing.js';
 import type { BlockStage, TailStage } from '../../model/stage.js';
+import { times } from '../../shared/arithmetic.js';
 import { TailLevel } from '../parts/tail-level.js';
 import { OverlapSave } from './overlap-save.js';
 

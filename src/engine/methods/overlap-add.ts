@@ -3,11 +3,12 @@
  * spectrum, and its whole response is added to those of earlier blocks.
  * `blockSize` and `fftSize` must be multiples of `down`.
  */
-import { times } from '../../arithmetic.js';
+
 import type { Fft, Kernels } from '../../kernels/kernels.js';
 import type { Routing } from '../../model/routing.js';
 import { sliceBins } from '../../model/sizes.js';
 import type { BlockStage } from '../../model/stage.js';
+import { times } from '../../shared/arithmetic.js';
 import { OverlapSum } from '../buffers/overlap-sum.js';
 import { BlockRunner } from '../parts/block-runner.js';
 

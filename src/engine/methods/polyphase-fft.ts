@@ -6,10 +6,11 @@
  * Partitions of whole blocks are summed as spectra, before one inverse per phase (method II). Others
  * each take an inverse, and are delayed and summed as frames (method I).
  */
-import { times } from '../../arithmetic.js';
+
 import type { Fft, Kernels } from '../../kernels/kernels.js';
 import type { Routing } from '../../model/routing.js';
 import type { BlockStage } from '../../model/stage.js';
+import { times } from '../../shared/arithmetic.js';
 import { OverlapSum } from '../buffers/overlap-sum.js';
 import { BlockRunner } from '../parts/block-runner.js';
 

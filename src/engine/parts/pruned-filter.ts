@@ -2,10 +2,11 @@
  * A low-pass that folds only the `keptBins` around zero frequency, of the `up` repeats of the input's
  * spectrum. `keptBins` must be an even number of output spectra, and there is one partition.
  */
-import { modulo } from '../../arithmetic.js';
+
 import type { Kernels } from '../../kernels/kernels.js';
 import type { Routing } from '../../model/routing.js';
 import type { BlockStage } from '../../model/stage.js';
+import { modulo } from '../../shared/arithmetic.js';
 import { SpectralFilter } from './spectral-filter.js';
 
 export class PrunedFilter extends SpectralFilter {

@@ -3,10 +3,11 @@
  * in blocks larger than a call. Its taps begin a block and some slack in. Once a block is in, the slack
  * is the time to compute it, a little in each call; then the result starts to play.
  */
-import { nextPowerOfTwo, times } from '../../arithmetic.js';
+
 import type { Kernels } from '../../kernels/kernels.js';
 import type { Routing } from '../../model/routing.js';
 import type { TailStage } from '../../model/stage.js';
+import { nextPowerOfTwo, times } from '../../shared/arithmetic.js';
 import { SpectralFilter } from './spectral-filter.js';
 
 /** A sum is cut by bins within groups of this many partitions, so that it seldom goes to memory. */

@@ -1,6 +1,6 @@
 /** Cuts lines of numbers into cells: finds the separator and the decimal mark, which a comma can be either of. */
-import { checkExtent, LIMITS } from '../../checks.js';
-import { refuseAmbiguous, refuseFile } from '../../errors.js';
+import { checkExtent, LIMITS } from '../../shared/checks.js';
+import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line } from './lines.js';
 import { MISSING_NUMBER, readNumber, type TextRow } from './numbers.js';
 

@@ -1,7 +1,7 @@
 /** Xilinx coefficient files: `name = value;` statements, whose taps may be two's complement in base 2 or 16. */
 
-import { show } from '../../checks.js';
-import { refuseAmbiguous, refuseFile } from '../../errors.js';
+import { show } from '../../shared/checks.js';
+import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line } from './lines.js';
 import { readNumber, type TextRow } from './numbers.js';
 

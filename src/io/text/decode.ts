@@ -1,7 +1,8 @@
 /** From a text file's bytes to its text. */
-import { refuseFile } from '../../errors.js';
+
 import { textAt } from '../../pcm/bytes.js';
 import { compressedKind } from '../../pcm/signatures.js';
+import { refuseFile } from '../../shared/errors.js';
 
 /** How other kinds of file begin, with what they are and what to do. */
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [

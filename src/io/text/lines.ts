@@ -1,6 +1,6 @@
 /** Text as numbered lines, with the comments set aside. */
-import { checkExtent, LIMITS } from '../../checks.js';
-import { refuseFile } from '../../errors.js';
+import { checkExtent, LIMITS } from '../../shared/checks.js';
+import { refuseFile } from '../../shared/errors.js';
 
 export interface Line {
   readonly number: number;

@@ -1,6 +1,6 @@
 /** Taps between brackets: JSON, and arrays in C, Python, MATLAB or JavaScript. */
-import { checkExtent, LIMITS } from '../../checks.js';
-import { refuseAmbiguous, refuseFile } from '../../errors.js';
+import { checkExtent, LIMITS } from '../../shared/checks.js';
+import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
 import { readNumber, type TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';

@@ -1,6 +1,6 @@
 /** Numbers as programs and spreadsheets write them. */
-import { show } from '../../checks.js';
-import { refuseFile } from '../../errors.js';
+import { show } from '../../shared/checks.js';
+import { refuseFile } from '../../shared/errors.js';
 import type { Line } from './lines.js';
 
 /** With Fortran's exponent and C's suffix. */

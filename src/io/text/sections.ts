@@ -1,5 +1,5 @@
 /** Finds the lines that hold taps, among titles, headers and labels. */
-import { refuseFile } from '../../errors.js';
+import { refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
 import { checkIsFir, refuseRecursive } from './statements.js';
 import { checkFirstRow, checkLastTitle, holdsTaps, isTitle, openingTaps } from './titles.js';

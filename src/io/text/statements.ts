@@ -1,5 +1,5 @@
 /** What the words around the numbers state: the rate, the length, or that these are no FIR taps at all. */
-import { refuseFile } from '../../errors.js';
+import { refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
 
 const COMMON_RATES = [

@@ -1,8 +1,9 @@
 /** From rows of numbers to channels: which way time runs, and whether the first column counts it. */
-import { times } from '../../arithmetic.js';
-import { checkExtent } from '../../checks.js';
+
 import type { ImpulseResponse } from '../../design/taps.js';
-import { refuseAmbiguous, refuseFile } from '../../errors.js';
+import { times } from '../../shared/arithmetic.js';
+import { checkExtent } from '../../shared/checks.js';
+import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
 import { commonRate, refuseFrequencyResponse } from './statements.js';

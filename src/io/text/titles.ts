@@ -1,7 +1,7 @@
 /** Tells titles from taps. A number that could be the first tap is never passed over as part of a title. */
 
-import { show } from '../../checks.js';
-import { refuseAmbiguous } from '../../errors.js';
+import { show } from '../../shared/checks.js';
+import { refuseAmbiguous } from '../../shared/errors.js';
 import { detectSeparator, unquote } from './cells.js';
 import type { Line } from './lines.js';
 import { MISSING_NUMBER, toNumber } from './numbers.js';

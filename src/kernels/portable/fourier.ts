@@ -1,6 +1,6 @@
 /** Double-precision FFTs of any length, on fft.js. Complex arrays are interleaved. */
 import FFT from 'fft.js';
-import { isPowerOfTwo, nextPowerOfTwo } from '../../arithmetic.js';
+import { isPowerOfTwo, nextPowerOfTwo } from '../../shared/arithmetic.js';
 
 /** Larger tables than this are rare and weigh megabytes, so they go when their user does. */
 const LARGEST_KEPT = 2 ** 16;

@@ -1,4 +1,4 @@
-import type { Steps } from '../../steps.js';
+import type { Steps } from '../../shared/steps.js';
 import { binOffset, type Fft, type Kernels } from '../kernels.js';
 import { Fourier } from './fourier.js';
 

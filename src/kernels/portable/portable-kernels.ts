@@ -1,6 +1,6 @@
-import { allocate } from '../../allocate.js';
-import { checkLimit } from '../../checks.js';
-import { inSteps, type Steps } from '../../steps.js';
+import { allocate } from '../../shared/allocate.js';
+import { checkLimit } from '../../shared/checks.js';
+import { inSteps, type Steps } from '../../shared/steps.js';
 import { BRANCH_GROUP, type Fft, type Kernels, STEP_BYTES } from '../kernels.js';
 import { GeneralFft } from './general-fft.js';
 

@@ -2,10 +2,10 @@
  * Engines share WebAssembly memories, because a browser allows only about a hundred of them. A memory never
  * shrinks, so nothing but its engines holds one: it is collected after the last of them.
  */
-import { roundUp } from '../../arithmetic.js';
+import { roundUp } from '../../shared/arithmetic.js';
 import type { Precision } from '../kernels.js';
-import { CommonRooms, type Extent } from './common-room.js';
 import { instantiate, type KernelExports, refuseMemory } from './module.js';
+import { CommonRooms, type Extent } from './shared-allocation.js';
 
 const PAGE_BYTES = 2 ** 16;
 const CACHE_LINE_BYTES = 64;

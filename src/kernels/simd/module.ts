@@ -1,5 +1,5 @@
 import * as encoded from 'virtual:kernels';
-import { BinfoldError } from '../../errors.js';
+import { BinfoldError } from '../../shared/errors.js';
 import type { Fft, Kernels, Precision } from '../kernels.js';
 
 type Pass = (descriptor: number, ...rest: Parameters<Fft['forward']>) => void;

@@ -1,4 +1,4 @@
-import { inSteps, type Steps } from '../../steps.js';
+import { inSteps, type Steps } from '../../shared/steps.js';
 import type { Fft, Kernels } from '../kernels.js';
 import type { KernelExports } from './module.js';
 

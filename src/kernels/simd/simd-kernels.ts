@@ -1,4 +1,4 @@
-import { inSteps, type Steps } from '../../steps.js';
+import { inSteps, type Steps } from '../../shared/steps.js';
 import {
   BRANCH_GROUP,
   type Fft,
@@ -10,8 +10,8 @@ import {
 } from '../kernels.js';
 import { GeneralFft } from '../portable/general-fft.js';
 import { chooseRadices } from '../radices.js';
-import type { CommonRoom, Extent } from './common-room.js';
 import { Heap } from './heap.js';
+import type { CommonRoom, Extent } from './shared-allocation.js';
 import { SimdFft } from './simd-fft.js';
 
 /** The kernels on WebAssembly SIMD. Most are the module's own functions, called with nothing between. */

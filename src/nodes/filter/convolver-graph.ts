@@ -1,5 +1,5 @@
-import { kindOf } from '../../checks.js';
-import type { Link } from '../link/link.js';
+import { kindOf } from '../../shared/checks.js';
+import type { Link } from '../rpc/client.js';
 
 /**
  * The nodes around a convolver's processor, which give it the channel rules of a `ConvolverNode`. A worklet's output

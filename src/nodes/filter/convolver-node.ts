@@ -1,10 +1,10 @@
-import { checkOptions, show } from '../../checks.js';
-import { warnOfUnknown } from '../../unknown-options.js';
+import { checkOptions, show } from '../../shared/checks.js';
+import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { NODE_OPTIONS, type NodeOptions } from '../create-node.js';
-import { holdRendering, isOffline } from '../link/context.js';
-import { type AnyContext, readHost } from '../link/host.js';
-import { errorEvent } from '../link/link.js';
 import { defineMembers, type Handlers, inputOptions, type NodeEvents, type NodeMembers } from '../node.js';
+import { errorEvent } from '../rpc/client.js';
+import { holdRendering, isOffline } from '../rpc/context.js';
+import { type AnyContext, readHost } from '../rpc/host.js';
 import { ConvolverGraph } from './convolver-graph.js';
 import { type ConvolverBuffer, readBuffer, refuseUnsupported } from './convolver-response.js';
 import { createFilterEngineNode } from './engine-node.js';

@@ -1,12 +1,12 @@
 /** A `ConvolverNode`'s buffer as taps, by the rules of the Web Audio specification. */
 
-import { refuse } from '../../checks.js';
 import { energyOf } from '../../design/magnitude.js';
 import type { TapRow } from '../../design/taps.js';
-import { checkResponse, type FilterSettings } from '../../dsp/prepare-filter.js';
-import { type Response, readResponse } from '../../dsp/response.js';
-import { BinfoldError, type BinfoldErrorCode } from '../../errors.js';
 import { type AudioBufferLike, isAudioBuffer } from '../../pcm/audio.js';
+import { checkResponse, type FilterSettings } from '../../prepare/filter.js';
+import { type Response, readResponse } from '../../prepare/taps.js';
+import { refuse } from '../../shared/checks.js';
+import { BinfoldError, type BinfoldErrorCode } from '../../shared/errors.js';
 
 /** An `AudioBuffer`, or what `loadImpulseResponse` gives. */
 export type ConvolverBuffer = AudioBufferLike | { readonly channels: readonly TapRow[]; readonly sampleRate?: number };

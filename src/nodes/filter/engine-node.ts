@@ -1,11 +1,11 @@
 import { all } from 'virtual:worklet';
-import { type FilterSettings, prepareFilter } from '../../dsp/prepare-filter.js';
-import type { Response } from '../../dsp/response.js';
 import { DEFAULT_BLOCK_DELAY } from '../../planner/choose.js';
+import { type FilterSettings, prepareFilter } from '../../prepare/filter.js';
+import type { Response } from '../../prepare/taps.js';
 import { createNode, type NodeOptions } from '../create-node.js';
-import { quantumOf } from '../link/context.js';
-import type { Host } from '../link/host.js';
-import { finishInTurns } from '../link/transfer.js';
+import { quantumOf } from '../rpc/context.js';
+import type { Host } from '../rpc/host.js';
+import { finishInTurns } from '../rpc/transfer.js';
 import { TapChanger } from './tap-changer.js';
 
 /** What sets one node on the filter's processor apart from another. */

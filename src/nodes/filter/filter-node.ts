@@ -1,11 +1,11 @@
-import { checkOptions } from '../../checks.js';
-import type { SetTapsOptions } from '../../dsp/filter.js';
-import { readFilterOptions, TAP_OPTIONS, type TapOptions } from '../../dsp/prepare-filter.js';
-import { readResponse, type Taps } from '../../dsp/response.js';
-import { warnOfUnknown } from '../../unknown-options.js';
+import { readFilterOptions, TAP_OPTIONS, type TapOptions } from '../../prepare/filter.js';
+import type { SetTapsOptions } from '../../prepare/tap-change.js';
+import { readResponse, type Taps } from '../../prepare/taps.js';
+import { checkOptions } from '../../shared/checks.js';
+import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { NODE_OPTIONS, type NodeOptions } from '../create-node.js';
-import { type AnyContext, readHost } from '../link/host.js';
 import { type BinfoldNode, inputOptions } from '../node.js';
+import { type AnyContext, readHost } from '../rpc/host.js';
 import { createFilterEngineNode } from './engine-node.js';
 
 /** Options of {@link createFilterNode}. */

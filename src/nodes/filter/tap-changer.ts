@@ -1,13 +1,12 @@
-import { readFade, type SetTapsOptions } from '../../dsp/filter.js';
-import { checkResponse, type FilterSettings, planRows, prepareRows } from '../../dsp/prepare-filter.js';
-import type { Response } from '../../dsp/response.js';
-import { RunningPlan } from '../../dsp/running-plan.js';
-import type { Blueprint } from '../../model/piece.js';
+import type { Blueprint } from '../../model/coefficient-chunk.js';
 import type { Plan } from '../../model/plan.js';
 import type { Constraints } from '../../planner/options.js';
-import { isOffline } from '../link/context.js';
-import type { Link, Pending } from '../link/link.js';
-import { finishInTurns, pause, sendEngine } from '../link/transfer.js';
+import { checkResponse, type FilterSettings, planRows, prepareRows } from '../../prepare/filter.js';
+import { RunningPlan, readFade, type SetTapsOptions } from '../../prepare/tap-change.js';
+import type { Response } from '../../prepare/taps.js';
+import type { Link, Pending } from '../rpc/client.js';
+import { isOffline } from '../rpc/context.js';
+import { finishInTurns, pause, sendEngine } from '../rpc/transfer.js';
 
 /** Taps in all rows that are too few to be worth a pause. */
 const FEW_TAPS = 2 ** 15;

@@ -1,14 +1,14 @@
-import { LIMITS } from '../../checks.js';
-import { BinfoldError } from '../../errors.js';
 import { refuseAudio } from '../../pcm/audio.js';
 import { FrameReader } from '../../pcm/frame-reader.js';
 import { countFrames, deinterleave, type Frames, type Layout } from '../../pcm/samples.js';
-import type { Link, Pending } from '../link/link.js';
-import type { Message } from '../link/protocol.js';
+import { LIMITS } from '../../shared/checks.js';
+import { BinfoldError } from '../../shared/errors.js';
 import { emit } from '../node.js';
+import type { Link, Pending } from '../rpc/client.js';
+import type { Message } from '../rpc/protocol.js';
 import { type PlayerData, toPcmData, type WriteOptions } from './data.js';
 import { type Ending, type Played, playedOf, Replies, type Reply, type ReplyName } from './replies.js';
-import type { Voices } from './voices.js';
+import type { Voices } from './resampler-pool.js';
 
 /** Milliseconds that `end` waits for a stopped context to run, as it may be about to. */
 const GRACE = 500;

@@ -1,9 +1,9 @@
-import { times } from '../../arithmetic.js';
-import { checkOptions, checkRate, refuse } from '../../checks.js';
 import { refuseAudio } from '../../pcm/audio.js';
 import { decodeBase64 } from '../../pcm/base64.js';
 import type { PcmData } from '../../pcm/frame-reader.js';
-import { warnOfUnknown } from '../../unknown-options.js';
+import { times } from '../../shared/arithmetic.js';
+import { checkOptions, checkRate, refuse } from '../../shared/checks.js';
+import { warnOfUnknown } from '../../shared/unknown-options.js';
 import type { ReplyName } from './replies.js';
 
 /** The part of a WebCodecs `AudioData` that is read. */

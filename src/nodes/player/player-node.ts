@@ -1,22 +1,22 @@
 import { voice } from 'virtual:worklet';
-import { checkChoice, checkFlag, checkNumber, checkRate, refuse } from '../../checks.js';
-import { resamplerProblem } from '../../dsp/resampler.js';
 import { refuseAudio } from '../../pcm/audio.js';
 import { FORMATS } from '../../pcm/formats.js';
 import { rawLayout } from '../../pcm/samples.js';
-import type { PlayoutSettings } from '../../streaming/playout.js';
-import { warnOfUnknown } from '../../unknown-options.js';
+import { resamplerProblem } from '../../prepare/resampler.js';
+import type { PlayoutSettings } from '../../runtime/player/playout.js';
+import { checkChoice, checkFlag, checkNumber, checkRate, refuse } from '../../shared/checks.js';
+import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { createNode } from '../create-node.js';
-import { holdRendering, isOffline } from '../link/context.js';
-import type { AnyContext } from '../link/host.js';
 import type { BinfoldNode } from '../node.js';
-import { readWire, WIRE_OPTIONS, type WireOptions } from '../wire.js';
+import { readWire, WIRE_OPTIONS, type WireOptions } from '../pcm-options.js';
+import { holdRendering, isOffline } from '../rpc/context.js';
+import type { AnyContext } from '../rpc/host.js';
 import { PlayerControl } from './control.js';
 import { type PlayerData, readWriteOptions, type WriteOptions } from './data.js';
 import type { Ending, Played } from './replies.js';
+import { prepareVoice, Voices } from './resampler-pool.js';
 import type { PlayerSource } from './source.js';
 import { Streamer } from './streamer.js';
-import { prepareVoice, Voices } from './voices.js';
 
 interface Pacing {
   /** Seconds of audio to gather before a reply starts, and again after an underrun. Default 0.05. */

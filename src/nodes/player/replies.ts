@@ -1,5 +1,5 @@
-import type { Pending } from '../link/link.js';
-import type { Progress } from '../link/protocol.js';
+import type { Pending } from '../rpc/client.js';
+import type { Progress } from '../rpc/protocol.js';
 
 /** What a reply may be called. */
 export type ReplyName = string | number;

@@ -1,6 +1,6 @@
-import { show } from '../../checks.js';
 import { checkStatus, isResponse } from '../../io/fetched.js';
 import { refuseAudio } from '../../pcm/audio.js';
+import { show } from '../../shared/checks.js';
 import type { PlayerData } from './data.js';
 
 /** What `play` takes. */

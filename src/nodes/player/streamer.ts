@@ -1,6 +1,6 @@
-import type { BinfoldError } from '../../errors.js';
-import { isOffline } from '../link/context.js';
-import type { Pending } from '../link/link.js';
+import type { BinfoldError } from '../../shared/errors.js';
+import type { Pending } from '../rpc/client.js';
+import { isOffline } from '../rpc/context.js';
 import type { PlayerControl } from './control.js';
 import { type PlayerData, readWriteOptions, type WriteOptions } from './data.js';
 import type { Ending, ReplyName } from './replies.js';

@@ -1,6 +1,6 @@
 /** A WAV's format chunk: integers of 8 to 32 bits, floats and G.711; plain or extensible. */
 
-import { refuseFile } from '../../errors.js';
+import { refuseFile } from '../../shared/errors.js';
 import { viewOf } from '../bytes.js';
 import { type Layout, SAMPLE_BYTES, type SampleEncoding } from '../samples.js';
 

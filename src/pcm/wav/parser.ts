@@ -3,13 +3,13 @@
  * again, and its sizes may be stand-ins. Given a `raw` layout, it takes what is no WAV for samples in that.
  */
 
-import { refuseFile } from '../../errors.js';
+import { refuseFile } from '../../shared/errors.js';
 import { refuseAudio } from '../audio.js';
 import { joinBytes, NO_BYTES, textAt, viewOf } from '../bytes.js';
 import { type Frames, frameBytes, type Layout } from '../samples.js';
 import { adviseOn } from '../signatures.js';
 import { checkAlignment, FORMAT_BYTES, readFormat, refuseTruncated, type WavLayout } from './format.js';
-import { findLandmark, isStandIn, isWav, LANDMARK_BYTES, mayBeHeader } from './landmarks.js';
+import { findLandmark, isStandIn, isWav, LANDMARK_BYTES, mayBeHeader } from './markers.js';
 
 /** What the next bytes are. `empty` follows a data chunk of size 0, which may be true or a stand-in. */
 type State = 'header' | 'chunk' | 'skip' | 'samples' | 'raw' | 'empty' | 'junk';

@@ -1,8 +1,8 @@
 import { analyzeBlockFilter, multiplicationsPerOutput } from 'binfold/analysis';
 import { createFilter, planFilter } from 'binfold/dsp';
 import { describe, expect, test } from 'vitest';
-import { filterPieces } from '../../../src/coefficients/pieces.js';
-import { loadEngine } from '../../../src/dsp/stream.js';
+import { filterPieces } from '../../../src/coefficients/chunks.js';
+import { loadEngine } from '../../../src/prepare/engine.js';
 import { expectRefusal } from '../../support/expectations.js';
 import { decibels, gainAt, impulse, join, largestDifference, noise, through } from '../../support/signals.js';
 

@@ -1,7 +1,7 @@
 import { createFilter, createFilterBank, createResampler, describePlan, designLowpass } from 'binfold/dsp';
 import { expect, test } from 'vitest';
-import { resamplerProblem } from '../../../src/dsp/resampler.js';
 import { fractionalAfter, sampleAntiAlias } from '../../../src/planner/resampler-routes.js';
+import { resamplerProblem } from '../../../src/prepare/resampler.js';
 import { METHODS } from '../../support/expectations.js';
 import {
   decibels,

@@ -1,0 +1,171 @@
+/** From a filter's options and taps to its plan and rows. Streams, nodes and changes of taps all come this way. */
+
+import { filterPieces } from '../coefficients/chunks.js';
+import { energyOf } from '../design/magnitude.js';
+import type { OwnRow } from '../design/taps.js';
+import type { Blueprint } from '../model/coefficient-chunk.js';
+import { listPaths, type Routing } from '../model/routing.js';
+import { chooseFilterPlan } from '../planner/filter-plan.js';
+import type { Constraints, StreamOptions } from '../planner/options.js';
+import { gainBound } from '../planner/rounding.js';
+import { greatestCommonDivisor } from '../shared/arithmetic.js';
+import { checkCount, checkFlag, checkOptions, checkRate, checkRatio, LIMITS, refuse } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
+import type { Steps } from '../shared/steps.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
+import { type Response, readResponse, type Taps } from './taps.js';
+import { checkConversion, convertRows, type Rates } from './taps-rate.js';
+
+/** The taps, and where they lead. */
+export interface TapOptions {
+  /** One row filters every channel; several rows filter one channel each. */
+  taps: Taps;
+  /** How many channels a single row filters. Default 1 for a stream and 2 for a node. */
+  channels?: number;
+  /** Makes row `i * outputs + o` the path from input `i` to output `o`. True stereo is 2 by 2. */
+  matrix?: { inputs: number; outputs: number };
+  /** Scales the taps so that white noise leaves the loudest output at the level it came in. Default false. */
+  normalize?: boolean;
+}
+
+/** Options of {@link createFilter} and {@link planFilter}. */
+export interface FilterOptions extends StreamOptions, TapOptions {
+  /** The taps run at `up` times the input rate, and every `down`-th frame is kept. Both default to 1. */
+  up?: number;
+  down?: number;
+  /** The input's rate in Hz. Defaults to the taps' own divided by `up`, else 48,000. */
+  sampleRate?: number;
+}
+
+/** What stays the same when the taps change. */
+export interface FilterSettings extends Omit<Routing, 'rows'> {
+  readonly up: number;
+  readonly down: number;
+  readonly sampleRate: number;
+  /** Whether the options or the taps stated the rate. */
+  readonly hasRate: boolean;
+  readonly normalize: boolean;
+}
+
+export const TAP_OPTIONS = ['taps', 'channels', 'matrix', 'normalize'];
+
+const LARGEST_FACTOR = 2 ** 20;
+
+export function readFilterOptions(
+  options: FilterOptions,
+  defaultChannels: number,
+): { settings: FilterSettings; response: Response } {
+  const { matrix, channels } = checkOptions(options, '{ taps: [0.5, 0.5] }');
+  const up = checkCount('up', options.up ?? 1, LARGEST_FACTOR);
+  const down = checkCount('down', options.down ?? 1, LARGEST_FACTOR);
+  checkRatio(`up / down is ${up} / ${down}, which`, up / down);
+  if (matrix !== undefined && (typeof matrix !== 'object' || matrix === null))
+    refuse('matrix', matrix, 'an object such as { inputs: 2, outputs: 2 }');
+  warnOfUnknown('matrix', matrix, ['inputs', 'outputs']);
+  const response = readResponse(options.taps);
+  const count = channels ?? (response.rows.length > 1 ? response.rows.length : defaultChannels);
+  const inputs = matrix
+    ? checkCount('matrix.inputs', matrix.inputs, LIMITS.channels)
+    : checkCount('channels', count, LIMITS.channels);
+  const outputs = matrix ? checkCount('matrix.outputs', matrix.outputs, LIMITS.channels) : inputs;
+  if (matrix && channels !== undefined && channels !== inputs)
+    refuse('channels', channels, `left out, or equal to matrix.inputs (${inputs})`);
+  const usual = response.sampleRate === undefined ? 48000 : response.sampleRate / up;
+  const sampleRate = checkRate('sampleRate', options.sampleRate ?? Math.max(1, usual));
+  const hasRate = (options.sampleRate ?? response.sampleRate) !== undefined;
+  const normalize = checkFlag('normalize', options.normalize);
+  const settings = { inputs, outputs, matrix: Boolean(matrix), up, down, sampleRate, hasRate, normalize };
+  checkResponse(settings, response);
+  return { settings, response };
+}
+
+/** Taps run at `up` times the input's rate. Those that state another are converted. */
+function ratesToConvert({ sampleRate, up }: FilterSettings, response: Response): Rates | undefined {
+  const outputRate = sampleRate * up;
+  const inputRate = response.sampleRate ?? outputRate;
+  // The default input rate is a quotient, and may be off by a rounding.
+  return Math.abs(inputRate / outputRate - 1) < 1e-12 ? undefined : { inputRate, outputRate };
+}
+
+export function checkResponse(settings: FilterSettings, response: Response): void {
+  const { inputs, outputs, matrix } = settings;
+  const { length } = response.rows;
+  const rates = ratesToConvert(settings, response);
+  if (rates) checkConversion(response.rows, rates);
+  if (matrix ? length === inputs * outputs : length === 1 || length === inputs) return;
+  const wanted = matrix
+    ? `a matrix of ${inputs} inputs and ${outputs} outputs needs ${inputs * outputs}. Give a row for each path`
+    : `the filter has ${inputs} ${inputs === 1 ? 'channel' : 'channels'}. Give one row for all or one for each, or create the filter with a matrix`;
+  throw new BinfoldError('invalid-taps', `taps has ${length} ${length === 1 ? 'row' : 'rows'}, but ${wanted}.`);
+}
+
+/** The largest sum, over the paths into one output, of a figure for each row. */
+function worstOutput(routing: Routing, byRow: readonly number[]): number {
+  return Math.max(...listPaths(routing).map((paths) => paths.reduce((sum, { row }) => sum + byRow[row], 0)));
+}
+
+function* normalizeRows(rows: readonly OwnRow[], routing: Routing): Steps<void> {
+  const energies: number[] = [];
+  for (const row of rows) {
+    energies.push(energyOf(row));
+    yield;
+  }
+  const level = Math.sqrt(worstOutput(routing, energies)) || 1;
+  for (const row of rows) {
+    for (let index = 0; index < row.length; index++) row[index] /= level;
+    yield;
+  }
+}
+
+/** Taps as they will run. */
+export interface Rows {
+  readonly routing: Routing;
+  readonly rows: readonly OwnRow[];
+}
+
+export function* prepareRows(settings: FilterSettings, response: Response, { backend }: Constraints): Steps<Rows> {
+  const { inputs, outputs, matrix } = settings;
+  const routing = { inputs, outputs, matrix, rows: response.rows.length };
+  let { rows } = response;
+  const rates = ratesToConvert(settings, response);
+  if (rates) rows = yield* convertRows(rows, { ...rates, backend: backend === 'simd' ? 'auto' : 'fft.js' });
+  if (settings.normalize) yield* normalizeRows(rows, routing);
+  // With a common factor in the ratio, only every so many taps ever meet a frame that is kept.
+  const common = greatestCommonDivisor(settings.up, settings.down);
+  if (common > 1) rows = rows.map((row) => row.filter((_, index) => index % common === 0));
+  return { routing, rows };
+}
+
+/** A bound on the gain from all inputs to any one output. */
+export function* gainOf({ routing, rows }: Rows): Steps<number> {
+  const gains: number[] = [];
+  for (const row of rows) gains.push(yield* gainBound(row));
+  return worstOutput(routing, gains);
+}
+
+export function* planRows(
+  { up, down, sampleRate }: FilterSettings,
+  prepared: Rows,
+  constraints: Constraints,
+): Steps<Blueprint> {
+  const { routing, rows } = prepared;
+  const common = greatestCommonDivisor(up, down);
+  const problem = {
+    up: up / common,
+    down: down / common,
+    tapCount: rows[0].length,
+    routing,
+    sampleRate,
+    gain: yield* gainOf(prepared),
+  };
+  const plan = chooseFilterPlan(problem, constraints);
+  return { plan, routing, pieces: filterPieces(plan, rows) };
+}
+
+export function* prepareFilter(
+  settings: FilterSettings,
+  response: Response,
+  constraints: Constraints,
+): Steps<Blueprint> {
+  return yield* planRows(settings, yield* prepareRows(settings, response, constraints), constraints);
+}

@@ -1,0 +1,269 @@
+/**
+ * A filter whose taps can change as it runs, by a linear crossfade. Taps that fit the running plan are faded in by its
+ * engine. Others get an engine and a plan of their own, which first catches up on the recorded input, a little in each call.
+ */
+
+import type { ChangeableEngine, QuickTaps } from '../../engine/changeable-engine.js';
+import type { Converter, Engine } from '../../engine/engine.js';
+import { Crossfade } from '../../engine/parts/crossfade.js';
+import { type Channels, NO_CHANNELS } from '../../model/channels.js';
+import { roundUp, times } from '../../shared/arithmetic.js';
+import { FrameQueue } from '../frame-queue.js';
+import { InputHistory, ONSET_FRAMES } from '../input-history.js';
+
+/** Input frames handled at a time during a change. */
+const RUN = 2048;
+
+/** How a change of taps goes. */
+export interface TapChange {
+  readonly tapCount: number;
+  /** Output frames that the crossfade lasts. */
+  readonly fadeFrames: number;
+  /** The most that is left of a crossfade once newer taps wait behind it. */
+  readonly hurriedFrames: number;
+  /** Recorded frames that a new engine catches up on for each frame of new input. */
+  readonly pace: number;
+  /** Tells the listener which taps are heard. */
+  readonly serial: number;
+}
+
+/** New taps, with an engine of their own or for the latest. */
+interface Successor {
+  readonly change: TapChange;
+  readonly taps?: QuickTaps;
+  readonly rival?: Rival;
+}
+
+/** A new engine, and its place in the input and in the output. */
+interface Rival {
+  readonly engine: ChangeableEngine;
+  readonly queue: FrameQueue;
+  /** Takes over the running engine's queue, since the two now wait for each other. */
+  readonly spare: FrameQueue;
+  /** That of the change which brought the engine. Quick changes that follow have none. */
+  readonly pace: number;
+  input: number;
+  /** That of the queue's end. */
+  output: number;
+}
+
+/** Input frames that an engine's output depends on. */
+function reachOf(engine: Engine): number {
+  return Math.ceil(engine.tapCount / engine.plan.stages[0].up);
+}
+
+export class SwitchingFilter implements Converter {
+  private readonly history: InputHistory;
+  private readonly crossfade = new Crossfade();
+  private readonly up: number;
+  private readonly down: number;
+  /** A new engine starts on a multiple of this, so that its blocks keep step with the calls and the ratio. */
+  private readonly alignment: number;
+  private queue: FrameQueue;
+  private next: Successor | undefined;
+  private waiting: Successor | undefined;
+  private heardTapCount: number;
+  private longestBlock = 0;
+  private emitted = 0;
+
+  /** `onHeard` is called when a crossfade is complete. Taps that newer ones overtook are never heard. */
+  constructor(
+    private engine: ChangeableEngine,
+    quantum: number,
+    private readonly onHeard?: (serial: number) => void,
+  ) {
+    const [{ up, down }] = engine.plan.stages;
+    this.up = up;
+    this.down = down;
+    this.alignment = up === down ? quantum : down;
+    this.heardTapCount = engine.tapCount;
+    this.history = new InputHistory(engine.routing.inputs, this.historyFor(engine));
+    this.queue = new FrameQueue(engine.routing.outputs, 0);
+  }
+
+  /** Whether so many frames of silence have left nothing but zeros in the filter, and nothing to do. */
+  isTailSilent(silentFrames: number): boolean {
+    return !this.next && silentFrames >= this.history.capacity + this.longestBlock;
+  }
+
+  /** Whether finished output waits, as it may once other blocks have taken over. A quick change cannot reach that. */
+  get isAhead(): boolean {
+    return !this.next && this.queue.length > 0;
+  }
+
+  get longestRun(): number {
+    return this.engine.longestRun;
+  }
+
+  /** The longest response that the output may still follow, in taps. */
+  get tapCount(): number {
+    return Math.max(this.heardTapCount, this.next?.change.tapCount ?? 0, this.waiting?.change.tapCount ?? 0);
+  }
+
+  switchTo(engine: ChangeableEngine, change: TapChange): void {
+    this.history.grow(this.historyFor(engine));
+    const room = 4 * Math.ceil(((this.longestBlock + RUN) * this.up) / this.down);
+    const [queue, spare] = times(2, () => new FrameQueue(engine.routing.outputs, room));
+    this.waiting?.rival?.engine.release();
+    this.schedule({ change, rival: { engine, queue, spare, pace: change.pace, input: 0, output: 0 } });
+  }
+
+  /** `taps` are in the plan of the latest engine. */
+  changeQuickly(taps: QuickTaps, change: TapChange): void {
+    const rival = this.waiting?.rival;
+    rival?.engine.replace(taps);
+    this.schedule(rival ? { change, rival } : { change, taps });
+  }
+
+  process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
+    let isQueued = this.queue.length > 0;
+    if (!this.next && !isQueued) return this.pass(inputs, start, frames, outputs, outputStart);
+    const room = this.maxOutput(frames);
+    let written = 0;
+    for (let done = 0; done < frames; done += RUN) {
+      const count = Math.min(RUN, frames - done);
+      const { next } = this;
+      isQueued ||= next?.rival !== undefined;
+      written += isQueued
+        ? this.queue.take(outputs, outputStart + written, this.enqueue(inputs, start + done, count, room - written))
+        : this.pass(inputs, start + done, count, outputs, outputStart + written);
+      if (next && this.crossfade.isDone) this.endCrossfade(next);
+    }
+    return written;
+  }
+
+  maxOutput(frames: number): number {
+    const { engine, next, waiting } = this;
+    return Math.max(
+      engine.maxOutput(frames),
+      next?.rival?.engine.maxOutput(frames) ?? 0,
+      waiting?.rival?.engine.maxOutput(frames) ?? 0,
+    );
+  }
+
+  /** Also completes any change, since there is nothing left to fade from. */
+  reset(): void {
+    const { next, waiting } = this;
+    const latest = waiting ?? next;
+    if (next) this.takeOver(next);
+    if (waiting?.rival) this.takeOver(waiting);
+    else if (waiting?.taps) this.engine.replace(waiting.taps);
+    // Clearing a long filter takes a while, and one that has only waited is still clear.
+    if (!waiting?.rival) this.engine.reset();
+    this.next = undefined;
+    this.waiting = undefined;
+    this.history.reset();
+    this.queue.clear();
+    this.emitted = 0;
+    if (latest) this.announce(latest);
+  }
+
+  release(): void {
+    for (const engine of [this.engine, this.next?.rival?.engine, this.waiting?.rival?.engine]) engine?.release();
+  }
+
+  private historyFor(engine: Engine): number {
+    this.longestBlock = Math.max(this.longestBlock, engine.plan.stages[0].blockSize);
+    const margin = ONSET_FRAMES + this.longestBlock + this.alignment + RUN;
+    return roundUp(reachOf(engine) + margin, this.alignment);
+  }
+
+  private schedule(successor: Successor): void {
+    this.waiting = successor;
+    if (this.history.frames === 0) this.reset();
+    else if (this.next) this.crossfade.hurry(successor.change.hurriedFrames);
+    else this.beginCrossfade();
+  }
+
+  private pass(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
+    // First, because the outputs may be the inputs.
+    this.history.record(inputs, start, frames);
+    const written = this.engine.process(inputs, start, frames, outputs, outputStart);
+    this.emitted += written;
+    return written;
+  }
+
+  /** Runs the engine, and any new one, into the queue. Returns how many frames are ready there, up to `most`. */
+  private enqueue(inputs: Channels, start: number, frames: number, most: number): number {
+    const { queue, next } = this;
+    const rival = next?.rival;
+    if (rival) this.catchUp(rival, frames * rival.pace);
+    const hasCaughtUp = rival?.input === this.history.frames;
+    queue.fill(this.engine, inputs, start, frames);
+    this.history.record(inputs, start, frames);
+    let ready = Math.min(most, queue.length);
+    if (hasCaughtUp) {
+      this.catchUp(rival, frames);
+      ready = Math.min(ready, rival.queue.length);
+      for (let channel = 0; channel < queue.channels.length; channel++)
+        this.crossfade.blend(
+          queue.channels[channel],
+          queue.start,
+          rival.queue.channels[channel],
+          rival.queue.start,
+          ready,
+        );
+      this.crossfade.advance(ready);
+      rival.queue.dropOldest(ready);
+    }
+    this.emitted += ready;
+    return ready;
+  }
+
+  private beginCrossfade(): void {
+    const next = this.waiting;
+    this.next = next;
+    this.waiting = undefined;
+    if (!next) return;
+    const { rival, taps, change } = next;
+    this.crossfade.begin(change.fadeFrames);
+    if (taps) this.engine.fadeTo(taps, this.crossfade);
+    if (!rival) return;
+    rival.spare.commit(this.queue.take(rival.spare.channels, 0, Infinity));
+    this.queue = rival.spare;
+    const firstHeard = Math.floor((this.emitted * this.down) / this.up);
+    const firstNeeded = Math.min(firstHeard, this.history.frames) - reachOf(rival.engine);
+    rival.input = Math.max(0, Math.floor(firstNeeded / this.alignment) * this.alignment);
+    rival.output = (rival.input / this.down) * this.up;
+    rival.engine.mute(firstHeard - rival.input);
+  }
+
+  /** Feeds a new engine up to `most` recorded frames, and keeps the output that is still to be heard. */
+  private catchUp(rival: Rival, most: number): void {
+    const { history } = this;
+    const { engine, queue } = rival;
+    const end = Math.min(history.frames, rival.input + most);
+    while (rival.input < end) {
+      const place = history.seek(rival.input);
+      const count = Math.min(RUN, end - rival.input, history.found[0].length - place);
+      const longest = engine.maxOutput(count);
+      const outputs = rival.output + longest > this.emitted ? queue.channels : NO_CHANNELS;
+      const written = engine.process(history.found, place, count, outputs, queue.reserve(longest));
+      queue.commit(written);
+      rival.input += count;
+      rival.output += written;
+      queue.dropOldest(Math.max(0, queue.length - Math.max(0, rival.output - this.emitted)) | 0);
+    }
+  }
+
+  private endCrossfade(next: Successor): void {
+    this.takeOver(next);
+    this.beginCrossfade();
+    this.announce(next);
+  }
+
+  private takeOver({ rival }: Successor): void {
+    if (rival) {
+      this.engine.release();
+      this.engine = rival.engine;
+      this.queue = rival.queue;
+    } else {
+      this.engine.endFade();
+    }
+  }
+
+  private announce({ change }: Successor): void {
+    this.heardTapCount = change.tapCount;
+    this.onHeard?.(change.serial);
+  }
+}

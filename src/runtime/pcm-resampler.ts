@@ -1,0 +1,126 @@
+import type { Engine } from '../engine/engine.js';
+import type { Int16Kernels } from '../kernels/kernels.js';
+import { NO_CHANNELS } from '../model/channels.js';
+import { viewOf } from '../pcm/bytes.js';
+import { createArray, elementCount, encodeChannel, type Format, type FormatArray } from '../pcm/formats.js';
+import { toAlaw, toMulaw } from '../pcm/g711.js';
+import { decodeMixed, type Frames, frameBytes, type Layout } from '../pcm/samples.js';
+import { memoize } from '../shared/memoize.js';
+import { finish } from '../shared/steps.js';
+import { DRAIN_FRAMES, drain } from './drain.js';
+import { FrameQueue } from './frame-queue.js';
+
+/** How a converter's answers are stored. */
+export interface Encoding {
+  readonly format: Format;
+  readonly channels: number;
+  readonly dither: boolean;
+}
+
+/** The G.711 byte for each 16-bit level, taken as unsigned. */
+const tableOf = /* @__PURE__ */ memoize((format: 'mulaw' | 'alaw') =>
+  new Uint8Array(2 ** 16).map((_, index) => (format === 'mulaw' ? toMulaw : toAlaw)((index << 16) >> 16)),
+);
+
+/** A resampler from stored frames to stored frames. Samples go straight into the kernels' memory, and straight out. */
+export class PcmResampler {
+  /** The quick way out, if the answers can take it. */
+  private readonly int16: Int16Kernels | undefined;
+  private readonly table: Uint8Array | undefined;
+  private received = 0;
+  private emitted = 0;
+
+  constructor(
+    readonly engine: Engine,
+    readonly problem: { readonly inputRate: number; readonly outputRate: number },
+    private readonly encoding: Encoding,
+  ) {
+    const { format, channels, dither } = encoding;
+    if (format === 'mulaw' || format === 'alaw') this.table = tableOf(format);
+    if ((format === 'int16' || this.table) && channels === 1 && !dither) this.int16 = engine.kernels.int16;
+  }
+
+  convert({ bytes, layout }: Frames): FormatArray {
+    const { engine } = this;
+    const size = frameBytes(layout);
+    const frames = bytes.length / size;
+    this.received += frames;
+    // After one run the length is known, which saves a second array.
+    if (frames <= engine.longestRun) {
+      const count = this.feed(bytes, 0, frames, layout);
+      if (this.int16) {
+        this.emitted += count;
+        const [source] = engine.outlet.addresses;
+        return this.table ? this.int16.encodeByTable(source, count, this.table) : this.int16.encode(source, count);
+      }
+      return this.encode(this.createOutput(count), 0, count);
+    }
+    const output = this.createOutput(engine.maxOutput(frames));
+    let written = 0;
+    for (let done = 0; done < frames; done += engine.longestRun) {
+      const count = this.feed(bytes, done * size, Math.min(engine.longestRun, frames - done), layout);
+      this.encode(output, written, count);
+      written += count;
+    }
+    const length = elementCount(this.encoding.format, written * this.encoding.channels);
+    return length === output.length ? output : output.slice(0, length);
+  }
+
+  /** Returns the rest, and resets. */
+  flush(): FormatArray {
+    const { engine, problem } = this;
+    const rest = Math.ceil((this.received * problem.outputRate) / problem.inputRate) - this.emitted;
+    const queue = new FrameQueue(engine.routing.outputs, rest + engine.maxOutput(DRAIN_FRAMES));
+    finish(drain([queue], [rest], () => queue.fill(engine, NO_CHANNELS, 0, DRAIN_FRAMES)));
+    const output = this.createOutput(rest);
+    for (let channel = 0; channel < this.encoding.channels; channel++)
+      this.encodeChannel(output, 0, channel, queue.channels[channel % queue.channels.length], 0, rest);
+    this.reset();
+    return output;
+  }
+
+  reset(): void {
+    this.engine.reset();
+    this.received = 0;
+    this.emitted = 0;
+  }
+
+  private createOutput(frames: number): FormatArray {
+    return createArray(this.encoding.format, frames * this.encoding.channels);
+  }
+
+  private feed(bytes: Uint8Array, at: number, frames: number, layout: Layout): number {
+    const { kernels, inlet } = this.engine;
+    const { addresses } = inlet;
+    if (kernels.int16 && layout.encoding === 'int16' && layout.channels === 1 && layout.littleEndian) {
+      kernels.int16.decode(addresses[0], 2 * frames === bytes.length ? bytes : bytes.subarray(at, at + 2 * frames));
+      return this.engine.run(frames);
+    }
+    const view = viewOf(bytes);
+    for (let channel = 0; channel < addresses.length; channel++)
+      decodeMixed(kernels.samples, addresses[channel], frames, view, at, layout, channel, addresses.length);
+    return this.engine.run(frames);
+  }
+
+  private encode(output: FormatArray, start: number, frames: number): FormatArray {
+    const { kernels, outlet } = this.engine;
+    const { addresses } = outlet;
+    for (let channel = 0; channel < this.encoding.channels; channel++)
+      this.encodeChannel(output, start, channel, kernels.samples, addresses[channel % addresses.length], frames);
+    this.emitted += frames;
+    return output;
+  }
+
+  private encodeChannel(
+    output: FormatArray,
+    start: number,
+    channel: number,
+    source: Float32Array | Float64Array,
+    at: number,
+    frames: number,
+  ): void {
+    const { format, channels, dither } = this.encoding;
+    const ditherIndex = dither ? ((this.emitted - start) * channels) | 0 : undefined;
+    encodeChannel(output, start * channels + channel, channels, source, at, at + frames, format, ditherIndex);
+  }
+}

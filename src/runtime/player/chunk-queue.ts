@@ -1,0 +1,55 @@
+import { type Channels, copyChannels } from '../../model/channels.js';
+
+interface Link {
+  readonly channels: Channels;
+  next: Link | undefined;
+}
+
+/** Audio that waits to be played, in the chunks that it came in. Positions count frames since the first. */
+export class ChunkQueue {
+  private total = 0;
+  private position = 0;
+  private first: Link | undefined;
+  private last: Link | undefined;
+  private offset = 0;
+
+  get written(): number {
+    return this.total;
+  }
+
+  get taken(): number {
+    return this.position;
+  }
+
+  get length(): number {
+    return this.total - this.position;
+  }
+
+  push(channels: Channels): void {
+    const link = { channels, next: undefined };
+    if (this.first && this.last) this.last.next = link;
+    else this.first = link;
+    this.last = link;
+    this.total += channels[0].length;
+  }
+
+  take(outputs: Channels, frames: number): void {
+    for (let done = 0; done < frames && this.first; ) {
+      const { channels, next } = this.first;
+      const count = Math.min(frames - done, channels[0].length - this.offset);
+      copyChannels(outputs, done, channels, this.offset, count);
+      done += count;
+      this.offset = (this.offset + count) % channels[0].length;
+      if (this.offset === 0) this.first = next;
+    }
+    if (!this.first) this.last = undefined;
+    this.position += frames;
+  }
+
+  clear(): void {
+    this.first = undefined;
+    this.last = undefined;
+    this.offset = 0;
+    this.position = this.total;
+  }
+}

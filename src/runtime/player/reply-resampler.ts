@@ -1,0 +1,105 @@
+import type { Engine } from '../../engine/engine.js';
+import { type Channels, NO_CHANNELS } from '../../model/channels.js';
+import { times } from '../../shared/arithmetic.js';
+import { FrameQueue } from '../frame-queue.js';
+import type { ChunkQueue } from './chunk-queue.js';
+
+/** Fades last this long, in seconds: too long to click, too short to swallow a sound. */
+export const FADE = 0.005;
+
+export interface VoiceSettings {
+  readonly inputRate: number;
+  /** Input frames in each call of the engine. */
+  readonly inputQuantum: number;
+  /** Output frames by which the engine's answer outlasts its input. */
+  readonly ringOut: number;
+}
+
+/** Scales `frames` from `start` on by `(first + step * frame) / length`, up to 1. */
+export function ramp(
+  channels: Channels,
+  start: number,
+  frames: number,
+  first: number,
+  step: number,
+  length: number,
+): void {
+  for (let channel = 0; channel < channels.length; channel++) {
+    for (let frame = 0; frame < frames; frame++)
+      channels[channel][start + frame] *= Math.min(1, (first + step * frame) / length);
+  }
+}
+
+/** A player's resampler for one rate, with the output that it has ready. */
+export class Voice {
+  readonly ready: FrameQueue;
+  /** Input frames in a fade. */
+  readonly fade: number;
+  /** Output frames still due for the input that the engine has had. */
+  owed = 0;
+  /** How far the fade-in after an underrun or a skip has come. */
+  private faded: number;
+  private trim = 0;
+  private readonly ratio: number;
+  private readonly scratch: Float32Array[];
+
+  /** `longestPull` is the most output frames that are wanted at a time. */
+  constructor(
+    readonly engine: Engine,
+    readonly settings: VoiceSettings,
+    outputRate: number,
+    longestPull: number,
+  ) {
+    const { inputRate, inputQuantum } = settings;
+    const channels = engine.routing.outputs;
+    this.ratio = outputRate / inputRate;
+    this.fade = Math.ceil(FADE * inputRate) | 0;
+    this.faded = this.fade;
+    this.scratch = times(channels, () => new Float32Array(inputQuantum));
+    this.ready = new FrameQueue(
+      channels,
+      2 * (longestPull + engine.maxOutput(this.fade) + engine.maxOutput(inputQuantum)),
+    );
+  }
+
+  /** Input frames that the engine has had, and that have not been played. */
+  get unplayed(): number {
+    return Math.max(0, Math.round(this.owed / this.ratio));
+  }
+
+  /** Converts up to `most` frames, and returns how many. With `fadingOut`, the gain reaches 0 after `most`. */
+  convert(queue: ChunkQueue, most: number, fadingOut: boolean): number {
+    const { scratch, fade } = this;
+    const frames = Math.min(most, this.settings.inputQuantum) | 0;
+    queue.take(scratch, frames);
+    if (this.faded < fade) ramp(scratch, 0, frames, this.faded + 1, 1, fade);
+    if (fadingOut) ramp(scratch, 0, frames, most, -1, fade);
+    this.faded = Math.min(fade, this.faded + frames);
+    this.ready.fill(this.engine, scratch, 0, frames);
+    this.owed += (frames * this.ratio) / (1 + this.trim / 1e6);
+    return frames;
+  }
+
+  /** What comes next fades in. */
+  fadeOut(queue: ChunkQueue, frames: number): void {
+    for (let left = frames | 0; left > 0; ) left -= this.convert(queue, left, true);
+    this.faded = 0;
+  }
+
+  feedSilence(): void {
+    this.ready.fill(this.engine, NO_CHANNELS, 0, this.settings.inputQuantum);
+  }
+
+  setTrim(partsPerMillion: number): void {
+    this.trim = partsPerMillion;
+    this.engine.trim(partsPerMillion);
+  }
+
+  /** A reply that goes on later does so with its fade. */
+  stop(endsReply: boolean): void {
+    this.engine.reset();
+    this.ready.clear();
+    this.owed = 0;
+    if (endsReply) this.faded = this.fade;
+  }
+}
