@@ -1,47 +1,47 @@
 import { BankEngine } from '../src/engine/bank-engine.js';
 import type { Channels } from '../src/model/channels.js';
-import type { TunedPiece } from '../src/model/coefficient-chunk.js';
+import type { BandCoefficients } from '../src/model/coefficient-chunk.js';
 import { maxOutput } from '../src/model/sizes.js';
-import type { BandStages, BankCommands, Delivery } from '../src/nodes/rpc/protocol.js';
+import type { BandStages, BankCommands, ChunkOutput } from '../src/nodes/rpc/protocol.js';
 import { BandGroup, createBankHistory } from '../src/runtime/band-group.js';
 import { BandQueues } from '../src/runtime/band-queues.js';
 import { Chunker } from '../src/runtime/chunks/chunker.js';
-import { finish, inSteps, type Steps } from '../src/shared/steps.js';
+import { inSteps, runSteps, type Steps } from '../src/shared/steps.js';
 import { BandAudio } from './band-audio.js';
 import { BankTake, type Member } from './bank-take.js';
 import { ChunkProcessor } from './chunk-processor.js';
-import { REHEARSAL_FRAMES } from './engine-processor.js';
+import { WARM_UP_FRAMES } from './engine-processor.js';
 
-export class BankProcessor extends ChunkProcessor<BankEngine, TunedPiece> implements BankCommands {
+export class BankProcessor extends ChunkProcessor<BankEngine, BandCoefficients> implements BankCommands {
   protected readonly Engine = BankEngine;
   private bank: BankTake | undefined;
   private isPosting = true;
 
-  *start(delivery: Delivery, stages: BandStages, inputs: number, delayFrames: number): Steps<void> {
+  *start(output: ChunkOutput, stages: BandStages, inputs: number, delayFrames: number): Steps<void> {
     const engine = this.arriving;
     if (!engine) return;
     const nowhere = { channels: [], positions: new Int32Array(0) };
     const rehearsal = (silence: Channels, frames: number): void => {
-      for (const mixer of engine.mixers) mixer.skip = REHEARSAL_FRAMES;
+      for (const mixer of engine.mixers) mixer.skip = WARM_UP_FRAMES;
       engine.process(silence, 0, frames, nowhere);
     };
-    if (yield* this.rehearse(REHEARSAL_FRAMES / 2, 1, rehearsal)) engine.reset();
-    const bank = new BankTake(createBankHistory(engine, inputs, delayFrames), this.longestRun);
-    const member = yield* this.createMember(new BandGroup(engine, stages.bands), stages, delivery, 0, 0);
+    if (yield* this.warmUp(WARM_UP_FRAMES / 2, 1, rehearsal)) engine.reset();
+    const bank = new BankTake(createBankHistory(engine, inputs, delayFrames), this.maxFramesPerCall);
+    const member = yield* this.createMember(new BandGroup(engine, stages.bands), stages, output, 0, 0);
     this.takeEngine();
     bank.add(member);
     this.bank = bank;
-    this.begin(bank, delivery, engine.plan, inputs);
+    this.begin(bank, output, engine.plan, inputs);
   }
 
   *addBand(stages: BandStages): Steps<void> {
-    const { arriving: engine, bank, delivery } = this;
-    if (!engine || !bank || !delivery) return;
+    const { arriving: engine, bank, output } = this;
+    if (!engine || !bank || !output) return;
     const group = new BandGroup(engine, stages.bands);
-    const first = yield* group.catchUp(bank.history, this.longestRun);
+    const first = yield* group.catchUp(bank.history, this.maxFramesPerCall);
     // Input that waits behind a flush has made the audio late by as much.
     const wait = first - bank.history.frames - this.backlogFrames;
-    bank.add(finish(this.createMember(group, stages, delivery, first, wait)));
+    bank.add(runSteps(this.createMember(group, stages, output, first, wait)));
     this.takeEngine();
   }
 
@@ -49,8 +49,8 @@ export class BankProcessor extends ChunkProcessor<BankEngine, TunedPiece> implem
     this.bank?.remove(band);
   }
 
-  retune(band: number, pieces: TunedPiece[]): void {
-    for (const piece of pieces) this.bank?.find(band)?.group.engine.load(piece);
+  retune(band: number, coefficients: BandCoefficients[]): void {
+    for (const chunk of coefficients) this.bank?.find(band)?.group.engine.load(chunk);
   }
 
   setPosting(posting: boolean): void {
@@ -79,13 +79,13 @@ export class BankProcessor extends ChunkProcessor<BankEngine, TunedPiece> implem
   private *createMember(
     group: BandGroup,
     { bands, firstAudio }: BandStages,
-    delivery: Delivery,
+    output: ChunkOutput,
     first: number,
     wait: number,
   ): Steps<Member> {
     const { engine } = group;
-    const { port = this.port, chunkDuration } = delivery;
-    const { longestRun } = this;
+    const { port = this.port, chunkDuration } = output;
+    const { maxFramesPerCall } = this;
     const chunkers: Chunker[] = [];
     yield* inSteps(firstAudio, 16, (from, to) => {
       for (const [index, stage] of engine.stages.slice(from, to).entries()) {
@@ -94,12 +94,12 @@ export class BankProcessor extends ChunkProcessor<BankEngine, TunedPiece> implem
           sampleRate: sampleRate / stage.down,
           frame: Math.ceil(first / stage.down),
         };
-        const chunker = new Chunker(port, stream, 'float32', 2, chunkDuration, maxOutput(stage, longestRun));
+        const chunker = new Chunker(port, stream, 'float32', 2, chunkDuration, maxOutput(stage, maxFramesPerCall));
         chunkers.push(Object.assign(chunker, { isPosting: this.isPosting }));
       }
     });
     const delay = Math.round(engine.plan.blockDelay * sampleRate);
-    const room = 4 * (engine.stages[0].blockSize + longestRun);
+    const room = 4 * (engine.stages[0].blockSize + maxFramesPerCall);
     const audio = bands.slice(firstAudio).map((band) => new BandAudio(band, (wait + delay) | 0, room, first > 0));
     return {
       group,

@@ -1,12 +1,12 @@
 import { Engine } from '../src/engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../src/model/channels.js';
-import type { CaptureCommands, Delivery } from '../src/nodes/rpc/protocol.js';
+import type { CaptureCommands, ChunkOutput } from '../src/nodes/rpc/protocol.js';
 import type { Format } from '../src/pcm/formats.js';
 import { Chunker } from '../src/runtime/chunks/chunker.js';
 import { drain } from '../src/runtime/drain.js';
 import type { Steps } from '../src/shared/steps.js';
 import { ChunkProcessor, type Take } from './chunk-processor.js';
-import { REHEARSAL_FRAMES } from './engine-processor.js';
+import { WARM_UP_FRAMES } from './engine-processor.js';
 
 class CaptureTake implements Take {
   readonly chunkers: Chunker[];
@@ -49,20 +49,18 @@ class CaptureTake implements Take {
 export class CaptureProcessor extends ChunkProcessor<Engine> implements CaptureCommands {
   protected readonly Engine = Engine;
 
-  *start(delivery: Delivery, outputRate: number, format: Format): Steps<void> {
+  *start(output: ChunkOutput, outputRate: number, format: Format): Steps<void> {
     const engine = this.arriving;
     if (!engine) return;
     if (
-      yield* this.rehearse(REHEARSAL_FRAMES / 2, 1, (silence, frames) =>
-        engine.process(silence, 0, frames, NO_CHANNELS, 0),
-      )
+      yield* this.warmUp(WARM_UP_FRAMES / 2, 1, (silence, frames) => engine.process(silence, 0, frames, NO_CHANNELS, 0))
     )
       engine.reset();
     this.takeEngine();
-    const { port = this.port, chunkDuration } = delivery;
+    const { port = this.port, chunkDuration } = output;
     const { outputs } = engine.routing;
-    const longestWrite = engine.maxOutput(this.longestRun);
+    const longestWrite = engine.maxOutput(this.maxFramesPerCall);
     const chunker = new Chunker(port, { sampleRate: outputRate }, format, outputs, chunkDuration, longestWrite);
-    this.begin(new CaptureTake(engine, chunker, outputRate, this.longestRun), delivery, engine.plan, outputs);
+    this.begin(new CaptureTake(engine, chunker, outputRate, this.maxFramesPerCall), output, engine.plan, outputs);
   }
 }

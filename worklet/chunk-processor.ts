@@ -1,12 +1,12 @@
 import type { Loadable } from '../src/engine/engine.js';
 import type { Channels } from '../src/model/channels.js';
-import type { Piece } from '../src/model/coefficient-chunk.js';
+import type { CoefficientChunk } from '../src/model/coefficient-chunk.js';
 import type { Plan } from '../src/model/plan.js';
-import type { Delivery } from '../src/nodes/rpc/protocol.js';
+import type { ChunkOutput } from '../src/nodes/rpc/protocol.js';
 import { mixDown } from '../src/pcm/downmix.js';
 import type { Chunker } from '../src/runtime/chunks/chunker.js';
 import { FrameQueue } from '../src/runtime/frame-queue.js';
-import { finish, type Steps } from '../src/shared/steps.js';
+import { runSteps, type Steps } from '../src/shared/steps.js';
 import { EngineProcessor } from './engine-processor.js';
 import { quantumStart } from './processor.js';
 
@@ -25,14 +25,14 @@ export interface Take {
 }
 
 /** What a capture and a bank share: they mix their input, and go on taking it while a flush works in steps. */
-export abstract class ChunkProcessor<Target extends Loadable<Item>, Item extends Piece = Piece> extends EngineProcessor<
-  Target,
-  Item
-> {
+export abstract class ChunkProcessor<
+  Target extends Loadable<Item>,
+  Item extends CoefficientChunk = CoefficientChunk,
+> extends EngineProcessor<Target, Item> {
   private take: Take | undefined;
   private chunkers: readonly Chunker[] = [];
-  protected delivery: Delivery | undefined;
-  private readonly mono = [new Float32Array(this.longestRun)];
+  protected output: ChunkOutput | undefined;
+  private readonly mono = [new Float32Array(this.maxFramesPerCall)];
   private backlog = new FrameQueue(0, 0);
   private flushing = false;
   private runsInStep = 2;
@@ -55,21 +55,21 @@ export abstract class ChunkProcessor<Target extends Loadable<Item>, Item extends
   /** The rest is drawn out now, so that the engine can go, and waits for a flush. */
   override finish(): void {
     for (const chunker of this.chunkers) chunker.hold();
-    finish(this.drawOut());
+    runSteps(this.drawOut());
     super.finish();
   }
 
-  protected begin(take: Take, delivery: Delivery, { cost }: Plan, channels: number): void {
+  protected begin(take: Take, output: ChunkOutput, { cost }: Plan, channels: number): void {
     this.take = take;
     this.chunkers = take.chunkers;
-    this.delivery = delivery;
-    this.backlog = new FrameQueue(channels, BACKLOG_FRAMES + this.longestRun);
-    this.runsInStep = Math.max(2, Math.floor(STEP_TIME / (cost * this.longestRun)));
+    this.output = output;
+    this.backlog = new FrameQueue(channels, BACKLOG_FRAMES + this.maxFramesPerCall);
+    this.runsInStep = Math.max(2, Math.floor(STEP_TIME / (cost * this.maxFramesPerCall)));
   }
 
   protected render(inputs: readonly Channels[], _outputs: readonly Channels[], start: number, frames: number): void {
     if (!this.take) return;
-    const { endFrame, downmix } = this.delivery as Delivery;
+    const { endFrame, downmix } = this.output as ChunkOutput;
     const isLast = endFrame !== Infinity && quantumStart() + start + frames >= endFrame;
     const count = isLast ? Math.max(0, endFrame - quantumStart() - start) | 0 : frames;
     if (downmix === 'speakers') {
@@ -90,7 +90,7 @@ export abstract class ChunkProcessor<Target extends Loadable<Item>, Item extends
   protected override dispose(): void {
     super.dispose();
     this.chunkers = [];
-    this.delivery?.port?.close();
+    this.output?.port?.close();
   }
 
   private accept(inputs: Channels, start: number, frames: number): void {
@@ -104,7 +104,7 @@ export abstract class ChunkProcessor<Target extends Loadable<Item>, Item extends
 
   private feedBacklog(most: number): number {
     const { backlog } = this;
-    const frames = Math.min(most, this.longestRun);
+    const frames = Math.min(most, this.maxFramesPerCall);
     this.take?.feed(backlog.channels, backlog.start, frames);
     backlog.dropOldest(frames);
     return frames;

@@ -1,7 +1,7 @@
 import type { Loadable } from '../src/engine/engine.js';
 import { simdAvailable } from '../src/kernels/simd/module.js';
 import type { Channels } from '../src/model/channels.js';
-import type { Piece } from '../src/model/coefficient-chunk.js';
+import type { CoefficientChunk } from '../src/model/coefficient-chunk.js';
 import type { Plan } from '../src/model/plan.js';
 import type { Routing } from '../src/model/routing.js';
 import type { EngineCommands } from '../src/nodes/rpc/protocol.js';
@@ -13,13 +13,13 @@ import { Processor } from './processor.js';
 const STEP_VALUES = 2 ** 15;
 
 /** Enough frames for all of a processor's code to have run. */
-export const REHEARSAL_FRAMES = 1024;
+export const WARM_UP_FRAMES = 1024;
 
 /** What has run in this scope before: the kernels, and each class of processor. */
 const compiled = new Set<unknown>();
 
 /** A processor that is sent engines. */
-export abstract class EngineProcessor<Target extends Loadable<Item>, Item extends Piece = Piece>
+export abstract class EngineProcessor<Target extends Loadable<Item>, Item extends CoefficientChunk = CoefficientChunk>
   extends Processor
   implements EngineCommands<Item>
 {
@@ -42,11 +42,11 @@ export abstract class EngineProcessor<Target extends Loadable<Item>, Item extend
     yield* this.arriving.prepare();
   }
 
-  *load(pieces: Item[]): Steps<void> {
-    for (const piece of pieces) {
-      const { offset, values } = piece;
+  *load(coefficients: Item[]): Steps<void> {
+    for (const chunk of coefficients) {
+      const { offset, values } = chunk;
       yield* inSteps(values.length, STEP_VALUES, (first, end) =>
-        this.arriving?.load({ ...piece, offset: offset + first, values: values.subarray(first, end) }),
+        this.arriving?.load({ ...chunk, offset: offset + first, values: values.subarray(first, end) }),
       );
     }
   }
@@ -64,14 +64,14 @@ export abstract class EngineProcessor<Target extends Loadable<Item>, Item extend
    * Code is compiled when it is first run, which takes most of a quantum. So the first live processor of each class
    * plays `frames` of silence in steps, before it is heard. Returns whether it did.
    */
-  protected *rehearse(
+  protected *warmUp(
     frames: number,
     channels: number,
     play: (outputs: Channels, frames: number) => void,
   ): Steps<boolean> {
     if (!this.isFirstUse(this.constructor)) return false;
-    const outputs = times(channels, () => new Float32Array(this.longestRun));
-    yield* inSteps(frames, this.longestRun, (first, end) => play(outputs, end - first));
+    const outputs = times(channels, () => new Float32Array(this.maxFramesPerCall));
+    yield* inSteps(frames, this.maxFramesPerCall, (first, end) => play(outputs, end - first));
     return true;
   }
 

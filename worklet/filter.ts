@@ -1,12 +1,12 @@
 import { ChangeableEngine } from '../src/engine/changeable-engine.js';
 import type { Channels } from '../src/model/channels.js';
-import type { Piece } from '../src/model/coefficient-chunk.js';
+import type { CoefficientChunk } from '../src/model/coefficient-chunk.js';
 import type { FilterCommands } from '../src/nodes/rpc/protocol.js';
 import { FixedLatencyFilter } from '../src/runtime/filter/fixed-latency-filter.js';
 import { SwitchingFilter, type TapChange } from '../src/runtime/filter/switching-filter.js';
 import { roundUp } from '../src/shared/arithmetic.js';
 import type { Steps } from '../src/shared/steps.js';
-import { EngineProcessor, REHEARSAL_FRAMES } from './engine-processor.js';
+import { EngineProcessor, WARM_UP_FRAMES } from './engine-processor.js';
 
 export class FilterProcessor extends EngineProcessor<ChangeableEngine> implements FilterCommands {
   protected readonly Engine = ChangeableEngine;
@@ -22,12 +22,12 @@ export class FilterProcessor extends EngineProcessor<ChangeableEngine> implement
       new FixedLatencyFilter(
         new SwitchingFilter(engine, quantum, this.reportHeard.bind(this)),
         outputs,
-        this.longestRun,
+        this.maxFramesPerCall,
         delay,
       );
     let rehearsal: FixedLatencyFilter | undefined;
     // After whole blocks of silence, a filter's engine is as good as new.
-    yield* this.rehearse(roundUp(REHEARSAL_FRAMES, engine.plan.stages[0].blockSize), outputs, (silence, frames) => {
+    yield* this.warmUp(roundUp(WARM_UP_FRAMES, engine.plan.stages[0].blockSize), outputs, (silence, frames) => {
       rehearsal ??= wrap();
       rehearsal.render(silence, silence, 0, frames);
     });
@@ -39,9 +39,9 @@ export class FilterProcessor extends EngineProcessor<ChangeableEngine> implement
     this.pair = upmix ? [new Float32Array(0), new Float32Array(0)] : undefined;
   }
 
-  switchTaps(change: TapChange, taps?: Piece[]): void {
+  switchTaps(change: TapChange, taps?: CoefficientChunk[]): void {
     const engine = taps ? undefined : this.takeEngine();
-    if (taps) this.fixed?.filter.changeQuickly(taps, change);
+    if (taps) this.fixed?.filter.swapInPlace(taps, change);
     else if (engine) this.fixed?.filter.switchTo(engine, change);
   }
 

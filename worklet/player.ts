@@ -2,10 +2,10 @@ import { Engine } from '../src/engine/engine.js';
 import type { Channels } from '../src/model/channels.js';
 import type { PlayerCommands, Progress } from '../src/nodes/rpc/protocol.js';
 import { Playout, type PlayoutSettings } from '../src/runtime/player/playout.js';
-import { FADE, Voice, type VoiceSettings } from '../src/runtime/player/reply-resampler.js';
+import { FADE, ReplyResampler, type ReplyResamplerSettings } from '../src/runtime/player/reply-resampler.js';
 import { times } from '../src/shared/arithmetic.js';
 import type { Steps } from '../src/shared/steps.js';
-import { EngineProcessor, REHEARSAL_FRAMES } from './engine-processor.js';
+import { EngineProcessor, WARM_UP_FRAMES } from './engine-processor.js';
 import { quantumStart } from './processor.js';
 
 /** Seconds between reports of the position, while it moves. */
@@ -14,19 +14,19 @@ const PROGRESS_INTERVAL = 0.02;
 export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCommands {
   protected readonly Engine = Engine;
   private playout: Playout | undefined;
-  private readonly voices = new Map<number, Voice>();
+  private readonly resamplers = new Map<number, ReplyResampler>();
   private readonly progress = { type: 'progress' as const, id: 0, position: 0, played: 0 };
   private readonly interval = Math.ceil(PROGRESS_INTERVAL * sampleRate);
   private framesSinceReport = 0;
 
-  *start(settings: PlayoutSettings, first: VoiceSettings): Steps<void> {
+  *start(settings: PlayoutSettings, first: ReplyResamplerSettings): Steps<void> {
     if (this.finished) return;
     const rehearsal = new Playout(settings, () => {});
-    this.addVoice(first);
-    rehearsal.begin(0, this.voices.get(first.inputRate) as Voice);
+    this.addResampler(first);
+    rehearsal.begin(0, this.resamplers.get(first.inputRate) as ReplyResampler);
     rehearsal.write(times(settings.channels, () => new Float32Array(2 * first.inputQuantum)));
     rehearsal.end();
-    yield* this.rehearse(REHEARSAL_FRAMES / 2, settings.channels, (outputs, frames) =>
+    yield* this.warmUp(WARM_UP_FRAMES / 2, settings.channels, (outputs, frames) =>
       rehearsal.render(outputs, 0, frames),
     );
     rehearsal.clear();
@@ -35,19 +35,19 @@ export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCo
     );
   }
 
-  addVoice(settings: VoiceSettings): void {
+  addResampler(settings: ReplyResamplerSettings): void {
     const engine = this.takeEngine();
-    const longestPull = this.longestRun + Math.ceil(FADE * sampleRate);
-    if (engine) this.voices.set(settings.inputRate, new Voice(engine, settings, sampleRate, longestPull));
+    const longestPull = this.maxFramesPerCall + Math.ceil(FADE * sampleRate);
+    if (engine) this.resamplers.set(settings.inputRate, new ReplyResampler(engine, settings, sampleRate, longestPull));
   }
 
-  dropVoice(rate: number): void {
-    this.voices.get(rate)?.engine.release();
-    this.voices.delete(rate);
+  dropResampler(rate: number): void {
+    this.resamplers.get(rate)?.engine.release();
+    this.resamplers.delete(rate);
   }
 
   begin(id: number, rate: number): void {
-    this.playout?.begin(id, this.voices.get(rate) as Voice);
+    this.playout?.begin(id, this.resamplers.get(rate) as ReplyResampler);
   }
 
   write(channels: Float32Array[]): void {
@@ -94,7 +94,7 @@ export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCo
   protected override release(): void {
     super.release();
     Object.assign(this.progress, this.measure());
-    for (const rate of this.voices.keys()) this.dropVoice(rate);
+    for (const rate of this.resamplers.keys()) this.dropResampler(rate);
     this.playout = undefined;
   }
 }

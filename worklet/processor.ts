@@ -35,7 +35,7 @@ function isSteps(value: unknown): value is Steps<unknown> {
  */
 export abstract class Processor extends Base implements ProcessorCommands {
   /** The most frames that `render` is given. */
-  protected readonly longestRun: number;
+  protected readonly maxFramesPerCall: number;
   protected readonly timing: Timing;
   private alive = true;
   private readonly calls: Call[] = [];
@@ -45,7 +45,7 @@ export abstract class Processor extends Base implements ProcessorCommands {
   constructor({ processorOptions }: { processorOptions: Timing }) {
     super();
     this.timing = processorOptions;
-    this.longestRun = processorOptions.quantum || 128;
+    this.maxFramesPerCall = processorOptions.quantum || 128;
     this.port.onmessage = ({ data }: MessageEvent<Call>) => this.receive(data);
   }
 
@@ -65,10 +65,10 @@ export abstract class Processor extends Base implements ProcessorCommands {
     try {
       clear(outputs);
       if (this.calls.length > 0) this.advance();
-      const { longestRun } = this;
+      const { maxFramesPerCall } = this;
       const quantum = this.timing.quantum || scopeQuantum();
-      for (let start = 0; start < quantum && this.alive; start += longestRun)
-        this.render(inputs, outputs, start, Math.min(longestRun, quantum - start));
+      for (let start = 0; start < quantum && this.alive; start += maxFramesPerCall)
+        this.render(inputs, outputs, start, Math.min(maxFramesPerCall, quantum - start));
     } catch (error) {
       this.fail(error);
     }

@@ -44,9 +44,9 @@ export interface BlockFilterAnalysis {
 }
 
 /** Values in all the responses together. */
-const MOST_VALUES = 2 ** 23;
+const MAX_VALUES = 2 ** 23;
 /** Rounded exponentials allow no fast FFT, so each value takes a whole sum. */
-const MOST_PRODUCTS = 2 ** 31;
+const MAX_PRODUCTS = 2 ** 31;
 
 function rounder(name: string, bits: number | undefined): (value: number) => number {
   if (bits === undefined) return (value) => value;
@@ -112,7 +112,7 @@ function sampleResponses(responses: readonly Float64Array[], points: number): Fr
   checkSize(
     'points times the number of responses',
     checkCount('points', points, 2 ** 20) * responses.length,
-    MOST_VALUES,
+    MAX_VALUES,
   );
   if (responses.length === 0) return [];
   const fourier = new Fourier(2 * points, 0, 0, responses[0].length / 2, points);
@@ -180,10 +180,10 @@ export function analyzeBlockFilter(options: BlockFilterOptions): BlockFilterAnal
   checkSize(
     'blockSize times the length of a response',
     blockSize * (Math.max(fftSize, taps.length) + blockSize),
-    MOST_VALUES,
+    MAX_VALUES,
   );
   if (options.twiddleBits !== undefined)
-    checkSize('With twiddleBits, blockSize times fftSize squared', blockSize * fftSize ** 2, MOST_PRODUCTS);
+    checkSize('With twiddleBits, blockSize times fftSize squared', blockSize * fftSize ** 2, MAX_PRODUCTS);
   const impulseResponses = impulseResponsesOf(taps, options);
   return {
     impulseResponses,

@@ -2,7 +2,7 @@
 
 import { BIN_GROUP } from '../kernels/kernels.js';
 import { Fourier } from '../kernels/portable/fourier.js';
-import type { TunedPiece } from '../model/coefficient-chunk.js';
+import type { BandCoefficients } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { bandBins, rowSize } from '../model/sizes.js';
 import type { BandStage, BlockStage, DirectStage } from '../model/stage.js';
@@ -60,13 +60,13 @@ function rotatedSpectra(plan: Plan, stage: BlockStage, [real, imaginary]: Float6
   return values;
 }
 
-export function bandPiece(
+export function bandCoefficients(
   plan: Plan,
   stage: BandStage,
   index: number,
   inputs: number,
   { taps, centre, outputCentre }: BandSetting,
-): TunedPiece {
+): BandCoefficients {
   const delay = groupDelay(taps);
   // Real audio holds half of each tone on either side of zero, unless the band is its own mirror image and stays so.
   const gain = outputCentre === undefined || inputs === 2 || (centre === 0 && outputCentre === 0) ? 1 : 2;
@@ -74,9 +74,9 @@ export function bandPiece(
     taps.map((tap, time) => gain * tap * part(2 * Math.PI * centre * (time - delay))),
   );
   const tuning = { shift: (outputCentre ?? 0) - centre, phase: modulo(centre * delay, 1), rotation: 0 };
-  const piece = { stage: index, offset: 0, tuning };
-  if (stage.kind === 'direct') return { ...piece, values: matrixTables(plan, stage, parts, inputs) };
+  const chunk = { stage: index, offset: 0, tuning };
+  if (stage.kind === 'direct') return { ...chunk, values: matrixTables(plan, stage, parts, inputs) };
   const firstKept = centre * stage.fftSize - bandBins(stage) / 2;
   tuning.rotation = modulo(Math.round(firstKept / BIN_GROUP) * BIN_GROUP, stage.fftSize) | 0;
-  return { ...piece, values: rotatedSpectra(plan, stage, parts, tuning.rotation) };
+  return { ...chunk, values: rotatedSpectra(plan, stage, parts, tuning.rotation) };
 }

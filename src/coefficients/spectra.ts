@@ -3,7 +3,7 @@
  * slice and each partition, the `down` slices that meet the input's. The inverse's scale is folded in.
  */
 
-import type { OwnRow } from '../design/taps.js';
+import type { CheckedRow } from '../design/taps.js';
 import type { Platform } from '../kernels/kernels.js';
 import { Fourier } from '../kernels/portable/fourier.js';
 import { sliceBins, windowSetback } from '../model/sizes.js';
@@ -30,7 +30,14 @@ function fourierFor(points: number, firstTime: number, inputs: number): Fourier 
 }
 
 /** Loads `count` taps, `step` apart from `first` on. Those past `points` go in the imaginary parts. */
-function loadTaps({ input }: Fourier, points: number, taps: OwnRow, first: number, step: number, count: number): void {
+function loadTaps(
+  { input }: Fourier,
+  points: number,
+  taps: CheckedRow,
+  first: number,
+  step: number,
+  count: number,
+): void {
   for (let time = 0, index = first; time < count && index < taps.length; time++, index += step) {
     if (index >= 0) input[time < points ? 2 * time : 2 * (time - points) + 1] = taps[index];
   }
@@ -54,7 +61,7 @@ export function prunedSpectrum(platform: Platform, stage: PrunedStage, tap: (ind
   return values;
 }
 
-function* foldedSpectra(platform: Platform, stage: BlockStage, taps: OwnRow): Generator<Fragment> {
+function* foldedSpectra(platform: Platform, stage: BlockStage, taps: CheckedRow): Generator<Fragment> {
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const points = up * down * bins;
@@ -72,7 +79,7 @@ function* foldedSpectra(platform: Platform, stage: BlockStage, taps: OwnRow): Ge
   }
 }
 
-function* branchSpectra(platform: Platform, stage: BlockStage, taps: OwnRow): Generator<Fragment> {
+function* branchSpectra(platform: Platform, stage: BlockStage, taps: CheckedRow): Generator<Fragment> {
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const fourier = fourierFor(bins, 0, bins);
@@ -91,6 +98,6 @@ function* branchSpectra(platform: Platform, stage: BlockStage, taps: OwnRow): Ge
   }
 }
 
-export function spectra(platform: Platform, stage: BlockStage, taps: OwnRow): Generator<Fragment> {
+export function spectra(platform: Platform, stage: BlockStage, taps: CheckedRow): Generator<Fragment> {
   return (stage.method === 'polyphase-fft' ? branchSpectra : foldedSpectra)(platform, stage, taps);
 }

@@ -1,12 +1,12 @@
 /** Coefficients for the time domain. Taps are stored oldest frame first, in the order that kernels read them. */
 
-import type { OwnRow } from '../design/taps.js';
+import type { CheckedRow } from '../design/taps.js';
 import { BRANCH_GROUP, laneCount, type Platform } from '../kernels/kernels.js';
 import { branchCount, branchLength, rowSize } from '../model/sizes.js';
 import type { DirectStage, FarrowStage } from '../model/stage.js';
 import { allocateValues, flushDenormal, type Values } from './values.js';
 
-export function directTable(platform: Platform, stage: DirectStage, taps: OwnRow): Values {
+export function directTable(platform: Platform, stage: DirectStage, taps: CheckedRow): Values {
   const lanes = laneCount(platform);
   const width = branchLength(stage);
   const values = allocateValues(platform, rowSize(stage));

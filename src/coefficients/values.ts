@@ -1,8 +1,8 @@
 import { binOffset, laneCount, type Platform } from '../kernels/kernels.js';
 import type { Fourier } from '../kernels/portable/fourier.js';
-import type { Piece } from '../model/coefficient-chunk.js';
+import type { CoefficientChunk } from '../model/coefficient-chunk.js';
 
-export type Values = Piece['values'];
+export type Values = CoefficientChunk['values'];
 
 export function allocateValues({ precision }: Platform, count: number): Values {
   return precision === 'single' ? new Float32Array(count) : new Float64Array(count);

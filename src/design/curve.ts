@@ -4,7 +4,7 @@ import { BinfoldError } from '../shared/errors.js';
 /** Points of frequency in Hz and gain in dB, in any order. */
 export type CurvePoints = readonly (readonly [number, number])[] | readonly (readonly number[])[];
 
-const MOST_POINTS = 2 ** 16;
+const MAX_POINTS = 2 ** 16;
 
 /** Straight lines in dB over log frequency, and level beyond the first and the last point. */
 export class Curve {
@@ -14,7 +14,7 @@ export class Curve {
   constructor(points: CurvePoints) {
     if (!Array.isArray(points) || points.length === 0)
       refuse('curve', points, 'an array of [frequency, gainDb] pairs, with at least one');
-    checkCount('curve.length', points.length, MOST_POINTS);
+    checkCount('curve.length', points.length, MAX_POINTS);
     const sorted = Array.from(points, (point, index) => {
       if (!Array.isArray(point) || point.length !== 2) refuse(`curve[${index}]`, point, 'a pair, [frequency, gainDb]');
       if (point[0] === 0)

@@ -28,7 +28,7 @@ const TOLERANCE = 0.09;
 const CORNER_TOLERANCE = 0.23;
 /** A corner is rounded within this share of its frequency. */
 const CORNER_WIDTH = 0.02;
-const MOST_TAPS = 2 ** 19;
+const MAX_TAPS = 2 ** 19;
 /** Bins for each tap, in designing and in measuring. */
 const OVERSAMPLING = 4;
 
@@ -62,7 +62,7 @@ class Designer {
 
   /** The shortest that does, in steps of about a fifth. */
   shortest(): Float64Array {
-    for (let power = 1; power <= MOST_TAPS; power *= 2) {
+    for (let power = 1; power <= MAX_TAPS; power *= 2) {
       const lengthAt = (eighths: number): number => Math.max(1, Math.ceil((power * eighths) / 8) - 1) | 1;
       const taps = this.attempt(lengthAt(8));
       if (taps) {
@@ -72,7 +72,7 @@ class Designer {
     }
     throw new BinfoldError(
       'limit-exceeded',
-      `This curve needs more than ${MOST_TAPS} taps. Make its steepest slopes gentler, above all in the bass.`,
+      `This curve needs more than ${MAX_TAPS} taps. Make its steepest slopes gentler, above all in the bass.`,
     );
   }
 
@@ -141,7 +141,7 @@ export function designEqualizer(specification: EqualizerSpecification): Float64A
     phase,
   );
   if (tapCount === undefined) return designer.shortest();
-  const given = designer.attempt(checkCount('tapCount', tapCount, MOST_TAPS));
+  const given = designer.attempt(checkCount('tapCount', tapCount, MAX_TAPS));
   if (given) return given;
   const taps = designer.shortest();
   if (taps.length > tapCount) refuse('tapCount', tapCount, `${taps.length} to follow this curve, or left out`);

@@ -5,7 +5,7 @@ import { BinfoldError } from '../shared/errors.js';
 export type TapRow = Float32Array | Float64Array | readonly number[];
 
 /** A checked copy of a row. */
-export type OwnRow = Float32Array | Float64Array;
+export type CheckedRow = Float32Array | Float64Array;
 
 /** Larger taps would overflow single precision on the way through an FFT. */
 const LARGEST_TAP = 1e30;

@@ -16,8 +16,8 @@ import { FrameQueue } from '../runtime/frame-queue.js';
 import type { InputHistory } from '../runtime/input-history.js';
 import { times } from '../shared/arithmetic.js';
 import { checkCount, show } from '../shared/checks.js';
-import { finish } from '../shared/steps.js';
-import { type Disposable, Owner } from './disposable.js';
+import { runSteps } from '../shared/steps.js';
+import { type Disposable, DisposableResource } from './disposable.js';
 
 /** A band's in-phase and quadrature samples. */
 export type BandSamples = [Float32Array<ArrayBuffer>, Float32Array<ArrayBuffer>];
@@ -68,7 +68,7 @@ function memoryOf(members: readonly Member[]): { release(): void } {
   };
 }
 
-export class BankStream extends Owner implements FilterBankStream {
+export class BankStream extends DisposableResource implements FilterBankStream {
   private readonly history: InputHistory;
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader[] = [];
@@ -126,7 +126,7 @@ export class BankStream extends Owner implements FilterBankStream {
     let isLong = members.length > 1;
     for (let index = 0; index < members.length; index++) {
       const { engine } = members[index].group;
-      isLong ||= frames > engine.longestRun;
+      isLong ||= frames > engine.maxFramesPerCall;
       if (!engine.willWrite(frames)) continue;
       this.aim(members[index], output, frames);
       mayWrite = true;
@@ -153,7 +153,7 @@ export class BankStream extends Owner implements FilterBankStream {
 
   retune(band: number, frequency: number): void {
     this.checkOpen();
-    for (const piece of this.layout.retune(band, frequency)) this.groupOf(band).engine.load(piece);
+    for (const chunk of this.layout.retune(band, frequency)) this.groupOf(band).engine.load(chunk);
   }
 
   addBand(band: Band): number {
@@ -161,7 +161,7 @@ export class BankStream extends Owner implements FilterBankStream {
     return withFallback(this.constraints, (constraints) => {
       const { index, prepared } = this.layout.prepare(band, constraints);
       const group = new BandGroup(loadBank(prepared), [index]);
-      finish(group.catchUp(this.history, constraints.quantum));
+      runSteps(group.catchUp(this.history, constraints.quantum));
       this.members.push(memberOf(group));
       this.layout.add(index, prepared);
       this.makeRoom();
@@ -187,7 +187,7 @@ export class BankStream extends Owner implements FilterBankStream {
     const all = this.members.map(({ group }) => {
       const rests = group.bands.map((_, stage) => group.rest(stage, this.history.frames));
       const queues = createQueues(group, (stage) => rests[stage] + maxOutput(group.engine.stages[stage], DRAIN_FRAMES));
-      finish(drain(queues.queues, rests, () => queues.fill(NO_CHANNELS, 0, DRAIN_FRAMES)));
+      runSteps(drain(queues.queues, rests, () => queues.fill(NO_CHANNELS, 0, DRAIN_FRAMES)));
       return queues;
     });
     this.reset();
@@ -240,6 +240,6 @@ function createQueues({ engine, bands }: BandGroup, capacity: (stage: number) =>
   );
 }
 
-export function loadBank({ plan, routing, pieces }: PreparedBank): BankEngine {
-  return load(new BankEngine(plan, routing), pieces);
+export function loadBank({ plan, routing, coefficients }: PreparedBank): BankEngine {
+  return load(new BankEngine(plan, routing), coefficients);
 }

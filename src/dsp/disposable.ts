@@ -14,12 +14,12 @@ interface Memory {
 }
 
 /** The owners that may come before the collector is prompted, at least. */
-const LEAST_BATCH = 512;
+const MIN_BATCH = 512;
 /** More than V8 lets array buffers grow by between full collections. */
 const PROMPT_BYTES = 2 ** 27;
 
 let owners = 0;
-let promptAt = LEAST_BATCH;
+let promptAt = MIN_BATCH;
 
 /**
  * The collector does not see what a dropped stream holds in a heap, and would let thousands wait. A large
@@ -27,7 +27,7 @@ let promptAt = LEAST_BATCH;
  */
 function countOwners(change: number): void {
   owners += change;
-  const next = owners + Math.max(LEAST_BATCH, owners / 2);
+  const next = owners + Math.max(MIN_BATCH, owners / 2);
   const isDue = owners >= promptAt;
   promptAt = isDue ? next : Math.min(promptAt, next);
   try {
@@ -45,7 +45,7 @@ function release(memory: Memory): void {
 const dropped = /* @__PURE__ */ new FinalizationRegistry(release);
 
 /** Gives its memory back when it is disposed of, or collected. The memory must not refer to its owner. */
-export abstract class Owner implements Disposable {
+export abstract class DisposableResource implements Disposable {
   protected disposed = false;
 
   constructor(private readonly memory: Memory) {
@@ -67,6 +67,6 @@ export abstract class Owner implements Disposable {
 
   static {
     const { dispose = Symbol.for('Symbol.dispose') } = Symbol as { dispose?: symbol };
-    Reflect.set(Owner.prototype, dispose, Owner.prototype.dispose);
+    Reflect.set(DisposableResource.prototype, dispose, DisposableResource.prototype.dispose);
   }
 }

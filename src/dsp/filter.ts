@@ -5,7 +5,7 @@ import { type AudioInput, inShape, isAudioBuffer, type SameShape } from '../pcm/
 import { type Constraints, resolveConstraints, STREAM_OPTIONS, withFallback } from '../planner/options.js';
 import { load, loadEngine } from '../prepare/engine.js';
 import {
-  checkResponse,
+  checkTapRouting,
   type FilterOptions,
   type FilterSettings,
   planRows,
@@ -16,11 +16,11 @@ import {
   TAP_OPTIONS,
 } from '../prepare/filter.js';
 import { RunningPlan, readFade, type SetTapsOptions } from '../prepare/tap-change.js';
-import { readResponse, type Taps } from '../prepare/taps.js';
+import { readTaps, type Taps } from '../prepare/taps.js';
 import { readWhole, runWhole, wholeConstraints } from '../prepare/whole.js';
 import { SwitchingFilter } from '../runtime/filter/switching-filter.js';
 import { checkOptions } from '../shared/checks.js';
-import { finish } from '../shared/steps.js';
+import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { ConverterStream, type Stream } from './stream.js';
 
@@ -40,8 +40,8 @@ function filteredLength(frames: number, tapCount: number, { up, down }: Shape): 
 
 function changeableEngine(settings: FilterSettings, rows: Rows, constraints: Constraints): ChangeableEngine {
   return withFallback(constraints, (chosen) => {
-    const { plan, routing, pieces } = finish(planRows(settings, rows, chosen));
-    return load(new ChangeableEngine(plan, routing), pieces);
+    const { plan, routing, coefficients } = runSteps(planRows(settings, rows, chosen));
+    return load(new ChangeableEngine(plan, routing), coefficients);
   });
 }
 
@@ -75,12 +75,12 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
     this.checkOpen();
     const { settings, constraints, running } = this;
     const { fadeFrames, hurriedFrames } = readFade(options, (settings.sampleRate * settings.up) / settings.down);
-    const response = readResponse(taps);
-    checkResponse(settings, response);
-    const rows = finish(prepareRows(settings, response, constraints));
+    const response = readTaps(taps);
+    checkTapRouting(settings, response);
+    const rows = runSteps(prepareRows(settings, response, constraints));
     const change = { tapCount: rows.rows[0].length, fadeFrames, hurriedFrames, pace: Infinity, serial: 0 };
     if (running.fits(rows) && !this.converter.isAhead) {
-      this.converter.changeQuickly([...running.transform(rows)], change);
+      this.converter.swapInPlace([...running.transform(rows)], change);
       running.adopt(rows);
     } else {
       const engine = changeableEngine(settings, rows, constraints);
@@ -102,7 +102,7 @@ function readStreamOptions(options: FilterOptions): ReturnType<typeof readFilter
 /** The plan that {@link createFilter} would run. */
 export function planFilter(options: FilterOptions): Plan {
   const { settings, response } = readStreamOptions(options);
-  return finish(prepareFilter(settings, response, resolveConstraints(options))).plan;
+  return runSteps(prepareFilter(settings, response, resolveConstraints(options))).plan;
 }
 
 /**
@@ -113,7 +113,7 @@ export function createFilter(options: FilterOptions): FilterStream {
   const { settings, response } = readStreamOptions(options);
   const constraints = resolveConstraints(options);
   return new SwitchingStream(
-    changeableEngine(settings, finish(prepareRows(settings, response, constraints)), constraints),
+    changeableEngine(settings, runSteps(prepareRows(settings, response, constraints)), constraints),
     settings,
     constraints,
   );
@@ -142,10 +142,10 @@ export function upfirdn<Input extends AudioInput>(
   );
   const frames = inputs[0].length;
   const engine = withFallback(wholeConstraints(options, frames + response.rows[0].length / up), (constraints) =>
-    loadEngine(finish(prepareFilter(settings, response, constraints))),
+    loadEngine(runSteps(prepareFilter(settings, response, constraints))),
   );
   const length = filteredLength(frames, engine.tapCount, engine.plan.stages[0]);
-  return inShape(finish(runWhole(engine, inputs, length)), !ArrayBuffer.isView(signal));
+  return inShape(runSteps(runWhole(engine, inputs, length)), !ArrayBuffer.isView(signal));
 }
 
 /** The full convolution of a whole signal: `length + taps - 1` frames. */

@@ -3,12 +3,12 @@ import { decodeStages } from '../model/stage.js';
 import { type Audio, type AudioInput, AudioReader } from '../pcm/audio.js';
 import { bridgeDelay } from '../planner/bridge-delay.js';
 import { type PlanOptions, resolveConstraints } from '../planner/options.js';
-import type { ResamplerProblem } from '../planner/resampler-routes.js';
-import { type QualityOptions, resamplerEngine, resamplerProblem } from '../prepare/resampler.js';
+import type { ResamplerSpecification } from '../planner/resampler-routes.js';
+import { type QualityOptions, readResamplerOptions, resamplerEngine } from '../prepare/resampler.js';
 import { Bridge } from '../runtime/bridge.js';
 import { checkCount, checkOptions, checkRate, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { type Disposable, Owner } from './disposable.js';
+import { type Disposable, DisposableResource } from './disposable.js';
 
 /** Options of {@link createRateBridge}. */
 export interface RateBridgeOptions extends QualityOptions, Omit<PlanOptions, 'latencyBudget'> {
@@ -34,7 +34,7 @@ export interface RateBridge extends Disposable {
   reset(): void;
 }
 
-class BridgeStream extends Owner implements RateBridge {
+class BridgeStream extends DisposableResource implements RateBridge {
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader;
   /** What the callback threw first in this call. The call is finished all the same, so that the delay holds. */
@@ -43,7 +43,7 @@ class BridgeStream extends Owner implements RateBridge {
   constructor(
     private readonly bridge: Bridge,
     readonly latency: number,
-    { channels, inputRate }: ResamplerProblem,
+    { channels, inputRate }: ResamplerSpecification,
     private readonly callback: (channels: Float32Array[]) => unknown,
   ) {
     super(bridge);
@@ -113,20 +113,23 @@ export function createRateBridge(options: RateBridgeOptions): RateBridge {
   const [outer, inner] = [checkRate('sampleRate', options.sampleRate), checkRate('innerRate', options.innerRate)];
   const frameSize = options.frameSize === undefined ? 0 : checkCount('frameSize', options.frameSize, 2 ** 16);
   if (typeof process !== 'function') refuse('process', process, 'a function that changes its channels in place');
-  const problem = resamplerProblem({ inputRate: outer, outputRate: inner, channels, quality, phase });
+  const specification = readResamplerOptions({ inputRate: outer, outputRate: inner, channels, quality, phase });
   // A block that waited would add to the delay.
   const direct = resolveConstraints({ backend, precision, method: 'direct' });
   const framed = { ...resolveConstraints({ backend, precision, quantum: frameSize || 1 }), leastWait: Infinity };
-  const inward = resamplerEngine(problem, direct);
+  const inward = resamplerEngine(specification, direct);
   try {
-    const outward = resamplerEngine({ ...problem, inputRate: inner, outputRate: outer }, frameSize ? framed : direct);
+    const outward = resamplerEngine(
+      { ...specification, inputRate: inner, outputRate: outer },
+      frameSize ? framed : direct,
+    );
     const delay = bridgeDelay(decodeStages(inward.plan), decodeStages(outward.plan), frameSize || 1, outer, inner);
     // A minimum-phase filter's delay stays in its output.
-    const kept = problem.phase === 'minimum' ? inward.plan.filterDelay + outward.plan.filterDelay : 0;
+    const kept = specification.phase === 'minimum' ? inward.plan.filterDelay + outward.plan.filterDelay : 0;
     return new BridgeStream(
       new Bridge(inward, outward, frameSize | 0, delay | 0),
       delay / outer + kept,
-      problem,
+      specification,
       process.bind(options),
     );
   } catch (error) {

@@ -1,7 +1,7 @@
 import type { Engine } from '../engine/engine.js';
-import type { Glide } from '../engine/parts/runner.js';
+import type { RateRamp } from '../engine/parts/runner.js';
 import type { Plan } from '../model/plan.js';
-import type { ResamplerProblem } from '../planner/resampler-routes.js';
+import type { ResamplerSpecification } from '../planner/resampler-routes.js';
 import { checkNumber, checkOptions } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
@@ -26,23 +26,23 @@ export interface RateRange {
 }
 
 /** The output rate from input frame `start` on: it moves for `frames`, and then stays. `outputs` were due before. */
-interface Course extends Glide {
+interface CountedRamp extends RateRamp {
   readonly outputs: number;
 }
 
 export class EngineStream extends ConverterStream<Engine> implements ResamplerStream {
   readonly plan: Plan;
-  private course: Course;
+  private ramp: CountedRamp;
 
   /** With a `range`, the plan is for its low end. */
   constructor(
     engine: Engine,
-    private readonly problem: ResamplerProblem,
+    private readonly specification: ResamplerSpecification,
     private readonly range?: RateRange,
   ) {
-    super(engine, engine.routing, problem.inputRate);
+    super(engine, engine.routing, specification.inputRate);
     this.plan = engine.plan;
-    this.course = this.steady(range?.first ?? problem.outputRate);
+    this.ramp = this.steady(range?.first ?? specification.outputRate);
   }
 
   setOutputRate(rate: number, options: SetOutputRateOptions = {}): void {
@@ -56,39 +56,39 @@ export class EngineStream extends ConverterStream<Engine> implements ResamplerSt
     checkNumber('rate', rate, range.low, range.high, 'Hz, as outputRateRange has it');
     const ramp = checkNumber('ramp', checkOptions(options, '{ ramp: 0.1 }').ramp ?? 0, 0, 3600, 'seconds');
     warnOfUnknown('setOutputRate', options, ['ramp']);
-    const frames = ramp * this.problem.inputRate;
-    this.course = this.follow({ start, frames, from: this.rateAt(start), to: rate, outputs: this.outputsBy(start) });
+    const frames = ramp * this.specification.inputRate;
+    this.ramp = this.follow({ start, frames, from: this.rateAt(start), to: rate, outputs: this.outputsBy(start) });
   }
 
   /** The rate stays where it was last sent. */
   override reset(): void {
     super.reset();
-    this.course = this.steady(this.course.to);
+    this.ramp = this.steady(this.ramp.to);
   }
 
   protected lengthFor(inputFrames: number): number {
     return Math.ceil(this.outputsBy(inputFrames));
   }
 
-  private steady(rate: number): Course {
+  private steady(rate: number): CountedRamp {
     return this.follow({ start: 0, frames: 0, from: rate, to: rate, outputs: 0 });
   }
 
-  private follow(course: Course): Course {
-    const { outputRate } = this.problem;
-    if (this.range) this.converter.glide({ ...course, from: course.from / outputRate, to: course.to / outputRate });
-    return course;
+  private follow(ramp: CountedRamp): CountedRamp {
+    const { outputRate } = this.specification;
+    if (this.range) this.converter.rampRate({ ...ramp, from: ramp.from / outputRate, to: ramp.to / outputRate });
+    return ramp;
   }
 
   private rateAt(inputFrame: number): number {
-    const { start, frames, from, to } = this.course;
+    const { start, frames, from, to } = this.ramp;
     return inputFrame - start >= frames ? to : from + ((to - from) * (inputFrame - start)) / frames;
   }
 
   private outputsBy(inputFrame: number): number {
-    const { start, frames, from, to, outputs } = this.course;
+    const { start, frames, from, to, outputs } = this.ramp;
     const moving = Math.min(frames, inputFrame - start);
     const area = (moving * (from + this.rateAt(inputFrame))) / 2 + (inputFrame - start - moving) * to;
-    return outputs + area / this.problem.inputRate;
+    return outputs + area / this.specification.inputRate;
   }
 }

@@ -2,17 +2,17 @@ import type { Plan } from '../model/plan.js';
 import { type AudioInput, inShape, type SameShape } from '../pcm/audio.js';
 import { resolveConstraints, STREAM_OPTIONS, type StreamOptions } from '../planner/options.js';
 import { chooseResamplerPlan } from '../planner/resampler-plan.js';
-import type { ResamplerProblem } from '../planner/resampler-routes.js';
+import type { ResamplerSpecification } from '../planner/resampler-routes.js';
 import {
   type QualityOptions,
   type ResamplerOptions,
+  readResamplerOptions,
   resamplerEngine,
-  resamplerProblem,
   resampleSteps,
 } from '../prepare/resampler.js';
 import { readWhole } from '../prepare/whole.js';
 import { checkNumber, checkOptions, checkRate, refuse } from '../shared/checks.js';
-import { finish } from '../shared/steps.js';
+import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { EngineStream, type RateRange, type ResamplerStream } from './resampler-stream.js';
 
@@ -21,24 +21,24 @@ const RESAMPLE_OPTIONS = [...STREAM_OPTIONS, 'quality', 'phase', 'channels'];
 const WIDEST_RANGE = 8;
 
 /** One filter must serve a whole range, so that is planned as its lowest rate. */
-function readStreamOptions(options: ResamplerOptions): { problem: ResamplerProblem; range?: RateRange } {
-  const problem = resamplerProblem(options);
+function readStreamOptions(options: ResamplerOptions): { specification: ResamplerSpecification; range?: RateRange } {
+  const specification = readResamplerOptions(options);
   warnOfUnknown('a resampler', options, [...RESAMPLE_OPTIONS, 'inputRate', 'outputRate', 'outputRateRange']);
   const { outputRateRange: given } = options;
-  if (given === undefined) return { problem };
+  if (given === undefined) return { specification };
   if (!Array.isArray(given) || given.length !== 2) refuse('outputRateRange', given, 'a pair of rates, [low, high]');
-  const first = problem.outputRate;
+  const first = specification.outputRate;
   const low = checkNumber('outputRateRange[0]', given[0], first / WIDEST_RANGE, first, 'Hz, up to outputRate');
   const high = checkNumber('outputRateRange[1]', given[1], first, first * WIDEST_RANGE, 'Hz, from outputRate on');
   return {
-    problem: { ...resamplerProblem({ ...options, outputRate: low }), trimmed: true },
+    specification: { ...readResamplerOptions({ ...options, outputRate: low }), trimmed: true },
     range: { low, high, first },
   };
 }
 
 /** The plan that {@link createResampler} would run. */
 export function planResampler(options: ResamplerOptions): Plan {
-  return chooseResamplerPlan(readStreamOptions(options).problem, resolveConstraints(options));
+  return chooseResamplerPlan(readStreamOptions(options).specification, resolveConstraints(options));
 }
 
 /**
@@ -46,9 +46,9 @@ export function planResampler(options: ResamplerOptions): Plan {
  * @example createResampler({ inputRate: 44100, outputRate: 16000 }).process(samples)
  */
 export function createResampler(options: ResamplerOptions): ResamplerStream {
-  const { problem, range } = readStreamOptions(options);
-  const engine = resamplerEngine(problem, resolveConstraints(options), range && range.high / range.low);
-  return new EngineStream(engine, problem, range);
+  const { specification, range } = readStreamOptions(options);
+  const engine = resamplerEngine(specification, resolveConstraints(options), range && range.high / range.low);
+  return new EngineStream(engine, specification, range);
 }
 
 /** Resamples a whole signal to `ceil(length * outputRate / inputRate)` frames. */
@@ -62,5 +62,5 @@ export function resample<Input extends AudioInput>(
   warnOfUnknown('resample', options, RESAMPLE_OPTIONS);
   const conversion = { ...options, inputRate, outputRate, channels: inputs.length };
   const length = Math.ceil((inputs[0].length * checkRate('outputRate', outputRate)) / inputRate);
-  return inShape(finish(resampleSteps(inputs, conversion, length)), !ArrayBuffer.isView(signal));
+  return inShape(runSteps(resampleSteps(inputs, conversion, length)), !ArrayBuffer.isView(signal));
 }

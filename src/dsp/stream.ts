@@ -8,8 +8,8 @@ import { FrameQueue } from '../runtime/frame-queue.js';
 import { allocate } from '../shared/allocate.js';
 import { times } from '../shared/arithmetic.js';
 import { checkCount } from '../shared/checks.js';
-import { finish } from '../shared/steps.js';
-import { type Disposable, Owner } from './disposable.js';
+import { runSteps } from '../shared/steps.js';
+import { type Disposable, DisposableResource } from './disposable.js';
 
 /**
  * A running filter or resampler. Blocks make samples come later, but never shift them: all answers,
@@ -34,7 +34,7 @@ const SCRATCH_FRAMES = 4096;
 /** By number of channels. */
 const scratches: Float32Array<ArrayBuffer>[][] = [];
 
-export abstract class ConverterStream<Source extends Converter> extends Owner implements Stream {
+export abstract class ConverterStream<Source extends Converter> extends DisposableResource implements Stream {
   abstract readonly plan: Plan;
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader;
@@ -79,7 +79,10 @@ export abstract class ConverterStream<Source extends Converter> extends Owner im
     const outputs = this.outputs.readOutput(output, this.converter.maxOutput(this.inputs.frames) + this.mostOwed);
     this.listed = !ArrayBuffer.isView(input);
     // A long call in place would write over input that it has yet to read.
-    return this.run(this.inputs.frames > this.converter.longestRun ? this.inputs.apartFrom(outputs) : inputs, outputs);
+    return this.run(
+      this.inputs.frames > this.converter.maxFramesPerCall ? this.inputs.apartFrom(outputs) : inputs,
+      outputs,
+    );
   }
 
   maxOutputFrames(inputFrames: number): number {
@@ -91,7 +94,7 @@ export abstract class ConverterStream<Source extends Converter> extends Owner im
     const rest = Math.max(0, this.lengthFor(this.received) - this.emitted);
     const queue = new FrameQueue(this.routing.outputs, rest + this.maxOutputFrames(DRAIN_FRAMES));
     queue.commit(this.owed);
-    finish(drain([queue], [rest - this.owed], () => queue.fill(this.converter, NO_CHANNELS, 0, DRAIN_FRAMES)));
+    runSteps(drain([queue], [rest - this.owed], () => queue.fill(this.converter, NO_CHANNELS, 0, DRAIN_FRAMES)));
     this.reset();
     return this.answer(queue.channels, rest);
   }

@@ -1,6 +1,6 @@
 import type { Kernels } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
-import type { TunedPiece } from '../model/coefficient-chunk.js';
+import type { BandCoefficients } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { bandSize } from '../model/sizes.js';
@@ -14,12 +14,12 @@ import { Inlet } from './buffers/inlet.js';
 import { createKernels } from './create-kernels.js';
 import type { Loadable } from './engine.js';
 
-const LONGEST_RUN = 1024;
+const MAX_FRAMES_PER_CALL = 1024;
 
 /** Runs a bank's plan. Once prepared, it allocates nothing. */
-export class BankEngine implements Loadable<TunedPiece> {
-  /** See `Converter.longestRun`. */
-  readonly longestRun = LONGEST_RUN;
+export class BankEngine implements Loadable<BandCoefficients> {
+  /** See `Converter.maxFramesPerCall`. */
+  readonly maxFramesPerCall = MAX_FRAMES_PER_CALL;
   readonly stages: BandStage[];
   private readonly kernels: Kernels;
   private readonly inlet: Inlet;
@@ -37,9 +37,9 @@ export class BankEngine implements Loadable<TunedPiece> {
     );
     this.kernels = kernels;
     this.stages = stages;
-    this.inlet = new Inlet(kernels, inputs, LONGEST_RUN);
+    this.inlet = new Inlet(kernels, inputs, MAX_FRAMES_PER_CALL);
     this.runner = stages.every((stage) => stage.kind === 'direct')
-      ? new DirectBank(kernels, stages, inputs, LONGEST_RUN)
+      ? new DirectBank(kernels, stages, inputs, MAX_FRAMES_PER_CALL)
       : new SpectralBank(kernels, stages as BlockStage[], inputs);
   }
 
@@ -53,7 +53,7 @@ export class BankEngine implements Loadable<TunedPiece> {
   }
 
   /** Takes effect from the next frame that the band puts out. */
-  load({ stage, offset, values, tuning }: TunedPiece): void {
+  load({ stage, offset, values, tuning }: BandCoefficients): void {
     this.kernels.samples.set(values, this.runner.coefficients[stage] + offset);
     this.runner.mixers[stage].tune(tuning);
   }
@@ -64,8 +64,8 @@ export class BankEngine implements Loadable<TunedPiece> {
   }
 
   process(inputs: Channels, start: number, frames: number, outputs: BandOutputs): void {
-    for (let done = 0; done < frames; done += LONGEST_RUN) {
-      const count = Math.min(frames - done, LONGEST_RUN);
+    for (let done = 0; done < frames; done += MAX_FRAMES_PER_CALL) {
+      const count = Math.min(frames - done, MAX_FRAMES_PER_CALL);
       this.inlet.copyIn(inputs, start + done, count);
       this.runner.runBlocks(this.inlet.addresses, count, outputs);
     }

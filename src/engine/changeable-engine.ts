@@ -1,13 +1,13 @@
-import type { Piece } from '../model/coefficient-chunk.js';
+import type { CoefficientChunk } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
-import { canChangeQuickly, rowSize } from '../model/sizes.js';
+import { canSwapInPlace, rowSize } from '../model/sizes.js';
 import { decodeStages } from '../model/stage.js';
 import { Engine } from './engine.js';
 import type { Crossfade } from './parts/crossfade.js';
 
 /** Coefficients for new taps, in the plan of an engine that runs. */
-export type QuickTaps = readonly Piece[];
+export type QuickTaps = readonly CoefficientChunk[];
 
 /**
  * A filter's engine with room for a second set of taps. While they fade in, both sets work on the one window and the one
@@ -21,7 +21,7 @@ export class ChangeableEngine extends Engine {
 
   constructor(plan: Plan, routing: Routing) {
     const stages = decodeStages(plan);
-    super(plan, routing, { hasSpare: canChangeQuickly(stages, routing.rows) });
+    super(plan, routing, { hasSpare: canSwapInPlace(stages, routing.rows) });
     this.setSizes = stages.map((stage) => (routing.rows * rowSize(stage)) | 0);
     this.allOutputs = this.buffers[1];
     this.buffers[1] = this.outlet.addresses;
@@ -57,9 +57,9 @@ export class ChangeableEngine extends Engine {
     const { crossfade, allOutputs } = this;
     if (!crossfade) return count;
     const { samples } = this.kernels;
-    const heard = allOutputs.length >> 1;
-    for (let output = 0; output < heard; output++)
-      crossfade.blend(samples, allOutputs[output], samples, allOutputs[heard + output], count);
+    const active = allOutputs.length >> 1;
+    for (let output = 0; output < active; output++)
+      crossfade.blend(samples, allOutputs[output], samples, allOutputs[active + output], count);
     crossfade.advance(count);
     return count;
   }

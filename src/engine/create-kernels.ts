@@ -3,8 +3,8 @@ import { PortableKernels } from '../kernels/portable/portable-kernels.js';
 import { SimdKernels } from '../kernels/simd/simd-kernels.js';
 
 /** `coefficients` is how many the engine holds. Its delay lines take about as much again. */
-export function createKernels(platform: Platform, coefficients = 0, kind?: string): Kernels {
+export function createKernels(platform: Platform, coefficients = 0, cacheKey?: string): Kernels {
   return platform.backend === 'simd'
-    ? new SimdKernels(platform.precision, 2 * coefficients, kind)
+    ? new SimdKernels(platform.precision, 2 * coefficients, cacheKey)
     : new PortableKernels();
 }

@@ -1,6 +1,6 @@
 import type { Kernels } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
-import type { Piece } from '../model/coefficient-chunk.js';
+import type { CoefficientChunk } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { maxOutput, rowSize } from '../model/sizes.js';
@@ -16,12 +16,12 @@ import { NonUniform } from './methods/non-uniform.js';
 import { OverlapAdd } from './methods/overlap-add.js';
 import { OverlapSave } from './methods/overlap-save.js';
 import { PolyphaseFft } from './methods/polyphase-fft.js';
-import type { Glide, Runner } from './parts/runner.js';
+import type { RateRamp, Runner } from './parts/runner.js';
 
 /** Audio in, audio out. Returns the frames written; given no outputs, it only counts them. */
 export interface Converter {
   /** A call of up to this many frames reads all its input before it writes. */
-  readonly longestRun: number;
+  readonly maxFramesPerCall: number;
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number;
   maxOutput(frames: number): number;
   reset(): void;
@@ -31,22 +31,22 @@ export interface Converter {
 /** An engine is made, prepared and loaded with its coefficients, in that order. */
 export interface Loadable<Item> {
   prepare(): Steps<void>;
-  load(piece: Item): void;
+  load(chunk: Item): void;
   release(): void;
 }
 
 /** Long calls are cut to this, in or out, so that they work within the cache. */
-const LONGEST_RUN = 2048;
+const MAX_FRAMES_PER_CALL = 2048;
 
 function createRunner(
   kernels: Kernels,
   stage: Stage,
   tail: readonly TailStage[],
   routing: Routing,
-  longestRun: number,
+  maxFramesPerCall: number,
 ): Runner {
-  if (stage.kind === 'farrow') return new Farrow(kernels, stage, routing.inputs, longestRun);
-  if (stage.kind === 'direct') return new Direct(kernels, stage, routing, longestRun);
+  if (stage.kind === 'farrow') return new Farrow(kernels, stage, routing.inputs, maxFramesPerCall);
+  if (stage.kind === 'direct') return new Direct(kernels, stage, routing, maxFramesPerCall);
   if (tail.length > 0) return new NonUniform(kernels, stage, tail, routing);
   const Method = { 'overlap-save': OverlapSave, 'overlap-add': OverlapAdd, 'polyphase-fft': PolyphaseFft }[
     stage.method
@@ -56,16 +56,16 @@ function createRunner(
 
 /** How an engine is built, besides its plan. */
 export interface EngineOptions {
-  /** Engines of one kind have the same plan and coefficients, and share them and their scratch. None may have a tail. */
-  readonly kind?: string;
-  /** The highest output rate that it will glide to, as a multiple of the plan's. */
+  /** Engines of one cacheKey have the same plan and coefficients, and share them and their scratch. None may have a tail. */
+  readonly cacheKey?: string;
+  /** The highest output rate that it will rampRate to, as a multiple of the plan's. */
   readonly fastest?: number;
   /** A second set of rows and outputs. */
   readonly hasSpare?: boolean;
 }
 
 /** Runs a filter's or a resampler's plan. Once prepared, it allocates nothing. */
-export class Engine implements Converter, Loadable<Piece> {
+export class Engine implements Converter, Loadable<CoefficientChunk> {
   /** The length of a filter's taps, over all its levels. */
   readonly tapCount: number;
   readonly kernels: Kernels;
@@ -79,24 +79,24 @@ export class Engine implements Converter, Loadable<Piece> {
   readonly outlet: Outlet;
   private readonly fastest: number;
   /** Steady calls ask `maxOutput` the same each time, and its divisions would be felt. */
-  private lastAsked = 0;
-  private lastAnswer = 0;
+  private lastFrames = 0;
+  private lastMaxOutput = 0;
 
   constructor(
     readonly plan: Plan,
     readonly routing: Routing,
-    { kind, fastest = 1, hasSpare }: EngineOptions = {},
+    { cacheKey, fastest = 1, hasSpare }: EngineOptions = {},
   ) {
     const stages = decodeStages(plan);
     const paths = hasSpare ? { ...routing, outputs: 2 * routing.outputs, rows: 2 * routing.rows, hasSpare } : routing;
-    const kernels = createKernels(plan, paths.rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0), kind);
+    const kernels = createKernels(plan, paths.rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0), cacheKey);
     const tail = stages.filter((stage) => stage.kind === 'tail');
     this.kernels = kernels;
     this.fastest = fastest;
     this.tapCount = tail.reduce((sum, level) => sum + level.tapCount, stages[0].tapCount);
     this.series = stages.filter((stage) => stage.kind !== 'tail');
     const growth = this.series.reduce((ratio, stage) => (ratio * stage.up) / stage.down, fastest);
-    let frames = Math.ceil(LONGEST_RUN / Math.max(1, growth / 8)) | 0;
+    let frames = Math.ceil(MAX_FRAMES_PER_CALL / Math.max(1, growth / 8)) | 0;
     this.inlet = new Inlet(kernels, routing.inputs, frames);
     this.buffers = [this.inlet.addresses];
     for (const stage of this.series) {
@@ -108,7 +108,7 @@ export class Engine implements Converter, Loadable<Piece> {
     this.coefficients = this.runners.flatMap((runner) => runner.coefficients);
   }
 
-  get longestRun(): number {
+  get maxFramesPerCall(): number {
     return this.inlet.capacity;
   }
 
@@ -116,7 +116,7 @@ export class Engine implements Converter, Loadable<Piece> {
     return this.kernels.prepare();
   }
 
-  load({ stage, offset, values }: Piece): void {
+  load({ stage, offset, values }: CoefficientChunk): void {
     this.kernels.samples.set(values, this.coefficients[stage] + offset);
   }
 
@@ -142,13 +142,13 @@ export class Engine implements Converter, Loadable<Piece> {
   }
 
   maxOutput(frames: number): number {
-    if (frames === this.lastAsked) return this.lastAnswer;
+    if (frames === this.lastFrames) return this.lastMaxOutput;
     let most = frames;
     for (let index = 0; index < this.series.length; index++) most = this.maxStageOutput(this.series[index], most);
     if (most >= 2 ** 30) return most;
-    this.lastAsked = frames;
-    this.lastAnswer = most | 0;
-    return this.lastAnswer;
+    this.lastFrames = frames;
+    this.lastMaxOutput = most | 0;
+    return this.lastMaxOutput;
   }
 
   /** See `Runner.mute`. */
@@ -162,9 +162,13 @@ export class Engine implements Converter, Loadable<Piece> {
   }
 
   /** Only a plan of two stages that ends in a Farrow stage heeds it. */
-  glide(glide: Glide): void {
+  rampRate(rampRate: RateRamp): void {
     const [{ up, down }] = this.series;
-    this.runners[1]?.glide?.({ ...glide, start: (glide.start * up) / down, frames: (glide.frames * up) / down });
+    this.runners[1]?.rampRate?.({
+      ...rampRate,
+      start: (rampRate.start * up) / down,
+      frames: (rampRate.frames * up) / down,
+    });
   }
 
   reset(): void {

@@ -2,7 +2,7 @@ import { type Audio, type AudioInput, readSignal, refuseAudio } from '../pcm/aud
 import { type Bytes, readBytes } from '../pcm/bytes.js';
 import { createArray, FORMATS, type Format, type FormatArray, interleave } from '../pcm/formats.js';
 import { deinterleave, frameBytes, rawLayout } from '../pcm/samples.js';
-import { LANDMARK_BYTES, mayBeHeader } from '../pcm/wav/markers.js';
+import { MARKER_BYTES, mayBeHeader } from '../pcm/wav/markers.js';
 import { checkChoice, checkCount, checkOptions, isTyped, LIMITS } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 
@@ -46,7 +46,7 @@ export function decodePcm(bytes: Bytes, format: Format, options: { channels?: nu
       `has ${view.length} bytes, but a ${channels ? `frame of ${channels}` : 'sample'} in '${format}' takes ${size}. Keep the last ${view.length % size} for the next call`,
     );
   }
-  if (view.length > LANDMARK_BYTES && mayBeHeader(view))
+  if (view.length > MARKER_BYTES && mayBeHeader(view))
     refuseAudio('bytes', 'are a WAV file, whose header would be read as samples. Use decodeWav');
   const decoded = deinterleave([{ bytes: view, layout }]);
   return channels === undefined ? decoded[0] : decoded;

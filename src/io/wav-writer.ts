@@ -1,7 +1,7 @@
 import { type AudioBufferLike, isAudioBuffer } from '../pcm/audio.js';
 import { FORMATS, type Format } from '../pcm/formats.js';
 import { SAMPLE_BYTES } from '../pcm/samples.js';
-import { MOST_WAV_BYTES, wavHeader } from '../pcm/wav/header.js';
+import { MAX_WAV_BYTES, wavHeader } from '../pcm/wav/header.js';
 import { allocate } from '../shared/allocate.js';
 import { checkChoice, checkLimit, checkOptions, checkRate } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
@@ -34,7 +34,7 @@ export function encodeWav(
   const dataBytes = list.length * SAMPLE_BYTES[format] * list[0].length;
   checkLimit(
     dataBytes,
-    MOST_WAV_BYTES,
+    MAX_WAV_BYTES,
     `The audio takes ${dataBytes} bytes in a WAV file`,
     'Write it with createPcmStream',
   );

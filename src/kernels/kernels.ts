@@ -69,7 +69,7 @@ export interface Kernels {
    * Room that engines of one kind may have in common: coefficients, which never change, or scratch that holds
    * nothing from call to call. Such engines must ask for it in the same order.
    */
-  allocateCommon(count: number): number;
+  allocateShared(count: number): number;
   /** Whether the common room came filled. If not, `share` offers it to later engines once it is. */
   readonly isShared: boolean;
   share(): void;

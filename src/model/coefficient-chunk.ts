@@ -1,8 +1,8 @@
 import type { Plan } from './plan.js';
 import type { Routing } from './routing.js';
 
-/** Some of a stage's coefficients. They come in pieces so that no one copy holds up the audio thread. */
-export interface Piece {
+/** Some of a stage's coefficients. They come in coefficients so that no one copy holds up the audio thread. */
+export interface CoefficientChunk {
   readonly stage: number;
   readonly offset: number;
   readonly values: Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
@@ -19,13 +19,13 @@ export interface Tuning {
 }
 
 /** All of one band's coefficients, with the tuning that they were made for. */
-export interface TunedPiece extends Piece {
+export interface BandCoefficients extends CoefficientChunk {
   readonly tuning: Tuning;
 }
 
-/** All that an engine is built from. The pieces are made as they are asked for, once. */
-export interface Blueprint<Item extends Piece = Piece> {
+/** All that an engine is built from. The coefficients are made as they are asked for, once. */
+export interface EngineDefinition<Item extends CoefficientChunk = CoefficientChunk> {
   readonly plan: Plan;
   readonly routing: Routing;
-  readonly pieces: Iterable<Item>;
+  readonly coefficients: Iterable<Item>;
 }

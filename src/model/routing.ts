@@ -28,8 +28,8 @@ export function pathCount({ inputs, outputs, matrix }: Routing): number {
 /** For each output, the paths that are summed in it. */
 export function listPaths({ inputs, outputs, rows, matrix, hasSpare }: Routing): Path[][] {
   if (hasSpare) {
-    const heard = listPaths({ inputs, outputs: outputs / 2, rows: rows / 2, matrix });
-    return [...heard, ...heard.map((paths) => paths.map(({ input, row }) => ({ input, row: row + rows / 2 })))];
+    const active = listPaths({ inputs, outputs: outputs / 2, rows: rows / 2, matrix });
+    return [...active, ...active.map((paths) => paths.map(({ input, row }) => ({ input, row: row + rows / 2 })))];
   }
   return times(outputs, (output) =>
     matrix

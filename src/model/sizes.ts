@@ -64,14 +64,13 @@ export function bandRest(
 }
 
 /** Past this, a second set would weigh too much, and switching to it would take too long a task. */
-const MOST_SPARE_COEFFICIENTS = 2 ** 17;
+const MAX_SPARE_COEFFICIENTS = 2 ** 17;
 
 /** Whether a filter's engine has room for a second set of taps. Methods that add up past answers would have to catch up. */
-export function canChangeQuickly(stages: readonly Stage[], rows: number): boolean {
-  const sumsAnswers = (stage: Stage): boolean =>
+export function canSwapInPlace(stages: readonly Stage[], rows: number): boolean {
+  const sumsOutputs = (stage: Stage): boolean =>
     stage.method === 'overlap-add' || (stage.method !== 'direct' && stage.inverseFfts === 'each');
   return (
-    !stages.some(sumsAnswers) &&
-    rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0) <= MOST_SPARE_COEFFICIENTS
+    !stages.some(sumsOutputs) && rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0) <= MAX_SPARE_COEFFICIENTS
   );
 }

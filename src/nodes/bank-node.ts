@@ -7,21 +7,21 @@ import { warnOfUnknown } from '../shared/unknown-options.js';
 import {
   CHUNK_OPTIONS,
   type ChunkOptions,
-  deliveryInput,
+  chunkInputOptions,
   handOver,
   readChunkDuration,
-  readDelivery,
+  readChunkOutput,
 } from './chunk-options.js';
 import { createNode, NODE_OPTIONS, type NodeOptions } from './create-node.js';
 import { watchListeners } from './listeners.js';
 import { type BinfoldNode, emit } from './node.js';
-import type { Link } from './rpc/client.js';
+import type { RpcClient } from './rpc/client.js';
 import { isOffline } from './rpc/context.js';
 import { type AnyContext, readHost } from './rpc/host.js';
 import type { BandChunk, BandStages } from './rpc/protocol.js';
 import { buffersOf } from './rpc/transfer.js';
 
-/** Options of {@link createFilterBankNode}. */
+/** Options of {@client createFilterBankNode}. */
 export interface FilterBankNodeOptions
   extends Omit<FilterBankOptions, 'sampleRate' | 'input' | 'quantum'>,
     Pick<NodeOptions, 'workletUrl' | 'signal' | 'AudioWorkletNode'>,
@@ -54,18 +54,23 @@ function stagesOf({ outputs, bandCount }: PreparedBank, offset = 0): BandStages 
 }
 
 /** A live bank stops posting at the first chunk that nobody listens for, so one that listens from the start misses none. */
-function emitChunks(link: Link<'bank'>): void {
+function emitChunks(client: RpcClient<'bank'>): void {
   let isPosting = true;
   const setPosting = (posting: boolean): void => {
-    if (posting !== isPosting && !link.error && !isOffline(link.context)) link.tell('setPosting', [posting]);
+    if (posting !== isPosting && !client.error && !isOffline(client.context)) client.notify('setPosting', [posting]);
     isPosting = posting;
   };
-  const listeners = watchListeners(link.node, 'chunk', () => setPosting(true));
-  link.onMessage = (chunk) => (listeners.isHeard ? emit(link.node, 'chunk', chunk) : setPosting(false));
+  const listeners = watchListeners(client.node, 'chunk', () => setPosting(true));
+  client.onMessage = (chunk) => (listeners.isHeard ? emit(client.node, 'chunk', chunk) : setPosting(false));
 }
 
-async function addBand(link: Link<'bank'>, layout: BankLayout, numberOfOutputs: number, band: Band): Promise<number> {
-  link.check();
+async function addBand(
+  client: RpcClient<'bank'>,
+  layout: BankLayout,
+  numberOfOutputs: number,
+  band: Band,
+): Promise<number> {
+  client.check();
   const { index, prepared } = layout.prepare(band);
   if (prepared.outputs.length > 1 && index >= numberOfOutputs)
     refuse(
@@ -73,18 +78,18 @@ async function addBand(link: Link<'bank'>, layout: BankLayout, numberOfOutputs: 
       band.outputFrequency,
       `left out, since the node has no output ${index}; create it with outputs: ${index + 1} or more`,
     );
-  const pieces = [...prepared.pieces];
+  const coefficients = [...prepared.coefficients];
   // All is sent at once, so that calls take effect in their order.
-  const built = link.ask('build', [prepared.plan, prepared.routing]);
-  link.tell('load', [pieces], buffersOf(pieces));
-  const added = link.ask('addBand', [stagesOf(prepared, index)]);
+  const built = client.request('build', [prepared.plan, prepared.routing]);
+  client.notify('load', [coefficients], buffersOf(coefficients));
+  const added = client.request('addBand', [stagesOf(prepared, index)]);
   layout.add(index, prepared);
-  built.catch(() => link.error ?? layout.remove(index));
+  built.catch(() => client.error ?? layout.remove(index));
   await Promise.all([built, added]);
   return index;
 }
 
-function membersOf(link: Link<'bank'>, layout: BankLayout, numberOfOutputs: number): Partial<FilterBankNode> {
+function membersOf(client: RpcClient<'bank'>, layout: BankLayout, numberOfOutputs: number): Partial<FilterBankNode> {
   return {
     get plan() {
       return layout.plan;
@@ -92,16 +97,16 @@ function membersOf(link: Link<'bank'>, layout: BankLayout, numberOfOutputs: numb
     get latency() {
       return layout.plan.latency;
     },
-    flush: () => link.ask('flush', []),
+    flush: () => client.request('flush', []),
     async retune(band, frequency) {
-      const pieces = layout.retune(band, frequency);
-      await link.ask('retune', [band, pieces], buffersOf(pieces));
+      const coefficients = layout.retune(band, frequency);
+      await client.request('retune', [band, coefficients], buffersOf(coefficients));
     },
-    addBand: (band) => addBand(link, layout, numberOfOutputs, band),
+    addBand: (band) => addBand(client, layout, numberOfOutputs, band),
     async removeBand(band) {
-      link.check();
+      client.check();
       layout.remove(band);
-      await link.ask('removeBand', [band]);
+      await client.request('removeBand', [band]);
     },
   };
 }
@@ -129,7 +134,7 @@ export async function createFilterBankNode(
   const { sampleRate } = host.context;
   const settings = readBankOptions({ ...options, sampleRate }, true);
   const { inputs, bands } = settings;
-  const delivery = readDelivery(
+  const output = readChunkOutput(
     host.context,
     options,
     readChunkDuration(options.chunkDuration),
@@ -144,7 +149,7 @@ export async function createFilterBankNode(
       kind: 'bank',
       worklet: { text: all, hasAll: true },
       nodeOptions: {
-        ...deliveryInput(delivery, inputs),
+        ...chunkInputOptions(output, inputs),
         // A mono source is I alone.
         ...(inputs === 2 && { channelInterpretation: 'discrete' }),
         numberOfOutputs,
@@ -152,15 +157,15 @@ export async function createFilterBankNode(
       },
       events: [],
       prepare: (constraints) => new PreparedBank(settings, constraints),
-      async start(link, prepared, constraints) {
+      async start(client, prepared, constraints) {
         const layout = new BankLayout(prepared, settings, constraints);
-        await handOver(delivery, (transfer) =>
-          link.ask('start', [delivery, stagesOf(prepared), inputs, layout.budget * sampleRate], transfer),
+        await handOver(output, (transfer) =>
+          client.request('start', [output, stagesOf(prepared), inputs, layout.budget * sampleRate], transfer),
         );
-        emitChunks(link);
+        emitChunks(client);
         // Chunks must come, wherever the audio goes.
-        if (numberOfOutputs > 0) link.keepRendering();
-        return membersOf(link, layout, numberOfOutputs);
+        if (numberOfOutputs > 0) client.keepRendering();
+        return membersOf(client, layout, numberOfOutputs);
       },
     },
   );

@@ -1,24 +1,24 @@
 import { voice } from 'virtual:worklet';
 import { FORMATS, type Format } from '../pcm/formats.js';
-import { prepareResampler, resamplerProblem } from '../prepare/resampler.js';
+import { prepareResampler, readResamplerOptions } from '../prepare/resampler.js';
 import { checkChoice, checkCount, checkFlag, checkRate, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import {
   CHUNK_OPTIONS,
   type ChunkOptions,
-  deliveryInput,
+  chunkInputOptions,
   handOver,
   readChunkDuration,
-  readDelivery,
+  readChunkOutput,
 } from './chunk-options.js';
 import { createNode } from './create-node.js';
 import { type BinfoldNode, emit } from './node.js';
-import { readWire, WIRE_OPTIONS, type WireOptions } from './pcm-options.js';
+import { PCM_OPTIONS, type PcmOptions, readPcmHost } from './pcm-options.js';
 import type { AnyContext } from './rpc/host.js';
 import type { Chunk } from './rpc/protocol.js';
 
-/** Options of {@link createCaptureNode}. */
-export interface CaptureOptions<Kind extends Format = Format> extends WireOptions<Kind>, ChunkOptions {
+/** Options of {@client createCaptureNode}. */
+export interface CaptureOptions<Kind extends Format = Format> extends PcmOptions<Kind>, ChunkOptions {
   /** The length of a chunk in frames, in place of `chunkDuration`. */
   chunkFrames?: number;
 }
@@ -48,25 +48,29 @@ export async function createCaptureNode<Kind extends Format = 'float32'>(
   context: AnyContext,
   options: CaptureOptions<Kind>,
 ): Promise<CaptureNode<Kind>> {
-  const host = readWire(context, options);
+  const host = readPcmHost(context, options);
   const sampleRate = checkRate('sampleRate', options.sampleRate);
   const format = checkChoice('format', options.format ?? 'float32', FORMATS);
-  warnOfUnknown('createCaptureNode', options, [...WIRE_OPTIONS, ...CHUNK_OPTIONS, 'chunkFrames']);
-  const problem = resamplerProblem({ ...options, inputRate: host.context.sampleRate, outputRate: sampleRate });
-  const delivery = readDelivery(host.context, options, chunkDurationOf(options), sampleRate * problem.channels);
+  warnOfUnknown('createCaptureNode', options, [...PCM_OPTIONS, ...CHUNK_OPTIONS, 'chunkFrames']);
+  const specification = readResamplerOptions({
+    ...options,
+    inputRate: host.context.sampleRate,
+    outputRate: sampleRate,
+  });
+  const output = readChunkOutput(host.context, options, chunkDurationOf(options), sampleRate * specification.channels);
   return createNode(host, options, {
     kind: 'capture',
     worklet: { text: voice, hasAll: false },
-    nodeOptions: { ...deliveryInput(delivery, problem.channels), numberOfOutputs: 0 },
+    nodeOptions: { ...chunkInputOptions(output, specification.channels), numberOfOutputs: 0 },
     events: ['chunk'],
-    prepare: (constraints) => prepareResampler(problem, constraints),
-    async start(link): Promise<Partial<CaptureNode<Kind>>> {
-      link.onMessage = (chunk) => emit(link.node, 'chunk', chunk);
-      await handOver(delivery, (transfer) => link.ask('start', [delivery, sampleRate, format], transfer));
+    prepare: (constraints) => prepareResampler(specification, constraints),
+    async start(client): Promise<Partial<CaptureNode<Kind>>> {
+      client.onMessage = (chunk) => emit(client.node, 'chunk', chunk);
+      await handOver(output, (transfer) => client.request('start', [output, sampleRate, format], transfer));
       return {
         async flush(given?: { pad?: boolean }) {
           warnOfUnknown('flush', given, ['pad']);
-          await link.ask('flush', [checkFlag('pad', given?.pad)]);
+          await client.request('flush', [checkFlag('pad', given?.pad)]);
         },
       };
     },

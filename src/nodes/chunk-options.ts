@@ -3,7 +3,7 @@ import { checkLimit, checkNumber, kindOf, LIMITS, refuse } from '../shared/check
 import { BinfoldError } from '../shared/errors.js';
 import { inputOptions } from './node.js';
 import { isOffline } from './rpc/context.js';
-import type { Delivery } from './rpc/protocol.js';
+import type { ChunkOutput } from './rpc/protocol.js';
 
 /** How a node hands over its chunks. */
 export interface ChunkOptions {
@@ -21,21 +21,21 @@ export interface ChunkOptions {
 export const CHUNK_OPTIONS = ['chunkDuration', 'port', 'downmix'];
 
 /** In the chunks that are being filled. */
-const MOST_SAMPLES = 2 ** 25;
+const MAX_SAMPLES = 2 ** 25;
 
 export function readChunkDuration(chunkDuration = 0.02): number {
   return checkNumber('chunkDuration', chunkDuration, 0.001, 10, 'seconds');
 }
 
 /** `samplesPerSecond` counts all channels and bands. */
-export function readDelivery(
+export function readChunkOutput(
   context: BaseAudioContext,
   { port, downmix = 'speakers' }: ChunkOptions,
   chunkDuration: number,
   samplesPerSecond: number,
-): Delivery {
+): ChunkOutput {
   const samples = Math.ceil(chunkDuration * samplesPerSecond);
-  checkLimit(samples, MOST_SAMPLES, `Chunks of ${chunkDuration} s hold ${samples} samples`, 'Lower chunkDuration');
+  checkLimit(samples, MAX_SAMPLES, `Chunks of ${chunkDuration} s hold ${samples} samples`, 'Lower chunkDuration');
   if (port !== undefined && kindOf(port) !== 'MessagePort')
     refuse('port', port, 'one end of a MessageChannel; send the other to the Worker');
   const isIndex = Number.isInteger(downmix) && (downmix as number) >= 0 && (downmix as number) < LIMITS.channels;
@@ -45,14 +45,17 @@ export function readDelivery(
 }
 
 /** A processor that mixes its own input must get every channel of it. */
-export function deliveryInput({ downmix }: Delivery, channels: number): AudioWorkletNodeOptions {
+export function chunkInputOptions({ downmix }: ChunkOutput, channels: number): AudioWorkletNodeOptions {
   if (downmix === 'speakers') return inputOptions(channels);
   if (channels > 1) refuse('downmix', downmix, `left out when channels is ${channels}, since it makes one channel`);
   return { channelCountMode: 'max' };
 }
 
 /** `start` transfers the port, which fails if that was done before. */
-export async function handOver({ port }: Delivery, start: (transfer: Transferable[]) => Promise<void>): Promise<void> {
+export async function handOver(
+  { port }: ChunkOutput,
+  start: (transfer: Transferable[]) => Promise<void>,
+): Promise<void> {
   try {
     await start(port ? [port] : []);
   } catch (error) {

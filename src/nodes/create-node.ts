@@ -1,16 +1,16 @@
 /** The way that every node is made: plan while the worklet loads, send the engine, and start. */
 
-import type { Blueprint } from '../model/coefficient-chunk.js';
+import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { type Constraints, PLAN_OPTIONS, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { kindOf, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import { defineMembers } from './node.js';
-import { Link } from './rpc/client.js';
+import { RpcClient } from './rpc/client.js';
 import { isOffline, quantumOf, ruleOutClosing } from './rpc/context.js';
 import type { Host, HostOptions } from './rpc/host.js';
 import { loadWorklet, type WorkletSource } from './rpc/load.js';
-import type { Kind } from './rpc/protocol.js';
+import type { ProcessorName } from './rpc/protocol.js';
 import { sendEngine } from './rpc/transfer.js';
 
 /** What every node takes. */
@@ -24,15 +24,15 @@ export interface NodeOptions extends Omit<StreamOptions, 'quantum'>, HostOptions
 export const NODE_OPTIONS = [...PLAN_OPTIONS, 'workletUrl', 'signal', 'AudioWorkletNode'];
 
 /** What sets a kind of node apart. */
-export interface Recipe<Which extends Kind, Prepared, Result> {
-  readonly kind: Which;
+export interface NodeDefinition<Name extends ProcessorName, Prepared, Result> {
+  readonly kind: Name;
   readonly worklet: WorkletSource;
   readonly nodeOptions: AudioWorkletNodeOptions;
   /** Those that get a plain `on…` property. */
   readonly events: readonly string[];
   prepare(constraints: Constraints): Prepared | Promise<Prepared>;
   /** Puts the engine to work, and returns the node's own members. They may be getters. */
-  start(link: Link<Which>, prepared: Prepared, constraints: Constraints): Promise<Partial<Result>>;
+  start(client: RpcClient<Name>, prepared: Prepared, constraints: Constraints): Promise<Partial<Result>>;
 }
 
 function readWorkletUrl({ workletUrl }: NodeOptions): string | undefined {
@@ -47,36 +47,36 @@ function readConstraints(context: BaseAudioContext, options: NodeOptions): Const
   return { ...resolveConstraints({ ...options, quantum }, () => true), realTime: !isOffline(context) };
 }
 
-function addMembers(link: Link<Kind>, events: readonly string[], plan: Plan, members: object): void {
-  defineMembers(link.node, ['error', ...events], { plan, latency: plan.latency, dispose: () => link.dispose() });
-  defineMembers(link.node, [], members);
+function addMembers(client: RpcClient<ProcessorName>, events: readonly string[], plan: Plan, members: object): void {
+  defineMembers(client.node, ['error', ...events], { plan, latency: plan.latency, dispose: () => client.dispose() });
+  defineMembers(client.node, [], members);
 }
 
-async function build<Which extends Kind, Prepared extends Blueprint, Result>(
+async function build<Name extends ProcessorName, Prepared extends EngineDefinition, Result>(
   host: Host,
   options: NodeOptions,
-  recipe: Recipe<Which, Prepared, Result>,
+  definition: NodeDefinition<Name, Prepared, Result>,
 ): Promise<Result> {
   const { signal } = options;
   const { context } = host;
   const constraints = readConstraints(context, options);
-  const loading = loadWorklet(host, recipe.worklet, readWorkletUrl(options));
+  const loading = loadWorklet(host, definition.worklet, readWorkletUrl(options));
   // Planning may be refused first.
   loading.catch(() => {});
-  let link: Link<Which> | undefined;
-  const open = async (): Promise<Link<Which>> => {
+  let client: RpcClient<Name> | undefined;
+  const open = async (): Promise<RpcClient<Name>> => {
     await loading;
     signal?.throwIfAborted();
-    link ??= new Link(host, recipe.kind, recipe.nodeOptions, signal);
-    return link;
+    client ??= new RpcClient(host, definition.kind, definition.nodeOptions, signal);
+    return client;
   };
   try {
-    const prepared = await sendEngine(open, constraints, recipe.prepare);
+    const prepared = await sendEngine(open, constraints, definition.prepare);
     const opened = await open();
-    addMembers(opened, recipe.events, prepared.plan, await recipe.start(opened, prepared, constraints));
+    addMembers(opened, definition.events, prepared.plan, await definition.start(opened, prepared, constraints));
     return opened.node as Result;
   } catch (error) {
-    link?.dispose();
+    client?.dispose();
     if (error instanceof BinfoldError || signal?.aborted) throw error;
     await ruleOutClosing(context);
     throw new BinfoldError(
@@ -90,10 +90,10 @@ async function build<Which extends Kind, Prepared extends Blueprint, Result>(
 }
 
 /** It reads `options` before it first waits. If it fails, nothing is left running. */
-export function createNode<Which extends Kind, Prepared extends Blueprint, Result>(
+export function createNode<Name extends ProcessorName, Prepared extends EngineDefinition, Result>(
   host: Host,
   options: NodeOptions,
-  recipe: Recipe<Which, Prepared, Result>,
+  definition: NodeDefinition<Name, Prepared, Result>,
 ): Promise<Result> {
   const { signal } = options;
   if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')
@@ -102,7 +102,7 @@ export function createNode<Which extends Kind, Prepared extends Blueprint, Resul
     signal?.throwIfAborted();
     const abort = (): void => reject(signal?.reason);
     signal?.addEventListener('abort', abort);
-    build(host, options, recipe)
+    build(host, options, definition)
       .then(resolve, reject)
       .finally(() => signal?.removeEventListener('abort', abort));
   });

@@ -5,7 +5,7 @@ import { NODE_OPTIONS, type NodeOptions } from './create-node.js';
 import { type AnyContext, type Host, type HostOptions, readHost } from './rpc/host.js';
 
 /** The stream on the far side of a capture or a player. */
-export interface WireOptions<Kind extends Format = Format> extends NodeOptions, QualityOptions {
+export interface PcmOptions<Kind extends Format = Format> extends NodeOptions, QualityOptions {
   /** The chunks' rate in Hz, whatever the context's is. */
   sampleRate: number;
   /** Default `'float32'`. */
@@ -14,9 +14,9 @@ export interface WireOptions<Kind extends Format = Format> extends NodeOptions, 
   channels?: number;
 }
 
-export const WIRE_OPTIONS = [...NODE_OPTIONS, 'partitions', 'quality', 'phase', 'sampleRate', 'format', 'channels'];
+export const PCM_OPTIONS = [...NODE_OPTIONS, 'partitions', 'quality', 'phase', 'sampleRate', 'format', 'channels'];
 
-export function readWire(context: AnyContext, options: HostOptions): Host {
+export function readPcmHost(context: AnyContext, options: HostOptions): Host {
   const host = readHost(context, options);
   checkOptions(options, "{ sampleRate: 16000, format: 'int16' }");
   return host;

@@ -5,7 +5,7 @@ import { type Bytes, joinBytes, NO_BYTES, readBytes, viewOf } from './bytes.js';
 import { ARRAYS, type Format, interleave } from './formats.js';
 import { type Frames, type Layout, rawLayout } from './samples.js';
 import { adviseOn } from './signatures.js';
-import { LANDMARK_BYTES, mayBeHeader } from './wav/markers.js';
+import { MARKER_BYTES, mayBeHeader } from './wav/markers.js';
 import { WavParser } from './wav/parser.js';
 
 /** 180 dB above full scale. */
@@ -107,16 +107,16 @@ export class FrameReader {
   }
 
   private checkKind(data: unknown, bytes: Uint8Array): void {
-    if (this.opening.length < LANDMARK_BYTES) {
+    if (this.opening.length < MARKER_BYTES) {
       const start = joinBytes(this.opening, bytes);
       const advice = adviseOn(start);
       if (advice) refuseAudio('The bytes', `are compressed. ${advice}`);
-      this.nextOpening = start.slice(0, LANDMARK_BYTES);
+      this.nextOpening = start.slice(0, MARKER_BYTES);
     }
     if (!ArrayBuffer.isView(data) || isTyped(data, 'Uint8Array') || isTyped(data, 'DataView')) return;
     const format = (this.parser.layout ?? this.raw)?.encoding ?? 'wav';
     const { name } = ARRAYS[format as Format] ?? Uint8Array;
-    if (isTyped(data, name) || (bytes.length >= LANDMARK_BYTES && mayBeHeader(bytes))) return;
+    if (isTyped(data, name) || (bytes.length >= MARKER_BYTES && mayBeHeader(bytes))) return;
     refuseAudio(
       'data',
       `is ${show(data)}, but the format is '${format}'. Pass bytes or ${name}s, or set format to what you have`,

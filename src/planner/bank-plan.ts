@@ -10,9 +10,9 @@ import {
   type Candidate,
   candidate,
   cheapest,
+  chooseFastest,
   DEFAULT_BLOCK_DELAY,
   leastLatency,
-  quickest,
   refuseBudget,
   SLACK,
   toPlan,
@@ -30,7 +30,7 @@ export interface BandFilter extends Lowpass {
   readonly addedDelay: number;
 }
 
-export interface BankProblem {
+export interface BankSpecification {
   readonly sampleRate: number;
   /** 1 for a real signal, 2 for I and Q. */
   readonly inputs: number;
@@ -40,11 +40,11 @@ export interface BankProblem {
 
 const LARGEST_BLOCK = 2 ** 15;
 /** In all bands together; it keeps an absurd plan from taking all memory. */
-const MOST_COEFFICIENTS = 2 ** 26;
+const MAX_COEFFICIENTS = 2 ** 26;
 const LONGEST_ANALYZED = 2 ** 16;
 /** A rotation is a whole group of bins, so a band may lie this many bins off centre. */
 const OFF_CENTRE = BIN_GROUP / 2 + 1;
-const LEAST_PRUNED_SLICE = 64;
+const MIN_PRUNED_SLICE = 64;
 
 export function bandFilter(taps: Float64Array, gain: number, addedDelay: number): BandFilter {
   let bound: OmissionBound | undefined;
@@ -55,20 +55,20 @@ export function bandFilter(taps: Float64Array, gain: number, addedDelay: number)
   return { taps, gain, addedDelay, boundFor };
 }
 
-function shapeOf({ filter, decimation }: BankProblem['bands'][number]): Shape {
+function shapeOf({ filter, decimation }: BankSpecification['bands'][number]): Shape {
   return { up: 1, down: decimation, tapCount: filter.taps.length };
 }
 
 function pruneBand(filter: BandFilter, stage: UniformStage, attenuation: number): Stage {
   const folded = foldedDecimation(stage);
   const slice = stage.fftSize / folded;
-  if (slice < LEAST_PRUNED_SLICE || stage.tapCount > LONGEST_ANALYZED) return stage;
+  if (slice < MIN_PRUNED_SLICE || stage.tapCount > LONGEST_ANALYZED) return stage;
   const binCounts = [1, 2, 4, 8, 16].filter((aliases) => aliases <= folded / 2).map((aliases) => aliases * slice);
   return prune(stage, filter, attenuation, binCounts);
 }
 
 /** What blocks might be multiples of: all the decimations, the largest few, or none. */
-function commonFactors({ bands }: BankProblem): number[] {
+function commonFactors({ bands }: BankSpecification): number[] {
   const decimations = [...new Set(bands.map((band) => band.decimation))].sort((a, b) => b - a);
   const shared = decimations.reduce(
     (common, each) => (leastCommonMultiple(common, each) <= 1024 ? leastCommonMultiple(common, each) : common),
@@ -77,11 +77,11 @@ function commonFactors({ bands }: BankProblem): number[] {
   return [...new Set([shared, ...decimations.slice(0, 2), 1])];
 }
 
-function spectralStages(problem: BankProblem, constraints: Constraints, longestWait: number): Stage[][] {
+function spectralStages(specification: BankSpecification, constraints: Constraints, longestWait: number): Stage[][] {
   const { quantum, backend, blockSize: forced } = constraints;
-  const longest = Math.max(...problem.bands.map((band) => band.filter.taps.length));
+  const longest = Math.max(...specification.bands.map((band) => band.filter.taps.length));
   const shapes = new Map<string, [number, number, number]>();
-  for (const factor of commonFactors(problem)) {
+  for (const factor of commonFactors(specification)) {
     for (const blockSize of forced
       ? [forced]
       : blockSizes(factor, quantum, Math.max(factor, Math.min(LARGEST_BLOCK, 1024 + 8 * longest)))) {
@@ -94,32 +94,32 @@ function spectralStages(problem: BankProblem, constraints: Constraints, longestW
     }
   }
   return [...shapes.values()].map(([blockSize, fftSize, partitionSize]) => {
-    let previous: { band: BankProblem['bands'][number]; stage: Stage } | undefined;
-    return problem.bands.map((band) => {
+    let previous: { band: BankSpecification['bands'][number]; stage: Stage } | undefined;
+    return specification.bands.map((band) => {
       const { filter, decimation } = band;
       // Banks tend to be runs of like bands.
       if (previous?.band.filter === filter && previous.band.decimation === decimation) return previous.stage;
       const stage = uniformStage(shapeOf(band), 'overlap-save', blockSize, fftSize, partitionSize);
-      previous = { band, stage: pruneBand(filter, stage, problem.attenuation) };
+      previous = { band, stage: pruneBand(filter, stage, specification.attenuation) };
       return previous.stage;
     });
   });
 }
 
 function bankCandidates(
-  problem: BankProblem,
+  specification: BankSpecification,
   constraints: Constraints,
   blockDelay: number,
   filterDelay: number,
 ): Candidate[] {
-  const { sampleRate, bands, inputs, attenuation } = problem;
+  const { sampleRate, bands, inputs, attenuation } = specification;
   const { methods, quantum } = constraints;
   const lists = methods.includes('overlap-save')
-    ? spectralStages(problem, constraints, (blockDelay + SLACK) * sampleRate)
+    ? spectralStages(specification, constraints, (blockDelay + SLACK) * sampleRate)
     : [];
   if (methods.includes('direct')) lists.push(bands.map((band) => directStage(shapeOf(band))));
   return lists
-    .filter((stages) => stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0) <= MOST_COEFFICIENTS)
+    .filter((stages) => stages.reduce((sum, stage) => sum + bandSize(stage, inputs), 0) <= MAX_COEFFICIENTS)
     .map((stages) => {
       const counts = new OperationCounts(platformFor(stages, constraints, attenuation)).addBank(
         stages,
@@ -130,22 +130,22 @@ function bankCandidates(
     });
 }
 
-export function chooseBankPlan(problem: BankProblem, constraints: Constraints): Plan {
+export function chooseBankPlan(specification: BankSpecification, constraints: Constraints): Plan {
   const { latencyBudget } = constraints;
-  const filterDelay = Math.max(...problem.bands.map((band) => band.filter.addedDelay)) / problem.sampleRate;
+  const filterDelay = Math.max(...specification.bands.map((band) => band.filter.addedDelay)) / specification.sampleRate;
   const blockDelay = latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - filterDelay;
   const chosen =
-    quickest(bankCandidates(problem, constraints, blockDelay, filterDelay), latencyBudget, constraints, 1) ??
+    chooseFastest(bankCandidates(specification, constraints, blockDelay, filterDelay), latencyBudget, constraints, 1) ??
     // Only a great many narrow bands have no plan that fits both the default and memory.
-    cheapest(latencyBudget === undefined ? bankCandidates(problem, constraints, Infinity, filterDelay) : []) ??
+    cheapest(latencyBudget === undefined ? bankCandidates(specification, constraints, Infinity, filterDelay) : []) ??
     refuseBudget(
       latencyBudget ?? 0,
-      leastLatency(bankCandidates(problem, constraints, Infinity, filterDelay)),
+      leastLatency(bankCandidates(specification, constraints, Infinity, filterDelay)),
       'this filter bank',
       'use wider bands or taps of your own',
     );
   const errors = chosen.stages.map((stage, band) => {
-    const { filter } = problem.bands[band];
+    const { filter } = specification.bands[band];
     // I and Q each round, and a complex sample has both.
     return (
       Math.SQRT2 * filter.gain * (roundingError(stage, chosen.platform.precision) + FLOAT32_ERROR) +

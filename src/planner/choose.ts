@@ -39,7 +39,7 @@ export function candidate(stages: Stage[], counts: OperationCounts, blockDelay: 
 }
 
 /** For a whole signal, delay is nothing and preparing `rows` of coefficients counts. */
-export function quickest(
+export function chooseFastest(
   candidates: readonly Candidate[],
   latencyBudget: number | undefined,
   { frames, quantum, realTime }: Constraints,

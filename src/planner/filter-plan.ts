@@ -9,9 +9,9 @@ import {
   type Candidate,
   candidate,
   cheapest,
+  chooseFastest,
   DEFAULT_BLOCK_DELAY,
   leastLatency,
-  quickest,
   refuseBudget,
   SLACK,
   toPlan,
@@ -22,15 +22,19 @@ import type { Constraints } from './options.js';
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
 import { blocksFor, checkForcedSizes, fitsMemory, uniformStages } from './uniform-stages.js';
 
-export interface FilterProblem extends Shape {
+export interface ConvolutionSpecification extends Shape {
   readonly routing: Routing;
   readonly sampleRate: number;
   /** A bound on the gain from all inputs to any one output. */
   readonly gain: number;
 }
 
-function filterCandidates(problem: FilterProblem, constraints: Constraints, latencyBudget: number): Candidate[] {
-  const { routing, sampleRate, tapCount, up, down } = problem;
+function filterCandidates(
+  specification: ConvolutionSpecification,
+  constraints: Constraints,
+  latencyBudget: number,
+): Candidate[] {
+  const { routing, sampleRate, tapCount, up, down } = specification;
   const { quantum, methods, blockSize, partitions } = constraints;
   const longestWait = (latencyBudget + SLACK) * sampleRate;
   const evaluate = (stages: Stage[], rowSamples?: number): Candidate => {
@@ -42,29 +46,29 @@ function filterCandidates(problem: FilterProblem, constraints: Constraints, late
     );
     return candidate(stages, counts, waitingFrames(stages[0].blockSize, quantum) / sampleRate);
   };
-  const lists = uniformStages(problem, constraints, longestWait)
+  const lists = uniformStages(specification, constraints, longestWait)
     .filter((stage) => fitsMemory(stage, routing.rows))
     .map((stage) => [stage]);
   if (up === down && methods.includes('overlap-save') && !blockSize && !partitions) {
     const levelCost = (stage: Stage): number => evaluate([stage], 2 * tapCount).cost;
-    const headBlocks = blocksFor(problem, constraints, longestWait);
+    const headBlocks = blocksFor(specification, constraints, longestWait);
     lists.push(...nonUniformStages(tapCount, routing, headBlocks, constraints, levelCost));
   }
   return lists.map((stages) => evaluate(stages));
 }
 
-export function chooseFilterPlan(problem: FilterProblem, constraints: Constraints): Plan {
-  checkForcedSizes(problem, constraints);
-  const budget = constraints.latencyBudget ?? (problem.up === problem.down ? 0 : DEFAULT_BLOCK_DELAY);
-  const candidates = filterCandidates(problem, constraints, budget);
-  let chosen = quickest(candidates, budget, constraints, problem.routing.rows);
+export function chooseFilterPlan(specification: ConvolutionSpecification, constraints: Constraints): Plan {
+  checkForcedSizes(specification, constraints);
+  const budget = constraints.latencyBudget ?? (specification.up === specification.down ? 0 : DEFAULT_BLOCK_DELAY);
+  const candidates = filterCandidates(specification, constraints, budget);
+  let chosen = chooseFastest(candidates, budget, constraints, specification.routing.rows);
   if (!chosen) {
-    const all = filterCandidates(problem, constraints, Infinity);
+    const all = filterCandidates(specification, constraints, Infinity);
     // A default yields to a forced method; a budget that the user gave does not.
     if (constraints.latencyBudget === undefined) chosen = cheapest(all, leastLatency(all));
     chosen ??= refuseBudget(budget, leastLatency(all), 'this filter', 'leave method and blockSize to the planner');
   }
-  return toPlan(chosen, filterError(chosen.stages, chosen.platform.precision, problem.gain));
+  return toPlan(chosen, filterError(chosen.stages, chosen.platform.precision, specification.gain));
 }
 
 export function filterError(stages: readonly Stage[], precision: Precision, gain: number): number {

@@ -9,9 +9,9 @@ import { waitingFrames } from './block-sizes.js';
 import {
   type Candidate,
   candidate,
+  chooseFastest,
   DEFAULT_BLOCK_DELAY,
   leastLatency,
-  quickest,
   refuseBudget,
   SLACK,
   showSeconds,
@@ -21,7 +21,7 @@ import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
 import { analyzeOmission, type Lowpass, type OmissionBound, omissionError, prune } from './pruning.js';
 import { ratioOf } from './ratio.js';
-import { listRoutes, type ResamplerProblem, type Route } from './resampler-routes.js';
+import { listRoutes, type ResamplerSpecification, type Route } from './resampler-routes.js';
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
 import { checkForcedSizes, fitsMemory, uniformStages } from './uniform-stages.js';
 
@@ -37,7 +37,7 @@ const omissionOf = memoize((attenuation: number, passband: number): OmissionBoun
   return analyzeOmission(taps, ANALYZED_PHASES);
 });
 
-function lowpassOf({ inputRate, outputRate, quality }: ResamplerProblem): Lowpass {
+function lowpassOf({ inputRate, outputRate, quality }: ResamplerSpecification): Lowpass {
   return {
     gain: 1,
     boundFor({ fftSize, keptBins }) {
@@ -49,30 +49,30 @@ function lowpassOf({ inputRate, outputRate, quality }: ResamplerProblem): Lowpas
   };
 }
 
-function pruneAntiAlias(problem: ResamplerProblem, stage: Stage): Stage {
-  if (stage.kind !== 'uniform' || stage.method !== 'overlap-save' || problem.phase !== 'linear') return stage;
+function pruneAntiAlias(specification: ResamplerSpecification, stage: Stage): Stage {
+  if (stage.kind !== 'uniform' || stage.method !== 'overlap-save' || specification.phase !== 'linear') return stage;
   // An FFT that is mostly overlap never wins, and the analysis takes milliseconds.
   if (4 * stage.blockSize < stage.fftSize) return stage;
   const binCounts = [2, 4, 6, 8]
     .filter((aliases) => aliases <= stage.down / 2)
     .map((aliases) => aliases * stage.up * sliceBins(stage));
-  return prune(stage, lowpassOf(problem), problem.quality.attenuation, binCounts);
+  return prune(stage, lowpassOf(specification), specification.quality.attenuation, binCounts);
 }
 
 function routeCandidates(
-  problem: ResamplerProblem,
+  specification: ResamplerSpecification,
   route: Route,
   constraints: Constraints,
   blockDelay: number,
 ): Candidate[] {
-  const { inputRate, channels, quality } = problem;
+  const { inputRate, channels, quality } = specification;
   const { quantum } = constraints;
   const { antiAlias, fractional, advance } = route;
   const routing = sharedRow(channels);
   const longestWait = (blockDelay + SLACK) * inputRate;
   return uniformStages(antiAlias, constraints, longestWait)
     .filter((stage) => waitingFrames(stage.blockSize, quantum) <= longestWait)
-    .map((stage) => pruneAntiAlias(problem, { ...stage, advance }))
+    .map((stage) => pruneAntiAlias(specification, { ...stage, advance }))
     .filter((stage) => fitsMemory(stage, 1))
     .map((first) => {
       const stages = fractional ? [first, fractional] : [first];
@@ -87,24 +87,26 @@ function routeCandidates(
 
 /** `blockDelay` gives each route's longest wait for a block. */
 function resamplerCandidates(
-  problem: ResamplerProblem,
+  specification: ResamplerSpecification,
   constraints: Constraints,
   blockDelay: (route: Route) => number,
 ): Candidate[] {
-  return listRoutes(problem).flatMap((route) => routeCandidates(problem, route, constraints, blockDelay(route)));
+  return listRoutes(specification).flatMap((route) =>
+    routeCandidates(specification, route, constraints, blockDelay(route)),
+  );
 }
 
-function refuse(problem: ResamplerProblem, constraints: Constraints): never {
-  const { inputRate, outputRate, quality, phase } = problem;
-  const leastFor = (variant: ResamplerProblem): number =>
+function refuse(specification: ResamplerSpecification, constraints: Constraints): never {
+  const { inputRate, outputRate, quality, phase } = specification;
+  const leastFor = (variant: ResamplerSpecification): number =>
     leastLatency(
       resamplerCandidates(variant, constraints, () => (constraints.methods.includes('direct') ? 0 : Infinity)),
     );
-  const least = leastFor(problem);
-  if (least === Infinity) checkForcedSizes(listRoutes(problem)[0].antiAlias, constraints);
+  const least = leastFor(specification);
+  if (least === Infinity) checkForcedSizes(listRoutes(specification)[0].antiAlias, constraints);
   const cure =
     phase === 'linear' && least < Infinity
-      ? `use phase: 'minimum' (${showSeconds(leastFor({ ...problem, phase: 'minimum' }))})`
+      ? `use phase: 'minimum' (${showSeconds(leastFor({ ...specification, phase: 'minimum' }))})`
       : 'use a lower quality';
   return refuseBudget(
     constraints.latencyBudget ?? 0,
@@ -114,14 +116,14 @@ function refuse(problem: ResamplerProblem, constraints: Constraints): never {
   );
 }
 
-export function chooseResamplerPlan(problem: ResamplerProblem, constraints: Constraints): Plan {
+export function chooseResamplerPlan(specification: ResamplerSpecification, constraints: Constraints): Plan {
   const { latencyBudget, quantum } = constraints;
-  const { up, down } = ratioOf(problem.inputRate, problem.outputRate);
-  if (up === down && !problem.trimmed) {
+  const { up, down } = ratioOf(specification.inputRate, specification.outputRate);
+  if (up === down && !specification.trimmed) {
     const stages = [directStage({ up, down, tapCount: 1 })];
     const counts = new OperationCounts(platformFor(stages, constraints)).addStages(
       stages,
-      sharedRow(problem.channels),
+      sharedRow(specification.channels),
       quantum,
     );
     return toPlan(candidate(stages, counts, 0), FLOAT32_ERROR);
@@ -131,12 +133,15 @@ export function chooseResamplerPlan(problem: ResamplerProblem, constraints: Cons
     return left < constraints.leastWait ? Math.min(left, 0) : left;
   };
   const chosen =
-    quickest(resamplerCandidates(problem, constraints, blockDelay), latencyBudget, constraints, 1) ??
-    refuse(problem, constraints);
+    chooseFastest(resamplerCandidates(specification, constraints, blockDelay), latencyBudget, constraints, 1) ??
+    refuse(specification, constraints);
   // The stages round independently of each other.
   const rounding = Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.platform.precision)));
   const interpolation = chosen.stages.some((stage) => stage.kind === 'farrow')
-    ? fromDecibels(-problem.quality.attenuation - 14)
+    ? fromDecibels(-specification.quality.attenuation - 14)
     : 0;
-  return toPlan(chosen, rounding + FLOAT32_ERROR + interpolation + omissionError(chosen.stages[0], lowpassOf(problem)));
+  return toPlan(
+    chosen,
+    rounding + FLOAT32_ERROR + interpolation + omissionError(chosen.stages[0], lowpassOf(specification)),
+  );
 }

@@ -11,7 +11,7 @@ import { fromDecibels, greatestCommonDivisor, nextPowerOfTwo, roundUp } from '..
 import { LIMITS } from '../shared/checks.js';
 import { ratioOf } from './ratio.js';
 
-export interface ResamplerProblem {
+export interface ResamplerSpecification {
   readonly inputRate: number;
   readonly outputRate: number;
   readonly channels: number;
@@ -30,22 +30,22 @@ export interface Route {
 }
 
 /** With less room above the signal than this, the second stage is no longer short. */
-const LEAST_OVERSAMPLING = 1.3;
+const MIN_OVERSAMPLING = 1.3;
 /** Past this many phases a table no longer fits the second cache, and interpolating is quicker. */
-const MOST_STORED_PHASES = 1024;
+const MAX_STORED_PHASES = 1024;
 /** Past this a single stage's taps take too long to design. */
-const MOST_SINGLE_STAGE_PHASES = 640;
+const MAX_SINGLE_STAGE_PHASES = 640;
 
 /** The anti-alias prototype on a first stage's grid. A linear-phase peak falls on one of the stage's outputs. */
 export function sampleAntiAlias(
-  problem: ResamplerProblem,
+  specification: ResamplerSpecification,
   up: number,
   down: number,
 ): { tapCount: number; peak: number; tap(index: number): number } {
-  const prototype = antiAliasPrototype(problem.quality, problem.phase);
-  const density = (problem.inputRate * up) / Math.min(problem.inputRate, problem.outputRate);
+  const prototype = antiAliasPrototype(specification.quality, specification.phase);
+  const density = (specification.inputRate * up) / Math.min(specification.inputRate, specification.outputRate);
   const rise = prototype.delay * density;
-  const peak = problem.phase === 'linear' ? roundUp(Math.floor(rise), down) : rise;
+  const peak = specification.phase === 'linear' ? roundUp(Math.floor(rise), down) : rise;
   return {
     tapCount: Math.floor(peak - rise + prototype.length * density) + 1,
     peak,
@@ -54,48 +54,48 @@ export function sampleAntiAlias(
 }
 
 function oversamplingAfter(
-  { inputRate, outputRate }: ResamplerProblem,
+  { inputRate, outputRate }: ResamplerSpecification,
   { up, down }: Pick<Shape, 'up' | 'down'>,
 ): number {
   return (inputRate * up) / down / Math.min(inputRate, outputRate);
 }
 
 /** The second stage's filter, in its input frames. */
-export function fractionalAfter(problem: ResamplerProblem, antiAlias: Shape): Prototype {
-  return fractionalPrototype(problem.quality.attenuation, oversamplingAfter(problem, antiAlias));
+export function fractionalAfter(specification: ResamplerSpecification, antiAlias: Shape): Prototype {
+  return fractionalPrototype(specification.quality.attenuation, oversamplingAfter(specification, antiAlias));
 }
 
 /** `delay` is the first stage's, in its output frames, as far as it is to be taken out. */
 function fractionalStage(
-  problem: ResamplerProblem,
+  specification: ResamplerSpecification,
   antiAlias: Shape,
   { up, down }: Pick<Shape, 'up' | 'down'>,
   delay: number,
 ): { stage: Stage; frames: number } {
   // Whole frames of an oversampled signal need no filter to be picked.
-  if (up === 1 && !problem.trimmed) return { stage: directStage({ up, down, tapCount: 1 }, delay), frames: 0 };
-  const { length, delay: frames } = fractionalAfter(problem, antiAlias);
+  if (up === 1 && !specification.trimmed) return { stage: directStage({ up, down, tapCount: 1 }, delay), frames: 0 };
+  const { length, delay: frames } = fractionalAfter(specification, antiAlias);
   const advance = (delay + frames) * up;
-  if (up <= MOST_STORED_PHASES && !problem.trimmed)
+  if (up <= MAX_STORED_PHASES && !specification.trimmed)
     return { stage: directStage({ up, down, tapCount: length * up }, advance), frames };
   // A quadratic through Chebyshev points misses a tone by the cube of its turn in one phase, over 192.
-  const turn = Math.cbrt(192 * fromDecibels(-problem.quality.attenuation - 20));
-  const phases = nextPowerOfTwo(Math.PI / oversamplingAfter(problem, antiAlias) / turn);
+  const turn = Math.cbrt(192 * fromDecibels(-specification.quality.attenuation - 20));
+  const phases = nextPowerOfTwo(Math.PI / oversamplingAfter(specification, antiAlias) / turn);
   return { stage: { ...directStage({ up, down, tapCount: length }, advance), kind: 'farrow', phases }, frames };
 }
 
-export function listRoutes(problem: ResamplerProblem): Route[] {
-  const { inputRate, outputRate, trimmed } = problem;
+export function listRoutes(specification: ResamplerSpecification): Route[] {
+  const { inputRate, outputRate, trimmed } = specification;
   const ratio = ratioOf(inputRate, outputRate);
   const route = (up: number, down: number, alone: boolean): Route => {
-    const { tapCount, peak } = sampleAntiAlias(problem, up, down);
+    const { tapCount, peak } = sampleAntiAlias(specification, up, down);
     const antiAlias = { up, down, tapCount };
-    const advance = problem.phase === 'linear' ? peak : 0;
+    const advance = specification.phase === 'linear' ? peak : 0;
     const filterDelay = peak / (inputRate * up);
     if (alone) return { antiAlias, advance, fractional: undefined, filterDelay };
     const common = greatestCommonDivisor(ratio.up * down, ratio.down * up);
     const rest = { up: (ratio.up * down) / common, down: (ratio.down * up) / common };
-    const { stage, frames } = fractionalStage(problem, antiAlias, rest, advance / down);
+    const { stage, frames } = fractionalStage(specification, antiAlias, rest, advance / down);
     return { antiAlias, advance: 0, fractional: stage, filterDelay: filterDelay + (frames * down) / (inputRate * up) };
   };
   const halvings = nextPowerOfTwo(inputRate / outputRate) / 2;
@@ -103,11 +103,11 @@ export function listRoutes(problem: ResamplerProblem): Route[] {
   const routes = [[2, 1], [3, 2], ...[...decimations].map((down) => [1, down])]
     .filter(
       ([up, down]) =>
-        oversamplingAfter(problem, { up, down }) >= LEAST_OVERSAMPLING && (up === 1 || inputRate < 3 * outputRate),
+        oversamplingAfter(specification, { up, down }) >= MIN_OVERSAMPLING && (up === 1 || inputRate < 3 * outputRate),
     )
     .filter(([up, down]) => trimmed || up * ratio.down !== down * ratio.up)
     .map(([up, down]) => route(up, down, false));
-  if (!trimmed && (Math.max(ratio.up, ratio.down) <= MOST_SINGLE_STAGE_PHASES || Math.min(ratio.up, ratio.down) === 1))
+  if (!trimmed && (Math.max(ratio.up, ratio.down) <= MAX_SINGLE_STAGE_PHASES || Math.min(ratio.up, ratio.down) === 1))
     routes.push(route(ratio.up, ratio.down, true));
   return routes.filter(({ antiAlias }) => antiAlias.tapCount <= LIMITS.tapsPerRow);
 }

@@ -1,7 +1,7 @@
 /** What rounding does to a plan: which precision it needs, and the error that is left. */
 
 import { absoluteSum, largest, magnitudeResponse } from '../design/magnitude.js';
-import type { OwnRow } from '../design/taps.js';
+import type { CheckedRow } from '../design/taps.js';
 import type { Platform, Precision } from '../kernels/kernels.js';
 import { branchLength } from '../model/sizes.js';
 import type { Stage } from '../model/stage.js';
@@ -11,7 +11,7 @@ import type { Steps } from '../shared/steps.js';
 /** The largest relative error of one rounding in single precision. */
 const HALF_ULP = 2 ** -24;
 /** Single-precision FFTs leave noise near -133 dB, which serves attenuations up to this. */
-const MOST_SINGLE_ATTENUATION = 124;
+const MAX_SINGLE_ATTENUATION = 124;
 /** Longer chains of additions lose too much in single precision. */
 const LONGEST_SINGLE_SUM = 512;
 const GAIN_SEGMENT = 4096;
@@ -29,7 +29,7 @@ export function platformFor(stages: readonly Stage[], { backend, precision }: Pl
   const single =
     backend === 'simd' &&
     precision === 'single' &&
-    attenuation <= MOST_SINGLE_ATTENUATION &&
+    attenuation <= MAX_SINGLE_ATTENUATION &&
     stages.every((stage) => chainOf(stage) <= LONGEST_SINGLE_SUM);
   return { backend, precision: single ? 'single' : 'double' };
 }
@@ -49,7 +49,7 @@ export function roundingError(stage: Stage, precision: Precision): number {
 export const FLOAT32_ERROR = 2 * HALF_ULP;
 
 /** A bound on the gain at any frequency: the sum of the segments' peaks, which is quick to find. */
-export function* gainBound(taps: OwnRow): Steps<number> {
+export function* gainBound(taps: CheckedRow): Steps<number> {
   let gain = 0;
   for (let start = 0; start < taps.length; start += GAIN_SEGMENT) {
     const segment = taps.subarray(start, start + GAIN_SEGMENT);

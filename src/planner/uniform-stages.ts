@@ -11,7 +11,7 @@ import type { Constraints } from './options.js';
 const LARGEST_BLOCK = 2 ** 16;
 /** Coefficients in one row and in all; they keep an absurd plan from taking all memory. */
 const LARGEST_ROW = 2 ** 26;
-const MOST_COEFFICIENTS = 2 ** 29;
+const MAX_COEFFICIENTS = 2 ** 29;
 
 export function uniformStage(
   shape: Shape,
@@ -105,7 +105,7 @@ export function blocksFor(shape: Shape, { blockSize, quantum }: Constraints, lon
 }
 
 export function fitsMemory(stage: Stage, rows: number): boolean {
-  return rowSize(stage) <= Math.min(LARGEST_ROW, MOST_COEFFICIENTS / rows);
+  return rowSize(stage) <= Math.min(LARGEST_ROW, MAX_COEFFICIENTS / rows);
 }
 
 export function uniformStages(shape: Shape, constraints: Constraints, longestWait: number): Stage[] {

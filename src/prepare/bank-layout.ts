@@ -1,4 +1,4 @@
-import type { TunedPiece } from '../model/coefficient-chunk.js';
+import type { BandCoefficients } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { SLACK, showSeconds } from '../planner/choose.js';
 import type { Constraints } from '../planner/options.js';
@@ -69,8 +69,8 @@ export class BankLayout {
     this.update();
   }
 
-  /** The pieces are for the engine that has the band. */
-  retune(index: number, frequency: number): TunedPiece[] {
+  /** The coefficients are for the engine that has the band. */
+  retune(index: number, frequency: number): BandCoefficients[] {
     const { prepared, band } = this.find(index);
     return prepared.retune(band, frequency);
   }

@@ -17,7 +17,7 @@ import {
   refuse,
 } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
-import { finish } from '../shared/steps.js';
+import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 
 /** One band of a bank. It has either a `bandwidth` or `taps`. */
@@ -118,7 +118,7 @@ export class BandReader {
     if (taps !== undefined) {
       checkTapTotal(this.tapTotal + checkRow(`${name}.taps`, taps).length);
       const row = copyRow(`${name}.taps`, taps);
-      return bandFilter(row, finish(gainBound(row)), 0);
+      return bandFilter(row, runSteps(gainBound(row)), 0);
     }
     const widest = (WIDEST_BAND * this.sampleRate) / decimation;
     if (typeof bandwidth !== 'number' || !(bandwidth > 0 && bandwidth <= widest)) {

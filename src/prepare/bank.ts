@@ -1,7 +1,7 @@
 /** From a bank's settings to its plan and coefficients. Streams and nodes both come this way. */
 
-import { bandPiece } from '../coefficients/bands.js';
-import type { Blueprint, TunedPiece } from '../model/coefficient-chunk.js';
+import { bandCoefficients } from '../coefficients/bands.js';
+import type { BandCoefficients, EngineDefinition } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { type Routing, sharedRow } from '../model/routing.js';
 import { type BandStage, decodeBands } from '../model/stage.js';
@@ -14,10 +14,10 @@ interface Output extends BandSettings {
   readonly band: number;
 }
 
-export class PreparedBank implements Blueprint<TunedPiece> {
+export class PreparedBank implements EngineDefinition<BandCoefficients> {
   readonly plan: Plan;
   readonly routing: Routing;
-  readonly pieces = this.firstPieces();
+  readonly coefficients = this.firstCoefficients();
   /** Every band's I and Q in order, and then the audio of those that have it. */
   readonly outputs: Output[];
   readonly bandCount: number;
@@ -37,22 +37,22 @@ export class PreparedBank implements Blueprint<TunedPiece> {
     this.stages = decodeBands(this.plan);
   }
 
-  /** The pieces that move a band to a new centre. */
-  retune(band: number, frequency: number): TunedPiece[] {
+  /** The coefficients that move a band to a new centre. */
+  retune(band: number, frequency: number): BandCoefficients[] {
     checkFrequency('frequency', frequency);
-    return this.outputs.flatMap((output, stage) => (output.band === band ? [this.piece(stage, frequency)] : []));
+    return this.outputs.flatMap((output, stage) => (output.band === band ? [this.chunk(stage, frequency)] : []));
   }
 
-  private *firstPieces(): Generator<TunedPiece> {
-    for (const [stage, { frequency }] of this.outputs.entries()) yield this.piece(stage, frequency);
+  private *firstCoefficients(): Generator<BandCoefficients> {
+    for (const [stage, { frequency }] of this.outputs.entries()) yield this.chunk(stage, frequency);
   }
 
-  private piece(stage: number, frequency: number): TunedPiece {
+  private chunk(stage: number, frequency: number): BandCoefficients {
     const { filter, outputFrequency } = this.outputs[stage];
     const outputCentre = outputFrequency === undefined ? undefined : outputFrequency / this.sampleRate;
     // A centre past the Nyquist frequency is the same as its alias.
     const turns = frequency / this.sampleRate;
-    return bandPiece(this.plan, this.stages[stage], stage, this.routing.inputs, {
+    return bandCoefficients(this.plan, this.stages[stage], stage, this.routing.inputs, {
       taps: filter.taps,
       centre: turns - Math.round(turns),
       outputCentre,

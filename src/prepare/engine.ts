@@ -1,12 +1,12 @@
 import { Engine, type EngineOptions, type Loadable } from '../engine/engine.js';
-import type { Blueprint } from '../model/coefficient-chunk.js';
-import { finish } from '../shared/steps.js';
+import type { EngineDefinition } from '../model/coefficient-chunk.js';
+import { runSteps } from '../shared/steps.js';
 
 /** Makes an engine ready, or releases it. */
-export function load<Item, Target extends Loadable<Item>>(engine: Target, pieces: Iterable<Item>): Target {
+export function load<Item, Target extends Loadable<Item>>(engine: Target, coefficients: Iterable<Item>): Target {
   try {
-    finish(engine.prepare());
-    for (const piece of pieces) engine.load(piece);
+    runSteps(engine.prepare());
+    for (const chunk of coefficients) engine.load(chunk);
     return engine;
   } catch (error) {
     engine.release();
@@ -14,9 +14,9 @@ export function load<Item, Target extends Loadable<Item>>(engine: Target, pieces
   }
 }
 
-export function loadEngine({ plan, routing, pieces }: Blueprint, options?: EngineOptions): Engine {
+export function loadEngine({ plan, routing, coefficients }: EngineDefinition, options?: EngineOptions): Engine {
   const engine = new Engine(plan, routing, options);
-  load(engine, engine.kernels.isShared ? [] : pieces);
+  load(engine, engine.kernels.isShared ? [] : coefficients);
   engine.kernels.share();
   return engine;
 }

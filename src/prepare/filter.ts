@@ -1,9 +1,9 @@
 /** From a filter's options and taps to its plan and rows. Streams, nodes and changes of taps all come this way. */
 
-import { filterPieces } from '../coefficients/chunks.js';
+import { filterCoefficients } from '../coefficients/chunks.js';
 import { energyOf } from '../design/magnitude.js';
-import type { OwnRow } from '../design/taps.js';
-import type { Blueprint } from '../model/coefficient-chunk.js';
+import type { CheckedRow } from '../design/taps.js';
+import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import { listPaths, type Routing } from '../model/routing.js';
 import { chooseFilterPlan } from '../planner/filter-plan.js';
 import type { Constraints, StreamOptions } from '../planner/options.js';
@@ -13,7 +13,7 @@ import { checkCount, checkFlag, checkOptions, checkRate, checkRatio, LIMITS, ref
 import { BinfoldError } from '../shared/errors.js';
 import type { Steps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { type Response, readResponse, type Taps } from './taps.js';
+import { type CheckedTaps, readTaps, type Taps } from './taps.js';
 import { checkConversion, convertRows, type Rates } from './taps-rate.js';
 
 /** The taps, and where they lead. */
@@ -54,7 +54,7 @@ const LARGEST_FACTOR = 2 ** 20;
 export function readFilterOptions(
   options: FilterOptions,
   defaultChannels: number,
-): { settings: FilterSettings; response: Response } {
+): { settings: FilterSettings; response: CheckedTaps } {
   const { matrix, channels } = checkOptions(options, '{ taps: [0.5, 0.5] }');
   const up = checkCount('up', options.up ?? 1, LARGEST_FACTOR);
   const down = checkCount('down', options.down ?? 1, LARGEST_FACTOR);
@@ -62,7 +62,7 @@ export function readFilterOptions(
   if (matrix !== undefined && (typeof matrix !== 'object' || matrix === null))
     refuse('matrix', matrix, 'an object such as { inputs: 2, outputs: 2 }');
   warnOfUnknown('matrix', matrix, ['inputs', 'outputs']);
-  const response = readResponse(options.taps);
+  const response = readTaps(options.taps);
   const count = channels ?? (response.rows.length > 1 ? response.rows.length : defaultChannels);
   const inputs = matrix
     ? checkCount('matrix.inputs', matrix.inputs, LIMITS.channels)
@@ -75,19 +75,19 @@ export function readFilterOptions(
   const hasRate = (options.sampleRate ?? response.sampleRate) !== undefined;
   const normalize = checkFlag('normalize', options.normalize);
   const settings = { inputs, outputs, matrix: Boolean(matrix), up, down, sampleRate, hasRate, normalize };
-  checkResponse(settings, response);
+  checkTapRouting(settings, response);
   return { settings, response };
 }
 
 /** Taps run at `up` times the input's rate. Those that state another are converted. */
-function ratesToConvert({ sampleRate, up }: FilterSettings, response: Response): Rates | undefined {
+function ratesToConvert({ sampleRate, up }: FilterSettings, response: CheckedTaps): Rates | undefined {
   const outputRate = sampleRate * up;
   const inputRate = response.sampleRate ?? outputRate;
   // The default input rate is a quotient, and may be off by a rounding.
   return Math.abs(inputRate / outputRate - 1) < 1e-12 ? undefined : { inputRate, outputRate };
 }
 
-export function checkResponse(settings: FilterSettings, response: Response): void {
+export function checkTapRouting(settings: FilterSettings, response: CheckedTaps): void {
   const { inputs, outputs, matrix } = settings;
   const { length } = response.rows;
   const rates = ratesToConvert(settings, response);
@@ -104,7 +104,7 @@ function worstOutput(routing: Routing, byRow: readonly number[]): number {
   return Math.max(...listPaths(routing).map((paths) => paths.reduce((sum, { row }) => sum + byRow[row], 0)));
 }
 
-function* normalizeRows(rows: readonly OwnRow[], routing: Routing): Steps<void> {
+function* normalizeRows(rows: readonly CheckedRow[], routing: Routing): Steps<void> {
   const energies: number[] = [];
   for (const row of rows) {
     energies.push(energyOf(row));
@@ -120,10 +120,10 @@ function* normalizeRows(rows: readonly OwnRow[], routing: Routing): Steps<void> 
 /** Taps as they will run. */
 export interface Rows {
   readonly routing: Routing;
-  readonly rows: readonly OwnRow[];
+  readonly rows: readonly CheckedRow[];
 }
 
-export function* prepareRows(settings: FilterSettings, response: Response, { backend }: Constraints): Steps<Rows> {
+export function* prepareRows(settings: FilterSettings, response: CheckedTaps, { backend }: Constraints): Steps<Rows> {
   const { inputs, outputs, matrix } = settings;
   const routing = { inputs, outputs, matrix, rows: response.rows.length };
   let { rows } = response;
@@ -147,10 +147,10 @@ export function* planRows(
   { up, down, sampleRate }: FilterSettings,
   prepared: Rows,
   constraints: Constraints,
-): Steps<Blueprint> {
+): Steps<EngineDefinition> {
   const { routing, rows } = prepared;
   const common = greatestCommonDivisor(up, down);
-  const problem = {
+  const specification = {
     up: up / common,
     down: down / common,
     tapCount: rows[0].length,
@@ -158,14 +158,14 @@ export function* planRows(
     sampleRate,
     gain: yield* gainOf(prepared),
   };
-  const plan = chooseFilterPlan(problem, constraints);
-  return { plan, routing, pieces: filterPieces(plan, rows) };
+  const plan = chooseFilterPlan(specification, constraints);
+  return { plan, routing, coefficients: filterCoefficients(plan, rows) };
 }
 
 export function* prepareFilter(
   settings: FilterSettings,
-  response: Response,
+  response: CheckedTaps,
   constraints: Constraints,
-): Steps<Blueprint> {
+): Steps<EngineDefinition> {
   return yield* planRows(settings, yield* prepareRows(settings, response, constraints), constraints);
 }

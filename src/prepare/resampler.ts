@@ -1,15 +1,15 @@
 /** From a resampler's options to its plan and coefficients. Streams, converters and nodes all come this way. */
 
-import { resamplerPieces } from '../coefficients/chunks.js';
+import { resamplerCoefficients } from '../coefficients/chunks.js';
 import { type Phase, type Quality, resolveQuality } from '../design/quality.js';
 import type { Engine } from '../engine/engine.js';
 import type { Channels } from '../model/channels.js';
-import type { Blueprint } from '../model/coefficient-chunk.js';
+import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { type Constraints, type StreamOptions, withFallback } from '../planner/options.js';
 import { chooseResamplerPlan } from '../planner/resampler-plan.js';
-import type { ResamplerProblem } from '../planner/resampler-routes.js';
+import type { ResamplerSpecification } from '../planner/resampler-routes.js';
 import { checkChoice, checkCount, checkOptions, checkRate, checkRatio, LIMITS } from '../shared/checks.js';
 import { RecentValues } from '../shared/memoize.js';
 import type { Steps } from '../shared/steps.js';
@@ -35,7 +35,7 @@ export interface ResamplerOptions extends StreamOptions, QualityOptions {
   channels?: number;
 }
 
-export function resamplerProblem(options: ResamplerOptions): ResamplerProblem {
+export function readResamplerOptions(options: ResamplerOptions): ResamplerSpecification {
   checkOptions(options, '{ inputRate: 48000, outputRate: 16000 }');
   const inputRate = checkRate('inputRate', options.inputRate);
   const outputRate = checkRate('outputRate', options.outputRate);
@@ -53,30 +53,30 @@ export function resamplerProblem(options: ResamplerOptions): ResamplerProblem {
 /** Planning takes a millisecond, and programs ask for the same few plans again and again. */
 const plans = /* @__PURE__ */ new RecentValues<Plan>(64);
 
-function kindOfResampler(problem: ResamplerProblem, constraints: Constraints): string {
-  const { inputRate, outputRate, channels, quality, phase, trimmed } = problem;
+function kindOfResampler(specification: ResamplerSpecification, constraints: Constraints): string {
+  const { inputRate, outputRate, channels, quality, phase, trimmed } = specification;
   const { backend, precision, quantum, methods, latencyBudget, blockSize, partitions, frames, realTime, leastWait } =
     constraints;
   return `${inputRate} ${outputRate} ${channels} ${quality.attenuation} ${quality.passband} ${phase} ${trimmed} ${backend} ${precision} ${quantum} ${methods.length} ${methods[0]} ${latencyBudget} ${blockSize} ${partitions} ${frames} ${realTime} ${leastWait}`;
 }
 
 export function prepareResampler(
-  problem: ResamplerProblem,
+  specification: ResamplerSpecification,
   constraints: Constraints,
-  kind = kindOfResampler(problem, constraints),
-): Blueprint {
-  const kept = plans.get(kind, () => chooseResamplerPlan(problem, constraints));
+  cacheKey = kindOfResampler(specification, constraints),
+): EngineDefinition {
+  const kept = plans.get(cacheKey, () => chooseResamplerPlan(specification, constraints));
   // Users get the plan, and may change it.
   const plan = { ...kept, stages: kept.stages.map((stage) => ({ ...stage })) };
-  return { plan, routing: sharedRow(problem.channels), pieces: resamplerPieces(plan, problem) };
+  return { plan, routing: sharedRow(specification.channels), coefficients: resamplerCoefficients(plan, specification) };
 }
 
 /** `fastest` is as in `EngineOptions`. */
-export function resamplerEngine(problem: ResamplerProblem, constraints: Constraints, fastest = 1): Engine {
+export function resamplerEngine(specification: ResamplerSpecification, constraints: Constraints, fastest = 1): Engine {
   return withFallback(constraints, (chosen) => {
-    const kind = kindOfResampler(problem, chosen);
-    return loadEngine(prepareResampler(problem, chosen, kind), {
-      kind: fastest === 1 ? kind : `${kind} ${fastest}`,
+    const cacheKey = kindOfResampler(specification, chosen);
+    return loadEngine(prepareResampler(specification, chosen, cacheKey), {
+      cacheKey: fastest === 1 ? cacheKey : `${cacheKey} ${fastest}`,
       fastest,
     });
   });
@@ -88,7 +88,7 @@ export function* resampleSteps(
   options: ResamplerOptions,
   length: number,
 ): Steps<Float32Array<ArrayBuffer>[]> {
-  const problem = resamplerProblem(options);
+  const specification = readResamplerOptions(options);
   yield;
-  return yield* runWhole(resamplerEngine(problem, wholeConstraints(options, inputs[0].length)), inputs, length);
+  return yield* runWhole(resamplerEngine(specification, wholeConstraints(options, inputs[0].length)), inputs, length);
 }

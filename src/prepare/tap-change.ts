@@ -1,14 +1,14 @@
-import { filterPieces } from '../coefficients/chunks.js';
+import { filterCoefficients } from '../coefficients/chunks.js';
 import { allocateValues } from '../coefficients/values.js';
-import type { Piece } from '../model/coefficient-chunk.js';
+import type { CoefficientChunk } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
-import { canChangeQuickly, rowSize } from '../model/sizes.js';
+import { canSwapInPlace, rowSize } from '../model/sizes.js';
 import { decodeStages, type Stage } from '../model/stage.js';
 import { filterError } from '../planner/filter-plan.js';
 import { toDecibels } from '../shared/arithmetic.js';
 import { checkNumber, checkOptions } from '../shared/checks.js';
-import { finish } from '../shared/steps.js';
+import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { gainOf, type Rows } from './filter.js';
 
@@ -28,7 +28,7 @@ export function readFade(options: SetTapsOptions = {}, rate: number): { fadeFram
 }
 
 /** Taps that fill less than this share of a plan get one of their own, which costs less to run. */
-const LEAST_FILL = 1 / 4;
+const MIN_FILL = 1 / 4;
 
 /** The plan of a filter's latest engine, and the taps that it has been given since. */
 export class RunningPlan {
@@ -43,7 +43,7 @@ export class RunningPlan {
     private readonly routing: Routing,
   ) {
     this.stages = decodeStages(first);
-    this.capacity = canChangeQuickly(this.stages, routing.rows)
+    this.capacity = canSwapInPlace(this.stages, routing.rows)
       ? this.stages.reduce((sum, { tapCount }) => sum + tapCount, 0)
       : 0;
     this.known = first;
@@ -55,7 +55,7 @@ export class RunningPlan {
     const rows = this.rows as Rows;
     this.known ??= {
       ...first,
-      errorDb: toDecibels(filterError(stages, first.precision, finish(gainOf(rows)))),
+      errorDb: toDecibels(filterError(stages, first.precision, runSteps(gainOf(rows)))),
       stages: first.stages.map((stage) => ({
         ...stage,
         tapCount: Math.max(0, Math.min(stage.tapCount, rows.rows[0].length - stage.firstTap)),
@@ -66,16 +66,16 @@ export class RunningPlan {
 
   fits({ routing, rows: [{ length }] }: Rows): boolean {
     const isAlike = routing.rows === this.routing.rows && routing.matrix === this.routing.matrix;
-    return isAlike && length <= this.capacity && length >= LEAST_FILL * this.capacity;
+    return isAlike && length <= this.capacity && length >= MIN_FILL * this.capacity;
   }
 
   /** The coefficients for taps that fit. */
-  transform({ rows }: Rows): Iterable<Piece> {
-    return filterPieces(this.first, rows, this.stages);
+  transform({ rows }: Rows): Iterable<CoefficientChunk> {
+    return filterCoefficients(this.first, rows, this.stages);
   }
 
-  /** The same in one piece for each stage. Every array in a message is garbage that the audio thread must collect. */
-  transformJoined(rows: Rows): Piece[] {
+  /** The same in one chunk for each stage. Every array in a message is garbage that the audio thread must collect. */
+  transformJoined(rows: Rows): CoefficientChunk[] {
     const joined = this.stages.map((stage, index) => ({
       stage: index,
       offset: 0,

@@ -7,7 +7,7 @@
 import { absoluteSum, energyOf } from '../design/magnitude.js';
 import { antiAliasPrototype } from '../design/prototype.js';
 import type { Phase, QualitySpecification } from '../design/quality.js';
-import type { OwnRow } from '../design/taps.js';
+import type { CheckedRow } from '../design/taps.js';
 import { sampled } from '../shared/arithmetic.js';
 import { checkLimit, checkRate, checkRatio, checkTapTotal, LIMITS } from '../shared/checks.js';
 import type { Steps } from '../shared/steps.js';
@@ -33,7 +33,7 @@ interface Conversion extends Rates {
   readonly backend: 'auto' | 'fft.js';
 }
 
-function* ringsBeforeStart(row: OwnRow, conversion: Conversion): Steps<boolean> {
+function* ringsBeforeStart(row: CheckedRow, conversion: Conversion): Steps<boolean> {
   const { inputRate, outputRate } = conversion;
   const reach = Math.ceil((antiAliasPrototype(LINEAR, 'linear').delay * inputRate) / Math.min(inputRate, outputRate));
   const delayed = new Float32Array(2 * reach);
@@ -46,7 +46,7 @@ function* ringsBeforeStart(row: OwnRow, conversion: Conversion): Steps<boolean> 
   return (absoluteSum(ringing) * inputRate) / outputRate > NEGLIGIBLE * Math.sqrt(energyOf(row));
 }
 
-function* quickQuality(lowerRate: number): Steps<QualitySpecification> {
+function* lowDelayQuality(lowerRate: number): Steps<QualitySpecification> {
   let quality = LINEAR;
   for (const attenuation of ATTENUATIONS) {
     quality = { attenuation, passband: PASSBAND };
@@ -58,7 +58,7 @@ function* quickQuality(lowerRate: number): Steps<QualitySpecification> {
   return quality;
 }
 
-export function checkConversion(rows: readonly OwnRow[], { inputRate, outputRate }: Rates): void {
+export function checkConversion(rows: readonly CheckedRow[], { inputRate, outputRate }: Rates): void {
   checkRate('The rate that the taps run at, sampleRate times up,', outputRate);
   const ratio = outputRate / inputRate;
   checkRatio(`Converting taps from ${inputRate} Hz to ${outputRate} Hz`, ratio);
@@ -67,14 +67,14 @@ export function checkConversion(rows: readonly OwnRow[], { inputRate, outputRate
   checkTapTotal(longest * rows.length);
 }
 
-export function* convertRows(rows: readonly OwnRow[], conversion: Conversion): Steps<Float64Array[]> {
+export function* convertRows(rows: readonly CheckedRow[], conversion: Conversion): Steps<Float64Array[]> {
   const { inputRate, outputRate } = conversion;
   const ratio = outputRate / inputRate;
   const lowerRate = Math.min(inputRate, outputRate);
   // All rows take the same filter, so they stay aligned.
   let phase: Phase = 'linear';
   for (const row of rows) if (phase === 'linear' && (yield* ringsBeforeStart(row, conversion))) phase = 'minimum';
-  const quality = phase === 'linear' ? LINEAR : yield* quickQuality(lowerRate);
+  const quality = phase === 'linear' ? LINEAR : yield* lowDelayQuality(lowerRate);
   const prototype = antiAliasPrototype(quality, phase);
   const length =
     Math.ceil(rows[0].length * ratio) + Math.ceil(((prototype.length - prototype.delay) * outputRate) / lowerRate);

@@ -1,6 +1,6 @@
 /** Impulse responses in the forms that users have them. */
 
-import { checkRow, checkValues, type OwnRow, type TapRow } from '../design/taps.js';
+import { type CheckedRow, checkRow, checkValues, type TapRow } from '../design/taps.js';
 import { type AudioBufferLike, channelsOf, isAudioBuffer } from '../pcm/audio.js';
 import { times } from '../shared/arithmetic.js';
 import { checkLimit, checkRate, checkTapTotal, isTyped, LIMITS } from '../shared/checks.js';
@@ -10,8 +10,8 @@ export type Taps =
   TapRow | readonly TapRow[] | AudioBufferLike | { readonly channels: readonly TapRow[]; readonly sampleRate?: number };
 
 /** Checked rows of one length, which are ours to change. */
-export interface Response {
-  readonly rows: OwnRow[];
+export interface CheckedTaps {
+  readonly rows: CheckedRow[];
   readonly sampleRate: number | undefined;
 }
 
@@ -23,7 +23,7 @@ function listRows(taps: unknown): { rows: readonly unknown[]; sampleRate?: unkno
   return { rows: [taps], listed: false };
 }
 
-export function readResponse(taps: unknown): Response {
+export function readTaps(taps: unknown): CheckedTaps {
   const { rows, sampleRate, listed } = listRows(taps);
   const name = (index: number): string => (listed ? `taps[${index}]` : 'taps');
   checkLimit(rows.length, LIMITS.channels ** 2, `taps has ${rows.length} rows`, "Each row is one path's response");

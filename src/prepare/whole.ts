@@ -37,12 +37,12 @@ export function wholeConstraints(options: StreamOptions, frames: number): Constr
 
 function* runToLength(engine: Engine, inputs: Channels, length: number): Steps<Float32Array<ArrayBuffer>[]> {
   const outputs = times(engine.routing.outputs, () => allocate(Float32Array, length));
-  const { inlet, outlet, longestRun } = engine;
+  const { inlet, outlet, maxFramesPerCall } = engine;
   // Silence goes in only as far as is needed: a block at a time, or a little for the time domain.
-  const silence = Math.min(longestRun, Math.max(DRAIN_FRAMES, engine.plan.stages[0].blockSize));
+  const silence = Math.min(maxFramesPerCall, Math.max(DRAIN_FRAMES, engine.plan.stages[0].blockSize));
   for (let start = 0, written = 0; written < length; ) {
     const left = inputs[0].length - start;
-    const frames = left > 0 ? Math.min(longestRun, left) : silence;
+    const frames = left > 0 ? Math.min(maxFramesPerCall, left) : silence;
     inlet.copyIn(left > 0 ? inputs : NO_CHANNELS, start, frames);
     const count = Math.min(engine.run(frames), length - written);
     outlet.copyOut(outputs, written, count);

@@ -10,13 +10,13 @@ const STEP_TIME = 50_000;
 /** Recorded frames that are left alone, since more input may come between two steps. */
 const MARGIN = 4096;
 /** An endless budget records no more than this for bands to come. */
-const MOST_RESERVED = 2 ** 19;
+const MAX_RESERVED = 2 ** 19;
 
 /** A record of the input for bands that are added: enough for any that is designed with a delay of `delayFrames`. */
 export function createBankHistory({ stages }: BankEngine, inputs: number, delayFrames: number): InputHistory {
   const longest = Math.max(
-    Math.min(2 * delayFrames + 1, MOST_RESERVED),
-    ...stages.map(({ tapCount }) => Math.min(tapCount, MOST_RESERVED)),
+    Math.min(2 * delayFrames + 1, MAX_RESERVED),
+    ...stages.map(({ tapCount }) => Math.min(tapCount, MAX_RESERVED)),
   );
   return new InputHistory(inputs, (Math.ceil(longest) + 2 * MARGIN + stages[0].blockSize) | 0);
 }

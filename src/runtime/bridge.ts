@@ -13,7 +13,7 @@ export class Bridge {
   /** What the callback is given, by length. Without a frame size, steady calls have only a few. */
   private readonly views: (Float32Array[] | undefined)[] = [];
   private readonly scratch: Float32Array[];
-  private readonly longestAnswer: number;
+  private readonly maxOutwardFrames: number;
 
   /** A `frameSize` of 0 passes on whatever a run gives. */
   constructor(
@@ -24,9 +24,9 @@ export class Bridge {
   ) {
     const channels = inward.routing.inputs;
     const most = frameSize + inward.maxOutput(RUN);
-    this.longestAnswer = outward.maxOutput(most);
+    this.maxOutwardFrames = outward.maxOutput(most);
     this.inner = new FrameQueue(channels, 2 * most);
-    this.outer = new FrameQueue(channels, 2 * (delay + RUN + this.longestAnswer));
+    this.outer = new FrameQueue(channels, 2 * (delay + RUN + this.maxOutwardFrames));
     this.scratch = times(channels, () => new Float32Array(frameSize || most));
     this.outer.commit(delay);
   }
@@ -42,7 +42,7 @@ export class Bridge {
         const frame = this.views[length] ?? this.createViews(length);
         inner.take(frame, 0, length);
         if (!callback(frame)) return;
-        outer.commit(this.outward.process(frame, 0, length, outer.channels, outer.reserve(this.longestAnswer)));
+        outer.commit(this.outward.process(frame, 0, length, outer.channels, outer.reserve(this.maxOutwardFrames)));
       }
       outer.take(outputs, done, count);
     }

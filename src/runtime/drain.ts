@@ -5,17 +5,17 @@ import type { FrameQueue } from './frame-queue.js';
 export const DRAIN_FRAMES = 256;
 
 /**
- * Draws out what a filter still holds, by feeding it silence until each queue has gained what it is `owed`,
+ * Draws out what a filter still holds, by feeding it silence until each queue has gained what it is `pendingFrames`,
  * and not a frame more. It pauses after each run.
  */
-export function* drain(queues: readonly FrameQueue[], owed: number[], feedSilence: () => void): Steps<void> {
-  while (owed.some((frames) => frames > 0)) {
+export function* drain(queues: readonly FrameQueue[], pendingFrames: number[], feedSilence: () => void): Steps<void> {
+  while (pendingFrames.some((frames) => frames > 0)) {
     const lengths = queues.map(({ length }) => length);
     feedSilence();
     queues.forEach((queue, index) => {
-      const rest = owed[index] - (queue.length - lengths[index]);
+      const rest = pendingFrames[index] - (queue.length - lengths[index]);
       queue.dropNewest(Math.max(0, -rest) | 0);
-      owed[index] = Math.max(0, rest);
+      pendingFrames[index] = Math.max(0, rest);
     });
     yield;
   }

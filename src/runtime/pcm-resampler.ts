@@ -6,7 +6,7 @@ import { createArray, elementCount, encodeChannel, type Format, type FormatArray
 import { toAlaw, toMulaw } from '../pcm/g711.js';
 import { decodeMixed, type Frames, frameBytes, type Layout } from '../pcm/samples.js';
 import { memoize } from '../shared/memoize.js';
-import { finish } from '../shared/steps.js';
+import { runSteps } from '../shared/steps.js';
 import { DRAIN_FRAMES, drain } from './drain.js';
 import { FrameQueue } from './frame-queue.js';
 
@@ -32,7 +32,7 @@ export class PcmResampler {
 
   constructor(
     readonly engine: Engine,
-    readonly problem: { readonly inputRate: number; readonly outputRate: number },
+    readonly specification: { readonly inputRate: number; readonly outputRate: number },
     private readonly encoding: Encoding,
   ) {
     const { format, channels, dither } = encoding;
@@ -46,7 +46,7 @@ export class PcmResampler {
     const frames = bytes.length / size;
     this.received += frames;
     // After one run the length is known, which saves a second array.
-    if (frames <= engine.longestRun) {
+    if (frames <= engine.maxFramesPerCall) {
       const count = this.feed(bytes, 0, frames, layout);
       if (this.int16) {
         this.emitted += count;
@@ -57,8 +57,8 @@ export class PcmResampler {
     }
     const output = this.createOutput(engine.maxOutput(frames));
     let written = 0;
-    for (let done = 0; done < frames; done += engine.longestRun) {
-      const count = this.feed(bytes, done * size, Math.min(engine.longestRun, frames - done), layout);
+    for (let done = 0; done < frames; done += engine.maxFramesPerCall) {
+      const count = this.feed(bytes, done * size, Math.min(engine.maxFramesPerCall, frames - done), layout);
       this.encode(output, written, count);
       written += count;
     }
@@ -68,10 +68,10 @@ export class PcmResampler {
 
   /** Returns the rest, and resets. */
   flush(): FormatArray {
-    const { engine, problem } = this;
-    const rest = Math.ceil((this.received * problem.outputRate) / problem.inputRate) - this.emitted;
+    const { engine, specification } = this;
+    const rest = Math.ceil((this.received * specification.outputRate) / specification.inputRate) - this.emitted;
     const queue = new FrameQueue(engine.routing.outputs, rest + engine.maxOutput(DRAIN_FRAMES));
-    finish(drain([queue], [rest], () => queue.fill(engine, NO_CHANNELS, 0, DRAIN_FRAMES)));
+    runSteps(drain([queue], [rest], () => queue.fill(engine, NO_CHANNELS, 0, DRAIN_FRAMES)));
     const output = this.createOutput(rest);
     for (let channel = 0; channel < this.encoding.channels; channel++)
       this.encodeChannel(output, 0, channel, queue.channels[channel % queue.channels.length], 0, rest);

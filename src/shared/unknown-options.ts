@@ -2,7 +2,7 @@
 import { kindOf } from './checks.js';
 
 /** More would be options made from data, and no slips. */
-const MOST_WARNINGS = 100;
+const MAX_WARNINGS = 100;
 const warned = new Set<string>();
 
 /** The edits that turn one name into the other, less a reward for beginning alike, as `chunkSize` and `chunkDuration` do. */
@@ -31,7 +31,7 @@ export function warnOfUnknown(
   for (const name of Object.keys(options as object)) {
     if (known.includes(name) || Reflect.get(options as object, name) === undefined) continue;
     const finding = `binfold: ${owner} has no option '${name.slice(0, 40)}', and ignores it.`;
-    if (warned.has(finding) || warned.size >= MOST_WARNINGS) continue;
+    if (warned.has(finding) || warned.size >= MAX_WARNINGS) continue;
     warned.add(finding);
     const distanceTo = (real: string): number => distance(name.slice(0, 40).toLowerCase(), real.toLowerCase());
     const nearest = known.reduce((best, real) => (distanceTo(real) < distanceTo(best) ? real : best));

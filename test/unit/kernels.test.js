@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { createKernels } from '../../src/engine/create-kernels.js';
 import { binOffset } from '../../src/kernels/kernels.js';
-import { finish } from '../../src/shared/steps.js';
+import { runSteps } from '../../src/shared/steps.js';
 import { errorDb, noise } from '../support/signals.js';
 
 describe.each([
@@ -15,7 +15,7 @@ describe.each([
       const kernels = createKernels({ backend, precision });
       const transform = kernels.createFft(points);
       const [signal, spectrum, back] = [0, 1, 2].map(() => kernels.allocate(2 * points + 8));
-      finish(kernels.prepare());
+      runSteps(kernels.prepare());
       const values = noise(2 * points);
       kernels.samples.set(values, signal);
       for (let step = 0; step < transform.steps; step++)

@@ -5,14 +5,14 @@ import { FrameReader, type PcmData } from '../../pcm/frame-reader.js';
 import type { Frames, Layout } from '../../pcm/samples.js';
 import { wavHeader } from '../../pcm/wav/header.js';
 import type { Constraints } from '../../planner/options.js';
-import type { ResamplerProblem } from '../../planner/resampler-routes.js';
-import { prepareResampler, resamplerEngine, resamplerProblem } from '../../prepare/resampler.js';
+import type { ResamplerSpecification } from '../../planner/resampler-routes.js';
+import { prepareResampler, readResamplerOptions, resamplerEngine } from '../../prepare/resampler.js';
 import { PcmResampler } from '../../runtime/pcm-resampler.js';
 import { allocate } from '../../shared/allocate.js';
 import { greatestCommonDivisor } from '../../shared/arithmetic.js';
 import { BinfoldError } from '../../shared/errors.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
-import { type Disposable, Owner } from '../disposable.js';
+import { type Disposable, DisposableResource } from '../disposable.js';
 import {
   CONVERTER_OPTIONS,
   type ConverterSettings,
@@ -67,7 +67,7 @@ class Slot {
   }
 }
 
-export class Conversion extends Owner {
+export class Conversion extends DisposableResource {
   private readonly reader: FrameReader;
   /** Of the answers. Unless the options say, the first samples do. */
   private channels: number | undefined;
@@ -149,7 +149,7 @@ export class Conversion extends Owner {
   private convertAll(runs: readonly Frames[]): FormatArray[] {
     // Whatever can be refused is, before anything changes.
     for (const { layout } of runs)
-      if (!this.fits(layout)) prepareResampler(this.problemFor(layout), this.constraintsFor(layout));
+      if (!this.fits(layout)) prepareResampler(this.specificationFor(layout), this.constraintsFor(layout));
     const pieces: FormatArray[] = [];
     for (const run of runs) {
       if (!this.fits(run.layout)) this.changeResampler(run.layout, pieces);
@@ -162,7 +162,7 @@ export class Conversion extends Owner {
   private fits({ sampleRate, channels }: Layout): boolean {
     const { resampler } = this.slot;
     return (
-      resampler?.problem.inputRate === sampleRate &&
+      resampler?.specification.inputRate === sampleRate &&
       resampler.engine.routing.inputs === Math.min(channels, this.channels ?? 0)
     );
   }
@@ -175,11 +175,11 @@ export class Conversion extends Owner {
     slot.resampler = next;
   }
 
-  private problemFor({ sampleRate: inputRate, channels }: Layout): ResamplerProblem {
+  private specificationFor({ sampleRate: inputRate, channels }: Layout): ResamplerSpecification {
     const { outputRate, quality, phase } = this.settings;
     if (inputRate === 0)
       refuseAudio('data', "has no rate, since from.format is 'wav'. Pass WAV bytes or an AudioBuffer");
-    return resamplerProblem({
+    return readResamplerOptions({
       inputRate,
       outputRate,
       quality,
@@ -194,10 +194,10 @@ export class Conversion extends Owner {
 
   private createResampler(layout: Layout): PcmResampler {
     const { format, dither } = this.settings;
-    const problem = this.problemFor(layout);
-    const engine = resamplerEngine(problem, this.constraintsFor(layout));
+    const specification = this.specificationFor(layout);
+    const engine = resamplerEngine(specification, this.constraintsFor(layout));
     this.channels ??= layout.channels;
-    return new PcmResampler(engine, problem, { format, dither, channels: this.channels });
+    return new PcmResampler(engine, specification, { format, dither, channels: this.channels });
   }
 
   private header(frames: number): Uint8Array<ArrayBuffer> {

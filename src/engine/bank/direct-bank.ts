@@ -14,12 +14,12 @@ export class DirectBank implements BankRunner {
   private readonly filters: Direct[];
   private readonly parts: number[];
 
-  constructor(kernels: Kernels, stages: readonly DirectStage[], inputs: number, longestRun: number) {
+  constructor(kernels: Kernels, stages: readonly DirectStage[], inputs: number, maxFramesPerCall: number) {
     const routing = { inputs, outputs: 2, rows: 2 * inputs, matrix: true };
-    this.filters = stages.map((stage) => new Direct(kernels, stage, routing, longestRun));
+    this.filters = stages.map((stage) => new Direct(kernels, stage, routing, maxFramesPerCall));
     this.coefficients = this.filters.map((filter) => filter.coefficients[0]);
     this.mixers = stages.map(({ down }) => new Mixer(kernels, down, down, 1, 0));
-    this.parts = [allocateOutput(kernels, longestRun), allocateOutput(kernels, longestRun)];
+    this.parts = [allocateOutput(kernels, maxFramesPerCall), allocateOutput(kernels, maxFramesPerCall)];
   }
 
   completesBlock(frames: number): boolean {

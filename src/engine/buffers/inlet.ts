@@ -11,7 +11,7 @@ export class Inlet {
     channels: number,
     readonly capacity: number,
   ) {
-    this.addresses = times(channels, () => kernels.allocateCommon(capacity));
+    this.addresses = times(channels, () => kernels.allocateShared(capacity));
   }
 
   copyIn(inputs: Channels, start: number, frames: number): void {

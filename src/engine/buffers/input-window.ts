@@ -2,7 +2,7 @@ import type { Kernels } from '../../kernels/kernels.js';
 import { times } from '../../shared/arithmetic.js';
 
 /** Room for this many frames between slides makes their copying negligible, and still fits the first cache. */
-const LEAST_ROOM = 1024;
+const MIN_ROOM = 1024;
 
 /** The latest input of each channel, in one piece: at least `history` frames before what was last appended. */
 export class InputWindow {
@@ -18,7 +18,7 @@ export class InputWindow {
     longestAppend: number,
     overread = 0,
   ) {
-    this.capacity = history + Math.max(longestAppend, history, LEAST_ROOM);
+    this.capacity = history + Math.max(longestAppend, history, MIN_ROOM);
     this.starts = times(channels, () => kernels.allocate(this.capacity + overread));
     this.length = history;
   }

@@ -13,7 +13,7 @@ import type { Runner } from '../parts/runner.js';
 
 /** Room for a runner's output. A direct stage may write up to a group before it. */
 export function allocateOutput(kernels: Kernels, frames: number): number {
-  return kernels.allocateCommon(BRANCH_GROUP + frames) + BRANCH_GROUP;
+  return kernels.allocateShared(BRANCH_GROUP + frames) + BRANCH_GROUP;
 }
 
 export class Direct implements Runner {
@@ -34,7 +34,7 @@ export class Direct implements Runner {
     private readonly kernels: Kernels,
     private readonly stage: DirectStage,
     routing: Routing,
-    longestRun: number,
+    maxFramesPerCall: number,
   ) {
     const { up, down, advance } = stage;
     const groupSpan = BRANCH_GROUP * Math.ceil(down / up);
@@ -43,13 +43,13 @@ export class Direct implements Runner {
     this.rowSize = rowSize(stage) | 0;
     this.period = (this.branches / up) * down;
     this.paths = listPaths(routing);
-    this.window = new InputWindow(kernels, routing.inputs, this.width + groupSpan, longestRun, groupSpan);
-    this.coefficients = [kernels.allocateCommon(routing.rows * this.rowSize)];
+    this.window = new InputWindow(kernels, routing.inputs, this.width + groupSpan, maxFramesPerCall, groupSpan);
+    this.coefficients = [kernels.allocateShared(routing.rows * this.rowSize)];
     this.offsets = kernels.allocateIntegers([
       ...times(this.branches, (branch) => Math.floor((branch * down + advance) / up)),
       this.period,
     ]);
-    this.addend = allocateOutput(kernels, routing.matrix ? maxOutput(stage, longestRun) : 0);
+    this.addend = allocateOutput(kernels, routing.matrix ? maxOutput(stage, maxFramesPerCall) : 0);
   }
 
   run(inputs: readonly number[], frames: number, outputs: readonly number[]): number {

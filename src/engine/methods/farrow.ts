@@ -7,7 +7,7 @@ import { branchLength, rowSize } from '../../model/sizes.js';
 import type { FarrowStage } from '../../model/stage.js';
 import { InputWindow } from '../buffers/input-window.js';
 import { RateCurve } from '../parts/rate-curve.js';
-import type { Glide, Runner } from '../parts/runner.js';
+import type { RateRamp, Runner } from '../parts/runner.js';
 
 /** The furthest that `trim` may go, in parts per million: 3.5 cents. Output buffers always leave room for it. */
 export const LARGEST_TRIM = 2000;
@@ -27,11 +27,11 @@ export class Farrow implements Runner {
     private readonly kernels: Kernels,
     private readonly stage: FarrowStage,
     channels: number,
-    longestRun: number,
+    maxFramesPerCall: number,
   ) {
     this.width = branchLength(stage);
-    this.window = new InputWindow(kernels, channels, this.width, longestRun);
-    this.coefficients = [kernels.allocateCommon(rowSize(stage))];
+    this.window = new InputWindow(kernels, channels, this.width, maxFramesPerCall);
+    this.coefficients = [kernels.allocateShared(rowSize(stage))];
     this.step = stage.down;
     this.position = stage.advance;
   }
@@ -48,7 +48,7 @@ export class Farrow implements Runner {
     return bent + count;
   }
 
-  glide({ start, frames, from, to }: Glide): void {
+  rampRate({ start, frames, from, to }: RateRamp): void {
     const { up, down, advance } = this.stage;
     this.curve.ramp((start - this.received) * up + advance, frames * up, from / down, to / down);
   }

@@ -26,8 +26,8 @@ export class OverlapSave extends BlockRunner {
     this.outputPoints = stage.up * sliceBins(stage);
     this.forwardFft = kernels.createFft(this.inputPoints);
     this.inverseFft = stage.up === stage.down ? this.forwardFft : kernels.createFft(this.outputPoints);
-    this.spectrum = kernels.allocateCommon(2 * this.outputPoints);
-    this.frames = kernels.allocateCommon(2 * this.outputPoints);
+    this.spectrum = kernels.allocateShared(2 * this.outputPoints);
+    this.frames = kernels.allocateShared(2 * this.outputPoints);
   }
 
   protected runBlock(outputs: readonly number[], block: number): void {

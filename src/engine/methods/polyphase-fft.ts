@@ -27,8 +27,8 @@ export class PolyphaseFft extends BlockRunner {
     super(kernels, stage, routing, fftSize * down);
     this.fft = kernels.createFft(fftSize / 2);
     this.branchBlock = blockSize / down;
-    this.branch = kernels.allocateCommon(fftSize);
-    this.product = kernels.allocateCommon(fftSize);
+    this.branch = kernels.allocateShared(fftSize);
+    this.product = kernels.allocateShared(fftSize);
     const sumLength = (blockSize + (partitions - 1) * partitionSize) / down;
     this.sums = times(
       stage.inverseFfts === 'each' ? routing.outputs * up : 0,

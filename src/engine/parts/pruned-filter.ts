@@ -16,7 +16,7 @@ export class PrunedFilter extends SpectralFilter {
 
   constructor(kernels: Kernels, stage: BlockStage, routing: Routing) {
     super(kernels, stage, routing);
-    this.repeats = kernels.allocateCommon(this.rowSize);
+    this.repeats = kernels.allocateShared(this.rowSize);
     this.inputSize = stage.down * this.sliceSize;
     this.outputSize = stage.up * this.sliceSize;
   }

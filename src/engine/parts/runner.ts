@@ -1,5 +1,5 @@
 /** A change of the output rate over `frames` of input from `start` on. Rates are multiples of the plan's. */
-export interface Glide {
+export interface RateRamp {
   readonly start: number;
   readonly frames: number;
   readonly from: number;
@@ -17,7 +17,7 @@ export interface Runner {
   mute?(frames: number): void;
   /** Takes input faster by so much. A whole number, since a fraction passed as an argument may be boxed. */
   trim?(partsPerMillion: number): void;
-  glide?(glide: Glide): void;
+  rampRate?(rampRate: RateRamp): void;
   /** For a runner that works ahead: the spare outputs are wanted from now on, and then take the place of the others. */
   startSpare?(): void;
   promoteSpare?(): void;

@@ -39,7 +39,7 @@ export class SpectralFilter {
     this.partitionSize = stage.down * this.sliceSize;
     this.phaseSize = stage.partitions * this.partitionSize;
     this.rowSize = rowSize(stage) | 0;
-    this.coefficients = kernels.allocateCommon(routing.rows * this.rowSize);
+    this.coefficients = kernels.allocateShared(routing.rows * this.rowSize);
   }
 
   /** An output's whole spectrum. */

@@ -24,8 +24,8 @@ export class TailLevel {
   private readonly tasks: Task[];
   private readonly firstSpareTask: number;
   private readonly inputSteps: number;
-  /** The steps for the outputs that are heard, and whether the spare ones are wanted too. */
-  private readonly heardSteps: number;
+  /** The steps for the outputs that are active, and whether the spare ones are wanted too. */
+  private readonly activeSteps: number;
   private readonly allSteps: number;
   private isFading = false;
   /** Two blocks for each output: one plays while the other is made. */
@@ -97,7 +97,7 @@ export class TailLevel {
     this.firstSpareTask = forward.length + (back.length >> 1);
     this.inputSteps = forward.length * steps;
     this.allSteps = this.tasks.reduce((total, task) => total + task.steps, 0);
-    this.heardSteps = routing.hasSpare ? (this.inputSteps + this.allSteps) >> 1 : this.allSteps;
+    this.activeSteps = routing.hasSpare ? (this.inputSteps + this.allSteps) >> 1 : this.allSteps;
   }
 
   /** Adds the next frames to the outputs. */
@@ -116,7 +116,7 @@ export class TailLevel {
       this.newer = (ringEnd + ringSize - blockSize) % ringSize;
       this.older = (ringEnd + ringSize - 2 * blockSize) % ringSize;
       this.filter.delayLine.advance();
-      if (muted < firstTap) this.begin(this.isFading ? this.allSteps : this.heardSteps);
+      if (muted < firstTap) this.begin(this.isFading ? this.allSteps : this.activeSteps);
       else this.begin(muted < firstTap + (partitions - 1) * blockSize ? this.inputSteps : 0);
     }
     if (this.elapsed < this.slack) {
@@ -143,11 +143,11 @@ export class TailLevel {
 
   promoteSpare(): void {
     const { blocks } = this;
-    const heard = blocks.length >> 1;
+    const active = blocks.length >> 1;
     this.runUpTo(this.stepsWanted);
     this.isFading = false;
-    for (let output = 0; output < heard; output++)
-      this.kernels.copy(blocks[output], blocks[heard + output], 2 * this.stage.blockSize);
+    for (let output = 0; output < active; output++)
+      this.kernels.copy(blocks[output], blocks[active + output], 2 * this.stage.blockSize);
   }
 
   reset(): void {

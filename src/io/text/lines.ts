@@ -8,7 +8,7 @@ export interface Line {
 }
 
 /** Headers are short. The bounds keep the search for what they state quick, whatever the file holds. */
-const MOST_NOTES = 256;
+const MAX_NOTES = 256;
 const LONGEST_NOTE = 256;
 
 /** What a file says about its numbers: comments, titles and headers. */
@@ -16,7 +16,7 @@ export class Notes {
   readonly lines: Line[] = [];
 
   add({ number, text }: Line): void {
-    if (this.lines.length < MOST_NOTES) this.lines.push({ number, text: text.slice(0, LONGEST_NOTE) });
+    if (this.lines.length < MAX_NOTES) this.lines.push({ number, text: text.slice(0, LONGEST_NOTE) });
   }
 
   find(pattern: RegExp): { line: Line; match: RegExpExecArray } | undefined {
@@ -71,7 +71,7 @@ export function splitLines(text: string, notes: Notes): Line[] {
     if (/[^\s,;"]/.test(kept) && !RULE.test(kept)) lines.push({ number, text: kept });
     // REW's header is numbers too.
     if (/^\* Data start/i.test(whole.text)) lines.length = 0;
-    if (lines.length > LIMITS.tapsPerRow + MOST_NOTES) checkExtent(1, lines.length);
+    if (lines.length > LIMITS.tapsPerRow + MAX_NOTES) checkExtent(1, lines.length);
     if (lineEnd.lastIndex <= start) break;
   }
   if (inComment) refuseFile('A comment that opens with /* never ends, so the file may be truncated. Copy it again.');

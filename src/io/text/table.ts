@@ -9,7 +9,7 @@ import type { TextOptions } from './options.js';
 import { commonRate, refuseFrequencyResponse } from './statements.js';
 
 /** Fewer rows than this can rise by chance. */
-const LEAST_TREND = 5;
+const MIN_TREND = 5;
 
 const INDEX_HEADING = /^(time|zeit|temps|t|index|idx|n|k)(\b|_)/i;
 
@@ -57,12 +57,12 @@ function readIndexColumn(
   if (step === 1 && slip === 0 && (named || first.length > 2)) return {};
   const breaks = first.flatMap((value, index) => (index > 0 && value !== first[index - 1] + 1 ? [index] : []));
   if (!options.indexColumn) {
-    if (first.length >= LEAST_TREND && breaks.length <= first.length / 3) {
+    if (first.length >= MIN_TREND && breaks.length <= first.length / 3) {
       refuseFile(
         `The index on line ${rows[breaks[0]].line} does not follow the one before. Put the rows in order, with none left out, or set indexColumn: false if it is a channel.`,
       );
     }
-    if (!rising || (!named && first.length < LEAST_TREND && !(first[0] >= 10 && first.length > 2))) return undefined;
+    if (!rising || (!named && first.length < MIN_TREND && !(first[0] >= 10 && first.length > 2))) return undefined;
     if (!named && last >= 100 && step > 1) refuseFrequencyResponse(rows[0].line);
   }
   if (rising && slip < 0.45 * step) return { sampleRate: timeColumnRate(rows, header, step, slip, options) };

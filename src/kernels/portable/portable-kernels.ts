@@ -20,7 +20,7 @@ export class PortableKernels implements Kernels {
     return address | 0;
   }
 
-  allocateCommon(count: number): number {
+  allocateShared(count: number): number {
     return this.allocate(count);
   }
 

@@ -5,7 +5,7 @@
 import { roundUp } from '../../shared/arithmetic.js';
 import type { Precision } from '../kernels.js';
 import { instantiate, type KernelExports, refuseMemory } from './module.js';
-import { CommonRooms, type Extent } from './shared-allocation.js';
+import { type Extent, SharedAllocations } from './shared-allocation.js';
 
 const PAGE_BYTES = 2 ** 16;
 const CACHE_LINE_BYTES = 64;
@@ -30,7 +30,7 @@ export class Heap {
   shorts!: Int16Array<ArrayBuffer>;
   integers!: Int32Array;
   doubles!: Float64Array;
-  readonly rooms = new CommonRooms((extent) => this.free(extent));
+  readonly allocations = new SharedAllocations((extent) => this.free(extent));
   private engines = 0;
   private readonly box: Box = { heap: this };
   /** In order of address; the last reaches past the end of memory. */

@@ -4,50 +4,50 @@ export interface Extent {
   end: number;
 }
 
-/** Unused rooms are kept up to this many bytes, so that a stream which follows another of its kind starts at once. */
-const MOST_IDLE_BYTES = 2 ** 21;
+/** Unused allocations are kept up to this many bytes, so that a stream which follows another of its cacheKey starts at once. */
+const MAX_IDLE_BYTES = 2 ** 21;
 
-/** What engines of one kind have in common, in the order that they ask for it. */
-export interface CommonRoom {
+/** What engines of one cacheKey have in unshared, in the order that they ask for it. */
+export interface SharedAllocation {
   readonly extents: Extent[];
   users: number;
 }
 
-function sizeOf({ extents }: CommonRoom): number {
+function sizeOf({ extents }: SharedAllocation): number {
   return extents.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
-/** A heap's common rooms, by kind of engine. The last used comes last. */
-export class CommonRooms {
-  private readonly rooms = new Map<string, CommonRoom>();
+/** A heap's unshared allocations, by cacheKey of engine. The last used comes last. */
+export class SharedAllocations {
+  private readonly allocations = new Map<string, SharedAllocation>();
 
   constructor(private readonly free: (extent: Extent) => void) {}
 
-  join(kind: string): CommonRoom | undefined {
-    const room = this.rooms.get(kind);
-    if (!room) return undefined;
-    room.users++;
-    this.rooms.delete(kind);
-    this.rooms.set(kind, room);
-    return room;
+  join(cacheKey: string): SharedAllocation | undefined {
+    const allocation = this.allocations.get(cacheKey);
+    if (!allocation) return undefined;
+    allocation.users++;
+    this.allocations.delete(cacheKey);
+    this.allocations.set(cacheKey, allocation);
+    return allocation;
   }
 
-  /** Returns nothing if the kind has a room already. */
-  add(kind: string, extents: Extent[]): CommonRoom | undefined {
-    if (this.rooms.has(kind)) return undefined;
-    this.rooms.set(kind, { extents, users: 0 });
-    this.trim(kind);
-    return this.join(kind);
+  /** Returns nothing if the cacheKey has a allocation already. */
+  add(cacheKey: string, extents: Extent[]): SharedAllocation | undefined {
+    if (this.allocations.has(cacheKey)) return undefined;
+    this.allocations.set(cacheKey, { extents, users: 0 });
+    this.trim(cacheKey);
+    return this.join(cacheKey);
   }
 
   private trim(newest: string): void {
-    const idle = [...this.rooms].filter(([kind, { users }]) => users === 0 && kind !== newest);
-    let bytes = idle.reduce((sum, [, room]) => sum + sizeOf(room), 0);
-    for (const [kind, room] of idle) {
-      if (bytes <= MOST_IDLE_BYTES) return;
-      bytes -= sizeOf(room);
-      this.rooms.delete(kind);
-      for (const extent of room.extents) this.free(extent);
+    const idle = [...this.allocations].filter(([cacheKey, { users }]) => users === 0 && cacheKey !== newest);
+    let bytes = idle.reduce((sum, [, allocation]) => sum + sizeOf(allocation), 0);
+    for (const [cacheKey, allocation] of idle) {
+      if (bytes <= MAX_IDLE_BYTES) return;
+      bytes -= sizeOf(allocation);
+      this.allocations.delete(cacheKey);
+      for (const extent of allocation.extents) this.free(extent);
     }
   }
 }

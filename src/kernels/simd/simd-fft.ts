@@ -23,12 +23,12 @@ export class SimdFft implements Fft {
     const parts = points % 2 ** 12 === 0 ? 4 : 1;
     this.butterflies = points / kernels.lanes ** 2;
     this.steps = radices.length - 1 + parts;
-    const [scratch, places] = [kernels.allocateCommon(2 * points), kernels.allocateCommon(2 * this.butterflies)];
+    const [scratch, places] = [kernels.allocateShared(2 * points), kernels.allocateShared(2 * this.butterflies)];
     const words = [points, radices.length, scratch, places, this.steps, this.butterflies / parts];
     let length = 1;
     for (const radix of radices) {
       const legBytes = (2 * points * kernels.samples.BYTES_PER_ELEMENT) / (length * radix);
-      words.push(radix, legBytes, kernels.allocateCommon(2 * length * (radix - 1)));
+      words.push(radix, legBytes, kernels.allocateShared(2 * length * (radix - 1)));
       length *= radix;
     }
     this.descriptor = kernels.allocateIntegers(words);

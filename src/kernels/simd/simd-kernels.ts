@@ -11,7 +11,7 @@ import {
 import { GeneralFft } from '../portable/general-fft.js';
 import { chooseRadices } from '../radices.js';
 import { Heap } from './heap.js';
-import type { CommonRoom, Extent } from './shared-allocation.js';
+import type { Extent, SharedAllocation } from './shared-allocation.js';
 import { SimdFft } from './simd-fft.js';
 
 /** The kernels on WebAssembly SIMD. Most are the module's own functions, called with nothing between. */
@@ -27,20 +27,20 @@ export class SimdKernels implements Kernels, Int16Kernels {
   private readonly heap: Heap;
   private readonly sampleBytes: number;
   private readonly extents: Extent[] = [];
-  /** The common room, once it is shared, and until then its extents. */
-  private room: CommonRoom | undefined;
-  private common: Extent[] = [];
-  private commonTaken = 0;
+  /** The unshared allocation, once it is shared, and until then its extents. */
+  private allocation: SharedAllocation | undefined;
+  private unshared: Extent[] = [];
+  private sharedCount = 0;
   private isReleased = false;
   private readonly lists: { address: number; values: readonly number[] }[] = [];
   private readonly ffts: Fft[] = [];
   private readonly cursor: number;
 
-  /** `expectedSamples` is roughly how many will be allocated. Engines of one `kind` have their common room together. */
+  /** `expectedSamples` is roughly how many will be allocated. Engines of one `cacheKey` have their unshared allocation together. */
   constructor(
     precision: Precision,
     expectedSamples: number,
-    private readonly kind?: string,
+    private readonly cacheKey?: string,
   ) {
     this.heap = Heap.for(precision, expectedSamples * (precision === 'single' ? 4 : 8));
     this.lanes = laneCount({ backend: 'simd', precision });
@@ -52,9 +52,9 @@ export class SimdKernels implements Kernels, Int16Kernels {
     this.accumulate = exports.accumulate;
     this.gather = exports.gather;
     this.copySanitized = exports.copySanitized;
-    this.room = kind === undefined ? undefined : this.heap.rooms.join(kind);
-    this.isShared = this.room !== undefined;
-    this.cursor = this.allocateCommon(4);
+    this.allocation = cacheKey === undefined ? undefined : this.heap.allocations.join(cacheKey);
+    this.isShared = this.allocation !== undefined;
+    this.cursor = this.allocateShared(4);
   }
 
   get samples(): Float32Array | Float64Array {
@@ -69,21 +69,21 @@ export class SimdKernels implements Kernels, Int16Kernels {
     return (extent.start / this.sampleBytes) | 0;
   }
 
-  allocateCommon(count: number): number {
-    if (this.kind === undefined) return this.allocate(count);
-    if (!this.room) this.common.push(this.take(count));
-    return ((this.room?.extents ?? this.common)[this.commonTaken++].start / this.sampleBytes) | 0;
+  allocateShared(count: number): number {
+    if (this.cacheKey === undefined) return this.allocate(count);
+    if (!this.allocation) this.unshared.push(this.take(count));
+    return ((this.allocation?.extents ?? this.unshared)[this.sharedCount++].start / this.sampleBytes) | 0;
   }
 
   allocateIntegers(values: readonly number[]): number {
-    const address = this.allocateCommon(values.length);
+    const address = this.allocateShared(values.length);
     if (!this.isShared) this.lists.push({ address, values });
     return address;
   }
 
   *prepare(): Steps<void> {
     const { heap } = this;
-    for (const { start, end } of [...this.extents, ...this.common])
+    for (const { start, end } of [...this.extents, ...this.unshared])
       yield* inSteps(end - start, STEP_BYTES, (from, to) =>
         heap.integers.fill(0, (start + from) / 4, (start + to) / 4),
       );
@@ -92,16 +92,16 @@ export class SimdKernels implements Kernels, Int16Kernels {
   }
 
   share(): void {
-    if (this.kind === undefined || this.room) return;
-    this.room = this.heap.rooms.add(this.kind, this.common);
-    if (this.room) this.common = [];
+    if (this.cacheKey === undefined || this.allocation) return;
+    this.allocation = this.heap.allocations.add(this.cacheKey, this.unshared);
+    if (this.allocation) this.unshared = [];
   }
 
   release(): void {
     if (this.isReleased) return;
     this.isReleased = true;
-    for (const extent of [...this.extents, ...this.common]) this.heap.free(extent);
-    if (this.room) this.room.users--;
+    for (const extent of [...this.extents, ...this.unshared]) this.heap.free(extent);
+    if (this.allocation) this.allocation.users--;
     this.heap.leave();
   }
 

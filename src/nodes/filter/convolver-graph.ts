@@ -1,5 +1,5 @@
 import { kindOf } from '../../shared/checks.js';
-import type { Link } from '../rpc/client.js';
+import type { RpcClient } from '../rpc/client.js';
 
 /**
  * The nodes around a convolver's processor, which give it the channel rules of a `ConvolverNode`. A worklet's output
@@ -18,8 +18,8 @@ export class ConvolverGraph {
   private interpretation: ChannelInterpretation = 'speakers';
   private isMono = false;
 
-  constructor(private readonly link: Link<'filter'>) {
-    const { context, node } = link;
+  constructor(private readonly client: RpcClient<'filter'>) {
+    const { context, node } = client;
     this.input = Object.assign(context.createGain(), { channelCount: 2, channelCountMode: 'clamped-max' as const });
     this.output = context.createGain();
     this.feedback = context.createDelay();
@@ -35,7 +35,7 @@ export class ConvolverGraph {
 
   /** With a mono response, the output's channels follow the input's. With any other, there are two. */
   setMono(isMono: boolean): void {
-    const { node } = this.link;
+    const { node } = this.client;
     // standardized-audio-context fixes a worklet's channels, and its output stays stereo.
     if (isMono === this.isMono || kindOf(node) !== 'AudioWorkletNode') return;
     this.isMono = isMono;
@@ -48,8 +48,8 @@ export class ConvolverGraph {
   setInterpretation(interpretation: ChannelInterpretation): void {
     this.interpretation = interpretation;
     const { upmix } = this;
-    this.link.node.channelInterpretation = upmix ? 'speakers' : 'discrete';
-    if (!this.link.error) this.link.tell('setUpmix', [upmix]);
+    this.client.node.channelInterpretation = upmix ? 'speakers' : 'discrete';
+    if (!this.client.error) this.client.notify('setUpmix', [upmix]);
   }
 
   disconnect(): void {
@@ -59,6 +59,6 @@ export class ConvolverGraph {
 
   private cutFeedback(): void {
     for (const node of [this.feedback, this.silencer]) node.disconnect();
-    this.link.node.disconnect(this.feedback);
+    this.client.node.disconnect(this.feedback);
   }
 }

@@ -10,7 +10,7 @@ import { type ConvolverBuffer, readBuffer, refuseUnsupported } from './convolver
 import { createFilterEngineNode } from './engine-node.js';
 import type { TapChanger } from './tap-changer.js';
 
-/** Options of {@link createConvolverNode}: those of `ConvolverNode`, and those of any node. */
+/** Options of {@client createConvolverNode}: those of `ConvolverNode`, and those of any node. */
 export interface ConvolverNodeOptions extends NodeOptions, AudioNodeOptions {
   buffer?: ConvolverBuffer | null;
   disableNormalization?: boolean;
@@ -64,13 +64,13 @@ function wrap(
   attributes: Attributes,
   first: { buffer: ConvolverBuffer | null; normalize: boolean; isMono: boolean },
 ): AudioNode {
-  const { link } = changer;
-  const graph = new ConvolverGraph(link);
+  const { client } = changer;
+  const graph = new ConvolverGraph(client);
   const { input, output } = graph;
   let { buffer } = first;
   let ready = Promise.resolve();
-  const release = isOffline(link.context)
-    ? holdRendering(link.context, () => ready.then(() => link.ask('setUpmix', [graph.upmix])))
+  const release = isOffline(client.context)
+    ? holdRendering(client.context, () => ready.then(() => client.request('setUpmix', [graph.upmix])))
     : undefined;
   const members = {
     normalize: first.normalize,
@@ -85,29 +85,29 @@ function wrap(
       return buffer;
     },
     set buffer(next) {
-      link.check();
-      const { settings, response } = readBuffer(next, Boolean(this.normalize), link.context.sampleRate);
+      client.check();
+      const { settings, response } = readBuffer(next, Boolean(this.normalize), client.context.sampleRate);
       const isMono = response.rows.length === 1;
       // Both channels are needed for as long as either response has them.
       if (!isMono) graph.setMono(false);
       const heard: Promise<void> = changer.change(settings, response, {}).then(() => {
-        if (ready === heard && !link.error) graph.setMono(isMono);
+        if (ready === heard && !client.error) graph.setMono(isMono);
       });
       heard.catch(() => {});
       [buffer, ready] = [next, heard];
     },
     connect: output.connect.bind(output),
     disconnect: output.disconnect.bind(output),
-    dispose: () => link.dispose(),
+    dispose: () => client.dispose(),
   };
   guardAttributes(graph, attributes);
   graph.setMono(first.isMono);
   defineMembers(input, ['error'], members);
-  link.node.addEventListener(
+  client.node.addEventListener(
     'error',
     (event) => input.dispatchEvent(errorEvent((event as ErrorEvent).error)) || event.preventDefault(),
   );
-  link.whenDown(() => {
+  client.onClose(() => {
     release?.();
     graph.disconnect();
   });

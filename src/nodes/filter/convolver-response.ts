@@ -3,8 +3,8 @@
 import { energyOf } from '../../design/magnitude.js';
 import type { TapRow } from '../../design/taps.js';
 import { type AudioBufferLike, isAudioBuffer } from '../../pcm/audio.js';
-import { checkResponse, type FilterSettings } from '../../prepare/filter.js';
-import { type Response, readResponse } from '../../prepare/taps.js';
+import { checkTapRouting, type FilterSettings } from '../../prepare/filter.js';
+import { type CheckedTaps, readTaps } from '../../prepare/taps.js';
 import { refuse } from '../../shared/checks.js';
 import { BinfoldError, type BinfoldErrorCode } from '../../shared/errors.js';
 
@@ -14,17 +14,17 @@ export type ConvolverBuffer = AudioBufferLike | { readonly channels: readonly Ta
 /** The specification's calibration: a gain of -58 dB at 44.1 kHz, and a floor for the response's level. */
 const GAIN_CALIBRATION = 0.00125;
 const CALIBRATION_RATE = 44100;
-const LEAST_POWER = 0.000125;
+const MIN_POWER = 0.000125;
 
 /** The `cause` is the exception that the specification names. */
 export function refuseUnsupported(code: BinfoldErrorCode, message: string): never {
   throw new BinfoldError(code, message, { cause: new DOMException(message, 'NotSupportedError') });
 }
 
-function normalize({ rows }: Response, sampleRate: number): void {
+function normalize({ rows }: CheckedTaps, sampleRate: number): void {
   const power = Math.sqrt(rows.reduce((sum, row) => sum + energyOf(row), 0) / (rows.length * rows[0].length));
   const scale =
-    (GAIN_CALIBRATION * CALIBRATION_RATE * (rows.length === 4 ? 0.5 : 1)) / sampleRate / Math.max(power, LEAST_POWER);
+    (GAIN_CALIBRATION * CALIBRATION_RATE * (rows.length === 4 ? 0.5 : 1)) / sampleRate / Math.max(power, MIN_POWER);
   for (const row of rows) for (let index = 0; index < row.length; index++) row[index] *= scale;
 }
 
@@ -33,10 +33,10 @@ export function readBuffer(
   buffer: ConvolverBuffer | null,
   normalizes: boolean,
   sampleRate: number,
-): { settings: FilterSettings; response: Response } {
+): { settings: FilterSettings; response: CheckedTaps } {
   if (buffer !== null && !isAudioBuffer(buffer) && !Array.isArray(buffer?.channels))
     refuse('buffer', buffer, 'an AudioBuffer, a result of loadImpulseResponse, or null');
-  const response = readResponse(buffer ?? [0]);
+  const response = readTaps(buffer ?? [0]);
   const { length } = response.rows;
   if (![1, 2, 4].includes(length))
     refuseUnsupported(
@@ -53,7 +53,7 @@ export function readBuffer(
     hasRate: true,
     normalize: false,
   };
-  checkResponse(settings, response);
+  checkTapRouting(settings, response);
   if (normalizes) normalize(response, response.sampleRate ?? sampleRate);
   return { settings, response };
 }

@@ -1,15 +1,15 @@
 import { all } from 'virtual:worklet';
 import { DEFAULT_BLOCK_DELAY } from '../../planner/choose.js';
 import { type FilterSettings, prepareFilter } from '../../prepare/filter.js';
-import type { Response } from '../../prepare/taps.js';
+import type { CheckedTaps } from '../../prepare/taps.js';
 import { createNode, type NodeOptions } from '../create-node.js';
 import { quantumOf } from '../rpc/context.js';
 import type { Host } from '../rpc/host.js';
-import { finishInTurns } from '../rpc/transfer.js';
+import { runStepsInTasks } from '../rpc/transfer.js';
 import { TapChanger } from './tap-changer.js';
 
 /** What sets one node on the filter's processor apart from another. */
-export interface FilterRecipe<Result> {
+export interface FilterNodeDefinition<Result> {
   readonly nodeOptions: AudioWorkletNodeOptions;
   members(changer: TapChanger): Partial<Result>;
 }
@@ -18,8 +18,8 @@ export function createFilterEngineNode<Result>(
   host: Host,
   options: NodeOptions,
   settings: FilterSettings,
-  response: Response,
-  { nodeOptions, members }: FilterRecipe<Result>,
+  response: CheckedTaps,
+  { nodeOptions, members }: FilterNodeDefinition<Result>,
 ): Promise<Result> {
   // With no quantum to keep step with, only the time domain would add no delay.
   const hasDefault = [options.latencyBudget, options.blockSize, options.method].every((given) => given === undefined);
@@ -32,11 +32,11 @@ export function createFilterEngineNode<Result>(
       worklet: { text: all, hasAll: true },
       nodeOptions,
       events: [],
-      prepare: (constraints) => finishInTurns(prepareFilter(settings, response, constraints)),
-      async start(link, prepared, constraints) {
+      prepare: (constraints) => runStepsInTasks(prepareFilter(settings, response, constraints)),
+      async start(client, prepared, constraints) {
         const { plan } = prepared;
-        await link.ask('start', [constraints.quantum, Math.round(plan.blockDelay * settings.sampleRate)]);
-        return members(new TapChanger(link, { ...constraints, backend: plan.backend }, prepared));
+        await client.request('start', [constraints.quantum, Math.round(plan.blockDelay * settings.sampleRate)]);
+        return members(new TapChanger(client, { ...constraints, backend: plan.backend }, prepared));
       },
     },
   );

@@ -1,6 +1,6 @@
 import { readFilterOptions, TAP_OPTIONS, type TapOptions } from '../../prepare/filter.js';
 import type { SetTapsOptions } from '../../prepare/tap-change.js';
-import { readResponse, type Taps } from '../../prepare/taps.js';
+import { readTaps, type Taps } from '../../prepare/taps.js';
 import { checkOptions } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { NODE_OPTIONS, type NodeOptions } from '../create-node.js';
@@ -8,7 +8,7 @@ import { type BinfoldNode, inputOptions } from '../node.js';
 import { type AnyContext, readHost } from '../rpc/host.js';
 import { createFilterEngineNode } from './engine-node.js';
 
-/** Options of {@link createFilterNode}. */
+/** Options of {@client createFilterNode}. */
 export interface FilterNodeOptions extends NodeOptions, TapOptions {}
 
 /** A FIR filter or convolver in the graph. */
@@ -41,8 +41,8 @@ export async function createFilterNode(context: AnyContext, options: FilterNodeO
         return changer.plan;
       },
       async setTaps(next, change = {}) {
-        changer.link.check();
-        await changer.change(settings, readResponse(next), change);
+        changer.client.check();
+        await changer.change(settings, readTaps(next), change);
       },
     }),
   });

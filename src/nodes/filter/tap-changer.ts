@@ -1,12 +1,12 @@
-import type { Blueprint } from '../../model/coefficient-chunk.js';
+import type { EngineDefinition } from '../../model/coefficient-chunk.js';
 import type { Plan } from '../../model/plan.js';
 import type { Constraints } from '../../planner/options.js';
-import { checkResponse, type FilterSettings, planRows, prepareRows } from '../../prepare/filter.js';
+import { checkTapRouting, type FilterSettings, planRows, prepareRows } from '../../prepare/filter.js';
 import { RunningPlan, readFade, type SetTapsOptions } from '../../prepare/tap-change.js';
-import type { Response } from '../../prepare/taps.js';
-import type { Link, Pending } from '../rpc/client.js';
+import type { CheckedTaps } from '../../prepare/taps.js';
+import type { Pending, RpcClient } from '../rpc/client.js';
 import { isOffline } from '../rpc/context.js';
-import { finishInTurns, pause, sendEngine } from '../rpc/transfer.js';
+import { pause, runStepsInTasks, sendEngine } from '../rpc/transfer.js';
 
 /** Taps in all rows that are too few to be worth a pause. */
 const FEW_TAPS = 2 ** 15;
@@ -18,7 +18,7 @@ const CATCH_UP_LOAD = 0.08;
 interface Request {
   readonly serial: number;
   readonly settings: FilterSettings;
-  readonly response: Response;
+  readonly response: CheckedTaps;
   readonly fade: ReturnType<typeof readFade>;
 }
 
@@ -36,18 +36,18 @@ export class TapChanger {
   private heard = 0;
 
   constructor(
-    readonly link: Link<'filter'>,
+    readonly client: RpcClient<'filter'>,
     private readonly constraints: Constraints,
-    { plan, routing }: Blueprint,
+    { plan, routing }: EngineDefinition,
   ) {
     this.running = new RunningPlan(plan, routing);
     this.delays = { latency: plan.latency, blockDelay: plan.blockDelay };
-    link.onMessage = (message) => {
+    client.onMessage = (message) => {
       if (message.type === 'heard') this.heard = message.serial;
       this.resolveFinished();
     };
-    link.onStateChange = () => this.resolveFinished();
-    link.whenDown((error) => {
+    client.onStateChange = () => this.resolveFinished();
+    client.onClose((error) => {
       this.wanted = [];
       this.settle(0, Infinity, error);
     });
@@ -57,11 +57,11 @@ export class TapChanger {
     return this.running.plan;
   }
 
-  change(settings: FilterSettings, response: Response, options: SetTapsOptions): Promise<void> {
-    return this.link.wait((pending) => {
-      this.link.check();
+  change(settings: FilterSettings, response: CheckedTaps, options: SetTapsOptions): Promise<void> {
+    return this.client.wait((pending) => {
+      this.client.check();
       const fade = readFade(options, settings.sampleRate);
-      checkResponse(settings, response);
+      checkTapRouting(settings, response);
       this.wanted.push({ serial: ++this.calls, settings, response, fade });
       this.waiting.set(this.calls, pending);
       if (!this.busy) void this.deliverAll();
@@ -79,23 +79,24 @@ export class TapChanger {
   }
 
   private async deliver({ serial, settings, response, fade }: Request): Promise<void> {
-    const { link, constraints, delays, running } = this;
+    const { client, constraints, delays, running } = this;
     // Checking and copying many taps has had its share of this task.
     if (response.rows.length * response.rows[0].length > FEW_TAPS) await pause();
-    const rows = await finishInTurns(prepareRows(settings, response, constraints));
+    const rows = await runStepsInTasks(prepareRows(settings, response, constraints));
     const change = { ...fade, tapCount: rows.rows[0].length, pace: 0, serial };
     if (running.fits(rows)) {
       // Copied: under many changes, transferred buffers cause more underruns in Chromium.
-      await link.ask('switchTaps', [change, running.transformJoined(rows)]);
+      await client.request('switchTaps', [change, running.transformJoined(rows)]);
       running.adopt(rows);
     } else {
-      const prepare = (chosen: Constraints): Promise<Blueprint> => finishInTurns(planRows(settings, rows, chosen));
+      const prepare = (chosen: Constraints): Promise<EngineDefinition> =>
+        runStepsInTasks(planRows(settings, rows, chosen));
       const { plan, routing } = await sendEngine(
-        () => link,
+        () => client,
         { ...constraints, latencyBudget: delays.latency },
         prepare,
       );
-      await link.ask('switchTaps', [{ ...change, pace: this.paceFor(plan, change.tapCount) }]);
+      await client.request('switchTaps', [{ ...change, pace: this.paceFor(plan, change.tapCount) }]);
       this.running = new RunningPlan({ ...plan, ...delays }, routing);
     }
     this.delivered = serial;
@@ -103,16 +104,16 @@ export class TapChanger {
   }
 
   private paceFor(plan: Plan, tapCount: number): number {
-    if (isOffline(this.link.context)) return Infinity;
-    const { sampleRate } = this.link.context;
+    if (isOffline(this.client.context)) return Infinity;
+    const { sampleRate } = this.client.context;
     // Catching up takes only the forward FFTs, a third of a long filter's work.
     const affordable = (3 * CATCH_UP_LOAD * 1e9) / (plan.cost * sampleRate);
     return Math.ceil(Math.max(4, Math.min(affordable, 4 + tapCount / (CATCH_UP * sampleRate))));
   }
 
-  /** Taps can be heard before their delivery is answered; the call waits for both, so that `plan` is theirs. */
+  /** Taps can be heard before their output is answered; the call waits for both, so that `plan` is theirs. */
   private resolveFinished(): void {
-    this.settle(0, this.link.context.state === 'running' ? Math.min(this.heard, this.delivered) : this.delivered);
+    this.settle(0, this.client.context.state === 'running' ? Math.min(this.heard, this.delivered) : this.delivered);
   }
 
   /** Settles the calls after serial `after`, up to `last`. */

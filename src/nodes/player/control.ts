@@ -4,11 +4,18 @@ import { countFrames, deinterleave, type Frames, type Layout } from '../../pcm/s
 import { LIMITS } from '../../shared/checks.js';
 import { BinfoldError } from '../../shared/errors.js';
 import { emit } from '../node.js';
-import type { Link, Pending } from '../rpc/client.js';
+import type { Pending, RpcClient } from '../rpc/client.js';
 import type { Message } from '../rpc/protocol.js';
 import { type PlayerData, toPcmData, type WriteOptions } from './data.js';
-import { type Ending, type Played, playedOf, Replies, type Reply, type ReplyName } from './replies.js';
-import type { Voices } from './resampler-pool.js';
+import {
+  type PlaybackPosition,
+  type PlaybackResult,
+  playedOf,
+  Replies,
+  type Reply,
+  type ReplyName,
+} from './replies.js';
+import type { ResamplerPool } from './resampler-pool.js';
 
 /** Milliseconds that `end` waits for a stopped context to run, as it may be about to. */
 const GRACE = 500;
@@ -25,20 +32,20 @@ export class PlayerControl {
 
   /** `raw` is how bare samples are stored, with no rate: that is `defaultRate`, unless a write says. */
   constructor(
-    readonly link: Link<'player'>,
-    private readonly voices: Voices,
+    readonly client: RpcClient<'player'>,
+    private readonly resamplers: ResamplerPool,
     raw: Layout | undefined,
     private readonly channels: number,
     private readonly defaultRate: number,
   ) {
     this.reader = new FrameReader(raw);
-    link.onMessage = (message) => this.receive(message);
-    link.onStateChange = () => this.watchState();
+    client.onMessage = (message) => this.receive(message);
+    client.onStateChange = () => this.watchState();
   }
 
   write(data: PlayerData, { sampleRate, reply: name }: WriteOptions): void {
     const { replies } = this;
-    this.link.check();
+    this.client.check();
     if (replies.wasCleared(name)) return;
     const isNext = replies.open !== undefined && name !== undefined && name !== replies.open.name;
     const reader = isNext ? this.reader.fresh() : this.reader;
@@ -48,38 +55,38 @@ export class PlayerControl {
     const rates = runs.map(({ layout }) => layout.sampleRate || usualRate);
     const rate = rates[0] ?? (reader.layout?.sampleRate || usualRate);
     this.checkRuns(runs, rates, open && open.end > open.start ? open.rate : rate);
-    if (runs.length > 0) this.voices.use(rate, (other) => replies.usesRate(other));
+    if (runs.length > 0) this.resamplers.use(rate, (other) => replies.usesRate(other));
     if (isNext) this.end().catch(() => {});
     this.reader.commit(reader);
     this.enqueue(runs, name, rate);
   }
 
-  async end(): Promise<Ending> {
-    const { link, replies } = this;
+  async end(): Promise<PlaybackResult> {
+    const { client, replies } = this;
     try {
-      link.check();
+      client.check();
     } catch (error) {
       return { ...this.afterStop(error, replies.open), finished: false };
     }
     if (replies.open) this.enqueue(this.reader.readRest(), undefined, replies.open.rate);
-    const reply = replies.open ?? replies.begin(undefined, this.voices.rate);
-    if (reply.end === reply.start) link.tell('begin', [reply.id, this.voices.rate]);
-    link.tell('end', []);
+    const reply = replies.open ?? replies.begin(undefined, this.resamplers.rate);
+    if (reply.end === reply.start) client.notify('begin', [reply.id, this.resamplers.rate]);
+    client.notify('end', []);
     replies.open = undefined;
     this.reader.reset();
-    const ending = link.wait<Ending>((pending) => Object.assign(reply, { ending: pending }), true);
+    const ending = client.wait<PlaybackResult>((pending) => Object.assign(reply, { ending: pending }), true);
     this.watchState();
     return ending;
   }
 
-  async clear(pending?: readonly (ReplyName | undefined)[]): Promise<Played> {
+  async clear(pending?: readonly (ReplyName | undefined)[]): Promise<PlaybackPosition> {
     const { replies } = this;
     const { lastId, present } = replies;
     replies.clear(pending);
     this.reader.reset();
     this.setPaused(false);
     try {
-      replies.update(await this.link.ask('clear', []));
+      replies.update(await this.client.request('clear', []));
       // By now the present reply may be one that was written after the clear.
       const reply = replies.reported ?? present;
       if (replies.lastId === lastId) replies.present = reply;
@@ -91,22 +98,22 @@ export class PlayerControl {
   }
 
   async pause(): Promise<void> {
-    this.link.tell('setPaused', [true]);
+    this.client.notify('setPaused', [true]);
     this.setPaused(true);
-    const halt = this.link.wait<void>((pending) => this.halts.push(pending), true);
+    const halt = this.client.wait<void>((pending) => this.halts.push(pending), true);
     this.watchState();
     return halt;
   }
 
   async resume(): Promise<void> {
     this.setPaused(false);
-    await this.link.ask('setPaused', [false]);
+    await this.client.request('setPaused', [false]);
   }
 
   /** The context is about to run, so nothing is given up yet. */
   expectRendering(): Promise<unknown> {
     clearTimeout(this.grace);
-    return this.link.ask('measure', []);
+    return this.client.request('measure', []);
   }
 
   stop(error: BinfoldError): void {
@@ -132,17 +139,17 @@ export class PlayerControl {
 
   /** A reply has its name from its first write on, and its rate for good from its first frame. */
   private enqueue(runs: readonly Frames[], name: ReplyName | undefined, rate: number): void {
-    const { link, replies } = this;
+    const { client, replies } = this;
     const reply = replies.open ?? replies.begin(name, rate);
     const frames = countFrames(runs);
     if (reply.end === reply.start) reply.rate = rate;
     if (frames === 0) return;
     if (reply.end === reply.start) {
-      this.voices.use(rate, (other) => replies.usesRate(other));
-      link.tell('begin', [reply.id, rate]);
+      this.resamplers.use(rate, (other) => replies.usesRate(other));
+      client.notify('begin', [reply.id, rate]);
     }
     const channels = deinterleave(runs, this.channels);
-    link.tell(
+    client.notify(
       'write',
       [channels],
       channels.map(({ buffer }) => buffer),
@@ -161,14 +168,14 @@ export class PlayerControl {
   }
 
   /** A player that is gone has stopped playing, which is what was asked for. Only a failure is an error. */
-  private afterStop(error: unknown, reply: Reply | undefined): Played {
+  private afterStop(error: unknown, reply: Reply | undefined): PlaybackPosition {
     if (error instanceof BinfoldError && error.code !== 'processor-failed') return playedOf(reply);
     throw error;
   }
 
   private receive(message: Message): void {
     if (!('position' in message)) return;
-    const { node, context } = this.link;
+    const { node, context } = this.client;
     const reply = this.replies.update(message);
     const played = playedOf(reply, message.played);
     if (message.type === 'ended') this.replies.settle(message.id, true, true);
@@ -181,13 +188,13 @@ export class PlayerControl {
   }
 
   private watchState(): void {
-    const { link, replies } = this;
-    const { state } = link.context;
+    const { client, replies } = this;
+    const { state } = client.context;
     clearTimeout(this.grace);
     if (state === 'running') return;
     // The answer comes after any report that is on its way. A line that is down has settled everything.
     const measure = (): Promise<unknown> =>
-      link.ask('measure', []).then(
+      client.request('measure', []).then(
         (progress) => replies.update(progress),
         () => {},
       );

@@ -2,19 +2,19 @@ import { voice } from 'virtual:worklet';
 import { refuseAudio } from '../../pcm/audio.js';
 import { FORMATS } from '../../pcm/formats.js';
 import { rawLayout } from '../../pcm/samples.js';
-import { resamplerProblem } from '../../prepare/resampler.js';
+import { readResamplerOptions } from '../../prepare/resampler.js';
 import type { PlayoutSettings } from '../../runtime/player/playout.js';
 import { checkChoice, checkFlag, checkNumber, checkRate, refuse } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { createNode } from '../create-node.js';
 import type { BinfoldNode } from '../node.js';
-import { readWire, WIRE_OPTIONS, type WireOptions } from '../pcm-options.js';
+import { PCM_OPTIONS, type PcmOptions, readPcmHost } from '../pcm-options.js';
 import { holdRendering, isOffline } from '../rpc/context.js';
 import type { AnyContext } from '../rpc/host.js';
 import { PlayerControl } from './control.js';
 import { type PlayerData, readWriteOptions, type WriteOptions } from './data.js';
-import type { Ending, Played } from './replies.js';
-import { prepareVoice, Voices } from './resampler-pool.js';
+import type { PlaybackPosition, PlaybackResult } from './replies.js';
+import { prepareReplyResampler, ResamplerPool } from './resampler-pool.js';
 import type { PlayerSource } from './source.js';
 import { Streamer } from './streamer.js';
 
@@ -29,8 +29,8 @@ interface Pacing {
   maxDelay?: number;
 }
 
-/** Options of {@link createPlayerNode}. */
-export interface PlayerOptions extends WireOptions, Pacing {}
+/** Options of {@client createPlayerNode}. */
+export interface PlayerOptions extends PcmOptions, Pacing {}
 
 /** Options of a player that takes its rates and formats from WAV headers. It has two `channels` by default. */
 export interface WavPlayerOptions extends Omit<PlayerOptions, 'format' | 'sampleRate'> {
@@ -42,13 +42,13 @@ export interface WavPlayerOptions extends Omit<PlayerOptions, 'format' | 'sample
 /** Plays chunks without gaps. A reply is what is written up to an `end` or a `clear`. */
 export type PlayerNode = BinfoldNode<{
   /** A reply's first frame leaves the node at `contextTime`. */
-  started: Event & Played & { readonly contextTime: number };
+  started: Event & PlaybackPosition & { readonly contextTime: number };
   /** The queue was longer than `maxDelay`. */
-  skipped: Event & Played & { readonly skippedFrames: number };
+  skipped: Event & PlaybackPosition & { readonly skippedFrames: number };
   /** The queue ran dry in the middle of a reply. */
-  underrun: Event & Played;
+  underrun: Event & PlaybackPosition;
   /** A reply has played to its end. */
-  ended: Event & Played;
+  ended: Event & PlaybackPosition;
 }> & {
   /** Frames played of the present reply, as of some 20 ms ago. */
   readonly playedFrames: number;
@@ -62,11 +62,11 @@ export type PlayerNode = BinfoldNode<{
   write(data: PlayerData): void;
   write(data: PlayerData, options?: WriteOptions): void;
   /** Plays a source as one reply, from its first bytes on, and resolves as `end` does. If the source fails, it rejects once what came has played. */
-  play(source: PlayerSource, options?: WriteOptions): Promise<Ending>;
+  play(source: PlayerSource, options?: WriteOptions): Promise<PlaybackResult>;
   /** Ends the reply, so that it plays whole however short it is. Resolves when its last frame has played, or cannot. */
-  end(): Promise<Ending>;
+  end(): Promise<PlaybackResult>;
   /** Fades out within 5 ms, drops all that is queued, cancels any source and ends a pause. What is written next is a new reply. */
-  clear(): Promise<Played>;
+  clear(): Promise<PlaybackPosition>;
   /** Fades out within 5 ms, and then resolves. The queue waits, while the context goes on. */
   pause(): Promise<void>;
   /** Fades in where the pause left off. */
@@ -88,23 +88,23 @@ function readPacing(options: Pacing): Omit<PlayoutSettings, 'outputRate' | 'chan
 
 function membersOf(
   control: PlayerControl,
-  voices: Voices,
+  resamplers: ResamplerPool,
   { prebuffer, maxDelay }: PlayoutSettings,
 ): Partial<PlayerNode> {
-  const { link, replies } = control;
+  const { client, replies } = control;
   const streamer = new Streamer(control);
   const barrier = (): Promise<unknown> => streamer.whenIdle().then(() => control.expectRendering());
-  const release = isOffline(link.context) ? holdRendering(link.context, barrier) : undefined;
-  link.whenDown((error) => {
+  const release = isOffline(client.context) ? holdRendering(client.context, barrier) : undefined;
+  client.onClose((error) => {
     release?.();
     streamer.cancel(() => control.stop(error), error);
   });
   return {
     get plan() {
-      return voices.plan;
+      return resamplers.plan;
     },
     get latency() {
-      return voices.plan.latency;
+      return resamplers.plan.latency;
     },
     get playedFrames() {
       return replies.present?.played ?? 0;
@@ -119,7 +119,7 @@ function membersOf(
       return prebuffer;
     },
     set prebuffer(seconds) {
-      link.tell('setPrebuffer', [readPrebuffer(seconds, maxDelay)]);
+      client.notify('setPrebuffer', [readPrebuffer(seconds, maxDelay)]);
       prebuffer = seconds;
     },
     write(data: PlayerData, given?: WriteOptions) {
@@ -147,8 +147,8 @@ export async function createPlayerNode(
   context: AnyContext,
   options: PlayerOptions | WavPlayerOptions,
 ): Promise<PlayerNode> {
-  const host = readWire(context, options);
-  warnOfUnknown('createPlayerNode', options, [...WIRE_OPTIONS, 'prebuffer', 'maxWait', 'live', 'maxDelay']);
+  const host = readPcmHost(context, options);
+  warnOfUnknown('createPlayerNode', options, [...PCM_OPTIONS, 'prebuffer', 'maxWait', 'live', 'maxDelay']);
   const outputRate = host.context.sampleRate;
   const format = checkChoice('format', options.format ?? 'float32', [...FORMATS, 'wav']);
   const defaultRate =
@@ -156,18 +156,21 @@ export async function createPlayerNode(
   const channels = options.channels ?? (format === 'wav' ? 2 : 1);
   const settings = { ...readPacing(options), outputRate, channels };
   const inputRate = defaultRate || outputRate;
-  const problem = { ...resamplerProblem({ ...options, channels, inputRate, outputRate }), trimmed: settings.live };
+  const specification = {
+    ...readResamplerOptions({ ...options, channels, inputRate, outputRate }),
+    trimmed: settings.live,
+  };
   return createNode(host, options, {
     kind: 'player',
     worklet: { text: voice, hasAll: false },
     nodeOptions: { numberOfInputs: 0, outputChannelCount: [channels] },
     events: ['started', 'skipped', 'underrun', 'ended'],
-    prepare: (constraints) => prepareVoice(host.context, problem, constraints),
-    async start(link, { plan }, constraints) {
-      const voices = new Voices(link, problem, { ...constraints, backend: plan.backend });
-      await link.ask('start', [settings, voices.add(inputRate, plan)]);
+    prepare: (constraints) => prepareReplyResampler(host.context, specification, constraints),
+    async start(client, { plan }, constraints) {
+      const resamplers = new ResamplerPool(client, specification, { ...constraints, backend: plan.backend });
+      await client.request('start', [settings, resamplers.add(inputRate, plan)]);
       const raw = format === 'wav' ? undefined : rawLayout(format, channels);
-      return membersOf(new PlayerControl(link, voices, raw, channels, defaultRate), voices, settings);
+      return membersOf(new PlayerControl(client, resamplers, raw, channels, defaultRate), resamplers, settings);
     },
   });
 }

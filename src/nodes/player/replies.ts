@@ -5,7 +5,7 @@ import type { Progress } from '../rpc/protocol.js';
 export type ReplyName = string | number;
 
 /** How far a reply came. */
-export interface Played {
+export interface PlaybackPosition {
   /** Frames of the reply that were played, at its rate. Silence during an underrun or a pause does not count. */
   readonly playedFrames: number;
   /** Its name, if it was given one. */
@@ -13,7 +13,7 @@ export interface Played {
 }
 
 /** How a reply ended. */
-export interface Ending extends Played {
+export interface PlaybackResult extends PlaybackPosition {
   /** False if it was cleared, the node was disposed, or the context stopped first. */
   readonly finished: boolean;
 }
@@ -26,13 +26,13 @@ export interface Reply {
   readonly start: number;
   end: number;
   played: number;
-  ending?: Pending<Ending>;
+  ending?: Pending<PlaybackResult>;
 }
 
 /** Cleared replies whose names are remembered. */
-const MOST_CLEARED = 1000;
+const MAX_CLEARED = 1000;
 
-export function playedOf(reply: Reply | undefined, playedFrames = reply?.played ?? 0): Played {
+export function playedOf(reply: Reply | undefined, playedFrames = reply?.played ?? 0): PlaybackPosition {
   return reply?.name === undefined ? { playedFrames } : { playedFrames, reply: reply.name };
 }
 
@@ -95,7 +95,7 @@ export class Replies {
   clear(pending: readonly (ReplyName | undefined)[] = []): void {
     for (const name of [...[...this.unfinished.values()].map((reply) => reply.name), ...pending]) {
       if (name !== undefined) this.cleared.add(name);
-      if (this.cleared.size > MOST_CLEARED) this.cleared.delete(this.cleared.values().next().value as ReplyName);
+      if (this.cleared.size > MAX_CLEARED) this.cleared.delete(this.cleared.values().next().value as ReplyName);
     }
     this.lastClearedId = this.lastId;
     this.position = this.written;

@@ -1,19 +1,19 @@
-import type { Blueprint } from '../../model/coefficient-chunk.js';
+import type { EngineDefinition } from '../../model/coefficient-chunk.js';
 import type { Plan } from '../../model/plan.js';
 import type { Constraints } from '../../planner/options.js';
-import type { ResamplerProblem } from '../../planner/resampler-routes.js';
+import type { ResamplerSpecification } from '../../planner/resampler-routes.js';
 import { prepareResampler } from '../../prepare/resampler.js';
-import type { VoiceSettings } from '../../runtime/player/reply-resampler.js';
+import type { ReplyResamplerSettings } from '../../runtime/player/reply-resampler.js';
 import { checkRate, checkRatio } from '../../shared/checks.js';
-import type { Link } from '../rpc/client.js';
+import type { RpcClient } from '../rpc/client.js';
 import { quantumOf } from '../rpc/context.js';
 import { buffersOf } from '../rpc/transfer.js';
 
 /** Resamplers that are kept beyond those in use. */
-const MOST_VOICES = 8;
+const MAX_RESAMPLERS = 8;
 
 /** The resamplers that a player's processor has, by input rate. They are designed here, on the main thread. */
-export class Voices {
+export class ResamplerPool {
   /** Those of the latest reply. */
   plan!: Plan;
   rate = 0;
@@ -21,39 +21,43 @@ export class Voices {
   private readonly plans = new Map<number, Plan>();
 
   constructor(
-    private readonly link: Link<'player'>,
-    private readonly problem: ResamplerProblem,
+    private readonly client: RpcClient<'player'>,
+    private readonly specification: ResamplerSpecification,
     private readonly constraints: Constraints,
   ) {}
 
   /** Notes the engine last sent, and returns what the processor must know of it. */
-  add(inputRate: number, plan: Plan): VoiceSettings {
-    const { outputRate, phase } = this.problem;
+  add(inputRate: number, plan: Plan): ReplyResamplerSettings {
+    const { outputRate, phase } = this.specification;
     // A minimum-phase filter's delay stays in its output.
     const ringOut = phase === 'minimum' ? Math.ceil(2 * plan.filterDelay * outputRate) : 0;
     this.plans.set(inputRate, plan);
     this.plan = plan;
     this.rate = inputRate;
-    return { inputRate, inputQuantum: inputQuantum(this.link.context, inputRate), ringOut };
+    return { inputRate, inputQuantum: inputQuantum(this.client.context, inputRate), ringOut };
   }
 
   /** Sees that the processor has a voice for the rate by the next call. If that is refused, nothing has changed. */
   use(inputRate: number, isInUse: (rate: number) => boolean): void {
-    const { link, plans } = this;
+    const { client, plans } = this;
     if (inputRate === this.rate) return;
     if (!plans.has(inputRate)) {
-      const { plan, routing, pieces } = prepareVoice(link.context, { ...this.problem, inputRate }, this.constraints);
-      const all = [...pieces];
-      link.tell('build', [plan, routing]);
-      link.tell('load', [all], buffersOf(all));
-      link.tell('addVoice', [this.add(inputRate, plan)]);
+      const { plan, routing, coefficients } = prepareReplyResampler(
+        client.context,
+        { ...this.specification, inputRate },
+        this.constraints,
+      );
+      const all = [...coefficients];
+      client.notify('build', [plan, routing]);
+      client.notify('load', [all], buffersOf(all));
+      client.notify('addResampler', [this.add(inputRate, plan)]);
     }
     this.plan = plans.get(inputRate) as Plan;
     this.rate = inputRate;
     plans.delete(inputRate);
     for (const rate of plans.keys()) {
-      if (plans.size < MOST_VOICES || isInUse(rate)) continue;
-      link.tell('dropVoice', [rate]);
+      if (plans.size < MAX_RESAMPLERS || isInUse(rate)) continue;
+      client.notify('dropResampler', [rate]);
       plans.delete(rate);
     }
     plans.set(inputRate, this.plan);
@@ -65,12 +69,12 @@ function inputQuantum(context: BaseAudioContext, inputRate: number): number {
   return 2 ** Math.max(0, Math.round(Math.log2(((quantumOf(context) || 128) * inputRate) / context.sampleRate)));
 }
 
-export function prepareVoice(
+export function prepareReplyResampler(
   context: BaseAudioContext,
-  problem: ResamplerProblem,
+  specification: ResamplerSpecification,
   constraints: Constraints,
-): Blueprint {
-  const { inputRate, outputRate } = problem;
+): EngineDefinition {
+  const { inputRate, outputRate } = specification;
   checkRatio(`${checkRate('sampleRate', inputRate)} Hz to ${outputRate} Hz`, outputRate / inputRate);
-  return prepareResampler(problem, { ...constraints, quantum: inputQuantum(context, inputRate) });
+  return prepareResampler(specification, { ...constraints, quantum: inputQuantum(context, inputRate) });
 }

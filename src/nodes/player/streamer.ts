@@ -3,7 +3,7 @@ import type { Pending } from '../rpc/client.js';
 import { isOffline } from '../rpc/context.js';
 import type { PlayerControl } from './control.js';
 import { type PlayerData, readWriteOptions, type WriteOptions } from './data.js';
-import type { Ending, ReplyName } from './replies.js';
+import type { PlaybackResult, ReplyName } from './replies.js';
 import { openSource, type Pieces, type PlayerSource } from './source.js';
 
 /** Seconds of audio beyond which a source is not read. */
@@ -12,13 +12,13 @@ const READ_AHEAD = 60;
 interface Job {
   readonly pieces: Pieces;
   readonly options: WriteOptions;
-  readonly pending: Pending<Ending>;
+  readonly pending: Pending<PlaybackResult>;
 }
 
 /** Reads sources into a player, one after the other, each as a reply. */
 export class Streamer {
   /** That of the last source that was taken. */
-  lastEnding!: Promise<Ending>;
+  lastEnding!: Promise<PlaybackResult>;
   /** The first is being read. */
   private jobs: Job[] = [];
   private wake: (() => void) | undefined;
@@ -32,11 +32,11 @@ export class Streamer {
     return this.jobs.length > 0;
   }
 
-  play(source: PlayerSource, options: WriteOptions | undefined): Promise<Ending> {
-    const { link } = this.control;
+  play(source: PlayerSource, options: WriteOptions | undefined): Promise<PlaybackResult> {
+    const { client } = this.control;
     const count = this.jobs.length;
-    const ending = link.wait<Ending>((pending) => {
-      link.check();
+    const ending = client.wait<PlaybackResult>((pending) => {
+      client.check();
       const job = { options: readWriteOptions(options), pieces: openSource(source), pending };
       if (this.jobs.push(job) === 1) void this.read(job);
     }, true);
@@ -80,7 +80,7 @@ export class Streamer {
         if (done || this.jobs[0] !== job) break;
         control.write(value as PlayerData, options);
         // An offline render waits for all of it.
-        while (control.replies.bufferedSeconds >= READ_AHEAD && !isOffline(control.link.context))
+        while (control.replies.bufferedSeconds >= READ_AHEAD && !isOffline(control.client.context))
           await new Promise<void>((wake) => Object.assign(this, { wake }));
         if (this.jobs[0] !== job) break;
       }

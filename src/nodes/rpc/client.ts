@@ -3,7 +3,7 @@ import { BinfoldError } from '../../shared/errors.js';
 import type { Steps } from '../../shared/steps.js';
 import { closedError, isClosed, isOffline, quantumOf } from './context.js';
 import type { Host } from './host.js';
-import type { Call, Commands, Kind, Message, Timing } from './protocol.js';
+import type { Call, Commands, Message, ProcessorName, Timing } from './protocol.js';
 import { Watchdog } from './watchdog.js';
 
 type Inputs<Method> = Method extends (...inputs: infer List) => unknown ? List : never;
@@ -27,21 +27,21 @@ export function errorEvent(error: BinfoldError): Event {
 }
 
 /** A node and the line to its processor. Once the line is down, every call is refused, and none is left waiting. */
-export class Link<Which extends Kind> {
+export class RpcClient<Name extends ProcessorName> {
   readonly context: BaseAudioContext;
   readonly node: AudioWorkletNode;
   /** Why the line is down, if it is. */
   error: BinfoldError | undefined;
   onMessage: (message: Message) => void = () => {};
   onStateChange: () => void = () => {};
-  private readonly downListeners: ((error: BinfoldError) => void)[] = [];
+  private readonly closeListeners: ((error: BinfoldError) => void)[] = [];
   private readonly pending = new Map<number, Pending<unknown>>();
   private readonly listening = new AbortController();
   private readonly watchdog: Watchdog;
   private calls = 0;
   private stopRendering: (() => void) | undefined;
 
-  constructor({ context, createNode }: Host, kind: Which, options: AudioWorkletNodeOptions, abort?: AbortSignal) {
+  constructor({ context, createNode }: Host, kind: Name, options: AudioWorkletNodeOptions, abort?: AbortSignal) {
     if (isClosed(context)) throw closedError();
     const { signal } = this.listening;
     const processorOptions: Timing = { quantum: quantumOf(context), offline: isOffline(context) };
@@ -63,19 +63,19 @@ export class Link<Which extends Kind> {
     if (this.error) throw this.error;
   }
 
-  tell<Method extends keyof Commands[Which] & string>(
+  notify<Method extends keyof Commands[Name] & string>(
     method: Method,
-    inputs: Inputs<Commands[Which][Method]>,
+    inputs: Inputs<Commands[Name][Method]>,
     transfer: Transferable[] = [],
   ): void {
     this.post({ method, inputs }, transfer);
   }
 
-  ask<Method extends keyof Commands[Which] & string>(
+  request<Method extends keyof Commands[Name] & string>(
     method: Method,
-    inputs: Inputs<Commands[Which][Method]>,
+    inputs: Inputs<Commands[Name][Method]>,
     transfer: Transferable[] = [],
-  ): Promise<Answer<Commands[Which][Method]>> {
+  ): Promise<Answer<Commands[Name][Method]>> {
     return this.wait((pending) => {
       const id = this.calls++;
       this.post({ method, inputs, id }, transfer);
@@ -96,8 +96,8 @@ export class Link<Which extends Kind> {
     this.watchdog.keepRendering();
   }
 
-  whenDown(listener: (error: BinfoldError) => void): void {
-    this.downListeners.push(listener);
+  onClose(listener: (error: BinfoldError) => void): void {
+    this.closeListeners.push(listener);
   }
 
   dispose(): void {
@@ -166,7 +166,7 @@ export class Link<Which extends Kind> {
     this.endRendering();
     this.node.disconnect();
     this.listening.abort();
-    for (const listener of this.downListeners) listener(error);
+    for (const listener of this.closeListeners) listener(error);
     for (const { reject } of this.pending.values()) reject(error);
     this.pending.clear();
   }

@@ -2,7 +2,7 @@
 
 import { build } from 'virtual:worklet';
 import { BinfoldError } from '../../shared/errors.js';
-import { Link } from './client.js';
+import { RpcClient } from './client.js';
 import { ruleOutClosing, unlessClosed } from './context.js';
 import type { Host } from './host.js';
 
@@ -50,7 +50,7 @@ async function addModule(
     throw new BinfoldError('worklet-load', message, { cause });
   }
   try {
-    if (workletUrl) new Link(host, 'capture', { numberOfOutputs: 0 }).dispose();
+    if (workletUrl) new RpcClient(host, 'capture', { numberOfOutputs: 0 }).dispose();
   } catch (cause) {
     // A name that is not registered gives a DOMException.
     if (cause instanceof TypeError) throw cause;

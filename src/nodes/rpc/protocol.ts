@@ -1,17 +1,17 @@
 /** What controllers and processors say to each other. Types only, so that both threads may read it. */
 
-import type { Piece, TunedPiece } from '../../model/coefficient-chunk.js';
+import type { BandCoefficients, CoefficientChunk } from '../../model/coefficient-chunk.js';
 import type { Plan } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
 import type { Downmix } from '../../pcm/downmix.js';
 import type { Format, FormatArray } from '../../pcm/formats.js';
 import type { TapChange } from '../../runtime/filter/switching-filter.js';
 import type { PlayoutListener, PlayoutSettings } from '../../runtime/player/playout.js';
-import type { VoiceSettings } from '../../runtime/player/reply-resampler.js';
+import type { ReplyResamplerSettings } from '../../runtime/player/reply-resampler.js';
 import type { BinfoldErrorCode } from '../../shared/errors.js';
 import type { Steps } from '../../shared/steps.js';
 
-/** A piece of a captured stream. */
+/** A chunk of a captured stream. */
 export interface Chunk<Kind extends Format = Format> {
   /** Interleaved samples. The array has a buffer of its own. */
   readonly data: FormatArray<Kind>;
@@ -20,7 +20,7 @@ export interface Chunk<Kind extends Format = Format> {
   readonly sampleRate: number;
 }
 
-/** A piece of one band of a bank: I and Q in turn. */
+/** A chunk of one band of a bank: I and Q in turn. */
 export interface BandChunk extends Chunk<'float32'> {
   /** The band's index. */
   readonly band: number;
@@ -34,7 +34,7 @@ export interface Timing {
 }
 
 /** How a processor that puts out chunks is started. */
-export interface Delivery {
+export interface ChunkOutput {
   /** An offline context's last quantum goes on past its length. */
   readonly endFrame: number;
   readonly downmix: Downmix;
@@ -55,10 +55,10 @@ export interface ProcessorCommands {
   finish(): void;
 }
 
-/** An engine is built, filled piece by piece, and only then put to work. */
-export interface EngineCommands<Item extends Piece = Piece> extends ProcessorCommands {
+/** An engine is built, filled chunk by chunk, and only then put to work. */
+export interface EngineCommands<Item extends CoefficientChunk = CoefficientChunk> extends ProcessorCommands {
   build(plan: Plan, routing: Routing): Steps<void>;
-  load(pieces: Item[]): Steps<void>;
+  load(coefficients: Item[]): Steps<void>;
 }
 
 export interface FilterCommands extends EngineCommands {
@@ -66,19 +66,19 @@ export interface FilterCommands extends EngineCommands {
   /** Has a mono input feed both channels, for a node whose channels follow its input. */
   setUpmix(upmix: boolean): void;
   /** To `taps` in the latest plan, or without them to the engine last built. */
-  switchTaps(change: TapChange, taps?: Piece[]): void;
+  switchTaps(change: TapChange, taps?: CoefficientChunk[]): void;
 }
 
 export interface CaptureCommands extends EngineCommands {
-  start(delivery: Delivery, outputRate: number, format: Format): Steps<void>;
+  start(output: ChunkOutput, outputRate: number, format: Format): Steps<void>;
   flush(pad: boolean): Steps<void>;
 }
 
 export interface PlayerCommands extends EngineCommands {
-  start(settings: PlayoutSettings, first: VoiceSettings): Steps<void>;
+  start(settings: PlayoutSettings, first: ReplyResamplerSettings): Steps<void>;
   /** The engine last built becomes the resampler for a rate. */
-  addVoice(settings: VoiceSettings): void;
-  dropVoice(rate: number): void;
+  addResampler(settings: ReplyResamplerSettings): void;
+  dropResampler(rate: number): void;
   begin(id: number, rate: number): void;
   write(channels: Float32Array[]): void;
   end(): void;
@@ -95,13 +95,13 @@ export interface BandStages {
   readonly firstAudio: number;
 }
 
-export interface BankCommands extends EngineCommands<TunedPiece> {
+export interface BankCommands extends EngineCommands<BandCoefficients> {
   /** `delayFrames` is the most delay that a band may come with. */
-  start(delivery: Delivery, stages: BandStages, inputs: number, delayFrames: number): Steps<void>;
+  start(output: ChunkOutput, stages: BandStages, inputs: number, delayFrames: number): Steps<void>;
   /** The engine last built joins the bank. */
   addBand(stages: BandStages): Steps<void>;
   removeBand(band: number): void;
-  retune(band: number, pieces: TunedPiece[]): void;
+  retune(band: number, coefficients: BandCoefficients[]): void;
   setPosting(posting: boolean): void;
   flush(): Steps<void>;
 }
@@ -114,7 +114,7 @@ export interface Commands {
   bank: BankCommands;
 }
 
-export type Kind = keyof Commands;
+export type ProcessorName = keyof Commands;
 
 /** A call of a processor's method. With an `id`, it is answered. `step` and `dispose` do not wait their turn. */
 export interface Call {

@@ -1,9 +1,9 @@
 /** Makes coefficients and sends them, without holding up the page or the audio thread. */
-import type { Blueprint, Piece } from '../../model/coefficient-chunk.js';
+import type { CoefficientChunk, EngineDefinition } from '../../model/coefficient-chunk.js';
 import { type Constraints, fallBack } from '../../planner/options.js';
 import type { Steps } from '../../shared/steps.js';
-import type { Link } from './client.js';
-import type { Kind } from './protocol.js';
+import type { RpcClient } from './client.js';
+import type { ProcessorName } from './protocol.js';
 
 /** Milliseconds of work between pauses: half a frame of the screen. */
 const TURN = 8;
@@ -23,7 +23,7 @@ export function pause(): Promise<void> {
   });
 }
 
-export async function finishInTurns<Result>(steps: Steps<Result>): Promise<Result> {
+export async function runStepsInTasks<Result>(steps: Steps<Result>): Promise<Result> {
   for (let deadline = performance.now() + TURN; ; ) {
     const step = steps.next();
     if (step.done) return step.value;
@@ -33,16 +33,19 @@ export async function finishInTurns<Result>(steps: Steps<Result>): Promise<Resul
   }
 }
 
-export function buffersOf(pieces: readonly Piece[]): ArrayBuffer[] {
-  return pieces.map(({ values }) => values.buffer);
+export function buffersOf(coefficients: readonly CoefficientChunk[]): ArrayBuffer[] {
+  return coefficients.map(({ values }) => values.buffer);
 }
 
-function* sendInBatches<Item extends Piece>(pieces: Iterable<Item>, send: (batch: Item[]) => void): Steps<void> {
+function* sendInBatches<Item extends CoefficientChunk>(
+  coefficients: Iterable<Item>,
+  send: (batch: Item[]) => void,
+): Steps<void> {
   let batch: Item[] = [];
   let values = 0;
-  for (const piece of pieces) {
-    batch.push(piece);
-    values += piece.values.length;
+  for (const chunk of coefficients) {
+    batch.push(chunk);
+    values += chunk.values.length;
     if (values >= BATCH_VALUES) {
       send(batch);
       [batch, values] = [[], 0];
@@ -52,19 +55,21 @@ function* sendInBatches<Item extends Piece>(pieces: Iterable<Item>, send: (batch
   send(batch);
 }
 
-type EngineLink = Pick<Link<'filter'>, 'tell' | 'ask'>;
+type EngineLink = Pick<RpcClient<'filter'>, 'notify' | 'request'>;
 
-async function send(link: EngineLink, { plan, routing, pieces }: Blueprint): Promise<void> {
-  const built = link.ask('build', [plan, routing]);
-  const loaded = finishInTurns(sendInBatches(pieces, (batch) => link.tell('load', [batch], buffersOf(batch))));
+async function send(client: EngineLink, { plan, routing, coefficients }: EngineDefinition): Promise<void> {
+  const built = client.request('build', [plan, routing]);
+  const loaded = runStepsInTasks(
+    sendInBatches(coefficients, (batch) => client.notify('load', [batch], buffersOf(batch))),
+  );
   // Pieces that were still going out would land in the next engine.
   await Promise.allSettled([built, loaded]);
   await Promise.all([built, loaded]);
 }
 
-/** Only the audio thread can tell whether SIMD runs there. If it does not, the engine is prepared again. */
-export async function sendEngine<Prepared extends Blueprint>(
-  open: () => Promise<Link<Kind>> | Link<Kind>,
+/** Only the audio thread can notify whether SIMD runs there. If it does not, the engine is prepared again. */
+export async function sendEngine<Prepared extends EngineDefinition>(
+  open: () => Promise<RpcClient<ProcessorName>> | RpcClient<ProcessorName>,
   constraints: Constraints,
   prepare: (constraints: Constraints) => Prepared | Promise<Prepared>,
 ): Promise<Prepared> {

@@ -61,7 +61,7 @@ export function readFormat(bytes: Uint8Array, little: boolean): WavLayout {
 }
 
 /** An extensible file may have noise below its bits. It takes this many samples to tell that from a signal which lies too low. */
-const LEAST_TELLING = 1024;
+const MIN_TELLING = 1024;
 
 /** Where samples have a byte to spare, it must be the lowest. Old editors and ALSA fill such frames in other ways. */
 export function checkAlignment(bytes: Uint8Array, { encoding, bits, extensible, littleEndian }: WavLayout): void {
@@ -73,7 +73,7 @@ export function checkAlignment(bytes: Uint8Array, { encoding, bits, extensible, 
     usesLowest ||= bytes[at + lowest] !== 0;
     usesHighest ||= bytes[at + highest] % 255 !== 0;
   }
-  if (usesLowest && !(extensible && (usesHighest || bytes.length < LEAST_TELLING * size)))
+  if (usesLowest && !(extensible && (usesHighest || bytes.length < MIN_TELLING * size)))
     refuseDoubt(
       `it states ${bits} bits in ${size} bytes, but they are not aligned at the top, and may be low-aligned or floats`,
     );

@@ -4,7 +4,7 @@ import { SAMPLE_BYTES } from '../samples.js';
 const TAGS: Record<Format, number> = { uint8: 1, int16: 1, int24: 1, int32: 1, float32: 3, alaw: 6, mulaw: 7 };
 
 /** The most bytes of samples that a header can count. */
-export const MOST_WAV_BYTES = 2 ** 32 - 2 ** 17;
+export const MAX_WAV_BYTES = 2 ** 32 - 2 ** 17;
 
 /** A field is text, or a value and its size in bytes. */
 function pack(fields: readonly (string | readonly [number, number])[]): number[] {
@@ -24,10 +24,7 @@ export function wavHeader(
   padding = 0,
 ): Uint8Array<ArrayBuffer> {
   const [rate, size, isInteger] = [Math.round(sampleRate), channels * SAMPLE_BYTES[format], TAGS[format] === 1];
-  const counted = (count: number): readonly [number, number] => [
-    size * frames > MOST_WAV_BYTES ? 0xffffffff : count,
-    4,
-  ];
+  const counted = (count: number): readonly [number, number] => [size * frames > MAX_WAV_BYTES ? 0xffffffff : count, 4];
   const body = [
     ...pack(['WAVEfmt ', [isInteger ? 16 : 18, 4], [TAGS[format], 2], [channels, 2], [rate, 4]]),
     ...pack([

@@ -2,16 +2,16 @@
 
 /** A dot is any byte. */
 const HEADERS = ['RIFF....WAVE', 'RIFX....WAVE', 'RF64....WAVE', 'BW64....WAVE'];
-const LANDMARKS = [...HEADERS, 'LIST....INFO', 'LIST....adtl', 'id3 ....ID3.', 'ID3 ....ID3.'];
+const MARKERS = [...HEADERS, 'LIST....INFO', 'LIST....adtl', 'id3 ....ID3.', 'ID3 ....ID3.'];
 
-export const LANDMARK_BYTES = 12;
+export const MARKER_BYTES = 12;
 
 const FIRST_LETTERS = /* @__PURE__ */ Uint8Array.from({ length: 256 }, (_, byte) =>
-  Number(LANDMARKS.some((landmark) => landmark.charCodeAt(0) === byte)),
+  Number(MARKERS.some((marker) => marker.charCodeAt(0) === byte)),
 );
 
 function matches(bytes: Uint8Array, at: number, patterns: readonly string[]): boolean {
-  const length = Math.min(LANDMARK_BYTES, bytes.length - at);
+  const length = Math.min(MARKER_BYTES, bytes.length - at);
   for (const pattern of patterns) {
     let index = 0;
     while (index < length && (pattern[index] === '.' || pattern.charCodeAt(index) === bytes[at + index])) index++;
@@ -30,13 +30,13 @@ export function isWav(bytes: Uint8Array): boolean {
 }
 
 /** Where the first header or chunk of tags begins, or may begin once more bytes have come. Without one, the length. */
-export function findLandmark(bytes: Uint8Array): number {
+export function findMarker(bytes: Uint8Array): number {
   let at = 0;
-  while (at < bytes.length && !(FIRST_LETTERS[bytes[at]] && matches(bytes, at, LANDMARKS))) at++;
+  while (at < bytes.length && !(FIRST_LETTERS[bytes[at]] && matches(bytes, at, MARKERS))) at++;
   return at;
 }
 
 /** What writers put for a size that they do not know yet: nearly 2^31 or 2^32, or a round number of billions. */
-export function isStandIn(size: number): boolean {
+export function isPlaceholderSize(size: number): boolean {
   return [2 ** 31, 2 ** 32, 1e9, 2e9, 4e9].some((mark) => Math.abs(size - mark) <= 2 ** 16);
 }

@@ -9,13 +9,13 @@ import { joinBytes, NO_BYTES, textAt, viewOf } from '../bytes.js';
 import { type Frames, frameBytes, type Layout } from '../samples.js';
 import { adviseOn } from '../signatures.js';
 import { checkAlignment, FORMAT_BYTES, readFormat, refuseTruncated, type WavLayout } from './format.js';
-import { findLandmark, isStandIn, isWav, LANDMARK_BYTES, mayBeHeader } from './markers.js';
+import { findMarker, isPlaceholderSize, isWav, MARKER_BYTES, mayBeHeader } from './markers.js';
 
 /** What the next bytes are. `empty` follows a data chunk of size 0, which may be true or a stand-in. */
 type State = 'header' | 'chunk' | 'skip' | 'samples' | 'raw' | 'empty' | 'junk';
 
 /** Editors leave a little behind the last chunk. More than this, zeros aside, is audio that the header does not count. */
-const MOST_JUNK = 1024;
+const MAX_JUNK = 1024;
 
 export class WavParser {
   private state: State;
@@ -57,7 +57,7 @@ export class WavParser {
   /** The frames that `piece` completes, as views of it. With `isLast`, nothing is held, and a file that was cut is refused. */
   *read(piece: Uint8Array, isLast = false): Generator<Frames> {
     // Raw samples and counted ones are not searched, but a header that begins a piece is seen.
-    const isInterrupted = piece.length >= LANDMARK_BYTES && mayBeHeader(piece);
+    const isInterrupted = piece.length >= MARKER_BYTES && mayBeHeader(piece);
     if (isInterrupted && (this.state === 'samples' || this.state === 'raw'))
       [this.state, this.held] = ['header', NO_BYTES];
     let bytes = joinBytes(this.held, piece);
@@ -91,7 +91,7 @@ export class WavParser {
   }
 
   private readHeader(bytes: Uint8Array): number {
-    if (bytes.length < LANDMARK_BYTES && mayBeHeader(bytes)) return 0;
+    if (bytes.length < MARKER_BYTES && mayBeHeader(bytes)) return 0;
     if (!mayBeHeader(bytes)) {
       refuseFile(
         isWav(bytes)
@@ -101,11 +101,11 @@ export class WavParser {
     }
     Object.assign(this, { state: 'chunk', format: undefined, size: 0, longSize: 0, hasData: false });
     this.little = textAt(bytes, 0) !== 'RIFX';
-    return LANDMARK_BYTES;
+    return MARKER_BYTES;
   }
 
   private *readChunk(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
-    if (bytes.length < (isLast ? 1 : LANDMARK_BYTES + 1) && this.hasData) return 0;
+    if (bytes.length < (isLast ? 1 : MARKER_BYTES + 1) && this.hasData) return 0;
     if (bytes.length < 8 && !this.hasData) return 0;
     const name = textAt(bytes, 0);
     // An odd chunk is padded with a zero, which some writers forget.
@@ -113,7 +113,7 @@ export class WavParser {
       this.size = 0;
       if (!/^(data|fmt |LIST|fact|RIFF|id3 )/.test(name)) return 1;
     }
-    if (bytes.length >= LANDMARK_BYTES && mayBeHeader(bytes)) return this.enter('header', 0);
+    if (bytes.length >= MARKER_BYTES && mayBeHeader(bytes)) return this.enter('header', 0);
     const size = bytes.length < 8 ? Infinity : viewOf(bytes).getUint32(4, this.little);
     if (this.hasData && this.format) return this.readTrailer(name, size, bytes);
     const wanted = name === 'fmt ' || name === 'ds64' ? Math.min(size, FORMAT_BYTES) : 0;
@@ -132,7 +132,7 @@ export class WavParser {
 
   private beginData(bytes: Uint8Array, stated: number): number {
     const isLong = stated === 0xffffffff && this.longSize > 0 && this.longSize < 2 ** 53;
-    const size = isLong ? this.longSize : isStandIn(stated) ? Infinity : stated;
+    const size = isLong ? this.longSize : isPlaceholderSize(stated) ? Infinity : stated;
     this.hasData = true;
     if (this.format) return this.enter(size === 0 ? 'empty' : 'samples', size) + 8;
     if (bytes.length < 8 + size) refuseTruncated('its samples come before any format chunk, and are not all there');
@@ -148,7 +148,7 @@ export class WavParser {
     }
     if (this.state === 'empty') return this.enter('samples', Infinity);
     if (/^(ID3|TAG|APETAGEX)/.test(textAt(bytes, 0, 8))) return this.enter('junk', Infinity);
-    return this.enter(this.raw ? 'raw' : 'junk', MOST_JUNK);
+    return this.enter(this.raw ? 'raw' : 'junk', MAX_JUNK);
   }
 
   private *readSamples(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
@@ -156,8 +156,8 @@ export class WavParser {
     let end = Math.min(this.left, bytes.length);
     let isWhole = end === this.left;
     if (this.left === Infinity) {
-      end = findLandmark(bytes);
-      isWhole = bytes.length - end >= LANDMARK_BYTES;
+      end = findMarker(bytes);
+      isWhole = bytes.length - end >= MARKER_BYTES;
       if (isLast && !isWhole) end = bytes.length;
     }
     const used = end - (end % size);
@@ -174,7 +174,7 @@ export class WavParser {
 
   private *readRaw(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
     const layout = this.raw as Layout;
-    if (bytes.length >= LANDMARK_BYTES && mayBeHeader(bytes)) return this.enter('header', 0);
+    if (bytes.length >= MARKER_BYTES && mayBeHeader(bytes)) return this.enter('header', 0);
     if (mayBeHeader(bytes) && !isLast) return 0;
     const used = bytes.length - (bytes.length % frameBytes(layout));
     if (used > 0) yield { layout, bytes: bytes.subarray(0, used) };
@@ -182,13 +182,13 @@ export class WavParser {
   }
 
   private skipJunk(bytes: Uint8Array): number {
-    const end = findLandmark(bytes);
+    const end = findMarker(bytes);
     for (let at = 0; at < end; at++) if (bytes[at] !== 0) this.left--;
     if (this.left < 0)
       refuseFile(
         'The WAV file goes on after the samples that its header counts, so audio would be lost. Export it again, or mend its sizes with an editor.',
       );
-    return bytes.length - end >= LANDMARK_BYTES ? this.enter('chunk', 0) + end : end;
+    return bytes.length - end >= MARKER_BYTES ? this.enter('chunk', 0) + end : end;
   }
 
   private frames(bytes: Uint8Array): Frames {

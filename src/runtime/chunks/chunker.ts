@@ -9,7 +9,7 @@ interface Stream {
 type Message = Stream & { data: FormatArray; frame: number };
 
 /** Posting copies, so one array serves for all chunks. One of more bytes than this is handed over, as copying it would take too long. */
-const MOST_COPIED = 2 ** 16;
+const MAX_COPIED = 2 ** 16;
 
 /** Encodes a stream as it comes, and posts it in chunks. */
 export class Chunker {
@@ -71,7 +71,7 @@ export class Chunker {
 
   private post(): void {
     const { message, held } = this;
-    if (held || message.data.byteLength > MOST_COPIED) {
+    if (held || message.data.byteLength > MAX_COPIED) {
       if (held) held.push({ ...message });
       else this.port.postMessage(message, [message.data.buffer]);
       message.data = this.createData();

@@ -31,11 +31,11 @@ export interface TapChange {
 interface Successor {
   readonly change: TapChange;
   readonly taps?: QuickTaps;
-  readonly rival?: Rival;
+  readonly incoming?: IncomingEngine;
 }
 
 /** A new engine, and its place in the input and in the output. */
-interface Rival {
+interface IncomingEngine {
   readonly engine: ChangeableEngine;
   readonly queue: FrameQueue;
   /** Takes over the running engine's queue, since the two now wait for each other. */
@@ -91,8 +91,8 @@ export class SwitchingFilter implements Converter {
     return !this.next && this.queue.length > 0;
   }
 
-  get longestRun(): number {
-    return this.engine.longestRun;
+  get maxFramesPerCall(): number {
+    return this.engine.maxFramesPerCall;
   }
 
   /** The longest response that the output may still follow, in taps. */
@@ -104,15 +104,15 @@ export class SwitchingFilter implements Converter {
     this.history.grow(this.historyFor(engine));
     const room = 4 * Math.ceil(((this.longestBlock + RUN) * this.up) / this.down);
     const [queue, spare] = times(2, () => new FrameQueue(engine.routing.outputs, room));
-    this.waiting?.rival?.engine.release();
-    this.schedule({ change, rival: { engine, queue, spare, pace: change.pace, input: 0, output: 0 } });
+    this.waiting?.incoming?.engine.release();
+    this.schedule({ change, incoming: { engine, queue, spare, pace: change.pace, input: 0, output: 0 } });
   }
 
   /** `taps` are in the plan of the latest engine. */
-  changeQuickly(taps: QuickTaps, change: TapChange): void {
-    const rival = this.waiting?.rival;
-    rival?.engine.replace(taps);
-    this.schedule(rival ? { change, rival } : { change, taps });
+  swapInPlace(taps: QuickTaps, change: TapChange): void {
+    const incoming = this.waiting?.incoming;
+    incoming?.engine.replace(taps);
+    this.schedule(incoming ? { change, incoming } : { change, taps });
   }
 
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
@@ -123,7 +123,7 @@ export class SwitchingFilter implements Converter {
     for (let done = 0; done < frames; done += RUN) {
       const count = Math.min(RUN, frames - done);
       const { next } = this;
-      isQueued ||= next?.rival !== undefined;
+      isQueued ||= next?.incoming !== undefined;
       written += isQueued
         ? this.queue.take(outputs, outputStart + written, this.enqueue(inputs, start + done, count, room - written))
         : this.pass(inputs, start + done, count, outputs, outputStart + written);
@@ -136,8 +136,8 @@ export class SwitchingFilter implements Converter {
     const { engine, next, waiting } = this;
     return Math.max(
       engine.maxOutput(frames),
-      next?.rival?.engine.maxOutput(frames) ?? 0,
-      waiting?.rival?.engine.maxOutput(frames) ?? 0,
+      next?.incoming?.engine.maxOutput(frames) ?? 0,
+      waiting?.incoming?.engine.maxOutput(frames) ?? 0,
     );
   }
 
@@ -146,10 +146,10 @@ export class SwitchingFilter implements Converter {
     const { next, waiting } = this;
     const latest = waiting ?? next;
     if (next) this.takeOver(next);
-    if (waiting?.rival) this.takeOver(waiting);
+    if (waiting?.incoming) this.takeOver(waiting);
     else if (waiting?.taps) this.engine.replace(waiting.taps);
     // Clearing a long filter takes a while, and one that has only waited is still clear.
-    if (!waiting?.rival) this.engine.reset();
+    if (!waiting?.incoming) this.engine.reset();
     this.next = undefined;
     this.waiting = undefined;
     this.history.reset();
@@ -159,7 +159,7 @@ export class SwitchingFilter implements Converter {
   }
 
   release(): void {
-    for (const engine of [this.engine, this.next?.rival?.engine, this.waiting?.rival?.engine]) engine?.release();
+    for (const engine of [this.engine, this.next?.incoming?.engine, this.waiting?.incoming?.engine]) engine?.release();
   }
 
   private historyFor(engine: Engine): number {
@@ -186,25 +186,25 @@ export class SwitchingFilter implements Converter {
   /** Runs the engine, and any new one, into the queue. Returns how many frames are ready there, up to `most`. */
   private enqueue(inputs: Channels, start: number, frames: number, most: number): number {
     const { queue, next } = this;
-    const rival = next?.rival;
-    if (rival) this.catchUp(rival, frames * rival.pace);
-    const hasCaughtUp = rival?.input === this.history.frames;
+    const incoming = next?.incoming;
+    if (incoming) this.catchUp(incoming, frames * incoming.pace);
+    const hasCaughtUp = incoming?.input === this.history.frames;
     queue.fill(this.engine, inputs, start, frames);
     this.history.record(inputs, start, frames);
     let ready = Math.min(most, queue.length);
     if (hasCaughtUp) {
-      this.catchUp(rival, frames);
-      ready = Math.min(ready, rival.queue.length);
+      this.catchUp(incoming, frames);
+      ready = Math.min(ready, incoming.queue.length);
       for (let channel = 0; channel < queue.channels.length; channel++)
         this.crossfade.blend(
           queue.channels[channel],
           queue.start,
-          rival.queue.channels[channel],
-          rival.queue.start,
+          incoming.queue.channels[channel],
+          incoming.queue.start,
           ready,
         );
       this.crossfade.advance(ready);
-      rival.queue.dropOldest(ready);
+      incoming.queue.dropOldest(ready);
     }
     this.emitted += ready;
     return ready;
@@ -215,34 +215,34 @@ export class SwitchingFilter implements Converter {
     this.next = next;
     this.waiting = undefined;
     if (!next) return;
-    const { rival, taps, change } = next;
+    const { incoming, taps, change } = next;
     this.crossfade.begin(change.fadeFrames);
     if (taps) this.engine.fadeTo(taps, this.crossfade);
-    if (!rival) return;
-    rival.spare.commit(this.queue.take(rival.spare.channels, 0, Infinity));
-    this.queue = rival.spare;
+    if (!incoming) return;
+    incoming.spare.commit(this.queue.take(incoming.spare.channels, 0, Infinity));
+    this.queue = incoming.spare;
     const firstHeard = Math.floor((this.emitted * this.down) / this.up);
-    const firstNeeded = Math.min(firstHeard, this.history.frames) - reachOf(rival.engine);
-    rival.input = Math.max(0, Math.floor(firstNeeded / this.alignment) * this.alignment);
-    rival.output = (rival.input / this.down) * this.up;
-    rival.engine.mute(firstHeard - rival.input);
+    const firstNeeded = Math.min(firstHeard, this.history.frames) - reachOf(incoming.engine);
+    incoming.input = Math.max(0, Math.floor(firstNeeded / this.alignment) * this.alignment);
+    incoming.output = (incoming.input / this.down) * this.up;
+    incoming.engine.mute(firstHeard - incoming.input);
   }
 
   /** Feeds a new engine up to `most` recorded frames, and keeps the output that is still to be heard. */
-  private catchUp(rival: Rival, most: number): void {
+  private catchUp(incoming: IncomingEngine, most: number): void {
     const { history } = this;
-    const { engine, queue } = rival;
-    const end = Math.min(history.frames, rival.input + most);
-    while (rival.input < end) {
-      const place = history.seek(rival.input);
-      const count = Math.min(RUN, end - rival.input, history.found[0].length - place);
+    const { engine, queue } = incoming;
+    const end = Math.min(history.frames, incoming.input + most);
+    while (incoming.input < end) {
+      const place = history.seek(incoming.input);
+      const count = Math.min(RUN, end - incoming.input, history.found[0].length - place);
       const longest = engine.maxOutput(count);
-      const outputs = rival.output + longest > this.emitted ? queue.channels : NO_CHANNELS;
+      const outputs = incoming.output + longest > this.emitted ? queue.channels : NO_CHANNELS;
       const written = engine.process(history.found, place, count, outputs, queue.reserve(longest));
       queue.commit(written);
-      rival.input += count;
-      rival.output += written;
-      queue.dropOldest(Math.max(0, queue.length - Math.max(0, rival.output - this.emitted)) | 0);
+      incoming.input += count;
+      incoming.output += written;
+      queue.dropOldest(Math.max(0, queue.length - Math.max(0, incoming.output - this.emitted)) | 0);
     }
   }
 
@@ -252,11 +252,11 @@ export class SwitchingFilter implements Converter {
     this.announce(next);
   }
 
-  private takeOver({ rival }: Successor): void {
-    if (rival) {
+  private takeOver({ incoming }: Successor): void {
+    if (incoming) {
       this.engine.release();
-      this.engine = rival.engine;
-      this.queue = rival.queue;
+      this.engine = incoming.engine;
+      this.queue = incoming.queue;
     } else {
       this.engine.endFade();
     }

@@ -1,16 +1,16 @@
 import { type Channels, copyChannels } from '../../model/channels.js';
 
-interface Link {
+interface ListNode {
   readonly channels: Channels;
-  next: Link | undefined;
+  next: ListNode | undefined;
 }
 
 /** Audio that waits to be played, in the chunks that it came in. Positions count frames since the first. */
 export class ChunkQueue {
   private total = 0;
   private position = 0;
-  private first: Link | undefined;
-  private last: Link | undefined;
+  private first: ListNode | undefined;
+  private last: ListNode | undefined;
   private offset = 0;
 
   get written(): number {
@@ -26,10 +26,10 @@ export class ChunkQueue {
   }
 
   push(channels: Channels): void {
-    const link = { channels, next: undefined };
-    if (this.first && this.last) this.last.next = link;
-    else this.first = link;
-    this.last = link;
+    const node = { channels, next: undefined };
+    if (this.first && this.last) this.last.next = node;
+    else this.first = node;
+    this.last = node;
     this.total += channels[0].length;
   }
 

@@ -7,7 +7,7 @@ import { type Channels, NO_CHANNELS } from '../../model/channels.js';
 import { FrameQueue } from '../frame-queue.js';
 import { ChunkQueue } from './chunk-queue.js';
 import { LiveFeed } from './live-feed.js';
-import { FADE, ramp, type Voice } from './reply-resampler.js';
+import { FADE, type ReplyResampler, ramp } from './reply-resampler.js';
 
 /** Times are in seconds. */
 export interface PlayoutSettings {
@@ -25,7 +25,7 @@ export type PlayoutListener = (type: 'started' | 'skipped' | 'underrun' | 'ended
 /** `start` and `end` are positions in the queue. */
 interface Reply {
   readonly id: number;
-  readonly voice: Voice;
+  readonly resampler: ReplyResampler;
   readonly start: number;
   end: number;
   skipped: number;
@@ -67,7 +67,7 @@ export class Playout {
   /** Frames played, skipped or cleared since the first write. */
   get position(): number {
     const reply = this.replies[0];
-    return reply ? Math.max(reply.start, this.queue.taken - reply.voice.unplayed) : this.queue.taken;
+    return reply ? Math.max(reply.start, this.queue.taken - reply.resampler.unplayed) : this.queue.taken;
   }
 
   /** Frames played of the reply `replyId`. */
@@ -76,8 +76,8 @@ export class Playout {
     return reply ? Math.max(0, this.position - reply.start - reply.skipped) : this.lastPlayed;
   }
 
-  begin(id: number, voice: Voice): void {
-    this.replies.push({ id, voice, start: this.queue.written, end: Infinity, skipped: 0, hasStarted: false });
+  begin(id: number, resampler: ReplyResampler): void {
+    this.replies.push({ id, resampler, start: this.queue.written, end: Infinity, skipped: 0, hasStarted: false });
     this.replyId = this.replies[0].id;
   }
 
@@ -99,7 +99,7 @@ export class Playout {
       tail.commit(this.pull(tail.channels, 0, this.gain, false));
       ramp(tail.channels, 0, tail.length, this.gain - 1, -1, fade);
     }
-    this.replies[0]?.voice.stop(true);
+    this.replies[0]?.resampler.stop(true);
     this.state = 'waiting';
     this.queue.clear();
     this.replies.length = 0;
@@ -120,7 +120,7 @@ export class Playout {
     let at = first;
     while (at < end && (this.state !== 'waiting' || (!paused && this.start(at)))) {
       at += this.pull(outputs, at, end - at, true);
-      if (this.state === 'draining' && this.replies[0].voice.owed < EPSILON_FRAMES) this.finishStretch();
+      if (this.state === 'draining' && this.replies[0].resampler.pendingFrames < EPSILON_FRAMES) this.finishStretch();
     }
     if (paused || this.gain < this.fade) this.applyPause(outputs, first, at - first);
     if (this.feed && this.state === 'playing' && !paused) this.followFeed(this.feed, frames);
@@ -141,8 +141,8 @@ export class Playout {
     const { queue, feed } = this;
     const reply = this.replies[0];
     if (!reply) return false;
-    const { voice } = reply;
-    const enough = Math.max(this.prebuffer * voice.settings.inputRate - EPSILON_FRAMES, voice.fade + 1);
+    const { resampler } = reply;
+    const enough = Math.max(this.prebuffer * resampler.settings.inputRate - EPSILON_FRAMES, resampler.fade + 1);
     const hasWaited = queue.length > 0 && this.secondsSinceWrite >= this.settings.maxWait;
     if (reply.end === Infinity && queue.length < enough && !hasWaited) return false;
     this.state = 'playing';
@@ -158,28 +158,29 @@ export class Playout {
   /** Returns fewer than `frames` only at the end of a stretch. */
   private pull(outputs: Channels, start: number, frames: number, announce: boolean): number {
     const reply = this.replies[0];
-    const { voice } = reply;
-    while (voice.ready.length < frames) this.convertMore(reply, announce);
-    const due = this.state === 'draining' ? Math.min(frames, Math.ceil(voice.owed - EPSILON_FRAMES) | 0) : frames;
-    const taken = voice.ready.take(outputs, start, due);
-    voice.owed -= taken;
+    const { resampler } = reply;
+    while (resampler.ready.length < frames) this.convertMore(reply, announce);
+    const due =
+      this.state === 'draining' ? Math.min(frames, Math.ceil(resampler.pendingFrames - EPSILON_FRAMES) | 0) : frames;
+    const taken = resampler.ready.take(outputs, start, due);
+    resampler.pendingFrames -= taken;
     return taken;
   }
 
   private convertMore(reply: Reply, announce: boolean): void {
     const { queue } = this;
-    const { voice } = reply;
+    const { resampler } = reply;
     const isOpen = reply.end === Infinity;
     // Unless the reply is known to end, enough is kept back to fade out with.
-    const spare = isOpen ? queue.length - voice.fade : reply.end - queue.taken;
+    const spare = isOpen ? queue.length - resampler.fade : reply.end - queue.taken;
     if (this.state === 'draining') {
-      voice.feedSilence();
+      resampler.feedSilence();
     } else if (spare > 0) {
-      voice.convert(queue, Math.min(spare, 2 ** 29) | 0, false);
+      resampler.convert(queue, Math.min(spare, 2 ** 29) | 0, false);
     } else {
       this.state = 'draining';
-      voice.owed += voice.settings.ringOut;
-      if (isOpen) voice.fadeOut(queue, queue.length);
+      resampler.pendingFrames += resampler.settings.ringOut;
+      if (isOpen) resampler.fadeOut(queue, queue.length);
       if (isOpen && announce) this.listener('underrun', 0);
     }
   }
@@ -187,7 +188,7 @@ export class Playout {
   private finishStretch(): void {
     const { replies } = this;
     const isOver = replies[0].end === this.queue.taken;
-    replies[0].voice.stop(isOver);
+    replies[0].resampler.stop(isOver);
     this.state = 'waiting';
     if (!isOver) return;
     this.lastPlayed = this.played;
@@ -200,17 +201,17 @@ export class Playout {
   private followFeed(feed: LiveFeed, frames: number): void {
     const { queue } = this;
     const reply = this.replies[0];
-    const { voice } = reply;
-    const { inputRate } = voice.settings;
+    const { resampler } = reply;
+    const { inputRate } = resampler.settings;
     feed.target = this.prebuffer;
-    feed.held = queue.length / inputRate + voice.owed / this.settings.outputRate;
+    feed.held = queue.length / inputRate + resampler.pendingFrames / this.settings.outputRate;
     const isLate = feed.observe(frames);
-    voice.setTrim(feed.trim);
+    resampler.setTrim(feed.trim);
     if (!isLate) return;
-    const spare = Math.min(reply.end, queue.written) - queue.taken - 3 * voice.fade;
+    const spare = Math.min(reply.end, queue.written) - queue.taken - 3 * resampler.fade;
     const skipped = Math.floor(Math.min(spare, (feed.held - feed.target) * inputRate));
     if (skipped <= 0) return;
-    voice.fadeOut(queue, voice.fade);
+    resampler.fadeOut(queue, resampler.fade);
     queue.take(NO_CHANNELS, skipped);
     reply.skipped += skipped;
     feed.restart();

@@ -7,7 +7,7 @@ import type { ChunkQueue } from './chunk-queue.js';
 /** Fades last this long, in seconds: too long to click, too short to swallow a sound. */
 export const FADE = 0.005;
 
-export interface VoiceSettings {
+export interface ReplyResamplerSettings {
   readonly inputRate: number;
   /** Input frames in each call of the engine. */
   readonly inputQuantum: number;
@@ -31,12 +31,12 @@ export function ramp(
 }
 
 /** A player's resampler for one rate, with the output that it has ready. */
-export class Voice {
+export class ReplyResampler {
   readonly ready: FrameQueue;
   /** Input frames in a fade. */
   readonly fade: number;
   /** Output frames still due for the input that the engine has had. */
-  owed = 0;
+  pendingFrames = 0;
   /** How far the fade-in after an underrun or a skip has come. */
   private faded: number;
   private trim = 0;
@@ -46,7 +46,7 @@ export class Voice {
   /** `longestPull` is the most output frames that are wanted at a time. */
   constructor(
     readonly engine: Engine,
-    readonly settings: VoiceSettings,
+    readonly settings: ReplyResamplerSettings,
     outputRate: number,
     longestPull: number,
   ) {
@@ -64,7 +64,7 @@ export class Voice {
 
   /** Input frames that the engine has had, and that have not been played. */
   get unplayed(): number {
-    return Math.max(0, Math.round(this.owed / this.ratio));
+    return Math.max(0, Math.round(this.pendingFrames / this.ratio));
   }
 
   /** Converts up to `most` frames, and returns how many. With `fadingOut`, the gain reaches 0 after `most`. */
@@ -76,7 +76,7 @@ export class Voice {
     if (fadingOut) ramp(scratch, 0, frames, most, -1, fade);
     this.faded = Math.min(fade, this.faded + frames);
     this.ready.fill(this.engine, scratch, 0, frames);
-    this.owed += (frames * this.ratio) / (1 + this.trim / 1e6);
+    this.pendingFrames += (frames * this.ratio) / (1 + this.trim / 1e6);
     return frames;
   }
 
@@ -99,7 +99,7 @@ export class Voice {
   stop(endsReply: boolean): void {
     this.engine.reset();
     this.ready.clear();
-    this.owed = 0;
+    this.pendingFrames = 0;
     if (endsReply) this.faded = this.fade;
   }
 }

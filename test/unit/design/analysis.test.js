@@ -1,7 +1,7 @@
 import { analyzeBlockFilter, multiplicationsPerOutput } from 'binfold/analysis';
 import { createFilter, planFilter } from 'binfold/dsp';
 import { describe, expect, test } from 'vitest';
-import { filterPieces } from '../../../src/coefficients/chunks.js';
+import { filterCoefficients } from '../../../src/coefficients/chunks.js';
 import { loadEngine } from '../../../src/prepare/engine.js';
 import { expectRefusal } from '../../support/expectations.js';
 import { decibels, gainAt, impulse, join, largestDifference, noise, through } from '../../support/signals.js';
@@ -35,8 +35,8 @@ describe.each(['overlap-save', 'overlap-add'])('%s', (method) => {
     const plan = { ...sound, stages: [{ ...sound.stages[0], fftSize: 32 }] };
     const filter = (signal) => {
       const output = new Float32Array(signal.length);
-      const pieces = filterPieces(plan, [Float64Array.from(taps)]);
-      loadEngine({ plan, routing: { inputs: 1, outputs: 1, rows: 1 }, pieces }).process(
+      const coefficients = filterCoefficients(plan, [Float64Array.from(taps)]);
+      loadEngine({ plan, routing: { inputs: 1, outputs: 1, rows: 1 }, coefficients }).process(
         [signal],
         0,
         signal.length,

@@ -1,7 +1,7 @@
 import { createFilter, createFilterBank, createResampler, describePlan, designLowpass } from 'binfold/dsp';
 import { expect, test } from 'vitest';
 import { fractionalAfter, sampleAntiAlias } from '../../../src/planner/resampler-routes.js';
-import { resamplerProblem } from '../../../src/prepare/resampler.js';
+import { readResamplerOptions } from '../../../src/prepare/resampler.js';
 import { METHODS } from '../../support/expectations.js';
 import {
   decibels,
@@ -71,7 +71,7 @@ test('errorDb bounds that of a resampler, closely where bins are left out', () =
     const stream = createResampler({ ...options, latencyBudget: Infinity });
     if (stream.plan.stages.length > 1) continue;
     const [{ up, down, tapCount, advance }] = stream.plan.stages;
-    const { tap } = sampleAntiAlias(resamplerProblem(options), up, down);
+    const { tap } = sampleAntiAlias(readResamplerOptions(options), up, down);
     const taps = Float64Array.from({ length: tapCount }, (_, index) => tap(index));
     const errorOf = (signal) =>
       peak(
@@ -103,9 +103,12 @@ test('errorDb bounds that of a resampler in two stages, with stored or interpola
     ]);
     const quality = pick(['speech', 'high', 'best']);
     const options = { inputRate, outputRate, quality, phase: pick(['linear', 'minimum']) };
-    const [stream, problem] = [createResampler(options), resamplerProblem(options)];
+    const [stream, specification] = [createResampler(options), readResamplerOptions(options)];
     const [first, second] = stream.plan.stages;
-    const [{ tap }, { at, length }] = [sampleAntiAlias(problem, first.up, first.down), fractionalAfter(problem, first)];
+    const [{ tap }, { at, length }] = [
+      sampleAntiAlias(specification, first.up, first.down),
+      fractionalAfter(specification, first),
+    ];
     const taps = Float64Array.from({ length: first.tapCount }, (_, index) => tap(index));
     const errorOf = (signal) => {
       const between = exactUpfirdn(taps, signal, first.up, first.down);

@@ -41,7 +41,7 @@ test('any number of rates leaves only a few resamplers', async () => {
     player.run(1000);
     expect((await ending).playedFrames).toBe(rate / 100);
   }
-  expect(player.processor.voices.size).toBe(8);
+  expect(player.processor.resamplers.size).toBe(8);
 });
 
 test('a source is read at most a minute ahead, and clear cancels it and those behind it', async () => {

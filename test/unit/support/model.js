@@ -21,8 +21,10 @@ export function watchHeap(engine) {
   const { heap } = engine.kernels;
   const size = (extents) => extents.reduce((sum, { start, end }) => sum + end - start, 0);
   const inUse = () => {
-    // Common rooms that have no user are only kept in case.
-    const idle = [...heap.rooms.rooms.values()].filter(({ users }) => users === 0).flatMap(({ extents }) => extents);
+    // Shared allocations that have no user are only kept in case.
+    const idle = [...heap.allocations.allocations.values()]
+      .filter(({ users }) => users === 0)
+      .flatMap(({ extents }) => extents);
     return [heap.engines, heap.vacant.at(-1).start - size(heap.vacant.slice(0, -1)) - size(idle)];
   };
   const before = inUse();
