@@ -2,17 +2,27 @@
 export * from './dsp/index.js';
 export { createFilterBankNode, type FilterBankNode, type FilterBankNodeOptions } from './nodes/bank-node.js';
 export { type CaptureNode, type CaptureOptions, createCaptureNode } from './nodes/capture-node.js';
+export type { ChunkOptions } from './nodes/chunk-options.js';
+export type { NodeOptions } from './nodes/create-node.js';
 export {
   type BinfoldConvolverNode,
   type ConvolverNodeOptions,
   createConvolverNode,
 } from './nodes/filter/convolver-node.js';
+export type { ConvolverBuffer } from './nodes/filter/convolver-response.js';
 export { createFilterNode, type FilterNode, type FilterNodeOptions } from './nodes/filter/filter-node.js';
+export type { BinfoldNode, BinfoldNodeMembers, EventHandlers, NodeEvents } from './nodes/node.js';
+export type { PcmOptions } from './nodes/pcm-options.js';
+export type { AudioDataLike, PlayerData, WriteOptions } from './nodes/player/data.js';
+export type { PlayerBufferOptions } from './nodes/player/player-node.js';
 export {
   createPlayerNode,
   type PlayerNode,
   type PlayerOptions,
   type WavPlayerOptions,
 } from './nodes/player/player-node.js';
+export type { PlaybackPosition, PlaybackResult, ReplyName } from './nodes/player/replies.js';
+export type { PlayerSource } from './nodes/player/source.js';
+export type { AnyContext, ContextLibraryOptions, NodeIn } from './nodes/rpc/host.js';
 export type { BandChunk, Chunk } from './nodes/rpc/protocol.js';
-export type { Format } from './pcm/formats.js';
+export type { Downmix } from './pcm/downmix.js';

@@ -3,82 +3,82 @@ import type { Channels } from '../src/model/channels.js';
 import type { PlayerCommands, Progress } from '../src/nodes/rpc/protocol.js';
 import { Playout, type PlayoutSettings } from '../src/runtime/player/playout.js';
 import { FADE, ReplyResampler, type ReplyResamplerSettings } from '../src/runtime/player/reply-resampler.js';
+import { WARM_UP_FRAMES, warmUp } from '../src/runtime/warm-up.js';
 import { times } from '../src/shared/arithmetic.js';
 import type { Steps } from '../src/shared/steps.js';
-import { EngineProcessor, WARM_UP_FRAMES } from './engine-processor.js';
+import { EngineProcessor } from './engine-processor.js';
 import { quantumStart } from './processor.js';
+import { register } from './register.js';
 
 /** Seconds between reports of the position, while it moves. */
 const PROGRESS_INTERVAL = 0.02;
 
-export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCommands {
+class PlayerProcessor extends EngineProcessor<Engine, Playout> implements PlayerCommands {
   protected readonly Engine = Engine;
-  private playout: Playout | undefined;
-  private readonly resamplers = new Map<number, ReplyResampler>();
   private readonly progress = { type: 'progress' as const, id: 0, position: 0, played: 0 };
   private readonly interval = Math.ceil(PROGRESS_INTERVAL * sampleRate);
   private framesSinceReport = 0;
 
-  *start(settings: PlayoutSettings, first: ReplyResamplerSettings): Steps<void> {
-    if (this.finished) return;
-    const rehearsal = new Playout(settings, () => {});
-    this.addResampler(first);
-    rehearsal.begin(0, this.resamplers.get(first.inputRate) as ReplyResampler);
-    rehearsal.write(times(settings.channels, () => new Float32Array(2 * first.inputQuantum)));
-    rehearsal.end();
-    yield* this.warmUp(WARM_UP_FRAMES / 2, settings.channels, (outputs, frames) =>
-      rehearsal.render(outputs, 0, frames),
-    );
-    rehearsal.clear();
-    this.playout = new Playout(settings, (type, frames) =>
+  *start(id: number, settings: PlayoutSettings, first: ReplyResamplerSettings): Steps<void> {
+    if (this.isFirstUse()) {
+      const silent = new Playout(settings, () => {});
+      silent.resamplers.set(first.inputRate, this.createResampler(this.engine(id), first));
+      silent.begin(0, first.inputRate);
+      silent.write(times(settings.channels, () => new Float32Array(2 * first.inputQuantum)));
+      silent.end();
+      yield* warmUp(WARM_UP_FRAMES, this.maxFramesPerCall, settings.channels, (outputs, frames) =>
+        silent.render(outputs, 0, frames),
+      );
+      silent.clear();
+    }
+    this.runtime = new Playout(settings, (type, frames) =>
       this.report({ type, frames: type === 'started' ? quantumStart() + frames : frames, ...this.measure() }),
     );
+    this.addResampler(id, first);
   }
 
-  addResampler(settings: ReplyResamplerSettings): void {
-    const engine = this.takeEngine();
-    const longestPull = this.maxFramesPerCall + Math.ceil(FADE * sampleRate);
-    if (engine) this.resamplers.set(settings.inputRate, new ReplyResampler(engine, settings, sampleRate, longestPull));
+  addResampler(id: number, settings: ReplyResamplerSettings): void {
+    this.started.resamplers.set(settings.inputRate, this.createResampler(this.takeEngine(id), settings));
   }
 
   dropResampler(rate: number): void {
-    this.resamplers.get(rate)?.engine.release();
-    this.resamplers.delete(rate);
+    this.started.resamplers.get(rate)?.engine.release();
+    this.started.resamplers.delete(rate);
   }
 
   begin(id: number, rate: number): void {
-    this.playout?.begin(id, this.resamplers.get(rate) as ReplyResampler);
+    this.started.begin(id, rate);
   }
 
   write(channels: Float32Array[]): void {
-    this.playout?.write(channels);
+    this.started.write(channels);
   }
 
   end(): void {
-    this.playout?.end();
+    this.started.end();
   }
 
   clear(): Progress {
     const reached = this.measure();
-    this.playout?.clear();
+    this.runtime?.clear();
     return reached;
   }
 
   setPaused(paused: boolean): void {
-    this.playout?.setPaused(paused);
+    this.started.setPaused(paused);
   }
 
   setPrebuffer(seconds: number): void {
-    if (this.playout) this.playout.prebuffer = seconds;
+    this.started.prebuffer = seconds;
   }
 
   measure(): Progress {
-    const { position, played } = this.playout ?? this.progress;
-    return { id: this.playout?.replyId ?? this.progress.id, position, played };
+    const { position, played } = this.runtime ?? this.progress;
+    return { id: this.runtime?.replyId ?? this.progress.id, position, played };
   }
 
   protected render(_inputs: readonly Channels[], outputs: readonly Channels[], start: number, frames: number): void {
-    const { playout, progress } = this;
+    const { runtime: playout, progress } = this;
     if (!playout) return;
     playout.render(outputs[0], start, frames);
     this.framesSinceReport += frames;
@@ -92,9 +92,13 @@ export class PlayerProcessor extends EngineProcessor<Engine> implements PlayerCo
   }
 
   protected override release(): void {
-    super.release();
     Object.assign(this.progress, this.measure());
-    for (const rate of this.resamplers.keys()) this.dropResampler(rate);
-    this.playout = undefined;
+    super.release();
+  }
+
+  private createResampler(engine: Engine, settings: ReplyResamplerSettings): ReplyResampler {
+    return new ReplyResampler(engine, settings, sampleRate, this.maxFramesPerCall + Math.ceil(FADE * sampleRate));
   }
 }
+
+register('player', PlayerProcessor);

@@ -8,6 +8,9 @@ const Base = typeof AudioWorkletProcessor === 'function' ? AudioWorkletProcessor
 /** Steps that are asked for at a time. More save round trips, but may run back to back. */
 const STEPS_AT_ONCE = 4;
 
+/** Once an offline context has rendered, nothing can change its sound. Only these calls still run, and the rest resolve. */
+const CALLS_AFTER_END = ['flush', 'clear', 'measure'];
+
 /** Where the browser picks the quantum only when the context starts, it is known here alone. */
 function scopeQuantum(): number {
   return (globalThis as { renderQuantumSize?: number }).renderQuantumSize ?? 128;
@@ -37,6 +40,8 @@ export abstract class Processor extends Base implements ProcessorCommands {
   /** The most frames that `render` is given. */
   protected readonly maxFramesPerCall: number;
   protected readonly timing: Timing;
+  /** Whether an offline context has rendered, and the engines are gone. */
+  protected hasEnded = false;
   private alive = true;
   private readonly calls: Call[] = [];
   private steps: Steps<unknown> | undefined;
@@ -59,7 +64,10 @@ export abstract class Processor extends Base implements ProcessorCommands {
   /** Frees every engine, and keeps no way to one: a browser may never collect the processor. */
   protected abstract release(): void;
 
-  abstract finish(): void;
+  endRendering(): void {
+    this.hasEnded = true;
+    this.release();
+  }
 
   process(inputs: Float32Array[][], outputs: Float32Array[][]): boolean {
     try {
@@ -89,7 +97,7 @@ export abstract class Processor extends Base implements ProcessorCommands {
   }
 
   /** Takes one step of the oldest call. An offline context has no deadline, and takes them all. */
-  protected advance(): void {
+  private advance(): void {
     do this.step();
     while (this.timing.offline && this.calls.length > 0);
     if (this.calls.length === 0 || this.stepsAskedFor > 0) return;
@@ -112,14 +120,14 @@ export abstract class Processor extends Base implements ProcessorCommands {
     const [{ method, inputs, id }] = this.calls;
     let outcome: Report;
     try {
-      let value: unknown = this.steps ?? Reflect.apply(Reflect.get(this as object, method), this, inputs);
+      let value: unknown = this.steps ?? this.call(method, inputs);
       if (isSteps(value)) {
         this.steps = value;
         const step = value.next();
         if (!step.done) return;
         value = step.value;
       }
-      outcome = { type: 'answer', id: id as number, value };
+      outcome = { type: 'result', id: id as number, value };
     } catch (error) {
       if (!(error instanceof BinfoldError) || id === undefined) throw error;
       outcome = { type: 'refusal', id, code: error.code, message: error.message };
@@ -127,6 +135,11 @@ export abstract class Processor extends Base implements ProcessorCommands {
     this.steps = undefined;
     this.calls.shift();
     if (id !== undefined) this.report(outcome);
+  }
+
+  private call(method: string, inputs: readonly unknown[]): unknown {
+    if (this.hasEnded && !CALLS_AFTER_END.includes(method)) return undefined;
+    return Reflect.apply(Reflect.get(this as object, method), this, inputs);
   }
 
   private fail(error: unknown): void {

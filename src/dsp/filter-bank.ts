@@ -24,6 +24,6 @@ export function createFilterBank(options: FilterBankOptions): FilterBankStream {
   const settings = readBankOptions(options);
   return withFallback(bankConstraints(options), (constraints) => {
     const prepared = new PreparedBank(settings, constraints);
-    return new BankStream(new BankLayout(prepared, settings, constraints), loadBank(prepared), settings, constraints);
+    return new BankStream(new BankLayout(prepared, settings, constraints), loadBank(prepared), settings);
   });
 }

@@ -22,7 +22,7 @@ import { SwitchingFilter } from '../runtime/filter/switching-filter.js';
 import { checkOptions } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { ConverterStream, type Stream } from './stream.js';
+import { ConverterStream, type MultichannelOptions, type MultichannelResults, type Stream } from './stream.js';
 
 /** A running filter. */
 export interface FilterStream extends Stream {
@@ -56,12 +56,12 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
   ) {
     const [shape] = engine.plan.stages;
     // Taps shorter than `up` end before the next input frame is due.
-    const mostOwed = shape.up > 1 ? Math.ceil(shape.up / shape.down) : 0;
+    const maxHeldZeros = shape.up > 1 ? Math.ceil(shape.up / shape.down) : 0;
     super(
       new SwitchingFilter(engine, constraints.quantum),
       engine.routing,
       settings.hasRate ? settings.sampleRate : undefined,
-      mostOwed,
+      maxHeldZeros,
     );
     this.running = new RunningPlan(engine.plan, engine.routing);
     this.shape = shape;
@@ -79,7 +79,7 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
     checkTapRouting(settings, response);
     const rows = runSteps(prepareRows(settings, response, constraints));
     const change = { tapCount: rows.rows[0].length, fadeFrames, hurriedFrames, pace: Infinity, serial: 0 };
-    if (running.fits(rows) && !this.converter.isAhead) {
+    if (running.canSwapInPlace(rows, this.converter.holdsOutput)) {
       this.converter.swapInPlace([...running.transform(rows)], change);
       running.adopt(rows);
     } else {
@@ -109,6 +109,8 @@ export function planFilter(options: FilterOptions): Plan {
  * A streaming FIR filter or convolver, at any rational ratio.
  * @example createFilter({ taps: [0.25, 0.5, 0.25] }).process(samples)
  */
+export function createFilter(options: FilterOptions & MultichannelOptions): MultichannelResults & FilterStream;
+export function createFilter(options: FilterOptions): FilterStream;
 export function createFilter(options: FilterOptions): FilterStream {
   const { settings, response } = readStreamOptions(options);
   const constraints = resolveConstraints(options);
@@ -123,6 +125,20 @@ export function createFilter(options: FilterOptions): FilterStream {
 export type ConvolveOptions = Omit<FilterOptions, 'taps' | 'channels' | 'up' | 'down'>;
 
 /** Upsamples, filters and decimates a whole signal, with the values and length of `scipy.signal.upfirdn`. */
+export function upfirdn(
+  taps: Taps,
+  signal: AudioInput,
+  up: number | undefined,
+  down: number | undefined,
+  options: ConvolveOptions & MultichannelOptions,
+): Float32Array<ArrayBuffer>[];
+export function upfirdn<Input extends AudioInput>(
+  taps: Taps,
+  signal: Input,
+  up?: number,
+  down?: number,
+  options?: ConvolveOptions,
+): SameShape<Input>;
 export function upfirdn<Input extends AudioInput>(
   taps: Taps,
   signal: Input,
@@ -149,6 +165,16 @@ export function upfirdn<Input extends AudioInput>(
 }
 
 /** The full convolution of a whole signal: `length + taps - 1` frames. */
+export function convolve(
+  signal: AudioInput,
+  taps: Taps,
+  options: ConvolveOptions & MultichannelOptions,
+): Float32Array<ArrayBuffer>[];
+export function convolve<Input extends AudioInput>(
+  signal: Input,
+  taps: Taps,
+  options?: ConvolveOptions,
+): SameShape<Input>;
 export function convolve<Input extends AudioInput>(
   signal: Input,
   taps: Taps,

@@ -1,5 +1,7 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 /** `binfold/dsp`: filters, resamplers and banks without Web Audio. */
 
+export type { CurvePoints } from '../design/curve.js';
 export { designEqualizer, type EqualizerSpecification } from '../design/equalizer.js';
 export {
   designBandpass,
@@ -9,22 +11,29 @@ export {
   type FilterSpecification,
 } from '../design/filters.js';
 export { minimumPhase } from '../design/minimum-phase.js';
-export type { Phase, Quality } from '../design/quality.js';
+export type { Phase, Quality, QualitySpecification } from '../design/quality.js';
+export type { TapRow } from '../design/taps.js';
+export type { Backend, Precision } from '../kernels/kernels.js';
 export type { Method, Plan, PlanStage as Stage } from '../model/plan.js';
-export type { Audio } from '../pcm/audio.js';
+export type { Audio, AudioBufferLike, AudioInput, SameShape } from '../pcm/audio.js';
+export type { Bytes } from '../pcm/bytes.js';
+export type { Format, FormatArray } from '../pcm/formats.js';
+export type { PcmData } from '../pcm/frame-reader.js';
+export type { PlanOptions, StreamOptions } from '../planner/options.js';
 export type { Band, FilterBankOptions } from '../prepare/bank-options.js';
-export type { FilterOptions } from '../prepare/filter.js';
-export type { ResamplerOptions } from '../prepare/resampler.js';
+export type { FilterOptions, TapOptions } from '../prepare/filter.js';
+export type { QualityOptions, ResamplerOptions } from '../prepare/resampler.js';
+export type { SetTapsOptions } from '../prepare/tap-change.js';
 export type { Taps } from '../prepare/taps.js';
 export { BinfoldError, type BinfoldErrorCode } from '../shared/errors.js';
-export type { FilterBankStream } from './bank-stream.js';
+export type { BandSamples, FilterBankStream } from './bank-stream.js';
 export { describePlan } from './describe-plan.js';
-export { convolve, createFilter, type FilterStream, planFilter, upfirdn } from './filter.js';
+export { type ConvolveOptions, convolve, createFilter, type FilterStream, planFilter, upfirdn } from './filter.js';
 export { createFilterBank, planFilterBank } from './filter-bank.js';
 export { createPcmConverter, type PcmConverter } from './pcm/converter.js';
-export type { PcmConverterOptions } from './pcm/options.js';
+export type { PcmArray, PcmConverterOptions, PcmSource, PcmTarget } from './pcm/options.js';
 export { createPcmStream, type PcmStream, type PcmStreamOptions } from './pcm/web-stream.js';
 export { createRateBridge, type RateBridge, type RateBridgeOptions } from './rate-bridge.js';
 export { createResampler, planResampler, resample } from './resampler.js';
-export type { ResamplerStream } from './resampler-stream.js';
-export type { Stream } from './stream.js';
+export type { ResamplerStream, SetOutputRateOptions } from './resampler-stream.js';
+export type { MultichannelOptions, MultichannelResults, SeveralChannels, Stream } from './stream.js';

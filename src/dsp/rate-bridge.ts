@@ -1,4 +1,5 @@
 import { NO_CHANNELS } from '../model/channels.js';
+import type { Plan } from '../model/plan.js';
 import { decodeStages } from '../model/stage.js';
 import { type Audio, type AudioInput, AudioReader } from '../pcm/audio.js';
 import { bridgeDelay } from '../planner/bridge-delay.js';
@@ -8,7 +9,7 @@ import { type QualityOptions, readResamplerOptions, resamplerEngine } from '../p
 import { Bridge } from '../runtime/bridge.js';
 import { checkCount, checkOptions, checkRate, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { type Disposable, DisposableResource } from './disposable.js';
+import { DisposableResource } from './disposable.js';
 
 /** Options of {@link createRateBridge}. */
 export interface RateBridgeOptions extends QualityOptions, Omit<PlanOptions, 'latencyBudget'> {
@@ -28,10 +29,14 @@ export interface RateBridgeOptions extends QualityOptions, Omit<PlanOptions, 'la
 export interface RateBridge extends Disposable {
   /** How late the output is, in seconds. With linear phase it is a whole number of frames. */
   readonly latency: number;
-  /** Answers any number of frames with as many, and returns that. It allocates nothing, and may work in place. No channels are silence. */
+  /** Those of the resamplers to `innerRate` and back. */
+  readonly plans: readonly [Plan, Plan];
+  /** Writes as many frames as it is given, and returns that count. It allocates nothing, and may work in place. No channels are silence. */
   processInto(input: AudioInput, output: Audio): number;
   /** Forgets all input so far. */
   reset(): void;
+  /** Frees the memory now. */
+  dispose(): void;
 }
 
 class BridgeStream extends DisposableResource implements RateBridge {
@@ -43,6 +48,7 @@ class BridgeStream extends DisposableResource implements RateBridge {
   constructor(
     private readonly bridge: Bridge,
     readonly latency: number,
+    readonly plans: readonly [Plan, Plan],
     { channels, inputRate }: ResamplerSpecification,
     private readonly callback: (channels: Float32Array[]) => unknown,
   ) {
@@ -129,6 +135,7 @@ export function createRateBridge(options: RateBridgeOptions): RateBridge {
     return new BridgeStream(
       new Bridge(inward, outward, frameSize | 0, delay | 0),
       delay / outer + kept,
+      [inward.plan, outward.plan],
       specification,
       process.bind(options),
     );

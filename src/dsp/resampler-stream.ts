@@ -47,7 +47,8 @@ export class EngineStream extends ConverterStream<Engine> implements ResamplerSt
 
   setOutputRate(rate: number, options: SetOutputRateOptions = {}): void {
     this.checkOpen();
-    const { range, received: start } = this;
+    const { range } = this;
+    const start = this.counted.received;
     if (!range)
       throw new BinfoldError(
         'invalid-option',
@@ -61,8 +62,7 @@ export class EngineStream extends ConverterStream<Engine> implements ResamplerSt
   }
 
   /** The rate stays where it was last sent. */
-  override reset(): void {
-    super.reset();
+  protected override onReset(): void {
     this.ramp = this.steady(this.ramp.to);
   }
 

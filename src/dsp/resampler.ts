@@ -11,10 +11,12 @@ import {
   resampleSteps,
 } from '../prepare/resampler.js';
 import { readWhole } from '../prepare/whole.js';
+import { resampledLength } from '../runtime/counted-converter.js';
 import { checkNumber, checkOptions, checkRate, refuse } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { EngineStream, type RateRange, type ResamplerStream } from './resampler-stream.js';
+import type { MultichannelOptions, MultichannelResults } from './stream.js';
 
 const RESAMPLE_OPTIONS = [...STREAM_OPTIONS, 'quality', 'phase', 'channels'];
 /** How far a rate may move to either side, as a factor. */
@@ -45,6 +47,8 @@ export function planResampler(options: ResamplerOptions): Plan {
  * A streaming resampler. With linear phase, output frame `m` lies at time `m / outputRate`.
  * @example createResampler({ inputRate: 44100, outputRate: 16000 }).process(samples)
  */
+export function createResampler(options: ResamplerOptions & MultichannelOptions): MultichannelResults & ResamplerStream;
+export function createResampler(options: ResamplerOptions): ResamplerStream;
 export function createResampler(options: ResamplerOptions): ResamplerStream {
   const { specification, range } = readStreamOptions(options);
   const engine = resamplerEngine(specification, resolveConstraints(options), range && range.high / range.low);
@@ -61,6 +65,6 @@ export function resample<Input extends AudioInput>(
   const inputs = readWhole(signal, checkOptions(options, "{ quality: 'best' }"), checkRate('inputRate', inputRate));
   warnOfUnknown('resample', options, RESAMPLE_OPTIONS);
   const conversion = { ...options, inputRate, outputRate, channels: inputs.length };
-  const length = Math.ceil((inputs[0].length * checkRate('outputRate', outputRate)) / inputRate);
+  const length = resampledLength(inputs[0].length, inputRate, checkRate('outputRate', outputRate));
   return inShape(runSteps(resampleSteps(inputs, conversion, length)), !ArrayBuffer.isView(signal));
 }

@@ -21,7 +21,7 @@ export class BankEngine implements Loadable<BandCoefficients> {
   /** See `Converter.maxFramesPerCall`. */
   readonly maxFramesPerCall = MAX_FRAMES_PER_CALL;
   readonly stages: BandStage[];
-  private readonly kernels: Kernels;
+  readonly kernels: Kernels;
   private readonly inlet: Inlet;
   private readonly runner: BankRunner;
 
@@ -58,7 +58,7 @@ export class BankEngine implements Loadable<BandCoefficients> {
     this.runner.mixers[stage].tune(tuning);
   }
 
-  /** Most calls of a bank with long blocks write nothing, and need no room. */
+  /** Most calls of a bank with long blocks write nothing, and need no output buffers. */
   willWrite(frames: number): boolean {
     return this.runner.completesBlock(frames);
   }

@@ -1,16 +1,16 @@
 import type { CoefficientChunk } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
-import { canSwapInPlace, rowSize } from '../model/sizes.js';
+import { hasSpareCoefficients, rowSize } from '../model/sizes.js';
 import { decodeStages } from '../model/stage.js';
 import { Engine } from './engine.js';
 import type { Crossfade } from './parts/crossfade.js';
 
 /** Coefficients for new taps, in the plan of an engine that runs. */
-export type QuickTaps = readonly CoefficientChunk[];
+export type SwappedTaps = readonly CoefficientChunk[];
 
 /**
- * A filter's engine with room for a second set of taps. While they fade in, both sets work on the one window and the one
+ * A filter's engine with memory for a second set of taps. While they fade in, both sets work on the one window and the one
  * delay line of spectra, so the new ones have nothing to catch up on.
  */
 export class ChangeableEngine extends Engine {
@@ -21,18 +21,18 @@ export class ChangeableEngine extends Engine {
 
   constructor(plan: Plan, routing: Routing) {
     const stages = decodeStages(plan);
-    super(plan, routing, { hasSpare: canSwapInPlace(stages, routing.rows) });
+    super(plan, routing, { hasSpare: hasSpareCoefficients(stages, routing.rows) });
     this.setSizes = stages.map((stage) => (routing.rows * rowSize(stage)) | 0);
     this.allOutputs = this.buffers[1];
     this.buffers[1] = this.outlet.addresses;
   }
 
   /** Changes the taps at once. The engine must be reset, or not have run. */
-  replace(taps: QuickTaps): void {
+  replace(taps: SwappedTaps): void {
     for (let index = 0; index < taps.length; index++) this.load(taps[index]);
   }
 
-  fadeTo(taps: QuickTaps, crossfade: Crossfade): void {
+  fadeTo(taps: SwappedTaps, crossfade: Crossfade): void {
     for (let index = 0; index < taps.length; index++) {
       const { stage, offset, values } = taps[index];
       this.kernels.samples.set(values, this.coefficients[stage] + this.setSizes[stage] + offset);

@@ -30,6 +30,7 @@ export interface Converter {
 
 /** An engine is made, prepared and loaded with its coefficients, in that order. */
 export interface Loadable<Item> {
+  readonly kernels: Kernels;
   prepare(): Steps<void>;
   load(chunk: Item): void;
   release(): void;
@@ -56,9 +57,9 @@ function createRunner(
 
 /** How an engine is built, besides its plan. */
 export interface EngineOptions {
-  /** Engines of one cacheKey have the same plan and coefficients, and share them and their scratch. None may have a tail. */
+  /** Engines with one key have the same plan and coefficients, and share them and their scratch. None may have a tail. */
   readonly cacheKey?: string;
-  /** The highest output rate that it will rampRate to, as a multiple of the plan's. */
+  /** The highest output rate that it will ramp to, as a multiple of the plan's. */
   readonly fastest?: number;
   /** A second set of rows and outputs. */
   readonly hasSpare?: boolean;
@@ -162,12 +163,12 @@ export class Engine implements Converter, Loadable<CoefficientChunk> {
   }
 
   /** Only a plan of two stages that ends in a Farrow stage heeds it. */
-  rampRate(rampRate: RateRamp): void {
+  rampRate(ramp: RateRamp): void {
     const [{ up, down }] = this.series;
     this.runners[1]?.rampRate?.({
-      ...rampRate,
-      start: (rampRate.start * up) / down,
-      frames: (rampRate.frames * up) / down,
+      ...ramp,
+      start: (ramp.start * up) / down,
+      frames: (ramp.frames * up) / down,
     });
   }
 

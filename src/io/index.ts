@@ -2,11 +2,14 @@
 
 export type { ImpulseResponse } from '../design/taps.js';
 export { decodeBase64, encodeBase64 } from '../pcm/base64.js';
+export type { Bytes } from '../pcm/bytes.js';
 export type { Format, FormatArray } from '../pcm/formats.js';
+export type { SampleEncoding } from '../pcm/samples.js';
 export { BinfoldError, type BinfoldErrorCode } from '../shared/errors.js';
-export { type LoadOptions, loadImpulseResponse } from './load.js';
-export { decodePcm, encodePcm } from './pcm.js';
+export { type LoadOptions, loadImpulseResponse, type ResponseSource } from './load.js';
+export { decodePcm, encodePcm, type SampleInput } from './pcm.js';
 export type { ReadOptions } from './read.js';
 export { readImpulseResponse } from './read.js';
+export type { TextOptions } from './text/options.js';
 export { type DecodedWav, decodeWav } from './wav-reader.js';
 export { encodeWav, type WavOptions } from './wav-writer.js';

@@ -35,7 +35,7 @@ async function fetchBytes(
     return await response.arrayBuffer();
   } catch (cause) {
     if (cause instanceof BinfoldError || signal?.aborted) throw cause;
-    const message = `The request for '${address.slice(0, 200)}' got no whole answer. Check its address, the network and CORS; pasted text goes to readImpulseResponse.`;
+    const message = `The request for '${address.slice(0, 200)}' got no complete response. Check its address, the network and CORS; pasted text goes to readImpulseResponse.`;
     throw new BinfoldError('fetch-failed', message, { cause });
   }
 }

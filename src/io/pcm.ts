@@ -3,31 +3,29 @@ import { type Bytes, readBytes } from '../pcm/bytes.js';
 import { createArray, FORMATS, type Format, type FormatArray, interleave } from '../pcm/formats.js';
 import { deinterleave, frameBytes, rawLayout } from '../pcm/samples.js';
 import { MARKER_BYTES, mayBeHeader } from '../pcm/wav/markers.js';
-import { checkChoice, checkCount, checkOptions, isTyped, LIMITS } from '../shared/checks.js';
+import { checkChoice, checkCount, checkOptions, LIMITS } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 
 /** Samples as an array of numbers is as good as a `Float32Array` here. */
-export type Samples = AudioInput | Float64Array | readonly number[];
+export type SampleInput = AudioInput | readonly number[];
 
-export function readSamples(name: string, samples: Samples, sampleRate?: number): readonly Float32Array[] {
-  const numbers =
-    isTyped(samples, 'Float64Array') ||
-    (Array.isArray(samples) && samples.every((sample) => typeof sample === 'number'));
+export function readSamples(name: string, samples: SampleInput, sampleRate?: number): readonly Float32Array[] {
+  const numbers = Array.isArray(samples) && samples.every((sample) => typeof sample === 'number');
   return readSignal(numbers ? Float32Array.from(samples as number[]) : (samples as AudioInput), name, sampleRate);
 }
 
 /**
- * Samples in a wire format; several channels are interleaved. Integer formats clip at full scale, and take NaN as 0.
+ * Samples in a PCM format; several channels are interleaved. Integer formats clip at full scale, and take NaN as 0.
  * @example encodePcm(samples, 'int16') // an Int16Array
  */
-export function encodePcm<Kind extends Format>(samples: Samples, format: Kind): FormatArray<Kind> {
+export function encodePcm<Kind extends Format>(samples: SampleInput, format: Kind): FormatArray<Kind> {
   const channels = readSamples('samples', samples);
   const encoded = createArray(checkChoice('format', format, FORMATS), channels.length * channels[0].length);
   interleave(encoded, 0, channels, 0, channels[0].length, format);
   return encoded as FormatArray<Kind>;
 }
 
-/** The samples in a wire format's bytes, from -1 to 1. Channels stay interleaved. */
+/** The samples in a PCM format's bytes, from -1 to 1. Channels stay interleaved. */
 export function decodePcm(bytes: Bytes, format: Format): Float32Array<ArrayBuffer>;
 /** With `channels`, an array for each. */
 export function decodePcm(bytes: Bytes, format: Format, options: { channels: number }): Float32Array<ArrayBuffer>[];

@@ -5,7 +5,7 @@ import { MAX_WAV_BYTES, wavHeader } from '../pcm/wav/header.js';
 import { allocate } from '../shared/allocate.js';
 import { checkChoice, checkLimit, checkOptions, checkRate } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { encodePcm, readSamples, type Samples } from './pcm.js';
+import { encodePcm, readSamples, type SampleInput } from './pcm.js';
 
 /** Options of {@link encodeWav}. */
 export interface WavOptions {
@@ -17,11 +17,11 @@ export interface WavOptions {
  * The bytes of a WAV file. The header holds whole rates only, so others are rounded.
  * @example new Blob([encodeWav(samples, 16000, { format: 'int16' })], { type: 'audio/wav' })
  */
-export function encodeWav(channels: Samples, sampleRate: number, options?: WavOptions): Uint8Array<ArrayBuffer>;
+export function encodeWav(channels: SampleInput, sampleRate: number, options?: WavOptions): Uint8Array<ArrayBuffer>;
 /** An `AudioBuffer` has a rate of its own. */
 export function encodeWav(buffer: AudioBufferLike, options?: WavOptions): Uint8Array<ArrayBuffer>;
 export function encodeWav(
-  channels: Samples,
+  channels: SampleInput,
   second?: number | WavOptions,
   third?: WavOptions,
 ): Uint8Array<ArrayBuffer> {

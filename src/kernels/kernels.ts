@@ -9,7 +9,9 @@
  */
 import type { Steps } from '../shared/steps.js';
 
+/** WebAssembly SIMD, or the portable JavaScript path. */
 export type Backend = 'simd' | 'fft.js';
+/** That of the arithmetic. Audio is 32-bit either way. */
 export type Precision = 'single' | 'double';
 
 /** What kernels a plan runs on. */
@@ -63,14 +65,14 @@ export interface Kernels {
   readonly lanes: number;
   /** Replaced when memory grows, so it is never kept. */
   readonly samples: Float32Array | Float64Array;
-  /** Zeroed room, with a few spare samples after it. */
+  /** Zeroed memory, with a few spare samples after it. */
   allocate(count: number): number;
   /**
-   * Room that engines of one kind may have in common: coefficients, which never change, or scratch that holds
+   * Memory that engines with one cache key may share: coefficients, which never change, or scratch that holds
    * nothing from call to call. Such engines must ask for it in the same order.
    */
   allocateShared(count: number): number;
-  /** Whether the common room came filled. If not, `share` offers it to later engines once it is. */
+  /** Whether the shared memory came filled. If not, `share` offers it to later engines once it is. */
   readonly isShared: boolean;
   share(): void;
   /** Stores whole numbers, for `dot`. */
@@ -81,8 +83,10 @@ export interface Kernels {
    */
   prepare(): Steps<void>;
   release(): void;
+  /** For a stream, which users may drop without disposing of it. */
+  releaseWhenCollected?(): void;
 
-  /** Quick ways in and out for one channel of 16-bit samples, where the back end has them. */
+  /** SIMD encoding and decoding for one channel of 16-bit samples, where the back end has them. */
   readonly int16?: Int16Kernels;
 
   createFft(points: number): Fft;

@@ -1,7 +1,7 @@
 import type { Plan } from './plan.js';
 import type { Routing } from './routing.js';
 
-/** Some of a stage's coefficients. They come in coefficients so that no one copy holds up the audio thread. */
+/** Some of a stage's coefficients. They come in chunks, so that no one copy holds up the audio thread. */
 export interface CoefficientChunk {
   readonly stage: number;
   readonly offset: number;

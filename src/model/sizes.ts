@@ -34,7 +34,7 @@ export function rowSize(stage: Stage): number {
   return 2 * (stage.kind === 'pruned' ? stage.keptBins : stage.up * stage.partitions * stage.down * sliceBins(stage));
 }
 
-/** The most frames that a stage can answer a call with, whatever it holds. */
+/** The most frames that a stage can return for a call, whatever it holds. */
 export function maxOutput(stage: Pick<Stage, 'blockSize' | 'up' | 'down'>, inputFrames: number): number {
   return Math.ceil((roundUp(inputFrames, stage.blockSize) * stage.up) / stage.down);
 }
@@ -66,8 +66,8 @@ export function bandRest(
 /** Past this, a second set would weigh too much, and switching to it would take too long a task. */
 const MAX_SPARE_COEFFICIENTS = 2 ** 17;
 
-/** Whether a filter's engine has room for a second set of taps. Methods that add up past answers would have to catch up. */
-export function canSwapInPlace(stages: readonly Stage[], rows: number): boolean {
+/** Whether a filter's engine holds a second set of taps. Methods that add up past outputs would have to catch up. */
+export function hasSpareCoefficients(stages: readonly Stage[], rows: number): boolean {
   const sumsOutputs = (stage: Stage): boolean =>
     stage.method === 'overlap-add' || (stage.method !== 'direct' && stage.inverseFfts === 'each');
   return (

@@ -1,27 +1,29 @@
-import { all } from 'virtual:worklet';
+import { bank as scripts } from 'virtual:worklet';
 import { PreparedBank } from '../prepare/bank.js';
 import { BankLayout } from '../prepare/bank-layout.js';
-import { type Band, type FilterBankOptions, readBankOptions } from '../prepare/bank-options.js';
+import { type Band, type BandSettings, type FilterBankOptions, readBankOptions } from '../prepare/bank-options.js';
+import type { BandStages } from '../runtime/chunks/bank-runtime.js';
 import { checkCount, checkOptions, LIMITS, refuse } from '../shared/checks.js';
+import { createJobQueue } from '../shared/tasks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import {
   CHUNK_OPTIONS,
   type ChunkOptions,
   chunkInputOptions,
-  handOver,
   readChunkDuration,
-  readChunkOutput,
+  readChunkSettings,
+  transferPort,
 } from './chunk-options.js';
 import { createNode, NODE_OPTIONS, type NodeOptions } from './create-node.js';
 import { watchListeners } from './listeners.js';
 import { type BinfoldNode, emit } from './node.js';
 import type { RpcClient } from './rpc/client.js';
 import { isOffline } from './rpc/context.js';
-import { type AnyContext, readHost } from './rpc/host.js';
-import type { BandChunk, BandStages } from './rpc/protocol.js';
-import { buffersOf } from './rpc/transfer.js';
+import { type AnyContext, type NodeIn, readHost } from './rpc/host.js';
+import type { BandChunk, BankCommands } from './rpc/protocol.js';
+import { buffersOf, sendEngine } from './rpc/transfer.js';
 
-/** Options of {@client createFilterBankNode}. */
+/** Options of {@link createFilterBankNode}. */
 export interface FilterBankNodeOptions
   extends Omit<FilterBankOptions, 'sampleRate' | 'input' | 'quantum'>,
     Pick<NodeOptions, 'workletUrl' | 'signal' | 'AudioWorkletNode'>,
@@ -54,42 +56,33 @@ function stagesOf({ outputs, bandCount }: PreparedBank, offset = 0): BandStages 
 }
 
 /** A live bank stops posting at the first chunk that nobody listens for, so one that listens from the start misses none. */
-function emitChunks(client: RpcClient<'bank'>): void {
+function emitChunks(client: RpcClient<BankCommands>): void {
   let isPosting = true;
   const setPosting = (posting: boolean): void => {
     if (posting !== isPosting && !client.error && !isOffline(client.context)) client.notify('setPosting', [posting]);
     isPosting = posting;
   };
   const listeners = watchListeners(client.node, 'chunk', () => setPosting(true));
-  client.onMessage = (chunk) => (listeners.isHeard ? emit(client.node, 'chunk', chunk) : setPosting(false));
+  client.onMessage = (chunk) => (listeners.hasListeners ? emit(client.node, 'chunk', chunk) : setPosting(false));
 }
 
-async function addBand(
-  client: RpcClient<'bank'>,
-  layout: BankLayout,
-  numberOfOutputs: number,
-  band: Band,
-): Promise<number> {
-  client.check();
-  const { index, prepared } = layout.prepare(band);
-  if (prepared.outputs.length > 1 && index >= numberOfOutputs)
+async function addBand(client: RpcClient<BankCommands>, layout: BankLayout, band: BandSettings): Promise<number> {
+  const index = layout.freeIndex();
+  if (band.outputFrequency !== undefined && index >= client.node.numberOfOutputs)
     refuse(
       'band.outputFrequency',
       band.outputFrequency,
       `left out, since the node has no output ${index}; create it with outputs: ${index + 1} or more`,
     );
-  const coefficients = [...prepared.coefficients];
-  // All is sent at once, so that calls take effect in their order.
-  const built = client.request('build', [prepared.plan, prepared.routing]);
-  client.notify('load', [coefficients], buffersOf(coefficients));
-  const added = client.request('addBand', [stagesOf(prepared, index)]);
-  layout.add(index, prepared);
-  built.catch(() => client.error ?? layout.remove(index));
-  await Promise.all([built, added]);
+  const { id, definition } = await sendEngine(client, layout.constraints, (chosen) => layout.prepare(band, chosen));
+  await client.request('addBand', [id, stagesOf(definition, index)]);
+  layout.add(index, definition);
   return index;
 }
 
-function membersOf(client: RpcClient<'bank'>, layout: BankLayout, numberOfOutputs: number): Partial<FilterBankNode> {
+function membersOf(client: RpcClient<BankCommands>, layout: BankLayout): Partial<FilterBankNode> {
+  // A band may be retuned or removed while it is still being added.
+  const inOrder = createJobQueue();
   return {
     get plan() {
       return layout.plan;
@@ -97,17 +90,25 @@ function membersOf(client: RpcClient<'bank'>, layout: BankLayout, numberOfOutput
     get latency() {
       return layout.plan.latency;
     },
-    flush: () => client.request('flush', []),
-    async retune(band, frequency) {
-      const coefficients = layout.retune(band, frequency);
-      await client.request('retune', [band, coefficients], buffersOf(coefficients));
+    async flush() {
+      await Promise.all([client.request('flush', [false]), inOrder(async () => {})]);
     },
-    addBand: (band) => addBand(client, layout, numberOfOutputs, band),
-    async removeBand(band) {
+    retune: (band, frequency) =>
+      inOrder(async () => {
+        const coefficients = layout.retune(band, frequency);
+        await client.request('retune', [band, coefficients], buffersOf(coefficients));
+      }),
+    async addBand(given) {
       client.check();
-      layout.remove(band);
-      await client.request('removeBand', [band]);
+      const band = layout.read(given);
+      return inOrder(() => addBand(client, layout, band));
     },
+    removeBand: (band) =>
+      inOrder(async () => {
+        client.check();
+        layout.remove(band);
+        await client.request('removeBand', [band]);
+      }),
   };
 }
 
@@ -117,10 +118,10 @@ function membersOf(client: RpcClient<'bank'>, layout: BankLayout, numberOfOutput
  * const bank = await createFilterBankNode(context, { bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] });
  * bank.onchunk = ({ band, data }) => draw(band, data);
  */
-export async function createFilterBankNode(
-  context: AnyContext,
+export async function createFilterBankNode<Context extends AnyContext = BaseAudioContext>(
+  context: Context,
   options: FilterBankNodeOptions,
-): Promise<FilterBankNode> {
+): Promise<NodeIn<Context, FilterBankNode>> {
   const host = readHost(context, options);
   checkOptions(options, '{ bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] }');
   warnOfUnknown('createFilterBankNode', options, [
@@ -134,22 +135,23 @@ export async function createFilterBankNode(
   const { sampleRate } = host.context;
   const settings = readBankOptions({ ...options, sampleRate }, true);
   const { inputs, bands } = settings;
-  const output = readChunkOutput(
+  const output = readChunkSettings(
     host.context,
     options,
     readChunkDuration(options.chunkDuration),
+    inputs,
     samplesPerSecond(sampleRate, bands),
   );
   const needed = bands.findLastIndex(({ outputFrequency }) => outputFrequency !== undefined) + 1;
   const numberOfOutputs = checkCount('outputs', options.outputs ?? needed, LIMITS.bands, needed);
-  return createNode(
+  const node = await createNode(
     host,
     { ...options, partitions: undefined },
     {
-      kind: 'bank',
-      worklet: { text: all, hasAll: true },
+      name: 'bank',
+      scripts,
       nodeOptions: {
-        ...chunkInputOptions(output, inputs),
+        ...chunkInputOptions(output),
         // A mono source is I alone.
         ...(inputs === 2 && { channelInterpretation: 'discrete' }),
         numberOfOutputs,
@@ -157,16 +159,17 @@ export async function createFilterBankNode(
       },
       events: [],
       prepare: (constraints) => new PreparedBank(settings, constraints),
-      async start(client, prepared, constraints) {
+      async start(client: RpcClient<BankCommands>, id, prepared, constraints) {
         const layout = new BankLayout(prepared, settings, constraints);
-        await handOver(output, (transfer) =>
-          client.request('start', [output, stagesOf(prepared), inputs, layout.budget * sampleRate], transfer),
+        await transferPort(output, (transfer) =>
+          client.request('start', [id, output, stagesOf(prepared), layout.budget * sampleRate], transfer),
         );
         emitChunks(client);
         // Chunks must come, wherever the audio goes.
         if (numberOfOutputs > 0) client.keepRendering();
-        return membersOf(client, layout, numberOfOutputs);
+        return membersOf(client, layout);
       },
     },
   );
+  return node as NodeIn<Context, FilterBankNode>;
 }

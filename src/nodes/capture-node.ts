@@ -1,4 +1,4 @@
-import { voice } from 'virtual:worklet';
+import { capture as scripts } from 'virtual:worklet';
 import { FORMATS, type Format } from '../pcm/formats.js';
 import { prepareResampler, readResamplerOptions } from '../prepare/resampler.js';
 import { checkChoice, checkCount, checkFlag, checkRate, refuse } from '../shared/checks.js';
@@ -7,17 +7,18 @@ import {
   CHUNK_OPTIONS,
   type ChunkOptions,
   chunkInputOptions,
-  handOver,
   readChunkDuration,
-  readChunkOutput,
+  readChunkSettings,
+  transferPort,
 } from './chunk-options.js';
 import { createNode } from './create-node.js';
 import { type BinfoldNode, emit } from './node.js';
 import { PCM_OPTIONS, type PcmOptions, readPcmHost } from './pcm-options.js';
-import type { AnyContext } from './rpc/host.js';
-import type { Chunk } from './rpc/protocol.js';
+import type { RpcClient } from './rpc/client.js';
+import type { AnyContext, NodeIn } from './rpc/host.js';
+import type { CaptureCommands, Chunk } from './rpc/protocol.js';
 
-/** Options of {@client createCaptureNode}. */
+/** Options of {@link createCaptureNode}. */
 export interface CaptureOptions<Kind extends Format = Format> extends PcmOptions<Kind>, ChunkOptions {
   /** The length of a chunk in frames, in place of `chunkDuration`. */
   chunkFrames?: number;
@@ -44,10 +45,10 @@ function chunkDurationOf({ chunkFrames, chunkDuration, sampleRate }: CaptureOpti
  * capture.onchunk = ({ data }) => socket.send(data);
  * microphone.connect(capture);
  */
-export async function createCaptureNode<Kind extends Format = 'float32'>(
-  context: AnyContext,
+export async function createCaptureNode<Kind extends Format = 'float32', Context extends AnyContext = BaseAudioContext>(
+  context: Context | AnyContext,
   options: CaptureOptions<Kind>,
-): Promise<CaptureNode<Kind>> {
+): Promise<NodeIn<Context, CaptureNode<Kind>>> {
   const host = readPcmHost(context, options);
   const sampleRate = checkRate('sampleRate', options.sampleRate);
   const format = checkChoice('format', options.format ?? 'float32', FORMATS);
@@ -57,16 +58,22 @@ export async function createCaptureNode<Kind extends Format = 'float32'>(
     inputRate: host.context.sampleRate,
     outputRate: sampleRate,
   });
-  const output = readChunkOutput(host.context, options, chunkDurationOf(options), sampleRate * specification.channels);
-  return createNode(host, options, {
-    kind: 'capture',
-    worklet: { text: voice, hasAll: false },
-    nodeOptions: { ...chunkInputOptions(output, specification.channels), numberOfOutputs: 0 },
+  const output = readChunkSettings(
+    host.context,
+    options,
+    chunkDurationOf(options),
+    specification.channels,
+    sampleRate * specification.channels,
+  );
+  const node = await createNode(host, options, {
+    name: 'capture',
+    scripts,
+    nodeOptions: { ...chunkInputOptions(output), numberOfOutputs: 0 },
     events: ['chunk'],
     prepare: (constraints) => prepareResampler(specification, constraints),
-    async start(client): Promise<Partial<CaptureNode<Kind>>> {
+    async start(client: RpcClient<CaptureCommands>, id): Promise<Partial<CaptureNode<Kind>>> {
       client.onMessage = (chunk) => emit(client.node, 'chunk', chunk);
-      await handOver(output, (transfer) => client.request('start', [output, sampleRate, format], transfer));
+      await transferPort(output, (transfer) => client.request('start', [id, output, sampleRate, format], transfer));
       return {
         async flush(given?: { pad?: boolean }) {
           warnOfUnknown('flush', given, ['pad']);
@@ -75,4 +82,5 @@ export async function createCaptureNode<Kind extends Format = 'float32'>(
       };
     },
   });
+  return node as NodeIn<Context, CaptureNode<Kind>>;
 }

@@ -3,7 +3,7 @@ import { checkLimit, checkNumber, kindOf, LIMITS, refuse } from '../shared/check
 import { BinfoldError } from '../shared/errors.js';
 import { inputOptions } from './node.js';
 import { isOffline } from './rpc/context.js';
-import type { ChunkOutput } from './rpc/protocol.js';
+import type { ChunkSettings } from './rpc/protocol.js';
 
 /** How a node hands over its chunks. */
 export interface ChunkOptions {
@@ -28,12 +28,13 @@ export function readChunkDuration(chunkDuration = 0.02): number {
 }
 
 /** `samplesPerSecond` counts all channels and bands. */
-export function readChunkOutput(
+export function readChunkSettings(
   context: BaseAudioContext,
   { port, downmix = 'speakers' }: ChunkOptions,
   chunkDuration: number,
+  channels: number,
   samplesPerSecond: number,
-): ChunkOutput {
+): ChunkSettings {
   const samples = Math.ceil(chunkDuration * samplesPerSecond);
   checkLimit(samples, MAX_SAMPLES, `Chunks of ${chunkDuration} s hold ${samples} samples`, 'Lower chunkDuration');
   if (port !== undefined && kindOf(port) !== 'MessagePort')
@@ -41,19 +42,19 @@ export function readChunkOutput(
   const isIndex = Number.isInteger(downmix) && (downmix as number) >= 0 && (downmix as number) < LIMITS.channels;
   if (!isIndex && downmix !== 'speakers' && downmix !== 'average')
     refuse('downmix', downmix, `'speakers', 'average', or a channel's index from 0 to ${LIMITS.channels - 1}`);
-  return { chunkDuration, port, downmix, endFrame: (isOffline(context) && context.length) || Infinity };
+  return { channels, chunkDuration, port, downmix, endFrame: (isOffline(context) && context.length) || Infinity };
 }
 
 /** A processor that mixes its own input must get every channel of it. */
-export function chunkInputOptions({ downmix }: ChunkOutput, channels: number): AudioWorkletNodeOptions {
+export function chunkInputOptions({ downmix, channels }: ChunkSettings): AudioWorkletNodeOptions {
   if (downmix === 'speakers') return inputOptions(channels);
   if (channels > 1) refuse('downmix', downmix, `left out when channels is ${channels}, since it makes one channel`);
   return { channelCountMode: 'max' };
 }
 
 /** `start` transfers the port, which fails if that was done before. */
-export async function handOver(
-  { port }: ChunkOutput,
+export async function transferPort(
+  { port }: ChunkSettings,
   start: (transfer: Transferable[]) => Promise<void>,
 ): Promise<void> {
   try {

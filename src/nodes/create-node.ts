@@ -1,20 +1,19 @@
 /** The way that every node is made: plan while the worklet loads, send the engine, and start. */
 
 import type { EngineDefinition } from '../model/coefficient-chunk.js';
-import type { Plan } from '../model/plan.js';
 import { type Constraints, PLAN_OPTIONS, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { kindOf, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
-import { defineMembers } from './node.js';
+import { defineMembers, disposalOf } from './node.js';
 import { RpcClient } from './rpc/client.js';
 import { isOffline, quantumOf, ruleOutClosing } from './rpc/context.js';
-import type { Host, HostOptions } from './rpc/host.js';
-import { loadWorklet, type WorkletSource } from './rpc/load.js';
-import type { ProcessorName } from './rpc/protocol.js';
+import type { ContextLibraryOptions, Host } from './rpc/host.js';
+import { loadWorklet, type WorkletScripts } from './rpc/load.js';
+import type { EngineCommands, ProcessorName } from './rpc/protocol.js';
 import { sendEngine } from './rpc/transfer.js';
 
 /** What every node takes. */
-export interface NodeOptions extends Omit<StreamOptions, 'quantum'>, HostOptions {
+export interface NodeOptions extends Omit<StreamOptions, 'quantum'>, ContextLibraryOptions {
   /** Where the page serves `binfold/worklet.js`. Needed only where a Content Security Policy refuses `blob:`. */
   workletUrl?: string | URL;
   /** Aborting it rejects the creation with its reason, or later disposes of the node. */
@@ -24,15 +23,20 @@ export interface NodeOptions extends Omit<StreamOptions, 'quantum'>, HostOptions
 export const NODE_OPTIONS = [...PLAN_OPTIONS, 'workletUrl', 'signal', 'AudioWorkletNode'];
 
 /** What sets a kind of node apart. */
-export interface NodeDefinition<Name extends ProcessorName, Prepared, Result> {
-  readonly kind: Name;
-  readonly worklet: WorkletSource;
+export interface NodeDefinition<Commands, Prepared, Result> {
+  readonly name: ProcessorName;
+  readonly scripts: WorkletScripts;
   readonly nodeOptions: AudioWorkletNodeOptions;
   /** Those that get a plain `on…` property. */
   readonly events: readonly string[];
   prepare(constraints: Constraints): Prepared | Promise<Prepared>;
-  /** Puts the engine to work, and returns the node's own members. They may be getters. */
-  start(client: RpcClient<Name>, prepared: Prepared, constraints: Constraints): Promise<Partial<Result>>;
+  /** Puts engine `id` to work, and returns the node's own members. They may be getters. */
+  start(
+    client: RpcClient<Commands>,
+    id: number,
+    prepared: Prepared,
+    constraints: Constraints,
+  ): Promise<Partial<Result>>;
 }
 
 function readWorkletUrl({ workletUrl }: NodeOptions): string | undefined {
@@ -47,34 +51,28 @@ function readConstraints(context: BaseAudioContext, options: NodeOptions): Const
   return { ...resolveConstraints({ ...options, quantum }, () => true), realTime: !isOffline(context) };
 }
 
-function addMembers(client: RpcClient<ProcessorName>, events: readonly string[], plan: Plan, members: object): void {
-  defineMembers(client.node, ['error', ...events], { plan, latency: plan.latency, dispose: () => client.dispose() });
-  defineMembers(client.node, [], members);
-}
-
-async function build<Name extends ProcessorName, Prepared extends EngineDefinition, Result>(
+async function build<Commands extends EngineCommands, Prepared extends EngineDefinition, Result>(
   host: Host,
   options: NodeOptions,
-  definition: NodeDefinition<Name, Prepared, Result>,
+  { name, scripts, nodeOptions, events, prepare, start }: NodeDefinition<Commands, Prepared, Result>,
 ): Promise<Result> {
   const { signal } = options;
   const { context } = host;
   const constraints = readConstraints(context, options);
-  const loading = loadWorklet(host, definition.worklet, readWorkletUrl(options));
+  const loading = loadWorklet(host, scripts, readWorkletUrl(options));
   // Planning may be refused first.
   loading.catch(() => {});
-  let client: RpcClient<Name> | undefined;
-  const open = async (): Promise<RpcClient<Name>> => {
+  let client: RpcClient<Commands> | undefined;
+  try {
+    const prepared = await prepare(constraints);
     await loading;
     signal?.throwIfAborted();
-    client ??= new RpcClient(host, definition.kind, definition.nodeOptions, signal);
-    return client;
-  };
-  try {
-    const prepared = await sendEngine(open, constraints, definition.prepare);
-    const opened = await open();
-    addMembers(opened, definition.events, prepared.plan, await definition.start(opened, prepared, constraints));
-    return opened.node as Result;
+    client = new RpcClient(host, name, nodeOptions, signal);
+    const { id, definition } = await sendEngine(client as RpcClient<EngineCommands>, constraints, prepare, prepared);
+    const { plan } = definition;
+    defineMembers(client.node, ['error', ...events], { plan, latency: plan.latency, ...disposalOf(client) });
+    defineMembers(client.node, [], await start(client, id, definition, constraints));
+    return client.node as Result;
   } catch (error) {
     client?.dispose();
     if (error instanceof BinfoldError || signal?.aborted) throw error;
@@ -90,10 +88,10 @@ async function build<Name extends ProcessorName, Prepared extends EngineDefiniti
 }
 
 /** It reads `options` before it first waits. If it fails, nothing is left running. */
-export function createNode<Name extends ProcessorName, Prepared extends EngineDefinition, Result>(
+export function createNode<Commands extends EngineCommands, Prepared extends EngineDefinition, Result>(
   host: Host,
   options: NodeOptions,
-  definition: NodeDefinition<Name, Prepared, Result>,
+  definition: NodeDefinition<Commands, Prepared, Result>,
 ): Promise<Result> {
   const { signal } = options;
   if (signal !== undefined && typeof signal?.throwIfAborted !== 'function')

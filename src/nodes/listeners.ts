@@ -5,7 +5,7 @@ export function watchListeners(
   node: AudioWorkletNode,
   type: string,
   onAdded: () => void,
-): { readonly isHeard: boolean } {
+): { readonly hasListeners: boolean } {
   const { addEventListener, removeEventListener } = node;
   type Options = boolean | AddEventListenerOptions | undefined;
   /** Those that bubble, and those that capture. */
@@ -39,7 +39,7 @@ export function watchListeners(
     },
   });
   return {
-    get isHeard() {
+    get hasListeners() {
       return Boolean(handler) || sets.some(({ size }) => size > 0);
     },
   };

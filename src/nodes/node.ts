@@ -1,6 +1,7 @@
 /** What all nodes have. Members are put on a native node, since a subclass could not be declared outside a browser. */
 
 import type { Plan } from '../model/plan.js';
+import { DISPOSE } from '../shared/dispose.js';
 import type { BinfoldError } from '../shared/errors.js';
 
 /** The events of every node. */
@@ -10,12 +11,12 @@ export interface NodeEvents {
 }
 
 /** An `on…` property for each event. */
-export type Handlers<Events> = {
+export type EventHandlers<Events> = {
   [Type in keyof Events & string as `on${Type}`]: ((event: Events[Type]) => void) | null;
 };
 
-/** What binfold adds to every `AudioWorkletNode`. */
-export interface NodeMembers<Events> {
+/** What binfold adds to every node. */
+export interface BinfoldNodeMembers<Events> extends Disposable {
   readonly plan: Plan;
   /** The delay that the node adds, in seconds. */
   readonly latency: number;
@@ -34,8 +35,8 @@ export interface NodeMembers<Events> {
 }
 
 /** A real `AudioWorkletNode`, with a plan and typed events. */
-export type BinfoldNode<Events = unknown> = NodeMembers<Events & NodeEvents> &
-  Handlers<Events & NodeEvents> &
+export type BinfoldNode<Events = unknown> = BinfoldNodeMembers<Events & NodeEvents> &
+  EventHandlers<Events & NodeEvents> &
   AudioWorkletNode;
 
 /** Exactly `channels` reach the processor. Mono and stereo mix into each other; more are taken as they are. */
@@ -45,6 +46,13 @@ export function inputOptions(channels: number): AudioWorkletNodeOptions {
     channelCountMode: 'explicit',
     channelInterpretation: channels <= 2 ? 'speakers' : 'discrete',
   };
+}
+
+export function disposalOf(client: {
+  dispose(): void;
+}): Pick<BinfoldNodeMembers<unknown>, 'dispose' | typeof Symbol.dispose> {
+  const dispose = (): void => client.dispose();
+  return { dispose, [DISPOSE]: dispose };
 }
 
 export function emit(node: AudioWorkletNode, type: string, detail: object): void {

@@ -1,4 +1,4 @@
-/** Audio as users pass it: one `Float32Array` for mono, or an array of them. Answers take the same shape. */
+/** Audio as users pass it: one `Float32Array` for mono, or an array of them. */
 
 import { type Channels, copyChannels } from '../model/channels.js';
 import { allocate } from '../shared/allocate.js';
@@ -16,8 +16,8 @@ export interface AudioBufferLike {
   getChannelData(channel: number): Float32Array;
 }
 
-/** Audio as it may be passed in. An `AudioBuffer` counts as an array of its channels. */
-export type AudioInput = Audio | AudioBufferLike;
+/** Audio as it may be passed in. An `AudioBuffer` counts as an array of its channels, and a `Float64Array` is rounded. */
+export type AudioInput = Audio | Float64Array | readonly (Float32Array | Float64Array)[] | AudioBufferLike;
 
 export function isAudioBuffer(value: unknown): value is AudioBufferLike {
   return typeof (value as Partial<AudioBufferLike> | undefined)?.getChannelData === 'function';
@@ -28,7 +28,7 @@ export function channelsOf(buffer: AudioBufferLike): Float32Array[] {
 }
 
 /** New arrays in the shape of `Input`. */
-export type SameShape<Input extends AudioInput> = Input extends Float32Array
+export type SameShape<Input extends AudioInput> = Input extends Float32Array | Float64Array
   ? Float32Array<ArrayBuffer>
   : Float32Array<ArrayBuffer>[];
 
@@ -50,6 +50,12 @@ export function refuseDetached(name: string): never {
     name,
     'has lost its buffer, which was transferred or shrunk. Pass a copy to postMessage or decodeAudioData, or use the data first',
   );
+}
+
+export function roundToSingle<Other>(samples: Other | Float64Array): Other | Float32Array {
+  if (!isTyped(samples, 'Float64Array')) return samples as Other;
+  checkAttached('The Float64Array', samples as Float64Array);
+  return new Float32Array(samples as Float64Array);
 }
 
 function overlaps(inputs: Channels, outputs: Channels): boolean {
@@ -79,7 +85,7 @@ export class AudioReader {
   constructor(
     private readonly name: string,
     private readonly channels: number,
-    private readonly equalLengths: boolean,
+    private readonly isInput: boolean,
     /** The rate that an `AudioBuffer` must have, if any. */
     private readonly sampleRate?: number,
   ) {}
@@ -89,8 +95,9 @@ export class AudioReader {
     const audio = ArrayBuffer.isView(given) || !isAudioBuffer(given) ? given : this.readBuffer(given);
     const listed = Array.isArray(audio);
     if (!listed) this.mono[0] = audio as Float32Array;
-    const list: Channels = listed ? audio : this.mono;
+    let list: Channels = listed ? audio : this.mono;
     for (let channel = 0; channel < list.length; channel++) {
+      if (this.isInput && list[channel]?.BYTES_PER_ELEMENT === 8) list = list.map(roundToSingle);
       const samples = list[channel];
       if (!(samples instanceof Float32Array || isTyped(samples, 'Float32Array'))) {
         refuseAudio(
@@ -99,7 +106,7 @@ export class AudioReader {
         );
       }
       if (samples.length === 0) checkAttached(name, samples);
-      if (this.equalLengths && samples.length !== list[0].length) {
+      if (this.isInput && samples.length !== list[0].length) {
         refuseAudio(
           `${name}[${channel}]`,
           `has ${samples.length} frames, but ${name}[0] has ${list[0].length}. Pass channels of one length`,
@@ -117,7 +124,7 @@ export class AudioReader {
     return list;
   }
 
-  /** What was last read, or a copy of it if writing to `outputs` could change it. The copy's room is used again. */
+  /** What was last read, or a copy of it if writing to `outputs` could change it. The copy's arrays are reused. */
   apartFrom(outputs: Channels): Channels {
     return overlaps(this.list, outputs) ? this.copied() : this.list;
   }
@@ -162,8 +169,8 @@ export class AudioReader {
 }
 
 /** The first `frames` of an array, in a buffer of their own, so that `.buffer` may be sent as it is. */
-export function trim(samples: Float32Array<ArrayBuffer>, frames: number): Float32Array<ArrayBuffer> {
-  return frames === samples.length ? samples : samples.slice(0, frames);
+export function trim(samples: Float32Array, frames: number): Float32Array<ArrayBuffer> {
+  return frames === samples.length ? (samples as Float32Array<ArrayBuffer>) : samples.slice(0, frames);
 }
 
 export function inShape<Input extends AudioInput>(

@@ -1,4 +1,4 @@
-/** The wire formats, and from floats to them. Full scale is a power of two in both directions, so that decoding is exact. */
+/** The PCM formats, and from floats to them. Full scale is a power of two in both directions, so that decoding is exact. */
 
 import type { Channels } from '../model/channels.js';
 import { allocate } from '../shared/allocate.js';
@@ -6,7 +6,7 @@ import { toAlaw, toMulaw } from './g711.js';
 
 export const FORMATS = ['float32', 'int16', 'mulaw', 'alaw', 'uint8', 'int24', 'int32'] as const;
 
-/** A wire format. Channels are interleaved, and bytes are little-endian. */
+/** A PCM format. Channels are interleaved, and bytes are little-endian. */
 export type Format = (typeof FORMATS)[number];
 
 /** The array that holds a format. `'int24'` has three bytes for each sample. */

@@ -1,6 +1,6 @@
 import { allocate } from '../shared/allocate.js';
 import { isTyped, show } from '../shared/checks.js';
-import { type AudioInput, isAudioBuffer, readSignal, refuseAudio } from './audio.js';
+import { type AudioInput, isAudioBuffer, readSignal, refuseAudio, roundToSingle } from './audio.js';
 import { type Bytes, joinBytes, NO_BYTES, readBytes, viewOf } from './bytes.js';
 import { ARRAYS, type Format, interleave } from './formats.js';
 import { type Frames, type Layout, rawLayout } from './samples.js';
@@ -31,7 +31,7 @@ function checkFloats(bytes: Uint8Array): void {
 export type PcmData = Bytes | AudioInput;
 
 /**
- * Turns what comes over a wire into whole frames, for the player and the converter. `read` changes nothing,
+ * Turns incoming data into whole frames, for the player and the converter. `read` changes nothing,
  * so that its caller may still refuse what it finds; `commit` then does.
  */
 export class FrameReader {
@@ -53,8 +53,9 @@ export class FrameReader {
   }
 
   /** If it throws, `runs` has the frames that came before the fault. */
-  read(data: unknown, runs: Frames[] = []): Frames[] {
+  read(given: unknown, runs: Frames[] = []): Frames[] {
     const { parser, raw } = this;
+    const data = this.parser.layout?.encoding === 'float32' ? roundToSingle(given) : given;
     this.next = parser;
     this.nextOpening = this.opening;
     if (!ArrayBuffer.isView(data) && (Array.isArray(data) || isAudioBuffer(data)))

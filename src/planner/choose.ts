@@ -69,7 +69,7 @@ function latencyOf({ blockDelay, filterDelay }: Candidate): number {
 
 /**
  * The cheapest candidate within the budget. More delay is taken only if it saves time and costs no
- * more multiplications, so a larger budget never gives a dearer plan by either measure.
+ * more multiplications, so a larger budget never gives a costlier plan by either measure.
  */
 export function cheapest(candidates: readonly Candidate[], latencyBudget = Infinity): Candidate | undefined {
   const fitting = within(candidates, latencyBudget);

@@ -29,7 +29,7 @@ export interface Route {
   readonly filterDelay: number;
 }
 
-/** With less room above the signal than this, the second stage is no longer short. */
+/** With less margin above the signal than this, the second stage is no longer short. */
 const MIN_OVERSAMPLING = 1.3;
 /** Past this many phases a table no longer fits the second cache, and interpolating is quicker. */
 const MAX_STORED_PHASES = 1024;

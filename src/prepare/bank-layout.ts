@@ -6,10 +6,10 @@ import { times } from '../shared/arithmetic.js';
 import { checkLimit, LIMITS, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import { PreparedBank } from './bank.js';
-import { type Band, BandReader, type BankSettings } from './bank-options.js';
+import { type Band, BandReader, type BandSettings, type BankSettings } from './bank-options.js';
 
 /** A band, as one of those that were planned together. */
-interface Place {
+interface BandEntry {
   readonly prepared: PreparedBank;
   readonly band: number;
   isRemoved: boolean;
@@ -20,47 +20,53 @@ export class BankLayout {
   plan: Plan;
   /** The most latency that a band may have, in seconds. */
   readonly budget: number;
-  private readonly places: Place[];
+  private readonly entries: BandEntry[];
 
   constructor(
     private readonly first: PreparedBank,
     private readonly settings: BankSettings,
-    private readonly constraints: Constraints,
+    readonly constraints: Constraints,
   ) {
     this.plan = first.plan;
     this.budget = constraints.latencyBudget ?? first.plan.latency;
-    this.places = times(first.bandCount, (band) => ({ prepared: first, band, isRemoved: false }));
+    this.entries = times(first.bandCount, (band) => ({ prepared: first, band, isRemoved: false }));
   }
 
   /** Removed bands included. */
   get bandCount(): number {
-    return this.places.length;
+    return this.entries.length;
   }
 
-  /** Plans a band, and says which index it would get: the lowest that is free. Nothing changes until `add`. */
-  prepare(band: Band, constraints = this.constraints): { index: number; prepared: PreparedBank } {
-    const { settings, places, budget, first } = this;
-    const free = places.findIndex(({ isRemoved }) => isRemoved);
-    const index = free < 0 ? places.length : free;
+  /** The lowest, which a new band would get. */
+  freeIndex(): number {
+    const free = this.entries.findIndex(({ isRemoved }) => isRemoved);
+    const index = free < 0 ? this.entries.length : free;
     checkLimit(index + 1, LIMITS.bands, `The bank would have ${index + 1} bands`, 'Remove one first');
-    const read = new BandReader(settings.sampleRate, settings.attenuation, settings.audible).read(band, 'band');
-    const filterDelay = read.filter.addedDelay / settings.sampleRate;
-    if (filterDelay > budget + SLACK) {
-      throw new BinfoldError(
-        'latency-budget',
-        `This band's filter delays it by more than the bank's latency of ${showSeconds(budget)}. Create the bank with a latencyBudget of at least ${showSeconds(filterDelay)}, or widen the band.`,
-      );
-    }
-    const latencyBudget = Math.min(budget, filterDelay + first.plan.blockDelay);
+    return index;
+  }
+
+  /** Checks and copies a new band. */
+  read(given: Band): BandSettings {
+    const { sampleRate, attenuation, audible } = this.settings;
+    const band = new BandReader(sampleRate, attenuation, audible).read(given, 'band');
+    const filterDelay = band.filter.addedDelay / sampleRate;
+    if (filterDelay <= this.budget + SLACK) return band;
+    throw new BinfoldError(
+      'latency-budget',
+      `This band's filter delays it by more than the bank's latency of ${showSeconds(this.budget)}. Create the bank with a latencyBudget of at least ${showSeconds(filterDelay)}, or widen the band.`,
+    );
+  }
+
+  /** Plans a new band. Nothing changes until `add`. */
+  prepare(band: BandSettings, constraints: Constraints): PreparedBank {
+    const { settings, first } = this;
+    const latencyBudget = Math.min(this.budget, band.filter.addedDelay / settings.sampleRate + first.plan.blockDelay);
     const backend = first.plan.backend === 'simd' ? constraints.backend : 'fft.js';
-    return {
-      index,
-      prepared: new PreparedBank({ ...settings, bands: [read] }, { ...constraints, backend, latencyBudget }),
-    };
+    return new PreparedBank({ ...settings, bands: [band] }, { ...constraints, backend, latencyBudget });
   }
 
   add(index: number, prepared: PreparedBank): void {
-    this.places[index] = { prepared, band: 0, isRemoved: false };
+    this.entries[index] = { prepared, band: 0, isRemoved: false };
     this.update();
   }
 
@@ -75,16 +81,16 @@ export class BankLayout {
     return prepared.retune(band, frequency);
   }
 
-  private find(index: number): Place {
-    const place = Number.isInteger(index) ? this.places[index] : undefined;
-    if (!place) refuse('band', index, `the index of a band, from 0 to ${this.places.length - 1}`);
-    return place.isRemoved ? refuse('band', index, 'the index of a band that has not been removed') : place;
+  private find(index: number): BandEntry {
+    const entry = Number.isInteger(index) ? this.entries[index] : undefined;
+    if (!entry) refuse('band', index, `the index of a band, from 0 to ${this.entries.length - 1}`);
+    return entry.isRemoved ? refuse('band', index, 'the index of a band that has not been removed') : entry;
   }
 
-  /** A removed band keeps its stage, so that the others keep their places. */
+  /** A removed band keeps its stage, so that the others keep their indices. */
   private update(): void {
-    const { places, first } = this;
-    const live = places.filter(({ isRemoved }) => !isRemoved);
+    const { entries, first } = this;
+    const live = entries.filter(({ isRemoved }) => !isRemoved);
     const plans = [...new Set(live.map(({ prepared }) => prepared.plan))];
     const total = (field: 'cost' | 'multipliesPerFrame'): number => plans.reduce((sum, plan) => sum + plan[field], 0);
     const most = (field: 'latency' | 'blockDelay' | 'errorDb'): number =>
@@ -100,7 +106,7 @@ export class BankLayout {
       multipliesPerFrame: total('multipliesPerFrame'),
       cost: total('cost'),
       errorDb: most('errorDb'),
-      stages: [...places.map(({ prepared, band }) => prepared.plan.stages[band]), ...audio],
+      stages: [...entries.map(({ prepared, band }) => prepared.plan.stages[band]), ...audio],
     };
   }
 }

@@ -6,7 +6,9 @@ import { runSteps } from '../shared/steps.js';
 export function load<Item, Target extends Loadable<Item>>(engine: Target, coefficients: Iterable<Item>): Target {
   try {
     runSteps(engine.prepare());
-    for (const chunk of coefficients) engine.load(chunk);
+    if (!engine.kernels.isShared) for (const chunk of coefficients) engine.load(chunk);
+    engine.kernels.share();
+    engine.kernels.releaseWhenCollected?.();
     return engine;
   } catch (error) {
     engine.release();
@@ -15,8 +17,5 @@ export function load<Item, Target extends Loadable<Item>>(engine: Target, coeffi
 }
 
 export function loadEngine({ plan, routing, coefficients }: EngineDefinition, options?: EngineOptions): Engine {
-  const engine = new Engine(plan, routing, options);
-  load(engine, engine.kernels.isShared ? [] : coefficients);
-  engine.kernels.share();
-  return engine;
+  return load(new Engine(plan, routing, options), coefficients);
 }

@@ -53,17 +53,15 @@ export function readResamplerOptions(options: ResamplerOptions): ResamplerSpecif
 /** Planning takes a millisecond, and programs ask for the same few plans again and again. */
 const plans = /* @__PURE__ */ new RecentValues<Plan>(64);
 
-function kindOfResampler(specification: ResamplerSpecification, constraints: Constraints): string {
-  const { inputRate, outputRate, channels, quality, phase, trimmed } = specification;
-  const { backend, precision, quantum, methods, latencyBudget, blockSize, partitions, frames, realTime, leastWait } =
-    constraints;
-  return `${inputRate} ${outputRate} ${channels} ${quality.attenuation} ${quality.passband} ${phase} ${trimmed} ${backend} ${precision} ${quantum} ${methods.length} ${methods[0]} ${latencyBudget} ${blockSize} ${partitions} ${frames} ${realTime} ${leastWait}`;
+/** Resamplers with equal keys have the same plan and coefficients. */
+function cacheKeyOf(specification: ResamplerSpecification, constraints: Constraints): string {
+  return JSON.stringify([specification, constraints]);
 }
 
 export function prepareResampler(
   specification: ResamplerSpecification,
   constraints: Constraints,
-  cacheKey = kindOfResampler(specification, constraints),
+  cacheKey = cacheKeyOf(specification, constraints),
 ): EngineDefinition {
   const kept = plans.get(cacheKey, () => chooseResamplerPlan(specification, constraints));
   // Users get the plan, and may change it.
@@ -74,7 +72,7 @@ export function prepareResampler(
 /** `fastest` is as in `EngineOptions`. */
 export function resamplerEngine(specification: ResamplerSpecification, constraints: Constraints, fastest = 1): Engine {
   return withFallback(constraints, (chosen) => {
-    const cacheKey = kindOfResampler(specification, chosen);
+    const cacheKey = cacheKeyOf(specification, chosen);
     return loadEngine(prepareResampler(specification, chosen, cacheKey), {
       cacheKey: fastest === 1 ? cacheKey : `${cacheKey} ${fastest}`,
       fastest,

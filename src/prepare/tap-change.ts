@@ -3,7 +3,7 @@ import { allocateValues } from '../coefficients/values.js';
 import type { CoefficientChunk } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
-import { canSwapInPlace, rowSize } from '../model/sizes.js';
+import { hasSpareCoefficients, rowSize } from '../model/sizes.js';
 import { decodeStages, type Stage } from '../model/stage.js';
 import { filterError } from '../planner/filter-plan.js';
 import { toDecibels } from '../shared/arithmetic.js';
@@ -33,7 +33,7 @@ const MIN_FILL = 1 / 4;
 /** The plan of a filter's latest engine, and the taps that it has been given since. */
 export class RunningPlan {
   private readonly stages: Stage[];
-  /** The most taps that can be changed to quickly. */
+  /** The most taps that can be swapped in. */
   private readonly capacity: number;
   private known: Plan | undefined;
   private rows: Rows | undefined;
@@ -43,7 +43,7 @@ export class RunningPlan {
     private readonly routing: Routing,
   ) {
     this.stages = decodeStages(first);
-    this.capacity = canSwapInPlace(this.stages, routing.rows)
+    this.capacity = hasSpareCoefficients(this.stages, routing.rows)
       ? this.stages.reduce((sum, { tapCount }) => sum + tapCount, 0)
       : 0;
     this.known = first;
@@ -64,9 +64,10 @@ export class RunningPlan {
     return this.known;
   }
 
-  fits({ routing, rows: [{ length }] }: Rows): boolean {
+  /** A swap cannot reach output that is finished already, so a filter that `holdsOutput` needs a new engine. */
+  canSwapInPlace({ routing, rows: [{ length }] }: Rows, holdsOutput: boolean): boolean {
     const isAlike = routing.rows === this.routing.rows && routing.matrix === this.routing.matrix;
-    return isAlike && length <= this.capacity && length >= MIN_FILL * this.capacity;
+    return isAlike && !holdsOutput && length <= this.capacity && length >= MIN_FILL * this.capacity;
   }
 
   /** The coefficients for taps that fit. */

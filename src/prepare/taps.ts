@@ -34,7 +34,7 @@ export function readTaps(taps: unknown): CheckedTaps {
   return {
     sampleRate: sampleRate === undefined || sampleRate === null ? undefined : checkRate('taps.sampleRate', sampleRate),
     rows: checked.map((row) => {
-      // Fresh memory is the dear part of this copy, which a node must make before it returns.
+      // Fresh memory is the slow part of this copy, which a node must make before it returns.
       const padded = isTyped(row, 'Float32Array') ? new Float32Array(length) : new Float64Array(length);
       padded.set(row);
       return padded;

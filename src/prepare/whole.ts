@@ -53,7 +53,7 @@ function* runToLength(engine: Engine, inputs: Channels, length: number): Steps<F
   return outputs;
 }
 
-/** The first `length` frames of the answer to `inputs` and the silence after them. It releases the engine. */
+/** The first `length` frames of the output for `inputs` and the silence after them. It releases the engine. */
 export function* runWhole(engine: Engine, inputs: Channels, length: number): Steps<Float32Array<ArrayBuffer>[]> {
   try {
     return yield* runToLength(engine, inputs, length);

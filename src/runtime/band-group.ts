@@ -1,8 +1,11 @@
+import type { BandOutputs } from '../engine/bank/mixer.js';
 import type { BankEngine } from '../engine/bank-engine.js';
-import { NO_CHANNELS } from '../model/channels.js';
-import { bandRest } from '../model/sizes.js';
+import { type Channels, NO_CHANNELS } from '../model/channels.js';
+import { bandRest, maxOutput } from '../model/sizes.js';
 import { greatestCommonDivisor, leastCommonMultiple } from '../shared/arithmetic.js';
 import type { Steps } from '../shared/steps.js';
+import { drain } from './drain.js';
+import type { FrameQueue } from './frame-queue.js';
 import { InputHistory } from './input-history.js';
 
 /** Nanoseconds of catching up in one step, by the cost model. */
@@ -21,8 +24,24 @@ export function createBankHistory({ stages }: BankEngine, inputs: number, delayF
   return new InputHistory(inputs, (Math.ceil(longest) + 2 * MARGIN + stages[0].blockSize) | 0);
 }
 
+/** Where a stage's output goes. */
+export interface BandSink {
+  readonly queue: FrameQueue;
+  /** Whether it wants no more. */
+  readonly isClosed: boolean;
+  /** Called once the queue has grown. */
+  deliver(): void;
+  /** Returns the frames that it wants of a flush: the `rest` of the band, or only those `held` in the block. */
+  beginFlush(rest: number, held: number): number;
+  close(): void;
+}
+
 /** The bands that share an engine: those that a bank began with, or one that was added. So no band disturbs another. */
 export class BandGroup {
+  /** One for each stage. */
+  sinks: readonly BandSink[] = [];
+  isReleased = false;
+  private readonly outputs: BandOutputs & { channels: Channels[] };
   /** The frame of the bank's input at which the engine began. */
   private start = 0;
 
@@ -30,10 +49,26 @@ export class BandGroup {
   constructor(
     readonly engine: BankEngine,
     readonly bands: readonly number[],
-  ) {}
+  ) {
+    this.outputs = { channels: bands.map(() => NO_CHANNELS), positions: new Int32Array(bands.length) };
+  }
 
-  get isEmpty(): boolean {
-    return this.engine.mixers.every(({ isMuted }) => isMuted);
+  /** Appends to the sinks' queues, and returns whether any may have grown. */
+  fill(inputs: Channels, start: number, frames: number): boolean {
+    const { engine, sinks, outputs } = this;
+    const stages = engine.willWrite(frames) ? sinks.length : 0;
+    for (let stage = 0; stage < stages; stage++) {
+      const { queue } = sinks[stage];
+      outputs.channels[stage] = queue.channels;
+      outputs.positions[stage] = queue.reserve(maxOutput(engine.stages[stage], frames));
+    }
+    engine.process(inputs, start, frames, outputs);
+    for (let stage = 0; stage < stages; stage++) sinks[stage].queue.commitUpTo(outputs.positions[stage]);
+    return stages > 0;
+  }
+
+  deliver(): void {
+    for (let stage = 0; stage < this.sinks.length; stage++) this.sinks[stage].deliver();
   }
 
   /**
@@ -48,16 +83,15 @@ export class BandGroup {
     const oldest = Math.max(0, history.frames - history.capacity + MARGIN);
     const start = Math.floor(Math.max(oldest, history.frames - tapCount) / alignment) * alignment;
     const run = Math.max(4 * quantum, Math.ceil(STEP_TIME / engine.plan.cost));
-    const nowhere = { channels: [], positions: new Int32Array(0) };
     for (const mixer of engine.mixers) {
       mixer.isMuted = true;
       mixer.startAt(start);
     }
-    engine.process(NO_CHANNELS, 0, Math.max(0, oldest - start), nowhere);
+    engine.process(NO_CHANNELS, 0, Math.max(0, oldest - start), this.outputs);
     for (let at = Math.max(start, oldest); at < history.frames; ) {
       const place = history.seek(at);
       const count = Math.min(run, history.frames - at, history.found[0].length - place);
-      engine.process(history.found, place, count, nowhere);
+      engine.process(history.found, place, count, this.outputs);
       at += count;
       if (at < history.frames) yield;
     }
@@ -72,15 +106,37 @@ export class BandGroup {
     return first;
   }
 
-  /** The frames that a stage has yet to put out, if the bank's input ends after `received`. */
-  rest(stage: number, received: number): number {
-    const { isMuted, skip } = this.engine.mixers[stage];
-    return isMuted ? 0 : Math.max(0, bandRest(this.engine.stages[stage], received - this.start) - skip);
+  /** The bank's input has ended after `received` frames. It feeds `frames` of silence in each step, and resets. */
+  *drain(received: number, frames: number): Steps<void> {
+    const { engine, sinks } = this;
+    const pendingFrames = sinks.map((sink, stage) => {
+      const { isMuted, skip } = engine.mixers[stage];
+      const rest = isMuted ? 0 : Math.max(0, bandRest(engine.stages[stage], received - this.start) - skip);
+      return sink.beginFlush(rest, ((received - this.start) % engine.stages[stage].blockSize) - skip);
+    });
+    // A sink that closes meanwhile gets no more, and the engine may go with it.
+    const feedSilence = (): void => {
+      for (const [stage, { isMuted }] of engine.mixers.entries()) if (isMuted) pendingFrames[stage] = 0;
+      if (!this.isReleased) this.fill(NO_CHANNELS, 0, frames);
+    };
+    const queues = sinks.map(({ queue }) => queue);
+    for (const _ of drain(queues, pendingFrames, feedSilence)) {
+      this.deliver();
+      yield;
+    }
+    if (!this.isReleased) this.reset();
   }
 
-  /** The input frames that wait in the block, less those that a stage at the full rate will leave out. */
-  held(stage: number, received: number): number {
-    return ((received - this.start) % this.engine.stages[stage].blockSize) - this.engine.mixers[stage].skip;
+  /** Once all its stages are muted, it is released. */
+  muteClosed(): void {
+    const { mixers } = this.engine;
+    for (const [stage, { isClosed }] of this.sinks.entries()) mixers[stage].isMuted = isClosed;
+    if (mixers.every(({ isMuted }) => isMuted)) this.release();
+  }
+
+  release(): void {
+    this.isReleased = true;
+    this.engine.release();
   }
 
   reset(): void {

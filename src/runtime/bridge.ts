@@ -6,7 +6,7 @@ import { FrameQueue } from './frame-queue.js';
 /** Outer frames that are taken at a time. */
 const RUN = 256;
 
-/** Resamples inward, has a callback change the frames, and resamples outward. Each call is answered in full, `delay` frames late. */
+/** Resamples inward, has a callback change the frames, and resamples outward. Each call returns as many frames as it took, `delay` frames late. */
 export class Bridge {
   private readonly inner: FrameQueue;
   private readonly outer: FrameQueue;

@@ -5,7 +5,7 @@ import type { FrameQueue } from './frame-queue.js';
 export const DRAIN_FRAMES = 256;
 
 /**
- * Draws out what a filter still holds, by feeding it silence until each queue has gained what it is `pendingFrames`,
+ * Draws out what a filter still holds, by feeding it silence until each queue has gained its `pendingFrames`,
  * and not a frame more. It pauses after each run.
  */
 export function* drain(queues: readonly FrameQueue[], pendingFrames: number[], feedSilence: () => void): Steps<void> {

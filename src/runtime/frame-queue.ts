@@ -5,13 +5,13 @@ import { times } from '../shared/arithmetic.js';
 
 /** Frames that wait in one piece, so that an engine can write straight into it. */
 export class FrameQueue {
-  readonly channels: Float32Array<ArrayBuffer>[];
+  channels: Channels;
   private first = 0;
   private end = 0;
 
   constructor(
     channels: number,
-    readonly capacity: number,
+    private capacity: number,
   ) {
     this.channels = times(channels, () => allocate(Float32Array, capacity));
   }
@@ -32,7 +32,7 @@ export class FrameQueue {
     return this.end - this.first;
   }
 
-  /** Makes room for `frames` more, and returns where to write them. */
+  /** Reserves `frames` more, and returns where to write them. */
   reserve(frames: number): number {
     if (this.end + frames > this.capacity) {
       for (let channel = 0; channel < this.channels.length; channel++)
@@ -47,13 +47,24 @@ export class FrameQueue {
     this.end += frames;
   }
 
+  commitUpTo(end: number): void {
+    this.end = end;
+  }
+
+  /** Empties it, and has it write into the caller's arrays, which must hold all that is to come. */
+  redirect(channels: Channels): void {
+    this.channels = channels;
+    this.capacity = 2 ** 30 - 1;
+    this.clear();
+  }
+
   push(inputs: Channels, start: number, frames: number): void {
     copyChannels(this.channels, this.reserve(frames), inputs, start, frames);
     this.end += frames;
   }
 
-  /** Appends a converter's answer, and returns its length. */
-  fill(converter: Converter, inputs: Channels, start: number, frames: number): number {
+  /** Appends a converter's output, and returns its length. */
+  fill(converter: Pick<Converter, 'process' | 'maxOutput'>, inputs: Channels, start: number, frames: number): number {
     const written = converter.process(inputs, start, frames, this.channels, this.reserve(converter.maxOutput(frames)));
     this.end += written;
     return written;

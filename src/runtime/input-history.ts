@@ -54,7 +54,7 @@ export class InputHistory {
     this.frames += frames;
   }
 
-  /** The new room goes between the newest frame and the oldest, and stands for silence before the oldest. */
+  /** The new segment goes between the newest frame and the oldest, and stands for silence before the oldest. */
   grow(capacity: number): void {
     if (capacity <= this.capacity) return;
     const added = this.createSegment(capacity - this.capacity);

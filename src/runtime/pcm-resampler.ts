@@ -1,16 +1,13 @@
 import type { Engine } from '../engine/engine.js';
 import type { Int16Kernels } from '../kernels/kernels.js';
-import { NO_CHANNELS } from '../model/channels.js';
 import { viewOf } from '../pcm/bytes.js';
 import { createArray, elementCount, encodeChannel, type Format, type FormatArray } from '../pcm/formats.js';
 import { toAlaw, toMulaw } from '../pcm/g711.js';
 import { decodeMixed, type Frames, frameBytes, type Layout } from '../pcm/samples.js';
 import { memoize } from '../shared/memoize.js';
-import { runSteps } from '../shared/steps.js';
-import { DRAIN_FRAMES, drain } from './drain.js';
-import { FrameQueue } from './frame-queue.js';
+import { CountedConverter, resampledLength } from './counted-converter.js';
 
-/** How a converter's answers are stored. */
+/** How a converter's output is stored. */
 export interface Encoding {
   readonly format: Format;
   readonly channels: number;
@@ -24,11 +21,10 @@ const tableOf = /* @__PURE__ */ memoize((format: 'mulaw' | 'alaw') =>
 
 /** A resampler from stored frames to stored frames. Samples go straight into the kernels' memory, and straight out. */
 export class PcmResampler {
-  /** The quick way out, if the answers can take it. */
+  /** The SIMD encoder, if the output's format allows it. */
   private readonly int16: Int16Kernels | undefined;
   private readonly table: Uint8Array | undefined;
-  private received = 0;
-  private emitted = 0;
+  private readonly counted: CountedConverter;
 
   constructor(
     readonly engine: Engine,
@@ -36,6 +32,8 @@ export class PcmResampler {
     private readonly encoding: Encoding,
   ) {
     const { format, channels, dither } = encoding;
+    const { inputRate, outputRate } = specification;
+    this.counted = new CountedConverter(engine, (frames) => resampledLength(frames, inputRate, outputRate));
     if (format === 'mulaw' || format === 'alaw') this.table = tableOf(format);
     if ((format === 'int16' || this.table) && channels === 1 && !dither) this.int16 = engine.kernels.int16;
   }
@@ -44,12 +42,12 @@ export class PcmResampler {
     const { engine } = this;
     const size = frameBytes(layout);
     const frames = bytes.length / size;
-    this.received += frames;
+    this.counted.received += frames;
     // After one run the length is known, which saves a second array.
     if (frames <= engine.maxFramesPerCall) {
       const count = this.feed(bytes, 0, frames, layout);
       if (this.int16) {
-        this.emitted += count;
+        this.counted.emitted += count;
         const [source] = engine.outlet.addresses;
         return this.table ? this.int16.encodeByTable(source, count, this.table) : this.int16.encode(source, count);
       }
@@ -68,21 +66,16 @@ export class PcmResampler {
 
   /** Returns the rest, and resets. */
   flush(): FormatArray {
-    const { engine, specification } = this;
-    const rest = Math.ceil((this.received * specification.outputRate) / specification.inputRate) - this.emitted;
-    const queue = new FrameQueue(engine.routing.outputs, rest + engine.maxOutput(DRAIN_FRAMES));
-    runSteps(drain([queue], [rest], () => queue.fill(engine, NO_CHANNELS, 0, DRAIN_FRAMES)));
-    const output = this.createOutput(rest);
+    const { emitted } = this.counted;
+    const { channels, length } = this.counted.flush(this.engine.routing.outputs);
+    const output = this.createOutput(length);
     for (let channel = 0; channel < this.encoding.channels; channel++)
-      this.encodeChannel(output, 0, channel, queue.channels[channel % queue.channels.length], 0, rest);
-    this.reset();
+      this.encodeChannel(output, 0, channel, channels[channel % channels.length], 0, length, emitted);
     return output;
   }
 
   reset(): void {
-    this.engine.reset();
-    this.received = 0;
-    this.emitted = 0;
+    this.counted.reset();
   }
 
   private createOutput(frames: number): FormatArray {
@@ -106,8 +99,16 @@ export class PcmResampler {
     const { kernels, outlet } = this.engine;
     const { addresses } = outlet;
     for (let channel = 0; channel < this.encoding.channels; channel++)
-      this.encodeChannel(output, start, channel, kernels.samples, addresses[channel % addresses.length], frames);
-    this.emitted += frames;
+      this.encodeChannel(
+        output,
+        start,
+        channel,
+        kernels.samples,
+        addresses[channel % addresses.length],
+        frames,
+        this.counted.emitted,
+      );
+    this.counted.emitted += frames;
     return output;
   }
 
@@ -118,9 +119,10 @@ export class PcmResampler {
     source: Float32Array | Float64Array,
     at: number,
     frames: number,
+    position: number,
   ): void {
     const { format, channels, dither } = this.encoding;
-    const ditherIndex = dither ? ((this.emitted - start) * channels) | 0 : undefined;
+    const ditherIndex = dither ? ((position - start) * channels) | 0 : undefined;
     encodeChannel(output, start * channels + channel, channels, source, at, at + frames, format, ditherIndex);
   }
 }

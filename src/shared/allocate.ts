@@ -9,7 +9,7 @@ export function allocate<Result>(Kind: new (length: number) => Result, length: n
   } catch (cause) {
     throw new BinfoldError(
       'limit-exceeded',
-      `This call needs an array of ${length} samples, and there is no room for one. Pass the audio through a stream in pieces, or use fewer taps.`,
+      `This call needs an array of ${length} samples, and there is not enough memory. Pass the audio through a stream in pieces, or use fewer taps.`,
       { cause },
     );
   }

@@ -18,7 +18,7 @@ export type BinfoldErrorCode =
   | 'unreadable-file'
   | 'ambiguous-file';
 
-/** Every refusal: the message names the cause and the cure, and the refused call has changed nothing. */
+/** Every refusal: the message names the cause and the cure. */
 export class BinfoldError extends Error {
   override readonly name = 'BinfoldError';
   /** The kind of refusal, for programs to test. */

@@ -6,9 +6,11 @@ declare module 'virtual:kernels' {
 }
 
 declare module 'virtual:worklet' {
-  /** The bundled processors, in pieces of text: the capture's and the player's, and all. */
-  export const voice: readonly string[];
-  export const all: readonly string[];
-  /** The version and a hash of the bundle: equal only for a controller and a processor that belong together. */
+  /** For each processor, the text of the scripts that it needs, in order. */
+  export const capture: readonly string[];
+  export const player: readonly string[];
+  export const filter: readonly string[];
+  export const bank: readonly string[];
+  /** The version and a hash of the scripts: equal only for a controller and a processor that belong together. */
   export const build: string;
 }

@@ -117,7 +117,7 @@ export async function createPanel(reverb: Reverb, signal: AbortSignal): Promise<
       if (type === 'drop') void load(event.dataTransfer?.files[0]);
     });
   }
-  // An answer that is on its way would pull a slider back.
+  // A result that is on its way would pull a slider back.
   panel.addEventListener('input', () => refreshes++);
   reverb.changes.addEventListener('change', refresh, { signal });
   await refresh();

@@ -109,7 +109,7 @@ export class Reverb {
     await this.setValues(parameters);
   }
 
-  /** The SDK's requests would never be answered. */
+  /** The SDK's requests would never settle. */
   private checkAlive(): void {
     if (this.node._destroyed) throw new BinfoldError('disposed', 'The plugin was destroyed. Create a new instance.');
   }

@@ -160,20 +160,35 @@ describe.each(BROWSERS)('in %s', (browser) => {
   test('200 disposed nodes all fall silent, and disposing again or after closing is harmless', async () => {
     const result = await run(async (kit, factories) => {
       const context = await kit.live();
-      const nodes = [];
+      const [nodes, events] = [[], []];
       for (let index = 0; index < 200; index++) {
         const [name, options] = Object.entries(factories)[index % 4];
-        nodes.push(await kit[name](context, options));
-        nodes.at(-1).dispose();
+        const node = await kit[name](context, options);
+        node.write?.(new Float32Array(16));
+        node.end?.();
+        events.push(...['chunk', 'started', 'ended', 'error'].map((type) => kit.collect(node, type)));
+        // Events are on their way at the disposal.
+        if (index < 4) kit.block(100);
+        node.dispose();
+        nodes.push(node);
       }
       const survivor = await kit.createCaptureNode(context, { sampleRate: 16000 });
-      const [chunks, messages] = [kit.collect(survivor), nodes.map(({ port }) => kit.collect(port, 'message'))];
+      const chunks = kit.collect(survivor);
       await kit.until(() => chunks.length > 10);
       await context.close();
       for (const node of [...nodes, survivor, survivor]) node.dispose();
-      return messages.flat().length;
+      return events.flat().length;
     }, FACTORIES);
     expect([result, suite.pages.errors]).toEqual([0, []]);
+  });
+
+  test("an offline context's methods are its own again after the last node", async () => {
+    const wrapped = await run(async ({ createConvolverNode, createPlayerNode, offline }) => {
+      const context = offline(128);
+      const nodes = [await createConvolverNode(context), await createPlayerNode(context, { sampleRate: 8000 })];
+      return nodes.map((node) => node.dispose() ?? Object.hasOwn(context, 'startRendering'));
+    });
+    expect(wrapped).toEqual([true, false]);
   });
 
   test.each([

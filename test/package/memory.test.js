@@ -40,6 +40,18 @@ onLinux.each([true, false])(
   },
 );
 
+onLinux('live streams take memory in proportion to their number', () => {
+  const largestStep = run(({ createResampler }) => {
+    const kept = [];
+    const sizes = Array.from({ length: 1100 }, () => {
+      kept.push(createResampler({ inputRate: 8000, outputRate: 24000 }));
+      return process.memoryUsage().external;
+    });
+    return Math.max(...sizes.slice(1).map((size, index) => size - sizes[index]));
+  });
+  expect(largestStep).toBeLessThan(8e6);
+});
+
 onLinux("with no memory for WebAssembly, 'auto' takes fft.js, and 'simd' is refused", () => {
   const outcomes = run(
     ({ convolve, createFilter, createFilterBank, createResampler }) => {

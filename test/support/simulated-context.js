@@ -31,6 +31,7 @@ class SimulatedNode extends EventTarget {
     nextPort = inner;
     this.context = context;
     this.port = outer;
+    this.numberOfOutputs = outputChannelCount.length;
     this.processor = new (context.processors.get(name))({ processorOptions });
     this.inputs = numberOfInputs > 0 ? [buffers(channelCount)] : [];
     this.outputs = outputChannelCount.map(buffers);

@@ -12,7 +12,7 @@ import { allocate } from '../../shared/allocate.js';
 import { greatestCommonDivisor } from '../../shared/arithmetic.js';
 import { BinfoldError } from '../../shared/errors.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
-import { type Disposable, DisposableResource } from '../disposable.js';
+import { DisposableResource } from '../disposable.js';
 import {
   CONVERTER_OPTIONS,
   type ConverterSettings,
@@ -21,17 +21,21 @@ import {
   readConverterOptions,
 } from './options.js';
 
-/** A running conversion of bytes. All answers, joined, are the same however the input was cut. */
+/** A running conversion of bytes. All results, joined, are the same however the input was cut. */
 export interface PcmConverter<Kind extends Format | 'wav' = Format | 'wav'> extends Disposable {
   /** From `'wav'`, there is none until the first samples have come. */
   readonly plan: Plan | undefined;
+  /** The plan's, in seconds, or 0 while there is none. */
+  readonly latency: number;
   /** Takes bytes cut anywhere, and returns the frames that are ready. */
   process(data: PcmData): PcmArray<Kind>;
   /** Returns the rest, and resets. If the bytes were cut short it refuses once, and then gives what did come. */
   flush(): PcmArray<Kind>;
   /** Forgets all input so far. */
   reset(): void;
-  /** A WAV header with the true sizes of the answers so far, or up to the last `flush`. It is as long as the one that `'wav'` began with. */
+  /** Frees the memory now. */
+  dispose(): void;
+  /** A WAV header with the true sizes of the output so far, or up to the last `flush`. It is as long as the one that `'wav'` began with. */
   wavHeader(): Uint8Array<ArrayBuffer>;
 }
 
@@ -59,7 +63,7 @@ export function joinArrays(pieces: readonly FormatArray[], format: Format): Form
 }
 
 /** A header may change the rate, and with it the engine. */
-class Slot {
+class ResamplerHolder {
   resampler: PcmResampler | undefined;
 
   release(): void {
@@ -69,27 +73,31 @@ class Slot {
 
 export class Conversion extends DisposableResource {
   private readonly reader: FrameReader;
-  /** Of the answers. Unless the options say, the first samples do. */
+  /** Of the output. Unless the options say, the first samples do. */
   private channels: number | undefined;
-  /** Array elements answered since the start of this take, or in the last if it has not begun. */
+  /** Array elements returned since the last flush, or before it if none have been since. */
   private written = 0;
   private hasBegun = false;
 
   constructor(
     readonly settings: ConverterSettings,
-    private readonly slot = new Slot(),
+    private readonly holder = new ResamplerHolder(),
   ) {
-    super(slot);
+    super(holder);
     this.reader = new FrameReader(settings.raw);
     this.channels = settings.channels ?? settings.raw?.channels;
-    if (settings.raw) slot.resampler = this.createResampler(settings.raw);
+    if (settings.raw) holder.resampler = this.createResampler(settings.raw);
   }
 
   get plan(): Plan | undefined {
-    return this.slot.resampler?.engine.plan;
+    return this.holder.resampler?.engine.plan;
   }
 
-  /** Array elements in a frame of the answers. */
+  get latency(): number {
+    return this.plan?.latency ?? 0;
+  }
+
+  /** Array elements in a frame of the output. */
   get frameLength(): number {
     return elementCount(this.settings.format, this.channels ?? 1);
   }
@@ -107,7 +115,7 @@ export class Conversion extends DisposableResource {
   reset(): void {
     this.checkOpen();
     this.reader.reset();
-    this.slot.resampler?.reset();
+    this.holder.resampler?.reset();
     this.hasBegun = false;
     this.written = 0;
   }
@@ -117,15 +125,15 @@ export class Conversion extends DisposableResource {
   }
 
   /** As `process`, or as `flush` with no data, but it gives all that came before a fault, and then the fault. */
-  salvage(data: PcmData | undefined): { answer: FormatArray; error?: unknown } {
+  convertUpToFault(data: PcmData | undefined): { output: FormatArray; error?: unknown } {
     const runs: Frames[] = [];
     try {
-      if (data === undefined) return { answer: this.wrap(this.finish(this.reader.readEnd(runs)), true) };
-      return { answer: this.wrap(this.convertAll(this.reader.read(data, runs))) };
+      if (data === undefined) return { output: this.wrap(this.finish(this.reader.readEnd(runs)), true) };
+      return { output: this.wrap(this.convertAll(this.reader.read(data, runs))) };
     } catch (error) {
       // Frames that were themselves refused are no audio.
       const isSound = (error as BinfoldError).code === 'unreadable-file';
-      return { answer: this.wrap(this.finish(isSound ? runs : []), true), error };
+      return { output: this.wrap(this.finish(isSound ? runs : []), true), error };
     }
   }
 
@@ -141,7 +149,7 @@ export class Conversion extends DisposableResource {
 
   private finish(runs: readonly Frames[]): FormatArray[] {
     const pieces = this.convertAll(runs);
-    if (this.slot.resampler) pieces.push(this.slot.resampler.flush());
+    if (this.holder.resampler) pieces.push(this.holder.resampler.flush());
     this.reader.reset();
     return pieces;
   }
@@ -153,14 +161,14 @@ export class Conversion extends DisposableResource {
     const pieces: FormatArray[] = [];
     for (const run of runs) {
       if (!this.fits(run.layout)) this.changeResampler(run.layout, pieces);
-      pieces.push((this.slot.resampler as PcmResampler).convert(run));
+      pieces.push((this.holder.resampler as PcmResampler).convert(run));
     }
     this.reader.commit();
     return pieces;
   }
 
   private fits({ sampleRate, channels }: Layout): boolean {
-    const { resampler } = this.slot;
+    const { resampler } = this.holder;
     return (
       resampler?.specification.inputRate === sampleRate &&
       resampler.engine.routing.inputs === Math.min(channels, this.channels ?? 0)
@@ -168,11 +176,11 @@ export class Conversion extends DisposableResource {
   }
 
   private changeResampler(layout: Layout, pieces: FormatArray[]): void {
-    const { slot } = this;
+    const { holder } = this;
     const next = this.createResampler(layout);
-    if (slot.resampler) pieces.push(slot.resampler.flush());
-    slot.release();
-    slot.resampler = next;
+    if (holder.resampler) pieces.push(holder.resampler.flush());
+    holder.release();
+    holder.resampler = next;
   }
 
   private specificationFor({ sampleRate: inputRate, channels }: Layout): ResamplerSpecification {
@@ -205,7 +213,7 @@ export class Conversion extends DisposableResource {
     return wavHeader(format, this.channels ?? 1, outputRate, frames);
   }
 
-  /** Joins the pieces of an answer, and puts a header before a file's first. */
+  /** Joins the pieces of a result, and puts a header before a file's first. */
   private wrap(pieces: readonly FormatArray[], isLast = false): FormatArray {
     const samples = joinArrays(pieces, this.settings.format);
     const isFirst = !this.hasBegun && (samples.length > 0 || isLast);

@@ -12,7 +12,7 @@ export type PcmSource = { format: 'wav' } | { sampleRate: number; format: Format
 /** What a converter gives. */
 export interface PcmTarget<Kind extends Format | 'wav' = Format | 'wav'> {
   sampleRate: number;
-  /** `'wav'` is the bytes of a file: a header with stand-ins for its sizes, and then samples in `sampleFormat`. */
+  /** `'wav'` is the bytes of a file: a header with placeholders for its sizes, and then samples in `sampleFormat`. */
   format: Kind;
   /** Default `'int16'`. */
   sampleFormat?: Format;
@@ -28,7 +28,7 @@ export interface PcmConverterOptions<Kind extends Format | 'wav' = Format | 'wav
   to: PcmTarget<Kind>;
 }
 
-/** The array that a converter answers in. */
+/** The array that a converter returns. */
 export type PcmArray<Kind extends Format | 'wav'> = Kind extends Format ? FormatArray<Kind> : Uint8Array<ArrayBuffer>;
 
 export interface ConverterSettings extends QualityOptions {

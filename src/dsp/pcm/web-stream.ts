@@ -13,17 +13,17 @@ export interface PcmStreamOptions<Kind extends Format | 'wav' = Format | 'wav'> 
 
 /** A converter as a `TransformStream`. */
 export type PcmStream<Kind extends Format | 'wav' = Format | 'wav'> = TransformStream<PcmData, PcmArray<Kind>> &
-  Pick<PcmConverter, 'wavHeader'>;
+  Pick<PcmConverter, 'wavHeader' | 'plan' | 'latency'>;
 
-type Step = ReturnType<Conversion['salvage']> & { isLast: boolean };
+type Step = ReturnType<Conversion['convertUpToFault']> & { isLast: boolean };
 
 async function convertNext(conversion: Conversion, reader: ReadableStreamDefaultReader<PcmData>): Promise<Step> {
   try {
     const { done, value } = await reader.read();
-    const step = conversion.salvage(done ? undefined : (value ?? (null as never)));
+    const step = conversion.convertUpToFault(done ? undefined : (value ?? (null as never)));
     return { ...step, isLast: done || 'error' in step };
   } catch (error) {
-    return { ...conversion.salvage(undefined), error, isLast: true };
+    return { ...conversion.convertUpToFault(undefined), error, isLast: true };
   }
 }
 
@@ -38,8 +38,8 @@ async function* chunksOf(
   for (;;) {
     const step = await convertNext(conversion, reader);
     if ('error' in step) reader.cancel(step.error).catch(() => {});
-    held.push(step.answer);
-    heldLength += step.answer.length;
+    held.push(step.output);
+    heldLength += step.output.length;
     const size = chunkFrames ? chunkFrames * conversion.frameLength : heldLength;
     if (heldLength > 0 && (heldLength >= size || step.isLast)) {
       const all = joinArrays(held, format);
@@ -86,6 +86,11 @@ export function createPcmStream<Kind extends Format | 'wav'>(options: PcmStreamO
     },
     { highWaterMark: 0 },
   );
-  const members = { readable: { value: readable }, wavHeader: { value: () => conversion.wavHeader() } };
+  const members = {
+    readable: { value: readable },
+    wavHeader: { value: () => conversion.wavHeader() },
+    plan: { get: () => conversion.plan },
+    latency: { get: () => conversion.latency },
+  };
   return Object.defineProperties(stream, members) as unknown as PcmStream<Kind>;
 }

@@ -26,7 +26,7 @@ export class FrequencyDelayLine {
     this.start = kernels.allocate(this.size);
   }
 
-  /** Makes room for the next block's spectra. */
+  /** Frees a slot for the next block's spectra. */
   advance(): void {
     if (++this.turn < this.spacing) return;
     this.turn = 0;

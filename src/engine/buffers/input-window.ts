@@ -1,8 +1,8 @@
 import type { Kernels } from '../../kernels/kernels.js';
 import { times } from '../../shared/arithmetic.js';
 
-/** Room for this many frames between slides makes their copying negligible, and still fits the first cache. */
-const MIN_ROOM = 1024;
+/** This many frames between slides make their copying negligible, and still fit the first cache. */
+const MIN_SLACK = 1024;
 
 /** The latest input of each channel, in one piece: at least `history` frames before what was last appended. */
 export class InputWindow {
@@ -15,10 +15,10 @@ export class InputWindow {
     private readonly kernels: Kernels,
     channels: number,
     private readonly history: number,
-    longestAppend: number,
+    maxFramesPerAppend: number,
     overread = 0,
   ) {
-    this.capacity = history + Math.max(longestAppend, history, MIN_ROOM);
+    this.capacity = history + Math.max(maxFramesPerAppend, history, MIN_SLACK);
     this.starts = times(channels, () => kernels.allocate(this.capacity + overread));
     this.length = history;
   }

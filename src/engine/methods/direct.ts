@@ -11,7 +11,7 @@ import { times } from '../../shared/arithmetic.js';
 import { InputWindow } from '../buffers/input-window.js';
 import type { Runner } from '../parts/runner.js';
 
-/** Room for a runner's output. A direct stage may write up to a group before it. */
+/** A runner's output buffer. A direct stage may write up to a group before it. */
 export function allocateOutput(kernels: Kernels, frames: number): number {
   return kernels.allocateShared(BRANCH_GROUP + frames) + BRANCH_GROUP;
 }

@@ -9,7 +9,7 @@ import { InputWindow } from '../buffers/input-window.js';
 import { RateCurve } from '../parts/rate-curve.js';
 import type { RateRamp, Runner } from '../parts/runner.js';
 
-/** The furthest that `trim` may go, in parts per million: 3.5 cents. Output buffers always leave room for it. */
+/** The furthest that `trim` may go, in parts per million: 3.5 cents. Output buffers always allow for it. */
 export const LARGEST_TRIM = 2000;
 
 export class Farrow implements Runner {

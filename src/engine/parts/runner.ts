@@ -17,7 +17,7 @@ export interface Runner {
   mute?(frames: number): void;
   /** Takes input faster by so much. A whole number, since a fraction passed as an argument may be boxed. */
   trim?(partsPerMillion: number): void;
-  rampRate?(rampRate: RateRamp): void;
+  rampRate?(ramp: RateRamp): void;
   /** For a runner that works ahead: the spare outputs are wanted from now on, and then take the place of the others. */
   startSpare?(): void;
   promoteSpare?(): void;

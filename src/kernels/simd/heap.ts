@@ -5,20 +5,27 @@
 import { roundUp } from '../../shared/arithmetic.js';
 import type { Precision } from '../kernels.js';
 import { instantiate, type KernelExports, refuseMemory } from './module.js';
-import { type Extent, SharedAllocations } from './shared-allocation.js';
+import { type Extent, type SharedAllocation, SharedAllocations } from './shared-allocation.js';
 
 const PAGE_BYTES = 2 ** 16;
 const CACHE_LINE_BYTES = 64;
 /** The optimizer assumes that no address lies in the first kilobyte. */
 const RESERVED_BYTES = 1024;
-/** A larger engine has a heap to itself, so that no small one keeps its room alive. A larger empty heap is not used again. */
+/** A larger engine has a heap to itself, so that no small one keeps its memory alive. A larger empty heap is not used again. */
 const LARGE_BYTES = 2 ** 24;
-/** A heap of this size takes no more engines, which leaves room for those that it has. */
+/** A heap of this size takes no more engines, so that those it has can still grow. */
 const FULL_BYTES = 2 ** 30;
 
 /** A weak reference holds its target until the task ends. It leads to a box, which can be emptied sooner. */
 interface Box {
   heap: Heap | undefined;
+}
+
+/** What one engine has of a heap. */
+export interface Lease {
+  readonly heap: Heap;
+  readonly extents: readonly Extent[];
+  readonly allocation: SharedAllocation | undefined;
 }
 
 const open: Partial<Record<Precision, WeakRef<Box>>> = {};
@@ -54,7 +61,7 @@ export class Heap {
     return heap;
   }
 
-  /** The room holds whatever its last owner left. */
+  /** The memory holds whatever its last owner left. */
   allocate(bytes: number): Extent {
     const size = roundUp(bytes, CACHE_LINE_BYTES);
     const gap = this.findGap(size);
@@ -74,7 +81,9 @@ export class Heap {
     vacant.splice(next - Number(joinsPrevious), Number(joinsPrevious) + Number(joinsNext), merged);
   }
 
-  leave(): void {
+  leave({ extents, allocation }: Lease): void {
+    for (const extent of extents) this.free(extent);
+    if (allocation) allocation.users--;
     if (--this.engines === 0 && this.samples.byteLength > LARGE_BYTES) this.box.heap = undefined;
   }
 

@@ -4,20 +4,20 @@ export interface Extent {
   end: number;
 }
 
-/** Unused allocations are kept up to this many bytes, so that a stream which follows another of its cacheKey starts at once. */
+/** Unused allocations are kept up to this many bytes, so that a stream which follows another with its key starts at once. */
 const MAX_IDLE_BYTES = 2 ** 21;
 
-/** What engines of one cacheKey have in unshared, in the order that they ask for it. */
+/** The memory that engines with one cache key share, in the order that they ask for it. */
 export interface SharedAllocation {
   readonly extents: Extent[];
   users: number;
 }
 
-function sizeOf({ extents }: SharedAllocation): number {
+export function sizeOf(extents: readonly Extent[]): number {
   return extents.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
-/** A heap's unshared allocations, by cacheKey of engine. The last used comes last. */
+/** A heap's shared allocations, by cache key. The last used comes last. */
 export class SharedAllocations {
   private readonly allocations = new Map<string, SharedAllocation>();
 
@@ -32,7 +32,7 @@ export class SharedAllocations {
     return allocation;
   }
 
-  /** Returns nothing if the cacheKey has a allocation already. */
+  /** Returns nothing if the key has an allocation already. */
   add(cacheKey: string, extents: Extent[]): SharedAllocation | undefined {
     if (this.allocations.has(cacheKey)) return undefined;
     this.allocations.set(cacheKey, { extents, users: 0 });
@@ -42,10 +42,10 @@ export class SharedAllocations {
 
   private trim(newest: string): void {
     const idle = [...this.allocations].filter(([cacheKey, { users }]) => users === 0 && cacheKey !== newest);
-    let bytes = idle.reduce((sum, [, allocation]) => sum + sizeOf(allocation), 0);
+    let bytes = idle.reduce((sum, [, allocation]) => sum + sizeOf(allocation.extents), 0);
     for (const [cacheKey, allocation] of idle) {
       if (bytes <= MAX_IDLE_BYTES) return;
-      bytes -= sizeOf(allocation);
+      bytes -= sizeOf(allocation.extents);
       this.allocations.delete(cacheKey);
       for (const extent of allocation.extents) this.free(extent);
     }

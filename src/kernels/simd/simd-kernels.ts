@@ -10,9 +10,11 @@ import {
 } from '../kernels.js';
 import { GeneralFft } from '../portable/general-fft.js';
 import { chooseRadices } from '../radices.js';
-import { Heap } from './heap.js';
-import type { Extent, SharedAllocation } from './shared-allocation.js';
+import { Heap, type Lease } from './heap.js';
+import { type Extent, type SharedAllocation, sizeOf } from './shared-allocation.js';
 import { SimdFft } from './simd-fft.js';
+
+let collected: FinalizationRegistry<Lease> | undefined;
 
 /** The kernels on WebAssembly SIMD. Most are the module's own functions, called with nothing between. */
 export class SimdKernels implements Kernels, Int16Kernels {
@@ -27,16 +29,17 @@ export class SimdKernels implements Kernels, Int16Kernels {
   private readonly heap: Heap;
   private readonly sampleBytes: number;
   private readonly extents: Extent[] = [];
-  /** The unshared allocation, once it is shared, and until then its extents. */
+  /** What this engine shares with others. Until `share`, that memory is in `unshared`. */
   private allocation: SharedAllocation | undefined;
   private unshared: Extent[] = [];
   private sharedCount = 0;
   private isReleased = false;
+  private token: ArrayBuffer | undefined;
   private readonly lists: { address: number; values: readonly number[] }[] = [];
   private readonly ffts: Fft[] = [];
   private readonly cursor: number;
 
-  /** `expectedSamples` is roughly how many will be allocated. Engines of one `cacheKey` have their unshared allocation together. */
+  /** `expectedSamples` is roughly how many will be allocated. Engines of one `cacheKey` share what `allocateShared` gives. */
   constructor(
     precision: Precision,
     expectedSamples: number,
@@ -100,9 +103,17 @@ export class SimdKernels implements Kernels, Int16Kernels {
   release(): void {
     if (this.isReleased) return;
     this.isReleased = true;
-    for (const extent of [...this.extents, ...this.unshared]) this.heap.free(extent);
-    if (this.allocation) this.allocation.users--;
-    this.heap.leave();
+    if (this.token) collected?.unregister(this.token);
+    this.heap.leave(this.lease());
+  }
+
+  /** A collector cannot see into the heap, so it is shown a buffer of the same size, which is never written. */
+  releaseWhenCollected(): void {
+    const lease = this.lease();
+    this.token = new ArrayBuffer(sizeOf(lease.extents));
+    if (typeof FinalizationRegistry === 'function')
+      collected ??= new FinalizationRegistry((lost) => lost.heap.leave(lost));
+    collected?.register(this.token, lease, this.token);
   }
 
   get int16(): Int16Kernels {
@@ -144,6 +155,10 @@ export class SimdKernels implements Kernels, Int16Kernels {
     this.heap.doubles[at + 1] = cursor[1];
     this.heap.exports.interpolate(target, count, source, table, width, phases, this.cursor);
   };
+
+  private lease(): Lease {
+    return { heap: this.heap, extents: [...this.extents, ...this.unshared], allocation: this.allocation };
+  }
 
   private take(count: number): Extent {
     try {

@@ -1,5 +1,6 @@
 import { kindOf } from '../../shared/checks.js';
 import type { RpcClient } from '../rpc/client.js';
+import type { FilterCommands } from '../rpc/protocol.js';
 
 /**
  * The nodes around a convolver's processor, which give it the channel rules of a `ConvolverNode`. A worklet's output
@@ -18,7 +19,7 @@ export class ConvolverGraph {
   private interpretation: ChannelInterpretation = 'speakers';
   private isMono = false;
 
-  constructor(private readonly client: RpcClient<'filter'>) {
+  constructor(private readonly client: RpcClient<FilterCommands>) {
     const { context, node } = client;
     this.input = Object.assign(context.createGain(), { channelCount: 2, channelCountMode: 'clamped-max' as const });
     this.output = context.createGain();

@@ -1,26 +1,34 @@
 import { checkOptions, show } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { NODE_OPTIONS, type NodeOptions } from '../create-node.js';
-import { defineMembers, type Handlers, inputOptions, type NodeEvents, type NodeMembers } from '../node.js';
+import {
+  type BinfoldNodeMembers,
+  defineMembers,
+  disposalOf,
+  type EventHandlers,
+  inputOptions,
+  type NodeEvents,
+} from '../node.js';
 import { errorEvent } from '../rpc/client.js';
-import { holdRendering, isOffline } from '../rpc/context.js';
-import { type AnyContext, readHost } from '../rpc/host.js';
+import { isOffline } from '../rpc/context.js';
+import { holdRendering } from '../rpc/hold-rendering.js';
+import { type AnyContext, type NodeIn, readHost } from '../rpc/host.js';
 import { ConvolverGraph } from './convolver-graph.js';
-import { type ConvolverBuffer, readBuffer, refuseUnsupported } from './convolver-response.js';
+import { type ConvolverBuffer, readBuffer, refuseUnsupported, toAudioBuffer } from './convolver-response.js';
 import { createFilterEngineNode } from './engine-node.js';
 import type { TapChanger } from './tap-changer.js';
 
-/** Options of {@client createConvolverNode}: those of `ConvolverNode`, and those of any node. */
+/** Options of {@link createConvolverNode}: those of `ConvolverNode`, and those of any node. */
 export interface ConvolverNodeOptions extends NodeOptions, AudioNodeOptions {
   buffer?: ConvolverBuffer | null;
   disableNormalization?: boolean;
 }
 
 /** A `ConvolverNode` that changes its buffer with no click, and converts one at another rate. */
-export type BinfoldConvolverNode = NodeMembers<NodeEvents> &
-  Handlers<NodeEvents> &
+export type BinfoldConvolverNode = BinfoldNodeMembers<NodeEvents> &
+  EventHandlers<NodeEvents> &
   AudioNode & {
-    /** 1, 2 or 4 channels, or null for silence. It is copied when it is set. */
+    /** 1, 2 or 4 channels, or null for silence. It is copied when it is set, and always read back as an `AudioBuffer`. */
     get buffer(): AudioBuffer | null;
     set buffer(buffer: ConvolverBuffer | null);
     /** Whether the next buffer is scaled as the specification says. */
@@ -82,6 +90,7 @@ function wrap(
       return ready;
     },
     get buffer() {
+      if (buffer) buffer = toAudioBuffer(buffer, client.context);
       return buffer;
     },
     set buffer(next) {
@@ -90,15 +99,15 @@ function wrap(
       const isMono = response.rows.length === 1;
       // Both channels are needed for as long as either response has them.
       if (!isMono) graph.setMono(false);
-      const heard: Promise<void> = changer.change(settings, response, {}).then(() => {
-        if (ready === heard && !client.error) graph.setMono(isMono);
+      const changed: Promise<void> = changer.change(settings, response, {}).then(() => {
+        if (ready === changed && !client.error) graph.setMono(isMono);
       });
-      heard.catch(() => {});
-      [buffer, ready] = [next, heard];
+      changed.catch(() => {});
+      [buffer, ready] = [next, changed];
     },
     connect: output.connect.bind(output),
     disconnect: output.disconnect.bind(output),
-    dispose: () => client.dispose(),
+    ...disposalOf(client),
   };
   guardAttributes(graph, attributes);
   graph.setMono(first.isMono);
@@ -120,10 +129,10 @@ function wrap(
  * const reverb = await createConvolverNode(context, { buffer: await loadImpulseResponse('hall.flac') });
  * source.connect(reverb).connect(context.destination);
  */
-export async function createConvolverNode(
-  context: AnyContext,
+export async function createConvolverNode<Context extends AnyContext = BaseAudioContext>(
+  context: Context,
   options: ConvolverNodeOptions = {},
-): Promise<BinfoldConvolverNode> {
+): Promise<NodeIn<Context, BinfoldConvolverNode>> {
   const host = readHost(context, options);
   const { buffer = null, disableNormalization } = checkOptions(options, '{ buffer: audioBuffer }');
   const attributes = {
@@ -141,11 +150,11 @@ export async function createConvolverNode(
   );
   const normalize = !disableNormalization;
   const { settings, response } = readBuffer(buffer, normalize, host.context.sampleRate);
-  const { face } = await createFilterEngineNode<{ face: AudioNode }>(host, options, settings, response, {
+  const { input } = await createFilterEngineNode<{ input: AudioNode }>(host, options, settings, response, {
     nodeOptions: inputOptions(2),
     members: (changer) => ({
-      face: wrap(changer, attributes, { buffer, normalize, isMono: response.rows.length === 1 }),
+      input: wrap(changer, attributes, { buffer, normalize, isMono: response.rows.length === 1 }),
     }),
   });
-  return face as BinfoldConvolverNode;
+  return input as NodeIn<Context, BinfoldConvolverNode>;
 }

@@ -57,3 +57,16 @@ export function readBuffer(
   if (normalizes) normalize(response, response.sampleRate ?? sampleRate);
   return { settings, response };
 }
+
+/** It keeps the members that it was set with. At a rate that no `AudioBuffer` can have, it stays as it is. */
+export function toAudioBuffer(buffer: ConvolverBuffer, context: BaseAudioContext): ConvolverBuffer {
+  if (isAudioBuffer(buffer)) return buffer;
+  try {
+    const { rows, sampleRate = context.sampleRate } = readTaps(buffer);
+    const copy = context.createBuffer(rows.length, rows[0].length, sampleRate);
+    for (const [channel, row] of rows.entries()) copy.getChannelData(channel).set(row);
+    return Object.assign(copy, { channels: buffer.channels });
+  } catch {
+    return buffer;
+  }
+}

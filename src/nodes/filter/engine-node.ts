@@ -1,11 +1,13 @@
-import { all } from 'virtual:worklet';
+import { filter as scripts } from 'virtual:worklet';
 import { DEFAULT_BLOCK_DELAY } from '../../planner/choose.js';
 import { type FilterSettings, prepareFilter } from '../../prepare/filter.js';
 import type { CheckedTaps } from '../../prepare/taps.js';
+import { runStepsInTasks } from '../../shared/tasks.js';
 import { createNode, type NodeOptions } from '../create-node.js';
+import type { RpcClient } from '../rpc/client.js';
 import { quantumOf } from '../rpc/context.js';
 import type { Host } from '../rpc/host.js';
-import { runStepsInTasks } from '../rpc/transfer.js';
+import type { FilterCommands } from '../rpc/protocol.js';
 import { TapChanger } from './tap-changer.js';
 
 /** What sets one node on the filter's processor apart from another. */
@@ -28,14 +30,14 @@ export function createFilterEngineNode<Result>(
     host,
     { ...options, latencyBudget },
     {
-      kind: 'filter',
-      worklet: { text: all, hasAll: true },
+      name: 'filter',
+      scripts,
       nodeOptions,
       events: [],
       prepare: (constraints) => runStepsInTasks(prepareFilter(settings, response, constraints)),
-      async start(client, prepared, constraints) {
+      async start(client: RpcClient<FilterCommands>, id, prepared, constraints) {
         const { plan } = prepared;
-        await client.request('start', [constraints.quantum, Math.round(plan.blockDelay * settings.sampleRate)]);
+        await client.request('start', [id, constraints.quantum, Math.round(plan.blockDelay * settings.sampleRate)]);
         return members(new TapChanger(client, { ...constraints, backend: plan.backend }, prepared));
       },
     },

@@ -5,10 +5,10 @@ import { checkOptions } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { NODE_OPTIONS, type NodeOptions } from '../create-node.js';
 import { type BinfoldNode, inputOptions } from '../node.js';
-import { type AnyContext, readHost } from '../rpc/host.js';
+import { type AnyContext, type NodeIn, readHost } from '../rpc/host.js';
 import { createFilterEngineNode } from './engine-node.js';
 
-/** Options of {@client createFilterNode}. */
+/** Options of {@link createFilterNode}. */
 export interface FilterNodeOptions extends NodeOptions, TapOptions {}
 
 /** A FIR filter or convolver in the graph. */
@@ -26,7 +26,10 @@ export type FilterNode = BinfoldNode & {
  * const reverb = await createFilterNode(context, { taps: audioBuffer });
  * source.connect(reverb).connect(context.destination);
  */
-export async function createFilterNode(context: AnyContext, options: FilterNodeOptions): Promise<FilterNode> {
+export async function createFilterNode<Context extends AnyContext = BaseAudioContext>(
+  context: Context,
+  options: FilterNodeOptions,
+): Promise<NodeIn<Context, FilterNode>> {
   const host = readHost(context, options);
   const { sampleRate } = host.context;
   const { taps, channels, matrix, normalize } = checkOptions(options, '{ taps: [0.5, 0.5] }');
@@ -34,7 +37,7 @@ export async function createFilterNode(context: AnyContext, options: FilterNodeO
     sampleRate: "State the taps' own rate as taps: { channels, sampleRate }",
   });
   const { settings, response } = readFilterOptions({ taps, channels, matrix, normalize, sampleRate }, 2);
-  return createFilterEngineNode<FilterNode>(host, options, settings, response, {
+  const node = await createFilterEngineNode<FilterNode>(host, options, settings, response, {
     nodeOptions: { ...inputOptions(settings.inputs), outputChannelCount: [settings.outputs] },
     members: (changer) => ({
       get plan() {
@@ -46,4 +49,5 @@ export async function createFilterNode(context: AnyContext, options: FilterNodeO
       },
     }),
   });
+  return node as NodeIn<Context, FilterNode>;
 }

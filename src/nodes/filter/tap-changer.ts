@@ -4,15 +4,17 @@ import type { Constraints } from '../../planner/options.js';
 import { checkTapRouting, type FilterSettings, planRows, prepareRows } from '../../prepare/filter.js';
 import { RunningPlan, readFade, type SetTapsOptions } from '../../prepare/tap-change.js';
 import type { CheckedTaps } from '../../prepare/taps.js';
+import { nextTask, runStepsInTasks } from '../../shared/tasks.js';
 import type { Pending, RpcClient } from '../rpc/client.js';
 import { isOffline } from '../rpc/context.js';
-import { pause, runStepsInTasks, sendEngine } from '../rpc/transfer.js';
+import type { FilterCommands } from '../rpc/protocol.js';
+import { sendEngine } from '../rpc/transfer.js';
 
 /** Taps in all rows that are too few to be worth a pause. */
 const FEW_TAPS = 2 ** 15;
 /** New taps catch up on past input within this many seconds, if the audio thread can spare the time. */
 const CATCH_UP = 0.03;
-/** The share of the audio thread that catching up may take, by the cost model. It leaves room for a slow phone. */
+/** The share of the audio thread that catching up may take, by the cost model. It allows for a slow phone. */
 const CATCH_UP_LOAD = 0.08;
 
 interface Request {
@@ -22,7 +24,7 @@ interface Request {
   readonly fade: ReturnType<typeof readFade>;
 }
 
-/** Prepares a node's new taps one set at a time. Of those that come meanwhile, only the last that works is heard. */
+/** Prepares a node's new taps one set at a time. Of those that come meanwhile, only the last that works is used. */
 export class TapChanger {
   private readonly waiting = new Map<number, Pending<void>>();
   private wanted: Request[] = [];
@@ -33,17 +35,17 @@ export class TapChanger {
   private calls = 0;
   /** The serials of the latest taps that the processor has, and of the latest that it has crossfaded in. */
   private delivered = 0;
-  private heard = 0;
+  private crossfaded = 0;
 
   constructor(
-    readonly client: RpcClient<'filter'>,
+    readonly client: RpcClient<FilterCommands>,
     private readonly constraints: Constraints,
     { plan, routing }: EngineDefinition,
   ) {
     this.running = new RunningPlan(plan, routing);
     this.delays = { latency: plan.latency, blockDelay: plan.blockDelay };
     client.onMessage = (message) => {
-      if (message.type === 'heard') this.heard = message.serial;
+      if (message.type === 'crossfade-done') this.crossfaded = message.serial;
       this.resolveFinished();
     };
     client.onStateChange = () => this.resolveFinished();
@@ -81,22 +83,20 @@ export class TapChanger {
   private async deliver({ serial, settings, response, fade }: Request): Promise<void> {
     const { client, constraints, delays, running } = this;
     // Checking and copying many taps has had its share of this task.
-    if (response.rows.length * response.rows[0].length > FEW_TAPS) await pause();
+    if (response.rows.length * response.rows[0].length > FEW_TAPS) await nextTask();
     const rows = await runStepsInTasks(prepareRows(settings, response, constraints));
     const change = { ...fade, tapCount: rows.rows[0].length, pace: 0, serial };
-    if (running.fits(rows)) {
+    // A node's output is late by its latency in any case, and that covers the frames that its filter holds.
+    if (running.canSwapInPlace(rows, false)) {
       // Copied: under many changes, transferred buffers cause more underruns in Chromium.
-      await client.request('switchTaps', [change, running.transformJoined(rows)]);
+      await client.request('swapInPlace', [running.transformJoined(rows), change]);
       running.adopt(rows);
     } else {
-      const prepare = (chosen: Constraints): Promise<EngineDefinition> =>
-        runStepsInTasks(planRows(settings, rows, chosen));
-      const { plan, routing } = await sendEngine(
-        () => client,
-        { ...constraints, latencyBudget: delays.latency },
-        prepare,
+      const { id, definition } = await sendEngine(client, { ...constraints, latencyBudget: delays.latency }, (chosen) =>
+        runStepsInTasks(planRows(settings, rows, chosen)),
       );
-      await client.request('switchTaps', [{ ...change, pace: this.paceFor(plan, change.tapCount) }]);
+      const { plan, routing } = definition;
+      await client.request('switchTo', [id, { ...change, pace: this.paceFor(plan, change.tapCount) }]);
       this.running = new RunningPlan({ ...plan, ...delays }, routing);
     }
     this.delivered = serial;
@@ -111,9 +111,12 @@ export class TapChanger {
     return Math.ceil(Math.max(4, Math.min(affordable, 4 + tapCount / (CATCH_UP * sampleRate))));
   }
 
-  /** Taps can be heard before their output is answered; the call waits for both, so that `plan` is theirs. */
+  /** A crossfade can end before the delivery of its taps is confirmed; the call waits for both, so that `plan` is theirs. */
   private resolveFinished(): void {
-    this.settle(0, this.client.context.state === 'running' ? Math.min(this.heard, this.delivered) : this.delivered);
+    this.settle(
+      0,
+      this.client.context.state === 'running' ? Math.min(this.crossfaded, this.delivered) : this.delivered,
+    );
   }
 
   /** Settles the calls after serial `after`, up to `last`. */

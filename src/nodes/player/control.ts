@@ -5,7 +5,7 @@ import { LIMITS } from '../../shared/checks.js';
 import { BinfoldError } from '../../shared/errors.js';
 import { emit } from '../node.js';
 import type { Pending, RpcClient } from '../rpc/client.js';
-import type { Message } from '../rpc/protocol.js';
+import type { Message, PlayerCommands } from '../rpc/protocol.js';
 import { type PlayerData, toPcmData, type WriteOptions } from './data.js';
 import {
   type PlaybackPosition,
@@ -32,7 +32,7 @@ export class PlayerControl {
 
   /** `raw` is how bare samples are stored, with no rate: that is `defaultRate`, unless a write says. */
   constructor(
-    readonly client: RpcClient<'player'>,
+    readonly client: RpcClient<PlayerCommands>,
     private readonly resamplers: ResamplerPool,
     raw: Layout | undefined,
     private readonly channels: number,

@@ -1,4 +1,4 @@
-import { voice } from 'virtual:worklet';
+import { player as scripts } from 'virtual:worklet';
 import { refuseAudio } from '../../pcm/audio.js';
 import { FORMATS } from '../../pcm/formats.js';
 import { rawLayout } from '../../pcm/samples.js';
@@ -9,8 +9,11 @@ import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { createNode } from '../create-node.js';
 import type { BinfoldNode } from '../node.js';
 import { PCM_OPTIONS, type PcmOptions, readPcmHost } from '../pcm-options.js';
-import { holdRendering, isOffline } from '../rpc/context.js';
-import type { AnyContext } from '../rpc/host.js';
+import type { RpcClient } from '../rpc/client.js';
+import { isOffline } from '../rpc/context.js';
+import { holdRendering } from '../rpc/hold-rendering.js';
+import type { AnyContext, NodeIn } from '../rpc/host.js';
+import type { PlayerCommands } from '../rpc/protocol.js';
 import { PlayerControl } from './control.js';
 import { type PlayerData, readWriteOptions, type WriteOptions } from './data.js';
 import type { PlaybackPosition, PlaybackResult } from './replies.js';
@@ -18,7 +21,8 @@ import { prepareReplyResampler, ResamplerPool } from './resampler-pool.js';
 import type { PlayerSource } from './source.js';
 import { Streamer } from './streamer.js';
 
-interface Pacing {
+/** When a player starts, and how it holds its queue. */
+export interface PlayerBufferOptions {
   /** Seconds of audio to gather before a reply starts, and again after an underrun. Default 0.05. */
   prebuffer?: number;
   /** For a service that marks no end: after this many seconds without a write, what is queued plays. */
@@ -29,8 +33,8 @@ interface Pacing {
   maxDelay?: number;
 }
 
-/** Options of {@client createPlayerNode}. */
-export interface PlayerOptions extends PcmOptions, Pacing {}
+/** Options of {@link createPlayerNode}. */
+export interface PlayerOptions extends PcmOptions, PlayerBufferOptions {}
 
 /** Options of a player that takes its rates and formats from WAV headers. It has two `channels` by default. */
 export interface WavPlayerOptions extends Omit<PlayerOptions, 'format' | 'sampleRate'> {
@@ -78,7 +82,7 @@ function readPrebuffer(seconds: unknown, maxDelay: number): number {
   return prebuffer < maxDelay ? prebuffer : refuse('prebuffer', prebuffer, `less than maxDelay (${maxDelay} s)`);
 }
 
-function readPacing(options: Pacing): Omit<PlayoutSettings, 'outputRate' | 'channels'> {
+function readPacing(options: PlayerBufferOptions): Omit<PlayoutSettings, 'outputRate' | 'channels'> {
   const live = checkFlag('live', options.live);
   const maxDelay = checkNumber('maxDelay', options.maxDelay ?? Infinity, 0, Infinity, 'seconds');
   const maxWait = checkNumber('maxWait', options.maxWait ?? Infinity, 0, Infinity, 'seconds');
@@ -93,7 +97,11 @@ function membersOf(
 ): Partial<PlayerNode> {
   const { client, replies } = control;
   const streamer = new Streamer(control);
-  const barrier = (): Promise<unknown> => streamer.whenIdle().then(() => control.expectRendering());
+  const barrier = (): Promise<unknown> =>
+    streamer
+      .whenIdle()
+      .then(() => resamplers.ready)
+      .then(() => control.expectRendering());
   const release = isOffline(client.context) ? holdRendering(client.context, barrier) : undefined;
   client.onClose((error) => {
     release?.();
@@ -143,10 +151,10 @@ function membersOf(
  * player.connect(context.destination);
  * await player.play(await fetch(url));
  */
-export async function createPlayerNode(
-  context: AnyContext,
+export async function createPlayerNode<Context extends AnyContext = BaseAudioContext>(
+  context: Context,
   options: PlayerOptions | WavPlayerOptions,
-): Promise<PlayerNode> {
+): Promise<NodeIn<Context, PlayerNode>> {
   const host = readPcmHost(context, options);
   warnOfUnknown('createPlayerNode', options, [...PCM_OPTIONS, 'prebuffer', 'maxWait', 'live', 'maxDelay']);
   const outputRate = host.context.sampleRate;
@@ -160,17 +168,18 @@ export async function createPlayerNode(
     ...readResamplerOptions({ ...options, channels, inputRate, outputRate }),
     trimmed: settings.live,
   };
-  return createNode(host, options, {
-    kind: 'player',
-    worklet: { text: voice, hasAll: false },
+  const node = await createNode(host, options, {
+    name: 'player',
+    scripts,
     nodeOptions: { numberOfInputs: 0, outputChannelCount: [channels] },
     events: ['started', 'skipped', 'underrun', 'ended'],
     prepare: (constraints) => prepareReplyResampler(host.context, specification, constraints),
-    async start(client, { plan }, constraints) {
+    async start(client: RpcClient<PlayerCommands>, id, { plan }, constraints) {
       const resamplers = new ResamplerPool(client, specification, { ...constraints, backend: plan.backend });
-      await client.request('start', [settings, resamplers.add(inputRate, plan)]);
+      await client.request('start', [id, settings, resamplers.add(inputRate, plan)]);
       const raw = format === 'wav' ? undefined : rawLayout(format, channels);
       return membersOf(new PlayerControl(client, resamplers, raw, channels, defaultRate), resamplers, settings);
     },
   });
+  return node as NodeIn<Context, PlayerNode>;
 }

@@ -7,7 +7,8 @@ import type { ReplyResamplerSettings } from '../../runtime/player/reply-resample
 import { checkRate, checkRatio } from '../../shared/checks.js';
 import type { RpcClient } from '../rpc/client.js';
 import { quantumOf } from '../rpc/context.js';
-import { buffersOf } from '../rpc/transfer.js';
+import type { PlayerCommands } from '../rpc/protocol.js';
+import { sendEngine } from '../rpc/transfer.js';
 
 /** Resamplers that are kept beyond those in use. */
 const MAX_RESAMPLERS = 8;
@@ -17,11 +18,13 @@ export class ResamplerPool {
   /** Those of the latest reply. */
   plan!: Plan;
   rate = 0;
+  /** Settles once the processor has every resampler. */
+  ready: Promise<unknown> | undefined;
   /** The last used comes last. */
   private readonly plans = new Map<number, Plan>();
 
   constructor(
-    private readonly client: RpcClient<'player'>,
+    private readonly client: RpcClient<PlayerCommands>,
     private readonly specification: ResamplerSpecification,
     private readonly constraints: Constraints,
   ) {}
@@ -42,15 +45,15 @@ export class ResamplerPool {
     const { client, plans } = this;
     if (inputRate === this.rate) return;
     if (!plans.has(inputRate)) {
-      const { plan, routing, coefficients } = prepareReplyResampler(
-        client.context,
-        { ...this.specification, inputRate },
-        this.constraints,
-      );
-      const all = [...coefficients];
-      client.notify('build', [plan, routing]);
-      client.notify('load', [all], buffersOf(all));
-      client.notify('addResampler', [this.add(inputRate, plan)]);
+      const prepare = (chosen: Constraints): EngineDefinition =>
+        prepareReplyResampler(client.context, { ...this.specification, inputRate }, chosen);
+      const prepared = prepare(this.constraints);
+      const settings = this.add(inputRate, prepared.plan);
+      const sent = sendEngine(client, this.constraints, prepare, prepared);
+      this.ready = Promise.allSettled([
+        this.ready,
+        sent.then(({ id }) => client.request('addResampler', [id, settings])),
+      ]);
     }
     this.plan = plans.get(inputRate) as Plan;
     this.rate = inputRate;

@@ -3,11 +3,11 @@ import { BinfoldError } from '../../shared/errors.js';
 import type { Steps } from '../../shared/steps.js';
 import { closedError, isClosed, isOffline, quantumOf } from './context.js';
 import type { Host } from './host.js';
-import type { Call, Commands, Message, ProcessorName, Timing } from './protocol.js';
+import type { Call, Message, ProcessorName, Timing } from './protocol.js';
 import { Watchdog } from './watchdog.js';
 
 type Inputs<Method> = Method extends (...inputs: infer List) => unknown ? List : never;
-type Answer<Method> = Method extends (...inputs: never) => infer Value
+type Result<Method> = Method extends (...inputs: never) => infer Value
   ? Value extends Steps<infer Last>
     ? Last
     : Value
@@ -26,11 +26,11 @@ export function errorEvent(error: BinfoldError): Event {
   return Object.assign(new Event('error', { cancelable: true }), detail);
 }
 
-/** A node and the line to its processor. Once the line is down, every call is refused, and none is left waiting. */
-export class RpcClient<Name extends ProcessorName> {
+/** A node, and the calls to its processor. Once it has closed, every call is refused, and none is left waiting. */
+export class RpcClient<Commands> {
   readonly context: BaseAudioContext;
   readonly node: AudioWorkletNode;
-  /** Why the line is down, if it is. */
+  /** Why it has closed, if it has. */
   error: BinfoldError | undefined;
   onMessage: (message: Message) => void = () => {};
   onStateChange: () => void = () => {};
@@ -41,11 +41,16 @@ export class RpcClient<Name extends ProcessorName> {
   private calls = 0;
   private stopRendering: (() => void) | undefined;
 
-  constructor({ context, createNode }: Host, kind: Name, options: AudioWorkletNodeOptions, abort?: AbortSignal) {
+  constructor(
+    { context, createNode }: Host,
+    name: ProcessorName,
+    options: AudioWorkletNodeOptions,
+    abort?: AbortSignal,
+  ) {
     if (isClosed(context)) throw closedError();
     const { signal } = this.listening;
     const processorOptions: Timing = { quantum: quantumOf(context), offline: isOffline(context) };
-    this.node = createNode(`binfold-${kind}-${build}`, { ...options, processorOptions });
+    this.node = createNode(`binfold-${name}-${build}`, { ...options, processorOptions });
     this.context = context;
     this.watchdog = new Watchdog(this.node, () => this.noticeClosing());
     this.node.port.addEventListener('message', ({ data }) => this.receive(data), { signal });
@@ -57,25 +62,25 @@ export class RpcClient<Name extends ProcessorName> {
     context.addEventListener('statechange', () => this.watch(), { signal });
   }
 
-  /** Throws if the line is down. */
+  /** Throws if it has closed. */
   check(): void {
     this.noticeClosing();
     if (this.error) throw this.error;
   }
 
-  notify<Method extends keyof Commands[Name] & string>(
+  notify<Method extends keyof Commands & string>(
     method: Method,
-    inputs: Inputs<Commands[Name][Method]>,
+    inputs: Inputs<Commands[Method]>,
     transfer: Transferable[] = [],
   ): void {
     this.post({ method, inputs }, transfer);
   }
 
-  request<Method extends keyof Commands[Name] & string>(
+  request<Method extends keyof Commands & string>(
     method: Method,
-    inputs: Inputs<Commands[Name][Method]>,
+    inputs: Inputs<Commands[Method]>,
     transfer: Transferable[] = [],
-  ): Promise<Answer<Commands[Name][Method]>> {
+  ): Promise<Result<Commands[Method]>> {
     return this.wait((pending) => {
       const id = this.calls++;
       this.post({ method, inputs, id }, transfer);
@@ -83,7 +88,7 @@ export class RpcClient<Name extends ProcessorName> {
     });
   }
 
-  /** A promise that `keep` must settle, if need be when the line goes down. */
+  /** A promise that `keep` must settle, if need be when the client closes. */
   wait<Value>(keep: (pending: Pending<Value>) => void, needsRendering = false): Promise<Value> {
     const end = this.watchdog.begin(needsRendering);
     return new Promise<Value>((resolve, reject) => keep({ resolve, reject })).finally(end);
@@ -109,12 +114,12 @@ export class RpcClient<Name extends ProcessorName> {
     this.node.port.postMessage(call, transfer);
   }
 
-  /** An offline context is 'closed' once it has rendered, and its processors still answer. */
+  /** An offline context is 'closed' once it has rendered, and its processors still take calls. */
   private noticeClosing(): void {
     if (isClosed(this.context) && !isOffline(this.context)) this.close(closedError());
   }
 
-  private endRendering(): void {
+  private stopKeepingAlive(): void {
     this.stopRendering?.();
     this.stopRendering = undefined;
   }
@@ -123,8 +128,8 @@ export class RpcClient<Name extends ProcessorName> {
     this.noticeClosing();
     if (this.error) return;
     if (this.context.state === 'closed') {
-      this.endRendering();
-      this.post({ method: 'finish', inputs: [] }, []);
+      this.stopKeepingAlive();
+      this.post({ method: 'endRendering', inputs: [] }, []);
     }
     this.onStateChange();
   }
@@ -137,10 +142,10 @@ export class RpcClient<Name extends ProcessorName> {
       this.fail(message.message);
     } else if (message.type === 'busy') {
       for (let step = 0; step < message.steps; step++) this.post({ method: 'step', inputs: [] }, []);
-    } else if (message.type === 'answer' || message.type === 'refusal') {
+    } else if (message.type === 'result' || message.type === 'refusal') {
       const pending = this.pending.get(message.id);
       this.pending.delete(message.id);
-      if (message.type === 'answer') pending?.resolve(message.value);
+      if (message.type === 'result') pending?.resolve(message.value);
       else pending?.reject(new BinfoldError(message.code, message.message));
     } else {
       this.onMessage(message);
@@ -163,7 +168,7 @@ export class RpcClient<Name extends ProcessorName> {
     this.node.port.postMessage({ method: 'dispose', inputs: [] } satisfies Call);
     // Chromium never collects a port that is open.
     this.node.port.close();
-    this.endRendering();
+    this.stopKeepingAlive();
     this.node.disconnect();
     this.listening.abort();
     for (const listener of this.closeListeners) listener(error);

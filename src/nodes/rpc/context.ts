@@ -49,7 +49,7 @@ export function poll(context: BaseAudioContext, look: () => void): () => void {
   return () => clearInterval(timer);
 }
 
-/** A closed context may never answer. */
+/** A closed context may never settle a promise. */
 export function unlessClosed<Result>(context: BaseAudioContext, promise: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const look = (): void => {
@@ -73,26 +73,4 @@ export function ruleOutClosing(context: BaseAudioContext): Promise<void> {
   // An offline context has no `close()`.
   const waited = isOffline(context) ? Promise.resolve() : new Promise<void>((end) => setTimeout(end, CLOSING_TIME));
   return unlessClosed(context, waited);
-}
-
-const barriers = new WeakMap<BaseAudioContext, Set<() => Promise<unknown>>>();
-
-/**
- * An offline render outruns messages that are still on their way, and Firefox cannot suspend one. So this
- * context's `startRendering` and `resume` are made to wait for `barrier`. Returns what undoes that.
- */
-export function holdRendering(context: OfflineAudioContext, barrier: () => Promise<unknown>): () => void {
-  const waiting = barriers.get(context) ?? new Set();
-  if (!barriers.has(context)) {
-    barriers.set(context, waiting);
-    for (const method of ['startRendering', 'resume'] as const) {
-      const original: ((...inputs: unknown[]) => Promise<unknown>) | undefined = context[method];
-      const held = (...inputs: unknown[]): Promise<unknown> =>
-        Promise.allSettled([...waiting].map((each) => each())).then(() => original?.apply(context, inputs));
-      if (original !== undefined)
-        Object.defineProperty(context, method, { value: held, configurable: true, writable: true });
-    }
-  }
-  waiting.add(barrier);
-  return () => waiting.delete(barrier);
 }

@@ -7,8 +7,13 @@ import { closedError, isClosed } from './context.js';
 /** Any of those contexts. */
 export type AnyContext = BaseAudioContext | { readonly sampleRate: number; createGain(): unknown };
 
+/** A node in a library's context is also typed as one of that library's, so that they connect with no cast. */
+export type NodeIn<Context, Node> = Context extends BaseAudioContext
+  ? Node
+  : (Context extends { createGain(): infer Gain } ? Omit<Gain, 'gain'> : unknown) & Node;
+
 /** How a library's context makes its nodes. */
-export interface HostOptions {
+export interface ContextLibraryOptions {
   /** The constructor that goes with a context of standardized-audio-context or node-web-audio-api. */
   AudioWorkletNode?: new (
     ...inputs: never[]
@@ -33,7 +38,7 @@ function refuseContext(context: unknown, cure: string): never {
   );
 }
 
-function findHost(given: AnyContext, options: HostOptions | undefined): Host {
+function findHost(given: AnyContext, options: ContextLibraryOptions | undefined): Host {
   const context = given as BaseAudioContext & Partial<ToneContext>;
   if (context?.rawContext && context.createAudioWorkletNode)
     return { context: context.rawContext, createNode: context.createAudioWorkletNode.bind(context) };
@@ -59,7 +64,7 @@ function findHost(given: AnyContext, options: HostOptions | undefined): Host {
   };
 }
 
-export function readHost(given: AnyContext, options: HostOptions | undefined): Host {
+export function readHost(given: AnyContext, options: ContextLibraryOptions | undefined): Host {
   const host = findHost(given, options);
   if (isClosed(host.context)) throw closedError();
   if (!host.context.audioWorklet) {

@@ -2,84 +2,83 @@
 
 import { build } from 'virtual:worklet';
 import { BinfoldError } from '../../shared/errors.js';
+import { createJobQueue } from '../../shared/tasks.js';
 import { RpcClient } from './client.js';
 import { ruleOutClosing, unlessClosed } from './context.js';
 import type { Host } from './host.js';
 
-/** The embedded processors that a node needs. Each factory names its own, so that bundlers leave out the rest. */
-export interface WorkletSource {
-  readonly text: readonly string[];
-  readonly hasAll: boolean;
-}
+/** The scripts that a processor needs, in order. Each factory names its own, so that bundlers leave out the rest. */
+export type WorkletScripts = readonly string[];
 
 interface Loader {
-  /** For the voice processors alone, and for all. */
-  readonly loads: (Promise<void> | undefined)[];
+  readonly inOrder: ReturnType<typeof createJobQueue>;
+  readonly loaded: Set<string>;
+  /** The file at `workletUrl` holds every script. */
+  hasAll: boolean;
   failures: number;
 }
 
 const loaders = new WeakMap<BaseAudioContext, Loader>();
-const embeddedUrls: string[] = [];
 
 const LATEST_LOAD = Symbol.for('binfold-latest-load');
 
 /** WebKitGTK can deadlock when two modules load into a running context at once, so all copies of the package take turns. */
-function loadInTurn(context: BaseAudioContext & { [LATEST_LOAD]?: Promise<void> }, url: string): Promise<void> {
+function addModule(context: BaseAudioContext & { [LATEST_LOAD]?: Promise<void> }, url: string): Promise<void> {
   const load = (): Promise<void> => context.audioWorklet.addModule(url);
   context[LATEST_LOAD] = context[LATEST_LOAD]?.then(load, load) ?? load();
-  return context[LATEST_LOAD];
+  return unlessClosed(context, context[LATEST_LOAD]);
 }
 
-async function addModule(
-  host: Host,
-  { text, hasAll }: WorkletSource,
-  workletUrl: string | undefined,
-  failures: number,
-): Promise<void> {
-  const { context } = host;
-  embeddedUrls[Number(hasAll)] ??= URL.createObjectURL(new Blob([...text], { type: 'text/javascript' }));
-  const url = workletUrl ?? embeddedUrls[Number(hasAll)];
+async function loadEmbedded(context: BaseAudioContext, scripts: WorkletScripts): Promise<void> {
+  const url = URL.createObjectURL(new Blob([...scripts], { type: 'text/javascript' }));
   try {
-    // A worklet remembers a failed address, and a fragment makes it a new one.
-    await unlessClosed(context, loadInTurn(context, failures > 0 ? `${url}#attempt-${failures + 1}` : url));
+    await addModule(context, url);
   } catch (cause) {
-    await ruleOutClosing(context);
-    const message = workletUrl
-      ? `The worklet could not be loaded from workletUrl, '${workletUrl}'. Serve binfold/worklet.js there, as JavaScript, from an origin that the Content Security Policy allows.`
-      : "The worklet could not be loaded, most likely because the page's Content Security Policy refuses blob: scripts. Serve binfold/worklet.js from your own origin and pass its address as workletUrl, or add blob: to script-src.";
-    throw new BinfoldError('worklet-load', message, { cause });
-  }
-  try {
-    if (workletUrl) new RpcClient(host, 'capture', { numberOfOutputs: 0 }).dispose();
-  } catch (cause) {
-    // A name that is not registered gives a DOMException.
-    if (cause instanceof TypeError) throw cause;
     await ruleOutClosing(context);
     throw new BinfoldError(
-      'worklet-version',
-      `The file at workletUrl, '${workletUrl}', is not the worklet of this version of binfold, ${build}. Copy binfold/worklet.js there again, and clear any cache.`,
+      'worklet-load',
+      "The worklet could not be loaded, most likely because the page's Content Security Policy refuses blob: scripts. Serve binfold/worklet.js from your own origin and pass its address as workletUrl, or add blob: to script-src.",
+      { cause },
+    );
+  } finally {
+    URL.revokeObjectURL(url);
+  }
+}
+
+async function loadFile(host: Host, workletUrl: string, failures: number): Promise<void> {
+  let isLoaded = false;
+  try {
+    // A worklet remembers a failed address, and a fragment makes it a new one.
+    await addModule(host.context, failures > 0 ? `${workletUrl}#attempt-${failures + 1}` : workletUrl);
+    isLoaded = true;
+    new RpcClient(host, 'capture', { numberOfOutputs: 0 }).dispose();
+  } catch (cause) {
+    // A name that is not registered gives a DOMException.
+    if (isLoaded && cause instanceof TypeError) throw cause;
+    await ruleOutClosing(host.context);
+    throw new BinfoldError(
+      isLoaded ? 'worklet-version' : 'worklet-load',
+      isLoaded
+        ? `The file at workletUrl, '${workletUrl}', is not the worklet of this version of binfold, ${build}. Copy binfold/worklet.js there again, and clear any cache.`
+        : `The worklet could not be loaded from workletUrl, '${workletUrl}'. Serve binfold/worklet.js there, as JavaScript, from an origin that the Content Security Policy allows.`,
       { cause },
     );
   }
 }
 
-export async function loadWorklet(host: Host, source: WorkletSource, workletUrl: string | undefined): Promise<void> {
-  const loader = loaders.get(host.context) ?? { loads: [], failures: 0 };
+export function loadWorklet(host: Host, scripts: WorkletScripts, workletUrl: string | undefined): Promise<void> {
+  const loader = loaders.get(host.context) ?? {
+    inOrder: createJobQueue(),
+    loaded: new Set(),
+    hasAll: false,
+    failures: 0,
+  };
   loaders.set(host.context, loader);
-  const { loads } = loader;
-  const sufficient = (): Promise<void> | undefined => loads[1] ?? loads[Number(source.hasAll)];
-  for (let load = sufficient(); load; load = sufficient()) {
-    try {
-      return await load;
-    } catch {
-      // Another node's failed load says nothing about this one's address.
-    }
-  }
-  const slot = Number(source.hasAll || workletUrl !== undefined);
-  loads[slot] = addModule(host, source, workletUrl, loader.failures).catch((error: unknown) => {
-    loads[slot] = undefined;
-    loader.failures++;
-    throw error;
+  return loader.inOrder(async () => {
+    const missing = scripts.filter((script) => !loader.loaded.has(script));
+    if (loader.hasAll || missing.length === 0) return;
+    await (workletUrl ? loadFile(host, workletUrl, loader.failures++) : loadEmbedded(host.context, missing));
+    loader.hasAll = Boolean(workletUrl);
+    for (const script of missing) loader.loaded.add(script);
   });
-  return loads[slot];
 }

@@ -3,15 +3,16 @@
 import type { BandCoefficients, CoefficientChunk } from '../../model/coefficient-chunk.js';
 import type { Plan } from '../../model/plan.js';
 import type { Routing } from '../../model/routing.js';
-import type { Downmix } from '../../pcm/downmix.js';
 import type { Format, FormatArray } from '../../pcm/formats.js';
+import type { BandStages } from '../../runtime/chunks/bank-runtime.js';
+import type { ChunkOutput } from '../../runtime/chunks/recorder.js';
 import type { TapChange } from '../../runtime/filter/switching-filter.js';
 import type { PlayoutListener, PlayoutSettings } from '../../runtime/player/playout.js';
 import type { ReplyResamplerSettings } from '../../runtime/player/reply-resampler.js';
 import type { BinfoldErrorCode } from '../../shared/errors.js';
 import type { Steps } from '../../shared/steps.js';
 
-/** A chunk of a captured stream. */
+/** Part of a captured stream. */
 export interface Chunk<Kind extends Format = Format> {
   /** Interleaved samples. The array has a buffer of its own. */
   readonly data: FormatArray<Kind>;
@@ -20,7 +21,7 @@ export interface Chunk<Kind extends Format = Format> {
   readonly sampleRate: number;
 }
 
-/** A chunk of one band of a bank: I and Q in turn. */
+/** Part of one band of a bank: I and Q in turn. */
 export interface BandChunk extends Chunk<'float32'> {
   /** The band's index. */
   readonly band: number;
@@ -34,11 +35,9 @@ export interface Timing {
 }
 
 /** How a processor that puts out chunks is started. */
-export interface ChunkOutput {
+export interface ChunkSettings extends Pick<ChunkOutput, 'channels' | 'downmix' | 'chunkDuration'> {
   /** An offline context's last quantum goes on past its length. */
   readonly endFrame: number;
-  readonly downmix: Downmix;
-  readonly chunkDuration: number;
   readonly port: MessagePort | undefined;
 }
 
@@ -51,72 +50,58 @@ export interface Progress {
 }
 
 export interface ProcessorCommands {
-  /** An offline context has rendered. The engines go, but calls are still answered. */
-  finish(): void;
+  /** An offline context has rendered, so the engines go. */
+  endRendering(): void;
 }
 
-/** An engine is built, filled chunk by chunk, and only then put to work. */
-export interface EngineCommands<Item extends CoefficientChunk = CoefficientChunk> extends ProcessorCommands {
-  build(plan: Plan, routing: Routing): Steps<void>;
-  load(coefficients: Item[]): Steps<void>;
+/** An engine is built, loaded chunk by chunk, and only then put to work by a command that names its `id`. */
+export interface EngineCommands<Chunk extends CoefficientChunk = CoefficientChunk> extends ProcessorCommands {
+  build(id: number, plan: Plan, routing: Routing): Steps<void>;
+  load(id: number, coefficients: Chunk[]): Steps<void>;
+  discard(id: number): void;
 }
 
 export interface FilterCommands extends EngineCommands {
-  start(quantum: number, delay: number): Steps<void>;
+  start(id: number, quantum: number, delay: number): Steps<void>;
   /** Has a mono input feed both channels, for a node whose channels follow its input. */
   setUpmix(upmix: boolean): void;
-  /** To `taps` in the latest plan, or without them to the engine last built. */
-  switchTaps(change: TapChange, taps?: CoefficientChunk[]): void;
+  /** The coefficients are in the plan of the latest engine. */
+  swapInPlace(coefficients: CoefficientChunk[], change: TapChange): void;
+  switchTo(id: number, change: TapChange): void;
 }
 
 export interface CaptureCommands extends EngineCommands {
-  start(output: ChunkOutput, outputRate: number, format: Format): Steps<void>;
+  start(id: number, settings: ChunkSettings, outputRate: number, format: Format): Steps<void>;
   flush(pad: boolean): Steps<void>;
 }
 
 export interface PlayerCommands extends EngineCommands {
-  start(settings: PlayoutSettings, first: ReplyResamplerSettings): Steps<void>;
-  /** The engine last built becomes the resampler for a rate. */
-  addResampler(settings: ReplyResamplerSettings): void;
+  start(id: number, settings: PlayoutSettings, first: ReplyResamplerSettings): Steps<void>;
+  addResampler(id: number, settings: ReplyResamplerSettings): void;
   dropResampler(rate: number): void;
   begin(id: number, rate: number): void;
   write(channels: Float32Array[]): void;
   end(): void;
   setPaused(paused: boolean): void;
   setPrebuffer(seconds: number): void;
-  /** Answers with how far it had come. */
+  /** Returns how far it had come. */
   clear(): Progress;
   measure(): Progress;
 }
 
-/** The band of each stage of a bank's plan. Stages from `firstAudio` on are audio, for the output of their band. */
-export interface BandStages {
-  readonly bands: number[];
-  readonly firstAudio: number;
-}
-
 export interface BankCommands extends EngineCommands<BandCoefficients> {
   /** `delayFrames` is the most delay that a band may come with. */
-  start(output: ChunkOutput, stages: BandStages, inputs: number, delayFrames: number): Steps<void>;
-  /** The engine last built joins the bank. */
-  addBand(stages: BandStages): Steps<void>;
+  start(id: number, settings: ChunkSettings, stages: BandStages, delayFrames: number): Steps<void>;
+  addBand(id: number, stages: BandStages): Steps<void>;
   removeBand(band: number): void;
   retune(band: number, coefficients: BandCoefficients[]): void;
   setPosting(posting: boolean): void;
-  flush(): Steps<void>;
+  flush(pad: boolean): Steps<void>;
 }
 
-/** For each processor, the methods that its controller may call. */
-export interface Commands {
-  filter: FilterCommands;
-  capture: CaptureCommands;
-  player: PlayerCommands;
-  bank: BankCommands;
-}
+export type ProcessorName = 'capture' | 'player' | 'filter' | 'bank';
 
-export type ProcessorName = keyof Commands;
-
-/** A call of a processor's method. With an `id`, it is answered. `step` and `dispose` do not wait their turn. */
+/** A call of a processor's method. With an `id`, it gets a result. `step` and `dispose` do not wait their turn. */
 export interface Call {
   readonly method: string;
   readonly inputs: readonly unknown[];
@@ -125,11 +110,11 @@ export interface Call {
 
 /** What a processor sends, besides chunks. */
 export type Report =
-  | { readonly type: 'answer'; readonly id: number; readonly value: unknown }
+  | { readonly type: 'result'; readonly id: number; readonly value: unknown }
   | { readonly type: 'refusal'; readonly id: number; readonly code: BinfoldErrorCode; readonly message: string }
   | { readonly type: 'busy'; readonly steps: number }
   | { readonly type: 'failure'; readonly message: string }
-  | { readonly type: 'heard'; readonly serial: number }
+  | { readonly type: 'crossfade-done'; readonly serial: number }
   | ({ readonly type: 'progress' } & Progress)
   | PlayerEvent;
 

@@ -15,7 +15,7 @@ function pack(fields: readonly (string | readonly [number, number])[]): number[]
   );
 }
 
-/** Where `frames` are more than it can count, or infinite, the sizes are stand-ins. `padding` is what follows the samples. */
+/** Where `frames` are more than it can count, or infinite, the sizes are placeholders. `padding` is what follows the samples. */
 export function wavHeader(
   format: Format,
   channels: number,

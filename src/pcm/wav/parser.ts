@@ -1,6 +1,6 @@
 /**
  * Reads RIFF, RIFX and RF64 from bytes that were cut anywhere, and holds only a few of them. A header may come
- * again, and its sizes may be stand-ins. Given a `raw` layout, it takes what is no WAV for samples in that.
+ * again, and its sizes may be placeholders. Given a `raw` layout, it takes what is no WAV for samples in that.
  */
 
 import { refuseFile } from '../../shared/errors.js';
@@ -11,7 +11,7 @@ import { adviseOn } from '../signatures.js';
 import { checkAlignment, FORMAT_BYTES, readFormat, refuseTruncated, type WavLayout } from './format.js';
 import { findMarker, isPlaceholderSize, isWav, MARKER_BYTES, mayBeHeader } from './markers.js';
 
-/** What the next bytes are. `empty` follows a data chunk of size 0, which may be true or a stand-in. */
+/** What the next bytes are. `empty` follows a data chunk of size 0, which may be true or a placeholder. */
 type State = 'header' | 'chunk' | 'skip' | 'samples' | 'raw' | 'empty' | 'junk';
 
 /** Editors leave a little behind the last chunk. More than this, zeros aside, is audio that the header does not count. */

@@ -1,41 +1,50 @@
 import { createArray, elementCount, type Format, type FormatArray, interleave } from '../../pcm/formats.js';
+import type { BandSink } from '../band-group.js';
 import { FrameQueue } from '../frame-queue.js';
 
-interface Stream {
+/** The part of a `MessagePort` that is used. */
+export interface ChunkPort {
+  postMessage(message: unknown): void;
+  postMessage(message: unknown, transfer: ArrayBuffer[]): void;
+}
+
+interface Label {
   readonly sampleRate: number;
   readonly band?: number;
 }
 
-type Message = Stream & { data: FormatArray; frame: number };
+type Message = Label & { data: FormatArray; frame: number };
 
 /** Posting copies, so one array serves for all chunks. One of more bytes than this is handed over, as copying it would take too long. */
 const MAX_COPIED = 2 ** 16;
 
 /** Encodes a stream as it comes, and posts it in chunks. */
-export class Chunker {
+export class Chunker implements BandSink {
   readonly queue: FrameQueue;
   /** While it is false, chunks are counted and dropped. */
   isPosting = true;
+  isClosed = false;
+  private readonly port: ChunkPort;
   private readonly chunkFrames: number;
   private readonly message: Message;
   private filled = 0;
   private held: Message[] | undefined;
 
   constructor(
-    private readonly port: MessagePort,
-    stream: Stream & { frame?: number },
+    { port, chunkDuration }: { port: ChunkPort; chunkDuration: number },
+    label: Label & { frame?: number },
     private readonly format: Format,
     private readonly channels: number,
-    chunkDuration: number,
-    longestWrite: number,
+    maxFramesPerWrite: number,
   ) {
-    this.chunkFrames = Math.max(1, Math.round(chunkDuration * stream.sampleRate)) | 0;
-    this.queue = new FrameQueue(channels, longestWrite);
-    this.message = { frame: 0, ...stream, data: this.createData() };
+    this.port = port;
+    this.chunkFrames = Math.max(1, Math.round(chunkDuration * label.sampleRate)) | 0;
+    this.queue = new FrameQueue(channels, maxFramesPerWrite);
+    this.message = { frame: 0, ...label, data: this.createData() };
   }
 
   /** Empties the queue, and posts each chunk that this completes. */
-  postWhole(): void {
+  deliver(): void {
     const { queue } = this;
     while (queue.length > 0) {
       const frames = Math.min(queue.length, this.chunkFrames - this.filled);
@@ -46,6 +55,15 @@ export class Chunker {
       if (this.isPosting) this.post();
       this.beginNext();
     }
+  }
+
+  beginFlush(rest: number): number {
+    return rest;
+  }
+
+  close(): void {
+    this.flush(false);
+    this.isClosed = true;
   }
 
   /** Keeps all further chunks back for `flush`. */

@@ -3,7 +3,7 @@
  * engine. Others get an engine and a plan of their own, which first catches up on the recorded input, a little in each call.
  */
 
-import type { ChangeableEngine, QuickTaps } from '../../engine/changeable-engine.js';
+import type { ChangeableEngine, SwappedTaps } from '../../engine/changeable-engine.js';
 import type { Converter, Engine } from '../../engine/engine.js';
 import { Crossfade } from '../../engine/parts/crossfade.js';
 import { type Channels, NO_CHANNELS } from '../../model/channels.js';
@@ -23,14 +23,14 @@ export interface TapChange {
   readonly hurriedFrames: number;
   /** Recorded frames that a new engine catches up on for each frame of new input. */
   readonly pace: number;
-  /** Tells the listener which taps are heard. */
+  /** Tells the listener which crossfade is done. */
   readonly serial: number;
 }
 
 /** New taps, with an engine of their own or for the latest. */
-interface Successor {
+interface PendingChange {
   readonly change: TapChange;
-  readonly taps?: QuickTaps;
+  readonly taps?: SwappedTaps;
   readonly incoming?: IncomingEngine;
 }
 
@@ -40,7 +40,7 @@ interface IncomingEngine {
   readonly queue: FrameQueue;
   /** Takes over the running engine's queue, since the two now wait for each other. */
   readonly spare: FrameQueue;
-  /** That of the change which brought the engine. Quick changes that follow have none. */
+  /** That of the change which brought the engine. In-place swaps that follow have none. */
   readonly pace: number;
   input: number;
   /** That of the queue's end. */
@@ -60,23 +60,23 @@ export class SwitchingFilter implements Converter {
   /** A new engine starts on a multiple of this, so that its blocks keep step with the calls and the ratio. */
   private readonly alignment: number;
   private queue: FrameQueue;
-  private next: Successor | undefined;
-  private waiting: Successor | undefined;
-  private heardTapCount: number;
+  private next: PendingChange | undefined;
+  private waiting: PendingChange | undefined;
+  private activeTapCount: number;
   private longestBlock = 0;
   private emitted = 0;
 
-  /** `onHeard` is called when a crossfade is complete. Taps that newer ones overtook are never heard. */
+  /** `onCrossfadeDone` is called when a crossfade is complete. Taps that newer ones overtook are skipped. */
   constructor(
     private engine: ChangeableEngine,
     quantum: number,
-    private readonly onHeard?: (serial: number) => void,
+    private readonly onCrossfadeDone?: (serial: number) => void,
   ) {
     const [{ up, down }] = engine.plan.stages;
     this.up = up;
     this.down = down;
     this.alignment = up === down ? quantum : down;
-    this.heardTapCount = engine.tapCount;
+    this.activeTapCount = engine.tapCount;
     this.history = new InputHistory(engine.routing.inputs, this.historyFor(engine));
     this.queue = new FrameQueue(engine.routing.outputs, 0);
   }
@@ -86,9 +86,9 @@ export class SwitchingFilter implements Converter {
     return !this.next && silentFrames >= this.history.capacity + this.longestBlock;
   }
 
-  /** Whether finished output waits, as it may once other blocks have taken over. A quick change cannot reach that. */
-  get isAhead(): boolean {
-    return !this.next && this.queue.length > 0;
+  /** Whether the latest engine may have finished frames that have yet to go out. One that still waits its turn has none. */
+  get holdsOutput(): boolean {
+    return !this.waiting?.incoming && (this.next?.incoming !== undefined || this.queue.length > 0);
   }
 
   get maxFramesPerCall(): number {
@@ -97,19 +97,19 @@ export class SwitchingFilter implements Converter {
 
   /** The longest response that the output may still follow, in taps. */
   get tapCount(): number {
-    return Math.max(this.heardTapCount, this.next?.change.tapCount ?? 0, this.waiting?.change.tapCount ?? 0);
+    return Math.max(this.activeTapCount, this.next?.change.tapCount ?? 0, this.waiting?.change.tapCount ?? 0);
   }
 
   switchTo(engine: ChangeableEngine, change: TapChange): void {
     this.history.grow(this.historyFor(engine));
-    const room = 4 * Math.ceil(((this.longestBlock + RUN) * this.up) / this.down);
-    const [queue, spare] = times(2, () => new FrameQueue(engine.routing.outputs, room));
+    const capacity = 4 * Math.ceil(((this.longestBlock + RUN) * this.up) / this.down);
+    const [queue, spare] = times(2, () => new FrameQueue(engine.routing.outputs, capacity));
     this.waiting?.incoming?.engine.release();
     this.schedule({ change, incoming: { engine, queue, spare, pace: change.pace, input: 0, output: 0 } });
   }
 
   /** `taps` are in the plan of the latest engine. */
-  swapInPlace(taps: QuickTaps, change: TapChange): void {
+  swapInPlace(taps: SwappedTaps, change: TapChange): void {
     const incoming = this.waiting?.incoming;
     incoming?.engine.replace(taps);
     this.schedule(incoming ? { change, incoming } : { change, taps });
@@ -118,14 +118,14 @@ export class SwitchingFilter implements Converter {
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
     let isQueued = this.queue.length > 0;
     if (!this.next && !isQueued) return this.pass(inputs, start, frames, outputs, outputStart);
-    const room = this.maxOutput(frames);
+    const capacity = this.maxOutput(frames);
     let written = 0;
     for (let done = 0; done < frames; done += RUN) {
       const count = Math.min(RUN, frames - done);
       const { next } = this;
       isQueued ||= next?.incoming !== undefined;
       written += isQueued
-        ? this.queue.take(outputs, outputStart + written, this.enqueue(inputs, start + done, count, room - written))
+        ? this.queue.take(outputs, outputStart + written, this.enqueue(inputs, start + done, count, capacity - written))
         : this.pass(inputs, start + done, count, outputs, outputStart + written);
       if (next && this.crossfade.isDone) this.endCrossfade(next);
     }
@@ -155,7 +155,7 @@ export class SwitchingFilter implements Converter {
     this.history.reset();
     this.queue.clear();
     this.emitted = 0;
-    if (latest) this.announce(latest);
+    if (latest) this.complete(latest);
   }
 
   release(): void {
@@ -168,10 +168,10 @@ export class SwitchingFilter implements Converter {
     return roundUp(reachOf(engine) + margin, this.alignment);
   }
 
-  private schedule(successor: Successor): void {
-    this.waiting = successor;
+  private schedule(pending: PendingChange): void {
+    this.waiting = pending;
     if (this.history.frames === 0) this.reset();
-    else if (this.next) this.crossfade.hurry(successor.change.hurriedFrames);
+    else if (this.next) this.crossfade.hurry(pending.change.hurriedFrames);
     else this.beginCrossfade();
   }
 
@@ -221,14 +221,14 @@ export class SwitchingFilter implements Converter {
     if (!incoming) return;
     incoming.spare.commit(this.queue.take(incoming.spare.channels, 0, Infinity));
     this.queue = incoming.spare;
-    const firstHeard = Math.floor((this.emitted * this.down) / this.up);
-    const firstNeeded = Math.min(firstHeard, this.history.frames) - reachOf(incoming.engine);
+    const firstPlayed = Math.floor((this.emitted * this.down) / this.up);
+    const firstNeeded = Math.min(firstPlayed, this.history.frames) - reachOf(incoming.engine);
     incoming.input = Math.max(0, Math.floor(firstNeeded / this.alignment) * this.alignment);
     incoming.output = (incoming.input / this.down) * this.up;
-    incoming.engine.mute(firstHeard - incoming.input);
+    incoming.engine.mute(firstPlayed - incoming.input);
   }
 
-  /** Feeds a new engine up to `most` recorded frames, and keeps the output that is still to be heard. */
+  /** Feeds a new engine up to `most` recorded frames, and keeps the output that has yet to go out. */
   private catchUp(incoming: IncomingEngine, most: number): void {
     const { history } = this;
     const { engine, queue } = incoming;
@@ -246,13 +246,13 @@ export class SwitchingFilter implements Converter {
     }
   }
 
-  private endCrossfade(next: Successor): void {
+  private endCrossfade(next: PendingChange): void {
     this.takeOver(next);
     this.beginCrossfade();
-    this.announce(next);
+    this.complete(next);
   }
 
-  private takeOver({ incoming }: Successor): void {
+  private takeOver({ incoming }: PendingChange): void {
     if (incoming) {
       this.engine.release();
       this.engine = incoming.engine;
@@ -262,8 +262,8 @@ export class SwitchingFilter implements Converter {
     }
   }
 
-  private announce({ change }: Successor): void {
-    this.heardTapCount = change.tapCount;
-    this.onHeard?.(change.serial);
+  private complete({ change }: PendingChange): void {
+    this.activeTapCount = change.tapCount;
+    this.onCrossfadeDone?.(change.serial);
   }
 }

@@ -1,6 +1,6 @@
 /**
  * Plays queued replies, each through the resampler for its rate, which it feeds just as far ahead as the output needs.
- * Audio goes in stretches: each begins once enough is queued, and ends with its reply or an underrun.
+ * Audio goes in segments: each begins once enough is queued, and ends with its reply or an underrun.
  */
 
 import { type Channels, NO_CHANNELS } from '../../model/channels.js';
@@ -25,7 +25,7 @@ export type PlayoutListener = (type: 'started' | 'skipped' | 'underrun' | 'ended
 /** `start` and `end` are positions in the queue. */
 interface Reply {
   readonly id: number;
-  readonly resampler: ReplyResampler;
+  readonly rate: number;
   readonly start: number;
   end: number;
   skipped: number;
@@ -43,6 +43,10 @@ export class Playout {
   readonly fade: number;
   private readonly queue = new ChunkQueue();
   private readonly replies: Reply[] = [];
+  /** By input rate. A reply waits for its own. */
+  readonly resamplers = new Map<number, ReplyResampler>();
+  /** That of the reply which last started. */
+  private resampler!: ReplyResampler;
   /** The last of what was cleared, fading out. */
   private readonly fadeOutTail: FrameQueue;
   private readonly feed: LiveFeed | undefined;
@@ -67,7 +71,9 @@ export class Playout {
   /** Frames played, skipped or cleared since the first write. */
   get position(): number {
     const reply = this.replies[0];
-    return reply ? Math.max(reply.start, this.queue.taken - reply.resampler.unplayed) : this.queue.taken;
+    return reply
+      ? Math.max(reply.start, this.queue.taken - (reply.hasStarted ? this.resampler.unplayed : 0))
+      : this.queue.taken;
   }
 
   /** Frames played of the reply `replyId`. */
@@ -76,8 +82,8 @@ export class Playout {
     return reply ? Math.max(0, this.position - reply.start - reply.skipped) : this.lastPlayed;
   }
 
-  begin(id: number, resampler: ReplyResampler): void {
-    this.replies.push({ id, resampler, start: this.queue.written, end: Infinity, skipped: 0, hasStarted: false });
+  begin(id: number, rate: number): void {
+    this.replies.push({ id, rate, start: this.queue.written, end: Infinity, skipped: 0, hasStarted: false });
     this.replyId = this.replies[0].id;
   }
 
@@ -99,7 +105,7 @@ export class Playout {
       tail.commit(this.pull(tail.channels, 0, this.gain, false));
       ramp(tail.channels, 0, tail.length, this.gain - 1, -1, fade);
     }
-    this.replies[0]?.resampler.stop(true);
+    if (this.replies[0]?.hasStarted) this.resampler.stop(true);
     this.state = 'waiting';
     this.queue.clear();
     this.replies.length = 0;
@@ -120,11 +126,16 @@ export class Playout {
     let at = first;
     while (at < end && (this.state !== 'waiting' || (!paused && this.start(at)))) {
       at += this.pull(outputs, at, end - at, true);
-      if (this.state === 'draining' && this.replies[0].resampler.pendingFrames < EPSILON_FRAMES) this.finishStretch();
+      if (this.state === 'draining' && this.resampler.pendingFrames < EPSILON_FRAMES) this.finishSegment();
     }
     if (paused || this.gain < this.fade) this.applyPause(outputs, first, at - first);
     if (this.feed && this.state === 'playing' && !paused) this.followFeed(this.feed, frames);
     this.secondsSinceWrite += frames / this.settings.outputRate;
+  }
+
+  release(): void {
+    for (const { engine } of this.resamplers.values()) engine.release();
+    this.resamplers.clear();
   }
 
   private applyPause(outputs: Channels, start: number, frames: number): void {
@@ -140,12 +151,13 @@ export class Playout {
   private start(at: number): boolean {
     const { queue, feed } = this;
     const reply = this.replies[0];
-    if (!reply) return false;
-    const { resampler } = reply;
+    const resampler = reply && this.resamplers.get(reply.rate);
+    if (!resampler) return false;
     const enough = Math.max(this.prebuffer * resampler.settings.inputRate - EPSILON_FRAMES, resampler.fade + 1);
     const hasWaited = queue.length > 0 && this.secondsSinceWrite >= this.settings.maxWait;
     if (reply.end === Infinity && queue.length < enough && !hasWaited) return false;
     this.state = 'playing';
+    this.resampler = resampler;
     if (feed) {
       feed.target = this.prebuffer;
       feed.restart();
@@ -155,10 +167,10 @@ export class Playout {
     return true;
   }
 
-  /** Returns fewer than `frames` only at the end of a stretch. */
+  /** Returns fewer than `frames` only at the end of a segment. */
   private pull(outputs: Channels, start: number, frames: number, announce: boolean): number {
     const reply = this.replies[0];
-    const { resampler } = reply;
+    const { resampler } = this;
     while (resampler.ready.length < frames) this.convertMore(reply, announce);
     const due =
       this.state === 'draining' ? Math.min(frames, Math.ceil(resampler.pendingFrames - EPSILON_FRAMES) | 0) : frames;
@@ -169,7 +181,7 @@ export class Playout {
 
   private convertMore(reply: Reply, announce: boolean): void {
     const { queue } = this;
-    const { resampler } = reply;
+    const { resampler } = this;
     const isOpen = reply.end === Infinity;
     // Unless the reply is known to end, enough is kept back to fade out with.
     const spare = isOpen ? queue.length - resampler.fade : reply.end - queue.taken;
@@ -185,10 +197,10 @@ export class Playout {
     }
   }
 
-  private finishStretch(): void {
+  private finishSegment(): void {
     const { replies } = this;
     const isOver = replies[0].end === this.queue.taken;
-    replies[0].resampler.stop(isOver);
+    this.resampler.stop(isOver);
     this.state = 'waiting';
     if (!isOver) return;
     this.lastPlayed = this.played;
@@ -201,7 +213,7 @@ export class Playout {
   private followFeed(feed: LiveFeed, frames: number): void {
     const { queue } = this;
     const reply = this.replies[0];
-    const { resampler } = reply;
+    const { resampler } = this;
     const { inputRate } = resampler.settings;
     feed.target = this.prebuffer;
     feed.held = queue.length / inputRate + resampler.pendingFrames / this.settings.outputRate;

@@ -11,7 +11,7 @@ export interface ReplyResamplerSettings {
   readonly inputRate: number;
   /** Input frames in each call of the engine. */
   readonly inputQuantum: number;
-  /** Output frames by which the engine's answer outlasts its input. */
+  /** Output frames by which the engine's output outlasts its input. */
   readonly ringOut: number;
 }
 
@@ -43,12 +43,12 @@ export class ReplyResampler {
   private readonly ratio: number;
   private readonly scratch: Float32Array[];
 
-  /** `longestPull` is the most output frames that are wanted at a time. */
+  /** `maxFramesPerPull` is the most output frames that are wanted at a time. */
   constructor(
     readonly engine: Engine,
     readonly settings: ReplyResamplerSettings,
     outputRate: number,
-    longestPull: number,
+    maxFramesPerPull: number,
   ) {
     const { inputRate, inputQuantum } = settings;
     const channels = engine.routing.outputs;
@@ -58,7 +58,7 @@ export class ReplyResampler {
     this.scratch = times(channels, () => new Float32Array(inputQuantum));
     this.ready = new FrameQueue(
       channels,
-      2 * (longestPull + engine.maxOutput(this.fade) + engine.maxOutput(inputQuantum)),
+      2 * (maxFramesPerPull + engine.maxOutput(this.fade) + engine.maxOutput(inputQuantum)),
     );
   }
 

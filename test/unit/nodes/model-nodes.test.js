@@ -65,7 +65,7 @@ test('a filter', () => {
   );
 });
 
-test('a quick change to an engine that waits behind a crossfade is heard', async () => {
+test('an in-place swap on an engine that waits behind a crossfade is heard', async () => {
   const context = simulatedContext();
   const node = await createFilterNode(context, { taps: [1], channels: 1 });
   const level = new Float32Array(1280).fill(1);

@@ -94,10 +94,10 @@ describe.each(['simd', 'fft.js'])('on %s, 100,000 quanta allocate nothing', (bac
   });
 });
 
-test('a filter rests once its tail has rung out, and wakes without a trace', async () => {
+test('a filter idles once its tail has rung out, and wakes without a trace', async () => {
   const taps = reverb(5000);
   const node = await createFilterNode(simulatedContext(), { taps, channels: 1, latencyBudget: 0.01 });
-  const [delay, work] = [Math.round(node.latency * 48000), vi.spyOn(node.processor.fixed.filter, 'process')];
+  const [delay, work] = [Math.round(node.latency * 48000), vi.spyOn(node.processor.runtime.filter, 'process')];
   const first = node.run(20000, impulse(1));
   work.mockClear();
   expect(peak(node.run(20000))).toBe(0);
@@ -127,14 +127,14 @@ test('the memory of disposed nodes is used again', async () => {
   const sizes = [];
   for (let round = 0; round < 200; round++) {
     const node = await createFilterNode(context, { taps: reverb(9000 + (round % 7) * 1000) });
-    sizes.push(node.processor.fixed.filter.engine.kernels.samples.byteLength);
+    sizes.push(node.processor.runtime.filter.engine.kernels.samples.byteLength);
     node.dispose();
     expect(node.step()).toBe(false);
   }
   expect(sizes[199]).toBe(sizes[14]);
 });
 
-test('the quanta of quick changes of taps allocate nothing', async () => {
+test('the quanta of in-place swaps allocate nothing', async () => {
   const node = await createFilterNode(simulatedContext(), { taps: reverb(3000), channels: 1 });
   const sets = [reverb(3000, 3), reverb(2500, 4)];
   const run = () => {
@@ -151,16 +151,26 @@ test('the quanta of quick changes of taps allocate nothing', async () => {
     else garbage.push(garbageOf(run) - garbageOf(() => {}));
     node.processor.port.muted = false;
   }
-  expect(Math.min(...garbage)).toBeLessThan(16);
+  // The least object would take 16 bytes in each of these rounds.
+  expect(garbage.reduce((sum, bytes) => sum + bytes) / garbage.length).toBeLessThan(16);
 });
 
 test('an offline context with no length is captured up to its close, and its memory then goes', async () => {
   const context = Object.assign(simulatedContext(48000, 128, { length: 1 }), { length: null });
   const [node, signal] = [await createCaptureNode(context, { sampleRate: 16000 }), noise(1280)];
-  const [chunks, { heap }] = [collect(node), node.processor.take.engine.kernels];
+  const [chunks, { heap }] = [collect(node), node.processor.runtime.engine.kernels];
   node.run(1280, signal);
   context.enter('closed');
   expect(heap.engines).toBe(0);
   await node.flush();
   expect(errorDb(join(chunks.map(({ data }) => data)), resample(signal, 48000, 16000))).toBeLessThan(-115);
+});
+
+test('a command for an engine that was never built fails the node, and says so', async () => {
+  const node = await createFilterNode(simulatedContext(), { taps: [1] });
+  const failure = new Promise((resolve) =>
+    node.addEventListener('error', (event) => resolve(event.preventDefault() ?? event)),
+  );
+  node.port.postMessage({ method: 'switchTo', inputs: [-1, {}] });
+  expect((await failure).message).toMatch(/engine -1, which the processor does not have/);
 });

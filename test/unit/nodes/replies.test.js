@@ -30,6 +30,7 @@ test('a reply keeps its rate, and a write at another changes nothing', async () 
   expectRefusal(() => player.write(level(9), { sampleRate: 1, reply: 'next' }), 'limit-exceeded');
   player.write(level(800));
   const ending = player.end();
+  await vi.waitUntil(() => player.processor.runtime.resamplers.has(8000));
   expect([player.run(20000).findLastIndex(Boolean) + 1, (await ending).playedFrames]).toEqual([14400, 2400]);
 });
 
@@ -38,10 +39,11 @@ test('any number of rates leaves only a few resamplers', async () => {
   for (let rate = 8000; rate < 28000; rate += 1000) {
     player.write(level(rate / 100), { sampleRate: rate });
     const ending = player.end();
+    await vi.waitUntil(() => player.processor.runtime.resamplers.has(rate));
     player.run(1000);
     expect((await ending).playedFrames).toBe(rate / 100);
   }
-  expect(player.processor.resamplers.size).toBe(8);
+  expect(player.processor.runtime.resamplers.size).toBe(8);
 });
 
 test('a source is read at most a minute ahead, and clear cancels it and those behind it', async () => {

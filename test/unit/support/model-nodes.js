@@ -1,4 +1,4 @@
-import { createFilterNode } from 'binfold';
+import { createCaptureNode, createFilterBankNode, createFilterNode, createPlayerNode } from 'binfold';
 import { expect } from 'vitest';
 import { settle, simulatedContext } from '../../support/simulated-context.js';
 import { watchHeap } from './model.js';
@@ -12,6 +12,9 @@ const contexts = new Map();
 async function contextFor(quantum) {
   if (!contexts.has(quantum)) {
     const context = simulatedContext(48000, Math.abs(quantum), { hardware: quantum < 0 });
+    const bands = [{ frequency: 0, decimation: 1, taps: [1] }];
+    for (const create of [createCaptureNode, createPlayerNode]) (await create(context, { sampleRate: 8000 })).dispose();
+    (await createFilterBankNode(context, { bands })).dispose();
     contexts.set(quantum, { context, sentinel: await createFilterNode(context, { taps: [1] }) });
   }
   return contexts.get(quantum);
@@ -23,7 +26,7 @@ async function contextFor(quantum) {
  */
 export async function playOnNode({ quantum, ending, sequence }, create, model) {
   const { context, sentinel } = await contextFor(quantum);
-  const expectFreed = watchHeap(sentinel.processor.fixed.filter.engine);
+  const expectFreed = watchHeap(sentinel.processor.runtime.filter.engine);
   // Closing must not reach the sentinel, so the node has a context of its own with the same worklet.
   const own = context.sibling();
   const node = await create(own);

@@ -2,7 +2,7 @@
 import { Sample } from './precision';
 import { bytes, LANES, SAMPLE, splat } from './vector';
 
-/** The 16-bit samples lie in the last bytes of the room for `count`, which is a multiple of four. */
+/** The 16-bit samples lie in the last bytes of the buffer for `count`, which is a multiple of four. */
 export function decodeInt16(target: i32, count: i32): void {
   const end = bytes(target + count);
   let from = end - 2 * <usize>count;

@@ -1,13 +1,14 @@
-import type { Channels } from '../src/model/channels.js';
-import { FrameQueue } from '../src/runtime/frame-queue.js';
+import type { Channels } from '../../model/channels.js';
+import type { BandSink } from '../band-group.js';
+import { FrameQueue } from '../frame-queue.js';
 
 /** A band that comes or goes fades for this many seconds. */
 const FADE = 0.01;
 
 /** A band that is played. It keeps its delay: frames that a flush has made late are left out. */
-export class BandAudio {
+export class BandAudio implements BandSink {
   readonly queue: FrameQueue;
-  private readonly fade = Math.ceil(FADE * sampleRate) | 0;
+  private readonly fade: number;
   /** In frames of the fade, and its direction. */
   private gain: number;
   private step = 1;
@@ -15,31 +16,35 @@ export class BandAudio {
   /** `wait` is the frames of silence before its first. If it is negative, so many are late. */
   constructor(
     readonly output: number,
+    sampleRate: number,
     private wait: number,
-    room: number,
+    capacity: number,
     fadesIn: boolean,
   ) {
-    this.queue = new FrameQueue(1, room);
+    this.fade = Math.ceil(FADE * sampleRate) | 0;
+    this.queue = new FrameQueue(1, capacity);
     this.gain = fadesIn ? 0 : this.fade;
   }
 
-  get hasFadedOut(): boolean {
+  get isClosed(): boolean {
     return this.step < 0 && this.gain === 0;
   }
 
-  fadeOut(): void {
+  /** It fades out first. */
+  close(): void {
     this.step = -1;
   }
 
-  /** Its first frame comes so many sooner than was thought. */
-  hasten(frames: number): void {
-    this.wait -= frames;
+  /** It takes only what the block held, and so keeps its delay. Frames that were to be skipped now never come. */
+  beginFlush(_rest: number, held: number): number {
+    this.wait += Math.min(0, held);
+    return Math.max(0, held);
   }
 
   /** It adds to the output, where a band that had the same index may be fading out. */
   play(outputs: readonly Channels[], start: number, frames: number): void {
     const { queue, fade, step } = this;
-    this.dropLate();
+    this.deliver();
     const silent = Math.max(0, Math.min(frames, this.wait));
     const count = Math.min(frames - silent, queue.length);
     const output = outputs[this.output][0];
@@ -53,7 +58,8 @@ export class BandAudio {
     if (step < 0 && count === 0) this.gain = 0;
   }
 
-  dropLate(): void {
+  /** Drops the frames that are late. */
+  deliver(): void {
     const late = Math.max(0, Math.min(-this.wait, this.queue.length)) | 0;
     this.queue.dropOldest(late);
     this.wait += late;

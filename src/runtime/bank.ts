@@ -1,0 +1,76 @@
+import type { BankEngine } from '../engine/bank-engine.js';
+import type { Channels } from '../model/channels.js';
+import type { BandCoefficients } from '../model/coefficient-chunk.js';
+import type { Steps } from '../shared/steps.js';
+import { type BandGroup, type BandSink, createBankHistory } from './band-group.js';
+import type { InputHistory } from './input-history.js';
+
+/** A filter bank whose bands come and go as it runs. A stream and a node each give it their own sinks. */
+export class Bank {
+  readonly history: InputHistory;
+  private groups: BandGroup[] = [];
+
+  /** `delayFrames` is the most delay that a later band may have. */
+  constructor(first: BankEngine, inputs: number, delayFrames: number) {
+    this.history = createBankHistory(first, inputs, delayFrames);
+  }
+
+  /** Whether a call of this length would read input after it has written output. */
+  rereadsInput(frames: number): boolean {
+    return this.groups.length > 1 || frames > this.groups[0].engine.maxFramesPerCall;
+  }
+
+  willWrite(frames: number): boolean {
+    for (let index = 0; index < this.groups.length; index++)
+      if (this.groups[index].engine.willWrite(frames)) return true;
+    return false;
+  }
+
+  add(group: BandGroup, sinks: readonly BandSink[]): void {
+    group.sinks = sinks;
+    this.groups.push(group);
+  }
+
+  retune(band: number, coefficients: readonly BandCoefficients[]): void {
+    for (const chunk of coefficients) this.groupOf(band).engine.load(chunk);
+  }
+
+  remove(band: number): void {
+    const { sinks, bands } = this.groupOf(band);
+    for (const [stage, sink] of sinks.entries()) if (bands[stage] === band) sink.close();
+    this.dropClosed();
+  }
+
+  /** Mutes the stages whose sinks have closed, and frees the engines that have no other. */
+  dropClosed(): void {
+    for (const group of this.groups) group.muteClosed();
+    this.groups = this.groups.filter((group) => !group.isReleased);
+  }
+
+  feed(inputs: Channels, start: number, frames: number): void {
+    const { groups } = this;
+    this.history.record(inputs, start, frames);
+    for (let index = 0; index < groups.length; index++)
+      if (groups[index].fill(inputs, start, frames)) groups[index].deliver();
+  }
+
+  /** Delivers what the engines hold, `frames` of silence in each step, and resets. */
+  *drain(frames: number): Steps<void> {
+    for (const group of this.groups) yield* group.drain(this.history.frames, frames);
+    this.history.reset();
+  }
+
+  reset(): void {
+    for (const group of this.groups) group.reset();
+    this.history.reset();
+  }
+
+  release(): void {
+    for (const group of this.groups.splice(0)) group.release();
+  }
+
+  /** An index that was freed belongs to the newest group that has it. */
+  private groupOf(band: number): BandGroup {
+    return this.groups.findLast(({ bands }) => bands.includes(band)) as BandGroup;
+  }
+}

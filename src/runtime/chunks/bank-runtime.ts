@@ -1,0 +1,109 @@
+import type { BankEngine } from '../../engine/bank-engine.js';
+import type { Channels } from '../../model/channels.js';
+import { maxOutput } from '../../model/sizes.js';
+import { inSteps, runSteps, type Steps } from '../../shared/steps.js';
+import { BandGroup } from '../band-group.js';
+import { Bank } from '../bank.js';
+import { WARM_UP_FRAMES, warmUp } from '../warm-up.js';
+import { BandAudio } from './band-audio.js';
+import { Chunker } from './chunker.js';
+import { type ChunkOutput, Recorder } from './recorder.js';
+
+/** The band of each stage of a bank's plan. Stages from `firstAudio` on are audio, for the output of their band. */
+export interface BandStages {
+  readonly bands: number[];
+  readonly firstAudio: number;
+}
+
+export function* warmUpBank(engine: BankEngine, maxFramesPerCall: number): Steps<void> {
+  const nowhere = { channels: [], positions: new Int32Array(0) };
+  yield* warmUp(WARM_UP_FRAMES, maxFramesPerCall, 1, (silence, frames) => {
+    for (const mixer of engine.mixers) mixer.skip = 2 * WARM_UP_FRAMES;
+    engine.process(silence, 0, frames, nowhere);
+  });
+  engine.reset();
+}
+
+/** A bank whose bands go into chunks, and to a node's outputs. */
+export class BankRuntime extends Recorder {
+  readonly bank: Bank;
+  private audio: BandAudio[] = [];
+  private isPosting = true;
+
+  constructor(first: BankEngine, output: ChunkOutput, delayFrames: number) {
+    super(output, first.plan.cost);
+    this.bank = new Bank(first, output.channels, delayFrames);
+  }
+
+  /** Starts the bands that the bank was made with. */
+  *start(engine: BankEngine, stages: BandStages): Steps<void> {
+    yield* this.attach(new BandGroup(engine, stages.bands), stages, 0, 0);
+  }
+
+  *addBand(engine: BankEngine, stages: BandStages): Steps<void> {
+    const { history } = this.bank;
+    const group = new BandGroup(engine, stages.bands);
+    const first = yield* group.catchUp(history, this.output.maxFramesPerCall);
+    // Input that waits behind a flush has made the audio late by as much.
+    runSteps(this.attach(group, stages, first, first - history.frames - this.backlog.length));
+  }
+
+  removeBand(band: number): void {
+    this.bank.remove(band);
+    this.dropClosed();
+  }
+
+  setPosting(isPosting: boolean): void {
+    this.isPosting = isPosting;
+    for (const chunker of this.chunkers) chunker.isPosting = isPosting;
+  }
+
+  play(outputs: readonly Channels[], start: number, frames: number): void {
+    const { audio } = this;
+    let hasClosed = false;
+    for (let index = 0; index < audio.length; index++) {
+      audio[index].play(outputs, start, frames);
+      hasClosed ||= audio[index].isClosed;
+    }
+    if (hasClosed) this.dropClosed();
+  }
+
+  release(): void {
+    this.bank.release();
+  }
+
+  protected feed(inputs: Channels, start: number, frames: number): void {
+    this.bank.feed(inputs, start, frames);
+  }
+
+  protected drain(): Steps<void> {
+    return this.bank.drain(this.output.maxFramesPerCall);
+  }
+
+  private dropClosed(): void {
+    this.bank.dropClosed();
+    this.audio = this.audio.filter(({ isClosed }) => !isClosed);
+    this.chunkers = this.chunkers.filter(({ isClosed }) => !isClosed);
+  }
+
+  /** `first` is the input frame that the group's output begins at, `wait` frames from now. */
+  private *attach(group: BandGroup, { bands, firstAudio }: BandStages, first: number, wait: number): Steps<void> {
+    const { stages, plan } = group.engine;
+    const { sampleRate, maxFramesPerCall } = this.output;
+    const chunkers: Chunker[] = [];
+    yield* inSteps(firstAudio, 16, (from, to) => {
+      for (let index = from; index < to; index++) {
+        const { down } = stages[index];
+        const label = { band: bands[index], sampleRate: sampleRate / down, frame: Math.ceil(first / down) };
+        chunkers[index] = new Chunker(this.output, label, 'float32', 2, maxOutput(stages[index], maxFramesPerCall));
+        chunkers[index].isPosting = this.isPosting;
+      }
+    });
+    const delay = (wait + Math.round(plan.blockDelay * sampleRate)) | 0;
+    const capacity = 4 * (stages[0].blockSize + maxFramesPerCall);
+    const audio = bands.slice(firstAudio).map((band) => new BandAudio(band, sampleRate, delay, capacity, first > 0));
+    this.bank.add(group, [...chunkers, ...audio]);
+    this.chunkers.push(...chunkers);
+    this.audio.push(...audio);
+  }
+}

@@ -1,0 +1,42 @@
+import type { Engine } from '../../engine/engine.js';
+import type { Channels } from '../../model/channels.js';
+import type { Format } from '../../pcm/formats.js';
+import type { Steps } from '../../shared/steps.js';
+import { CountedConverter, resampledLength } from '../counted-converter.js';
+import { Chunker } from './chunker.js';
+import { type ChunkOutput, Recorder } from './recorder.js';
+
+/** Resamples its input into chunks. */
+export class CaptureRuntime extends Recorder {
+  private readonly counted: CountedConverter;
+
+  constructor(
+    private readonly engine: Engine,
+    output: ChunkOutput,
+    sampleRate: number,
+    format: Format,
+  ) {
+    super(output, engine.plan.cost);
+    this.counted = new CountedConverter(engine, (frames) => resampledLength(frames, output.sampleRate, sampleRate));
+    this.chunkers.push(
+      new Chunker(output, { sampleRate }, format, output.channels, engine.maxOutput(output.maxFramesPerCall)),
+    );
+  }
+
+  release(): void {
+    this.engine.release();
+  }
+
+  protected feed(inputs: Channels, start: number, frames: number): void {
+    this.chunkers[0].queue.fill(this.counted, inputs, start, frames);
+    this.chunkers[0].deliver();
+  }
+
+  protected *drain(): Steps<void> {
+    const [chunker] = this.chunkers;
+    for (const _ of this.counted.drain(chunker.queue, this.output.maxFramesPerCall)) {
+      chunker.deliver();
+      yield;
+    }
+  }
+}

@@ -1,0 +1,65 @@
+import type { Converter } from '../engine/engine.js';
+import { type Channels, copyChannels, NO_CHANNELS } from '../model/channels.js';
+import { runSteps, type Steps } from '../shared/steps.js';
+import { DRAIN_FRAMES, drain } from './drain.js';
+import { FrameQueue } from './frame-queue.js';
+
+export function resampledLength(inputFrames: number, inputRate: number, outputRate: number): number {
+  return Math.ceil((inputFrames * outputRate) / inputRate);
+}
+
+/** Counts the frames through a converter, so that it can be drained to the exact length of its output. */
+export class CountedConverter {
+  received = 0;
+  emitted = 0;
+  /** Zeros that were held back, because the input might have ended before them. */
+  private heldZeros = 0;
+
+  /** `lengthFor` gives the whole output's length for an input's. The source may run `maxHeldZeros` past that. */
+  constructor(
+    private readonly source: Converter,
+    private readonly lengthFor: (inputFrames: number) => number,
+    private readonly maxHeldZeros = 0,
+  ) {}
+
+  maxOutput(frames: number): number {
+    return this.source.maxOutput(frames) + this.maxHeldZeros;
+  }
+
+  process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
+    if (frames === 0) return 0;
+    const { heldZeros } = this;
+    const ready = heldZeros + this.source.process(inputs, start, frames, outputs, outputStart + heldZeros);
+    if (heldZeros > 0) copyChannels(outputs, outputStart, NO_CHANNELS, 0, heldZeros);
+    this.received += frames;
+    if (this.maxHeldZeros > 0) this.heldZeros = Math.max(0, this.emitted + ready - this.lengthFor(this.received)) | 0;
+    this.emitted += ready - this.heldZeros;
+    return ready - this.heldZeros;
+  }
+
+  /** Appends the rest of the output, `frames` of silence in each step, and resets. */
+  *drain(queue: FrameQueue, frames: number): Steps<void> {
+    const zeros = Math.min(this.heldZeros, this.pendingFrames);
+    queue.push(NO_CHANNELS, 0, zeros);
+    yield* drain([queue], [this.pendingFrames - zeros], () => queue.fill(this.source, NO_CHANNELS, 0, frames));
+    this.reset();
+  }
+
+  /** Drains at once, into a new queue. */
+  flush(channels: number): FrameQueue {
+    const queue = new FrameQueue(channels, this.pendingFrames + this.maxOutput(DRAIN_FRAMES));
+    runSteps(this.drain(queue, DRAIN_FRAMES));
+    return queue;
+  }
+
+  reset(): void {
+    this.source.reset();
+    this.received = 0;
+    this.emitted = 0;
+    this.heldZeros = 0;
+  }
+
+  private get pendingFrames(): number {
+    return Math.max(0, this.lengthFor(this.received) - this.emitted);
+  }
+}

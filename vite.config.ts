@@ -1,0 +1,61 @@
+/** `vite build` makes the package in `dist`. The demo has a configuration of its own. */
+import { execSync } from 'node:child_process';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { defineConfig, type EnvironmentOptions, type Rolldown } from 'vite';
+import { embed, workletFile } from './tools/embed.js';
+import { ENTRIES, ROOT } from './tools/entries.js';
+
+const DIST = join(ROOT, 'dist');
+const PLUGIN = join(ROOT, 'src/wam/index.ts');
+
+function bundle(entry: string | Record<string, string>, output: Rolldown.OutputOptions): EnvironmentOptions {
+  return {
+    consumer: 'client',
+    build: { lib: { entry }, rolldownOptions: { checks: { pluginTimings: false }, output: [output] } },
+  };
+}
+
+/** A file for each source file keeps stack traces short, and lets any bundler leave out what is not used. */
+const MODULES: Rolldown.OutputOptions = {
+  preserveModules: true,
+  preserveModulesRoot: join(ROOT, 'src'),
+  // fft.js is CommonJS, which a plain page cannot import, so it is taken in; and npm packs no folder named node_modules.
+  entryFileNames: ({ name }) =>
+    `${/node_modules|_virtual/.test(name) ? `embedded/${name.split(/[/_:]/).at(-1)}` : name}.js`,
+};
+
+async function writeOtherFiles(): Promise<void> {
+  const worklet = await workletFile();
+  for (const folder of [DIST, join(DIST, 'cjs')]) {
+    writeFileSync(join(folder, 'worklet.js'), worklet);
+    writeFileSync(join(folder, 'worklet.d.ts'), 'export {};\n');
+  }
+  execSync(join(ROOT, 'node_modules/.bin/tsc'), { cwd: ROOT, stdio: 'inherit' });
+  // The same declarations describe CommonJS, in a folder that says so.
+  cpSync(join(DIST, 'types'), join(DIST, 'cjs/types'), { recursive: true });
+  writeFileSync(join(DIST, 'cjs/package.json'), '{ "type": "commonjs", "sideEffects": ["./worklet.js"] }\n');
+}
+
+export default defineConfig({
+  logLevel: 'warn',
+  plugins: [embed()],
+  build: { target: 'es2022', minify: false, sourcemap: true, emptyOutDir: false },
+  environments: {
+    client: bundle(ENTRIES, { ...MODULES, format: 'es' }),
+    commonJs: bundle(
+      { ...ENTRIES, wam: PLUGIN },
+      { ...MODULES, format: 'cjs', dir: join(DIST, 'cjs'), exports: 'named', esModule: true },
+    ),
+    // A host loads the plugin from one address.
+    plugin: bundle(PLUGIN, { format: 'es', codeSplitting: false, entryFileNames: 'wam.js' }),
+    oneFile: bundle(join(ROOT, 'tools/one-file.js'), { format: 'es', minify: true, entryFileNames: 'binfold.min.js' }),
+  },
+  builder: {
+    async buildApp(builder) {
+      rmSync(DIST, { recursive: true, force: true });
+      for (const environment of Object.values(builder.environments)) await builder.build(environment);
+      await writeOtherFiles();
+    },
+  },
+});
