@@ -13,7 +13,7 @@ export type { ConvolverBuffer } from './nodes/filter/convolver-response.js';
 export { createFilterNode, type FilterNode, type FilterNodeOptions } from './nodes/filter/filter-node.js';
 export type { BinfoldNode, BinfoldNodeMembers, EventHandlers, NodeEvents } from './nodes/node.js';
 export type { PcmOptions } from './nodes/pcm-options.js';
-export type { AudioDataLike, PlayerData, WriteOptions } from './nodes/player/data.js';
+export type { AudioDataLike, PlayerData, ReplyOptions, WriteOptions } from './nodes/player/data.js';
 export type { PlayerBufferOptions } from './nodes/player/player-node.js';
 export {
   createPlayerNode,
@@ -21,8 +21,9 @@ export {
   type PlayerOptions,
   type WavPlayerOptions,
 } from './nodes/player/player-node.js';
-export type { PlaybackPosition, PlaybackResult, ReplyName } from './nodes/player/replies.js';
+export type { ClearResult, PlaybackPosition, PlaybackResult, ReplyName } from './nodes/player/reply.js';
 export type { PlayerSource } from './nodes/player/source.js';
 export type { AnyContext, ContextLibraryOptions, NodeIn } from './nodes/rpc/host.js';
 export type { BandChunk, Chunk } from './nodes/rpc/protocol.js';
 export type { Downmix } from './pcm/downmix.js';
+export type { TextEncoding } from './pcm/text-reader.js';

@@ -21,6 +21,10 @@ class CaptureProcessor extends ChunkProcessor<Engine, CaptureRuntime> implements
     }
     this.runtime = new CaptureRuntime(this.takeEngine(id), this.openOutput(settings), outputRate, format);
   }
+
+  setPaused(paused: boolean): void {
+    this.started.isPaused = paused;
+  }
 }
 
 register('capture', CaptureProcessor);

@@ -15,7 +15,7 @@ const PROGRESS_INTERVAL = 0.02;
 
 class PlayerProcessor extends EngineProcessor<Engine, Playout> implements PlayerCommands {
   protected readonly Engine = Engine;
-  private readonly progress = { type: 'progress' as const, id: 0, position: 0, played: 0 };
+  private readonly progress = { type: 'progress' as const, id: 0, played: 0 };
   private readonly interval = Math.ceil(PROGRESS_INTERVAL * sampleRate);
   private framesSinceReport = 0;
 
@@ -23,17 +23,22 @@ class PlayerProcessor extends EngineProcessor<Engine, Playout> implements Player
     if (this.isFirstUse()) {
       const silent = new Playout(settings, () => {});
       silent.resamplers.set(first.inputRate, this.createResampler(this.engine(id), first));
-      silent.begin(0, first.inputRate);
-      silent.write(times(settings.channels, () => new Float32Array(2 * first.inputQuantum)));
-      silent.end();
+      silent.write(
+        1,
+        first.inputRate,
+        times(settings.channels, () => new Float32Array(2 * first.inputQuantum)),
+      );
+      silent.end(1);
       yield* warmUp(WARM_UP_FRAMES, this.maxFramesPerCall, settings.channels, (outputs, frames) =>
         silent.render(outputs, 0, frames),
       );
-      silent.clear();
+      silent.drop(1);
     }
-    this.runtime = new Playout(settings, (type, frames) =>
-      this.report({ type, frames: type === 'started' ? quantumStart() + frames : frames, ...this.measure() }),
-    );
+    const playout: Playout = new Playout(settings, (type, reply, frames) => {
+      const progress = { id: reply?.id ?? 0, played: playout.playedOf(reply) };
+      this.report({ type, frames: type === 'started' ? quantumStart() + frames : frames, ...progress });
+    });
+    this.runtime = playout;
     this.addResampler(id, first);
   }
 
@@ -46,21 +51,21 @@ class PlayerProcessor extends EngineProcessor<Engine, Playout> implements Player
     this.started.resamplers.delete(rate);
   }
 
-  begin(id: number, rate: number): void {
-    this.started.begin(id, rate);
+  addReply(id: number, endsByItself: boolean): void {
+    this.started.add(id, endsByItself);
   }
 
-  write(channels: Float32Array[]): void {
-    this.started.write(channels);
+  write(id: number, rate: number, channels: Float32Array[]): void {
+    this.started.write(id, rate, channels);
   }
 
-  end(): void {
-    this.started.end();
+  end(id: number): void {
+    this.started.end(id);
   }
 
-  clear(): Progress {
+  clear(ids: number[]): Progress {
     const reached = this.measure();
-    this.runtime?.clear();
+    for (const id of ids) this.runtime?.drop(id);
     return reached;
   }
 
@@ -73,8 +78,8 @@ class PlayerProcessor extends EngineProcessor<Engine, Playout> implements Player
   }
 
   measure(): Progress {
-    const { position, played } = this.runtime ?? this.progress;
-    return { id: this.runtime?.replyId ?? this.progress.id, position, played };
+    const reply = this.runtime?.replies[0];
+    return this.runtime ? { id: reply?.id ?? 0, played: this.runtime.playedOf(reply) } : this.progress;
   }
 
   protected render(_inputs: readonly Channels[], outputs: readonly Channels[], start: number, frames: number): void {
@@ -84,10 +89,12 @@ class PlayerProcessor extends EngineProcessor<Engine, Playout> implements Player
     this.framesSinceReport += frames;
     if (this.framesSinceReport < this.interval) return;
     this.framesSinceReport = 0;
-    if (playout.position === progress.position) return;
-    progress.id = playout.replyId;
-    progress.position = playout.position;
-    progress.played = playout.played;
+    if (playout.replies.length === 0) return;
+    const reply = playout.replies[0];
+    const played = playout.playedOf(reply);
+    if (reply.id === progress.id && played === progress.played) return;
+    progress.id = reply.id;
+    progress.played = played;
     this.report(progress);
   }
 

@@ -31,7 +31,7 @@ export { describePlan } from './describe-plan.js';
 export { type ConvolveOptions, convolve, createFilter, type FilterStream, planFilter, upfirdn } from './filter.js';
 export { createFilterBank, planFilterBank } from './filter-bank.js';
 export { createPcmConverter, type PcmConverter } from './pcm/converter.js';
-export type { PcmArray, PcmConverterOptions, PcmSource, PcmTarget } from './pcm/options.js';
+export type { ByteOutput, ChunkedOutput, PcmArray, PcmConverterOptions, PcmSource, PcmTarget } from './pcm/options.js';
 export { createPcmStream, type PcmStream, type PcmStreamOptions } from './pcm/web-stream.js';
 export { createRateBridge, type RateBridge, type RateBridgeOptions } from './rate-bridge.js';
 export { createResampler, planResampler, resample } from './resampler.js';

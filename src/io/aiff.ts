@@ -2,6 +2,7 @@
 
 import { textAt, viewOf } from '../pcm/bytes.js';
 import { type Frames, frameBytes, type Layout, type SampleEncoding } from '../pcm/samples.js';
+import { signedKind } from '../pcm/signatures.js';
 import { show } from '../shared/checks.js';
 import { refuseFile } from '../shared/errors.js';
 
@@ -23,7 +24,7 @@ const TYPES: Record<string, { encoding?: SampleEncoding; littleEndian?: boolean 
 const INTEGERS: readonly SampleEncoding[] = ['int8', 'int16', 'int24', 'int32'];
 
 export function isAiff(bytes: Uint8Array): boolean {
-  return /^FORM....AIF[FC]/s.test(textAt(bytes, 0, 12));
+  return signedKind(bytes) === 'AIFF';
 }
 
 function refuseCut(problem: string): never {

@@ -1,7 +1,7 @@
 import type { ImpulseResponse } from '../design/taps.js';
 import { channelsOf } from '../pcm/audio.js';
 import { type Bytes, readBytes } from '../pcm/bytes.js';
-import { compressedKind } from '../pcm/signatures.js';
+import { isDecodable, recognize, withoutTags } from '../pcm/signatures.js';
 import { checkExtent, checkLimit, checkOptions, kindOf, LIMITS } from '../shared/checks.js';
 import { BinfoldError, refuseFile } from '../shared/errors.js';
 import { checkStatus, isResponse } from './fetched.js';
@@ -78,8 +78,10 @@ export async function loadImpulseResponse(source: ResponseSource, options: LoadO
   if (/^(String|URL|Request|Response)$/.test(kindOf(source))) content = await fetchBytes(source as string, signal);
   else if (/^(Blob|File)$/.test(kindOf(source))) content = await readBlob(source as Blob);
   const bytes = readBytes('The file', content);
-  const kind = readOptions.raw ? undefined : compressedKind(bytes);
-  return kind ? decodeCompressed(kind, bytes, readOptions) : readImpulseResponse(bytes, readOptions);
+  const kind = readOptions.raw ? undefined : recognize(bytes);
+  return kind && isDecodable(kind)
+    ? decodeCompressed(kind, withoutTags(bytes), readOptions)
+    : readImpulseResponse(bytes, readOptions);
 }
 
 async function readBlob(blob: Blob): Promise<ArrayBuffer> {

@@ -10,6 +10,7 @@ import {
   SAMPLE_BYTES,
   type SampleEncoding,
 } from '../pcm/samples.js';
+import { withoutTags } from '../pcm/signatures.js';
 import { isWav } from '../pcm/wav/markers.js';
 import { checkChoice, checkCount, checkExtent, checkLimit, checkOptions, checkRate, LIMITS } from '../shared/checks.js';
 import { refuseFile } from '../shared/errors.js';
@@ -22,8 +23,8 @@ import { readWav } from './wav-reader.js';
 
 /** Options of {@link readImpulseResponse}. Each settles something that a file may leave open. */
 export interface ReadOptions extends TextOptions {
-  /** The bytes are samples with no header, in this encoding, little-endian. */
-  raw?: SampleEncoding;
+  /** The bytes are samples with no header, in this encoding: little-endian, but for `'int16be'`. */
+  raw?: SampleEncoding | 'int16be';
   /** How many channels are interleaved in `raw` samples. Default 1. */
   channels?: number;
 }
@@ -32,7 +33,7 @@ export function checkReadOptions(options: ReadOptions): void {
   const { raw, channels, sampleRate, decimal, layout, indexColumn } = checkOptions(options, "{ raw: 'float32' }");
   const known = ['raw', 'sampleRate', 'decimal', 'layout', 'indexColumn', ...(raw ? ['channels'] : [])];
   warnOfUnknown('readImpulseResponse', options, known, { channels: "It goes with 'raw'; other files state their own" });
-  if (raw !== undefined) checkChoice('raw', raw, Object.keys(SAMPLE_BYTES));
+  if (raw !== undefined) checkChoice('raw', raw, [...Object.keys(SAMPLE_BYTES), 'int16be']);
   if (channels !== undefined) checkCount('channels', channels, LIMITS.channels ** 2);
   if (sampleRate !== undefined) checkRate('sampleRate', sampleRate);
   if (decimal !== undefined) checkChoice('decimal', decimal, ['.', ',']);
@@ -64,8 +65,9 @@ function read(source: Bytes | string, options: ReadOptions): ImpulseResponse {
   checkLimit(content.length, LIMITS.fileBytes, `The file has ${content.length} bytes`, 'Trim the response');
   if (typeof content === 'string') return readText(content, options);
   if (options.raw) return decode([readRaw(content, rawLayout(options.raw, options.channels ?? 1))]);
-  if (isWav(content)) return decode(readWav(content).runs);
-  return isAiff(content) ? decode([readAiff(content)]) : readText(decodeText(content), options);
+  const file = withoutTags(content);
+  if (isWav(file)) return decode(readWav(file).runs);
+  return isAiff(file) ? decode([readAiff(file)]) : readText(decodeText(content), options);
 }
 
 /**

@@ -1,7 +1,7 @@
 /** The rate in a compressed file's header. The libraries that read these weigh many times as much as all of `binfold/io`. */
 
 import { textAt, viewOf } from '../pcm/bytes.js';
-import { mp3FrameAt } from '../pcm/signatures.js';
+import { frameAt, framedKind } from '../pcm/signatures.js';
 
 /** Opus always decodes at this rate, whatever it was made from. */
 const OPUS_RATE = 48000;
@@ -25,14 +25,11 @@ function oggRate(bytes: Uint8Array): number {
   return codec === 'pusHea' ? OPUS_RATE : 0;
 }
 
-/** Tags come first, and may be followed by padding, or by another kind of file. */
-function mp3Rate(bytes: Uint8Array): number {
+/** After tags, other bytes may come before the first frame. */
+function frameRate(bytes: Uint8Array): number {
   let at = 0;
-  while (textAt(bytes, at, 3) === 'ID3')
-    at += 10 + bytes.subarray(at + 6, at + 10).reduce((size, byte) => 128 * size + byte, 0);
-  if (textAt(bytes, at) === 'fLaC') return flacRate(bytes.subarray(at));
-  while (at < bytes.length && mp3FrameAt(bytes, at).length === 0) at++;
-  return mp3FrameAt(bytes, at).sampleRate;
+  while (at < bytes.length && !framedKind(bytes.subarray(at))) at = bytes.indexOf(0xff, at + 1) >>> 0;
+  return (frameAt(bytes, at) ?? frameAt(bytes, 0))?.sampleRate ?? 0;
 }
 
 /** A sound track counts its time in frames. */
@@ -51,7 +48,8 @@ function m4aRate(bytes: Uint8Array): number {
 const READERS: Record<string, ((bytes: Uint8Array) => number) | undefined> = {
   FLAC: flacRate,
   Ogg: oggRate,
-  MP3: mp3Rate,
+  MP3: frameRate,
+  AAC: frameRate,
   M4A: m4aRate,
   WebM: (bytes) => (find(bytes, 'A_OPUS', 0, 4096) >= 0 ? OPUS_RATE : 0),
 };

@@ -1,5 +1,6 @@
 import { type Bytes, NO_BYTES, readBytes } from '../pcm/bytes.js';
 import { deinterleave, type Frames, type Layout } from '../pcm/samples.js';
+import { withoutTags } from '../pcm/signatures.js';
 import { refuseTruncated } from '../pcm/wav/format.js';
 import { WavParser } from '../pcm/wav/parser.js';
 import { refuseFile } from '../shared/errors.js';
@@ -30,6 +31,6 @@ export interface DecodedWav {
  * @example const { channels, sampleRate } = decodeWav(await file.arrayBuffer())
  */
 export function decodeWav(bytes: Bytes): DecodedWav {
-  const { runs, layout } = readWav(readBytes('bytes', bytes));
+  const { runs, layout } = readWav(withoutTags(readBytes('bytes', bytes)));
   return { channels: deinterleave([{ layout, bytes: NO_BYTES }, ...runs]), sampleRate: layout.sampleRate };
 }

@@ -1,15 +1,15 @@
 import { type AudioBufferLike, isAudioBuffer } from '../pcm/audio.js';
-import { FORMATS, type Format } from '../pcm/formats.js';
+import type { Format } from '../pcm/formats.js';
 import { SAMPLE_BYTES } from '../pcm/samples.js';
-import { MAX_WAV_BYTES, wavHeader } from '../pcm/wav/header.js';
+import { checkWavFormat, MAX_WAV_BYTES, wavHeader } from '../pcm/wav/header.js';
 import { allocate } from '../shared/allocate.js';
-import { checkChoice, checkLimit, checkOptions, checkRate } from '../shared/checks.js';
+import { checkLimit, checkOptions, checkRate } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { encodePcm, readSamples, type SampleInput } from './pcm.js';
 
 /** Options of {@link encodeWav}. */
 export interface WavOptions {
-  /** The default, `'float32'`, keeps every sample as it is. */
+  /** The default, `'float32'`, keeps every sample as it is. A WAV has no `'int8'` and no `'int16be'`. */
   format?: Format;
 }
 
@@ -29,7 +29,7 @@ export function encodeWav(
   const rate = checkRate('sampleRate', hasOwnRate ? channels.sampleRate : second);
   const options = checkOptions((hasOwnRate ? (second ?? third) : third) ?? {}, "{ format: 'int16' }");
   const list = readSamples('channels', channels, rate);
-  const format = checkChoice('format', options.format ?? 'float32', FORMATS);
+  const format = checkWavFormat('format', options.format ?? 'float32');
   warnOfUnknown('encodeWav', options, ['format']);
   const dataBytes = list.length * SAMPLE_BYTES[format] * list[0].length;
   checkLimit(

@@ -30,12 +30,43 @@ export type CaptureNode<Kind extends Format = Format> = BinfoldNode<{ chunk: Eve
   flush(): Promise<void>;
   /** With `pad`, the last chunk is filled up with silence. */
   flush(options?: { pad?: boolean }): Promise<void>;
+  /** Flushes. Once it has resolved, no chunk comes until `resume`. */
+  pause(): Promise<void>;
+  pause(options?: { pad?: boolean }): Promise<void>;
+  /** Captures again from now on. The chunks' `frame` goes on from where it was. */
+  resume(): Promise<void>;
+  /** Whether `pause` was called last, and not `resume`. */
+  readonly paused: boolean;
 };
 
 function chunkDurationOf({ chunkFrames, chunkDuration, sampleRate }: CaptureOptions): number {
   if (chunkFrames === undefined) return readChunkDuration(chunkDuration);
   if (chunkDuration !== undefined) refuse('chunkDuration', chunkDuration, 'left out when chunkFrames is given');
   return checkCount('chunkFrames', chunkFrames, Math.ceil(10 * sampleRate)) / sampleRate;
+}
+
+function membersOf(client: RpcClient<CaptureCommands>): Pick<CaptureNode, 'flush' | 'pause' | 'resume' | 'paused'> {
+  let paused = false;
+  const readPad = (options?: { pad?: boolean }): boolean => {
+    warnOfUnknown('flush', options, ['pad']);
+    return checkFlag('pad', options?.pad);
+  };
+  return {
+    get paused() {
+      return paused;
+    },
+    flush: async (options?: { pad?: boolean }) => client.request('flush', [readPad(options)]),
+    async pause(options?: { pad?: boolean }) {
+      const pad = readPad(options);
+      client.notify('setPaused', [true]);
+      paused = true;
+      await client.request('flush', [pad]);
+    },
+    resume() {
+      paused = false;
+      return client.request('setPaused', [false]);
+    },
+  };
 }
 
 /**
@@ -74,12 +105,7 @@ export async function createCaptureNode<Kind extends Format = 'float32', Context
     async start(client: RpcClient<CaptureCommands>, id): Promise<Partial<CaptureNode<Kind>>> {
       client.onMessage = (chunk) => emit(client.node, 'chunk', chunk);
       await transferPort(output, (transfer) => client.request('start', [id, output, sampleRate, format], transfer));
-      return {
-        async flush(given?: { pad?: boolean }) {
-          warnOfUnknown('flush', given, ['pad']);
-          await client.request('flush', [checkFlag('pad', given?.pad)]);
-        },
-      };
+      return membersOf(client);
     },
   });
   return node as NodeIn<Context, CaptureNode<Kind>>;

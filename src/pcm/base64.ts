@@ -32,7 +32,7 @@ export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   } catch {
     return refuseAudio(
       'The text',
-      `${show(text)} is no whole piece of Base64. Pass each piece by itself; of JSON, the field that holds the audio`,
+      `${show(text)} is not Base64, or is cut short. Of JSON, pass the field that holds the audio`,
     );
   }
   const bytes = new Uint8Array(letters.length);

@@ -56,3 +56,11 @@ export function joinBytes(first: Uint8Array, second: Uint8Array): Uint8Array {
   joined.set(second, first.length);
   return joined;
 }
+
+/** Whether the bytes from `at` on agree with `pattern`, as far as there are any. A question mark is any byte. */
+export function beginsWith(bytes: Uint8Array, at: number, pattern: string): boolean {
+  const length = Math.min(pattern.length, bytes.length - at);
+  let index = 0;
+  while (index < length && (pattern.charCodeAt(index) === bytes[at + index] || pattern[index] === '?')) index++;
+  return index === length;
+}

@@ -4,12 +4,12 @@ import type { Channels } from '../model/channels.js';
 import { allocate } from '../shared/allocate.js';
 import { toAlaw, toMulaw } from './g711.js';
 
-export const FORMATS = ['float32', 'int16', 'mulaw', 'alaw', 'uint8', 'int24', 'int32'] as const;
+export const FORMATS = ['float32', 'int16', 'mulaw', 'alaw', 'uint8', 'int24', 'int32', 'int8', 'int16be'] as const;
 
-/** A PCM format. Channels are interleaved, and bytes are little-endian. */
+/** A PCM format. Channels are interleaved, and bytes are little-endian, but in `'int16be'`. */
 export type Format = (typeof FORMATS)[number];
 
-/** The array that holds a format. `'int24'` has three bytes for each sample. */
+/** The array that holds a format. `'int24'` and `'int16be'` come as bytes. */
 export type FormatArray<Kind extends Format = Format> = {
   float32: Float32Array<ArrayBuffer>;
   int16: Int16Array<ArrayBuffer>;
@@ -18,6 +18,8 @@ export type FormatArray<Kind extends Format = Format> = {
   uint8: Uint8Array<ArrayBuffer>;
   int24: Uint8Array<ArrayBuffer>;
   int32: Int32Array<ArrayBuffer>;
+  int8: Int8Array<ArrayBuffer>;
+  int16be: Uint8Array<ArrayBuffer>;
 }[Kind];
 
 export const ARRAYS: { [Kind in Format]: new (length: number) => FormatArray<Kind> } = {
@@ -28,18 +30,29 @@ export const ARRAYS: { [Kind in Format]: new (length: number) => FormatArray<Kin
   uint8: Uint8Array,
   int24: Uint8Array,
   int32: Int32Array,
+  int8: Int8Array,
+  int16be: Uint8Array,
 };
 
 /** The array elements that so many samples take. */
 export function elementCount(format: Format, samples: number): number {
-  return format === 'int24' ? 3 * samples : samples;
+  return samples * (format === 'int24' ? 3 : format === 'int16be' ? 2 : 1);
 }
 
 export function createArray(format: Format, samples: number): FormatArray {
   return allocate<FormatArray>(ARRAYS[format], elementCount(format, samples));
 }
 
-const FULL_SCALE = { int16: 2 ** 15, mulaw: 2 ** 15, alaw: 2 ** 15, uint8: 2 ** 7, int24: 2 ** 23, int32: 2 ** 31 };
+const FULL_SCALE = {
+  int16: 2 ** 15,
+  mulaw: 2 ** 15,
+  alaw: 2 ** 15,
+  uint8: 2 ** 7,
+  int24: 2 ** 23,
+  int32: 2 ** 31,
+  int8: 2 ** 7,
+  int16be: 2 ** 15,
+};
 
 /** Triangular noise, times 65,536, of up to a step either way. It follows from the sample's index, so cuts do not change it. */
 function ditherAt(index: number): number {
@@ -71,11 +84,12 @@ export function encodeChannel(
   for (let frame = start; frame < end; frame++, at += step) {
     const noise = ditherIndex === undefined ? 0 : ditherAt((ditherIndex + at) | 0) / 2 ** 16;
     const level = Math.max(-scale, Math.min(scale - 1, Math.floor(source[frame] * scale + noise + 0.5))) | 0;
-    if (format === 'int16' || format === 'int32') target[at] = level;
+    if (format === 'int16' || format === 'int32' || format === 'int8') target[at] = level;
     else if (format === 'mulaw') target[at] = toMulaw(level);
     else if (format === 'alaw') target[at] = toAlaw(level);
     else if (format === 'uint8') target[at] = level + 128;
     else if (format === 'int24') for (let byte = 0; byte < 3; byte++) target[3 * at + byte] = level >> (8 * byte);
+    else if (format === 'int16be') for (let byte = 0; byte < 2; byte++) target[2 * at + byte] = level >> (8 - 8 * byte);
     // A format that is not handled fails to compile here.
     else format satisfies never;
   }
@@ -93,4 +107,11 @@ export function interleave(
   const step = channels.length;
   for (let channel = 0; channel < step; channel++)
     encodeChannel(target, targetStart * step + channel, step, channels[channel], start, start + frames, format);
+}
+
+/** Fills an array with its format's silence, from element `start` on. */
+export function fillSilence(target: FormatArray, start: number, format: Format): void {
+  const silence = createArray(format, 1);
+  interleave(silence, 0, [new Float32Array(1)], 0, 1, format);
+  target.fill(silence[0], start);
 }

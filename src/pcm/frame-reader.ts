@@ -1,127 +1,134 @@
 import { allocate } from '../shared/allocate.js';
 import { isTyped, show } from '../shared/checks.js';
 import { type AudioInput, isAudioBuffer, readSignal, refuseAudio, roundToSingle } from './audio.js';
-import { type Bytes, joinBytes, NO_BYTES, readBytes, viewOf } from './bytes.js';
+import { type Bytes, joinBytes, NO_BYTES, readBytes, textAt } from './bytes.js';
+import { checkAreFloats, checkFullScale } from './float-levels.js';
 import { ARRAYS, type Format, interleave } from './formats.js';
 import { type Frames, type Layout, rawLayout } from './samples.js';
-import { adviseOn } from './signatures.js';
-import { MARKER_BYTES, mayBeHeader } from './wav/markers.js';
+import { framedKind, recognize, SIGNATURE_BYTES, signedKind, withoutTags } from './signatures.js';
+import { isWav } from './wav/markers.js';
 import { WavParser } from './wav/parser.js';
-
-/** 180 dB above full scale. */
-const ABSURD_LEVEL = 1e9;
-
-/** Integers that are read as floats are huge, or, where they are quiet, NaN half of the time. */
-function checkFloats(bytes: Uint8Array): void {
-  const [view, count] = [viewOf(bytes), bytes.length / 4];
-  let [absurd, invalid] = [0, 0];
-  for (let at = 0; at < bytes.length; at += 4) {
-    const size = Math.abs(view.getFloat32(at, true));
-    if (size > ABSURD_LEVEL && size < Infinity) absurd = size;
-    else if (Number.isNaN(size)) invalid++;
-  }
-  if (absurd === 0 && !(invalid >= 8 && invalid > count / 4 && invalid < count)) return;
-  refuseAudio(
-    'data',
-    `is no audio in the format 'float32': it holds ${absurd ? `a sample of ${absurd.toPrecision(1)}` : `NaN ${invalid} times`}. Set format to what the bytes are, such as 'int16'`,
-  );
-}
 
 /** Samples in the stated format, or their bytes cut anywhere; WAV, whole or in pieces; or an array for each channel. */
 export type PcmData = Bytes | AudioInput;
 
+export const DECODING_ADVICE =
+  "Ask for PCM or WAV, or decode the audio with decodeAudioData or WebCodecs' AudioDecoder";
+
+/** A service's error, in place of its audio. */
+const TEXT = /^\s*(\{\s*"\w+"\s*:|<!doctype|<html|<\?xml)/i;
+
+interface State {
+  readonly parser: WavParser;
+  /** The stream's bytes, for as long as they may yet turn out to be no PCM. */
+  readonly opening: Uint8Array | undefined;
+  /** How many of those the parser has not been given. */
+  readonly held: number;
+}
+
 /**
- * Turns incoming data into whole frames, for the player and the converter. `read` changes nothing,
+ * Turns incoming data into whole frames, for the player and the converter. `read` takes nothing in,
  * so that its caller may still refuse what it finds; `commit` then does.
  */
 export class FrameReader {
-  private parser: WavParser;
-  private next: WavParser;
-  /** The first few bytes, which tell compressed audio. */
-  private opening: Uint8Array = NO_BYTES;
-  private nextOpening: Uint8Array = NO_BYTES;
+  /** Why the stream is no PCM. The rest of its bytes would be noise, so they are refused too, up to a WAV header. */
+  refusal: unknown;
+  private state!: State;
+  private next!: State;
 
-  /** Without a `raw` layout, the bytes must be WAV. */
-  constructor(private readonly raw: Layout | undefined) {
-    this.parser = new WavParser(raw);
-    this.next = this.parser;
+  /** Without a `raw` layout, the bytes must be WAV. With `clips`, what is far past full scale is refused. */
+  constructor(
+    private readonly raw: Layout | undefined,
+    private readonly clips: boolean,
+  ) {
+    this.reset();
   }
 
   /** The layout of the latest header that has been read, or of raw samples. */
   get layout(): Layout | undefined {
-    return this.next.layout;
+    return this.next.parser.layout;
   }
 
   /** If it throws, `runs` has the frames that came before the fault. */
   read(given: unknown, runs: Frames[] = []): Frames[] {
-    const { parser, raw } = this;
-    const data = this.parser.layout?.encoding === 'float32' ? roundToSingle(given) : given;
-    this.next = parser;
-    this.nextOpening = this.opening;
-    if (!ArrayBuffer.isView(data) && (Array.isArray(data) || isAudioBuffer(data)))
-      return [this.readChannels(data as AudioInput)];
-    const bytes = readBytes('data', data);
-    this.checkKind(data, bytes);
-    if (parser.passesThrough(bytes)) runs.push({ layout: raw as Layout, bytes });
-    else this.parse(bytes, false, runs);
-    if (raw?.encoding === 'float32') for (const run of runs) if (run.layout === raw) checkFloats(run.bytes);
-    return runs;
-  }
-
-  /** The last frames. Bytes that end within a frame or a file are refused. */
-  readEnd(runs: Frames[] = []): Frames[] {
-    this.parse(NO_BYTES, true, runs);
-    return runs;
-  }
-
-  /** The last whole frames, wherever the bytes were cut. */
-  readRest(): Frames[] {
-    const runs: Frames[] = [];
-    try {
-      this.readEnd(runs);
-    } catch {
-      // What came before the cut is in the runs.
+    this.next = this.state;
+    const data = this.layout?.encoding === 'float32' ? roundToSingle(given) : given;
+    if (ArrayBuffer.isView(data) || !(Array.isArray(data) || isAudioBuffer(data))) {
+      const bytes = readBytes('data', data);
+      if (this.refusal && !isTyped(data, 'Float32Array') && !isWav(bytes) && !signedKind(bytes)) throw this.refusal;
+      this.checkArrayType(data, bytes);
+      this.parse(bytes, false, runs);
+    } else {
+      if (this.state.held > 0) this.parse(NO_BYTES, true, runs);
+      runs.push(this.readChannels(data as AudioInput));
+    }
+    for (const run of runs) {
+      if (run.layout.encoding !== 'float32') continue;
+      if (run.layout === this.raw) checkAreFloats(run);
+      if (this.clips) checkFullScale(run);
     }
     return runs;
   }
 
-  /** A reader for the next stream, which this one can take over from. */
-  fresh(): FrameReader {
-    return new FrameReader(this.raw);
+  /** The last frames. Bytes that end within a frame or a file are refused; `runs` then has those that came. */
+  readEnd(runs: Frames[] = []): Frames[] {
+    this.next = this.state;
+    if (!this.refusal) this.parse(NO_BYTES, true, runs);
+    return runs;
   }
 
-  commit(source: FrameReader = this): void {
-    this.parser = source.next;
-    this.next = source.next;
-    this.opening = source.nextOpening;
+  commit(): void {
+    this.state = this.next;
+    this.refusal = undefined;
   }
 
   reset(): void {
-    this.parser = new WavParser(this.raw);
-    this.next = this.parser;
-    this.opening = NO_BYTES;
+    this.next = { parser: new WavParser(this.raw), opening: NO_BYTES, held: 0 };
+    this.commit();
   }
 
-  private parse(bytes: Uint8Array, isLast: boolean, runs: Frames[]): void {
-    this.next = this.parser.clone();
-    for (const run of this.next.read(bytes, isLast)) runs.push(run);
-  }
-
-  private checkKind(data: unknown, bytes: Uint8Array): void {
-    if (this.opening.length < MARKER_BYTES) {
-      const start = joinBytes(this.opening, bytes);
-      const advice = adviseOn(start);
-      if (advice) refuseAudio('The bytes', `are compressed. ${advice}`);
-      this.nextOpening = start.slice(0, MARKER_BYTES);
+  private parse(piece: Uint8Array, isLast: boolean, runs: Frames[]): void {
+    try {
+      const bytes = this.screen(piece, isLast);
+      if (isLast || !this.next.parser.passesThrough(bytes)) {
+        this.next = { ...this.next, parser: this.next.parser.clone() };
+        for (const run of this.next.parser.read(bytes, isLast)) runs.push(run);
+      } else {
+        runs.push({ layout: this.raw as Layout, bytes });
+      }
+    } catch (error) {
+      this.state = { ...this.state, opening: undefined, held: 0 };
+      if (!isLast) this.refusal = error;
+      throw error;
     }
+  }
+
+  /** Refuses what is no PCM, and returns the bytes that may go on. What begins as a frame of MP3 or AAC does waits for the next two. */
+  private screen(piece: Uint8Array, isLast: boolean): Uint8Array {
+    const { parser, opening, held } = this.state;
+    const start = opening ? withoutTags(joinBytes(opening, piece)) : piece;
+    const kind = opening ? recognize(start) : signedKind(piece);
+    if (kind) refuseAudio('The bytes', `are ${kind}, and no PCM. ${DECODING_ADVICE}`);
+    if (!opening) return piece;
+    const text = textAt(start, 0, 80);
+    if (TEXT.test(text)) refuseAudio('The bytes', `are text, ${show(text)}. Pass the audio in it, if there is any`);
+    const isHeld = !isLast && framedKind(start) === '';
+    const passed = opening.length - held;
+    const isUndecided = isHeld || start.length < SIGNATURE_BYTES;
+    this.next = { parser, opening: isUndecided ? start.slice() : undefined, held: isHeld ? start.length - passed : 0 };
+    return isHeld ? NO_BYTES : start.subarray(passed);
+  }
+
+  private checkArrayType(data: unknown, bytes: Uint8Array): void {
     if (!ArrayBuffer.isView(data) || isTyped(data, 'Uint8Array') || isTyped(data, 'DataView')) return;
-    const format = (this.parser.layout ?? this.raw)?.encoding ?? 'wav';
+    const layout = this.state.parser.layout ?? this.raw;
+    const format = layout ? `${layout.encoding}${layout.littleEndian ? '' : 'be'}` : 'wav';
     const { name } = ARRAYS[format as Format] ?? Uint8Array;
-    if (isTyped(data, name) || (bytes.length >= MARKER_BYTES && mayBeHeader(bytes))) return;
-    refuseAudio(
-      'data',
-      `is ${show(data)}, but the format is '${format}'. Pass bytes or ${name}s, or set format to what you have`,
-    );
+    if (!isTyped(data, name) && !isWav(bytes) && !recognize(bytes))
+      refuseAudio(
+        'data',
+        `is ${show(data)}, but the format is '${format}'. Pass bytes or ${name}s, or set format to what you have`,
+      );
   }
 
   private readChannels(data: AudioInput): Frames {

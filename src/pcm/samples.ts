@@ -4,7 +4,9 @@ import { allocate } from '../shared/allocate.js';
 import { sampled, times } from '../shared/arithmetic.js';
 import { viewOf } from './bytes.js';
 import { addShare } from './downmix.js';
+import type { Format } from './formats.js';
 import { fromAlaw, fromMulaw } from './g711.js';
+import { speakerGains } from './speakers.js';
 
 export const SAMPLE_BYTES = {
   float32: 4,
@@ -87,7 +89,7 @@ let scratch: Float32Array | undefined;
 
 /**
  * Decodes `frames` as channel `channel` of `count`. With fewer than the source has, it is the mean of every `count`-th
- * of them; with more, the source's repeat.
+ * of them; with more, the source's repeat. With `asSpeakers`, Web Audio's rules come first, where it has any.
  */
 export function decodeMixed(
   target: Float32Array | Float64Array,
@@ -98,10 +100,12 @@ export function decodeMixed(
   layout: Layout,
   channel: number,
   count: number,
+  asSpeakers: boolean,
 ): void {
   const size = SAMPLE_BYTES[layout.encoding];
   const sources = Math.ceil((layout.channels - channel) / count);
-  if (sources <= 1) {
+  const gains = asSpeakers && count !== layout.channels ? speakerGains(layout.channels, count)?.[channel] : undefined;
+  if (sources <= 1 && !gains) {
     decodeChannel(target, start, start + frames, view, at + (channel % layout.channels) * size, layout);
     return;
   }
@@ -109,14 +113,16 @@ export function decodeMixed(
   target.fill(0, start, start + frames);
   for (let done = 0; done < frames; done += SCRATCH_FRAMES) {
     const length = Math.min(SCRATCH_FRAMES, frames - done);
-    for (let source = channel; source < layout.channels; source += count) {
+    for (let source = 0; source < layout.channels; source++) {
+      const share = gains ? 1 / (gains[source] ?? 0) : source % count === channel ? sources : Infinity;
+      if (share === Infinity) continue;
       decodeChannel(scratch, 0, length, view, at + done * frameBytes(layout) + source * size, layout);
-      addShare(target, start + done, scratch, 0, length, sources);
+      addShare(target, start + done, scratch, 0, length, share);
     }
   }
 }
 
-/** Runs one after the other, in `count` channels. */
+/** Runs one after the other, mixed as loudspeakers to `count` channels. */
 export function deinterleave(runs: readonly Frames[], count = runs[0].layout.channels): Float32Array<ArrayBuffer>[] {
   const length = countFrames(runs);
   const channels = times(count, () => allocate(Float32Array, length));
@@ -124,13 +130,18 @@ export function deinterleave(runs: readonly Frames[], count = runs[0].layout.cha
   for (const { layout, bytes } of runs) {
     const [view, end] = [viewOf(bytes), start + bytes.length / frameBytes(layout)];
     for (const [channel, samples] of channels.entries())
-      decodeMixed(samples, start, end - start, view, 0, layout, channel, count);
+      decodeMixed(samples, start, end - start, view, 0, layout, channel, count, true);
     start = end;
   }
   return channels;
 }
 
 /** Samples with no header. */
-export function rawLayout(encoding: SampleEncoding, channels: number, sampleRate = 0): Layout {
-  return { encoding, channels, littleEndian: true, sampleRate };
+export function rawLayout(format: SampleEncoding | Format, channels: number, sampleRate = 0): Layout {
+  return {
+    encoding: format === 'int16be' ? 'int16' : format,
+    channels,
+    littleEndian: format !== 'int16be',
+    sampleRate,
+  };
 }

@@ -12,6 +12,7 @@ export interface Encoding {
   readonly format: Format;
   readonly channels: number;
   readonly dither: boolean;
+  readonly asSpeakers: boolean;
 }
 
 /** The G.711 byte for each 16-bit level, taken as unsigned. */
@@ -91,7 +92,17 @@ export class PcmResampler {
     }
     const view = viewOf(bytes);
     for (let channel = 0; channel < addresses.length; channel++)
-      decodeMixed(kernels.samples, addresses[channel], frames, view, at, layout, channel, addresses.length);
+      decodeMixed(
+        kernels.samples,
+        addresses[channel],
+        frames,
+        view,
+        at,
+        layout,
+        channel,
+        addresses.length,
+        this.encoding.asSpeakers,
+      );
     return this.engine.run(frames);
   }
 

@@ -20,7 +20,7 @@ export const EXAMPLES = Object.fromEntries(
 );
 
 /** The example as a bundle, which also exports `names` from it. `more` is code that follows it. */
-export function bundleExample(name, names = '', more = '') {
+export function bundleExample(name, names = '', more = '', options = {}) {
   const stdin = { contents: `${EXAMPLES[name]}\n${more}\nexport { ${names} };`, resolveDir: ROOT };
-  return buildSync({ stdin, bundle: true, format: 'esm', write: false }).outputFiles[0].text;
+  return buildSync({ stdin, bundle: true, format: 'esm', write: false, ...options }).outputFiles[0].text;
 }

@@ -18,6 +18,7 @@ const PROGRAMS = {
     packages: ['webkit2gtk-driver', 'gstreamer1.0-plugins-base', 'gstreamer1.0-plugins-good'],
   },
   pulseaudio: { names: ['pulseaudio'], packages: ['pulseaudio'] },
+  ffmpeg: { names: ['ffmpeg'], packages: ['ffmpeg'] },
   xvfb: { names: ['Xvfb'], packages: ['xvfb'] },
 };
 

@@ -11,6 +11,7 @@ function createPorts(context) {
   };
   inner.postMessage = (message, transfer) => {
     inner.posted++;
+    inner.log?.push(message);
     if (!inner.muted && !inner.closed) deliver(outer, structuredClone(message, { transfer }));
   };
   return { outer, inner };

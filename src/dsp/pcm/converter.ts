@@ -1,36 +1,41 @@
 import type { Plan } from '../../model/plan.js';
 import { refuseAudio } from '../../pcm/audio.js';
-import { ARRAYS, elementCount, type Format, type FormatArray } from '../../pcm/formats.js';
+import type { Format, FormatArray } from '../../pcm/formats.js';
 import { FrameReader, type PcmData } from '../../pcm/frame-reader.js';
 import type { Frames, Layout } from '../../pcm/samples.js';
-import { wavHeader } from '../../pcm/wav/header.js';
 import type { Constraints } from '../../planner/options.js';
 import type { ResamplerSpecification } from '../../planner/resampler-routes.js';
 import { prepareResampler, readResamplerOptions, resamplerEngine } from '../../prepare/resampler.js';
 import { PcmResampler } from '../../runtime/pcm-resampler.js';
-import { allocate } from '../../shared/allocate.js';
 import { greatestCommonDivisor } from '../../shared/arithmetic.js';
+import { checkFlag } from '../../shared/checks.js';
 import { BinfoldError } from '../../shared/errors.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { DisposableResource } from '../disposable.js';
 import {
+  type ByteOutput,
+  type ChunkedOutput,
   CONVERTER_OPTIONS,
   type ConverterSettings,
   type PcmArray,
   type PcmConverterOptions,
   readConverterOptions,
 } from './options.js';
+import { ConverterOutput } from './output.js';
 
 /** A running conversion of bytes. All results, joined, are the same however the input was cut. */
-export interface PcmConverter<Kind extends Format | 'wav' = Format | 'wav'> extends Disposable {
+export interface PcmConverter<Kind extends Format | 'wav' = Format | 'wav', Result = PcmArray<Kind>>
+  extends Disposable {
   /** From `'wav'`, there is none until the first samples have come. */
   readonly plan: Plan | undefined;
   /** The plan's, in seconds, or 0 while there is none. */
   readonly latency: number;
   /** Takes bytes cut anywhere, and returns the frames that are ready. */
-  process(data: PcmData): PcmArray<Kind>;
+  process(data: PcmData): Result;
   /** Returns the rest, and resets. If the bytes were cut short it refuses once, and then gives what did come. */
-  flush(): PcmArray<Kind>;
+  flush(): Result;
+  /** With `pad` and `chunkFrames`, the last chunk is filled up with silence. */
+  flush(options?: { pad?: boolean }): Result;
   /** Forgets all input so far. */
   reset(): void;
   /** Frees the memory now. */
@@ -48,20 +53,6 @@ function packetFrames(sampleRate: number): number {
   return frames > 0 && frames <= 4 * PACKET * sampleRate ? frames : Math.ceil(PACKET * sampleRate);
 }
 
-export function joinArrays(pieces: readonly FormatArray[], format: Format): FormatArray {
-  if (pieces.length === 1) return pieces[0];
-  const whole = allocate<FormatArray>(
-    ARRAYS[format],
-    pieces.reduce((sum, { length }) => sum + length, 0),
-  );
-  let at = 0;
-  for (const piece of pieces) {
-    whole.set(piece, at);
-    at += piece.length;
-  }
-  return whole;
-}
-
 /** A header may change the rate, and with it the engine. */
 class ResamplerHolder {
   resampler: PcmResampler | undefined;
@@ -73,19 +64,15 @@ class ResamplerHolder {
 
 export class Conversion extends DisposableResource {
   private readonly reader: FrameReader;
-  /** Of the output. Unless the options say, the first samples do. */
-  private channels: number | undefined;
-  /** Array elements returned since the last flush, or before it if none have been since. */
-  private written = 0;
-  private hasBegun = false;
+  private readonly output: ConverterOutput;
 
   constructor(
     readonly settings: ConverterSettings,
     private readonly holder = new ResamplerHolder(),
   ) {
     super(holder);
-    this.reader = new FrameReader(settings.raw);
-    this.channels = settings.channels ?? settings.raw?.channels;
+    this.reader = new FrameReader(settings.raw, settings.format !== 'float32');
+    this.output = new ConverterOutput(settings);
     if (settings.raw) holder.resampler = this.createResampler(settings.raw);
   }
 
@@ -97,44 +84,45 @@ export class Conversion extends DisposableResource {
     return this.plan?.latency ?? 0;
   }
 
-  /** Array elements in a frame of the output. */
-  get frameLength(): number {
-    return elementCount(this.settings.format, this.channels ?? 1);
+  process(data: PcmData): FormatArray | FormatArray[] {
+    this.checkOpen();
+    return this.result(this.output.add(this.convertAll(this.reader.read(data)), false));
   }
 
-  process(data: PcmData): FormatArray {
+  flush(options?: { pad?: boolean }): FormatArray | FormatArray[] {
     this.checkOpen();
-    return this.wrap(this.convertAll(this.reader.read(data)));
-  }
-
-  flush(): FormatArray {
-    this.checkOpen();
-    return this.wrap(this.finish(this.readEnd()), true);
+    warnOfUnknown('flush', options, ['pad']);
+    const pad = checkFlag('pad', options?.pad);
+    return this.result(this.output.add(this.finish(this.readEnd()), true, pad));
   }
 
   reset(): void {
     this.checkOpen();
     this.reader.reset();
     this.holder.resampler?.reset();
-    this.hasBegun = false;
-    this.written = 0;
+    this.output.reset();
   }
 
   wavHeader(): Uint8Array<ArrayBuffer> {
-    return this.header(this.written / this.frameLength);
+    return this.output.wavHeader();
   }
 
   /** As `process`, or as `flush` with no data, but it gives all that came before a fault, and then the fault. */
-  convertUpToFault(data: PcmData | undefined): { output: FormatArray; error?: unknown } {
+  convertUpToFault(data: PcmData | undefined): { chunks: FormatArray[]; error?: unknown } {
+    const { reader, output } = this;
     const runs: Frames[] = [];
     try {
-      if (data === undefined) return { output: this.wrap(this.finish(this.reader.readEnd(runs)), true) };
-      return { output: this.wrap(this.convertAll(this.reader.read(data, runs))) };
+      if (data === undefined) return { chunks: output.add(this.finish(reader.readEnd(runs)), true) };
+      return { chunks: output.add(this.convertAll(reader.read(data, runs)), false) };
     } catch (error) {
       // Frames that were themselves refused are no audio.
       const isSound = (error as BinfoldError).code === 'unreadable-file';
-      return { output: this.wrap(this.finish(isSound ? runs : []), true), error };
+      return { chunks: output.add(this.finish(isSound ? runs : []), true), error };
     }
+  }
+
+  private result(chunks: FormatArray[]): FormatArray | FormatArray[] {
+    return this.settings.chunkFrames ? chunks : chunks[0];
   }
 
   private readEnd(): Frames[] {
@@ -171,7 +159,7 @@ export class Conversion extends DisposableResource {
     const { resampler } = this.holder;
     return (
       resampler?.specification.inputRate === sampleRate &&
-      resampler.engine.routing.inputs === Math.min(channels, this.channels ?? 0)
+      resampler.engine.routing.inputs === Math.min(channels, this.output.channels ?? 0)
     );
   }
 
@@ -192,7 +180,7 @@ export class Conversion extends DisposableResource {
       outputRate,
       quality,
       phase,
-      channels: Math.min(channels, this.channels ?? channels),
+      channels: Math.min(channels, this.output.channels ?? channels),
     });
   }
 
@@ -201,27 +189,11 @@ export class Conversion extends DisposableResource {
   }
 
   private createResampler(layout: Layout): PcmResampler {
-    const { format, dither } = this.settings;
+    const { format, dither, asSpeakers } = this.settings;
     const specification = this.specificationFor(layout);
     const engine = resamplerEngine(specification, this.constraintsFor(layout));
-    this.channels ??= layout.channels;
-    return new PcmResampler(engine, specification, { format, dither, channels: this.channels });
-  }
-
-  private header(frames: number): Uint8Array<ArrayBuffer> {
-    const { format, outputRate } = this.settings;
-    return wavHeader(format, this.channels ?? 1, outputRate, frames);
-  }
-
-  /** Joins the pieces of a result, and puts a header before a file's first. */
-  private wrap(pieces: readonly FormatArray[], isLast = false): FormatArray {
-    const samples = joinArrays(pieces, this.settings.format);
-    const isFirst = !this.hasBegun && (samples.length > 0 || isLast);
-    this.written = (isFirst ? 0 : this.written) + samples.length;
-    this.hasBegun = (this.hasBegun || isFirst) && !isLast;
-    if (!this.settings.isWav) return samples;
-    const bytes = new Uint8Array(samples.buffer);
-    return isFirst ? joinArrays([this.header(Infinity), bytes], 'uint8') : bytes;
+    this.output.channels ??= layout.channels;
+    return new PcmResampler(engine, specification, { format, dither, asSpeakers, channels: this.output.channels });
   }
 }
 
@@ -231,9 +203,17 @@ export class Conversion extends DisposableResource {
  * const converter = createPcmConverter({ from: { sampleRate: 8000, format: 'mulaw' }, to: { sampleRate: 24000, format: 'int16' } });
  * socket.send(converter.process(packet));
  */
+export function createPcmConverter<Kind extends Format>(
+  options: PcmConverterOptions<Kind> & ByteOutput & ChunkedOutput,
+): PcmConverter<Kind, Uint8Array<ArrayBuffer>[]>;
+export function createPcmConverter<Kind extends Format>(
+  options: PcmConverterOptions<Kind> & ChunkedOutput,
+): PcmConverter<Kind, PcmArray<Kind>[]>;
 export function createPcmConverter<Kind extends Format | 'wav'>(
-  options: PcmConverterOptions<Kind>,
-): PcmConverter<Kind> {
+  options: PcmConverterOptions<Kind> & ByteOutput,
+): PcmConverter<Kind, Uint8Array<ArrayBuffer>>;
+export function createPcmConverter<Kind extends Format | 'wav'>(options: PcmConverterOptions<Kind>): PcmConverter<Kind>;
+export function createPcmConverter(options: PcmConverterOptions): PcmConverter<Format | 'wav', unknown> {
   warnOfUnknown('createPcmConverter', options, CONVERTER_OPTIONS);
-  return new Conversion(readConverterOptions(options)) as PcmConverter as PcmConverter<Kind>;
+  return new Conversion(readConverterOptions(options));
 }

@@ -1,6 +1,7 @@
 import { resolveQuality } from '../../design/quality.js';
 import { FORMATS, type Format, type FormatArray } from '../../pcm/formats.js';
 import { type Layout, rawLayout } from '../../pcm/samples.js';
+import { checkWavFormat } from '../../pcm/wav/header.js';
 import { type Constraints, type PlanOptions, resolveConstraints } from '../../planner/options.js';
 import type { QualityOptions } from '../../prepare/resampler.js';
 import { checkChoice, checkCount, checkFlag, checkOptions, checkRate, LIMITS, refuse } from '../../shared/checks.js';
@@ -18,6 +19,8 @@ export interface PcmTarget<Kind extends Format | 'wav' = Format | 'wav'> {
   sampleFormat?: Format;
   /** Default: as the source. Fewer are averaged, and mono is copied. */
   channels?: number;
+  /** `'speakers'` mixes 5.1 down by Web Audio's rules, so that the centre is heard on both sides. Default `'average'`. */
+  downmix?: 'average' | 'speakers';
   /** Adds triangular noise of one step before rounding to an integer format. Default false. */
   dither?: boolean;
 }
@@ -26,6 +29,17 @@ export interface PcmTarget<Kind extends Format | 'wav' = Format | 'wav'> {
 export interface PcmConverterOptions<Kind extends Format | 'wav' = Format | 'wav'> extends PlanOptions, QualityOptions {
   from: PcmSource;
   to: PcmTarget<Kind>;
+}
+
+/** Has a converter return bytes, as `Buffer.from`, a `Response` and Node's streams need them. */
+export interface ByteOutput {
+  output: 'bytes';
+}
+
+/** Has a converter return a list of chunks. */
+export interface ChunkedOutput {
+  /** Frames in each chunk but the last before a `flush`. */
+  chunkFrames: number;
 }
 
 /** The array that a converter returns. */
@@ -38,10 +52,23 @@ export interface ConverterSettings extends QualityOptions {
   readonly isWav: boolean;
   readonly channels: number | undefined;
   readonly dither: boolean;
+  readonly asSpeakers: boolean;
+  readonly asBytes: boolean;
+  readonly chunkFrames: number | undefined;
   readonly constraints: Constraints;
 }
 
-export const CONVERTER_OPTIONS = ['from', 'to', 'quality', 'phase', 'latencyBudget', 'backend', 'precision'];
+export const CONVERTER_OPTIONS = [
+  'from',
+  'to',
+  'quality',
+  'phase',
+  'latencyBudget',
+  'backend',
+  'precision',
+  'output',
+  'chunkFrames',
+];
 
 function checkSide<Side>(name: string, side: Side, known: readonly string[]): Side {
   if (typeof side !== 'object' || side === null)
@@ -66,19 +93,26 @@ function readSource(from: PcmSource): Layout | undefined {
   );
 }
 
-export function readConverterOptions(options: PcmConverterOptions): ConverterSettings {
-  const { from, to, quality, phase, latencyBudget, backend, precision } = checkOptions(
+export function readConverterOptions(
+  options: PcmConverterOptions & Partial<ByteOutput & ChunkedOutput>,
+): ConverterSettings {
+  const { output, chunkFrames, from, to, quality, phase, latencyBudget, backend, precision } = checkOptions(
     options,
     "{ from: { format: 'wav' }, to: { sampleRate: 16000, format: 'int16' } }",
   );
   const raw = readSource(from);
   const isWav = to?.format === 'wav';
-  checkSide('to', to, ['sampleRate', 'format', 'channels', 'dither', ...(isWav ? ['sampleFormat'] : [])]);
+  checkSide('to', to, ['sampleRate', 'format', 'channels', 'downmix', 'dither', ...(isWav ? ['sampleFormat'] : [])]);
   const format = checkChoice('to.format', to.format, [...FORMATS, 'wav']);
+  if (chunkFrames !== undefined && isWav)
+    refuse('chunkFrames', chunkFrames, "left out when to.format is 'wav', whose header is no whole number of frames");
   return {
     raw,
+    asSpeakers: checkChoice('to.downmix', to.downmix ?? 'average', ['average', 'speakers']) === 'speakers',
+    asBytes: checkChoice('output', output, [undefined, 'bytes']) === 'bytes' || isWav,
+    chunkFrames: chunkFrames === undefined ? undefined : checkCount('chunkFrames', chunkFrames, 2 ** 24),
     outputRate: checkRate('to.sampleRate', to.sampleRate),
-    format: format === 'wav' ? checkChoice('to.sampleFormat', to.sampleFormat ?? 'int16', FORMATS) : format,
+    format: format === 'wav' ? checkWavFormat('to.sampleFormat', to.sampleFormat ?? 'int16') : format,
     isWav,
     channels: to.channels === undefined ? undefined : checkCount('to.channels', to.channels, LIMITS.channels),
     dither: checkFlag('to.dither', to.dither),

@@ -1,9 +1,14 @@
 import type { Format, FormatArray } from '../../pcm/formats.js';
 import type { PcmData } from '../../pcm/frame-reader.js';
-import { checkCount, refuse } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
-import { Conversion, joinArrays, type PcmConverter } from './converter.js';
-import { CONVERTER_OPTIONS, type PcmArray, type PcmConverterOptions, readConverterOptions } from './options.js';
+import { Conversion, type PcmConverter } from './converter.js';
+import {
+  type ByteOutput,
+  CONVERTER_OPTIONS,
+  type PcmArray,
+  type PcmConverterOptions,
+  readConverterOptions,
+} from './options.js';
 
 /** Options of {@link createPcmStream}. */
 export interface PcmStreamOptions<Kind extends Format | 'wav' = Format | 'wav'> extends PcmConverterOptions<Kind> {
@@ -30,25 +35,11 @@ async function convertNext(conversion: Conversion, reader: ReadableStreamDefault
 async function* chunksOf(
   conversion: Conversion,
   reader: ReadableStreamDefaultReader<PcmData>,
-  chunkFrames?: number,
 ): AsyncGenerator<FormatArray> {
-  const format = conversion.settings.isWav ? 'uint8' : conversion.settings.format;
-  let held: FormatArray[] = [];
-  let heldLength = 0;
   for (;;) {
     const step = await convertNext(conversion, reader);
     if ('error' in step) reader.cancel(step.error).catch(() => {});
-    held.push(step.output);
-    heldLength += step.output.length;
-    const size = chunkFrames ? chunkFrames * conversion.frameLength : heldLength;
-    if (heldLength > 0 && (heldLength >= size || step.isLast)) {
-      const all = joinArrays(held, format);
-      const end = step.isLast ? heldLength : heldLength - (heldLength % size);
-      for (let at = 0; at < end; at += size) yield size === heldLength ? all : all.slice(at, at + size);
-      held = end < heldLength ? [all.slice(end)] : [];
-      heldLength -= end;
-    }
-    if (heldLength === 0) held = [];
+    yield* step.chunks.filter(({ length }) => length > 0);
     if (step.isLast) conversion.dispose();
     if ('error' in step) throw step.error;
     if (step.isLast) return;
@@ -59,18 +50,18 @@ async function* chunksOf(
  * {@link createPcmConverter} as a web stream. A fault errors it, once all that came before has been read.
  * @example response.body.pipeThrough(createPcmStream({ from: { format: 'wav' }, to: { sampleRate: 16000, format: 'int16' } }))
  */
-export function createPcmStream<Kind extends Format | 'wav'>(options: PcmStreamOptions<Kind>): PcmStream<Kind> {
+export function createPcmStream<Kind extends Format | 'wav'>(
+  options: PcmStreamOptions<Kind> & ByteOutput,
+): PcmStream<'uint8'>;
+export function createPcmStream<Kind extends Format | 'wav'>(options: PcmStreamOptions<Kind>): PcmStream<Kind>;
+export function createPcmStream(options: PcmStreamOptions): PcmStream {
   const settings = readConverterOptions(options);
-  warnOfUnknown('createPcmStream', options, [...CONVERTER_OPTIONS, 'chunkFrames']);
-  const chunkFrames =
-    options.chunkFrames === undefined ? undefined : checkCount('chunkFrames', options.chunkFrames, 2 ** 24);
-  if (chunkFrames && settings.isWav)
-    refuse('chunkFrames', chunkFrames, "left out when to.format is 'wav', whose header is no whole number of frames");
+  warnOfUnknown('createPcmStream', options, CONVERTER_OPTIONS);
   const conversion = new Conversion(settings);
   // A TransformStream that errors drops what it has queued. So it only carries the input, and is read from on demand.
   const stream = new TransformStream<PcmData, PcmData>();
   const reader = stream.readable.getReader();
-  const chunks = chunksOf(conversion, reader, chunkFrames);
+  const chunks = chunksOf(conversion, reader);
   const readable = new ReadableStream<FormatArray>(
     {
       async pull(controller) {
@@ -92,5 +83,5 @@ export function createPcmStream<Kind extends Format | 'wav'>(options: PcmStreamO
     plan: { get: () => conversion.plan },
     latency: { get: () => conversion.latency },
   };
-  return Object.defineProperties(stream, members) as unknown as PcmStream<Kind>;
+  return Object.defineProperties(stream, members) as unknown as PcmStream;
 }

@@ -1,14 +1,12 @@
 /** From a text file's bytes to its text. */
 
 import { textAt } from '../../pcm/bytes.js';
-import { compressedKind } from '../../pcm/signatures.js';
+import { isDecodable, recognize } from '../../pcm/signatures.js';
 import { refuseFile } from '../../shared/errors.js';
 
 /** How other kinds of file begin, with what they are and what to do. */
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [
-  [/^caff[^ -~]/, 'CAF, which browsers do not all decode. Convert it to WAV'],
-  [/^riff.\x91\xcf/s, 'Wave64, which browsers do not decode. Convert it to WAV'],
-  [/^(\.snd\0|wvpk|MAC ).{0,8}\0/s, 'audio of a kind that browsers do not decode. Convert it to WAV'],
+  [/^MAC .{0,8}\0/s, "Monkey's Audio. Convert it to WAV"],
   [/^(PK[^ -~]|ÐÏ.à)/s, 'a workbook or an archive. Save the sheet as CSV, or unpack the archive'],
   [/^.NUMPY/s, 'a NumPy array. Save it with numpy.savetxt'],
   [/^MATLAB \d\.\d MAT-file/, 'a MAT-file. Save the taps with writematrix'],
@@ -37,10 +35,10 @@ function decodeNarrow(bytes: Uint8Array): string {
 
 export function decodeText(bytes: Uint8Array): string {
   const start = textAt(bytes, 0, 24);
-  const compressed = compressedKind(bytes);
-  if (compressed)
+  const audio = recognize(bytes);
+  if (audio)
     refuseFile(
-      `The file is ${compressed}. Use loadImpulseResponse, which keeps its gain as decodeAudioData would not, or export it as WAV.`,
+      `The file is ${audio}. ${isDecodable(audio) ? 'Use loadImpulseResponse, which keeps its gain as decodeAudioData would not, or export it as WAV' : 'Convert it to WAV'}.`,
     );
   for (const [signature, kind] of SIGNATURES) if (signature.test(start)) refuseFile(`The file is ${kind}.`);
   const wide = wideEncoding(bytes);

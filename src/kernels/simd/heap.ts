@@ -28,7 +28,7 @@ export interface Lease {
   readonly allocation: SharedAllocation | undefined;
 }
 
-const open: Partial<Record<Precision, WeakRef<Box>>> = {};
+const open: Partial<Record<Precision, Pick<WeakRef<Box>, 'deref'>>> = {};
 
 export class Heap {
   readonly exports: KernelExports;
@@ -53,7 +53,8 @@ export class Heap {
     let heap = bytes > LARGE_BYTES ? new Heap(precision) : open[precision]?.deref()?.heap;
     if (!heap) {
       heap = new Heap(precision);
-      open[precision] = new WeakRef(heap.box);
+      const { box } = heap;
+      open[precision] = typeof WeakRef === 'function' ? new WeakRef(box) : { deref: () => box };
     }
     // Each growth takes as long as a step of building.
     heap.reach(heap.findGap(bytes).start + bytes);

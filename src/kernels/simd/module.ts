@@ -25,6 +25,11 @@ let compiles: boolean | undefined;
 const SHORTAGE = 1000;
 let shortageEnd = 0;
 
+/** For runtimes that compile no WebAssembly from bytes, but import it. */
+export function provideModules(imported: Record<Precision, WebAssembly.Module>): void {
+  Object.assign(modules, imported);
+}
+
 /** It compresses better than Base64, for which a worklet's scope has no `atob` either. */
 function decodeHexadecimal(text: string): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(text.length / 2);

@@ -1,10 +1,10 @@
 import { refuseAudio } from '../../pcm/audio.js';
-import { decodeBase64 } from '../../pcm/base64.js';
 import type { PcmData } from '../../pcm/frame-reader.js';
+import type { TextEncoding } from '../../pcm/text-reader.js';
 import { times } from '../../shared/arithmetic.js';
-import { checkOptions, checkRate, refuse } from '../../shared/checks.js';
+import { checkChoice, checkOptions, checkRate, kindOf, refuse } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
-import type { ReplyName } from './replies.js';
+import type { ReplyName } from './reply.js';
 
 /** The part of a WebCodecs `AudioData` that is read. */
 export interface AudioDataLike {
@@ -14,7 +14,7 @@ export interface AudioDataLike {
   copyTo(destination: Float32Array, options: { planeIndex: number; format: 'f32-planar' }): void;
 }
 
-/** What a player takes: samples or their bytes, WAV, Base64 of either, an array for each channel, an `AudioBuffer` or an `AudioData`. */
+/** What a player takes: samples or their bytes, WAV, Base64 or hexadecimal text of either, an array for each channel, an `AudioBuffer` or an `AudioData`. */
 export type PlayerData = PcmData | string | AudioDataLike;
 
 /** Options of `write` and `play`. */
@@ -23,20 +23,42 @@ export interface WriteOptions {
   sampleRate?: number;
   /** Names the reply in events. Another name ends the last reply, and writes to one that was cleared are dropped. */
   reply?: ReplyName;
+  /** How text holds its bytes. Default `'base64'`. */
+  encoding?: TextEncoding;
+}
+
+/** Options of `end` and `clear`. */
+export interface ReplyOptions {
+  /** The one reply that is meant. */
+  reply?: ReplyName;
+}
+
+function checkName(reply: unknown): ReplyName | undefined {
+  const isName = reply === undefined || typeof reply === 'string' || typeof reply === 'number';
+  return isName ? reply : refuse('reply', reply, 'a string or a number');
+}
+
+/** An event or a promise's result may land here, when the method is a callback. */
+export function readReplyName(method: string, options: ReplyOptions | undefined): ReplyName | undefined {
+  if (kindOf(options) === 'Object') return checkName(options?.reply);
+  if (typeof options === 'string')
+    console.warn(`binfold: ${method} ignores a string. To name a reply, pass { reply }.`);
+  return undefined;
 }
 
 export function readWriteOptions(options: WriteOptions | undefined): WriteOptions {
   // As a callback, `write` gets an index here.
   if (options === undefined || typeof options === 'number') return {};
-  const { sampleRate, reply } = checkOptions(options, '{ sampleRate: 24000 }');
-  warnOfUnknown('write', options, ['sampleRate', 'reply']);
-  if (reply !== undefined && typeof reply !== 'string' && typeof reply !== 'number')
-    refuse('reply', reply, 'a string or a number');
-  return { sampleRate: sampleRate === undefined ? undefined : checkRate('sampleRate', sampleRate), reply };
+  const { sampleRate, reply, encoding } = checkOptions(options, '{ sampleRate: 24000 }');
+  warnOfUnknown('write', options, ['sampleRate', 'reply', 'encoding']);
+  return {
+    sampleRate: sampleRate === undefined ? undefined : checkRate('sampleRate', sampleRate),
+    reply: checkName(reply),
+    encoding: encoding === undefined ? undefined : checkChoice('encoding', encoding, ['base64', 'hex']),
+  };
 }
 
-export function toPcmData(data: PlayerData): PcmData {
-  if (typeof data === 'string') return decodeBase64(data);
+export function toPcmData(data: PcmData | AudioDataLike): PcmData {
   if (!(typeof data === 'object' && data !== null && 'copyTo' in data && 'numberOfFrames' in data)) return data;
   const { sampleRate, numberOfChannels, numberOfFrames } = data;
   if (!numberOfChannels) refuseAudio('data', 'is an AudioData that has been closed. Close it after the write');

@@ -1,5 +1,4 @@
 import { player as scripts } from 'virtual:worklet';
-import { refuseAudio } from '../../pcm/audio.js';
 import { FORMATS } from '../../pcm/formats.js';
 import { rawLayout } from '../../pcm/samples.js';
 import { readResamplerOptions } from '../../prepare/resampler.js';
@@ -14,19 +13,20 @@ import { isOffline } from '../rpc/context.js';
 import { holdRendering } from '../rpc/hold-rendering.js';
 import type { AnyContext, NodeIn } from '../rpc/host.js';
 import type { PlayerCommands } from '../rpc/protocol.js';
-import { PlayerControl } from './control.js';
-import { type PlayerData, readWriteOptions, type WriteOptions } from './data.js';
-import type { PlaybackPosition, PlaybackResult } from './replies.js';
+import { type PlayerData, type ReplyOptions, readReplyName, readWriteOptions, type WriteOptions } from './data.js';
+import { Player } from './player.js';
+import type { ClearResult, PlaybackPosition, PlaybackResult } from './reply.js';
 import { prepareReplyResampler, ResamplerPool } from './resampler-pool.js';
 import type { PlayerSource } from './source.js';
-import { Streamer } from './streamer.js';
 
 /** When a player starts, and how it holds its queue. */
 export interface PlayerBufferOptions {
   /** Seconds of audio to gather before a reply starts, and again after an underrun. Default 0.05. */
   prebuffer?: number;
-  /** For a service that marks no end: after this many seconds without a write, what is queued plays. */
+  /** After this many seconds without a write, what is queued plays. The reply stays open. */
   maxWait?: number;
+  /** For a service that marks no end: this many seconds without a write end the reply. */
+  endAfter?: number;
   /** For a feed on another clock: holds the queue near `prebuffer`, by playing up to 0.2 % faster or slower. */
   live?: boolean;
   /** With `live`: a queue of more seconds than this is cut back to `prebuffer`, in one faded skip. */
@@ -58,19 +58,25 @@ export type PlayerNode = BinfoldNode<{
   readonly playedFrames: number;
   /** Frames written and not yet played. */
   readonly bufferedFrames: number;
+  /** True from a reply's `started` until it ends or is cleared, but not during a pause. */
+  readonly playing: boolean;
   /** Whether `pause` was called last, and not `resume` or `clear`. */
   readonly paused: boolean;
   /** As the option. It may be set while playing. */
   prebuffer: number;
-  /** Queues a copy of audio. Bytes may be cut anywhere. */
+  /** Queues a copy of audio. Bytes and text may be cut anywhere. */
   write(data: PlayerData): void;
   write(data: PlayerData, options?: WriteOptions): void;
-  /** Plays a source as one reply, from its first bytes on, and resolves as `end` does. If the source fails, it rejects once what came has played. */
-  play(source: PlayerSource, options?: WriteOptions): Promise<PlaybackResult>;
+  /** Queues a source, or a promise of one, as a reply from this call on. Plays it from its first bytes on, and resolves as `end` does. If the source fails, it rejects once what came has played. */
+  play(source: PlayerSource | PromiseLike<PlayerSource>, options?: WriteOptions): Promise<PlaybackResult>;
   /** Ends the reply, so that it plays whole however short it is. Resolves when its last frame has played, or cannot. */
   end(): Promise<PlaybackResult>;
+  /** Ends that reply alone, or gives its result if it is over. */
+  end(options?: ReplyOptions): Promise<PlaybackResult>;
   /** Fades out within 5 ms, drops all that is queued, cancels any source and ends a pause. What is written next is a new reply. */
-  clear(): Promise<PlaybackPosition>;
+  clear(): Promise<ClearResult>;
+  /** Drops that reply, be it playing, queued or yet to come. Others play on. */
+  clear(options?: ReplyOptions | Event): Promise<ClearResult>;
   /** Fades out within 5 ms, and then resolves. The queue waits, while the context goes on. */
   pause(): Promise<void>;
   /** Fades in where the pause left off. */
@@ -82,31 +88,23 @@ function readPrebuffer(seconds: unknown, maxDelay: number): number {
   return prebuffer < maxDelay ? prebuffer : refuse('prebuffer', prebuffer, `less than maxDelay (${maxDelay} s)`);
 }
 
-function readPacing(options: PlayerBufferOptions): Omit<PlayoutSettings, 'outputRate' | 'channels'> {
+function readBufferOptions(options: PlayerBufferOptions): Omit<PlayoutSettings, 'outputRate' | 'channels'> {
   const live = checkFlag('live', options.live);
   const maxDelay = checkNumber('maxDelay', options.maxDelay ?? Infinity, 0, Infinity, 'seconds');
   const maxWait = checkNumber('maxWait', options.maxWait ?? Infinity, 0, Infinity, 'seconds');
+  const endAfter = checkNumber('endAfter', options.endAfter ?? Infinity, 0.001, Infinity, 'seconds');
   if (maxDelay < Infinity && !live) refuse('maxDelay', maxDelay, 'left out unless live is true, since it drops audio');
-  return { live, maxDelay, maxWait, prebuffer: readPrebuffer(options.prebuffer ?? 0.05, maxDelay) };
+  return { live, maxDelay, maxWait, endAfter, prebuffer: readPrebuffer(options.prebuffer ?? 0.05, maxDelay) };
 }
 
 function membersOf(
-  control: PlayerControl,
+  client: RpcClient<PlayerCommands>,
+  player: Player,
   resamplers: ResamplerPool,
   { prebuffer, maxDelay }: PlayoutSettings,
 ): Partial<PlayerNode> {
-  const { client, replies } = control;
-  const streamer = new Streamer(control);
-  const barrier = (): Promise<unknown> =>
-    streamer
-      .whenIdle()
-      .then(() => resamplers.ready)
-      .then(() => control.expectRendering());
-  const release = isOffline(client.context) ? holdRendering(client.context, barrier) : undefined;
-  client.onClose((error) => {
-    release?.();
-    streamer.cancel(() => control.stop(error), error);
-  });
+  const { replies } = player;
+  if (isOffline(client.context)) client.onClose(holdRendering(client.context, () => player.prepareRendering()));
   return {
     get plan() {
       return resamplers.plan;
@@ -115,13 +113,16 @@ function membersOf(
       return resamplers.plan.latency;
     },
     get playedFrames() {
-      return replies.present?.played ?? 0;
+      return (replies.front ?? replies.lastPlayed)?.played ?? 0;
     },
     get bufferedFrames() {
-      return replies.written - replies.position;
+      return replies.queued.reduce((sum, reply) => sum + reply.bufferedFrames, 0);
+    },
+    get playing() {
+      return !player.paused && Boolean(replies.front?.hasStarted);
     },
     get paused() {
-      return control.paused;
+      return player.paused;
     },
     get prebuffer() {
       return prebuffer;
@@ -130,17 +131,12 @@ function membersOf(
       client.notify('setPrebuffer', [readPrebuffer(seconds, maxDelay)]);
       prebuffer = seconds;
     },
-    write(data: PlayerData, given?: WriteOptions) {
-      const options = readWriteOptions(given);
-      if (streamer.isReading && !replies.wasCleared(options.reply))
-        refuseAudio('data', 'would land amid a source that play is reading. Wait for play, or call clear()');
-      control.write(data, options);
-    },
-    play: (source, options) => streamer.play(source, options),
-    end: () => (streamer.isReading ? streamer.lastEnding : control.end()),
-    clear: () => streamer.cancel((names) => control.clear(names)),
-    pause: () => control.pause(),
-    resume: () => control.resume(),
+    write: (data: PlayerData, options?: WriteOptions) => player.write(data, readWriteOptions(options)),
+    play: async (source, options) => player.play(source, readWriteOptions(options)),
+    end: async (options?: ReplyOptions) => player.end(readReplyName('end', options)),
+    clear: async (options?: ReplyOptions | Event) => player.clear(readReplyName('clear', options as ReplyOptions)),
+    pause: () => player.pause(),
+    resume: () => player.resume(),
   };
 }
 
@@ -149,20 +145,20 @@ function membersOf(
  * @example
  * const player = await createPlayerNode(context, { sampleRate: 24000, format: 'int16' });
  * player.connect(context.destination);
- * await player.play(await fetch(url));
+ * await player.play(fetch(url));
  */
 export async function createPlayerNode<Context extends AnyContext = BaseAudioContext>(
   context: Context,
   options: PlayerOptions | WavPlayerOptions,
 ): Promise<NodeIn<Context, PlayerNode>> {
   const host = readPcmHost(context, options);
-  warnOfUnknown('createPlayerNode', options, [...PCM_OPTIONS, 'prebuffer', 'maxWait', 'live', 'maxDelay']);
+  warnOfUnknown('createPlayerNode', options, [...PCM_OPTIONS, 'prebuffer', 'maxWait', 'endAfter', 'live', 'maxDelay']);
   const outputRate = host.context.sampleRate;
   const format = checkChoice('format', options.format ?? 'float32', [...FORMATS, 'wav']);
   const defaultRate =
     format === 'wav' && options.sampleRate === undefined ? 0 : checkRate('sampleRate', options.sampleRate);
   const channels = options.channels ?? (format === 'wav' ? 2 : 1);
-  const settings = { ...readPacing(options), outputRate, channels };
+  const settings = { ...readBufferOptions(options), outputRate, channels };
   const inputRate = defaultRate || outputRate;
   const specification = {
     ...readResamplerOptions({ ...options, channels, inputRate, outputRate }),
@@ -178,7 +174,12 @@ export async function createPlayerNode<Context extends AnyContext = BaseAudioCon
       const resamplers = new ResamplerPool(client, specification, { ...constraints, backend: plan.backend });
       await client.request('start', [id, settings, resamplers.add(inputRate, plan)]);
       const raw = format === 'wav' ? undefined : rawLayout(format, channels);
-      return membersOf(new PlayerControl(client, resamplers, raw, channels, defaultRate), resamplers, settings);
+      return membersOf(
+        client,
+        new Player(client, resamplers, { raw, channels, rate: defaultRate }),
+        resamplers,
+        settings,
+      );
     },
   });
   return node as NodeIn<Context, PlayerNode>;

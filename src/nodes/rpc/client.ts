@@ -7,7 +7,7 @@ import type { Call, Message, ProcessorName, Timing } from './protocol.js';
 import { Watchdog } from './watchdog.js';
 
 type Inputs<Method> = Method extends (...inputs: infer List) => unknown ? List : never;
-type Result<Method> = Method extends (...inputs: never) => infer Value
+type ResultOf<Method> = Method extends (...inputs: never) => infer Value
   ? Value extends Steps<infer Last>
     ? Last
     : Value
@@ -80,7 +80,7 @@ export class RpcClient<Commands> {
     method: Method,
     inputs: Inputs<Commands[Method]>,
     transfer: Transferable[] = [],
-  ): Promise<Result<Commands[Method]>> {
+  ): Promise<ResultOf<Commands[Method]>> {
     return this.wait((pending) => {
       const id = this.calls++;
       this.post({ method, inputs, id }, transfer);

@@ -41,10 +41,8 @@ export interface ChunkSettings extends Pick<ChunkOutput, 'channels' | 'downmix' 
   readonly port: MessagePort | undefined;
 }
 
+/** The frames played of the first reply in a player's queue. Without one, `id` is 0. */
 export interface Progress {
-  /** Frames played, skipped or cleared since the first write. */
-  readonly position: number;
-  /** The present reply or the last, and the frames played of it. */
   readonly id: number;
   readonly played: number;
 }
@@ -72,6 +70,7 @@ export interface FilterCommands extends EngineCommands {
 
 export interface CaptureCommands extends EngineCommands {
   start(id: number, settings: ChunkSettings, outputRate: number, format: Format): Steps<void>;
+  setPaused(paused: boolean): void;
   flush(pad: boolean): Steps<void>;
 }
 
@@ -79,13 +78,14 @@ export interface PlayerCommands extends EngineCommands {
   start(id: number, settings: PlayoutSettings, first: ReplyResamplerSettings): Steps<void>;
   addResampler(id: number, settings: ReplyResamplerSettings): void;
   dropResampler(rate: number): void;
-  begin(id: number, rate: number): void;
-  write(channels: Float32Array[]): void;
-  end(): void;
+  addReply(id: number, endsByItself: boolean): void;
+  /** With no channels, it only counts as a write. */
+  write(id: number, rate: number, channels: Float32Array[]): void;
+  end(id: number): void;
   setPaused(paused: boolean): void;
   setPrebuffer(seconds: number): void;
-  /** Returns how far it had come. */
-  clear(): Progress;
+  /** Drops those replies, and returns how far the queue had come. */
+  clear(ids: number[]): Progress;
   measure(): Progress;
 }
 

@@ -15,20 +15,33 @@ export function buffersOf(coefficients: readonly CoefficientChunk[]): ArrayBuffe
   return coefficients.map(({ values }) => values.buffer);
 }
 
-function* loadInBatches(client: RpcClient<EngineCommands>, id: number, all: Iterable<CoefficientChunk>): Steps<void> {
+/** Sends a plan, and its coefficients in batches. `built` rejects if the processor refused it. */
+export function* postEngine(
+  client: RpcClient<EngineCommands>,
+  { plan, routing, coefficients }: EngineDefinition,
+): Steps<{ id: number; built: Promise<void> }> {
+  const id = ++lastEngineId;
+  const built = client.request('build', [id, plan, routing]);
+  built.catch(() => {});
   let [batch, values]: [CoefficientChunk[], number] = [[], 0];
   const send = (): void => {
     // A load is refused only if its build was, which says why.
     client.request('load', [id, batch], buffersOf(batch)).catch(() => {});
     [batch, values] = [[], 0];
   };
-  for (const chunk of all) {
-    batch.push(chunk);
-    values += chunk.values.length;
-    if (values >= BATCH_VALUES) send();
-    yield;
+  try {
+    for (const chunk of coefficients) {
+      batch.push(chunk);
+      values += chunk.values.length;
+      if (values >= BATCH_VALUES) send();
+      yield;
+    }
+  } catch (error) {
+    client.notify('discard', [id]);
+    throw error;
   }
   send();
+  return { id, built };
 }
 
 /**
@@ -42,15 +55,11 @@ export async function sendEngine<Definition extends EngineDefinition>(
   prepared = prepare(constraints),
 ): Promise<{ id: number; definition: Definition }> {
   const definition = await prepared;
-  const id = ++lastEngineId;
   try {
-    await Promise.all([
-      client.request('build', [id, definition.plan, definition.routing]),
-      runStepsInTasks(loadInBatches(client, id, definition.coefficients)),
-    ]);
+    const { id, built } = await runStepsInTasks(postEngine(client, definition));
+    await built;
     return { id, definition };
   } catch (error) {
-    if (!client.error) client.notify('discard', [id]);
     return sendEngine(client, fallBack(constraints, error), prepare);
   }
 }

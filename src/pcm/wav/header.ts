@@ -1,7 +1,12 @@
-import type { Format } from '../formats.js';
+import { checkChoice } from '../../shared/checks.js';
 import { SAMPLE_BYTES } from '../samples.js';
 
-const TAGS: Record<Format, number> = { uint8: 1, int16: 1, int24: 1, int32: 1, float32: 3, alaw: 6, mulaw: 7 };
+const TAGS = { uint8: 1, int16: 1, int24: 1, int32: 1, float32: 3, alaw: 6, mulaw: 7 };
+
+/** A WAV file has no `'int8'` and no `'int16be'`. */
+export function checkWavFormat(name: string, format: unknown): keyof typeof TAGS {
+  return checkChoice(name, format, Object.keys(TAGS) as (keyof typeof TAGS)[]);
+}
 
 /** The most bytes of samples that a header can count. */
 export const MAX_WAV_BYTES = 2 ** 32 - 2 ** 17;
@@ -17,7 +22,7 @@ function pack(fields: readonly (string | readonly [number, number])[]): number[]
 
 /** Where `frames` are more than it can count, or infinite, the sizes are placeholders. `padding` is what follows the samples. */
 export function wavHeader(
-  format: Format,
+  format: keyof typeof TAGS,
   channels: number,
   sampleRate: number,
   frames: number,

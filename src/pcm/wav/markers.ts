@@ -1,8 +1,9 @@
 /** What can be told for certain among samples, where a header does not say how many there are. */
+import { beginsWith } from '../bytes.js';
 
-/** A dot is any byte. */
-const HEADERS = ['RIFF....WAVE', 'RIFX....WAVE', 'RF64....WAVE', 'BW64....WAVE'];
-const MARKERS = [...HEADERS, 'LIST....INFO', 'LIST....adtl', 'id3 ....ID3.', 'ID3 ....ID3.'];
+/** A question mark is any byte. */
+const HEADERS = ['RIFF????WAVE', 'RIFX????WAVE', 'RF64????WAVE', 'BW64????WAVE'];
+const MARKERS = [...HEADERS, 'LIST????INFO', 'LIST????adtl', 'id3 ????ID3?', 'ID3 ????ID3?'];
 
 export const MARKER_BYTES = 12;
 
@@ -11,12 +12,7 @@ const FIRST_LETTERS = /* @__PURE__ */ Uint8Array.from({ length: 256 }, (_, byte)
 );
 
 function matches(bytes: Uint8Array, at: number, patterns: readonly string[]): boolean {
-  const length = Math.min(MARKER_BYTES, bytes.length - at);
-  for (const pattern of patterns) {
-    let index = 0;
-    while (index < length && (pattern[index] === '.' || pattern.charCodeAt(index) === bytes[at + index])) index++;
-    if (index === length) return true;
-  }
+  for (const pattern of patterns) if (beginsWith(bytes, at, pattern)) return true;
   return false;
 }
 

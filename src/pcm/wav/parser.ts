@@ -7,7 +7,7 @@ import { refuseFile } from '../../shared/errors.js';
 import { refuseAudio } from '../audio.js';
 import { joinBytes, NO_BYTES, textAt, viewOf } from '../bytes.js';
 import { type Frames, frameBytes, type Layout } from '../samples.js';
-import { adviseOn } from '../signatures.js';
+import { recognize } from '../signatures.js';
 import { checkAlignment, FORMAT_BYTES, readFormat, refuseTruncated, type WavLayout } from './format.js';
 import { findMarker, isPlaceholderSize, isWav, MARKER_BYTES, mayBeHeader } from './markers.js';
 
@@ -26,6 +26,7 @@ export class WavParser {
   private left = 0;
   private size = 0;
   private longSize = 0;
+  private sampleBytes = 0;
   private hasData = false;
   /** Samples that came before their format. */
   private early: Uint8Array | undefined;
@@ -93,10 +94,11 @@ export class WavParser {
   private readHeader(bytes: Uint8Array): number {
     if (bytes.length < MARKER_BYTES && mayBeHeader(bytes)) return 0;
     if (!mayBeHeader(bytes)) {
+      const kind = recognize(bytes);
       refuseFile(
         isWav(bytes)
           ? 'The file is RIFF, but no WAV. Export the audio as WAV.'
-          : `The bytes do not begin with a WAV header. ${adviseOn(bytes) ?? "If they are bare samples, give their format and sampleRate in place of 'wav'"}.`,
+          : `The bytes do not begin with a WAV header. ${kind ? `They are ${kind}: convert them to WAV` : "If they are bare samples, give their format and sampleRate in place of 'wav'"}.`,
       );
     }
     Object.assign(this, { state: 'chunk', format: undefined, size: 0, longSize: 0, hasData: false });
@@ -134,6 +136,7 @@ export class WavParser {
     const isLong = stated === 0xffffffff && this.longSize > 0 && this.longSize < 2 ** 53;
     const size = isLong ? this.longSize : isPlaceholderSize(stated) ? Infinity : stated;
     this.hasData = true;
+    this.sampleBytes = 0;
     if (this.format) return this.enter(size === 0 ? 'empty' : 'samples', size) + 8;
     if (bytes.length < 8 + size) refuseTruncated('its samples come before any format chunk, and are not all there');
     this.early = new Uint8Array(bytes.subarray(8, 8 + size));
@@ -160,7 +163,10 @@ export class WavParser {
       isWhole = bytes.length - end >= MARKER_BYTES;
       if (isLast && !isWhole) end = bytes.length;
     }
-    const used = end - (end % size);
+    // Where a frame is a byte, the zero that pads an odd chunk would be a sample at negative full scale.
+    const mayBePad = this.left === Infinity && size === 1 && (this.sampleBytes + end) % 2 === 0 && bytes[end - 1] === 0;
+    const used = mayBePad ? end - 1 : end - (end % size);
+    this.sampleBytes += used;
     if (used > 0) yield this.frames(bytes.subarray(0, used));
     if (this.left < Infinity) {
       if (isWhole) this.checkWhole(this.size);

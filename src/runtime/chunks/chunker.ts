@@ -1,4 +1,11 @@
-import { createArray, elementCount, type Format, type FormatArray, interleave } from '../../pcm/formats.js';
+import {
+  createArray,
+  elementCount,
+  type Format,
+  type FormatArray,
+  fillSilence,
+  interleave,
+} from '../../pcm/formats.js';
 import type { BandSink } from '../band-group.js';
 import { FrameQueue } from '../frame-queue.js';
 
@@ -77,9 +84,7 @@ export class Chunker implements BandSink {
     this.held = undefined;
     if (this.filled === 0) return;
     if (pad) {
-      const silence = createArray(this.format, 1);
-      interleave(silence, 0, [new Float32Array(1)], 0, 1, this.format);
-      this.message.data.fill(silence[0], elementCount(this.format, this.filled * this.channels));
+      fillSilence(this.message.data, elementCount(this.format, this.filled * this.channels), this.format);
       this.filled = this.chunkFrames;
     }
     const data = this.message.data.slice(0, elementCount(this.format, this.filled * this.channels));

@@ -21,6 +21,8 @@ export interface ChunkOutput {
 
 /** What a capture and a bank node share: they mix their input, and go on taking it while a flush works in steps. */
 export abstract class Recorder {
+  /** While it is, input is dropped. */
+  isPaused = false;
   protected chunkers: Chunker[] = [];
   protected readonly backlog: FrameQueue;
   private readonly mono: Float32Array[];
@@ -47,6 +49,7 @@ export abstract class Recorder {
 
   record(inputs: Channels, start: number, frames: number): void {
     const { downmix } = this.output;
+    if (this.isPaused) return;
     if (downmix === 'speakers') {
       this.accept(inputs, start, frames);
     } else {

@@ -13,10 +13,6 @@ export class ChunkQueue {
   private last: ListNode | undefined;
   private offset = 0;
 
-  get written(): number {
-    return this.total;
-  }
-
   get taken(): number {
     return this.position;
   }
@@ -44,12 +40,5 @@ export class ChunkQueue {
     }
     if (!this.first) this.last = undefined;
     this.position += frames;
-  }
-
-  clear(): void {
-    this.first = undefined;
-    this.last = undefined;
-    this.offset = 0;
-    this.position = this.total;
   }
 }

@@ -24,7 +24,6 @@ export class LiveFeed {
 
   restart(): void {
     this.level = this.target;
-    this.timeOver = 0;
   }
 
   /** Notes that so many output frames have played, and returns whether it is time to skip. */
@@ -34,6 +33,8 @@ export class LiveFeed {
     this.trim = Math.max(-LARGEST_TRIM, Math.min(LARGEST_TRIM, TRIM_GAIN * (this.level - this.target))) | 0;
     this.timeOver =
       this.held > this.maxDelay || (this.timeOver > 0 && this.held > this.target) ? this.timeOver + seconds : 0;
-    return this.timeOver >= BACKLOG_TIME;
+    if (this.timeOver < BACKLOG_TIME) return false;
+    this.timeOver = 0;
+    return true;
   }
 }

@@ -5,8 +5,8 @@
 
 import { type Channels, NO_CHANNELS } from '../../model/channels.js';
 import { FrameQueue } from '../frame-queue.js';
-import { ChunkQueue } from './chunk-queue.js';
 import { LiveFeed } from './live-feed.js';
+import { QueuedReply } from './queued-reply.js';
 import { FADE, type ReplyResampler, ramp } from './reply-resampler.js';
 
 /** Times are in seconds. */
@@ -17,32 +17,25 @@ export interface PlayoutSettings {
   readonly live: boolean;
   readonly maxDelay: number;
   readonly maxWait: number;
+  readonly endAfter: number;
 }
 
-/** `frames` is how far into the call a reply has started, or how many were skipped. */
-export type PlayoutListener = (type: 'started' | 'skipped' | 'underrun' | 'ended' | 'halted', frames: number) => void;
-
-/** `start` and `end` are positions in the queue. */
-interface Reply {
-  readonly id: number;
-  readonly rate: number;
-  readonly start: number;
-  end: number;
-  skipped: number;
-  hasStarted: boolean;
-}
+/** `frames` is how far into the call a reply has started, or how many were skipped. `closed` is the work of `endAfter`. */
+export type PlayoutListener = (
+  type: 'started' | 'skipped' | 'underrun' | 'closed' | 'ended' | 'halted',
+  reply: QueuedReply | undefined,
+  frames: number,
+) => void;
 
 /** Less than this much of a frame is rounding error. */
 const EPSILON_FRAMES = 1e-4;
 
 export class Playout {
   prebuffer: number;
-  /** The present reply, or the last. */
-  replyId = 0;
+  /** The first is the one that plays. */
+  readonly replies: QueuedReply[] = [];
   /** Output frames in a fade. */
-  readonly fade: number;
-  private readonly queue = new ChunkQueue();
-  private readonly replies: Reply[] = [];
+  private readonly fade: number;
   /** By input rate. A reply waits for its own. */
   readonly resamplers = new Map<number, ReplyResampler>();
   /** That of the reply which last started. */
@@ -51,8 +44,8 @@ export class Playout {
   private readonly fadeOutTail: FrameQueue;
   private readonly feed: LiveFeed | undefined;
   private state: 'waiting' | 'playing' | 'draining' = 'waiting';
-  private lastPlayed = 0;
-  private secondsSinceWrite = 0;
+  /** Output frames since the start. */
+  private clock = 0;
   private pause: 'none' | 'fading' | 'halted' = 'none';
   /** A pause's gain, in frames of the fade. */
   private gain: number;
@@ -68,48 +61,41 @@ export class Playout {
     if (settings.live) this.feed = new LiveFeed(settings.outputRate, settings.maxDelay);
   }
 
-  /** Frames played, skipped or cleared since the first write. */
-  get position(): number {
-    const reply = this.replies[0];
-    return reply
-      ? Math.max(reply.start, this.queue.taken - (reply.hasStarted ? this.resampler.unplayed : 0))
-      : this.queue.taken;
+  playedOf(reply: QueuedReply | undefined): number {
+    if (!reply) return 0;
+    return Math.max(0, reply.taken - reply.skipped - (reply.hasStarted ? this.resampler.unplayed : 0));
   }
 
-  /** Frames played of the reply `replyId`. */
-  get played(): number {
-    const reply = this.replies[0];
-    return reply ? Math.max(0, this.position - reply.start - reply.skipped) : this.lastPlayed;
+  add(id: number, endsByItself: boolean): QueuedReply {
+    return this.replies[this.replies.push(new QueuedReply(id, endsByItself, this.clock)) - 1];
   }
 
-  begin(id: number, rate: number): void {
-    this.replies.push({ id, rate, start: this.queue.written, end: Infinity, skipped: 0, hasStarted: false });
-    this.replyId = this.replies[0].id;
+  /** A write may cross the news that its reply has ended by itself. The reply then plays on. */
+  write(id: number, rate: number, channels: Channels): void {
+    const reply = this.find(id) ?? (channels.length > 0 ? this.add(id, true) : undefined);
+    if (!reply) return;
+    reply.lastWrite = this.clock;
+    if (channels.length === 0) return;
+    reply.rate = rate;
+    reply.push(channels);
   }
 
-  write(channels: Channels): void {
-    this.queue.push(channels);
-    this.secondsSinceWrite = 0;
+  end(id: number): void {
+    const reply = this.find(id);
+    if (reply) reply.isOpen = false;
   }
 
-  end(): void {
-    this.replies[this.replies.length - 1].end = this.queue.written;
-  }
-
-  /** Drops everything, and ends a pause. */
-  clear(): void {
-    const { fadeOutTail: tail, fade } = this;
-    this.lastPlayed = this.played;
-    if (this.state !== 'waiting') {
+  drop(id: number): void {
+    const { fadeOutTail: tail, replies } = this;
+    const index = replies.findLastIndex((reply) => reply.id === id);
+    if (index === 0 && this.state !== 'waiting') {
       tail.clear();
       tail.commit(this.pull(tail.channels, 0, this.gain, false));
-      ramp(tail.channels, 0, tail.length, this.gain - 1, -1, fade);
+      ramp(tail.channels, 0, tail.length, this.gain - 1, -1, this.fade);
+      this.resampler.stop();
+      this.state = 'waiting';
     }
-    if (this.replies[0]?.hasStarted) this.resampler.stop(true);
-    this.state = 'waiting';
-    this.queue.clear();
-    this.replies.length = 0;
-    this.setPaused(false);
+    if (index >= 0) replies.splice(index, 1);
   }
 
   setPaused(paused: boolean): void {
@@ -121,6 +107,7 @@ export class Playout {
   /** `outputs` must be silent beforehand. */
   render(outputs: Channels, start: number, frames: number): void {
     const paused = this.pause !== 'none';
+    this.closeIdleReply();
     const first = start + this.fadeOutTail.take(outputs, start, frames);
     const end = paused ? Math.min(start + frames, first + this.gain) : start + frames;
     let at = first;
@@ -129,8 +116,8 @@ export class Playout {
       if (this.state === 'draining' && this.resampler.pendingFrames < EPSILON_FRAMES) this.finishSegment();
     }
     if (paused || this.gain < this.fade) this.applyPause(outputs, first, at - first);
-    if (this.feed && this.state === 'playing' && !paused) this.followFeed(this.feed, frames);
-    this.secondsSinceWrite += frames / this.settings.outputRate;
+    if (this.feed && this.state !== 'waiting' && !paused) this.followFeed(this.feed, frames);
+    this.clock += frames;
   }
 
   release(): void {
@@ -145,24 +132,42 @@ export class Playout {
     if (this.pause !== 'fading' || (this.gain > 0 && this.state !== 'waiting')) return;
     this.gain = 0;
     this.pause = 'halted';
-    this.listener('halted', 0);
+    this.listener('halted', this.replies[0], 0);
+  }
+
+  private find(id: number): QueuedReply | undefined {
+    return this.replies.findLast((reply) => reply.id === id);
+  }
+
+  private closeIdleReply(): void {
+    const { replies, settings } = this;
+    if (replies.length === 0) return;
+    const reply = replies[replies.length - 1];
+    if (!reply.isOpen || !reply.endsByItself || this.clock - reply.lastWrite < settings.endAfter * settings.outputRate)
+      return;
+    reply.isOpen = false;
+    this.listener('closed', reply, 0);
   }
 
   private start(at: number): boolean {
-    const { queue, feed } = this;
-    const reply = this.replies[0];
-    const resampler = reply && this.resamplers.get(reply.rate);
-    if (!resampler) return false;
-    const enough = Math.max(this.prebuffer * resampler.settings.inputRate - EPSILON_FRAMES, resampler.fade + 1);
-    const hasWaited = queue.length > 0 && this.secondsSinceWrite >= this.settings.maxWait;
-    if (reply.end === Infinity && queue.length < enough && !hasWaited) return false;
+    const { replies, feed, settings } = this;
+    while (replies.length > 0 && !replies[0].isOpen && replies[0].length === 0) this.finishReply();
+    if (replies.length === 0) return false;
+    const reply = replies[0];
+    const resampler = this.resamplers.get(reply.rate);
+    if (!resampler || reply.length === 0) return false;
+    const enough = Math.max(this.prebuffer * reply.rate - EPSILON_FRAMES, resampler.fade + 1);
+    const hasWaited = this.clock - reply.lastWrite >= settings.maxWait * settings.outputRate;
+    if (reply.isOpen && reply.length < enough && !hasWaited) return false;
     this.state = 'playing';
     this.resampler = resampler;
+    // After an underrun or a skip, the reply is in mid-sound.
+    resampler.begin(reply.taken > 0);
     if (feed) {
       feed.target = this.prebuffer;
       feed.restart();
     }
-    if (!reply.hasStarted && reply.end > reply.start) this.listener('started', at);
+    if (!reply.hasStarted) this.listener('started', reply, at);
     reply.hasStarted = true;
     return true;
   }
@@ -179,54 +184,61 @@ export class Playout {
     return taken;
   }
 
-  private convertMore(reply: Reply, announce: boolean): void {
-    const { queue } = this;
+  private convertMore(reply: QueuedReply, announce: boolean): void {
     const { resampler } = this;
-    const isOpen = reply.end === Infinity;
     // Unless the reply is known to end, enough is kept back to fade out with.
-    const spare = isOpen ? queue.length - resampler.fade : reply.end - queue.taken;
+    const spare = reply.length - (reply.isOpen ? resampler.fade : 0);
     if (this.state === 'draining') {
       resampler.feedSilence();
     } else if (spare > 0) {
-      resampler.convert(queue, Math.min(spare, 2 ** 29) | 0, false);
+      resampler.convert(reply, Math.min(spare, 2 ** 29) | 0, false);
     } else {
       this.state = 'draining';
       resampler.pendingFrames += resampler.settings.ringOut;
-      if (isOpen) resampler.fadeOut(queue, queue.length);
-      if (isOpen && announce) this.listener('underrun', 0);
+      if (reply.isOpen) resampler.fadeOut(reply, reply.length);
+      if (reply.isOpen && announce) this.listener('underrun', reply, 0);
     }
   }
 
   private finishSegment(): void {
-    const { replies } = this;
-    const isOver = replies[0].end === this.queue.taken;
-    this.resampler.stop(isOver);
+    const reply = this.replies[0];
+    this.resampler.stop();
     this.state = 'waiting';
-    if (!isOver) return;
-    this.lastPlayed = this.played;
-    this.listener('ended', 0);
-    replies.shift();
-    this.replyId = replies[0]?.id ?? this.replyId;
+    if (!reply.isOpen && reply.length === 0) this.finishReply();
+  }
+
+  private finishReply(): void {
+    this.listener('ended', this.replies.shift(), 0);
   }
 
   /** Plays a little faster or slower, and skips a backlog that is too long. */
   private followFeed(feed: LiveFeed, frames: number): void {
-    const { queue } = this;
-    const reply = this.replies[0];
-    const { resampler } = this;
-    const { inputRate } = resampler.settings;
+    const { replies, resampler } = this;
     feed.target = this.prebuffer;
-    feed.held = queue.length / inputRate + resampler.pendingFrames / this.settings.outputRate;
+    feed.held = resampler.pendingFrames / this.settings.outputRate;
+    for (let index = 0; index < replies.length; index++)
+      feed.held += replies[index].length / (replies[index].rate || 1);
     const isLate = feed.observe(frames);
     resampler.setTrim(feed.trim);
     if (!isLate) return;
-    const spare = Math.min(reply.end, queue.written) - queue.taken - 3 * resampler.fade;
-    const skipped = Math.floor(Math.min(spare, (feed.held - feed.target) * inputRate));
-    if (skipped <= 0) return;
-    resampler.fadeOut(queue, resampler.fade);
-    queue.take(NO_CHANNELS, skipped);
-    reply.skipped += skipped;
+    this.skip(feed.held - feed.target);
     feed.restart();
-    this.listener('skipped', skipped);
+  }
+
+  /** Drops the oldest audio, from as many replies as it takes. */
+  private skip(seconds: number): void {
+    const { resampler } = this;
+    for (const [index, reply] of this.replies.entries()) {
+      const isPlaying = index === 0 && this.state === 'playing';
+      // A reply that plays fades out first, and an open one keeps enough to go on with.
+      const kept = isPlaying ? (reply.isOpen ? 3 : 1) * resampler.fade : 0;
+      const frames = Math.floor(Math.min(reply.length - kept, seconds * reply.rate));
+      if (frames <= 0) continue;
+      if (isPlaying) resampler.fadeOut(reply, resampler.fade);
+      reply.take(NO_CHANNELS, frames);
+      reply.skipped += frames;
+      seconds -= frames / reply.rate;
+      this.listener('skipped', reply, frames);
+    }
   }
 }

@@ -95,11 +95,13 @@ export class ReplyResampler {
     this.engine.trim(partsPerMillion);
   }
 
-  /** A reply that goes on later does so with its fade. */
-  stop(endsReply: boolean): void {
+  begin(fadesIn: boolean): void {
+    this.faded = fadesIn ? 0 : this.fade;
+  }
+
+  stop(): void {
     this.engine.reset();
     this.ready.clear();
     this.pendingFrames = 0;
-    if (endsReply) this.faded = this.fade;
   }
 }

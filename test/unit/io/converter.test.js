@@ -7,7 +7,7 @@ import { expectRefusal } from '../../support/expectations.js';
 import { cut, fitTone, join, largestDifference, noise, through, tone } from '../../support/signals.js';
 import { settle } from '../../support/simulated-context.js';
 import { someRuns } from '../support/model.js';
-import { BITS, bytesOf, pack, unpack } from '../support/wire-formats.js';
+import { BITS, bytesOf, pack, unpack } from '../support/pcm-formats.js';
 
 const quiet = (length, seed) => noise(length, seed).map((sample) => 0.4 * sample);
 const formats = fc.constantFrom(...Object.keys(BITS));

@@ -11,7 +11,7 @@ import {
 import { expect, test } from 'vitest';
 import { expectRefusal } from '../../support/expectations.js';
 import { largestDifference, noise } from '../../support/signals.js';
-import { audioBuffer, BITS, bytesOf, pack, unpack } from '../support/wire-formats.js';
+import { audioBuffer, BITS, bytesOf, pack, unpack } from '../support/pcm-formats.js';
 
 const BYTES = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 const LEVELS = Int16Array.from({ length: 65536 }, (_, index) => index - 32768);
@@ -71,7 +71,7 @@ test.each([
 });
 
 test('wrong input is refused', () => {
-  expectRefusal(() => encodePcm([0], 'int8'), 'invalid-option', /'float32', 'int16', 'mulaw', 'alaw'/);
+  expectRefusal(() => encodePcm([0], 'int12'), 'invalid-option', /'float32', 'int16', 'mulaw', 'alaw'/);
   expectRefusal(() => encodePcm(new Int16Array(1), 'int16'), 'invalid-audio', /samples is an Int16Array/);
   expectRefusal(() => decodePcm(new Uint8Array(3), 'int16'), 'invalid-audio', /last 1 for the next call/);
   expectRefusal(() => encodeWav([noise(1), noise(2)], 8000), 'invalid-audio', /one length/);

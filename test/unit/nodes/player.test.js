@@ -87,7 +87,7 @@ test('clear fades the old reply, drops half a sample, and the new one plays whol
   expect(largestStep(join([old.subarray(-10), output.subarray(0, 240)]))).toBeLessThan(0.003);
   expect(errorDb(output.subarray(240, 5040), resample(reply, 24000, 48000))).toBeLessThan(-115);
   expect([await cleared, await ending, events]).toEqual([
-    { playedFrames: 12032 },
+    { playedFrames: 12032, interrupted: true },
     { playedFrames: 2400, finished: true },
     [['ended', 2400]],
   ]);
@@ -100,7 +100,7 @@ test('playedFrames leaves out the silence of an underrun', async () => {
   player.write(level(48000));
   const ending = player.end();
   player.run(128 * 94);
-  expect(await player.clear()).toEqual({ playedFrames: 12016 });
+  expect(await player.clear()).toEqual({ playedFrames: 12016, interrupted: true });
   expect(await ending).toEqual({ playedFrames: 12016, finished: false });
   expect([player.playedFrames, player.bufferedFrames]).toEqual([12016, 0]);
 });

@@ -17,6 +17,7 @@ test.each([
 ])('%s is refused by name', async (kind, text) => {
   const [player, bytes] = [await createPlayer({ format: 'int16' }), Buffer.from(text, 'latin1')];
   expectRefusal(() => player.write(bytes), 'invalid-audio', new RegExp(`${kind}.*decodeAudioData`));
+  void player.clear();
   player.write(bytes.subarray(0, 1));
   expectRefusal(() => player.write(bytes.subarray(1)), 'invalid-audio', new RegExp(kind));
   expect(player.bufferedFrames).toBe(0);
@@ -30,7 +31,6 @@ test('a reply keeps its rate, and a write at another changes nothing', async () 
   expectRefusal(() => player.write(level(9), { sampleRate: 1, reply: 'next' }), 'limit-exceeded');
   player.write(level(800));
   const ending = player.end();
-  await vi.waitUntil(() => player.processor.runtime.resamplers.has(8000));
   expect([player.run(20000).findLastIndex(Boolean) + 1, (await ending).playedFrames]).toEqual([14400, 2400]);
 });
 
@@ -39,7 +39,6 @@ test('any number of rates leaves only a few resamplers', async () => {
   for (let rate = 8000; rate < 28000; rate += 1000) {
     player.write(level(rate / 100), { sampleRate: rate });
     const ending = player.end();
-    await vi.waitUntil(() => player.processor.runtime.resamplers.has(rate));
     player.run(1000);
     expect((await ending).playedFrames).toBe(rate / 100);
   }
@@ -109,9 +108,9 @@ test('a clear gives the name and the count of one reply, whatever is written mea
   player.run(1280);
   const clears = [player.clear(), player.clear()];
   player.write(level(0), { reply: 'third' });
-  expect(await Promise.all(clears)).toEqual(Array(2).fill({ reply: 'second', playedFrames: 500 }));
+  expect(await Promise.all(clears)).toEqual(Array(2).fill({ reply: 'second', playedFrames: 500, interrupted: false }));
   player.write(level(100), { reply: 'third' });
-  expect(await player.clear()).toEqual({ reply: 'third', playedFrames: 0 });
+  expect(await player.clear()).toEqual({ reply: 'third', playedFrames: 0, interrupted: true });
 });
 
 test('the prebuffer may be set, and a clear ends a pause', async () => {

@@ -1,0 +1,86 @@
+import { ARRAYS, elementCount, type Format, type FormatArray, fillSilence } from '../../pcm/formats.js';
+import { checkWavFormat, wavHeader } from '../../pcm/wav/header.js';
+import { allocate } from '../../shared/allocate.js';
+import type { ConverterSettings } from './options.js';
+
+/** `length` may be more than the pieces have. */
+function joinArrays(pieces: readonly FormatArray[], format: Format, length: number): FormatArray {
+  if (pieces.length === 1 && pieces[0].length === length) return pieces[0];
+  const whole = allocate<FormatArray>(ARRAYS[format], length);
+  let at = 0;
+  for (const piece of pieces) {
+    whole.set(piece, at);
+    at += piece.length;
+  }
+  if (at < length) fillSilence(whole, at, format);
+  return whole;
+}
+
+/** Gives a converter's samples the form that was asked for: chunks, bytes, or a WAV file. */
+export class ConverterOutput {
+  /** Unless the options say, the first samples do. */
+  channels: number | undefined;
+  /** What waits for the rest of its chunk. */
+  private held: FormatArray[] = [];
+  private heldLength = 0;
+  /** Array elements returned since the last flush, or before it if none have been since. */
+  private written = 0;
+  private hasBegun = false;
+
+  constructor(private readonly settings: ConverterSettings) {
+    this.channels = settings.channels ?? settings.raw?.channels;
+  }
+
+  /** Returns the chunks that are complete. Without `chunkFrames`, that is always one, which may be empty. */
+  add(pieces: readonly FormatArray[], isLast: boolean, pad = false): FormatArray[] {
+    const { format, chunkFrames } = this.settings;
+    for (const piece of pieces) this.heldLength += piece.length;
+    if (!chunkFrames) return [this.finish(joinArrays(pieces, format, this.takeLength()), isLast)];
+    const size = chunkFrames * this.frameLength;
+    this.held.push(...pieces.filter(({ length }) => length > 0));
+    if (this.heldLength < size && !isLast) return [];
+    const length = this.takeLength();
+    const all = joinArrays(this.held.splice(0), format, pad ? Math.ceil(length / size) * size : length);
+    const end = isLast ? all.length : length - (length % size);
+    const chunks: FormatArray[] = [];
+    for (let at = 0; at < end; at += size) chunks.push(this.finish(all.slice(at, at + size), false));
+    this.hasBegun &&= !isLast;
+    this.held = [all.slice(end)];
+    this.heldLength = all.length - end;
+    return chunks;
+  }
+
+  wavHeader(frames = this.written / this.frameLength): Uint8Array<ArrayBuffer> {
+    const { format, outputRate } = this.settings;
+    return wavHeader(checkWavFormat('to.format', format), this.channels ?? 1, outputRate, frames);
+  }
+
+  reset(): void {
+    this.held = [];
+    this.heldLength = 0;
+    this.written = 0;
+    this.hasBegun = false;
+  }
+
+  private get frameLength(): number {
+    return elementCount(this.settings.format, this.channels ?? 1);
+  }
+
+  private takeLength(): number {
+    const { heldLength } = this;
+    this.heldLength = 0;
+    return heldLength;
+  }
+
+  /** Counts the samples, and puts a header before a file's first. */
+  private finish(samples: FormatArray, isLast: boolean): FormatArray {
+    const isFirst = !this.hasBegun && (samples.length > 0 || isLast);
+    this.written = (isFirst ? 0 : this.written) + samples.length;
+    this.hasBegun = (this.hasBegun || isFirst) && !isLast;
+    if (!this.settings.asBytes) return samples;
+    const bytes = new Uint8Array(samples.buffer);
+    if (!isFirst || !this.settings.isWav) return bytes;
+    const header = this.wavHeader(Infinity);
+    return joinArrays([header, bytes], 'uint8', header.length + bytes.length);
+  }
+}

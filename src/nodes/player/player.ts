@@ -1,0 +1,358 @@
+import { refuseAudio } from '../../pcm/audio.js';
+import { FrameReader } from '../../pcm/frame-reader.js';
+import { countFrames, deinterleave, type Frames, type Layout } from '../../pcm/samples.js';
+import { LIMITS } from '../../shared/checks.js';
+import { BinfoldError } from '../../shared/errors.js';
+import { emit } from '../node.js';
+import type { Pending, RpcClient } from '../rpc/client.js';
+import { isOffline } from '../rpc/context.js';
+import type { Message, PlayerCommands, Progress } from '../rpc/protocol.js';
+import type { PlayerData, WriteOptions } from './data.js';
+import { type ClearResult, type PlaybackPosition, type PlaybackResult, Reply, type ReplyName } from './reply.js';
+import { ReplyList } from './reply-list.js';
+import type { ResamplerPool } from './resampler-pool.js';
+import { openSource, type PlayerSource, readMediaType, refusalOf, type SourceReader } from './source.js';
+
+/** Milliseconds that a promise waits for a stopped context to run, as it may be about to. */
+const GRACE = 500;
+/** Seconds of audio beyond which a source is not read. */
+const READ_AHEAD = 60;
+
+/** What a player takes samples to be, unless they say otherwise. Without `raw` they must be WAV, and `rate` may be 0. */
+export interface PlayerInput {
+  readonly raw: Layout | undefined;
+  readonly rate: number;
+  readonly channels: number;
+}
+
+function nothingPlayed(reply: ReplyName | undefined): PlaybackPosition {
+  return { playedFrames: 0, ...(reply !== undefined && { reply }) };
+}
+
+/** Programs send this result to their servers as it is, so its JSON is the position alone. */
+function clearResult(position: PlaybackPosition, interrupted: boolean): ClearResult {
+  return Object.defineProperty({ ...position, interrupted }, 'toJSON', { value: () => position });
+}
+
+/** The main thread's half of a player. `write`, `play`, `end` and `clear` are operations on its list of replies. */
+export class Player {
+  readonly replies = new ReplyList();
+  paused = false;
+  private lastId = 0;
+  private readonly pausing: Pending<void>[] = [];
+  /** Those who wait for the list to change. */
+  private readonly watchers: (() => void)[] = [];
+
+  constructor(
+    private readonly client: RpcClient<PlayerCommands>,
+    private readonly resamplers: ResamplerPool,
+    private readonly input: PlayerInput,
+  ) {
+    client.onMessage = (message) => this.receive(message);
+    client.onStateChange = () => this.watchContext();
+    client.onClose((error) => this.stop(error));
+    resamplers.isInUse = (rate) => this.replies.queued.some((reply) => reply.rate === rate);
+    resamplers.onFailure = (rate, error) => this.refuseRate(rate, error);
+  }
+
+  write(data: PlayerData, options: WriteOptions): void {
+    const { replies } = this;
+    const { reply: name } = options;
+    this.client.check();
+    if (replies.wasCleared(name)) return;
+    if (name === undefined ? replies.reading : replies.find(name)?.source)
+      refuseAudio('data', 'would land amid a source that play is reading. Wait for play, or name another reply');
+    const { latest } = replies;
+    const goesOn = latest?.state === 'open' && (name === undefined || name === latest.name);
+    this.append(goesOn ? latest : this.createReply(name), data, options);
+  }
+
+  async play(source: PlayerSource | PromiseLike<PlayerSource>, options: WriteOptions): Promise<PlaybackResult> {
+    const reply = this.createReply(options.reply);
+    reply.source =
+      'then' in Object(source)
+        ? Promise.resolve(source).then((arrived) => openSource(arrived))
+        : Promise.resolve(openSource(source as PlayerSource));
+    if (this.client.error || this.replies.wasCleared(reply.name)) {
+      reply.cancelSource();
+      this.client.check();
+      return { ...reply.position, finished: false };
+    }
+    this.add(reply);
+    void this.readSource(reply, reply.source, options);
+    return this.waitFor(reply);
+  }
+
+  async end(name: ReplyName | undefined): Promise<PlaybackResult> {
+    const isGone = this.hasStopped();
+    const reply = this.replies.find(name);
+    if (!reply) return { ...nothingPlayed(name), finished: !isGone && !this.replies.wasCleared(name) };
+    if (!reply.source) this.close(reply);
+    return this.waitFor(reply);
+  }
+
+  async clear(name: ReplyName | undefined): Promise<ClearResult> {
+    const { replies } = this;
+    const isGone = this.hasStopped();
+    const meant = replies.queued.filter((reply) => name === undefined || reply.name === name);
+    const dropped = meant.filter(({ state }) => state !== 'cleared');
+    const last = name === undefined ? replies.lastPlayed : replies.find(name);
+    const endsPause = !replies.front || dropped.includes(replies.front);
+    for (const each of [name, ...dropped.map((reply) => reply.name)]) replies.noteCleared(each);
+    const dropping = isGone ? undefined : this.drop(dropped);
+    if (endsPause && this.paused) this.resume().catch(() => {});
+    await dropping;
+    // Those that ended meanwhile were not cut off.
+    const reached = meant.find(({ state }) => state === 'cleared') ?? meant.at(-1) ?? last;
+    const interrupted = dropped.some(({ state }) => state === 'cleared');
+    return clearResult(reached?.position ?? nothingPlayed(name), interrupted);
+  }
+
+  async pause(): Promise<void> {
+    this.client.notify('setPaused', [true]);
+    this.paused = true;
+    const halted = this.client.wait<void>((pending) => this.pausing.push(pending), true);
+    this.watchContext();
+    return halted;
+  }
+
+  resume(): Promise<void> {
+    this.paused = false;
+    this.resolvePauses();
+    return this.client.request('setPaused', [false]);
+  }
+
+  /** An offline context is about to run, and waits for this. So nothing is given up yet. */
+  async prepareRendering(): Promise<void> {
+    const stopTimers = (): void => {
+      for (const reply of this.replies.queued) reply.stopTimer();
+    };
+    for (stopTimers(); this.replies.reading; stopTimers()) await this.nextChange();
+    await this.resamplers.ready;
+    await this.client.request('measure', []);
+  }
+
+  private createReply(name: ReplyName | undefined): Reply {
+    return new Reply(++this.lastId, name, new FrameReader(this.input.raw, true));
+  }
+
+  /** A new reply ends the last one that was written. */
+  private add(reply: Reply): void {
+    const { latest } = this.replies;
+    if (latest && latest.id >= reply.id) return;
+    if (latest && !latest.source) this.close(latest);
+    this.replies.add(reply);
+    this.client.notify('addReply', [reply.id, !reply.source]);
+  }
+
+  /** If it throws, nothing was taken. A reply whose bytes are no PCM is begun all the same, to refuse the rest of them. */
+  private append(reply: Reply, data: PlayerData, options: WriteOptions): void {
+    try {
+      const { runs, rate } = reply.read(data, options, this.input.rate);
+      if (runs.length > 0) this.checkCapacity(countFrames(runs) / rate);
+      if (runs.length > 0) this.resamplers.use(rate);
+      reply.commit(rate);
+      this.send(reply, runs);
+    } catch (error) {
+      if (reply.reader.refusal) this.send(reply, []);
+      throw error;
+    }
+  }
+
+  private checkCapacity(addedSeconds: number): void {
+    const seconds = this.replies.bufferedSeconds() + addedSeconds;
+    if (seconds <= LIMITS.queueSeconds) return;
+    throw new BinfoldError(
+      'queue-full',
+      `This write would make the queue ${Math.ceil(seconds)} s long, but the limit is ${LIMITS.queueSeconds} s. None of it was taken; write it when bufferedFrames has fallen.`,
+    );
+  }
+
+  private send(reply: Reply, runs: readonly Frames[]): void {
+    const frames = countFrames(runs);
+    const channels = frames > 0 ? deinterleave(runs, this.input.channels) : [];
+    const buffers = channels.map(({ buffer }) => buffer);
+    this.add(reply);
+    this.client.notify('write', [reply.id, reply.rate, channels], buffers);
+    reply.frames += frames;
+  }
+
+  private close(reply: Reply): void {
+    if (reply.state !== 'open') return;
+    const runs = reply.readRest();
+    reply.state = 'closed';
+    reply.cancelSource(reply.failure?.error);
+    if (runs.length > 0 && reply.rate > 0) {
+      this.resamplers.use(reply.rate);
+      this.send(reply, runs);
+    }
+    this.client.notify('end', [reply.id]);
+    // With nothing to play first, a failure is told at once.
+    if (reply.failure && reply.frames === 0) reply.settle();
+    this.announceChange();
+  }
+
+  /** They stay in the list until the audio thread has told how far they came. */
+  private async drop(dropped: readonly Reply[]): Promise<void> {
+    const { replies } = this;
+    const [first] = replies.queued;
+    if (dropped.includes(first)) replies.lastPlayed = first;
+    for (const reply of dropped) {
+      reply.state = 'cleared';
+      reply.cancelSource();
+    }
+    this.announceChange();
+    const reached = await this.client.request('clear', [dropped.map(({ id }) => id)]).then(
+      (progress) => this.update(progress),
+      () => void this.hasStopped(),
+    );
+    if (reached && dropped.includes(reached)) replies.lastPlayed = reached;
+    for (const reply of dropped) replies.remove(reply);
+  }
+
+  private refuseRate(rate: number, error: unknown): void {
+    const refused = this.replies.queued.filter((reply) => reply.rate === rate && reply.state !== 'cleared');
+    for (const reply of refused) reply.failure = { error };
+    this.drop(refused).catch(() => {});
+  }
+
+  /** Sources are read one after the other, each at most a minute ahead. An offline render waits for all of it. */
+  private mayRead(reply: Reply): boolean {
+    const { replies } = this;
+    return replies.reading === reply && !this.isQueueFull();
+  }
+
+  private isQueueFull(): boolean {
+    const { replies } = this;
+    return !isOffline(this.client.context) && replies.bufferedSeconds(replies.reading) >= READ_AHEAD;
+  }
+
+  private async readSource(reply: Reply, opening: Promise<SourceReader>, options: WriteOptions): Promise<void> {
+    try {
+      const source = await opening;
+      const refuseType = refusalOf(source.type);
+      const { raw, rate } = readMediaType(source.type, this.input.raw);
+      reply.reader = new FrameReader(refuseType ? undefined : raw, true);
+      for (;;) {
+        while (reply.source && !this.mayRead(reply)) await this.nextChange();
+        const piece = reply.source && (await source.next());
+        if (!piece || !reply.source) return;
+        if (piece.done) break;
+        try {
+          this.append(reply, piece.value as PlayerData, { ...options, sampleRate: options.sampleRate ?? rate });
+        } catch (error) {
+          if (!reply.reader.layout) refuseType?.();
+          throw error;
+        }
+        if (this.isQueueFull()) this.watchContext();
+      }
+    } catch (error) {
+      if (reply.source) reply.failure = { error };
+    }
+    if (reply.source && !this.client.error) this.close(reply);
+    this.watchContext();
+  }
+
+  private waitFor(reply: Reply): Promise<PlaybackResult> {
+    const result = this.client.wait<PlaybackResult>((pending) => reply.waiting.push(pending), true);
+    if (this.replies.queued.includes(reply)) this.watchContext();
+    else reply.settle();
+    return result;
+  }
+
+  private nextChange(): Promise<void> {
+    return new Promise((resolve) => this.watchers.push(resolve));
+  }
+
+  private announceChange(): void {
+    for (const resolve of this.watchers.splice(0)) resolve();
+  }
+
+  private resolvePauses(): void {
+    for (const { resolve } of this.pausing.splice(0)) resolve();
+  }
+
+  /** A player that is gone has stopped playing, which is all that `end` and `clear` ask. Only a failure is an error. */
+  private hasStopped(): boolean {
+    try {
+      this.client.check();
+      return false;
+    } catch (error) {
+      if ((error as BinfoldError).code === 'processor-failed') throw error;
+      return true;
+    }
+  }
+
+  private stop(error: BinfoldError): void {
+    const { replies } = this;
+    replies.lastPlayed = replies.front ?? replies.lastPlayed;
+    for (const reply of replies.queued.splice(0)) {
+      reply.state = 'cleared';
+      if (error.code === 'processor-failed') reply.failure = { error };
+      reply.cancelSource(error);
+      reply.settle();
+    }
+    for (const { reject } of this.pausing.splice(0)) reject(error);
+    this.announceChange();
+  }
+
+  /** Returns the reply that the report is about, unless that is over. */
+  private update({ id, played }: Progress): Reply | undefined {
+    const reply = this.replies.queued.find((each) => each.id === id);
+    if (reply) reply.played = played;
+    return reply;
+  }
+
+  private receive(message: Message): void {
+    if (!('played' in message)) return;
+    const { node, context } = this.client;
+    const reply = this.update(message);
+    if (message.type === 'halted') this.resolvePauses();
+    if (!reply) return;
+    const { position } = reply;
+    this.announceChange();
+    if (message.type === 'closed') {
+      this.close(reply);
+    } else if (message.type === 'started') {
+      reply.hasStarted = true;
+      emit(node, 'started', { ...position, contextTime: message.frames / context.sampleRate });
+    } else if (message.type === 'skipped') {
+      reply.skipped += message.frames;
+      emit(node, 'skipped', { ...position, skippedFrames: message.frames });
+    } else if (message.type === 'underrun' || message.type === 'ended') {
+      if (message.type === 'ended') this.finish(reply);
+      emit(node, message.type, position);
+    }
+  }
+
+  private finish(reply: Reply): void {
+    // A write crossed the end that `endAfter` made, and plays as a reply of its own.
+    const rest = reply.frames - reply.played - reply.skipped;
+    if (rest > 0) {
+      Object.assign(reply, { frames: rest, played: 0, skipped: 0, hasStarted: false });
+      return;
+    }
+    reply.state = 'ended';
+    this.replies.lastPlayed = reply;
+    this.replies.remove(reply);
+  }
+
+  /** While the context is not running, no promise may hang on it. */
+  private watchContext(): void {
+    const { client, replies } = this;
+    const { state } = client.context;
+    // The result comes after any report that is on its way. A client that has closed has settled everything.
+    const measure = (): Promise<unknown> =>
+      client.request('measure', []).then(
+        (progress) => this.update(progress),
+        () => {},
+      );
+    if (state !== 'running') void measure().then(() => this.resolvePauses());
+    const isFull = state !== 'running' && this.isQueueFull();
+    for (const reply of replies.queued) {
+      if (state === 'running' || state === 'closed') reply.stopTimer();
+      if (state === 'running' || reply.waiting.length === 0 || (reply.source && !isFull)) continue;
+      reply.timer ??= setTimeout(() => measure().then(() => reply.settle()), state === 'closed' ? 0 : GRACE);
+    }
+  }
+}

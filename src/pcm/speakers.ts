@@ -1,0 +1,20 @@
+/** Web Audio's mixing between mono, stereo, quad and 5.1. For each output, the gain of each input; those left out are 0. */
+
+const HALF_POWER = Math.SQRT1_2;
+
+// biome-ignore format: a row for each mix.
+const GAINS: Record<string, number[][] | undefined> = {
+  '1 to 4': [[1], [1], [], []],
+  '1 to 6': [[], [], [1], [], [], []],
+  '2 to 4': [[1], [0, 1], [], []],
+  '2 to 6': [[1], [0, 1], [], [], [], []],
+  '4 to 6': [[1], [0, 1], [], [], [0, 0, 1], [0, 0, 0, 1]],
+  '6 to 1': [[HALF_POWER, HALF_POWER, 1, 0, 0.5, 0.5]],
+  '6 to 2': [[1, 0, HALF_POWER, 0, HALF_POWER], [0, 1, HALF_POWER, 0, 0, HALF_POWER]],
+  '6 to 4': [[1, 0, HALF_POWER], [0, 1, HALF_POWER], [0, 0, 0, 0, 1], [0, 0, 0, 0, 0, 1]],
+};
+
+/** Nothing where the rule is a plain mean or a copy, or where there is none. */
+export function speakerGains(inputs: number, outputs: number): number[][] | undefined {
+  return GAINS[`${inputs} to ${outputs}`];
+}

@@ -1,0 +1,176 @@
+/** Random programs on a player, beside the manual's rules. The ratio of the two channels tells which reply sounds. */
+import { createPlayerNode } from 'binfold';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { settle } from '../../support/simulated-context.js';
+import { lengths, sequences, someRuns } from '../support/model.js';
+import { LIFE, playOnNode } from '../support/model-nodes.js';
+
+const RATE = 48000;
+/** Frames in a fade. */
+const FADE = 240;
+
+const audioOf = ({ index }, frames) => [(index + 1) / 64, 0.5].map((level) => new Float32Array(frames).fill(level));
+
+function modelOf(node, { quantum }, { endAfter = Infinity }) {
+  const [replies, clearedNames, checks, waits] = [[], new Set(), [], []];
+  let [clock, lastHeard, pauses, pausedAt, isPaused] = [0, 0, 0, 0, false];
+  const queued = () => replies.filter(({ isCleared, hasEnded }) => !isCleared && !hasEnded);
+  const named = (name) => replies.findLast((reply) => name === undefined || reply.name === name);
+  const isRead = (reply) => reply?.isSource && reply.isOpen && !reply.isCleared;
+  const begin = (name, more) => {
+    if (replies.length > 0 && !named().isSource) named().isOpen = false;
+    replies.push({ index: replies.length, name, length: 0, heard: 0, isOpen: true, lastWrite: clock, ...more });
+    return named();
+  };
+  // A pause ends on a gain of 0.
+  const expectNear = (frames, expected) => expect(Math.abs(frames - expected)).toBeLessThanOrEqual(pauses);
+  const later = (promise, check) =>
+    waits[waits.push(promise.then((result) => void checks.push(() => check(result)))) - 1];
+  const expectEnding = (reply) => (result) => {
+    expect(result.reply).toBe(reply.name);
+    if (result.finished) expect([result.playedFrames, reply.hasEnded]).toEqual([reply.length, true]);
+    else if (reply.isCleared) expectNear(result.playedFrames, reply.heardAtClear);
+    // Nothing else may cut a wait short but a context that has stopped.
+    else expect(node.context.hasStopped).toBe(true);
+  };
+  node.onended = ({ reply: name, playedFrames }) => {
+    const reply = replies.find((each) => !each.hasEnded && (!each.isCleared || each.wasOver));
+    reply.hasEnded = true;
+    checks.push(() => expect([name, playedFrames]).toEqual([reply.name, reply.length]));
+  };
+  const render = (quanta) => {
+    for (let left = quanta; left > 0; left--, clock += quantum) {
+      const last = named();
+      if (last && !last.isSource && clock - last.lastWrite >= endAfter * RATE) last.isOpen = false;
+      const posted = node.processor.port.log.length;
+      node.step();
+      // The page hears of an end later, and a clear may come between.
+      for (const { type } of node.processor.port.log.slice(posted))
+        if (type === 'ended') replies.find(({ wasOver, isCleared }) => !wasOver && !isCleared).wasOver = true;
+      const [marks, levels] = node.outputs[0];
+      for (let frame = 0; frame < quantum; frame++) {
+        if (levels[frame] === 0) continue;
+        const index = Math.round((32 * marks[frame]) / levels[frame]) - 1;
+        if (index < lastHeard || (isPaused && clock + frame > pausedAt + 2 * FADE))
+          throw new Error(`Reply ${index} is out of turn.`);
+        lastHeard = index;
+        replies[index].heard++;
+      }
+    }
+  };
+  const handlers = {
+    render,
+    suspend() {
+      node.context.hasStopped = true;
+      node.context.enter('suspended');
+    },
+    write(frames, name) {
+      if (clearedNames.has(name)) return node.write(audioOf({ index: -9 }, frames), { reply: name });
+      // Whether a source has been read to its end is not for a program to know.
+      if (name === undefined ? replies.some(isRead) : isRead(named(name))) return undefined;
+      const goesOn = named()?.isOpen && !named().isSource && !named().isCleared && named() === named(name);
+      const reply = goesOn ? named() : begin(name);
+      reply.length += frames;
+      reply.lastWrite = clock;
+      return node.write(audioOf(reply, frames), { reply: name });
+    },
+    play(frames, name, isPromised) {
+      const reply = clearedNames.has(name)
+        ? { index: -9, name, isCleared: true, heardAtClear: 0 }
+        : begin(name, { isSource: true, length: 2 * frames });
+      const source = ReadableStream.from([0, 1].map(() => audioOf(reply, frames)));
+      const promise = isPromised && new Promise((resolve) => Object.assign(reply, { arrive: () => resolve(source) }));
+      const playing = node.play(promise || source, { reply: name });
+      return later(
+        playing.finally(() => Object.assign(reply, { isOpen: !reply.hasEnded })),
+        expectEnding(reply),
+      );
+    },
+    arrive: (place) =>
+      void replies
+        .filter(({ arrive }) => arrive)
+        .at(place)
+        ?.arrive(),
+    end(name) {
+      const reply = named(name);
+      if (reply && !reply.isSource) reply.isOpen = false;
+      return later(
+        node.end({ reply: name }),
+        reply ? expectEnding(reply) : ({ playedFrames }) => expect(playedFrames).toBe(0),
+      );
+    },
+    clear(name) {
+      const [front] = queued();
+      const meant = queued().filter((reply) => name === undefined || reply.name === name);
+      for (const reply of meant) Object.assign(reply, { isCleared: true, heardAtClear: reply.heard });
+      for (const each of [name, ...meant.map((reply) => reply.name)]) if (each !== undefined) clearedNames.add(each);
+      if (!front || front.isCleared) isPaused = false;
+      const clearing = node.clear({ reply: name });
+      expect(node.paused).toBe(isPaused);
+      return later(clearing, ({ interrupted }) => expect(interrupted).toBe(meant.some(({ hasEnded }) => !hasEnded)));
+    },
+    pause() {
+      [pausedAt, isPaused, pauses] = [isPaused ? pausedAt : clock, true, pauses + 1];
+      return node.pause();
+    },
+    goOn() {
+      isPaused = false;
+      return node.resume();
+    },
+    prebuffer: (seconds) => void Object.assign(node, { prebuffer: seconds }),
+    async finish() {
+      let isDone = false;
+      for (const reply of replies) reply.arrive?.();
+      if (endAfter === Infinity) handlers.end();
+      const last = Promise.all([handlers.goOn(), ...waits]).finally(() => (isDone = true));
+      for (let turn = 0; turn < 500 && !(isDone && queued().length === 0); turn++, await settle()) render(20);
+      expect([isDone, queued(), node.bufferedFrames, node.playing]).toEqual([true, [], 0, false]);
+      await last;
+      for (const check of checks) check();
+      for (const { hasEnded, heard, length, heardAtClear } of replies) {
+        if (hasEnded) expectNear(heard, length);
+        else expect(heard - heardAtClear).toBeLessThanOrEqual(FADE);
+      }
+    },
+  };
+  return handlers;
+}
+
+const names = fc.constantFrom(undefined, undefined, 'a', 'b', 'c', 0);
+const CALLS = {
+  ...LIFE,
+  render: [6, fc.integer({ min: 1, max: 12 })],
+  write: [7, lengths, names],
+  play: [2, lengths, names, fc.boolean()],
+  arrive: [2, fc.constantFrom(0, -1)],
+  end: [3, names],
+  clear: [2, names],
+  pause: [1],
+  goOn: [1],
+  prebuffer: [1, fc.constantFrom(0, 0.1)],
+};
+
+test('a player keeps the rules of its manual', () => {
+  const scripts = fc.record({
+    options: fc.constantFrom({}, { maxWait: 0.005 }, { endAfter: 0.02 }),
+    quantum: fc.constantFrom(128, 128, 192),
+    ending: fc.constantFrom('calm', 'calm', 'calm', 'close', 'dispose'),
+    sequence: sequences(CALLS, 24),
+  });
+  const holds = ({ options, sequence, ...script }) =>
+    playOnNode(
+      // A write that crosses the end made by endAfter may go to either reply, and has a test of its own.
+      {
+        ...script,
+        sequence: sequence.flatMap((call) => (options.endAfter && call[0] === 'render' ? [call, ['wait']] : [call])),
+      },
+      async (context) => {
+        const node = await createPlayerNode(context, { sampleRate: RATE, channels: 2, prebuffer: 0.01, ...options });
+        node.processor.port.log = [];
+        return node;
+      },
+      (node, context) => modelOf(node, context, options),
+    );
+  return fc.assert(fc.asyncProperty(scripts, holds), someRuns(4));
+});
