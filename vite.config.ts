@@ -1,9 +1,9 @@
 /** `vite build` makes the package in `dist`. The demo has a configuration of its own. */
 import { execSync } from 'node:child_process';
-import { cpSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineConfig, type EnvironmentOptions, type Rolldown } from 'vite';
-import { embed, workletFile } from './tools/embed.js';
+import { compileAll, embed, workletFile } from './tools/embed.js';
 import { ENTRIES, ROOT } from './tools/entries.js';
 
 const DIST = join(ROOT, 'dist');
@@ -25,6 +25,22 @@ const MODULES: Rolldown.OutputOptions = {
     `${/node_modules|_virtual/.test(name) ? `embedded/${name.split(/[/_:]/).at(-1)}` : name}.js`,
 };
 
+/** workerd compiles no WebAssembly from bytes, so its entries import the kernels as files. */
+async function writeWorkerdEntries(): Promise<void> {
+  const folder = join(DIST, 'workerd');
+  mkdirSync(folder);
+  for (const [precision, bytes] of Object.entries<Uint8Array>(await compileAll()))
+    writeFileSync(join(folder, `${precision}.wasm`), bytes);
+  const kernels = `import { provideModules } from '../kernels/simd/module.js';
+import double from './double.wasm';
+import single from './single.wasm';
+
+provideModules({ single, double });
+`;
+  for (const entry of ['index', 'dsp', 'measure'].filter((name) => name in ENTRIES))
+    writeFileSync(join(folder, `${entry}.js`), `${kernels}export * from '../${entry}.js';\n`);
+}
+
 async function writeOtherFiles(): Promise<void> {
   const worklet = await workletFile();
   for (const folder of [DIST, join(DIST, 'cjs')]) {
@@ -42,7 +58,10 @@ export default defineConfig({
   plugins: [embed()],
   build: { target: 'es2022', minify: false, sourcemap: true, emptyOutDir: false },
   environments: {
-    client: bundle(ENTRIES, { ...MODULES, format: 'es' }),
+    client: bundle(
+      { ...ENTRIES, 'kernels/simd/module': join(ROOT, 'src/kernels/simd/module.ts') },
+      { ...MODULES, format: 'es' },
+    ),
     commonJs: bundle(
       { ...ENTRIES, wam: PLUGIN },
       { ...MODULES, format: 'cjs', dir: join(DIST, 'cjs'), exports: 'named', esModule: true },
@@ -55,6 +74,7 @@ export default defineConfig({
     async buildApp(builder) {
       rmSync(DIST, { recursive: true, force: true });
       for (const environment of Object.values(builder.environments)) await builder.build(environment);
+      await writeWorkerdEntries();
       await writeOtherFiles();
     },
   },

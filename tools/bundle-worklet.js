@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { build } from 'vite';
+import { build, minifySync } from 'vite';
 import { ROOT } from './entries.js';
 
 const PROCESSORS = ['capture', 'player', 'filter', 'bank'];
@@ -15,7 +15,8 @@ export const KERNELS = 'virtual:kernels';
  */
 export function wrapScript(name, code, stamp) {
   const registry = `globalThis[Symbol.for("binfold-${stamp}")]??={}`;
-  return `((modules,run)=>{modules["${name}"]??=run(name=>modules[name.replace("./","")],{})})(${registry},(require,exports)=>{"use strict";${code}\nreturn exports});`;
+  const script = `((modules,run)=>{modules["${name}"]??=run(name=>modules[name.replace("./","")],{})})(${registry},(require,exports)=>{"use strict";${code}\nreturn exports});`;
+  return minifySync(name, script).code.trim();
 }
 
 /** `kernels` is text that changes when they do. They stay outside, since the main thread has them already. */
@@ -37,6 +38,7 @@ export async function bundleWorklet(kernels) {
           entryFileNames: '[name].js',
           chunkFileNames: '_[name].js',
           minifyInternalExports: true,
+          externalLiveBindings: false,
         },
       },
     },

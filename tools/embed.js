@@ -8,16 +8,19 @@ const compiled = new Map();
 
 const kernelFiles = () => readdirSync(KERNEL_FOLDER).map((name) => join(KERNEL_FOLDER, name));
 
-/** Both modules, in hexadecimal. */
+/** Both modules' bytes. */
 export async function compileAll() {
   const key = kernelFiles()
     .map((file) => readFileSync(file, 'utf8'))
     .join();
-  if (!compiled.has(key)) {
-    const encode = async (type) => Buffer.from(await compileKernels(type)).toString('hex');
-    compiled.set(key, { single: await encode('f32'), double: await encode('f64') });
-  }
+  if (!compiled.has(key))
+    compiled.set(key, { single: await compileKernels('f32'), double: await compileKernels('f64') });
   return compiled.get(key);
+}
+
+async function encodeAll() {
+  const { single, double } = await compileAll();
+  return { single: Buffer.from(single).toString('hex'), double: Buffer.from(double).toString('hex') };
 }
 
 const kernelScript = (single, double, stamp) =>
@@ -25,7 +28,7 @@ const kernelScript = (single, double, stamp) =>
 
 /** All processors as one file, for pages that refuse `blob:`. */
 export async function workletFile() {
-  const { single, double } = await compileAll();
+  const { single, double } = await encodeAll();
   const { scripts, needs, stamp } = await bundleWorklet(single + double);
   scripts.set(KERNELS, kernelScript(single, double, stamp));
   return [...new Set(Object.values(needs).flat())].map((name) => scripts.get(name)).join('\n');
@@ -33,8 +36,8 @@ export async function workletFile() {
 
 function workletModule({ scripts, needs, stamp }) {
   const names = [KERNELS, ...scripts.keys()];
-  const [start, middle, end] = kernelScript('\0', '\0', stamp)
-    .split('\0')
+  const [start, middle, end] = kernelScript('@@', '@@', stamp)
+    .split('@@')
     .map((text) => JSON.stringify(text));
   return [
     `import { single, double } from '${KERNELS}';`,
@@ -53,7 +56,7 @@ export function embed() {
     resolveId: (id) => (id.startsWith('virtual:') ? `\0${id}` : undefined),
     async load(id) {
       if (!id.startsWith('\0virtual:')) return;
-      const { single, double } = await compileAll();
+      const { single, double } = await encodeAll();
       for (const file of kernelFiles()) this.addWatchFile(file);
       if (id === `\0${KERNELS}`) return `export const single = '${single}', double = '${double}';`;
       const worklet = await bundleWorklet(single + double);

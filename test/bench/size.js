@@ -4,8 +4,14 @@ import { ROOT } from '../../tools/entries.js';
 import { atMost, printTable } from './support/timing.js';
 
 const rows = [
-  ['A capture and a player', "{ createCaptureNode, createPlayerNode } from 'binfold'", 48],
-  ['The whole main entry', "* from 'binfold'", 72],
+  ['A capture', "{ createCaptureNode } from 'binfold'", 40],
+  ['A capture and a player', "{ createCaptureNode, createPlayerNode } from 'binfold'", 55],
+  [
+    'The five nodes',
+    "{ createCaptureNode, createPlayerNode, createFilterNode, createConvolverNode, createFilterBankNode } from 'binfold'",
+    78,
+  ],
+  ['The whole main entry', "* from 'binfold'"],
   ['A converter', "{ createPcmConverter } from 'binfold/dsp'"],
   ['`designLowpass`', "{ designLowpass } from 'binfold'"],
   ['`encodeWav`', "{ encodeWav } from 'binfold/io'", 4],

@@ -219,7 +219,12 @@ describe.each(BROWSERS)('in %s', (browser) => {
     );
     const unfinished = { playedFrames: expect.any(Number), finished: false };
     expect(pending).toEqual([unfinished, expected]);
-    expect(later).toEqual([expected, expected, unfinished, { playedFrames: expect.any(Number) }]);
+    expect(later).toEqual([
+      expected,
+      expected,
+      unfinished,
+      expect.objectContaining({ playedFrames: expect.any(Number) }),
+    ]);
   });
 
   test("a processor's failure is an error event, and rejects what is pending", async () => {
@@ -228,7 +233,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
       const event = new Promise((resolve) => Object.assign(player, { onerror: resolve }));
       player.write(new Float32Array(800_000));
       const ending = outcome(player.end());
-      player.port.postMessage({ method: 'write', inputs: [null] });
+      player.port.postMessage({ method: 'write', inputs: [1, 8000, null] });
       return [(await event).error.code, await ending, await outcome(player.clear())];
     });
     expect(result).toEqual([

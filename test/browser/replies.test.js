@@ -68,6 +68,24 @@ describe.each(BROWSERS)('in %s', (browser) => {
     expect(starts).toEqual([0, 24000, 33600, 43200].map((frame, reply) => [reply, frame]));
   });
 
+  test('quad and 5.1 are mixed as the browser mixes them', async () => {
+    const errors = await run(async ({ createPlayerNode, errorDb, join, noise, offline, play, render }) => {
+      const results = [];
+      for (const [from, to] of [1, 2, 4, 6].flatMap((from) => [1, 2, 4, 6].map((to) => [from, to]))) {
+        const [own, other] = [offline(256, 48000, to), offline(256, 48000, to)];
+        const channels = Array.from({ length: from }, (_, seed) => noise(256, seed + 1));
+        const player = await createPlayerNode(own, { sampleRate: 48000, channels: to });
+        player.connect(own.destination);
+        player.write(channels);
+        void player.end();
+        play(other, channels).connect(other.destination);
+        results.push(errorDb(join(await render(own)), join(await render(other))));
+      }
+      return results;
+    });
+    expect(Math.max(...errors)).toBeLessThan(-90);
+  });
+
   test('a pause fades, waits while a capture goes on, and loses no frame', async () => {
     const result = await run(async ({ createPlayerNode, largestStep, live, record, rendered, until }) => {
       const context = await live({ sampleRate: 48000 });

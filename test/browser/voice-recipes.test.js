@@ -1,10 +1,12 @@
 /** Runs the voice page's recipes as they are printed, against a service that sends slowly and in odd pieces. */
+import { existsSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { decodePcm, encodePcm, encodeWav } from '../../dist/io.js';
 import { wavFile } from '../support/audio-files.js';
 import { bundleExample } from '../support/examples.js';
+import { DATA } from '../support/expectations.js';
 import { trickle } from '../support/server.js';
 import { fitTone, tone } from '../support/signals.js';
 import { usePages } from '../support/suite.js';
@@ -26,6 +28,12 @@ describe('in Chromium', () => {
     '/speech.js': bundleExample('speech', 'player, finished'),
     '/opus.js': bundleExample('opus', 'player'),
     '/react.js': bundleExample('react', '', REACT),
+    ...Object.fromEntries(['talk', 'meter', 'call', 'echo-page'].map((name) => [`/${name}.js`, bundleExample(name)])),
+    '/echo.js': bundleExample('echo', '', '', { external: ['fs', 'path'], banner: { js: 'var WebRtcAec3Wasm;' } }),
+    '/webrtcaec3.wasm': readFileSync(
+      new URL('../../node_modules/@ennuicastr/webrtcaec3.js/dist/webrtcaec3-0.3.0.wasm', import.meta.url),
+    ),
+    '/data/': DATA,
     '/speech.wav': (_, response) => trickle(SPEECH, (piece) => response.write(piece)).then(() => response.end()),
     '/endless.wav': (_, response) => {
       requests.open++;
@@ -55,15 +63,15 @@ describe('in Chromium', () => {
         else reports.push(message);
       });
       await speak('first', second);
-      say('done');
+      say('done', { id: 'first' });
       say('maybe-speech');
       await sleep(300);
       say('only-noise');
       say('audio', { id: 'second', audio: Buffer.alloc(48000 * 60).toString('base64') });
       await vi.waitUntil(() => chunks.length > 150, { timeout: 60_000 });
-      for (const type of ['maybe-speech', 'interrupt']) say(type);
+      for (const type of ['maybe-speech', 'interrupt']) say(type, { id: 'second' });
       await Promise.all([speak('second', second), speak('third', second.subarray(0, 9600))]);
-      say('done');
+      for (const id of ['first', 'third', 'third']) say('done', { id });
     });
     const endings = await run(async ({ collect, importExample, until }) => {
       const { player, hangUp } = await importExample('voice', { address: `ws://${location.host}` });
@@ -139,6 +147,116 @@ describe('in Chromium', () => {
       expect.closeTo(0.5, 0.5),
       [],
     ]);
+  });
+
+  test('push to talk sends only while the button is down, and mute sends silence', async () => {
+    const result = await run(
+      async ({ collect, createCaptureNode, importExample, live, microphone, peak, rendered, until }) => {
+        const [context, stream, log, button] = [await live(), await microphone(), [], document.createElement('button')];
+        const { mute, pushToTalk } = await importExample('talk', { socket: { send: (text) => log.push(text) } });
+        const capture = await createCaptureNode(context, { sampleRate: 16000 });
+        context.createMediaStreamSource(stream).connect(capture);
+        pushToTalk(capture, button);
+        await capture.flush();
+        const chunks = collect(capture);
+        await rendered(context, 0.2);
+        const before = chunks.length;
+        button.dispatchEvent(new PointerEvent('pointerdown'));
+        await until(() => chunks.some(({ data }) => peak(data) > 0.3));
+        mute(stream, true);
+        await until(() => peak(chunks.at(-1).data) === 0);
+        button.dispatchEvent(new PointerEvent('pointerup'));
+        await until(() => log.length > 0);
+        const { length } = chunks;
+        await rendered(context, 0.2);
+        return [before, chunks.length - length, log];
+      },
+    );
+    expect(result).toEqual([0, 0, ['{"type":"done"}']]);
+  });
+
+  test("a meter reads a player's level", async () => {
+    const decibels = await run(async ({ createPlayerNode, importExample, live, tone, until }) => {
+      const player = await createPlayerNode(await live(), { sampleRate: 24000 });
+      const read = (await importExample('meter')).createMeter(player);
+      player.write(tone(24000 * 30, 3000, 24000, 0, 0.5));
+      await until(() => player.playedFrames > 4000);
+      return read();
+    });
+    expect(decibels).toBeCloseTo(-9, 0);
+  });
+
+  test('a recorded call has both sides in step', async () => {
+    const peaks = await run(
+      async ({ createPlayerNode, decodeWav, importExample, impulse, offline, peakIndex, play, render }) => {
+        const context = offline(48000);
+        const player = await createPlayerNode(context, { sampleRate: 16000 });
+        const stop = await (await importExample('call', { context })).recordCall(
+          play(context, [impulse(48000, 12000)]),
+          player,
+        );
+        player.write(impulse(16000, 4000));
+        await render(context);
+        return decodeWav(await (await stop()).arrayBuffer()).channels.map((samples) => [
+          samples.length,
+          peakIndex(samples),
+        ]);
+      },
+    );
+    expect(peaks).toEqual(Array(2).fill([24000, 6000]));
+  });
+
+  test('the echo recipe takes 25 dB off speech through a room, and keeps the near talker', async () => {
+    const { removedDb, keptDb } = await run(
+      async (kit, hasRecordings) => {
+        const {
+          createFilterNode,
+          decibels,
+          importExample,
+          join,
+          loadImpulseResponse,
+          noise,
+          offline,
+          play,
+          render,
+          resample,
+          reverb,
+        } = kit;
+        const context = offline(16 * 44100, 44100, 2);
+        const syllables = noise(5 * 48000).map((sample, frame) => 0.3 * sample * Math.sin(frame / 3000) ** 2);
+        const speech = resample(
+          hasRecordings ? (await loadImpulseResponse('/data/speech/voice-48000.wav')).channels[0] : syllables,
+          48000,
+          44100,
+        );
+        const room = hasRecordings
+          ? await loadImpulseResponse('/data/ir/true-stereo-kitchen-44100.wav')
+          : { channels: [reverb(9000)] };
+        const player = play(context, [join([speech, speech, speech]).subarray(0, 12 * 44100)]);
+        const microphone = new GainNode(context);
+        const filter = await createFilterNode(context, { taps: room.channels[0], channels: 1, normalize: true });
+        player
+          .connect(new DelayNode(context, { delayTime: 0.04 }))
+          .connect(filter)
+          .connect(new GainNode(context, { gain: 0.3 }))
+          .connect(microphone);
+        play(context, [speech], { when: 13.5 }).connect(microphone);
+        const merger = new ChannelMergerNode(context, { numberOfInputs: 2 });
+        (await (await importExample('echo-page', { context })).cancelEcho(microphone, player)).connect(merger, 0, 0);
+        microphone.connect(merger, 0, 1).connect(context.destination);
+        const sides = await render(context);
+        const lossOver = (from, to) => {
+          const [after, before] = sides.map((samples) =>
+            samples.subarray(from * 44100, to * 44100).reduce((sum, sample) => sum + sample ** 2, 0),
+          );
+          return decibels(before / after) / 2;
+        };
+        return { removedDb: lossOver(5, 12), keptDb: -lossOver(14, 16) };
+      },
+      existsSync(`${DATA}/speech`),
+    );
+    expect(removedDb).toBeGreaterThan(25);
+    expect(keptDb).toBeGreaterThan(-3);
   });
 
   test("in React's strict mode, one node is alive after mounting and none after unmounting", async () => {

@@ -151,6 +151,10 @@ test("the manual's phone bridge carries a tone there and back, a packet for a pa
   bridge(phone, service);
   for (const packet of cut(encodePcm(tone(8000, 1000, 8000, 0, 0.5), 'mulaw'), [160]))
     phone.onmessage({ data: JSON.stringify({ payload: Buffer.from(packet).toString('base64') }) });
+  const short = encodePcm(new Float32Array(300).fill(0.5), 'int16').buffer;
+  for (const data of [short, '{"type":"interrupt"}', new ArrayBuffer(600), '{"type":"done"}'])
+    service.onmessage({ data });
+  expect(packets.pop()).toEqual(Buffer.alloc(160, 0xff));
   phone.onclose();
   expect(packets.map(({ length }) => length)).toEqual(Array(50).fill(160));
   expect(fitTone(decodePcm(Buffer.concat(packets.slice(1)), 'mulaw'), 1000, 8000).level).toBeCloseTo(0.5, 1);
@@ -177,13 +181,14 @@ test("the manual's examples pass the type checker", () => {
       'standardized-audio-context': [join(modules, 'standardized-audio-context/build/es2019/module.d.ts')],
       'node-web-audio-api': [join(modules, 'node-web-audio-api/index.d.ts')],
       react: [join(modules, '@types/react/index.d.ts')],
+      '@ennuicastr/webrtcaec3.js': [join(modules, '@ennuicastr/webrtcaec3.js/dist/webrtcaec3.types.d.ts')],
       tone: [join(modules, 'tone/build/esm/index.d.ts')],
     },
   };
   const given = `declare const context: AudioContext, source: AudioNode, socket: WebSocket, address: string, file: File;
     declare const bytes: ArrayBuffer, audioBuffer: AudioBuffer, show: (band: number, level: number) => void;
     declare const sampleRate: number, registerProcessor: (name: string, processor: unknown) => void;
-    declare class AudioWorkletProcessor {}
+    declare class AudioWorkletProcessor { port: MessagePort }
     declare module '@jitsi/*';
     declare module '@webaudiomodules/sdk';`;
   mkdirSync(root);

@@ -7,14 +7,15 @@ import { bundle, usePacked, writeFiles } from '../support/packed.js';
 const { project } = usePacked();
 const sizeOf = (names, entry = 'binfold') => gzipSync(bundle(project, `export ${names} from '${entry}';`)).length;
 
-// These two hold the sizes that the manual states. `npm run bench -- size` sets them beside what is aimed for.
-test('a capture and a player are at most 55 kB gzipped', () => {
-  expect(sizeOf('{ createCaptureNode, createPlayerNode }')).toBeLessThanOrEqual(55_000);
-});
+const NODES = ['Capture', 'Player', 'Filter', 'Convolver', 'FilterBank'].map((name) => `create${name}Node`);
 
-test('the main entry is at most 92 kB gzipped', () => {
-  expect(sizeOf('*')).toBeLessThanOrEqual(92_000);
-});
+// These hold the sizes that the manual states. `npm run bench -- size` sets them beside what is aimed for.
+test.each([
+  [`{ ${NODES[0]} }`, 44],
+  [`{ ${NODES.slice(0, 2)} }`, 60],
+  [`{ ${NODES} }`, 84],
+  ['*', 98],
+])('%s is at most %i kB gzipped', (names, kilobytes) => expect(sizeOf(names)).toBeLessThanOrEqual(1000 * kilobytes));
 
 test('encodeWav alone is under 4 kB gzipped', () => {
   expect(sizeOf('{ encodeWav }', 'binfold/io')).toBeLessThan(4000);

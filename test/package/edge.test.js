@@ -1,0 +1,65 @@
+/** The packed package in workerd, on the loopback address. */
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { Miniflare } from 'miniflare';
+import { expect, onTestFinished, test } from 'vitest';
+import { wavFile } from '../support/audio-files.js';
+import { EXAMPLES } from '../support/examples.js';
+import { usePacked } from '../support/packed.js';
+import { fitTone, tone } from '../support/signals.js';
+
+const { project } = usePacked();
+
+function start(contents, compatibilityDate) {
+  const outdir = join(project, `edge-${contents.length}`);
+  const options = { bundle: true, format: 'esm', conditions: ['workerd'], loader: { '.wasm': 'copy' }, outdir };
+  buildSync({ stdin: { contents, resolveDir: project }, ...options });
+  const worker = new Miniflare({
+    modules: true,
+    modulesRoot: outdir,
+    modulesRules: [{ type: 'CompiledWasm', include: ['**/*.wasm'] }],
+    scriptPath: join(outdir, 'stdin.js'),
+    compatibilityDate,
+    host: '127.0.0.1',
+    cf: false,
+  });
+  onTestFinished(() => worker.dispose());
+  return worker;
+}
+
+const DATES = ['2024-01-01', '2025-07-01'];
+
+test.each(DATES)('at a compatibility date of %s, both precisions run on SIMD', async (date) => {
+  const source = `import { convolve, createResampler } from 'binfold/dsp';
+    import { decodeWav, encodeWav, readImpulseResponse } from 'binfold/io';
+    const plans = ['high', 'best'].map((quality) => createResampler({ inputRate: 3, outputRate: 1, quality }).plan);
+    export default { fetch: () => Response.json([
+      ...plans.map(({ backend, precision }) => backend + ' ' + precision),
+      ...convolve(decodeWav(encodeWav([1, 0.5], 8000)).channels[0], readImpulseResponse(new TextEncoder().encode('1 2'))),
+    ]) };`;
+  expect(await (await start(source, date).dispatchFetch('http://127.0.0.1/')).json()).toEqual([
+    'simd single',
+    'simd double',
+    1,
+    2.5,
+    1,
+  ]);
+});
+
+test.each(DATES)("at %s, the manual's worker converts an upload", async (date) => {
+  const body = wavFile([tone(44100, 1000, 44100, 0, 0.5)], { sampleRate: 44100 });
+  const response = await start(EXAMPLES.edge, date).dispatchFetch('http://127.0.0.1/', { method: 'POST', body });
+  const samples = Float32Array.from(new Int16Array(await response.arrayBuffer()), (level) => level / 32768);
+  expect([samples.length, fitTone(samples.subarray(500, -500), 1000, 16000).level]).toEqual([
+    16000,
+    expect.closeTo(0.5, 3),
+  ]);
+});
+
+test('no module has a static block, which older React Native cannot parse', () => {
+  const dist = join(project, 'node_modules/binfold/dist');
+  const files = readdirSync(dist, { recursive: true }).filter((name) => name.endsWith('.js'));
+  expect(files.length).toBeGreaterThan(100);
+  expect(files.filter((name) => /\bstatic\s*\{/.test(readFileSync(join(dist, name), 'utf8')))).toEqual([]);
+});
