@@ -1,6 +1,6 @@
 /** `vite build` makes the package in `dist`. The demo has a configuration of its own. */
 import { execSync } from 'node:child_process';
-import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineConfig, type EnvironmentOptions, type Rolldown } from 'vite';
 import { compileAll, embed, workletFile } from './tools/embed.js';
@@ -41,6 +41,21 @@ provideModules({ single, double });
     writeFileSync(join(folder, `${entry}.js`), `${kernels}export * from '../${entry}.js';\n`);
 }
 
+/** Hosts look for a descriptor beside the plugin's module, and some for a folder with an `index.js`. */
+function writePluginFiles(): void {
+  const read = (file: string): object => JSON.parse(readFileSync(join(ROOT, file), 'utf8'));
+  const { version } = read('package.json') as { version: string };
+  mkdirSync(join(DIST, 'wam'));
+  writeFileSync(join(DIST, 'wam/index.js'), readFileSync(join(DIST, 'wam.js'), 'utf8').replace(/^\/\/# source.*/m, ''));
+  for (const folder of [DIST, join(DIST, 'wam')]) {
+    writeFileSync(
+      join(folder, 'descriptor.json'),
+      JSON.stringify({ ...read('src/wam/descriptor.json'), version }, null, 2),
+    );
+    cpSync(join(ROOT, 'src/wam/thumbnail.svg'), join(folder, 'thumbnail.svg'));
+  }
+}
+
 async function writeOtherFiles(): Promise<void> {
   const worklet = await workletFile();
   for (const folder of [DIST, join(DIST, 'cjs')]) {
@@ -74,6 +89,7 @@ export default defineConfig({
     async buildApp(builder) {
       rmSync(DIST, { recursive: true, force: true });
       for (const environment of Object.values(builder.environments)) await builder.build(environment);
+      writePluginFiles();
       await writeWorkerdEntries();
       await writeOtherFiles();
     },

@@ -24,6 +24,11 @@ class BankProcessor extends ChunkProcessor<BankEngine, BankRuntime, BandCoeffici
     this.takeEngine(id);
   }
 
+  *replaceBand(id: number, stages: BandStages): Steps<void> {
+    yield* this.started.replaceBand(this.engine(id), stages);
+    this.takeEngine(id);
+  }
+
   removeBand(band: number): void {
     this.started.removeBand(band);
   }

@@ -1,41 +1,55 @@
 import { ChangeableEngine } from '../src/engine/changeable-engine.js';
 import type { Channels } from '../src/model/channels.js';
 import type { CoefficientChunk } from '../src/model/coefficient-chunk.js';
-import type { FilterCommands } from '../src/nodes/rpc/protocol.js';
+import type { FilterCommands, FilterEvent } from '../src/nodes/rpc/protocol.js';
 import { FixedLatencyFilter } from '../src/runtime/filter/fixed-latency-filter.js';
 import type { TapChange } from '../src/runtime/filter/switching-filter.js';
 import type { Steps } from '../src/shared/steps.js';
 import { EngineProcessor } from './engine-processor.js';
+import { quantumStart } from './processor.js';
 import { register } from './register.js';
 
 class FilterProcessor extends EngineProcessor<ChangeableEngine, FixedLatencyFilter> implements FilterCommands {
   protected readonly Engine = ChangeableEngine;
-  private readonly crossfadeDone = { type: 'crossfade-done' as const, serial: 0 };
+  private readonly event: FilterEvent = { type: 'crossfade-done', serial: 0 };
+  /** Where the next call is due, once there has been one. */
+  private nextFrame = Infinity;
 
   *start(id: number, quantum: number, delay: number): Steps<void> {
-    const { maxFramesPerCall, crossfadeDone } = this;
+    const { maxFramesPerCall, event } = this;
     const create = (engine: ChangeableEngine): FixedLatencyFilter =>
-      new FixedLatencyFilter(engine, quantum, maxFramesPerCall, delay, (serial) => {
-        crossfadeDone.serial = serial;
-        this.report(crossfadeDone);
+      new FixedLatencyFilter(engine, quantum, maxFramesPerCall, delay, (type, serial) => {
+        event.type = type;
+        event.serial = serial;
+        this.report(event);
       });
     if (this.isFirstUse()) yield* create(this.engine(id)).warmUp(this.engine(id));
     this.runtime = create(this.takeEngine(id));
   }
 
-  setUpmix(upmix: boolean): void {
-    this.started.upmix = upmix;
+  setChannelRules(followsInput: boolean, upmix: boolean): void {
+    Object.assign(this.started, { followsInput, upmix });
+  }
+
+  reset(): void {
+    this.started.reset();
   }
 
   swapInPlace(coefficients: CoefficientChunk[], change: TapChange): void {
+    if (change.resets) this.reset();
     this.started.filter.swapInPlace(coefficients, change);
   }
 
   switchTo(id: number, change: TapChange): void {
+    if (change.resets) this.reset();
     this.started.filter.switchTo(this.takeEngine(id), change);
   }
 
   protected render(inputs: readonly Channels[], outputs: readonly Channels[], start: number, frames: number): void {
+    // Chromium's clock may lag by a quantum, so only what it is ahead counts as missed.
+    const now = quantumStart() + start;
+    if (now > this.nextFrame) this.runtime?.pass(now - this.nextFrame);
+    this.nextFrame = (this.nextFrame === Infinity ? now : Math.max(now, this.nextFrame)) + frames;
     this.runtime?.render(inputs[0], outputs[0], start, frames);
   }
 }

@@ -5,6 +5,8 @@ import type { Steps } from '../src/shared/steps.js';
 
 const Base = typeof AudioWorkletProcessor === 'function' ? AudioWorkletProcessor : (Object as never);
 
+const NO_SAMPLES = new Float32Array(0);
+
 /** Steps that are asked for at a time. More save round trips, but may run back to back. */
 const STEPS_AT_ONCE = 4;
 
@@ -75,6 +77,9 @@ export abstract class Processor extends Base implements ProcessorCommands {
       if (this.calls.length > 0) this.advance();
       const { maxFramesPerCall } = this;
       const quantum = this.timing.quantum || scopeQuantum();
+      const { length } = outputs[0]?.[0] ?? inputs[0]?.[0] ?? NO_SAMPLES;
+      if (length > 0 && length !== quantum)
+        throw new Error(`its context hides a quantum of ${length} frames; leave out renderSizeHint`);
       for (let start = 0; start < quantum && this.alive; start += maxFramesPerCall)
         this.render(inputs, outputs, start, Math.min(maxFramesPerCall, quantum - start));
     } catch (error) {

@@ -5,7 +5,9 @@ import { hertz } from '../page.js';
 export interface Marker {
   readonly name: string;
   /** In Hz; 0 for a line. */
-  readonly width: number;
+  width(): number;
+  /** If the width may be dragged. It may keep that within bounds of its own. */
+  resize?(width: number): void;
   frequency(): number;
   /** It may keep the frequency within bounds of its own. */
   move(frequency: number): void;
@@ -24,6 +26,41 @@ export function frequencyAt(plot: uPlot, { clientX }: MouseEvent): number {
   return plot.posToVal(clientX - plot.over.getBoundingClientRect().left, 'x');
 }
 
+/** A slider at a band's upper edge, for its width. */
+function createGrip(plot: uPlot, marker: Marker, onResize: () => void): HTMLElement {
+  const grip = Object.assign(document.createElement('div'), { className: 'grip', role: 'slider', tabIndex: 0 });
+  const show = (): void => {
+    const text = `${hertz(marker.width())} wide`;
+    Object.assign(grip, {
+      ariaLabel: `Width of the band at ${hertz(marker.frequency())}`,
+      ariaValueNow: marker.width(),
+      ariaValueText: text,
+      title: text,
+    });
+  };
+  const resize = (width: number): void => {
+    marker.resize?.(width);
+    show();
+    onResize();
+  };
+  grip.onfocus = show;
+  grip.onpointerdown = (event) => {
+    event.stopPropagation();
+    grip.setPointerCapture(event.pointerId);
+  };
+  grip.onpointermove = (event) => {
+    if (grip.hasPointerCapture(event.pointerId)) resize(2 * (frequencyAt(plot, event) - marker.frequency()));
+  };
+  grip.onkeydown = (event) => {
+    if (!KEY_PIXELS[event.key]) return;
+    event.preventDefault();
+    event.stopPropagation();
+    resize(marker.width() + 10 * (KEY_PIXELS[event.key] ?? 0));
+  };
+  show();
+  return grip;
+}
+
 /** A slider that lies over a spectrum, for pointer and keyboard. */
 export function createHandle(plot: uPlot, marker: Marker, [lowest, highest]: readonly number[]): HTMLElement {
   const handle = Object.assign(document.createElement('div'), {
@@ -40,8 +77,7 @@ export function createHandle(plot: uPlot, marker: Marker, [lowest, highest]: rea
   const place = (): void => {
     const frequency = marker.frequency();
     handle.style.left = `${100 * share(frequency)}%`;
-    handle.style.width = `${(100 * marker.width) / highest}%`;
-
+    handle.style.width = `${(100 * marker.width()) / highest}%`;
     label.textContent = hertz(frequency);
     Object.assign(handle, { ariaValueNow: frequency, ariaValueText: hertz(frequency) });
   };
@@ -49,6 +85,7 @@ export function createHandle(plot: uPlot, marker: Marker, [lowest, highest]: rea
     marker.move(Number(Math.max(lowest, Math.min(highest, frequency)).toPrecision(3)));
     place();
   };
+  if (marker.resize) handle.append(createGrip(plot, marker, place));
   handle.onpointerdown = ({ pointerId }) => handle.setPointerCapture(pointerId);
   handle.onpointermove = (event) => handle.hasPointerCapture(event.pointerId) && move(frequencyAt(plot, event));
   handle.onkeydown = (event) => {

@@ -1,23 +1,28 @@
 import { type Band, createFilterBankNode, type FilterBankNode, type Plan, planFilterBank } from 'binfold';
 import { Analyzer, silence } from '../analyzer.js';
-import { element, hertz } from '../page.js';
+import { element, hertz, oneAtATime } from '../page.js';
 import type { Marker } from '../plots/handle.js';
 import type { Graph, Host, View } from './view.js';
 
-const MOST_BANDS = 8;
+const MAX_BANDS = 8;
+/** In Hz. Its filter's delay fits the first budget. */
+const MIN_WIDTH = 250;
 
 export class BankView implements View {
-  budget = 40;
+  budget = 70;
   private readonly bandwidth = element<HTMLSelectElement>('#bandwidth');
   private readonly listen = element<HTMLSelectElement>('#listen-bank');
   private readonly add = element<HTMLButtonElement>('#add-band');
   private readonly remove = element<HTMLButtonElement>('#remove-band');
   private readonly frequencies = [1000, 6000, 10000];
+  /** Those that were dragged, by band. */
+  private widths: (number | undefined)[] = [];
   /** The node, and an analyzer for each band that it has. */
   private running: { bank: FilterBankNode; analyzers: Analyzer[]; shape: Band } | undefined;
 
   constructor(private readonly host: Host) {
     this.bandwidth.onchange = () => {
+      this.widths = [];
       host.placeHandles();
       host.rebuild();
     };
@@ -25,6 +30,7 @@ export class BankView implements View {
     this.add.onclick = () => this.pick((this.frequencies[this.frequencies.length - 1] + 2500) % (host.sampleRate / 2));
     this.remove.onclick = () => {
       this.frequencies.pop();
+      this.widths.splice(this.frequencies.length);
       this.change();
     };
     this.listBands();
@@ -32,13 +38,13 @@ export class BankView implements View {
 
   private get bands(): Band[] {
     const bandwidth = Number(this.bandwidth.value);
-    const decimation = 2 ** Math.floor(Math.log2(this.host.sampleRate / bandwidth / 1.3));
+    const decimation = 2 ** Math.floor(Math.log2(this.host.sampleRate / bandwidth / 2.5));
     const heard = this.listen.selectedIndex - 1;
     return this.frequencies.map((frequency, band) => ({
       frequency,
-      bandwidth,
+      bandwidth: this.widths[band] ?? bandwidth,
       decimation,
-      ...(band === heard && { outputFrequency: bandwidth / 2 + 300 }),
+      ...(band === heard && { outputFrequency: bandwidth / 2 + 500 }),
     }));
   }
 
@@ -76,7 +82,11 @@ source.connect(bank);${heard >= 0 ? `\nbank.connect(context.destination, ${heard
     const bank = await createFilterBankNode(context, { bands, latencyBudget });
     const analyzers = bands.map(() => new Analyzer(rate, 2));
     const heard = bands.findIndex((band) => band.outputFrequency);
-    this.running = { bank, analyzers, shape: { ...bands[0], outputFrequency: undefined } };
+    this.running = {
+      bank,
+      analyzers,
+      shape: { ...bands[0], bandwidth: Number(this.bandwidth.value), outputFrequency: undefined },
+    };
     this.matchBands();
     bank.onchunk = ({ band, data }) => {
       analyzers[band]?.push(data);
@@ -102,7 +112,8 @@ source.connect(bank);${heard >= 0 ? `\nbank.connect(context.destination, ${heard
   markers(): Marker[] {
     return this.frequencies.map((_, band) => ({
       name: `Band ${band + 1}`,
-      width: Number(this.bandwidth.value),
+      width: () => this.widths[band] ?? Number(this.bandwidth.value),
+      resize: this.resizer(band),
       frequency: () => this.frequencies[band],
       move: (frequency) => {
         this.frequencies[band] = Math.round(frequency);
@@ -117,12 +128,35 @@ source.connect(bank);${heard >= 0 ? `\nbank.connect(context.destination, ${heard
     this.change();
   }
 
+  /** A width that the bank refuses is taken back. */
+  private resizer(band: number): (width: number) => void {
+    let accepted = this.widths[band];
+    const apply = oneAtATime(async () => {
+      const width = this.widths[band] ?? Number(this.bandwidth.value);
+      try {
+        await this.running?.bank.setBandwidth(band, width);
+        accepted = width;
+        this.host.report('');
+        this.host.describe();
+      } catch (error) {
+        this.widths[band] = accepted;
+        this.host.placeHandles();
+        this.host.report(error);
+      }
+    });
+    return (width) => {
+      const widest = (0.8 * this.host.sampleRate) / this.bands[band].decimation;
+      this.widths[band] = 10 * Math.round(Math.max(MIN_WIDTH, Math.min(widest, width)) / 10);
+      apply();
+    };
+  }
+
   private listBands(): void {
     const { listen, frequencies } = this;
     const chosen = listen.selectedIndex;
     listen.replaceChildren(new Option('nothing'), ...frequencies.map((_, band) => new Option(`band ${band + 1}`)));
     listen.selectedIndex = chosen > 0 && chosen < listen.length ? chosen : 0;
-    this.add.disabled = frequencies.length >= MOST_BANDS;
+    this.add.disabled = frequencies.length >= MAX_BANDS;
     this.remove.disabled = frequencies.length <= 1;
   }
 

@@ -149,7 +149,7 @@ ${creation}`;
     const shown = { bandpass: [0, 1], bandstop: [0, 1], lowpass: [1], highpass: [0] }[this.kind.value] ?? [];
     return shown.map((index) => ({
       name: index === 0 ? 'Lower edge' : 'Upper edge',
-      width: 0,
+      width: () => 0,
       frequency: () => edges[index],
       move: (frequency) => {
         const [least, most] = [

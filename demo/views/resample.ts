@@ -5,7 +5,7 @@ import { element, hertz } from '../page.js';
 import type { Graph, Host, View } from './view.js';
 
 /** A minute of chunks. */
-const LONGEST_TAKE = 3000;
+const MAX_CHUNKS = 3000;
 
 /** Resampling as it is often written: take the nearest frame, with no filter. */
 function naiveResampler(step: number): (samples: Float32Array) => Float32Array {
@@ -23,7 +23,7 @@ export class ResampleView implements View {
   budget = 10;
   private readonly listen = element<HTMLSelectElement>('#listen-resample');
   private readonly compare = element<HTMLInputElement>('#naive');
-  private take = { sampleRate: 1, chunks: [] as Float32Array[] };
+  private recording = { sampleRate: 1, chunks: [] as Float32Array[] };
 
   constructor(private readonly host: Host) {
     for (const id of ['#rate', '#quality', '#phase']) element(id).onchange = () => host.rebuild();
@@ -63,9 +63,9 @@ source.connect(capture);`;
     const [clean, naive] = [new Analyzer(sampleRate), new Analyzer(sampleRate)];
     const decimate = naiveResampler(context.sampleRate / sampleRate);
     const chunks: Float32Array[] = [];
-    this.take = { sampleRate, chunks };
+    this.recording = { sampleRate, chunks };
     capture.onchunk = ({ data }) => {
-      if (chunks.push(data) > LONGEST_TAKE) chunks.shift();
+      if (chunks.push(data) > MAX_CHUNKS) chunks.shift();
       if (listen.value === 'binfold') player.write(data);
       clean.push(data);
       onOutput();
@@ -93,7 +93,7 @@ source.connect(capture);`;
   }
 
   private download(): void {
-    const { sampleRate, chunks } = this.take;
+    const { sampleRate, chunks } = this.recording;
     const samples = new Float32Array(chunks.length * (chunks[0]?.length ?? 0));
     for (const [index, chunk] of chunks.entries()) samples.set(chunk, index * chunk.length);
     const href = URL.createObjectURL(new Blob([encodeWav(samples, sampleRate)], { type: 'audio/wav' }));

@@ -1,8 +1,7 @@
 import { BankEngine } from '../engine/bank-engine.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
-import type { Plan, PlanStage } from '../model/plan.js';
-import { maxOutput } from '../model/sizes.js';
-import { type AudioInput, AudioReader, refuseAudio, trim } from '../pcm/audio.js';
+import type { Plan } from '../model/plan.js';
+import { type AudioInput, AudioReader, refuseAudio } from '../pcm/audio.js';
 import { withFallback } from '../planner/options.js';
 import type { PreparedBank } from '../prepare/bank.js';
 import type { BankLayout } from '../prepare/bank-layout.js';
@@ -11,15 +10,10 @@ import { load } from '../prepare/engine.js';
 import { BandGroup, type BandSink } from '../runtime/band-group.js';
 import { Bank } from '../runtime/bank.js';
 import { DRAIN_FRAMES } from '../runtime/drain.js';
-import { FrameQueue } from '../runtime/frame-queue.js';
-import { allocate } from '../shared/allocate.js';
-import { times } from '../shared/arithmetic.js';
 import { checkCount, show } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
+import { ArraySink, type BandSamples } from './array-sink.js';
 import { DisposableResource } from './disposable.js';
-
-/** A band's in-phase and quadrature samples. */
-export type BandSamples = [Float32Array<ArrayBuffer>, Float32Array<ArrayBuffer>];
 
 /**
  * A running filter bank. A band's output is
@@ -37,6 +31,8 @@ export interface FilterBankStream extends Disposable {
   maxOutputFrames(inputFrames: number, band?: number): number;
   /** Moves a band, from the next frame that it puts out, with continuous phase. */
   retune(band: number, frequency: number): void;
+  /** Gives a band another width in Hz, from its next frame on, with the same index and phase. `maxOutputFrames` may change. */
+  setBandwidth(band: number, bandwidth: number): void;
   /** Starts a band at the lowest free index, and returns that. Its frames are those of the sum from the present input frame on. */
   addBand(band: Band): number;
   /** The band's results are empty from now on. Other bands keep their indices. */
@@ -49,53 +45,14 @@ export interface FilterBankStream extends Disposable {
   dispose(): void;
 }
 
-/** Writes a band into arrays: new ones, or the caller's. */
-class ArraySink implements BandSink {
-  readonly queue = new FrameQueue(2, 0);
-  isClosed = false;
-  private readonly reader: AudioReader;
-
-  constructor(
-    band: number,
-    private readonly stage: PlanStage,
-  ) {
-    this.reader = new AudioReader(`output[${band}]`, 2, false);
-  }
-
-  useNewArrays(inputFrames: number, rest = 0): void {
-    const frames = this.isClosed ? 0 : rest + maxOutput(this.stage, inputFrames);
-    this.queue.redirect(times(2, () => allocate(Float32Array, frames)));
-  }
-
-  useArrays(output: Channels, inputFrames: number): void {
-    this.queue.redirect(
-      this.isClosed ? NO_CHANNELS : this.reader.readOutput(output, maxOutput(this.stage, inputFrames)),
-    );
-  }
-
-  result(): BandSamples {
-    const { channels, length } = this.queue;
-    return [trim(channels[0], length), trim(channels[1], length)];
-  }
-
-  deliver(): void {}
-
-  beginFlush(rest: number): number {
-    this.useNewArrays(DRAIN_FRAMES, rest);
-    return rest;
-  }
-
-  close(): void {
-    this.isClosed = true;
-  }
-}
-
 export class BankStream extends DisposableResource implements FilterBankStream {
   private readonly bank: Bank;
   private readonly inputs: AudioReader;
   /** By band. */
   private readonly sinks: ArraySink[];
   private written: Int32Array;
+  /** Whether any sink may have `early` frames. */
+  private hasEarly = false;
 
   constructor(
     private readonly layout: BankLayout,
@@ -137,24 +94,45 @@ export class BankStream extends DisposableResource implements FilterBankStream {
         'output',
         `is ${show(output)}, but it must be an array with one [I, Q] for each of the ${sinks.length} bands`,
       );
-    const writing = bank.willWrite(frames) ? sinks.length : 0;
+    const writing = this.hasEarly || bank.willWrite(frames) ? sinks.length : 0;
     for (let band = 0; band < writing; band++) sinks[band].useArrays(output[band], frames);
-    bank.feed(writing > 0 && bank.rereadsInput(frames) ? this.inputs.apartFromAll(output) : inputs, 0, frames);
+    const source =
+      writing > 0 && (this.hasEarly || bank.rereadsInput(frames)) ? this.inputs.apartFromAll(output) : inputs;
+    if (this.hasEarly) this.writeEarly();
+    bank.feed(source, 0, frames);
     written.fill(0);
     for (let band = 0; band < writing; band++) written[band] = sinks[band].queue.length;
     return written;
   }
 
   maxOutputFrames(inputFrames: number, band?: number): number {
-    const { stages } = this.plan;
+    const { sinks } = this;
     checkCount('inputFrames', inputFrames, Number.MAX_SAFE_INTEGER, 0);
-    const chosen = band === undefined ? stages : [stages[checkCount('band', band, stages.length - 1, 0)]];
-    return Math.max(...chosen.map((stage) => maxOutput(stage, inputFrames)));
+    const chosen = band === undefined ? sinks : [sinks[checkCount('band', band, sinks.length - 1, 0)]];
+    return Math.max(...chosen.map((sink) => sink.maxOutput(inputFrames)));
   }
 
   retune(band: number, frequency: number): void {
     this.checkOpen();
     this.bank.retune(band, this.layout.retune(band, frequency));
+  }
+
+  setBandwidth(index: number, bandwidth: number): void {
+    this.checkOpen();
+    const { layout, bank } = this;
+    const [band, sink] = [layout.withBandwidth(index, bandwidth), this.sinks[index]];
+    withFallback(layout.constraints, (constraints) => {
+      const prepared = layout.prepare(band, constraints);
+      const connect = (first: number): BandSink[] => {
+        sink.stage = prepared.plan.stages[0];
+        sink.useNewArrays(Math.max(0, bank.history.frames - first) + sink.stage.blockSize);
+        return [sink];
+      };
+      runSteps(bank.replace(new BandGroup(loadBank(prepared), [index]), constraints.quantum, connect));
+      layout.add(index, prepared);
+    });
+    sink.early = sink.result();
+    this.hasEarly = true;
   }
 
   addBand(given: Band): number {
@@ -189,6 +167,15 @@ export class BankStream extends DisposableResource implements FilterBankStream {
   reset(): void {
     this.checkOpen();
     this.bank.reset();
+    for (const sink of this.sinks) sink.early = NO_CHANNELS;
+  }
+
+  private writeEarly(): void {
+    for (const sink of this.sinks) {
+      sink.use();
+      sink.early = NO_CHANNELS;
+    }
+    this.hasEarly = false;
   }
 }
 

@@ -3,6 +3,7 @@ import { type AudioInput, inShape, type SameShape } from '../pcm/audio.js';
 import { resolveConstraints, STREAM_OPTIONS, type StreamOptions } from '../planner/options.js';
 import { chooseResamplerPlan } from '../planner/resampler-plan.js';
 import type { ResamplerSpecification } from '../planner/resampler-routes.js';
+import { addEdges, type Edges } from '../prepare/edges.js';
 import {
   type QualityOptions,
   type ResamplerOptions,
@@ -12,7 +13,7 @@ import {
 } from '../prepare/resampler.js';
 import { readWhole } from '../prepare/whole.js';
 import { resampledLength } from '../runtime/counted-converter.js';
-import { checkNumber, checkOptions, checkRate, refuse } from '../shared/checks.js';
+import { checkChoice, checkNumber, checkOptions, checkRate, refuse } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { EngineStream, type RateRange, type ResamplerStream } from './resampler-stream.js';
@@ -55,16 +56,27 @@ export function createResampler(options: ResamplerOptions): ResamplerStream {
   return new EngineStream(engine, specification, range);
 }
 
+/** Options of {@link resample}. */
+export interface ResampleOptions extends StreamOptions, QualityOptions {
+  /** What lies beyond the signal's ends. Default `'zero'`. */
+  edges?: Edges;
+}
+
 /** Resamples a whole signal to `ceil(length * outputRate / inputRate)` frames. */
 export function resample<Input extends AudioInput>(
   signal: Input,
   inputRate: number,
   outputRate: number,
-  options: StreamOptions & QualityOptions = {},
+  options: ResampleOptions = {},
 ): SameShape<Input> {
   const inputs = readWhole(signal, checkOptions(options, "{ quality: 'best' }"), checkRate('inputRate', inputRate));
-  warnOfUnknown('resample', options, RESAMPLE_OPTIONS);
+  warnOfUnknown('resample', options, [...RESAMPLE_OPTIONS, 'edges']);
+  const edges = checkChoice('edges', options.edges ?? 'zero', ['zero', 'hold', 'loop']);
   const conversion = { ...options, inputRate, outputRate, channels: inputs.length };
   const length = resampledLength(inputs[0].length, inputRate, checkRate('outputRate', outputRate));
-  return inShape(runSteps(resampleSteps(inputs, conversion, length)), !ArrayBuffer.isView(signal));
+  const outputs = runSteps(resampleSteps(inputs, conversion, length));
+  if (edges !== 'zero')
+    for (const [channel, output] of outputs.entries())
+      addEdges(output, inputs[channel], readResamplerOptions(conversion), edges);
+  return inShape(outputs, !ArrayBuffer.isView(signal));
 }

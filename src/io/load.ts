@@ -34,7 +34,8 @@ async function fetchBytes(
     checkLimit(size, LIMITS.fileBytes, `The file has ${size} bytes`, 'Trim the response');
     return await response.arrayBuffer();
   } catch (cause) {
-    if (cause instanceof BinfoldError || signal?.aborted) throw cause;
+    if (cause instanceof BinfoldError) throw cause;
+    (signal ?? (source as Request).signal)?.throwIfAborted();
     const message = `The request for '${address.slice(0, 200)}' got no complete response. Check its address, the network and CORS; pasted text goes to readImpulseResponse.`;
     throw new BinfoldError('fetch-failed', message, { cause });
   }
@@ -77,6 +78,7 @@ export async function loadImpulseResponse(source: ResponseSource, options: LoadO
   let content: unknown = source;
   if (/^(String|URL|Request|Response)$/.test(kindOf(source))) content = await fetchBytes(source as string, signal);
   else if (/^(Blob|File)$/.test(kindOf(source))) content = await readBlob(source as Blob);
+  signal?.throwIfAborted();
   const bytes = readBytes('The file', content);
   const kind = readOptions.raw ? undefined : recognize(bytes);
   return kind && isDecodable(kind)

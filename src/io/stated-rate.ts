@@ -1,7 +1,7 @@
 /** The rate in a compressed file's header. The libraries that read these weigh many times as much as all of `binfold/io`. */
 
 import { textAt, viewOf } from '../pcm/bytes.js';
-import { frameAt, framedKind } from '../pcm/signatures.js';
+import { AAC_RATES, frameAt, framedKind } from '../pcm/signatures.js';
 
 /** Opus always decodes at this rate, whatever it was made from. */
 const OPUS_RATE = 48000;
@@ -32,6 +32,20 @@ function frameRate(bytes: Uint8Array): number {
   return (frameAt(bytes, at) ?? frameAt(bytes, 0))?.sampleRate ?? 0;
 }
 
+/** HE-AAC decodes at twice its track's rate. Its configuration states that first, or in an extension. */
+function extendedRate(bytes: Uint8Array, from: number): number | undefined {
+  const start = find(bytes, 'esds', from);
+  let at = start + 8;
+  // Three descriptors, each within the last: a tag, a length of several bytes, and fields to pass over.
+  for (const fields of [3, 13, 0]) {
+    for (at++; bytes[at] >= 0x80; ) at++;
+    at += 1 + fields;
+  }
+  const bits = Array.from(bytes.subarray(at, at + bytes[at - 1]), (byte) => byte.toString(2).padStart(8, '0')).join('');
+  const match = /^(?:00101|11101).{8}(.{4})|^.{16}01010110111001011(.{4})/.exec(bits);
+  return start >= 0 && match ? AAC_RATES[Number.parseInt(match[1] ?? match[2], 2)] : undefined;
+}
+
 /** A sound track counts its time in frames. */
 function m4aRate(bytes: Uint8Array): number {
   const view = viewOf(bytes);
@@ -42,7 +56,7 @@ function m4aRate(bytes: Uint8Array): number {
   let rate = 0;
   for (at = find(bytes, 'mdhd', at, sound); at >= 0; at = find(bytes, 'mdhd', at + 4, sound))
     rate = view.getUint32(at + (bytes[at + 4] === 1 ? 24 : 16));
-  return rate;
+  return extendedRate(bytes, sound) ?? rate;
 }
 
 const READERS: Record<string, ((bytes: Uint8Array) => number) | undefined> = {

@@ -38,6 +38,8 @@ export interface FilterBankNodeOptions
 export type FilterBankNode = BinfoldNode<{ chunk: Event & BandChunk }> & {
   /** Moves a band to a new centre in Hz, with continuous phase. Resolves once the processor has it. */
   retune(band: number, frequency: number): Promise<void>;
+  /** Gives a band another width in Hz, with the same index and phase, and no gap. */
+  setBandwidth(band: number, bandwidth: number): Promise<void>;
   /** Starts a band at the lowest free index, and resolves to that. Its audio fades in, and no other band is disturbed. */
   addBand(band: Band): Promise<number>;
   /** Resolves after the band's last chunk. Its audio fades out, and other bands keep their indices. */
@@ -97,6 +99,16 @@ function membersOf(client: RpcClient<BankCommands>, layout: BankLayout): Partial
       inOrder(async () => {
         const coefficients = layout.retune(band, frequency);
         await client.request('retune', [band, coefficients], buffersOf(coefficients));
+      }),
+    setBandwidth: (index, bandwidth) =>
+      inOrder(async () => {
+        client.check();
+        const band = layout.withBandwidth(index, bandwidth);
+        const { id, definition } = await sendEngine(client, layout.constraints, (chosen) =>
+          layout.prepare(band, chosen),
+        );
+        await client.request('replaceBand', [id, stagesOf(definition, index)]);
+        layout.add(index, definition);
       }),
     async addBand(given) {
       client.check();

@@ -12,6 +12,7 @@ import { type Band, BandReader, type BandSettings, type BankSettings } from './b
 interface BandEntry {
   readonly prepared: PreparedBank;
   readonly band: number;
+  frequency: number;
   isRemoved: boolean;
 }
 
@@ -29,7 +30,12 @@ export class BankLayout {
   ) {
     this.plan = first.plan;
     this.budget = constraints.latencyBudget ?? first.plan.latency;
-    this.entries = times(first.bandCount, (band) => ({ prepared: first, band, isRemoved: false }));
+    this.entries = times(first.bandCount, (band) => ({
+      prepared: first,
+      band,
+      frequency: first.outputs[band].frequency,
+      isRemoved: false,
+    }));
   }
 
   /** Removed bands included. */
@@ -57,6 +63,15 @@ export class BankLayout {
     );
   }
 
+  /** A running band, as it would be at another width. */
+  withBandwidth(index: number, bandwidth: number): BandSettings {
+    const { prepared, band, frequency } = this.find(index);
+    const { decimation } = prepared.outputs[band];
+    const { outputFrequency, invert } = prepared.outputs.findLast((output) => output.band === band) as BandSettings;
+    if (typeof bandwidth !== 'number') refuse('bandwidth', bandwidth, 'a number (Hz)');
+    return { ...this.read({ frequency, decimation, bandwidth }), outputFrequency, invert };
+  }
+
   /** Plans a new band. Nothing changes until `add`. */
   prepare(band: BandSettings, constraints: Constraints): PreparedBank {
     const { settings, first } = this;
@@ -66,7 +81,7 @@ export class BankLayout {
   }
 
   add(index: number, prepared: PreparedBank): void {
-    this.entries[index] = { prepared, band: 0, isRemoved: false };
+    this.entries[index] = { prepared, band: 0, frequency: prepared.outputs[0].frequency, isRemoved: false };
     this.update();
   }
 
@@ -77,8 +92,10 @@ export class BankLayout {
 
   /** The coefficients are for the engine that has the band. */
   retune(index: number, frequency: number): BandCoefficients[] {
-    const { prepared, band } = this.find(index);
-    return prepared.retune(band, frequency);
+    const entry = this.find(index);
+    const coefficients = entry.prepared.retune(entry.band, frequency);
+    entry.frequency = frequency;
+    return coefficients;
   }
 
   private find(index: number): BandEntry {

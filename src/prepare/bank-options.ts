@@ -9,6 +9,7 @@ import { gainBound } from '../planner/rounding.js';
 import {
   checkChoice,
   checkCount,
+  checkFlag,
   checkNumber,
   checkOptions,
   checkRate,
@@ -32,6 +33,8 @@ export interface Band {
   taps?: TapRow;
   /** On a node: the band is also played on the output of its index, as real audio around this centre. */
   outputFrequency?: number;
+  /** With `outputFrequency`: the band is heard mirrored, as a lower sideband must be. Default false. */
+  invert?: boolean;
 }
 
 /** Options of {@link createFilterBank} and {@link planFilterBank}. */
@@ -52,6 +55,7 @@ export interface BandSettings {
   readonly filter: BandFilter;
   readonly decimation: number;
   readonly outputFrequency: number | undefined;
+  readonly invert: boolean;
 }
 
 export interface BankSettings {
@@ -89,9 +93,10 @@ export class BandReader {
     warnOfUnknown(
       this.audible ? 'a band' : "a stream's band",
       band,
-      [...BAND_OPTIONS, ...(this.audible ? ['outputFrequency'] : [])],
+      [...BAND_OPTIONS, ...(this.audible ? ['outputFrequency', 'invert'] : [])],
       {
         outputFrequency: "Only createFilterBankNode plays a band; a stream's is mixed down from 'frequency' to zero",
+        invert: "It mirrors what createFilterBankNode plays; to mirror a stream's band, negate its Q",
       },
     );
     if ((band.taps === undefined) === (band.bandwidth === undefined)) {
@@ -106,12 +111,15 @@ export class BandReader {
       band.outputFrequency === undefined
         ? undefined
         : checkNumber(`${name}.outputFrequency`, band.outputFrequency, 0, this.sampleRate / 2, 'Hz');
+    const invert = this.audible && checkFlag(`${name}.invert`, band.invert);
+    if (invert && outputFrequency === undefined)
+      refuse(`${name}.invert`, invert, 'left out without outputFrequency, since it mirrors only what is heard');
     const key = band.taps ?? `${band.bandwidth} ${typeof band.bandwidth} ${decimation}`;
     const filter = this.filters.get(key) ?? this.readFilter(band, name);
     this.filters.set(key, filter);
     this.tapTotal += filter.taps.length;
     checkTapTotal(this.tapTotal);
-    return { frequency, filter, decimation, outputFrequency: this.audible ? outputFrequency : undefined };
+    return { frequency, filter, decimation, invert, outputFrequency: this.audible ? outputFrequency : undefined };
   }
 
   private readFilter({ taps, bandwidth, decimation }: Band, name: string): BandFilter {

@@ -48,8 +48,10 @@ export class PreparedBank implements EngineDefinition<BandCoefficients> {
   }
 
   private chunk(stage: number, frequency: number): BandCoefficients {
-    const { filter, outputFrequency } = this.outputs[stage];
-    const outputCentre = outputFrequency === undefined ? undefined : outputFrequency / this.sampleRate;
+    const { filter, outputFrequency, invert } = this.outputs[stage];
+    // Real audio around a negative centre is the mirror image of that around the positive one.
+    const outputCentre =
+      outputFrequency === undefined ? undefined : (invert ? -outputFrequency : outputFrequency) / this.sampleRate;
     // A centre past the Nyquist frequency is the same as its alias.
     const turns = frequency / this.sampleRate;
     return bandCoefficients(this.plan, this.stages[stage], stage, this.routing.inputs, {

@@ -2,10 +2,10 @@ import type { BandOutputs } from '../engine/bank/mixer.js';
 import type { BankEngine } from '../engine/bank-engine.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import { bandRest, maxOutput } from '../model/sizes.js';
-import { greatestCommonDivisor, leastCommonMultiple } from '../shared/arithmetic.js';
+import { greatestCommonDivisor, leastCommonMultiple, roundUp } from '../shared/arithmetic.js';
 import type { Steps } from '../shared/steps.js';
 import { drain } from './drain.js';
-import type { FrameQueue } from './frame-queue.js';
+import { FrameQueue } from './frame-queue.js';
 import { InputHistory } from './input-history.js';
 
 /** Nanoseconds of catching up in one step, by the cost model. */
@@ -26,7 +26,7 @@ export function createBankHistory({ stages }: BankEngine, inputs: number, delayF
 
 /** Where a stage's output goes. */
 export interface BandSink {
-  readonly queue: FrameQueue;
+  queue: FrameQueue;
   /** Whether it wants no more. */
   readonly isClosed: boolean;
   /** Called once the queue has grown. */
@@ -36,14 +36,21 @@ export interface BandSink {
   close(): void;
 }
 
+/** Takes the place of a sink that has moved to another group. */
+export function closedSink(): BandSink {
+  return { queue: new FrameQueue(0, 0), isClosed: true, deliver() {}, beginFlush: () => 0, close() {} };
+}
+
 /** The bands that share an engine: those that a bank began with, or one that was added. So no band disturbs another. */
 export class BandGroup {
   /** One for each stage. */
-  sinks: readonly BandSink[] = [];
+  sinks: BandSink[] = [];
   isReleased = false;
   private readonly outputs: BandOutputs & { channels: Channels[] };
   /** The frame of the bank's input at which the engine began. */
   private start = 0;
+  /** The input frame that its output begins at. */
+  private first = 0;
 
   /** `bands` has the band of each stage. */
   constructor(
@@ -51,6 +58,11 @@ export class BandGroup {
     readonly bands: readonly number[],
   ) {
     this.outputs = { channels: bands.map(() => NO_CHANNELS), positions: new Int32Array(bands.length) };
+  }
+
+  /** The input frame up to which it has put out its frames, once `received` have come. */
+  reached(received: number): number {
+    return Math.max(this.first, this.filtered(received));
   }
 
   /** Appends to the sinks' queues, and returns whether any may have grown. */
@@ -72,37 +84,39 @@ export class BandGroup {
   }
 
   /**
-   * Runs a new band's engine over the recorded input, and returns the input frame that its output begins at.
-   * That is the present one, unless its taps reach further back than the record.
+   * Runs a new band's engine over the recorded input up to frame `end`, which may move on meanwhile. Returns the input
+   * frame that its output begins at: that one, unless its taps reach further back than the record.
    */
-  *catchUp(history: InputHistory, quantum: number): Steps<number> {
+  *catchUp(history: InputHistory, quantum: number, end = (): number => history.frames): Steps<number> {
     const { engine } = this;
     const [{ blockSize, down, tapCount }] = engine.stages;
     // Blocks must keep step with the calls, and frames with those of the defining sum.
     const alignment = leastCommonMultiple(down, greatestCommonDivisor(blockSize, quantum));
     const oldest = Math.max(0, history.frames - history.capacity + MARGIN);
-    const start = Math.floor(Math.max(oldest, history.frames - tapCount) / alignment) * alignment;
+    const start = Math.floor(Math.max(oldest, Math.min(end(), history.frames) - tapCount) / alignment) * alignment;
     const run = Math.max(4 * quantum, Math.ceil(STEP_TIME / engine.plan.cost));
     for (const mixer of engine.mixers) {
       mixer.isMuted = true;
       mixer.startAt(start);
     }
     engine.process(NO_CHANNELS, 0, Math.max(0, oldest - start), this.outputs);
-    for (let at = Math.max(start, oldest); at < history.frames; ) {
+    const target = (): number => Math.min(end(), history.frames);
+    for (let at = Math.max(start, oldest); at < target(); ) {
       const place = history.seek(at);
-      const count = Math.min(run, history.frames - at, history.found[0].length - place);
+      const count = Math.min(run, target() - at, history.found[0].length - place);
       engine.process(history.found, place, count, this.outputs);
       at += count;
-      if (at < history.frames) yield;
+      if (at < target()) yield;
     }
-    const first = Math.max(history.frames, oldest > 0 ? oldest + tapCount : 0);
-    const filtered = history.frames - start - ((history.frames - start) % blockSize);
+    const first = Math.max(end(), oldest > 0 ? oldest + tapCount : 0);
+    this.start = start;
+    this.first = first;
+    const filtered = this.filtered(target());
     for (const [stage, mixer] of engine.mixers.entries()) {
       const decimation = engine.stages[stage].down;
       mixer.isMuted = false;
-      mixer.skip = (Math.ceil((first - start) / decimation) - Math.ceil(filtered / decimation)) | 0;
+      mixer.skip = (Math.ceil((first - start) / decimation) - Math.ceil((filtered - start) / decimation)) | 0;
     }
-    this.start = start;
     return first;
   }
 
@@ -142,5 +156,19 @@ export class BandGroup {
   reset(): void {
     this.engine.reset();
     this.start = 0;
+    this.first = 0;
+  }
+
+  /** Keeps the phase that retuning has given `band` in the `old` group. */
+  continuePhase(old: BandGroup, band: number, received: number): void {
+    const stages = [...old.bands.keys()].filter((stage) => old.bands[stage] === band);
+    for (const [index, stage] of stages.entries()) {
+      const { down } = old.engine.stages[stage];
+      this.engine.mixers[index].turn(old.engine.mixers[stage].driftAt(roundUp(old.filtered(received), down)));
+    }
+  }
+
+  private filtered(received: number): number {
+    return received - ((received - this.start) % this.engine.stages[0].blockSize);
   }
 }

@@ -2,7 +2,7 @@ import type { BankEngine } from '../engine/bank-engine.js';
 import type { Channels } from '../model/channels.js';
 import type { BandCoefficients } from '../model/coefficient-chunk.js';
 import type { Steps } from '../shared/steps.js';
-import { type BandGroup, type BandSink, createBankHistory } from './band-group.js';
+import { type BandGroup, type BandSink, closedSink, createBankHistory } from './band-group.js';
 import type { InputHistory } from './input-history.js';
 
 /** A filter bank whose bands come and go as it runs. A stream and a node each give it their own sinks. */
@@ -26,13 +26,35 @@ export class Bank {
     return false;
   }
 
-  add(group: BandGroup, sinks: readonly BandSink[]): void {
+  add(group: BandGroup, sinks: BandSink[]): void {
     group.sinks = sinks;
     this.groups.push(group);
   }
 
   retune(band: number, coefficients: readonly BandCoefficients[]): void {
     for (const chunk of coefficients) this.groupOf(band).engine.load(chunk);
+  }
+
+  /**
+   * Has `group` take over a band, from the frame that the old one has reached. `connect` gets that frame and the band's
+   * sink for I and Q, and returns the new sinks. They are then given the frames up to the present, `run` at a time.
+   */
+  *replace(group: BandGroup, run: number, connect: (first: number, sink: BandSink) => BandSink[]): Steps<void> {
+    const { history } = this;
+    const [band] = group.bands;
+    const old = this.groupOf(band);
+    const first = yield* group.catchUp(history, run, () => old.reached(history.frames));
+    const stage = old.bands.indexOf(band);
+    group.continuePhase(old, band, history.frames);
+    this.add(group, connect(first, old.sinks[stage]));
+    old.sinks[stage] = closedSink();
+    for (let at = Math.min(old.reached(history.frames), history.frames); at < history.frames; ) {
+      const place = history.seek(at);
+      const frames = Math.min(run, history.frames - at, history.found[0].length - place);
+      if (group.fill(history.found, place, frames)) group.deliver();
+      at += frames;
+    }
+    this.dropClosed();
   }
 
   remove(band: number): void {

@@ -3,6 +3,7 @@
 import { build } from 'virtual:worklet';
 import type { WamNode } from '@webaudiomodules/sdk';
 import WebAudioModule from '@webaudiomodules/sdk/src/WebAudioModule.js';
+import descriptor from './descriptor.json' with { type: 'json' };
 import { createPanel } from './gui.js';
 import { Reverb } from './node.js';
 import { builtInRoom } from './room.js';
@@ -41,19 +42,7 @@ class ConvolutionPlugin extends WebAudioModule<WamNode> {
 
   constructor(groupId: string, audioContext: BaseAudioContext) {
     super(groupId, audioContext);
-    const lacking = ['Midi', 'Mpe', 'Osc', 'Sysex'].flatMap((kind) => [`has${kind}Input`, `has${kind}Output`]);
-    Object.assign(
-      this.descriptor,
-      Object.fromEntries([...lacking, 'hasAutomationOutput'].map((name) => [name, false])),
-      {
-        identifier: 'binfold.convolver',
-        name: 'binfold convolver',
-        vendor: 'binfold',
-        description: 'A convolution reverb with no delay',
-        version: build.split('+')[0],
-        keywords: ['effect', 'reverb', 'convolution'],
-      },
-    );
+    Object.assign(this.descriptor, structuredClone(descriptor), { version: build.split('+')[0] });
     Object.defineProperty(this, 'instanceId', { value: `${this.moduleId}.${this.serial}` });
   }
 

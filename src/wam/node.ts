@@ -2,9 +2,11 @@ import type { WamNode, WebAudioModule } from '@webaudiomodules/sdk';
 import addFunctionModule from '@webaudiomodules/sdk/src/addFunctionModule.js';
 import { type BinfoldConvolverNode, createConvolverNode } from '../nodes/filter/convolver-node.js';
 import { inputOptions } from '../nodes/node.js';
+import { closedError, isClosed, isOffline } from '../nodes/rpc/context.js';
 import { BinfoldError } from '../shared/errors.js';
 import { PARAMETERS, type ParameterName, type ParameterValues } from './parameters.js';
 import { registerMixer } from './processor.js';
+import { guardRequests } from './requests.js';
 import { decodeState, encodeResponse, type NamedResponse, type PluginState, STATE_VERSION } from './state.js';
 
 const loads = new WeakMap<BaseAudioContext, Promise<void>>();
@@ -12,6 +14,8 @@ const loads = new WeakMap<BaseAudioContext, Promise<void>>();
 /** The plugin's sound and state, around the SDK's node. `changes` tells of a new response or new values. */
 export class Reverb {
   readonly changes = new EventTarget();
+  /** As they were last set, for when the processor can no longer be asked. */
+  private readonly values: ParameterValues = { mix: PARAMETERS.mix.defaultValue, gain: PARAMETERS.gain.defaultValue };
   private saved: PluginState['response'] | undefined;
 
   private constructor(
@@ -28,15 +32,21 @@ export class Reverb {
     // Chromium runs what feeds an analyser, so automation is taken even while the output leads nowhere.
     node.connect(new AnalyserNode(context), 2);
     convolver.connect(wet).connect(sum);
-    node.addEventListener('wam-automation', () => this.announce());
+    node.addEventListener('wam-automation', ({ detail }) => {
+      this.note(detail.data);
+      this.announce();
+    });
     Object.assign(node, {
       connect: sum.connect.bind(sum),
       disconnect: sum.disconnect.bind(sum),
       getState: () => this.getState(),
       setState: (state: PluginState) => this.setState(state),
       getCompensationDelay: async () => Math.round(convolver.latency * context.sampleRate),
-      setParameterValues: (values: Parameters<WamNode['setParameterValues']>[0]) =>
-        setParameterValues.call(node, values).then(() => this.announce()),
+      setParameterValues: async (values: Parameters<WamNode['setParameterValues']>[0]) => {
+        if (!isClosed(context) || isOffline(context)) for (const change of Object.values(values)) this.note(change);
+        await setParameterValues.call(node, values);
+        this.announce();
+      },
       destroy() {
         destroy.call(node);
         Reflect.apply(AudioNode.prototype.disconnect, node, []);
@@ -60,24 +70,28 @@ export class Reverb {
       loads.set(context, load);
       await load;
       const node = new Node(module, { ...inputOptions(2), numberOfOutputs: 3, outputChannelCount: [2, 2, 1] });
+      guardRequests(node);
       await node._initialize();
       return new Reverb(node, convolver, response);
     } catch (cause) {
       loads.delete(context);
       convolver.dispose();
+      if (isClosed(context)) throw closedError();
       throw new BinfoldError(
         'worklet-load',
-        "The plugin's processor could not be loaded. Call initializeWamHost on the context first, and allow blob: scripts.",
+        "The plugin's processor could not be loaded. Call initializeWamHost on the context first, pass the group that it gives, and allow blob: scripts.",
         { cause },
       );
     }
   }
 
   async getValues(): Promise<ParameterValues> {
-    const values = await this.node.getParameterValues(false);
-    const read = (name: ParameterName): number =>
-      Math.max(PARAMETERS[name].minValue, Math.min(PARAMETERS[name].maxValue, values[name].value || 0));
-    return { mix: read('mix'), gain: read('gain') };
+    try {
+      for (const value of Object.values(await this.node.getParameterValues(false))) this.note(value);
+    } catch (error) {
+      if ((error as BinfoldError).code === 'disposed') throw error;
+    }
+    return { ...this.values };
   }
 
   setValues(values: Partial<ParameterValues>): Promise<void> {
@@ -96,22 +110,22 @@ export class Reverb {
   }
 
   private async getState(): Promise<PluginState> {
-    this.checkAlive();
     const parameters = await this.getValues();
     this.saved ??= encodeResponse(this.response);
     return { version: STATE_VERSION, parameters, response: { ...this.saved, channels: [...this.saved.channels] } };
   }
 
   private async setState(state: PluginState): Promise<void> {
-    this.checkAlive();
     const { parameters, response } = decodeState(state);
     await this.setResponse(response);
     await this.setValues(parameters);
   }
 
-  /** The SDK's requests would never settle. */
-  private checkAlive(): void {
-    if (this.node._destroyed) throw new BinfoldError('disposed', 'The plugin was destroyed. Create a new instance.');
+  private note({ id, value, normalized }: { id: string; value: number; normalized: boolean }): void {
+    if (!Object.hasOwn(PARAMETERS, id)) return;
+    const { minValue, maxValue } = PARAMETERS[id as ParameterName];
+    const plain = normalized ? minValue + value * (maxValue - minValue) : value;
+    this.values[id as ParameterName] = Math.max(minValue, Math.min(maxValue, plain || 0));
   }
 
   private announce(): void {

@@ -35,7 +35,7 @@ export function registerMixer(moduleId: string, parameters: typeof PARAMETERS): 
   if (shared.isRegistered) return;
   shared.isRegistered = true;
   /** The share of the way to its target that a gain moves in each frame: a time constant of 10 ms. */
-  const glide = 1 - Math.exp(-1 / (0.01 * scope.sampleRate));
+  const smoothing = 1 - Math.exp(-1 / (0.01 * scope.sampleRate));
 
   class Mixer extends shared.WamProcessor {
     /** Dry and wet. They start at their targets. */
@@ -73,8 +73,8 @@ export function registerMixer(moduleId: string, parameters: typeof PARAMETERS): 
       const { gains } = this;
       const input = inputs[0];
       for (let frame = start; frame < end; frame++) {
-        gains[0] += (dry - gains[0]) * glide;
-        gains[1] += (wet - gains[1]) * glide;
+        gains[0] += (dry - gains[0]) * smoothing;
+        gains[1] += (wet - gains[1]) * smoothing;
         outputs[2][0][frame] = gains[1];
         for (let channel = 0; channel < input.length; channel++) {
           outputs[0][channel][frame] = gains[0] * input[channel][frame];

@@ -188,14 +188,47 @@ describe.each(BROWSERS)('in %s', (browser) => {
     expect(state).toEqual([null, true, 2, 'clamped-max', 'speakers', 1, 1, true]);
   });
 
-  test('a buffer that has lost a channel to a transfer is refused', async () => {
-    const refusal = await run(({ bufferOf, createConvolverNode, offline, outcome }) => {
-      const buffer = bufferOf([[1], [1]], 48000);
+  test('a buffer that has lost a channel to a transfer is silence, and undefined is null', async () => {
+    const result = await run(async ({ bufferOf, createConvolverNode, offline, peak, play, render }) => {
+      const [context, buffer] = [offline(128), bufferOf([[1], [1]], 48000)];
       const lost = buffer.getChannelData(1).buffer;
       structuredClone(lost, { transfer: [lost] });
-      return outcome(createConvolverNode(offline(128), { buffer }));
+      const nodes = [
+        await createConvolverNode(context, { buffer }),
+        await createConvolverNode(context, { buffer: { channels: [[1]] } }),
+      ];
+      const wasBuffer = nodes[1].buffer instanceof AudioBuffer;
+      nodes[1].buffer = undefined;
+      for (const node of nodes)
+        play(context, [[1]])
+          .connect(node)
+          .connect(context.destination);
+      return [peak((await render(context))[0]), wasBuffer, nodes[1].buffer];
     });
-    expect(refusal).toMatch(/BinfoldError invalid-taps.*transferred/);
+    expect(result).toEqual([0, true, null]);
+  });
+
+  test('with a mono response, the output is mono again after a stereo tail', async () => {
+    const rights = await run(async ({ bufferOf, createConvolverNode, live, peak, play, record, rendered }) => {
+      const context = await live();
+      const node = await createConvolverNode(context, {
+        buffer: bufferOf([[1, 0, 0.5]], context.sampleRate),
+        disableNormalization: true,
+      });
+      const right = new GainNode(context);
+      node.connect(new ChannelSplitterNode(context, { numberOfOutputs: 2 })).connect(right, 1);
+      play(context, [[0.25]], { loop: true }).connect(node);
+      const peaks = [];
+      for (const channels of [[[0.5], [-1]], [[0.5]], [[0.5], [-1]], [[0.5]]]) {
+        const recording = await record(right);
+        await rendered(context, 0.05);
+        play(context, channels).connect(node);
+        await rendered(context, 0.5);
+        peaks.push(peak(await recording.stop()) > 0.1);
+      }
+      return peaks;
+    });
+    expect(rights).toEqual([true, false, true, false]);
   });
 
   test('two in a row, with a buffer at another rate, keep their gain', async () => {

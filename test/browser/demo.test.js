@@ -179,3 +179,18 @@ test('bands come, move and go on the same node', async () => {
   await eventually('#output .strongest').not.toMatch(/near 10 kHz/);
   expect([await page.evaluate('connections'), await page.textContent('#message')]).toEqual([0, '']);
 });
+
+test("dragging a band's width changes it on the same node, while it is heard", async () => {
+  const { page, eventually } = await openDemo('bank');
+  await page.evaluate(eavesdrop);
+  await page.selectOption('#listen-bank', 'band 1');
+  await hearing(page).toBeGreaterThan(0.1);
+  const connections = await page.evaluate('connections');
+  await drag(page, 'Width of the band at 1 kHz', 60, 0);
+  await eventually('#code').toMatch(/frequency: 1000, bandwidth: 2[24]\d0/);
+  await page.getByRole('slider', { name: 'Width of the band at 6 kHz' }).press('PageDown');
+  await eventually('#code').toMatch(/frequency: 6000, bandwidth: 500/);
+  await hearing(page).toBeGreaterThan(0.1);
+  await page.screenshot({ path: join(ROOT, 'test-results/bank.png') });
+  expect([await page.evaluate('connections'), await page.textContent('#message')]).toEqual([connections, '']);
+});

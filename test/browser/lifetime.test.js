@@ -227,6 +227,29 @@ describe.each(BROWSERS)('in %s', (browser) => {
     ]);
   });
 
+  test('a processor that the browser stops gives one error event, and every promise settles', async () => {
+    const result = await run(async ({ collect, createFilterNode, live, outcome, sleep, until }) => {
+      const context = await live();
+      const sabotage = `const register = registerProcessor;
+        globalThis.registerProcessor = (name, Processor) => register(name, class extends Processor {
+          process(inputs, outputs) { if (inputs[0][0]?.[0]) throw new Error('sabotage'); return super.process(inputs, outputs); }
+        });`;
+      await context.audioWorklet.addModule(URL.createObjectURL(new Blob([sabotage], { type: 'text/javascript' })));
+      const node = await createFilterNode(context, { taps: [1] });
+      const [events, source] = [collect(node, 'error'), new ConstantSourceNode(context)];
+      source.connect(node).connect(context.destination);
+      const change = outcome(node.setTaps([2], { fade: 50 }));
+      source.start();
+      await until(() => events.length > 0);
+      await sleep(100);
+      return [events.map(({ error }) => error.code), await change];
+    });
+    expect(result).toEqual([
+      ['processor-failed'],
+      expect.stringMatching(browser === 'chromium' ? /sabotage/ : /processor-failed/),
+    ]);
+  });
+
   test("a processor's failure is an error event, and rejects what is pending", async () => {
     const result = await run(async ({ createPlayerNode, live, outcome }) => {
       const player = await createPlayerNode(await live(), { sampleRate: 8000 });

@@ -13,9 +13,12 @@ const STATE = JSON.parse(readFileSync(join(ROOT, 'test/release/plugin-state-1.js
 const routes = {
   // The plugin is served alone, since it must need no other file.
   '/plugin.js': readFileSync(join(ROOT, 'dist/wam.js')),
+  '/folder/': join(ROOT, 'dist/wam'),
   '/sdk.js': readFileSync(join(ROOT, 'node_modules/@webaudiomodules/sdk/dist/index.js')),
   '/host.js': `import { initializeWamHost } from '/sdk.js';
     import Plugin from '/plugin.js';
+    export { initializeWamHost, Plugin };
+    export const importFrom = (address) => import(address);
     const groups = new WeakMap();
     export async function load(context, state) {
       if (!groups.has(context)) groups.set(context, await initializeWamHost(context));
@@ -120,6 +123,35 @@ describe.each(BROWSERS)('in %s', (browser) => {
       ];
     }, STATE);
     expect([levels, suite.pages.errors]).toEqual([[1, 1, 0.1, 0, 1].map((level) => expect.closeTo(level, 3)), []]);
+  });
+
+  test('a host that reads descriptors loads it from a folder', async () => {
+    const [file, own, width, state] = await run(async ({ importExample, offline }, stored) => {
+      const [context, { importFrom, initializeWamHost }] = [offline(128), await importExample('host')];
+      const descriptor = await (await fetch('/folder/descriptor.json')).json();
+      const image = Object.assign(new Image(), { src: `/folder/${descriptor.thumbnail}` });
+      const [groupId] = await initializeWamHost(context);
+      const plugin = await (await importFrom('/folder/index.js')).default.createInstance(groupId, context, stored);
+      await image.decode();
+      return [descriptor, plugin.descriptor, image.naturalWidth, await plugin.audioNode.getState()];
+    }, STATE);
+    expect([file, width, state]).toEqual([own, 240, STATE]);
+  });
+
+  test('once its context has closed, every promise settles, and the state is not lost', async () => {
+    const [state, ...others] = await run(async ({ importExample, live, outcome }, stored) => {
+      const [context, { load, Plugin }] = [await live(), await importExample('host')];
+      const { audioNode } = await load(context, stored);
+      const stranger = await outcome(Plugin.createInstance('no such group', context));
+      await audioNode.setParameterValues({ gain: { id: 'gain', value: 1, normalized: true } });
+      await context.close();
+      const calls = [audioNode.getParameterValues(), audioNode.getParameterInfo(), audioNode.setState(stored)];
+      return [await audioNode.getState(), stranger, ...(await Promise.all(calls.map(outcome)))];
+    }, STATE);
+    expect(state).toEqual({ ...STATE, parameters: { ...STATE.parameters, gain: 12 } });
+    expect(others).toEqual(
+      [/worklet-load.*group/, ...Array(3).fill(/context-closed/)].map((pattern) => expect.stringMatching(pattern)),
+    );
   });
 
   test('destroy silences one instance, and leaves another', async () => {

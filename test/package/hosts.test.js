@@ -1,6 +1,7 @@
 /** The packed package in other libraries' contexts, and under CommonJS. */
-import { symlinkSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { ROOT } from '../../tools/entries.js';
 import { launch } from '../support/browsers.js';
@@ -38,10 +39,14 @@ async function makeChain(binfold, context, options) {
 const connectAll = (nodes) => nodes.reduce((from, to) => from.connect(to));
 const PRELUDE = `import * as binfold from 'binfold';\nconst makeChain = ${makeChain}, connectAll = ${connectAll};`;
 
-async function inPage(source) {
+async function inPage(source, query = '') {
   const page = '<!doctype html><link rel="icon" href="data:,">';
-  const site = await serve({ '/index.html': page, '/main.js': bundle(project, `${PRELUDE}\n${source}`) });
-  const tab = await browser.open(`${site.url}/`);
+  const site = await serve({
+    '/index.html': page,
+    '/worklet.js': readFileSync(join(ROOT, 'dist/worklet.js')),
+    '/main.js': bundle(project, `${PRELUDE}\n${source}`),
+  });
+  const tab = await browser.open(`${site.url}/${query}`);
   onTestFinished(() => tab.close().finally(site.close));
   return [await tab.evaluate("import('/main.js').then(({ result }) => result)"), tab.errors];
 }
@@ -95,6 +100,39 @@ test.each(['new AudioContext()', 'new OfflineAudioContext(1, 9600, 48000)'])(
     expect(await inPage(source)).toEqual([['heard', expect.stringMatching(/option AudioWorkletNode/)], []]);
   },
 );
+
+test('Tone works on a strict page, with workletUrl', async () => {
+  const source = `import * as Tone from 'tone';
+    await Tone.start();
+    const { nodes, heard } = await makeChain(binfold, Tone.getContext(), { workletUrl: '/worklet.js' });
+    Tone.connectSeries(...nodes);
+    export const result = await heard;`;
+  const policy = "script-src 'self' 'wasm-unsafe-eval'; worker-src blob:";
+  expect(await inPage(source, `?csp=${encodeURIComponent(policy)}`)).toEqual(['heard', []]);
+});
+
+test.each([64, 441])(
+  'standardized-audio-context with a quantum of %i gives the right audio',
+  async (renderSizeHint) => {
+    const source = `import { AudioContext, AudioWorkletNode } from 'standardized-audio-context';
+    const { nodes, heard } = await makeChain(binfold, new AudioContext({ renderSizeHint: ${renderSizeHint} }), { AudioWorkletNode });
+    connectAll(nodes);
+    export const result = await heard;`;
+    expect(await inPage(source)).toEqual(['heard', []]);
+  },
+);
+
+test('a bundled page works when it is opened from disk', async () => {
+  const source = `${PRELUDE}
+    globalThis.result = makeChain(binfold, new AudioContext()).then(({ nodes, heard }) => connectAll(nodes) && heard);`;
+  const root = writeFiles(join(project, 'disk'), {
+    'index.html': '<script src="main.js"></script>',
+    'main.js': bundle(project, source),
+  });
+  const tab = await browser.open(pathToFileURL(join(root, 'index.html')).href);
+  onTestFinished(() => tab.close());
+  expect(await tab.evaluate('result')).toBe('heard');
+});
 
 function inNode(source) {
   const root = writeFiles(join(project, `node-${source.length}`), { 'main.js': `${PRELUDE}\n${source}` });

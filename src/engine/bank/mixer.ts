@@ -57,6 +57,16 @@ export class Mixer {
     this.started = frame > 0;
   }
 
+  /** How far retuning has turned the phasor from where a band that was always here would have it, at its next output. */
+  driftAt(frame: number): number {
+    return this.phase - this.firstPhase - ((this.shift * frame) % 1);
+  }
+
+  turn(cycles: number): void {
+    this.phase = modulo(this.phase + cycles, 1);
+    this.started = true;
+  }
+
   /** Turns `frames` filtered frames into I and Q, or into I alone if the band has one channel. */
   mix(real: number, imaginary: number, frames: number, { channels, positions }: BandOutputs, band: number): void {
     if (this.isMuted || this.skip > 0) this.passOver(frames);

@@ -16,7 +16,7 @@ interface List {
 
 /** A subscript follows a name, and a remark in round brackets has no second number. */
 const OPENING =
-  /(?<![\w\]] {0,3})[[{](?= {0,40}(?:$|"?[-+]?\.?\d|np\.|[[{]))|(?<=(?:^|=|\b(?:c|of)) {0,3})\((?= {0,40}(?:$|[-+]?[\d.][\w.+-]{0,80} ?, ?[-+.\d]))/g;
+  /(?<![\w\]] {0,3})[[{](?= {0,40}(?:$|"?[-+]?\.?\d|np\.|[[{]|\(\w+\)))|(?<=(?:^|=|\b(?:c|of)) {0,3})\((?= {0,40}(?:$|[-+]?[\d.][\w.+-]{0,80} ?, ?[-+.\d]))/g;
 const NAME = /(\w+)["']? ?(?:\[ ?(\w*) ?\])?(?:\[\w*\])? *(?:=|:|<-)[^=:]*$/;
 
 function nextOpening(text: string, from: number): number {
@@ -43,8 +43,8 @@ class ListScanner {
   constructor(private readonly notes: Notes) {}
 
   scan(line: Line): void {
-    // MATLAB continues a line with an ellipsis.
-    const text = line.text.replace(/(\.\.\.|\\)\s*$/, '');
+    // MATLAB continues a line with an ellipsis, and C casts a number.
+    const text = line.text.replace(/(\.\.\.|\\)\s*$|\([a-z]\w*\)(?= ?[-+.\d])/g, '');
     if (this.depth === 0 && /^[\s,;]*[-+]?\.?\d/.test(text) && !/[a-cg-z]/i.test(text)) {
       refuseFile(`Line ${line.number} has numbers outside the brackets. Move them inside, or remove them.`);
     }

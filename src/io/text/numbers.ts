@@ -22,6 +22,7 @@ export function readNumber(word: string, line: Line, decimal = '.'): number {
   let cure = 'Remove it, or begin the line with # if it is a comment';
   if (!Number.isNaN(value)) cure = 'It is too large for a tap';
   else if (/^(\.\.\.|…)$/.test(word)) cure = 'The printout leaves taps out; save them to a file, as numpy.savetxt does';
+  else if (/^-?0x/i.test(word)) cure = 'It is hexadecimal, whose sign depends on its width; export decimals';
   else if (/\d[ij]\)?$/.test(word)) cure = 'It is complex, and taps must be real';
   else if (!Number.isNaN(toNumber(word.replace(/[.,]/g, ''))))
     cure = "Use one decimal mark and no thousands separator, or set the option decimal to '.' or ','";

@@ -1,12 +1,13 @@
 /** Finds the lines that hold taps, among titles, headers and labels. */
+import { show } from '../../shared/checks.js';
 import { refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
-import { checkIsFir, refuseRecursive } from './statements.js';
-import { checkFirstRow, checkLastTitle, holdsTaps, isTitle, openingTaps } from './titles.js';
+import { checkAreDecimal, checkIsFir, refuseRecursive } from './statements.js';
+import { checkFirstRow, isTitle, openingTaps } from './titles.js';
 
 /** `b0 = 0.5,` as miniDSP writes it, or `h[0] = 0.5;`. */
 const ASSIGNMENT =
-  /^[\s"]*([a-z_]{1,20}) ?(?:[[(] {0,8})?(\d+)(?: {0,8}[\])])? *[=:] *([-+]?[.\d][^\s,;"]*(?:,\d[^\s,;"]*)?)[\s,;"]*$/i;
+  /^[\s"]*([a-z_]{1,20}) ?(?:[[(] {0,8})?(\d+)(?: {0,8}[\])])?\s*[=:]\s*([-+]?[.\d][^\s,;"]*(?:,\d[^\s,;"]*)?)[\s,;"]*$/i;
 /** A row that begins with its name, as in GNU Radio's files. */
 const LABEL = /^\W{0,2}(taps|h|b|numerator|left|right|ch(?:annel)? ?\d+)["']? *[,;:=\t] *(?=["']?[-+]?\.?\d)/i;
 
@@ -51,16 +52,19 @@ export function findSection(all: Line[], notes: Notes): Section {
   const lines = dropDenominator(all);
   const isLabelled = ({ text }: Line): boolean =>
     LABEL.test(text) && /\d["']?[\s,;]+["']?[-+.\d]/.test(text.replace(LABEL, ''));
-  let start = lines.findIndex((line) => !isTitle(line.text) || isLabelled(line) || ASSIGNMENT.test(line.text));
-  const above = start < 0 ? lines.length - 1 : start - 1;
-  if (above >= 0 && !(start >= 0 && isLabelled(lines[start])) && holdsTaps(lines[above].text)) start = above;
+  const start = lines.findIndex((line) => !isTitle(line.text) || isLabelled(line) || ASSIGNMENT.test(line.text));
+  const worded = start < 0 && lines.find(({ text }) => /\d/.test(text));
+  if (worded)
+    refuseFile(
+      `Line ${worded.number} has ${show(worded.text.trim())}, and no line is numbers alone. Remove the words, and give one tap a line.`,
+    );
   if (start < 0) refuseFile('The text holds no numbers. Give one tap a line, or a list of taps.');
+  checkAreDecimal(lines.slice(Math.max(0, start - 1)));
   let body = lines.slice(start);
   checkFirstRow(body);
   const isPlain = start > 0 && !isLabelled(body[0]) && !ASSIGNMENT.test(body[0].text);
   const opening = isPlain ? openingTaps(lines[start - 1], body) : undefined;
   if (opening) body = [opening, ...body];
-  else if (isPlain) checkLastTitle(lines[start - 1], body[0]);
   for (const line of lines.slice(0, opening ? start - 1 : start)) notes.add(line);
   const header =
     notes.lines.filter(({ number }) => number < body[0].number).sort((a, b) => b.number - a.number)[0]?.text ?? '';

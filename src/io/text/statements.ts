@@ -38,6 +38,19 @@ export function checkReal({ text, number }: Line): void {
     );
 }
 
+/** The words of a memory file all have one width, and a sign that depends on it. The first line may be a title. */
+export function checkAreDecimal(lines: readonly Line[]): void {
+  const words = lines.slice(0, 500).flatMap(({ text }) => text.slice(0, 4000).match(/[^\s,;]+/g) ?? []);
+  const { length } = words[words.length - 1];
+  const alike = words.filter((word) => word.length === length && /^[\dA-Fa-f]+$/.test(word));
+  const isBinary = length >= 8 && alike.every((word) => /^[01]+$/.test(word));
+  const isHexadecimal = length >= 4 && alike.some((word) => /^0/.test(word)) && alike.some((word) => /\D/.test(word));
+  if (alike.length > 1 && alike.length > words.length / 2 && (isBinary || isHexadecimal))
+    refuseFile(
+      `Up to line ${lines[lines.length - 1].number}, the numbers are ${isBinary ? 'binary' : 'hexadecimal'} words. Export them as decimals, or as a .coe file with its Radix and Coefficient_Width.`,
+    );
+}
+
 export function statedRate(notes: Notes): number | undefined {
   const interval = notes.find(/^\s*([\d.,]+(?:e[-+]?\d+)?) *\/\/ *Sample interval/i)?.match[1];
   const stated = notes.find(

@@ -1,4 +1,7 @@
-/** Tells titles from taps. A number that could be the first tap is never passed over as part of a title. */
+/**
+ * Tells titles from taps. A line of words above the numbers is a title, whatever numbers it holds. Those are taps only
+ * where the list visibly goes on from them, or where the line is a bare assignment to a name for taps.
+ */
 
 import { show } from '../../shared/checks.js';
 import { refuseAmbiguous } from '../../shared/errors.js';
@@ -6,31 +9,28 @@ import { detectSeparator, unquote } from './cells.js';
 import type { Line } from './lines.js';
 import { MISSING_NUMBER, toNumber } from './numbers.js';
 
-/** Whether a line before the numbers is words. One that is mostly numbers is not: it has a slip in it, and must be refused. */
+const NUMBERS = /[-+]?\.?\d[\d.]*(?:e[-+]?\d+)?/gi;
+/** Words, a mark, and then nothing but numbers. */
+const ASSIGNMENT =
+  /^(.*?[\p{L}\])"']) *(=|:|<-)\s*((?:"?[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?f?"?(?:[\s,;]+|$))+)$/iu;
+const TAPS_NAME =
+  /^\W*(?:\w+[ _])?([hbc]|taps|co?ef[a-z]*[sf]|fir|ir|kernel|num(?:erator)?|data|values|samples|response)(?:\W+n?\W*)?$/i;
+/** Those that name nothing else. */
+const SURE_NAME = /^\W*((filter|fir)[ _])?(h|taps|coef\w*|fir|kernel|numerator)\b/i;
+const MISSING_CELL = new RegExp(String.raw`^(${MISSING_NUMBER}\.?|\?+)$`, 'i');
+
+/** Whether a line before the numbers is words. One that begins as a row does is not: it has a slip or a note in it. */
 export function isTitle(text: string): boolean {
-  const words = text
-    .slice(0, 400)
-    .split(/[\s,;|"'=]+/)
-    .filter(Boolean);
+  const words = text.slice(0, 400).match(/[^\s,;|"'=]+/g) ?? [];
   const numbers = words.filter((word) => !Number.isNaN(toNumber(word))).length;
-  if (/^,(0|0,1|0,1,2,3)$/.test(text.trim())) return true;
-  if (numbers === words.length || words.some((word) => /^([-+]?(nan|inf|infinity)|#.*)$/i.test(word))) return false;
-  if (/^[\s"]*(\d+[-/.]\d+[-/.]\d{2,4}\b|[\d.,]+ ?(k?hz|ms|db|taps?)\b)/i.test(text)) return true;
-  // A row that ends in a note.
-  if (/^[\s"]*[-+]?\d+"? *[,;\t|]/.test(text)) return false;
-  if (/^[\s"]*[^\s,;]?[-+]?\d*[.,]\d/.test(text) && !/^[\s"]*[a-z],/i.test(text)) return false;
-  return (
-    !/^[-+(]?\.?\d/.test(words[0]) || 2 * numbers < words.length || (words.length === 2 && /^\p{L}{3}/u.test(words[1]))
-  );
+  // The head that pandas writes, a date, or a quantity.
+  if (/^,0(,1(,2,3)?)?\s*$|^[\s"]*(\d+[-/.]\d+[-/.]\d+\b|[\d.,]+ ?(k?hz|m?s|m|db|taps?)\b)/i.test(text)) return true;
+  if (numbers === words.length || words.some((word) => /^([-+]?(nan|inf|infinity)|#\D.*)$/i.test(word))) return false;
+  if (/^[\s"]*([-+]?[\d.]+"? *[,;\t|]|[-+]?[01]?\.\d|[^\s,;]\.\d+\s*$)/.test(text)) return false;
+  return !/^[-+(]?\.?\d/.test(words[0] ?? '') || /\p{L}{3}/u.test(text);
 }
 
-/** A title has no use for so many digits, unless it states a setting. This is the first row, with a word in it. */
-export function holdsTaps(text: string): boolean {
-  const start = text.slice(0, 400);
-  return /[.,]\d{4}|\.\d+[,;\t] ?-?\d+\.\d/.test(start) && !/[:=]|\bfs\b|rate|\d[.,]\d\d?[.,]\d{4}\b/i.test(start);
-}
-
-function refuseDoubtfulTitle({ text, number }: Line): never {
+function refuseDoubt({ text, number }: Line): never {
   return refuseAmbiguous(
     `Line ${number} has ${show(text.trim())}, which may be a title or hold the first tap. Begin the line with # if it is a title, or else remove its words.`,
   );
@@ -40,72 +40,43 @@ function refuseDoubtfulTitle({ text, number }: Line): never {
 export function checkFirstRow([first, ...rest]: readonly Line[]): void {
   const isNoted = ({ text }: Line): boolean => /[,;\t|] {0,40}"?\p{L}/u.test(text);
   if (/^[\s"]*[-+]?\d+"? *[,;\t|] {0,40}"?\p{L}/u.test(first.text) && rest.length > 0 && !rest.some(isNoted))
-    refuseDoubtfulTitle(first);
+    refuseDoubt(first);
 }
 
-/** Words, and then nothing but numbers. */
-const OPENING =
-  /^(.*?[\p{L}\])"'])( *(?:[=:]|<-|[,;\t])\s*| +)((?:"?[-+]?\.?\d[\d.]*(?:e[-+]?\d+)?f?"?(?:[\s,;]+|$))+)$/iu;
-const TAPS_NAME =
-  /(^|[^a-z])([hbc]|taps?|co?ef[a-z]*|fir|ir|kernel|numerator|num|data|values|samples|response)([^a-z]+n[^a-z]*|[^a-z]*)$/i;
-const SETTING_NAME =
-  /rate|freq|\bf[a-z]?\d?\b|hz|cut|pass|stop|band|edge|width|order|length|len\b|size|count|number|\bn(um)?_?(taps)?\b|gain|scale|level|peak|ripple|atten|beta|alpha|window|delay|latency|time|date|version|\bv\b|rev|bits|channels|\bq\b|db/i;
-
-/**
- * The line just above the numbers may hold the first of them, behind a name. Returns those that are taps, if there
- * are any. A setting, a count of the taps or a serial number is none; what may be either is refused.
- */
-export function openingTaps({ text, number }: Line, below: readonly Line[]): Line | undefined {
-  const [, name, mark, numbers] = OPENING.exec(text.slice(0, 400).trim()) ?? [];
-  if (!name || /\.\d+\./.test(numbers)) return undefined;
-  const opening = { number, text: text.trim().slice(name.length + mark.length) };
-  const isAssigned = /[=:<]/.test(mark);
-  const goesOn = isAssigned && /,\s*$/.test(text) && (below.length === 1 || /,/.test(below[0].text));
-  const isWhole = /^\d+[\s,;]*$/.test(numbers);
-  const isSetting = SETTING_NAME.test(name.slice(-40));
-  if (isSetting && !(goesOn && TAPS_NAME.test(name) && !isWhole)) return undefined;
-  const belowText = below
-    .slice(0, 50)
-    .map((line) => line.text.slice(0, 400))
-    .join('\n');
-  if (isWhole && Number.parseInt(numbers, 10) > 1) {
-    const count = below.reduce((sum, line) => sum + (line.text.match(/[^\s,;]+/g)?.length ?? 0), 0);
-    const isCount = [below.length, count].includes(Number.parseInt(numbers, 10));
-    if (!goesOn && (isCount || (/\d[.,]\d|e-/i.test(belowText) && !(isAssigned && TAPS_NAME.test(name)))))
-      return undefined;
-  } else if (goesOn || (isAssigned && TAPS_NAME.test(name))) {
-    return opening;
-  }
-  if (goesOn && !/\d\.\d/.test(belowText)) return opening;
-  // As in 'Channel 1', or a table's head of 'time, 1, 2'.
-  if (!isAssigned && !/[-.]/.test(numbers) && !(TAPS_NAME.test(name) && !/\d[.,]\d/.test(belowText))) return undefined;
-  return refuseDoubtfulTitle({ text, number });
+/** A row with a word in place of a tap: it marks a missing value, or is printed to as many digits as the next. */
+function checkIsNoRow(title: Line, firstRow: Line): void {
+  const separator = detectSeparator([firstRow], '.') ?? /\s/;
+  const [cells, next] = [title, firstRow].map(({ text }) =>
+    text.slice(0, 400).split(separator).map(unquote).filter(Boolean),
+  );
+  const words = cells.filter((cell) => Number.isNaN(toNumber(cell.replace(',', '.'))));
+  const digits = (cell = ''): number => /^[-+]?\d*[.,](\d{4,})/.exec(cell)?.[1].length ?? Number.NaN;
+  const isMissing = (word: string): boolean =>
+    MISSING_CELL.test(word) || (words.length < cells.length && /^-+$/.test(word));
+  const isAlike =
+    cells.length === next.length &&
+    !/[:=]/.test(title.text) &&
+    cells.some((cell, at) => digits(cell) === digits(next[at]));
+  if (words.length > 0 && (words.every(isMissing) || (isAlike && words.length === 1))) refuseDoubt(title);
 }
 
-const MISSING_CELL = new RegExp(String.raw`^(${MISSING_NUMBER}\.?|\?+)$`, 'i');
-/** A heading that may stand beside a column's number, as in 'index,1'. */
-const FIRST_HEADING = /^(t|k|index|idx|samples?|taps?|ch(annel)?|zeit|temps)(\b|_)/i;
-
-/** The line just above the numbers may be their first row, with a word or a sign in place of a tap. */
-export function checkLastTitle(title: Line, firstRow: Line): void {
-  const separator = detectSeparator([firstRow], '.');
-  const cellsOf = ({ text }: Line): string[] =>
-    text
-      .slice(0, 400)
-      .split(separator ?? /\s/)
-      .map(unquote)
-      .filter(Boolean);
-  const cellValue = (cell: string): number => toNumber(cell.replace(',', '.'));
-  const cells = cellsOf(title);
-  const numbers = cells.map(cellValue).filter((value) => !Number.isNaN(value));
-  const words = cells.filter((cell) => Number.isNaN(cellValue(cell)));
-  // Dashes with no number beside them underline a title.
-  const isMissing = (word: string): boolean => MISSING_CELL.test(word) || (numbers.length > 0 && /^-+$/.test(word));
-  if (words.length > 0 && words.every(isMissing)) refuseDoubtfulTitle(title);
-
-  // Spaces alone do not make a row: 'Room 2' is a usual title.
-  const isRow = separator !== undefined && numbers.length > 0 && cells.length === cellsOf(firstRow).length;
-  const countsColumns = numbers.length > 1 && numbers.every((value, index) => value === numbers[0] + index);
-  const isNamed = words.some((word) => SETTING_NAME.test(word) || FIRST_HEADING.test(word));
-  if (isRow && !countsColumns && !isNamed) refuseDoubtfulTitle(title);
+/** The taps in the title just above the numbers, if it holds any. */
+export function openingTaps(title: Line, below: readonly Line[]): Line | undefined {
+  checkIsNoRow(title, below[0]);
+  const [, name = '', mark, text] = ASSIGNMENT.exec(title.text.trim().slice(0, 4000)) ?? [];
+  const endsInComma = (line?: Line): boolean => line?.text.trimEnd().endsWith(',') ?? false;
+  const goesOn = /,$/.test(text) && (below.length === 1 || (endsInComma(below[0]) && !endsInComma(below.at(-1))));
+  const isNamed = TAPS_NAME.test(name);
+  if (!text || !(goesOn || isNamed)) return undefined;
+  const values = below.flatMap((line) => line.text.match(NUMBERS) ?? []).map(Number);
+  const [size, peak] = [
+    Math.abs(Number.parseFloat(text.replace('"', ''))),
+    values.reduce((most, value) => Math.max(most, Math.abs(value)), 1),
+  ];
+  const hasFractions = below.some((line) => /\d\.\d|e-|\b0,\d/i.test(line.text));
+  const isCount =
+    /^\d+[\s,;]*$/.test(text) && size > 1 && (hasFractions || [below.length, values.length].includes(size));
+  if (size > 100 * peak || (isCount && (hasFractions || !goesOn))) return undefined;
+  const isSure = goesOn || (SURE_NAME.test(name) && size <= 1 && (mark !== ':' || /\d[.,]\d/.test(text)));
+  return isSure ? { number: title.number, text } : refuseDoubt(title);
 }

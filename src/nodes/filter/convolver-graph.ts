@@ -14,8 +14,7 @@ export class ConvolverGraph {
   readonly input: GainNode;
   readonly output: GainNode;
   /** A stereo tail must outlast its source. Silence fed back keeps the input stereo. Firefox would drop it if it came before the delay. */
-  private readonly feedback: DelayNode;
-  private readonly silencer: WaveShaperNode;
+  private feedback: AudioNode[] = [];
   private interpretation: ChannelInterpretation = 'speakers';
   private isMono = false;
 
@@ -23,14 +22,12 @@ export class ConvolverGraph {
     const { context, node } = client;
     this.input = Object.assign(context.createGain(), { channelCount: 2, channelCountMode: 'clamped-max' as const });
     this.output = context.createGain();
-    this.feedback = context.createDelay();
-    this.silencer = Object.assign(context.createWaveShaper(), { curve: new Float32Array(2) });
     this.input.connect(node);
     node.connect(this.output);
   }
 
   /** A mono input feeds both halves of a wider response, whatever the interpretation. */
-  get upmix(): boolean {
+  private get upmix(): boolean {
     return !this.isMono || this.interpretation === 'speakers';
   }
 
@@ -42,24 +39,32 @@ export class ConvolverGraph {
     this.isMono = isMono;
     node.channelCountMode = isMono ? 'clamped-max' : 'explicit';
     this.setInterpretation(this.interpretation);
-    if (isMono) node.connect(this.feedback).connect(this.silencer).connect(node);
-    else this.cutFeedback();
+    this.renewFeedback();
   }
 
   setInterpretation(interpretation: ChannelInterpretation): void {
     this.interpretation = interpretation;
-    const { upmix } = this;
-    this.client.node.channelInterpretation = upmix ? 'speakers' : 'discrete';
-    if (!this.client.error) this.client.notify('setUpmix', [upmix]);
+    this.client.node.channelInterpretation = this.upmix ? 'speakers' : 'discrete';
+    this.sendRules().catch(() => {});
+  }
+
+  sendRules(): Promise<void> {
+    return this.client.request('setChannelRules', [this.isMono, this.upmix]);
+  }
+
+  /** New nodes are mono, so the output is mono again unless the input is stereo. */
+  renewFeedback(): void {
+    const { context, node } = this.client;
+    const old = this.feedback.splice(0);
+    for (const each of old) each.disconnect();
+    if (old.length > 0) node.disconnect(old[0]);
+    if (!this.isMono) return;
+    this.feedback = [context.createDelay(), Object.assign(context.createWaveShaper(), { curve: new Float32Array(2) })];
+    node.connect(this.feedback[0]).connect(this.feedback[1]).connect(node);
   }
 
   disconnect(): void {
-    for (const node of [this.output, this.silencer, this.feedback]) node.disconnect();
+    for (const node of [this.output, ...this.feedback]) node.disconnect();
     Reflect.apply(Object.getPrototypeOf(this.input).disconnect, this.input, []);
-  }
-
-  private cutFeedback(): void {
-    for (const node of [this.feedback, this.silencer]) node.disconnect();
-    this.client.node.disconnect(this.feedback);
   }
 }

@@ -30,11 +30,13 @@ export type BinfoldConvolverNode = BinfoldNodeMembers<NodeEvents> &
   AudioNode & {
     /** 1, 2 or 4 channels, or null for silence. It is copied when it is set, and always read back as an `AudioBuffer`. */
     get buffer(): AudioBuffer | null;
-    set buffer(buffer: ConvolverBuffer | null);
+    set buffer(buffer: ConvolverBuffer | null | undefined);
     /** Whether the next buffer is scaled as the specification says. */
     normalize: boolean;
     /** Resolves once the latest buffer is heard; in a context that is not running, once it is ready. */
     readonly ready: Promise<void>;
+    /** Fades the tail out within some 10 ms, and forgets past input. */
+    reset(): Promise<void>;
   };
 
 type Attributes = Required<AudioNodeOptions>;
@@ -70,15 +72,16 @@ function guardAttributes(graph: ConvolverGraph, attributes: Attributes): void {
 function wrap(
   changer: TapChanger,
   attributes: Attributes,
-  first: { buffer: ConvolverBuffer | null; normalize: boolean; isMono: boolean },
+  first: { buffer: ConvolverBuffer | null; normalize: boolean; isMono: boolean; isEmpty: boolean },
 ): AudioNode {
   const { client } = changer;
   const graph = new ConvolverGraph(client);
   const { input, output } = graph;
-  let { buffer } = first;
+  let { buffer, isEmpty } = first;
+  changer.onMono = () => graph.renewFeedback();
   let ready = Promise.resolve();
   const release = isOffline(client.context)
-    ? holdRendering(client.context, () => ready.then(() => client.request('setUpmix', [graph.upmix])))
+    ? holdRendering(client.context, () => ready.then(() => graph.sendRules()))
     : undefined;
   const members = {
     normalize: first.normalize,
@@ -93,18 +96,20 @@ function wrap(
       if (buffer) buffer = toAudioBuffer(buffer, client.context);
       return buffer;
     },
-    set buffer(next) {
+    set buffer(given) {
       client.check();
-      const { settings, response } = readBuffer(next, Boolean(this.normalize), client.context.sampleRate);
+      const next = given ?? null;
+      const { settings, response, ...found } = readBuffer(next, Boolean(this.normalize), client.context.sampleRate);
       const isMono = response.rows.length === 1;
       // Both channels are needed for as long as either response has them.
       if (!isMono) graph.setMono(false);
-      const changed: Promise<void> = changer.change(settings, response, {}).then(() => {
+      const changed: Promise<void> = changer.change(settings, response, {}, isEmpty).then(() => {
         if (ready === changed && !client.error) graph.setMono(isMono);
       });
       changed.catch(() => {});
-      [buffer, ready] = [next, changed];
+      [buffer, ready, isEmpty] = [next, changed, found.isEmpty];
     },
+    reset: () => client.request('reset', []),
     connect: output.connect.bind(output),
     disconnect: output.disconnect.bind(output),
     ...disposalOf(client),
@@ -149,11 +154,11 @@ export async function createConvolverNode<Context extends AnyContext = BaseAudio
     },
   );
   const normalize = !disableNormalization;
-  const { settings, response } = readBuffer(buffer, normalize, host.context.sampleRate);
+  const { settings, response, isEmpty } = readBuffer(buffer, normalize, host.context.sampleRate);
   const { input } = await createFilterEngineNode<{ input: AudioNode }>(host, options, settings, response, {
     nodeOptions: inputOptions(2),
     members: (changer) => ({
-      input: wrap(changer, attributes, { buffer, normalize, isMono: response.rows.length === 1 }),
+      input: wrap(changer, attributes, { buffer, normalize, isEmpty, isMono: response.rows.length === 1 }),
     }),
   });
   return input as NodeIn<Context, BinfoldConvolverNode>;

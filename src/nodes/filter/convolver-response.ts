@@ -2,7 +2,7 @@
 
 import { energyOf } from '../../design/magnitude.js';
 import type { TapRow } from '../../design/taps.js';
-import { type AudioBufferLike, isAudioBuffer } from '../../pcm/audio.js';
+import { type AudioBufferLike, channelsOf, isAudioBuffer } from '../../pcm/audio.js';
 import { checkTapRouting, type FilterSettings } from '../../prepare/filter.js';
 import { type CheckedTaps, readTaps } from '../../prepare/taps.js';
 import { refuse } from '../../shared/checks.js';
@@ -33,10 +33,14 @@ export function readBuffer(
   buffer: ConvolverBuffer | null,
   normalizes: boolean,
   sampleRate: number,
-): { settings: FilterSettings; response: CheckedTaps } {
+): { settings: FilterSettings; response: CheckedTaps; isEmpty: boolean } {
   if (buffer !== null && !isAudioBuffer(buffer) && !Array.isArray(buffer?.channels))
     refuse('buffer', buffer, 'an AudioBuffer, a result of loadImpulseResponse, or null');
-  const response = readTaps(buffer ?? [0]);
+  // The specification reads a buffer as empty if any of its channels was transferred.
+  const isTransferred = isAudioBuffer(buffer) && channelsOf(buffer).some(({ length }) => length === 0);
+  if (isTransferred) console.warn("binfold: the convolver's buffer was transferred, so it is silent. Transfer a copy.");
+  const isEmpty = buffer === null || isTransferred;
+  const response = readTaps(isEmpty ? [0] : buffer);
   const { length } = response.rows;
   if (![1, 2, 4].includes(length))
     refuseUnsupported(
@@ -55,7 +59,7 @@ export function readBuffer(
   };
   checkTapRouting(settings, response);
   if (normalizes) normalize(response, response.sampleRate ?? sampleRate);
-  return { settings, response };
+  return { settings, response, isEmpty };
 }
 
 /** It keeps the members that it was set with. At a rate that no `AudioBuffer` can have, it stays as it is. */

@@ -18,6 +18,8 @@ export type FilterNode = BinfoldNode & {
    * that is not running, once they are ready. `plan` changes, but `latency` never does.
    */
   setTaps(taps: Taps, options?: SetTapsOptions): Promise<void>;
+  /** Fades the tail out within some 10 ms, and forgets past input. Input from then on is filtered in full. */
+  reset(): Promise<void>;
 };
 
 /**
@@ -43,6 +45,7 @@ export async function createFilterNode<Context extends AnyContext = BaseAudioCon
       get plan() {
         return changer.plan;
       },
+      reset: () => changer.client.request('reset', []),
       async setTaps(next, change = {}) {
         changer.client.check();
         await changer.change(settings, readTaps(next), change);

@@ -26,6 +26,8 @@ interface Request {
 
 /** Prepares a node's new taps one set at a time. Of those that come meanwhile, only the last that works is used. */
 export class TapChanger {
+  /** Called when the processor's input has been mono for a whole tail. */
+  onMono: () => void = () => {};
   private readonly waiting = new Map<number, Pending<void>>();
   private wanted: Request[] = [];
   private running: RunningPlan;
@@ -33,6 +35,8 @@ export class TapChanger {
   private readonly delays: Pick<Plan, 'latency' | 'blockDelay'>;
   private busy = false;
   private calls = 0;
+  /** The serial of the latest taps that are to start afresh. */
+  private lastReset = 0;
   /** The serials of the latest taps that the processor has, and of the latest that it has crossfaded in. */
   private delivered = 0;
   private crossfaded = 0;
@@ -46,6 +50,7 @@ export class TapChanger {
     this.delays = { latency: plan.latency, blockDelay: plan.blockDelay };
     client.onMessage = (message) => {
       if (message.type === 'crossfade-done') this.crossfaded = message.serial;
+      if (message.type === 'mono') this.onMono();
       this.resolveFinished();
     };
     client.onStateChange = () => this.resolveFinished();
@@ -59,12 +64,14 @@ export class TapChanger {
     return this.running.plan;
   }
 
-  change(settings: FilterSettings, response: CheckedTaps, options: SetTapsOptions): Promise<void> {
+  /** With `resets`, past input is forgotten, and the new taps are not faded in. */
+  change(settings: FilterSettings, response: CheckedTaps, options: SetTapsOptions, resets = false): Promise<void> {
     return this.client.wait((pending) => {
       this.client.check();
       const fade = readFade(options, settings.sampleRate);
       checkTapRouting(settings, response);
       this.wanted.push({ serial: ++this.calls, settings, response, fade });
+      if (resets) this.lastReset = this.calls;
       this.waiting.set(this.calls, pending);
       if (!this.busy) void this.deliverAll();
     }, true);
@@ -85,7 +92,8 @@ export class TapChanger {
     // Checking and copying many taps has had its share of this task.
     if (response.rows.length * response.rows[0].length > FEW_TAPS) await nextTask();
     const rows = await runStepsInTasks(prepareRows(settings, response, constraints));
-    const change = { ...fade, tapCount: rows.rows[0].length, pace: 0, serial };
+    const resets = this.lastReset > this.delivered && this.lastReset <= serial;
+    const change = { ...fade, tapCount: rows.rows[0].length, pace: 0, serial, resets };
     // A node's output is late by its latency in any case, and that covers the frames that its filter holds.
     if (running.canSwapInPlace(rows, false)) {
       // Copied: under many changes, transferred buffers cause more underruns in Chromium.

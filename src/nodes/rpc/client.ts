@@ -57,7 +57,9 @@ export class RpcClient<Commands> {
     // node-web-audio-api ends the worklet's thread after an offline render.
     this.node.port.addEventListener('close', () => this.close(closedError()), { signal });
     this.node.port.start();
-    this.node.addEventListener('processorerror', () => this.fail('the browser stopped it'), { signal });
+    // Chromium names it `error`.
+    for (const type of ['processorerror', 'error'])
+      this.node.addEventListener(type, (event) => this.catchFailure(event), { signal });
     abort?.addEventListener('abort', () => this.dispose(), { signal });
     context.addEventListener('statechange', () => this.watch(), { signal });
   }
@@ -150,6 +152,12 @@ export class RpcClient<Commands> {
     } else {
       this.onMessage(message);
     }
+  }
+
+  private catchFailure(event: Event): void {
+    // Listeners get binfold's own error event in its place.
+    if (event.type === 'error') event.stopImmediatePropagation();
+    this.fail((event as ErrorEvent).message || 'the browser stopped it');
   }
 
   private fail(cause: string): void {

@@ -10,9 +10,14 @@ export function isOffline(context: BaseAudioContext): context is OfflineAudioCon
   return 'startRendering' in context;
 }
 
+/** standardized-audio-context, and so Tone, wraps the browser's context, and hides what it does not know of. */
+export function nativeOf(context: BaseAudioContext): BaseAudioContext {
+  return (context as { _nativeContext?: BaseAudioContext })._nativeContext ?? context;
+}
+
 /** 0 while a context that lets the hardware choose has not run. */
 export function quantumOf(context: BaseAudioContext): number {
-  return (context as { renderQuantumSize?: number }).renderQuantumSize ?? 128;
+  return (nativeOf(context) as { renderQuantumSize?: number }).renderQuantumSize ?? 128;
 }
 
 export function closedError(): BinfoldError {

@@ -4,7 +4,7 @@ import { build } from 'virtual:worklet';
 import { BinfoldError } from '../../shared/errors.js';
 import { createJobQueue } from '../../shared/tasks.js';
 import { RpcClient } from './client.js';
-import { ruleOutClosing, unlessClosed } from './context.js';
+import { nativeOf, ruleOutClosing, unlessClosed } from './context.js';
 import type { Host } from './host.js';
 
 /** The scripts that a processor needs, in order. Each factory names its own, so that bundlers leave out the rest. */
@@ -24,7 +24,8 @@ const LATEST_LOAD = Symbol.for('binfold-latest-load');
 
 /** WebKitGTK can deadlock when two modules load into a running context at once, so all copies of the package take turns. */
 function addModule(context: BaseAudioContext & { [LATEST_LOAD]?: Promise<void> }, url: string): Promise<void> {
-  const load = (): Promise<void> => context.audioWorklet.addModule(url);
+  // A wrapper's own method would fetch the file, and load it from a blob: address.
+  const load = (): Promise<void> => (nativeOf(context).audioWorklet ?? context.audioWorklet).addModule(url);
   context[LATEST_LOAD] = context[LATEST_LOAD]?.then(load, load) ?? load();
   return unlessClosed(context, context[LATEST_LOAD]);
 }
@@ -32,7 +33,11 @@ function addModule(context: BaseAudioContext & { [LATEST_LOAD]?: Promise<void> }
 async function loadEmbedded(context: BaseAudioContext, scripts: WorkletScripts): Promise<void> {
   const url = URL.createObjectURL(new Blob([...scripts], { type: 'text/javascript' }));
   try {
-    await addModule(context, url);
+    // A page that was opened from disk has no origin, and Chromium loads no blob: address of such a one.
+    await addModule(context, url).catch((error: unknown) => {
+      if (!url.startsWith('blob:null') && !url.startsWith('blob:file')) throw error;
+      return addModule(context, `data:text/javascript,${encodeURIComponent(scripts.join(''))}`);
+    });
   } catch (cause) {
     await ruleOutClosing(context);
     throw new BinfoldError(

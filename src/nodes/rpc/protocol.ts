@@ -6,6 +6,7 @@ import type { Routing } from '../../model/routing.js';
 import type { Format, FormatArray } from '../../pcm/formats.js';
 import type { BandStages } from '../../runtime/chunks/bank-runtime.js';
 import type { ChunkOutput } from '../../runtime/chunks/recorder.js';
+import type { FilterListener } from '../../runtime/filter/fixed-latency-filter.js';
 import type { TapChange } from '../../runtime/filter/switching-filter.js';
 import type { PlayoutListener, PlayoutSettings } from '../../runtime/player/playout.js';
 import type { ReplyResamplerSettings } from '../../runtime/player/reply-resampler.js';
@@ -61,8 +62,9 @@ export interface EngineCommands<Chunk extends CoefficientChunk = CoefficientChun
 
 export interface FilterCommands extends EngineCommands {
   start(id: number, quantum: number, delay: number): Steps<void>;
-  /** Has a mono input feed both channels, for a node whose channels follow its input. */
-  setUpmix(upmix: boolean): void;
+  /** For a convolver: whether its output's channels follow its input's, and whether a mono input feeds both. */
+  setChannelRules(followsInput: boolean, upmix: boolean): void;
+  reset(): void;
   /** The coefficients are in the plan of the latest engine. */
   swapInPlace(coefficients: CoefficientChunk[], change: TapChange): void;
   switchTo(id: number, change: TapChange): void;
@@ -93,6 +95,8 @@ export interface BankCommands extends EngineCommands<BandCoefficients> {
   /** `delayFrames` is the most delay that a band may come with. */
   start(id: number, settings: ChunkSettings, stages: BandStages, delayFrames: number): Steps<void>;
   addBand(id: number, stages: BandStages): Steps<void>;
+  /** The engine takes over a band that is running. */
+  replaceBand(id: number, stages: BandStages): Steps<void>;
   removeBand(band: number): void;
   retune(band: number, coefficients: BandCoefficients[]): void;
   setPosting(posting: boolean): void;
@@ -114,9 +118,14 @@ export type Report =
   | { readonly type: 'refusal'; readonly id: number; readonly code: BinfoldErrorCode; readonly message: string }
   | { readonly type: 'busy'; readonly steps: number }
   | { readonly type: 'failure'; readonly message: string }
-  | { readonly type: 'crossfade-done'; readonly serial: number }
+  | FilterEvent
   | ({ readonly type: 'progress' } & Progress)
   | PlayerEvent;
+
+export interface FilterEvent {
+  type: Parameters<FilterListener>[0];
+  serial: number;
+}
 
 /** `frames` is the context's frame at which a reply has started, or how many were skipped. */
 export interface PlayerEvent extends Progress {

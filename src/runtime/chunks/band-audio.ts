@@ -4,6 +4,8 @@ import { FrameQueue } from '../frame-queue.js';
 
 /** A band that comes or goes fades for this many seconds. */
 const FADE = 0.01;
+/** Two widths of a band may be out of phase and cancel, so their crossfade is this many times shorter. */
+const HANDOVER_SPEED = 5;
 
 /** A band that is played. It keeps its delay: frames that a flush has made late are left out. */
 export class BandAudio implements BandSink {
@@ -12,6 +14,8 @@ export class BandAudio implements BandSink {
   /** In frames of the fade, and its direction. */
   private gain: number;
   private step = 1;
+  /** Frames until it fades out for its successor. */
+  private untilHandover = -1;
 
   /** `wait` is the frames of silence before its first. If it is negative, so many are late. */
   constructor(
@@ -35,6 +39,14 @@ export class BandAudio implements BandSink {
     this.step = -1;
   }
 
+  /** Crossfades from the `earlier` audio of its band, as its first frame plays. */
+  takeOver(earlier: readonly BandAudio[]): void {
+    const wait = Math.max(0, this.wait) | 0;
+    this.gain = 0;
+    this.step = HANDOVER_SPEED;
+    for (const audio of earlier) if (audio.untilHandover < 0 || audio.untilHandover > wait) audio.untilHandover = wait;
+  }
+
   /** It takes only what the block held, and so keeps its delay. Frames that were to be skipped now never come. */
   beginFlush(_rest: number, held: number): number {
     this.wait += Math.min(0, held);
@@ -43,6 +55,16 @@ export class BandAudio implements BandSink {
 
   /** It adds to the output, where a band that had the same index may be fading out. */
   play(outputs: readonly Channels[], start: number, frames: number): void {
+    const { untilHandover } = this;
+    const before = untilHandover < 0 ? frames : Math.min(frames, untilHandover);
+    this.addTo(outputs, start, before);
+    if (untilHandover >= 0) this.untilHandover -= before;
+    if (before === frames) return;
+    this.step = -HANDOVER_SPEED;
+    this.addTo(outputs, start + before, frames - before);
+  }
+
+  private addTo(outputs: readonly Channels[], start: number, frames: number): void {
     const { queue, fade, step } = this;
     this.deliver();
     const silent = Math.max(0, Math.min(frames, this.wait));
@@ -55,7 +77,7 @@ export class BandAudio implements BandSink {
     }
     queue.dropOldest(count);
     this.wait -= frames - count;
-    if (step < 0 && count === 0) this.gain = 0;
+    if (step < 0 && count === 0 && frames > 0) this.gain = 0;
   }
 
   /** Drops the frames that are late. */

@@ -4,6 +4,7 @@ import { maxOutput } from '../../model/sizes.js';
 import { inSteps, runSteps, type Steps } from '../../shared/steps.js';
 import { BandGroup } from '../band-group.js';
 import { Bank } from '../bank.js';
+import { FrameQueue } from '../frame-queue.js';
 import { WARM_UP_FRAMES, warmUp } from '../warm-up.js';
 import { BandAudio } from './band-audio.js';
 import { Chunker } from './chunker.js';
@@ -48,8 +49,21 @@ export class BankRuntime extends Recorder {
     runSteps(this.attach(group, stages, first, first - history.frames - this.backlog.length));
   }
 
+  *replaceBand(engine: BankEngine, stages: BandStages): Steps<void> {
+    const { maxFramesPerCall } = this.output;
+    yield* this.bank.replace(new BandGroup(engine, stages.bands), maxFramesPerCall, (first, chunker) => {
+      const missed = this.bank.history.frames - first;
+      const audio = this.createAudio(engine, stages, -missed - this.backlog.length, true, Math.max(0, missed));
+      chunker.queue = new FrameQueue(2, maxOutput(engine.stages[0], maxFramesPerCall));
+      for (const each of audio) each.takeOver(this.audio.filter(({ output }) => output === each.output));
+      this.audio.push(...audio);
+      return [chunker, ...audio];
+    });
+  }
+
   removeBand(band: number): void {
     this.bank.remove(band);
+    for (const audio of this.audio) if (audio.output === band) audio.close();
     this.dropClosed();
   }
 
@@ -87,8 +101,9 @@ export class BankRuntime extends Recorder {
   }
 
   /** `first` is the input frame that the group's output begins at, `wait` frames from now. */
-  private *attach(group: BandGroup, { bands, firstAudio }: BandStages, first: number, wait: number): Steps<void> {
-    const { stages, plan } = group.engine;
+  private *attach(group: BandGroup, bandStages: BandStages, first: number, wait: number): Steps<void> {
+    const { bands, firstAudio } = bandStages;
+    const { stages } = group.engine;
     const { sampleRate, maxFramesPerCall } = this.output;
     const chunkers: Chunker[] = [];
     yield* inSteps(firstAudio, 16, (from, to) => {
@@ -99,11 +114,23 @@ export class BankRuntime extends Recorder {
         chunkers[index].isPosting = this.isPosting;
       }
     });
-    const delay = (wait + Math.round(plan.blockDelay * sampleRate)) | 0;
-    const capacity = 4 * (stages[0].blockSize + maxFramesPerCall);
-    const audio = bands.slice(firstAudio).map((band) => new BandAudio(band, sampleRate, delay, capacity, first > 0));
+    const audio = this.createAudio(group.engine, bandStages, wait, first > 0, 0);
     this.bank.add(group, [...chunkers, ...audio]);
     this.chunkers.push(...chunkers);
     this.audio.push(...audio);
+  }
+
+  /** It must hold `backlog` frames that come at once. */
+  private createAudio(
+    { plan, stages }: BankEngine,
+    { bands, firstAudio }: BandStages,
+    wait: number,
+    fadesIn: boolean,
+    backlog: number,
+  ): BandAudio[] {
+    const { sampleRate, maxFramesPerCall } = this.output;
+    const delay = (wait + Math.round(plan.blockDelay * sampleRate)) | 0;
+    const capacity = 4 * (stages[0].blockSize + maxFramesPerCall) + backlog;
+    return bands.slice(firstAudio).map((band) => new BandAudio(band, sampleRate, delay, capacity, fadesIn));
   }
 }

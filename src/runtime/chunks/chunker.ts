@@ -27,7 +27,7 @@ const MAX_COPIED = 2 ** 16;
 
 /** Encodes a stream as it comes, and posts it in chunks. */
 export class Chunker implements BandSink {
-  readonly queue: FrameQueue;
+  queue: FrameQueue;
   /** While it is false, chunks are counted and dropped. */
   isPosting = true;
   isClosed = false;

@@ -1,8 +1,10 @@
 import type { ChangeableEngine } from '../../engine/changeable-engine.js';
-import type { Channels } from '../../model/channels.js';
-import { roundUp } from '../../shared/arithmetic.js';
+import { type Channels, NO_CHANNELS } from '../../model/channels.js';
+import { addShare } from '../../pcm/downmix.js';
+import { roundUp, times } from '../../shared/arithmetic.js';
 import type { Steps } from '../../shared/steps.js';
 import { FrameQueue } from '../frame-queue.js';
+import { ramp } from '../ramp.js';
 import { WARM_UP_FRAMES, warmUp } from '../warm-up.js';
 import { SwitchingFilter } from './switching-filter.js';
 
@@ -14,24 +16,46 @@ function isSilent(inputs: Channels, start: number, frames: number): boolean {
   return true;
 }
 
+function areAlike([left, right]: Channels, start: number, frames: number, upmix: boolean): boolean {
+  for (let frame = start; frame < start + frames; frame++) if (right[frame] !== (upmix ? left[frame] : 0)) return false;
+  return true;
+}
+
+/** Frames over which a reset fades the tail out: 10 ms at the usual rates. */
+const RESET_FADE = 512;
+/** More missed frames than this would take too long to run through in one quantum. */
+const MAX_MISSED = 2 ** 13;
+
+/** What a filter tells its processor. `mono` means that its input has been as good as mono for a whole tail. */
+export type FilterListener = (type: 'crossfade-done' | 'mono', serial: number) => void;
+
 /** Gives a quantum for each quantum, `delay` frames late whatever the blocks. Once its tail has rung out, it idles. */
 export class FixedLatencyFilter {
   readonly filter: SwitchingFilter;
-  /** Whether a mono input feeds both channels. */
+  /** Whether a mono input feeds both channels, and whether the output's channels follow the input's. */
   upmix = false;
+  followsInput = false;
   private readonly pair: Float32Array[] = [new Float32Array(0), new Float32Array(0)];
   private readonly queue: FrameQueue | undefined;
+  /** What was ringing at the last reset, fading out. */
+  private readonly oldTail: FrameQueue;
+  private readonly scratch: Channels;
   private silentFrames = 0;
+  private monoFrames = 0;
+  private hasReportedMono = false;
 
   constructor(
     engine: ChangeableEngine,
     quantum: number,
     private readonly maxFramesPerCall: number,
     private readonly delay: number,
-    onCrossfadeDone: (serial: number) => void,
+    private readonly listener: FilterListener,
   ) {
-    this.filter = new SwitchingFilter(engine, quantum, onCrossfadeDone);
-    if (delay > 0) this.queue = FrameQueue.delayed(engine.routing.outputs, delay, maxFramesPerCall);
+    const { outputs } = engine.routing;
+    this.filter = new SwitchingFilter(engine, quantum, (serial) => listener('crossfade-done', serial));
+    this.oldTail = new FrameQueue(outputs, RESET_FADE + maxFramesPerCall);
+    this.scratch = times(outputs, () => new Float32Array(RESET_FADE + maxFramesPerCall));
+    if (delay > 0) this.queue = FrameQueue.delayed(outputs, delay, maxFramesPerCall);
   }
 
   /** After whole blocks of silence, the engine is as good as new, with no reset to pay for. */
@@ -44,10 +68,12 @@ export class FixedLatencyFilter {
 
   /** `outputs` must be silent beforehand. */
   render(given: Channels, outputs: Channels, start: number, frames: number): void {
-    const { filter, queue } = this;
+    const { filter, queue, oldTail } = this;
     const inputs = given.length === 1 && this.upmix ? this.pair.fill(given[0]) : given;
-    if (!isSilent(inputs, start, frames)) this.silentFrames = 0;
-    else if (filter.isTailSilent(this.silentFrames - this.delay)) return;
+    const isQuiet = isSilent(inputs, start, frames);
+    if (this.followsInput && given.length === 2) this.watchChannels(given, start, frames, isQuiet);
+    if (!isQuiet) this.silentFrames = 0;
+    else if (oldTail.length === 0 && filter.isTailSilent(this.silentFrames - this.delay)) return;
     else this.silentFrames += frames;
     if (queue) {
       queue.fill(filter, inputs, start, frames);
@@ -55,9 +81,50 @@ export class FixedLatencyFilter {
     } else {
       filter.process(inputs, start, frames, outputs, start);
     }
+    const fading = Math.min(frames, oldTail.length);
+    for (let channel = 0; channel < outputs.length && fading > 0; channel++)
+      addShare(outputs[channel], start, oldTail.channels[channel], oldTail.start, fading, 1);
+    oldTail.dropOldest(fading);
+  }
+
+  /** The tail is computed ahead and faded, so input that goes on meets a fresh filter at once, with no click. */
+  reset(): void {
+    const { scratch, maxFramesPerCall } = this;
+    for (const samples of scratch) samples.fill(0);
+    for (let at = 0; at < RESET_FADE; at += maxFramesPerCall) this.render(NO_CHANNELS, scratch, at, maxFramesPerCall);
+    ramp(scratch, 0, RESET_FADE, RESET_FADE - 1, -1, RESET_FADE);
+    this.forget();
+    this.oldTail.push(scratch, 0, RESET_FADE);
+  }
+
+  /** Lets the time pass in which the browser did not run the node. A long gap ends the tail. */
+  pass(frames: number): void {
+    const { filter, maxFramesPerCall } = this;
+    if (filter.isTailSilent(this.silentFrames - this.delay)) return;
+    if (frames > MAX_MISSED) this.forget();
+    else
+      for (let done = 0; done < frames; done += maxFramesPerCall)
+        this.render(NO_CHANNELS, this.scratch, 0, maxFramesPerCall);
   }
 
   release(): void {
     this.filter.release();
+  }
+
+  private forget(): void {
+    this.filter.reset();
+    this.oldTail.clear();
+    this.queue?.clear();
+    this.queue?.push(NO_CHANNELS, 0, this.delay);
+  }
+
+  /** Sound that begins or ends may come from another source, so that is reported anew. */
+  private watchChannels(inputs: Channels, start: number, frames: number, isQuiet: boolean): void {
+    const isMono = areAlike(inputs, start, frames, this.upmix);
+    this.monoFrames = isMono ? Math.min(this.monoFrames + frames, 2 ** 29) : 0;
+    if (!isMono || isQuiet !== this.silentFrames > 0) this.hasReportedMono = false;
+    if (this.hasReportedMono || !this.filter.isTailSilent(this.monoFrames - this.delay)) return;
+    this.hasReportedMono = true;
+    this.listener('mono', 0);
   }
 }

@@ -25,6 +25,8 @@ export interface TapChange {
   readonly pace: number;
   /** Tells the listener which crossfade is done. */
   readonly serial: number;
+  /** Whether a node forgets its past input first, so that there is nothing to fade from. */
+  readonly resets?: boolean;
 }
 
 /** New taps, with an engine of their own or for the latest. */

@@ -5,9 +5,10 @@
 
 import { type Channels, NO_CHANNELS } from '../../model/channels.js';
 import { FrameQueue } from '../frame-queue.js';
+import { ramp } from '../ramp.js';
 import { LiveFeed } from './live-feed.js';
 import { QueuedReply } from './queued-reply.js';
-import { FADE, type ReplyResampler, ramp } from './reply-resampler.js';
+import { FADE, type ReplyResampler } from './reply-resampler.js';
 
 /** Times are in seconds. */
 export interface PlayoutSettings {

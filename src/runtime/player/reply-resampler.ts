@@ -1,7 +1,8 @@
 import type { Engine } from '../../engine/engine.js';
-import { type Channels, NO_CHANNELS } from '../../model/channels.js';
+import { NO_CHANNELS } from '../../model/channels.js';
 import { times } from '../../shared/arithmetic.js';
 import { FrameQueue } from '../frame-queue.js';
+import { ramp } from '../ramp.js';
 import type { ChunkQueue } from './chunk-queue.js';
 
 /** Fades last this long, in seconds: too long to click, too short to swallow a sound. */
@@ -13,21 +14,6 @@ export interface ReplyResamplerSettings {
   readonly inputQuantum: number;
   /** Output frames by which the engine's output outlasts its input. */
   readonly ringOut: number;
-}
-
-/** Scales `frames` from `start` on by `(first + step * frame) / length`, up to 1. */
-export function ramp(
-  channels: Channels,
-  start: number,
-  frames: number,
-  first: number,
-  step: number,
-  length: number,
-): void {
-  for (let channel = 0; channel < channels.length; channel++) {
-    for (let frame = 0; frame < frames; frame++)
-      channels[channel][start + frame] *= Math.min(1, (first + step * frame) / length);
-  }
 }
 
 /** A player's resampler for one rate, with the output that it has ready. */

@@ -11,7 +11,7 @@ import {
 } from 'binfold';
 import { expect, test } from 'vitest';
 import { expectRefusal } from '../../support/expectations.js';
-import { noise, reverb } from '../../support/signals.js';
+import { errorDb, noise, peak, reverb, tone } from '../../support/signals.js';
 import { simulatedContext } from '../../support/simulated-context.js';
 import { garbageOf } from '../support/garbage.js';
 
@@ -59,4 +59,22 @@ test('whatever takes a signal takes a Float64Array, but no output is one', () =>
   ];
   for (const call of calls) expect(call(double)).toEqual(call(single));
   expectRefusal(() => STREAMS.filter().processInto(single, double), 'invalid-audio', /Float32Array/);
+});
+
+test.each([
+  [1000, 500, 'linear'],
+  [44100, 48000, 'linear'],
+  [48000, 16000.5, 'minimum'],
+])("from %f to %f Hz with %s phase, edges: 'hold' keeps a constant", (from, to, phase) => {
+  for (const frames of [3, 900])
+    expect(
+      peak(
+        resample(new Float32Array(frames).fill(100), from, to, { edges: 'hold', phase }).map((sample) => sample - 100),
+      ),
+    ).toBeLessThan(1e-3);
+});
+
+test.each([48, 4800])("edges: 'loop' keeps %i frames of whole periods whole", (frames) => {
+  const looped = resample(tone(frames, 1000, 48000, 1, 0.8), 48000, 16000, { edges: 'loop' });
+  expect(errorDb(looped, tone(frames / 3, 1000, 16000, 1, 0.8))).toBeLessThan(-110);
 });

@@ -19,8 +19,7 @@ describe('text', () => {
     ['0.5\n0.25\noops\n0.125', /Line 3 has 'oops'/],
     ['0.5x\n0.25\n0.125', /Line 1 has '0.5x'/],
     ['O.5\n0.25\n0.125', /Line 1 has 'O.5'/],
-    ['about 0.08190\n0.25', /Line 1 has 'about'/],
-    ['n/a,0.25,0.125', /Line 1 has 'n\/a'/],
+    ['n/a,0.25,0.125', /Line 1 has 'n\/a/],
     ['NaN\n0.25', /Line 1 has 'NaN'/],
     ['0.5\n#N/A\n0.25', /Line 2 has '#N\/A'/],
     ['0.5\n25%\n0.25', /Line 2 has '25%'/],
@@ -43,6 +42,11 @@ describe('text', () => {
     ['Filter 1: ON PK Fc 100 Hz Gain -3 dB Q 1', /biquad/],
     ['frequency,raw\n20,3.1\n21,3.2\n22,3.0', /frequency response/],
     ['20 71.2\n40 74.9\n80 75.4\n160 75.1', /frequency response/],
+    ['0000000000010101\n1111111111111110', /binary/],
+    ['FFFE\n0015\n0020', /hexadecimal/],
+    ['short h[] = { (short)0x0015, (short)0xFFFE };', /hexadecimal/],
+    ['{ (short)0x0015, (short)0xFFFE }', /hexadecimal/],
+    ['tap one is 0.5\ntap two is 0.25', /Line 1 .*no line is numbers alone/],
     ['', /no numbers/],
     ['[]', /no numbers/],
   ])(
@@ -55,14 +59,18 @@ describe('text', () => {
     ['radix=16; coefficient_width=10;\ncoefdata=\n3FE FFE 1e0;', [-2, -2, 480]],
     ['Radix = 2;\nCoefficient_Width = 4;\nCoefData = 0111, 1000;', [7, -8]],
     ['h = 12,\n-3,\n4', [12, -3, 4]],
+    ['a[0] =\t0.25;\na[1] =\t0.5;', [0.25, 0.5]],
+    ['{ (float)0.25, (float) -0.5 }', [0.25, -0.5]],
+    ['0012\n0345\n1000', [12, 345, 1000]],
     ['Firmware 1.2.3\n0.5\n0.25', [0.5, 0.25]],
     ['time,1\n0,0.5\n1,0.25\n2,0.125', [0.5, 0.25, 0.125]],
     ['1;peak\n0.5;echo\n0.25', [1, 0.5, 0.25]],
   ])('%j holds %j', (text, taps) => expectTaps(text, [taps]));
 
   test.each([
-    ['first 0.5\n0.25\n0.125', /Line 1 .* may be a title or hold the first tap/],
-    ['My room\nx = -0.5\n0.25\n0.125', /Line 2 .* may be a title/],
+    ['data: 0.5\n0.25\n0.125', /Line 1 .* may be a title or hold the first tap/],
+    ['oops,0.08190\n0.25000,0.12500\n0.1,0.2', /Line 1 .* may be a title/],
+    ['My room\nb = -0.5\n0.25\n0.125', /Line 2 .* may be a title/],
     ['h = 12\n-3\n4', /Line 1 .* may be a title/],
     ['2024;Hall\n0.5\n0.25', /Line 1 .* may be a title/],
     ['1,Left\n12\n-3', /Line 1 .* may be a title/],
@@ -79,16 +87,13 @@ describe('text', () => {
   describe.each([',', ';', '\t'])('with %j between cells', (separator) => {
     const under = (...lines) => [...lines, '-0.125,0.75', '0.25,-0.5', '0.5,0'].join('\n').replaceAll(',', separator);
 
-    test.each(['n/a', 'N.A.', 'null', 'None', '?', '--', 'oops'])(
-      'a first row with %j in it is not dropped',
-      (word) => {
-        const rows = ['0.25', '0', '1', '-1', '12', '1e-3'].flatMap((tap) => [`${word},${tap}`, `${tap},${word}`]);
-        for (const row of rows) {
-          expect(() => readImpulseResponse(under(row)), row).toThrow(/Line [12] /);
-          expect(() => readImpulseResponse(under('left,right', row)), row).toThrow(/Line [23] /);
-        }
-      },
-    );
+    test.each(['n/a', 'N.A.', 'null', 'None', '?', '--'])('a first row with %j in it is not dropped', (word) => {
+      const rows = ['0.25', '0', '1', '-1', '12', '1e-3'].flatMap((tap) => [`${word},${tap}`, `${tap},${word}`]);
+      for (const row of rows) {
+        expect(() => readImpulseResponse(under(row)), row).toThrow(/Line [12] /);
+        expect(() => readImpulseResponse(under('left,right', row)), row).toThrow(/Line [23] /);
+      }
+    });
 
     test.each(['Room 2', 'Window,None', 'gain,0.5', 'Channel,1', 'Mic 1,Mic 2', '--'])('%j is a title', (title) =>
       expectTaps(under(title), [

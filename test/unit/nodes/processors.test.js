@@ -7,7 +7,17 @@ import {
   resample,
 } from 'binfold';
 import { describe, expect, test, vi } from 'vitest';
-import { errorDb, exactBand, exactUpfirdn, impulse, join, noise, peak, reverb } from '../../support/signals.js';
+import {
+  errorDb,
+  exactBand,
+  exactUpfirdn,
+  impulse,
+  join,
+  largestStep,
+  noise,
+  peak,
+  reverb,
+} from '../../support/signals.js';
 import { settle, simulatedContext } from '../../support/simulated-context.js';
 import { garbageOf } from '../support/garbage.js';
 
@@ -173,4 +183,29 @@ test('a command for an engine that was never built fails the node, and says so',
   );
   node.port.postMessage({ method: 'switchTo', inputs: [-1, {}] });
   expect((await failure).message).toMatch(/engine -1, which the processor does not have/);
+});
+
+test.each([0, 0.02])(
+  'with a budget of %f s, a reset fades the tail out, and later input is filtered in full',
+  async (latencyBudget) => {
+    const taps = new Float32Array(9000).fill(1e-3);
+    const node = await createFilterNode(simulatedContext(), { taps, channels: 1, latencyBudget });
+    const delay = Math.round(node.latency * 48000);
+    const before = node.run(2560, new Float32Array(1000).fill(1));
+    await node.reset();
+    const after = node.run(12800, impulse(601, 600));
+    expect(largestStep(join([before.subarray(-1), after]))).toBeLessThan(0.0021);
+    expect(errorDb(after.subarray(512, 9600 + delay), join([new Float32Array(88 + delay), taps]))).toBeLessThan(-110);
+  },
+);
+
+test.each([10, 100])('while the browser leaves a filter out for %i quanta, its tail does not wait', async (quanta) => {
+  const taps = reverb(9000);
+  const node = await createFilterNode(simulatedContext(), { taps, channels: 1 });
+  node.run(1280, impulse(1));
+  for (let quantum = 0; quantum < quanta; quantum++) node.context.advance();
+  const expected = join([taps, new Float32Array(9000)])
+    .subarray(128 * (10 + quanta))
+    .subarray(0, 1280);
+  expect(errorDb(node.run(1280), expected)).toBeLessThan(-110);
 });

@@ -1,0 +1,16 @@
+import type { Channels } from '../model/channels.js';
+
+/** Scales `frames` from `start` on by `(first + step * frame) / length`, up to 1. */
+export function ramp(
+  channels: Channels,
+  start: number,
+  frames: number,
+  first: number,
+  step: number,
+  length: number,
+): void {
+  for (let channel = 0; channel < channels.length; channel++) {
+    for (let frame = 0; frame < frames; frame++)
+      channels[channel][start + frame] *= Math.min(1, (first + step * frame) / length);
+  }
+}

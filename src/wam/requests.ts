@@ -1,0 +1,46 @@
+import type { WamNode } from '@webaudiomodules/sdk';
+import { isOffline, unlessClosed } from '../nodes/rpc/context.js';
+import { BinfoldError } from '../shared/errors.js';
+
+const REQUESTS = [
+  '_initialize',
+  'getParameterInfo',
+  'getParameterValues',
+  'setParameterValues',
+  'clearEvents',
+] as const;
+
+/** The SDK's requests wait for ever for a processor that is gone. This has them reject instead. */
+export function guardRequests(node: WamNode): void {
+  const pending = new Set<(error: BinfoldError) => void>();
+  let failure: BinfoldError | undefined;
+  const fail = (error: BinfoldError): void => {
+    failure ??= error;
+    for (const reject of pending) reject(failure);
+  };
+  // The SDK's own method takes only its own events.
+  for (const type of ['processorerror', 'error'])
+    EventTarget.prototype.addEventListener.call(node, type, () =>
+      fail(new BinfoldError('processor-failed', "The plugin's processor failed. Create a new instance.")),
+    );
+  for (const name of REQUESTS) {
+    const request = node[name] as (...inputs: unknown[]) => Promise<unknown>;
+    Reflect.set(node, name, (...inputs: unknown[]) => {
+      const result = new Promise((resolve, reject) => {
+        if (failure) throw failure;
+        pending.add(reject);
+        request
+          .apply(node, inputs)
+          .then(resolve, reject)
+          .finally(() => pending.delete(reject));
+      });
+      // An offline context is closed once it has rendered, and its processors still take requests.
+      return isOffline(node.context) ? result : unlessClosed(node.context, result);
+    });
+  }
+  const { destroy } = node;
+  node.destroy = () => {
+    destroy.call(node);
+    fail(new BinfoldError('disposed', 'The plugin was destroyed. Create a new instance.'));
+  };
+}
