@@ -228,18 +228,21 @@ describe.each(BROWSERS)('in %s', (browser) => {
   });
 
   test('a processor that the browser stops gives one error event, and every promise settles', async () => {
-    const result = await run(async ({ collect, createFilterNode, live, outcome, sleep, until }) => {
+    const result = await run(async ({ collect, createFilterNode, live, outcome, rendered, sleep, until }) => {
       const context = await live();
       const sabotage = `const register = registerProcessor;
         globalThis.registerProcessor = (name, Processor) => register(name, class extends Processor {
-          process(inputs, outputs) { if (inputs[0][0]?.[0]) throw new Error('sabotage'); return super.process(inputs, outputs); }
+          process(inputs, outputs) { if (inputs[0][0]?.[0] === 1) throw new Error('sabotage'); return super.process(inputs, outputs); }
         });`;
       await context.audioWorklet.addModule(URL.createObjectURL(new Blob([sabotage], { type: 'text/javascript' })));
       const node = await createFilterNode(context, { taps: [1] });
       const [events, source] = [collect(node, 'error'), new ConstantSourceNode(context)];
       source.connect(node).connect(context.destination);
-      const change = outcome(node.setTaps([2], { fade: 50 }));
+      source.offset.value = 0.5;
       source.start();
+      await rendered(context, 0.1);
+      const change = outcome(node.setTaps([2], { fade: 50 }));
+      source.offset.value = 1;
       await until(() => events.length > 0);
       await sleep(100);
       return [events.map(({ error }) => error.code), await change];

@@ -11,6 +11,8 @@ const ASSIGNMENT =
 /** A row that begins with its name, as in GNU Radio's files. */
 const LABEL = /^\W{0,2}(taps|h|b|numerator|left|right|ch(?:annel)? ?\d+)["']? *[,;:=\t] *(?=["']?[-+]?\.?\d)/i;
 
+const isAssignment = ({ text }: Line): boolean => ASSIGNMENT.test(text);
+
 function readAssignments(lines: readonly Line[]): Line[] {
   let [name, next] = ['', 0];
   return lines.map(({ number, text }) => {
@@ -52,7 +54,15 @@ export function findSection(all: Line[], notes: Notes): Section {
   const lines = dropDenominator(all);
   const isLabelled = ({ text }: Line): boolean =>
     LABEL.test(text) && /\d["']?[\s,;]+["']?[-+.\d]/.test(text.replace(LABEL, ''));
-  const start = lines.findIndex((line) => !isTitle(line.text) || isLabelled(line) || ASSIGNMENT.test(line.text));
+  // A list of assignments counts from 0 or 1, which tells it from a title such as 'RT60 = 0.4'.
+  const opensList = ({ text }: Line): boolean => Number(ASSIGNMENT.exec(text)?.[2]) <= 1;
+  const start = lines.findIndex(
+    (line, at) =>
+      !isTitle(line.text) ||
+      isLabelled(line) ||
+      opensList(line) ||
+      (ASSIGNMENT.test(line.text) && at + 1 < lines.length && lines.slice(at + 1, at + 9).every(isAssignment)),
+  );
   const worded = start < 0 && lines.find(({ text }) => /\d/.test(text));
   if (worded)
     refuseFile(

@@ -25,6 +25,7 @@ function areAlike([left, right]: Channels, start: number, frames: number, upmix:
 const RESET_FADE = 512;
 /** More missed frames than this would take too long to run through in one quantum. */
 const MAX_MISSED = 2 ** 13;
+const FIRST_REPORT_WAIT = 1024;
 
 /** What a filter tells its processor. `mono` means that its input has been as good as mono for a whole tail. */
 export type FilterListener = (type: 'crossfade-done' | 'mono', serial: number) => void;
@@ -42,7 +43,9 @@ export class FixedLatencyFilter {
   private readonly scratch: Channels;
   private silentFrames = 0;
   private monoFrames = 0;
-  private hasReportedMono = false;
+  /** Frames until `mono` may be reported, and the wait after that. */
+  private untilReport = 0;
+  private reportWait = FIRST_REPORT_WAIT;
 
   constructor(
     engine: ChangeableEngine,
@@ -118,13 +121,21 @@ export class FixedLatencyFilter {
     this.queue?.push(NO_CHANNELS, 0, this.delay);
   }
 
-  /** Sound that begins or ends may come from another source, so that is reported anew. */
+  /**
+   * A source that has ended stays connected for a moment, so the report is repeated, at twice the interval each time.
+   * Sound that begins or ends may come from another source, and starts that anew.
+   */
   private watchChannels(inputs: Channels, start: number, frames: number, isQuiet: boolean): void {
     const isMono = areAlike(inputs, start, frames, this.upmix);
     this.monoFrames = isMono ? Math.min(this.monoFrames + frames, 2 ** 29) : 0;
-    if (!isMono || isQuiet !== this.silentFrames > 0) this.hasReportedMono = false;
-    if (this.hasReportedMono || !this.filter.isTailSilent(this.monoFrames - this.delay)) return;
-    this.hasReportedMono = true;
+    this.untilReport = Math.max(0, this.untilReport - frames);
+    if (!isMono || isQuiet !== this.silentFrames > 0) {
+      this.untilReport = 0;
+      this.reportWait = FIRST_REPORT_WAIT;
+    }
+    if (this.untilReport > 0 || !this.filter.isTailSilent(this.monoFrames - this.delay)) return;
+    this.untilReport = this.reportWait;
+    this.reportWait = Math.min(2 * this.reportWait, 2 ** 29);
     this.listener('mono', 0);
   }
 }

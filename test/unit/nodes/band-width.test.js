@@ -91,7 +91,10 @@ test.each([0.025, 0.1])(
     node.onchunk = ({ band, data }) => chunks[band].push(data);
     plain.onchunk = ({ band, data }) => others[band].push(data);
     let at = 0;
-    const run = (quanta) => heard.push(node.run(128 * quanta, signal.subarray(at, (at += 128 * quanta))));
+    const run = (quanta) => {
+      heard.push(node.run(128 * quanta, signal.subarray(at, at + 128 * quanta)));
+      at += 128 * quanta;
+    };
     run(100);
     for (const [index, width] of [800, 5000, 900, 3000, 1000, 1100, 4000, 800].entries()) {
       await node.setBandwidth(0, width);

@@ -161,8 +161,8 @@ test('the quanta of in-place swaps allocate nothing', async () => {
     else garbage.push(garbageOf(run) - garbageOf(() => {}));
     node.processor.port.muted = false;
   }
-  // The least object would take 16 bytes in each of these rounds.
-  expect(garbage.reduce((sum, bytes) => sum + bytes) / garbage.length).toBeLessThan(16);
+  // The least object would take 16 bytes in each of these rounds. The compiler's own work may fall into one or two.
+  expect(garbage.filter((bytes) => bytes >= 16).length).toBeLessThanOrEqual(2);
 });
 
 test('an offline context with no length is captured up to its close, and its memory then goes', async () => {
