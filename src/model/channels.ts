@@ -3,7 +3,9 @@ export type Channels = readonly Float32Array[];
 
 export const NO_CHANNELS: Channels = [];
 
-/** Copies without making a view, since a view is garbage. */
+/** A bulk copy of part of an array needs a view, which is garbage. It pays from this many frames on, but never on the audio thread. */
+const MIN_VIEW_FRAMES = 'AudioWorkletProcessor' in globalThis ? Infinity : 512;
+
 export function copyFrames(
   target: Float32Array | Float64Array,
   targetStart: number,
@@ -12,6 +14,7 @@ export function copyFrames(
   frames: number,
 ): void {
   if (frames === source.length) target.set(source, targetStart);
+  else if (frames >= MIN_VIEW_FRAMES) target.set(source.subarray(start, start + frames), targetStart);
   else for (let frame = 0; frame < frames; frame++) target[targetStart + frame] = source[start + frame];
 }
 

@@ -41,7 +41,7 @@ export class InputHistory {
   }
 
   record(inputs: Channels, start: number, frames: number): void {
-    for (let done = 0; done < frames; ) {
+    for (let done = Math.max(0, frames - this.capacity); done < frames; ) {
       const segment = this.segments[this.current];
       const count = Math.min(frames - done, segment[0].length - this.end);
       copyChannels(segment, this.end, inputs, start + done, count);

@@ -16,7 +16,7 @@ const rows = [256, 4096].map((tapCount) => {
     String(tapCount),
     unchanged,
     changed,
-    ...(tapCount === 256 ? atMost(changed / unchanged, 6) : [changed / unchanged, '']),
+    ...(tapCount === 256 ? atMost(changed / unchanged, 5) : [changed / unchanged, '']),
   ];
 });
 printTable(

@@ -4,8 +4,8 @@ import { createUniformConvolver } from './support/peers.js';
 import { atLeast, check, feeding, printTable, race, stepOf } from './support/timing.js';
 
 const rows = [
-  [512, 1.5],
-  [4096, 2.5],
+  [512, 1.1],
+  [4096, 1.7],
   [48_000, 8],
   [240_000, 25],
 ].map(([tapCount, target]) => {

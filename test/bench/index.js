@@ -6,7 +6,10 @@ import { join } from 'node:path';
 const SECTIONS = [
   'programs',
   'resamplers',
-  'native',
+  'native/soxr',
+  'native/scipy',
+  'long-calls',
+  'radio',
   'filters',
   'transforms',
   'convolver',
@@ -19,6 +22,7 @@ const SECTIONS = [
   'long-file',
   'size',
   'nodes/offline',
+  'nodes/start-up',
   'nodes/live',
   'nodes/reverbs',
 ];

@@ -1,6 +1,6 @@
 import { openPages } from '../../support/pages.js';
 import { ensureBrowsers } from '../../support/programs.js';
-import { atMost, printTable } from '../support/timing.js';
+import { printTable } from '../support/timing.js';
 
 /** Runs in the page: from a factory's call in a new context to the first sound that the page hears of. */
 async function startUp(kit, job) {
@@ -30,22 +30,6 @@ async function startUp(kit, job) {
   const sound = performance.now() - start;
   await sleep(2200);
   return [ready, sound, String(context.playbackStats.underrunEvents - before)];
-}
-
-/** Runs in the page: the time until an empty worklet has loaded and is heard from, or until a first capture is ready. */
-async function firstReady({ createCaptureNode, live, sleep }, isEmpty) {
-  const context = await live({ sampleRate: 44100 });
-  const source =
-    "registerProcessor('empty', class extends AudioWorkletProcessor { sent = this.port.postMessage(0); process() { return true; } })";
-  await sleep(700);
-  const start = performance.now();
-  if (isEmpty) {
-    await context.audioWorklet.addModule(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })));
-    await new Promise((onmessage) => Object.assign(new AudioWorkletNode(context, 'empty').port, { onmessage }));
-  } else {
-    await createCaptureNode(context, { sampleRate: 16000, format: 'int16' });
-  }
-  return performance.now() - start;
 }
 
 /** Runs in the page: what replacing a playing reverb with ten seconds of stereo does to the page and the audio. */
@@ -107,17 +91,6 @@ printTable(
   'Start-up in a running context, worklet load included',
   ['Node', 'Ready, ms', 'First sound, ms', 'Underruns'],
   starts,
-);
-const readiness = [Infinity, Infinity];
-for (let round = 0; round < 10; round++)
-  readiness[round % 2] = Math.min(
-    readiness[round % 2],
-    await inNewBrowser((pages) => pages.run(firstReady, round % 2 === 1)),
-  );
-printTable(
-  "A page's first capture, until it is ready",
-  ['ms', 'An empty worklet, ms', 'Ratio', 'Target'],
-  [[...readiness, ...atMost(readiness[0] / readiness[1], 2)]],
 );
 const changes = [];
 for (const rate of [48000, 44100])

@@ -18,6 +18,12 @@ export function race(runs, { rounds = 25, milliseconds = 8 } = {}) {
   return best;
 }
 
+/** The same, with a peer in another process last. `timeProgram()` runs it, and returns its own best time. */
+export function raceWithProgram(runs, timeProgram, turns = 6) {
+  const results = Array.from({ length: turns * REPEATS }, () => [...race(runs, { rounds: 4 / REPEATS }), timeProgram()]);
+  return results[0].map((_, index) => Math.min(...results.map((times) => times[index])));
+}
+
 const QUANTA = Array.from({ length: 16 }, (_, seed) => noise(128, seed));
 
 /** A run of calls of 128 frames each. It should span the contestant's longest block. */
