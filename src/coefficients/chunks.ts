@@ -4,9 +4,8 @@ import type { CheckedRow } from '../design/taps.js';
 import type { CoefficientChunk } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { rowSize } from '../model/sizes.js';
-import { type BlockStage, type DirectStage, decodeStages } from '../model/stage.js';
+import { type BlockStage, type DirectStage, decodeStages, type Shape, type TimeStage } from '../model/stage.js';
 import { fractionalAfter, type ResamplerSpecification, sampleAntiAlias } from '../planner/resampler-routes.js';
-import { sampled } from '../shared/arithmetic.js';
 import { prunedSpectrum, spectra } from './spectra.js';
 import { directTable, farrowTable } from './tables.js';
 
@@ -35,19 +34,24 @@ export function* filterCoefficients(
   }
 }
 
+/** Taps past `centre` mirror those before it. A stage of one tap only passes frames on. */
+function tapsOf({ tapCount }: Shape, centre: number, tap: (index: number) => number): Float64Array {
+  if (tapCount === 1) return Float64Array.of(1);
+  const taps = new Float64Array(tapCount);
+  for (let index = 0; index < tapCount; index++)
+    taps[index] = index > centre && index <= 2 * centre ? taps[2 * centre - index] : tap(index);
+  return taps;
+}
+
 export function* resamplerCoefficients(plan: Plan, specification: ResamplerSpecification): Generator<CoefficientChunk> {
-  const series = decodeStages(plan);
-  const [antiAlias] = series;
-  for (const [index, stage] of series.entries()) {
-    const at =
-      index === 0
-        ? sampleAntiAlias(specification, stage.up, stage.down).tap
-        : fractionalAfter(specification, antiAlias).at;
-    // The fractional filter's time is in its input frames.
-    const tap = index === 0 ? at : (time: number): number => at(time / stage.up);
-    if (stage.kind === 'farrow') yield { stage: index, offset: 0, values: farrowTable(plan, stage, at) };
-    else if (stage.kind === 'pruned') yield { stage: index, offset: 0, values: prunedSpectrum(plan, stage, tap) };
-    else if (stage.tapCount === 1) yield* stageCoefficients(plan, stage, index, Float64Array.of(1));
-    else yield* stageCoefficients(plan, stage, index, sampled(stage.tapCount, tap));
-  }
+  const [first, second] = decodeStages(plan) as [DirectStage | BlockStage, TimeStage?];
+  const { peak, tap } = sampleAntiAlias(specification, first.up, first.down);
+  if (first.kind === 'pruned') yield { stage: 0, offset: 0, values: prunedSpectrum(plan, first, tap) };
+  else yield* stageCoefficients(plan, first, 0, tapsOf(first, specification.phase === 'linear' ? peak : Infinity, tap));
+  if (!second) return;
+  const { at } = fractionalAfter(specification, first);
+  // The fractional filter's time is in its input frames.
+  const between = (index: number): number => at(index / second.up);
+  if (second.kind === 'farrow') yield { stage: 1, offset: 0, values: farrowTable(plan, second, at) };
+  else yield* stageCoefficients(plan, second, 1, tapsOf(second, second.tapCount / 2, between));
 }

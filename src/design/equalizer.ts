@@ -4,6 +4,7 @@ import { powerOfTwoFft } from '../kernels/portable/fourier.js';
 import { fromDecibels, nextPowerOfTwo, sampled, toDecibels } from '../shared/arithmetic.js';
 import { checkChoice, checkCount, checkOptions, checkRate, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
+import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { Curve, type CurvePoints } from './curve.js';
 import { magnitudeResponse } from './magnitude.js';
@@ -83,7 +84,7 @@ class Designer {
       const response =
         this.phase === 'linear'
           ? zeroPhase(gains, size)
-          : fromLogGain((bin) => (gains[bin] * Math.LN10) / 20, size, size / OVERSAMPLING);
+          : runSteps(fromLogGain((bin) => (gains[bin] * Math.LN10) / 20, size, size / OVERSAMPLING));
       grid = { gains, response };
       this.grids.clear();
       this.grids.set(size, grid);

@@ -3,7 +3,8 @@
  * its own rate, so all plans between two rates give the same audio, whatever their budget.
  */
 import { fromDecibels, nextPowerOfTwo, roundUp, sampled } from '../shared/arithmetic.js';
-import { memoize } from '../shared/memoize.js';
+import { memoize, RecentValues } from '../shared/memoize.js';
+import { runSteps, type Steps } from '../shared/steps.js';
 import { kaiserShape, windowedSinc } from './kaiser.js';
 import { factorMinimumPhase } from './minimum-phase.js';
 import type { Phase, QualitySpecification } from './quality.js';
@@ -31,12 +32,16 @@ const linear = memoize((attenuation: number, passband: number): Prototype => {
   return { length: 2 * half, delay: half, at: (time) => lowpass(time - half) };
 });
 
-const minimum = memoize((attenuation: number, passband: number): Prototype => {
+const minimumPrototypes = /* @__PURE__ */ new RecentValues<Prototype>(16);
+
+function* minimum(attenuation: number, passband: number): Steps<Prototype> {
   const source = linear(attenuation + 2, passband);
   const half = Math.floor(source.delay * OVERSAMPLING);
   const samples = sampled(2 * half + 1, (index) => source.at(source.delay + (index - half) / OVERSAMPLING));
   const floor = fromDecibels(-Math.max(attenuation, 44) - 12);
-  const taps = factorMinimumPhase(samples, floor, nextPowerOfTwo(Math.max(4096, 24 * samples.length)));
+  yield;
+  const taps = yield* factorMinimumPhase(samples, floor, nextPowerOfTwo(Math.max(4096, 24 * samples.length)));
+  yield;
   const bridge = fractionalPrototype(attenuation + 6, OVERSAMPLING);
   const between = (time: number): number => {
     const centre = time * OVERSAMPLING;
@@ -56,11 +61,16 @@ const minimum = memoize((attenuation: number, passband: number): Prototype => {
     delay: peak - start,
     at: (time) => between(time + start),
   };
-});
+}
 
 /** The anti-alias filter, in frames of the lower rate. */
-export function antiAliasPrototype({ attenuation, passband }: QualitySpecification, phase: Phase): Prototype {
-  return (phase === 'linear' ? linear : minimum)(attenuation, passband);
+export function* designAntiAlias({ attenuation, passband }: QualitySpecification, phase: Phase): Steps<Prototype> {
+  if (phase === 'linear') return linear(attenuation, passband);
+  return yield* minimumPrototypes.getInSteps(`${attenuation} ${passband}`, () => minimum(attenuation, passband));
+}
+
+export function antiAliasPrototype(quality: QualitySpecification, phase: Phase): Prototype {
+  return runSteps(designAntiAlias(quality, phase));
 }
 
 /**

@@ -41,7 +41,7 @@ function readStreamOptions(options: ResamplerOptions): { specification: Resample
 
 /** The plan that {@link createResampler} would run. */
 export function planResampler(options: ResamplerOptions): Plan {
-  return chooseResamplerPlan(readStreamOptions(options).specification, resolveConstraints(options));
+  return runSteps(chooseResamplerPlan(readStreamOptions(options).specification, resolveConstraints(options)));
 }
 
 /**

@@ -1,7 +1,8 @@
 import { capture as scripts } from 'virtual:worklet';
 import { FORMATS, type Format } from '../pcm/formats.js';
-import { prepareResampler, readResamplerOptions } from '../prepare/resampler.js';
+import { prepareNodeResampler, readResamplerOptions } from '../prepare/resampler.js';
 import { checkChoice, checkCount, checkFlag, checkRate, refuse } from '../shared/checks.js';
+import { runStepsInTasks } from '../shared/tasks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import {
   CHUNK_OPTIONS,
@@ -101,7 +102,7 @@ export async function createCaptureNode<Kind extends Format = 'float32', Context
     scripts,
     nodeOptions: { ...chunkInputOptions(output), numberOfOutputs: 0 },
     events: ['chunk'],
-    prepare: (constraints) => prepareResampler(specification, constraints),
+    prepare: (constraints) => runStepsInTasks(prepareNodeResampler(specification, constraints)),
     async start(client: RpcClient<CaptureCommands>, id): Promise<Partial<CaptureNode<Kind>>> {
       client.onMessage = (chunk) => emit(client.node, 'chunk', chunk);
       await transferPort(output, (transfer) => client.request('start', [id, output, sampleRate, format], transfer));

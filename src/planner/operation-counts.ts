@@ -109,7 +109,7 @@ export class OperationCounts {
     const blocks = rate / blockSize;
     const bins = sliceBins(stage);
     const inverses = stage.inverseFfts === 'each' ? partitions : 1;
-    this.sums += blocks * paths * up * bins * Math.max(inverses, pruned ? 1 : Math.ceil((down * partitions) / 8));
+    this.sums += blocks * paths * up * bins * Math.max(inverses, pruned ? 1 : Math.ceil((down * partitions) / 4));
     this.addFold(products, pruned ? 4 : up * inverses, blocks * paths, footprint);
     this.calls += blocks * (inputs + outputs);
     if (method === 'polyphase-fft') {

@@ -1,10 +1,11 @@
-import { antiAliasPrototype } from '../design/prototype.js';
+import { antiAliasPrototype, designAntiAlias } from '../design/prototype.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { sliceBins } from '../model/sizes.js';
 import { directStage, type Stage } from '../model/stage.js';
 import { fromDecibels, sampled } from '../shared/arithmetic.js';
 import { memoize } from '../shared/memoize.js';
+import { runSteps, type Steps } from '../shared/steps.js';
 import { waitingFrames } from './block-sizes.js';
 import {
   type Candidate,
@@ -86,24 +87,30 @@ function routeCandidates(
 }
 
 /** `blockDelay` gives each route's longest wait for a block. */
-function resamplerCandidates(
+function* resamplerCandidates(
   specification: ResamplerSpecification,
   constraints: Constraints,
   blockDelay: (route: Route) => number,
-): Candidate[] {
-  return listRoutes(specification).flatMap((route) =>
-    routeCandidates(specification, route, constraints, blockDelay(route)),
-  );
+): Steps<Candidate[]> {
+  const candidates: Candidate[][] = [];
+  yield* designAntiAlias(specification.quality, specification.phase);
+  for (const route of listRoutes(specification, constraints)) {
+    yield;
+    candidates.push(routeCandidates(specification, route, constraints, blockDelay(route)));
+  }
+  return candidates.flat();
 }
 
 function refuse(specification: ResamplerSpecification, constraints: Constraints): never {
   const { inputRate, outputRate, quality, phase } = specification;
   const leastFor = (variant: ResamplerSpecification): number =>
     leastLatency(
-      resamplerCandidates(variant, constraints, () => (constraints.methods.includes('direct') ? 0 : Infinity)),
+      runSteps(
+        resamplerCandidates(variant, constraints, () => (constraints.methods.includes('direct') ? 0 : Infinity)),
+      ),
     );
   const least = leastFor(specification);
-  if (least === Infinity) checkForcedSizes(listRoutes(specification)[0].antiAlias, constraints);
+  if (least === Infinity) checkForcedSizes(listRoutes(specification, constraints)[0].antiAlias, constraints);
   const cure =
     phase === 'linear' && least < Infinity
       ? `use phase: 'minimum' (${showSeconds(leastFor({ ...specification, phase: 'minimum' }))})`
@@ -116,7 +123,7 @@ function refuse(specification: ResamplerSpecification, constraints: Constraints)
   );
 }
 
-export function chooseResamplerPlan(specification: ResamplerSpecification, constraints: Constraints): Plan {
+export function* chooseResamplerPlan(specification: ResamplerSpecification, constraints: Constraints): Steps<Plan> {
   const { latencyBudget, quantum } = constraints;
   const { up, down } = ratioOf(specification.inputRate, specification.outputRate);
   if (up === down && !specification.trimmed) {
@@ -133,7 +140,7 @@ export function chooseResamplerPlan(specification: ResamplerSpecification, const
     return left < constraints.leastWait ? Math.min(left, 0) : left;
   };
   const chosen =
-    chooseFastest(resamplerCandidates(specification, constraints, blockDelay), latencyBudget, constraints, 1) ??
+    chooseFastest(yield* resamplerCandidates(specification, constraints, blockDelay), latencyBudget, constraints, 1) ??
     refuse(specification, constraints);
   // The stages round independently of each other.
   const rounding = Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.platform.precision)));

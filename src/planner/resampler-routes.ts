@@ -9,6 +9,7 @@ import type { Stage } from '../model/stage.js';
 import { directStage, type Shape } from '../model/stage.js';
 import { fromDecibels, greatestCommonDivisor, nextPowerOfTwo, roundUp } from '../shared/arithmetic.js';
 import { LIMITS } from '../shared/checks.js';
+import type { Constraints } from './options.js';
 import { ratioOf } from './ratio.js';
 
 export interface ResamplerSpecification {
@@ -84,7 +85,7 @@ function fractionalStage(
   return { stage: { ...directStage({ up, down, tapCount: length }, advance), kind: 'farrow', phases }, frames };
 }
 
-export function listRoutes(specification: ResamplerSpecification): Route[] {
+export function listRoutes(specification: ResamplerSpecification, { latencyBudget }: Constraints): Route[] {
   const { inputRate, outputRate, trimmed } = specification;
   const ratio = ratioOf(inputRate, outputRate);
   const route = (up: number, down: number, alone: boolean): Route => {
@@ -100,10 +101,11 @@ export function listRoutes(specification: ResamplerSpecification): Route[] {
   };
   const halvings = nextPowerOfTwo(inputRate / outputRate) / 2;
   const decimations = new Set([1, halvings / 2, halvings, (3 * halvings) / 4].filter(Number.isInteger));
+  // Raising the rate on the way down saves a little delay, and never time.
+  const mayRaise = inputRate < (latencyBudget === undefined ? 2 : 3) * outputRate;
   const routes = [[2, 1], [3, 2], ...[...decimations].map((down) => [1, down])]
     .filter(
-      ([up, down]) =>
-        oversamplingAfter(specification, { up, down }) >= MIN_OVERSAMPLING && (up === 1 || inputRate < 3 * outputRate),
+      ([up, down]) => oversamplingAfter(specification, { up, down }) >= MIN_OVERSAMPLING && (up === 1 || mayRaise),
     )
     .filter(([up, down]) => trimmed || up * ratio.down !== down * ratio.up)
     .map(([up, down]) => route(up, down, false));

@@ -20,9 +20,9 @@ const GAIN_SEGMENT = 4096;
 function chainOf(stage: Stage): number {
   if (stage.method === 'direct') return branchLength(stage) / 4;
   if (stage.kind === 'pruned') return 4;
-  // The fold sums eight slices at a time.
+  // The fold sums four slices at a time.
   const terms = stage.partitions * stage.down;
-  return stage.inverseFfts === 'each' ? stage.down + stage.partitions : Math.min(terms, 8) + terms / 8;
+  return stage.inverseFfts === 'each' ? stage.down + stage.partitions : Math.min(terms, 4) + terms / 4;
 }
 
 export function platformFor(stages: readonly Stage[], { backend, precision }: Platform, attenuation = 0): Platform {

@@ -156,7 +156,8 @@ export function* planRows(
     tapCount: rows[0].length,
     routing,
     sampleRate,
-    gain: yield* gainOf(prepared),
+    // Nobody sees the plan of a whole signal, or so its bound on the error.
+    gain: constraints.frames < Infinity ? 1 : yield* gainOf(prepared),
   };
   const plan = chooseFilterPlan(specification, constraints);
   return { plan, routing, coefficients: filterCoefficients(plan, rows) };

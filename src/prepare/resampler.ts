@@ -4,7 +4,7 @@ import { resamplerCoefficients } from '../coefficients/chunks.js';
 import { type Phase, type Quality, resolveQuality } from '../design/quality.js';
 import type { Engine } from '../engine/engine.js';
 import type { Channels } from '../model/channels.js';
-import type { EngineDefinition } from '../model/coefficient-chunk.js';
+import type { CoefficientChunk, EngineDefinition } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { type Constraints, type StreamOptions, withFallback } from '../planner/options.js';
@@ -12,7 +12,7 @@ import { chooseResamplerPlan } from '../planner/resampler-plan.js';
 import type { ResamplerSpecification } from '../planner/resampler-routes.js';
 import { checkChoice, checkCount, checkOptions, checkRate, checkRatio, LIMITS } from '../shared/checks.js';
 import { RecentValues } from '../shared/memoize.js';
-import type { Steps } from '../shared/steps.js';
+import { runSteps, type Steps } from '../shared/steps.js';
 import { loadEngine } from './engine.js';
 import { runWhole, wholeConstraints } from './whole.js';
 
@@ -58,22 +58,37 @@ function cacheKeyOf(specification: ResamplerSpecification, constraints: Constrai
   return JSON.stringify([specification, constraints]);
 }
 
-export function prepareResampler(
+export function* prepareResampler(
   specification: ResamplerSpecification,
   constraints: Constraints,
   cacheKey = cacheKeyOf(specification, constraints),
-): EngineDefinition {
-  const kept = plans.get(cacheKey, () => chooseResamplerPlan(specification, constraints));
+): Steps<EngineDefinition> {
+  const kept = yield* plans.getInSteps(cacheKey, () => chooseResamplerPlan(specification, constraints));
   // Users get the plan, and may change it.
   const plan = { ...kept, stages: kept.stages.map((stage) => ({ ...stage })) };
   return { plan, routing: sharedRow(specification.channels), coefficients: resamplerCoefficients(plan, specification) };
+}
+
+/** For a node, whose worklet loads meanwhile: the coefficients are made now, and not when they are sent. */
+export function* prepareNodeResampler(
+  specification: ResamplerSpecification,
+  constraints: Constraints,
+): Steps<EngineDefinition> {
+  const definition = yield* prepareResampler(specification, constraints);
+  const coefficients: CoefficientChunk[] = [];
+  yield;
+  for (const chunk of definition.coefficients) {
+    coefficients.push(chunk);
+    yield;
+  }
+  return { ...definition, coefficients };
 }
 
 /** `fastest` is as in `EngineOptions`. */
 export function resamplerEngine(specification: ResamplerSpecification, constraints: Constraints, fastest = 1): Engine {
   return withFallback(constraints, (chosen) => {
     const cacheKey = cacheKeyOf(specification, chosen);
-    return loadEngine(prepareResampler(specification, chosen, cacheKey), {
+    return loadEngine(runSteps(prepareResampler(specification, chosen, cacheKey)), {
       cacheKey: fastest === 1 ? cacheKey : `${cacheKey} ${fastest}`,
       fastest,
     });

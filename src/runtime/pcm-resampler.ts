@@ -47,18 +47,15 @@ export class PcmResampler {
     // After one run the length is known, which saves a second array.
     if (frames <= engine.maxFramesPerCall) {
       const count = this.feed(bytes, 0, frames, layout);
-      if (this.int16) {
-        this.counted.emitted += count;
-        const [source] = engine.outlet.addresses;
-        return this.table ? this.int16.encodeByTable(source, count, this.table) : this.int16.encode(source, count);
-      }
-      return this.encode(this.createOutput(count), 0, count);
+      return this.encodeAtOnce(count) ?? this.encode(this.createOutput(count), 0, count);
     }
     const output = this.createOutput(engine.maxOutput(frames));
     let written = 0;
     for (let done = 0; done < frames; done += engine.maxFramesPerCall) {
       const count = this.feed(bytes, done * size, Math.min(engine.maxFramesPerCall, frames - done), layout);
-      this.encode(output, written, count);
+      const encoded = this.encodeAtOnce(count);
+      if (encoded) output.set(encoded, written);
+      else this.encode(output, written, count);
       written += count;
     }
     const length = elementCount(this.encoding.format, written * this.encoding.channels);
@@ -104,6 +101,15 @@ export class PcmResampler {
         this.encoding.asSpeakers,
       );
     return this.engine.run(frames);
+  }
+
+  /** On SIMD, if the format allows it. */
+  private encodeAtOnce(frames: number): FormatArray | undefined {
+    const { int16, table } = this;
+    if (!int16) return undefined;
+    const [source] = this.engine.outlet.addresses;
+    this.counted.emitted += frames;
+    return table ? int16.encodeByTable(source, frames, table) : int16.encode(source, frames);
   }
 
   private encode(output: FormatArray, start: number, frames: number): FormatArray {

@@ -1,3 +1,5 @@
+import type { Steps } from './steps.js';
+
 /** The values for the latest few keys. */
 export class RecentValues<Value> {
   private readonly values = new Map<string, Value>();
@@ -11,6 +13,11 @@ export class RecentValues<Value> {
     values.set(key, value);
     if (values.size > this.most) values.delete(values.keys().next().value as string);
     return value;
+  }
+
+  *getInSteps(key: string, make: () => Steps<Value>): Steps<Value> {
+    const value = this.values.get(key) ?? (yield* make());
+    return this.get(key, () => value);
   }
 }
 

@@ -1,8 +1,8 @@
 /** Sharing the main thread between long work and the page. */
 import type { Steps } from './steps.js';
 
-/** Milliseconds of work between pauses: half a frame of the screen. */
-const TASK_TIME = 8;
+/** Milliseconds of work between pauses. A worklet's load needs the main thread several times, and waits that long for each. */
+const TASK_TIME = 2;
 
 /** A message, because timers are slowed to one a second in a hidden tab. */
 export function nextTask(): Promise<void> {

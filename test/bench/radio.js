@@ -14,7 +14,11 @@ const [RATE, FREQUENCY, FRAMES] = [2_400_000, 312_500, 51_200];
 const taps = makeLowPassKernel(RATE, 100_000, 151);
 const input = [noise(FRAMES, 1), noise(FRAMES, 2)];
 
-const bank = createFilterBank({ sampleRate: RATE, input: 'complex', bands: [{ frequency: FREQUENCY, decimation: 10, taps }] });
+const bank = createFilterBank({
+  sampleRate: RATE,
+  input: 'complex',
+  bands: [{ frequency: FREQUENCY, decimation: 10, taps }],
+});
 const output = [[0, 1].map(() => new Float32Array(bank.maxOutputFrames(FRAMES)))];
 const [shifter, resampler] = [new FrequencyShifter(RATE), getIqResampler(RATE, RATE / 10, { kernel: taps })];
 // The peer shifts in place, so it has an input of its own.

@@ -10,6 +10,7 @@ import { PcmResampler } from '../../runtime/pcm-resampler.js';
 import { greatestCommonDivisor } from '../../shared/arithmetic.js';
 import { checkFlag } from '../../shared/checks.js';
 import { BinfoldError } from '../../shared/errors.js';
+import { runSteps } from '../../shared/steps.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { DisposableResource } from '../disposable.js';
 import {
@@ -145,7 +146,7 @@ export class Conversion extends DisposableResource {
   private convertAll(runs: readonly Frames[]): FormatArray[] {
     // Whatever can be refused is, before anything changes.
     for (const { layout } of runs)
-      if (!this.fits(layout)) prepareResampler(this.specificationFor(layout), this.constraintsFor(layout));
+      if (!this.fits(layout)) runSteps(prepareResampler(this.specificationFor(layout), this.constraintsFor(layout)));
     const pieces: FormatArray[] = [];
     for (const run of runs) {
       if (!this.fits(run.layout)) this.changeResampler(run.layout, pieces);

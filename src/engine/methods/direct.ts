@@ -54,6 +54,7 @@ export class Direct implements Runner {
 
   run(inputs: readonly number[], frames: number, outputs: readonly number[]): number {
     const { up, down, advance } = this.stage;
+    this.window.reserve(frames);
     this.window.append(inputs, 0, frames);
     this.received += frames;
     const count = Math.ceil((this.received * up - advance) / down) - this.branch;

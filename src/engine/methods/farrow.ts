@@ -37,6 +37,7 @@ export class Farrow implements Runner {
   }
 
   run(inputs: readonly number[], frames: number, outputs: readonly number[]): number {
+    this.window.reserve(frames);
     this.window.append(inputs, 0, frames);
     this.received += frames;
     this.position -= frames * this.stage.up;

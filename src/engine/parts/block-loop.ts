@@ -15,7 +15,7 @@ export abstract class BlockLoop<Outputs> {
     reach: number,
     protected readonly blockSize: number,
   ) {
-    this.window = new InputWindow(kernels, inputs, reach, blockSize);
+    this.window = new InputWindow(kernels, inputs, reach - blockSize, blockSize);
   }
 
   /** Filters the block that ends the window. `block` counts those before it in this call. */
@@ -30,6 +30,7 @@ export abstract class BlockLoop<Outputs> {
     let blocks = 0;
     for (let done = 0; done < frames; ) {
       const count = Math.min(frames - done, this.blockSize - this.filled);
+      if (this.filled === 0) this.window.reserve(this.blockSize);
       this.window.append(inputs, done, count);
       done += count;
       this.filled += count;

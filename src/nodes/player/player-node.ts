@@ -4,6 +4,7 @@ import { rawLayout } from '../../pcm/samples.js';
 import { readResamplerOptions } from '../../prepare/resampler.js';
 import type { PlayoutSettings } from '../../runtime/player/playout.js';
 import { checkChoice, checkFlag, checkNumber, checkRate, refuse } from '../../shared/checks.js';
+import { runStepsInTasks } from '../../shared/tasks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { createNode } from '../create-node.js';
 import type { BinfoldNode } from '../node.js';
@@ -169,7 +170,7 @@ export async function createPlayerNode<Context extends AnyContext = BaseAudioCon
     scripts,
     nodeOptions: { numberOfInputs: 0, outputChannelCount: [channels] },
     events: ['started', 'skipped', 'underrun', 'ended'],
-    prepare: (constraints) => prepareReplyResampler(host.context, specification, constraints),
+    prepare: (constraints) => runStepsInTasks(prepareReplyResampler(host.context, specification, constraints)),
     async start(client: RpcClient<PlayerCommands>, id, { plan }, constraints) {
       const resamplers = new ResamplerPool(client, specification, { ...constraints, backend: plan.backend });
       await client.request('start', [id, settings, resamplers.add(inputRate, plan)]);

@@ -2,10 +2,10 @@ import type { EngineDefinition } from '../../model/coefficient-chunk.js';
 import type { Plan } from '../../model/plan.js';
 import { type Constraints, fallBack } from '../../planner/options.js';
 import type { ResamplerSpecification } from '../../planner/resampler-routes.js';
-import { prepareResampler } from '../../prepare/resampler.js';
+import { prepareNodeResampler } from '../../prepare/resampler.js';
 import type { ReplyResamplerSettings } from '../../runtime/player/reply-resampler.js';
 import { checkRate, checkRatio } from '../../shared/checks.js';
-import { runSteps } from '../../shared/steps.js';
+import { runSteps, type Steps } from '../../shared/steps.js';
 import type { RpcClient } from '../rpc/client.js';
 import { quantumOf } from '../rpc/context.js';
 import type { PlayerCommands } from '../rpc/protocol.js';
@@ -63,7 +63,7 @@ export class ResamplerPool {
   private send(inputRate: number): void {
     const { client, constraints, plans } = this;
     const prepare = (chosen: Constraints): EngineDefinition =>
-      prepareReplyResampler(client.context, { ...this.specification, inputRate }, chosen);
+      runSteps(prepareReplyResampler(client.context, { ...this.specification, inputRate }, chosen));
     const prepared = prepare(constraints);
     const settings = this.add(inputRate, prepared.plan);
     const { id, built } = runSteps(postEngine(client, prepared));
@@ -93,8 +93,8 @@ export function prepareReplyResampler(
   context: BaseAudioContext,
   specification: ResamplerSpecification,
   constraints: Constraints,
-): EngineDefinition {
+): Steps<EngineDefinition> {
   const { inputRate, outputRate } = specification;
   checkRatio(`${checkRate('sampleRate', inputRate)} Hz to ${outputRate} Hz`, outputRate / inputRate);
-  return prepareResampler(specification, { ...constraints, quantum: inputQuantum(context, inputRate) });
+  return prepareNodeResampler(specification, { ...constraints, quantum: inputQuantum(context, inputRate) });
 }

@@ -11,7 +11,13 @@ function compareConvolution(tapCount) {
   const [minute, taps] = [noise(60 * 48000), reverb(tapCount)];
   const [output, frames] = [convolve(minute, taps), Array.from({ length: 50 }, (_, index) => 57001 * index)];
   const expected = frames.map((frame) => exactFrame(taps, minute, frame));
-  check(errorDb(frames.map((frame) => output[frame]), expected) < -110, 'a minute in one call');
+  check(
+    errorDb(
+      frames.map((frame) => output[frame]),
+      expected,
+    ) < -110,
+    'a minute in one call',
+  );
   const [ours, peer] = raceWithProgram(
     [() => convolve(minute, taps) && minute.length],
     () => scipy('convolve', minute.length, tapCount),

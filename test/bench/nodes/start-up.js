@@ -34,7 +34,8 @@ for (let round = 0; round < 7 * REPEATS; round++) {
     results.push(await pages.run(firstReady, job).finally(pages.close));
   }
 }
-const median = (job, column) => tries[job].map((result) => result[column]).sort((a, b) => a - b)[tries[job].length >> 1];
+const median = (job, column) =>
+  tries[job].map((result) => result[column]).sort((a, b) => a - b)[tries[job].length >> 1];
 const empty = median('empty', 0);
 printTable(
   "A page's first capture, 44.1→16 kHz, beside an empty worklet: medians",

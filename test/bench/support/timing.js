@@ -20,7 +20,10 @@ export function race(runs, { rounds = 25, milliseconds = 8 } = {}) {
 
 /** The same, with a peer in another process last. `timeProgram()` runs it, and returns its own best time. */
 export function raceWithProgram(runs, timeProgram, turns = 6) {
-  const results = Array.from({ length: turns * REPEATS }, () => [...race(runs, { rounds: 4 / REPEATS }), timeProgram()]);
+  const results = Array.from({ length: turns * REPEATS }, () => [
+    ...race(runs, { rounds: 4 / REPEATS }),
+    timeProgram(),
+  ]);
   return results[0].map((_, index) => Math.min(...results.map((times) => times[index])));
 }
 

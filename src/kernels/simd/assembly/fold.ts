@@ -1,57 +1,60 @@
 /** Spectrum multiply-accumulate. `Kernels.fold` says what it computes. */
-import { add, bytes, PAIR, productImaginary, productReal, splat, VECTOR } from './vector';
+import { add, bytes, PAIR, productImaginary, productReal, schedulingFence, VECTOR } from './vector';
 
-/** Slices summed in registers before the sum goes to memory. More would outrun the prefetcher. */
-const SLICES_PER_SWEEP = 8;
-
-function addReal(sum: v128, input: usize, filter: usize): v128 {
-  return add(
-    sum,
-    productReal(v128.load(input), v128.load(input, VECTOR), v128.load(filter), v128.load(filter, VECTOR)),
-  );
+function realPart(input: usize, filter: usize): v128 {
+  return productReal(v128.load(input), v128.load(input, VECTOR), v128.load(filter), v128.load(filter, VECTOR));
 }
 
-function addImaginary(sum: v128, input: usize, filter: usize): v128 {
-  return add(
-    sum,
-    productImaginary(v128.load(input), v128.load(input, VECTOR), v128.load(filter), v128.load(filter, VECTOR)),
-  );
+function imaginaryPart(input: usize, filter: usize): v128 {
+  return productImaginary(v128.load(input), v128.load(input, VECTOR), v128.load(filter), v128.load(filter, VECTOR));
 }
 
-function deposit(target: usize, real: v128, imaginary: v128, accumulate: bool): void {
-  v128.store(target, accumulate ? add(real, v128.load(target)) : real);
-  v128.store(target, accumulate ? add(imaginary, v128.load(target, VECTOR)) : imaginary, VECTOR);
-}
-
-/** Two pairs at a time: four sums hide the adder's latency. With more, V8 runs out of registers, at twice the cost. */
+/** Sums up to four slices in registers. Each has an address of its own, so the ring may wrap between them. */
 function sweep(
-  target: usize,
-  extent: usize,
-  size: usize,
-  inputs: usize,
-  filters: usize,
   slices: i32,
+  target: usize,
+  end: usize,
+  first: usize,
+  second: usize,
+  third: usize,
+  fourth: usize,
+  filter: usize,
+  size: usize,
   accumulate: bool,
 ): void {
-  for (let offset: usize = 0; offset < extent; offset += 2 * PAIR) {
-    let real0 = splat(0);
-    let imaginary0 = real0;
-    let real1 = real0;
-    let imaginary1 = real0;
-    let input = inputs + offset;
-    let filter = filters + offset;
-    let left = slices;
-    do {
-      real0 = addReal(real0, input, filter);
-      imaginary0 = addImaginary(imaginary0, input, filter);
-      real1 = addReal(real1, input + PAIR, filter + PAIR);
-      imaginary1 = addImaginary(imaginary1, input + PAIR, filter + PAIR);
-      input += size;
-      filter += size;
-    } while (--left);
-    deposit(target + offset, real0, imaginary0, accumulate);
-    deposit(target + offset + PAIR, real1, imaginary1, accumulate);
-  }
+  do {
+    let real = realPart(first, filter);
+    let imaginary = imaginaryPart(first, filter);
+    if (slices > 1) {
+      real = add(real, realPart(second, filter + size));
+      imaginary = add(imaginary, imaginaryPart(second, filter + size));
+    }
+    if (slices > 2) {
+      schedulingFence(real, imaginary, real, imaginary);
+      real = add(real, realPart(third, filter + 2 * size));
+      imaginary = add(imaginary, imaginaryPart(third, filter + 2 * size));
+    }
+    if (slices > 3) {
+      real = add(real, realPart(fourth, filter + 3 * size));
+      imaginary = add(imaginary, imaginaryPart(fourth, filter + 3 * size));
+    }
+    if (accumulate) {
+      real = add(real, v128.load(target));
+      imaginary = add(imaginary, v128.load(target, VECTOR));
+    }
+    v128.store(target, real);
+    v128.store(target, imaginary, VECTOR);
+    first += PAIR;
+    second += PAIR;
+    third += PAIR;
+    fourth += PAIR;
+    filter += PAIR;
+    target += PAIR;
+  } while (target !== end);
+}
+
+function following(slice: usize, size: usize, ring: usize, ringEnd: usize): usize {
+  return slice + size === ringEnd ? ring : slice + size;
 }
 
 export function fold(
@@ -65,13 +68,21 @@ export function fold(
   slices: i32,
   accumulate: bool,
 ): void {
-  const size = 2 * sliceBins;
-  while (slices > 0) {
-    const run = min(min(slices, ringSlices - firstSlice), SLICES_PER_SWEEP);
-    sweep(bytes(target), bytes(2 * bins), bytes(size), bytes(ring + firstSlice * size), bytes(filter), run, accumulate);
+  const size = 2 * bytes(sliceBins);
+  const ringEnd = bytes(ring) + ringSlices * size;
+  const sum = bytes(target);
+  const end = sum + 2 * bytes(bins);
+  let first = bytes(ring) + firstSlice * size;
+  for (let factors = bytes(filter); slices > 0; slices -= 4, factors += 4 * size) {
+    const second = following(first, size, bytes(ring), ringEnd);
+    const third = following(second, size, bytes(ring), ringEnd);
+    const fourth = following(third, size, bytes(ring), ringEnd);
+    // A literal count in each call gives each its own loop.
+    if (slices === 1) sweep(1, sum, end, first, second, third, fourth, factors, size, accumulate);
+    else if (slices === 2) sweep(2, sum, end, first, second, third, fourth, factors, size, accumulate);
+    else if (slices === 3) sweep(3, sum, end, first, second, third, fourth, factors, size, accumulate);
+    else sweep(4, sum, end, first, second, third, fourth, factors, size, accumulate);
+    first = following(fourth, size, bytes(ring), ringEnd);
     accumulate = true;
-    filter += run * size;
-    slices -= run;
-    firstSlice = firstSlice + run === ringSlices ? 0 : firstSlice + run;
   }
 }

@@ -1,11 +1,18 @@
-/** Moving samples about. At a quantum's length, these loops beat the call that `memory.copy` makes. */
+/** Moving samples about. */
 import { Sample } from './precision';
-import { add, bytes, SAMPLE, splat, VECTOR } from './vector';
+import { add, bytes, constant, SAMPLE, VECTOR } from './vector';
+
+/** Below this, a loop beats the call that `memory.copy` makes. */
+const MIN_BULK_BYTES: usize = 768;
 
 export function copy(target: i32, source: i32, count: i32): void {
   const to = bytes(target);
   const from = bytes(source);
   const size = bytes(count);
+  if (size >= MIN_BULK_BYTES) {
+    memory.copy(to, from, size);
+    return;
+  }
   let offset: usize = 0;
   for (; offset + 2 * VECTOR <= size; offset += 2 * VECTOR) {
     v128.store(to + offset, v128.load(from + offset));
@@ -35,16 +42,18 @@ export function gather(target: i32, targetStep: i32, source: i32, sourceStep: i3
   }
 }
 
+const SMALLEST = memory.data<Sample>([1e-18]);
+const INFINITE = memory.data<Sample>([Infinity]);
+const SIGN = memory.data<Sample>([-0.0]);
+
 export function copySanitized(target: i32, source: i32, count: i32): void {
-  const smallest = splat(1e-18);
-  const infinite = splat(f64.POSITIVE_INFINITY);
-  const allButSign = v128.not(splat(-0.0));
-  const to = bytes(target);
-  const from = bytes(source);
-  for (let offset: usize = 0; offset < bytes(count); offset += VECTOR) {
-    const samples = v128.load(from + offset);
-    const size = v128.and(samples, allButSign);
-    const sound = v128.and(v128.gt<Sample>(size, smallest), v128.lt<Sample>(size, infinite));
-    v128.store(to + offset, v128.and(samples, sound));
+  const smallest = constant(SMALLEST);
+  const infinite = constant(INFINITE);
+  const sign = constant(SIGN);
+  const end = bytes(target + count);
+  for (let to = bytes(target), from = bytes(source); to < end; to += VECTOR, from += VECTOR) {
+    const samples = v128.load(from);
+    const size = v128.andnot(samples, sign);
+    v128.store(to, v128.and(samples, v128.and(v128.gt<Sample>(size, smallest), v128.lt<Sample>(size, infinite))));
   }
 }

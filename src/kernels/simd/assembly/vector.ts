@@ -59,3 +59,8 @@ export function zipHigh(a: v128, b: v128): v128 {
 export function schedulingFence(a: v128, b: v128, c: v128, d: v128): void {
   if (load<i32>(0)) v128.store(0, v128.or(v128.or(a, b), v128.or(c, d)));
 }
+
+/** Constants in loops are read from memory. V8 would build a literal anew in each turn, with three instructions. */
+export function constant(address: usize): v128 {
+  return v128.load_splat<Sample>(address);
+}
