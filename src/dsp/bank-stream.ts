@@ -25,7 +25,7 @@ export interface FilterBankStream extends Disposable {
   readonly latency: number;
   /** Takes any number of frames, and returns each band's that are ready, in new arrays. */
   process(input: AudioInput): BandSamples[];
-  /** As `process`, but allocates nothing. Returns each band's frames written, in an array that the next call reuses. */
+  /** As `process`, but into your arrays. Returns each band's frames written, in an array that the next call reuses. */
   processInto(input: AudioInput, output: readonly (readonly Float32Array[])[]): Readonly<Int32Array>;
   /** The most frames that a call of this length can write to `band`, or to any band. */
   maxOutputFrames(inputFrames: number, band?: number): number;

@@ -31,7 +31,7 @@ export interface RateBridge extends Disposable {
   readonly latency: number;
   /** Those of the resamplers to `innerRate` and back. */
   readonly plans: readonly [Plan, Plan];
-  /** Writes as many frames as it is given, and returns that count. It allocates nothing, and may work in place. No channels are silence. */
+  /** Writes as many frames as it is given, and returns that count. A quantum allocates nothing. It may work in place. No channels are silence. */
   processInto(input: AudioInput, output: Audio): number;
   /** Forgets all input so far. */
   reset(): void;

@@ -20,7 +20,10 @@ export interface Stream extends Disposable {
   readonly latency: number;
   /** Takes any number of frames, and returns those that are ready, in new arrays. */
   process<Input extends AudioInput>(input: Input): SameShape<Input>;
-  /** As `process`, but allocates nothing, and returns the frames written. `output` must hold `maxOutputFrames`. */
+  /**
+   * As `process`, but writes into `output`, which must hold `maxOutputFrames`, and returns the frames written.
+   * Calls of a quantum allocate nothing; long ones make a few views.
+   */
   processInto(input: AudioInput, output: Audio): number;
   /** The most frames that a call of this length can write. */
   maxOutputFrames(inputFrames: number): number;

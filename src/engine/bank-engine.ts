@@ -14,7 +14,7 @@ import { Inlet } from './buffers/inlet.js';
 import { createKernels } from './create-kernels.js';
 import type { Loadable } from './engine.js';
 
-const MAX_FRAMES_PER_CALL = 1024;
+const MAX_FRAMES_PER_CALL = 2048;
 
 /** Runs a bank's plan. Once prepared, it allocates nothing. */
 export class BankEngine implements Loadable<BandCoefficients> {

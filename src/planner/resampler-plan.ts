@@ -71,7 +71,9 @@ function routeCandidates(
   const { antiAlias, fractional, advance } = route;
   const routing = sharedRow(channels);
   const longestWait = (blockDelay + SLACK) * inputRate;
-  return uniformStages(antiAlias, constraints, longestWait)
+  // Within the default wait, small blocks never win. Trying them would take half of a page's start-up.
+  const smallestShare = constraints.latencyBudget === undefined && blockDelay < Infinity ? 0.4 : 0;
+  return uniformStages(antiAlias, constraints, longestWait, smallestShare)
     .filter((stage) => waitingFrames(stage.blockSize, quantum) <= longestWait)
     .map((stage) => pruneAntiAlias(specification, { ...stage, advance }))
     .filter((stage) => fitsMemory(stage, 1))

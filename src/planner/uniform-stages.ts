@@ -108,14 +108,21 @@ export function fitsMemory(stage: Stage, rows: number): boolean {
   return rowSize(stage) <= Math.min(LARGEST_ROW, MAX_COEFFICIENTS / rows);
 }
 
-export function uniformStages(shape: Shape, constraints: Constraints, longestWait: number): Stage[] {
+/** Blocks under `smallestShare` of the largest that is allowed are not tried. */
+export function uniformStages(shape: Shape, constraints: Constraints, longestWait: number, smallestShare = 0): Stage[] {
   const { blockSize, partitions, methods } = constraints;
-  const blocks = blocksFor(shape, constraints, longestWait);
+  const allowed = blocksFor(shape, constraints, longestWait);
+  const blocks = allowed.filter((size) => size >= smallestShare * Math.max(...allowed));
   // Forced partitions may need smaller blocks than anyone would choose.
   if (partitions && !blockSize) blocks.push(shape.down);
-  return methods.flatMap((method) =>
-    method === 'direct' ? [directStage(shape)] : methodStages(shape, method, blocks, constraints),
-  );
+  // With one branch, the polyphase form is overlap-save and a copy.
+  const isRedundant = (method: Method): boolean =>
+    method === 'polyphase-fft' && shape.up === shape.down && !partitions && methods.includes('overlap-save');
+  return methods
+    .filter((method) => !isRedundant(method))
+    .flatMap((method) =>
+      method === 'direct' ? [directStage(shape)] : methodStages(shape, method, blocks, constraints),
+    );
 }
 
 /** Says which forced size leaves no plan, if one does. */

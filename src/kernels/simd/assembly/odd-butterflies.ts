@@ -3,7 +3,7 @@
  * their sum takes the cosines, their difference the sines, and the outputs come in mirrored pairs.
  */
 import { readImaginary, readReal, write } from './legs';
-import { add, multiply, splat, subtract, VECTOR } from './vector';
+import { add, multiply, schedulingFence, splat, subtract, VECTOR } from './vector';
 
 const COSINE_1_3: f64 = -0.5;
 const SINE_1_3: f64 = 0.8660254037844387;
@@ -85,6 +85,7 @@ export function radix5(inverse: bool, at: usize, step: usize, twiddles: usize): 
   const differenceReal1 = subtract(real1, real4);
   const sumImaginary1 = add(imaginary1, imaginary4);
   const differenceImaginary1 = subtract(imaginary1, imaginary4);
+  if (!inverse) schedulingFence(sumReal1, differenceReal1, sumImaginary1, differenceImaginary1);
   const real2 = readReal(inverse, at + 2 * step, VECTOR, twiddles, 2);
   const imaginary2 = readImaginary(inverse, at + 2 * step, VECTOR, twiddles, 2);
   const real3 = readReal(inverse, at + 3 * step, VECTOR, twiddles, 3);
@@ -93,6 +94,7 @@ export function radix5(inverse: bool, at: usize, step: usize, twiddles: usize): 
   const differenceReal2 = subtract(real2, real3);
   const sumImaginary2 = add(imaginary2, imaginary3);
   const differenceImaginary2 = subtract(imaginary2, imaginary3);
+  if (!inverse) schedulingFence(sumReal2, differenceReal2, sumImaginary2, differenceImaginary2);
   const real0 = readReal(inverse, at, VECTOR, twiddles, 0);
   const imaginary0 = readImaginary(inverse, at, VECTOR, twiddles, 0);
   write(
@@ -139,6 +141,7 @@ export function radix7(inverse: bool, at: usize, step: usize, twiddles: usize): 
   const differenceReal1 = subtract(real1, real6);
   const sumImaginary1 = add(imaginary1, imaginary6);
   const differenceImaginary1 = subtract(imaginary1, imaginary6);
+  if (!inverse) schedulingFence(sumReal1, differenceReal1, sumImaginary1, differenceImaginary1);
   const real2 = readReal(inverse, at + 2 * step, VECTOR, twiddles, 2);
   const imaginary2 = readImaginary(inverse, at + 2 * step, VECTOR, twiddles, 2);
   const real5 = readReal(inverse, at + 5 * step, VECTOR, twiddles, 5);
@@ -147,6 +150,7 @@ export function radix7(inverse: bool, at: usize, step: usize, twiddles: usize): 
   const differenceReal2 = subtract(real2, real5);
   const sumImaginary2 = add(imaginary2, imaginary5);
   const differenceImaginary2 = subtract(imaginary2, imaginary5);
+  if (!inverse) schedulingFence(sumReal2, differenceReal2, sumImaginary2, differenceImaginary2);
   const real3 = readReal(inverse, at + 3 * step, VECTOR, twiddles, 3);
   const imaginary3 = readImaginary(inverse, at + 3 * step, VECTOR, twiddles, 3);
   const real4 = readReal(inverse, at + 4 * step, VECTOR, twiddles, 4);
@@ -155,6 +159,7 @@ export function radix7(inverse: bool, at: usize, step: usize, twiddles: usize): 
   const differenceReal3 = subtract(real3, real4);
   const sumImaginary3 = add(imaginary3, imaginary4);
   const differenceImaginary3 = subtract(imaginary3, imaginary4);
+  if (!inverse) schedulingFence(sumReal3, differenceReal3, sumImaginary3, differenceImaginary3);
   const real0 = readReal(inverse, at, VECTOR, twiddles, 0);
   const imaginary0 = readImaginary(inverse, at, VECTOR, twiddles, 0);
   write(
