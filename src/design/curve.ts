@@ -1,62 +1,117 @@
+import { times } from '../shared/arithmetic.js';
 import { checkCount, checkNumber, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 
 /** Points of frequency in Hz and gain in dB, in any order. */
 export type CurvePoints = readonly (readonly [number, number])[] | readonly (readonly number[])[];
 
-const MAX_POINTS = 2 ** 16;
+/** A curve as binfold returns it: `[frequency, gainDb]` points, from the lowest frequency up. */
+export type FrequencyCurve = [frequency: number, gainDb: number][];
+
+/** The gains that a filter may have, in dB. */
+export const GAIN_RANGE = [-120, 60] as const;
+export const MAX_POINTS = 2 ** 20;
+const POINTS_PER_OCTAVE = 48;
+/** In dB. Rounding a smooth curve to two decimals bends it by less. */
+const LEAST_BEND = 0.02;
+
+/** Both ends, and between them equal ratios that meet 1 kHz. */
+export function logGrid(lowest: number, highest: number): number[] {
+  const stepOf = (frequency: number): number => POINTS_PER_OCTAVE * Math.log2(frequency / 1000);
+  const [first, last] = [Math.ceil(stepOf(lowest) + 0.01), Math.floor(stepOf(highest) - 0.01)];
+  return [lowest, ...times(last - first + 1, (step) => 1000 * 2 ** ((first + step) / POINTS_PER_OCTAVE)), highest];
+}
+
+export function checkSmoothing(octaves: unknown): number {
+  return checkNumber('smoothing', octaves, 0, 2, 'octaves; a third of one is 1 / 3');
+}
+
+/** `range` bounds the gains. */
+export function checkCurve(name: string, points: unknown, range: readonly number[] = GAIN_RANGE): Curve {
+  if (!Array.isArray(points) || points.length === 0)
+    refuse(name, points, 'an array of [frequency, gainDb] pairs, with at least one; a file needs readCurve first');
+  checkCount(`${name}.length`, points.length, MAX_POINTS);
+  const sorted = Array.from(points, (point, index): [number, number] => {
+    if (!Array.isArray(point) || point.length !== 2) refuse(`${name}[${index}]`, point, 'a pair, [frequency, gainDb]');
+    if (point[0] === 0)
+      refuse(
+        `${name}[${index}][0]`,
+        0,
+        'above 0 Hz, since lines run over log frequency; the lowest point holds down to 0',
+      );
+    return [
+      checkNumber(`${name}[${index}][0]`, point[0], 0, 100e6, 'Hz'),
+      checkNumber(`${name}[${index}][1]`, point[1], range[0], range[1], 'dB'),
+    ];
+  }).sort((a, b) => a[0] - b[0]);
+  const step = sorted.find(
+    ([frequency, gain], index) => frequency === sorted[index - 1]?.[0] && gain !== sorted[index - 1][1],
+  );
+  if (step)
+    throw new BinfoldError(
+      'invalid-option',
+      `${name} has two gains at ${step[0]} Hz, and no filter has a step. Move one of the points.`,
+    );
+  return new Curve(sorted);
+}
+
+/** The index of the first of the rising `values` that is above `value`. */
+export function firstAbove(values: readonly number[], value: number): number {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (values[middle] > value) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
 
 /** Straight lines in dB over log frequency, and level beyond the first and the last point. */
 export class Curve {
   readonly frequencies: number[];
   private readonly gains: number[];
 
-  constructor(points: CurvePoints) {
-    if (!Array.isArray(points) || points.length === 0)
-      refuse('curve', points, 'an array of [frequency, gainDb] pairs, with at least one');
-    checkCount('curve.length', points.length, MAX_POINTS);
-    const sorted = Array.from(points, (point, index) => {
-      if (!Array.isArray(point) || point.length !== 2) refuse(`curve[${index}]`, point, 'a pair, [frequency, gainDb]');
-      if (point[0] === 0)
-        refuse(
-          `curve[${index}][0]`,
-          0,
-          'above 0 Hz, since lines run over log frequency; the lowest point holds down to 0',
-        );
-      return [
-        checkNumber(`curve[${index}][0]`, point[0], 0, 100e6, 'Hz'),
-        checkNumber(`curve[${index}][1]`, point[1], -120, 60, 'dB'),
-      ];
-    }).sort((a, b) => a[0] - b[0]);
-    const step = sorted.find(
-      ([frequency, gain], index) => frequency === sorted[index - 1]?.[0] && gain !== sorted[index - 1][1],
-    );
-    if (step)
-      throw new BinfoldError(
-        'invalid-option',
-        `curve has two gains at ${step[0]} Hz, and no filter has a step. Move one of the points.`,
-      );
-    this.frequencies = sorted.map(([frequency]) => frequency);
-    this.gains = sorted.map(([, gain]) => gain);
-  }
-
-  /** The index of the first point above `frequency`. */
-  above(frequency: number): number {
-    let [low, high] = [0, this.frequencies.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.frequencies[middle] > frequency) high = middle;
-      else low = middle + 1;
-    }
-    return low;
+  constructor(points: FrequencyCurve) {
+    this.frequencies = points.map(([frequency]) => frequency);
+    this.gains = points.map(([, gain]) => gain);
   }
 
   /** In dB. */
   at(frequency: number): number {
     const { frequencies, gains } = this;
-    const next = this.above(frequency);
+    const next = firstAbove(frequencies, frequency);
     if (next === 0 || next === gains.length) return gains[Math.max(0, next - 1)];
     const share = Math.log(frequency / frequencies[next - 1]) / Math.log(frequencies[next] / frequencies[next - 1]);
     return gains[next - 1] + share * (gains[next] - gains[next - 1]);
+  }
+
+  /** The points where the curve bends within `width`, a share of their frequency. Those of a smooth curve are none. */
+  corners(width: number): number[] {
+    const chord = (frequency: number): number =>
+      (this.at(frequency * (1 + width)) + this.at(frequency / (1 + width))) / 2;
+    return this.frequencies.filter((frequency, index) => Math.abs(this.gains[index] - chord(frequency)) > LEAST_BEND);
+  }
+
+  /** Averaged under a Hann window that is `octaves` wide at half its height. Sharp edges would leave corners. */
+  smoothed(octaves: number): Curve {
+    if (octaves === 0) return this;
+    const { frequencies } = this;
+    const grid = logGrid(frequencies[0] / 2 ** octaves, frequencies[frequencies.length - 1] * 2 ** octaves);
+    // The points count too, or a dense curve would be sampled and not averaged.
+    const nodes = [...grid, ...frequencies].sort((a, b) => a - b);
+    const meanAround = (centre: number): number => {
+      const [lowest, highest] = [centre / 2 ** octaves, centre * 2 ** octaves];
+      let [sum, total, below] = [0, 0, lowest];
+      for (let index = firstAbove(nodes, lowest); below < highest; index++) {
+        const above = Math.min(highest, nodes[index] ?? highest);
+        const middle = Math.sqrt(below * above);
+        const weight = Math.log(above / below) * (1 + Math.cos((Math.PI * Math.log2(middle / centre)) / octaves));
+        sum += weight * this.at(middle);
+        total += weight;
+        below = above;
+      }
+      return total > 0 ? sum / total : this.at(centre);
+    };
+    return new Curve(grid.map((centre) => [centre, meanAround(centre)]));
   }
 }

@@ -1,8 +1,13 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 /** `binfold/dsp`: filters, resamplers and banks without Web Audio. */
 
+export { type CrossoverSpecification, designCrossover } from '../design/crossover.js';
 export type { CurvePoints } from '../design/curve.js';
-export { designEqualizer, type EqualizerSpecification } from '../design/equalizer.js';
+export {
+  designEqualizer,
+  type EqualizerSpecification,
+  type MultichannelEqualizerSpecification,
+} from '../design/equalizer.js';
 export {
   designBandpass,
   designBandstop,

@@ -1,18 +1,18 @@
 /** From a filter's options and taps to its plan and rows. Streams, nodes and changes of taps all come this way. */
 
 import { filterCoefficients } from '../coefficients/chunks.js';
-import { energyOf } from '../design/magnitude.js';
 import type { CheckedRow } from '../design/taps.js';
 import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import { listPaths, type Routing } from '../model/routing.js';
 import { chooseFilterPlan } from '../planner/filter-plan.js';
-import type { Constraints, StreamOptions } from '../planner/options.js';
+import { type Constraints, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { gainBound } from '../planner/rounding.js';
 import { greatestCommonDivisor } from '../shared/arithmetic.js';
-import { checkCount, checkFlag, checkOptions, checkRate, checkRatio, LIMITS, refuse } from '../shared/checks.js';
+import { checkChoice, checkCount, checkOptions, checkRate, checkRatio, LIMITS, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import type { Steps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
+import { divideRows, noiseGain, peakGain } from './normalize.js';
 import { type CheckedTaps, readTaps, type Taps } from './taps.js';
 import { checkConversion, convertRows, type Rates } from './taps-rate.js';
 
@@ -24,8 +24,11 @@ export interface TapOptions {
   channels?: number;
   /** Makes row `i * outputs + o` the path from input `i` to output `o`. True stereo is 2 by 2. */
   matrix?: { inputs: number; outputs: number };
-  /** Scales the taps so that white noise leaves the loudest output at the level it came in. Default false. */
-  normalize?: boolean;
+  /**
+   * Scales the taps. With `true`, white noise leaves the loudest output at the level it came in. With `'peak'`, the
+   * loudest frequency does. Default false.
+   */
+  normalize?: boolean | 'peak';
 }
 
 /** Options of {@link createFilter} and {@link planFilter}. */
@@ -44,7 +47,7 @@ export interface FilterSettings extends Omit<Routing, 'rows'> {
   readonly sampleRate: number;
   /** Whether the options or the taps stated the rate. */
   readonly hasRate: boolean;
-  readonly normalize: boolean;
+  readonly normalize: boolean | 'peak';
 }
 
 export const TAP_OPTIONS = ['taps', 'channels', 'matrix', 'normalize'];
@@ -73,7 +76,7 @@ export function readFilterOptions(
   const usual = response.sampleRate === undefined ? 48000 : response.sampleRate / up;
   const sampleRate = checkRate('sampleRate', options.sampleRate ?? Math.max(1, usual));
   const hasRate = (options.sampleRate ?? response.sampleRate) !== undefined;
-  const normalize = checkFlag('normalize', options.normalize);
+  const normalize = checkChoice('normalize', options.normalize ?? false, [true, false, 'peak']);
   const settings = { inputs, outputs, matrix: Boolean(matrix), up, down, sampleRate, hasRate, normalize };
   checkTapRouting(settings, response);
   return { settings, response };
@@ -99,39 +102,27 @@ export function checkTapRouting(settings: FilterSettings, response: CheckedTaps)
   throw new BinfoldError('invalid-taps', `taps has ${length} ${length === 1 ? 'row' : 'rows'}, but ${wanted}.`);
 }
 
-/** The largest sum, over the paths into one output, of a figure for each row. */
-function worstOutput(routing: Routing, byRow: readonly number[]): number {
-  return Math.max(...listPaths(routing).map((paths) => paths.reduce((sum, { row }) => sum + byRow[row], 0)));
-}
-
-function* normalizeRows(rows: readonly CheckedRow[], routing: Routing): Steps<void> {
-  const energies: number[] = [];
-  for (const row of rows) {
-    energies.push(energyOf(row));
-    yield;
-  }
-  const level = Math.sqrt(worstOutput(routing, energies)) || 1;
-  for (const row of rows) {
-    for (let index = 0; index < row.length; index++) row[index] /= level;
-    yield;
-  }
-}
-
 /** Taps as they will run. */
 export interface Rows {
   readonly routing: Routing;
   readonly rows: readonly CheckedRow[];
 }
 
-export function* prepareRows(settings: FilterSettings, response: CheckedTaps, { backend }: Constraints): Steps<Rows> {
-  const { inputs, outputs, matrix } = settings;
+export function* prepareRows(settings: FilterSettings, response: CheckedTaps, constraints: Constraints): Steps<Rows> {
+  const { inputs, outputs, matrix, normalize, up } = settings;
   const routing = { inputs, outputs, matrix, rows: response.rows.length };
   let { rows } = response;
   const rates = ratesToConvert(settings, response);
-  if (rates) rows = yield* convertRows(rows, { ...rates, backend: backend === 'simd' ? 'auto' : 'fft.js' });
-  if (settings.normalize) yield* normalizeRows(rows, routing);
+  if (rates) rows = yield* convertRows(rows, { ...rates, backend: constraints.backend === 'simd' ? 'auto' : 'fft.js' });
+  if (normalize === true) yield* divideRows(rows, yield* noiseGain(rows, routing));
+  if (normalize === 'peak') {
+    // A node's constraints are for the audio thread, and say nothing of what runs on this one.
+    const here = resolveConstraints({ backend: constraints.backend === 'simd' ? 'auto' : 'fft.js' });
+    // The zeros between the input's frames take a factor of `up` from a tone.
+    yield* divideRows(rows, (yield* peakGain(rows, routing, here)) / up);
+  }
   // With a common factor in the ratio, only every so many taps ever meet a frame that is kept.
-  const common = greatestCommonDivisor(settings.up, settings.down);
+  const common = greatestCommonDivisor(up, settings.down);
   if (common > 1) rows = rows.map((row) => row.filter((_, index) => index % common === 0));
   return { routing, rows };
 }
@@ -140,7 +131,7 @@ export function* prepareRows(settings: FilterSettings, response: CheckedTaps, { 
 export function* gainOf({ routing, rows }: Rows): Steps<number> {
   const gains: number[] = [];
   for (const row of rows) gains.push(yield* gainBound(row));
-  return worstOutput(routing, gains);
+  return Math.max(...listPaths(routing).map((paths) => paths.reduce((sum, { row }) => sum + gains[row], 0)));
 }
 
 export function* planRows(

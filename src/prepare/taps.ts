@@ -23,16 +23,17 @@ function listRows(taps: unknown): { rows: readonly unknown[]; sampleRate?: unkno
   return { rows: [taps], listed: false };
 }
 
-export function readTaps(taps: unknown): CheckedTaps {
+export function readTaps(taps: unknown, option = 'taps'): CheckedTaps {
   const { rows, sampleRate, listed } = listRows(taps);
-  const name = (index: number): string => (listed ? `taps[${index}]` : 'taps');
-  checkLimit(rows.length, LIMITS.channels ** 2, `taps has ${rows.length} rows`, "Each row is one path's response");
+  const name = (index: number): string => (listed ? `${option}[${index}]` : option);
+  checkLimit(rows.length, LIMITS.channels ** 2, `${option} has ${rows.length} rows`, "Each row is one path's response");
   const checked = times(rows.length, (index) => checkRow(name(index), rows[index]));
   const length = Math.max(...checked.map((row) => row.length));
   checkTapTotal(length * rows.length);
   for (const [index, row] of checked.entries()) checkValues(name(index), row);
   return {
-    sampleRate: sampleRate === undefined || sampleRate === null ? undefined : checkRate('taps.sampleRate', sampleRate),
+    sampleRate:
+      sampleRate === undefined || sampleRate === null ? undefined : checkRate(`${option}.sampleRate`, sampleRate),
     rows: checked.map((row) => {
       // Fresh memory is the slow part of this copy, which a node must make before it returns.
       const padded = isTyped(row, 'Float32Array') ? new Float32Array(length) : new Float64Array(length);

@@ -2,18 +2,13 @@ import { designEqualizer } from 'binfold/dsp';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { expectRefusal } from '../../support/expectations.js';
-import { decibels, gainAt, peakIndex } from '../../support/signals.js';
+import { decibels, gainAt, noise, peak, peakIndex } from '../../support/signals.js';
+import { gainOfCurve } from '../support/curves.js';
 import { someRuns } from '../support/model.js';
 
-function wanted(points, frequency) {
-  const sorted = points.toSorted((a, b) => a[0] - b[0]);
-  const [below, above] = [sorted.findLast(([at]) => at <= frequency), sorted.find(([at]) => at > frequency)];
-  if (!below || !above) return (below ?? above)[1];
-  return below[1] + ((above[1] - below[1]) * Math.log2(frequency / below[0])) / Math.log2(above[0] / below[0]);
-}
-
 function expectToFollow(taps, curve, sampleRate) {
-  const errorAt = (frequency) => Math.abs(decibels(gainAt(taps, frequency, sampleRate)) - wanted(curve, frequency));
+  const errorAt = (frequency) =>
+    Math.abs(decibels(gainAt(taps, frequency, sampleRate)) - gainOfCurve(curve, frequency));
   const corners = curve
     .map(([frequency]) => frequency)
     .filter((frequency) => frequency >= 20 && frequency < sampleRate / 2);
@@ -89,4 +84,71 @@ test.each([
   'the curve %j is refused',
   (curve, message) =>
     void expectRefusal(() => designEqualizer({ sampleRate: 48000, curve }), 'invalid-option', message),
+);
+
+const logSteps = (count, low, high) =>
+  Array.from({ length: count }, (_, step) => low * (high / low) ** (step / (count - 1)));
+const worstError = (taps, gainOf, frequencies) =>
+  peak(frequencies.map((at) => decibels(gainAt(taps, at, 48000)) - gainOf(at)));
+
+test('the points of a dense and smooth curve are no corners', () => {
+  const gainOf = (frequency) => 4 / (1 + (frequency / 15) ** 2);
+  const curve = logSteps(615, 10, 20000).map((at) => [at, gainOf(at)]);
+  const taps = designEqualizer({ sampleRate: 48000, curve, phase: 'minimum' });
+  expect(worstError(taps, gainOf, [20.1, ...logSteps(100, 20, 20000)])).toBeLessThan(0.1);
+});
+
+test.each(['linear', 'minimum'])('with %s phase, curves give rows of one length and one delay', (phase) => {
+  const curves = [1, 3, 12].map((gain) => [
+    [200, 0],
+    [400, gain],
+    [800, 0],
+  ]);
+  const rows = designEqualizer({ sampleRate: 48000, curves, phase });
+  expect(new Set(rows.map((row) => `${row.length} ${peakIndex(row)}`)).size).toBe(1);
+  for (const [index, row] of rows.entries()) expectToFollow(row, curves[index], 48000);
+});
+
+test.each(['linear', 'minimum'])('with %s phase, a ragged curve takes smoothing or maxTapCount', (phase) => {
+  const [trend, hiss] = [(frequency) => 4 * Math.sin(Math.log2(frequency)), noise(800)];
+  const curve = logSteps(800, 20, 20000).map((at, index) => [at, trend(at) + 3 * hiss[index]]);
+  const options = { sampleRate: 48000, curve, phase };
+  const smooth = designEqualizer({ ...options, smoothing: 1 / 3 });
+  expect(smooth.length).toBeLessThan(2 ** 16);
+  expect(worstError(smooth, trend, logSteps(60, 30, 16000))).toBeLessThan(1);
+  const errors = [256, 1024, 8192].map((maxTapCount) => {
+    const taps = designEqualizer({ ...options, maxTapCount });
+    expect(taps).toHaveLength(phase === 'linear' ? maxTapCount - 1 : maxTapCount);
+    return Math.hypot(...curve.map(([at, gain]) => decibels(gainAt(taps, at, 48000)) - gain)) / Math.sqrt(800);
+  });
+  expect(errors).toEqual(errors.toSorted((a, b) => b - a));
+  expect(errors[2]).toBeLessThan(1.5);
+});
+
+test('maxTapCount leaves a curve that fits as it is, and with tapCount gives every curve one length', () => {
+  const design = (gain, options) =>
+    designEqualizer({
+      sampleRate: 48000,
+      curve: [
+        [31, 0],
+        [62, gain],
+        [125, 0],
+      ],
+      ...options,
+    });
+  expect(design(1, { maxTapCount: 16384 })).toEqual(design(1));
+  const rows = [0, 1, 12].map((gain) => design(gain, { tapCount: 4095, maxTapCount: 4095 }));
+  expect(rows.map((row) => [row.length, peakIndex(row)])).toEqual(Array(3).fill([4095, 2047]));
+});
+
+test.each([
+  [{ curves: [[100, 6]] }, /a single one is the option curve/],
+  [{ curve: [[100, 6]], curves: [[[100, 6]]] }, /left out when curves/],
+  [{ curves: [[[100, 6]], [[100, 90]]] }, /curves\[1\]\[0\]\[1\] is 90/],
+  [{ curve: [[100, 6]], smoothing: 3 }, /1 \/ 3/],
+  [{ curve: [[100, 6]], tapCount: 99, maxTapCount: 9 }, /maxTapCount is 9.*from 99/],
+])(
+  '%j is refused',
+  (options, message) =>
+    void expectRefusal(() => designEqualizer({ sampleRate: 48000, ...options }), 'invalid-option', message),
 );
