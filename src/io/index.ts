@@ -1,11 +1,14 @@
-/** `binfold/io`: PCM formats, WAV files and coefficient text. */
+/** `binfold/io`: PCM formats, WAV files, coefficient text and curves. */
 
+export type { FrequencyCurve } from '../design/curve.js';
 export type { ImpulseResponse } from '../design/taps.js';
 export { decodeBase64, encodeBase64 } from '../pcm/base64.js';
 export type { Bytes } from '../pcm/bytes.js';
 export type { Format, FormatArray } from '../pcm/formats.js';
 export type { SampleEncoding } from '../pcm/samples.js';
 export { BinfoldError, type BinfoldErrorCode } from '../shared/errors.js';
+export type { CurveOptions } from './curve/options.js';
+export { readCurve } from './curve/read-curve.js';
 export { type LoadOptions, loadImpulseResponse, type ResponseSource } from './load.js';
 export { decodePcm, encodePcm, type SampleInput } from './pcm.js';
 export type { ReadOptions } from './read.js';

@@ -55,7 +55,7 @@ export function readCells(lines: readonly Line[], givenDecimal: string | undefin
       // Tabs also align, so several may stand for one.
       if (cell === '') gap = values.length > 0 && separator !== '\t';
       else if (gap)
-        refuseFile(`Line ${line.number} has an empty cell between its numbers. Fill it in, with 0 for no tap.`);
+        refuseFile(`Line ${line.number} has an empty cell between its numbers. Fill it in, with 0 if that is meant.`);
       else values.push(readNumber(separator === ',' ? cell : cell.replace(/,$/, ''), line, decimal));
     }
     count += values.length;

@@ -35,11 +35,15 @@ const COMMENT =
 /** A line drawn under a title or a table's head. */
 const RULE = /^(?=.{0,40}[-=_~]{3})[-=_~+|:\s]+$/;
 
+export function isBinary(text: string): boolean {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: these tell binary data from text, but for DOS's last byte.
+  return /(?!\x1a$)[\0-\x08\x0e-\x1f]/.test(text);
+}
+
 function normalize(text: string): string {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: the end-of-file mark of DOS is one.
   const plain = text.replace(/[\ufeff\u200b\u200e\u200f]|\x1a$/g, '');
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what tells binary data from text.
-  if (/[\0-\x08\x0e-\x1f]/.test(plain)) {
+  if (isBinary(text)) {
     refuseFile(
       /^(RIF[FX]|RF64)/.test(plain)
         ? 'The file is a WAV that was read as text. Pass its bytes, from arrayBuffer().'

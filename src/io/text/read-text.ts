@@ -7,7 +7,7 @@ import { hasLists, readLists } from './lists.js';
 import type { TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
 import { findSection } from './sections.js';
-import { checkReal, checkStatedLength, statedRate } from './statements.js';
+import { checkIsNoSetting, checkReal, checkStatedLength, statedRate } from './statements.js';
 import { arrange } from './table.js';
 
 /** A list that goes on from line to line has a comma at the end of each but the last. */
@@ -25,7 +25,10 @@ function withoutCount(rows: TextRow[]): TextRow[] {
 }
 
 function readNumbers(lines: Line[], notes: Notes, options: TextOptions): ImpulseResponse {
-  for (const line of lines) checkReal(line);
+  for (const line of lines) {
+    checkReal(line);
+    checkIsNoSetting(line);
+  }
   if (isCoe(lines) && !hasLists(lines)) return arrange(readCoe(lines), '', { layout: 'list' });
   if (hasLists(lines)) {
     const { rows, areChannels } = readLists(lines, notes, options);

@@ -19,16 +19,25 @@ export function refuseRecursive(line: number, kind: 'an IIR filter' | 'biquad se
 
 export function refuseFrequencyResponse(line: number): never {
   return refuseFile(
-    `From line ${line} on, the file is a frequency response, not an impulse response. Export the impulse response, or set indexColumn if these are taps after all.`,
+    `From line ${line} on, the file is a frequency response, not an impulse response. Read it with readCurve, or set indexColumn if these are taps after all.`,
   );
 }
 
 /** `text` is a line that is no comment. */
 export function checkIsFir(text: string, line: number): void {
-  if (/^\W*(biquad ?\d|sos\b|filter ?\d* ?: *(on|off)\b)/i.test(text))
-    refuseRecursive(line, 'biquad sections of an IIR filter');
+  if (/^\W*(biquad ?\d|sos\b)/i.test(text)) refuseRecursive(line, 'biquad sections of an IIR filter');
   if (/^restype\W+iir/i.test(text)) refuseRecursive(line, 'an IIR filter');
-  if (/^GraphicEQ:/i.test(text)) refuseFrequencyResponse(line);
+}
+
+export function checkIsNoSetting({ text, number }: Line): void {
+  if (
+    /^\W{0,40}(filter[\s\d]{0,12}:\s{0,40}(on|off)\b|graphiceq ?:|include ?:\s{0,9}\S{1,99}\.txt|\d+\s+(true|false)\s+(auto|manual)\s)/i.test(
+      text,
+    )
+  )
+    refuseFile(
+      `Line ${number} shows an equalizer's settings, a frequency response or biquad sections, not FIR taps. Read the file with readCurve, and make taps of that with designEqualizer.`,
+    );
 }
 
 export function checkReal({ text, number }: Line): void {

@@ -35,7 +35,7 @@ function timeColumnRate(
   if (options.sampleRate || common) return options.sampleRate ?? common;
   if (tolerance < 1e-3 && exact >= (unit ? 1 : 1000) && exact <= 100e6) return exact;
   return refuseAmbiguous(
-    `From line ${rows[0].line} on, the first column rises by ${step}, which gives no usual rate. Set sampleRate, or indexColumn: false if it is a channel.`,
+    `From line ${rows[0].line} on, the first column rises by ${step}, which gives no usual rate. Set sampleRate, or indexColumn: false if it is a channel. Frequencies and gains need readCurve.`,
   );
 }
 
@@ -68,7 +68,7 @@ function readIndexColumn(
   if (rising && slip < 0.45 * step) return { sampleRate: timeColumnRate(rows, header, step, slip, options) };
   if (options.indexColumn) return {};
   return refuseAmbiguous(
-    `From line ${rows[0].line} on, the first column rises like a time, but unevenly. Check that no row is missing; then set indexColumn to true or false.`,
+    `From line ${rows[0].line} on, the first column rises like a time, but unevenly. Check that no row is missing; then set indexColumn to true or false. Frequencies and gains need readCurve.`,
   );
 }
 

@@ -1,0 +1,130 @@
+/** One filter, as Equalizer APO and REW write it: `ON PK Fc 72 Hz Gain -8.2 dB Q 0.70`. */
+
+import { show } from '../../shared/checks.js';
+import { refuseFile } from '../../shared/errors.js';
+import type { Line } from '../text/lines.js';
+import { toNumber } from '../text/numbers.js';
+import {
+  type BiquadKind,
+  biquadGain,
+  cornerRatio,
+  type Gain,
+  qOfBandwidth,
+  qOfSlope,
+  rationalGain,
+} from './biquads.js';
+
+export interface Filter {
+  readonly gain: Gain;
+  /** Where its gain may turn sharply. */
+  readonly frequencies: readonly number[];
+}
+
+/** How a file's filters are to be read. */
+export interface Dialect {
+  readonly sampleRate: number;
+  readonly shelfFrequency: 'corner' | 'center';
+  /** Whether `Fc 8.000 Hz` is 8 kHz. */
+  readonly hasThousands: boolean;
+}
+
+/** Each kind's names, and its Q where the line has none. */
+const TYPES: readonly (readonly [BiquadKind, RegExp, number?])[] = [
+  ['peaking', /^(PK|PEQ|MODAL)$/],
+  ['lowShelf', /^LS[CQ]?$/],
+  ['highShelf', /^HS[CQ]?$/],
+  ['lowpass', /^LPQ?$/, Math.SQRT1_2],
+  ['highpass', /^HPQ?$/, Math.SQRT1_2],
+  ['firstOrderLowpass', /^LP1$/, 1],
+  ['firstOrderHighpass', /^HP1$/, 1],
+  ['bandpass', /^BP$/, Math.SQRT1_2],
+  ['notch', /^(NO|NOTCH)Q?$/, 30],
+  ['allpass', /^(AP[12]?|ALLPASS)$/, 1],
+];
+/** That of a shelf which states no Q and no slope. */
+const USUAL_SLOPE = 0.9;
+const MAX_ORDER = 64;
+const LONGEST_LINE = 4000;
+
+/** The type, and a shelf's slope in dB for each octave. */
+const HEAD = /^ON ([A-Z][A-Z_ -]*?[12]?)(?: ?([\d.,]+) ?DB)? (?=FC|GAIN|Q ?[\d.,]|BW)/;
+const PARAMETER =
+  /(FC|GAIN|Q|BW(?: OCT)?|T60 TARGET) ?([-+]?[\d.,]+(?: \d{3}[\d.,]*)?(?:E[-+]?\d+)?) ?(KHZ|H ?Z|DB|MS|OCT)? ?/g;
+const THOUSANDS = /^\d{1,3}[.,]\d{3}$/;
+
+export function refuseLine({ number, text }: Line, problem: string): never {
+  return refuseFile(`Line ${number}, ${show(text.trim())}, ${problem}.`);
+}
+
+/** With a decimal point or comma. */
+export function readValue(word: string, line: Line): number {
+  const value = toNumber(word.replace(',', '.'));
+  return Number.isFinite(value) ? value : refuseLine(line, `has ${show(word)} where a number is due. Mend it`);
+}
+
+/** REW groups thousands, and Equalizer APO takes three last digits for that. Other tools print three decimals. */
+export function groupsThousands(lines: readonly Line[]): boolean {
+  return lines.every(({ text }) => {
+    const word = /\bfc\s{0,40}([\d.,]+)/i.exec(text)?.[1] ?? '';
+    return !THOUSANDS.test(word) || Number(word.replace(/\D/, '')) <= 24000;
+  });
+}
+
+function readParameters(text: string, line: Line, { hasThousands }: Dialect): Partial<Record<string, number>> {
+  const values: Partial<Record<string, number>> = {};
+  const rest = text.replace(PARAMETER, (_, words: string, written: string, unit?: string) => {
+    const [name] = words.split(' ');
+    const isGrouped =
+      name === 'FC' && unit !== 'KHZ' && (/[., ].*[.,]| /.test(written) || (hasThousands && THOUSANDS.test(written)));
+    if (name in values) refuseLine(line, `states ${name} twice. Give each filter a line of its own`);
+    values[name] =
+      readValue(isGrouped ? written.replace(/[., ](?=\d{3})/, '') : written, line) * (unit === 'KHZ' ? 1000 : 1);
+    return '';
+  });
+  if (rest) refuseLine(line, `has ${show(rest.trim())}, which is no Fc, Gain, Q or BW Oct with its number. Mend it`);
+  return values;
+}
+
+function readCoefficients(text: string, line: Line, sampleRate: number): Filter {
+  const [, order, words = ''] = /^ON IIR ORDER (\d+) COEFFICIENTS (.*)/.exec(text) ?? [];
+  const [count, values] = [Number(order) + 1, (words.match(/\S+/g) ?? []).map((word) => readValue(word, line))];
+  if (values.length !== 2 * count || count > MAX_ORDER + 1 || values[count] === 0)
+    refuseLine(line, `needs an Order up to ${MAX_ORDER}, and Coefficients from b0 on and from a0 on, which is not 0`);
+  return { gain: rationalGain(values.slice(0, count), values.slice(count), sampleRate), frequencies: [] };
+}
+
+/** `settings` is what follows the colon. A filter that is off gives nothing. */
+export function readFilter(settings: string, line: Line, dialect: Dialect): Filter | undefined {
+  const { sampleRate } = dialect;
+  const text = settings.slice(0, LONGEST_LINE).trim().replace(/\s+/g, ' ').toUpperCase();
+  if (/^(OFF|ON NONE)\b/.test(text)) return undefined;
+  if (text.startsWith('ON IIR')) return readCoefficients(text, line, sampleRate);
+  const [head = '', name = '', slope] = HEAD.exec(text) ?? [];
+  const type = name.replace(/[ _-]/g, '');
+  const [kind, , usualQ] =
+    TYPES.find(([, names]) => names.test(type)) ??
+    refuseLine(line, 'is no filter that is known. It needs ON, a type such as PK, LSC, HSC, LP, HP, BP or NO, and Fc');
+  const missing = (what: string): never => refuseLine(line, `has no ${what}. Add it, or turn the filter OFF`);
+  const { FC = missing('Fc'), GAIN, Q, BW } = readParameters(text.slice(head.length), line, dialect);
+  const isShelf = kind.endsWith('Shelf');
+  if (isShelf ? BW : slope)
+    refuseLine(line, `has a ${isShelf ? 'bandwidth' : 'slope'}, which its type lacks. Give it a Q`);
+  const gainDb = GAIN ?? (isShelf || kind === 'peaking' ? missing('Gain') : 0);
+  const q = isShelf
+    ? slope || !Q
+      ? qOfSlope(slope ? readValue(slope, line) / 12 : USUAL_SLOPE, gainDb)
+      : Q
+    : BW
+      ? qOfBandwidth(BW, FC, sampleRate)
+      : Q || (usualQ ?? missing('Q above 0'));
+  const isCorner = /^[LH]S$/.test(type) && (slope || Q) && dialect.shelfFrequency === 'corner';
+  const centre = isCorner ? FC * cornerRatio(q, gainDb) ** (kind === 'lowShelf' ? 1 : -1) : FC;
+  if (!(q > 0 && q < Infinity) && FC < sampleRate / 2)
+    refuseLine(line, 'has a Q, a bandwidth or a slope that no filter has. Mend it');
+  if (!(centre > 0 && centre < sampleRate / 2))
+    refuseLine(
+      line,
+      `lies at ${Math.round(centre)} Hz, outside 0 to ${sampleRate / 2} Hz. Mend it, or set sampleRate to the rate that the file was made for`,
+    );
+  return { gain: biquadGain(kind, centre, q, gainDb, sampleRate), frequencies: [centre] };
+}

@@ -1,0 +1,52 @@
+import type { FrequencyCurve } from '../../design/curve.js';
+import { type Bytes, readBytes } from '../../pcm/bytes.js';
+import { recognize } from '../../pcm/signatures.js';
+import { isWav } from '../../pcm/wav/markers.js';
+import { checkChoice, checkCount, checkLimit, checkOptions, checkRate, LIMITS } from '../../shared/checks.js';
+import { refuseFile } from '../../shared/errors.js';
+import { warnOfUnknown } from '../../shared/unknown-options.js';
+import { decodeText } from '../text/decode.js';
+import { isBinary, Notes, splitLines } from '../text/lines.js';
+import type { CurveOptions } from './options.js';
+import { isSetting, readSettings } from './settings.js';
+import { findTable, readTable } from './table.js';
+
+function checkCurveOptions(options: CurveOptions): void {
+  const { sampleRate, shelfFrequency, decimal } = checkOptions(options, "{ channel: 'L' }");
+  warnOfUnknown('readCurve', options, ['sampleRate', 'channel', 'column', 'shelfFrequency', 'decimal']);
+  if (sampleRate !== undefined) checkRate('sampleRate', sampleRate);
+  if (shelfFrequency !== undefined) checkChoice('shelfFrequency', shelfFrequency, ['corner', 'center']);
+  if (decimal !== undefined) checkChoice('decimal', decimal, ['.', ',']);
+  for (const name of ['channel', 'column'] as const)
+    if (options[name] !== undefined && typeof options[name] !== 'string')
+      checkCount(name, options[name], LIMITS.bands, 0);
+}
+
+function refuseBinary(): never {
+  return refuseFile(
+    "The file is no text, and so no curve. If it is an impulse response, read it with loadImpulseResponse; frequencyResponse from 'binfold/measure' then gives its curve.",
+  );
+}
+
+function textOf(source: Bytes | string): string {
+  const content = typeof source === 'string' ? source : readBytes('The file', source);
+  checkLimit(content.length, LIMITS.fileBytes, `The file has ${content.length} bytes`, 'Export it with fewer points');
+  if (typeof content !== 'string' && (isWav(content) || recognize(content))) refuseBinary();
+  const text = typeof content === 'string' ? content : decodeText(content);
+  return isBinary(text) ? refuseBinary() : text;
+}
+
+/**
+ * Reads equalizer settings, as Equalizer APO, AutoEq and REW write them, or a table of frequencies and gains in dB.
+ * What a curve cannot express, it refuses.
+ * @example designEqualizer({ sampleRate: 48000, curve: readCurve(await file.arrayBuffer()), phase: 'minimum' })
+ */
+export function readCurve(source: Bytes | string, options: CurveOptions = {}): FrequencyCurve {
+  checkCurveOptions(options);
+  const notes = new Notes();
+  const lines = splitLines(textOf(source), notes);
+  const isTable = !lines.some(isSetting) && findTable(lines) >= 0;
+  const curve = isTable ? readTable(lines, notes, options) : readSettings(lines, options);
+  const endless = curve.find(([, gain]) => !Number.isFinite(gain));
+  return endless ? refuseFile(`The filters have no finite gain at ${endless[0]} Hz. Mend their settings.`) : curve;
+}
