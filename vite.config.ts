@@ -37,7 +37,7 @@ import single from './single.wasm';
 
 provideModules({ single, double });
 `;
-  for (const entry of ['index', 'dsp', 'measure'].filter((name) => name in ENTRIES))
+  for (const entry of ['index', 'dsp', 'measure'])
     writeFileSync(join(folder, `${entry}.js`), `${kernels}export * from '../${entry}.js';\n`);
 }
 

@@ -7,6 +7,7 @@ export const ENTRIES = {
   index: join(ROOT, 'src/index.ts'),
   dsp: join(ROOT, 'src/dsp/index.ts'),
   analysis: join(ROOT, 'src/analysis/index.ts'),
+  measure: join(ROOT, 'src/measure/index.ts'),
   io: join(ROOT, 'src/io/index.ts'),
 };
 

@@ -10,6 +10,7 @@ const SECTIONS = [
   'native/scipy',
   'long-calls',
   'radio',
+  'measure',
   'filters',
   'transforms',
   'convolver',

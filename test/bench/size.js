@@ -13,6 +13,8 @@ const rows = [
   ],
   ['The whole main entry', "* from 'binfold'"],
   ['A converter', "{ createPcmConverter } from 'binfold/dsp'"],
+  ['`deconvolve`', "{ deconvolve } from 'binfold/measure'"],
+  ['`readCurve`', "{ readCurve } from 'binfold/io'"],
   ['`designLowpass`', "{ designLowpass } from 'binfold'"],
   ['`encodeWav`', "{ encodeWav } from 'binfold/io'", 4],
 ].map(([name, clause, target]) => {

@@ -225,6 +225,8 @@ describe.each(BROWSERS)('in %s', (browser) => {
         play(context, channels).connect(node);
         await rendered(context, 0.5);
         peaks.push(peak(await recording.stop()) > 0.1);
+        // The page has a part in the return to mono, and a busy machine may keep it waiting.
+        await rendered(context, channels.length === 2 ? 1.5 : 0);
       }
       return peaks;
     });

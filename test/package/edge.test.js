@@ -33,10 +33,12 @@ const DATES = ['2024-01-01', '2025-07-01'];
 test.each(DATES)('at a compatibility date of %s, both precisions run on SIMD', async (date) => {
   const source = `import { convolve, createResampler } from 'binfold/dsp';
     import { decodeWav, encodeWav, readImpulseResponse } from 'binfold/io';
+    import { findDelay } from 'binfold/measure';
     const plans = ['high', 'best'].map((quality) => createResampler({ inputRate: 3, outputRate: 1, quality }).plan);
     export default { fetch: () => Response.json([
       ...plans.map(({ backend, precision }) => backend + ' ' + precision),
       ...convolve(decodeWav(encodeWav([1, 0.5], 8000)).channels[0], readImpulseResponse(new TextEncoder().encode('1 2'))),
+      findDelay(Float32Array.of(0, 0, 1), Float32Array.of(1), { backend: 'simd' }).frames,
     ]) };`;
   expect(await (await start(source, date).dispatchFetch('http://127.0.0.1/')).json()).toEqual([
     'simd single',
@@ -44,6 +46,7 @@ test.each(DATES)('at a compatibility date of %s, both precisions run on SIMD', a
     1,
     2.5,
     1,
+    2,
   ]);
 });
 

@@ -165,14 +165,15 @@ test
   },
 );
 
-const ENTRIES = ['binfold', 'binfold/dsp', 'binfold/io', 'binfold/analysis', 'binfold/wam'];
+const ENTRIES = ['binfold', 'binfold/dsp', 'binfold/io', 'binfold/analysis', 'binfold/wam', 'binfold/measure'];
 
 test('default Jest loads every entry', () => {
   const root = writeFiles(join(project, 'jest'), {
     'package.json': '{}',
     'load.test.js': `test('it runs', () => {
-      const [main, dsp, io, analysis, wam] = ${JSON.stringify(ENTRIES)}.map((entry) => require(entry));
+      const [main, dsp, io, analysis, wam, measure] = ${JSON.stringify(ENTRIES)}.map((entry) => require(entry));
       expect(io.decodeWav(io.encodeWav(dsp.resample(new Float32Array(48), 48000, 16000), 16000)).channels[0]).toHaveLength(16);
+      expect(measure.correlate(Float32Array.of(2), Float32Array.of(3))[0]).toBeCloseTo(6);
       expect(() => analysis.optimalFftSize(-1)).toThrow(main.BinfoldError);
       expect([main.createFilter({ taps: [1] }).plan.backend, wam.default.isWebAudioModuleConstructor]).toEqual(['simd', true]);
     });`,

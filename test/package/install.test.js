@@ -186,7 +186,7 @@ test("the manual's examples pass the type checker", () => {
     },
   };
   const given = `declare const context: AudioContext, source: AudioNode, socket: WebSocket, address: string, file: File;
-    declare const bytes: ArrayBuffer, audioBuffer: AudioBuffer, show: (band: number, level: number) => void;
+    declare const microphone: MediaStream, bytes: ArrayBuffer, audioBuffer: AudioBuffer, show: (band: number, level: number) => void;
     declare const sampleRate: number, registerProcessor: (name: string, processor: unknown) => void;
     declare class AudioWorkletProcessor { port: MessagePort }
     declare module '@jitsi/*';

@@ -1,6 +1,7 @@
 /** What a function that runs in a test page is given. */
 import * as binfold from '/binfold/index.js';
 import * as io from '/binfold/io.js';
+import * as measure from '/binfold/measure.js';
 import * as signals from './signals.js';
 
 globalThis.pageErrors = [];
@@ -96,6 +97,7 @@ globalThis.kit = {
   importCopy: () => import('/copy/index.js'),
   ...binfold,
   ...io,
+  ...measure,
   ...signals,
   sleep,
   freezeTimers,

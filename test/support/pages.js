@@ -4,7 +4,12 @@ import { ROOT } from '../../tools/entries.js';
 import { launch } from './browsers.js';
 import { serve } from './server.js';
 
-const IMPORTS = { binfold: '/binfold/index.js', 'binfold/dsp': '/binfold/dsp.js', 'binfold/io': '/binfold/io.js' };
+const IMPORTS = {
+  binfold: '/binfold/index.js',
+  'binfold/dsp': '/binfold/dsp.js',
+  'binfold/io': '/binfold/io.js',
+  'binfold/measure': '/binfold/measure.js',
+};
 const PAGE = `<!doctype html><link rel="icon" href="data:,"><script type="importmap">${JSON.stringify({ imports: IMPORTS })}</script><script type="module" src="/support/kit.js"></script>`;
 
 /** Only a page with these may measure its memory. */

@@ -1,11 +1,7 @@
-import { execFileSync, spawnSync } from 'node:child_process';
-import { join } from 'node:path';
 import { convolve } from '../../../dist/dsp.js';
 import { errorDb, exactFrame, noise, reverb } from '../../support/signals.js';
+import { hasScipy, scipy } from '../support/scipy.js';
 import { atLeast, check, printTable, raceWithProgram } from '../support/timing.js';
-
-const scipy = (...words) =>
-  Number(execFileSync('python3', [join(import.meta.dirname, 'time-scipy.py'), ...words], { encoding: 'utf8' }));
 
 function compareConvolution(tapCount) {
   const [minute, taps] = [noise(60 * 48000), reverb(tapCount)];
@@ -26,7 +22,7 @@ function compareConvolution(tapCount) {
   return [tapCount, ours, peer, ...atLeast(peer / ours, 1.4)];
 }
 
-if (spawnSync('python3', ['-c', 'import scipy']).status === 0) {
+if (hasScipy) {
   printTable(
     "`convolve` on a minute, beside SciPy's `oaconvolve`",
     ['Taps', 'binfold, ns', 'SciPy, ns', 'Times faster', 'Target'],

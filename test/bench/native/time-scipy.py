@@ -3,12 +3,21 @@ import sys
 import time
 
 import numpy
-from scipy import signal
+from scipy import fft, signal
 
 job, frames, taps = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
 generator = numpy.random.default_rng(1)
 long, short = (generator.standard_normal(length, dtype=numpy.float32) for length in (frames, taps))
-run = {"convolve": signal.oaconvolve}[job]
+
+
+def deconvolve(recording, stimulus):
+    size = fft.next_fast_len(len(recording) + len(stimulus) - 1, real=True)
+    heard, played = fft.rfft(recording, size), fft.rfft(stimulus, size)
+    power = played.real**2 + played.imag**2
+    return fft.irfft(heard * played.conj() / (power + numpy.float32(1e-7) * power.max()), size)[: len(recording)]
+
+
+run = {"convolve": signal.oaconvolve, "deconvolve": deconvolve}[job]
 
 
 def timed():

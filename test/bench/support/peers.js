@@ -105,3 +105,32 @@ export function speexOnce(clip, inputRate, outputRate) {
   for (const address of [lengths, source, target]) speex._free(address);
   return output;
 }
+
+/** Regularized division of spectra on real transforms of `size` points, which are set up once. */
+export function createDeconvolver(size) {
+  const setup = pffft._pffft_new_setup(size, 0);
+  const [heard, played, work] = [0, 1, 2].map(() => pffftBuffer(size));
+  const transform = (samples, address) => {
+    pffft.HEAPF32.fill(0, address / 4 + samples.length, address / 4 + size).set(samples, address / 4);
+    pffft._pffft_transform_ordered(setup, address, address, work, 0);
+    return pffft.HEAPF32.subarray(address / 4, address / 4 + size);
+  };
+  return (recording, stimulus) => {
+    const [y, x] = [transform(recording, heard), transform(stimulus, played)];
+    let peak = 0;
+    for (let at = 2; at < size; at += 2) {
+      const power = x[at] * x[at] + x[at + 1] * x[at + 1];
+      if (power > peak) peak = power;
+    }
+    // The first pair holds two real bins.
+    for (const at of [0, 1]) y[at] = (y[at] * x[at]) / (size * (x[at] * x[at] + 1e-7 * peak));
+    for (let at = 2; at < size; at += 2) {
+      const scale = 1 / (size * (x[at] * x[at] + x[at + 1] * x[at + 1] + 1e-7 * peak));
+      const real = y[at] * x[at] + y[at + 1] * x[at + 1];
+      y[at + 1] = scale * (y[at + 1] * x[at] - y[at] * x[at + 1]);
+      y[at] = scale * real;
+    }
+    pffft._pffft_transform_ordered(setup, heard, heard, work, 1);
+    return y.slice(0, recording.length);
+  };
+}

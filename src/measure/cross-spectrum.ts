@@ -1,0 +1,113 @@
+/** Correlation and deconvolution differ only in how they weight one spectrum times the conjugate of another. */
+
+import type { Precision } from '../kernels/kernels.js';
+import type { Channels } from '../model/channels.js';
+import { type AudioInput, isAudioBuffer, readSignal, refuseAudio } from '../pcm/audio.js';
+import { resolveConstraints, type StreamOptions } from '../planner/options.js';
+import { Transform } from '../prepare/transform.js';
+import { checkLimit } from '../shared/checks.js';
+import { runSteps } from '../shared/steps.js';
+
+/** What all that correlates takes. */
+export interface CorrelationOptions extends Pick<StreamOptions, 'backend'> {}
+
+/** A bin is divided by its power plus a floor, to the power of `exponent`. The floor is a share of the peak or the mean. */
+export interface Weighting {
+  readonly exponent: 0 | 0.5 | 1;
+  readonly peakShare?: number;
+  readonly meanShare?: number;
+}
+
+export interface CrossJob extends CorrelationOptions {
+  readonly precision: Precision;
+  readonly signalWeighting?: Weighting;
+  readonly referenceWeighting: Weighting;
+}
+
+/** Of both signals together. */
+export const MAX_FRAMES = 2 ** 25;
+
+export function readMono(name: string, audio: AudioInput): Float32Array {
+  const channels = readSignal(audio, name);
+  return channels.length === 1 ? channels[0] : refuseAudio(name, `has ${channels.length} channels. Pass one of them`);
+}
+
+export function checkPair(first: AudioInput, second: AudioInput, frames: number): void {
+  checkLimit(frames, MAX_FRAMES, `The two signals have ${frames} frames together`, 'Cut out the part that matters');
+  if (isAudioBuffer(first) && isAudioBuffer(second) && first.sampleRate !== second.sampleRate)
+    refuseAudio('One signal', `is at ${first.sampleRate} Hz, and the other at ${second.sampleRate} Hz. Resample one`);
+}
+
+function floorOf({ kernels, size }: Transform, spectrum: number, { peakShare = 0, meanShare = 0 }: Weighting): number {
+  const { samples, lanes } = kernels;
+  let peak = 0;
+  let sum = 0;
+  for (let group = spectrum; group < spectrum + size; group += 2 * lanes) {
+    for (let at = group; at < group + lanes; at++) {
+      const power = samples[at] * samples[at] + samples[at + lanes] * samples[at + lanes];
+      if (power > peak) peak = power;
+      sum += power;
+    }
+  }
+  return peakShare * peak + (meanShare * sum) / (size / 2);
+}
+
+/** It also scales the spectrum, and with a `sign` of -1 conjugates it. */
+function weight(transform: Transform, spectrum: number, weighting: Weighting, scale: number, sign: number): void {
+  const { samples, lanes } = transform.kernels;
+  const { exponent } = weighting;
+  const floor = exponent === 0 ? 0 : floorOf(transform, spectrum, weighting);
+  for (let group = spectrum, end = spectrum + transform.size; group < end; group += 2 * lanes) {
+    for (let at = group; at < group + lanes; at++) {
+      const real = samples[at];
+      const imaginary = samples[at + lanes];
+      const power = real * real + imaginary * imaginary + floor;
+      const factor = exponent === 1 ? scale / power : exponent === 0 ? scale : scale / Math.sqrt(power);
+      samples[at] = real * factor;
+      samples[at + lanes] = sign * imaginary * factor;
+    }
+  }
+}
+
+/** A weighted correlation, as views that hold only during the call that gets them. */
+export interface Lags {
+  /** From a lag of 0 to the signal's length. */
+  readonly late: Float32Array | Float64Array;
+  /** From the most negative lag up to -1, with their sign changed. */
+  readonly early: Float32Array | Float64Array;
+}
+
+/** All lags in order, the most negative first. */
+export function joinLags({ early, late }: Lags): Float32Array<ArrayBuffer> {
+  const values = new Float32Array(early.length + late.length);
+  for (let index = 0; index < early.length; index++) values[index] = 0 - early[index];
+  values.set(late, early.length);
+  return values;
+}
+
+/** Gives `read` each channel's weighted correlation with `reference`. */
+export function crossCorrelate<Result>(
+  channels: Channels,
+  reference: Float32Array,
+  { backend, precision, signalWeighting, referenceWeighting }: CrossJob,
+  read: (lags: Lags) => Result,
+): Result[] {
+  const frames = channels[0].length;
+  const constraints = resolveConstraints({ backend, precision });
+  return runSteps(
+    Transform.use(frames + reference.length - 1, constraints, function* (transform) {
+      const { size } = transform;
+      const [spectrum, factors] = transform.spectra;
+      const results: Result[] = [];
+      yield* transform.forward(reference, factors);
+      weight(transform, factors, referenceWeighting, 2 / size, -1);
+      for (const samples of channels) {
+        yield* transform.forward(samples, spectrum);
+        if (signalWeighting) weight(transform, spectrum, signalWeighting, 1, 1);
+        const lags = transform.inverseOfProduct();
+        results.push(read({ late: lags.subarray(0, frames), early: lags.subarray(size - reference.length + 1) }));
+      }
+      return results;
+    }),
+  );
+}

@@ -1,0 +1,77 @@
+import type { Channels } from '../model/channels.js';
+import { type AudioInput, inShape, readSignal, refuseAudio, type SameShape } from '../pcm/audio.js';
+import { toDecibels } from '../shared/arithmetic.js';
+import { checkNumber, checkOptions } from '../shared/checks.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
+import { type CorrelationOptions, checkPair, crossCorrelate, readMono } from './cross-spectrum.js';
+import { checkAudible, FULL_SCALE, hasFlatTop, meanPower, peakOf, refuseClipping, refuseNoise } from './levels.js';
+
+/** Options of {@link deconvolve}. */
+export interface DeconvolveOptions extends CorrelationOptions {
+  /**
+   * Frequencies where the stimulus has less than this share of its peak power are left out, so that their noise is
+   * not raised. Default 1e-7.
+   */
+  regularization?: number;
+}
+
+/** Noise alone peaks about 14 dB above its own level. */
+const MIN_SNR_DB = 20;
+/** A shorter stimulus has too few negative lags to tell the noise by. */
+const NOISE_FRAMES = 4096;
+
+/** Each channel's response, and the power at negative delays, where there is only noise and distortion. */
+export function divideSpectra(
+  channels: Channels,
+  stimulus: Float32Array,
+  { backend, regularization }: DeconvolveOptions,
+): { response: Float32Array<ArrayBuffer>; noise: number }[] {
+  const job = { backend, precision: 'single', referenceWeighting: { exponent: 1, peakShare: regularization } } as const;
+  return crossCorrelate(channels, stimulus, job, ({ early, late }) => ({
+    response: new Float32Array(late),
+    noise: early.length < NOISE_FRAMES ? 0 : meanPower(early, Math.floor(early.length / NOISE_FRAMES)),
+  }));
+}
+
+function checkRecording(channels: Channels, stimulus: Float32Array): void {
+  if (channels[0].length < stimulus.length)
+    refuseAudio(
+      'recording',
+      `has ${channels[0].length} frames, and so is shorter than the stimulus, which has ${stimulus.length}. Record until the sound has died away, and pass the recording first`,
+    );
+  // Nearly always, its start shows that the stimulus is not silent.
+  checkAudible('stimulus', peakOf(stimulus.subarray(0, NOISE_FRAMES)) > 1e-4 ? 1 : peakOf(stimulus));
+  const peaks = channels.map(peakOf);
+  checkAudible('recording', Math.max(...peaks));
+  const isClipped = channels.some((samples, at) => peaks[at] >= FULL_SCALE && hasFlatTop(samples, peaks[at]));
+  // A stimulus of two levels has a flat top of its own.
+  if (isClipped && !hasFlatTop(stimulus)) refuseClipping('recording');
+}
+
+/**
+ * The impulse response that turned `stimulus` into `recording`. It is as long as the recording, and frame `k` is the
+ * response at a delay of `k`. A sweep's harmonics come out ahead of the response.
+ * @example const response = deconvolve(recording, designSweep({ sampleRate: 48000 }))
+ */
+export function deconvolve<Input extends AudioInput>(
+  recording: Input,
+  stimulus: AudioInput,
+  options: DeconvolveOptions = {},
+): SameShape<Input> {
+  const { backend, regularization = 1e-7 } = checkOptions(options, '{ regularization: 1e-7 }');
+  warnOfUnknown('deconvolve', options, ['regularization', 'backend']);
+  checkNumber('regularization', regularization, 0, 1, "a share of the stimulus's peak power");
+  const [channels, played] = [readSignal(recording, 'recording'), readMono('stimulus', stimulus)];
+  checkPair(recording, stimulus, channels[0].length + played.length);
+  checkRecording(channels, played);
+  // Single precision resolves no less, and a bin may be 0.
+  const results = divideSpectra(channels, played, { backend, regularization: Math.max(regularization, 1e-14) });
+  const snrDb = Math.max(
+    ...results.map(({ response, noise }) => toDecibels(peakOf(response)) - toDecibels(Math.sqrt(noise))),
+  );
+  if (snrDb < MIN_SNR_DB) refuseNoise('recording', snrDb, MIN_SNR_DB);
+  return inShape(
+    results.map(({ response }) => response),
+    !ArrayBuffer.isView(recording),
+  );
+}

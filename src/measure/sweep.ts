@@ -1,0 +1,59 @@
+/** The sweep of Angelo Farina's "Simultaneous Measurement of Impulse Response and Distortion with a Swept-Sine Technique". */
+
+import { checkLimit, checkNumber, checkOptions, checkRate, refuse } from '../shared/checks.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
+
+/** What a sweep covers. */
+export interface SweepSpecification {
+  sampleRate: number;
+  /** In seconds. Twice as long gains 3 dB over noise. Default 3. */
+  duration?: number;
+  /** Its first and last frequency in Hz. By default 20 Hz, and 95 % of the Nyquist frequency. */
+  band?: readonly [low: number, high: number] | readonly number[];
+  /** Its peak, up to 1. Default 0.5. */
+  amplitude?: number;
+}
+
+export const SWEEP_OPTIONS = ['duration', 'band', 'amplitude'];
+
+const MAX_FRAMES = 2 ** 23;
+/** In octaves. Each is a cycle or more at the default settings, and takes little from the band. */
+const [FADE_IN, FADE_OUT] = [1 / 6, 1 / 48];
+
+export function readBand(band: unknown, sampleRate: number): [low: number, high: number] {
+  if (band === undefined) return [Math.min(20, sampleRate / 100), 0.475 * sampleRate];
+  const [low, high] =
+    Array.isArray(band) && band.length === 2 ? band : refuse('band', band, 'a pair of frequencies, [low, high]');
+  checkNumber('band[1]', high, 0, sampleRate / 2, 'Hz');
+  if (typeof low !== 'number' || !(low > 0 && low < high))
+    refuse('band[0]', low, `above 0 Hz and below band[1] (${high} Hz)`);
+  return [low, high];
+}
+
+/**
+ * A sine that takes the same time for each octave, and fades in and out.
+ * @example designSweep({ sampleRate: 48000, duration: 5, band: [20, 20000] })
+ */
+export function designSweep(specification: SweepSpecification): Float32Array<ArrayBuffer> {
+  checkOptions(specification, '{ sampleRate: 48000 }');
+  warnOfUnknown('designSweep', specification, ['sampleRate', ...SWEEP_OPTIONS]);
+  const sampleRate = checkRate('sampleRate', specification.sampleRate);
+  const duration = checkNumber('duration', specification.duration ?? 3, 0.01, Infinity, 'seconds');
+  const amplitude = checkNumber('amplitude', specification.amplitude ?? 0.5, 1e-6, 1, 'a share of full scale, not dB');
+  const [low, high] = readBand(specification.band, sampleRate);
+  const frames = Math.max(3, Math.round(duration * sampleRate));
+  checkLimit(
+    frames,
+    MAX_FRAMES,
+    `A sweep of ${duration} s has ${frames} frames`,
+    'Shorten duration, which is in seconds',
+  );
+  const octaves = Math.log2(high / low);
+  const growth = (octaves * Math.LN2) / frames;
+  const [fadeIn, fadeOut] = [FADE_IN, FADE_OUT].map((width) => frames * Math.min(0.1, width / octaves));
+  const fade = (share: number): number => (share < 1 ? Math.sin((Math.PI / 2) * share) ** 2 : 1);
+  return new Float32Array(frames).map((_, frame) => {
+    const cycles = (low * Math.expm1(growth * frame)) / (growth * sampleRate);
+    return amplitude * fade(frame / fadeIn) * fade((frames - 1 - frame) / fadeOut) * Math.sin(2 * Math.PI * cycles);
+  });
+}

@@ -1,0 +1,71 @@
+/** A real room and real AutoEq files. The expected figures are SciPy's. */
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { convolve, designEqualizer } from 'binfold/dsp';
+import { decodeWav, readCurve } from 'binfold/io';
+import { correlate, deconvolve, designCorrection, findDelay, frequencyResponse } from 'binfold/measure';
+import { describe, expect, test } from 'vitest';
+import { DATA } from '../../support/expectations.js';
+import { decibels, gainAt, peak, peakIndex } from '../../support/signals.js';
+import { gainOfCurve } from '../support/curves.js';
+
+const hasFiles = ['measure', 'eq'].every((folder) => existsSync(join(DATA, folder)));
+if (!hasFiles) console.warn('Skipping the real room and AutoEq files: BINFOLD_DATA names their folder.');
+const read = (name) => readFileSync(join(DATA, name));
+const sampleRate = 48000;
+
+describe.runIf(hasFiles)('a room', () => {
+  const signals = () => ['room-recording', 'sweep'].map((name) => decodeWav(read(`measure/${name}.wav`)).channels[0]);
+  const room = () => deconvolve(...signals()).slice(120495 - 480, 120495 + 24000);
+
+  test('its response peaks at the frame, and has the octaves', () => {
+    const response = deconvolve(...signals());
+    expect([peakIndex(response), peak(response)]).toEqual([120495, expect.closeTo(0.00332, 4)]);
+    const curve = frequencyResponse(room(), { sampleRate, smoothing: 1 });
+    const errors = [-41.3, -39.6, -37.8, -41.1, -39.8, -40.1, -39.0, -40.9].map(
+      (level, octave) => gainOfCurve(curve, [63, 125, 250, 500, 1000, 2000, 4000, 8000][octave]) - level,
+    );
+    expect(peak(errors)).toBeLessThan(0.2);
+  });
+
+  test('the delay is found with and without the phase transform', () => {
+    const [recording, sweep] = signals();
+    const delays = ['phat', 'none'].map((weighting) => findDelay(recording, sweep, { weighting }));
+    expect(delays.map(({ frames, confidence }) => [Math.round(frames), confidence > 0.5])).toEqual([
+      [120495, true],
+      [120501, true],
+    ]);
+    expect(peakIndex(correlate(recording, sweep)) - (sweep.length - 1)).toBe(120501);
+  });
+
+  test('a correction leaves at most 3 dB of its 11', () => {
+    const spanOf = (taps) => {
+      const curve = frequencyResponse(taps, { sampleRate, smoothing: 1 / 3 });
+      const thirds = curve.filter(([at]) => at >= 50 && at <= 10000).map(([, gain]) => gain);
+      return Math.max(...thirds) - Math.min(...thirds);
+    };
+    const response = room();
+    expect(spanOf(response)).toBeCloseTo(11.1, 0);
+    expect(spanOf(convolve(response, designCorrection({ response, sampleRate })))).toBeLessThan(3);
+  });
+});
+
+describe.runIf(hasFiles)('AutoEq', () => {
+  test.each([
+    ['parametric', 'parametric_eq', -6.2],
+    ['fixed-band', 'fixed_band_eq', -7],
+  ])('%s.txt, and taps made of it, are within 0.3 dB of the column %s', (name, column, preamp) => {
+    const curve = readCurve(read(`eq/${name}.txt`), { sampleRate: 44100, shelfFrequency: 'center' });
+    const taps = designEqualizer({ sampleRate: 44100, curve, phase: 'minimum' });
+    const wanted = readCurve(read('eq/results.csv'), { column });
+    expect(wanted).toHaveLength(695);
+    expect(peak(wanted.map(([at, gain]) => gainOfCurve(curve, at) - preamp - gain))).toBeLessThan(0.2);
+    expect(peak(wanted.map(([at, gain]) => decibels(gainAt(taps, at, 44100)) - preamp - gain))).toBeLessThan(0.3);
+  });
+
+  test('graphic.txt is within 0.3 dB of its impulse response', () => {
+    const [taps] = decodeWav(read('ir/autoeq-jbl-tune720bt-48000.wav')).channels;
+    const points = readCurve(read('eq/graphic.txt')).filter(([at]) => at > 40);
+    expect(peak(points.map(([at, gain]) => decibels(gainAt(taps, at, sampleRate)) - gain))).toBeLessThan(0.3);
+  });
+});
