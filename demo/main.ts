@@ -2,6 +2,7 @@ import { element } from './page.js';
 import { Source } from './source.js';
 import { BankView } from './views/bank.js';
 import { FilterView } from './views/filter.js';
+import { MeasureView } from './views/measure.js';
 import { ResampleView } from './views/resample.js';
 import { Workbench } from './workbench.js';
 
@@ -12,6 +13,7 @@ const views = {
   resample: new ResampleView(workbench),
   filter: new FilterView(workbench),
   bank: new BankView(workbench),
+  measure: new MeasureView(workbench),
 };
 const names = Object.keys(views) as (keyof typeof views)[];
 let current = names.find((name) => location.hash === `#${name}`) ?? 'resample';
@@ -53,6 +55,11 @@ document.ondrop = (event) => {
   const file = event.dataTransfer?.files[0];
   const isResponse = current === 'filter' && !element('#source-card').contains(event.target as Node);
   if (file) void (isResponse ? views.filter : source).takeFile(file);
+};
+
+document.onpaste = ({ target, clipboardData }) => {
+  const text = clipboardData?.getData('text');
+  if (current === 'filter' && text && target !== element('#settings')) views.filter.takeText(text);
 };
 
 const copy = element('#copy');

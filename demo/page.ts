@@ -42,3 +42,9 @@ export function oneAtATime(task: () => Promise<void>): () => void {
     running = false;
   };
 }
+
+export function downloadWav(bytes: Uint8Array<ArrayBuffer>, name: string): void {
+  const href = URL.createObjectURL(new Blob([bytes], { type: 'audio/wav' }));
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

@@ -1,11 +1,6 @@
+import { closeMicrophone, openMicrophone } from './microphone.js';
 import { element, messageOf, onFile, selectFile } from './page.js';
 import { createSignal, type SignalName } from './signals.js';
-
-const MICROPHONE_PROBLEMS: Record<string, string | undefined> = {
-  NotAllowedError: 'The microphone is blocked. Allow it for this page in your browser, and choose it again.',
-  NotFoundError: 'No microphone was found. Connect one, and choose it again.',
-  NotReadableError: 'The microphone cannot be opened. Another program may be using it.',
-};
 
 function loop(context: BaseAudioContext, buffer: AudioBuffer): AudioBufferSourceNode {
   const source = new AudioBufferSourceNode(context, { buffer, loop: true });
@@ -61,18 +56,12 @@ export class Source {
       return this.play(choice, source, () => source.stop());
     }
     try {
-      // The browser's own processing would hide what the microphone hears.
-      const stream = await navigator.mediaDevices.getUserMedia({
-        audio: { echoCancellation: false, noiseSuppression: false, autoGainControl: false },
-      });
-      const release = (): void => {
-        for (const track of stream.getTracks()) track.stop();
-      };
+      const stream = await openMicrophone();
+      const release = (): void => closeMicrophone(stream);
       if (select.value === choice) this.play(choice, context.createMediaStreamSource(stream), release);
       else release();
     } catch (error) {
-      this.message.textContent =
-        MICROPHONE_PROBLEMS[(error as Error).name] ?? `The microphone did not start: ${messageOf(error)}`;
+      this.message.textContent = messageOf(error);
       select.value = this.playing;
     }
   }

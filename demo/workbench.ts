@@ -29,7 +29,7 @@ export class Workbench implements Host {
   private isPreview = false;
 
   constructor(
-    private readonly context: AudioContext,
+    readonly context: AudioContext,
     private readonly source: Source,
   ) {
     this.sampleRate = context.sampleRate;
@@ -44,6 +44,7 @@ export class Workbench implements Host {
 
   show(view: View): void {
     this.close();
+    if (view !== this.view) this.view?.leave?.();
     this.view = view;
     this.display?.close();
     this.display = new Display(view, this.sampleRate);

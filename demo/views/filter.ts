@@ -11,11 +11,12 @@ import {
   type Plan,
   planFilter,
 } from 'binfold';
-import { type ImpulseResponse, loadImpulseResponse } from 'binfold/io';
+import type { ImpulseResponse } from 'binfold/io';
 import { Analyzer, type Levels, responseLevels } from '../analyzer.js';
 import { element, messageOf, oneAtATime, onFile, selectFile } from '../page.js';
 import { CurvePlot, type Point } from '../plots/curve.js';
 import type { Marker } from '../plots/handle.js';
+import { type Loaded, loadResponse, MAX_TAP_COUNT } from '../response-file.js';
 import { createHall } from '../signals.js';
 import type { Graph, Host, View } from './view.js';
 
@@ -44,6 +45,7 @@ export class FilterView implements View {
   private readonly kind = element<HTMLSelectElement>('#kind');
   private readonly normalize = element<HTMLInputElement>('#normalize');
   private readonly listen = element<HTMLInputElement>('#listen-filter');
+  private readonly settings = element<HTMLTextAreaElement>('#settings');
   private readonly edges = [400, 4000];
   private readonly points: Point[] = [
     [120, 6],
@@ -53,7 +55,9 @@ export class FilterView implements View {
     [12000, -6],
   ];
   private curve: CurvePlot | undefined;
-  private file: ImpulseResponse | undefined;
+  private file: Loaded | undefined;
+  /** Of files that load at once, the last counts. */
+  private loads = 0;
   private taps: ImpulseResponse | Float64Array;
   private filter: FilterNode | undefined;
   private readonly change = oneAtATime(() => this.apply());
@@ -63,6 +67,7 @@ export class FilterView implements View {
     this.showKind();
     this.kind.onchange = () => this.changeKind();
     this.normalize.onchange = () => host.rebuild();
+    this.settings.oninput = () => this.takeText(this.settings.value);
     onFile(element('#response-file'), (file) => this.takeFile(file));
   }
 
@@ -83,6 +88,19 @@ const taps = designEqualizer({
   sampleRate: context.sampleRate,
   curve: ${JSON.stringify(this.points).replaceAll(',', ', ')},
   phase: 'minimum',
+});
+${creation}`;
+    }
+    if (this.kind.value === 'file' && this.file?.curveOptions) {
+      const options = Object.entries(this.file.curveOptions).map(([name, value]) => `, { ${name}: '${value}' }`);
+      return `import { createFilterNode, designEqualizer } from 'binfold';
+import { readCurve } from 'binfold/io';
+
+const taps = designEqualizer({
+  sampleRate: context.sampleRate,
+  curve: readCurve(text${options.join('')}),
+  phase: 'minimum',
+  maxTapCount: ${MAX_TAP_COUNT},
 });
 ${creation}`;
     }
@@ -167,17 +185,23 @@ ${creation}`;
   }
 
   async takeFile(file: File): Promise<void> {
+    const turn = ++this.loads;
     try {
-      const { channels, sampleRate } = await loadImpulseResponse(file);
-      // The demo is stereo; the node itself takes any number of rows.
-      this.file = { channels: channels.slice(0, 2), sampleRate };
+      const loaded = await loadResponse(file, this.host.sampleRate);
+      if (turn !== this.loads) return;
+      this.file = loaded;
     } catch (error) {
-      return this.host.report(`${file.name}: ${messageOf(error)}`);
+      return turn === this.loads ? this.host.report(`${file.name}: ${messageOf(error)}`) : undefined;
     }
     selectFile(this.kind, file);
-    // A room's response is loud, and a coefficient file means its gain.
-    this.normalize.checked = this.file.channels[0].length > 8192;
+    // A room's response is loud, and coefficients and settings mean their gain.
+    this.normalize.checked = !this.file.curveOptions && this.file.taps.channels[0].length > 8192;
     this.changeKind();
+  }
+
+  takeText(text: string): void {
+    if (this.settings.value !== text) this.settings.value = text;
+    if (text.trim()) void this.takeFile(new File([text], 'Pasted text'));
   }
 
   /** The passband's and the stopband's edges. */
@@ -201,7 +225,7 @@ ${creation}`;
   }
 
   private design(): ImpulseResponse | Float64Array {
-    if (this.kind.value === 'file' && this.file) return this.file;
+    if (this.kind.value === 'file' && this.file) return this.file.taps;
     const { sampleRate } = this.host;
     if (this.kind.value === 'room') return createHall(sampleRate);
     if (this.kind.value === 'equalizer') return designEqualizer({ sampleRate, curve: this.points, phase: 'minimum' });

@@ -1,7 +1,7 @@
 import { createCaptureNode, createPlayerNode, type Phase, type Plan, planResampler } from 'binfold';
 import { encodeWav } from 'binfold/io';
 import { Analyzer } from '../analyzer.js';
-import { element, hertz } from '../page.js';
+import { downloadWav, element, hertz } from '../page.js';
 import type { Graph, Host, View } from './view.js';
 
 /** A minute of chunks. */
@@ -96,8 +96,6 @@ source.connect(capture);`;
     const { sampleRate, chunks } = this.recording;
     const samples = new Float32Array(chunks.length * (chunks[0]?.length ?? 0));
     for (const [index, chunk] of chunks.entries()) samples.set(chunk, index * chunk.length);
-    const href = URL.createObjectURL(new Blob([encodeWav(samples, sampleRate)], { type: 'audio/wav' }));
-    Object.assign(document.createElement('a'), { href, download: `binfold-${sampleRate}.wav` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    downloadWav(encodeWav(samples, sampleRate), `binfold-${sampleRate}.wav`);
   }
 }

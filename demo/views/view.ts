@@ -16,6 +16,7 @@ export interface Graph {
 
 /** What a view may ask of the page. */
 export interface Host {
+  readonly context: AudioContext;
   readonly sampleRate: number;
   /** The settings need new nodes. */
   rebuild(): void;
@@ -36,4 +37,6 @@ export interface View {
   markers?(): Marker[];
   /** A click on the input spectrum. */
   pick?(frequency: number): void;
+  /** Another view takes its place. */
+  leave?(): void;
 }

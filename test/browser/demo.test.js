@@ -6,7 +6,7 @@ import { encodeWav, readImpulseResponse } from '../../dist/io.js';
 import { ROOT } from '../../tools/entries.js';
 import { launch } from '../support/browsers.js';
 import { serve } from '../support/server.js';
-import { fitTone, tone } from '../support/signals.js';
+import { decibels, fitTone, gainAt, tone } from '../support/signals.js';
 
 let site;
 
@@ -97,7 +97,7 @@ test('dragging an edge changes the filter, and a file name stays text', async ()
 
 test('at phone width, the bank works by keyboard alone', async () => {
   const { page, eventually } = await openDemo('resample', {}, { width: 360, height: 740 });
-  for (const key of ['Tab', 'ArrowLeft']) await page.keyboard.press(key);
+  for (const key of ['Tab', 'ArrowLeft', 'ArrowLeft']) await page.keyboard.press(key);
   await eventually('#code').toMatch(/frequency: 1000,/);
   await page.getByRole('slider', { name: 'Band 1' }).press('PageUp');
   await eventually('#output .strongest').toMatch(/−20 dB near 10 kHz/);
@@ -193,4 +193,59 @@ test("dragging a band's width changes it on the same node, while it is heard", a
   await hearing(page).toBeGreaterThan(0.1);
   await page.screenshot({ path: join(ROOT, 'test-results/bank.png') });
   expect([await page.evaluate('connections'), await page.textContent('#message')]).toEqual([connections, '']);
+});
+
+test('the simulated room is measured, corrected, heard both ways and downloaded', async () => {
+  const { page, eventually } = await openDemo('measure', { autoplay: false });
+  await page.evaluate(eavesdrop);
+  await page.click('#sweep');
+  await expect.poll(() => page.evaluate('progress.value'), { timeout: 30_000 }).toBeGreaterThan(0.1);
+  await page.getByRole('button', { name: 'Stop' }).click();
+  await eventually('#sweep').toBe('Play the sweep');
+  await page.click('#sweep');
+  await eventually('#reading').toMatch(/^latency 12\.0 ms, \d+ dB/);
+  const [file] = await Promise.all([page.waitForEvent('download'), page.click('#download-taps')]);
+  const { channels, sampleRate } = readImpulseResponse(readFileSync(await file.path()));
+  expect(decibels(gainAt(channels[0], 62, sampleRate))).toBeLessThan(-4);
+  await page.screenshot({ path: join(ROOT, 'test-results/measure.png'), fullPage: true });
+  const buffer = Buffer.from(encodeWav(tone(48000, 62, 48000, 0, 0.5), 48000));
+  await page.setInputFiles('#source-file', { name: 'tone.wav', mimeType: 'audio/wav', buffer });
+  await page.check('#listen-measure');
+  await hearing(page).toSatisfy((level) => level > 0.1 && level < 0.2);
+  await page.uncheck('#corrected');
+  await hearing(page).toBeGreaterThan(0.25);
+  expect(await page.textContent('#message')).toBe('');
+});
+
+test('a microphone that does not hear the sweep gets a plain message, at phone width', async () => {
+  const { page, eventually } = await openDemo(
+    'measure',
+    { microphone: encodeWav(tone(480_000, 440, 48000, 0, 0.1), 48000) },
+    { width: 360, height: 740 },
+  );
+  await page.selectOption('#room', 'real');
+  await page.click('#sweep');
+  await eventually('#message').toMatch(/too much noise.*sweep is heard/);
+  await page.screenshot({ path: join(ROOT, 'test-results/measure-phone.png'), fullPage: true });
+  expect([await page.textContent('#sweep'), await page.evaluate('document.documentElement.scrollWidth')]).toEqual([
+    'Play the sweep',
+    360,
+  ]);
+});
+
+test('the filter view takes settings that are pasted or dropped', async () => {
+  const { page, eventually } = await openDemo('filter');
+  await page.fill('#settings', 'Preamp: -10 dB\nFilter 1: ON PK Fc 1000 Hz Gain 16 dB Q 2');
+  await eventually('#output .strongest').toMatch(/−8 dB near 1 kHz/);
+  await page.screenshot({ path: join(ROOT, 'test-results/settings.png'), fullPage: true });
+  await page.fill('#settings', 'Preamp: -10 dB\nFilter 1: ON PK Fc 1000 Hz Gain 16 dB Q 2\nDelay: <b>5</b> ms');
+  await eventually('#message').toMatch(/Line 3, 'Delay: <b>5<\/b> ms'/);
+  const dataTransfer = await page.evaluateHandle(() => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File(['frequency,raw,equalization\n20,9,-20\n200,9,-20\n20000,9,-20'], 'headphones.csv'));
+    return transfer;
+  });
+  await page.dispatchEvent('#output', 'drop', { dataTransfer });
+  await eventually('#output .strongest').toMatch(/−34 dB near 1 kHz/);
+  await eventually('#code').toMatch(/readCurve\(text, \{ column: 'equalization' \}\)/);
 });
