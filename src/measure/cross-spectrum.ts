@@ -1,6 +1,6 @@
 /** Correlation and deconvolution differ only in how they weight one spectrum times the conjugate of another. */
 
-import type { Precision } from '../kernels/kernels.js';
+import { binOffset, type Precision } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
 import { type AudioInput, isAudioBuffer, readSignal, refuseAudio } from '../pcm/audio.js';
 import { resolveConstraints, type StreamOptions } from '../planner/options.js';
@@ -38,43 +38,39 @@ export function checkPair(first: AudioInput, second: AudioInput, frames: number)
     refuseAudio('One signal', `is at ${first.sampleRate} Hz, and the other at ${second.sampleRate} Hz. Resample one`);
 }
 
-function floorOf({ kernels, size }: Transform, spectrum: number, { peakShare = 0, meanShare = 0 }: Weighting): number {
-  const { samples, lanes } = kernels;
+type Samples = Float32Array | Float64Array;
+
+function floorOf(bins: Samples, lanes: number, { peakShare = 0, meanShare = 0 }: Weighting): number {
   let peak = 0;
   let sum = 0;
-  for (let group = spectrum; group < spectrum + size; group += 2 * lanes) {
-    for (let at = group; at < group + lanes; at++) {
-      const power = samples[at] * samples[at] + samples[at + lanes] * samples[at + lanes];
-      if (power > peak) peak = power;
-      sum += power;
-    }
+  for (let bin = 0, count = bins.length >> 1; bin < count; bin++) {
+    const at = binOffset(bin, lanes);
+    const power = bins[at] * bins[at] + bins[at + lanes] * bins[at + lanes];
+    if (power > peak) peak = power;
+    sum += power;
   }
-  return peakShare * peak + (meanShare * sum) / (size / 2);
+  return peakShare * peak + (meanShare * sum) / (bins.length / 2);
 }
 
 /** It also scales the spectrum, and with a `sign` of -1 conjugates it. */
-function weight(transform: Transform, spectrum: number, weighting: Weighting, scale: number, sign: number): void {
-  const { samples, lanes } = transform.kernels;
-  const { exponent } = weighting;
-  const floor = exponent === 0 ? 0 : floorOf(transform, spectrum, weighting);
-  for (let group = spectrum, end = spectrum + transform.size; group < end; group += 2 * lanes) {
-    for (let at = group; at < group + lanes; at++) {
-      const real = samples[at];
-      const imaginary = samples[at + lanes];
-      const power = real * real + imaginary * imaginary + floor;
-      const factor = exponent === 1 ? scale / power : exponent === 0 ? scale : scale / Math.sqrt(power);
-      samples[at] = real * factor;
-      samples[at + lanes] = sign * imaginary * factor;
-    }
+function divide(bins: Samples, lanes: number, exponent: number, floor: number, scale: number, sign: number): void {
+  for (let bin = 0, count = bins.length >> 1; bin < count; bin++) {
+    const at = binOffset(bin, lanes);
+    const real = bins[at];
+    const imaginary = bins[at + lanes];
+    const power = real * real + imaginary * imaginary + floor;
+    const factor = scale / (exponent === 1 ? power : exponent === 0 ? 1 : Math.sqrt(power));
+    bins[at] = real * factor;
+    bins[at + lanes] = sign * imaginary * factor;
   }
 }
 
 /** A weighted correlation, as views that hold only during the call that gets them. */
 export interface Lags {
   /** From a lag of 0 to the signal's length. */
-  readonly late: Float32Array | Float64Array;
+  readonly late: Samples;
   /** From the most negative lag up to -1, with their sign changed. */
-  readonly early: Float32Array | Float64Array;
+  readonly early: Samples;
 }
 
 /** All lags in order, the most negative first. */
@@ -97,13 +93,18 @@ export function crossCorrelate<Result>(
   return runSteps(
     Transform.use(frames + reference.length - 1, constraints, function* (transform) {
       const { size } = transform;
+      const { lanes } = transform.kernels;
       const [spectrum, factors] = transform.spectra;
       const results: Result[] = [];
+      const weight = (address: number, weighting: Weighting, scale: number, sign: number): void => {
+        const bins = transform.view(address);
+        divide(bins, lanes, weighting.exponent, floorOf(bins, lanes, weighting), scale, sign);
+      };
       yield* transform.forward(reference, factors);
-      weight(transform, factors, referenceWeighting, 2 / size, -1);
+      weight(factors, referenceWeighting, 2 / size, -1);
       for (const samples of channels) {
         yield* transform.forward(samples, spectrum);
-        if (signalWeighting) weight(transform, spectrum, signalWeighting, 1, 1);
+        if (signalWeighting) weight(spectrum, signalWeighting, 1, 1);
         const lags = transform.inverseOfProduct();
         results.push(read({ late: lags.subarray(0, frames), early: lags.subarray(size - reference.length + 1) }));
       }

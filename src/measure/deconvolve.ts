@@ -1,10 +1,19 @@
 import type { Channels } from '../model/channels.js';
 import { type AudioInput, inShape, readSignal, refuseAudio, type SameShape } from '../pcm/audio.js';
-import { toDecibels } from '../shared/arithmetic.js';
+import { fromDecibels, toDecibels } from '../shared/arithmetic.js';
 import { checkNumber, checkOptions } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { type CorrelationOptions, checkPair, crossCorrelate, readMono } from './cross-spectrum.js';
-import { checkAudible, FULL_SCALE, hasFlatTop, meanPower, peakOf, refuseClipping, refuseNoise } from './levels.js';
+import {
+  checkAudible,
+  FULL_SCALE,
+  hasFlatTop,
+  meanPower,
+  peakOf,
+  reaches,
+  refuseClipping,
+  refuseNoise,
+} from './levels.js';
 
 /** Options of {@link deconvolve}. */
 export interface DeconvolveOptions extends CorrelationOptions {
@@ -39,11 +48,9 @@ function checkRecording(channels: Channels, stimulus: Float32Array): void {
       'recording',
       `has ${channels[0].length} frames, and so is shorter than the stimulus, which has ${stimulus.length}. Record until the sound has died away, and pass the recording first`,
     );
-  // Nearly always, its start shows that the stimulus is not silent.
-  checkAudible('stimulus', peakOf(stimulus.subarray(0, NOISE_FRAMES)) > 1e-4 ? 1 : peakOf(stimulus));
-  const peaks = channels.map(peakOf);
-  checkAudible('recording', Math.max(...peaks));
-  const isClipped = channels.some((samples, at) => peaks[at] >= FULL_SCALE && hasFlatTop(samples, peaks[at]));
+  checkAudible('stimulus', [stimulus]);
+  checkAudible('recording', channels);
+  const isClipped = channels.some((samples) => reaches(samples, FULL_SCALE) && hasFlatTop(samples));
   // A stimulus of two levels has a flat top of its own.
   if (isClipped && !hasFlatTop(stimulus)) refuseClipping('recording');
 }
@@ -66,10 +73,10 @@ export function deconvolve<Input extends AudioInput>(
   checkRecording(channels, played);
   // Single precision resolves no less, and a bin may be 0.
   const results = divideSpectra(channels, played, { backend, regularization: Math.max(regularization, 1e-14) });
-  const snrDb = Math.max(
-    ...results.map(({ response, noise }) => toDecibels(peakOf(response)) - toDecibels(Math.sqrt(noise))),
-  );
-  if (snrDb < MIN_SNR_DB) refuseNoise('recording', snrDb, MIN_SNR_DB);
+  if (!results.some(({ response, noise }) => reaches(response, fromDecibels(MIN_SNR_DB) * Math.sqrt(noise)))) {
+    const ratios = results.map(({ response, noise }) => peakOf(response) / Math.sqrt(noise));
+    refuseNoise('recording', toDecibels(Math.max(...ratios)), MIN_SNR_DB);
+  }
   return inShape(
     results.map(({ response }) => response),
     !ArrayBuffer.isView(recording),

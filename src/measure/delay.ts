@@ -12,7 +12,7 @@ import {
   joinLags,
   readMono,
 } from './cross-spectrum.js';
-import { checkAudible, peakFrame, peakOf } from './levels.js';
+import { checkAudible, peakFrame } from './levels.js';
 
 /** Options of {@link findDelay}. */
 export interface DelayOptions extends CorrelationOptions {
@@ -82,8 +82,8 @@ export function findDelay(recording: AudioInput, reference: AudioInput, options:
   const most = Math.ceil(checkNumber('maxFrames', maxFrames, 0, Infinity, 'frames'));
   const [heard, played] = [readMono('recording', recording), readMono('reference', reference)];
   checkPair(recording, reference, heard.length + played.length);
-  checkAudible('reference', peakOf(played));
-  checkAudible('recording', peakOf(heard));
+  checkAudible('reference', [played]);
+  checkAudible('recording', [heard]);
   const [values] = crossCorrelate(
     [heard],
     played,

@@ -10,7 +10,7 @@ import {
   meanPower,
   median,
   peakFrame,
-  peakOf,
+  reaches,
   refuseClipping,
   refuseNoise,
 } from './levels.js';
@@ -95,10 +95,9 @@ function regularizationFor({ channels, sampleRate, bandRatio }: Recording): numb
 }
 
 function checkLevels(channels: readonly Float32Array[], isMicrophone: boolean): void {
-  const peaks = channels.map(peakOf);
-  checkAudible('input', Math.max(...peaks));
+  checkAudible('input', channels);
   // A browser that resamples a microphone leaves no flat top.
-  if (channels.some((samples, at) => hasFlatTop(samples, peaks[at]) || (isMicrophone && peaks[at] >= FULL_SCALE)))
+  if (channels.some((samples) => hasFlatTop(samples) || (isMicrophone && reaches(samples, FULL_SCALE))))
     refuseClipping('input');
 }
 

@@ -18,6 +18,15 @@ export function peakOf(samples: Float32Array): number {
   return peak;
 }
 
+/** Whether the peak is more than `level`. It stops at the first sample that is. */
+export function reaches(samples: Float32Array, level: number): boolean {
+  for (let frame = 0; frame < samples.length; frame++) {
+    const size = Math.abs(samples[frame]);
+    if (size > level && size < Infinity) return true;
+  }
+  return false;
+}
+
 export function peakFrame(samples: Float32Array, first = 0, end = samples.length): number {
   let peak = first;
   for (let frame = first; frame < end; frame++) if (Math.abs(samples[frame]) > Math.abs(samples[peak])) peak = frame;
@@ -35,7 +44,8 @@ export function median(values: readonly number[]): number {
 }
 
 /** A smooth peak has as many samples in its top step as in the three steps below. A clipped one has far more. */
-export function hasFlatTop(samples: Float32Array, peak = peakOf(samples)): boolean {
+export function hasFlatTop(samples: Float32Array): boolean {
+  const peak = peakOf(samples);
   const step = Math.max(1e-4 * peak, 2 ** -15);
   let [top, below] = [0, 0];
   for (let frame = 0; frame < samples.length; frame++) {
@@ -46,9 +56,8 @@ export function hasFlatTop(samples: Float32Array, peak = peakOf(samples)): boole
   return peak > 100 * step && top >= MIN_CLIPPED && top > 4 * below;
 }
 
-/** `peak` is that of the audio called `name`. */
-export function checkAudible(name: string, peak: number): void {
-  if (peak < SILENCE)
+export function checkAudible(name: string, channels: readonly Float32Array[]): void {
+  if (!channels.some((samples) => reaches(samples, SILENCE)))
     refuseAudio(name, 'is silent. Check that the right input and channel are chosen, connected and not muted');
 }
 

@@ -47,7 +47,8 @@ function interpolatedPeak(gains: Float64Array): number {
 /** The largest gain for a tone, whatever its phase at each input. */
 export function peakGain(rows: readonly CheckedRow[], routing: Routing, constraints: Constraints): Steps<number> {
   const { length } = rows[0];
-  return Transform.use(Math.max(4 * length, Math.min(64 * length, 2 ** 19)), constraints, function* (transform) {
+  const frames = Math.min(2 ** 24, Math.max(8 * length, Math.min(64 * length, 2 ** 19)));
+  return Transform.use(frames, constraints, function* (transform) {
     const [spectrum] = transform.spectra;
     let most = 0;
     for (const paths of rowsByOutput(rows, routing)) {

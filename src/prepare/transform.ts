@@ -1,22 +1,25 @@
 /** The kernels' FFT over a whole signal at once, for what takes more than a product of spectra. */
 
 import { createKernels } from '../engine/create-kernels.js';
-import { binOffset, type Fft, type Kernels, type Platform } from '../kernels/kernels.js';
+import { binOffset, type Fft, type Kernels, laneCount, type Platform } from '../kernels/kernels.js';
+import { chooseRadices } from '../kernels/radices.js';
 import { type Constraints, withFallback } from '../planner/options.js';
-import { nextPowerOfTwo } from '../shared/arithmetic.js';
+import { nextPowerOfTwo, roundUp } from '../shared/arithmetic.js';
 import type { Steps } from '../shared/steps.js';
 
 const LEAST_SIZE = 1024;
-/** The sizes that SIMD does well, in sixteenths of a power of two. */
-const SIXTEENTHS = [9, 10, 12, 14, 15, 16];
 
 /** Filling the tables takes longer than several transforms, so the last one stays until it is collected. */
 let idle: WeakRef<{ transform?: Transform }> | undefined;
 
-function sizeFor(frames: number, { backend }: Platform): number {
+/** Steps of a 256th keep a size close to the signal's, and divisible enough for the lanes. */
+function sizeFor(frames: number, platform: Platform): number {
   const power = nextPowerOfTwo(Math.max(LEAST_SIZE, frames));
-  const sizes = backend === 'simd' ? SIXTEENTHS.map((share) => (share * power) / 16) : [];
-  return sizes.find((size) => size >= frames) ?? power;
+  if (platform.backend === 'fft.js') return power;
+  const step = Math.max(LEAST_SIZE, power / 256);
+  let size = roundUp(frames, step);
+  while (!chooseRadices(size / 2, laneCount(platform))) size += step;
+  return size;
 }
 
 /** A real signal of `size` frames, and two spectra. `Kernels` says where their bins lie. */
@@ -99,7 +102,8 @@ export class Transform {
     return Math.sqrt(samples[at] ** 2 + samples[at + lanes] ** 2);
   }
 
-  private view(address: number): Float32Array | Float64Array {
+  /** Of a spectrum. Memory that grows spoils it, so it is not kept over a pause. */
+  view(address: number): Float32Array | Float64Array {
     return this.kernels.samples.subarray(address, address + this.size);
   }
 

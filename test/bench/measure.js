@@ -24,6 +24,8 @@ const [ours, pffft, python] = raceWithProgram([() => short.run() && frames, () =
 );
 // Each keeps its tables from the call before, so they take their rounds apart.
 const [longTime] = race([() => long.run() && frames], { rounds: 5 });
+const longOnPffft = createDeconvolver(9_216_000);
+const [longPffft] = race([() => long.run(longOnPffft) && frames], { rounds: 3 });
 printTable(
   'Deconvolving a recording of 10 s by a sweep of 9 s',
   ['Contestant', 'ms', 'Times that of binfold', 'Target'],
@@ -33,5 +35,6 @@ printTable(
     ['PFFFT SIMD', milliseconds(pffft), ...atLeast(pffft / ours, 1)],
     ...(hasScipy ? [['SciPy', milliseconds(python), ...atLeast(python / ours, 1)]] : []),
     ['binfold, ten times the length', milliseconds(longTime), ...atMost(longTime / ours, 13)],
+    ['PFFFT SIMD, ten times the length', milliseconds(longPffft), longPffft / ours, ''],
   ],
 );

@@ -3,14 +3,16 @@
 import { type FrequencyCurve, MAX_POINTS } from '../../design/curve.js';
 import { checkLimit, refuse, show } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
-import { readCells, unquote } from '../text/cells.js';
+import { readCells, readCellsBeforeNotes, unquote } from '../text/cells.js';
 import type { Line, Notes } from '../text/lines.js';
 import type { TextRow } from '../text/numbers.js';
 import { isTitle } from '../text/titles.js';
 import type { CurveOptions } from './options.js';
 
 const WITH_UNITS = /^(\s*[\d.,]+) ?hz([\s,;|]+[-+]?[\d.,]+) ?db\s*$/i;
-const OTHER_QUANTITY = /phase|deg|°|ohm/i;
+const FREQUENCY = /freq|hz/i;
+/** An index has no heading. */
+const OTHER_QUANTITY = /phase|deg|°|ohm|^$/i;
 
 const withoutUnits = ({ number, text }: Line): Line => ({ number, text: text.replace(WITH_UNITS, '$1$2') });
 
@@ -19,17 +21,38 @@ export function findTable(lines: readonly Line[]): number {
   return lines.findIndex((line) => !isTitle(withoutUnits(line).text));
 }
 
-/** The line above the numbers, if it has a heading for each column. It may be a comment. */
-function readHeadings(above: readonly Line[], width: number): string[] {
-  const text = (above.at(-1)?.text ?? '').replace(/^[\s*#%;/!]+/, '').trim();
-  const splits = [/[;\t|]+/, ',', /\s+(?![\s([])/].map((separator) => text.split(separator).map(unquote));
-  const areHeadings = (words: string[]): boolean =>
-    words.filter(Boolean).length === width && /^\W*\p{L}/u.test(words[0]);
-  return splits.find(areHeadings) ?? [];
+/** The line's words, if it has one for each column. Empty cells may stand around a table, or above an index. */
+function splitHeadings({ text }: Line, width: number): string[] | undefined {
+  const plain = text.slice(0, 4000).replace(/^[ *#%/!]+/, '');
+  return [/[;\t|]/, ',', /\s+(?![\s([])/]
+    .map((separator) => plain.split(separator).map(unquote))
+    .flatMap((words) => [words.filter(Boolean), words])
+    .find((words) => words.length === width && /^\W*\p{L}/u.test(words.join('')));
 }
 
-function chooseColumn(headings: readonly string[], { line, values }: TextRow, column: CurveOptions['column']): number {
-  const indices = values.map((_, index) => index).slice(1);
+/** Of the last few lines above the numbers, which may be comments, the one that names a frequency; or else the last. */
+function readHeadings(titles: readonly Line[], notes: Notes, first: TextRow, width: number): string[] {
+  const above = [...notes.lines, ...titles].filter(({ number }) => number < first.line);
+  const nearest = above.sort((a, b) => b.number - a.number).slice(0, 3);
+  const namesFrequency = (line: Line): boolean =>
+    splitHeadings(line, width)?.some((word) => /^freq/i.test(word)) ?? false;
+  const header = nearest.find(namesFrequency) ?? nearest[0];
+  const spoiled = titles.find(
+    ({ number, text }) => number > header.number && /[,;\t|] {0,9}"?[-+]?[\d.,]+"?\s*$/.test(text),
+  );
+  if (spoiled)
+    refuseFile(
+      `Line ${spoiled.number} has ${show(spoiled.text.trim())}, with words among the numbers. Mend or remove it.`,
+    );
+  return (header && splitHeadings(header, width)) ?? [];
+}
+
+function chooseColumn(
+  headings: readonly string[],
+  indices: readonly number[],
+  line: number,
+  column: CurveOptions['column'],
+): number {
   const choices = indices
     .slice(0, 16)
     .map((index) => show(headings[index] ?? index))
@@ -40,13 +63,13 @@ function chooseColumn(headings: readonly string[], { line, values }: TextRow, co
       index === column || names(index).some((name) => name && name.toLowerCase() === String(column).toLowerCase());
     return indices.find(matches) ?? refuse('column', column, `one of ${choices}`);
   }
+  // What looks like two headings may be a title of two words.
+  if (indices.length === 1 && !headings.some((heading) => FREQUENCY.test(heading))) return indices[0];
   // The third column of an FRD file is the phase.
   const gains = indices.filter(
-    (index) => !OTHER_QUANTITY.test(headings[index] ?? (values.length === 3 && index === 2 ? 'phase' : '')),
+    (index) => !OTHER_QUANTITY.test(headings[index] ?? (indices.length === 2 && index === 2 ? 'phase' : 'dB')),
   );
   if (gains.length === 1) return gains[0];
-  // What looks like headings may be a title of two words.
-  if (indices.length === 1 && !/freq|hz/i.test(headings[0])) return 1;
   const advice = headings.some((heading) => /^equalization$/i.test(heading))
     ? "; AutoEq's correction is 'equalization'"
     : '';
@@ -61,22 +84,24 @@ function refuseTaps(line: number): never {
   );
 }
 
-function checkRows(rows: readonly TextRow[]): void {
+function checkWidth(rows: readonly TextRow[]): void {
   const [{ line, values }] = rows;
   const ragged = rows.find((row) => row.values.length !== values.length);
   if (ragged)
     refuseFile(
-      `Line ${ragged.line} has ${ragged.values.length} of the ${values.length} numbers that line ${line} has. Mend or remove it.`,
+      `Line ${ragged.line} has ${ragged.values.length} ${ragged.values.length === 1 ? 'number' : 'numbers'}, but line ${line} has ${values.length}. Mend or remove the wrong one.`,
     );
   if (values.length < 2) refuseTaps(line);
-  const direction = Math.sign(rows[rows.length - 1].values[0] - values[0]) || 1;
-  const stray = rows.find(
-    ({ values: [frequency] }, index) =>
-      frequency < 0 || (index > 0 && direction * (frequency - rows[index - 1].values[0]) < 0),
+}
+
+function checkOrder(frequencies: readonly number[], rows: readonly TextRow[]): void {
+  const direction = Math.sign(frequencies[frequencies.length - 1] - frequencies[0]) || 1;
+  const stray = frequencies.findIndex(
+    (frequency, index) => frequency < 0 || direction * (frequency - frequencies[index - 1]) < 0,
   );
-  if (stray)
+  if (stray >= 0)
     refuseFile(
-      `Line ${stray.line} has ${stray.values[0]} Hz, which is out of order. Keep one curve, sorted by frequency; taps need readImpulseResponse.`,
+      `Line ${rows[stray].line} has ${frequencies[stray]} Hz, which is out of order. Keep one curve, sorted by frequency; taps need readImpulseResponse.`,
     );
 }
 
@@ -97,19 +122,24 @@ export function readTable(lines: readonly Line[], notes: Notes, options: CurveOp
   checkLimit(body.length, MAX_POINTS, `The file has ${body.length} rows`, 'Export it with fewer points');
   // A row has two numbers at least, so a comma with no other separator is one.
   const hasSeparator = body.some(({ text }) => /\S[\s;|"]{1,40}[-+.\d]/.test(text));
-  const rows = readCells(body, options.decimal ?? (hasSeparator ? undefined : '.'));
-  checkRows(rows);
+  const decimal = options.decimal ?? (hasSeparator ? undefined : '.');
+  const noted = readCellsBeforeNotes(body, decimal);
+  const rows = noted ?? readCells(body, decimal);
+  checkWidth(rows);
   const [first] = rows;
-  const above = [...notes.lines, ...lines.slice(0, start)].filter(({ number }) => number < first.line);
-  const headings = readHeadings(
-    above.sort((a, b) => a.number - b.number),
-    first.values.length,
+  const headings = readHeadings(lines.slice(0, start), notes, first, first.values.length + Number(Boolean(noted)));
+  const axis = Math.max(
+    0,
+    headings.slice(0, first.values.length).findIndex((heading) => /^freq/i.test(heading)),
   );
-  const [heading = ''] = headings;
-  const counts = rows.length > 2 && rows.every(({ values }, index) => values[0] === first.values[0] + index);
-  const [column, unit] = [chooseColumn(headings, first, options.column), /khz/i.test(heading) ? 1000 : 1];
-  const curve = mergePoints(rows.map(({ values }) => [unit * values[0], values[column]]));
-  const isDoubtful =
-    (counts && first.values[0] <= 1) || !(curve[curve.length - 1]?.[0] >= 20) || /^(time|index)/i.test(heading);
-  return curve.length === 0 || (isDoubtful && !/freq|hz/i.test(heading)) ? refuseTaps(first.line) : curve;
+  const others = first.values.map((_, index) => index).filter((index) => index !== axis);
+  const heading = headings[axis] ?? '';
+  const frequencies = rows.map(({ values }) => (/khz/i.test(heading) ? 1000 : 1) * values[axis]);
+  checkOrder(frequencies, rows);
+  const column = chooseColumn(headings, others, first.line, options.column);
+  const curve = mergePoints(rows.map(({ values }, index) => [frequencies[index], values[column]]));
+  const isIndex =
+    rows.length > 2 && frequencies[0] <= 1 && frequencies.every((value, index) => value === frequencies[0] + index);
+  const isDoubtful = isIndex || !(curve[curve.length - 1]?.[0] >= 20) || /^(time|index)/i.test(heading);
+  return curve.length === 0 || (isDoubtful && !FREQUENCY.test(heading)) ? refuseTaps(first.line) : curve;
 }

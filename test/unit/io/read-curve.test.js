@@ -202,7 +202,8 @@ test.each([
   ['0.25\n0.5\n0.25', /readImpulseResponse/],
   ['0,0.25\n1,0.5\n2,0.25', /readImpulseResponse/],
   ['20 1\n40 2\n30 1\n50 0', /Line 3.*out of order/],
-  ['20 1\n40\n50 0', /Line 2 has 1 of the 2/],
+  ['20 1\n40\n50 0', /Line 2 has 1 number, but line 1 has 2/],
+  ['frequency,raw\nn/a,1.5\n40,2.5', /Line 2.*words among the numbers/],
   ['20 1\n40 oops', /Line 2 has 'oops'/],
   [encodeWav([1], 48000), /no text.*frequencyResponse/],
 ])('%j is refused', (text, message) => void expectRefusal(() => readCurve(text), 'unreadable-file', message));
@@ -231,3 +232,14 @@ test('a file that is cut or spoiled anywhere gives a finite curve or a refusal',
     numRuns: 500,
   });
 });
+
+test.each([
+  'raw,frequency,note\n1.5,20,ok\n2,40,checked',
+  ',frequency,raw\n0,20,1.5\n1,40,2',
+  'frequency,raw,phase\nHz,dB,deg\n20,1.5,3\n40,2,3',
+])('the headings of %j tell its columns', (text) =>
+  expect(readCurve(text)).toEqual([
+    [20, 1.5],
+    [40, 2],
+  ]),
+);
