@@ -2,6 +2,7 @@
  * A resampler's filters, as functions of continuous time. Every plan samples the same prototype at
  * its own rate, so all plans between two rates give the same audio, whatever their budget.
  */
+import { powerOfTwoFft } from '../kernels/portable/fourier.js';
 import { fromDecibels, nextPowerOfTwo, roundUp, sampled } from '../shared/arithmetic.js';
 import { memoize, RecentValues } from '../shared/memoize.js';
 import { runSteps, type Steps } from '../shared/steps.js';
@@ -40,7 +41,13 @@ function* minimum(attenuation: number, passband: number): Steps<Prototype> {
   const samples = sampled(2 * half + 1, (index) => source.at(source.delay + (index - half) / OVERSAMPLING));
   const floor = fromDecibels(-Math.max(attenuation, 44) - 12);
   yield;
-  const taps = yield* factorMinimumPhase(samples, floor, nextPowerOfTwo(Math.max(4096, 24 * samples.length)));
+  // Until it is compiled, fft.js is many times slower. Small transforms get it there in short steps.
+  for (let round = 0; round < 3; round++) yield* factorMinimumPhase(samples.subarray(0, 64), floor, 512);
+  const size = nextPowerOfTwo(Math.max(4096, 24 * samples.length));
+  // Its tables are kept, and take a step of their own.
+  powerOfTwoFft(size);
+  yield;
+  const taps = yield* factorMinimumPhase(samples, floor, size);
   yield;
   const bridge = fractionalPrototype(attenuation + 6, OVERSAMPLING);
   const between = (time: number): number => {

@@ -11,10 +11,10 @@ const NODES = ['Capture', 'Player', 'Filter', 'Convolver', 'FilterBank'].map((na
 
 // These hold the sizes that the manual states. `npm run bench -- size` sets them beside what is aimed for.
 test.each([
-  [`{ ${NODES[0]} }`, 44],
-  [`{ ${NODES.slice(0, 2)} }`, 60],
-  [`{ ${NODES} }`, 84],
-  ['*', 98],
+  [`{ ${NODES[0]} }`, 45],
+  [`{ ${NODES.slice(0, 2)} }`, 61],
+  [`{ ${NODES} }`, 88],
+  ['*', 104],
 ])('%s is at most %i kB gzipped', (names, kilobytes) => expect(sizeOf(names)).toBeLessThanOrEqual(1000 * kilobytes));
 
 test('encodeWav alone is under 4 kB gzipped', () => {
@@ -40,4 +40,10 @@ test('designLowpass alone costs the same in esbuild as in Vite', async () => {
   const [inEsbuild, inVite] = [bundle(project, main), output[0].code].map((text) => gzipSync(text).length);
   expect(inEsbuild / inVite).toBeLessThan(1.1);
   expect(inEsbuild).toBeLessThan(5000);
+});
+
+test('no other entry holds any of binfold/measure, and its arithmetic needs no worklet', () => {
+  for (const entry of ['binfold', 'binfold/io'])
+    expect(bundle(project, `export * from '${entry}';`)).not.toMatch(/regularization|maxBoost/);
+  expect(bundle(project, "export { deconvolve } from 'binfold/measure';")).not.toMatch(/registerProcessor/);
 });
