@@ -25,7 +25,7 @@ export interface CrossJob extends CorrelationOptions {
 }
 
 /** Of both signals together. */
-export const MAX_FRAMES = 2 ** 25;
+const MAX_FRAMES = 2 ** 25;
 
 export function readMono(name: string, audio: AudioInput): Float32Array {
   const channels = readSignal(audio, name);

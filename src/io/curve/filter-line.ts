@@ -110,13 +110,12 @@ export function readFilter(settings: string, line: Line, dialect: Dialect): Filt
   if (isShelf ? BW : slope)
     refuseLine(line, `has a ${isShelf ? 'bandwidth' : 'slope'}, which its type lacks. Give it a Q`);
   const gainDb = GAIN ?? (isShelf || kind === 'peaking' ? missing('Gain') : 0);
-  const q = isShelf
-    ? slope || !Q
-      ? qOfSlope(slope ? readValue(slope, line) / 12 : USUAL_SLOPE, gainDb)
-      : Q
-    : BW
-      ? qOfBandwidth(BW, FC, sampleRate)
-      : Q || (usualQ ?? missing('Q above 0'));
+  const widthAsQ = (): number => {
+    if (slope) return qOfSlope(readValue(slope, line) / 12, gainDb);
+    if (BW) return qOfBandwidth(BW, FC, sampleRate);
+    return Q || (isShelf ? qOfSlope(USUAL_SLOPE, gainDb) : (usualQ ?? missing('Q above 0')));
+  };
+  const q = widthAsQ();
   const isCorner = /^[LH]S$/.test(type) && (slope || Q) && dialect.shelfFrequency === 'corner';
   const centre = isCorner ? FC * cornerRatio(q, gainDb) ** (kind === 'lowShelf' ? 1 : -1) : FC;
   if (!(q > 0 && q < Infinity) && FC < sampleRate / 2)

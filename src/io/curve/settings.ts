@@ -1,6 +1,6 @@
 /** Equalizer APO's commands, which AutoEq and REW write too. Their gains add up to one curve. */
 
-import { Curve, type FrequencyCurve, logGrid } from '../../design/curve.js';
+import { Curve, type FrequencyCurve, GAIN_RANGE, logGrid } from '../../design/curve.js';
 import { toDecibels } from '../../shared/arithmetic.js';
 import { checkLimit, refuse } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
@@ -101,13 +101,12 @@ function sum(preamp: number, graphics: Curve[], filters: Filter[], sampleRate: n
   const points = graphics.flatMap(({ frequencies }) => frequencies);
   const frequencies =
     filters.length > 0 || graphics.length === 0 ? [...refine(inOrder(grid), filtered), ...points] : points;
-  return inOrder(frequencies).map((frequency) => [
-    frequency,
+  const total = (frequency: number): number =>
     graphics.reduce(
       (gain, curve) => gain + curve.at(frequency),
       preamp + filtered(Math.min(frequency, sampleRate / 2)),
-    ),
-  ]);
+    );
+  return inOrder(frequencies).map((frequency) => [frequency, Math.max(GAIN_RANGE[0], total(frequency))]);
 }
 
 export function readSettings(lines: readonly Line[], options: CurveOptions): FrequencyCurve {
