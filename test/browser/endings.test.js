@@ -100,6 +100,22 @@ describe.each(BROWSERS)('in %s', (browser) => {
     return frame;
   }`;
 
+  test.runIf(browser === 'chromium')('a device that is slow to start is not taken for a closed context', async () => {
+    const ending = await run(async ({ createFilterNode, live, outcome, sleep }) => {
+      const context = await live();
+      // As Chromium has it while PulseAudio wakes a sink.
+      Object.defineProperties(context, {
+        currentTime: { value: 0.01 },
+        getOutputTimestamp: { value: () => ({ contextTime: 0.000066, performanceTime: 0 }) },
+      });
+      const { audioWorklet } = context;
+      const addModule = audioWorklet.addModule.bind(audioWorklet);
+      audioWorklet.addModule = (url) => sleep(700).then(() => addModule(url));
+      return outcome(createFilterNode(context, { taps: [1] }).then(({ latency }) => latency));
+    });
+    expect(ending).toBe(0);
+  });
+
   test("promises settle when their context's frame is removed", async () => {
     const outcomes = await run(
       `async (kit) => (${async ({ createCaptureNode, createFilterNode, createPlayerNode, outcome }, frame) => {

@@ -30,8 +30,12 @@ export function isClosed(context: BaseAudioContext): boolean {
   return context.state === 'closed' || abandoned.has(context);
 }
 
-/** Firefox leaves the state of a removed frame's context as it was. Its clock stops, and has no page time to go with it. */
+/**
+ * Firefox leaves the state of a removed frame's context as it was. Its clock stops, and has no page time to go with it.
+ * In Chromium, the same signs mean only that the device is slow to start.
+ */
 function hasLostItsPage(context: BaseAudioContext): boolean {
+  if (!/Gecko\//.test(globalThis.navigator?.userAgent)) return false;
   try {
     const { contextTime = 0, performanceTime } = (context as AudioContext).getOutputTimestamp();
     return contextTime > 0 && performanceTime === 0;
