@@ -8,14 +8,14 @@ import {
   type BiquadKind,
   biquadGain,
   cornerRatio,
-  type Gain,
+  type GainCurve,
   qOfBandwidth,
   qOfSlope,
   rationalGain,
 } from './biquads.js';
 
 export interface Filter {
-  readonly gain: Gain;
+  readonly gain: GainCurve;
   /** Where its gain may turn sharply. */
   readonly frequencies: readonly number[];
 }
