@@ -31,6 +31,10 @@ class FilterProcessor extends EngineProcessor<ChangeableEngine, FixedLatencyFilt
     Object.assign(this.started, { followsInput, upmix });
   }
 
+  isTailMono(): boolean {
+    return this.started.isTailMono;
+  }
+
   reset(): void {
     this.started.reset();
   }

@@ -225,12 +225,73 @@ describe.each(BROWSERS)('in %s', (browser) => {
         play(context, channels).connect(node);
         await rendered(context, 0.5);
         peaks.push(peak(await recording.stop()) > 0.1);
-        // The page has a part in the return to mono, and a busy machine may keep it waiting.
-        await rendered(context, channels.length === 2 ? 1.5 : 0);
       }
       return peaks;
     });
     expect(rights).toEqual([true, false, true, false]);
+  });
+
+  test('a stereo tail that begins while the page is blocked keeps its right side', async () => {
+    const frames = await run(async ({ block, bufferOf, createConvolverNode, live, play, record, rendered }) => {
+      const context = await live({ sampleRate: 48000 });
+      const buffer = bufferOf([new Float32Array(24000).fill(0.5)], 48000);
+      const node = await createConvolverNode(context, { buffer, disableNormalization: true });
+      const right = new GainNode(context);
+      node.connect(new ChannelSplitterNode(context, { numberOfOutputs: 2 })).connect(right, 1);
+      const recording = await record(right);
+      // The first tail ends during the block, and the page hears of that while the second rings.
+      play(context, [[0.5], [-0.25]], { when: context.currentTime + 0.1 }).connect(node);
+      play(context, [[0.5], [-1]], { when: context.currentTime + 0.9 }).connect(node);
+      await rendered(context, 0.02);
+      block(1050);
+      await rendered(context, 1.5);
+      return (await recording.stop()).filter((sample) => Math.abs(sample + 0.5) < 0.01).length;
+    });
+    expect(frames).toBe(24000);
+  });
+
+  test('with a mono response, a long stereo tail is whole, and input that is no number does no lasting harm', async () => {
+    const ends = await run(async ({ bufferOf, createConvolverNode, offline, play, render }) => {
+      const context = offline(240000, 48000, 2);
+      const buffer = bufferOf([new Float32Array(192000).fill(0.5)], 48000);
+      const node = await createConvolverNode(context, { buffer, disableNormalization: true });
+      node.connect(context.destination);
+      const wrong = [NaN, Infinity, -Infinity];
+      play(context, [wrong, wrong]).connect(node);
+      play(context, [[0.5], [-1]], { when: 0.5 }).connect(node);
+      return (await render(context)).map((samples) => samples[215000]);
+    });
+    expect(ends).toEqual([expect.closeTo(0.25, 4), expect.closeTo(-0.5, 4)]);
+  });
+
+  test.runIf(browser === 'chromium').each([
+    ['keeps a stereo tail through a change to a mono response', 0.25, -0.5],
+    ['is mono again once it is suspended after a stereo tail', 0.85, 0],
+  ])('an offline render %s', async (_, time, right) => {
+    const sample = await run(async ({ bufferOf, createConvolverNode, offline, play, render }, time) => {
+      const context = offline(48000, 48000, 1);
+      const row = new Float32Array(24000).fill(0.5);
+      const node = await createConvolverNode(context, {
+        buffer: bufferOf([row, row], 48000),
+        disableNormalization: true,
+      });
+      node.connect(new ChannelSplitterNode(context, { numberOfOutputs: 2 })).connect(context.destination, 1);
+      const source = play(context, [[0.5], [-1]]);
+      source.connect(node);
+      const steps = [
+        [0.1, () => source.disconnect()],
+        [0.15, () => Object.assign(node, { buffer: bufferOf([row], 48000) })],
+        [0.2, () => new Promise((resolve) => setTimeout(resolve, 50))],
+        [0.8, () => play(context, [[1]]).connect(node)],
+      ];
+      for (const [when, step] of steps)
+        void context
+          .suspend(when)
+          .then(step)
+          .then(() => context.resume());
+      return (await render(context))[0][48000 * time];
+    }, time);
+    expect(sample).toBeCloseTo(right, 4);
   });
 
   test('two in a row, with a buffer at another rate, keep their gain', async () => {

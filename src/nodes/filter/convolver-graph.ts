@@ -2,19 +2,23 @@ import { kindOf } from '../../shared/checks.js';
 import type { RpcClient } from '../rpc/client.js';
 import type { FilterCommands } from '../rpc/protocol.js';
 
+/** Seconds within which the processor's word that no stereo tail rings is acted on. */
+const MAX_ANSWER_AGE = 0.05;
+
 /**
  * The nodes around a convolver's processor, which give it the channel rules of a `ConvolverNode`. A worklet's output
  * has either a fixed number of channels or that of its input, so its input is what is steered.
  *
- *     input ──► processor ──► output
- *                ▲     │
- *                └─────┘ silence, delayed
+ *     input ──┬───────────────────────────────────────┬──► processor ──► output
+ *             └─┬─► delay ──► constant ─┬─► silence ──┘
+ *               └───────────────────────┘
  */
 export class ConvolverGraph {
   readonly input: GainNode;
   readonly output: GainNode;
-  /** A stereo tail must outlast its source. Silence fed back keeps the input stereo. Firefox would drop it if it came before the delay. */
-  private feedback: AudioNode[] = [];
+  /** A stereo tail must outlast its source. This loop stays stereo once the input has been, and so does the silence. */
+  private loop: AudioNode[] = [];
+  private silence: AudioNode | undefined;
   private interpretation: ChannelInterpretation = 'speakers';
   private isMono = false;
 
@@ -24,6 +28,12 @@ export class ConvolverGraph {
     this.output = context.createGain();
     this.input.connect(node);
     node.connect(this.output);
+    if (this.isNative) this.renewLoop();
+  }
+
+  /** standardized-audio-context fixes a worklet's channels, and its output stays stereo. */
+  private get isNative(): boolean {
+    return kindOf(this.client.node) === 'AudioWorkletNode';
   }
 
   /** A mono input feeds both halves of a wider response, whatever the interpretation. */
@@ -33,38 +43,51 @@ export class ConvolverGraph {
 
   /** With a mono response, the output's channels follow the input's. With any other, there are two. */
   setMono(isMono: boolean): void {
-    const { node } = this.client;
-    // standardized-audio-context fixes a worklet's channels, and its output stays stereo.
-    if (isMono === this.isMono || kindOf(node) !== 'AudioWorkletNode') return;
+    if (isMono === this.isMono || !this.isNative) return;
     this.isMono = isMono;
-    node.channelCountMode = isMono ? 'clamped-max' : 'explicit';
+    this.client.node.channelCountMode = isMono ? 'clamped-max' : 'explicit';
     this.setInterpretation(this.interpretation);
-    this.renewFeedback();
+    if (isMono) this.silence?.connect(this.client.node);
+    else this.silence?.disconnect();
   }
 
   setInterpretation(interpretation: ChannelInterpretation): void {
     this.interpretation = interpretation;
     this.client.node.channelInterpretation = this.upmix ? 'speakers' : 'discrete';
-    this.sendRules().catch(() => {});
+    this.client.request('setChannelRules', [this.isMono, this.upmix]).catch(() => {});
   }
 
-  sendRules(): Promise<void> {
-    return this.client.request('setChannelRules', [this.isMono, this.upmix]);
-  }
-
-  /** New nodes are mono, so the output is mono again unless the input is stereo. */
-  renewFeedback(): void {
-    const { context, node } = this.client;
-    const old = this.feedback.splice(0);
-    for (const each of old) each.disconnect();
-    if (old.length > 0) node.disconnect(old[0]);
-    if (!this.isMono) return;
-    this.feedback = [context.createDelay(), Object.assign(context.createWaveShaper(), { curve: new Float32Array(2) })];
-    node.connect(this.feedback[0]).connect(this.feedback[1]).connect(node);
+  /** Lets the output be mono again, unless a stereo tail rings. On a busy page, one may have begun since the answer. */
+  async returnToMono(): Promise<void> {
+    const { client } = this;
+    const asked = client.context.currentTime;
+    const isTailMono = await client.request('isTailMono', []);
+    if (isTailMono && !client.error && client.context.currentTime - asked <= MAX_ANSWER_AGE) this.renewLoop();
   }
 
   disconnect(): void {
-    for (const node of [this.output, ...this.feedback]) node.disconnect();
-    Reflect.apply(Object.getPrototypeOf(this.input).disconnect, this.input, []);
+    for (const node of [this.output, this.silence, ...this.loop]) node?.disconnect();
+    this.disconnectInput();
+  }
+
+  /** New nodes are mono. Firefox would end a loop that held silence itself. */
+  private renewLoop(): void {
+    const { context, node } = this.client;
+    const level = (value: number): AudioNode =>
+      Object.assign(context.createWaveShaper(), { curve: Float32Array.of(value, value) });
+    for (const old of [this.silence, ...this.loop]) old?.disconnect();
+    if (this.loop.length > 0) this.disconnectInput(this.loop[0]);
+    const [delay, constant] = [context.createDelay(), level(1)];
+    this.loop = [delay, constant];
+    this.silence = level(0);
+    Reflect.apply(Object.getPrototypeOf(this.input).connect, this.input, [delay]);
+    delay.connect(constant).connect(delay);
+    constant.connect(this.silence);
+    if (this.isMono) this.silence.connect(node);
+  }
+
+  /** The input node is the user's, and its own `connect` and `disconnect` are the output's. */
+  private disconnectInput(...destination: AudioNode[]): void {
+    Reflect.apply(Object.getPrototypeOf(this.input).disconnect, this.input, destination);
   }
 }

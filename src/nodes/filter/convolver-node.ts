@@ -78,11 +78,12 @@ function wrap(
   const graph = new ConvolverGraph(client);
   const { input, output } = graph;
   let { buffer, isEmpty } = first;
-  changer.onMono = () => graph.renewFeedback();
   let ready = Promise.resolve();
+  // An offline render outruns any answer, so there the output returns to mono only while it is suspended.
   const release = isOffline(client.context)
-    ? holdRendering(client.context, () => ready.then(() => graph.sendRules()))
+    ? holdRendering(client.context, () => ready.then(() => graph.returnToMono()))
     : undefined;
+  if (!release) changer.onMono = () => graph.returnToMono().catch(() => {});
   const members = {
     normalize: first.normalize,
     latency: changer.plan.latency,

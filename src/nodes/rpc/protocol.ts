@@ -64,6 +64,7 @@ export interface FilterCommands extends EngineCommands {
   start(id: number, quantum: number, delay: number): Steps<void>;
   /** For a convolver: whether its output's channels follow its input's, and whether a mono input feeds both. */
   setChannelRules(followsInput: boolean, upmix: boolean): void;
+  isTailMono(): boolean;
   reset(): void;
   /** The coefficients are in the plan of the latest engine. */
   swapInPlace(coefficients: CoefficientChunk[], change: TapChange): void;

@@ -27,7 +27,7 @@ const RESET_FADE = 512;
 const MAX_MISSED = 2 ** 13;
 const FIRST_REPORT_WAIT = 1024;
 
-/** What a filter tells its processor. `mono` means that its input has been as good as mono for a whole tail. */
+/** What a filter tells its processor. `mono` means that {@link FixedLatencyFilter.isTailMono} holds. */
 export type FilterListener = (type: 'crossfade-done' | 'mono', serial: number) => void;
 
 /** Gives a quantum for each quantum, `delay` frames late whatever the blocks. Once its tail has rung out, it idles. */
@@ -61,6 +61,11 @@ export class FixedLatencyFilter {
     if (delay > 0) this.queue = FrameQueue.delayed(outputs, delay, maxFramesPerCall);
   }
 
+  /** Whether a stereo input has been as good as mono for a whole tail. */
+  get isTailMono(): boolean {
+    return this.monoFrames > 0 && this.filter.isTailSilent(this.monoFrames - this.delay);
+  }
+
   /** After whole blocks of silence, the engine is as good as new, with no reset to pay for. */
   warmUp({ plan, routing }: ChangeableEngine): Steps<void> {
     const frames = roundUp(2 * WARM_UP_FRAMES, plan.stages[0].blockSize);
@@ -75,6 +80,7 @@ export class FixedLatencyFilter {
     const inputs = given.length === 1 && this.upmix ? this.pair.fill(given[0]) : given;
     const isQuiet = isSilent(inputs, start, frames);
     if (this.followsInput && given.length === 2) this.watchChannels(given, start, frames, isQuiet);
+    else this.monoFrames = 0;
     if (!isQuiet) this.silentFrames = 0;
     else if (oldTail.length === 0 && filter.isTailSilent(this.silentFrames - this.delay)) return;
     else this.silentFrames += frames;
@@ -133,7 +139,7 @@ export class FixedLatencyFilter {
       this.untilReport = 0;
       this.reportWait = FIRST_REPORT_WAIT;
     }
-    if (this.untilReport > 0 || !this.filter.isTailSilent(this.monoFrames - this.delay)) return;
+    if (this.untilReport > 0 || !this.isTailMono) return;
     this.untilReport = this.reportWait;
     this.reportWait = Math.min(2 * this.reportWait, 2 ** 29);
     this.listener('mono', 0);
