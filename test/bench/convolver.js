@@ -2,15 +2,20 @@ import { createFilter, createResampler } from '../../dist/index.js';
 import { noise, reverb } from '../support/signals.js';
 import { atMost, feeding, printTable, race, stepOf } from './support/timing.js';
 
-/** All that a stream keeps: WebAssembly memory and typed arrays. */
-async function bytesKeptBy(create) {
+/**
+ * What a stream keeps: the process's resident bytes, and WebAssembly memory and typed arrays as Node counts them.
+ * The second has the stream's share of the heap twice, since a buffer that is never written shows it to the collector.
+ */
+async function bytesKeptBy(create, count = 1) {
   const used = async () => {
     for (let round = 0; round < 3; round++, await new Promise((resolve) => setTimeout(resolve, 20))) globalThis.gc();
-    return process.memoryUsage().external;
+    return process.memoryUsage();
   };
   const before = await used();
-  const stream = create();
-  return { stream, bytes: (await used()) - before };
+  const streams = Array.from({ length: count }, create);
+  const after = await used();
+  const [resident, counted] = ['rss', 'external'].map((kind) => (after[kind] - before[kind]) / count);
+  return { streams, resident, counted };
 }
 
 /** Each quantum of the schedule's cycle, at its median over many cycles. */
@@ -29,7 +34,8 @@ function dearestOverMean(stream, channels) {
 
 const rows = [0, 1, 2, 3].map((seed) => reverb(480_000, seed));
 const awkward = await bytesKeptBy(() => createResampler({ inputRate: 48000, outputRate: 47999 }));
-const { stream: long, bytes } = await bytesKeptBy(() => createFilter({ taps: rows[0] }));
+const long = createFilter({ taps: rows[0] });
+const kept = await bytesKeptBy(() => createFilter({ taps: rows[0] }), 20);
 const [faint, faintStep] = [noise(128).map((sample) => sample * 1e-38), stepOf(createFilter({ taps: reverb(48_000) }))];
 const matrix = createFilter({ taps: rows, matrix: { inputs: 2, outputs: 2 } });
 const [mono, short, trueStereo, nearSilence] = race([
@@ -50,10 +56,11 @@ printTable(
     ['480,000 taps: the dearest quantum over the mean', ...atMost(dearestOverMean(long, 1), 5)],
     ['The same in true stereo', ...atMost(dearestOverMean(matrix, 2), 5)],
     ['480,000 taps over 48,000, time for a frame', ...atMost(mono / short, 2.5)],
-    ['480,000 taps: bytes for each tap', ...atMost(bytes / 480_000, 32)],
+    ['480,000 taps: resident bytes for each tap', ...atMost(kept.resident / 480_000, 32)],
+    ['The same, as Node counts them', ...atMost(kept.counted / 480_000, 32)],
     ['480,000 taps: true stereo over mono', ...atMost(trueStereo / mono, 3)],
     ['48,000 taps: denormal input over noise', ...atMost(nearSilence / short, 1.1)],
-    ['48,000→47,999 Hz: megabytes', ...atMost(awkward.bytes / 1e6, 8)],
+    ['48,000→47,999 Hz: megabytes', ...atMost(awkward.counted / 1e6, 8)],
     [
       'fft.js, a stereo 3 s reverb and a 44.1→16 kHz capture: % of real time',
       ...atMost((portable[0] * 48000 + portable[1] * 44100) / 1e7, 10),

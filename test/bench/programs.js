@@ -104,7 +104,7 @@ printTable(
 function memoryInUse(converter) {
   globalThis.gc();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers + converter.slot.resampler.engine.kernels.heap.vacant.at(-1).start;
+  return heapUsed + arrayBuffers + converter.holder.resampler.engine.kernels.heap.vacant.at(-1).start;
 }
 
 const [one, packet] = [converterOf(8000, 24000), packetOf(8000)];
@@ -112,6 +112,7 @@ const before = memoryInUse(one);
 const many = Array.from({ length: 1000 }, () => converterOf(8000, 24000));
 const serveAll = () => many.reduce((frames, converter) => frames + converter.process(packet).length / 3, 0);
 serveAll();
+await Promise.resolve();
 const kilobytes = (memoryInUse(one) - before) / 1e6;
 const times = race([serveAll, repeated(() => one.process(packet), 160, 1000)]);
 printTable(

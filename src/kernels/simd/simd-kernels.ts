@@ -15,6 +15,8 @@ import { type Extent, type SharedAllocation, sizeOf } from './shared-allocation.
 import { SimdFft } from './simd-fft.js';
 
 let collected: FinalizationRegistry<Lease> | undefined;
+/** Nothing is finalized while the caller's code runs, and short jobs are over by its end. So registering waits until then. */
+let unregistered: Set<SimdKernels> | undefined;
 
 /** The kernels on WebAssembly SIMD. Most are the module's own functions, called with nothing between. */
 export class SimdKernels implements Kernels, Int16Kernels {
@@ -103,17 +105,21 @@ export class SimdKernels implements Kernels, Int16Kernels {
   release(): void {
     if (this.isReleased) return;
     this.isReleased = true;
+    unregistered?.delete(this);
     if (this.token) collected?.unregister(this.token);
     this.heap.leave(this.lease());
   }
 
-  /** A collector cannot see into the heap, so it is shown a buffer of the same size, which is never written. */
   releaseWhenCollected(): void {
-    const lease = this.lease();
-    this.token = new ArrayBuffer(sizeOf(lease.extents));
-    if (typeof FinalizationRegistry === 'function')
-      collected ??= new FinalizationRegistry((lost) => lost.heap.leave(lost));
-    collected?.register(this.token, lease, this.token);
+    if (!unregistered) {
+      const all = new Set<SimdKernels>();
+      unregistered = all;
+      void Promise.resolve().then(() => {
+        unregistered = undefined;
+        for (const kernels of all) kernels.register();
+      });
+    }
+    unregistered.add(this);
   }
 
   get int16(): Int16Kernels {
@@ -155,6 +161,20 @@ export class SimdKernels implements Kernels, Int16Kernels {
     this.heap.doubles[at + 1] = cursor[1];
     this.heap.exports.interpolate(target, count, source, table, width, phases, this.cursor);
   };
+
+  /** A collector cannot see into the heap, so it is shown a buffer of the same size, which is never written. */
+  private register(): void {
+    if (typeof FinalizationRegistry !== 'function') return;
+    const lease = this.lease();
+    try {
+      this.token = new ArrayBuffer(sizeOf(lease.extents));
+    } catch {
+      // Memory is short, so the collector needs no prompting.
+      this.token = new ArrayBuffer(0);
+    }
+    collected ??= new FinalizationRegistry((lost) => lost.heap.leave(lost));
+    collected.register(this.token, lease, this.token);
+  }
 
   private lease(): Lease {
     return { heap: this.heap, extents: [...this.extents, ...this.unshared], allocation: this.allocation };
