@@ -18,9 +18,12 @@ function scopeQuantum(): number {
   return (globalThis as { renderQuantumSize?: number }).renderQuantumSize ?? 128;
 }
 
+/** Chromium takes several times as long to look the global up as to run its getter. */
+const getCurrentFrame = Object.getOwnPropertyDescriptor(globalThis, 'currentFrame')?.get;
+
 /** node-web-audio-api counts in a BigInt. */
 export function quantumStart(): number {
-  return Number(currentFrame);
+  return Number(getCurrentFrame ? getCurrentFrame.call(globalThis) : currentFrame);
 }
 
 /** Browsers hand over silent outputs, but node-web-audio-api leaves the last quantum in them. */
