@@ -86,9 +86,14 @@ export class Player {
   async end(name: ReplyName | undefined): Promise<PlaybackResult> {
     const isGone = this.hasStopped();
     const reply = this.replies.find(name);
-    if (!reply) return { ...nothingPlayed(name), finished: !isGone && !this.replies.wasCleared(name) };
-    if (!reply.source) this.close(reply);
-    return this.waitFor(reply);
+    if (reply) {
+      if (!reply.source) this.close(reply);
+      return this.waitFor(reply);
+    }
+    const outcome = this.replies.outcomeOf(name);
+    if (outcome?.failure) throw outcome.failure.error;
+    if (outcome) return { ...outcome.position, finished: outcome.finished };
+    return { ...nothingPlayed(name), finished: !isGone && !this.replies.wasCleared(name) };
   }
 
   async clear(name: ReplyName | undefined): Promise<ClearResult> {
@@ -96,7 +101,7 @@ export class Player {
     const isGone = this.hasStopped();
     const meant = replies.queued.filter((reply) => name === undefined || reply.name === name);
     const dropped = meant.filter(({ state }) => state !== 'cleared');
-    const last = name === undefined ? replies.lastPlayed : replies.find(name);
+    const last = name === undefined ? replies.lastPlayed : replies.outcomeOf(name);
     const endsPause = !replies.front || dropped.includes(replies.front);
     for (const each of [name, ...dropped.map((reply) => reply.name)]) replies.noteCleared(each);
     const dropping = isGone ? undefined : this.drop(dropped);
@@ -286,11 +291,11 @@ export class Player {
   private stop(error: BinfoldError): void {
     const { replies } = this;
     replies.lastPlayed = replies.front ?? replies.lastPlayed;
-    for (const reply of replies.queued.splice(0)) {
+    for (const reply of [...replies.queued]) {
       reply.state = 'cleared';
       if (error.code === 'processor-failed') reply.failure = { error };
       reply.cancelSource(error);
-      reply.settle();
+      replies.remove(reply);
     }
     for (const { reject } of this.pausing.splice(0)) reject(error);
     this.announceChange();

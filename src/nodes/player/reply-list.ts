@@ -1,9 +1,9 @@
-import type { Reply, ReplyName } from './reply.js';
+import type { Outcome, Reply, ReplyName } from './reply.js';
 
 /** Names of replies that are over, or were cleared, which are remembered. */
 const MAX_NAMES = 1000;
 
-function forgetOldest(names: Set<ReplyName> | Map<ReplyName, Reply>): void {
+function forgetOldest(names: Set<ReplyName> | Map<ReplyName, Outcome>): void {
   if (names.size > MAX_NAMES) names.delete(names.keys().next().value as ReplyName);
 }
 
@@ -13,7 +13,7 @@ export class ReplyList {
   /** The last that was added, and the last that was at the front. Either may be over. */
   latest: Reply | undefined;
   lastPlayed: Reply | undefined;
-  private readonly byName = new Map<ReplyName, Reply>();
+  private readonly outcomes = new Map<ReplyName, Outcome>();
   private readonly clearedNames = new Set<ReplyName>();
 
   /** The one that plays now, or next. */
@@ -26,9 +26,14 @@ export class ReplyList {
     return this.queued.find(({ source }) => source);
   }
 
-  /** The latest of that name, or of any. */
+  /** The latest of that name in the queue, or the latest of all. */
   find(name: ReplyName | undefined): Reply | undefined {
-    return name === undefined ? this.latest : this.byName.get(name);
+    return name === undefined ? this.latest : this.queued.filter((reply) => reply.name === name).at(-1);
+  }
+
+  /** That of the last reply of that name to be over. */
+  outcomeOf(name: ReplyName | undefined): Outcome | undefined {
+    return name === undefined ? undefined : this.outcomes.get(name);
   }
 
   /** Up to the end of `last`, or of all. */
@@ -44,15 +49,15 @@ export class ReplyList {
   add(reply: Reply): void {
     this.queued.push(reply);
     this.latest = reply;
-    if (reply.name === undefined) return;
-    this.byName.delete(reply.name);
-    forgetOldest(this.byName.set(reply.name, reply));
   }
 
   remove(reply: Reply): void {
     const index = this.queued.indexOf(reply);
     if (index >= 0) this.queued.splice(index, 1);
     reply.settle();
+    if (reply.name === undefined) return;
+    this.outcomes.delete(reply.name);
+    forgetOldest(this.outcomes.set(reply.name, reply.outcome));
   }
 
   wasCleared(name: ReplyName | undefined): boolean {

@@ -29,6 +29,13 @@ export interface ClearResult extends PlaybackPosition {
   readonly interrupted: boolean;
 }
 
+/** All that is kept of a reply that is over. */
+export interface Outcome {
+  readonly position: PlaybackPosition;
+  readonly finished: boolean;
+  readonly failure: { error: unknown } | undefined;
+}
+
 /** One reply: what it has been given, how far it has played, and who waits for it. */
 export class Reply {
   /** For good from its first frame on. */
@@ -61,6 +68,10 @@ export class Reply {
 
   get position(): PlaybackPosition {
     return { playedFrames: this.played, ...(this.name !== undefined && { reply: this.name }) };
+  }
+
+  get outcome(): Outcome {
+    return { position: this.position, finished: this.state === 'ended' && !this.reader.refusal, failure: this.failure };
   }
 
   /** Takes nothing in until `commit`. */
@@ -108,12 +119,11 @@ export class Reply {
 
   /** Settles the promises that wait now. It may still play. */
   settle(): void {
-    const { failure } = this;
-    const result = { ...this.position, finished: this.state === 'ended' && !this.reader.refusal };
+    const { position, finished, failure } = this.outcome;
     this.stopTimer();
     for (const { resolve, reject } of this.waiting.splice(0)) {
       if (failure) reject(failure.error);
-      else resolve(result);
+      else resolve({ ...position, finished });
     }
   }
 
