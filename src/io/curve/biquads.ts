@@ -4,7 +4,7 @@
  */
 
 /** A gain as a factor, by frequency in Hz. */
-export type GainCurve = (frequency: number) => number;
+export type MagnitudeResponse = (frequency: number) => number;
 
 /** `ratio` is the warped frequency over the filter's own, and `level` the square root of its gain. */
 type Prototype = (ratio: number, q: number, level: number) => number;
@@ -29,7 +29,13 @@ const PROTOTYPES = {
 
 export type BiquadKind = keyof typeof PROTOTYPES;
 
-export function biquadGain(kind: BiquadKind, centre: number, q: number, gainDb: number, sampleRate: number): GainCurve {
+export function biquadGain(
+  kind: BiquadKind,
+  centre: number,
+  q: number,
+  gainDb: number,
+  sampleRate: number,
+): MagnitudeResponse {
   const warp = (frequency: number): number => Math.tan((Math.PI * frequency) / sampleRate);
   return (frequency) => PROTOTYPES[kind](warp(frequency) / warp(centre), q, 10 ** (gainDb / 40));
 }
@@ -52,7 +58,7 @@ export function cornerRatio(q: number, gainDb: number): number {
 }
 
 /** The gain of any filter, from the coefficients of its numerator and its denominator. */
-export function rationalGain(numerator: number[], denominator: number[], sampleRate: number): GainCurve {
+export function rationalGain(numerator: number[], denominator: number[], sampleRate: number): MagnitudeResponse {
   const magnitude = (coefficients: number[], angle: number): number =>
     Math.hypot(
       ...[Math.cos, Math.sin].map((wave) =>

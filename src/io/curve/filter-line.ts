@@ -8,14 +8,14 @@ import {
   type BiquadKind,
   biquadGain,
   cornerRatio,
-  type GainCurve,
+  type MagnitudeResponse,
   qOfBandwidth,
   qOfSlope,
   rationalGain,
 } from './biquads.js';
 
 export interface Filter {
-  readonly gain: GainCurve;
+  readonly gain: MagnitudeResponse;
   /** Where its gain may turn sharply. */
   readonly frequencies: readonly number[];
 }

@@ -1,9 +1,9 @@
-import type { Outcome, Reply, ReplyName } from './reply.js';
+import type { Reply, ReplyName, ReplyOutcome } from './reply.js';
 
 /** Names of replies that are over, or were cleared, which are remembered. */
 const MAX_NAMES = 1000;
 
-function forgetOldest(names: Set<ReplyName> | Map<ReplyName, Outcome>): void {
+function forgetOldest(names: Set<ReplyName> | Map<ReplyName, ReplyOutcome>): void {
   if (names.size > MAX_NAMES) names.delete(names.keys().next().value as ReplyName);
 }
 
@@ -13,7 +13,7 @@ export class ReplyList {
   /** The last that was added, and the last that was at the front. Either may be over. */
   latest: Reply | undefined;
   lastPlayed: Reply | undefined;
-  private readonly outcomes = new Map<ReplyName, Outcome>();
+  private readonly outcomes = new Map<ReplyName, ReplyOutcome>();
   private readonly clearedNames = new Set<ReplyName>();
 
   /** The one that plays now, or next. */
@@ -32,7 +32,7 @@ export class ReplyList {
   }
 
   /** That of the last reply of that name to be over. */
-  outcomeOf(name: ReplyName | undefined): Outcome | undefined {
+  outcomeOf(name: ReplyName | undefined): ReplyOutcome | undefined {
     return name === undefined ? undefined : this.outcomes.get(name);
   }
 

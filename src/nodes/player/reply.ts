@@ -30,7 +30,7 @@ export interface ClearResult extends PlaybackPosition {
 }
 
 /** All that is kept of a reply that is over. */
-export interface Outcome {
+export interface ReplyOutcome {
   readonly position: PlaybackPosition;
   readonly finished: boolean;
   readonly failure: { error: unknown } | undefined;
@@ -70,7 +70,7 @@ export class Reply {
     return { playedFrames: this.played, ...(this.name !== undefined && { reply: this.name }) };
   }
 
-  get outcome(): Outcome {
+  get outcome(): ReplyOutcome {
     return { position: this.position, finished: this.state === 'ended' && !this.reader.refusal, failure: this.failure };
   }
 
