@@ -1,6 +1,5 @@
-import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { DATA } from '../support/expectations.js';
+import { DATA, HAS_REAL_FILES } from '../support/expectations.js';
 import { BROWSERS } from '../support/programs.js';
 import { usePages } from '../support/suite.js';
 
@@ -335,12 +334,12 @@ describe.each(BROWSERS)('in %s', (browser) => {
   });
 
   // WebKitGTK's decoders are plugins of the system.
-  test.runIf(browser !== 'webkit' && existsSync(`${DATA}/containers`)).each([
+  test.runIf(browser !== 'webkit' && HAS_REAL_FILES).each([
     ['flac', 0.001],
     ['ogg', 1],
     ['mp3', 1],
     ['m4a', 1],
-  ])("cab.%s has the WAV's rate, and its gain within %f dB", async (ending, tolerance) => {
+  ])("real files: cab.%s has the WAV's rate, and its gain within %f dB", async (ending, tolerance) => {
     const result = await run(async ({ decibels, gainAt, loadImpulseResponse, outcome }, name) => {
       const wav = await loadImpulseResponse('/data/ir/guitar-cab-vintage-uk-44100.wav');
       const gainOf = ({ channels, sampleRate }) =>

@@ -66,7 +66,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
   });
 
   test.each(readManifest().filter(({ file, channels }) => file.startsWith('ir/') && channels <= 4))(
-    '$file equals ConvolverNode',
+    'real files: $file equals ConvolverNode',
     async ({ file }) => {
       expectMatch((await run(compareWithNative, { file })).errors);
     },

@@ -1,9 +1,8 @@
 /** Runs the manual's examples as they are printed. */
-import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { encodeWav } from '../../dist/io.js';
 import { bundleExample } from '../support/examples.js';
-import { DATA } from '../support/expectations.js';
+import { DATA, HAS_REAL_FILES } from '../support/expectations.js';
 import { tone } from '../support/signals.js';
 import { usePages } from '../support/suite.js';
 
@@ -108,24 +107,27 @@ describe('in Chromium', () => {
     expect(ears).toEqual([4, -4]);
   });
 
-  test.runIf(existsSync(`${DATA}/ir`))('through a HeSuVi file, each loudspeaker is heard on its own side', async () => {
-    const sides = await run(async ({ decibels, importExample, impulse, offline, play, render }) => {
-      const context = offline(8 * 4000, 48000, 2);
-      const source = play(
-        context,
-        Array.from({ length: 8 }, (_, channel) => impulse(8 * 4000, channel * 4000)),
-      );
-      await importExample('surround', { context, source, address: '/data/ir/hesuvi-14ch-kemar-48000.wav' });
-      const ears = await render(context);
-      return Array.from({ length: 8 }, (_, channel) => {
-        const [left, right] = ears.map((samples) =>
-          decibels(Math.hypot(...samples.subarray(channel * 4000, channel * 4000 + 4000))),
+  test.runIf(HAS_REAL_FILES)(
+    'real files: through a HeSuVi file, each loudspeaker is heard on its own side',
+    async () => {
+      const sides = await run(async ({ decibels, importExample, impulse, offline, play, render }) => {
+        const context = offline(8 * 4000, 48000, 2);
+        const source = play(
+          context,
+          Array.from({ length: 8 }, (_, channel) => impulse(8 * 4000, channel * 4000)),
         );
-        return Math.abs(left - right) < 2 ? 'C' : left > right ? 'L' : 'R';
-      }).join('');
-    });
-    expect(sides).toBe('LRCCLRLR');
-  });
+        await importExample('surround', { context, source, address: '/data/ir/hesuvi-14ch-kemar-48000.wav' });
+        const ears = await render(context);
+        return Array.from({ length: 8 }, (_, channel) => {
+          const [left, right] = ears.map((samples) =>
+            decibels(Math.hypot(...samples.subarray(channel * 4000, channel * 4000 + 4000))),
+          );
+          return Math.abs(left - right) < 2 ? 'C' : left > right ? 'L' : 'R';
+        }).join('');
+      });
+      expect(sides).toBe('LRCCLRLR');
+    },
+  );
 
   test('the bank finds its tone', async () => {
     const levels = await run(async ({ importExample, offline, play, render, tone, until }) => {

@@ -1,12 +1,12 @@
 /** Runs the voice page's recipes as they are printed, against a service that sends slowly and in odd pieces. */
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { decodePcm, encodePcm, encodeWav } from '../../dist/io.js';
 import { wavFile } from '../support/audio-files.js';
 import { bundleExample } from '../support/examples.js';
-import { DATA } from '../support/expectations.js';
+import { DATA, HAS_REAL_FILES } from '../support/expectations.js';
 import { trickle } from '../support/server.js';
 import { fitTone, tone } from '../support/signals.js';
 import { usePages } from '../support/suite.js';
@@ -206,58 +206,45 @@ describe('in Chromium', () => {
     expect(peaks).toEqual(Array(2).fill([24000, 6000]));
   });
 
-  test('the echo recipe takes 25 dB off speech through a room, and keeps the near talker', async () => {
-    const { removedDb, keptDb } = await run(
-      async (kit, hasRecordings) => {
-        const {
-          createFilterNode,
-          decibels,
-          importExample,
-          join,
-          loadImpulseResponse,
-          noise,
-          offline,
-          play,
-          render,
-          resample,
-          reverb,
-        } = kit;
-        const context = offline(16 * 44100, 44100, 2);
-        const syllables = noise(5 * 48000).map((sample, frame) => 0.3 * sample * Math.sin(frame / 3000) ** 2);
-        const speech = resample(
-          hasRecordings ? (await loadImpulseResponse('/data/speech/voice-48000.wav')).channels[0] : syllables,
-          48000,
-          44100,
+  /** Plays speech into a room for 12 s, and lets the near talker speak alone afterwards. */
+  async function expectEchoCancelled(files) {
+    const { removedDb, keptDb } = await run(async (kit, files) => {
+      const { createFilterNode, decibels, importExample, join, loadImpulseResponse, offline, play, render } = kit;
+      const load = async (url) => (await loadImpulseResponse(url)).channels[0];
+      // The canceller treats sound that never pauses as background noise, and leaves most of it in.
+      const speech = files ? kit.resample(await load(files.speech), 48000, 44100) : kit.speechLike(5 * 44100, 44100);
+      // A loudspeaker near the microphone: the direct sound, followed by a tail that is 10 dB weaker.
+      const room = files ? await load(files.room) : kit.reverb(9000).fill(3, 0, 1);
+      const context = offline(16 * 44100, 44100, 2);
+      const player = play(context, [join([speech, speech, speech]).subarray(0, 12 * 44100)]);
+      const microphone = new GainNode(context);
+      player
+        .connect(new DelayNode(context, { delayTime: 0.04 }))
+        .connect(await createFilterNode(context, { taps: room, channels: 1, normalize: true }))
+        .connect(new GainNode(context, { gain: 0.3 }))
+        .connect(microphone);
+      play(context, [speech], { when: 13.5 }).connect(microphone);
+      const merger = new ChannelMergerNode(context, { numberOfInputs: 2 });
+      (await (await importExample('echo-page', { context })).cancelEcho(microphone, player)).connect(merger, 0, 0);
+      microphone.connect(merger, 0, 1).connect(context.destination);
+      const sides = await render(context);
+      const lossOver = (from, to) => {
+        const [after, before] = sides.map((samples) =>
+          samples.subarray(from * 44100, to * 44100).reduce((sum, sample) => sum + sample ** 2, 0),
         );
-        const room = hasRecordings
-          ? await loadImpulseResponse('/data/ir/true-stereo-kitchen-44100.wav')
-          : { channels: [reverb(9000)] };
-        const player = play(context, [join([speech, speech, speech]).subarray(0, 12 * 44100)]);
-        const microphone = new GainNode(context);
-        const filter = await createFilterNode(context, { taps: room.channels[0], channels: 1, normalize: true });
-        player
-          .connect(new DelayNode(context, { delayTime: 0.04 }))
-          .connect(filter)
-          .connect(new GainNode(context, { gain: 0.3 }))
-          .connect(microphone);
-        play(context, [speech], { when: 13.5 }).connect(microphone);
-        const merger = new ChannelMergerNode(context, { numberOfInputs: 2 });
-        (await (await importExample('echo-page', { context })).cancelEcho(microphone, player)).connect(merger, 0, 0);
-        microphone.connect(merger, 0, 1).connect(context.destination);
-        const sides = await render(context);
-        const lossOver = (from, to) => {
-          const [after, before] = sides.map((samples) =>
-            samples.subarray(from * 44100, to * 44100).reduce((sum, sample) => sum + sample ** 2, 0),
-          );
-          return decibels(before / after) / 2;
-        };
-        return { removedDb: lossOver(5, 12), keptDb: -lossOver(14, 16) };
-      },
-      existsSync(`${DATA}/speech`),
-    );
+        return decibels(before / after) / 2;
+      };
+      return { removedDb: lossOver(5, 12), keptDb: -lossOver(14, 16) };
+    }, files);
     expect(removedDb).toBeGreaterThan(25);
     expect(keptDb).toBeGreaterThan(-3);
-  });
+  }
+
+  test('the echo recipe takes 25 dB off speech through a room, and keeps the near talker', () => expectEchoCancelled());
+
+  test.runIf(HAS_REAL_FILES)('the echo recipe does the same on real files', () =>
+    expectEchoCancelled({ speech: '/data/speech/voice-48000.wav', room: '/data/ir/true-stereo-kitchen-44100.wav' }),
+  );
 
   test("in React's strict mode, one node is alive after mounting and none after unmounting", async () => {
     const counts = await run(async ({ importExample, live, until }) => {

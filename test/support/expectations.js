@@ -20,9 +20,11 @@ export function expectRefusal(action, code, message = /./) {
 /** Recordings and files from other tools are not part of the project. BINFOLD_DATA names a folder of them. */
 export const DATA = process.env.BINFOLD_DATA ?? join(import.meta.dirname, '../data');
 
+/** A test that reads those files does nothing else, and has "real files" in its name, by which CI selects it. */
+export const HAS_REAL_FILES = existsSync(join(DATA, 'manifest.json'));
+
 export function readManifest() {
-  const file = join(DATA, 'manifest.json');
-  if (existsSync(file)) return JSON.parse(readFileSync(file, 'utf8'));
+  if (HAS_REAL_FILES) return JSON.parse(readFileSync(join(DATA, 'manifest.json'), 'utf8'));
   console.warn('Skipping the tests on real files: no manifest.json was found. BINFOLD_DATA names its folder.');
   return [];
 }

@@ -22,6 +22,31 @@ export function reverb(length, seed = 2) {
   return taps.map((tap) => tap / level);
 }
 
+/**
+ * A signal with the spectrum and rhythm of speech. Each syllable is a vowel with its own pitch and two formants, and a
+ * silent pause follows it. Nearly all of the energy lies below 4 kHz.
+ */
+export function speechLike(length, rate, seed = 1) {
+  const next = random(seed);
+  const between = (low, high) => low + (high - low) * next();
+  const signal = new Float32Array(length);
+  for (let start = 0; start < length; ) {
+    const frames = Math.round(between(0.12, 0.3) * rate);
+    const [pitch, glide] = [between(100, 180), between(-0.2, 0.2)];
+    const formants = [between(300, 800), between(900, 2400)];
+    for (let partial = 1; partial * pitch < 3500; partial++) {
+      const level = formants.reduce((sum, centre) => sum + 0.03 / (1 + ((partial * pitch - centre) / 200) ** 2), 0);
+      for (let frame = 0; frame < frames && start + frame < length; frame++) {
+        const progress = frame / frames;
+        const cycles = (partial * pitch * frame * (1 + (glide * progress) / 2)) / rate;
+        signal[start + frame] += level * Math.sin(Math.PI * progress) * Math.sin(2 * Math.PI * cycles);
+      }
+    }
+    start += frames + Math.round(between(0.02, 0.2) * rate);
+  }
+  return signal;
+}
+
 export function tone(length, frequency, rate, phase = 0, level = 1) {
   return new Float32Array(length).map((_, frame) => level * Math.cos((2 * Math.PI * frequency * frame) / rate + phase));
 }

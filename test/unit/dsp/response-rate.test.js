@@ -54,7 +54,7 @@ test('a response that starts quietly is not shifted at all', () => {
 });
 
 test.each(readManifest().filter(({ file }) => file.includes('autoeq')))(
-  '$file keeps its gain at other rates',
+  'real files: $file keeps its gain at other rates',
   ({ file }) => {
     const taps = readImpulseResponse(readFileSync(`${DATA}/${file}`));
     for (const rate of [16000, 44100, 48000, 96000]) expect(worstGainChange(taps, rate)).toBeLessThan(0.1);

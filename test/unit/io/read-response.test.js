@@ -1,8 +1,8 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { encodeWav, readImpulseResponse } from 'binfold/io';
 import { describe, expect, test } from 'vitest';
 import { aiffFile, chunk, integer, sampleBytes, wavFile } from '../../support/audio-files.js';
-import { DATA, expectRefusal, expectTaps, readManifest } from '../../support/expectations.js';
+import { DATA, expectRefusal, expectTaps, HAS_REAL_FILES, readManifest } from '../../support/expectations.js';
 import { errorDb, noise, peakIndex, tone } from '../../support/signals.js';
 import { MONO, OTHER } from '../support/coefficient-texts.js';
 
@@ -112,7 +112,7 @@ describe('binary files', () => {
 });
 
 test.each(readManifest())(
-  '$file',
+  'real files: $file',
   ({ file, options, refuse, sampleRate, channels, frames, first, peak, sum, ...row }) => {
     const read = () => readImpulseResponse(readFileSync(`${DATA}/${file}`), options);
     if (refuse) return void expectRefusal(read, 'unreadable-file', new RegExp(`${refuse.replace(', not', '.*, not')}`));
@@ -129,7 +129,7 @@ test.each(readManifest())(
   },
 );
 
-describe.runIf(existsSync(`${DATA}/containers`))('files from other writers', () => {
+describe.runIf(HAS_REAL_FILES)('real files from other writers', () => {
   const read = (name) => readImpulseResponse(readFileSync(`${DATA}/${name}`));
 
   test.each(['piped', 'size-0', 'size-7fffffff'])('tone-%s.wav', (name) =>

@@ -1,20 +1,18 @@
 /** A real room and real AutoEq files. The expected figures are SciPy's. */
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { convolve, designEqualizer } from 'binfold/dsp';
 import { decodeWav, readCurve } from 'binfold/io';
 import { correlate, deconvolve, designCorrection, findDelay, frequencyResponse } from 'binfold/measure';
 import { describe, expect, test } from 'vitest';
-import { DATA } from '../../support/expectations.js';
+import { DATA, HAS_REAL_FILES } from '../../support/expectations.js';
 import { decibels, gainAt, peak, peakIndex } from '../../support/signals.js';
 import { gainOfCurve } from '../support/curves.js';
 
-const hasFiles = ['measure', 'eq'].every((folder) => existsSync(join(DATA, folder)));
-if (!hasFiles) console.warn('Skipping the real room and AutoEq files: BINFOLD_DATA names their folder.');
 const read = (name) => readFileSync(join(DATA, name));
 const sampleRate = 48000;
 
-describe.runIf(hasFiles)('a room', () => {
+describe.runIf(HAS_REAL_FILES)('real files: a room', () => {
   const signals = () => ['room-recording', 'sweep'].map((name) => decodeWav(read(`measure/${name}.wav`)).channels[0]);
   const room = () => deconvolve(...signals()).slice(120495 - 480, 120495 + 24000);
 
@@ -50,7 +48,7 @@ describe.runIf(hasFiles)('a room', () => {
   });
 });
 
-describe.runIf(hasFiles)('AutoEq', () => {
+describe.runIf(HAS_REAL_FILES)('real files: AutoEq', () => {
   test.each([
     ['parametric', 'parametric_eq', -6.2],
     ['fixed-band', 'fixed_band_eq', -7],

@@ -1,12 +1,12 @@
 /** What is not the PCM that was promised never plays, and what is always does. */
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createPcmConverter, createPcmStream, createPlayerNode } from 'binfold';
 import { decodePcm, decodeWav, encodePcm, encodeWav } from 'binfold/io';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { aiffFile, wavFile } from '../../support/audio-files.js';
-import { DATA, expectRefusal } from '../../support/expectations.js';
+import { DATA, expectRefusal, HAS_REAL_FILES } from '../../support/expectations.js';
 import { findProgram } from '../../support/programs.js';
 import { cut, join, noise, random, through, tone } from '../../support/signals.js';
 import { settle, simulatedContext } from '../../support/simulated-context.js';
@@ -91,45 +91,53 @@ test('after a refusal, the decoded audio plays in the same reply', async () => {
   expect(player.bufferedFrames).toBe(27);
 });
 
+/** Converts 3,000 short excerpts of the signals, at levels from clipped to nearly silent, in pieces of any size. */
+function expectNeverRefused(format, signals) {
+  const next = random(7);
+  const streams = signals.flatMap((signal) =>
+    [4, 1, 0.05, 2e-3, 6e-5].map((gain) =>
+      bytesOf(
+        encodePcm(
+          signal.map((sample) => gain * sample),
+          format,
+        ),
+      ),
+    ),
+  );
+  const converter = createPcmConverter({
+    from: { sampleRate: 8000, format },
+    to: { sampleRate: 8000, format: 'int16' },
+  });
+  const size = BITS[format] / 8;
+  let mostHeld = 0;
+  // Many short streams, since a stream's first bytes are what could be mistaken.
+  for (let stream = 0; stream < 3000; stream++) {
+    const source = streams[stream % streams.length];
+    const start = size * Math.floor(next() * (source.length / size - 1600));
+    let [given, taken] = [0, 0];
+    for (const piece of cut(source.subarray(start, start + 1600 * size), [1 + Math.floor(next() * 900), 160])) {
+      given += piece.length;
+      taken += converter.process(piece).length;
+      mostHeld = Math.max(mostHeld, given - taken * size);
+    }
+    expect(taken + converter.flush().length).toBe(1600);
+  }
+  expect(mostHeld).toBeLessThan(1600);
+}
+
 test.each(Object.keys(BITS))(
   'ten minutes of %s, from loud to silent and cut at random, are never refused',
   (format) => {
-    const next = random(7);
-    const recordings = ['speech/voice-48000.wav', 'measure/room-recording.wav', 'ir/true-stereo-kitchen-44100.wav']
-      .filter((name) => existsSync(`${DATA}/${name}`))
-      .map((name) => decodeWav(readFileSync(`${DATA}/${name}`)).channels[0].subarray(0, 80000));
     const chord = tone(80000, 220, 8000).map((sample, frame) => (sample + Math.sin(frame * 0.26)) / 2);
-    const streams = [...recordings, chord, noise(80000), level(80000, 0)].flatMap((signal) =>
-      [4, 1, 0.05, 2e-3, 6e-5].map((gain) =>
-        bytesOf(
-          encodePcm(
-            signal.map((sample) => gain * sample),
-            format,
-          ),
-        ),
-      ),
-    );
-    const converter = createPcmConverter({
-      from: { sampleRate: 8000, format },
-      to: { sampleRate: 8000, format: 'int16' },
-    });
-    const size = BITS[format] / 8;
-    let mostHeld = 0;
-    // Many short streams, since a stream's first bytes are what could be mistaken.
-    for (let stream = 0; stream < 3000; stream++) {
-      const source = streams[stream % streams.length];
-      const start = size * Math.floor(next() * (source.length / size - 1600));
-      let [given, taken] = [0, 0];
-      for (const piece of cut(source.subarray(start, start + 1600 * size), [1 + Math.floor(next() * 900), 160])) {
-        given += piece.length;
-        taken += converter.process(piece).length;
-        mostHeld = Math.max(mostHeld, given - taken * size);
-      }
-      expect(taken + converter.flush().length).toBe(1600);
-    }
-    expect(mostHeld).toBeLessThan(1600);
+    expectNeverRefused(format, [chord, noise(80000), level(80000, 0)]);
   },
 );
+
+test.runIf(HAS_REAL_FILES).each(Object.keys(BITS))('real files as %s are never refused', (format) => {
+  const names = ['speech/voice-48000.wav', 'measure/room-recording.wav', 'ir/true-stereo-kitchen-44100.wav'];
+  const recordings = names.map((name) => decodeWav(readFileSync(`${DATA}/${name}`)).channels[0].subarray(0, 80000));
+  expectNeverRefused(format, recordings);
+});
 
 describe('text', () => {
   const signals = fc
