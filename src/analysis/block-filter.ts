@@ -5,7 +5,7 @@
 
 import { largest, magnitudeResponse } from '../design/magnitude.js';
 import { copyRow, type TapRow } from '../design/taps.js';
-import { Fourier } from '../kernels/portable/fourier.js';
+import { DoubleFft } from '../kernels/portable/double-fft.js';
 import { modulo, nextPowerOfTwo, sampled, times, toDecibels } from '../shared/arithmetic.js';
 import { checkChoice, checkCount, checkLimit, checkOptions } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
@@ -63,7 +63,7 @@ function pathGains(
   taps: Float64Array,
   { fftSize, spectrumBits, twiddleBits }: BlockFilterOptions,
 ): (analysis: number, synthesis: number) => number {
-  const fourier = new Fourier(fftSize);
+  const fourier = new DoubleFft(fftSize);
   for (const [time, tap] of taps.entries()) fourier.input[2 * (time % fftSize)] += tap;
   fourier.run();
   const spectrum = fourier.output.slice(0, 2 * fftSize).map(rounder('spectrumBits', spectrumBits));
@@ -115,7 +115,7 @@ function sampleResponses(responses: readonly Float64Array[], points: number): Fr
     MAX_VALUES,
   );
   if (responses.length === 0) return [];
-  const fourier = new Fourier(2 * points, 0, 0, responses[0].length / 2, points);
+  const fourier = new DoubleFft(2 * points, 0, 0, responses[0].length / 2, points);
   return responses.map((response) => {
     fourier.input.set(response);
     fourier.run();
@@ -127,7 +127,7 @@ function sampleResponses(responses: readonly Float64Array[], points: number): Fr
 /** The impulse responses of the distortion function and of each aliasing function: an FFT across the phases. */
 function modulatedResponses(responses: readonly Float64Array[]): Float64Array[] {
   const phases = responses.length;
-  const fourier = new Fourier(phases);
+  const fourier = new DoubleFft(phases);
   const modulated = responses.map(({ length }) => new Float64Array(2 * length));
   for (let time = 0; time < responses[0].length; time++) {
     for (let phase = 0; phase < phases; phase++)

@@ -68,7 +68,7 @@ function directCounts({ tapCount, up, down, complex }: CountedFilter, symmetric:
     : { multiplications: products, additions: sums };
 }
 
-function readFftSize(given: number | undefined, least: number, unit: number): number {
+function checkFftSize(given: number | undefined, least: number, unit: number): number {
   const fftSize = checkCount('fftSize', given ?? unit * nextPowerOfTwo(least / unit), LARGEST_SIZE);
   if (fftSize >= least && fftSize % unit === 0) return fftSize;
   const multiple = unit > 1 ? `, in a multiple of ${unit}` : '';
@@ -87,7 +87,7 @@ function overlapCounts(
   givenFftSize: number | undefined,
 ): Counts {
   const { tapCount, up, down, complex } = filter;
-  const fftSize = readFftSize(
+  const fftSize = checkFftSize(
     givenFftSize,
     blockSize + Math.max(0, tapCount - (method === 'overlap-add' ? up : down)) / up,
     down,
@@ -124,7 +124,7 @@ function polyphaseCounts(filter: CountedFilter, blockSize: number, options: Comp
       (size) => size % down === 0 && wholeBlocks(size),
     );
   }
-  const fftSize = readFftSize(
+  const fftSize = checkFftSize(
     options.fftSize ?? nextPowerOfTwo(branchBlock + branchTaps),
     branchBlock + branchTaps - 1,
     1,

@@ -1,7 +1,7 @@
 /** A band's coefficients: its low-pass, moved to its centre. */
 
 import { BIN_GROUP } from '../kernels/kernels.js';
-import { Fourier } from '../kernels/portable/fourier.js';
+import { DoubleFft } from '../kernels/portable/double-fft.js';
 import type { BandCoefficients } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { bandBins, rowSize } from '../model/sizes.js';
@@ -19,7 +19,7 @@ export interface BandSetting {
   readonly outputCentre: number | undefined;
 }
 
-const fourierOf = memoize((points: number) => new Fourier(points, -1 / 4), 1);
+const fourierOf = memoize((points: number) => new DoubleFft(points, -1 / 4), 1);
 
 /** The time that the taps' phase is measured from. Moving them about it leaves a tone's phase as it was. */
 function groupDelay(taps: Float64Array): number {

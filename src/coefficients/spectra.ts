@@ -5,7 +5,7 @@
 
 import type { CheckedRow } from '../design/taps.js';
 import type { Platform } from '../kernels/kernels.js';
-import { Fourier } from '../kernels/portable/fourier.js';
+import { DoubleFft } from '../kernels/portable/double-fft.js';
 import { sliceBins, windowSetback } from '../model/sizes.js';
 import type { BlockStage, PrunedStage } from '../model/stage.js';
 import { times } from '../shared/arithmetic.js';
@@ -20,18 +20,18 @@ export interface Fragment {
 
 /** Taps that keep changing need the same few transforms. Larger ones weigh too much to keep. */
 const LARGEST_KEPT = 2 ** 13;
-const createFourier = (points: number, firstTime: number, inputs: number): Fourier =>
-  new Fourier(points, -1 / 4, firstTime, inputs);
+const createFourier = (points: number, firstTime: number, inputs: number): DoubleFft =>
+  new DoubleFft(points, -1 / 4, firstTime, inputs);
 const keptFourier = /* @__PURE__ */ memoize(createFourier, 8);
 
 /** It may be shared, so its output must be used before any pause. */
-function fourierFor(points: number, firstTime: number, inputs: number): Fourier {
+function fourierFor(points: number, firstTime: number, inputs: number): DoubleFft {
   return (points <= LARGEST_KEPT ? keptFourier : createFourier)(points, firstTime, inputs);
 }
 
 /** Loads `count` taps, `step` apart from `first` on. Those past `points` go in the imaginary parts. */
 function loadTaps(
-  { input }: Fourier,
+  { input }: DoubleFft,
   points: number,
   taps: CheckedRow,
   first: number,
@@ -53,7 +53,7 @@ export function prunedSpectrum(platform: Platform, stage: PrunedStage, tap: (ind
   const step = Math.max(1, Math.floor(points / (5 * keptBins)));
   const count = Math.ceil(tapCount / step);
   const firstTime = (-windowSetback(stage) * up) / step;
-  const fourier = new Fourier(points / step, -keptBins / 2 - 1 / 4, firstTime, count, keptBins);
+  const fourier = new DoubleFft(points / step, -keptBins / 2 - 1 / 4, firstTime, count, keptBins);
   const values = allocateValues(platform, 2 * keptBins);
   for (let time = 0; time < count; time++) fourier.input[2 * time] = tap(time * step);
   fourier.run();

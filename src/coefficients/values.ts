@@ -1,5 +1,5 @@
 import { binOffset, laneCount, type Platform } from '../kernels/kernels.js';
-import type { Fourier } from '../kernels/portable/fourier.js';
+import type { DoubleFft } from '../kernels/portable/double-fft.js';
 import type { CoefficientChunk } from '../model/coefficient-chunk.js';
 
 export type Values = CoefficientChunk['values'];
@@ -14,7 +14,7 @@ export function flushDenormal(value: number): number {
 }
 
 /** What stores `count` of an FFT's bins, scaled and from `firstBin` on, as the kernels want them at `offset`. */
-export function binStorer(platform: Platform, { output }: Fourier, scale: number) {
+export function binStorer(platform: Platform, { output }: DoubleFft, scale: number) {
   const lanes = laneCount(platform);
   return (values: Values, offset: number, firstBin: number, count: number): void => {
     for (let bin = 0; bin < count; bin++) {

@@ -29,7 +29,7 @@ export interface CrossoverSpecification {
 const MARGIN = 8;
 
 /** With zero and the Nyquist frequency at the ends. */
-function readEdges(frequencies: unknown, sampleRate: number): number[] {
+function checkFrequencies(frequencies: unknown, sampleRate: number): number[] {
   if (!Array.isArray(frequencies) || frequencies.length === 0)
     refuse('frequencies', frequencies, 'an array of at least one frequency, such as [2000]');
   checkCount('frequencies.length', frequencies.length, LIMITS.channels - 1);
@@ -56,7 +56,7 @@ export function designCrossover(specification: CrossoverSpecification): Float64A
   const sampleRate = checkRate('sampleRate', specification.sampleRate);
   const width = checkNumber('width', specification.width ?? 0.5, 0.001, 4, 'octaves');
   const attenuation = checkNumber('attenuation', specification.attenuation ?? 100, 10, 180, 'dB');
-  const edges = readEdges(specification.frequencies, sampleRate);
+  const edges = checkFrequencies(specification.frequencies, sampleRate);
   const { beta, stopWidth } = kaiserShape(Math.max(attenuation, 44) + MARGIN);
   const halves = edges.slice(1, -1).map((edge, index) => {
     // A transition is symmetric in Hz, and ends before the next edge.

@@ -1,6 +1,6 @@
 /** The taps for a curve are its impulse response, cut to the least length that still measures true. */
 
-import { powerOfTwoFft } from '../kernels/portable/fourier.js';
+import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
 import { fromDecibels, nextPowerOfTwo, sampled, toDecibels } from '../shared/arithmetic.js';
 import { runSteps } from '../shared/steps.js';
 import { type Curve, firstAbove, logGrid } from './curve.js';

@@ -27,7 +27,7 @@ export interface MultichannelEqualizerSpecification extends Omit<EqualizerSpecif
 
 const MAX_TAPS = 2 ** 19;
 
-function readCurves({ curve, curves }: { curve?: unknown; curves?: unknown }): Curve[] {
+function checkCurves({ curve, curves }: { curve?: unknown; curves?: unknown }): Curve[] {
   if (curves === undefined) return [checkCurve('curve', curve)];
   if (curve !== undefined) refuse('curve', curve, 'left out when curves is given');
   if (!Array.isArray(curves) || !Array.isArray(curves[0]) || typeof curves[0][0] === 'number')
@@ -71,7 +71,7 @@ export function designEqualizer(
   const known = ['sampleRate', 'curve', 'curves', 'phase', 'tapCount', 'maxTapCount', 'smoothing'];
   warnOfUnknown('designEqualizer', specification, known);
   const phase = checkChoice('phase', specification.phase ?? 'linear', ['linear', 'minimum']);
-  const curves = readCurves(specification);
+  const curves = checkCurves(specification);
   const sampleRate = checkRate('sampleRate', specification.sampleRate);
   const smoothing = checkSmoothing(specification.smoothing ?? 0);
   if (tapCount !== undefined) checkCount('tapCount', tapCount, MAX_TAPS);

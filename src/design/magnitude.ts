@@ -1,4 +1,4 @@
-import { powerOfTwoFft } from '../kernels/portable/fourier.js';
+import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
 
 /** The gain at `size / 2 + 1` frequencies from zero to the Nyquist frequency. `size` is a power of two. */
 export function magnitudeResponse(taps: ArrayLike<number>, size: number): Float64Array {

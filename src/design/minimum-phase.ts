@@ -1,4 +1,4 @@
-import { powerOfTwoFft } from '../kernels/portable/fourier.js';
+import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
 import { nextPowerOfTwo, sampled } from '../shared/arithmetic.js';
 import { runSteps, type Steps } from '../shared/steps.js';
 import { largest, magnitudeResponse } from './magnitude.js';

@@ -2,7 +2,7 @@
  * A resampler's filters, as functions of continuous time. Every plan samples the same prototype at
  * its own rate, so all plans between two rates give the same audio, whatever their budget.
  */
-import { powerOfTwoFft } from '../kernels/portable/fourier.js';
+import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
 import { fromDecibels, nextPowerOfTwo, roundUp, sampled } from '../shared/arithmetic.js';
 import { memoize, RecentValues } from '../shared/memoize.js';
 import { runSteps, type Steps } from '../shared/steps.js';

@@ -36,7 +36,7 @@ export class ArraySink implements BandSink {
   }
 
   useArrays(output: Channels, inputFrames: number): void {
-    this.queue.redirect(this.isClosed ? NO_CHANNELS : this.reader.readOutput(output, this.maxOutput(inputFrames)));
+    this.queue.redirect(this.isClosed ? NO_CHANNELS : this.reader.checkOutput(output, this.maxOutput(inputFrames)));
   }
 
   use(channels = this.queue.channels): void {

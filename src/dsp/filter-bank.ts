@@ -2,7 +2,7 @@ import type { Plan } from '../model/plan.js';
 import { type Constraints, PLAN_OPTIONS, resolveConstraints, withFallback } from '../planner/options.js';
 import { PreparedBank } from '../prepare/bank.js';
 import { BankLayout } from '../prepare/bank-layout.js';
-import { type FilterBankOptions, readBankOptions } from '../prepare/bank-options.js';
+import { checkBankOptions, type FilterBankOptions } from '../prepare/bank-options.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { BankStream, type FilterBankStream, loadBank } from './bank-stream.js';
 
@@ -13,7 +13,7 @@ function bankConstraints(options: FilterBankOptions): Constraints {
 
 /** The plan that {@link createFilterBank} would run. It has a stage for each band. */
 export function planFilterBank(options: FilterBankOptions): Plan {
-  return new PreparedBank(readBankOptions(options), bankConstraints(options)).plan;
+  return new PreparedBank(checkBankOptions(options), bankConstraints(options)).plan;
 }
 
 /**
@@ -21,7 +21,7 @@ export function planFilterBank(options: FilterBankOptions): Plan {
  * @example createFilterBank({ sampleRate: 48000, bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] })
  */
 export function createFilterBank(options: FilterBankOptions): FilterBankStream {
-  const settings = readBankOptions(options);
+  const settings = checkBankOptions(options);
   return withFallback(bankConstraints(options), (constraints) => {
     const prepared = new PreparedBank(settings, constraints);
     return new BankStream(new BankLayout(prepared, settings, constraints), loadBank(prepared), settings);

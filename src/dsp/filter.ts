@@ -5,6 +5,7 @@ import { type AudioInput, inShape, isAudioBuffer, type SameShape } from '../pcm/
 import { type Constraints, resolveConstraints, STREAM_OPTIONS, withFallback } from '../planner/options.js';
 import { load, loadEngine } from '../prepare/engine.js';
 import {
+  checkFilterOptions,
   checkTapRouting,
   type FilterOptions,
   type FilterSettings,
@@ -12,17 +13,16 @@ import {
   prepareFilter,
   prepareRows,
   type Rows,
-  readFilterOptions,
   TAP_OPTIONS,
 } from '../prepare/filter.js';
-import { RunningPlan, readFade, type SetTapsOptions } from '../prepare/tap-change.js';
-import { readTaps, type Taps } from '../prepare/taps.js';
-import { readWhole, runWhole, wholeConstraints } from '../prepare/whole.js';
+import { checkFade, RunningPlan, type SetTapsOptions } from '../prepare/tap-change.js';
+import { checkTaps, type Taps } from '../prepare/taps.js';
+import { checkWholeSignal, runWhole, wholeConstraints } from '../prepare/whole.js';
 import { SwitchingFilter } from '../runtime/filter/switching-filter.js';
 import { checkOptions } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { ConverterStream, type MultichannelOptions, type MultichannelResults, type Stream } from './stream.js';
+import { type MultichannelOptions, type MultichannelResults, MultirateStream, type Stream } from './stream.js';
 
 /** A running filter. */
 export interface FilterStream extends Stream {
@@ -45,7 +45,7 @@ function changeableEngine(settings: FilterSettings, rows: Rows, constraints: Con
   });
 }
 
-class SwitchingStream extends ConverterStream<SwitchingFilter> implements FilterStream {
+class SwitchingStream extends MultirateStream<SwitchingFilter> implements FilterStream {
   private running: RunningPlan;
   private readonly shape: Shape;
 
@@ -74,8 +74,8 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
   setTaps(taps: Taps, options?: SetTapsOptions): void {
     this.checkOpen();
     const { settings, constraints, running } = this;
-    const { fadeFrames, hurriedFrames } = readFade(options, (settings.sampleRate * settings.up) / settings.down);
-    const response = readTaps(taps);
+    const { fadeFrames, hurriedFrames } = checkFade(options, (settings.sampleRate * settings.up) / settings.down);
+    const response = checkTaps(taps);
     checkTapRouting(settings, response);
     const rows = runSteps(prepareRows(settings, response, constraints));
     const change = { tapCount: rows.rows[0].length, fadeFrames, hurriedFrames, pace: Infinity, serial: 0 };
@@ -94,14 +94,14 @@ class SwitchingStream extends ConverterStream<SwitchingFilter> implements Filter
   }
 }
 
-function readStreamOptions(options: FilterOptions): ReturnType<typeof readFilterOptions> {
+function checkStreamOptions(options: FilterOptions): ReturnType<typeof checkFilterOptions> {
   warnOfUnknown('a filter', options, [...STREAM_OPTIONS, ...TAP_OPTIONS, 'up', 'down', 'sampleRate']);
-  return readFilterOptions(options, 1);
+  return checkFilterOptions(options, 1);
 }
 
 /** The plan that {@link createFilter} would run. */
 export function planFilter(options: FilterOptions): Plan {
-  const { settings, response } = readStreamOptions(options);
+  const { settings, response } = checkStreamOptions(options);
   return runSteps(prepareFilter(settings, response, resolveConstraints(options))).plan;
 }
 
@@ -112,7 +112,7 @@ export function planFilter(options: FilterOptions): Plan {
 export function createFilter(options: FilterOptions & MultichannelOptions): MultichannelResults & FilterStream;
 export function createFilter(options: FilterOptions): FilterStream;
 export function createFilter(options: FilterOptions): FilterStream {
-  const { settings, response } = readStreamOptions(options);
+  const { settings, response } = checkStreamOptions(options);
   const constraints = resolveConstraints(options);
   return new SwitchingStream(
     changeableEngine(settings, runSteps(prepareRows(settings, response, constraints)), constraints),
@@ -146,13 +146,13 @@ export function upfirdn<Input extends AudioInput>(
   down = 1,
   options: ConvolveOptions = {},
 ): SameShape<Input> {
-  const inputs = readWhole(signal, checkOptions(options, "{ method: 'direct' }"), options.sampleRate);
+  const inputs = checkWholeSignal(signal, checkOptions(options, "{ method: 'direct' }"), options.sampleRate);
   const { sampleRate = isAudioBuffer(signal) ? signal.sampleRate : undefined } = options;
   warnOfUnknown('a convolution', options, [...STREAM_OPTIONS, 'channels', 'matrix', 'normalize', 'sampleRate'], {
     up: 'It is an argument of upfirdn',
     down: 'It is an argument of upfirdn',
   });
-  const { settings, response } = readFilterOptions(
+  const { settings, response } = checkFilterOptions(
     { ...options, sampleRate, taps, up, down, channels: inputs.length },
     1,
   );

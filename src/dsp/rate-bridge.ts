@@ -5,7 +5,7 @@ import { type Audio, type AudioInput, AudioReader } from '../pcm/audio.js';
 import { bridgeDelay } from '../planner/bridge-delay.js';
 import { type PlanOptions, resolveConstraints } from '../planner/options.js';
 import type { ResamplerSpecification } from '../planner/resampler-routes.js';
-import { type QualityOptions, readResamplerOptions, resamplerEngine } from '../prepare/resampler.js';
+import { checkResamplerOptions, type QualityOptions, resamplerEngine } from '../prepare/resampler.js';
 import { Bridge } from '../runtime/bridge.js';
 import { checkCount, checkOptions, checkRate, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
@@ -62,7 +62,7 @@ class BridgeStream extends DisposableResource implements RateBridge {
     // A worklet's input has no channels while nothing plays into it.
     const isSilent = Array.isArray(input) && input.length === 0;
     const inputs = isSilent ? NO_CHANNELS : this.inputs.read(input);
-    const outputs = this.outputs.readOutput(output, isSilent ? 0 : this.inputs.frames);
+    const outputs = this.outputs.checkOutput(output, isSilent ? 0 : this.inputs.frames);
     const { frames } = isSilent ? this.outputs : this.inputs;
     this.bridge.process(inputs, frames, outputs, this.runCallback);
     const { failure } = this;
@@ -119,7 +119,7 @@ export function createRateBridge(options: RateBridgeOptions): RateBridge {
   const [outer, inner] = [checkRate('sampleRate', options.sampleRate), checkRate('innerRate', options.innerRate)];
   const frameSize = options.frameSize === undefined ? 0 : checkCount('frameSize', options.frameSize, 2 ** 16);
   if (typeof process !== 'function') refuse('process', process, 'a function that changes its channels in place');
-  const specification = readResamplerOptions({ inputRate: outer, outputRate: inner, channels, quality, phase });
+  const specification = checkResamplerOptions({ inputRate: outer, outputRate: inner, channels, quality, phase });
   // A block that waited would add to the delay.
   const direct = resolveConstraints({ backend, precision, method: 'direct' });
   const framed = { ...resolveConstraints({ backend, precision, quantum: frameSize || 1 }), leastWait: Infinity };

@@ -5,7 +5,7 @@ import type { ResamplerSpecification } from '../planner/resampler-routes.js';
 import { checkNumber, checkOptions } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { ConverterStream, type Stream } from './stream.js';
+import { MultirateStream, type Stream } from './stream.js';
 
 /** Options of `setOutputRate`. */
 export interface SetOutputRateOptions {
@@ -30,7 +30,7 @@ interface CountedRamp extends RateRamp {
   readonly outputs: number;
 }
 
-export class EngineStream extends ConverterStream<Engine> implements ResamplerStream {
+export class EngineStream extends MultirateStream<Engine> implements ResamplerStream {
   readonly plan: Plan;
   private ramp: CountedRamp;
 

@@ -5,14 +5,14 @@ import { chooseResamplerPlan } from '../planner/resampler-plan.js';
 import type { ResamplerSpecification } from '../planner/resampler-routes.js';
 import { addEdges, type Edges } from '../prepare/edges.js';
 import {
+  checkResamplerOptions,
   type QualityOptions,
   type ResamplerOptions,
-  readResamplerOptions,
   resamplerEngine,
   resampleSteps,
 } from '../prepare/resampler.js';
-import { readWhole } from '../prepare/whole.js';
-import { resampledLength } from '../runtime/counted-converter.js';
+import { checkWholeSignal } from '../prepare/whole.js';
+import { resampledLength } from '../runtime/counting-filter.js';
 import { checkChoice, checkNumber, checkOptions, checkRate, refuse } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
@@ -24,8 +24,8 @@ const RESAMPLE_OPTIONS = [...STREAM_OPTIONS, 'quality', 'phase', 'channels'];
 const WIDEST_RANGE = 8;
 
 /** One filter must serve a whole range, so that is planned as its lowest rate. */
-function readStreamOptions(options: ResamplerOptions): { specification: ResamplerSpecification; range?: RateRange } {
-  const specification = readResamplerOptions(options);
+function checkStreamOptions(options: ResamplerOptions): { specification: ResamplerSpecification; range?: RateRange } {
+  const specification = checkResamplerOptions(options);
   warnOfUnknown('a resampler', options, [...RESAMPLE_OPTIONS, 'inputRate', 'outputRate', 'outputRateRange']);
   const { outputRateRange: given } = options;
   if (given === undefined) return { specification };
@@ -34,14 +34,14 @@ function readStreamOptions(options: ResamplerOptions): { specification: Resample
   const low = checkNumber('outputRateRange[0]', given[0], first / WIDEST_RANGE, first, 'Hz, up to outputRate');
   const high = checkNumber('outputRateRange[1]', given[1], first, first * WIDEST_RANGE, 'Hz, from outputRate on');
   return {
-    specification: { ...readResamplerOptions({ ...options, outputRate: low }), trimmed: true },
+    specification: { ...checkResamplerOptions({ ...options, outputRate: low }), trimmed: true },
     range: { low, high, first },
   };
 }
 
 /** The plan that {@link createResampler} would run. */
 export function planResampler(options: ResamplerOptions): Plan {
-  return runSteps(chooseResamplerPlan(readStreamOptions(options).specification, resolveConstraints(options)));
+  return runSteps(chooseResamplerPlan(checkStreamOptions(options).specification, resolveConstraints(options)));
 }
 
 /**
@@ -51,7 +51,7 @@ export function planResampler(options: ResamplerOptions): Plan {
 export function createResampler(options: ResamplerOptions & MultichannelOptions): MultichannelResults & ResamplerStream;
 export function createResampler(options: ResamplerOptions): ResamplerStream;
 export function createResampler(options: ResamplerOptions): ResamplerStream {
-  const { specification, range } = readStreamOptions(options);
+  const { specification, range } = checkStreamOptions(options);
   const engine = resamplerEngine(specification, resolveConstraints(options), range && range.high / range.low);
   return new EngineStream(engine, specification, range);
 }
@@ -69,7 +69,11 @@ export function resample<Input extends AudioInput>(
   outputRate: number,
   options: ResampleOptions = {},
 ): SameShape<Input> {
-  const inputs = readWhole(signal, checkOptions(options, "{ quality: 'best' }"), checkRate('inputRate', inputRate));
+  const inputs = checkWholeSignal(
+    signal,
+    checkOptions(options, "{ quality: 'best' }"),
+    checkRate('inputRate', inputRate),
+  );
   warnOfUnknown('resample', options, [...RESAMPLE_OPTIONS, 'edges']);
   const edges = checkChoice('edges', options.edges ?? 'zero', ['zero', 'hold', 'loop']);
   const conversion = { ...options, inputRate, outputRate, channels: inputs.length };
@@ -77,6 +81,6 @@ export function resample<Input extends AudioInput>(
   const outputs = runSteps(resampleSteps(inputs, conversion, length));
   if (edges !== 'zero')
     for (const [channel, output] of outputs.entries())
-      addEdges(output, inputs[channel], readResamplerOptions(conversion), edges);
+      addEdges(output, inputs[channel], checkResamplerOptions(conversion), edges);
   return inShape(outputs, !ArrayBuffer.isView(signal));
 }

@@ -1,10 +1,10 @@
 import type { TapRow } from '../design/taps.js';
-import type { Converter } from '../engine/engine.js';
+import type { MultirateFilter } from '../engine/engine.js';
 import type { Channels } from '../model/channels.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { type Audio, type AudioInput, AudioReader, type SameShape, trim } from '../pcm/audio.js';
-import { CountedConverter } from '../runtime/counted-converter.js';
+import { CountingFilter } from '../runtime/counting-filter.js';
 import { allocate } from '../shared/allocate.js';
 import { times } from '../shared/arithmetic.js';
 import { checkCount } from '../shared/checks.js';
@@ -55,9 +55,9 @@ const SCRATCH_FRAMES = 4096;
 /** By number of channels. */
 const scratches: Float32Array[][] = [];
 
-export abstract class ConverterStream<Source extends Converter> extends DisposableResource implements Stream {
+export abstract class MultirateStream<Source extends MultirateFilter> extends DisposableResource implements Stream {
   abstract readonly plan: Plan;
-  protected readonly counted: CountedConverter;
+  protected readonly counted: CountingFilter;
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader;
   /** Whether the last input was a list of channels. */
@@ -70,7 +70,7 @@ export abstract class ConverterStream<Source extends Converter> extends Disposab
     maxHeldZeros = 0,
   ) {
     super(converter);
-    this.counted = new CountedConverter(converter, (frames) => this.lengthFor(frames), maxHeldZeros);
+    this.counted = new CountingFilter(converter, (frames) => this.lengthFor(frames), maxHeldZeros);
     this.inputs = new AudioReader('input', routing.inputs, true, inputRate);
     this.outputs = new AudioReader('output', routing.outputs, false);
     this.listed = routing.inputs > 1;
@@ -96,7 +96,7 @@ export abstract class ConverterStream<Source extends Converter> extends Disposab
     this.checkOpen();
     const inputs = this.inputs.read(input);
     const { frames } = this.inputs;
-    const outputs = this.outputs.readOutput(output, this.counted.maxOutput(frames));
+    const outputs = this.outputs.checkOutput(output, this.counted.maxOutput(frames));
     this.listed = !ArrayBuffer.isView(input);
     // A long call in place would write over input that it has yet to read.
     const source = frames > this.converter.maxFramesPerCall ? this.inputs.apartFrom(outputs) : inputs;

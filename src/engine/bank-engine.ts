@@ -18,7 +18,7 @@ const MAX_FRAMES_PER_CALL = 2048;
 
 /** Runs a bank's plan. Once prepared, it allocates nothing. */
 export class BankEngine implements Loadable<BandCoefficients> {
-  /** See `Converter.maxFramesPerCall`. */
+  /** See `MultirateFilter.maxFramesPerCall`. */
   readonly maxFramesPerCall = MAX_FRAMES_PER_CALL;
   readonly stages: BandStage[];
   readonly kernels: Kernels;

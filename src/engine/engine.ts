@@ -19,7 +19,7 @@ import { PolyphaseFft } from './methods/polyphase-fft.js';
 import type { RateRamp, Runner } from './parts/runner.js';
 
 /** Audio in, audio out. Returns the frames written; given no outputs, it only counts them. */
-export interface Converter {
+export interface MultirateFilter {
   /** A call of up to this many frames reads all its input before it writes. */
   readonly maxFramesPerCall: number;
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number;
@@ -66,7 +66,7 @@ export interface EngineOptions {
 }
 
 /** Runs a filter's or a resampler's plan. Once prepared, it allocates nothing. */
-export class Engine implements Converter, Loadable<CoefficientChunk> {
+export class Engine implements MultirateFilter, Loadable<CoefficientChunk> {
   /** The length of a filter's taps, over all its levels. */
   readonly tapCount: number;
   readonly kernels: Kernels;

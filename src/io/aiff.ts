@@ -45,7 +45,7 @@ function findChunks(bytes: Uint8Array): { common: Uint8Array; sound: Uint8Array 
   return { common, sound };
 }
 
-function readLayout(common: Uint8Array, hasType: boolean): Layout {
+function parseLayout(common: Uint8Array, hasType: boolean): Layout {
   if (common.length < (hasType ? 22 : 18)) refuseCut('its common chunk is incomplete');
   const view = viewOf(common);
   const [channels, bits] = [view.getUint16(0), view.getUint16(6)];
@@ -63,9 +63,9 @@ function readLayout(common: Uint8Array, hasType: boolean): Layout {
   return { encoding, channels, littleEndian, sampleRate };
 }
 
-export function readAiff(bytes: Uint8Array): Frames {
+export function parseAiff(bytes: Uint8Array): Frames {
   const { common, sound } = findChunks(bytes);
-  const layout = readLayout(common, textAt(bytes, 8) === 'AIFC');
+  const layout = parseLayout(common, textAt(bytes, 8) === 'AIFC');
   if (sound.length < 8) refuseCut('its sound chunk is incomplete');
   const samples = sound.subarray(8 + viewOf(sound).getUint32(0));
   const stated = viewOf(common).getUint32(2) * frameBytes(layout);

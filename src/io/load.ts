@@ -1,6 +1,6 @@
 import type { ImpulseResponse } from '../design/taps.js';
 import { channelsOf } from '../pcm/audio.js';
-import { type Bytes, readBytes } from '../pcm/bytes.js';
+import { type Bytes, checkBytes } from '../pcm/bytes.js';
 import { isDecodable, recognize, withoutTags } from '../pcm/signatures.js';
 import { checkExtent, checkLimit, checkOptions, kindOf, LIMITS } from '../shared/checks.js';
 import { BinfoldError, refuseFile } from '../shared/errors.js';
@@ -79,7 +79,7 @@ export async function loadImpulseResponse(source: ResponseSource, options: LoadO
   if (/^(String|URL|Request|Response)$/.test(kindOf(source))) content = await fetchBytes(source as string, signal);
   else if (/^(Blob|File)$/.test(kindOf(source))) content = await readBlob(source as Blob);
   signal?.throwIfAborted();
-  const bytes = readBytes('The file', content);
+  const bytes = checkBytes('The file', content);
   const kind = readOptions.raw ? undefined : recognize(bytes);
   return kind && isDecodable(kind)
     ? decodeCompressed(kind, withoutTags(bytes), readOptions)

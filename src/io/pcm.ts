@@ -1,5 +1,5 @@
-import { type Audio, type AudioInput, readSignal, refuseAudio } from '../pcm/audio.js';
-import { type Bytes, readBytes } from '../pcm/bytes.js';
+import { type Audio, type AudioInput, checkSignal, refuseAudio } from '../pcm/audio.js';
+import { type Bytes, checkBytes } from '../pcm/bytes.js';
 import { createArray, FORMATS, type Format, type FormatArray, interleave } from '../pcm/formats.js';
 import { deinterleave, frameBytes, rawLayout } from '../pcm/samples.js';
 import { MARKER_BYTES, mayBeHeader } from '../pcm/wav/markers.js';
@@ -9,9 +9,9 @@ import { warnOfUnknown } from '../shared/unknown-options.js';
 /** Samples as an array of numbers is as good as a `Float32Array` here. */
 export type SampleInput = AudioInput | readonly number[];
 
-export function readSamples(name: string, samples: SampleInput, sampleRate?: number): readonly Float32Array[] {
+export function checkSamples(name: string, samples: SampleInput, sampleRate?: number): readonly Float32Array[] {
   const numbers = Array.isArray(samples) && samples.every((sample) => typeof sample === 'number');
-  return readSignal(numbers ? Float32Array.from(samples as number[]) : (samples as AudioInput), name, sampleRate);
+  return checkSignal(numbers ? Float32Array.from(samples as number[]) : (samples as AudioInput), name, sampleRate);
 }
 
 /**
@@ -19,7 +19,7 @@ export function readSamples(name: string, samples: SampleInput, sampleRate?: num
  * @example encodePcm(samples, 'int16') // an Int16Array
  */
 export function encodePcm<Kind extends Format>(samples: SampleInput, format: Kind): FormatArray<Kind> {
-  const channels = readSamples('samples', samples);
+  const channels = checkSamples('samples', samples);
   const encoded = createArray(checkChoice('format', format, FORMATS), channels.length * channels[0].length);
   interleave(encoded, 0, channels, 0, channels[0].length, format);
   return encoded as FormatArray<Kind>;
@@ -30,7 +30,7 @@ export function decodePcm(bytes: Bytes, format: Format): Float32Array<ArrayBuffe
 /** With `channels`, an array for each. */
 export function decodePcm(bytes: Bytes, format: Format, options: { channels: number }): Float32Array<ArrayBuffer>[];
 export function decodePcm(bytes: Bytes, format: Format, options: { channels?: number } = {}): Audio {
-  const view = readBytes('bytes', bytes);
+  const view = checkBytes('bytes', bytes);
   const { channels } = checkOptions(options, '{ channels: 2 }');
   warnOfUnknown('decodePcm', options, ['channels']);
   const layout = rawLayout(

@@ -1,5 +1,5 @@
 import type { ImpulseResponse } from '../design/taps.js';
-import { type Bytes, readBytes } from '../pcm/bytes.js';
+import { type Bytes, checkBytes } from '../pcm/bytes.js';
 import {
   countFrames,
   deinterleave,
@@ -15,11 +15,11 @@ import { isWav } from '../pcm/wav/markers.js';
 import { checkChoice, checkCount, checkExtent, checkLimit, checkOptions, checkRate, LIMITS } from '../shared/checks.js';
 import { refuseFile } from '../shared/errors.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { isAiff, readAiff } from './aiff.js';
+import { isAiff, parseAiff } from './aiff.js';
 import { decodeText } from './text/decode.js';
 import type { TextOptions } from './text/options.js';
-import { readText } from './text/read-text.js';
-import { readWav } from './wav-reader.js';
+import { parseTapText } from './text/read-text.js';
+import { parseWav } from './wav-reader.js';
 
 /** Options of {@link readImpulseResponse}. Each settles something that a file may leave open. */
 export interface ReadOptions extends TextOptions {
@@ -46,7 +46,7 @@ function decode(runs: readonly Frames[]): ImpulseResponse {
   return { channels: deinterleave(runs), sampleRate: runs[0].layout.sampleRate || undefined };
 }
 
-function readRaw(bytes: Uint8Array, layout: Layout): Frames {
+function parseRaw(bytes: Uint8Array, layout: Layout): Frames {
   const size = frameBytes(layout);
   if (isWav(bytes) || isAiff(bytes))
     refuseFile(
@@ -61,13 +61,13 @@ function readRaw(bytes: Uint8Array, layout: Layout): Frames {
 }
 
 function read(source: Bytes | string, options: ReadOptions): ImpulseResponse {
-  const content = typeof source === 'string' && !options.raw ? source : readBytes('The file', source);
+  const content = typeof source === 'string' && !options.raw ? source : checkBytes('The file', source);
   checkLimit(content.length, LIMITS.fileBytes, `The file has ${content.length} bytes`, 'Trim the response');
-  if (typeof content === 'string') return readText(content, options);
-  if (options.raw) return decode([readRaw(content, rawLayout(options.raw, options.channels ?? 1))]);
+  if (typeof content === 'string') return parseTapText(content, options);
+  if (options.raw) return decode([parseRaw(content, rawLayout(options.raw, options.channels ?? 1))]);
   const file = withoutTags(content);
-  if (isWav(file)) return decode(readWav(file).runs);
-  return isAiff(file) ? decode([readAiff(file)]) : readText(decodeText(content), options);
+  if (isWav(file)) return decode(parseWav(file).runs);
+  return isAiff(file) ? decode([parseAiff(file)]) : parseTapText(decodeText(content), options);
 }
 
 /**

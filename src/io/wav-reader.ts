@@ -1,4 +1,4 @@
-import { type Bytes, NO_BYTES, readBytes } from '../pcm/bytes.js';
+import { type Bytes, checkBytes, NO_BYTES } from '../pcm/bytes.js';
 import { deinterleave, type Frames, type Layout } from '../pcm/samples.js';
 import { withoutTags } from '../pcm/signatures.js';
 import { refuseTruncated } from '../pcm/wav/format.js';
@@ -6,7 +6,7 @@ import { WavParser } from '../pcm/wav/parser.js';
 import { refuseFile } from '../shared/errors.js';
 
 /** The frames of a whole WAV file. Several in a row are one, if they agree. */
-export function readWav(bytes: Uint8Array): { runs: Frames[]; layout: Layout } {
+export function parseWav(bytes: Uint8Array): { runs: Frames[]; layout: Layout } {
   const parser = new WavParser();
   const runs = [...parser.read(bytes, true)];
   const layout = runs[0]?.layout ?? parser.layout ?? refuseTruncated('it has no bytes');
@@ -31,6 +31,6 @@ export interface DecodedWav {
  * @example const { channels, sampleRate } = decodeWav(await file.arrayBuffer())
  */
 export function decodeWav(bytes: Bytes): DecodedWav {
-  const { runs, layout } = readWav(withoutTags(readBytes('bytes', bytes)));
+  const { runs, layout } = parseWav(withoutTags(checkBytes('bytes', bytes)));
   return { channels: deinterleave([{ layout, bytes: NO_BYTES }, ...runs]), sampleRate: layout.sampleRate };
 }

@@ -5,7 +5,7 @@ import { checkWavFormat, MAX_WAV_BYTES, wavHeader } from '../pcm/wav/header.js';
 import { allocate } from '../shared/allocate.js';
 import { checkLimit, checkOptions, checkRate } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { encodePcm, readSamples, type SampleInput } from './pcm.js';
+import { checkSamples, encodePcm, type SampleInput } from './pcm.js';
 
 /** Options of {@link encodeWav}. */
 export interface WavOptions {
@@ -28,7 +28,7 @@ export function encodeWav(
   const hasOwnRate = isAudioBuffer(channels) && typeof second !== 'number';
   const rate = checkRate('sampleRate', hasOwnRate ? channels.sampleRate : second);
   const options = checkOptions((hasOwnRate ? (second ?? third) : third) ?? {}, "{ format: 'int16' }");
-  const list = readSamples('channels', channels, rate);
+  const list = checkSamples('channels', channels, rate);
   const format = checkWavFormat('format', options.format ?? 'float32');
   warnOfUnknown('encodeWav', options, ['format']);
   const dataBytes = list.length * SAMPLE_BYTES[format] * list[0].length;

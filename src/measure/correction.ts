@@ -2,13 +2,13 @@ import { Curve, type CurvePoints, checkCurve, checkSmoothing, logGrid } from '..
 import { designEqualizer } from '../design/equalizer.js';
 import { largest } from '../design/magnitude.js';
 import { refuseTaps } from '../design/taps.js';
-import { readTaps, type Taps } from '../prepare/taps.js';
+import { checkTaps, type Taps } from '../prepare/taps.js';
 import { nextPowerOfTwo } from '../shared/arithmetic.js';
 import { checkNumber, checkOptions, checkRate } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { responseCurve } from './frequency-response.js';
 import { median } from './levels.js';
-import { readBand } from './sweep.js';
+import { checkBand } from './sweep.js';
 
 /** What a correction must do. */
 export interface CorrectionSpecification {
@@ -42,12 +42,12 @@ function isCurve(response: unknown): response is CurvePoints {
   return Array.isArray(response) && Array.isArray(response[0]) && response[0].length === 2;
 }
 
-function readResponse(
+function checkResponse(
   { response, sampleRate }: CorrectionSpecification,
   smoothing: number,
 ): { measured: Curve; ownRate?: number } {
   if (isCurve(response)) return { measured: checkCurve('response', response, ANY_LEVEL).smoothed(smoothing) };
-  const { rows, sampleRate: ownRate = checkRate('sampleRate', sampleRate) } = readTaps(response, 'response');
+  const { rows, sampleRate: ownRate = checkRate('sampleRate', sampleRate) } = checkTaps(response, 'response');
   if (rows.every((row) => largest(row) === 0))
     refuseTaps('response is silent, so there is nothing to correct. Measure again.');
   return { measured: new Curve(responseCurve(rows, ownRate, smoothing)), ownRate };
@@ -62,12 +62,12 @@ export function designCorrection(specification: CorrectionSpecification): Float6
   warnOfUnknown('designCorrection', specification, OPTIONS);
   const smoothing = checkSmoothing(specification.smoothing ?? 1 / 6);
   const maxBoost = checkNumber('maxBoost', specification.maxBoost ?? 6, 0, 40, 'dB');
-  const { measured, ownRate } = readResponse(specification, smoothing);
+  const { measured, ownRate } = checkResponse(specification, smoothing);
   const sampleRate = checkRate('sampleRate', specification.sampleRate ?? ownRate);
   const [target, calibration] = (['target', 'calibration'] as const).map((name) =>
     checkCurve(name, specification[name] ?? [[1000, 0]], ANY_LEVEL),
   );
-  const band = readBand(specification.band, sampleRate);
+  const band = checkBand(specification.band, sampleRate);
   // Nothing is known of what lies beyond the response's own frequencies.
   const known = measured.frequencies;
   const high = Math.min(

@@ -1,7 +1,7 @@
-import { type AudioInput, inShape, readSignal, type SameShape } from '../pcm/audio.js';
+import { type AudioInput, checkSignal, inShape, type SameShape } from '../pcm/audio.js';
 import { checkOptions } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { type CorrelationOptions, checkPair, crossCorrelate, joinLags, readMono } from './cross-spectrum.js';
+import { type CorrelationOptions, checkMono, checkPair, crossCorrelate, joinLags } from './cross-spectrum.js';
 
 /**
  * The full cross-correlation, with the values of `scipy.signal.correlate`. Index `reference.length - 1 + k` holds
@@ -14,7 +14,7 @@ export function correlate<Input extends AudioInput>(
 ): SameShape<Input> {
   const { backend } = checkOptions(options, "{ backend: 'auto' }");
   warnOfUnknown('correlate', options, ['backend']);
-  const [channels, pattern] = [readSignal(signal), readMono('reference', reference)];
+  const [channels, pattern] = [checkSignal(signal), checkMono('reference', reference)];
   checkPair(signal, reference, channels[0].length + pattern.length);
   // Signals that have little in common would leave only the rounding of single precision.
   const job = { backend, precision: 'double', referenceWeighting: { exponent: 0 } } as const;

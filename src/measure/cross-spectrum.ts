@@ -2,9 +2,9 @@
 
 import { binOffset, type Precision } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
-import { type AudioInput, isAudioBuffer, readSignal, refuseAudio } from '../pcm/audio.js';
+import { type AudioInput, checkSignal, isAudioBuffer, refuseAudio } from '../pcm/audio.js';
 import { resolveConstraints, type StreamOptions } from '../planner/options.js';
-import { Transform } from '../prepare/transform.js';
+import { SignalFft } from '../prepare/signal-fft.js';
 import { checkLimit } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 
@@ -27,8 +27,8 @@ export interface CrossJob extends CorrelationOptions {
 /** Of both signals together. */
 const MAX_FRAMES = 2 ** 25;
 
-export function readMono(name: string, audio: AudioInput): Float32Array {
-  const channels = readSignal(audio, name);
+export function checkMono(name: string, audio: AudioInput): Float32Array {
+  const channels = checkSignal(audio, name);
   return channels.length === 1 ? channels[0] : refuseAudio(name, `has ${channels.length} channels. Pass one of them`);
 }
 
@@ -91,7 +91,7 @@ export function crossCorrelate<Result>(
   const frames = channels[0].length;
   const constraints = resolveConstraints({ backend, precision });
   return runSteps(
-    Transform.use(frames + reference.length - 1, constraints, function* (transform) {
+    SignalFft.use(frames + reference.length - 1, constraints, function* (transform) {
       const { size } = transform;
       const { lanes } = transform.kernels;
       const [spectrum, factors] = transform.spectra;

@@ -1,9 +1,9 @@
 import type { Channels } from '../model/channels.js';
-import { type AudioInput, inShape, readSignal, refuseAudio, type SameShape } from '../pcm/audio.js';
+import { type AudioInput, checkSignal, inShape, refuseAudio, type SameShape } from '../pcm/audio.js';
 import { fromDecibels, toDecibels } from '../shared/arithmetic.js';
 import { checkNumber, checkOptions } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { type CorrelationOptions, checkPair, crossCorrelate, readMono } from './cross-spectrum.js';
+import { type CorrelationOptions, checkMono, checkPair, crossCorrelate } from './cross-spectrum.js';
 import {
   checkAudible,
   FULL_SCALE,
@@ -68,7 +68,7 @@ export function deconvolve<Input extends AudioInput>(
   const { backend, regularization = 1e-7 } = checkOptions(options, '{ regularization: 1e-7 }');
   warnOfUnknown('deconvolve', options, ['regularization', 'backend']);
   checkNumber('regularization', regularization, 0, 1, "a share of the stimulus's peak power");
-  const [channels, played] = [readSignal(recording, 'recording'), readMono('stimulus', stimulus)];
+  const [channels, played] = [checkSignal(recording, 'recording'), checkMono('stimulus', stimulus)];
   checkPair(recording, stimulus, channels[0].length + played.length);
   checkRecording(channels, played);
   // Single precision resolves no less, and a bin may be 0.

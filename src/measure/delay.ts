@@ -7,10 +7,10 @@ import { warnOfUnknown } from '../shared/unknown-options.js';
 import {
   type CorrelationOptions,
   type CrossJob,
+  checkMono,
   checkPair,
   crossCorrelate,
   joinLags,
-  readMono,
 } from './cross-spectrum.js';
 import { checkAudible, peakFrame } from './levels.js';
 
@@ -80,7 +80,7 @@ export function findDelay(recording: AudioInput, reference: AudioInput, options:
   warnOfUnknown('findDelay', options, ['maxFrames', 'weighting', 'backend']);
   const weighting = checkChoice('weighting', options.weighting ?? 'phat', ['phat', 'none']);
   const most = Math.ceil(checkNumber('maxFrames', maxFrames, 0, Infinity, 'frames'));
-  const [heard, played] = [readMono('recording', recording), readMono('reference', reference)];
+  const [heard, played] = [checkMono('recording', recording), checkMono('reference', reference)];
   checkPair(recording, reference, heard.length + played.length);
   checkAudible('reference', [played]);
   checkAudible('recording', [heard]);

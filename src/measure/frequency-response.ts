@@ -1,8 +1,8 @@
 import { checkSmoothing, type FrequencyCurve, GAIN_RANGE, logGrid } from '../design/curve.js';
 import type { CheckedRow } from '../design/taps.js';
 import { resolveConstraints } from '../planner/options.js';
-import { readTaps, type Taps } from '../prepare/taps.js';
-import { Transform } from '../prepare/transform.js';
+import { SignalFft } from '../prepare/signal-fft.js';
+import { checkTaps, type Taps } from '../prepare/taps.js';
 import { toDecibels } from '../shared/arithmetic.js';
 import { checkOptions, checkRate } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
@@ -35,7 +35,7 @@ function powerAt(row: CheckedRow, cycles: number): number {
 function powerSpectrum(rows: readonly CheckedRow[]): Float64Array {
   const frames = Math.max(2 ** 17, 2 * rows[0].length);
   return runSteps(
-    Transform.use(frames, resolveConstraints({ precision: 'double' }), function* (transform) {
+    SignalFft.use(frames, resolveConstraints({ precision: 'double' }), function* (transform) {
       const powers = new Float64Array(transform.size / 2);
       const [spectrum] = transform.spectra;
       for (const row of rows) {
@@ -74,7 +74,7 @@ export function responseCurve(rows: readonly CheckedRow[], sampleRate: number, s
 export function frequencyResponse(taps: Taps, options: FrequencyResponseOptions = {}): FrequencyCurve {
   checkOptions(options, '{ sampleRate: 48000 }');
   warnOfUnknown('frequencyResponse', options, ['sampleRate', 'smoothing']);
-  const { rows, sampleRate = checkRate('sampleRate', options.sampleRate) } = readTaps(taps);
+  const { rows, sampleRate = checkRate('sampleRate', options.sampleRate) } = checkTaps(taps);
   const curve = responseCurve(rows, sampleRate, checkSmoothing(options.smoothing ?? 0));
   return curve.map(([frequency, gain]) => [frequency, Math.max(GAIN_RANGE[0], gain)]);
 }

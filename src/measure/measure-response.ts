@@ -1,13 +1,13 @@
 import { createCaptureNode } from '../nodes/capture-node.js';
 import type { NodeOptions } from '../nodes/create-node.js';
 import { isOffline } from '../nodes/rpc/context.js';
-import { type AnyContext, readHost } from '../nodes/rpc/host.js';
+import { type AnyContext, resolveHost } from '../nodes/rpc/host.js';
 import { checkCount, checkNumber, checkOptions, kindOf, LIMITS, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { analyze, LEAD, type Measurement } from './impulse-response.js';
 import { checkMicrophone } from './microphone.js';
 import { record } from './record.js';
-import { designSweep, readBand, SWEEP_OPTIONS, type SweepSpecification } from './sweep.js';
+import { checkBand, designSweep, SWEEP_OPTIONS, type SweepSpecification } from './sweep.js';
 
 /** Options of {@link measureResponse}. */
 export interface MeasureOptions
@@ -54,7 +54,7 @@ function checkNode(name: 'input' | 'output', value: unknown, context: BaseAudioC
   return node;
 }
 
-function readInput({ input }: MeasureOptions, context: AudioContext): { input: AudioNode; isMicrophone: boolean } {
+function checkInput({ input }: MeasureOptions, context: AudioContext): { input: AudioNode; isMicrophone: boolean } {
   const isStream = kindOf(input) === 'MediaStream';
   const stream = isStream
     ? (input as MediaStream)
@@ -69,7 +69,7 @@ function readInput({ input }: MeasureOptions, context: AudioContext): { input: A
  * @example const { latency } = await measureResponse(context, { input: context.createMediaStreamSource(microphone) })
  */
 export async function measureResponse(context: AnyContext, options: MeasureOptions): Promise<Measurement> {
-  const live = readHost(context, options).context as AudioContext;
+  const live = resolveHost(context, options).context as AudioContext;
   const { duration, band, amplitude, signal, onprogress, workletUrl, AudioWorkletNode } = checkOptions(
     options,
     '{ input: microphone }',
@@ -80,11 +80,11 @@ export async function measureResponse(context: AnyContext, options: MeasureOptio
   if (onprogress !== undefined && typeof onprogress !== 'function') refuse('onprogress', onprogress, 'a function');
   const { sampleRate } = live;
   const sweep = designSweep({ sampleRate, duration, band, amplitude });
-  const [low, high] = readBand(band, sampleRate);
+  const [low, high] = checkBand(band, sampleRate);
   const tail = checkNumber('tail', options.tail ?? 2, 0.1, 20, 'seconds');
   const count = checkCount('channels', options.channels ?? 2, LIMITS.channels - 1);
   const output = checkNode('output', options.output ?? live.destination, live);
-  const { input, isMicrophone } = readInput(options, live);
+  const { input, isMicrophone } = checkInput(options, live);
   const lead = Math.round(LEAD * sampleRate);
   const capture = await createCaptureNode(context, {
     sampleRate,

@@ -20,7 +20,7 @@ const MAX_FRAMES = 2 ** 23;
 /** In octaves. Each is a cycle or more at the default settings, and takes little from the band. */
 const [FADE_IN, FADE_OUT] = [1 / 6, 1 / 48];
 
-export function readBand(band: unknown, sampleRate: number): [low: number, high: number] {
+export function checkBand(band: unknown, sampleRate: number): [low: number, high: number] {
   if (band === undefined) return [Math.min(20, sampleRate / 100), 0.475 * sampleRate];
   const [low, high] =
     Array.isArray(band) && band.length === 2 ? band : refuse('band', band, 'a pair of frequencies, [low, high]');
@@ -40,7 +40,7 @@ export function designSweep(specification: SweepSpecification): Float32Array<Arr
   const sampleRate = checkRate('sampleRate', specification.sampleRate);
   const duration = checkNumber('duration', specification.duration ?? 3, 0.01, Infinity, 'seconds');
   const amplitude = checkNumber('amplitude', specification.amplitude ?? 0.5, 1e-6, 1, 'a share of full scale, not dB');
-  const [low, high] = readBand(specification.band, sampleRate);
+  const [low, high] = checkBand(specification.band, sampleRate);
   const frames = Math.max(3, Math.round(duration * sampleRate));
   checkLimit(
     frames,

@@ -1,7 +1,7 @@
 import { bank as scripts } from 'virtual:worklet';
 import { PreparedBank } from '../prepare/bank.js';
 import { BankLayout } from '../prepare/bank-layout.js';
-import { type Band, type BandSettings, type FilterBankOptions, readBankOptions } from '../prepare/bank-options.js';
+import { type Band, type BandSettings, checkBankOptions, type FilterBankOptions } from '../prepare/bank-options.js';
 import type { BandStages } from '../runtime/chunks/bank-runtime.js';
 import { checkCount, checkOptions, LIMITS, refuse } from '../shared/checks.js';
 import { createJobQueue } from '../shared/tasks.js';
@@ -9,9 +9,9 @@ import { warnOfUnknown } from '../shared/unknown-options.js';
 import {
   CHUNK_OPTIONS,
   type ChunkOptions,
+  checkChunkDuration,
+  checkChunkSettings,
   chunkInputOptions,
-  readChunkDuration,
-  readChunkSettings,
   transferPort,
 } from './chunk-options.js';
 import { createNode, NODE_OPTIONS, type NodeOptions } from './create-node.js';
@@ -19,7 +19,7 @@ import { watchListeners } from './listeners.js';
 import { type BinfoldNode, emit } from './node.js';
 import type { RpcClient } from './rpc/client.js';
 import { isOffline } from './rpc/context.js';
-import { type AnyContext, type NodeIn, readHost } from './rpc/host.js';
+import { type AnyContext, type NodeIn, resolveHost } from './rpc/host.js';
 import type { BandChunk, BankCommands } from './rpc/protocol.js';
 import { buffersOf, sendEngine } from './rpc/transfer.js';
 
@@ -134,7 +134,7 @@ export async function createFilterBankNode<Context extends AnyContext = BaseAudi
   context: Context,
   options: FilterBankNodeOptions,
 ): Promise<NodeIn<Context, FilterBankNode>> {
-  const host = readHost(context, options);
+  const host = resolveHost(context, options);
   checkOptions(options, '{ bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] }');
   warnOfUnknown('createFilterBankNode', options, [
     ...NODE_OPTIONS,
@@ -145,12 +145,12 @@ export async function createFilterBankNode<Context extends AnyContext = BaseAudi
     'outputs',
   ]);
   const { sampleRate } = host.context;
-  const settings = readBankOptions({ ...options, sampleRate }, true);
+  const settings = checkBankOptions({ ...options, sampleRate }, true);
   const { inputs, bands } = settings;
-  const output = readChunkSettings(
+  const output = checkChunkSettings(
     host.context,
     options,
-    readChunkDuration(options.chunkDuration),
+    checkChunkDuration(options.chunkDuration),
     inputs,
     samplesPerSecond(sampleRate, bands),
   );

@@ -1,20 +1,20 @@
 import { capture as scripts } from 'virtual:worklet';
 import { FORMATS, type Format } from '../pcm/formats.js';
-import { prepareNodeResampler, readResamplerOptions } from '../prepare/resampler.js';
+import { checkResamplerOptions, prepareNodeResampler } from '../prepare/resampler.js';
 import { checkChoice, checkCount, checkFlag, checkRate, refuse } from '../shared/checks.js';
 import { runStepsInTasks } from '../shared/tasks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import {
   CHUNK_OPTIONS,
   type ChunkOptions,
+  checkChunkDuration,
+  checkChunkSettings,
   chunkInputOptions,
-  readChunkDuration,
-  readChunkSettings,
   transferPort,
 } from './chunk-options.js';
 import { createNode } from './create-node.js';
 import { type BinfoldNode, emit } from './node.js';
-import { PCM_OPTIONS, type PcmOptions, readPcmHost } from './pcm-options.js';
+import { PCM_OPTIONS, type PcmOptions, resolvePcmHost } from './pcm-options.js';
 import type { RpcClient } from './rpc/client.js';
 import type { AnyContext, NodeIn } from './rpc/host.js';
 import type { CaptureCommands, Chunk } from './rpc/protocol.js';
@@ -41,14 +41,14 @@ export type CaptureNode<Kind extends Format = Format> = BinfoldNode<{ chunk: Eve
 };
 
 function chunkDurationOf({ chunkFrames, chunkDuration, sampleRate }: CaptureOptions): number {
-  if (chunkFrames === undefined) return readChunkDuration(chunkDuration);
+  if (chunkFrames === undefined) return checkChunkDuration(chunkDuration);
   if (chunkDuration !== undefined) refuse('chunkDuration', chunkDuration, 'left out when chunkFrames is given');
   return checkCount('chunkFrames', chunkFrames, Math.ceil(10 * sampleRate)) / sampleRate;
 }
 
 function membersOf(client: RpcClient<CaptureCommands>): Pick<CaptureNode, 'flush' | 'pause' | 'resume' | 'paused'> {
   let paused = false;
-  const readPad = (options?: { pad?: boolean }): boolean => {
+  const checkPad = (options?: { pad?: boolean }): boolean => {
     warnOfUnknown('flush', options, ['pad']);
     return checkFlag('pad', options?.pad);
   };
@@ -56,9 +56,9 @@ function membersOf(client: RpcClient<CaptureCommands>): Pick<CaptureNode, 'flush
     get paused() {
       return paused;
     },
-    flush: async (options?: { pad?: boolean }) => client.request('flush', [readPad(options)]),
+    flush: async (options?: { pad?: boolean }) => client.request('flush', [checkPad(options)]),
     async pause(options?: { pad?: boolean }) {
-      const pad = readPad(options);
+      const pad = checkPad(options);
       client.notify('setPaused', [true]);
       paused = true;
       await client.request('flush', [pad]);
@@ -81,16 +81,16 @@ export async function createCaptureNode<Kind extends Format = 'float32', Context
   context: Context | AnyContext,
   options: CaptureOptions<Kind>,
 ): Promise<NodeIn<Context, CaptureNode<Kind>>> {
-  const host = readPcmHost(context, options);
+  const host = resolvePcmHost(context, options);
   const sampleRate = checkRate('sampleRate', options.sampleRate);
   const format = checkChoice('format', options.format ?? 'float32', FORMATS);
   warnOfUnknown('createCaptureNode', options, [...PCM_OPTIONS, ...CHUNK_OPTIONS, 'chunkFrames']);
-  const specification = readResamplerOptions({
+  const specification = checkResamplerOptions({
     ...options,
     inputRate: host.context.sampleRate,
     outputRate: sampleRate,
   });
-  const output = readChunkSettings(
+  const output = checkChunkSettings(
     host.context,
     options,
     chunkDurationOf(options),

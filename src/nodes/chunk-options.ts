@@ -23,12 +23,12 @@ export const CHUNK_OPTIONS = ['chunkDuration', 'port', 'downmix'];
 /** In the chunks that are being filled. */
 const MAX_SAMPLES = 2 ** 25;
 
-export function readChunkDuration(chunkDuration = 0.02): number {
+export function checkChunkDuration(chunkDuration = 0.02): number {
   return checkNumber('chunkDuration', chunkDuration, 0.001, 10, 'seconds');
 }
 
 /** `samplesPerSecond` counts all channels and bands. */
-export function readChunkSettings(
+export function checkChunkSettings(
   context: BaseAudioContext,
   { port, downmix = 'speakers' }: ChunkOptions,
   chunkDuration: number,

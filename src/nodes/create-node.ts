@@ -39,13 +39,13 @@ export interface NodeDefinition<Commands, Prepared, Result> {
   ): Promise<Partial<Result>>;
 }
 
-function readWorkletUrl({ workletUrl }: NodeOptions): string | undefined {
+function checkWorkletUrl({ workletUrl }: NodeOptions): string | undefined {
   if (workletUrl === undefined || kindOf(workletUrl) === 'URL' || (typeof workletUrl === 'string' && workletUrl))
     return workletUrl?.toString();
   return refuse('workletUrl', workletUrl, 'the address of binfold/worklet.js, as a string or a URL');
 }
 
-function readConstraints(context: BaseAudioContext, options: NodeOptions): Constraints {
+function resolveNodeConstraints(context: BaseAudioContext, options: NodeOptions): Constraints {
   // A plan for calls of one frame keeps its delay whatever the quantum turns out to be.
   const quantum = quantumOf(context) || 1;
   return { ...resolveConstraints({ ...options, quantum }, () => true), realTime: !isOffline(context) };
@@ -58,8 +58,8 @@ async function build<Commands extends EngineCommands, Prepared extends EngineDef
 ): Promise<Result> {
   const { signal } = options;
   const { context } = host;
-  const constraints = readConstraints(context, options);
-  const loading = loadWorklet(host, scripts, readWorkletUrl(options));
+  const constraints = resolveNodeConstraints(context, options);
+  const loading = loadWorklet(host, scripts, checkWorkletUrl(options));
   // Planning may be refused first.
   loading.catch(() => {});
   let client: RpcClient<Commands> | undefined;

@@ -92,7 +92,7 @@ export class AudioReader {
 
   read(given: AudioInput): Channels {
     const { name, channels } = this;
-    const audio = ArrayBuffer.isView(given) || !isAudioBuffer(given) ? given : this.readBuffer(given);
+    const audio = ArrayBuffer.isView(given) || !isAudioBuffer(given) ? given : this.checkBuffer(given);
     const listed = Array.isArray(audio);
     if (!listed) this.mono[0] = audio as Float32Array;
     let list: Channels = listed ? audio : this.mono;
@@ -135,7 +135,7 @@ export class AudioReader {
   }
 
   /** Reads an output, which must hold `needed` frames. */
-  readOutput(audio: Audio, needed: number): Channels {
+  checkOutput(audio: Audio, needed: number): Channels {
     const list = this.read(audio);
     if (this.frames < needed)
       refuseAudio(
@@ -145,7 +145,7 @@ export class AudioReader {
     return list;
   }
 
-  private readBuffer(buffer: AudioBufferLike): Channels {
+  private checkBuffer(buffer: AudioBufferLike): Channels {
     const { name, sampleRate = buffer.sampleRate } = this;
     // An AudioBuffer keeps its rate in single precision.
     if (Math.fround(buffer.sampleRate) !== Math.fround(sampleRate))
@@ -181,7 +181,7 @@ export function inShape<Input extends AudioInput>(
 }
 
 /** The channels of a whole signal. */
-export function readSignal(signal: AudioInput, name = 'signal', sampleRate?: number): Channels {
+export function checkSignal(signal: AudioInput, name = 'signal', sampleRate?: number): Channels {
   const listed = Array.isArray(signal) && typeof signal[0] !== 'number' ? signal.length : 1;
   const channels = checkCount(
     'The number of channels',

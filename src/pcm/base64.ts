@@ -1,6 +1,6 @@
 import { checkLimit, LIMITS, show } from '../shared/checks.js';
 import { refuseAudio } from './audio.js';
-import { type Bytes, readBytes } from './bytes.js';
+import { type Bytes, checkBytes } from './bytes.js';
 
 /** Bytes that go to `String.fromCharCode` at a time: too few to overflow the stack, and a multiple of three. */
 const PIECE_BYTES = 3 * 2 ** 12;
@@ -10,7 +10,7 @@ const PIECE_BYTES = 3 * 2 ** 12;
  * @example socket.send(JSON.stringify({ audio: encodeBase64(chunk.data) }))
  */
 export function encodeBase64(bytes: Bytes): string {
-  const view = readBytes('bytes', bytes);
+  const view = checkBytes('bytes', bytes);
   checkLimit(view.length, LIMITS.fileBytes, `bytes has ${view.length} bytes`, 'Encode them in pieces');
   let text = '';
   for (let at = 0; at < view.length; at += PIECE_BYTES)

@@ -14,7 +14,7 @@ function viewBytes(source: unknown): Uint8Array | undefined {
   return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
 }
 
-export function readBytes(name: string, source: unknown): Uint8Array {
+export function checkBytes(name: string, source: unknown): Uint8Array {
   // A Node Buffer's `slice` is no copy, so that gets a plain view too.
   if ((source as Uint8Array)?.constructor === Uint8Array && (source as Uint8Array).length > 0)
     return source as Uint8Array;

@@ -1,7 +1,7 @@
 import { allocate } from '../shared/allocate.js';
 import { isTyped, show } from '../shared/checks.js';
-import { type AudioInput, isAudioBuffer, readSignal, refuseAudio, roundToSingle } from './audio.js';
-import { type Bytes, joinBytes, NO_BYTES, readBytes, textAt } from './bytes.js';
+import { type AudioInput, checkSignal, isAudioBuffer, refuseAudio, roundToSingle } from './audio.js';
+import { type Bytes, checkBytes, joinBytes, NO_BYTES, textAt } from './bytes.js';
 import { checkAreFloats, checkFullScale } from './float-levels.js';
 import { ARRAYS, type Format, interleave } from './formats.js';
 import { type Frames, type Layout, rawLayout } from './samples.js';
@@ -54,7 +54,7 @@ export class FrameReader {
     this.next = this.state;
     const data = this.layout?.encoding === 'float32' ? roundToSingle(given) : given;
     if (ArrayBuffer.isView(data) || !(Array.isArray(data) || isAudioBuffer(data))) {
-      const bytes = readBytes('data', data);
+      const bytes = checkBytes('data', data);
       if (this.refusal && !isTyped(data, 'Float32Array') && !isWav(bytes) && !signedKind(bytes)) throw this.refusal;
       this.checkArrayType(data, bytes);
       this.parse(bytes, false, runs);
@@ -132,7 +132,7 @@ export class FrameReader {
   }
 
   private readChannels(data: AudioInput): Frames {
-    const channels = readSignal(data, 'data');
+    const channels = checkSignal(data, 'data');
     const { length } = channels[0];
     const sampleRate = isAudioBuffer(data) ? data.sampleRate : (this.raw?.sampleRate ?? 0);
     const samples = allocate(Float32Array, length * channels.length);

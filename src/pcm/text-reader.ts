@@ -43,7 +43,7 @@ function continueText(rest: string, text: string): [Uint8Array, string] {
   return [bytes.reduce<Uint8Array>(joinBytes, NO_BYTES).subarray((3 * rest.length) >> 2), left];
 }
 
-function readBase64(state: TextState, text: string): [Uint8Array, TextState] {
+function decodeBase64Piece(state: TextState, text: string): [Uint8Array, TextState] {
   const separate = state.separate && standsAlone(text) ? joinBytes(state.separate, decodeBase64(text)) : undefined;
   const isPadded = text.endsWith('=');
   const endsBadly = isPadded && (state.rest + text).length % 4 !== 0;
@@ -62,7 +62,7 @@ function readBase64(state: TextState, text: string): [Uint8Array, TextState] {
   ];
 }
 
-function readHex({ rest }: TextState, piece: string): [Uint8Array, TextState] {
+function decodeHexPiece({ rest }: TextState, piece: string): [Uint8Array, TextState] {
   if (/[^\da-f]/i.test(piece)) refuseAudio('The text', `${show(piece)} is not hexadecimal. Check the option encoding`);
   const text = rest + piece;
   const bytes = new Uint8Array(text.length >> 1).map((_, at) => Number.parseInt(text.slice(2 * at, 2 * at + 2), 16));
@@ -74,11 +74,11 @@ function isSurelyHex(text: string): boolean {
   return /^[\da-f]{32,}$/.test(text) || (/^[\dA-F]{32,}$/.test(text) && text.split('A').length < text.length / 4);
 }
 
-export function readText(state: TextState, given: string, encoding?: TextEncoding): [Uint8Array, TextState] {
+export function decodeTextPiece(state: TextState, given: string, encoding?: TextEncoding): [Uint8Array, TextState] {
   const text = given.replace(/^data:[^,]*;base64,|\s/g, '');
-  if (encoding === 'hex') return readHex(state, text);
+  if (encoding === 'hex') return decodeHexPiece(state, text);
   if (!encoding && isSurelyHex(text)) refuseAudio('The text', "is hexadecimal, not Base64. Pass { encoding: 'hex' }");
-  return readBase64(state, text);
+  return decodeBase64Piece(state, text);
 }
 
 /** The bytes that were still in doubt. */

@@ -4,7 +4,7 @@
  * the part that the missing bins carried. That part's absolute sum bounds the error for any signal.
  */
 
-import { powerOfTwoFft } from '../kernels/portable/fourier.js';
+import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
 import type { PrunedStage, Stage, UniformStage } from '../model/stage.js';
 import { fromDecibels, nextPowerOfTwo } from '../shared/arithmetic.js';
 

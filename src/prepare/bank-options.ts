@@ -115,14 +115,14 @@ export class BandReader {
     if (invert && outputFrequency === undefined)
       refuse(`${name}.invert`, invert, 'left out without outputFrequency, since it mirrors only what is heard');
     const key = band.taps ?? `${band.bandwidth} ${typeof band.bandwidth} ${decimation}`;
-    const filter = this.filters.get(key) ?? this.readFilter(band, name);
+    const filter = this.filters.get(key) ?? this.checkFilter(band, name);
     this.filters.set(key, filter);
     this.tapTotal += filter.taps.length;
     checkTapTotal(this.tapTotal);
     return { frequency, filter, decimation, invert, outputFrequency: this.audible ? outputFrequency : undefined };
   }
 
-  private readFilter({ taps, bandwidth, decimation }: Band, name: string): BandFilter {
+  private checkFilter({ taps, bandwidth, decimation }: Band, name: string): BandFilter {
     if (taps !== undefined) {
       checkTapTotal(this.tapTotal + checkRow(`${name}.taps`, taps).length);
       const row = copyRow(`${name}.taps`, taps);
@@ -146,7 +146,7 @@ export class BandReader {
 }
 
 /** Only a node's bands are `audible`. */
-export function readBankOptions(options: FilterBankOptions, audible = false): BankSettings {
+export function checkBankOptions(options: FilterBankOptions, audible = false): BankSettings {
   const { bands } = checkOptions(
     options,
     '{ sampleRate: 48000, bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] }',

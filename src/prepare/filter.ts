@@ -13,8 +13,8 @@ import { BinfoldError } from '../shared/errors.js';
 import type { Steps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { divideRows, noiseGain, peakGain } from './normalize.js';
-import { type CheckedTaps, readTaps, type Taps } from './taps.js';
-import { checkConversion, convertRows, type Rates } from './taps-rate.js';
+import { type CheckedTaps, checkTaps, type Taps } from './taps.js';
+import { checkTapResampling, type Rates, resampleRows } from './taps-rate.js';
 
 /** The taps, and where they lead. */
 export interface TapOptions {
@@ -54,7 +54,7 @@ export const TAP_OPTIONS = ['taps', 'channels', 'matrix', 'normalize'];
 
 const LARGEST_FACTOR = 2 ** 20;
 
-export function readFilterOptions(
+export function checkFilterOptions(
   options: FilterOptions,
   defaultChannels: number,
 ): { settings: FilterSettings; response: CheckedTaps } {
@@ -65,7 +65,7 @@ export function readFilterOptions(
   if (matrix !== undefined && (typeof matrix !== 'object' || matrix === null))
     refuse('matrix', matrix, 'an object such as { inputs: 2, outputs: 2 }');
   warnOfUnknown('matrix', matrix, ['inputs', 'outputs']);
-  const response = readTaps(options.taps);
+  const response = checkTaps(options.taps);
   const count = channels ?? (response.rows.length > 1 ? response.rows.length : defaultChannels);
   const inputs = matrix
     ? checkCount('matrix.inputs', matrix.inputs, LIMITS.channels)
@@ -94,7 +94,7 @@ export function checkTapRouting(settings: FilterSettings, response: CheckedTaps)
   const { inputs, outputs, matrix } = settings;
   const { length } = response.rows;
   const rates = ratesToConvert(settings, response);
-  if (rates) checkConversion(response.rows, rates);
+  if (rates) checkTapResampling(response.rows, rates);
   if (matrix ? length === inputs * outputs : length === 1 || length === inputs) return;
   const wanted = matrix
     ? `a matrix of ${inputs} inputs and ${outputs} outputs needs ${inputs * outputs}. Give a row for each path`
@@ -113,7 +113,8 @@ export function* prepareRows(settings: FilterSettings, response: CheckedTaps, co
   const routing = { inputs, outputs, matrix, rows: response.rows.length };
   let { rows } = response;
   const rates = ratesToConvert(settings, response);
-  if (rates) rows = yield* convertRows(rows, { ...rates, backend: constraints.backend === 'simd' ? 'auto' : 'fft.js' });
+  if (rates)
+    rows = yield* resampleRows(rows, { ...rates, backend: constraints.backend === 'simd' ? 'auto' : 'fft.js' });
   if (normalize === true) yield* divideRows(rows, yield* noiseGain(rows, routing));
   if (normalize === 'peak') {
     // A node's constraints are for the audio thread, and say nothing of what runs on this one.

@@ -5,7 +5,7 @@ import type { CheckedRow } from '../design/taps.js';
 import { listPaths, type Routing } from '../model/routing.js';
 import type { Constraints } from '../planner/options.js';
 import { inSteps, type Steps } from '../shared/steps.js';
-import { Transform } from './transform.js';
+import { SignalFft } from './signal-fft.js';
 
 const STEP_BINS = 2 ** 14;
 /** What single precision may take from a peak. */
@@ -48,7 +48,7 @@ function interpolatedPeak(gains: Float64Array): number {
 export function peakGain(rows: readonly CheckedRow[], routing: Routing, constraints: Constraints): Steps<number> {
   const { length } = rows[0];
   const frames = Math.min(2 ** 24, Math.max(8 * length, Math.min(64 * length, 2 ** 19)));
-  return Transform.use(frames, constraints, function* (transform) {
+  return SignalFft.use(frames, constraints, function* (transform) {
     const [spectrum] = transform.spectra;
     let most = 0;
     for (const paths of rowsByOutput(rows, routing)) {

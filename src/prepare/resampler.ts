@@ -35,7 +35,7 @@ export interface ResamplerOptions extends StreamOptions, QualityOptions {
   channels?: number;
 }
 
-export function readResamplerOptions(options: ResamplerOptions): ResamplerSpecification {
+export function checkResamplerOptions(options: ResamplerOptions): ResamplerSpecification {
   checkOptions(options, '{ inputRate: 48000, outputRate: 16000 }');
   const inputRate = checkRate('inputRate', options.inputRate);
   const outputRate = checkRate('outputRate', options.outputRate);
@@ -101,7 +101,7 @@ export function* resampleSteps(
   options: ResamplerOptions,
   length: number,
 ): Steps<Float32Array<ArrayBuffer>[]> {
-  const specification = readResamplerOptions(options);
+  const specification = checkResamplerOptions(options);
   yield;
   return yield* runWhole(resamplerEngine(specification, wholeConstraints(options, inputs[0].length)), inputs, length);
 }

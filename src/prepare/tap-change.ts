@@ -21,7 +21,7 @@ export interface SetTapsOptions {
 const DEFAULT_FADE = 0.02;
 
 /** The frames that a change of taps takes, at the output's rate. */
-export function readFade(options: SetTapsOptions = {}, rate: number): { fadeFrames: number; hurriedFrames: number } {
+export function checkFade(options: SetTapsOptions = {}, rate: number): { fadeFrames: number; hurriedFrames: number } {
   warnOfUnknown('setTaps', options, ['fade']);
   const fade = checkNumber('fade', checkOptions(options, '{ fade: 0.05 }').fade ?? DEFAULT_FADE, 0, 60, 'seconds');
   return { fadeFrames: Math.round(fade * rate), hurriedFrames: DEFAULT_FADE * rate };

@@ -29,11 +29,11 @@ export interface Rates {
   readonly outputRate: number;
 }
 
-interface Conversion extends Rates {
+interface TapResampling extends Rates {
   readonly backend: 'auto' | 'fft.js';
 }
 
-function* ringsBeforeStart(row: CheckedRow, conversion: Conversion): Steps<boolean> {
+function* ringsBeforeStart(row: CheckedRow, conversion: TapResampling): Steps<boolean> {
   const { inputRate, outputRate } = conversion;
   const reach = Math.ceil((antiAliasPrototype(LINEAR, 'linear').delay * inputRate) / Math.min(inputRate, outputRate));
   const delayed = new Float32Array(2 * reach);
@@ -58,7 +58,7 @@ function* lowDelayQuality(lowerRate: number): Steps<QualitySpecification> {
   return quality;
 }
 
-export function checkConversion(rows: readonly CheckedRow[], { inputRate, outputRate }: Rates): void {
+export function checkTapResampling(rows: readonly CheckedRow[], { inputRate, outputRate }: Rates): void {
   checkRate('The rate that the taps run at, sampleRate times up,', outputRate);
   const ratio = outputRate / inputRate;
   checkRatio(`Converting taps from ${inputRate} Hz to ${outputRate} Hz`, ratio);
@@ -67,7 +67,7 @@ export function checkConversion(rows: readonly CheckedRow[], { inputRate, output
   checkTapTotal(longest * rows.length);
 }
 
-export function* convertRows(rows: readonly CheckedRow[], conversion: Conversion): Steps<Float64Array[]> {
+export function* resampleRows(rows: readonly CheckedRow[], conversion: TapResampling): Steps<Float64Array[]> {
   const { inputRate, outputRate } = conversion;
   const ratio = outputRate / inputRate;
   const lowerRate = Math.min(inputRate, outputRate);

@@ -23,7 +23,7 @@ function listRows(taps: unknown): { rows: readonly unknown[]; sampleRate?: unkno
   return { rows: [taps], listed: false };
 }
 
-export function readTaps(taps: unknown, option = 'taps'): CheckedTaps {
+export function checkTaps(taps: unknown, option = 'taps'): CheckedTaps {
   const { rows, sampleRate, listed } = listRows(taps);
   const name = (index: number): string => (listed ? `${option}[${index}]` : option);
   checkLimit(rows.length, LIMITS.channels ** 2, `${option} has ${rows.length} rows`, "Each row is one path's response");

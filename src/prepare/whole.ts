@@ -2,7 +2,7 @@
 
 import type { Engine } from '../engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
-import { type AudioInput, readSignal, refuseAudio } from '../pcm/audio.js';
+import { type AudioInput, checkSignal, refuseAudio } from '../pcm/audio.js';
 import { type Constraints, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { DRAIN_FRAMES } from '../runtime/drain.js';
 import { allocate } from '../shared/allocate.js';
@@ -13,12 +13,12 @@ import type { Steps } from '../shared/steps.js';
 const RUN = 2048;
 
 /** A whole signal's channels are its arrays. An option that says otherwise means interleaved samples, which would be mixed. */
-export function readWhole(
+export function checkWholeSignal(
   signal: AudioInput,
   { channels }: StreamOptions & { channels?: unknown },
   sampleRate?: number,
 ): Channels {
-  const inputs = readSignal(signal, 'signal', sampleRate);
+  const inputs = checkSignal(signal, 'signal', sampleRate);
   if (channels === undefined || channels === inputs.length) return inputs;
   return refuseAudio(
     'signal',

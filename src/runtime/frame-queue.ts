@@ -1,4 +1,4 @@
-import type { Converter } from '../engine/engine.js';
+import type { MultirateFilter } from '../engine/engine.js';
 import { type Channels, copyChannels } from '../model/channels.js';
 import { allocate } from '../shared/allocate.js';
 import { times } from '../shared/arithmetic.js';
@@ -64,7 +64,12 @@ export class FrameQueue {
   }
 
   /** Appends a converter's output, and returns its length. */
-  fill(converter: Pick<Converter, 'process' | 'maxOutput'>, inputs: Channels, start: number, frames: number): number {
+  fill(
+    converter: Pick<MultirateFilter, 'process' | 'maxOutput'>,
+    inputs: Channels,
+    start: number,
+    frames: number,
+  ): number {
     const written = converter.process(inputs, start, frames, this.channels, this.reserve(converter.maxOutput(frames)));
     this.end += written;
     return written;

@@ -5,7 +5,7 @@ import { createArray, elementCount, encodeChannel, type Format, type FormatArray
 import { toAlaw, toMulaw } from '../pcm/g711.js';
 import { decodeMixed, type Frames, frameBytes, type Layout } from '../pcm/samples.js';
 import { memoize } from '../shared/memoize.js';
-import { CountedConverter, resampledLength } from './counted-converter.js';
+import { CountingFilter, resampledLength } from './counting-filter.js';
 
 /** How a converter's output is stored. */
 export interface Encoding {
@@ -25,7 +25,7 @@ export class PcmResampler {
   /** The SIMD encoder, if the output's format allows it. */
   private readonly int16: Int16Kernels | undefined;
   private readonly table: Uint8Array | undefined;
-  private readonly counted: CountedConverter;
+  private readonly counted: CountingFilter;
 
   constructor(
     readonly engine: Engine,
@@ -34,7 +34,7 @@ export class PcmResampler {
   ) {
     const { format, channels, dither } = encoding;
     const { inputRate, outputRate } = specification;
-    this.counted = new CountedConverter(engine, (frames) => resampledLength(frames, inputRate, outputRate));
+    this.counted = new CountingFilter(engine, (frames) => resampledLength(frames, inputRate, outputRate));
     if (format === 'mulaw' || format === 'alaw') this.table = tableOf(format);
     if ((format === 'int16' || this.table) && channels === 1 && !dither) this.int16 = engine.kernels.int16;
   }

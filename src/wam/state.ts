@@ -1,7 +1,7 @@
 /** What hosts store. Every version that was ever written must stay readable. */
 
 import { decodeBase64, encodeBase64 } from '../pcm/base64.js';
-import { readBytes } from '../pcm/bytes.js';
+import { checkBytes } from '../pcm/bytes.js';
 import { checkChoice, checkNumber, checkRate, refuse } from '../shared/checks.js';
 import { BinfoldError, refuseFile } from '../shared/errors.js';
 import { PARAMETERS, type ParameterName, type ParameterValues } from './parameters.js';
@@ -38,7 +38,7 @@ function checksumOf(channels: readonly Uint8Array[]): number {
 }
 
 export function encodeResponse({ name, sampleRate, channels }: NamedResponse): PluginState['response'] {
-  const bytes = channels.map((samples) => readBytes('channels', samples));
+  const bytes = channels.map((samples) => checkBytes('channels', samples));
   return { name, sampleRate, channels: bytes.map(encodeBase64), checksum: checksumOf(bytes) };
 }
 

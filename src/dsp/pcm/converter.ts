@@ -5,7 +5,7 @@ import { FrameReader, type PcmData } from '../../pcm/frame-reader.js';
 import type { Frames, Layout } from '../../pcm/samples.js';
 import type { Constraints } from '../../planner/options.js';
 import type { ResamplerSpecification } from '../../planner/resampler-routes.js';
-import { prepareResampler, readResamplerOptions, resamplerEngine } from '../../prepare/resampler.js';
+import { checkResamplerOptions, prepareResampler, resamplerEngine } from '../../prepare/resampler.js';
 import { PcmResampler } from '../../runtime/pcm-resampler.js';
 import { greatestCommonDivisor } from '../../shared/arithmetic.js';
 import { checkFlag } from '../../shared/checks.js';
@@ -18,9 +18,9 @@ import {
   type ChunkedOutput,
   CONVERTER_OPTIONS,
   type ConverterSettings,
+  checkConverterOptions,
   type PcmArray,
   type PcmConverterOptions,
-  readConverterOptions,
 } from './options.js';
 import { ConverterOutput } from './output.js';
 
@@ -63,7 +63,7 @@ class ResamplerHolder {
   }
 }
 
-export class Conversion extends DisposableResource {
+export class PcmPipeline extends DisposableResource {
   private readonly reader: FrameReader;
   private readonly output: ConverterOutput;
 
@@ -176,7 +176,7 @@ export class Conversion extends DisposableResource {
     const { outputRate, quality, phase } = this.settings;
     if (inputRate === 0)
       refuseAudio('data', "has no rate, since from.format is 'wav'. Pass WAV bytes or an AudioBuffer");
-    return readResamplerOptions({
+    return checkResamplerOptions({
       inputRate,
       outputRate,
       quality,
@@ -216,5 +216,5 @@ export function createPcmConverter<Kind extends Format | 'wav'>(
 export function createPcmConverter<Kind extends Format | 'wav'>(options: PcmConverterOptions<Kind>): PcmConverter<Kind>;
 export function createPcmConverter(options: PcmConverterOptions): PcmConverter<Format | 'wav', unknown> {
   warnOfUnknown('createPcmConverter', options, CONVERTER_OPTIONS);
-  return new Conversion(readConverterOptions(options));
+  return new PcmPipeline(checkConverterOptions(options));
 }

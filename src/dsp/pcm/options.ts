@@ -82,7 +82,7 @@ function checkSide<Side>(name: string, side: Side, known: readonly string[]): Si
   return side;
 }
 
-function readSource(from: PcmSource): Layout | undefined {
+function checkSource(from: PcmSource): Layout | undefined {
   checkSide('from', from, from?.format === 'wav' ? ['format'] : ['sampleRate', 'format', 'channels']);
   checkChoice('from.format', from.format, [...FORMATS, 'wav']);
   if (from.format === 'wav') return undefined;
@@ -93,14 +93,14 @@ function readSource(from: PcmSource): Layout | undefined {
   );
 }
 
-export function readConverterOptions(
+export function checkConverterOptions(
   options: PcmConverterOptions & Partial<ByteOutput & ChunkedOutput>,
 ): ConverterSettings {
   const { output, chunkFrames, from, to, quality, phase, latencyBudget, backend, precision } = checkOptions(
     options,
     "{ from: { format: 'wav' }, to: { sampleRate: 16000, format: 'int16' } }",
   );
-  const raw = readSource(from);
+  const raw = checkSource(from);
   const isWav = to?.format === 'wav';
   checkSide('to', to, ['sampleRate', 'format', 'channels', 'downmix', 'dither', ...(isWav ? ['sampleFormat'] : [])]);
   const format = checkChoice('to.format', to.format, [...FORMATS, 'wav']);

@@ -1,13 +1,13 @@
 import type { Format, FormatArray } from '../../pcm/formats.js';
 import type { PcmData } from '../../pcm/frame-reader.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
-import { Conversion, type PcmConverter } from './converter.js';
+import { type PcmConverter, PcmPipeline } from './converter.js';
 import {
   type ByteOutput,
   CONVERTER_OPTIONS,
+  checkConverterOptions,
   type PcmArray,
   type PcmConverterOptions,
-  readConverterOptions,
 } from './options.js';
 
 /** Options of {@link createPcmStream}. */
@@ -20,9 +20,9 @@ export interface PcmStreamOptions<Kind extends Format | 'wav' = Format | 'wav'> 
 export type PcmStream<Kind extends Format | 'wav' = Format | 'wav'> = TransformStream<PcmData, PcmArray<Kind>> &
   Pick<PcmConverter, 'wavHeader' | 'plan' | 'latency'>;
 
-type Step = ReturnType<Conversion['convertUpToFault']> & { isLast: boolean };
+type Step = ReturnType<PcmPipeline['convertUpToFault']> & { isLast: boolean };
 
-async function convertNext(conversion: Conversion, reader: ReadableStreamDefaultReader<PcmData>): Promise<Step> {
+async function convertNext(conversion: PcmPipeline, reader: ReadableStreamDefaultReader<PcmData>): Promise<Step> {
   try {
     const { done, value } = await reader.read();
     const step = conversion.convertUpToFault(done ? undefined : (value ?? (null as never)));
@@ -33,7 +33,7 @@ async function convertNext(conversion: Conversion, reader: ReadableStreamDefault
 }
 
 async function* chunksOf(
-  conversion: Conversion,
+  conversion: PcmPipeline,
   reader: ReadableStreamDefaultReader<PcmData>,
 ): AsyncGenerator<FormatArray> {
   for (;;) {
@@ -55,9 +55,9 @@ export function createPcmStream<Kind extends Format | 'wav'>(
 ): PcmStream<'uint8'>;
 export function createPcmStream<Kind extends Format | 'wav'>(options: PcmStreamOptions<Kind>): PcmStream<Kind>;
 export function createPcmStream(options: PcmStreamOptions): PcmStream {
-  const settings = readConverterOptions(options);
+  const settings = checkConverterOptions(options);
   warnOfUnknown('createPcmStream', options, CONVERTER_OPTIONS);
-  const conversion = new Conversion(settings);
+  const conversion = new PcmPipeline(settings);
   // A TransformStream that errors drops what it has queued. So it only carries the input, and is read from on demand.
   const stream = new TransformStream<PcmData, PcmData>();
   const reader = stream.readable.getReader();

@@ -57,7 +57,7 @@ export function refuseLine({ number, text }: Line, problem: string): never {
 }
 
 /** With a decimal point or comma. */
-export function readValue(word: string, line: Line): number {
+export function parseValue(word: string, line: Line): number {
   const value = toNumber(word.replace(',', '.'));
   return Number.isFinite(value) ? value : refuseLine(line, `has ${show(word)} where a number is due. Mend it`);
 }
@@ -70,7 +70,7 @@ export function groupsThousands(lines: readonly Line[]): boolean {
   });
 }
 
-function readParameters(text: string, line: Line, { hasThousands }: Dialect): Partial<Record<string, number>> {
+function parseParameters(text: string, line: Line, { hasThousands }: Dialect): Partial<Record<string, number>> {
   const values: Partial<Record<string, number>> = {};
   const rest = text.replace(PARAMETER, (_, words: string, written: string, unit?: string) => {
     const [name] = words.split(' ');
@@ -78,40 +78,40 @@ function readParameters(text: string, line: Line, { hasThousands }: Dialect): Pa
       name === 'FC' && unit !== 'KHZ' && (/[., ].*[.,]| /.test(written) || (hasThousands && THOUSANDS.test(written)));
     if (name in values) refuseLine(line, `states ${name} twice. Give each filter a line of its own`);
     values[name] =
-      readValue(isGrouped ? written.replace(/[., ](?=\d{3})/, '') : written, line) * (unit === 'KHZ' ? 1000 : 1);
+      parseValue(isGrouped ? written.replace(/[., ](?=\d{3})/, '') : written, line) * (unit === 'KHZ' ? 1000 : 1);
     return '';
   });
   if (rest) refuseLine(line, `has ${show(rest.trim())}, which is no Fc, Gain, Q or BW Oct with its number. Mend it`);
   return values;
 }
 
-function readCoefficients(text: string, line: Line, sampleRate: number): Filter {
+function parseCoefficients(text: string, line: Line, sampleRate: number): Filter {
   const [, order, words = ''] = /^ON IIR ORDER (\d+) COEFFICIENTS (.*)/.exec(text) ?? [];
-  const [count, values] = [Number(order) + 1, (words.match(/\S+/g) ?? []).map((word) => readValue(word, line))];
+  const [count, values] = [Number(order) + 1, (words.match(/\S+/g) ?? []).map((word) => parseValue(word, line))];
   if (values.length !== 2 * count || count > MAX_ORDER + 1 || values[count] === 0)
     refuseLine(line, `needs an Order up to ${MAX_ORDER}, and Coefficients from b0 on and from a0 on, which is not 0`);
   return { gain: rationalGain(values.slice(0, count), values.slice(count), sampleRate), frequencies: [] };
 }
 
 /** `settings` is what follows the colon. A filter that is off gives nothing. */
-export function readFilter(settings: string, line: Line, dialect: Dialect): Filter | undefined {
+export function parseFilter(settings: string, line: Line, dialect: Dialect): Filter | undefined {
   const { sampleRate } = dialect;
   const text = settings.slice(0, LONGEST_LINE).trim().replace(/\s+/g, ' ').toUpperCase();
   if (/^(OFF|ON NONE)\b/.test(text)) return undefined;
-  if (text.startsWith('ON IIR')) return readCoefficients(text, line, sampleRate);
+  if (text.startsWith('ON IIR')) return parseCoefficients(text, line, sampleRate);
   const [head = '', name = '', slope] = HEAD.exec(text) ?? [];
   const type = name.replace(/[ _-]/g, '');
   const [kind, , usualQ] =
     TYPES.find(([, names]) => names.test(type)) ??
     refuseLine(line, 'is no filter that is known. It needs ON, a type such as PK, LSC, HSC, LP, HP, BP or NO, and Fc');
   const missing = (what: string): never => refuseLine(line, `has no ${what}. Add it, or turn the filter OFF`);
-  const { FC = missing('Fc'), GAIN, Q, BW } = readParameters(text.slice(head.length), line, dialect);
+  const { FC = missing('Fc'), GAIN, Q, BW } = parseParameters(text.slice(head.length), line, dialect);
   const isShelf = kind.endsWith('Shelf');
   if (isShelf ? BW : slope)
     refuseLine(line, `has a ${isShelf ? 'bandwidth' : 'slope'}, which its type lacks. Give it a Q`);
   const gainDb = GAIN ?? (isShelf || kind === 'peaking' ? missing('Gain') : 0);
   const widthAsQ = (): number => {
-    if (slope) return qOfSlope(readValue(slope, line) / 12, gainDb);
+    if (slope) return qOfSlope(parseValue(slope, line) / 12, gainDb);
     if (BW) return qOfBandwidth(BW, FC, sampleRate);
     return Q || (isShelf ? qOfSlope(USUAL_SLOPE, gainDb) : (usualQ ?? missing('Q above 0')));
   };

@@ -1,5 +1,5 @@
 import type { FrequencyCurve } from '../../design/curve.js';
-import { type Bytes, readBytes } from '../../pcm/bytes.js';
+import { type Bytes, checkBytes } from '../../pcm/bytes.js';
 import { recognize } from '../../pcm/signatures.js';
 import { isWav } from '../../pcm/wav/markers.js';
 import { checkChoice, checkCount, checkLimit, checkOptions, checkRate, LIMITS } from '../../shared/checks.js';
@@ -8,8 +8,8 @@ import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { decodeText } from '../text/decode.js';
 import { isBinary, Notes, splitLines } from '../text/lines.js';
 import type { CurveOptions } from './options.js';
-import { isSetting, readSettings } from './settings.js';
-import { findTable, readTable } from './table.js';
+import { isSetting, parseSettings } from './settings.js';
+import { findTable, parseTable } from './table.js';
 
 function checkCurveOptions(options: CurveOptions): void {
   const { sampleRate, shelfFrequency, decimal } = checkOptions(options, "{ channel: 'L' }");
@@ -29,7 +29,7 @@ function refuseBinary(): never {
 }
 
 function textOf(source: Bytes | string): string {
-  const content = typeof source === 'string' ? source : readBytes('The file', source);
+  const content = typeof source === 'string' ? source : checkBytes('The file', source);
   checkLimit(content.length, LIMITS.fileBytes, `The file has ${content.length} bytes`, 'Export it with fewer points');
   if (typeof content !== 'string' && (isWav(content) || recognize(content))) refuseBinary();
   const text = typeof content === 'string' ? content : decodeText(content);
@@ -46,7 +46,7 @@ export function readCurve(source: Bytes | string, options: CurveOptions = {}): F
   const notes = new Notes();
   const lines = splitLines(textOf(source), notes);
   const isTable = !lines.some(isSetting) && findTable(lines) >= 0;
-  const curve = isTable ? readTable(lines, notes, options) : readSettings(lines, options);
+  const curve = isTable ? parseTable(lines, notes, options) : parseSettings(lines, options);
   const endless = curve.find(([, gain]) => !Number.isFinite(gain));
   return endless ? refuseFile(`The filters have no finite gain at ${endless[0]} Hz. Mend their settings.`) : curve;
 }

@@ -5,7 +5,7 @@ import { toDecibels } from '../../shared/arithmetic.js';
 import { checkLimit, refuse } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line } from '../text/lines.js';
-import { type Dialect, type Filter, groupsThousands, readFilter, readValue, refuseLine } from './filter-line.js';
+import { type Dialect, type Filter, groupsThousands, parseFilter, parseValue, refuseLine } from './filter-line.js';
 import type { CurveOptions } from './options.js';
 
 const COMMAND = /^\s*"?([a-z]+)[\s\d]{0,12}:(.*)/i;
@@ -52,12 +52,12 @@ function selects(names: string, line: Line, channel: string | number | undefined
   return indices.includes(index);
 }
 
-function readGraphic(text: string, line: Line): Curve {
+function parseGraphic(text: string, line: Line): Curve {
   const pairs = text.split(';').filter((pair) => pair.trim());
   const points = pairs.map((pair): [number, number] => {
     const words = pair.trim().split(/\s+/);
     if (words.length !== 2) refuseLine(line, 'needs a frequency and a gain between each two semicolons. Mend it');
-    return [readValue(words[0], line), readValue(words[1], line)];
+    return [parseValue(words[0], line), parseValue(words[1], line)];
   });
   points.sort((a, b) => a[0] - b[0]);
   if (points.length === 0 || points.some(([frequency], index) => frequency <= (points[index - 1]?.[0] ?? 0)))
@@ -66,7 +66,7 @@ function readGraphic(text: string, line: Line): Curve {
 }
 
 /** The line's command in lower case, and what follows it. A row of REW's table is put as a filter's line. */
-function readCommand(line: Line): [name: string, settings: string] {
+function parseCommand(line: Line): [name: string, settings: string] {
   const [, enabled, type, cells] = TABLE_ROW.exec(line.text) ?? [];
   if (!enabled) {
     const [, name = '', settings = ''] = COMMAND.exec(line.text) ?? [];
@@ -109,13 +109,13 @@ function sum(preamp: number, graphics: Curve[], filters: Filter[], sampleRate: n
   return inOrder(frequencies).map((frequency) => [frequency, Math.max(GAIN_RANGE[0], total(frequency))]);
 }
 
-export function readSettings(lines: readonly Line[], options: CurveOptions): FrequencyCurve {
+export function parseSettings(lines: readonly Line[], options: CurveOptions): FrequencyCurve {
   const { sampleRate = 48000, shelfFrequency = 'corner', channel } = options;
   const dialect: Dialect = { sampleRate, shelfFrequency, hasThousands: groupsThousands(lines) };
   const [graphics, filters]: [Curve[], Filter[]] = [[], []];
   let [preamp, count, applies] = [0, 0, true];
   for (const line of lines) {
-    const [name, settings] = readCommand(line);
+    const [name, settings] = parseCommand(line);
     if (name === 'channel') {
       applies = selects(settings, line, channel);
     } else if (name === 'device') {
@@ -123,9 +123,9 @@ export function readSettings(lines: readonly Line[], options: CurveOptions): Fre
     } else if (/^(preamp|graphiceq|filter)$/.test(name)) {
       checkLimit(++count, MAX_COMMANDS, `The file has at least ${count} filters`, 'Use fewer');
       if (!applies) continue;
-      if (name === 'preamp') preamp += readValue(settings.trim().replace(/ {0,9}db$/i, ''), line);
-      if (name === 'graphiceq') graphics.push(readGraphic(settings, line));
-      const filter = name === 'filter' && readFilter(settings, line, dialect);
+      if (name === 'preamp') preamp += parseValue(settings.trim().replace(/ {0,9}db$/i, ''), line);
+      if (name === 'graphiceq') graphics.push(parseGraphic(settings, line));
+      const filter = name === 'filter' && parseFilter(settings, line, dialect);
       if (filter) filters.push(filter);
     } else if (OTHER_COMMAND.test(name)) {
       const cure =

@@ -3,7 +3,7 @@
 import { type FrequencyCurve, MAX_POINTS } from '../../design/curve.js';
 import { checkLimit, refuse, show } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
-import { readCells, readCellsBeforeNotes, unquote } from '../text/cells.js';
+import { parseCells, parseCellsBeforeNotes, unquote } from '../text/cells.js';
 import type { Line, Notes } from '../text/lines.js';
 import type { TextRow } from '../text/numbers.js';
 import { isTitle } from '../text/titles.js';
@@ -31,7 +31,7 @@ function splitHeadings({ text }: Line, width: number): string[] | undefined {
 }
 
 /** Of the last few lines above the numbers, which may be comments, the one that names a frequency; or else the last. */
-function readHeadings(titles: readonly Line[], notes: Notes, first: TextRow, width: number): string[] {
+function parseHeadings(titles: readonly Line[], notes: Notes, first: TextRow, width: number): string[] {
   const above = [...notes.lines, ...titles].filter(({ number }) => number < first.line);
   const nearest = above.sort((a, b) => b.number - a.number).slice(0, 3);
   const namesFrequency = (line: Line): boolean =>
@@ -116,18 +116,18 @@ function mergePoints(points: FrequencyCurve): FrequencyCurve {
   );
 }
 
-export function readTable(lines: readonly Line[], notes: Notes, options: CurveOptions): FrequencyCurve {
+export function parseTable(lines: readonly Line[], notes: Notes, options: CurveOptions): FrequencyCurve {
   const start = findTable(lines);
   const body = lines.slice(start).map(withoutUnits);
   checkLimit(body.length, MAX_POINTS, `The file has ${body.length} rows`, 'Export it with fewer points');
   // A row has two numbers at least, so a comma with no other separator is one.
   const hasSeparator = body.some(({ text }) => /\S[\s;|"]{1,40}[-+.\d]/.test(text));
   const decimal = options.decimal ?? (hasSeparator ? undefined : '.');
-  const noted = readCellsBeforeNotes(body, decimal);
-  const rows = noted ?? readCells(body, decimal);
+  const noted = parseCellsBeforeNotes(body, decimal);
+  const rows = noted ?? parseCells(body, decimal);
   checkWidth(rows);
   const [first] = rows;
-  const headings = readHeadings(lines.slice(0, start), notes, first, first.values.length + Number(Boolean(noted)));
+  const headings = parseHeadings(lines.slice(0, start), notes, first, first.values.length + Number(Boolean(noted)));
   const axis = Math.max(
     0,
     headings.slice(0, first.values.length).findIndex((heading) => /^freq/i.test(heading)),

@@ -2,7 +2,7 @@
 import { checkExtent, LIMITS } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line } from './lines.js';
-import { MISSING_NUMBER, readNumber, type TextRow } from './numbers.js';
+import { MISSING_NUMBER, parseNumber, type TextRow } from './numbers.js';
 
 function detectDecimal(lines: readonly Line[]): string {
   const some = (pattern: RegExp): boolean => lines.some(({ text }) => pattern.test(text));
@@ -44,7 +44,7 @@ export function unquote(cell: string): string {
     .trim();
 }
 
-export function readCells(lines: readonly Line[], givenDecimal: string | undefined): TextRow[] {
+export function parseCells(lines: readonly Line[], givenDecimal: string | undefined): TextRow[] {
   const decimal = givenDecimal ?? detectDecimal(lines);
   const separator = detectSeparator(lines, decimal);
   let count = 0;
@@ -56,7 +56,7 @@ export function readCells(lines: readonly Line[], givenDecimal: string | undefin
       if (cell === '') gap = values.length > 0 && separator !== '\t';
       else if (gap)
         refuseFile(`Line ${line.number} has an empty cell between its numbers. Fill it in, with 0 if that is meant.`);
-      else values.push(readNumber(separator === ',' ? cell : cell.replace(/,$/, ''), line, decimal));
+      else values.push(parseNumber(separator === ',' ? cell : cell.replace(/,$/, ''), line, decimal));
     }
     count += values.length;
     if (values.length > LIMITS.tapsPerRow + 1 || count > LIMITS.tapsInAll + lines.length) checkExtent(1, count);
@@ -68,9 +68,9 @@ export function readCells(lines: readonly Line[], givenDecimal: string | undefin
 const NOTE = new RegExp(String.raw`[,;\t|] {0,40}"?(?!${MISSING_NUMBER}\b|.[.,]?\d)\p{L}`, 'iu');
 
 /** The rows without their last column, if that holds notes. A word in place of a number leaves its row short, and is kept to be refused. */
-export function readCellsBeforeNotes(lines: readonly Line[], decimal: string | undefined): TextRow[] | undefined {
+export function parseCellsBeforeNotes(lines: readonly Line[], decimal: string | undefined): TextRow[] | undefined {
   const cut = lines.map(({ number, text }) => ({ number, text: text.slice(0, NOTE.exec(text)?.index) }));
   if (lines.length < 2 || cut.every(({ text }, index) => text === lines[index].text)) return undefined;
-  const rows = readCells(cut, decimal);
+  const rows = parseCells(cut, decimal);
   return rows.every(({ values }) => values.length > 0 && values.length === rows[0].values.length) ? rows : undefined;
 }

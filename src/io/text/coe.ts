@@ -3,7 +3,7 @@
 import { show } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line } from './lines.js';
-import { readNumber, type TextRow } from './numbers.js';
+import { parseNumber, type TextRow } from './numbers.js';
 
 const STATEMENT = /^\s*(\w+)\s*=/;
 const RADIX = /^(memory_initialization_)?radix$/;
@@ -14,7 +14,7 @@ export function isCoe(lines: readonly Line[]): boolean {
 }
 
 /** Each statement's value, line by line. What follows a semicolon is a comment, unless it is another statement. */
-function readStatements(lines: readonly Line[]): { name: string; parts: Line[] }[] {
+function parseStatements(lines: readonly Line[]): { name: string; parts: Line[] }[] {
   const statements: { name: string; parts: Line[] }[] = [];
   for (const { number, text } of lines) {
     for (const [index, part] of text.split(';', 8).entries()) {
@@ -29,7 +29,7 @@ function readStatements(lines: readonly Line[]): { name: string; parts: Line[] }
   return statements;
 }
 
-function readDigits(word: string, line: Line, radix: number, width: number): number {
+function parseDigits(word: string, line: Line, radix: number, width: number): number {
   const digits = word.replace(/^-?(0x)?/i, '');
   if (!(radix === 2 ? /^[01]{1,52}$/ : /^[\da-f]{1,13}$/i).test(digits))
     refuseFile(`Line ${line.number} has ${show(word)}, which is no number in base ${radix}. Mend it, or the Radix.`);
@@ -47,8 +47,8 @@ function readDigits(word: string, line: Line, radix: number, width: number): num
   return signed;
 }
 
-export function readCoe(lines: readonly Line[]): TextRow[] {
-  const statements = readStatements(lines);
+export function parseCoe(lines: readonly Line[]): TextRow[] {
+  const statements = parseStatements(lines);
   const setting = (name: RegExp): number | undefined => {
     const parts = statements.find((statement) => name.test(statement.name))?.parts;
     return parts && Number(parts.map(({ text }) => text).join(' '));
@@ -62,7 +62,7 @@ export function readCoe(lines: readonly Line[]): TextRow[] {
   return vectors[0].parts.map((line) => ({
     line: line.number,
     values: (line.text.match(/[^\s,]+/g) ?? []).map((word) =>
-      radix === 10 ? readNumber(word, line) : readDigits(word, line, radix, width),
+      radix === 10 ? parseNumber(word, line) : parseDigits(word, line, radix, width),
     ),
   }));
 }

@@ -2,7 +2,7 @@
 import { checkExtent, LIMITS } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
-import { readNumber, type TextRow } from './numbers.js';
+import { parseNumber, type TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
 import { refuseFrequencyResponse, refuseRecursive } from './statements.js';
 
@@ -87,7 +87,7 @@ class ListScanner {
           this.row = { line: line.number, values: [] };
           rows.push(this.row);
         }
-        this.row.values.push(readNumber(word, line));
+        this.row.values.push(parseNumber(word, line));
         if (++this.count > LIMITS.tapsInAll || Math.max(rows.length, this.row.values.length) > LIMITS.tapsPerRow)
           checkExtent(1, this.count);
       }
@@ -100,7 +100,7 @@ function isUnity({ rows }: List): boolean {
   return rows.every(({ values }) => values.every((value, index) => value === Number(index === 0)));
 }
 
-export function readLists(
+export function parseLists(
   lines: readonly Line[],
   notes: Notes,
   { layout }: TextOptions,

@@ -16,7 +16,7 @@ export function toNumber(word: string, decimal = '.'): number {
   return match ? Number(match[2] ? `${match[1]}e${match[2]}` : match[1]) : Number.NaN;
 }
 
-export function readNumber(word: string, line: Line, decimal = '.'): number {
+export function parseNumber(word: string, line: Line, decimal = '.'): number {
   const value = toNumber(word, decimal);
   if (Math.abs(value) <= 1e30) return value;
   let cure = 'Remove it, or begin the line with # if it is a comment';

@@ -1,9 +1,9 @@
 /** Coefficient text: lines, then the numbers in them, then channels. */
 import type { ImpulseResponse } from '../../design/taps.js';
-import { readCells, readCellsBeforeNotes } from './cells.js';
-import { isCoe, readCoe } from './coe.js';
+import { parseCells, parseCellsBeforeNotes } from './cells.js';
+import { isCoe, parseCoe } from './coe.js';
 import { type Line, Notes, splitLines } from './lines.js';
-import { hasLists, readLists } from './lists.js';
+import { hasLists, parseLists } from './lists.js';
 import type { TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
 import { findSection } from './sections.js';
@@ -24,30 +24,30 @@ function withoutCount(rows: TextRow[]): TextRow[] {
   return counts && taps.every(({ values }) => Math.abs(values[0]) < 4) ? taps : rows;
 }
 
-function readNumbers(lines: Line[], notes: Notes, options: TextOptions): ImpulseResponse {
+function parseNumbers(lines: Line[], notes: Notes, options: TextOptions): ImpulseResponse {
   for (const line of lines) {
     checkReal(line);
     checkIsNoSetting(line);
   }
-  if (isCoe(lines) && !hasLists(lines)) return arrange(readCoe(lines), '', { layout: 'list' });
+  if (isCoe(lines) && !hasLists(lines)) return arrange(parseCoe(lines), '', { layout: 'list' });
   if (hasLists(lines)) {
-    const { rows, areChannels } = readLists(lines, notes, options);
+    const { rows, areChannels } = parseLists(lines, notes, options);
     return arrange(rows, '', { ...options, layout: options.layout ?? (areChannels ? 'rows' : undefined) });
   }
   const section = findSection(lines, notes);
   const implied = section.areChannels ? 'rows' : isWrapped(section.lines) ? 'list' : undefined;
   // A list that ends in a word looks like a table with one note, so that takes a header.
-  const noted = implied && !section.header ? undefined : readCellsBeforeNotes(section.lines, options.decimal);
+  const noted = implied && !section.header ? undefined : parseCellsBeforeNotes(section.lines, options.decimal);
   if (noted) return arrange(noted, section.header.replace(/[,;\t][^,;\t]*$/, ''), options);
-  return arrange(withoutCount(readCells(section.lines, options.decimal)), section.header, {
+  return arrange(withoutCount(parseCells(section.lines, options.decimal)), section.header, {
     ...options,
     layout: options.layout ?? implied,
   });
 }
 
-export function readText(text: string, options: TextOptions): ImpulseResponse {
+export function parseTapText(text: string, options: TextOptions): ImpulseResponse {
   const notes = new Notes();
-  const { channels, sampleRate } = readNumbers(splitLines(text, notes), notes, options);
+  const { channels, sampleRate } = parseNumbers(splitLines(text, notes), notes, options);
   checkStatedLength(notes, channels[0].length);
   return { channels, sampleRate: statedRate(notes) ?? sampleRate };
 }

@@ -13,7 +13,7 @@ const LABEL = /^\W{0,2}(taps|h|b|numerator|left|right|ch(?:annel)? ?\d+)["']? *[
 
 const isAssignment = ({ text }: Line): boolean => ASSIGNMENT.test(text);
 
-function readAssignments(lines: readonly Line[]): Line[] {
+function parseAssignments(lines: readonly Line[]): Line[] {
   let [name, next] = ['', 0];
   return lines.map(({ number, text }) => {
     const [, letters, index, value] =
@@ -79,7 +79,7 @@ export function findSection(all: Line[], notes: Notes): Section {
   const header =
     notes.lines.filter(({ number }) => number < body[0].number).sort((a, b) => b.number - a.number)[0]?.text ?? '';
   if (ASSIGNMENT.test(body[0].text) && !isLabelled(body[0]))
-    return { lines: readAssignments(body), header: '', areChannels: false };
+    return { lines: parseAssignments(body), header: '', areChannels: false };
   if (!isLabelled(body[0])) return { lines: body, header: opening ? '' : header, areChannels: false };
   // GNU Radio puts its settings on either side of the taps.
   const isSetting = (line: Line): boolean =>

@@ -40,7 +40,7 @@ function timeColumnRate(
 }
 
 /** Returns nothing if the first column is a channel. */
-function readIndexColumn(
+function parseIndexColumn(
   rows: readonly TextRow[],
   header: string,
   options: TextOptions,
@@ -116,7 +116,7 @@ export function arrange(rows: readonly TextRow[], header: string, options: TextO
   }
   const index =
     width <= rows.length || header || options.layout || options.indexColumn
-      ? readIndexColumn(rows, header, options)
+      ? parseIndexColumn(rows, header, options)
       : undefined;
   if (!index && !options.layout && chooseLayout(rows, header) === 'rows')
     return fromRows(rows.map(({ values }) => values));

@@ -1,12 +1,12 @@
 import type { Steps } from '../../shared/steps.js';
 import { binOffset, type Fft, type Kernels } from '../kernels.js';
-import { Fourier } from './fourier.js';
+import { DoubleFft } from './double-fft.js';
 
 /** An FFT of any length, in one step. The SIMD back end falls back on it for other primes than its own. */
 export class GeneralFft implements Fft {
   readonly steps = 1;
-  private toBins!: Fourier;
-  private toFrames!: Fourier;
+  private toBins!: DoubleFft;
+  private toFrames!: DoubleFft;
 
   constructor(
     private readonly kernels: Kernels,
@@ -14,9 +14,9 @@ export class GeneralFft implements Fft {
   ) {}
 
   *prepare(): Steps<void> {
-    this.toBins = new Fourier(this.points, -1 / 4, 0);
+    this.toBins = new DoubleFft(this.points, -1 / 4, 0);
     yield;
-    this.toFrames = new Fourier(this.points, 0, -1 / 4);
+    this.toFrames = new DoubleFft(this.points, 0, -1 / 4);
     yield;
   }
 

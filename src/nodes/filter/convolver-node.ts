@@ -12,9 +12,9 @@ import {
 import { errorEvent } from '../rpc/client.js';
 import { isOffline } from '../rpc/context.js';
 import { holdRendering } from '../rpc/hold-rendering.js';
-import { type AnyContext, type NodeIn, readHost } from '../rpc/host.js';
+import { type AnyContext, type NodeIn, resolveHost } from '../rpc/host.js';
 import { ConvolverGraph } from './convolver-graph.js';
-import { type ConvolverBuffer, readBuffer, refuseUnsupported, toAudioBuffer } from './convolver-response.js';
+import { type ConvolverBuffer, checkBuffer, refuseUnsupported, toAudioBuffer } from './convolver-response.js';
 import { createFilterEngineNode } from './engine-node.js';
 import type { TapChanger } from './tap-changer.js';
 
@@ -100,7 +100,7 @@ function wrap(
     set buffer(given) {
       client.check();
       const next = given ?? null;
-      const { settings, response, ...found } = readBuffer(next, Boolean(this.normalize), client.context.sampleRate);
+      const { settings, response, ...found } = checkBuffer(next, Boolean(this.normalize), client.context.sampleRate);
       const isMono = response.rows.length === 1;
       // Both channels are needed for as long as either response has them.
       if (!isMono) graph.setMono(false);
@@ -139,7 +139,7 @@ export async function createConvolverNode<Context extends AnyContext = BaseAudio
   context: Context,
   options: ConvolverNodeOptions = {},
 ): Promise<NodeIn<Context, BinfoldConvolverNode>> {
-  const host = readHost(context, options);
+  const host = resolveHost(context, options);
   const { buffer = null, disableNormalization } = checkOptions(options, '{ buffer: audioBuffer }');
   const attributes = {
     channelCount: checkAttribute('channelCount', options.channelCount ?? 2),
@@ -155,7 +155,7 @@ export async function createConvolverNode<Context extends AnyContext = BaseAudio
     },
   );
   const normalize = !disableNormalization;
-  const { settings, response, isEmpty } = readBuffer(buffer, normalize, host.context.sampleRate);
+  const { settings, response, isEmpty } = checkBuffer(buffer, normalize, host.context.sampleRate);
   const { input } = await createFilterEngineNode<{ input: AudioNode }>(host, options, settings, response, {
     nodeOptions: inputOptions(2),
     members: (changer) => ({

@@ -4,7 +4,7 @@ import { energyOf } from '../../design/magnitude.js';
 import type { TapRow } from '../../design/taps.js';
 import { type AudioBufferLike, channelsOf, isAudioBuffer } from '../../pcm/audio.js';
 import { checkTapRouting, type FilterSettings } from '../../prepare/filter.js';
-import { type CheckedTaps, readTaps } from '../../prepare/taps.js';
+import { type CheckedTaps, checkTaps } from '../../prepare/taps.js';
 import { refuse } from '../../shared/checks.js';
 import { BinfoldError, type BinfoldErrorCode } from '../../shared/errors.js';
 
@@ -29,7 +29,7 @@ function normalize({ rows }: CheckedTaps, sampleRate: number): void {
 }
 
 /** The engine always has two channels. Four rows are true stereo, and no buffer is silence. */
-export function readBuffer(
+export function checkBuffer(
   buffer: ConvolverBuffer | null,
   normalizes: boolean,
   sampleRate: number,
@@ -40,7 +40,7 @@ export function readBuffer(
   const isTransferred = isAudioBuffer(buffer) && channelsOf(buffer).some(({ length }) => length === 0);
   if (isTransferred) console.warn("binfold: the convolver's buffer was transferred, so it is silent. Transfer a copy.");
   const isEmpty = buffer === null || isTransferred;
-  const response = readTaps(isEmpty ? [0] : buffer);
+  const response = checkTaps(isEmpty ? [0] : buffer);
   const { length } = response.rows;
   if (![1, 2, 4].includes(length))
     refuseUnsupported(
@@ -66,7 +66,7 @@ export function readBuffer(
 export function toAudioBuffer(buffer: ConvolverBuffer, context: BaseAudioContext): ConvolverBuffer {
   if (isAudioBuffer(buffer)) return buffer;
   try {
-    const { rows, sampleRate = context.sampleRate } = readTaps(buffer);
+    const { rows, sampleRate = context.sampleRate } = checkTaps(buffer);
     const copy = context.createBuffer(rows.length, rows[0].length, sampleRate);
     for (const [channel, row] of rows.entries()) copy.getChannelData(channel).set(row);
     return Object.assign(copy, { channels: buffer.channels });

@@ -1,11 +1,11 @@
-import { readFilterOptions, TAP_OPTIONS, type TapOptions } from '../../prepare/filter.js';
+import { checkFilterOptions, TAP_OPTIONS, type TapOptions } from '../../prepare/filter.js';
 import type { SetTapsOptions } from '../../prepare/tap-change.js';
-import { readTaps, type Taps } from '../../prepare/taps.js';
+import { checkTaps, type Taps } from '../../prepare/taps.js';
 import { checkOptions } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { NODE_OPTIONS, type NodeOptions } from '../create-node.js';
 import { type BinfoldNode, inputOptions } from '../node.js';
-import { type AnyContext, type NodeIn, readHost } from '../rpc/host.js';
+import { type AnyContext, type NodeIn, resolveHost } from '../rpc/host.js';
 import { createFilterEngineNode } from './engine-node.js';
 
 /** Options of {@link createFilterNode}. */
@@ -32,13 +32,13 @@ export async function createFilterNode<Context extends AnyContext = BaseAudioCon
   context: Context,
   options: FilterNodeOptions,
 ): Promise<NodeIn<Context, FilterNode>> {
-  const host = readHost(context, options);
+  const host = resolveHost(context, options);
   const { sampleRate } = host.context;
   const { taps, channels, matrix, normalize } = checkOptions(options, '{ taps: [0.5, 0.5] }');
   warnOfUnknown('createFilterNode', options, [...NODE_OPTIONS, 'partitions', ...TAP_OPTIONS], {
     sampleRate: "State the taps' own rate as taps: { channels, sampleRate }",
   });
-  const { settings, response } = readFilterOptions({ taps, channels, matrix, normalize, sampleRate }, 2);
+  const { settings, response } = checkFilterOptions({ taps, channels, matrix, normalize, sampleRate }, 2);
   const node = await createFilterEngineNode<FilterNode>(host, options, settings, response, {
     nodeOptions: { ...inputOptions(settings.inputs), outputChannelCount: [settings.outputs] },
     members: (changer) => ({
@@ -48,7 +48,7 @@ export async function createFilterNode<Context extends AnyContext = BaseAudioCon
       reset: () => changer.client.request('reset', []),
       async setTaps(next, change = {}) {
         changer.client.check();
-        await changer.change(settings, readTaps(next), change);
+        await changer.change(settings, checkTaps(next), change);
       },
     }),
   });

@@ -2,7 +2,7 @@ import type { EngineDefinition } from '../../model/coefficient-chunk.js';
 import type { Plan } from '../../model/plan.js';
 import type { Constraints } from '../../planner/options.js';
 import { checkTapRouting, type FilterSettings, planRows, prepareRows } from '../../prepare/filter.js';
-import { RunningPlan, readFade, type SetTapsOptions } from '../../prepare/tap-change.js';
+import { checkFade, RunningPlan, type SetTapsOptions } from '../../prepare/tap-change.js';
 import type { CheckedTaps } from '../../prepare/taps.js';
 import { nextTask, runStepsInTasks } from '../../shared/tasks.js';
 import type { Pending, RpcClient } from '../rpc/client.js';
@@ -21,7 +21,7 @@ interface Request {
   readonly serial: number;
   readonly settings: FilterSettings;
   readonly response: CheckedTaps;
-  readonly fade: ReturnType<typeof readFade>;
+  readonly fade: ReturnType<typeof checkFade>;
 }
 
 /** Prepares a node's new taps one set at a time. Of those that come meanwhile, only the last that works is used. */
@@ -68,7 +68,7 @@ export class TapChanger {
   change(settings: FilterSettings, response: CheckedTaps, options: SetTapsOptions, resets = false): Promise<void> {
     return this.client.wait((pending) => {
       this.client.check();
-      const fade = readFade(options, settings.sampleRate);
+      const fade = checkFade(options, settings.sampleRate);
       checkTapRouting(settings, response);
       this.wanted.push({ serial: ++this.calls, settings, response, fade });
       if (resets) this.lastReset = this.calls;

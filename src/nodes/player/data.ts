@@ -39,14 +39,14 @@ function checkName(reply: unknown): ReplyName | undefined {
 }
 
 /** An event or a promise's result may land here, when the method is a callback. */
-export function readReplyName(method: string, options: ReplyOptions | undefined): ReplyName | undefined {
+export function checkReplyName(method: string, options: ReplyOptions | undefined): ReplyName | undefined {
   if (kindOf(options) === 'Object') return checkName(options?.reply);
   if (typeof options === 'string')
     console.warn(`binfold: ${method} ignores a string. To name a reply, pass { reply }.`);
   return undefined;
 }
 
-export function readWriteOptions(options: WriteOptions | undefined): WriteOptions {
+export function checkWriteOptions(options: WriteOptions | undefined): WriteOptions {
   // As a callback, `write` gets an index here.
   if (options === undefined || typeof options === 'number') return {};
   const { sampleRate, reply, encoding } = checkOptions(options, '{ sampleRate: 24000 }');

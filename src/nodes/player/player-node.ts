@@ -1,20 +1,20 @@
 import { player as scripts } from 'virtual:worklet';
 import { FORMATS } from '../../pcm/formats.js';
 import { rawLayout } from '../../pcm/samples.js';
-import { readResamplerOptions } from '../../prepare/resampler.js';
+import { checkResamplerOptions } from '../../prepare/resampler.js';
 import type { PlayoutSettings } from '../../runtime/player/playout.js';
 import { checkChoice, checkFlag, checkNumber, checkRate, refuse } from '../../shared/checks.js';
 import { runStepsInTasks } from '../../shared/tasks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { createNode } from '../create-node.js';
 import type { BinfoldNode } from '../node.js';
-import { PCM_OPTIONS, type PcmOptions, readPcmHost } from '../pcm-options.js';
+import { PCM_OPTIONS, type PcmOptions, resolvePcmHost } from '../pcm-options.js';
 import type { RpcClient } from '../rpc/client.js';
 import { isOffline } from '../rpc/context.js';
 import { holdRendering } from '../rpc/hold-rendering.js';
 import type { AnyContext, NodeIn } from '../rpc/host.js';
 import type { PlayerCommands } from '../rpc/protocol.js';
-import { type PlayerData, type ReplyOptions, readReplyName, readWriteOptions, type WriteOptions } from './data.js';
+import { checkReplyName, checkWriteOptions, type PlayerData, type ReplyOptions, type WriteOptions } from './data.js';
 import { Player } from './player.js';
 import type { ClearResult, PlaybackPosition, PlaybackResult } from './reply.js';
 import { prepareReplyResampler, ResamplerPool } from './resampler-pool.js';
@@ -84,18 +84,18 @@ export type PlayerNode = BinfoldNode<{
   resume(): Promise<void>;
 };
 
-function readPrebuffer(seconds: unknown, maxDelay: number): number {
+function checkPrebuffer(seconds: unknown, maxDelay: number): number {
   const prebuffer = checkNumber('prebuffer', seconds, 0, 60, 'seconds');
   return prebuffer < maxDelay ? prebuffer : refuse('prebuffer', prebuffer, `less than maxDelay (${maxDelay} s)`);
 }
 
-function readBufferOptions(options: PlayerBufferOptions): Omit<PlayoutSettings, 'outputRate' | 'channels'> {
+function checkBufferOptions(options: PlayerBufferOptions): Omit<PlayoutSettings, 'outputRate' | 'channels'> {
   const live = checkFlag('live', options.live);
   const maxDelay = checkNumber('maxDelay', options.maxDelay ?? Infinity, 0, Infinity, 'seconds');
   const maxWait = checkNumber('maxWait', options.maxWait ?? Infinity, 0, Infinity, 'seconds');
   const endAfter = checkNumber('endAfter', options.endAfter ?? Infinity, 0.001, Infinity, 'seconds');
   if (maxDelay < Infinity && !live) refuse('maxDelay', maxDelay, 'left out unless live is true, since it drops audio');
-  return { live, maxDelay, maxWait, endAfter, prebuffer: readPrebuffer(options.prebuffer ?? 0.05, maxDelay) };
+  return { live, maxDelay, maxWait, endAfter, prebuffer: checkPrebuffer(options.prebuffer ?? 0.05, maxDelay) };
 }
 
 function membersOf(
@@ -129,13 +129,13 @@ function membersOf(
       return prebuffer;
     },
     set prebuffer(seconds) {
-      client.notify('setPrebuffer', [readPrebuffer(seconds, maxDelay)]);
+      client.notify('setPrebuffer', [checkPrebuffer(seconds, maxDelay)]);
       prebuffer = seconds;
     },
-    write: (data: PlayerData, options?: WriteOptions) => player.write(data, readWriteOptions(options)),
-    play: async (source, options) => player.play(source, readWriteOptions(options)),
-    end: async (options?: ReplyOptions) => player.end(readReplyName('end', options)),
-    clear: async (options?: ReplyOptions | Event) => player.clear(readReplyName('clear', options as ReplyOptions)),
+    write: (data: PlayerData, options?: WriteOptions) => player.write(data, checkWriteOptions(options)),
+    play: async (source, options) => player.play(source, checkWriteOptions(options)),
+    end: async (options?: ReplyOptions) => player.end(checkReplyName('end', options)),
+    clear: async (options?: ReplyOptions | Event) => player.clear(checkReplyName('clear', options as ReplyOptions)),
     pause: () => player.pause(),
     resume: () => player.resume(),
   };
@@ -152,17 +152,17 @@ export async function createPlayerNode<Context extends AnyContext = BaseAudioCon
   context: Context,
   options: PlayerOptions | WavPlayerOptions,
 ): Promise<NodeIn<Context, PlayerNode>> {
-  const host = readPcmHost(context, options);
+  const host = resolvePcmHost(context, options);
   warnOfUnknown('createPlayerNode', options, [...PCM_OPTIONS, 'prebuffer', 'maxWait', 'endAfter', 'live', 'maxDelay']);
   const outputRate = host.context.sampleRate;
   const format = checkChoice('format', options.format ?? 'float32', [...FORMATS, 'wav']);
   const defaultRate =
     format === 'wav' && options.sampleRate === undefined ? 0 : checkRate('sampleRate', options.sampleRate);
   const channels = options.channels ?? (format === 'wav' ? 2 : 1);
-  const settings = { ...readBufferOptions(options), outputRate, channels };
+  const settings = { ...checkBufferOptions(options), outputRate, channels };
   const inputRate = defaultRate || outputRate;
   const specification = {
-    ...readResamplerOptions({ ...options, channels, inputRate, outputRate }),
+    ...checkResamplerOptions({ ...options, channels, inputRate, outputRate }),
     trimmed: settings.live,
   };
   const node = await createNode(host, options, {

@@ -11,7 +11,7 @@ import type { PlayerData, WriteOptions } from './data.js';
 import { type ClearResult, type PlaybackPosition, type PlaybackResult, Reply, type ReplyName } from './reply.js';
 import { ReplyList } from './reply-list.js';
 import type { ResamplerPool } from './resampler-pool.js';
-import { openSource, type PlayerSource, readMediaType, refusalOf, type SourceReader } from './source.js';
+import { openSource, type PlayerSource, parseMediaType, refusalOf, type SourceReader } from './source.js';
 
 /** Milliseconds that a promise waits for a stopped context to run, as it may be about to. */
 const GRACE = 500;
@@ -236,7 +236,7 @@ export class Player {
     try {
       const source = await opening;
       const refuseType = refusalOf(source.type);
-      const { raw, rate } = readMediaType(source.type, this.input.raw);
+      const { raw, rate } = parseMediaType(source.type, this.input.raw);
       reply.reader = new FrameReader(refuseType ? undefined : raw, true);
       for (;;) {
         while (reply.source && !this.mayRead(reply)) await this.nextChange();

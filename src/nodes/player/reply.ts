@@ -1,7 +1,7 @@
 import { refuseAudio } from '../../pcm/audio.js';
 import type { FrameReader } from '../../pcm/frame-reader.js';
 import type { Frames } from '../../pcm/samples.js';
-import { endText, NO_TEXT, readText } from '../../pcm/text-reader.js';
+import { decodeTextPiece, endText, NO_TEXT } from '../../pcm/text-reader.js';
 import type { Pending } from '../rpc/client.js';
 import { type PlayerData, toPcmData, type WriteOptions } from './data.js';
 import type { SourceReader } from './source.js';
@@ -81,7 +81,7 @@ export class Reply {
     defaultRate: number,
   ): { runs: Frames[]; rate: number } {
     const [content, text] =
-      typeof data === 'string' ? readText(this.text, data, encoding) : [toPcmData(data), this.text];
+      typeof data === 'string' ? decodeTextPiece(this.text, data, encoding) : [toPcmData(data), this.text];
     const runs = this.reader.read(content);
     const usualRate = sampleRate ?? (this.rate || defaultRate);
     const rates = runs.map(({ layout }) => layout.sampleRate || usualRate);

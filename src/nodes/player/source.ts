@@ -27,7 +27,7 @@ export function refusalOf(type: string): (() => never) | undefined {
 }
 
 /** A type may state the rate, the channels and G.711. Its byte order is not to be trusted, and stays the player's. */
-export function readMediaType(type: string, usual: Layout | undefined): { raw: Layout | undefined; rate?: number } {
+export function parseMediaType(type: string, usual: Layout | undefined): { raw: Layout | undefined; rate?: number } {
   const [rate, channels] = ['(?:sample_?)?rate', 'channels'].map(
     (name) => new RegExp(`; *${name}="?([\\d.]+)`, 'i').exec(type)?.[1],
   );

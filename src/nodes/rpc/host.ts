@@ -64,7 +64,7 @@ function findHost(given: AnyContext, options: ContextLibraryOptions | undefined)
   };
 }
 
-export function readHost(given: AnyContext, options: ContextLibraryOptions | undefined): Host {
+export function resolveHost(given: AnyContext, options: ContextLibraryOptions | undefined): Host {
   const host = findHost(given, options);
   if (isClosed(host.context)) throw closedError();
   if (!host.context.audioWorklet) {

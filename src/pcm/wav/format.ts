@@ -37,7 +37,7 @@ function refuseDoubt(finding: string): never {
   );
 }
 
-export function readFormat(bytes: Uint8Array, little: boolean): WavLayout {
+export function parseFormat(bytes: Uint8Array, little: boolean): WavLayout {
   if (bytes.length < 16) refuseTruncated('its format chunk is incomplete');
   const view = viewOf(bytes);
   const word = (at: number): number => view.getUint16(at, little);

@@ -8,7 +8,7 @@ import { refuseAudio } from '../audio.js';
 import { joinBytes, NO_BYTES, textAt, viewOf } from '../bytes.js';
 import { type Frames, frameBytes, type Layout } from '../samples.js';
 import { recognize } from '../signatures.js';
-import { checkAlignment, FORMAT_BYTES, readFormat, refuseTruncated, type WavLayout } from './format.js';
+import { checkAlignment, FORMAT_BYTES, parseFormat, refuseTruncated, type WavLayout } from './format.js';
 import { findMarker, isPlaceholderSize, isWav, MARKER_BYTES, mayBeHeader } from './markers.js';
 
 /** What the next bytes are. `empty` follows a data chunk of size 0, which may be true or a placeholder. */
@@ -76,22 +76,22 @@ export class WavParser {
   private *step(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
     switch (this.state) {
       case 'header':
-        return this.readHeader(bytes);
+        return this.parseHeader(bytes);
       case 'chunk':
       case 'empty':
         return yield* this.readChunk(bytes, isLast);
       case 'skip':
         return this.pass(Math.min(this.left, bytes.length));
       case 'samples':
-        return yield* this.readSamples(bytes, isLast);
+        return yield* this.checkSamples(bytes, isLast);
       case 'raw':
-        return yield* this.readRaw(bytes, isLast);
+        return yield* this.parseRaw(bytes, isLast);
       case 'junk':
         return this.skipJunk(bytes);
     }
   }
 
-  private readHeader(bytes: Uint8Array): number {
+  private parseHeader(bytes: Uint8Array): number {
     if (bytes.length < MARKER_BYTES && mayBeHeader(bytes)) return 0;
     if (!mayBeHeader(bytes)) {
       const kind = recognize(bytes);
@@ -117,12 +117,12 @@ export class WavParser {
     }
     if (bytes.length >= MARKER_BYTES && mayBeHeader(bytes)) return this.enter('header', 0);
     const size = bytes.length < 8 ? Infinity : viewOf(bytes).getUint32(4, this.little);
-    if (this.hasData && this.format) return this.readTrailer(name, size, bytes);
+    if (this.hasData && this.format) return this.parseTrailer(name, size, bytes);
     const wanted = name === 'fmt ' || name === 'ds64' ? Math.min(size, FORMAT_BYTES) : 0;
     if (bytes.length < 8 + wanted) return 0;
     const body = bytes.subarray(8, 8 + wanted);
     if (name === 'ds64' && size >= 16) this.longSize = Number(viewOf(body).getBigUint64(8, true));
-    if (name === 'fmt ') this.format = readFormat(body, this.little);
+    if (name === 'fmt ') this.format = parseFormat(body, this.little);
     if (name === 'data') return this.beginData(bytes, size);
     if (this.format && this.early) {
       this.checkWhole(this.early.length);
@@ -144,7 +144,7 @@ export class WavParser {
   }
 
   /** What follows the samples. */
-  private readTrailer(name: string, size: number, bytes: Uint8Array): number {
+  private parseTrailer(name: string, size: number, bytes: Uint8Array): number {
     if (/^[ -~]{4}$/.test(name) && size < (/^(LIST|id3 |JUNK)$/i.test(name) ? Infinity : 2 ** 24)) {
       // Some writers put each packet in a chunk of its own.
       return name === 'data' ? this.beginData(bytes, size) : this.enter('skip', size) + 8;
@@ -154,7 +154,7 @@ export class WavParser {
     return this.enter(this.raw ? 'raw' : 'junk', MAX_JUNK);
   }
 
-  private *readSamples(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
+  private *checkSamples(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
     const size = frameBytes(this.format as Layout);
     let end = Math.min(this.left, bytes.length);
     let isWhole = end === this.left;
@@ -178,7 +178,7 @@ export class WavParser {
     return this.enter('chunk', 0) + end;
   }
 
-  private *readRaw(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
+  private *parseRaw(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
     const layout = this.raw as Layout;
     if (bytes.length >= MARKER_BYTES && mayBeHeader(bytes)) return this.enter('header', 0);
     if (mayBeHeader(bytes) && !isLast) return 0;

@@ -2,13 +2,13 @@ import type { Engine } from '../../engine/engine.js';
 import type { Channels } from '../../model/channels.js';
 import type { Format } from '../../pcm/formats.js';
 import type { Steps } from '../../shared/steps.js';
-import { CountedConverter, resampledLength } from '../counted-converter.js';
+import { CountingFilter, resampledLength } from '../counting-filter.js';
 import { Chunker } from './chunker.js';
 import { type ChunkOutput, Recorder } from './recorder.js';
 
 /** Resamples its input into chunks. */
 export class CaptureRuntime extends Recorder {
-  private readonly counted: CountedConverter;
+  private readonly counted: CountingFilter;
 
   constructor(
     private readonly engine: Engine,
@@ -17,7 +17,7 @@ export class CaptureRuntime extends Recorder {
     format: Format,
   ) {
     super(output, engine.plan.cost);
-    this.counted = new CountedConverter(engine, (frames) => resampledLength(frames, output.sampleRate, sampleRate));
+    this.counted = new CountingFilter(engine, (frames) => resampledLength(frames, output.sampleRate, sampleRate));
     this.chunkers.push(
       new Chunker(output, { sampleRate }, format, output.channels, engine.maxOutput(output.maxFramesPerCall)),
     );

@@ -4,7 +4,7 @@
  */
 
 import type { ChangeableEngine, SwappedTaps } from '../../engine/changeable-engine.js';
-import type { Converter, Engine } from '../../engine/engine.js';
+import type { Engine, MultirateFilter } from '../../engine/engine.js';
 import { Crossfade } from '../../engine/parts/crossfade.js';
 import { type Channels, NO_CHANNELS } from '../../model/channels.js';
 import { roundUp, times } from '../../shared/arithmetic.js';
@@ -54,7 +54,7 @@ function reachOf(engine: Engine): number {
   return Math.ceil(engine.tapCount / engine.plan.stages[0].up);
 }
 
-export class SwitchingFilter implements Converter {
+export class SwitchingFilter implements MultirateFilter {
   private readonly history: InputHistory;
   private readonly crossfade = new Crossfade();
   private readonly up: number;

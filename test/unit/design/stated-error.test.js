@@ -1,7 +1,7 @@
 import { createFilter, createFilterBank, createResampler, describePlan, designLowpass } from 'binfold/dsp';
 import { expect, test } from 'vitest';
 import { fractionalAfter, sampleAntiAlias } from '../../../src/planner/resampler-routes.js';
-import { readResamplerOptions } from '../../../src/prepare/resampler.js';
+import { checkResamplerOptions } from '../../../src/prepare/resampler.js';
 import { METHODS } from '../../support/expectations.js';
 import {
   decibels,
@@ -71,7 +71,7 @@ test('errorDb bounds that of a resampler, closely where bins are left out', () =
     const stream = createResampler({ ...options, latencyBudget: Infinity });
     if (stream.plan.stages.length > 1) continue;
     const [{ up, down, tapCount, advance }] = stream.plan.stages;
-    const { tap } = sampleAntiAlias(readResamplerOptions(options), up, down);
+    const { tap } = sampleAntiAlias(checkResamplerOptions(options), up, down);
     const taps = Float64Array.from({ length: tapCount }, (_, index) => tap(index));
     const errorOf = (signal) =>
       peak(
@@ -103,7 +103,7 @@ test('errorDb bounds that of a resampler in two stages, with stored or interpola
     ]);
     const quality = pick(['speech', 'high', 'best']);
     const options = { inputRate, outputRate, quality, phase: pick(['linear', 'minimum']) };
-    const [stream, specification] = [createResampler(options), readResamplerOptions(options)];
+    const [stream, specification] = [createResampler(options), checkResamplerOptions(options)];
     const [first, second] = stream.plan.stages;
     const [{ tap }, { at, length }] = [
       sampleAntiAlias(specification, first.up, first.down),

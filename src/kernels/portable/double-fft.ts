@@ -37,7 +37,7 @@ function multiply(target: Float64Array, source: Float64Array, factors: Float64Ar
  * Samples a spectrum: `output[k] = Σ input[n] · exp(-2πi · (n + firstTime) · (k + firstBin) / period)`.
  * What fft.js cannot do directly goes by Bluestein's chirp convolution. `run` allocates nothing.
  */
-export class Fourier {
+export class DoubleFft {
   readonly input: Float64Array;
   readonly output: Float64Array;
   private readonly fft: FFT;

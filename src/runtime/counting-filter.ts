@@ -1,4 +1,4 @@
-import type { Converter } from '../engine/engine.js';
+import type { MultirateFilter } from '../engine/engine.js';
 import { type Channels, copyChannels, NO_CHANNELS } from '../model/channels.js';
 import { runSteps, type Steps } from '../shared/steps.js';
 import { DRAIN_FRAMES, drain } from './drain.js';
@@ -9,7 +9,7 @@ export function resampledLength(inputFrames: number, inputRate: number, outputRa
 }
 
 /** Counts the frames through a converter, so that it can be drained to the exact length of its output. */
-export class CountedConverter {
+export class CountingFilter {
   received = 0;
   emitted = 0;
   /** Zeros that were held back, because the input might have ended before them. */
@@ -17,7 +17,7 @@ export class CountedConverter {
 
   /** `lengthFor` gives the whole output's length for an input's. The source may run `maxHeldZeros` past that. */
   constructor(
-    private readonly source: Converter,
+    private readonly source: MultirateFilter,
     private readonly lengthFor: (inputFrames: number) => number,
     private readonly maxHeldZeros = 0,
   ) {}

@@ -10,7 +10,7 @@ import type { Steps } from '../shared/steps.js';
 const LEAST_SIZE = 1024;
 
 /** Filling the tables takes longer than several transforms, so the last one stays until it is collected. */
-let idle: WeakRef<{ transform?: Transform }> | undefined;
+let idle: WeakRef<{ transform?: SignalFft }> | undefined;
 
 /** Steps of a 256th keep a size close to the signal's, and divisible enough for the lanes. */
 function sizeFor(frames: number, platform: Platform): number {
@@ -23,7 +23,7 @@ function sizeFor(frames: number, platform: Platform): number {
 }
 
 /** A real signal of `size` frames, and two spectra. `Kernels` says where their bins lie. */
-export class Transform {
+export class SignalFft {
   readonly kernels: Kernels;
   /** The addresses of the spectra, each of `size / 2` bins. */
   readonly spectra: readonly [number, number];
@@ -46,9 +46,9 @@ export class Transform {
   static *use<Result>(
     frames: number,
     constraints: Constraints,
-    work: (transform: Transform) => Steps<Result>,
+    work: (transform: SignalFft) => Steps<Result>,
   ): Steps<Result> {
-    const transform = withFallback(constraints, (platform) => Transform.take(sizeFor(frames, platform), platform));
+    const transform = withFallback(constraints, (platform) => SignalFft.take(sizeFor(frames, platform), platform));
     try {
       if (!transform.isPrepared) {
         transform.kernels.releaseWhenCollected?.();
@@ -61,13 +61,13 @@ export class Transform {
     }
   }
 
-  private static take(size: number, { backend, precision }: Platform): Transform {
+  private static take(size: number, { backend, precision }: Platform): SignalFft {
     const box = idle?.deref() ?? {};
     const last = box.transform;
     box.transform = undefined;
     if (last?.size === size && last.platform.backend === backend && last.platform.precision === precision) return last;
     last?.kernels.release();
-    return new Transform(size, { backend, precision });
+    return new SignalFft(size, { backend, precision });
   }
 
   /** Samples that are not finite count as 0. */
