@@ -3,16 +3,14 @@ import { join } from 'node:path';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
 
-export const KERNEL_FOLDER = join(import.meta.dirname, '../src/kernels/simd/assembly');
-
-/** Compiles the kernels with `Sample` as `f32` or `f64`, and returns the module's bytes. */
-export async function compileKernels(sampleType) {
+/** Compiles the kernels in `kernelFolder` with `Sample` as `f32` or `f64`, and returns the module's bytes. */
+export async function compileKernels(kernelFolder, sampleType) {
   let binary;
   const { error, stderr } = await asc.main(
     [
       'index.ts',
       '--baseDir',
-      KERNEL_FOLDER,
+      kernelFolder,
       '--outFile',
       'kernels.wasm',
       '--enable',

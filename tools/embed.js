@@ -1,21 +1,39 @@
 /** The Vite plugin that embeds the WebAssembly and the worklet's scripts, so that users copy no file. */
-import { readdirSync, readFileSync } from 'node:fs';
+import { createHash, randomUUID } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bundleWorklet, KERNELS, wrapScript } from './bundle-worklet.js';
-import { compileKernels, KERNEL_FOLDER } from './compile-kernels.js';
+import { ROOT } from './entries.js';
 
-const compiled = new Map();
+/** Compiling the kernels takes several seconds, so every build and test run shares the results in this folder. */
+const CACHE = join(ROOT, 'node_modules/.cache/binfold');
+const COMPILER = ['tools/compile-kernels.js', 'node_modules/assemblyscript/package.json'].map((file) =>
+  join(ROOT, file),
+);
+const KERNEL_FOLDER = join(ROOT, 'src/kernels/simd/assembly');
 
 const kernelFiles = () => readdirSync(KERNEL_FOLDER).map((name) => join(KERNEL_FOLDER, name));
 
-/** Both modules' bytes. */
+/** Returns the WebAssembly module for one sample type. It is compiled only if the kernels or the compiler have changed. */
+async function compileCached(sampleType) {
+  const hash = createHash('sha256');
+  for (const file of [...kernelFiles(), ...COMPILER]) hash.update(readFileSync(file));
+  const file = join(CACHE, `${hash.digest('hex')}-${sampleType}.wasm`);
+  if (!existsSync(file)) {
+    // Loading the compiler is slow too, so it is imported only when it is needed.
+    const { compileKernels } = await import('./compile-kernels.js');
+    // The file is renamed into place, so that a parallel build never reads half of it.
+    const draft = `${file}.${randomUUID()}`;
+    mkdirSync(CACHE, { recursive: true });
+    writeFileSync(draft, await compileKernels(KERNEL_FOLDER, sampleType));
+    renameSync(draft, file);
+  }
+  return readFileSync(file);
+}
+
+/** Returns the bytes of the WebAssembly modules for single and double precision. */
 export async function compileAll() {
-  const key = kernelFiles()
-    .map((file) => readFileSync(file, 'utf8'))
-    .join();
-  if (!compiled.has(key))
-    compiled.set(key, { single: await compileKernels('f32'), double: await compileKernels('f64') });
-  return compiled.get(key);
+  return { single: await compileCached('f32'), double: await compileCached('f64') };
 }
 
 async function encodeAll() {
