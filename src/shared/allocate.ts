@@ -1,9 +1,9 @@
 import { BinfoldError } from './errors.js';
 
-/** A typed array whose length follows from what a user asked for, and may be more than there is memory for. */
+/** Allocates a typed array whose length depends on the caller's input. Throws `limit-exceeded` if it does not fit in memory. */
 export function allocate<Result>(Kind: new (length: number) => Result, length: number): Result {
   try {
-    // Some systems grant any amount, and kill the process when it is used.
+    // Some systems accept any allocation and kill the process when the memory is used, so the length has a fixed limit.
     if (length > 2 ** 32) throw new RangeError('The array is too long');
     return new Kind(length);
   } catch (cause) {

@@ -10,7 +10,7 @@ export function roundUp(value: number, multiple: number): number {
   return Math.ceil(value / multiple) * multiple;
 }
 
-/** The remainder that is never negative. */
+/** Returns `value` modulo `period`. Unlike the `%` operator, it never returns a negative number. */
 export function modulo(value: number, period: number): number {
   return ((value % period) + period) % period;
 }
@@ -26,7 +26,7 @@ export function isPowerOfTwo(value: number): boolean {
 }
 
 export function toDecibels(amplitude: number): number {
-  // The floor keeps silence a number in JSON.
+  // Silence gives -400 dB instead of -Infinity, which JSON cannot represent.
   return 20 * Math.log10(Math.max(amplitude, 1e-20));
 }
 
@@ -34,11 +34,12 @@ export function fromDecibels(decibels: number): number {
   return 10 ** (decibels / 20);
 }
 
-/** `count` items, each made from its index. */
+/** Returns an array of `count` items, calling `make` with each index. */
 export function times<Item>(count: number, make: (index: number) => Item): Item[] {
   return Array.from({ length: count }, (_, index) => make(index));
 }
 
+/** Returns the values of `at` for the indices from 0 to `count - 1`. */
 export function sampled(count: number, at: (index: number) => number): Float64Array {
   const values = new Float64Array(count);
   for (let index = 0; index < count; index++) values[index] = at(index);

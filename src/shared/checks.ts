@@ -1,4 +1,4 @@
-/** Checks on what users pass in. Each returns the value, or throws an error that says what would work. */
+/** Validates the caller's input. A failed check throws a `BinfoldError` that says what would be accepted. */
 import { BinfoldError, refuseFile } from './errors.js';
 
 export const LIMITS = {
@@ -12,7 +12,7 @@ export const LIMITS = {
   fileBytes: 256 * 2 ** 20,
 } as const;
 
-/** A value as a message shows it: short, and with its type plain to see. */
+/** Formats a value for an error message. The text is short, and makes the value's type clear. */
 export function show(value: unknown): string {
   if (typeof value === 'string') return `'${value.length > 40 ? `${value.slice(0, 40)}…` : value}'`;
   if (typeof value === 'bigint') return `${value}n`;
@@ -23,6 +23,7 @@ export function show(value: unknown): string {
   return kind === 'Object' ? 'an object' : `${/^[AEIO]/.test(kind) ? 'an' : 'a'} ${kind}`;
 }
 
+/** Throws `invalid-option` for the option or parameter `name`. `wanted` completes the sentence "it must be …". */
 export function refuse(name: string, value: unknown, wanted: string): never {
   throw new BinfoldError('invalid-option', `${name} is ${show(value)}, but it must be ${wanted}.`);
 }
@@ -40,16 +41,16 @@ export function checkNumber(name: string, value: unknown, least: number, most: n
   return refuse(name, value, `a number ${range}${unit && ` (${unit})`}`);
 }
 
-/** `finding` says what has this `size`. */
-export function checkLimit(size: number, limit: number, finding: string, cure: string): void {
-  if (size > limit) throw new BinfoldError('limit-exceeded', `${finding}, but the limit is ${limit}. ${cure}.`);
+/** Throws `limit-exceeded` if `size` is over `limit`. The message starts with `finding` and ends with `fix`. */
+export function checkLimit(size: number, limit: number, finding: string, fix: string): void {
+  if (size > limit) throw new BinfoldError('limit-exceeded', `${finding}, but the limit is ${limit}. ${fix}.`);
 }
 
 export function checkCount(name: string, value: unknown, most: number, least = 1): number {
   if (typeof value !== 'number' || !Number.isInteger(value) || value < least) {
     return refuse(name, value, `a whole number from ${least} to ${most}`);
   }
-  if (value > most) checkLimit(value, most, `${name} is ${value}`, 'Use no more than that');
+  if (value > most) checkLimit(value, most, `${name} is ${value}`, 'Use a smaller value');
   return value;
 }
 
@@ -63,6 +64,7 @@ export function checkChoice<const Choice>(name: string, value: unknown, choices:
     : refuse(name, value, `one of ${choices.map(show).join(', ')}`);
 }
 
+/** Checks a boolean option whose default is `false`. */
 export function checkFlag(name: string, value: unknown): boolean {
   return checkChoice(name, value ?? false, [true, false]);
 }
@@ -75,17 +77,17 @@ export function checkRatio(description: string, ratio: number): void {
   );
 }
 
-/** The name of a built-in object's class. Unlike `instanceof`, it also holds for those from another frame. */
+/** Returns the class name of a built-in object. Unlike `instanceof`, this also works for an object from another iframe. */
 export function kindOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice(8, -1);
 }
 
-/** Tells typed arrays apart by name, which also holds for those from another frame. */
+/** Whether `value` is a typed array of the class named `kind`. This also works for an array from another iframe. */
 export function isTyped(value: unknown, kind: string): boolean {
   return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === kind;
 }
 
-/** Checks the size of a response in a file, before its samples are stored. */
+/** Checks the size of an impulse response in a file, before memory is allocated for its samples. */
 export function checkExtent(channels: number, frames: number): void {
   if (frames === 0) refuseFile('The file holds no samples. Export the response again.');
   checkLimit(channels, LIMITS.channels ** 2, `The file holds at least ${channels} channels`, 'Check its layout');
@@ -94,5 +96,5 @@ export function checkExtent(channels: number, frames: number): void {
 }
 
 export function checkTapTotal(total: number): void {
-  checkLimit(total, LIMITS.tapsInAll, `taps come to ${total} in all`, 'Use fewer or shorter rows');
+  checkLimit(total, LIMITS.tapsInAll, `taps has ${total} coefficients in all`, 'Use fewer or shorter rows');
 }

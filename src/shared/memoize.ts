@@ -1,17 +1,17 @@
 import type { Steps } from './steps.js';
 
-/** The values for the latest few keys. */
+/** A cache that keeps the values of the `capacity` most recently used keys. */
 export class RecentValues<Value> {
   private readonly values = new Map<string, Value>();
 
-  constructor(private readonly most: number) {}
+  constructor(private readonly capacity: number) {}
 
   get(key: string, make: () => Value): Value {
     const { values } = this;
     const value = values.get(key) ?? make();
     values.delete(key);
     values.set(key, value);
-    if (values.size > this.most) values.delete(values.keys().next().value as string);
+    if (values.size > this.capacity) values.delete(values.keys().next().value as string);
     return value;
   }
 
@@ -21,11 +21,11 @@ export class RecentValues<Value> {
   }
 }
 
-/** Keeps the results for the latest few inputs. */
+/** Wraps `make` so that it caches its results for the `capacity` most recently used argument lists. */
 export function memoize<Input extends unknown[], Result>(
   make: (...input: Input) => Result,
-  most = 16,
+  capacity = 16,
 ): (...input: Input) => Result {
-  const results = new RecentValues<Result>(most);
+  const results = new RecentValues<Result>(capacity);
   return (...input) => results.get(input.join(), () => make(...input));
 }

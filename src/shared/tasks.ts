@@ -1,10 +1,13 @@
-/** Sharing the main thread between long work and the page. */
+/** Runs long computations on the main thread without blocking the page. */
 import type { Steps } from './steps.js';
 
-/** Milliseconds of work between pauses. A worklet's load needs the main thread several times, and waits that long for each. */
+/**
+ * Milliseconds of work in one task. The value is small because loading a worklet needs the main thread several times,
+ * and may have to wait this long each time.
+ */
 const TASK_TIME = 2;
 
-/** A message, because timers are slowed to one a second in a hidden tab. */
+/** Resolves in a new task. It uses a message instead of a timer, because a hidden tab runs timers only once a second. */
 export function nextTask(): Promise<void> {
   const { port1, port2 } = new MessageChannel();
   return new Promise((resolve) => {
@@ -17,6 +20,7 @@ export function nextTask(): Promise<void> {
   });
 }
 
+/** Runs all steps, and lets the event loop run after every `TASK_TIME` milliseconds. */
 export async function runStepsInTasks<Result>(steps: Steps<Result>): Promise<Result> {
   for (let deadline = performance.now() + TASK_TIME; ; ) {
     const step = steps.next();
@@ -27,7 +31,7 @@ export async function runStepsInTasks<Result>(steps: Steps<Result>): Promise<Res
   }
 }
 
-/** Runs async jobs one after the other. One that has nothing to wait for starts at once. */
+/** Returns a function that runs async jobs one after another. If no job is pending, a new job starts synchronously. */
 export function createJobQueue(): <Result>(job: () => Promise<Result>) => Promise<Result> {
   let last: Promise<unknown>;
   let unfinished = 0;

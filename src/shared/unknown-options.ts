@@ -1,11 +1,17 @@
-/** An option that nothing reads is most likely a slip. It is no refusal, since programs may pass extras. */
+/**
+ * Warns about unknown options, which are usually spelling mistakes. They do not throw, because a program may pass an
+ * object that has other properties on purpose.
+ */
 import { kindOf } from './checks.js';
 
-/** More would be options made from data, and no slips. */
+/** Limits the warnings and their memory, in case a program generates option names from data. */
 const MAX_WARNINGS = 100;
 const warned = new Set<string>();
 
-/** The edits that turn one name into the other, less a reward for beginning alike, as `chunkSize` and `chunkDuration` do. */
+/**
+ * Returns the edit distance between two names, minus a bonus for a common prefix. The bonus makes `chunkSize` close to
+ * `chunkDuration`.
+ */
 function distance(one: string, other: string): number {
   let row = Array.from({ length: other.length + 1 }, (_, index) => index);
   for (let index = 0; index < one.length; index++) {
@@ -19,14 +25,17 @@ function distance(one: string, other: string): number {
   return row[other.length] - 1.5 * alike;
 }
 
-/** Warns once of each option that `owner` does not know. `advice` is for those that mean something elsewhere. */
+/**
+ * Logs one warning for each property of `options` that is not in `known`. `owner` names the function in the warning.
+ * `advice` maps an unknown name to a hint, which replaces the suggestion of a similar name.
+ */
 export function warnOfUnknown(
   owner: string,
   options: unknown,
   known: readonly string[],
   advice: Record<string, string> = {},
 ): void {
-  // A method that is used as a listener gets an event.
+  // Only plain objects are checked. A method that is used as an event listener receives an `Event` as its options.
   if (kindOf(options) !== 'Object') return;
   for (const name of Object.keys(options as object)) {
     if (known.includes(name) || Reflect.get(options as object, name) === undefined) continue;

@@ -1,16 +1,16 @@
-/** Modules that the build makes; see `tools/embed.js`. */
+/** Modules that the build generates; see `tools/embed.js`. */
 declare module 'virtual:kernels' {
-  /** The WebAssembly modules, in hexadecimal. */
+  /** The WebAssembly modules for single and double precision, as hexadecimal text. */
   export const single: string;
   export const double: string;
 }
 
 declare module 'virtual:worklet' {
-  /** For each processor, the text of the scripts that it needs, in order. */
+  /** For each processor, the source text of the scripts that it needs, in the order in which they must load. */
   export const capture: readonly string[];
   export const player: readonly string[];
   export const filter: readonly string[];
   export const bank: readonly string[];
-  /** The version and a hash of the scripts: equal only for a controller and a processor that belong together. */
+  /** The package version and a hash of the scripts. A controller works only with a processor that has the same value. */
   export const build: string;
 }
