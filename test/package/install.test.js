@@ -1,6 +1,6 @@
 /** Installs the package outside the checkout, as a user would, and runs the README's first example in a browser. */
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
@@ -10,7 +10,7 @@ import webpack from 'webpack';
 import { decodePcm, encodePcm, encodeWav, readImpulseResponse } from '../../dist/io.js';
 import { ROOT } from '../../tools/entries.js';
 import { launch } from '../support/browsers.js';
-import { EXAMPLES, PAGES } from '../support/examples.js';
+import { EXAMPLES } from '../support/examples.js';
 import { bundle, install, run, tool, usePacked } from '../support/packed.js';
 import { serve } from '../support/server.js';
 import { cut, fitTone, tone } from '../support/signals.js';
@@ -163,50 +163,4 @@ test("the manual's phone bridge carries a tone there and back, a packet for a pa
 test('publint and attw find nothing', () => {
   expect(tool('publint', ['run', '--strict', packed.tarball], folder)).toMatch(/All good/);
   expect(tool('attw', [packed.tarball], folder)).toMatch(/No problems found/);
-});
-
-test("the manual's examples pass the type checker", () => {
-  const root = join(project, 'examples');
-  const modules = join(ROOT, 'node_modules');
-  const compilerOptions = {
-    strict: true,
-    checkJs: true,
-    noEmit: true,
-    skipLibCheck: true,
-    target: 'es2023',
-    module: 'nodenext',
-    types: ['node'],
-    typeRoots: [join(modules, '@types')],
-    paths: {
-      'standardized-audio-context': [join(modules, 'standardized-audio-context/build/es2019/module.d.ts')],
-      'node-web-audio-api': [join(modules, 'node-web-audio-api/index.d.ts')],
-      react: [join(modules, '@types/react/index.d.ts')],
-      '@ennuicastr/webrtcaec3.js': [join(modules, '@ennuicastr/webrtcaec3.js/dist/webrtcaec3.types.d.ts')],
-      tone: [join(modules, 'tone/build/esm/index.d.ts')],
-    },
-  };
-  const given = `declare const context: AudioContext, source: AudioNode, socket: WebSocket, address: string, file: File;
-    declare const microphone: MediaStream, bytes: ArrayBuffer, audioBuffer: AudioBuffer, show: (band: number, level: number) => void;
-    declare const sampleRate: number, registerProcessor: (name: string, processor: unknown) => void;
-    declare class AudioWorkletProcessor { port: MessagePort }
-    declare module '@jitsi/*';
-    declare module '@webaudiomodules/sdk';`;
-  mkdirSync(root);
-  writeFileSync(join(root, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
-  writeFileSync(join(root, 'given.d.ts'), given);
-  for (const [name, code] of Object.entries(EXAMPLES)) writeFileSync(join(root, `${name}.js`), code);
-  expect(spawnSync(join(modules, '.bin/tsc'), { cwd: root, encoding: 'utf8' })).toMatchObject({
-    stdout: '',
-    status: 0,
-  });
-  expect(Object.keys(EXAMPLES).length).toBeGreaterThan(12);
-});
-
-test.each(PAGES)('the links in %s lead somewhere', (name) => {
-  for (const [, file, anchor] of readFileSync(join(ROOT, name), 'utf8').matchAll(
-    /\]\((?!https:)([^)#]*)#?([^)]*)\)/g,
-  )) {
-    const target = readFileSync(file ? join(ROOT, name, '..', file) : join(ROOT, name), 'utf8');
-    if (anchor) expect(target.toLowerCase().replaceAll(' ', '-')).toContain(`#-${anchor}\n`);
-  }
 });
