@@ -31,7 +31,7 @@ export type { FilterOptions, TapOptions } from '../prepare/filter.js';
 export type { QualityOptions, ResamplerOptions } from '../prepare/resampler.js';
 export type { SetTapsOptions } from '../prepare/tap-change.js';
 export type { Taps } from '../prepare/taps.js';
-export { BinfoldError, type BinfoldErrorCode } from '../shared/errors.js';
+export { BinfoldError, type BinfoldErrorCode, type BinfoldErrorDetails } from '../shared/errors.js';
 export type { BandSamples } from './array-sink.js';
 export type { FilterBankStream } from './bank-stream.js';
 export { describePlan } from './describe-plan.js';

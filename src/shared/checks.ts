@@ -1,5 +1,5 @@
 /** Validates the caller's input. A failed check throws a `BinfoldError` that says what would be accepted. */
-import { BinfoldError, refuseFile } from './errors.js';
+import { BinfoldError, type BinfoldErrorDetails, refuseFile } from './errors.js';
 
 export const LIMITS = {
   tapsPerRow: 2 ** 22,
@@ -24,8 +24,11 @@ export function show(value: unknown): string {
 }
 
 /** Throws `invalid-option` for the option or parameter `name`. `wanted` completes the sentence "it must be …". */
-export function refuse(name: string, value: unknown, wanted: string): never {
-  throw new BinfoldError('invalid-option', `${name} is ${show(value)}, but it must be ${wanted}.`);
+export function refuse(name: string, value: unknown, wanted: string, choices?: readonly unknown[]): never {
+  throw new BinfoldError('invalid-option', `${name} is ${show(value)}, but it must be ${wanted}.`, {
+    option: name,
+    choices,
+  });
 }
 
 export function checkOptions<Options>(options: Options, example: string): Options {
@@ -42,15 +45,21 @@ export function checkNumber(name: string, value: unknown, least: number, most: n
 }
 
 /** Throws `limit-exceeded` if `size` is over `limit`. The message starts with `finding` and ends with `fix`. */
-export function checkLimit(size: number, limit: number, finding: string, fix: string): void {
-  if (size > limit) throw new BinfoldError('limit-exceeded', `${finding}, but the limit is ${limit}. ${fix}.`);
+export function checkLimit(
+  size: number,
+  limit: number,
+  finding: string,
+  fix: string,
+  details?: BinfoldErrorDetails,
+): void {
+  if (size > limit) throw new BinfoldError('limit-exceeded', `${finding}, but the limit is ${limit}. ${fix}.`, details);
 }
 
 export function checkCount(name: string, value: unknown, most: number, least = 1): number {
   if (typeof value !== 'number' || !Number.isInteger(value) || value < least) {
     return refuse(name, value, `a whole number from ${least} to ${most}`);
   }
-  if (value > most) checkLimit(value, most, `${name} is ${value}`, 'Use a smaller value');
+  if (value > most) checkLimit(value, most, `${name} is ${value}`, 'Use a smaller value', { option: name });
   return value;
 }
 
@@ -61,7 +70,7 @@ export function checkRate(name: string, value: unknown): number {
 export function checkChoice<const Choice>(name: string, value: unknown, choices: readonly Choice[]): Choice {
   return choices.includes(value as Choice)
     ? (value as Choice)
-    : refuse(name, value, `one of ${choices.map(show).join(', ')}`);
+    : refuse(name, value, `one of ${choices.map(show).join(', ')}`, choices);
 }
 
 /** Checks a boolean option whose default is `false`. */
@@ -96,5 +105,7 @@ export function checkExtent(channels: number, frames: number): void {
 }
 
 export function checkTapTotal(total: number): void {
-  checkLimit(total, LIMITS.tapsInAll, `taps has ${total} coefficients in all`, 'Use fewer or shorter rows');
+  checkLimit(total, LIMITS.tapsInAll, `taps has ${total} coefficients in all`, 'Use fewer or shorter rows', {
+    option: 'taps',
+  });
 }

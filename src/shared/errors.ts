@@ -18,6 +18,18 @@ export type BinfoldErrorCode =
   | 'unreadable-file'
   | 'ambiguous-file';
 
+/** What an error tells a program besides its code. Each detail is present only where it applies. */
+export interface BinfoldErrorDetails {
+  /** The option or parameter that settles the error, such as `'sampleRate'` or `'bands[2].frequency'`. */
+  option?: string;
+  /** The values of `option` to choose from, if there is such a list. */
+  choices?: readonly unknown[];
+  /** The line of a text file that caused the error, counted from 1. */
+  line?: number;
+  /** The error that led to this one. */
+  cause?: unknown;
+}
+
 /**
  * The error that binfold throws, or rejects a promise with. The message names the cause and the fix.
  *
@@ -34,10 +46,20 @@ export class BinfoldError extends Error {
   override readonly name = 'BinfoldError';
   /** The kind of error. Programs should test this code instead of the message. */
   readonly code: BinfoldErrorCode;
+  /** The option or parameter that settles the error, such as `'sampleRate'` or `'bands[2].frequency'`. */
+  declare readonly option?: string;
+  /** The values of `option` to choose from, if there is such a list. */
+  declare readonly choices?: readonly unknown[];
+  /** The line of a text file that caused the error, counted from 1. */
+  declare readonly line?: number;
 
-  constructor(code: BinfoldErrorCode, message: string, options?: { cause?: unknown }) {
-    super(message, options);
+  constructor(code: BinfoldErrorCode, message: string, details?: BinfoldErrorDetails) {
+    super(message, details);
     this.code = code;
+    if (details?.option !== undefined) this.option = details.option;
+    // A copy, so that a caller cannot change the list that a check uses.
+    if (details?.choices !== undefined) this.choices = [...details.choices];
+    if (details?.line !== undefined) this.line = details.line;
   }
 
   /** Makes `instanceof` work when a program has two copies of this class, such as one from `import` and one from `require`. */
@@ -49,11 +71,11 @@ export class BinfoldError extends Error {
 }
 
 /** Throws for a file that cannot be read. */
-export function refuseFile(message: string): never {
-  throw new BinfoldError('unreadable-file', message);
+export function refuseFile(message: string, details?: BinfoldErrorDetails): never {
+  throw new BinfoldError('unreadable-file', message, details);
 }
 
 /** Throws for a file that can be read in several ways, so that an option must choose one. */
-export function refuseAmbiguous(message: string): never {
-  throw new BinfoldError('ambiguous-file', message);
+export function refuseAmbiguous(message: string, details?: BinfoldErrorDetails): never {
+  throw new BinfoldError('ambiguous-file', message, details);
 }
