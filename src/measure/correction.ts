@@ -54,8 +54,18 @@ function checkResponse(
 }
 
 /**
- * Minimum-phase taps that bring a response to the target, at the response's own median level.
- * @example createFilterNode(context, { taps: designCorrection({ response, band: [40, 500] }), normalize: 'peak' })
+ * Designs a minimum-phase filter that brings a measured response to a target curve.
+ *
+ * @param specification - The measured response, the target and the limits of the correction.
+ * @returns The taps of the filter.
+ * @throws {BinfoldError} `invalid-taps` if the response is silent or not valid, and `invalid-option` for any other option
+ * that is not valid.
+ * @example
+ * ```ts
+ * const response = await measureResponse(context, { input: microphone });
+ * const taps = designCorrection({ response, band: [40, 500] });
+ * const correction = await createFilterNode(context, { taps, normalize: 'peak' });
+ * ```
  */
 export function designCorrection(specification: CorrectionSpecification): Float64Array {
   checkOptions(specification, '{ response, sampleRate: 48000 }');

@@ -1,4 +1,7 @@
-/** Correlation and deconvolution differ only in how they weight one spectrum times the conjugate of another. */
+/**
+ * Weighted cross-correlation by FFT. Correlation, delay estimation and deconvolution all multiply one spectrum by the
+ * conjugate of another. They differ only in how they weight each bin of that product.
+ */
 
 import { binOffset, type Precision } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
@@ -8,14 +11,17 @@ import { SignalFft } from '../prepare/signal-fft.js';
 import { checkLimit } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 
-/** What all that correlates takes. */
+/** Options that {@link correlate}, {@link deconvolve} and {@link findDelay} have in common. */
 export interface CorrelationOptions extends Pick<StreamOptions, 'backend'> {}
 
-/** A bin is divided by its power plus a floor, to the power of `exponent`. The floor is a share of the peak or the mean. */
+/**
+ * Each bin of a spectrum is divided by `(power + floor) ** exponent`, where `power` is that bin's squared magnitude.
+ * The floor is `peakFraction` times the largest power of any bin, plus `meanFraction` times the mean power.
+ */
 export interface Weighting {
   readonly exponent: 0 | 0.5 | 1;
-  readonly peakShare?: number;
-  readonly meanShare?: number;
+  readonly peakFraction?: number;
+  readonly meanFraction?: number;
 }
 
 export interface CrossJob extends CorrelationOptions {
@@ -24,7 +30,7 @@ export interface CrossJob extends CorrelationOptions {
   readonly referenceWeighting: Weighting;
 }
 
-/** Of both signals together. */
+/** The limit on the total length of the two signals. */
 const MAX_FRAMES = 2 ** 25;
 
 export function checkMono(name: string, audio: AudioInput): Float32Array {
@@ -40,7 +46,7 @@ export function checkPair(first: AudioInput, second: AudioInput, frames: number)
 
 type Samples = Float32Array | Float64Array;
 
-function floorOf(bins: Samples, lanes: number, { peakShare = 0, meanShare = 0 }: Weighting): number {
+function floorOf(bins: Samples, lanes: number, { peakFraction = 0, meanFraction = 0 }: Weighting): number {
   let peak = 0;
   let sum = 0;
   for (let bin = 0, count = bins.length >> 1; bin < count; bin++) {
@@ -49,10 +55,10 @@ function floorOf(bins: Samples, lanes: number, { peakShare = 0, meanShare = 0 }:
     if (power > peak) peak = power;
     sum += power;
   }
-  return peakShare * peak + (meanShare * sum) / (bins.length / 2);
+  return peakFraction * peak + (meanFraction * sum) / (bins.length / 2);
 }
 
-/** It also scales the spectrum, and with a `sign` of -1 conjugates it. */
+/** Divides each bin by `(power + floor) ** exponent` and multiplies it by `scale`. A `sign` of -1 also conjugates it. */
 function divide(bins: Samples, lanes: number, exponent: number, floor: number, scale: number, sign: number): void {
   for (let bin = 0, count = bins.length >> 1; bin < count; bin++) {
     const at = binOffset(bin, lanes);
@@ -65,15 +71,15 @@ function divide(bins: Samples, lanes: number, exponent: number, floor: number, s
   }
 }
 
-/** A weighted correlation, as views that hold only during the call that gets them. */
+/** A weighted correlation. Both arrays are views of FFT memory, and are valid only inside the callback that gets them. */
 export interface Lags {
-  /** From a lag of 0 to the signal's length. */
+  /** The values at lags from 0 up to the signal's length. */
   readonly late: Samples;
-  /** From the most negative lag up to -1, with their sign changed. */
+  /** The values from the most negative lag up to lag -1. The FFT returns these values negated. */
   readonly early: Samples;
 }
 
-/** All lags in order, the most negative first. */
+/** Copies the values at all lags into one array, starting with the most negative lag. */
 export function joinLags({ early, late }: Lags): Float32Array<ArrayBuffer> {
   const values = new Float32Array(early.length + late.length);
   for (let index = 0; index < early.length; index++) values[index] = 0 - early[index];
@@ -81,7 +87,7 @@ export function joinLags({ early, late }: Lags): Float32Array<ArrayBuffer> {
   return values;
 }
 
-/** Gives `read` each channel's weighted correlation with `reference`. */
+/** Correlates each channel with `reference`, calls `read` with each correlation, and returns the results of those calls. */
 export function crossCorrelate<Result>(
   channels: Channels,
   reference: Float32Array,

@@ -18,15 +18,15 @@ import {
 /** Options of {@link deconvolve}. */
 export interface DeconvolveOptions extends CorrelationOptions {
   /**
-   * Frequencies where the stimulus has less than this share of its peak power are left out, so that their noise is
-   * not raised. Default 1e-7.
+   * Frequencies at which the stimulus has less than this fraction of its peak power are suppressed, so that the division
+   * does not amplify noise there. From 0 to 1. Default 1e-7.
    */
   regularization?: number;
 }
 
-/** Noise alone peaks about 14 dB above its own level. */
+/** The peak must be this far above the RMS noise. The largest sample of pure noise is about 14 dB above its RMS level. */
 const MIN_SNR_DB = 20;
-/** A shorter stimulus has too few negative lags to tell the noise by. */
+/** The noise is estimated from about this many negative lags. With a shorter stimulus, the noise is not checked. */
 const NOISE_FRAMES = 4096;
 
 /** Each channel's response, and the power at negative delays, where there is only noise and distortion. */
@@ -35,7 +35,11 @@ export function divideSpectra(
   stimulus: Float32Array,
   { backend, regularization }: DeconvolveOptions,
 ): { response: Float32Array<ArrayBuffer>; noise: number }[] {
-  const job = { backend, precision: 'single', referenceWeighting: { exponent: 1, peakShare: regularization } } as const;
+  const job = {
+    backend,
+    precision: 'single',
+    referenceWeighting: { exponent: 1, peakFraction: regularization },
+  } as const;
   return crossCorrelate(channels, stimulus, job, ({ early, late }) => ({
     response: new Float32Array(late),
     noise: early.length < NOISE_FRAMES ? 0 : meanPower(early, Math.floor(early.length / NOISE_FRAMES)),
@@ -51,14 +55,26 @@ function checkRecording(channels: Channels, stimulus: Float32Array): void {
   checkAudible('stimulus', [stimulus]);
   checkAudible('recording', channels);
   const isClipped = channels.some((samples) => reaches(samples, FULL_SCALE) && hasFlatTop(samples));
-  // A stimulus of two levels has a flat top of its own.
+  // A two-level stimulus, such as a maximum-length sequence, looks clipped even in a clean recording.
   if (isClipped && !hasFlatTop(stimulus)) refuseClipping('recording');
 }
 
 /**
- * The impulse response that turned `stimulus` into `recording`. It is as long as the recording, and frame `k` is the
- * response at a delay of `k`. A sweep's harmonics come out ahead of the response.
- * @example const response = deconvolve(recording, designSweep({ sampleRate: 48000 }))
+ * Computes the impulse response that turned `stimulus` into `recording`, by dividing their spectra.
+ * With a sweep as the stimulus, harmonic distortion appears before the start of the response.
+ *
+ * @param recording - One channel or several, at least as long as the stimulus.
+ * @param stimulus - The one channel that was played, at the sample rate of the recording.
+ * @param options - The regularization and the FFT backend.
+ * @returns The response of each channel, with the shape and length of `recording`. Frame `k` is the response at a delay
+ * of `k` frames.
+ * @throws {BinfoldError} `invalid-audio` if the recording is silent, clipped, shorter than the stimulus or too noisy,
+ * and `limit-exceeded` if the signals have more than 2²⁵ frames together.
+ * @example
+ * ```ts
+ * const sweep = designSweep({ sampleRate: audioBuffer.sampleRate }); // the sweep that was played
+ * const [response] = deconvolve(audioBuffer, sweep);
+ * ```
  */
 export function deconvolve<Input extends AudioInput>(
   recording: Input,
@@ -67,11 +83,11 @@ export function deconvolve<Input extends AudioInput>(
 ): SameShape<Input> {
   const { backend, regularization = 1e-7 } = checkOptions(options, '{ regularization: 1e-7 }');
   warnOfUnknown('deconvolve', options, ['regularization', 'backend']);
-  checkNumber('regularization', regularization, 0, 1, "a share of the stimulus's peak power");
+  checkNumber('regularization', regularization, 0, 1, "a fraction of the stimulus's peak power");
   const [channels, played] = [checkSignal(recording, 'recording'), checkMono('stimulus', stimulus)];
   checkPair(recording, stimulus, channels[0].length + played.length);
   checkRecording(channels, played);
-  // Single precision resolves no less, and a bin may be 0.
+  // The lower limit prevents a division by zero. It is about the smallest relative power that single precision resolves.
   const results = divideSpectra(channels, played, { backend, regularization: Math.max(regularization, 1e-14) });
   if (!results.some(({ response, noise }) => reaches(response, fromDecibels(MIN_SNR_DB) * Math.sqrt(noise)))) {
     const ratios = results.map(({ response, noise }) => peakOf(response) / Math.sqrt(noise));

@@ -10,28 +10,34 @@ import { warnOfUnknown } from '../shared/unknown-options.js';
 
 /** Options of {@link frequencyResponse}. */
 export interface FrequencyResponseOptions {
-  /** The taps' rate in Hz, if they state none. */
+  /** The sample rate of the taps, in Hz. Required unless the taps have their own `sampleRate`. */
   sampleRate?: number;
-  /** Each point is the mean power of so many octaves around it. Default 0. */
+  /** Each point is the mean power over a band of this width, in octaves. From 0 to 2. Default 0. */
   smoothing?: number;
 }
 
-/** In Hz. */
+/** The first frequency of a curve, in Hz. */
 const LOWEST = 10;
 
-/** By Horner's rule. The bins of an FFT do not lie on a log grid, and a room's response is too ragged to interpolate. */
+/**
+ * Evaluates the power gain of one impulse response at a frequency in cycles per frame, by Horner's rule. An FFT would need
+ * interpolation to a logarithmic grid, and a room's response varies too quickly between bins for that.
+ */
 function powerAt(row: CheckedRow, cycles: number): number {
   const [cosine, sine] = [Math.cos(2 * Math.PI * cycles), Math.sin(2 * Math.PI * cycles)];
   let [real, imaginary] = [0, 0];
   for (let index = 0; index < row.length; index++) {
-    const turned = real * cosine - imaginary * sine + row[index];
+    const rotated = real * cosine - imaginary * sine + row[index];
     imaginary = real * sine + imaginary * cosine;
-    real = turned;
+    real = rotated;
   }
   return real ** 2 + imaginary ** 2;
 }
 
-/** The rows' summed power in equal steps of frequency. Step `k` reaches from `k` to `k + 1`. */
+/**
+ * Returns the sum of the power spectra of the impulse responses in `rows`. The bins have equal widths, and together cover
+ * 0 Hz to the Nyquist frequency.
+ */
 function powerSpectrum(rows: readonly CheckedRow[]): Float64Array {
   const frames = Math.max(2 ** 17, 2 * rows[0].length);
   return runSteps(
@@ -55,7 +61,7 @@ function meanPowerAround(powers: Float64Array, cycles: number, octaves: number):
   return sum / (high - low);
 }
 
-/** The level in dB of the rows' mean power. */
+/** Returns the mean power gain of the impulse responses in `rows`, in dB, on a logarithmic frequency grid. */
 export function responseCurve(rows: readonly CheckedRow[], sampleRate: number, smoothing: number): FrequencyCurve {
   const powers = smoothing > 1e-6 ? powerSpectrum(rows) : undefined;
   return logGrid(Math.min(LOWEST, sampleRate / 100), sampleRate / 2).map((frequency) => {
@@ -68,8 +74,16 @@ export function responseCurve(rows: readonly CheckedRow[], sampleRate: number, s
 }
 
 /**
- * The gain of taps as a curve, at 48 points an octave from 10 Hz up, and down to −120 dB. Several rows give their mean power.
- * @example frequencyResponse(measurement, { smoothing: 1 / 3 })
+ * Computes the magnitude response of a filter or a measurement, as a curve to plot.
+ *
+ * @param taps - One impulse response or several. For several, the result is their mean power.
+ * @param options - The sample rate and the smoothing.
+ * @returns `[frequency, gainDb]` points, 48 in each octave from 10 Hz to the Nyquist frequency. No gain is below −120 dB.
+ * @throws {BinfoldError} `invalid-taps` if the taps are not valid, and `invalid-option` if the sample rate is unknown.
+ * @example
+ * ```ts
+ * const curve = frequencyResponse(audioBuffer, { smoothing: 1 / 3 });
+ * ```
  */
 export function frequencyResponse(taps: Taps, options: FrequencyResponseOptions = {}): FrequencyCurve {
   checkOptions(options, '{ sampleRate: 48000 }');

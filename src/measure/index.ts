@@ -1,4 +1,4 @@
-/** `binfold/measure`: impulse responses, delays and corrections. All but `measureResponse` runs without Web Audio. */
+/** `binfold/measure`: impulse responses, delays and corrections. Only `measureResponse` needs Web Audio. */
 
 export type { FrequencyCurve } from '../design/curve.js';
 export { BinfoldError, type BinfoldErrorCode } from '../shared/errors.js';

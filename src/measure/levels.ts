@@ -1,14 +1,15 @@
-/** What a recording's levels show. Samples that are not finite count as 0. */
+/** Level measurements of a recording, and the errors for recordings that are silent, clipped or too noisy. */
 
 import { refuseAudio } from '../pcm/audio.js';
 
-/** Nothing that was recorded is quieter: it is under a step of 24 bits. */
+/** A signal whose peak is below this level counts as silent. The level is less than one step of 24-bit audio. */
 const SILENCE = 1e-8;
-/** A peak of this or more has reached the limit of a converter. */
+/** A sample above this level may have been clipped by an analog-to-digital converter. */
 export const FULL_SCALE = 0.98;
-/** Fewer samples than this may be at the peak by chance. */
+/** A signal counts as clipped only if at least this many samples are at its peak. Fewer can be there by chance. */
 const MIN_CLIPPED = 16;
 
+/** Returns the largest absolute sample value. Samples that are not finite are ignored. */
 export function peakOf(samples: Float32Array): number {
   let peak = 0;
   for (let frame = 0; frame < samples.length; frame++) {
@@ -18,7 +19,7 @@ export function peakOf(samples: Float32Array): number {
   return peak;
 }
 
-/** Whether the peak is more than `level`. It stops at the first sample that is. */
+/** Returns whether the absolute value of any finite sample exceeds `level`. */
 export function reaches(samples: Float32Array, level: number): boolean {
   for (let frame = 0; frame < samples.length; frame++) {
     const size = Math.abs(samples[frame]);
@@ -43,7 +44,10 @@ export function median(values: readonly number[]): number {
   return [...values].sort((a, b) => a - b)[values.length >> 1];
 }
 
-/** A smooth peak has as many samples in its top step as in the three steps below. A clipped one has far more. */
+/**
+ * Detects clipping from the distribution of the sample values. An unclipped sine has about as many samples within one
+ * small step of its peak as in the three steps below that. A clipped signal has far more in the top step.
+ */
 export function hasFlatTop(samples: Float32Array): boolean {
   const peak = peakOf(samples);
   const step = Math.max(1e-4 * peak, 2 ** -15);
@@ -64,13 +68,13 @@ export function checkAudible(name: string, channels: readonly Float32Array[]): v
 export function refuseClipping(name: string): never {
   return refuseAudio(
     name,
-    "is clipped. Turn down the sweep's amplitude, the volume or the input's gain, and measure again",
+    "is clipped. Turn down the sweep's amplitude, the volume or the input gain, and measure again",
   );
 }
 
 export function refuseNoise(name: string, snrDb: number, neededDb: number): never {
   return refuseAudio(
     name,
-    `has too much noise: the response peaks ${Math.round(snrDb)} dB above it, and needs ${neededDb}. Check that the sweep is heard at the input; then play it louder or longer, or make the room quieter`,
+    `has too much noise: the peak of the response is ${Math.round(snrDb)} dB above the noise, but ${neededDb} dB is needed. Check that the sweep reaches the input. Then play it louder or longer, or make the room quieter`,
   );
 }

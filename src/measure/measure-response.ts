@@ -65,8 +65,17 @@ function checkInput({ input }: MeasureOptions, context: AudioContext): { input: 
 }
 
 /**
- * Plays a sweep into `output`, records `input`, and resolves to the impulse response between them.
- * @example const { latency } = await measureResponse(context, { input: context.createMediaStreamSource(microphone) })
+ * Plays a sweep into `output`, records `input`, and computes the impulse response between them.
+ *
+ * @param context - A running `AudioContext`.
+ * @param options - What to record, where to play, and the settings of the sweep.
+ * @returns A promise of the measurement.
+ * @throws {BinfoldError} The promise rejects with `invalid-audio` if the recording cannot be trusted, and with
+ * `invalid-option` if an option is not valid, the microphone has voice processing on, or the context is suspended.
+ * @example
+ * ```ts
+ * const { latency } = await measureResponse(context, { input: microphone });
+ * ```
  */
 export async function measureResponse(context: AnyContext, options: MeasureOptions): Promise<Measurement> {
   const live = resolveHost(context, options).context as AudioContext;

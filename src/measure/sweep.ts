@@ -1,23 +1,27 @@
-/** The sweep of Angelo Farina's "Simultaneous Measurement of Impulse Response and Distortion with a Swept-Sine Technique". */
+/**
+ * The exponential sine sweep, from Angelo Farina,
+ * "Simultaneous Measurement of Impulse Response and Distortion with a Swept-Sine Technique".
+ */
 
 import { checkLimit, checkNumber, checkOptions, checkRate, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 
-/** What a sweep covers. */
+/** Options of {@link designSweep}. */
 export interface SweepSpecification {
+  /** The sample rate, in Hz. */
   sampleRate: number;
-  /** In seconds. Twice as long gains 3 dB over noise. Default 3. */
+  /** The length of the sweep, in seconds. Doubling it improves the signal-to-noise ratio by 3 dB. Default 3. */
   duration?: number;
-  /** Its first and last frequency in Hz. By default 20 Hz, and 95 % of the Nyquist frequency. */
+  /** The first and the last frequency, in Hz. By default, 20 Hz and 95 % of the Nyquist frequency. */
   band?: readonly [low: number, high: number] | readonly number[];
-  /** Its peak, up to 1. Default 0.5. */
+  /** The peak level, as a fraction of full scale. Default 0.5. */
   amplitude?: number;
 }
 
 export const SWEEP_OPTIONS = ['duration', 'band', 'amplitude'];
 
 const MAX_FRAMES = 2 ** 23;
-/** In octaves. Each is a cycle or more at the default settings, and takes little from the band. */
+/** The lengths of the fades, in octaves. At the default settings, each fade lasts at least one cycle. */
 const [FADE_IN, FADE_OUT] = [1 / 6, 1 / 48];
 
 export function checkBand(band: unknown, sampleRate: number): [low: number, high: number] {
@@ -31,15 +35,29 @@ export function checkBand(band: unknown, sampleRate: number): [low: number, high
 }
 
 /**
- * A sine that takes the same time for each octave, and fades in and out.
- * @example designSweep({ sampleRate: 48000, duration: 5, band: [20, 20000] })
+ * Generates an exponential sine sweep, which spends the same time in each octave. The sweep fades in and out.
+ *
+ * @param specification - The sample rate, and optionally the duration, the frequency range and the level.
+ * @returns The samples of the sweep.
+ * @throws {BinfoldError} `invalid-option` if an option is out of range, and `limit-exceeded` if the sweep would have more
+ * than 2²³ frames.
+ * @example
+ * ```ts
+ * const sweep = designSweep({ sampleRate: 48000, duration: 5, band: [20, 20000] });
+ * ```
  */
 export function designSweep(specification: SweepSpecification): Float32Array<ArrayBuffer> {
   checkOptions(specification, '{ sampleRate: 48000 }');
   warnOfUnknown('designSweep', specification, ['sampleRate', ...SWEEP_OPTIONS]);
   const sampleRate = checkRate('sampleRate', specification.sampleRate);
   const duration = checkNumber('duration', specification.duration ?? 3, 0.01, Infinity, 'seconds');
-  const amplitude = checkNumber('amplitude', specification.amplitude ?? 0.5, 1e-6, 1, 'a share of full scale, not dB');
+  const amplitude = checkNumber(
+    'amplitude',
+    specification.amplitude ?? 0.5,
+    1e-6,
+    1,
+    'a fraction of full scale, not dB',
+  );
   const [low, high] = checkBand(specification.band, sampleRate);
   const frames = Math.max(3, Math.round(duration * sampleRate));
   checkLimit(
@@ -51,7 +69,7 @@ export function designSweep(specification: SweepSpecification): Float32Array<Arr
   const octaves = Math.log2(high / low);
   const growth = (octaves * Math.LN2) / frames;
   const [fadeIn, fadeOut] = [FADE_IN, FADE_OUT].map((width) => frames * Math.min(0.1, width / octaves));
-  const fade = (share: number): number => (share < 1 ? Math.sin((Math.PI / 2) * share) ** 2 : 1);
+  const fade = (position: number): number => (position < 1 ? Math.sin((Math.PI / 2) * position) ** 2 : 1);
   return new Float32Array(frames).map((_, frame) => {
     const cycles = (low * Math.expm1(growth * frame)) / (growth * sampleRate);
     return amplitude * fade(frame / fadeIn) * fade((frames - 1 - frame) / fadeOut) * Math.sin(2 * Math.PI * cycles);
