@@ -4,7 +4,9 @@ import type { TextEncoding } from '../../pcm/text-reader.js';
 import { times } from '../../shared/arithmetic.js';
 import { checkChoice, checkOptions, checkRate, kindOf, refuse } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
-import type { ReplyName } from './reply.js';
+
+/** What a reply may be called. */
+export type ReplyName = string | number;
 
 /** The part of a WebCodecs `AudioData` that is read. */
 export interface AudioDataLike {

@@ -7,16 +7,15 @@ import { emit } from '../node.js';
 import type { Pending, RpcClient } from '../rpc/client.js';
 import { isOffline } from '../rpc/context.js';
 import type { Message, PlayerCommands, Progress } from '../rpc/protocol.js';
-import type { PlayerData, WriteOptions } from './data.js';
-import { type ClearResult, type PlaybackPosition, type PlaybackResult, Reply, type ReplyName } from './reply.js';
+import type { PlayerData, ReplyName, WriteOptions } from './data.js';
+import { type ClearResult, type PlaybackPosition, type PlaybackResult, Reply, settleWith } from './reply.js';
 import { ReplyList } from './reply-list.js';
 import type { ResamplerPool } from './resampler-pool.js';
-import { openSource, type PlayerSource, parseMediaType, refusalOf, type SourceReader } from './source.js';
+import { openSource, type PlayerSource } from './source.js';
+import { type ReplySink, SourceFeeder } from './source-feeder.js';
 
 /** Milliseconds that a promise waits for a stopped context to run, as it may be about to. */
 const GRACE = 500;
-/** Seconds of audio beyond which a source is not read. */
-const READ_AHEAD = 60;
 
 /** What a player takes samples to be, unless they say otherwise. Without `raw` they must be WAV, and `rate` may be 0. */
 export interface PlayerInput {
@@ -40,14 +39,22 @@ export class Player {
   paused = false;
   private lastId = 0;
   private readonly pausing: Pending<void>[] = [];
-  /** Those who wait for the list to change. */
-  private readonly watchers: (() => void)[] = [];
+  private readonly feeder: SourceFeeder;
 
   constructor(
     private readonly client: RpcClient<PlayerCommands>,
     private readonly resamplers: ResamplerPool,
     private readonly input: PlayerInput,
   ) {
+    const sink: ReplySink = {
+      append: (reply, data, options) => this.append(reply, data, options),
+      onEnd: (reply) => {
+        if (reply.source && !client.error) this.close(reply);
+        this.watchContext();
+      },
+      onFull: () => this.watchContext(),
+    };
+    this.feeder = new SourceFeeder(this.replies, sink, input.raw, isOffline(client.context));
     client.onMessage = (message) => this.receive(message);
     client.onStateChange = () => this.watchContext();
     client.onClose((error) => this.stop(error));
@@ -79,7 +86,7 @@ export class Player {
       return { ...reply.position, finished: false };
     }
     this.add(reply);
-    void this.readSource(reply, reply.source, options);
+    void this.feeder.feed(reply, reply.source, options);
     return this.waitFor(reply);
   }
 
@@ -91,8 +98,7 @@ export class Player {
       return this.waitFor(reply);
     }
     const outcome = this.replies.outcomeOf(name);
-    if (outcome?.failure) throw outcome.failure.error;
-    if (outcome) return { ...outcome.position, finished: outcome.finished };
+    if (outcome) return new Promise((resolve, reject) => settleWith(outcome, { resolve, reject }));
     return { ...nothingPlayed(name), finished: !isGone && !this.replies.wasCleared(name) };
   }
 
@@ -132,7 +138,7 @@ export class Player {
     const stopTimers = (): void => {
       for (const reply of this.replies.queued) reply.stopTimer();
     };
-    for (stopTimers(); this.replies.reading; stopTimers()) await this.nextChange();
+    for (stopTimers(); this.replies.reading; stopTimers()) await this.feeder.nextChange();
     await this.resamplers.ready;
     await this.client.request('measure', []);
   }
@@ -194,7 +200,7 @@ export class Player {
     this.client.notify('end', [reply.id]);
     // With nothing to play first, a failure is told at once.
     if (reply.failure && reply.frames === 0) reply.settle();
-    this.announceChange();
+    this.feeder.wake();
   }
 
   /** They stay in the list until the audio thread has told how far they came. */
@@ -206,7 +212,7 @@ export class Player {
       reply.state = 'cleared';
       reply.cancelSource();
     }
-    this.announceChange();
+    this.feeder.wake();
     const reached = await this.client.request('clear', [dropped.map(({ id }) => id)]).then(
       (progress) => this.update(progress),
       () => void this.hasStopped(),
@@ -221,56 +227,11 @@ export class Player {
     this.drop(refused).catch(() => {});
   }
 
-  /** Sources are read one after the other, each at most a minute ahead. An offline render waits for all of it. */
-  private mayRead(reply: Reply): boolean {
-    const { replies } = this;
-    return replies.reading === reply && !this.isQueueFull();
-  }
-
-  private isQueueFull(): boolean {
-    const { replies } = this;
-    return !isOffline(this.client.context) && replies.bufferedSeconds(replies.reading) >= READ_AHEAD;
-  }
-
-  private async readSource(reply: Reply, opening: Promise<SourceReader>, options: WriteOptions): Promise<void> {
-    try {
-      const source = await opening;
-      const refuseType = refusalOf(source.type);
-      const { raw, rate } = parseMediaType(source.type, this.input.raw);
-      reply.reader = new FrameReader(refuseType ? undefined : raw, true);
-      for (;;) {
-        while (reply.source && !this.mayRead(reply)) await this.nextChange();
-        const piece = reply.source && (await source.next());
-        if (!piece || !reply.source) return;
-        if (piece.done) break;
-        try {
-          this.append(reply, piece.value as PlayerData, { ...options, sampleRate: options.sampleRate ?? rate });
-        } catch (error) {
-          if (!reply.reader.layout) refuseType?.();
-          throw error;
-        }
-        if (this.isQueueFull()) this.watchContext();
-      }
-    } catch (error) {
-      if (reply.source) reply.failure = { error };
-    }
-    if (reply.source && !this.client.error) this.close(reply);
-    this.watchContext();
-  }
-
   private waitFor(reply: Reply): Promise<PlaybackResult> {
     const result = this.client.wait<PlaybackResult>((pending) => reply.waiting.push(pending), true);
     if (this.replies.queued.includes(reply)) this.watchContext();
     else reply.settle();
     return result;
-  }
-
-  private nextChange(): Promise<void> {
-    return new Promise((resolve) => this.watchers.push(resolve));
-  }
-
-  private announceChange(): void {
-    for (const resolve of this.watchers.splice(0)) resolve();
   }
 
   private resolvePauses(): void {
@@ -298,7 +259,7 @@ export class Player {
       replies.remove(reply);
     }
     for (const { reject } of this.pausing.splice(0)) reject(error);
-    this.announceChange();
+    this.feeder.wake();
   }
 
   /** Returns the reply that the report is about, unless that is over. */
@@ -315,7 +276,7 @@ export class Player {
     if (message.type === 'halted') this.resolvePauses();
     if (!reply) return;
     const { position } = reply;
-    this.announceChange();
+    this.feeder.wake();
     if (message.type === 'closed') {
       this.close(reply);
     } else if (message.type === 'started') {
@@ -353,7 +314,7 @@ export class Player {
         () => {},
       );
     if (state !== 'running') void measure().then(() => this.resolvePauses());
-    const isFull = state !== 'running' && this.isQueueFull();
+    const isFull = state !== 'running' && this.feeder.isFull;
     for (const reply of replies.queued) {
       if (state === 'running' || state === 'closed') reply.stopTimer();
       if (state === 'running' || reply.waiting.length === 0 || (reply.source && !isFull)) continue;

@@ -1,4 +1,5 @@
-import type { Reply, ReplyName, ReplyOutcome } from './reply.js';
+import type { ReplyName } from './data.js';
+import type { Reply, ReplyOutcome } from './reply.js';
 
 /** Names of replies that are over, or were cleared, which are remembered. */
 const MAX_NAMES = 1000;

@@ -3,11 +3,10 @@ import type { FrameReader } from '../../pcm/frame-reader.js';
 import type { Frames } from '../../pcm/samples.js';
 import { decodeTextPiece, endText, NO_TEXT } from '../../pcm/text-reader.js';
 import type { Pending } from '../rpc/client.js';
-import { type PlayerData, toPcmData, type WriteOptions } from './data.js';
+import { type PlayerData, type ReplyName, toPcmData, type WriteOptions } from './data.js';
 import type { SourceReader } from './source.js';
 
-/** What a reply may be called. */
-export type ReplyName = string | number;
+export type { ReplyName };
 
 /** How far a reply came. */
 export interface PlaybackPosition {
@@ -34,6 +33,12 @@ export interface ReplyOutcome {
   readonly position: PlaybackPosition;
   readonly finished: boolean;
   readonly failure: { error: unknown } | undefined;
+}
+
+/** Settles a promise of `end` or `play`: rejects it if the reply failed, and otherwise resolves it. */
+export function settleWith({ position, finished, failure }: ReplyOutcome, promise: Pending<PlaybackResult>): void {
+  if (failure) promise.reject(failure.error);
+  else promise.resolve({ ...position, finished });
 }
 
 /** One reply: what it has been given, how far it has played, and who waits for it. */
@@ -119,12 +124,8 @@ export class Reply {
 
   /** Settles the promises that wait now. It may still play. */
   settle(): void {
-    const { position, finished, failure } = this.outcome;
     this.stopTimer();
-    for (const { resolve, reject } of this.waiting.splice(0)) {
-      if (failure) reject(failure.error);
-      else resolve({ ...position, finished });
-    }
+    for (const promise of this.waiting.splice(0)) settleWith(this.outcome, promise);
   }
 
   stopTimer(): void {
