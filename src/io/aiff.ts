@@ -1,4 +1,4 @@
-/** AIFF, and AIFF-C that is not compressed. */
+/** Parses AIFF files and uncompressed AIFF-C files. */
 
 import { textAt, viewOf } from '../pcm/bytes.js';
 import { type Frames, frameBytes, type Layout, type SampleEncoding } from '../pcm/samples.js';
@@ -6,7 +6,7 @@ import { signedKind } from '../pcm/signatures.js';
 import { show } from '../shared/checks.js';
 import { refuseFile } from '../shared/errors.js';
 
-/** Where the type does not name it, the encoding follows from the bits. */
+/** The supported AIFF-C compression types. If a type has no `encoding`, the bit depth in the header selects one. */
 const TYPES: Record<string, { encoding?: SampleEncoding; littleEndian?: boolean } | undefined> = {
   none: {},
   twos: {},
@@ -27,16 +27,19 @@ export function isAiff(bytes: Uint8Array): boolean {
   return signedKind(bytes) === 'AIFF';
 }
 
-function refuseCut(problem: string): never {
+function refuseTruncated(problem: string): never {
   return refuseFile(`The AIFF file is truncated: ${problem}. Copy or export it again.`);
 }
 
+/**
+ * Returns the contents of the COMM chunk, which describes the format, and of the SSND chunk, which holds the samples.
+ */
 function findChunks(bytes: Uint8Array): { common: Uint8Array; sound: Uint8Array } {
   const view = viewOf(bytes);
   let common: Uint8Array | undefined;
   let sound: Uint8Array | undefined;
   for (let start = 20; !common || !sound; ) {
-    if (start > bytes.length) refuseCut(`it ends before its ${common ? 'sound' : 'common'} chunk`);
+    if (start > bytes.length) refuseTruncated(`it ends before its ${common ? 'sound' : 'common'} chunk`);
     const [name, size] = [textAt(bytes, start - 8), view.getUint32(start - 4)];
     if (name === 'COMM') common = bytes.subarray(start, start + size);
     if (name === 'SSND') sound = bytes.subarray(start, size === 0 ? undefined : start + size);
@@ -46,10 +49,10 @@ function findChunks(bytes: Uint8Array): { common: Uint8Array; sound: Uint8Array 
 }
 
 function parseLayout(common: Uint8Array, hasType: boolean): Layout {
-  if (common.length < (hasType ? 22 : 18)) refuseCut('its common chunk is incomplete');
+  if (common.length < (hasType ? 22 : 18)) refuseTruncated('its common chunk is incomplete');
   const view = viewOf(common);
   const [channels, bits] = [view.getUint16(0), view.getUint16(6)];
-  // An 80-bit float, whose mantissa has its leading one.
+  // The sample rate is an 80-bit float: a 16-bit exponent, then a 64-bit mantissa with an explicit leading 1.
   const sampleRate = Number(view.getBigUint64(10)) * 2 ** (view.getUint16(8) - 16383 - 63);
   const name = hasType ? textAt(common, 18) : 'NONE';
   const type =
@@ -66,13 +69,13 @@ function parseLayout(common: Uint8Array, hasType: boolean): Layout {
 export function parseAiff(bytes: Uint8Array): Frames {
   const { common, sound } = findChunks(bytes);
   const layout = parseLayout(common, textAt(bytes, 8) === 'AIFC');
-  if (sound.length < 8) refuseCut('its sound chunk is incomplete');
+  if (sound.length < 8) refuseTruncated('its sound chunk is incomplete');
   const samples = sound.subarray(8 + viewOf(sound).getUint32(0));
   const stated = viewOf(common).getUint32(2) * frameBytes(layout);
-  // A writer that streams leaves the count at 0, or at nearly as much as a file can hold.
+  // A streaming writer does not know the length, so it writes a frame count of 0 or a count near the maximum.
   const isKnown = stated > 0 && stated < 0x7e000000;
   if (isKnown && stated > samples.length)
-    refuseCut(`it should hold ${stated} bytes of samples, but has ${samples.length}`);
+    refuseTruncated(`it should hold ${stated} bytes of samples, but has ${samples.length}`);
   const spare = samples.length - (isKnown ? stated : samples.length - (samples.length % frameBytes(layout)));
   if (samples.subarray(samples.length - spare).some(Boolean) && spare > 1)
     refuseFile('The AIFF header is damaged: it counts fewer samples than the file holds. Export the file again.');

@@ -5,7 +5,7 @@ export function isResponse(value: unknown): value is Response {
   return kindOf(value) === 'Response';
 }
 
-/** An error's page would be read as audio. */
+/** Throws if the request failed or the body was already read. Otherwise an error page could be decoded as audio. */
 export function checkStatus(response: Response): void {
   const { ok, status, url, bodyUsed } = response;
   if (bodyUsed)
@@ -17,6 +17,6 @@ export function checkStatus(response: Response): void {
   response.body?.cancel().catch(() => {});
   throw new BinfoldError(
     'fetch-failed',
-    `The request${url && ` for '${url}'`} failed with the status ${status}. Check its address and its headers.`,
+    `The request${url && ` for '${url}'`} failed with the status ${status}. Check the URL and the request headers.`,
   );
 }

@@ -1,4 +1,4 @@
-/** `binfold/io`: PCM formats, WAV files, coefficient text and curves. */
+/** The `binfold/io` entry: PCM conversion, WAV files, impulse response files and frequency curve files. */
 
 export type { FrequencyCurve } from '../design/curve.js';
 export type { ImpulseResponse } from '../design/taps.js';

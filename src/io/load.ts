@@ -8,12 +8,12 @@ import { checkStatus, isResponse } from './fetched.js';
 import { checkReadOptions, type ReadOptions, readImpulseResponse } from './read.js';
 import { compressedRate } from './stated-rate.js';
 
-/** Where a response may come from. A string is an address. */
+/** The sources that {@link loadImpulseResponse} accepts. A string is treated as a URL. */
 export type ResponseSource = string | URL | Request | Response | Blob | Bytes;
 
 /** Options of {@link loadImpulseResponse}. */
 export interface LoadOptions extends ReadOptions {
-  /** Aborts the request. */
+  /** Cancels the download when aborted. The promise then rejects with the reason of the signal. */
   signal?: AbortSignal;
 }
 
@@ -21,14 +21,14 @@ async function fetchBytes(
   source: string | URL | Request | Response,
   signal: AbortSignal | undefined,
 ): Promise<ArrayBuffer> {
-  const address = (source as Request).url ?? String(source);
+  const url = (source as Request).url ?? String(source);
   try {
     const response = isResponse(source) ? source : await fetch(source, { signal });
     checkStatus(response);
     if (/html/i.test(response.headers.get('content-type') ?? ''))
       throw new BinfoldError(
         'fetch-failed',
-        `The request for '${address}' gave a web page, with the status ${response.status}. Check its address.`,
+        `The request for '${url}' returned a web page, with the status ${response.status}. Check the URL.`,
       );
     const size = Number(response.headers.get('content-length'));
     checkLimit(size, LIMITS.fileBytes, `The file has ${size} bytes`, 'Trim the response');
@@ -36,23 +36,26 @@ async function fetchBytes(
   } catch (cause) {
     if (cause instanceof BinfoldError) throw cause;
     (signal ?? (source as Request).signal)?.throwIfAborted();
-    const message = `The request for '${address.slice(0, 200)}' got no complete response. Check its address, the network and CORS; pasted text goes to readImpulseResponse.`;
+    const message = `The request for '${url.slice(0, 200)}' got no complete response. Check the URL, the network and CORS. To read pasted text, use readImpulseResponse.`;
     throw new BinfoldError('fetch-failed', message, { cause });
   }
 }
 
-/** `decodeAudioData` resamples to its context's rate as if the file were sound, which would change a filter's gain. */
+/**
+ * Decodes a compressed file with the browser's decoder, in a context that has the file's own sample rate. At any other
+ * rate, `decodeAudioData` would resample the impulse response, which changes the gain of the filter.
+ */
 async function decodeCompressed(kind: string, bytes: Uint8Array, options: ReadOptions): Promise<ImpulseResponse> {
   const sampleRate =
     compressedRate(kind, bytes) ||
-    refuseFile(`The file is ${kind}, but its header states no rate that binfold can find. Convert it to WAV.`);
+    refuseFile(`The file is ${kind}, but binfold cannot find a sample rate in its header. Convert it to WAV.`);
   if (typeof OfflineAudioContext === 'undefined')
     refuseFile(
       `The file is ${kind}, and there is no global OfflineAudioContext here to decode it. Convert it to WAV, or load it on a page.`,
     );
   let buffer: AudioBuffer;
   try {
-    // Decoding takes the bytes away, so it gets a copy.
+    // `decodeAudioData` detaches the buffer that it is given, so pass a copy.
     buffer = await new OfflineAudioContext(1, 1, sampleRate).decodeAudioData(new Uint8Array(bytes).buffer);
   } catch (cause) {
     throw new BinfoldError(
@@ -69,8 +72,20 @@ async function decodeCompressed(kind: string, bytes: Uint8Array, options: ReadOp
 }
 
 /**
- * Fetches and reads a response: all that {@link readImpulseResponse} does, and FLAC, Ogg, MP3 and M4A at their own rate.
- * @example createFilterNode(context, { taps: await loadImpulseResponse('hall.flac') })
+ * Loads an impulse response from a URL, a `Response`, a `Blob` or bytes. Reads every format that {@link
+ * readImpulseResponse} reads. In a browser it also decodes FLAC, Ogg, MP3, AAC and M4A, without resampling.
+ *
+ * @param source - The file, or where to fetch it. A string is a URL.
+ * @param options - The options of {@link readImpulseResponse}, and an abort `signal`.
+ * @returns A promise of one array for each channel, and the sample rate if it is known. The result can be passed as
+ *   `taps`.
+ * @throws {BinfoldError} Rejects with `fetch-failed` if the request fails or returns a web page, and with the errors of
+ *   {@link readImpulseResponse}.
+ * @example
+ * ```ts
+ * const taps = await loadImpulseResponse('hall.flac');
+ * const reverb = await createFilterNode(context, { taps });
+ * ```
  */
 export async function loadImpulseResponse(source: ResponseSource, options: LoadOptions = {}): Promise<ImpulseResponse> {
   const { signal, ...readOptions } = checkOptions(options, '{ sampleRate: 48000 }');
@@ -91,7 +106,7 @@ async function readBlob(blob: Blob): Promise<ArrayBuffer> {
   return blob.arrayBuffer().catch((cause: unknown) => {
     throw new BinfoldError(
       'unreadable-file',
-      'The file could not be read: it may be a folder, or have changed. Choose it again.',
+      'The file could not be read: it may be a folder, or it may have changed on disk. Choose it again.',
       { cause },
     );
   });

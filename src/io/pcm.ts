@@ -6,7 +6,7 @@ import { MARKER_BYTES, mayBeHeader } from '../pcm/wav/markers.js';
 import { checkChoice, checkCount, checkOptions, LIMITS } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 
-/** Samples as an array of numbers is as good as a `Float32Array` here. */
+/** Audio to encode: any `AudioInput`, or a plain array of numbers for one channel. */
 export type SampleInput = AudioInput | readonly number[];
 
 export function checkSamples(name: string, samples: SampleInput, sampleRate?: number): readonly Float32Array[] {
@@ -15,8 +15,19 @@ export function checkSamples(name: string, samples: SampleInput, sampleRate?: nu
 }
 
 /**
- * Samples in a PCM format; several channels are interleaved. Integer formats clip at full scale, and take NaN as 0.
- * @example encodePcm(samples, 'int16') // an Int16Array
+ * Encodes floating-point samples in a PCM format. Several channels are interleaved.
+ *
+ * `'float32'` keeps every value, including NaN and the infinities. All other formats clip at full scale, so an infinity
+ * becomes the largest or smallest value. They encode NaN as silence.
+ *
+ * @param samples - One channel, an array of channels, or an `AudioBuffer`. Full scale is -1 to 1.
+ * @param format - The PCM format of the result.
+ * @returns A new typed array of the type that holds `format`, such as an `Int16Array` for `'int16'`.
+ * @throws {BinfoldError} `invalid-audio` if `samples` is not audio, or `invalid-option` if `format` is unknown.
+ * @example
+ * ```ts
+ * const pcm = encodePcm([0, 0.5, -0.5], 'int16'); // Int16Array [0, 16384, -16384]
+ * ```
  */
 export function encodePcm<Kind extends Format>(samples: SampleInput, format: Kind): FormatArray<Kind> {
   const channels = checkSamples('samples', samples);
@@ -25,9 +36,22 @@ export function encodePcm<Kind extends Format>(samples: SampleInput, format: Kin
   return encoded as FormatArray<Kind>;
 }
 
-/** The samples in a PCM format's bytes, from -1 to 1. Channels stay interleaved. */
+/**
+ * Decodes headerless PCM bytes to floating-point samples. Several channels stay interleaved.
+ *
+ * @param bytes - The encoded samples, as a buffer or any typed array.
+ * @param format - The PCM format of `bytes`.
+ * @returns The samples, with full scale at -1 and 1.
+ * @throws {BinfoldError} `invalid-audio` if the bytes end in the middle of a frame or start with a WAV header, or
+ *   `invalid-option` if `format` is unknown.
+ * @example
+ * ```ts
+ * const samples = decodePcm(bytes, 'mulaw');
+ * const [left, right] = decodePcm(bytes, 'int16', { channels: 2 });
+ * ```
+ */
 export function decodePcm(bytes: Bytes, format: Format): Float32Array<ArrayBuffer>;
-/** With `channels`, an array for each. */
+/** Decodes PCM bytes that hold `options.channels` interleaved channels, and returns one array for each channel. */
 export function decodePcm(bytes: Bytes, format: Format, options: { channels: number }): Float32Array<ArrayBuffer>[];
 export function decodePcm(bytes: Bytes, format: Format, options: { channels?: number } = {}): Audio {
   const view = checkBytes('bytes', bytes);

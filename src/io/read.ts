@@ -21,18 +21,23 @@ import type { TextOptions } from './text/options.js';
 import { parseTapText } from './text/read-text.js';
 import { parseWav } from './wav-reader.js';
 
-/** Options of {@link readImpulseResponse}. Each settles something that a file may leave open. */
+/** Options of {@link readImpulseResponse}. They supply information that a file may lack. */
 export interface ReadOptions extends TextOptions {
-  /** The bytes are samples with no header, in this encoding: little-endian, but for `'int16be'`. */
+  /**
+   * Reads the bytes as headerless samples in this encoding. All encodings except `'int16be'` are little-endian. By
+   * default, the format is detected from the content.
+   */
   raw?: SampleEncoding | 'int16be';
-  /** How many channels are interleaved in `raw` samples. Default 1. */
+  /** The number of interleaved channels in `raw` samples. Default 1. */
   channels?: number;
 }
 
 export function checkReadOptions(options: ReadOptions): void {
   const { raw, channels, sampleRate, decimal, layout, indexColumn } = checkOptions(options, "{ raw: 'float32' }");
   const known = ['raw', 'sampleRate', 'decimal', 'layout', 'indexColumn', ...(raw ? ['channels'] : [])];
-  warnOfUnknown('readImpulseResponse', options, known, { channels: "It goes with 'raw'; other files state their own" });
+  warnOfUnknown('readImpulseResponse', options, known, {
+    channels: "It applies only together with 'raw', because other files state their own channel count",
+  });
   if (raw !== undefined) checkChoice('raw', raw, [...Object.keys(SAMPLE_BYTES), 'int16be']);
   if (channels !== undefined) checkCount('channels', channels, LIMITS.channels ** 2);
   if (sampleRate !== undefined) checkRate('sampleRate', sampleRate);
@@ -60,7 +65,7 @@ function parseRaw(bytes: Uint8Array, layout: Layout): Frames {
   return { layout, bytes };
 }
 
-function read(source: Bytes | string, options: ReadOptions): ImpulseResponse {
+function parseFile(source: Bytes | string, options: ReadOptions): ImpulseResponse {
   const content = typeof source === 'string' && !options.raw ? source : checkBytes('The file', source);
   checkLimit(content.length, LIMITS.fileBytes, `The file has ${content.length} bytes`, 'Trim the response');
   if (typeof content === 'string') return parseTapText(content, options);
@@ -71,12 +76,23 @@ function read(source: Bytes | string, options: ReadOptions): ImpulseResponse {
 }
 
 /**
- * Reads a WAV or AIFF file, coefficient text or raw samples, and tells which from the content. What it cannot be sure of, it refuses.
- * @example createFilterNode(context, { taps: readImpulseResponse(await file.arrayBuffer()) })
+ * Reads an impulse response from a WAV file, an AIFF file, coefficient text or raw samples. The format is detected from
+ * the content. If the content can be read in more than one way, the function throws instead of guessing.
+ *
+ * @param source - The bytes of a file, or the text itself.
+ * @param options - Information that the file may lack, such as its decimal mark or sample rate.
+ * @returns One array for each channel, and the sample rate if it is known. The result can be passed as `taps`.
+ * @throws {BinfoldError} `unreadable-file` if the file is damaged or is not an FIR impulse response, `ambiguous-file`
+ *   if it can be read in more than one way, or `limit-exceeded` if it is too large.
+ * @example
+ * ```ts
+ * const taps = readImpulseResponse(await file.arrayBuffer());
+ * const filter = await createFilterNode(context, { taps });
+ * ```
  */
 export function readImpulseResponse(source: Bytes | string, options: ReadOptions = {}): ImpulseResponse {
   checkReadOptions(options);
-  const response = read(source, options);
+  const response = parseFile(source, options);
   for (const [channel, samples] of response.channels.entries()) {
     const frame = samples.findIndex((sample) => !Number.isFinite(sample));
     if (frame >= 0)

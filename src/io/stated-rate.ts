@@ -1,11 +1,15 @@
-/** The rate in a compressed file's header. The libraries that read these weigh many times as much as all of `binfold/io`. */
+/**
+ * Finds the sample rate in the header of a compressed audio file. A metadata library could do this, but would be many
+ * times larger than all of `binfold/io`.
+ */
 
 import { textAt, viewOf } from '../pcm/bytes.js';
 import { AAC_RATES, frameAt, framedKind } from '../pcm/signatures.js';
 
-/** Opus always decodes at this rate, whatever it was made from. */
+/** Opus always decodes at 48 kHz, regardless of the sample rate of the original audio. */
 const OPUS_RATE = 48000;
 
+/** Returns the index of the first occurrence of the ASCII `text` that starts in [`from`, `to`), or -1. */
 function find(bytes: Uint8Array, text: string, from = 0, to = bytes.length): number {
   const first = text.charCodeAt(0);
   for (let at = bytes.indexOf(first, from); at >= 0 && at < to; at = bytes.indexOf(first, at + 1))
@@ -25,18 +29,22 @@ function oggRate(bytes: Uint8Array): number {
   return codec === 'pusHea' ? OPUS_RATE : 0;
 }
 
-/** After tags, other bytes may come before the first frame. */
+/** Returns the sample rate of the first MP3 or AAC frame. Padding or other bytes may come before that frame. */
 function frameRate(bytes: Uint8Array): number {
   let at = 0;
   while (at < bytes.length && !framedKind(bytes.subarray(at))) at = bytes.indexOf(0xff, at + 1) >>> 0;
   return (frameAt(bytes, at) ?? frameAt(bytes, 0))?.sampleRate ?? 0;
 }
 
-/** HE-AAC decodes at twice its track's rate. Its configuration states that first, or in an extension. */
+/**
+ * Returns the output sample rate of an HE-AAC track, or `undefined` for other tracks. HE-AAC decodes at twice the rate
+ * that the track states. The decoder configuration gives the output rate either at its start or in an extension.
+ */
 function extendedRate(bytes: Uint8Array, from: number): number | undefined {
   const start = find(bytes, 'esds', from);
   let at = start + 8;
-  // Three descriptors, each within the last: a tag, a length of several bytes, and fields to pass over.
+  // The configuration is inside three nested descriptors. Each has a tag byte, a variable-size length, and `fields`
+  // bytes to skip.
   for (const fields of [3, 13, 0]) {
     for (at++; bytes[at] >= 0x80; ) at++;
     at += 1 + fields;
@@ -46,7 +54,9 @@ function extendedRate(bytes: Uint8Array, from: number): number | undefined {
   return start >= 0 && match ? AAC_RATES[Number.parseInt(match[1] ?? match[2], 2)] : undefined;
 }
 
-/** A sound track counts its time in frames. */
+/**
+ * Returns the sample rate of an M4A file. The time scale of an audio track, in its `mdhd` box, equals its sample rate.
+ */
 function m4aRate(bytes: Uint8Array): number {
   const view = viewOf(bytes);
   let at = 0;
@@ -59,7 +69,7 @@ function m4aRate(bytes: Uint8Array): number {
   return extendedRate(bytes, sound) ?? rate;
 }
 
-const READERS: Record<string, ((bytes: Uint8Array) => number) | undefined> = {
+const RATE_PARSERS: Record<string, ((bytes: Uint8Array) => number) | undefined> = {
   FLAC: flacRate,
   Ogg: oggRate,
   MP3: frameRate,
@@ -68,12 +78,15 @@ const READERS: Record<string, ((bytes: Uint8Array) => number) | undefined> = {
   WebM: (bytes) => (find(bytes, 'A_OPUS', 0, 4096) >= 0 ? OPUS_RATE : 0),
 };
 
-/** 0 if it cannot be found. */
+/**
+ * Returns the sample rate in Hz of a compressed file, or 0 if it cannot be found. `kind` is a format name such as
+ * `'FLAC'`.
+ */
 export function compressedRate(kind: string, bytes: Uint8Array): number {
   try {
-    return READERS[kind]?.(bytes) ?? 0;
+    return RATE_PARSERS[kind]?.(bytes) ?? 0;
   } catch {
-    // The header is cut short.
+    // A read went past the end of the bytes, so the header is truncated.
     return 0;
   }
 }

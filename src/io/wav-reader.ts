@@ -5,7 +5,10 @@ import { refuseTruncated } from '../pcm/wav/format.js';
 import { WavParser } from '../pcm/wav/parser.js';
 import { refuseFile } from '../shared/errors.js';
 
-/** The frames of a whole WAV file. Several in a row are one, if they agree. */
+/**
+ * Parses a complete WAV file into runs (consecutive pieces) of encoded frames. Concatenated WAV files are read as one
+ * file if they have the same sample rate and channel count.
+ */
 export function parseWav(bytes: Uint8Array): { runs: Frames[]; layout: Layout } {
   const parser = new WavParser();
   const runs = [...parser.read(bytes, true)];
@@ -15,20 +18,30 @@ export function parseWav(bytes: Uint8Array): { runs: Frames[]; layout: Layout } 
   );
   if (other)
     refuseFile(
-      `The bytes hold several WAV files, with ${layout.channels} and ${other.layout.channels} channels at ${layout.sampleRate} and ${other.layout.sampleRate} Hz. Read each by itself.`,
+      `The bytes hold several WAV files, with ${layout.channels} and ${other.layout.channels} channels at ${layout.sampleRate} and ${other.layout.sampleRate} Hz. Read each file separately.`,
     );
   return { runs, layout };
 }
 
-/** A recording's samples, and its rate. */
+/** The result of {@link decodeWav}. */
 export interface DecodedWav {
+  /** The samples of each channel, with full scale at -1 and 1. */
   channels: Float32Array<ArrayBuffer>[];
+  /** The sample rate of the file, in Hz. */
   sampleRate: number;
 }
 
 /**
- * Reads a WAV file of any length, at its own rate.
- * @example const { channels, sampleRate } = decodeWav(await file.arrayBuffer())
+ * Decodes a WAV file of any length, without resampling it.
+ *
+ * @param bytes - The complete file, as a buffer or any typed array.
+ * @returns One array for each channel, and the sample rate of the file.
+ * @throws {BinfoldError} `unreadable-file` if the bytes are not a WAV file, or the file is truncated, damaged or
+ *   compressed.
+ * @example
+ * ```ts
+ * const { channels, sampleRate } = decodeWav(await file.arrayBuffer());
+ * ```
  */
 export function decodeWav(bytes: Bytes): DecodedWav {
   const { runs, layout } = parseWav(withoutTags(checkBytes('bytes', bytes)));

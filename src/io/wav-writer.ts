@@ -9,16 +9,30 @@ import { checkSamples, encodePcm, type SampleInput } from './pcm.js';
 
 /** Options of {@link encodeWav}. */
 export interface WavOptions {
-  /** The default, `'float32'`, keeps every sample as it is. A WAV has no `'int8'` and no `'int16be'`. */
+  /**
+   * The sample format of the file. Default `'float32'`, which stores every sample unchanged. WAV does not support
+   * `'int8'` or `'int16be'`.
+   */
   format?: Format;
 }
 
 /**
- * The bytes of a WAV file. The header holds whole rates only, so others are rounded.
- * @example new Blob([encodeWav(samples, 16000, { format: 'int16' })], { type: 'audio/wav' })
+ * Encodes audio as a WAV file. Samples are converted as in {@link encodePcm}.
+ *
+ * @param channels - One channel, or an array of channels. Full scale is -1 to 1.
+ * @param sampleRate - The sample rate in Hz. It is rounded, because a WAV header stores an integer.
+ * @param options - The sample format of the file.
+ * @returns The bytes of the file.
+ * @throws {BinfoldError} `invalid-audio` if `channels` is not audio, `invalid-option` for an invalid rate or format, or
+ *   `limit-exceeded` if the audio is too long for a WAV file.
+ * @example
+ * ```ts
+ * const wav = encodeWav(new Float32Array(16000), 16000, { format: 'int16' });
+ * const blob = new Blob([wav], { type: 'audio/wav' });
+ * ```
  */
 export function encodeWav(channels: SampleInput, sampleRate: number, options?: WavOptions): Uint8Array<ArrayBuffer>;
-/** An `AudioBuffer` has a rate of its own. */
+/** Encodes an `AudioBuffer` as a WAV file, at the sample rate of the buffer. */
 export function encodeWav(buffer: AudioBufferLike, options?: WavOptions): Uint8Array<ArrayBuffer>;
 export function encodeWav(
   channels: SampleInput,

@@ -1,14 +1,19 @@
 /**
- * The gains of the filters in Robert Bristow-Johnson's "Cookbook formulae for audio EQ biquad filter coefficients".
- * Each is that of its analog prototype, at the frequency that the bilinear transform gives.
+ * Magnitude responses of the filters in Robert Bristow-Johnson's "Cookbook formulae for audio EQ biquad filter
+ * coefficients". Each response is computed by evaluating the analog prototype at the frequency warped by the bilinear
+ * transform.
  */
 
-/** A gain as a factor, by frequency in Hz. */
+/** Returns the linear gain (not dB) at a frequency in Hz. */
 export type MagnitudeResponse = (frequency: number) => number;
 
-/** `ratio` is the warped frequency over the filter's own, and `level` the square root of its gain. */
+/**
+ * Returns the linear gain of an analog prototype. `ratio` is the warped frequency divided by the filter's warped centre
+ * frequency. `level` is the square root of the filter's gain setting, as a linear factor (A in the cookbook).
+ */
 type Prototype = (ratio: number, q: number, level: number) => number;
 
+/** The magnitude of s² + s / q + 1 at s = j · ratio. */
 const quadratic = (ratio: number, q: number): number => Math.hypot(1 - ratio ** 2, ratio / q);
 
 const lowShelf: Prototype = (ratio, q, level) =>
@@ -45,19 +50,20 @@ export function qOfBandwidth(octaves: number, centre: number, sampleRate: number
   return 0.5 / Math.sinh(((Math.LN2 / 2) * octaves * angle) / Math.sin(angle));
 }
 
+/** A + 1 / A in the cookbook's notation, where A = 10^(gainDb / 40). */
 const levelSum = (gainDb: number): number => 2 * Math.cosh((gainDb * Math.LN10) / 40);
 
-/** A shelf of slope 1 is the steepest that does not overshoot. */
+/** Converts a shelf slope to a Q. A slope of 1 is the steepest one that does not overshoot. */
 export function qOfSlope(slope: number, gainDb: number): number {
   return 1 / Math.sqrt(levelSum(gainDb) * (1 / slope - 1) + 2);
 }
 
-/** A low shelf's centre over its corner, as Equalizer APO has it. */
+/** Returns a low shelf's centre frequency divided by its corner frequency, as Equalizer APO defines the corner. */
 export function cornerRatio(q: number, gainDb: number): number {
   return 10 ** ((Math.abs(gainDb) / 80) * ((1 / q ** 2 - 2) / levelSum(gainDb) + 1));
 }
 
-/** The gain of any filter, from the coefficients of its numerator and its denominator. */
+/** Returns the magnitude response of an IIR filter, given the coefficients of its numerator and denominator. */
 export function rationalGain(numerator: number[], denominator: number[], sampleRate: number): MagnitudeResponse {
   const magnitude = (coefficients: number[], angle: number): number =>
     Math.hypot(

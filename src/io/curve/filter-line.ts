@@ -1,4 +1,4 @@
-/** One filter, as Equalizer APO and REW write it: `ON PK Fc 72 Hz Gain -8.2 dB Q 0.70`. */
+/** Parses one filter in the syntax of Equalizer APO and REW, such as `ON PK Fc 72 Hz Gain -8.2 dB Q 0.70`. */
 
 import { show } from '../../shared/checks.js';
 import { refuseFile } from '../../shared/errors.js';
@@ -16,19 +16,19 @@ import {
 
 export interface Filter {
   readonly gain: MagnitudeResponse;
-  /** Where its gain may turn sharply. */
+  /** Frequencies in Hz at which the gain may change sharply. The curve must have a point at each of them. */
   readonly frequencies: readonly number[];
 }
 
-/** How a file's filters are to be read. */
+/** Conventions that differ between programs, and that apply to all filters of one file. */
 export interface Dialect {
   readonly sampleRate: number;
   readonly shelfFrequency: 'corner' | 'center';
-  /** Whether `Fc 8.000 Hz` is 8 kHz. */
+  /** True if a point or comma before three digits is a thousands separator, so that `Fc 8.000 Hz` means 8 kHz. */
   readonly hasThousands: boolean;
 }
 
-/** Each kind's names, and its Q where the line has none. */
+/** For each kind of filter: a pattern for its type names, and the default Q for a line that states none. */
 const TYPES: readonly (readonly [BiquadKind, RegExp, number?])[] = [
   ['peaking', /^(PK|PEQ|MODAL)$/],
   ['lowShelf', /^LS[CQ]?$/],
@@ -41,13 +41,14 @@ const TYPES: readonly (readonly [BiquadKind, RegExp, number?])[] = [
   ['notch', /^(NO|NOTCH)Q?$/, 30],
   ['allpass', /^(AP[12]?|ALLPASS)$/, 1],
 ];
-/** That of a shelf which states no Q and no slope. */
-const USUAL_SLOPE = 0.9;
+/** The slope of a shelf filter whose line states neither a Q nor a slope. */
+const DEFAULT_SLOPE = 0.9;
 const MAX_ORDER = 64;
 const LONGEST_LINE = 4000;
 
-/** The type, and a shelf's slope in dB for each octave. */
+/** Matches the start of a filter. Captures the type name and, if present, a shelf's slope in dB per octave. */
 const HEAD = /^ON ([A-Z][A-Z_ -]*?[12]?)(?: ?([\d.,]+) ?DB)? (?=FC|GAIN|Q ?[\d.,]|BW)/;
+/** Matches one parameter. Captures its name, its number and its unit. */
 const PARAMETER =
   /(FC|GAIN|Q|BW(?: OCT)?|T60 TARGET) ?([-+]?[\d.,]+(?: \d{3}[\d.,]*)?(?:E[-+]?\d+)?) ?(KHZ|H ?Z|DB|MS|OCT)? ?/g;
 const THOUSANDS = /^\d{1,3}[.,]\d{3}$/;
@@ -56,13 +57,19 @@ export function refuseLine({ number, text }: Line, problem: string): never {
   return refuseFile(`Line ${number}, ${show(text.trim())}, ${problem}.`);
 }
 
-/** With a decimal point or comma. */
+/** Parses a number that has either a decimal point or a decimal comma. Throws if `word` is not a number. */
 export function parseValue(word: string, line: Line): number {
   const value = toNumber(word.replace(',', '.'));
-  return Number.isFinite(value) ? value : refuseLine(line, `has ${show(word)} where a number is due. Mend it`);
+  return Number.isFinite(value)
+    ? value
+    : refuseLine(line, `has ${show(word)} where a number is expected. Fix that line`);
 }
 
-/** REW groups thousands, and Equalizer APO takes three last digits for that. Other tools print three decimals. */
+/**
+ * Decides whether `Fc 8.000` means 8000 Hz in this file. REW writes thousands that way and Equalizer APO reads them
+ * that way, but other programs print three decimals. Returns false if reading thousands would put any filter above 24
+ * kHz.
+ */
 export function groupsThousands(lines: readonly Line[]): boolean {
   return lines.every(({ text }) => {
     const word = /\bfc\s{0,40}([\d.,]+)/i.exec(text)?.[1] ?? '';
@@ -81,7 +88,11 @@ function parseParameters(text: string, line: Line, { hasThousands }: Dialect): P
       parseValue(isGrouped ? written.replace(/[., ](?=\d{3})/, '') : written, line) * (unit === 'KHZ' ? 1000 : 1);
     return '';
   });
-  if (rest) refuseLine(line, `has ${show(rest.trim())}, which is no Fc, Gain, Q or BW Oct with its number. Mend it`);
+  if (rest)
+    refuseLine(
+      line,
+      `has ${show(rest.trim())}, which is not Fc, Gain, Q or BW Oct followed by a number. Fix that line`,
+    );
   return values;
 }
 
@@ -89,11 +100,11 @@ function parseCoefficients(text: string, line: Line, sampleRate: number): Filter
   const [, order, words = ''] = /^ON IIR ORDER (\d+) COEFFICIENTS (.*)/.exec(text) ?? [];
   const [count, values] = [Number(order) + 1, (words.match(/\S+/g) ?? []).map((word) => parseValue(word, line))];
   if (values.length !== 2 * count || count > MAX_ORDER + 1 || values[count] === 0)
-    refuseLine(line, `needs an Order up to ${MAX_ORDER}, and Coefficients from b0 on and from a0 on, which is not 0`);
+    refuseLine(line, `needs an Order up to ${MAX_ORDER}, then Coefficients b0, b1, … and a0, a1, …, where a0 is not 0`);
   return { gain: rationalGain(values.slice(0, count), values.slice(count), sampleRate), frequencies: [] };
 }
 
-/** `settings` is what follows the colon. A filter that is off gives nothing. */
+/** Parses `settings`, the text after `Filter 1:`. Returns `undefined` for a filter that is turned off. */
 export function parseFilter(settings: string, line: Line, dialect: Dialect): Filter | undefined {
   const { sampleRate } = dialect;
   const text = settings.slice(0, LONGEST_LINE).trim().replace(/\s+/g, ' ').toUpperCase();
@@ -101,29 +112,32 @@ export function parseFilter(settings: string, line: Line, dialect: Dialect): Fil
   if (text.startsWith('ON IIR')) return parseCoefficients(text, line, sampleRate);
   const [head = '', name = '', slope] = HEAD.exec(text) ?? [];
   const type = name.replace(/[ _-]/g, '');
-  const [kind, , usualQ] =
+  const [kind, , defaultQ] =
     TYPES.find(([, names]) => names.test(type)) ??
-    refuseLine(line, 'is no filter that is known. It needs ON, a type such as PK, LSC, HSC, LP, HP, BP or NO, and Fc');
+    refuseLine(line, 'is not a known filter. It needs ON, a type such as PK, LSC, HSC, LP, HP, BP or NO, and Fc');
   const missing = (what: string): never => refuseLine(line, `has no ${what}. Add it, or turn the filter OFF`);
   const { FC = missing('Fc'), GAIN, Q, BW } = parseParameters(text.slice(head.length), line, dialect);
   const isShelf = kind.endsWith('Shelf');
   if (isShelf ? BW : slope)
-    refuseLine(line, `has a ${isShelf ? 'bandwidth' : 'slope'}, which its type lacks. Give it a Q`);
+    refuseLine(
+      line,
+      `has a ${isShelf ? 'bandwidth' : 'slope'}, which this filter type does not take. Give it a Q instead`,
+    );
   const gainDb = GAIN ?? (isShelf || kind === 'peaking' ? missing('Gain') : 0);
   const widthAsQ = (): number => {
     if (slope) return qOfSlope(parseValue(slope, line) / 12, gainDb);
     if (BW) return qOfBandwidth(BW, FC, sampleRate);
-    return Q || (isShelf ? qOfSlope(USUAL_SLOPE, gainDb) : (usualQ ?? missing('Q above 0')));
+    return Q || (isShelf ? qOfSlope(DEFAULT_SLOPE, gainDb) : (defaultQ ?? missing('Q above 0')));
   };
   const q = widthAsQ();
   const isCorner = /^[LH]S$/.test(type) && (slope || Q) && dialect.shelfFrequency === 'corner';
   const centre = isCorner ? FC * cornerRatio(q, gainDb) ** (kind === 'lowShelf' ? 1 : -1) : FC;
   if (!(q > 0 && q < Infinity) && FC < sampleRate / 2)
-    refuseLine(line, 'has a Q, a bandwidth or a slope that no filter has. Mend it');
+    refuseLine(line, 'has a Q, bandwidth or slope that is out of range. Fix that value');
   if (!(centre > 0 && centre < sampleRate / 2))
     refuseLine(
       line,
-      `lies at ${Math.round(centre)} Hz, outside 0 to ${sampleRate / 2} Hz. Mend it, or set sampleRate to the rate that the file was made for`,
+      `lies at ${Math.round(centre)} Hz, outside 0 to ${sampleRate / 2} Hz. Fix the frequency, or set sampleRate to the rate that the file was made for`,
     );
   return { gain: biquadGain(kind, centre, q, gainDb, sampleRate), frequencies: [centre] };
 }

@@ -1,13 +1,25 @@
-/** Options of {@link readCurve}. Each settles something that a file may leave open. */
+/** Options of {@link readCurve}. They supply information that a file may lack. */
 export interface CurveOptions {
-  /** The rate that the file's filters were made for, which shapes them in the treble. Default 48,000. */
+  /**
+   * The sample rate in Hz that the file's filters were designed for. It affects their shape at high frequencies.
+   * Default 48,000.
+   */
   sampleRate?: number;
-  /** Whose settings to read, in a file with `Channel` lines: a name such as `'L'`, or an index from 0. */
+  /**
+   * The channel to read from a file with `Channel` lines: a name such as `'L'`, or an index from 0. Required if the
+   * channels have different settings.
+   */
   channel?: string | number;
-  /** Which column of a table holds the gains: its heading, or its index from 0. */
+  /**
+   * The column of a table that holds the gains: its heading, or its index from 0. Required if several columns could be
+   * the gain.
+   */
   column?: string | number;
-  /** What `Fc` is in an `LS` or `HS` with a Q. Default `'corner'`, as in Equalizer APO; AutoEq means `'center'`. */
+  /**
+   * The meaning of `Fc` in an `LS` or `HS` filter that has a Q or a slope. Default `'corner'`, as in Equalizer APO. Use
+   * `'center'` for files from AutoEq.
+   */
   shelfFrequency?: 'corner' | 'center';
-  /** The decimal mark in a table. */
+  /** The decimal mark in a table. By default it is detected from the numbers. */
   decimal?: '.' | ',';
 }

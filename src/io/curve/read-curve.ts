@@ -24,7 +24,7 @@ function checkCurveOptions(options: CurveOptions): void {
 
 function refuseBinary(): never {
   return refuseFile(
-    "The file is no text, and so no curve. If it is an impulse response, read it with loadImpulseResponse; frequencyResponse from 'binfold/measure' then gives its curve.",
+    "The file is not text, so it cannot hold a curve. If it is an impulse response, read it with loadImpulseResponse; frequencyResponse from 'binfold/measure' then gives its curve.",
   );
 }
 
@@ -37,9 +37,19 @@ function textOf(source: Bytes | string): string {
 }
 
 /**
- * Reads equalizer settings, as Equalizer APO, AutoEq and REW write them, or a table of frequencies and gains in dB.
- * What a curve cannot express, it refuses.
- * @example designEqualizer({ sampleRate: 48000, curve: readCurve(await file.arrayBuffer()), phase: 'minimum' })
+ * Reads a frequency curve from equalizer settings (Equalizer APO, AutoEq or REW), or from a table of frequencies in Hz
+ * and gains in dB.
+ *
+ * @param source - The bytes of a text file, or the text itself.
+ * @param options - Information that the file may lack, such as which channel or column to read.
+ * @returns `[frequency, gainDb]` points, sorted by frequency.
+ * @throws {BinfoldError} `unreadable-file` if the file holds no curve or has a command that a curve cannot express,
+ *   `ambiguous-file` if an option is needed, or `limit-exceeded` if the file is too large.
+ * @example
+ * ```ts
+ * const curve = readCurve(await file.arrayBuffer());
+ * const taps = designEqualizer({ sampleRate: 48000, curve, phase: 'minimum' });
+ * ```
  */
 export function readCurve(source: Bytes | string, options: CurveOptions = {}): FrequencyCurve {
   checkCurveOptions(options);
@@ -47,6 +57,6 @@ export function readCurve(source: Bytes | string, options: CurveOptions = {}): F
   const lines = splitLines(textOf(source), notes);
   const isTable = !lines.some(isSetting) && findTable(lines) >= 0;
   const curve = isTable ? parseTable(lines, notes, options) : parseSettings(lines, options);
-  const endless = curve.find(([, gain]) => !Number.isFinite(gain));
-  return endless ? refuseFile(`The filters have no finite gain at ${endless[0]} Hz. Mend their settings.`) : curve;
+  const nonFinite = curve.find(([, gain]) => !Number.isFinite(gain));
+  return nonFinite ? refuseFile(`The filters have no finite gain at ${nonFinite[0]} Hz. Fix their settings.`) : curve;
 }

@@ -1,4 +1,4 @@
-/** Rows of a frequency and its gains: CSV, FRD, and a microphone's calibration. */
+/** Parses tables of frequency and gain, such as CSV files, FRD files and microphone calibration files. */
 
 import { type FrequencyCurve, MAX_POINTS } from '../../design/curve.js';
 import { checkLimit, refuse, show } from '../../shared/checks.js';
@@ -11,17 +11,17 @@ import type { CurveOptions } from './options.js';
 
 const WITH_UNITS = /^(\s*[\d.,]+) ?hz([\s,;|]+[-+]?[\d.,]+) ?db\s*$/i;
 const FREQUENCY = /freq|hz/i;
-/** An index has no heading. */
+/** Matches the heading of a column that is not a gain. An empty heading marks an index column. */
 const OTHER_QUANTITY = /phase|deg|°|ohm|^$/i;
 
 const withoutUnits = ({ number, text }: Line): Line => ({ number, text: text.replace(WITH_UNITS, '$1$2') });
 
-/** The first line of numbers, or -1. */
+/** Returns the index of the first line of numbers, or -1 if there is none. */
 export function findTable(lines: readonly Line[]): number {
   return lines.findIndex((line) => !isTitle(withoutUnits(line).text));
 }
 
-/** The line's words, if it has one for each column. Empty cells may stand around a table, or above an index. */
+/** Splits a line into headings. Returns `undefined` unless there is one heading for each of the `width` columns. */
 function splitHeadings({ text }: Line, width: number): string[] | undefined {
   const plain = text.slice(0, 4000).replace(/^[ *#%/!]+/, '');
   return [/[;\t|]/, ',', /\s+(?![\s([])/]
@@ -30,7 +30,10 @@ function splitHeadings({ text }: Line, width: number): string[] | undefined {
     .find((words) => words.length === width && /^\W*\p{L}/u.test(words.join('')));
 }
 
-/** Of the last few lines above the numbers, which may be comments, the one that names a frequency; or else the last. */
+/**
+ * Returns the headings from the nearest of the three lines above the numbers that names a frequency, or else from the
+ * nearest line.
+ */
 function parseHeadings(titles: readonly Line[], notes: Notes, first: TextRow, width: number): string[] {
   const above = [...notes.lines, ...titles].filter(({ number }) => number < first.line);
   const nearest = above.sort((a, b) => b.number - a.number).slice(0, 3);
@@ -42,7 +45,7 @@ function parseHeadings(titles: readonly Line[], notes: Notes, first: TextRow, wi
   );
   if (spoiled)
     refuseFile(
-      `Line ${spoiled.number} has ${show(spoiled.text.trim())}, with words among the numbers. Mend or remove it.`,
+      `Line ${spoiled.number} has ${show(spoiled.text.trim())}, with words among the numbers. Fix or delete that line.`,
     );
   return (header && splitHeadings(header, width)) ?? [];
 }
@@ -63,7 +66,7 @@ function chooseColumn(
       index === column || names(index).some((name) => name && name.toLowerCase() === String(column).toLowerCase());
     return indices.find(matches) ?? refuse('column', column, `one of ${choices}`);
   }
-  // What looks like two headings may be a title of two words.
+  // Two words that do not name a frequency may be a title, so they are not used as headings.
   if (indices.length === 1 && !headings.some((heading) => FREQUENCY.test(heading))) return indices[0];
   // The third column of an FRD file is the phase.
   const gains = indices.filter(
@@ -74,7 +77,7 @@ function chooseColumn(
     ? "; AutoEq's correction is 'equalization'"
     : '';
   return refuseAmbiguous(
-    `From line ${line} on, it is not plain which column holds the gains in dB. Set column to one of ${choices}${advice}.`,
+    `From line ${line} on, it is not clear which column holds the gains in dB. Set column to one of ${choices}${advice}.`,
   );
 }
 
@@ -89,7 +92,7 @@ function checkWidth(rows: readonly TextRow[]): void {
   const ragged = rows.find((row) => row.values.length !== values.length);
   if (ragged)
     refuseFile(
-      `Line ${ragged.line} has ${ragged.values.length} ${ragged.values.length === 1 ? 'number' : 'numbers'}, but line ${line} has ${values.length}. Mend or remove the wrong one.`,
+      `Line ${ragged.line} has ${ragged.values.length} ${ragged.values.length === 1 ? 'number' : 'numbers'}, but line ${line} has ${values.length}. Fix or delete the wrong line.`,
     );
   if (values.length < 2) refuseTaps(line);
 }
@@ -105,7 +108,7 @@ function checkOrder(frequencies: readonly number[], rows: readonly TextRow[]): v
     );
 }
 
-/** A curve has no point at 0 Hz, and one for each frequency, though a file may print several alike. */
+/** Sorts the points, drops any point at 0 Hz, and averages the gains of points that have the same frequency. */
 function mergePoints(points: FrequencyCurve): FrequencyCurve {
   const gains = new Map<number, number[]>();
   for (const [frequency, gain] of points) if (!gains.get(frequency)?.push(gain)) gains.set(frequency, [gain]);
@@ -120,7 +123,7 @@ export function parseTable(lines: readonly Line[], notes: Notes, options: CurveO
   const start = findTable(lines);
   const body = lines.slice(start).map(withoutUnits);
   checkLimit(body.length, MAX_POINTS, `The file has ${body.length} rows`, 'Export it with fewer points');
-  // A row has two numbers at least, so a comma with no other separator is one.
+  // A row has at least two numbers. If there is no other separator, a comma must therefore be the separator.
   const hasSeparator = body.some(({ text }) => /\S[\s;|"]{1,40}[-+.\d]/.test(text));
   const decimal = options.decimal ?? (hasSeparator ? undefined : '.');
   const noted = parseCellsBeforeNotes(body, decimal);

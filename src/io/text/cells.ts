@@ -1,4 +1,4 @@
-/** Cuts lines of numbers into cells: finds the separator and the decimal mark, which a comma can be either of. */
+/** Splits lines of numbers into cells. A comma can be the separator or the decimal mark, so both are detected. */
 import { checkExtent, LIMITS } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line } from './lines.js';
@@ -7,10 +7,11 @@ import { MISSING_NUMBER, parseNumber, type TextRow } from './numbers.js';
 function detectDecimal(lines: readonly Line[]): string {
   const some = (pattern: RegExp): boolean => lines.some(({ text }) => pattern.test(text));
   if (!some(/\d,\d/) || some(/\./)) return '.';
-  // Another separator leaves the comma free.
+  // If something else separates the numbers, a comma between digits must be a decimal mark.
   if (some(/\d"? *[;\t|] *"?[-+\d]|\d +[-+\d]|"[-+]?\d+,\d|\d, +[-+]?\d+,\d/)) return ',';
+  // A comma before a sign or space, a second comma, or a comma after an exponent must be a separator.
   if (some(/,[-+ ]|,\d[^,]*,\d|\de[-+]?\d+,\d/i)) return '.';
-  // No whole number is written as -0 or 05.
+  // Integers are not written as -0 or 05, so `-0,5` and `1,05` must contain decimal commas.
   if (some(/-0,|,0\d|,\d+e/i) || lines.every(({ text }) => /^\s*(0,\d+|-?\d+)\s*$/.test(text))) return ',';
   const { number, text } = lines.find((line) => line.text.includes(',')) as Line;
   return refuseAmbiguous(
@@ -26,7 +27,8 @@ export function detectSeparator(lines: readonly Line[], decimal: string): string
 
 function splitCells(text: string, separator: string | undefined, decimal: string): string[] {
   const most = LIMITS.tapsPerRow + 3;
-  // Columns that were aligned by hand have tabs on some lines, and spaces on others.
+  // Hand-aligned columns may use tabs on some lines and spaces on others. A line such as `1 000` stays in one cell,
+  // because its space may be a thousands separator.
   if (
     !separator ||
     (separator === '\t' && !text.includes('\t') && !/^\s*[-+]?\d{1,3}( \d{3})+([.,]\d*)?\s*$/.test(text))
@@ -36,7 +38,7 @@ function splitCells(text: string, separator: string | undefined, decimal: string
   return text.includes('"') ? (text.match(/"[^"]*"|[^,"\s]+/g) ?? []) : text.split(/, /, most);
 }
 
-/** Spreadsheets quote a cell, or mark it as text. */
+/** Removes the quotes that spreadsheets put around a cell, and the `=` or `'` prefix that marks a cell as text. */
 export function unquote(cell: string): string {
   return cell
     .trim()
@@ -52,10 +54,12 @@ export function parseCells(lines: readonly Line[], givenDecimal: string | undefi
     const values: number[] = [];
     let gap = false;
     for (const cell of splitCells(line.text, separator, decimal).map(unquote)) {
-      // Tabs also align, so several may stand for one.
+      // Several tabs in a row may be there only for alignment, so they do not count as empty cells.
       if (cell === '') gap = values.length > 0 && separator !== '\t';
       else if (gap)
-        refuseFile(`Line ${line.number} has an empty cell between its numbers. Fill it in, with 0 if that is meant.`);
+        refuseFile(
+          `Line ${line.number} has an empty cell between its numbers. Fill it in, with 0 if the value is zero.`,
+        );
       else values.push(parseNumber(separator === ',' ? cell : cell.replace(/,$/, ''), line, decimal));
     }
     count += values.length;
@@ -64,10 +68,17 @@ export function parseCells(lines: readonly Line[], givenDecimal: string | undefi
   });
 }
 
-/** A cell of words. Those that stand for a missing number are none. */
+/**
+ * Matches the start of a text cell, including the separator before it. Does not match a placeholder such as `NaN` or
+ * `N/A`.
+ */
 const NOTE = new RegExp(String.raw`[,;\t|] {0,40}"?(?!${MISSING_NUMBER}\b|.[.,]?\d)\p{L}`, 'iu');
 
-/** The rows without their last column, if that holds notes. A word in place of a number leaves its row short, and is kept to be refused. */
+/**
+ * Parses a table whose last column holds text notes, and returns the rows without the notes. Returns `undefined` if
+ * there are no notes. Also returns `undefined` if removing the text leaves rows of unequal length, because the text
+ * then stands in place of a number and must be reported.
+ */
 export function parseCellsBeforeNotes(lines: readonly Line[], decimal: string | undefined): TextRow[] | undefined {
   const cut = lines.map(({ number, text }) => ({ number, text: text.slice(0, NOTE.exec(text)?.index) }));
   if (lines.length < 2 || cut.every(({ text }, index) => text === lines[index].text)) return undefined;

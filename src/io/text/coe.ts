@@ -1,4 +1,6 @@
-/** Xilinx coefficient files: `name = value;` statements, whose taps may be two's complement in base 2 or 16. */
+/**
+ * Parses Xilinx .coe files. They consist of `name = value;` statements. Taps in base 2 or 16 are in two's complement.
+ */
 
 import { show } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
@@ -13,7 +15,10 @@ export function isCoe(lines: readonly Line[]): boolean {
   return lines.some(({ text }) => /(^|;) {0,40}(coefdata|(memory_initialization_)?radix) {0,40}=/i.test(text));
 }
 
-/** Each statement's value, line by line. What follows a semicolon is a comment, unless it is another statement. */
+/**
+ * Returns the name of each statement and the lines of its value. Text after a semicolon is a comment, unless it starts
+ * another statement.
+ */
 function parseStatements(lines: readonly Line[]): { name: string; parts: Line[] }[] {
   const statements: { name: string; parts: Line[] }[] = [];
   for (const { number, text } of lines) {
@@ -22,17 +27,22 @@ function parseStatements(lines: readonly Line[]): { name: string; parts: Line[] 
       if (index > 0 && (!name || text.trimStart()[0] === ';')) break;
       if (name) statements.push({ name: name.toLowerCase(), parts: [] });
       if (statements.length === 0 && /^\s*[-+.\d]/.test(part))
-        refuseFile(`Line ${number} has numbers before CoefData. Move them behind it, or remove them.`);
+        refuseFile(`Line ${number} has numbers before CoefData. Move them after it, or remove them.`);
       if (name || part.trim()) statements.at(-1)?.parts.push({ number, text: part.replace(STATEMENT, '') });
     }
   }
   return statements;
 }
 
+/**
+ * Parses a two's complement integer in base 2 or 16. `width` is its size in bits, or 0 if the file does not state one.
+ */
 function parseDigits(word: string, line: Line, radix: number, width: number): number {
   const digits = word.replace(/^-?(0x)?/i, '');
   if (!(radix === 2 ? /^[01]{1,52}$/ : /^[\da-f]{1,13}$/i).test(digits))
-    refuseFile(`Line ${line.number} has ${show(word)}, which is no number in base ${radix}. Mend it, or the Radix.`);
+    refuseFile(
+      `Line ${line.number} has ${show(word)}, which is not a number in base ${radix}. Fix the number or the Radix.`,
+    );
   const value = Number.parseInt(digits, radix);
   if (word[0] === '-') return -value;
   if (!width && value >= radix ** digits.length / 2)
@@ -40,10 +50,10 @@ function parseDigits(word: string, line: Line, radix: number, width: number): nu
       `Line ${line.number} has ${show(word)}, whose sign depends on its width. Add a line such as Coefficient_Width = 16;`,
     );
   if (!width || value < 2 ** (width - 1)) return value;
-  // The last digit may repeat the sign in the bits that the width leaves over.
+  // If the digits hold more bits than `width`, the extra high bits may be copies of the sign bit.
   const signed = value - (value < 2 ** width ? 2 ** width : radix ** digits.length);
   if (signed < -(2 ** (width - 1)))
-    refuseFile(`Line ${line.number} has ${show(word)}, which does not fit ${width} bits. Mend Coefficient_Width.`);
+    refuseFile(`Line ${line.number} has ${show(word)}, which does not fit ${width} bits. Fix Coefficient_Width.`);
   return signed;
 }
 

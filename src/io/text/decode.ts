@@ -1,10 +1,13 @@
-/** From a text file's bytes to its text. */
+/** Decodes the bytes of a text file, and detects its character encoding. */
 
 import { textAt } from '../../pcm/bytes.js';
 import { isDecodable, recognize } from '../../pcm/signatures.js';
 import { refuseFile } from '../../shared/errors.js';
 
-/** How other kinds of file begin, with what they are and what to do. */
+/**
+ * Signatures of binary formats that cannot be read. Each has the text for its error message: what the file is, and what
+ * to do.
+ */
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [
   [/^MAC .{0,8}\0/s, "Monkey's Audio. Convert it to WAV"],
   [/^(PK[^ -~]|ÐÏ.à)/s, 'a workbook or an archive. Save the sheet as CSV, or unpack the archive'],
@@ -13,7 +16,10 @@ const SIGNATURES: readonly (readonly [RegExp, string])[] = [
   [/^.HDF/s, 'HDF5, such as a SOFA file. Export the responses as WAV'],
 ];
 
-/** Numbers are ASCII, so without a byte-order mark, wide text shows by where its zeros lie. */
+/**
+ * Returns the UTF-16 encoding of the bytes, or `undefined` if they are not UTF-16. Without a byte-order mark, UTF-16 is
+ * recognized by its zero bytes: in ASCII text such as numbers, every second byte is zero.
+ */
 function wideEncoding(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
@@ -28,7 +34,7 @@ function decodeNarrow(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    // Code pages differ in their letters only, and those are in titles.
+    // The file uses an 8-bit code page. Any code page will do, because all of them encode digits and punctuation alike.
     return new TextDecoder('windows-1252').decode(bytes);
   }
 }
@@ -42,7 +48,7 @@ export function decodeText(bytes: Uint8Array): string {
     );
   for (const [signature, kind] of SIGNATURES) if (signature.test(start)) refuseFile(`The file is ${kind}.`);
   const wide = wideEncoding(bytes);
-  // TextDecoder refuses memory that is shared or resizable.
+  // Copy the bytes, because TextDecoder throws on a shared or resizable buffer.
   const own = new Uint8Array(bytes);
   return wide ? new TextDecoder(wide).decode(own) : decodeNarrow(own);
 }

@@ -1,17 +1,24 @@
-/** Text as numbered lines, with the comments set aside. */
+/** Splits text into numbered lines, and separates the comments from the content. */
 import { checkExtent, LIMITS } from '../../shared/checks.js';
 import { refuseFile } from '../../shared/errors.js';
 
 export interface Line {
+  /** The line number in the file, from 1. */
   readonly number: number;
   readonly text: string;
 }
 
-/** Headers are short. The bounds keep the search for what they state quick, whatever the file holds. */
+/**
+ * Limits on the number and length of the notes that are kept. Real headers are short, and the limits keep searches in
+ * the notes fast for any input.
+ */
 const MAX_NOTES = 256;
 const LONGEST_NOTE = 256;
 
-/** What a file says about its numbers: comments, titles and headers. */
+/**
+ * Collects the text around the numbers (comments, titles and headers), so that it can be searched for facts such as the
+ * sample rate.
+ */
 export class Notes {
   readonly lines: Line[] = [];
 
@@ -28,20 +35,27 @@ export class Notes {
   }
 }
 
-/** A spreadsheet's `#N/A` or `#REF!` is no comment, and neither is a percentage. A Markdown fence is one. */
+/**
+ * Matches the start of a comment, or a Markdown code fence. Does not match a percent sign after a number, or a
+ * spreadsheet error such as `#N/A`, `#REF!` or `####`.
+ */
 const COMMENT =
   /\/\/|\/\*|#(?!N\/?[AV]\b|[A-Z][A-Z/0]{1,9}[!?]|#{1,40} {0,40}(?:$|[,;])|IN[FD]|QNAN)|(?<!\d ?)%|^ *(?:[*!]|```)|^ *;+ *(?=[a-z])/i;
 
-/** A line drawn under a title or a table's head. */
+/** Matches a horizontal rule, such as `-----` under a title or a table header. */
 const RULE = /^(?=.{0,40}[-=_~]{3})[-=_~+|:\s]+$/;
 
 export function isBinary(text: string): boolean {
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: these tell binary data from text, but for DOS's last byte.
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: control characters indicate binary data, except for a final DOS end-of-file mark.
   return /(?!\x1a$)[\0-\x08\x0e-\x1f]/.test(text);
 }
 
+/**
+ * Removes invisible characters, and converts full-width characters, dashes and special spaces to ASCII. Throws on
+ * binary data.
+ */
 function normalize(text: string): string {
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: the end-of-file mark of DOS is one.
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: the DOS end-of-file mark is a control character.
   const plain = text.replace(/[\ufeff\u200b\u200e\u200f]|\x1a$/g, '');
   if (isBinary(text)) {
     refuseFile(
@@ -54,7 +68,10 @@ function normalize(text: string): string {
   return narrow.replace(/[\u2212\u2013]/g, '-').replace(/[\u00a0\u2009\u202f\u3000]/g, ' ');
 }
 
-/** The lines that hold more than comments and separators. */
+/**
+ * Returns the lines of `text` without their comments. Omits lines that are empty or hold only separators. Adds each
+ * line that has a comment to `notes`.
+ */
 export function splitLines(text: string, notes: Notes): Line[] {
   const plain = normalize(text);
   const lines: Line[] = [];
@@ -73,7 +90,7 @@ export function splitLines(text: string, notes: Notes): Line[] {
     }
     if (kept !== whole.text) notes.add(whole);
     if (/[^\s,;"]/.test(kept) && !RULE.test(kept)) lines.push({ number, text: kept });
-    // REW's header is numbers too.
+    // The header of a REW export contains numbers that are not taps, so discard every line before this marker.
     if (/^\* Data start/i.test(whole.text)) lines.length = 0;
     if (lines.length > LIMITS.tapsPerRow + MAX_NOTES) checkExtent(1, lines.length);
     if (lineEnd.lastIndex <= start) break;

@@ -1,4 +1,4 @@
-/** Taps between brackets: JSON, and arrays in C, Python, MATLAB or JavaScript. */
+/** Parses taps that are written in brackets: JSON, and array literals in C, Python, MATLAB or JavaScript. */
 import { checkExtent, LIMITS } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
@@ -6,17 +6,22 @@ import { parseNumber, type TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
 import { refuseFrequencyResponse, refuseRecursive } from './statements.js';
 
-/** An outermost pair of brackets. */
+/** The contents of one outermost pair of brackets. Each nested list is one row. */
 interface List {
   readonly name: string;
-  /** The length that a C declaration gives it. */
+  /** The array length in a C declaration such as `float h[64]`, or 0 if none is declared. */
   readonly declared: number;
   readonly rows: TextRow[];
 }
 
-/** A subscript follows a name, and a remark in round brackets has no second number. */
+/**
+ * Matches a bracket that opens a list of numbers. A bracket directly after a name is a subscript, and does not match. A
+ * round bracket matches only if two numbers or the end of the line follow it, so that a remark such as `(2 ms)` does
+ * not.
+ */
 const OPENING =
   /(?<![\w\]] {0,3})[[{](?= {0,40}(?:$|"?[-+]?\.?\d|np\.|[[{]|\(\w+\)))|(?<=(?:^|=|\b(?:c|of)) {0,3})\((?= {0,40}(?:$|[-+]?[\d.][\w.+-]{0,80} ?, ?[-+.\d]))/g;
+/** Matches the assignment before a list, such as `h[64] =`. Captures the name and the declared length. */
 const NAME = /(\w+)["']? ?(?:\[ ?(\w*) ?\])?(?:\[\w*\])? *(?:=|:|<-)[^=:]*$/;
 
 function nextOpening(text: string, from: number): number {
@@ -25,7 +30,8 @@ function nextOpening(text: string, from: number): number {
 }
 
 export function hasLists(lines: readonly Line[]): boolean {
-  // A title may hold brackets, but then a bare number ends the file.
+  // Brackets may also be part of a title. In that case the last line of data is a plain number, with no closing
+  // bracket.
   const last = lines.findLast(({ text }) => /[\d\]})]/.test(text));
   return (
     lines.some(({ text }) => nextOpening(text, 0) >= 0) &&
@@ -43,7 +49,7 @@ class ListScanner {
   constructor(private readonly notes: Notes) {}
 
   scan(line: Line): void {
-    // MATLAB continues a line with an ellipsis, and C casts a number.
+    // Remove line continuations (`...` in MATLAB, a backslash elsewhere) and C casts such as `(float)`.
     const text = line.text.replace(/(\.\.\.|\\)\s*$|\([a-z]\w*\)(?= ?[-+.\d])/g, '');
     if (this.depth === 0 && /^[\s,;]*[-+]?\.?\d/.test(text) && !/[a-cg-z]/i.test(text)) {
       refuseFile(`Line ${line.number} has numbers outside the brackets. Move them inside, or remove them.`);
@@ -59,7 +65,7 @@ class ListScanner {
 
   private open(line: Line, text: string, at: number): number {
     let start = nextOpening(text, at);
-    // The brace of a JSON object opens no list.
+    // A brace that is alone on the first line opens a JSON object, not a list.
     if (text[start] === '{' && this.before === '' && !text.slice(0, start).trim() && !text.slice(start + 1).trim())
       start = -1;
     const outside = text.slice(at, start < 0 ? undefined : start);
@@ -96,6 +102,7 @@ class ListScanner {
   }
 }
 
+/** Returns whether the list is 1 followed only by zeros. A filter with that denominator is an FIR filter. */
 function isUnity({ rows }: List): boolean {
   return rows.every(({ values }) => values.every((value, index) => value === Number(index === 0)));
 }

@@ -1,11 +1,14 @@
-/** What coefficient text may leave open. */
+/** Options for reading coefficient text. By default, each value is detected from the text. */
 export interface TextOptions {
-  /** The rate in Hz. It replaces any that the file states. */
+  /** The sample rate in Hz. It overrides any rate that the file states, and does not resample the taps. */
   sampleRate?: number;
-  /** The decimal mark in text. */
+  /** The decimal mark. It decides whether `1,5` is one number or two. */
   decimal?: '.' | ',';
-  /** Whether each column of text is a channel, or each row, or all numbers are one list. */
+  /**
+   * `'columns'` reads each column as a channel, `'rows'` reads each row as a channel, and `'list'` reads all numbers as
+   * one channel.
+   */
   layout?: 'columns' | 'rows' | 'list';
-  /** Whether the first column is an index or a time, and no channel. */
+  /** `true` if the first column is an index or a time, and `false` if it is a channel. */
   indexColumn?: boolean;
 }

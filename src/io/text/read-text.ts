@@ -1,4 +1,7 @@
-/** Coefficient text: lines, then the numbers in them, then channels. */
+/**
+ * Parses coefficient text in three steps: split it into lines, parse the numbers, and arrange the numbers into
+ * channels.
+ */
 import type { ImpulseResponse } from '../../design/taps.js';
 import { parseCells, parseCellsBeforeNotes } from './cells.js';
 import { isCoe, parseCoe } from './coe.js';
@@ -10,14 +13,14 @@ import { findSection } from './sections.js';
 import { checkIsNoSetting, checkReal, checkStatedLength, statedRate } from './statements.js';
 import { arrange } from './table.js';
 
-/** A list that goes on from line to line has a comma at the end of each but the last. */
+/** Returns whether the lines are one list wrapped over several lines: every line except the last ends in a comma. */
 function isWrapped(lines: readonly Line[]): boolean {
   return (
     lines.length > 1 && lines.every(({ text }, index) => text.trimEnd().endsWith(',') === index < lines.length - 1)
   );
 }
 
-/** Some programs write the number of taps above them. */
+/** Removes the first row if it is the number of taps that follow, which some programs write. */
 function withoutCount(rows: TextRow[]): TextRow[] {
   const taps = rows.slice(1);
   const counts = rows[0].values.length === 1 && rows[0].values[0] === taps.length && taps.length >= 8;
@@ -36,7 +39,8 @@ function parseNumbers(lines: Line[], notes: Notes, options: TextOptions): Impuls
   }
   const section = findSection(lines, notes);
   const implied = section.areChannels ? 'rows' : isWrapped(section.lines) ? 'list' : undefined;
-  // A list that ends in a word looks like a table with one note, so that takes a header.
+  // A list whose last item is a word would look like a table with a note. So in a list, notes are accepted only if
+  // there is a header.
   const noted = implied && !section.header ? undefined : parseCellsBeforeNotes(section.lines, options.decimal);
   if (noted) return arrange(noted, section.header.replace(/[,;\t][^,;\t]*$/, ''), options);
   return arrange(withoutCount(parseCells(section.lines, options.decimal)), section.header, {

@@ -1,14 +1,17 @@
-/** Finds the lines that hold taps, among titles, headers and labels. */
+/** Finds the lines that hold taps, and separates them from titles, headers and labels. */
 import { show } from '../../shared/checks.js';
 import { refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
 import { checkAreDecimal, checkIsFir, refuseRecursive } from './statements.js';
 import { checkFirstRow, isTitle, openingTaps } from './titles.js';
 
-/** `b0 = 0.5,` as miniDSP writes it, or `h[0] = 0.5;`. */
+/**
+ * Matches the assignment of one tap, such as `b0 = 0.5,` (miniDSP) or `h[0] = 0.5;`. Captures the name, index and
+ * value.
+ */
 const ASSIGNMENT =
   /^[\s"]*([a-z_]{1,20}) ?(?:[[(] {0,8})?(\d+)(?: {0,8}[\])])?\s*[=:]\s*([-+]?[.\d][^\s,;"]*(?:,\d[^\s,;"]*)?)[\s,;"]*$/i;
-/** A row that begins with its name, as in GNU Radio's files. */
+/** Matches a label at the start of a row of taps, such as `taps,` in GNU Radio's files. */
 const LABEL = /^\W{0,2}(taps|h|b|numerator|left|right|ch(?:annel)? ?\d+)["']? *[,;:=\t] *(?=["']?[-+]?\.?\d)/i;
 
 const isAssignment = ({ text }: Line): boolean => ASSIGNMENT.test(text);
@@ -18,19 +21,19 @@ function parseAssignments(lines: readonly Line[]): Line[] {
   return lines.map(({ number, text }) => {
     const [, letters, index, value] =
       ASSIGNMENT.exec(text) ??
-      refuseFile(`Line ${number} is no assignment of a tap, as the others are. Mend or remove it.`);
+      refuseFile(`Line ${number} does not assign a tap, but the lines before it do. Fix or delete that line.`);
     const key = letters.toLowerCase();
     if (!name) [name, next] = [key, Math.min(1, Number(index))];
     if (key !== name && key === 'a') refuseRecursive(number, 'biquad sections of an IIR filter');
     if (key !== name || Number(index) !== next++)
       refuseFile(
-        `Line ${number} has ${key}${index} where ${name}${next - 1} is due. Put the taps in order, with none left out.`,
+        `Line ${number} has ${key}${index} where ${name}${next - 1} is expected. Put the taps in order, with none left out.`,
       );
     return { number, text: value };
   });
 }
 
-/** A denominator of 1 is how MATLAB writes some FIR filters. */
+/** Removes a denominator of 1, which MATLAB writes for some FIR filters. Throws for any other denominator. */
 function dropDenominator(lines: Line[]): Line[] {
   const start = lines.findIndex(({ text }) => /^\W{0,2}(denominator\b|(a|den) *[,;:=\t] *[-+.\d])/i.test(text));
   if (start < 0) return lines;
@@ -44,8 +47,9 @@ function dropDenominator(lines: Line[]): Line[] {
 
 export interface Section {
   readonly lines: Line[];
-  /** The line just above the numbers, which may name the columns. */
+  /** The line directly above the numbers, which may hold column headings. */
   readonly header: string;
+  /** True if every line had a label such as `left`, so that each line is one channel. */
   readonly areChannels: boolean;
 }
 
@@ -54,7 +58,7 @@ export function findSection(all: Line[], notes: Notes): Section {
   const lines = dropDenominator(all);
   const isLabelled = ({ text }: Line): boolean =>
     LABEL.test(text) && /\d["']?[\s,;]+["']?[-+.\d]/.test(text.replace(LABEL, ''));
-  // A list of assignments counts from 0 or 1, which tells it from a title such as 'RT60 = 0.4'.
+  // A list of assignments starts at index 0 or 1. This distinguishes it from a title such as 'RT60 = 0.4'.
   const opensList = ({ text }: Line): boolean => Number(ASSIGNMENT.exec(text)?.[2]) <= 1;
   const start = lines.findIndex(
     (line, at) =>
@@ -81,7 +85,7 @@ export function findSection(all: Line[], notes: Notes): Section {
   if (ASSIGNMENT.test(body[0].text) && !isLabelled(body[0]))
     return { lines: parseAssignments(body), header: '', areChannels: false };
   if (!isLabelled(body[0])) return { lines: body, header: opening ? '' : header, areChannels: false };
-  // GNU Radio puts its settings on either side of the taps.
+  // GNU Radio writes settings such as `fs,48000` both before and after the taps.
   const isSetting = (line: Line): boolean =>
     /^taps/i.test(body[0].text) && !isLabelled(line) && /^[a-z]\w*[,;\t]/i.test(line.text);
   for (const line of body.filter(isSetting)) notes.add(line);

@@ -1,4 +1,7 @@
-/** What the words around the numbers state: the rate, the length, or that these are no FIR taps at all. */
+/**
+ * Interprets the text around the numbers. That text may state the sample rate or the number of taps, or show that the
+ * numbers are not FIR taps.
+ */
 import { refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
 
@@ -6,7 +9,7 @@ const COMMON_RATES = [
   8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000, 176400, 192000, 352800, 384000,
 ];
 
-/** The usual rate within `tolerance` of a computed one, if there is one. */
+/** Returns the common sample rate that is within the relative `tolerance` of `rate`, if there is one. */
 export function commonRate(rate: number, tolerance: number): number | undefined {
   return COMMON_RATES.find((common) => Math.abs(rate / common - 1) <= tolerance);
 }
@@ -23,7 +26,7 @@ export function refuseFrequencyResponse(line: number): never {
   );
 }
 
-/** `text` is a line that is no comment. */
+/** Throws if `text`, a line without its comment, shows that the file describes an IIR filter. */
 export function checkIsFir(text: string, line: number): void {
   if (/^\W*(biquad ?\d|sos\b)/i.test(text)) refuseRecursive(line, 'biquad sections of an IIR filter');
   if (/^restype\W+iir/i.test(text)) refuseRecursive(line, 'an IIR filter');
@@ -47,7 +50,11 @@ export function checkReal({ text, number }: Line): void {
     );
 }
 
-/** The words of a memory file all have one width, and a sign that depends on it. The first line may be a title. */
+/**
+ * Throws if the numbers look like the fixed-width binary or hexadecimal words of a memory file. Such words cannot be
+ * read, because their sign depends on an unknown bit width. One of the lines may be a title, so only a majority of the
+ * words has to match.
+ */
 export function checkAreDecimal(lines: readonly Line[]): void {
   const words = lines.slice(0, 500).flatMap(({ text }) => text.slice(0, 4000).match(/[^\s,;]+/g) ?? []);
   const { length } = words[words.length - 1];
@@ -69,7 +76,7 @@ export function statedRate(notes: Notes): number | undefined {
   if (interval) rate = 1 / Number(interval.replace(',', '.'));
   else if (stated?.[1] || stated?.[3]) rate = 1000 * Number(stated[2].replace(',', '.'));
   else if (stated) rate = Number(stated[2].replace(/^(\d{1,3})[ ,.](\d00)$/, '$1$2').replace(',', '.'));
-  // Designers often state a normalized rate, such as 1 or 2.
+  // Ignore rates below 1000, because filter design tools often state a normalized rate such as 1 or 2.
   return rate >= 1000 && rate <= 100e6 ? (commonRate(rate, 1e-4) ?? rate) : undefined;
 }
 

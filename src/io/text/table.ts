@@ -1,4 +1,7 @@
-/** From rows of numbers to channels: which way time runs, and whether the first column counts it. */
+/**
+ * Arranges rows of numbers into channels. Decides whether the channels are the rows or the columns, and whether the
+ * first column is an index or a time.
+ */
 
 import type { ImpulseResponse } from '../../design/taps.js';
 import { times } from '../../shared/arithmetic.js';
@@ -8,16 +11,23 @@ import type { TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
 import { commonRate, refuseFrequencyResponse } from './statements.js';
 
-/** Fewer rows than this can rise by chance. */
+/**
+ * The fewest rows for which a rising first column is taken as an index or a time. Fewer taps than this can rise by
+ * chance.
+ */
 const MIN_TREND = 5;
 
 const INDEX_HEADING = /^(time|zeit|temps|t|index|idx|n|k)(\b|_)/i;
 
+/**
+ * Computes the sample rate from a time column. `step` is the mean difference between consecutive times. `deviation` is
+ * the largest distance of a time from its evenly spaced position.
+ */
 function timeColumnRate(
   rows: readonly TextRow[],
   header: string,
   step: number,
-  slip: number,
+  deviation: number,
   options: TextOptions,
 ): number | undefined {
   const unit = /\b(ms|msec|milli\w*)\b|_ms\b/i.test(header)
@@ -27,19 +37,22 @@ function timeColumnRate(
       : /\b(s|sec\w*)\b|_s\b/i.test(header)
         ? 1
         : 0;
-  // Printed times are rounded, which blurs the rate by about this much.
-  const tolerance = 1e-6 + (2 * slip) / (step * (rows.length - 1));
+  // The times in the file are rounded. `tolerance` estimates the relative error that this causes in the rate.
+  const tolerance = 1e-6 + (2 * deviation) / (step * (rows.length - 1));
   const units = unit ? [unit] : [1, 1e-3];
   const common = units.map((each) => commonRate(1 / (step * each), Math.min(0.02, 1e-3 + tolerance))).find(Boolean);
   const exact = Number((1 / (step * (unit || 1))).toPrecision(7));
   if (options.sampleRate || common) return options.sampleRate ?? common;
   if (tolerance < 1e-3 && exact >= (unit ? 1 : 1000) && exact <= 100e6) return exact;
   return refuseAmbiguous(
-    `From line ${rows[0].line} on, the first column rises by ${step}, which gives no usual rate. Set sampleRate, or indexColumn: false if it is a channel. Frequencies and gains need readCurve.`,
+    `From line ${rows[0].line} on, the first column rises by ${step}, which does not give a common sample rate. Set sampleRate, or indexColumn: false if it is a channel. Frequencies and gains need readCurve.`,
   );
 }
 
-/** Returns nothing if the first column is a channel. */
+/**
+ * Classifies the first column. Returns `undefined` for a channel, an empty object for an index, and an object with the
+ * sample rate for a time.
+ */
 function parseIndexColumn(
   rows: readonly TextRow[],
   header: string,
@@ -49,12 +62,12 @@ function parseIndexColumn(
   const first = rows.map(({ values }) => values[0]);
   const last = first[first.length - 1];
   const step = (last - first[0]) / (first.length - 1);
-  const slip = first.reduce((most, value, index) => Math.max(most, Math.abs(value - first[0] - index * step)), 0);
+  const deviation = first.reduce((most, value, index) => Math.max(most, Math.abs(value - first[0] - index * step)), 0);
   const rising = step > 0 && first.every((value, index) => index === 0 || value >= first[index - 1]);
   const firstHeading = header.replace(/^\W+/, '').split(/[,;\t]/)[0];
   const named = INDEX_HEADING.test(firstHeading) || /^(samples?|taps?)\b/i.test(firstHeading);
   if (rising && !options.indexColumn && /^(freq|f\b|hz\b)/i.test(firstHeading)) refuseFrequencyResponse(rows[0].line);
-  if (step === 1 && slip === 0 && (named || first.length > 2)) return {};
+  if (step === 1 && deviation === 0 && (named || first.length > 2)) return {};
   const breaks = first.flatMap((value, index) => (index > 0 && value !== first[index - 1] + 1 ? [index] : []));
   if (!options.indexColumn) {
     if (first.length >= MIN_TREND && breaks.length <= first.length / 3) {
@@ -65,7 +78,7 @@ function parseIndexColumn(
     if (!rising || (!named && first.length < MIN_TREND && !(first[0] >= 10 && first.length > 2))) return undefined;
     if (!named && last >= 100 && step > 1) refuseFrequencyResponse(rows[0].line);
   }
-  if (rising && slip < 0.45 * step) return { sampleRate: timeColumnRate(rows, header, step, slip, options) };
+  if (rising && deviation < 0.45 * step) return { sampleRate: timeColumnRate(rows, header, step, deviation, options) };
   if (options.indexColumn) return {};
   return refuseAmbiguous(
     `From line ${rows[0].line} on, the first column rises like a time, but unevenly. Check that no row is missing; then set indexColumn to true or false. Frequencies and gains need readCurve.`,
@@ -106,7 +119,7 @@ export function arrange(rows: readonly TextRow[], header: string, options: TextO
     return fromRows([rows.flatMap(({ values }) => values)]);
   if (ragged) {
     refuseAmbiguous(
-      `Line ${ragged.line} has ${ragged.values.length} ${ragged.values.length === 1 ? 'number' : 'numbers'}, but line ${rows[0].line} has ${width}. Mend it, or set layout: 'list' if all are one channel's taps.`,
+      `Line ${ragged.line} has ${ragged.values.length} ${ragged.values.length === 1 ? 'number' : 'numbers'}, but line ${rows[0].line} has ${width}. Fix that line, or set layout: 'list' if all are one channel's taps.`,
     );
   }
   const lastHeading = header.split(/[,;\t]/)[width - 1] ?? '';

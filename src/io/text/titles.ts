@@ -1,6 +1,7 @@
 /**
- * Tells titles from taps. A line of words above the numbers is a title, whatever numbers it holds. Those are taps only
- * where the list visibly goes on from them, or where the line is a bare assignment to a name for taps.
+ * Distinguishes titles from taps. A line of text above the numbers is a title, even if it contains numbers. There are
+ * two exceptions, in which its numbers are the first taps: the list clearly continues on the next line (`w = -0.1,`),
+ * or the line assigns to a usual name for taps (`h = -0.1`).
  */
 
 import { show } from '../../shared/checks.js';
@@ -10,20 +11,24 @@ import type { Line } from './lines.js';
 import { MISSING_NUMBER, toNumber } from './numbers.js';
 
 const NUMBERS = /[-+]?\.?\d[\d.]*(?:e[-+]?\d+)?/gi;
-/** Words, a mark, and then nothing but numbers. */
+/** Matches a name, then `=`, `:` or `<-`, then only numbers. Captures these three parts. */
 const ASSIGNMENT =
   /^(.*?[\p{L}\])"']) *(=|:|<-)\s*((?:"?[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?f?"?(?:[\s,;]+|$))+)$/iu;
+/** Matches a name that may refer to taps. */
 const TAPS_NAME =
   /^\W*(?:\w+[ _])?([hbc]|taps|co?ef[a-z]*[sf]|fir|ir|kernel|num(?:erator)?|data|values|samples|response)(?:\W+n?\W*)?$/i;
-/** Those that name nothing else. */
+/** Matches a name that can only refer to taps, unlike `data` or `b`. */
 const SURE_NAME = /^\W*((filter|fir)[ _])?(h|taps|coef\w*|fir|kernel|numerator)\b/i;
 const MISSING_CELL = new RegExp(String.raw`^(${MISSING_NUMBER}\.?|\?+)$`, 'i');
 
-/** Whether a line before the numbers is words. One that begins as a row does is not: it has a slip or a note in it. */
+/**
+ * Returns whether a line above the numbers is a title. A line that starts like a row of numbers is not a title: it is
+ * treated as a row that has a typo or a note.
+ */
 export function isTitle(text: string): boolean {
   const words = text.slice(0, 400).match(/[^\s,;|"'=]+/g) ?? [];
   const numbers = words.filter((word) => !Number.isNaN(toNumber(word))).length;
-  // The head that pandas writes, a date, or a quantity.
+  // These start with digits but are titles: the header that pandas writes (`,0,1`), a date, and a number with a unit.
   if (/^,0(,1(,2,3)?)?\s*$|^[\s"]*(\d+[-/.]\d+[-/.]\d+\b|[\d.,]+ ?(k?hz|m?s|m|db|taps?)\b)/i.test(text)) return true;
   if (numbers === words.length || words.some((word) => /^([-+]?(nan|inf|infinity)|#\D.*)$/i.test(word))) return false;
   if (/^[\s"]*([-+]?[\d.]+"? *[,;\t|]|[-+]?[01]?\.\d|[^\s,;]\.\d+\s*$)/.test(text)) return false;
@@ -36,14 +41,20 @@ function refuseDoubt({ text, number }: Line): never {
   );
 }
 
-/** A whole number and then words, as in '2024;Hall', is surely a tap with a note only if other rows have notes too. */
+/**
+ * Throws if the first row is an integer followed by text, such as '2024;Hall', and no other row has a note. That row
+ * could be either a title or a tap with a note.
+ */
 export function checkFirstRow([first, ...rest]: readonly Line[]): void {
   const isNoted = ({ text }: Line): boolean => /[,;\t|] {0,40}"?\p{L}/u.test(text);
   if (/^[\s"]*[-+]?\d+"? *[,;\t|] {0,40}"?\p{L}/u.test(first.text) && rest.length > 0 && !rest.some(isNoted))
     refuseDoubt(first);
 }
 
-/** A row with a word in place of a tap: it marks a missing value, or is printed to as many digits as the next. */
+/**
+ * Throws if `title` may be a row of taps in which a word replaces one tap. There are two signs of that: the word is a
+ * placeholder such as `n/a`, or a number in `title` has as many decimals (at least four) as the number below it.
+ */
 function checkIsNoRow(title: Line, firstRow: Line): void {
   const separator = detectSeparator([firstRow], '.') ?? /\s/;
   const [cells, next] = [title, firstRow].map(({ text }) =>
@@ -60,7 +71,10 @@ function checkIsNoRow(title: Line, firstRow: Line): void {
   if (words.length > 0 && (words.every(isMissing) || (isAlike && words.length === 1))) refuseDoubt(title);
 }
 
-/** The taps in the title just above the numbers, if it holds any. */
+/**
+ * Returns the taps in `title`, the line directly above the numbers, or `undefined` if it holds none. Throws if that is
+ * unclear.
+ */
 export function openingTaps(title: Line, below: readonly Line[]): Line | undefined {
   checkIsNoRow(title, below[0]);
   const [, name = '', mark, text] = ASSIGNMENT.exec(title.text.trim().slice(0, 4000)) ?? [];

@@ -34,7 +34,7 @@ describe('text', () => {
     ['[0.1, 0.2,\n0.3', /never closes/],
     ['float h[4] = {0.1, 0.2};', /declares 4 taps, but 2/],
     ['ntaps,4\ntaps,0.1,0.2', /states 4 taps, but 2/],
-    ['b0=0.1\nb2=0.2', /Line 2 has b2 where b1 is due/],
+    ['b0=0.1\nb2=0.2', /Line 2 has b2 where b1 is expected/],
     ['0,0.5\n1,0.2\n2,0.1\n4,0.1\n5,0.3\n6,0.1', /index on line 4/],
     ['b = [0.2, 0.4]\na = [1, -0.5]', /Line 2 shows an IIR filter/],
     ['Numerator:\n0.2\nDenominator:\n1\n-0.5', /Line 3 shows an IIR filter/],
