@@ -8,14 +8,14 @@ import type { Steps } from '../src/shared/steps.js';
 import { EngineProcessor } from './engine-processor.js';
 import { quantumStart } from './processor.js';
 
-/** A processor whose runtime puts out chunks. */
+/** Base class of the processors that post chunks: the capture and the filter bank. */
 export abstract class ChunkProcessor<
   Engine extends Loadable<Chunk>,
   Runtime extends Recorder,
   Chunk extends CoefficientChunk = CoefficientChunk,
 > extends EngineProcessor<Engine, Runtime, Chunk> {
   private settings: ChunkSettings | undefined;
-  /** What is left to flush once rendering has ended. */
+  /** After an offline render has ended, these chunkers hold the last chunks until a flush. */
   private lastChunkers: readonly Chunker[] = [];
 
   *flush(pad: boolean): Steps<void> {
@@ -43,6 +43,7 @@ export abstract class ChunkProcessor<
     if (isLast) super.endRendering();
   }
 
+  /** Writes the node's audio outputs, if it has any. */
   protected play?(outputs: readonly Channels[], start: number, frames: number): void;
 
   protected override dispose(): void {

@@ -8,17 +8,20 @@ import { BinfoldError } from '../src/shared/errors.js';
 import { inSteps, type Steps } from '../src/shared/steps.js';
 import { Processor } from './processor.js';
 
-/** Values that are copied in one step, in some 50 microseconds. */
+/** Number of coefficients copied in one step, which takes about 50 microseconds. */
 const STEP_VALUES = 2 ** 15;
 
-/** What has run in this scope before: the kernels, and each class of processor. */
+/** The code that has already run in this worklet scope: `'simd'` for the kernels, and each processor's class. */
 const compiled = new Set<unknown>();
 
 function refuseMissing(what: string): never {
   throw new BinfoldError('processor-failed', `A command came for ${what}, which the processor does not have.`);
 }
 
-/** A processor that is sent engines, and runs them in a runtime. */
+/**
+ * A processor that builds engines from the plans and coefficients that the main thread sends. An engine computes one
+ * filter. The subclass's `start` command hands an engine to a runtime, which feeds it audio.
+ */
 export abstract class EngineProcessor<
     Engine extends Loadable<Chunk>,
     Runtime extends { release(): void },
@@ -31,9 +34,9 @@ export abstract class EngineProcessor<
     plan: Plan,
     routing: Routing,
   ) => Engine;
-  /** From `start` until the release. */
+  /** Set by the `start` command, and cleared by `release`. */
   protected runtime: Runtime | undefined;
-  /** Those that the runtime does not have yet, by id. */
+  /** Engines that have not been handed to the runtime yet, by id. */
   private readonly engines = new Map<number, Engine>();
 
   *build(id: number, plan: Plan, routing: Routing): Steps<void> {
@@ -73,14 +76,17 @@ export abstract class EngineProcessor<
     return this.engines.get(id) ?? refuseMissing(`engine ${id}`);
   }
 
-  /** The engine is the caller's to release from then on. */
+  /** Removes an engine from the map and returns it. The caller becomes responsible for releasing it. */
   protected takeEngine(id: number): Engine {
     const engine = this.engine(id);
     this.engines.delete(id);
     return engine;
   }
 
-  /** Whether live audio is about to run this code for the first time, so that it should be warmed up. */
+  /**
+   * Returns true the first time that a live context asks about `code`. The caller should then run that code once, so
+   * that it is compiled before audio depends on it.
+   */
   protected isFirstUse(code: unknown = this.constructor): boolean {
     return !this.timing.offline && !compiled.has(code) && Boolean(compiled.add(code));
   }

@@ -3,30 +3,37 @@ import type { Call, ProcessorCommands, Report, Timing } from '../src/nodes/rpc/p
 import { BinfoldError } from '../src/shared/errors.js';
 import type { Steps } from '../src/shared/steps.js';
 
+/** The fallback lets this file be imported outside a worklet, such as on a server. */
 const Base = typeof AudioWorkletProcessor === 'function' ? AudioWorkletProcessor : (Object as never);
 
 const NO_SAMPLES = new Float32Array(0);
 
-/** Steps that are asked for at a time. More save round trips, but may run back to back. */
+/**
+ * Number of `step` messages requested from the main thread at a time. A larger number needs fewer round trips, but the
+ * steps may then run back to back and delay rendering.
+ */
 const STEPS_AT_ONCE = 4;
 
-/** Once an offline context has rendered, nothing can change its sound. Only these calls still run, and the rest resolve. */
+/**
+ * The commands that still run after an offline render has ended. Other commands can no longer affect the sound, so they
+ * resolve without running.
+ */
 const CALLS_AFTER_END = ['flush', 'clear', 'measure'];
 
-/** Where the browser picks the quantum only when the context starts, it is known here alone. */
+/** Returns the render quantum size. If the browser chooses it when the context starts, only the worklet knows it. */
 function scopeQuantum(): number {
   return (globalThis as { renderQuantumSize?: number }).renderQuantumSize ?? 128;
 }
 
-/** Chromium takes several times as long to look the global up as to run its getter. */
+/** In Chromium, calling this getter directly is several times faster than reading the global `currentFrame`. */
 const getCurrentFrame = Object.getOwnPropertyDescriptor(globalThis, 'currentFrame')?.get;
 
-/** node-web-audio-api counts in a BigInt. */
+/** Returns the context's frame number at the start of this quantum. node-web-audio-api gives it as a BigInt. */
 export function quantumStart(): number {
   return Number(getCurrentFrame ? getCurrentFrame.call(globalThis) : currentFrame);
 }
 
-/** Browsers hand over silent outputs, but node-web-audio-api leaves the last quantum in them. */
+/** Zeroes the outputs. Browsers do that themselves, but node-web-audio-api leaves the previous quantum in them. */
 function clear(outputs: readonly Channels[]): void {
   for (let output = 0; output < outputs.length; output++) {
     for (let channel = 0; channel < outputs[output].length; channel++) outputs[output][channel].fill(0);
@@ -38,14 +45,18 @@ function isSteps(value: unknown): value is Steps<unknown> {
 }
 
 /**
- * Runs its controller's calls in order, and turns any exception into a report, so that the audio thread never throws.
- * A long call is a generator. It takes a step in each quantum and each message, and asks for more messages.
+ * Base class of all processors. It runs the commands from the main thread in order. It catches every exception and
+ * reports it in a message, so that the audio thread never throws.
+ *
+ * A long command is a generator, which advances by one step in each render quantum and for each message received. While
+ * a command is unfinished, the processor asks the main thread for `step` messages. The command therefore finishes even
+ * if the context is suspended.
  */
 export abstract class Processor extends Base implements ProcessorCommands {
-  /** The most frames that `render` is given. */
+  /** The largest number of frames in one call of `render`. */
   protected readonly maxFramesPerCall: number;
   protected readonly timing: Timing;
-  /** Whether an offline context has rendered, and the engines are gone. */
+  /** True once an offline render has ended and the engines have been released. */
   protected hasEnded = false;
   private alive = true;
   private readonly calls: Call[] = [];
@@ -66,7 +77,9 @@ export abstract class Processor extends Base implements ProcessorCommands {
     frames: number,
   ): void;
 
-  /** Frees every engine, and keeps no way to one: a browser may never collect the processor. */
+  /**
+   * Releases every engine and drops all references to them, because a browser may never garbage-collect the processor.
+   */
   protected abstract release(): void;
 
   endRendering(): void {
@@ -82,7 +95,9 @@ export abstract class Processor extends Base implements ProcessorCommands {
       const quantum = this.timing.quantum || scopeQuantum();
       const { length } = outputs[0]?.[0] ?? inputs[0]?.[0] ?? NO_SAMPLES;
       if (length > 0 && length !== quantum)
-        throw new Error(`its context hides a quantum of ${length} frames; leave out renderSizeHint`);
+        throw new Error(
+          `its context renders a quantum of ${length} frames but does not report that size; leave out renderSizeHint`,
+        );
       for (let start = 0; start < quantum && this.alive; start += maxFramesPerCall)
         this.render(inputs, outputs, start, Math.min(maxFramesPerCall, quantum - start));
     } catch (error) {
@@ -104,7 +119,7 @@ export abstract class Processor extends Base implements ProcessorCommands {
     this.port.postMessage(report);
   }
 
-  /** Takes one step of the oldest call. An offline context has no deadline, and takes them all. */
+  /** Runs one step of the oldest command. An offline context has no deadline, so there all commands run to the end. */
   private advance(): void {
     do this.step();
     while (this.timing.offline && this.calls.length > 0);

@@ -1,9 +1,9 @@
 import type { ProcessorName } from '../src/nodes/rpc/protocol.js';
 
-/** The version and a hash of the scripts, from the build. */
+/** The package version and a hash of the worklet's scripts. The build defines this constant. */
 declare const BUILD: string;
 
-/** Imported anywhere but in a worklet, such as on a server, it does nothing. */
+/** Registers a processor under a name that includes the build. Does nothing outside a worklet, such as on a server. */
 export function register(name: ProcessorName, processor: AudioWorkletProcessorConstructor): void {
   if (typeof registerProcessor === 'function') registerProcessor(`binfold-${name}-${BUILD}`, processor);
 }

@@ -13,36 +13,49 @@ import { DisposableResource } from './disposable.js';
 
 /** Options of {@link createRateBridge}. */
 export interface RateBridgeOptions extends QualityOptions, Omit<PlanOptions, 'latencyBudget'> {
-  /** The rate outside, such as a context's. */
+  /** Sample rate of the bridge's input and output in Hz, such as the context's rate. */
   sampleRate: number;
-  /** The rate that `process` runs at. */
+  /** Sample rate in Hz of the audio that `process` receives. */
   innerRate: number;
-  /** Frames in each call of `process`. Without it, lengths vary. */
+  /** Number of frames in each call of `process`, from 1 to 65,536. By default the number varies from call to call. */
   frameSize?: number;
-  /** Default 1. */
+  /** Number of channels, from 1 to 32. Default 1. */
   channels?: number;
-  /** Changes the arrays in place. They are used again, so it must not keep them. */
+  /**
+   * The callback, which gets one array for each channel. It must modify the arrays in place and synchronously. It must
+   * not keep them, because the bridge reuses them.
+   */
   process(channels: Float32Array[]): void;
 }
 
-/** A callback that runs at another rate. */
+/** Runs a callback at another sample rate, and converts its result back. See {@link createRateBridge}. */
 export interface RateBridge extends Disposable {
-  /** How late the output is, in seconds. With linear phase it is a whole number of frames. */
+  /** Delay from input to output, in seconds. With linear phase it is a whole number of frames. */
   readonly latency: number;
-  /** Those of the resamplers to `innerRate` and back. */
+  /** The plans of the two resamplers: to `innerRate`, and back. */
   readonly plans: readonly [Plan, Plan];
-  /** Writes as many frames as it is given, and returns that count. A quantum allocates nothing. It may work in place. No channels are silence. */
+  /**
+   * Passes audio through the callback. Calls of one render quantum allocate no memory.
+   * @param input The next frames. An empty list of channels counts as silence of the length of `output`.
+   * @param output Receives as many frames as `input` has. It may be the same arrays as `input`.
+   * @returns The number of frames written.
+   * @throws The callback's exception, after the output has been written. Throws a `BinfoldError` if the arrays do not
+   *   fit or the bridge was disposed of.
+   */
   processInto(input: AudioInput, output: Audio): number;
-  /** Forgets all input so far. */
+  /** Discards all buffered audio, as if the bridge were new. */
   reset(): void;
-  /** Frees the memory now. */
+  /** Frees the bridge's memory immediately. */
   dispose(): void;
 }
 
 class BridgeStream extends DisposableResource implements RateBridge {
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader;
-  /** What the callback threw first in this call. The call is finished all the same, so that the delay holds. */
+  /**
+   * The callback's first exception in the current `processInto` call. It is rethrown only at the end of that call, so
+   * that no frames are lost and the delay stays constant.
+   */
   private failure: { error: unknown } | undefined;
 
   constructor(
@@ -59,7 +72,7 @@ class BridgeStream extends DisposableResource implements RateBridge {
 
   processInto(input: AudioInput, output: Audio): number {
     this.checkOpen();
-    // A worklet's input has no channels while nothing plays into it.
+    // A worklet's input has no channels while no active source is connected to it.
     const isSilent = Array.isArray(input) && input.length === 0;
     const inputs = isSilent ? NO_CHANNELS : this.inputs.read(input);
     const outputs = this.outputs.checkOutput(output, isSilent ? 0 : this.inputs.frames);
@@ -80,13 +93,12 @@ class BridgeStream extends DisposableResource implements RateBridge {
     const first = channels[0];
     try {
       const result = this.callback(channels);
-      if (result instanceof Promise)
-        refuse('process', this.callback, 'one that is done when it returns, and not async');
+      if (result instanceof Promise) refuse('process', this.callback, 'a synchronous function, not async');
       if (channels[0] !== first)
         refuse(
           'process',
           this.callback,
-          'one that changes the arrays in place, as with set(), and does not replace them',
+          'a function that changes the arrays in place, as with set(), and does not replace them',
         );
     } catch (error) {
       this.failure ??= { error };
@@ -97,8 +109,24 @@ class BridgeStream extends DisposableResource implements RateBridge {
 }
 
 /**
- * Runs a callback at another rate and frame size, with the least constant delay that never runs dry.
- * @example createRateBridge({ sampleRate, innerRate: 48000, frameSize: 480, process: ([samples]) => denoise(samples) })
+ * Creates a bridge that runs a callback at another sample rate and frame size. The bridge has the smallest constant
+ * delay with which every call can return as many frames as it was given.
+ *
+ * @param options The two sample rates, the frame size and the callback.
+ * @returns The bridge. Call its `processInto` for each block of audio.
+ * @throws {BinfoldError} If an option is invalid or exceeds a limit.
+ * @example
+ * ```ts
+ * const bridge = createRateBridge({
+ *   sampleRate: 48000,
+ *   innerRate: 192000,
+ *   process([samples]) {
+ *     for (let frame = 0; frame < samples.length; frame++) samples[frame] = Math.tanh(4 * samples[frame]);
+ *   },
+ * });
+ * const block = new Float32Array(128);
+ * bridge.processInto(block, block);
+ * ```
  */
 export function createRateBridge(options: RateBridgeOptions): RateBridge {
   const { process, channels, quality, phase, backend, precision } = checkOptions(
@@ -120,7 +148,8 @@ export function createRateBridge(options: RateBridgeOptions): RateBridge {
   const frameSize = options.frameSize === undefined ? 0 : checkCount('frameSize', options.frameSize, 2 ** 16);
   if (typeof process !== 'function') refuse('process', process, 'a function that changes its channels in place');
   const specification = checkResamplerOptions({ inputRate: outer, outputRate: inner, channels, quality, phase });
-  // A block that waited would add to the delay.
+  // Waiting for an FFT block to fill would add delay. So the resamplers use direct convolution, except that the outward
+  // one may use blocks that line up with the callback's frames.
   const direct = resolveConstraints({ backend, precision, method: 'direct' });
   const framed = { ...resolveConstraints({ backend, precision, quantum: frameSize || 1 }), leastWait: Infinity };
   const inward = resamplerEngine(specification, direct);
@@ -130,7 +159,8 @@ export function createRateBridge(options: RateBridgeOptions): RateBridge {
       frameSize ? framed : direct,
     );
     const delay = bridgeDelay(decodeStages(inward.plan), decodeStages(outward.plan), frameSize || 1, outer, inner);
-    // A minimum-phase filter's delay stays in its output.
+    // A linear-phase resampler compensates for its filter's delay, so `delay` includes it. A minimum-phase resampler
+    // does not, so its filter's delay is added here.
     const kept = specification.phase === 'minimum' ? inward.plan.filterDelay + outward.plan.filterDelay : 0;
     return new BridgeStream(
       new Bridge(inward, outward, frameSize | 0, delay | 0),

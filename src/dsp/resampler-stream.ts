@@ -9,32 +9,41 @@ import { MultirateStream, type Stream } from './stream.js';
 
 /** Options of `setOutputRate`. */
 export interface SetOutputRateOptions {
-  /** Seconds of input over which the rate moves, in a straight line. Default 0. */
+  /** Seconds of input over which the rate changes linearly, from 0 to 3,600. Default 0, an immediate change. */
   ramp?: number;
 }
 
-/** A running resampler. */
+/** A streaming resampler. See {@link createResampler}. */
 export interface ResamplerStream extends Stream {
-  /** Moves the output rate within `outputRateRange`, from the next input frame on. The phase is continuous. */
+  /**
+   * Changes the output rate, starting at the next input frame. The waveform stays continuous.
+   * @param rate The new output rate in Hz, within `outputRateRange`.
+   * @param options The duration of the change.
+   * @throws {BinfoldError} If the resampler has no `outputRateRange`, or `rate` is outside it.
+   */
   setOutputRate(rate: number, options?: SetOutputRateOptions): void;
 }
 
+/** The lowest, the highest and the initial output rate, in Hz. */
 export interface RateRange {
   readonly low: number;
   readonly high: number;
   readonly first: number;
 }
 
-/** The output rate from input frame `start` on: it moves for `frames`, and then stays. `outputs` were due before. */
+/**
+ * A change of the output rate that begins at input frame `start` and lasts `frames` input frames. `outputs` is the
+ * number of output frames, possibly fractional, that correspond to the input before `start`.
+ */
 interface CountedRamp extends RateRamp {
   readonly outputs: number;
 }
 
-export class EngineStream extends MultirateStream<Engine> implements ResamplerStream {
+export class EngineResampler extends MultirateStream<Engine> implements ResamplerStream {
   readonly plan: Plan;
   private ramp: CountedRamp;
 
-  /** With a `range`, the plan is for its low end. */
+  /** If `range` is given, the engine must have been planned for its lowest rate. */
   constructor(
     engine: Engine,
     private readonly specification: ResamplerSpecification,
@@ -54,14 +63,14 @@ export class EngineStream extends MultirateStream<Engine> implements ResamplerSt
         'invalid-option',
         'This resampler has a fixed ratio. Create it with outputRateRange: [low, high].',
       );
-    checkNumber('rate', rate, range.low, range.high, 'Hz, as outputRateRange has it');
+    checkNumber('rate', rate, range.low, range.high, 'Hz, the outputRateRange');
     const ramp = checkNumber('ramp', checkOptions(options, '{ ramp: 0.1 }').ramp ?? 0, 0, 3600, 'seconds');
     warnOfUnknown('setOutputRate', options, ['ramp']);
     const frames = ramp * this.specification.inputRate;
     this.ramp = this.follow({ start, frames, from: this.rateAt(start), to: rate, outputs: this.outputsBy(start) });
   }
 
-  /** The rate stays where it was last sent. */
+  /** A reset keeps the rate last passed to `setOutputRate`, and skips the rest of its ramp. */
   protected override onReset(): void {
     this.ramp = this.steady(this.ramp.to);
   }
@@ -85,6 +94,7 @@ export class EngineStream extends MultirateStream<Engine> implements ResamplerSt
     return inputFrame - start >= frames ? to : from + ((to - from) * (inputFrame - start)) / frames;
   }
 
+  /** Integrates the output rate up to `inputFrame`, which gives a fractional number of output frames. */
   private outputsBy(inputFrame: number): number {
     const { start, frames, from, to, outputs } = this.ramp;
     const moving = Math.min(frames, inputFrame - start);

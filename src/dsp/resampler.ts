@@ -16,14 +16,17 @@ import { resampledLength } from '../runtime/counting-filter.js';
 import { checkChoice, checkNumber, checkOptions, checkRate, refuse } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { EngineStream, type RateRange, type ResamplerStream } from './resampler-stream.js';
+import { EngineResampler, type RateRange, type ResamplerStream } from './resampler-stream.js';
 import type { MultichannelOptions, MultichannelResults } from './stream.js';
 
 const RESAMPLE_OPTIONS = [...STREAM_OPTIONS, 'quality', 'phase', 'channels'];
-/** How far a rate may move to either side, as a factor. */
+/** The largest factor by which `outputRateRange` may extend above or below `outputRate`. */
 const WIDEST_RANGE = 8;
 
-/** One filter must serve a whole range, so that is planned as its lowest rate. */
+/**
+ * Validates a resampler's options. With `outputRateRange`, the specification uses the lowest rate, because one
+ * anti-alias filter must serve the whole range.
+ */
 function checkStreamOptions(options: ResamplerOptions): { specification: ResamplerSpecification; range?: RateRange } {
   const specification = checkResamplerOptions(options);
   warnOfUnknown('a resampler', options, [...RESAMPLE_OPTIONS, 'inputRate', 'outputRate', 'outputRateRange']);
@@ -32,37 +35,84 @@ function checkStreamOptions(options: ResamplerOptions): { specification: Resampl
   if (!Array.isArray(given) || given.length !== 2) refuse('outputRateRange', given, 'a pair of rates, [low, high]');
   const first = specification.outputRate;
   const low = checkNumber('outputRateRange[0]', given[0], first / WIDEST_RANGE, first, 'Hz, up to outputRate');
-  const high = checkNumber('outputRateRange[1]', given[1], first, first * WIDEST_RANGE, 'Hz, from outputRate on');
+  const high = checkNumber('outputRateRange[1]', given[1], first, first * WIDEST_RANGE, 'Hz, at least outputRate');
   return {
     specification: { ...checkResamplerOptions({ ...options, outputRate: low }), trimmed: true },
     range: { low, high, first },
   };
 }
 
-/** The plan that {@link createResampler} would run. */
+/**
+ * Returns the plan that {@link createResampler} would use, without creating the resampler.
+ *
+ * @param options The same options as for `createResampler`.
+ * @returns The plan, with its delay, cost and error bound.
+ * @throws {BinfoldError} If an option is invalid, or no plan fits `latencyBudget`.
+ * @example
+ * ```ts
+ * const { latency, cost } = planResampler({ inputRate: 44100, outputRate: 16000 });
+ * ```
+ */
 export function planResampler(options: ResamplerOptions): Plan {
   return runSteps(chooseResamplerPlan(checkStreamOptions(options).specification, resolveConstraints(options)));
 }
 
 /**
- * A streaming resampler. With linear phase, output frame `m` lies at time `m / outputRate`.
- * @example createResampler({ inputRate: 44100, outputRate: 16000 }).process(samples)
+ * Creates a streaming resampler. With linear phase, output frame `m` corresponds to time `m / outputRate` in the input.
+ *
+ * @param options The two sample rates, the number of channels and the quality.
+ * @returns A stream. With several channels, each result is a list with one array for each channel.
+ * @throws {BinfoldError} If an option is invalid, or no plan fits `latencyBudget`.
+ * @example
+ * ```ts
+ * const resampler = createResampler({ inputRate: 44100, outputRate: 16000, channels: 2 });
+ * const [left, right] = resampler.process([new Float32Array(441), new Float32Array(441)]);
+ * const rest = resampler.flush();
+ * ```
  */
 export function createResampler(options: ResamplerOptions & MultichannelOptions): MultichannelResults & ResamplerStream;
+/**
+ * Creates a streaming resampler. With linear phase, output frame `m` corresponds to time `m / outputRate` in the input.
+ *
+ * @param options The two sample rates, the number of channels and the quality.
+ * @returns A stream. Each result is one array or a list of channels, like the input.
+ * @throws {BinfoldError} If an option is invalid, or no plan fits `latencyBudget`.
+ * @example
+ * ```ts
+ * const resampler = createResampler({ inputRate: 44100, outputRate: 16000 });
+ * const output = resampler.process(new Float32Array(441));
+ * ```
+ */
 export function createResampler(options: ResamplerOptions): ResamplerStream;
 export function createResampler(options: ResamplerOptions): ResamplerStream {
   const { specification, range } = checkStreamOptions(options);
   const engine = resamplerEngine(specification, resolveConstraints(options), range && range.high / range.low);
-  return new EngineStream(engine, specification, range);
+  return new EngineResampler(engine, specification, range);
 }
 
 /** Options of {@link resample}. */
 export interface ResampleOptions extends StreamOptions, QualityOptions {
-  /** What lies beyond the signal's ends. Default `'zero'`. */
+  /**
+   * How the signal is extended beyond its ends: `'zero'` with silence, `'hold'` with its first and last sample, or
+   * `'loop'` by repeating it. Default `'zero'`.
+   */
   edges?: Edges;
 }
 
-/** Resamples a whole signal to `ceil(length * outputRate / inputRate)` frames. */
+/**
+ * Resamples a whole signal in one call.
+ *
+ * @param signal One array of samples, a list with one array for each channel, or an `AudioBuffer`.
+ * @param inputRate Sample rate of `signal` in Hz.
+ * @param outputRate Sample rate of the result in Hz.
+ * @param options The quality, the phase, and how the ends are treated.
+ * @returns `ceil(length * outputRate / inputRate)` frames: one array if `signal` is one array, and otherwise a list.
+ * @throws {BinfoldError} If the signal, a rate or an option is invalid, or the result would be too long.
+ * @example
+ * ```ts
+ * const speech = resample(audioBuffer.getChannelData(0), audioBuffer.sampleRate, 16000);
+ * ```
+ */
 export function resample<Input extends AudioInput>(
   signal: Input,
   inputRate: number,

@@ -21,22 +21,42 @@ import type { CaptureCommands, Chunk } from './rpc/protocol.js';
 
 /** Options of {@link createCaptureNode}. */
 export interface CaptureOptions<Kind extends Format = Format> extends PcmOptions<Kind>, ChunkOptions {
-  /** The length of a chunk in frames, in place of `chunkDuration`. */
+  /** Length of a chunk in frames, up to 10 seconds' worth. Give this option or `chunkDuration`, not both. */
   chunkFrames?: number;
 }
 
-/** Turns its input into `chunk` events. It has no output, and needs no connection to the destination. */
+/**
+ * Resamples its input and delivers it as `chunk` events. The node has no output, and runs without a connection to the
+ * destination.
+ */
 export type CaptureNode<Kind extends Format = Format> = BinfoldNode<{ chunk: Event & Chunk<Kind> }> & {
-  /** Delivers all that is held, the last of it as a short chunk, and then resolves. Capture goes on. */
+  /**
+   * Delivers all audio captured so far. The last chunk may be short. Capturing continues afterwards.
+   * @returns A promise that resolves after the last chunk has been delivered. It rejects if the node was disposed of,
+   *   or its context was closed.
+   */
   flush(): Promise<void>;
-  /** With `pad`, the last chunk is filled up with silence. */
+  /**
+   * Delivers all audio captured so far.
+   * @param options Set `pad: true` to fill the last chunk to its full length with silence.
+   */
   flush(options?: { pad?: boolean }): Promise<void>;
-  /** Flushes. Once it has resolved, no chunk comes until `resume`. */
+  /**
+   * Stops capturing, and delivers all audio captured so far.
+   * @returns A promise that resolves after the last chunk has been delivered. No chunk follows until `resume()`.
+   */
   pause(): Promise<void>;
+  /**
+   * Stops capturing, and delivers all audio captured so far.
+   * @param options Set `pad: true` to fill the last chunk to its full length with silence.
+   */
   pause(options?: { pad?: boolean }): Promise<void>;
-  /** Captures again from now on. The chunks' `frame` goes on from where it was. */
+  /**
+   * Starts capturing again. The `frame` of the chunks continues from where it stopped.
+   * @returns A promise that resolves when the audio thread has resumed capturing.
+   */
   resume(): Promise<void>;
-  /** Whether `pause` was called last, and not `resume`. */
+  /** True from a call of `pause()` until the next call of `resume()`. */
   readonly paused: boolean;
 };
 
@@ -71,11 +91,19 @@ function membersOf(client: RpcClient<CaptureCommands>): Pick<CaptureNode, 'flush
 }
 
 /**
- * A node that resamples its input, and hands it over in chunks.
+ * Creates a node that resamples its input and delivers it in chunks of PCM.
+ *
+ * @param context The `AudioContext` or `OfflineAudioContext`, at any sample rate.
+ * @param options The sample rate, format and length of the chunks.
+ * @returns A promise of the node, which is already capturing.
+ * @throws {BinfoldError} The promise rejects if an option is invalid, no plan fits `latencyBudget`, the worklet cannot
+ *   be loaded, or the context is closed.
  * @example
+ * ```ts
  * const capture = await createCaptureNode(context, { sampleRate: 16000, format: 'int16' });
  * capture.onchunk = ({ data }) => socket.send(data);
- * microphone.connect(capture);
+ * context.createMediaStreamSource(microphone).connect(capture);
+ * ```
  */
 export async function createCaptureNode<Kind extends Format = 'float32', Context extends AnyContext = BaseAudioContext>(
   context: Context | AnyContext,

@@ -5,29 +5,33 @@ import { inputOptions } from './node.js';
 import { isOffline } from './rpc/context.js';
 import type { ChunkSettings } from './rpc/protocol.js';
 
-/** How a node hands over its chunks. */
+/** Options of the nodes that deliver chunks: the capture and the filter bank. */
 export interface ChunkOptions {
-  /** The length of a chunk in seconds, rounded to whole frames. Default 0.02. */
+  /** Length of a chunk in seconds, from 0.001 to 10, rounded to whole frames. Default 0.02. */
   chunkDuration?: number;
-  /** Gets the chunks as messages, in place of the node's events, so that they reach a Worker directly. It is transferred. */
+  /**
+   * A port that receives the chunks as messages, so that they can go straight to a Worker. The node then fires no
+   * `chunk` events. The port is transferred to the audio thread.
+   */
   port?: MessagePort;
   /**
-   * How the input becomes mono: `'average'` for the mean of all its channels, or the index of one. The default,
-   * `'speakers'`, is Web Audio's: it mixes 2, 4 and 6 channels as loudspeakers, and takes the first of any other number.
+   * How the input is mixed to mono: `'average'` for the mean of all channels, or the index of the one channel to use.
+   * The default, `'speakers'`, follows Web Audio's rule: it mixes 2, 4 or 6 channels as a loudspeaker layout, and uses
+   * only the first channel of any other number.
    */
   downmix?: Downmix;
 }
 
 export const CHUNK_OPTIONS = ['chunkDuration', 'port', 'downmix'];
 
-/** In the chunks that are being filled. */
+/** Limit on the samples in one chunk, summed over all channels and bands. */
 const MAX_SAMPLES = 2 ** 25;
 
 export function checkChunkDuration(chunkDuration = 0.02): number {
   return checkNumber('chunkDuration', chunkDuration, 0.001, 10, 'seconds');
 }
 
-/** `samplesPerSecond` counts all channels and bands. */
+/** Validates the chunk options. `samplesPerSecond` is the total over all channels and bands. */
 export function checkChunkSettings(
   context: BaseAudioContext,
   { port, downmix = 'speakers' }: ChunkOptions,
@@ -45,14 +49,17 @@ export function checkChunkSettings(
   return { channels, chunkDuration, port, downmix, endFrame: (isOffline(context) && context.length) || Infinity };
 }
 
-/** A processor that mixes its own input must get every channel of it. */
+/**
+ * Returns the node's channel options. Unless `downmix` is `'speakers'`, the processor mixes the input itself, so the
+ * browser must pass all channels through.
+ */
 export function chunkInputOptions({ downmix, channels }: ChunkSettings): AudioWorkletNodeOptions {
   if (downmix === 'speakers') return inputOptions(channels);
   if (channels > 1) refuse('downmix', downmix, `left out when channels is ${channels}, since it makes one channel`);
   return { channelCountMode: 'max' };
 }
 
-/** `start` transfers the port, which fails if that was done before. */
+/** Calls `start` with the transfer list for the port. Throws a clear error if the port was already transferred. */
 export async function transferPort(
   { port }: ChunkSettings,
   start: (transfer: Transferable[]) => Promise<void>,
@@ -61,6 +68,6 @@ export async function transferPort(
     await start(port ? [port] : []);
   } catch (error) {
     if (error instanceof BinfoldError) throw error;
-    refuse('port', port, 'one that has not been transferred; make a new MessageChannel for each node');
+    refuse('port', port, 'a port that has not been transferred; make a new MessageChannel for each node');
   }
 }

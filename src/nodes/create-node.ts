@@ -1,4 +1,7 @@
-/** The way that every node is made: plan while the worklet loads, send the engine, and start. */
+/**
+ * The steps that create every node: make a plan while the worklet loads, send the plan and its coefficients to the
+ * processor, which builds an engine from them, and start the processor.
+ */
 
 import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import { type Constraints, PLAN_OPTIONS, resolveConstraints, type StreamOptions } from '../planner/options.js';
@@ -12,25 +15,29 @@ import { loadWorklet, type WorkletScripts } from './rpc/load.js';
 import type { EngineCommands, ProcessorName } from './rpc/protocol.js';
 import { sendEngine } from './rpc/transfer.js';
 
-/** What every node takes. */
+/** Options that every node accepts. */
 export interface NodeOptions extends Omit<StreamOptions, 'quantum'>, ContextLibraryOptions {
-  /** Where the page serves `binfold/worklet.js`. Needed only where a Content Security Policy refuses `blob:`. */
+  /**
+   * URL at which the page serves `binfold/worklet.js`. Needed only if a Content Security Policy blocks `blob:` scripts.
+   * By default the worklet is loaded from a `blob:` URL.
+   */
   workletUrl?: string | URL;
-  /** Aborting it rejects the creation with its reason, or later disposes of the node. */
+  /** Aborting during creation rejects the promise with the signal's reason. Aborting later disposes of the node. */
   signal?: AbortSignal;
 }
 
 export const NODE_OPTIONS = [...PLAN_OPTIONS, 'workletUrl', 'signal', 'AudioWorkletNode'];
 
-/** What sets a kind of node apart. */
+/** The parts of `createNode` that differ between kinds of node. */
 export interface NodeDefinition<Commands, Prepared, Result> {
   readonly name: ProcessorName;
   readonly scripts: WorkletScripts;
   readonly nodeOptions: AudioWorkletNodeOptions;
-  /** Those that get a plain `on…` property. */
+  /** Event types, other than `error`, that get an `on…` handler property. */
   readonly events: readonly string[];
+  /** Makes the plan and its coefficients. Called a second time if SIMD turns out to be unavailable. */
   prepare(constraints: Constraints): Prepared | Promise<Prepared>;
-  /** Puts engine `id` to work, and returns the node's own members. They may be getters. */
+  /** Starts the processor with engine `id`. Returns the members to add to the node, which may include getters. */
   start(
     client: RpcClient<Commands>,
     id: number,
@@ -42,11 +49,12 @@ export interface NodeDefinition<Commands, Prepared, Result> {
 function checkWorkletUrl({ workletUrl }: NodeOptions): string | undefined {
   if (workletUrl === undefined || kindOf(workletUrl) === 'URL' || (typeof workletUrl === 'string' && workletUrl))
     return workletUrl?.toString();
-  return refuse('workletUrl', workletUrl, 'the address of binfold/worklet.js, as a string or a URL');
+  return refuse('workletUrl', workletUrl, 'the URL of binfold/worklet.js, as a string or a URL object');
 }
 
 function resolveNodeConstraints(context: BaseAudioContext, options: NodeOptions): Constraints {
-  // A plan for calls of one frame keeps its delay whatever the quantum turns out to be.
+  // If the render quantum size is not known yet, plan for calls of one frame. The delay of such a plan is valid for any
+  // quantum size.
   const quantum = quantumOf(context) || 1;
   return { ...resolveConstraints({ ...options, quantum }, () => true), realTime: !isOffline(context) };
 }
@@ -60,7 +68,7 @@ async function build<Commands extends EngineCommands, Prepared extends EngineDef
   const { context } = host;
   const constraints = resolveNodeConstraints(context, options);
   const loading = loadWorklet(host, scripts, checkWorkletUrl(options));
-  // Planning may be refused first.
+  // If planning throws, `loading` is never awaited. This handler prevents an unhandled rejection.
   loading.catch(() => {});
   let client: RpcClient<Commands> | undefined;
   try {
@@ -79,7 +87,7 @@ async function build<Commands extends EngineCommands, Prepared extends EngineDef
     await ruleOutClosing(context);
     throw new BinfoldError(
       'processor-failed',
-      `The browser could not create the node (${error}). Try a new context, and see that any AudioWorkletNode option is its library's.`,
+      `The browser could not create the node (${error}). Try a new context, and check that the AudioWorkletNode option, if given, comes from the context's library.`,
       {
         cause: error,
       },
@@ -87,7 +95,10 @@ async function build<Commands extends EngineCommands, Prepared extends EngineDef
   }
 }
 
-/** It reads `options` before it first waits. If it fails, nothing is left running. */
+/**
+ * Creates a node from its definition. `options` is read synchronously, so the caller may change it afterwards. If
+ * creation fails, no processor is left running.
+ */
 export function createNode<Commands extends EngineCommands, Prepared extends EngineDefinition, Result>(
   host: Host,
   options: NodeOptions,

@@ -1,4 +1,7 @@
-/** What all nodes have. Members are put on a native node, since a subclass could not be declared outside a browser. */
+/**
+ * The members that all nodes share. They are added to a native node, because a subclass of `AudioWorkletNode` could not
+ * be declared when the package is imported outside a browser.
+ */
 
 import type { Plan } from '../model/plan.js';
 import { DISPOSE } from '../shared/dispose.js';
@@ -6,21 +9,22 @@ import type { BinfoldError } from '../shared/errors.js';
 
 /** The events of every node. */
 export interface NodeEvents {
-  /** The processor failed, and the node is silent from then on. */
+  /** Fired when the processor has failed. The node is silent from then on. */
   error: ErrorEvent & { readonly error: BinfoldError };
 }
 
-/** An `on…` property for each event. */
+/** An `on…` handler property for each event type. */
 export type EventHandlers<Events> = {
   [Type in keyof Events & string as `on${Type}`]: ((event: Events[Type]) => void) | null;
 };
 
-/** What binfold adds to every node. */
+/** The members that binfold adds to every node. */
 export interface BinfoldNodeMembers<Events> extends Disposable {
+  /** How the node computes its output, with the delay, the cost and the error bound. */
   readonly plan: Plan;
   /** The delay that the node adds, in seconds. */
   readonly latency: number;
-  /** Stops the processor, frees its memory and disconnects the node. Calling it again is harmless. */
+  /** Stops the processor, frees its memory and disconnects the node. Further calls do nothing. */
   dispose(): void;
   addEventListener<Type extends keyof Events>(
     type: Type,
@@ -39,7 +43,10 @@ export type BinfoldNode<Events = unknown> = BinfoldNodeMembers<Events & NodeEven
   EventHandlers<Events & NodeEvents> &
   AudioWorkletNode;
 
-/** Exactly `channels` reach the processor. Mono and stereo mix into each other; more are taken as they are. */
+/**
+ * Returns node options that give the processor exactly `channels` input channels. For mono and stereo, the browser
+ * mixes the input up or down. For more channels, it drops extra channels and fills missing ones with silence.
+ */
 export function inputOptions(channels: number): AudioWorkletNodeOptions {
   return {
     channelCount: channels,
@@ -59,7 +66,7 @@ export function emit(node: AudioWorkletNode, type: string, detail: object): void
   node.dispatchEvent(Object.assign(new Event(type), detail));
 }
 
-/** Gives a node an `on…` property for each event, and the members, getters included. */
+/** Adds an `on…` handler property to `node` for each of `events`, and copies `members` to it. Getters stay getters. */
 export function defineMembers(node: AudioNode, events: readonly string[], members: object): void {
   for (const type of events) {
     Reflect.set(node, `on${type}`, null);

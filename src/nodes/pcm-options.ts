@@ -4,13 +4,13 @@ import { checkOptions } from '../shared/checks.js';
 import { NODE_OPTIONS, type NodeOptions } from './create-node.js';
 import { type AnyContext, type ContextLibraryOptions, type Host, resolveHost } from './rpc/host.js';
 
-/** The stream on the far side of a capture or a player. */
+/** Describes the PCM that a capture delivers or a player accepts. */
 export interface PcmOptions<Kind extends Format = Format> extends NodeOptions, QualityOptions {
-  /** The chunks' rate in Hz, whatever the context's is. */
+  /** Sample rate of the PCM in Hz. It may differ from the context's rate. */
   sampleRate: number;
-  /** Default `'float32'`. */
+  /** Sample format of the PCM. Default `'float32'`. */
   format?: Kind;
-  /** Interleaved in the chunks. Default 1. */
+  /** Number of interleaved channels, from 1 to 32. Default 1. */
   channels?: number;
 }
 

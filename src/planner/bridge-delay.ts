@@ -1,13 +1,19 @@
-/** The least delay with which a rate bridge never runs dry. */
+/**
+ * Finds the smallest delay with which a rate bridge always has output ready. A bridge resamples from an outer rate to
+ * an inner rate (inward), collects `frameSize` frames at a time, and resamples them back (outward).
+ */
 
 import type { Stage } from '../model/stage.js';
 import { leastCommonMultiple } from '../shared/arithmetic.js';
 import { ratioOf } from './ratio.js';
 
-/** A pattern that repeats later than this many frames is bounded, and not searched. */
+/**
+ * The pattern of output counts is periodic. If the period exceeds this many frames, an upper bound on the delay is used
+ * instead of a search.
+ */
 const LONGEST_PERIOD = 2 ** 17;
 
-/** The frames that stages in series have put out, once so many have gone in. */
+/** Returns the number of frames that a chain of stages has output after `frames` input frames. */
 function outputAfter(stages: readonly Stage[], frames: number): number {
   return stages.reduce(
     (count, { up, down, advance, blockSize }) =>
@@ -16,12 +22,15 @@ function outputAfter(stages: readonly Stage[], frames: number): number {
   );
 }
 
-/** How far the output lags, in input frames, if no block waits and nothing is rounded. */
+/** Returns how far the stages' output lags behind their input, in input frames, ignoring blocks and rounding. */
 function lagOf(stages: readonly Stage[]): number {
   return stages.reduceRight((lag, { up, down, advance }) => (lag * down + advance) / up, 0);
 }
 
-/** In outer frames. `inward` has no blocks, and those of `outward` keep step with the frames. */
+/**
+ * Returns the delay in frames at the outer rate. The `inward` stages must not use blocks. If the `outward` stages use
+ * blocks, each group of `frameSize` frames must complete a whole number of them.
+ */
 export function bridgeDelay(
   inward: readonly Stage[],
   outward: readonly Stage[],

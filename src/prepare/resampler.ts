@@ -1,4 +1,4 @@
-/** From a resampler's options to its plan and coefficients. Streams, converters and nodes all come this way. */
+/** Turns a resampler's options into its plan and coefficients. Streams, converters and nodes all use this file. */
 
 import { resamplerCoefficients } from '../coefficients/chunks.js';
 import { type Phase, type Quality, resolveQuality } from '../design/quality.js';
@@ -16,22 +16,26 @@ import { runSteps, type Steps } from '../shared/steps.js';
 import { loadEngine } from './engine.js';
 import { runWhole, wholeConstraints } from './whole.js';
 
-/** What a resampler's filter must be. */
+/** Options for a resampler's anti-alias filter. */
 export interface QualityOptions {
-  /** Default `'high'`. */
+  /** A preset (`'speech'`, `'high'` or `'best'`), or `{ attenuation, passband }`. Default `'high'`. */
   quality?: Quality;
-  /** Default `'linear'`. */
+  /** `'minimum'` has the same magnitude response as `'linear'`, and almost no delay. Default `'linear'`. */
   phase?: Phase;
 }
 
 /** Options of {@link createResampler} and {@link planResampler}. */
 export interface ResamplerOptions extends StreamOptions, QualityOptions {
-  /** In Hz, whole or not. */
+  /** Sample rate of the input in Hz. It need not be an integer. */
   inputRate: number;
+  /** Sample rate of the output in Hz. It need not be an integer. */
   outputRate: number;
-  /** The rates that `setOutputRate` may move between. The quality's passband is a share of the lowest. */
+  /**
+   * The lowest and highest rate in Hz that `setOutputRate` accepts, each within a factor of 8 of `outputRate`. The
+   * filter is designed for the lowest rate. By default the output rate is fixed.
+   */
   outputRateRange?: readonly [number, number];
-  /** Default 1. */
+  /** Number of channels, from 1 to 32. Default 1. */
   channels?: number;
 }
 
@@ -50,7 +54,7 @@ export function checkResamplerOptions(options: ResamplerOptions): ResamplerSpeci
   };
 }
 
-/** Planning takes a millisecond, and programs ask for the same few plans again and again. */
+/** Cache of recent plans. Planning takes about a millisecond, and programs often request the same few plans. */
 const plans = /* @__PURE__ */ new RecentValues<Plan>(64);
 
 /** Resamplers with equal keys have the same plan and coefficients. */
@@ -64,12 +68,15 @@ export function* prepareResampler(
   cacheKey = cacheKeyOf(specification, constraints),
 ): Steps<EngineDefinition> {
   const kept = yield* plans.getInSteps(cacheKey, () => chooseResamplerPlan(specification, constraints));
-  // Users get the plan, and may change it.
+  // Copy the cached plan, because users can reach the plan and might modify it.
   const plan = { ...kept, stages: kept.stages.map((stage) => ({ ...stage })) };
   return { plan, routing: sharedRow(specification.channels), coefficients: resamplerCoefficients(plan, specification) };
 }
 
-/** For a node, whose worklet loads meanwhile: the coefficients are made now, and not when they are sent. */
+/**
+ * Like `prepareResampler`, but computes the coefficients immediately instead of lazily. A node does this work while it
+ * waits for its worklet to load.
+ */
 export function* prepareNodeResampler(
   specification: ResamplerSpecification,
   constraints: Constraints,
@@ -84,7 +91,10 @@ export function* prepareNodeResampler(
   return { ...definition, coefficients };
 }
 
-/** `fastest` is as in `EngineOptions`. */
+/**
+ * Builds a resampler's engine, ready to run. `fastest` is the highest output rate that it must support, as a multiple
+ * of `specification.outputRate`.
+ */
 export function resamplerEngine(specification: ResamplerSpecification, constraints: Constraints, fastest = 1): Engine {
   return withFallback(constraints, (chosen) => {
     const cacheKey = cacheKeyOf(specification, chosen);
@@ -95,7 +105,7 @@ export function resamplerEngine(specification: ResamplerSpecification, constrain
   });
 }
 
-/** `length` may go on past the signal's end. */
+/** Resamples a whole signal to `length` output frames. The input is extended with silence if `length` needs more. */
 export function* resampleSteps(
   inputs: Channels,
   options: ResamplerOptions,

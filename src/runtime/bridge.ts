@@ -3,19 +3,24 @@ import { type Channels, copyChannels, NO_CHANNELS } from '../model/channels.js';
 import { times } from '../shared/arithmetic.js';
 import { FrameQueue } from './frame-queue.js';
 
-/** Outer frames that are taken at a time. */
-const RUN = 256;
+/** Longer calls are processed in pieces of this many frames at the outer rate. */
+const PIECE_FRAMES = 256;
 
-/** Resamples inward, has a callback change the frames, and resamples outward. Each call returns as many frames as it took, `delay` frames late. */
+/**
+ * Resamples from an outer rate to an inner rate, lets a callback modify the audio, and resamples it back. Each call
+ * writes as many frames as it reads. The output is delayed by `delay` frames at the outer rate.
+ */
 export class Bridge {
   private readonly inner: FrameQueue;
   private readonly outer: FrameQueue;
-  /** What the callback is given, by length. Without a frame size, steady calls have only a few. */
+  /**
+   * Cached views of `scratch` for the callback, indexed by length. Calls of a constant size need only a few lengths.
+   */
   private readonly views: (Float32Array[] | undefined)[] = [];
   private readonly scratch: Float32Array[];
   private readonly maxOutwardFrames: number;
 
-  /** A `frameSize` of 0 passes on whatever a run gives. */
+  /** If `frameSize` is 0, the callback gets however many frames are ready. */
   constructor(
     private readonly inward: Engine,
     private readonly outward: Engine,
@@ -23,19 +28,19 @@ export class Bridge {
     private readonly delay: number,
   ) {
     const channels = inward.routing.inputs;
-    const most = frameSize + inward.maxOutput(RUN);
+    const most = frameSize + inward.maxOutput(PIECE_FRAMES);
     this.maxOutwardFrames = outward.maxOutput(most);
     this.inner = new FrameQueue(channels, 2 * most);
-    this.outer = new FrameQueue(channels, 2 * (delay + RUN + this.maxOutwardFrames));
+    this.outer = new FrameQueue(channels, 2 * (delay + PIECE_FRAMES + this.maxOutwardFrames));
     this.scratch = times(channels, () => new Float32Array(frameSize || most));
     this.outer.commit(delay);
   }
 
-  /** `callback` returns whether to go on. */
+  /** Processes `frames` frames. Stops early if `callback` returns false. */
   process(inputs: Channels, frames: number, outputs: Channels, callback: (channels: Float32Array[]) => boolean): void {
     const { inner, outer, frameSize } = this;
-    for (let done = 0; done < frames; done += RUN) {
-      const count = Math.min(RUN, frames - done);
+    for (let done = 0; done < frames; done += PIECE_FRAMES) {
+      const count = Math.min(PIECE_FRAMES, frames - done);
       inner.fill(this.inward, inputs, done, count);
       while (inner.length >= Math.max(1, frameSize)) {
         const length = frameSize || inner.length;

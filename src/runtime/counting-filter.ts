@@ -8,14 +8,23 @@ export function resampledLength(inputFrames: number, inputRate: number, outputRa
   return Math.ceil((inputFrames * outputRate) / inputRate);
 }
 
-/** Counts the frames through a converter, so that it can be drained to the exact length of its output. */
+/**
+ * Counts a filter's input and output frames, so that the filter can be drained to the exact length of its output. To
+ * drain a filter is to feed it silence until the rest of its output has come out.
+ */
 export class CountingFilter {
   received = 0;
   emitted = 0;
-  /** Zeros that were held back, because the input might have ended before them. */
+  /**
+   * Number of zeros that the filter has output beyond the length that the input so far justifies. They are passed on
+   * only if more input arrives.
+   */
   private heldZeros = 0;
 
-  /** `lengthFor` gives the whole output's length for an input's. The source may run `maxHeldZeros` past that. */
+  /**
+   * `lengthFor` returns the total output length for a given input length. `source` may output up to `maxHeldZeros`
+   * zeros beyond that length.
+   */
   constructor(
     private readonly source: MultirateFilter,
     private readonly lengthFor: (inputFrames: number) => number,
@@ -37,7 +46,9 @@ export class CountingFilter {
     return ready - this.heldZeros;
   }
 
-  /** Appends the rest of the output, `frames` of silence in each step, and resets. */
+  /**
+   * Appends the rest of the output to `queue`, and then resets. Each step feeds the filter `frames` frames of silence.
+   */
   *drain(queue: FrameQueue, frames: number): Steps<void> {
     const zeros = Math.min(this.heldZeros, this.pendingFrames);
     queue.push(NO_CHANNELS, 0, zeros);
@@ -45,7 +56,7 @@ export class CountingFilter {
     this.reset();
   }
 
-  /** Drains at once, into a new queue. */
+  /** Drains the filter in one go, and returns the rest of the output in a new queue. */
   flush(channels: number): FrameQueue {
     const queue = new FrameQueue(channels, this.pendingFrames + this.maxOutput(DRAIN_FRAMES));
     runSteps(this.drain(queue, DRAIN_FRAMES));

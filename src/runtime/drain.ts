@@ -1,12 +1,12 @@
 import type { Steps } from '../shared/steps.js';
 import type { FrameQueue } from './frame-queue.js';
 
-/** Silence is fed in runs of this many frames, where no quantum says otherwise. */
+/** Frames of silence to feed in each call, for callers that have no render quantum to follow. */
 export const DRAIN_FRAMES = 256;
 
 /**
- * Draws out what a filter still holds, by feeding it silence until each queue has gained its `pendingFrames`,
- * and not a frame more. It pauses after each run.
+ * Gets the remaining output out of a filter. Calls `feedSilence`, which appends to the queues, until `queues[i]` has
+ * grown by `pendingFrames[i]`. Any excess frames are removed. Yields after each call.
  */
 export function* drain(queues: readonly FrameQueue[], pendingFrames: number[], feedSilence: () => void): Steps<void> {
   while (pendingFrames.some((frames) => frames > 0)) {

@@ -3,7 +3,7 @@ import { type Channels, copyChannels } from '../model/channels.js';
 import { allocate } from '../shared/allocate.js';
 import { times } from '../shared/arithmetic.js';
 
-/** Frames that wait in one piece, so that an engine can write straight into it. */
+/** A first-in, first-out queue of frames. The frames are contiguous, so an engine can read and write them directly. */
 export class FrameQueue {
   channels: Channels;
   private first = 0;
@@ -16,14 +16,17 @@ export class FrameQueue {
     this.channels = times(channels, () => allocate(Float32Array, capacity));
   }
 
-  /** Evens out blocks into quanta, `delay` frames late. No block with that delay is longer than it and a quantum. */
+  /**
+   * Creates a queue that starts with `delay` frames of silence, for turning an engine's blocks into one quantum per
+   * call. The capacity suffices because a block is never longer than `delay + quantum`.
+   */
   static delayed(channels: number, delay: number, quantum: number): FrameQueue {
     const queue = new FrameQueue(channels, 4 * (delay + quantum));
     queue.commit(delay);
     return queue;
   }
 
-  /** Where the oldest frame lies in `channels`. */
+  /** Index of the oldest frame in `channels`. */
   get start(): number {
     return this.first;
   }
@@ -32,7 +35,7 @@ export class FrameQueue {
     return this.end - this.first;
   }
 
-  /** Reserves `frames` more, and returns where to write them. */
+  /** Makes room for `frames` more frames, and returns the index at which to write them. Call `commit` afterwards. */
   reserve(frames: number): number {
     if (this.end + frames > this.capacity) {
       for (let channel = 0; channel < this.channels.length; channel++)
@@ -51,7 +54,9 @@ export class FrameQueue {
     this.end = end;
   }
 
-  /** Empties it, and has it write into the caller's arrays, which must hold all that is to come. */
+  /**
+   * Empties the queue, and makes it use the caller's arrays as storage. They must be long enough for all later writes.
+   */
   redirect(channels: Channels): void {
     this.channels = channels;
     this.capacity = 2 ** 30 - 1;
@@ -63,14 +68,14 @@ export class FrameQueue {
     this.end += frames;
   }
 
-  /** Appends a converter's output, and returns its length. */
+  /** Runs `filter` on the input and appends its output. Returns the number of frames appended. */
   fill(
-    converter: Pick<MultirateFilter, 'process' | 'maxOutput'>,
+    filter: Pick<MultirateFilter, 'process' | 'maxOutput'>,
     inputs: Channels,
     start: number,
     frames: number,
   ): number {
-    const written = converter.process(inputs, start, frames, this.channels, this.reserve(converter.maxOutput(frames)));
+    const written = filter.process(inputs, start, frames, this.channels, this.reserve(filter.maxOutput(frames)));
     this.end += written;
     return written;
   }
@@ -83,7 +88,7 @@ export class FrameQueue {
     this.end -= frames;
   }
 
-  /** Moves up to `most` frames out, and returns how many. */
+  /** Moves up to `most` of the oldest frames to `outputs`, and returns the number moved. */
   take(outputs: Channels, outputStart: number, most: number): number {
     const frames = Math.min(most, this.length);
     copyChannels(outputs, outputStart, this.channels, this.first, frames);

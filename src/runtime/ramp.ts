@@ -1,6 +1,9 @@
 import type { Channels } from '../model/channels.js';
 
-/** Scales `frames` from `start` on by `(first + step * frame) / length`, up to 1. */
+/**
+ * Applies a linear fade to `frames` frames, beginning at index `start`. The gain of the nth of those frames is `(first
+ * + step * n) / length`, limited to at most 1.
+ */
 export function ramp(
   channels: Channels,
   start: number,

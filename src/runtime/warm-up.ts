@@ -2,10 +2,13 @@ import type { Channels } from '../model/channels.js';
 import { times } from '../shared/arithmetic.js';
 import { inSteps, type Steps } from '../shared/steps.js';
 
-/** Enough for all of a runtime's code to have run. */
+/** Enough frames for every part of a runtime's code to run at least once. */
 export const WARM_UP_FRAMES = 512;
 
-/** Code is compiled when it is first run, which takes most of a quantum. So `render` gets silence first, a call in each step. */
+/**
+ * Calls `render` with silence, once per step, before real audio arrives. The browser compiles code when it first runs,
+ * and that could otherwise use up most of the time available for a render quantum.
+ */
 export function* warmUp(
   frames: number,
   maxFramesPerCall: number,

@@ -13,24 +13,29 @@ type ResultOf<Method> = Method extends (...inputs: never) => infer Value
     : Value
   : never;
 
-/** A promise with its controls. */
+/** The functions that settle a pending promise. */
 export interface Pending<Value> {
   resolve(value: Value): void;
   reject(error: unknown): void;
 }
 
-/** Node has no `ErrorEvent`. */
+/** Creates a node's cancelable `error` event. Node.js has no `ErrorEvent`, so a plain `Event` is used there. */
 export function errorEvent(error: BinfoldError): Event {
   const detail = { error, message: error.message };
   if (typeof ErrorEvent === 'function') return new ErrorEvent('error', { ...detail, cancelable: true });
   return Object.assign(new Event('error', { cancelable: true }), detail);
 }
 
-/** A node, and the calls to its processor. Once it has closed, every call is refused, and none is left waiting. */
+/**
+ * Owns an `AudioWorkletNode`, and sends commands to its processor.
+ *
+ * The client closes when the node is disposed of, the processor fails, or the context closes. Closing rejects all
+ * pending requests, and every later call throws or rejects.
+ */
 export class RpcClient<Commands> {
   readonly context: BaseAudioContext;
   readonly node: AudioWorkletNode;
-  /** Why it has closed, if it has. */
+  /** The reason why the client closed, or `undefined` while it is open. */
   error: BinfoldError | undefined;
   onMessage: (message: Message) => void = () => {};
   onStateChange: () => void = () => {};
@@ -54,22 +59,23 @@ export class RpcClient<Commands> {
     this.context = context;
     this.watchdog = new Watchdog(this.node, () => this.noticeClosing());
     this.node.port.addEventListener('message', ({ data }) => this.receive(data), { signal });
-    // node-web-audio-api ends the worklet's thread after an offline render.
+    // node-web-audio-api ends the worklet's thread after an offline render, which closes the port.
     this.node.port.addEventListener('close', () => this.close(closedError()), { signal });
     this.node.port.start();
-    // Chromium names it `error`.
+    // Chromium fires `error` where the specification says `processorerror`.
     for (const type of ['processorerror', 'error'])
       this.node.addEventListener(type, (event) => this.catchFailure(event), { signal });
     abort?.addEventListener('abort', () => this.dispose(), { signal });
     context.addEventListener('statechange', () => this.watch(), { signal });
   }
 
-  /** Throws if it has closed. */
+  /** Throws if the client has closed. */
   check(): void {
     this.noticeClosing();
     if (this.error) throw this.error;
   }
 
+  /** Sends a command without waiting for a result. Throws if the client has closed. */
   notify<Method extends keyof Commands & string>(
     method: Method,
     inputs: Inputs<Commands[Method]>,
@@ -78,6 +84,7 @@ export class RpcClient<Commands> {
     this.post({ method, inputs }, transfer);
   }
 
+  /** Sends a command, and returns a promise of its result. */
   request<Method extends keyof Commands & string>(
     method: Method,
     inputs: Inputs<Commands[Method]>,
@@ -90,13 +97,17 @@ export class RpcClient<Commands> {
     });
   }
 
-  /** A promise that `keep` must settle, if need be when the client closes. */
+  /**
+   * Returns a promise that the caller settles through the functions passed to `keep`. The caller must also settle it if
+   * the client closes. While the promise is pending, the context is polled to detect that it has closed. With
+   * `needsRendering`, the node also keeps processing even if it is not connected.
+   */
   wait<Value>(keep: (pending: Pending<Value>) => void, needsRendering = false): Promise<Value> {
     const end = this.watchdog.begin(needsRendering);
     return new Promise<Value>((resolve, reject) => keep({ resolve, reject })).finally(end);
   }
 
-  /** Has the processor run from now on, wherever its outputs lead. */
+  /** Keeps the node processing from now on, even if its outputs do not lead to the destination. */
   keepRendering(): void {
     this.check();
     this.stopRendering = this.watchdog.begin(true);
@@ -116,7 +127,10 @@ export class RpcClient<Commands> {
     this.node.port.postMessage(call, transfer);
   }
 
-  /** An offline context is 'closed' once it has rendered, and its processors still take calls. */
+  /**
+   * Closes the client if its live context has closed. An offline context is exempt: its state is 'closed' after
+   * rendering, but its processors still accept commands.
+   */
   private noticeClosing(): void {
     if (isClosed(this.context) && !isOffline(this.context)) this.close(closedError());
   }
@@ -137,7 +151,7 @@ export class RpcClient<Commands> {
   }
 
   private receive(message: Message): void {
-    // A context's state changes before its event comes.
+    // The context may already be closed although its `statechange` event has not fired yet.
     this.noticeClosing();
     if (this.error) return;
     if (message.type === 'failure') {
@@ -155,7 +169,7 @@ export class RpcClient<Commands> {
   }
 
   private catchFailure(event: Event): void {
-    // Listeners get binfold's own error event in its place.
+    // Hide the browser's event. `fail` dispatches binfold's own `error` event instead.
     if (event.type === 'error') event.stopImmediatePropagation();
     this.fail((event as ErrorEvent).message || 'the browser stopped it');
   }
@@ -166,7 +180,7 @@ export class RpcClient<Commands> {
       `The node's processor failed (${cause}), and the node is silent. Create a new one.`,
     );
     this.close(error);
-    // As with the page's own errors, it is logged unless a listener cancels it.
+    // Like an uncaught error on the page, the error is logged unless a listener calls `preventDefault()`.
     if (this.node.dispatchEvent(errorEvent(error))) console.error(error);
   }
 
@@ -174,7 +188,7 @@ export class RpcClient<Commands> {
     if (this.error) return;
     this.error = error;
     this.node.port.postMessage({ method: 'dispose', inputs: [] } satisfies Call);
-    // Chromium never collects a port that is open.
+    // Chromium never garbage-collects an open port.
     this.node.port.close();
     this.stopKeepingAlive();
     this.node.disconnect();

@@ -1,21 +1,24 @@
 /** What nodes need to know about their context. */
 import { BinfoldError } from '../../shared/errors.js';
 
-/** Milliseconds between looks at a context that something waits for. */
+/** Milliseconds between checks of a context's state while a promise is pending. */
 const POLL_INTERVAL = 250;
-/** Milliseconds that a context may take to say that it has been closed. */
+/** Milliseconds to allow between a call of `close()` and the change of the context's state. */
 const CLOSING_TIME = 500;
 
 export function isOffline(context: BaseAudioContext): context is OfflineAudioContext {
   return 'startRendering' in context;
 }
 
-/** standardized-audio-context, and so Tone, wraps the browser's context, and hides what it does not know of. */
+/**
+ * Returns the browser's own context. standardized-audio-context, which Tone.js uses, wraps that context and hides the
+ * properties that it does not know.
+ */
 export function nativeOf(context: BaseAudioContext): BaseAudioContext {
   return (context as { _nativeContext?: BaseAudioContext })._nativeContext ?? context;
 }
 
-/** 0 while a context that lets the hardware choose has not run. */
+/** Returns the render quantum size in frames. With `renderSizeHint: 'hardware'`, it is 0 until the context has run. */
 export function quantumOf(context: BaseAudioContext): number {
   return (nativeOf(context) as { renderQuantumSize?: number }).renderQuantumSize ?? 128;
 }
@@ -45,7 +48,10 @@ function hasLostItsPage(context: BaseAudioContext): boolean {
   }
 }
 
-/** A context whose frame is removed closes without an event, so it has to be looked at. Returns what stops that. */
+/**
+ * Calls `look` at intervals, and returns a function that stops the calls. Polling is needed because a context closes
+ * without any event when its iframe is removed.
+ */
 export function poll(context: BaseAudioContext, look: () => void): () => void {
   let time = context.currentTime;
   const timer = setInterval(() => {
@@ -53,12 +59,14 @@ export function poll(context: BaseAudioContext, look: () => void): () => void {
     time = context.currentTime;
     look();
   }, POLL_INTERVAL);
-  // In Node, a timer would keep the program from ending.
+  // In Node.js, an active timer would keep the process from exiting.
   (timer as { unref?(): void }).unref?.();
   return () => clearInterval(timer);
 }
 
-/** A closed context may never settle a promise. */
+/**
+ * Settles as `promise` does, but rejects if the context closes first. A closed context may never settle its promises.
+ */
 export function unlessClosed<Result>(context: BaseAudioContext, promise: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const look = (): void => {
@@ -77,7 +85,10 @@ export function unlessClosed<Result>(context: BaseAudioContext, promise: Promise
   });
 }
 
-/** Between `close()` and the change of state, a context fails in ways that look like other faults. This rejects if that was the cause. */
+/**
+ * Waits briefly, and rejects with `context-closed` if the context closes meanwhile. Call it before reporting another
+ * error: between `close()` and the change of state, a context fails in ways that look like other faults.
+ */
 export function ruleOutClosing(context: BaseAudioContext): Promise<void> {
   // An offline context has no `close()`.
   const waited = isOffline(context) ? Promise.resolve() : new Promise<void>((end) => setTimeout(end, CLOSING_TIME));

@@ -1,8 +1,12 @@
+/** Returns a promise that settles when a node is ready for rendering. */
 type Barrier = () => Promise<unknown>;
 
 const holds = new WeakMap<BaseAudioContext, { barriers: Set<Barrier>; restorers: (() => void)[] }>();
 
-/** Returns what puts the method back, unless something else has wrapped it since. */
+/**
+ * Makes `context[method]` wait for all barriers. Returns a function that restores the original method, unless other
+ * code has replaced the method in the meantime.
+ */
 function wrap(context: OfflineAudioContext, method: 'startRendering' | 'resume', barriers: Set<Barrier>): () => void {
   const own = Object.getOwnPropertyDescriptor(context, method);
   const original: (...inputs: unknown[]) => Promise<unknown> = context[method];
@@ -17,8 +21,11 @@ function wrap(context: OfflineAudioContext, method: 'startRendering' | 'resume',
 }
 
 /**
- * An offline render outruns messages that are still on their way, and Firefox cannot suspend one. So this
- * context's `startRendering` and `resume` are made to wait for `barrier`. Returns what undoes that.
+ * Makes the context's `startRendering` and `resume` wait for `barrier`, and returns a function that removes the
+ * barrier.
+ *
+ * Without the wait, an offline render could finish before messages to the processor arrive. Suspending the render is
+ * not an alternative, because Firefox has no `OfflineAudioContext.suspend`.
  */
 export function holdRendering(context: OfflineAudioContext, barrier: Barrier): () => void {
   const { barriers, restorers } = holds.get(context) ?? { barriers: new Set<Barrier>(), restorers: [] };

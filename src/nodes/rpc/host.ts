@@ -1,26 +1,32 @@
-/** The contexts that nodes can live in: the browser's own, Tone's, standardized-audio-context's and node-web-audio-api's. */
+/** Supports contexts from the browser, Tone.js, standardized-audio-context and node-web-audio-api. */
 
 import { kindOf, refuse, show } from '../../shared/checks.js';
 import { BinfoldError } from '../../shared/errors.js';
 import { closedError, isClosed } from './context.js';
 
-/** Any of those contexts. */
+/** An audio context from the browser, Tone.js, standardized-audio-context or node-web-audio-api. */
 export type AnyContext = BaseAudioContext | { readonly sampleRate: number; createGain(): unknown };
 
-/** A node in a library's context is also typed as one of that library's, so that they connect with no cast. */
+/**
+ * The type of a node created in `Context`. In a library's context, the node also has that library's node type, so it
+ * connects to the library's nodes without a cast.
+ */
 export type NodeIn<Context, Node> = Context extends BaseAudioContext
   ? Node
   : (Context extends { createGain(): infer Gain } ? Omit<Gain, 'gain'> : unknown) & Node;
 
-/** How a library's context makes its nodes. */
+/** Options for a context that comes from another library. */
 export interface ContextLibraryOptions {
-  /** The constructor that goes with a context of standardized-audio-context or node-web-audio-api. */
+  /**
+   * The library's `AudioWorkletNode` constructor, for a context from standardized-audio-context or node-web-audio-api.
+   * Default: the global `AudioWorkletNode`.
+   */
   AudioWorkletNode?: new (
     ...inputs: never[]
   ) => unknown;
 }
 
-/** A context, and the way to make worklet nodes in it. */
+/** A context, and a function that creates worklet nodes in it. */
 export interface Host {
   readonly context: BaseAudioContext;
   createNode(name: string, options: AudioWorkletNodeOptions): AudioWorkletNode;
@@ -31,10 +37,10 @@ interface ToneContext {
   createAudioWorkletNode: Host['createNode'];
 }
 
-function refuseContext(context: unknown, cure: string): never {
+function refuseContext(context: unknown, advice: string): never {
   throw new BinfoldError(
     'invalid-option',
-    `context is ${show(context)}, but it must be an AudioContext or an OfflineAudioContext. ${cure}.`,
+    `context is ${show(context)}, but it must be an AudioContext or an OfflineAudioContext. ${advice}.`,
   );
 }
 
@@ -64,6 +70,7 @@ function findHost(given: AnyContext, options: ContextLibraryOptions | undefined)
   };
 }
 
+/** Validates a caller's context. Throws if it is not a context, is closed, or has no AudioWorklet. */
 export function resolveHost(given: AnyContext, options: ContextLibraryOptions | undefined): Host {
   const host = findHost(given, options);
   if (isClosed(host.context)) throw closedError();

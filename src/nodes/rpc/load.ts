@@ -1,4 +1,4 @@
-/** Loads the processors into a context, once. */
+/** Loads the processors' scripts into a context's worklet. Each script is loaded only once for each context. */
 
 import { build } from 'virtual:worklet';
 import { BinfoldError } from '../../shared/errors.js';
@@ -7,13 +7,16 @@ import { RpcClient } from './client.js';
 import { nativeOf, ruleOutClosing, unlessClosed } from './context.js';
 import type { Host } from './host.js';
 
-/** The scripts that a processor needs, in order. Each factory names its own, so that bundlers leave out the rest. */
+/**
+ * Source text of the scripts that one processor needs, in load order. Each node factory imports only its own list, so
+ * that bundlers can drop the other scripts.
+ */
 export type WorkletScripts = readonly string[];
 
 interface Loader {
   readonly inOrder: ReturnType<typeof createJobQueue>;
   readonly loaded: Set<string>;
-  /** The file at `workletUrl` holds every script. */
+  /** True once the file at `workletUrl` has loaded. That file contains every script. */
   hasAll: boolean;
   failures: number;
 }
@@ -22,9 +25,12 @@ const loaders = new WeakMap<BaseAudioContext, Loader>();
 
 const LATEST_LOAD = Symbol.for('binfold-latest-load');
 
-/** WebKitGTK can deadlock when two modules load into a running context at once, so all copies of the package take turns. */
+/**
+ * WebKitGTK can deadlock when two modules load into a running context at once. So each load waits for the previous one.
+ * The latest load is stored on the context, where other copies of this package can see it.
+ */
 function addModule(context: BaseAudioContext & { [LATEST_LOAD]?: Promise<void> }, url: string): Promise<void> {
-  // A wrapper's own method would fetch the file, and load it from a blob: address.
+  // Use the native context: standardized-audio-context's `addModule` would load the file through a blob: URL.
   const load = (): Promise<void> => (nativeOf(context).audioWorklet ?? context.audioWorklet).addModule(url);
   context[LATEST_LOAD] = context[LATEST_LOAD]?.then(load, load) ?? load();
   return unlessClosed(context, context[LATEST_LOAD]);
@@ -33,7 +39,7 @@ function addModule(context: BaseAudioContext & { [LATEST_LOAD]?: Promise<void> }
 async function loadEmbedded(context: BaseAudioContext, scripts: WorkletScripts): Promise<void> {
   const url = URL.createObjectURL(new Blob([...scripts], { type: 'text/javascript' }));
   try {
-    // A page that was opened from disk has no origin, and Chromium loads no blob: address of such a one.
+    // A page opened from disk has no origin, and Chromium does not load its blob: URLs. A data: URL works there.
     await addModule(context, url).catch((error: unknown) => {
       if (!url.startsWith('blob:null') && !url.startsWith('blob:file')) throw error;
       return addModule(context, `data:text/javascript,${encodeURIComponent(scripts.join(''))}`);
@@ -42,7 +48,7 @@ async function loadEmbedded(context: BaseAudioContext, scripts: WorkletScripts):
     await ruleOutClosing(context);
     throw new BinfoldError(
       'worklet-load',
-      "The worklet could not be loaded, most likely because the page's Content Security Policy refuses blob: scripts. Serve binfold/worklet.js from your own origin and pass its address as workletUrl, or add blob: to script-src.",
+      "The worklet could not be loaded, most likely because the page's Content Security Policy blocks blob: scripts. Serve binfold/worklet.js from your own origin and pass its URL as workletUrl, or add blob: to script-src.",
       { cause },
     );
   } finally {
@@ -53,12 +59,13 @@ async function loadEmbedded(context: BaseAudioContext, scripts: WorkletScripts):
 async function loadFile(host: Host, workletUrl: string, failures: number): Promise<void> {
   let isLoaded = false;
   try {
-    // A worklet remembers a failed address, and a fragment makes it a new one.
+    // A worklet caches the failure of a URL. Adding a fragment makes the browser fetch the file again.
     await addModule(host.context, failures > 0 ? `${workletUrl}#attempt-${failures + 1}` : workletUrl);
     isLoaded = true;
     new RpcClient(host, 'capture', { numberOfOutputs: 0 }).dispose();
   } catch (cause) {
-    // A name that is not registered gives a DOMException.
+    // A file from another version registers other processor names, which causes a DOMException. A TypeError has a
+    // different cause, such as a wrong AudioWorkletNode option.
     if (isLoaded && cause instanceof TypeError) throw cause;
     await ruleOutClosing(host.context);
     throw new BinfoldError(

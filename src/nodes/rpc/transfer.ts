@@ -1,4 +1,4 @@
-/** Makes coefficients and sends them, without holding up the page or the audio thread. */
+/** Computes coefficients and sends them to a processor in small batches, so that neither thread is blocked for long. */
 import type { CoefficientChunk, EngineDefinition } from '../../model/coefficient-chunk.js';
 import { type Constraints, fallBack } from '../../planner/options.js';
 import type { Steps } from '../../shared/steps.js';
@@ -6,7 +6,7 @@ import { runStepsInTasks } from '../../shared/tasks.js';
 import type { RpcClient } from './client.js';
 import type { EngineCommands } from './protocol.js';
 
-/** Values in a message. The audio thread copies this many in some 50 microseconds. */
+/** Number of coefficients at which a batch is sent. The audio thread copies this many in about 50 microseconds. */
 const BATCH_VALUES = 2 ** 15;
 
 let lastEngineId = 0;
@@ -15,7 +15,7 @@ export function buffersOf(coefficients: readonly CoefficientChunk[]): ArrayBuffe
   return coefficients.map(({ values }) => values.buffer);
 }
 
-/** Sends a plan, and its coefficients in batches. `built` rejects if the processor refused it. */
+/** Sends a plan, and then its coefficients in batches. `built` rejects if the processor could not build the engine. */
 export function* postEngine(
   client: RpcClient<EngineCommands>,
   { plan, routing, coefficients }: EngineDefinition,
@@ -25,7 +25,7 @@ export function* postEngine(
   built.catch(() => {});
   let [batch, values]: [CoefficientChunk[], number] = [[], 0];
   const send = (): void => {
-    // A load is refused only if its build was, which says why.
+    // `load` fails only if `build` failed, and `built` reports that error.
     client.request('load', [id, batch], buffersOf(batch)).catch(() => {});
     [batch, values] = [[], 0];
   };
@@ -45,8 +45,9 @@ export function* postEngine(
 }
 
 /**
- * Has the processor build an engine, and returns the id that commands name it by.
- * Only the audio thread can tell whether SIMD runs there. If it does not, the engine is prepared again for fft.js.
+ * Makes the processor build an engine, and returns the id by which later commands refer to that engine.
+ *
+ * Only the audio thread can tell whether SIMD is available there. If it is not, `prepare` is called again for fft.js.
  */
 export async function sendEngine<Definition extends EngineDefinition>(
   client: RpcClient<EngineCommands>,

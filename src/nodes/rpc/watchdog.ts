@@ -1,27 +1,34 @@
 import { poll } from './context.js';
 
-/** Watches over a node while something waits for it, so that no wait goes on for ever. */
+/**
+ * Makes sure that a node's pending promises can settle. While any is pending, the watchdog polls for a closed context.
+ * If a promise depends on rendering, the watchdog also keeps the node processing.
+ */
 export class Watchdog {
   private waits = 0;
   private renderWaits = 0;
   private stopPolling: (() => void) | undefined;
   private sink: AnalyserNode | undefined;
 
-  /** `look` notices a context that has closed. */
+  /** `checkClosed` is called at each poll, and must handle a context that has closed. */
   constructor(
     private readonly node: AudioWorkletNode,
-    private readonly look: () => void,
+    private readonly checkClosed: () => void,
   ) {}
 
-  /** `needsRendering` is for what comes of `process`, and not of a message. Returns what ends the wait. */
+  /**
+   * Registers a pending promise, and returns the function to call when it settles. Set `needsRendering` if the promise
+   * can settle only while the browser calls the processor's `process` method.
+   */
   begin(needsRendering: boolean): () => void {
     this.count(1, needsRendering);
     return () => this.count(-1, needsRendering);
   }
 
   /**
-   * Chromium and WebKit do not run a node whose output leads nowhere, but they do run what feeds an analyser.
-   * It is connected again and again, since the user's `disconnect()` takes it off too.
+   * Connects the node to an analyser. Chromium and WebKit do not process a node whose output does not reach the
+   * destination, unless it feeds an analyser. Each poll repeats the connection, because the user's `disconnect()`
+   * removes it.
    */
   keepRendering(): void {
     this.sink ??= this.node.context.createAnalyser();
@@ -41,7 +48,7 @@ export class Watchdog {
   }
 
   private check(): void {
-    this.look();
+    this.checkClosed();
     if (this.renderWaits > 0 && this.node.context.state === 'running') this.keepRendering();
   }
 
@@ -49,7 +56,7 @@ export class Watchdog {
     try {
       if (this.sink) this.node.disconnect(this.sink);
     } catch {
-      // It was disconnected already.
+      // The analyser was already disconnected.
     }
     this.sink = undefined;
   }

@@ -6,7 +6,7 @@ import { CountingFilter, resampledLength } from '../counting-filter.js';
 import { Chunker } from './chunker.js';
 import { type ChunkOutput, Recorder } from './recorder.js';
 
-/** Resamples its input into chunks. */
+/** The audio-thread part of a capture node: resamples the input, and posts it in chunks. */
 export class CaptureRuntime extends Recorder {
   private readonly counted: CountingFilter;
 

@@ -9,12 +9,13 @@ import {
 import type { BandSink } from '../band-group.js';
 import { FrameQueue } from '../frame-queue.js';
 
-/** The part of a `MessagePort` that is used. */
+/** The part of `MessagePort` that a chunker uses. */
 export interface ChunkPort {
   postMessage(message: unknown): void;
   postMessage(message: unknown, transfer: ArrayBuffer[]): void;
 }
 
+/** The fields that are the same in every chunk of a stream. */
 interface Label {
   readonly sampleRate: number;
   readonly band?: number;
@@ -22,18 +23,22 @@ interface Label {
 
 type Message = Label & { data: FormatArray; frame: number };
 
-/** Posting copies, so one array serves for all chunks. One of more bytes than this is handed over, as copying it would take too long. */
+/**
+ * Size in bytes up to which a chunk is posted by copying, so that one array can be reused for every chunk. A larger
+ * chunk would take too long to copy, so its array is transferred and a new one is allocated.
+ */
 const MAX_COPIED = 2 ** 16;
 
-/** Encodes a stream as it comes, and posts it in chunks. */
+/** Encodes the frames that are written to `queue` as interleaved PCM, and posts them in chunks of equal length. */
 export class Chunker implements BandSink {
   queue: FrameQueue;
-  /** While it is false, chunks are counted and dropped. */
+  /** While this is false, chunks are dropped instead of posted. Their frames are still counted. */
   isPosting = true;
   isClosed = false;
   private readonly port: ChunkPort;
   private readonly chunkFrames: number;
   private readonly message: Message;
+  /** Number of frames in the chunk that is being filled. */
   private filled = 0;
   private held: Message[] | undefined;
 
@@ -50,7 +55,7 @@ export class Chunker implements BandSink {
     this.message = { frame: 0, ...label, data: this.createData() };
   }
 
-  /** Empties the queue, and posts each chunk that this completes. */
+  /** Encodes all frames in `queue`, and posts each chunk that becomes full. */
   deliver(): void {
     const { queue } = this;
     while (queue.length > 0) {
@@ -73,12 +78,14 @@ export class Chunker implements BandSink {
     this.isClosed = true;
   }
 
-  /** Keeps all further chunks back for `flush`. */
+  /** Stores all further chunks instead of posting them, until the next `flush`. */
   hold(): void {
     this.held ??= [];
   }
 
-  /** Posts what is left, the last of it as a short chunk, or with `pad` filled up with silence. */
+  /**
+   * Posts any stored chunks, and then the partly filled one. With `pad`, silence fills that chunk to its full length.
+   */
   flush(pad: boolean): void {
     for (const message of this.held ?? []) this.port.postMessage(message);
     this.held = undefined;

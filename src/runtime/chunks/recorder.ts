@@ -4,12 +4,12 @@ import { runSteps, type Steps } from '../../shared/steps.js';
 import { FrameQueue } from '../frame-queue.js';
 import type { Chunker, ChunkPort } from './chunker.js';
 
-/** Nanoseconds of a flush in one step, by the cost model. */
+/** Target duration of one step of a flush, in nanoseconds, as estimated by the plan's cost. */
 const STEP_TIME = 50_000;
-/** Input that can wait for a flush. One that takes even longer is finished at once. */
+/** The most input frames that can be queued during a flush. If more arrive, the flush is finished in one go. */
 const BACKLOG_FRAMES = 2 ** 15;
 
-/** How a node's input becomes chunks. */
+/** Settings for turning a node's input into chunks. `sampleRate` is the context's rate. */
 export interface ChunkOutput {
   readonly sampleRate: number;
   readonly channels: number;
@@ -19,9 +19,14 @@ export interface ChunkOutput {
   readonly maxFramesPerCall: number;
 }
 
-/** What a capture and a bank node share: they mix their input, and go on taking it while a flush works in steps. */
+/**
+ * Base class of the capture's and the filter bank's runtimes. It mixes the input down and feeds it to the subclass.
+ *
+ * A flush is split into short steps, so that it never blocks the audio thread. Input that arrives during a flush is
+ * queued in `backlog`, and is processed afterwards.
+ */
 export abstract class Recorder {
-  /** While it is, input is dropped. */
+  /** While this is true, input is dropped. */
   isPaused = false;
   protected chunkers: Chunker[] = [];
   protected readonly backlog: FrameQueue;
@@ -29,7 +34,7 @@ export abstract class Recorder {
   private readonly callsPerStep: number;
   private flushing: Steps<void> | undefined;
 
-  /** `cost` is the plan's. */
+  /** `cost` is the plan's estimate of nanoseconds per input frame. */
   constructor(
     protected readonly output: ChunkOutput,
     cost: number,
@@ -42,7 +47,7 @@ export abstract class Recorder {
 
   protected abstract feed(inputs: Channels, start: number, frames: number): void;
 
-  /** Delivers what the engine holds, a call in each step, and resets it. */
+  /** Delivers the output that is still inside the engine, and then resets the engine. Yields after each engine call. */
   protected abstract drain(): Steps<void>;
 
   abstract release(): void;
@@ -63,7 +68,7 @@ export abstract class Recorder {
     return this.flushing;
   }
 
-  /** Drains now, so that the engine can go. The chunks wait for a flush. */
+  /** Drains the engine in one go, so that it can be released. The returned chunkers keep their chunks until a flush. */
   endInput(): Chunker[] {
     for (const chunker of this.chunkers) chunker.hold();
     runSteps(this.drainAll());
@@ -85,7 +90,7 @@ export abstract class Recorder {
     if (this.flushing && backlog.length > BACKLOG_FRAMES) runSteps(this.flushing);
     if (this.flushing || backlog.length > 0) backlog.push(inputs, start, frames);
     else this.feed(inputs, start, frames);
-    // One call more than has come, so that the backlog shrinks.
+    // Process up to two calls' worth of frames for each call that arrives, so that the backlog shrinks.
     for (let call = 0; call < 2 && !this.flushing && backlog.length > 0; call++) this.feedBacklog(backlog.length);
   }
 
