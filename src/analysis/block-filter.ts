@@ -1,6 +1,7 @@
 /**
- * A block filter as the periodically time-varying system that it is, once its coefficients are rounded
- * or its FFT is too short (Johansson and Gustafsson).
+ * Analyzes an overlap-add or overlap-save filter whose coefficients are rounded, or whose FFT is too short. Such a
+ * filter is periodically time-varying: each position in an output block, called a phase, has its own impulse response.
+ * The method is from Johansson and Gustafsson; `docs/how-it-works.md` has the reference.
  */
 
 import { largest, magnitudeResponse } from '../design/magnitude.js';
@@ -12,40 +13,71 @@ import { warnOfUnknown } from '../shared/unknown-options.js';
 
 /** Options of {@link analyzeBlockFilter}. */
 export interface BlockFilterOptions {
+  /** The filter's coefficients. */
   taps: TapRow;
+  /** The block method to analyze. */
   method: 'overlap-add' | 'overlap-save';
+  /** The number of frames in a block, up to 2¹⁶. */
   blockSize: number;
-  /** Any length from `blockSize` up. Below `blockSize + taps.length - 1` it is too short, and the result shows how. */
+  /**
+   * The FFT length, from `blockSize` to 2²⁰. Below `blockSize + taps.length - 1` the convolution wraps around, and the
+   * analysis shows the resulting error.
+   */
   fftSize: number;
-  /** Rounds the real and imaginary parts of the filter's spectrum to this many fractional bits. */
+  /** The number of fractional bits to round the filter's spectrum to, from 0 to 52. By default it is not rounded. */
   spectrumBits?: number;
-  /** Rounds those of the FFTs' exponentials likewise. */
+  /** The number of fractional bits to round the FFTs' twiddle factors to, from 0 to 52. By default they are exact. */
   twiddleBits?: number;
 }
 
-/** Point `k` of `points` lies at `k / points` of the Nyquist frequency. */
+/**
+ * A complex frequency response. Of `points` values, the one at index `k` is at `k / points` of the Nyquist frequency.
+ */
 export interface FrequencyResponse {
   readonly real: Float64Array;
   readonly imaginary: Float64Array;
   readonly gainDb: Float64Array;
 }
 
-/** Every response includes the block's delay of `blockSize - 1` frames. */
+/** The result of {@link analyzeBlockFilter}. Every response includes the block delay of `blockSize - 1` frames. */
 export interface BlockFilterAnalysis {
-  /** Response `n` makes frame `n` of each output block. */
+  /** The impulse response at index `n` produces frame `n` of each output block. */
   readonly impulseResponses: Float64Array[];
-  /** The largest difference between any of those responses and the taps', at any frequency. */
+  /** The largest difference between any of the filter's frequency responses and that of the exact taps, in dB. */
   readonly worstErrorDb: number;
+  /**
+   * Computes the frequency response of each of `impulseResponses`.
+   *
+   * @param points The number of frequencies, up to 2²⁰.
+   * @returns `blockSize` responses.
+   * @throws A `BinfoldError` if `points` is not a positive integer, or the result would exceed 2²³ values.
+   */
   frequencyResponses(points: number): FrequencyResponse[];
-  /** The time-invariant part: the mean of the responses. */
+  /**
+   * Computes the distortion function: the filter's time-invariant part, which is the mean of its frequency responses.
+   *
+   * @param points The number of frequencies, up to 2²⁰.
+   * @returns One response.
+   * @throws A `BinfoldError` if `points` is not an integer in that range.
+   */
   distortion(points: number): FrequencyResponse;
-  /** Item `p - 1` is the gain from `p / blockSize` cycles per frame below each output frequency. */
+  /**
+   * Computes the aliasing functions, which describe how the filter moves energy from one frequency to another.
+   *
+   * @param points The number of frequencies, up to 2²⁰.
+   * @returns `blockSize - 1` responses. The one at index `p - 1` is the gain to each output frequency from the input
+   *   frequency that is `p / blockSize` cycles per frame lower.
+   * @throws A `BinfoldError` if `points` is not a positive integer, or the result would exceed 2²³ values.
+   */
   aliasing(points: number): FrequencyResponse[];
 }
 
-/** Values in all the responses together. */
+/** The most values that all responses together may have. */
 const MAX_VALUES = 2 ** 23;
-/** Rounded exponentials allow no fast FFT, so each value takes a whole sum. */
+/**
+ * The most products to compute with `twiddleBits`. Rounded twiddle factors rule out an FFT, so each value needs a sum
+ * over all bins.
+ */
 const MAX_PRODUCTS = 2 ** 31;
 
 function rounder(name: string, bits: number | undefined): (value: number) => number {
@@ -58,19 +90,22 @@ function checkSize(description: string, size: number, most: number): void {
   checkLimit(size, most, `${description} is ${size}`, 'Analyze a smaller case');
 }
 
-/** The gain from a frame that enters the forward FFT to one that leaves the inverse, by their exponents. */
+/**
+ * Returns a function for the gain from one input frame of the forward FFT to one output frame of the inverse FFT. The
+ * function identifies the two frames by the exponents of their twiddle factors.
+ */
 function pathGains(
   taps: Float64Array,
   { fftSize, spectrumBits, twiddleBits }: BlockFilterOptions,
 ): (analysis: number, synthesis: number) => number {
-  const fourier = new DoubleFft(fftSize);
-  for (const [time, tap] of taps.entries()) fourier.input[2 * (time % fftSize)] += tap;
-  fourier.run();
-  const spectrum = fourier.output.slice(0, 2 * fftSize).map(rounder('spectrumBits', spectrumBits));
+  const fft = new DoubleFft(fftSize);
+  for (const [time, tap] of taps.entries()) fft.input[2 * (time % fftSize)] += tap;
+  fft.run();
+  const spectrum = fft.output.slice(0, 2 * fftSize).map(rounder('spectrumBits', spectrumBits));
   if (twiddleBits === undefined) {
-    fourier.input.set(spectrum);
-    fourier.run();
-    return (analysis, synthesis) => fourier.output[2 * modulo(-analysis - synthesis, fftSize)] / fftSize;
+    fft.input.set(spectrum);
+    fft.run();
+    return (analysis, synthesis) => fft.output[2 * modulo(-analysis - synthesis, fftSize)] / fftSize;
   }
   const round = rounder('twiddleBits', twiddleBits);
   const [cosines, sines] = [Math.cos, Math.sin].map((part) =>
@@ -98,7 +133,7 @@ function impulseResponsesOf(taps: Float64Array, options: BlockFilterOptions): Fl
     if (method === 'overlap-save') {
       for (let age = 0; age < fftSize; age++) response[phase + age] = gain(age + 1, phase - blockSize);
     } else {
-      // Earlier blocks reach this phase through their overlap.
+      // The overlapping tails of earlier blocks also contribute to this phase.
       for (let frame = phase; frame < fftSize; frame += blockSize) {
         for (let age = 0; age < blockSize; age++) response[frame + age] = gain(age - blockSize + 1, frame);
       }
@@ -107,7 +142,7 @@ function impulseResponsesOf(taps: Float64Array, options: BlockFilterOptions): Fl
   });
 }
 
-/** Each response holds real and imaginary parts in turn. */
+/** Computes the frequency responses of complex impulse responses, whose real and imaginary parts are interleaved. */
 function sampleResponses(responses: readonly Float64Array[], points: number): FrequencyResponse[] {
   checkSize(
     'points times the number of responses',
@@ -115,27 +150,30 @@ function sampleResponses(responses: readonly Float64Array[], points: number): Fr
     MAX_VALUES,
   );
   if (responses.length === 0) return [];
-  const fourier = new DoubleFft(2 * points, 0, 0, responses[0].length / 2, points);
+  const fft = new DoubleFft(2 * points, 0, 0, responses[0].length / 2, points);
   return responses.map((response) => {
-    fourier.input.set(response);
-    fourier.run();
-    const [real, imaginary] = [0, 1].map((part) => sampled(points, (bin) => fourier.output[2 * bin + part]));
+    fft.input.set(response);
+    fft.run();
+    const [real, imaginary] = [0, 1].map((part) => sampled(points, (bin) => fft.output[2 * bin + part]));
     return { real, imaginary, gainDb: real.map((value, bin) => toDecibels(Math.hypot(value, imaginary[bin]))) };
   });
 }
 
-/** The impulse responses of the distortion function and of each aliasing function: an FFT across the phases. */
+/**
+ * Returns the complex impulse responses of the distortion function, followed by those of the aliasing functions. They
+ * are computed by an FFT across the phases.
+ */
 function modulatedResponses(responses: readonly Float64Array[]): Float64Array[] {
   const phases = responses.length;
-  const fourier = new DoubleFft(phases);
+  const fft = new DoubleFft(phases);
   const modulated = responses.map(({ length }) => new Float64Array(2 * length));
   for (let time = 0; time < responses[0].length; time++) {
     for (let phase = 0; phase < phases; phase++)
-      fourier.input[2 * modulo(phase - time, phases)] = responses[phase][time] / phases;
-    fourier.run();
+      fft.input[2 * modulo(phase - time, phases)] = responses[phase][time] / phases;
+    fft.run();
     for (let alias = 0; alias < phases; alias++) {
-      modulated[alias][2 * time] = fourier.output[2 * alias];
-      modulated[alias][2 * time + 1] = fourier.output[2 * alias + 1];
+      modulated[alias][2 * time] = fft.output[2 * alias];
+      modulated[alias][2 * time + 1] = fft.output[2 * alias + 1];
     }
   }
   return modulated;
@@ -151,19 +189,28 @@ function worstError(responses: readonly Float64Array[], taps: Float64Array): num
   const errors = responses.map((response) => {
     difference.fill(0).set(response);
     for (let time = 0; time < taps.length; time++) difference[delay + time] -= taps[time];
-    // Eight samples for each tap miss a peak by under 0.2 dB.
+    // With eight frequencies for each tap, a peak between two frequencies is underestimated by less than 0.2 dB.
     return largest(magnitudeResponse(difference, nextPowerOfTwo(8 * difference.length)));
   });
   return largest(errors);
 }
 
 /**
- * What overlap-add or overlap-save does to a filter, with rounded coefficients or a short FFT.
- * @example analyzeBlockFilter({ taps, method: 'overlap-save', blockSize: 4, fftSize: 10, spectrumBits: 8 }).worstErrorDb
+ * Computes the exact behaviour of an overlap-add or overlap-save filter with rounded coefficients or a short FFT.
+ *
+ * @param options The taps, the method, its sizes and the rounding.
+ * @returns The impulse responses, the worst error, and methods that compute frequency responses.
+ * @throws A `BinfoldError` with the code `invalid-option` or `invalid-taps` for invalid input, or `limit-exceeded` if
+ *   the case is too large to analyze.
+ * @example
+ * ```ts
+ * const taps = [0.1, 0.2, 0.4, 0.2, 0.1];
+ * const { worstErrorDb } = analyzeBlockFilter({ taps, method: 'overlap-save', blockSize: 4, fftSize: 8, spectrumBits: 8 });
+ * ```
  */
 export function analyzeBlockFilter(options: BlockFilterOptions): BlockFilterAnalysis {
   checkOptions(options, "{ taps, method: 'overlap-save', blockSize: 4, fftSize: 10 }");
-  // A plan's stage may be passed whole.
+  // The caller may spread a plan's stage into the options. Only a stage has `advance`; do not warn of its other fields.
   if (!('advance' in options))
     warnOfUnknown('analyzeBlockFilter', options, [
       'taps',

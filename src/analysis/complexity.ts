@@ -1,6 +1,7 @@
 /**
- * The papers' operation counts: split-radix FFTs, and complex products of three multiplications
- * and three additions. They compare methods on paper; the planner's own model compares kernels.
+ * Operation counts from the papers listed in `docs/how-it-works.md`. They assume split-radix FFTs, and complex products
+ * that take three multiplications and three additions. The planner does not use these counts: it has its own model of
+ * binfold's kernels.
  */
 
 import { METHODS, type Method } from '../model/plan.js';
@@ -12,21 +13,31 @@ import { warnOfUnknown } from '../shared/unknown-options.js';
 
 /** Options of {@link multiplicationsPerOutput} and {@link additionsPerOutput}. */
 export interface ComplexityOptions {
+  /** The filtering method to count. */
   method: Method;
+  /** The number of taps. */
   tapCount: number;
+  /** The interpolation factor. Default 1. */
   up?: number;
+  /** The decimation factor. Default 1. */
   down?: number;
-  /** Input frames in a block. `'direct'` needs none. */
+  /** The number of input frames in a block, a multiple of `down`. Required for every method but `'direct'`. */
   blockSize?: number;
-  /** Length of the forward FFT. Defaults to the least power of two that fits, times `down` where it must be. */
+  /**
+   * The length of the forward FFT. The default is the smallest power of two that fits. For overlap-add and
+   * overlap-save, it is the smallest power of two times `down` that fits.
+   */
   fftSize?: number;
-  /** For `'polyphase-fft'`. Default 1. */
+  /** The number of equal parts that `'polyphase-fft'` splits the taps into. Default 1. */
   partitions?: number;
-  /** `'each'` is method I, and `'one'` method II. The default is `'one'` where partitions are whole blocks. */
+  /**
+   * Whether `'polyphase-fft'` takes an inverse FFT for `'each'` partition, or `'one'` for all. These are methods I and
+   * II of Zou, Muramatsu and Kiya. The default is `'one'` if each partition spans a whole number of blocks.
+   */
   inverseFfts?: 'one' | 'each';
-  /** Signal and taps are both complex. */
+  /** Whether the signal and the taps are both complex. Default `false`. */
   complex?: boolean;
-  /** The taps are symmetric, which halves the multiplications of `'direct'` at ratio 1/1. */
+  /** Whether the taps are symmetric, which halves the multiplications of `'direct'` at ratio 1/1. Default `false`. */
   symmetric?: boolean;
 }
 
@@ -79,7 +90,7 @@ function checkFftSize(given: number | undefined, least: number, unit: number): n
   );
 }
 
-/** Muramatsu and Kiya, (40) to (44); at ratio 1/1, Johansson and Gustafsson, (35). */
+/** Implements equations (40) to (44) of Muramatsu and Kiya. At ratio 1/1, uses (35) of Johansson and Gustafsson. */
 function overlapCounts(
   filter: CountedFilter,
   method: Method,
@@ -95,7 +106,8 @@ function overlapCounts(
   const inverseSize = (fftSize * up) / down;
   const [forward, inverse] = [fftCounts(fftSize, complex), fftCounts(inverseSize, complex)];
   const parts = complex ? 2 : 1;
-  // Of a real spectrum's two end bins, the first paper counts both and the second one.
+  // A real spectrum has two real bins, at 0 Hz and at the Nyquist frequency. Muramatsu and Kiya count them as two
+  // complex products, and Johansson and Gustafsson as one.
   const products = complex ? fftSize * up : Math.floor((fftSize * up) / 2) + Number(up !== down);
   const overlap = method === 'overlap-add' ? Math.max(0, Math.ceil((tapCount - up) / down)) : 0;
   const outputs = (blockSize * up) / down;
@@ -106,7 +118,10 @@ function overlapCounts(
   };
 }
 
-/** Zou, Muramatsu and Kiya, (26), (27), (41), (42), (57) and (58), for overlap-save branches. */
+/**
+ * Implements equations (26), (27), (41), (42), (57) and (58) of Zou, Muramatsu and Kiya, for polyphase branches that
+ * are filtered by overlap-save.
+ */
 function polyphaseCounts(filter: CountedFilter, blockSize: number, options: ComplexityOptions): Counts {
   const { tapCount, up, down, partitions, complex } = filter;
   const branchBlock = blockSize / down;
@@ -143,7 +158,7 @@ function polyphaseCounts(filter: CountedFilter, blockSize: number, options: Comp
 
 function countsOf(options: ComplexityOptions): Counts {
   checkOptions(options, "{ method: 'overlap-save', tapCount: 128, blockSize: 897 }");
-  // A plan's stage may be passed whole.
+  // The caller may pass a plan's stage as the options. Only a stage has `advance`; do not warn of its other fields.
   if (!('advance' in options)) warnOfUnknown('a count of operations', options, COMPLEXITY_OPTIONS);
   const method = checkChoice('method', options.method, METHODS);
   const filter = {
@@ -165,14 +180,33 @@ function countsOf(options: ComplexityOptions): Counts {
 }
 
 /**
- * Real multiplications for each output frame, as the papers count them.
- * @example multiplicationsPerOutput({ method: 'polyphase-fft', tapCount: 1296, up: 3, blockSize: 36, partitions: 2 }) // 45.1
+ * Counts the real multiplications for each output frame, by the formulas of the fast-convolution literature.
+ *
+ * @param options The method, the filter's length and ratio, and the block sizes.
+ * @returns The mean number of multiplications for each output frame.
+ * @throws A `BinfoldError` with the code `invalid-option` or `limit-exceeded` for an invalid option, or
+ *   `block-condition` if the sizes do not suit the method.
+ * @example
+ * ```ts
+ * multiplicationsPerOutput({ method: 'polyphase-fft', tapCount: 1296, up: 3, blockSize: 36, partitions: 2 }); // 45.1
+ * ```
  */
 export function multiplicationsPerOutput(options: ComplexityOptions): number {
   return countsOf(options).multiplications;
 }
 
-/** Real additions for each output frame, as the papers count them. */
+/**
+ * Counts the real additions for each output frame, by the formulas of the fast-convolution literature.
+ *
+ * @param options The method, the filter's length and ratio, and the block sizes.
+ * @returns The mean number of additions for each output frame.
+ * @throws A `BinfoldError` with the code `invalid-option` or `limit-exceeded` for an invalid option, or
+ *   `block-condition` if the sizes do not suit the method.
+ * @example
+ * ```ts
+ * additionsPerOutput({ method: 'direct', tapCount: 128 }); // 127
+ * ```
+ */
 export function additionsPerOutput(options: ComplexityOptions): number {
   return countsOf(options).additions;
 }

@@ -1,4 +1,4 @@
-/** `binfold/analysis`: the error and the arithmetic of block filters. */
+/** `binfold/analysis`: error analysis and operation counts for FFT block filters. */
 export { BinfoldError, type BinfoldErrorCode } from '../shared/errors.js';
 export {
   analyzeBlockFilter,

@@ -1,23 +1,35 @@
-/** The FFT length with the fewest multiplications, at ratio 1/1 (Johansson and Gustafsson). */
+/**
+ * Finds the FFT length that needs the fewest multiplications, for a filter that does not change the sample rate.
+ * Equation numbers refer to the paper by Johansson and Gustafsson that is listed in `docs/how-it-works.md`.
+ */
 import { nextPowerOfTwo } from '../shared/arithmetic.js';
 import { checkCount, LIMITS } from '../shared/checks.js';
 import { multiplicationsPerOutput } from './complexity.js';
 
-/** The optimum where an FFT may have any length, and the paper's short cuts to it. */
+/**
+ * The best FFT length if any length is allowed, and Johansson and Gustafsson's approximations of it and of its cost.
+ */
 export interface OptimumEstimates {
-  /** Where the derivative of the count is zero, (38). */
+  /** The FFT length at which the derivative of the multiplication count is zero: equation (38). It is not rounded. */
   readonly fftSize: number;
-  /** `0.9 · taps · log2(taps)`, (40). */
+  /** An approximation of `fftSize`, `0.9 · tapCount · log2(tapCount)`: equation (40). */
   readonly roughFftSize: number;
-  /** Real multiplications for each output frame at that rough length, (36). */
+  /** The real multiplications for each output frame at `roughFftSize`: equation (36). */
   readonly multiplications: number;
-  /** `1.3 · log2(taps)`, (37). */
+  /** An approximation of `multiplications`, `1.3 · log2(tapCount)`: equation (37). */
   readonly roughMultiplications: number;
 }
 
 /**
- * The power of two with the fewest multiplications for each output frame.
- * @example optimalFftSize(128) // 1024
+ * Finds the power-of-two FFT length at which overlap-save needs the fewest multiplications for each output frame.
+ *
+ * @param tapCount The number of taps, from 1 to 2²².
+ * @returns The FFT length.
+ * @throws A `BinfoldError` if `tapCount` is not an integer in that range.
+ * @example
+ * ```ts
+ * optimalFftSize(128); // 1024
+ * ```
  */
 export function optimalFftSize(tapCount: number): number {
   const cost = (fftSize: number): number =>
@@ -27,13 +39,23 @@ export function optimalFftSize(tapCount: number): number {
   return fftSize;
 }
 
-/** Estimates of the best FFT length and its cost, for two taps or more. */
+/**
+ * Estimates the best FFT length and its cost, if the length need not be a power of two.
+ *
+ * @param tapCount The number of taps, from 2 to 2²².
+ * @returns The optimum, and approximations of it and of its cost.
+ * @throws A `BinfoldError` if `tapCount` is not an integer in that range.
+ * @example
+ * ```ts
+ * const { fftSize, multiplications } = estimateOptimum(128);
+ * ```
+ */
 export function estimateOptimum(tapCount: number): OptimumEstimates {
   const octaves = Math.log2(checkCount('tapCount', tapCount, LIMITS.tapsPerRow, 2));
   const roughFftSize = 0.9 * tapCount * octaves;
   const constant = (1 - 1.5 * Math.LN2) * (tapCount - 1) + 4 * Math.LN2;
   let fftSize = 2 * roughFftSize;
-  // The logarithm makes this a contraction.
+  // Solve by fixed-point iteration, which converges because the logarithm grows slowly.
   for (let round = 0; round < 60; round++) fftSize = (tapCount - 1) * Math.log(fftSize) + constant;
   return {
     fftSize,

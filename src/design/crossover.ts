@@ -1,4 +1,7 @@
-/** Each band is the difference of two linear-phase low-passes, so that the sum of all is exactly a delay. */
+/**
+ * Crossover design. Each band is the difference of two linear-phase low-pass filters, so the sum of all bands is
+ * exactly a delay.
+ */
 
 import { times } from '../shared/arithmetic.js';
 import {
@@ -14,21 +17,25 @@ import {
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { kaiserShape, windowedSinc } from './kaiser.js';
 
-/** What a crossover must do. */
+/** Options of {@link designCrossover}. */
 export interface CrossoverSpecification {
+  /** The sample rate that the taps will run at, in Hz. */
   sampleRate: number;
-  /** Where one band gives way to the next, in Hz, from low to high. Both are at −6 dB there. */
+  /** The crossover frequencies in Hz, in ascending order. At each one, the two adjacent bands are at −6 dB. */
   frequencies: readonly number[];
-  /** The octaves around each frequency in which both bands sound. Default 0.5. */
+  /** The width of the transition around each crossover frequency, in octaves, from 0.001 to 4. Default 0.5. */
   width?: number;
-  /** How far down a band is beyond that, in dB. Default 100. */
+  /** The attenuation of each band outside its passband and transitions, in dB, from 10 to 180. Default 100. */
   attenuation?: number;
 }
 
-/** In dB. The ripples of a band's two edges add, and so do their mirror images. */
+/**
+ * Extra attenuation to design for, in dB. The ripples from a band's two edges add up, and so do the ripples from the
+ * mirror images of those edges at negative frequencies.
+ */
 const MARGIN = 8;
 
-/** With zero and the Nyquist frequency at the ends. */
+/** Validates the crossover frequencies. Returns them with 0 Hz prepended and the Nyquist frequency appended. */
 function checkFrequencies(frequencies: unknown, sampleRate: number): number[] {
   if (!Array.isArray(frequencies) || frequencies.length === 0)
     refuse('frequencies', frequencies, 'an array of at least one frequency, such as [2000]');
@@ -39,7 +46,7 @@ function checkFrequencies(frequencies: unknown, sampleRate: number): number[] {
       refuse(
         `frequencies[${index}]`,
         frequency,
-        `above ${edges[index]} Hz and below ${sampleRate / 2} Hz, since they rise`,
+        `above ${edges[index]} Hz and below ${sampleRate / 2} Hz, since the frequencies must be in ascending order`,
       );
     edges.push(frequency);
   }
@@ -47,8 +54,16 @@ function checkFrequencies(frequencies: unknown, sampleRate: number): number[] {
 }
 
 /**
- * A row for each band, from low to high. They sum to a delay of half their length, and to nothing else.
- * @example const [woofer, tweeter] = designCrossover({ sampleRate: 48000, frequencies: [2000] })
+ * Designs a linear-phase crossover. The sum of its bands is a pure delay of `(length - 1) / 2` frames.
+ *
+ * @param specification The sample rate, the crossover frequencies and the steepness.
+ * @returns One array of taps for each band, from the lowest band to the highest. All have the same length.
+ * @throws A `BinfoldError` with the code `invalid-option` for an invalid option, or `limit-exceeded` if the crossover
+ *   needs too many taps or bands.
+ * @example
+ * ```ts
+ * const [woofer, tweeter] = designCrossover({ sampleRate: 48000, frequencies: [2000] });
+ * ```
  */
 export function designCrossover(specification: CrossoverSpecification): Float64Array[] {
   checkOptions(specification, '{ sampleRate: 48000, frequencies: [2000] }');
@@ -58,18 +73,18 @@ export function designCrossover(specification: CrossoverSpecification): Float64A
   const attenuation = checkNumber('attenuation', specification.attenuation ?? 100, 10, 180, 'dB');
   const edges = checkFrequencies(specification.frequencies, sampleRate);
   const { beta, stopWidth } = kaiserShape(Math.max(attenuation, 44) + MARGIN);
-  const halves = edges.slice(1, -1).map((edge, index) => {
-    // A transition is symmetric in Hz, and ends before the next edge.
-    const reach = Math.min(edge * (1 - 2 ** (-width / 2)), edge - edges[index], edges[index + 2] - edge);
-    return Math.ceil((stopWidth * sampleRate) / (2 * Math.PI * reach));
+  const halfLengths = edges.slice(1, -1).map((edge, index) => {
+    // A transition extends equally far, in Hz, on both sides of its frequency. It must not pass the next frequency.
+    const halfWidth = Math.min(edge * (1 - 2 ** (-width / 2)), edge - edges[index], edges[index + 2] - edge);
+    return Math.ceil((stopWidth * sampleRate) / (2 * Math.PI * halfWidth));
   });
-  const centre = Math.max(...halves);
+  const centre = Math.max(...halfLengths);
   const length = 2 * centre + 1;
   checkLimit(length, LIMITS.tapsPerRow, `This crossover needs ${length} taps`, 'Raise its width or its frequencies');
-  checkTapTotal(length * (halves.length + 1));
-  const rows = times(halves.length + 1, () => new Float64Array(length));
-  rows[halves.length][centre] = 1;
-  for (const [index, half] of halves.entries()) {
+  checkTapTotal(length * (halfLengths.length + 1));
+  const rows = times(halfLengths.length + 1, () => new Float64Array(length));
+  rows[halfLengths.length][centre] = 1;
+  for (const [index, half] of halfLengths.entries()) {
     const lowpass = windowedSinc(edges[index + 1] / sampleRate, half, beta);
     for (let time = -half; time <= half; time++) {
       const tap = lowpass(Math.abs(time));

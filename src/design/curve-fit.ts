@@ -1,4 +1,7 @@
-/** The taps for a curve are its impulse response, cut to the least length that still measures true. */
+/**
+ * Finds FIR taps for a gain curve. The curve's impulse response is computed by FFT, and is then truncated to the
+ * shortest length whose measured gain is still within the tolerance.
+ */
 
 import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
 import { fromDecibels, nextPowerOfTwo, sampled, toDecibels } from '../shared/arithmetic.js';
@@ -8,22 +11,33 @@ import { magnitudeResponse } from './magnitude.js';
 import { fromLogGain } from './minimum-phase.js';
 import type { Phase } from './quality.js';
 
-/** The curve holds from here up, in Hz. Below half of it the gain stays level, which saves taps. */
+/**
+ * The lowest frequency at which the taps must match the curve, in Hz. Below half of this frequency the curve is treated
+ * as flat, which saves taps.
+ */
 const LOWEST = 20;
-/** In dB, with a little in hand for what lies between the bins that are measured. */
+/**
+ * The allowed error in dB. Both tolerances are slightly tighter than the documented 0.1 and 0.25 dB, because the error
+ * between two measured FFT bins can be a little larger.
+ */
 const TOLERANCE = 0.09;
 const CORNER_TOLERANCE = 0.23;
-/** A corner is rounded within this share of its frequency. */
+/** A corner is a sharp bend in the curve. `CORNER_TOLERANCE` applies within this fraction of its frequency. */
 const CORNER_WIDTH = 0.02;
-/** Bins for each tap, in designing and in measuring. */
+/** The FFT size as a multiple of the tap count, for both design and measurement. */
 const OVERSAMPLING = 4;
-/** The shares of a response's length that may be tapered. Without any, the cut would leak into deep dips. */
+/**
+ * The fractions of the impulse response that may be faded out. Truncating without a fade would cause spectral leakage,
+ * which fills in deep dips.
+ */
 const TAPERS = [0.5, 0.125, 1];
 
-/** The curve at each bin of an FFT, and its response from the centre or from the start on. */
+/** The curve, sampled for one FFT size. */
 interface Grid {
   readonly size: number;
+  /** The curve's gain at each bin, in dB. */
   readonly gains: Float64Array;
+  /** The impulse response. With linear phase it is symmetric, and only the half from the centre on is stored. */
   readonly response: Float64Array;
 }
 
@@ -49,14 +63,20 @@ export class CurveFit {
     this.corners = curve.corners(CORNER_WIDTH);
   }
 
-  /** The taps of this length, if they follow the curve. They may stray a little further at its `corners`. */
+  /**
+   * Returns `length` taps that match the curve within the tolerance, or `undefined` if that length is too short. The
+   * looser corner tolerance applies near the frequencies in `corners`.
+   */
   attempt(length: number, corners = this.corners): Float64Array | undefined {
     const grid = this.gridOf(Math.max(4096, OVERSAMPLING * length));
-    const taps = this.cut(grid, length, TAPERS[0]);
+    const taps = this.truncate(grid, length, TAPERS[0]);
     return this.follows(magnitudeResponse(taps, grid.size), grid, corners) ? taps : undefined;
   }
 
-  /** The shortest that do, in steps of about a fifth. */
+  /**
+   * Returns the shortest taps that match the curve, or `undefined` if more than `most` taps are needed. The lengths
+   * that are tried differ by about 20 %.
+   */
   shortest(most: number): Float64Array | undefined {
     for (let power = 1; power <= most + 1; power *= 2) {
       const lengthAt = (eighths: number): number => Math.max(1, Math.ceil((power * eighths) / 8) - 1) | 1;
@@ -69,22 +89,25 @@ export class CurveFit {
     return undefined;
   }
 
-  /** The taps of this length whose taper leaves the least squared error, in dB over log frequency. */
+  /**
+   * Returns the best fit with `length` taps, even if it misses the tolerance. The taper is chosen for the least squared
+   * error in dB, on a logarithmic frequency axis.
+   */
   closest(length: number): Float64Array {
     const { curve, sampleRate } = this;
-    // A grid for so few taps would miss the curve's detail, and not average it.
+    // Use a large FFT even for few taps. A small FFT would skip over the curve's detail instead of averaging it.
     const grid = this.gridOf(Math.max(2 ** 16, OVERSAMPLING * length));
     const frequencies = logGrid(Math.min(LOWEST, sampleRate / 100), sampleRate / 2);
     const errorOf = (taps: Float64Array): number => {
       const measured = magnitudeResponse(taps, grid.size);
       return frequencies.reduce((sum, at) => sum + (toDecibels(this.gainAt(measured, at)) - curve.at(at)) ** 2, 0);
     };
-    const candidates = TAPERS.map((taper) => this.cut(grid, length, taper));
+    const candidates = TAPERS.map((taper) => this.truncate(grid, length, taper));
     const errors = candidates.map(errorOf);
     return candidates[errors.indexOf(Math.min(...errors))];
   }
 
-  private cut({ response }: Grid, length: number, taper: number): Float64Array {
+  private truncate({ response }: Grid, length: number, taper: number): Float64Array {
     const centre = this.phase === 'linear' ? (length - 1) >> 1 : 0;
     const reach = this.phase === 'linear' ? centre + 1 : length;
     return sampled(length, (index) => {
@@ -124,7 +147,7 @@ export class CurveFit {
     };
     for (let bin = Math.ceil((LOWEST * size) / sampleRate); bin < measured.length; bin++)
       if (!holds((bin * sampleRate) / size, measured[bin], gains[bin])) return false;
-    // The response is smooth from bin to bin, but the curve may turn between two.
+    // Also check at and around the curve's own points, because the curve can bend sharply between two bins.
     const holdsAt = (frequency: number): boolean =>
       frequency < LOWEST ||
       frequency >= sampleRate / 2 ||

@@ -2,20 +2,23 @@ import { times } from '../shared/arithmetic.js';
 import { checkCount, checkNumber, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 
-/** Points of frequency in Hz and gain in dB, in any order. */
+/** A gain curve: `[frequency, gainDb]` points in any order, with frequencies in Hz. */
 export type CurvePoints = readonly (readonly [number, number])[] | readonly (readonly number[])[];
 
-/** A curve as binfold returns it: `[frequency, gainDb]` points, from the lowest frequency up. */
+/** A gain curve as binfold returns it: `[frequency, gainDb]` points in ascending order of frequency. */
 export type FrequencyCurve = [frequency: number, gainDb: number][];
 
-/** The gains that a filter may have, in dB. */
+/** The lowest and highest gain allowed in a curve, in dB. */
 export const GAIN_RANGE = [-120, 60] as const;
 export const MAX_POINTS = 2 ** 20;
 const POINTS_PER_OCTAVE = 48;
-/** In dB. Rounding a smooth curve to two decimals bends it by less. */
+/**
+ * The smallest bend that counts as a corner, in dB. Rounding a smooth curve's gains to two decimals causes smaller
+ * bends than this.
+ */
 const LEAST_BEND = 0.02;
 
-/** Both ends, and between them equal ratios that meet 1 kHz. */
+/** Returns `lowest`, `highest`, and logarithmically spaced frequencies between them, on a grid that includes 1 kHz. */
 export function logGrid(lowest: number, highest: number): number[] {
   const stepOf = (frequency: number): number => POINTS_PER_OCTAVE * Math.log2(frequency / 1000);
   const [first, last] = [Math.ceil(stepOf(lowest) + 0.01), Math.floor(stepOf(highest) - 0.01)];
@@ -23,10 +26,10 @@ export function logGrid(lowest: number, highest: number): number[] {
 }
 
 export function checkSmoothing(octaves: unknown): number {
-  return checkNumber('smoothing', octaves, 0, 2, 'octaves; a third of one is 1 / 3');
+  return checkNumber('smoothing', octaves, 0, 2, 'octaves; write 1 / 3 for a third of an octave');
 }
 
-/** `range` bounds the gains. */
+/** Validates the caller's points and returns them as a `Curve`. `range` is the lowest and highest gain allowed. */
 export function checkCurve(name: string, points: unknown, range: readonly number[] = GAIN_RANGE): Curve {
   if (!Array.isArray(points) || points.length === 0)
     refuse(name, points, 'an array of [frequency, gainDb] pairs, with at least one; a file needs readCurve first');
@@ -37,7 +40,7 @@ export function checkCurve(name: string, points: unknown, range: readonly number
       refuse(
         `${name}[${index}][0]`,
         0,
-        'above 0 Hz, since lines run over log frequency; the lowest point holds down to 0',
+        'above 0 Hz, since the frequency axis is logarithmic; the gain of the lowest point applies down to 0 Hz',
       );
     return [
       checkNumber(`${name}[${index}][0]`, point[0], 0, 100e6, 'Hz'),
@@ -50,12 +53,12 @@ export function checkCurve(name: string, points: unknown, range: readonly number
   if (step)
     throw new BinfoldError(
       'invalid-option',
-      `${name} has two gains at ${step[0]} Hz, and no filter has a step. Move one of the points.`,
+      `${name} has two gains at ${step[0]} Hz, but a filter's gain cannot jump. Move one of the points.`,
     );
   return new Curve(sorted);
 }
 
-/** The index of the first of the rising `values` that is above `value`. */
+/** Returns the index of the first item above `value`, or the length if there is none. `values` must be sorted. */
 export function firstAbove(values: readonly number[], value: number): number {
   let [low, high] = [0, values.length];
   while (low < high) {
@@ -66,7 +69,10 @@ export function firstAbove(values: readonly number[], value: number): number {
   return low;
 }
 
-/** Straight lines in dB over log frequency, and level beyond the first and the last point. */
+/**
+ * A gain curve. Its points are joined by straight lines, in dB over logarithmic frequency. The gain is constant below
+ * the first point and above the last.
+ */
 export class Curve {
   readonly frequencies: number[];
   private readonly gains: number[];
@@ -76,28 +82,34 @@ export class Curve {
     this.gains = points.map(([, gain]) => gain);
   }
 
-  /** In dB. */
+  /** Returns the gain at `frequency`, in dB. */
   at(frequency: number): number {
     const { frequencies, gains } = this;
     const next = firstAbove(frequencies, frequency);
     if (next === 0 || next === gains.length) return gains[Math.max(0, next - 1)];
-    const share = Math.log(frequency / frequencies[next - 1]) / Math.log(frequencies[next] / frequencies[next - 1]);
-    return gains[next - 1] + share * (gains[next] - gains[next - 1]);
+    const fraction = Math.log(frequency / frequencies[next - 1]) / Math.log(frequencies[next] / frequencies[next - 1]);
+    return gains[next - 1] + fraction * (gains[next] - gains[next - 1]);
   }
 
-  /** The points where the curve bends within `width`, a share of their frequency. Those of a smooth curve are none. */
+  /**
+   * Returns the frequencies of the points where the curve bends sharply. Each point is compared with the curve a little
+   * below and above it, at a distance of `width` times its frequency. Points on a smooth stretch do not count.
+   */
   corners(width: number): number[] {
     const chord = (frequency: number): number =>
       (this.at(frequency * (1 + width)) + this.at(frequency / (1 + width))) / 2;
     return this.frequencies.filter((frequency, index) => Math.abs(this.gains[index] - chord(frequency)) > LEAST_BEND);
   }
 
-  /** Averaged under a Hann window that is `octaves` wide at half its height. Sharp edges would leave corners. */
+  /**
+   * Returns the curve averaged with a Hann window that is `octaves` wide at half its height. A rectangular window would
+   * leave corners in the result.
+   */
   smoothed(octaves: number): Curve {
     if (octaves === 0) return this;
     const { frequencies } = this;
     const grid = logGrid(frequencies[0] / 2 ** octaves, frequencies[frequencies.length - 1] * 2 ** octaves);
-    // The points count too, or a dense curve would be sampled and not averaged.
+    // Integrate over the curve's own points too. The grid alone would skip the detail of a dense curve.
     const nodes = [...grid, ...frequencies].sort((a, b) => a - b);
     const meanAround = (centre: number): number => {
       const [lowest, highest] = [centre / 2 ** octaves, centre * 2 ** octaves];

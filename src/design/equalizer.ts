@@ -5,23 +5,28 @@ import { type Curve, type CurvePoints, checkCurve, checkSmoothing } from './curv
 import { CurveFit } from './curve-fit.js';
 import type { Phase } from './quality.js';
 
-/** What an equalizer must do. */
+/** Options of {@link designEqualizer}. */
 export interface EqualizerSpecification {
+  /** The sample rate that the taps will run at, in Hz. */
   sampleRate: number;
-  /** `[frequency, gainDb]` points in any order, joined by straight lines over log frequency. */
+  /**
+   * `[frequency, gainDb]` points in any order, with gains from −120 to 60 dB. They are joined by straight lines on a
+   * logarithmic frequency axis.
+   */
   curve: CurvePoints;
-  /** `'linear'`, the default, delays by half its length. `'minimum'` adds no delay. */
+  /** `'linear'` delays the signal by half the filter's length. `'minimum'` has almost no delay. Default `'linear'`. */
   phase?: Phase;
-  /** The exact length. By default, that which the curve needs. */
+  /** The exact number of taps, up to 2¹⁹. By default the filter is as long as the curve needs. */
   tapCount?: number;
-  /** If the curve needs more taps than this, it is followed as closely as they allow, and not refused. */
+  /** The most taps to use. A curve that needs more gets the closest fit at this length, instead of an error. */
   maxTapCount?: number;
-  /** The curve is first averaged over so many octaves. Default 0. */
+  /** The width in octaves over which the curve is averaged before the design, up to 2. Default 0. */
   smoothing?: number;
 }
 
-/** An equalizer with a row for each curve. The rows have one length, and so one delay. */
+/** Options of {@link designEqualizer} for several channels. All results have the same length. */
 export interface MultichannelEqualizerSpecification extends Omit<EqualizerSpecification, 'curve'> {
+  /** One curve for each channel. */
   curves: readonly CurvePoints[];
 }
 
@@ -39,7 +44,7 @@ function checkCurves({ curve, curves }: { curve?: unknown; curves?: unknown }): 
 function refuseCurve(): never {
   throw new BinfoldError(
     'limit-exceeded',
-    `This curve needs more than ${MAX_TAPS} taps. Set smoothing, such as 1 / 6, or maxTapCount; or make its steepest slopes gentler, above all in the bass.`,
+    `This curve needs more than ${MAX_TAPS} taps. Set smoothing, such as 1 / 6, or maxTapCount; or make its steepest slopes gentler, especially in the bass.`,
   );
 }
 
@@ -47,21 +52,40 @@ function designRow(curve: Curve, sampleRate: number, phase: Phase, tapCount?: nu
   const fit = new CurveFit(curve, sampleRate, phase);
   if (most !== undefined) {
     const length = tapCount ?? most;
-    // An odd length has a tap at its centre.
+    // Linear phase needs an odd length, so that one tap lies at the centre.
     return fit.shortest(length) ?? fit.closest(phase === 'linear' ? (length - 1) | 1 : length);
   }
-  // A length that was asked for is not refused for what a corner is allowed at any point.
+  // With an explicit `tapCount`, the looser corner tolerance applies at every point of the curve.
   const taps = (tapCount && fit.attempt(tapCount, curve.frequencies)) || (fit.shortest(MAX_TAPS) ?? refuseCurve());
   if (tapCount && taps.length > tapCount)
     refuse('tapCount', tapCount, `${taps.length} to follow this curve, or left out; maxTapCount allows a looser fit`);
   return taps;
 }
 
-/** One row for each curve, all of one length. */
+/**
+ * Designs one equalizer for each of `curves`. All have the same length, so with linear phase their delays match.
+ *
+ * @param specification The sample rate, the curves, and optionally the phase and length.
+ * @returns One array of taps for each curve.
+ * @throws A `BinfoldError` with the code `invalid-option` for an invalid option or a `tapCount` that is too short, or
+ *   `limit-exceeded` if a curve needs more than 2¹⁹ taps.
+ * @example
+ * ```ts
+ * const [left, right] = designEqualizer({ sampleRate: 48000, curves: [[[100, 6], [400, 0]], [[100, 3], [400, 0]]] });
+ * ```
+ */
 export function designEqualizer(specification: MultichannelEqualizerSpecification): Float64Array[];
 /**
- * Taps that follow a curve within 0.1 dB from 20 Hz up, and within 0.25 dB at its corners.
- * @example designEqualizer({ sampleRate: 48000, curve: [[100, 6], [400, 0], [4000, 0], [12000, -3]], phase: 'minimum' })
+ * Designs an FIR equalizer. From 20 Hz up, its gain is within 0.1 dB of the curve, or 0.25 dB near a sharp corner.
+ *
+ * @param specification The sample rate, the curve, and optionally the phase and length.
+ * @returns The taps.
+ * @throws A `BinfoldError` with the code `invalid-option` for an invalid option or a `tapCount` that is too short, or
+ *   `limit-exceeded` if the curve needs more than 2¹⁹ taps.
+ * @example
+ * ```ts
+ * const taps = designEqualizer({ sampleRate: 48000, curve: [[100, 6], [400, 0], [12000, -3]], phase: 'minimum' });
+ * ```
  */
 export function designEqualizer(specification: EqualizerSpecification): Float64Array;
 export function designEqualizer(

@@ -1,4 +1,7 @@
-/** Linear-phase Kaiser filters from their band edges. Each is measured, and tightened until it meets them. */
+/**
+ * Designs linear-phase filters from their band edges, by the Kaiser window method. Each design is measured, and is
+ * repeated with a larger margin until it meets the specification.
+ */
 
 import { fromDecibels, nextPowerOfTwo } from '../shared/arithmetic.js';
 import { checkLimit, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../shared/checks.js';
@@ -6,24 +9,25 @@ import { warnOfUnknown } from '../shared/unknown-options.js';
 import { kaiserShape, windowedSinc } from './kaiser.js';
 import { magnitudeResponse } from './magnitude.js';
 
-/** What a filter must do. `Edge` is one frequency in Hz, or a low and a high one. */
+/** Options of the four filter designs. `Edge` is one frequency in Hz, or a `[low, high]` pair. */
 export interface FilterSpecification<Edge> {
+  /** The sample rate that the taps will run at, in Hz. */
   sampleRate: number;
-  /** Where the passband ends. Within it the gain is within 0.1 dB of unity. */
+  /** The edge of the passband, in Hz. In the passband, the gain is within 0.1 dB of 0 dB. */
   passband: Edge;
-  /** Where the stopband begins. */
+  /** The edge of the stopband, in Hz. */
   stopband: Edge;
-  /** How far down the stopband lies, in dB. Default 100. */
+  /** The attenuation in the stopband, in dB, from 10 to 180. Default 100. */
   attenuation?: number;
 }
 
-/** In cycles per frame. The gain falls if `stop` is the higher. */
+/** The edges of one transition band, in cycles per frame. The gain falls with frequency if `stop` is above `pass`. */
 interface Transition {
   readonly pass: number;
   readonly stop: number;
 }
 
-/** Longer filters take too long to measure, and get a fixed margin instead. */
+/** Filters with more taps than this take too long to measure. They are designed with a fixed safety margin. */
 const LONGEST_MEASURED = 2 ** 15;
 
 function attempt(transitions: readonly Transition[], attenuation: number, stretch: number): Float64Array {
@@ -65,8 +69,9 @@ function meets(taps: Float64Array, transitions: readonly Transition[], attenuati
   );
 }
 
+/** Returns linear-phase taps with the given transition bands, which must be in ascending order of frequency. */
 export function designTransitions(transitions: readonly Transition[], attenuation: number): Float64Array {
-  // The passband's 0.1 dB is itself a ripple of -39 dB.
+  // A passband tolerance of 0.1 dB is a ripple of -39 dB, so the window needs at least that attenuation.
   const least = Math.max(attenuation, 44);
   for (let margin = 0.5; ; margin += 1.5) {
     const taps = attempt(transitions, least + margin, 1 + margin / 200);
@@ -75,7 +80,7 @@ export function designTransitions(transitions: readonly Transition[], attenuatio
   }
 }
 
-/** `order` names the edges from the lowest frequency to the highest. */
+/** Validates a specification and designs its filter. `order` lists the band edges from the lowest to the highest. */
 function design(
   specification: FilterSpecification<unknown>,
   order: readonly ('passband' | 'stopband')[],
@@ -105,32 +110,66 @@ function design(
 }
 
 /**
- * Taps that pass up to `passband` and stop from `stopband` on.
- * @example designLowpass({ sampleRate: 48000, passband: 4000, stopband: 5000 })
+ * Designs a low-pass filter, which passes frequencies up to `passband` and attenuates those from `stopband` up.
+ *
+ * @param specification The sample rate, the band edges and the attenuation.
+ * @returns Linear-phase taps.
+ * @throws A `BinfoldError` with the code `invalid-option` for an invalid option, or `limit-exceeded` if the filter
+ *   needs too many taps.
+ * @example
+ * ```ts
+ * const taps = designLowpass({ sampleRate: 48000, passband: 4000, stopband: 5000 });
+ * ```
  */
 export function designLowpass(specification: FilterSpecification<number>): Float64Array {
   return design(specification, ['passband', 'stopband']);
 }
 
 /**
- * Taps that stop up to `stopband` and pass from `passband` on.
- * @example designHighpass({ sampleRate: 48000, stopband: 50, passband: 120 })
+ * Designs a high-pass filter, which attenuates frequencies up to `stopband` and passes those from `passband` up.
+ *
+ * @param specification The sample rate, the band edges and the attenuation.
+ * @returns Linear-phase taps.
+ * @throws A `BinfoldError` with the code `invalid-option` for an invalid option, or `limit-exceeded` if the filter
+ *   needs too many taps.
+ * @example
+ * ```ts
+ * const taps = designHighpass({ sampleRate: 48000, stopband: 50, passband: 120 });
+ * ```
  */
 export function designHighpass(specification: FilterSpecification<number>): Float64Array {
   return design(specification, ['stopband', 'passband']);
 }
 
 /**
- * Taps that pass between the `passband` edges, and stop outside the `stopband` edges.
- * @example designBandpass({ sampleRate: 48000, passband: [300, 3400], stopband: [100, 4000] })
+ * Designs a band-pass filter, which passes frequencies between the `passband` edges and attenuates those outside the
+ * `stopband` edges.
+ *
+ * @param specification The sample rate, the band edges and the attenuation.
+ * @returns Linear-phase taps.
+ * @throws A `BinfoldError` with the code `invalid-option` for an invalid option, or `limit-exceeded` if the filter
+ *   needs too many taps.
+ * @example
+ * ```ts
+ * const taps = designBandpass({ sampleRate: 48000, passband: [300, 3400], stopband: [100, 4000] });
+ * ```
  */
 export function designBandpass(specification: FilterSpecification<readonly [number, number]>): Float64Array {
   return design(specification, ['stopband', 'passband', 'passband', 'stopband']);
 }
 
 /**
- * Taps that stop between the `stopband` edges, and pass outside the `passband` edges.
- * @example designBandstop({ sampleRate: 48000, stopband: [950, 1050], passband: [800, 1200] })
+ * Designs a band-stop filter, which attenuates frequencies between the `stopband` edges and passes those outside the
+ * `passband` edges.
+ *
+ * @param specification The sample rate, the band edges and the attenuation.
+ * @returns Linear-phase taps.
+ * @throws A `BinfoldError` with the code `invalid-option` for an invalid option, or `limit-exceeded` if the filter
+ *   needs too many taps.
+ * @example
+ * ```ts
+ * const taps = designBandstop({ sampleRate: 48000, stopband: [950, 1050], passband: [800, 1200] });
+ * ```
  */
 export function designBandstop(specification: FilterSpecification<readonly [number, number]>): Float64Array {
   return design(specification, ['passband', 'stopband', 'stopband', 'passband']);

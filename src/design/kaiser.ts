@@ -1,20 +1,25 @@
 /**
- * The Kaiser window. Kaiser's own formulas for its parameters miss by several decibels at the
- * attenuations used here, so the window's edge response is integrated instead.
+ * The Kaiser window. Kaiser's empirical formulas for its parameters are off by several decibels at the attenuations
+ * used here. This file therefore finds the parameters numerically, by integrating the window's spectrum.
  */
 import { fromDecibels } from '../shared/arithmetic.js';
 import { memoize } from '../shared/memoize.js';
 
-/** A response within this of unity counts as passband: 0.1 dB, less a little for rounding and ripple. */
+/** The largest drop from unit gain that still counts as passband: 0.1 dB, less a margin for rounding and ripple. */
 const PASSBAND_DROOP = 1 - fromDecibels(-0.097);
 
 /**
- * How far from its cutoff a windowed sinc reaches each level, in radians per frame times the
- * window's half length. The edge is symmetric: it is flat to the attenuation as far below as it stops above.
+ * A Kaiser window, and the transition band of a low-pass filter that is made with it. The widths are distances from the
+ * cutoff, in radians per frame, multiplied by half the window's length in frames.
  */
 export interface KaiserShape {
   readonly beta: number;
+  /**
+   * The distance from the cutoff up to the stopband. The transition is symmetric, so at the same distance below the
+   * cutoff the passband's ripple is as small as the stopband's.
+   */
   readonly stopWidth: number;
+  /** The distance from the cutoff down to where the gain is within 0.1 dB of unity. */
   readonly passWidth: number;
 }
 
@@ -27,7 +32,10 @@ function besselI0(x: number): number {
   return sum;
 }
 
-/** The response at equal distances above the cutoff, up to its first and largest ripple. */
+/**
+ * Returns a windowed sinc's response at equally spaced frequencies, from its cutoff to its first stopband ripple. The
+ * first ripple is the largest.
+ */
 function edgeResponse(beta: number): { levels: Float64Array; spacing: number } {
   const levels = new Float64Array(257);
   const spacing = Math.hypot(beta, Math.PI) / 256;
@@ -38,7 +46,7 @@ function edgeResponse(beta: number): { levels: Float64Array; spacing: number } {
     return (square > 0 ? Math.sinh(root) : Math.sin(root)) / root;
   };
   levels[0] = 0.5;
-  // Simpson's rule.
+  // Integrate the window's spectrum by Simpson's rule.
   for (let index = 1, before = spectrum(0); index <= 256; index++) {
     const after = spectrum(index);
     levels[index] = levels[index - 1] - scale * (before + 4 * spectrum(index - 0.5) + after);
@@ -47,6 +55,7 @@ function edgeResponse(beta: number): { levels: Float64Array; spacing: number } {
   return { levels, spacing };
 }
 
+/** Returns the window whose low-pass filters have a stopband ripple of `-attenuation` dB. */
 export const kaiserShape = memoize((attenuation: number): KaiserShape => {
   const ripple = fromDecibels(-attenuation);
   let beta = Math.max(0, 0.11 * (attenuation - 9));
@@ -57,11 +66,14 @@ export const kaiserShape = memoize((attenuation: number): KaiserShape => {
     const index = levels.findIndex((value) => value <= level);
     return spacing * (index - (level - levels[index]) / (levels[index - 1] - levels[index]));
   };
-  // Half, because a tone at the Nyquist frequency meets its own alias.
+  // The stopband starts at half the ripple, because a tone at the Nyquist frequency adds to its own alias.
   return { beta, stopWidth: reach(ripple / 2), passWidth: reach(PASSBAND_DROOP) };
 });
 
-/** A low-pass of unit gain as a function of time in frames. `cutoff` is in cycles per frame. */
+/**
+ * Returns the impulse response of a low-pass filter with unit gain, as a function of the time from its centre in
+ * frames. `cutoff` is in cycles per frame.
+ */
 export function windowedSinc(cutoff: number, halfLength: number, beta: number): (time: number) => number {
   const scale = 1 / besselI0(beta);
   return (time) => {

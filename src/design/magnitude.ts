@@ -1,6 +1,9 @@
 import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
 
-/** The gain at `size / 2 + 1` frequencies from zero to the Nyquist frequency. `size` is a power of two. */
+/**
+ * Returns the gain of `taps` at `size / 2 + 1` equally spaced frequencies, from 0 to the Nyquist frequency. `size` must
+ * be a power of two, and at least the number of taps.
+ */
 export function magnitudeResponse(taps: ArrayLike<number>, size: number): Float64Array {
   const padded = new Float64Array(size);
   const spectrum = new Float64Array(2 * size);
@@ -12,6 +15,7 @@ export function magnitudeResponse(taps: ArrayLike<number>, size: number): Float6
   return gains;
 }
 
+/** Returns the largest absolute value. */
 export function largest(values: ArrayLike<number>): number {
   let most = 0;
   for (let index = 0; index < values.length; index++) most = Math.max(most, Math.abs(values[index]));

@@ -4,13 +4,17 @@ import { runSteps, type Steps } from '../shared/steps.js';
 import { largest, magnitudeResponse } from './magnitude.js';
 import { copyRow, type TapRow } from './taps.js';
 
-/** The minimum-phase response whose natural log of gain is `logGain` at each bin up to `size / 2`, through the cepstrum. */
+/**
+ * Computes the first `length` taps of a minimum-phase filter from its gain, by the real cepstrum method. `logGain`
+ * returns the natural logarithm of the gain at each FFT bin from 0 to `size / 2`. The generator yields between FFTs, so
+ * that the caller can spread the work over several tasks.
+ */
 export function* fromLogGain(logGain: (bin: number) => number, size: number, length: number): Steps<Float64Array> {
   const fft = powerOfTwoFft(size);
   const real = new Float64Array(size);
   const complex = new Float64Array(2 * size);
   for (let bin = 0; bin <= size / 2; bin++) real[bin] = real[(size - bin) % size] = logGain(bin);
-  // The log magnitude is even, so its forward FFT is its cepstrum.
+  // The log magnitude is an even function, so a forward FFT gives its cepstrum, scaled by `size`.
   fft.realTransform(complex, real);
   yield;
   real.fill(0);
@@ -18,7 +22,7 @@ export function* fromLogGain(logGain: (bin: number) => number, size: number, len
     real[time] = (complex[2 * time] * (time % (size / 2) === 0 ? 1 : 2)) / size;
   fft.realTransform(complex, real);
   yield;
-  // A causal response is twice the inverse of its spectrum's real part, which is even too.
+  // A causal response is twice the inverse FFT of its spectrum's real part. That real part is also even.
   for (let bin = 0; bin <= size / 2; bin++)
     real[bin] = real[(size - bin) % size] = Math.exp(complex[2 * bin]) * Math.cos(complex[2 * bin + 1]);
   fft.realTransform(complex, real);
@@ -26,8 +30,9 @@ export function* fromLogGain(logGain: (bin: number) => number, size: number, len
 }
 
 /**
- * Spectral factorization. Adding `floor` in power lifts the zeros off the unit circle; the higher
- * it is, the sooner the cepstrum dies away, and the smaller `size` may be.
+ * Converts `taps` to minimum phase with FFTs of `size` points. A constant is first added to the power spectrum, which
+ * moves the filter's zeros off the unit circle. `floor` is the amplitude of that constant, relative to the peak gain. A
+ * higher floor makes the cepstrum decay faster, and so allows a smaller `size`.
  */
 export function* factorMinimumPhase(taps: Float64Array, floor: number, size: number): Steps<Float64Array> {
   const gains = magnitudeResponse(taps, size);
@@ -36,7 +41,18 @@ export function* factorMinimumPhase(taps: Float64Array, floor: number, size: num
   return lift === 0 ? taps : yield* fromLogGain((bin) => Math.log(gains[bin] ** 2 + lift ** 2) / 2, size, taps.length);
 }
 
-/** Taps of the same length and magnitude response, with their energy as early as it can be. */
+/**
+ * Converts a filter to minimum phase, which gives the least delay that its magnitude response allows.
+ *
+ * @param taps The filter to convert.
+ * @returns New taps with the same length and magnitude response.
+ * @throws A `BinfoldError` with the code `invalid-taps` if `taps` is empty or holds anything but finite numbers, or
+ *   `limit-exceeded` if it has more than 2²² taps.
+ * @example
+ * ```ts
+ * const taps = minimumPhase([0.25, 1, 0.5]);
+ * ```
+ */
 export function minimumPhase(taps: TapRow): Float64Array {
   const row = copyRow('taps', taps);
   const size = nextPowerOfTwo(Math.max(2 ** 17, 4 * row.length, Math.min(2 ** 21, 512 * row.length)));

@@ -1,6 +1,7 @@
 /**
- * A resampler's filters, as functions of continuous time. Every plan samples the same prototype at
- * its own rate, so all plans between two rates give the same audio, whatever their budget.
+ * A resampler's prototype filters: impulse responses that are defined at any real time, not only at whole frames. Each
+ * plan samples the same prototype at its own rate. All plans between two rates therefore give the same audio, whatever
+ * their latency budget.
  */
 import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
 import { fromDecibels, nextPowerOfTwo, roundUp, sampled } from '../shared/arithmetic.js';
@@ -10,21 +11,22 @@ import { kaiserShape, windowedSinc } from './kaiser.js';
 import { factorMinimumPhase } from './minimum-phase.js';
 import type { Phase, QualitySpecification } from './quality.js';
 
-/** A response from time 0 to `length`, in frames. */
+/** An impulse response that runs from time 0 to `length`. Times are in frames. */
 export interface Prototype {
   readonly length: number;
-  /** When it peaks. */
+  /** The time of the response's peak. */
   readonly delay: number;
   at(time: number): number;
 }
 
-/** Decibels kept in hand for rounding, for the second stage, and for images that add up. */
+/** Extra attenuation in dB. It covers rounding, the error of a second resampling stage, and images that add up. */
 const MARGIN = 1.5;
-/** The minimum-phase design runs at this multiple of the lower rate. */
+/** The minimum-phase filter is designed at this multiple of the lower of the two sample rates. */
 const OVERSAMPLING = 3;
 
 const linear = memoize((attenuation: number, passband: number): Prototype => {
-  // Short filters have ripple from their far edge too, and the passband's 0.1 dB is itself -39 dB.
+  // A passband tolerance of 0.1 dB is a ripple of -39 dB, so the window needs at least that attenuation. A narrow
+  // passband gives a short filter, which needs more margin for the ripple from its edge at negative frequencies.
   const { beta, stopWidth, passWidth } = kaiserShape(
     Math.max(attenuation, 44) + MARGIN + 6 * Math.max(0, 0.86 - passband),
   );
@@ -41,36 +43,37 @@ function* minimum(attenuation: number, passband: number): Steps<Prototype> {
   const samples = sampled(2 * half + 1, (index) => source.at(source.delay + (index - half) / OVERSAMPLING));
   const floor = fromDecibels(-Math.max(attenuation, 44) - 12);
   yield;
-  // Until it is compiled, fft.js is many times slower. Small transforms get it there in short steps.
+  // fft.js is many times slower until the JIT compiler has optimized it. Small transforms warm it up without blocking
+  // the thread for long.
   for (let round = 0; round < 3; round++) yield* factorMinimumPhase(samples.subarray(0, 64), floor, 512);
   const size = nextPowerOfTwo(Math.max(4096, 24 * samples.length));
-  // Its tables are kept, and take a step of their own.
+  // Build and cache the FFT's tables now, so that this work gets a step of its own between two yields.
   powerOfTwoFft(size);
   yield;
   const taps = yield* factorMinimumPhase(samples, floor, size);
   yield;
-  const bridge = fractionalPrototype(attenuation + 6, OVERSAMPLING);
+  const interpolator = fractionalPrototype(attenuation + 6, OVERSAMPLING);
   const between = (time: number): number => {
     const centre = time * OVERSAMPLING;
-    const last = Math.min(taps.length - 1, centre + bridge.delay);
+    const last = Math.min(taps.length - 1, centre + interpolator.delay);
     let sum = 0;
-    for (let index = Math.max(0, Math.ceil(centre - bridge.delay)); index <= last; index++)
-      sum += taps[index] * bridge.at(centre - index + bridge.delay);
+    for (let index = Math.max(0, Math.ceil(centre - interpolator.delay)); index <= last; index++)
+      sum += taps[index] * interpolator.at(centre - index + interpolator.delay);
     return sum;
   };
-  // Interpolation rings a little before the first tap. What matters of that is kept.
-  let start = -bridge.delay / OVERSAMPLING;
+  // The interpolated response rings a little before the first tap. Keep the part of that ringing above `floor`.
+  let start = -interpolator.delay / OVERSAMPLING;
   while (Math.abs(between(start)) < floor) start += 0.05;
   let peak = 1;
   while (between(peak + 0.02) > between(peak)) peak += 0.02;
   return {
-    length: (taps.length + bridge.delay) / OVERSAMPLING - start,
+    length: (taps.length + interpolator.delay) / OVERSAMPLING - start,
     delay: peak - start,
     at: (time) => between(time + start),
   };
 }
 
-/** The anti-alias filter, in frames of the lower rate. */
+/** Designs the anti-alias filter. Its time is measured in frames of the lower of the two sample rates. */
 export function* designAntiAlias({ attenuation, passband }: QualitySpecification, phase: Phase): Steps<Prototype> {
   if (phase === 'linear') return linear(attenuation, passband);
   return yield* minimumPrototypes.getInSteps(`${attenuation} ${passband}`, () => minimum(attenuation, passband));
@@ -81,11 +84,12 @@ export function antiAliasPrototype(quality: QualitySpecification, phase: Phase):
 }
 
 /**
- * The short filter that reads between the frames of a signal which the anti-alias one has confined to
- * `1 / oversampling` of its band. It is flat over that band, and its length is a multiple of four.
+ * Returns the short interpolation filter of a resampler's second stage. Its input has passed the anti-alias filter, and
+ * so occupies only `1 / oversampling` of the band up to the Nyquist frequency. The interpolation filter is flat over
+ * that part. Its length is a multiple of four.
  */
 export function fractionalPrototype(attenuation: number, oversampling: number): Prototype {
-  // Its two edges are close, so their ripples add; and so do the first two images.
+  // Add 7 dB, because the ripples from the filter's two edges add up, and so do the first two images.
   const { beta, stopWidth } = kaiserShape(Math.max(attenuation, 50) + 7);
   const needed = (2 * stopWidth) / (Math.PI * (1 - 1 / oversampling));
   const length = roundUp(needed, 4);

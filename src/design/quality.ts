@@ -1,18 +1,27 @@
 import { checkNumber, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 
-/** What a resampler's filter must achieve. */
+/** The specification of a resampler's anti-alias filter. */
 export interface QualitySpecification {
-  /** Every alias and image is down by this many dB. */
+  /** The least attenuation of any alias or image, in dB, from 20 to 160. */
   readonly attenuation: number;
-  /** The gain is within 0.1 dB up to this share of the lower Nyquist frequency. */
+  /**
+   * The passband edge as a fraction of the lower Nyquist frequency, from 0.1 to 0.995. Up to there, the gain is within
+   * 0.1 dB of unity.
+   */
   readonly passband: number;
 }
 
-/** `'speech'` is 100 dB and 0.86, `'high'` is 120 dB and 0.93, and `'best'` is 140 dB and 0.95. */
+/**
+ * A quality preset, or an explicit specification. The presets' attenuations and passbands are 100 dB and 0.86 for
+ * `'speech'`, 120 dB and 0.93 for `'high'`, and 140 dB and 0.95 for `'best'`.
+ */
 export type Quality = 'speech' | 'high' | 'best' | QualitySpecification;
 
-/** `'linear'` keeps waveforms; `'minimum'` has the same magnitude response, and next to no delay. */
+/**
+ * A filter's phase response. `'linear'` delays all frequencies equally, which preserves waveforms. `'minimum'` has the
+ * same magnitude response and much less delay.
+ */
 export type Phase = 'linear' | 'minimum';
 
 const PRESETS = new Map<unknown, QualitySpecification>([
@@ -28,6 +37,12 @@ export function resolveQuality(quality: Quality = 'high'): QualitySpecification 
   warnOfUnknown('quality', quality, ['attenuation', 'passband']);
   return {
     attenuation: checkNumber('quality.attenuation', quality.attenuation, 20, 160, 'dB'),
-    passband: checkNumber('quality.passband', quality.passband, 0.1, 0.995, 'a share of the lower Nyquist frequency'),
+    passband: checkNumber(
+      'quality.passband',
+      quality.passband,
+      0.1,
+      0.995,
+      'a fraction of the lower Nyquist frequency',
+    ),
   };
 }

@@ -1,20 +1,20 @@
 import { checkLimit, LIMITS, show } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 
-/** A filter's coefficients, first to last. */
+/** One row of taps: the coefficients of one FIR filter, which are its impulse response. */
 export type TapRow = Float32Array | Float64Array | readonly number[];
 
-/** A checked copy of a row. */
+/** A validated copy of a `TapRow`. */
 export type CheckedRow = Float32Array | Float64Array;
 
-/** Larger taps would overflow single precision on the way through an FFT. */
+/** The largest magnitude of a tap. Larger taps could overflow in a single-precision FFT. */
 const LARGEST_TAP = 1e30;
 
 export function refuseTaps(message: string): never {
   throw new BinfoldError('invalid-taps', message);
 }
 
-/** Checks a row's kind and length, without reading it. */
+/** Validates a row's type and length, but not its values. */
 export function checkRow(name: string, row: unknown): TapRow {
   if (!Array.isArray(row) && !(ArrayBuffer.isView(row) && 'length' in row)) {
     refuseTaps(
@@ -30,7 +30,7 @@ export function checkRow(name: string, row: unknown): TapRow {
   return row as TapRow;
 }
 
-/** Refuses a row that holds anything but finite numbers. */
+/** Throws unless every tap is a finite number of at most `LARGEST_TAP` in magnitude. */
 export function checkValues(name: string, row: TapRow): void {
   for (let index = 0; index < row.length; index++) {
     const tap = row[index];
@@ -42,16 +42,17 @@ export function checkValues(name: string, row: TapRow): void {
   }
 }
 
-/** A checked copy, which the caller's later changes cannot reach. */
+/** Validates a row and copies it, so that the caller's later changes to the array have no effect. */
 export function copyRow(name: string, given: unknown): Float64Array {
   const row = checkRow(name, given);
   checkValues(name, row);
   return new Float64Array(row);
 }
 
-/** A response as read from a file. It may be given as `taps` as it is. */
+/** An impulse response, such as one read from a file. It can be passed directly as the `taps` option. */
 export interface ImpulseResponse {
+  /** The taps of each channel. */
   channels: Float32Array<ArrayBuffer>[];
-  /** Present if the file or the options state it. */
+  /** The sample rate in Hz. It is present only if the file or the options state it. */
   sampleRate?: number;
 }

@@ -14,7 +14,17 @@ function describeStage(stage: PlanStage): string {
   return parts.join(', ');
 }
 
-/** A plan in a few lines, for people. The wording may change; programs should read the plan itself. */
+/**
+ * Describes a plan for people to read. The wording may change, so programs should read the plan's fields.
+ *
+ * @param plan The plan of a node or stream, or the result of a function such as `planResampler`.
+ * @returns A few lines of text that give the latency, the cost, the error bound and the stages.
+ * @throws A `BinfoldError` with the code `invalid-option` if `plan` is not a plan.
+ * @example
+ * ```ts
+ * console.log(describePlan(planResampler({ inputRate: 48000, outputRate: 16000 })));
+ * ```
+ */
 export function describePlan(plan: Plan): string {
   if (!Array.isArray(plan?.stages)) refuse('plan', plan, 'the plan of a node or a stream, such as node.plan');
   const milliseconds = (seconds: number): string => `${(1000 * seconds).toFixed(2)} ms`;

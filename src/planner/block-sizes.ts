@@ -1,20 +1,26 @@
-/** The block and FFT sizes that are worth trying. */
+/** Lists the block sizes and FFT sizes that the planner tries. `quantum` is the number of frames in each call. */
 
 import type { Backend } from '../kernels/kernels.js';
 import { greatestCommonDivisor, leastCommonMultiple, nextPowerOfTwo } from '../shared/arithmetic.js';
 import { BinfoldError } from '../shared/errors.js';
 
-/** Below this a block is all overhead. */
+/** The smallest block to try. In smaller blocks, the fixed overhead outweighs the filtering. */
 const SMALLEST_BLOCK = 16;
 
-/** 1, 2, 3 … 8, 10, 12, 14, 16, 20 …: steps of about a fifth, each with factors that have a butterfly. */
+/**
+ * Returns 1, 2, 3 … 8, 10, 12, 14, 16, 20 … up to `most`. The numbers grow by about 20 % each, and have only prime
+ * factors that the SIMD FFT supports.
+ */
 function ladder(most: number): number[] {
   const rungs = [1, 2, 3];
   for (let octave = 1; 4 * octave <= most; octave *= 2) rungs.push(4 * octave, 5 * octave, 6 * octave, 7 * octave);
   return rungs.filter((rung) => rung <= Math.max(1, most));
 }
 
-/** Multiples of `unit` up to about `most`, with those that keep step with the quantum. */
+/**
+ * Returns block sizes that are multiples of `unit`, up to about `most`. They include multiples and divisors of the
+ * quantum, because those leave the fewest frames waiting.
+ */
 export function blockSizes(unit: number, quantum: number, most: number): number[] {
   const inStep = leastCommonMultiple(unit, quantum);
   const sizes = new Set(ladder(most / unit).map((rung) => rung * unit));
@@ -23,19 +29,25 @@ export function blockSizes(unit: number, quantum: number, most: number): number[
   return [...sizes].filter((size) => size >= Math.min(SMALLEST_BLOCK, quantum));
 }
 
-/** Multiples of `unit` that hold `least`: the next power of two, and a smaller rung if the back end has its radix. */
+/**
+ * Returns FFT sizes of at least `least` that are multiples of `unit`. One is `unit` times a power of two. The SIMD
+ * backend has more radices, so it may also get a smaller size.
+ */
 export function fftSizes(least: number, unit: number, backend: Backend): number[] {
   const power = nextPowerOfTwo(least / unit);
   const rung = Math.ceil(least / unit / Math.max(1, power / 8)) * Math.max(1, power / 8);
   return backend === 'simd' && rung > 0 && rung < power ? [rung * unit, power * unit] : [power * unit];
 }
 
-/** The most frames that are ever left waiting in a block at the end of a call. */
+/** Returns the largest number of input frames that can be waiting in an incomplete block at the end of a call. */
 export function waitingFrames(blockSize: number, quantum: number): number {
   return blockSize - greatestCommonDivisor(blockSize, quantum);
 }
 
-/** Refuses a forced size, naming the nearest on either side that `works`. */
+/**
+ * Throws an error for a size that the caller forced. The message suggests the nearest smaller and larger sizes, up to
+ * `most`, for which `works` returns true.
+ */
 export function refuseSize(
   name: string,
   value: number,

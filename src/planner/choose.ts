@@ -1,4 +1,4 @@
-/** From candidates to a plan. */
+/** Chooses among candidates, and turns the chosen one into a plan. */
 
 import type { Platform } from '../kernels/kernels.js';
 import type { Plan } from '../model/plan.js';
@@ -9,15 +9,19 @@ import { costOf, preparationCost } from './cost.js';
 import type { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
 
-/** How long a resampler or a bank may wait for a block by default, in seconds. */
+/** The longest time that a rate change or a filter bank waits for a block to fill by default, in seconds. */
 export const DEFAULT_BLOCK_DELAY = 0.003;
 
-/** So that a budget copied from a plan or a message is never short by a rounding error. */
+/** Seconds added to a budget, so that a value copied from a plan or a message never fails by a rounding error. */
 export const SLACK = 1e-12;
 
-/** Nanoseconds for one call on the audio thread: under half a quantum on a machine that is five times slower. */
+/**
+ * The most time that one call on the audio thread should take, in estimated nanoseconds. On a machine five times slower
+ * than the reference machine, this is still under half the duration of a 128-frame render quantum.
+ */
 const LONGEST_CALL = 250_000;
 
+/** One way to run a job. Delays are in seconds. `cost`, in nanoseconds, and `multiplies` are for each input frame. */
 export interface Candidate {
   readonly stages: readonly Stage[];
   readonly platform: Platform;
@@ -38,7 +42,10 @@ export function candidate(stages: Stage[], counts: OperationCounts, blockDelay: 
   };
 }
 
-/** For a whole signal, delay is nothing and preparing `rows` of coefficients counts. */
+/**
+ * Returns the fastest candidate within the budget, or `undefined` if none fits. For a signal of known length, the time
+ * includes preparing the coefficients of `rows` impulse responses, and a shorter delay is not preferred.
+ */
 export function chooseFastest(
   candidates: readonly Candidate[],
   latencyBudget: number | undefined,
@@ -52,7 +59,10 @@ export function chooseFastest(
   return fitting.map((each) => ({ each, time: total(each) })).sort((a, b) => a.time - b.time)[0]?.each;
 }
 
-/** A block is computed within one call. Where no plan does that quickly, those that come close are kept. */
+/**
+ * Drops the candidates whose blocks take too long for the audio thread, where a whole block is computed in one call. If
+ * even the quickest candidate takes too long, those within 1.5 times its time are kept.
+ */
 function withoutLongBlocks(candidates: readonly Candidate[], quantum: number): Candidate[] {
   const callTime = ({ cost, stages }: Candidate): number => cost * Math.max(quantum, stages[0].blockSize);
   const least = candidates.reduce((time, each) => Math.min(time, callTime(each)), Infinity);
@@ -68,8 +78,8 @@ function latencyOf({ blockDelay, filterDelay }: Candidate): number {
 }
 
 /**
- * The cheapest candidate within the budget. More delay is taken only if it saves time and costs no
- * more multiplications, so a larger budget never gives a costlier plan by either measure.
+ * Returns the cheapest candidate within the budget. A candidate with more delay wins only if it saves time and needs no
+ * more multiplications. A larger budget therefore never gives a plan that is worse by either measure.
  */
 export function cheapest(candidates: readonly Candidate[], latencyBudget = Infinity): Candidate | undefined {
   const fitting = within(candidates, latencyBudget);
@@ -83,14 +93,17 @@ export function leastLatency(candidates: readonly Candidate[]): number {
   return candidates.reduce((least, each) => Math.min(least, latencyOf(each)), Infinity);
 }
 
-/** Rounded up, so that the figure shown works as a budget. */
+/** Formats a time for a message. The value is rounded up, so that it works when the reader copies it as a budget. */
 export function showSeconds(seconds: number): string {
   const scale = 10 ** (2 - Math.floor(Math.log10(seconds || 1)));
   return `${Number((Math.ceil(seconds * scale - 1e-9) / scale).toPrecision(3))} s`;
 }
 
-/** `cure` is what would lower the least latency. */
-export function refuseBudget(latencyBudget: number, least: number, subject: string, cure: string): never {
+/**
+ * Throws the error for a budget that no plan meets. `least` is the lowest latency of any candidate, or `Infinity` if
+ * there is no candidate. `fix` tells the reader how to lower that latency.
+ */
+export function refuseBudget(latencyBudget: number, least: number, subject: string, fix: string): never {
   if (least === Infinity) {
     throw new BinfoldError(
       'block-condition',
@@ -99,7 +112,7 @@ export function refuseBudget(latencyBudget: number, least: number, subject: stri
   }
   throw new BinfoldError(
     'latency-budget',
-    `latencyBudget is ${latencyBudget} s, but ${subject} needs at least ${showSeconds(least)}. Raise the budget${cure && `, or ${cure}`}.`,
+    `latencyBudget is ${latencyBudget} s, but ${subject} needs at least ${showSeconds(least)}. Raise the budget${fix && `, or ${fix}`}.`,
   );
 }
 

@@ -4,8 +4,9 @@ import { nextPowerOfTwo } from '../shared/arithmetic.js';
 import type { OperationCounts } from './operation-counts.js';
 
 /**
- * Nanoseconds for each operation that `OperationCounts` counts, as `npm run fit` prints them. Only their ratios
- * decide a plan. The general FFT is the same code on every back end, so it has one price.
+ * The time in nanoseconds of each operation in `OperationCounts`, as measured by `npm run fit`. `single` and `double`
+ * are the SIMD kernels in each precision, and `portable` is fft.js. Only the ratios between prices affect a plan.
+ * `generalPoints` has the same price everywhere, because every backend runs that FFT on fft.js.
  */
 export const PRICES = {
   calls: { single: 17, double: 24, portable: 42 },
@@ -25,20 +26,24 @@ export const PRICES = {
 
 const OPERATIONS = Object.keys(PRICES) as (keyof typeof PRICES)[];
 
+/** Returns the estimated nanoseconds for each input frame. */
 export function costOf(counts: OperationCounts): number {
   const { backend, precision } = counts.platform;
   const kernels = backend === 'simd' ? precision : 'portable';
   return OPERATIONS.reduce((cost, operation) => cost + PRICES[operation][kernels] * counts[operation], 0);
 }
 
-/** Rough nanoseconds to make one row of a stage's coefficients. It matters only for a signal of known length. */
+/**
+ * Estimates the nanoseconds needed to compute a stage's coefficients for one impulse response. The planner uses this
+ * only for a signal of known length.
+ */
 export function preparationCost(stage: Stage): number {
   const filling = 60 * (stage.kind === 'pruned' ? stage.keptBins / 4 : stage.tapCount) + 10 * rowSize(stage);
   if (stage.method === 'direct') return filling;
   const { method, up, down, partitions } = stage;
   const points = sliceBins(stage) * (method === 'polyphase-fft' ? 1 : up * down);
   const transforms = partitions * (method === 'polyphase-fft' ? up * down : 1);
-  // Bluestein's route takes two longer FFTs, and tables for them.
+  // A length that is not a power of two uses Bluestein's algorithm, which needs two longer FFTs and their tables.
   const plain = stage.kind !== 'pruned' && points === nextPowerOfTwo(points);
   const size = plain ? points : 2 * nextPowerOfTwo(1.5 * (stage.kind === 'pruned' ? stage.keptBins : points));
   return filling + size * (30 + 2 * transforms * Math.log2(size));

@@ -1,4 +1,4 @@
-/** Plans a filter with the user's own taps. Nothing is left out: every plan is exact but for rounding. */
+/** Plans a filter with the caller's own taps. These plans use every FFT bin, so their only error is rounding. */
 
 import type { Precision } from '../kernels/kernels.js';
 import type { Plan } from '../model/plan.js';
@@ -25,7 +25,7 @@ import { blocksFor, checkForcedSizes, fitsMemory, uniformStages } from './unifor
 export interface ConvolutionSpecification extends Shape {
   readonly routing: Routing;
   readonly sampleRate: number;
-  /** A bound on the gain from all inputs to any one output. */
+  /** An upper bound on the gain from all inputs together to any one output. */
   readonly gain: number;
 }
 
@@ -64,7 +64,8 @@ export function chooseFilterPlan(specification: ConvolutionSpecification, constr
   let chosen = chooseFastest(candidates, budget, constraints, specification.routing.rows);
   if (!chosen) {
     const all = filterCandidates(specification, constraints, Infinity);
-    // A default yields to a forced method; a budget that the user gave does not.
+    // A forced method may need more than the default budget, and then gets the least latency that it can have. A budget
+    // that the caller stated is never exceeded.
     if (constraints.latencyBudget === undefined) chosen = cheapest(all, leastLatency(all));
     chosen ??= refuseBudget(budget, leastLatency(all), 'this filter', 'leave method and blockSize to the planner');
   }

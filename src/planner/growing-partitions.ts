@@ -1,4 +1,7 @@
-/** Chooses the levels of a non-uniform filter. */
+/**
+ * Plans non-uniformly partitioned convolution. The first taps (the head) run in small blocks, for low latency. The
+ * other taps (the tail) are split into levels. Each level is a stage with larger blocks than the one before it.
+ */
 
 import { BIN_GROUP } from '../kernels/kernels.js';
 import { pathCount, type Routing } from '../model/routing.js';
@@ -7,20 +10,25 @@ import { fftSizes } from './block-sizes.js';
 import type { Constraints } from './options.js';
 import { uniformStage } from './uniform-stages.js';
 
+/** The smallest block size of a level. */
 const SMALLEST_LEVEL = 256;
-/** Up to this, a level's work fits in one call, at a few times the mean load. */
+/** Up to this block size, a level computes a whole block in one call. Such a call takes a few times the mean load. */
 const LARGEST_EAGER_LEVEL = 1024;
 
-/** Less slack saves the level before some partitions, but gathers this one's work in fewer calls. */
+/**
+ * Returns the index of the first tap that a level with this block size handles. A large level starts half a block later
+ * than it must, which gives it time to spread its work over several calls. Starting earlier would save the previous
+ * level some partitions, but would raise the peak load.
+ */
 function firstTapOf(blockSize: number): number {
   return blockSize + (blockSize <= LARGEST_EAGER_LEVEL ? 0 : blockSize / 2);
 }
 
-function share(tapCount: number, blockSize: number, fftSize: number): UniformStage {
+function uniformPart(tapCount: number, blockSize: number, fftSize: number): UniformStage {
   return uniformStage({ up: 1, down: 1, tapCount }, 'overlap-save', blockSize, fftSize, blockSize);
 }
 
-/** For each head block and each block that the tail may begin with, the cheapest list of stages. */
+/** Returns the cheapest list of stages for each pair of a head block size and a block size for the first level. */
 export function nonUniformStages(
   tapCount: number,
   routing: Routing,
@@ -28,20 +36,23 @@ export function nonUniformStages(
   { backend }: Constraints,
   costOf: (stage: Stage) => number,
 ): Stage[][] {
-  // The load is flat only while one step is short next to a call. An fft.js FFT is a single step.
+  // A level's work is done in steps, and the load is even only if each step is short compared with a call. fft.js runs
+  // a whole FFT as one step, while the SIMD kernels can split an FFT and so allow larger blocks.
   const finerSteps = backend === 'simd' ? 4 : 1;
-  // A matrix makes a call longer, and its spectra outgrow the caches: larger blocks fetch them less often.
+  // A matrix of filters allows larger blocks, because its calls take longer anyway. It also gains from them: its
+  // spectra do not fit in the CPU caches, and larger blocks read them less often.
   const paths = routing.matrix ? Math.min(pathCount(routing), 4) : 1;
   const largestLevel = finerSteps * Math.max(2 ** 12 * paths, tapCount / 256);
   const levels: number[] = [];
   for (let size = SMALLEST_LEVEL; size <= largestLevel && firstTapOf(size) + size < tapCount; size *= 2)
     levels.unshift(size);
-  // From the largest level down: the best tail that begins with each either ends there, or goes on as a larger one.
+  // Dynamic programming, from the largest block size down. The best tail that starts with a given level is either that
+  // level alone, or that level followed by the best tail of a larger block size.
   const tails: { stages: TailStage[]; cost: number }[] = [];
   for (const size of levels) {
     const options = [{ stages: [] as TailStage[], cost: 0 }, ...tails].map((rest) => {
       const [firstTap, endTap] = [firstTapOf(size), rest.stages[0]?.firstTap ?? tapCount];
-      const level: TailStage = { ...share(endTap - firstTap, size, 2 * size), kind: 'tail', firstTap };
+      const level: TailStage = { ...uniformPart(endTap - firstTap, size, 2 * size), kind: 'tail', firstTap };
       return { stages: [level, ...rest.stages], cost: costOf(level) + rest.cost };
     });
     tails.push(options.reduce((best, option) => (option.cost < best.cost ? option : best)));
@@ -54,7 +65,7 @@ export function nonUniformStages(
       )
       .flatMap(({ stages }) =>
         fftSizes(2 * blockSize - 1, 2 * BIN_GROUP, backend).map((fftSize) => [
-          share(stages[0].firstTap, blockSize, fftSize),
+          uniformPart(stages[0].firstTap, blockSize, fftSize),
           ...stages,
         ]),
       ),

@@ -1,4 +1,7 @@
-/** Counts what a stage asks of the kernels, for each of its input frames. `cost.ts` prices the counts. */
+/**
+ * Counts the kernel operations that a plan needs for each input frame. `cost.ts` converts the counts to time. A fold is
+ * the kernel that multiplies slices of the input's spectrum by the filter's spectrum, and sums the products.
+ */
 
 import { laneCount, type Platform } from '../kernels/kernels.js';
 import { chooseRadices } from '../kernels/radices.js';
@@ -7,16 +10,18 @@ import { bandBins, bandSize, branchLength, foldedDecimation, rowSize, sliceBins 
 import type { Stage, TimeStage } from '../model/stage.js';
 import { isPowerOfTwo, nextPowerOfTwo } from '../shared/arithmetic.js';
 
-/** A pass's time for each point, next to that of radix 4, and its real multiplications. By radix. */
+/**
+ * Indexed by radix: an FFT pass's time for each point relative to radix 4, and its real multiplications for each point.
+ */
 const PASS_WEIGHTS = [0, 0, 0.65, 1, 1, 1.4, 0, 1.95];
 const PASS_MULTIPLIES = [0, 0, 2, 4, 3, 6.4, 0, 8.6];
 
-/** Data that outgrows this has to come from further away. */
+/** The assumed size of the CPU's level-2 cache. Data that does not fit in it is slower to read. */
 const SECOND_CACHE_BYTES = 2 ** 20;
 
 type FftCounts = Pick<OperationCounts, 'passes' | 'points' | 'generalPoints' | 'multiplies'>;
 
-/** A plan's candidates share a few dozen lengths. */
+/** Caches the counts of each FFT length, because a plan's many candidates use only a few dozen lengths. */
 const fftsSeen = new Map<number, FftCounts>();
 
 function countFft(points: number, lanes: number): FftCounts {
@@ -31,7 +36,7 @@ function countFft(points: number, lanes: number): FftCounts {
       multiplies: total(PASS_MULTIPLIES),
     };
   }
-  // Bluestein's route takes two FFTs of at least twice the length.
+  // A length that is not a power of two uses Bluestein's algorithm, which needs two FFTs of at least twice the length.
   const size = isPowerOfTwo(points) ? points : 2 * nextPowerOfTwo(2 * points);
   return {
     passes: 0,
@@ -49,27 +54,33 @@ function fftCounts(points: number, lanes: number): FftCounts {
 }
 
 export class OperationCounts {
-  /** Calls into a kernel, and passes of a SIMD FFT. */
+  /** Calls to a kernel. */
   calls = 0;
+  /** Passes of a SIMD FFT. */
   passes = 0;
-  /** Points through a radix-4 pass, or its equal. */
+  /** Points processed by the passes of a SIMD FFT, weighted so that a radix-4 pass counts as 1. */
   points = 0;
-  /** Points through a radix-2 level of fft.js. */
+  /** Points processed by fft.js, multiplied by the number of radix-2 passes that their FFT is equivalent to. */
   generalPoints = 0;
-  /** Products in a fold, and the share of them that miss the second cache. */
+  /** Complex products in folds. */
   bins = 0;
+  /** The products counted in `bins` whose data is not in the level-2 cache. */
   farBins = 0;
-  /** Bins of a fold's sum that go to memory. */
+  /** Bins that folds write to memory. */
   sums = 0;
-  /** Samples moved in a run, and with a stride. */
+  /** Samples copied contiguously. */
   copied = 0;
+  /** Samples copied with a stride. */
   gathered = 0;
-  /** Products in dot products, their number, and the products of a Farrow filter. */
+  /** Multiplications in dot products. */
   taps = 0;
+  /** Dot products. */
   dots = 0;
+  /** Taps evaluated by a Farrow filter, which interpolates its taps for each output frame. */
   interpolatedTaps = 0;
-  /** Frames through a band's mixer. */
+  /** Frames that a filter bank shifts in frequency. */
   mixed = 0;
+  /** Real multiplications of all kinds. The plan reports this count, but it has no price. */
   multiplies = 0;
   private readonly sampleBytes: number;
 
@@ -77,7 +88,11 @@ export class OperationCounts {
     this.sampleBytes = platform.precision === 'single' ? 4 : 8;
   }
 
-  /** A resampler's stages in series, or a filter's side by side. One level alone is given the whole filter's `rowSamples`. */
+  /**
+   * Adds the stages of a resampler, which run in series, or those of a long filter, which run in parallel. `rowSamples`
+   * is the number of coefficients for one impulse response, and decides how much data misses the cache. To count one
+   * stage of a long filter alone, pass the number for the whole filter.
+   */
   addStages(
     stages: readonly Stage[],
     routing: Routing,
@@ -94,7 +109,10 @@ export class OperationCounts {
     return this;
   }
 
-  /** `rate` is how often per frame, here and below. `footprint` is all the plan's spectra, in samples. */
+  /**
+   * Adds one stage. In all the methods below, `rate` is how often the work happens for each input frame of the plan.
+   * `footprint` is the total size of the plan's spectra, in samples.
+   */
   private addStage(stage: Stage, routing: Routing, rate: number, quantum: number, footprint: number): void {
     const { inputs, outputs } = routing;
     const paths = pathCount(routing);
@@ -125,7 +143,7 @@ export class OperationCounts {
       this.calls += blocks * (inputs + 4 * outputs);
       this.copied += rate * inputs + blocks * outputs * 5 * up * bins;
     }
-    // A tail level is visited in every call.
+    // A stage for the later taps of a long filter has some overhead in every call, even when no block is complete.
     if (stage.kind === 'tail') this.calls += (rate * 2 * outputs) / Math.min(quantum, blockSize);
   }
 
@@ -140,7 +158,7 @@ export class OperationCounts {
     for (const stage of stages) {
       this.mixed += 1 / stage.down;
       this.multiplies += 8 / stage.down;
-      // The phasor's start takes a sine and a cosine.
+      // Starting the mixer's oscillator takes a sine and a cosine, which are counted as four calls.
       this.calls += 4 / Math.max(blockSize, stage.method === 'direct' ? quantum : 1);
       if (stage.method === 'direct') {
         this.copied += inputs;

@@ -4,58 +4,75 @@ import { METHODS, type Method } from '../model/plan.js';
 import { checkChoice, checkCount, checkNumber, LIMITS } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 
-/** What any filter, resampler or bank may say about its plan. */
+/** Planning options that every filter, resampler and filter bank accepts. */
 export interface PlanOptions {
   /**
-   * The most delay that binfold may add, in seconds. By default a filter of ratio 1/1 adds none, and
-   * the others wait at most 3 ms for a block, on top of their filter's delay.
+   * The most delay that binfold may add, in seconds. By default, a filter that keeps the sample rate adds none.
+   * Anything else waits at most 3 ms for a block, in addition to the delay of its filter.
    */
   latencyBudget?: number;
-  /** The default, `'auto'`, is SIMD wherever WebAssembly runs, and fft.js elsewhere. */
+  /**
+   * Which kernels to use. The default, `'auto'`, uses `'simd'` where WebAssembly SIMD runs, and otherwise `'fft.js'`.
+   */
   backend?: 'auto' | Backend;
-  /** `'double'` takes about twice the time, and leaves only the output's rounding. By default it is taken where needed. */
+  /**
+   * The precision of the arithmetic. `'double'` takes about twice as long, and its only significant error is the
+   * rounding of the output to 32 bits. The default is `'single'`, but double is used anyway if the job needs it.
+   */
   precision?: Precision;
 }
 
-/** What a stream may say besides. */
+/** Planning options of a stream. */
 export interface StreamOptions extends PlanOptions {
-  /** Frames in each call, to plan for. Calls of any length work. Default 128. */
+  /** The number of frames in each call that the plan is optimized for. Calls of any length work. Default 128. */
   quantum?: number;
-  /** Forces a method. The default, `'auto'`, leaves it to the planner. */
+  /** Forces a filtering method. With the default, `'auto'`, the planner chooses. */
   method?: 'auto' | Method;
-  /** Forces the input frames in a block. `'direct'` has no blocks, and ignores it. */
+  /** Forces the number of input frames in a block. By default the planner chooses. `'direct'` ignores this option. */
   blockSize?: number;
-  /** Forces the number of equal partitions. `'direct'` ignores it. */
+  /**
+   * Forces the number of equal parts that the taps are split into. By default the planner chooses. `'direct'` ignores
+   * this option.
+   */
   partitions?: number;
 }
 
-/** The options, checked. Without a `latencyBudget`, each planner has its own default. */
+/** The validated planning options. If `latencyBudget` is undefined, each planner applies its own default. */
 export interface Constraints {
   readonly backend: Backend;
-  /** Whether fft.js may stand in, if SIMD cannot run after all. */
+  /** Whether to switch to fft.js if the SIMD kernels turn out to be unavailable. */
   readonly fallback: boolean;
-  /** The least that will do. */
+  /** The minimum precision. The planner may raise it to double. */
   readonly precision: Precision;
   readonly quantum: number;
   readonly methods: readonly Method[];
   readonly latencyBudget: number | undefined;
   readonly blockSize: number | undefined;
   readonly partitions: number | undefined;
-  /** The signal's length, over which the preparation must pay off. A stream's is infinite. */
+  /** The length of the signal, against which the preparation time is weighed. It is `Infinity` for a stream. */
   readonly frames: number;
-  /** Whether each call has a deadline, so that no block may take long. */
+  /** Whether calls run on the audio thread. If so, the planner avoids blocks that take long to compute. */
   readonly realTime: boolean;
-  /** In seconds. If no more of the budget is left than this, blocks keep step with the calls and nothing waits. */
+  /**
+   * The shortest wait for a block that is worth having, in seconds. If the filter's delay leaves less of the budget
+   * than this, a resampler uses blocks that divide the quantum, so that no frames wait.
+   */
   readonly leastWait: number;
 }
 
 export const PLAN_OPTIONS = ['latencyBudget', 'backend', 'precision', 'method', 'blockSize'];
 export const STREAM_OPTIONS = [...PLAN_OPTIONS, 'partitions', 'quantum'];
 
-/** Overlap-add is not worth costing: it does all that overlap-save does, in blocks no larger, and adds up besides. */
+/**
+ * The block methods that the planner tries. Overlap-add is left out because it is never faster: it does all the work of
+ * overlap-save, in blocks that are no larger, and also adds the overlaps.
+ */
 const BLOCK_METHODS = ['overlap-save', 'polyphase-fft'] as const;
 
-/** A node's engine runs on another thread, so it passes `simd` as true and finds out there. */
+/**
+ * Validates the planning options. `simd` reports whether the SIMD kernels can run. A node passes a function that
+ * returns true, because its kernels run on the audio thread and can only be tested there.
+ */
 export function resolveConstraints(options: StreamOptions, simd: () => boolean = simdAvailable): Constraints {
   const backend = checkChoice('backend', options.backend ?? 'auto', ['auto', 'simd', 'fft.js']);
   const portable = backend === 'fft.js' || !simd();
@@ -86,7 +103,10 @@ export function resolveConstraints(options: StreamOptions, simd: () => boolean =
   };
 }
 
-/** What to plan for after `error`. It is thrown again, unless fft.js would mend it and may be taken. */
+/**
+ * Returns constraints for fft.js if `error` says that SIMD is unavailable and a fallback is allowed. Otherwise rethrows
+ * `error`.
+ */
 export function fallBack(constraints: Constraints, error: unknown): Constraints {
   if (!(constraints.fallback && error instanceof BinfoldError && error.code === 'backend-unavailable')) throw error;
   return { ...constraints, backend: 'fft.js', fallback: false };

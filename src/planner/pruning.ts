@@ -1,7 +1,8 @@
 /**
- * Leaving the bins of a low-pass's stopband out of a fold. The block filter is then periodically time-varying
- * (Johansson and Gustafsson): at each phase its impulse response differs from the taps by a shift of
- * the part that the missing bins carried. That part's absolute sum bounds the error for any signal.
+ * Pruning: skipping the FFT bins in a low-pass filter's stopband when the spectra are multiplied. A pruned block filter
+ * is periodically time-varying (Johansson and Gustafsson). At each position in a block, its impulse response differs
+ * from the taps by a shifted copy of the part that the omitted bins carried. The sum of the absolute values of that
+ * part bounds the error for any signal.
  */
 
 import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
@@ -11,10 +12,10 @@ import { fromDecibels, nextPowerOfTwo } from '../shared/arithmetic.js';
 /** How far below the quality's attenuation the error of omitted bins must stay, in dB. */
 const MARGIN = 6;
 
-/** The bound for a cut at `cutoff` cycles per tap, in an FFT that spans `period` taps. */
+/** Returns the error bound when all bins above `cutoff` cycles per tap are omitted from an FFT of `period` taps. */
 export type OmissionBound = (cutoff: number, period: number) => number;
 
-/** A filter that may be pruned. */
+/** A low-pass filter that may be pruned. `boundFor` returns the error bound of a pruned stage, as an amplitude. */
 export interface Lowpass {
   readonly gain: number;
   boundFor(stage: PrunedStage): number;
@@ -24,7 +25,10 @@ export function omissionError(stage: Stage, lowpass: Lowpass): number {
   return stage.kind === 'pruned' ? lowpass.boundFor(stage) : 0;
 }
 
-/** The stage with the first of `binCounts` that the attenuation allows. A share of a low-pass is no low-pass, so it needs one partition. */
+/**
+ * Returns the stage pruned to the first of `binCounts` whose error is small enough, or the unchanged stage if there is
+ * none. Only a stage with one partition can be pruned, because a part of a low-pass filter's taps is not a low-pass.
+ */
 export function prune(
   stage: UniformStage,
   lowpass: Lowpass,
@@ -39,7 +43,10 @@ export function prune(
   return stage;
 }
 
-/** One in every `phases` taps meets an input frame. */
+/**
+ * Analyzes the error of pruning `taps`. `phases` is the interpolation factor: only one in every `phases` taps
+ * contributes to a given output frame.
+ */
 export function analyzeOmission(taps: Float64Array, phases: number): OmissionBound {
   const size = nextPowerOfTwo(Math.max(64, 2 * taps.length));
   const fft = powerOfTwoFft(size);
@@ -68,7 +75,7 @@ export function analyzeOmission(taps: Float64Array, phases: number): OmissionBou
     const firstOmitted = Math.floor(cutoff * size);
     const { sum, step } = cuts.get(firstOmitted) ?? measure(firstOmitted);
     cuts.set(firstOmitted, { sum, step });
-    // The cut rings with tails of 1/t, whose sum grows as the logarithm of the period.
+    // A sharp cut in the spectrum rings with tails that decay as 1/t. Their sum grows with the logarithm of the period.
     return sum + step * Math.max(0, Math.log(period / size));
   };
 }

@@ -1,13 +1,16 @@
-/** Keeps a run's positions, counted in `1 / up` frames, within the whole numbers that a double holds exactly. */
+/**
+ * The largest `up` or `down`. A resampler counts positions in units of `1 / up` frames, and this limit keeps those
+ * counts within the integers that a double holds exactly.
+ */
 const LARGEST_TERM = 2 ** 36;
 
 /**
- * `outputRate / inputRate` in lowest terms, by continued fraction. Whole rates come out exact; for
- * others the error is below 2 parts in 10^11 at worst, and about 1 in 10^16 as a rule.
+ * Returns `outputRate / inputRate` as a fraction in lowest terms, by continued fractions. The result is exact for
+ * integer rates. For other rates, the relative error is typically 1e-16, and always below 2e-11.
  */
 export function ratioOf(inputRate: number, outputRate: number): { up: number; down: number } {
   let [up, down, earlierUp, earlierDown] = [1, 0, 0, 1];
-  // The remainder of two doubles is exact.
+  // Euclid's algorithm works on doubles, because their remainder is computed exactly.
   for (
     let [dividend, divisor] = [outputRate, inputRate];
     divisor > 0;

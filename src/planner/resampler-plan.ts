@@ -26,9 +26,12 @@ import { listRoutes, type ResamplerSpecification, type Route } from './resampler
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
 import { checkForcedSizes, fitsMemory, uniformStages } from './uniform-stages.js';
 
-/** Taps for each frame of the lower rate in the analysis. The result hardly depends on it. */
+/**
+ * The pruning analysis samples the anti-alias filter this many times for each frame of the lower sample rate. The exact
+ * number has little effect on the error bound.
+ */
 const ANALYZED_PHASES = 16;
-/** The running plan samples the prototype at other phases than the analysis does. */
+/** A safety factor on the error bound, because a real plan samples the filter at other times than the analysis does. */
 const PHASE_MARGIN = 1.6;
 
 const omissionOf = memoize((attenuation: number, passband: number): OmissionBound => {
@@ -52,7 +55,8 @@ function lowpassOf({ inputRate, outputRate, quality }: ResamplerSpecification): 
 
 function pruneAntiAlias(specification: ResamplerSpecification, stage: Stage): Stage {
   if (stage.kind !== 'uniform' || stage.method !== 'overlap-save' || specification.phase !== 'linear') return stage;
-  // An FFT that is mostly overlap never wins, and the analysis takes milliseconds.
+  // Skip the pruning analysis, which takes milliseconds, if the block is under a quarter of the FFT. Such a stage is
+  // never the fastest.
   if (4 * stage.blockSize < stage.fftSize) return stage;
   const binCounts = [2, 4, 6, 8]
     .filter((aliases) => aliases <= stage.down / 2)
@@ -71,9 +75,9 @@ function routeCandidates(
   const { antiAlias, fractional, advance } = route;
   const routing = sharedRow(channels);
   const longestWait = (blockDelay + SLACK) * inputRate;
-  // Within the default wait, small blocks never win. Trying them would take half of a page's start-up.
-  const smallestShare = constraints.latencyBudget === undefined && blockDelay < Infinity ? 0.4 : 0;
-  return uniformStages(antiAlias, constraints, longestWait, smallestShare)
+  // With the default budget, small blocks are never the fastest. Trying them would double the start-up time.
+  const smallestFraction = constraints.latencyBudget === undefined && blockDelay < Infinity ? 0.4 : 0;
+  return uniformStages(antiAlias, constraints, longestWait, smallestFraction)
     .filter((stage) => waitingFrames(stage.blockSize, quantum) <= longestWait)
     .map((stage) => pruneAntiAlias(specification, { ...stage, advance }))
     .filter((stage) => fitsMemory(stage, 1))
@@ -88,7 +92,10 @@ function routeCandidates(
     });
 }
 
-/** `blockDelay` gives each route's longest wait for a block. */
+/**
+ * Lists the candidates of all routes. `blockDelay` returns the longest wait for a block that a route may have, in
+ * seconds. The generator yields between routes, so that the caller can spread the work over several tasks.
+ */
 function* resamplerCandidates(
   specification: ResamplerSpecification,
   constraints: Constraints,
@@ -113,7 +120,7 @@ function refuse(specification: ResamplerSpecification, constraints: Constraints)
     );
   const least = leastFor(specification);
   if (least === Infinity) checkForcedSizes(listRoutes(specification, constraints)[0].antiAlias, constraints);
-  const cure =
+  const fix =
     phase === 'linear' && least < Infinity
       ? `use phase: 'minimum' (${showSeconds(leastFor({ ...specification, phase: 'minimum' }))})`
       : 'use a lower quality';
@@ -121,7 +128,7 @@ function refuse(specification: ResamplerSpecification, constraints: Constraints)
     constraints.latencyBudget ?? 0,
     least,
     `resampling from ${inputRate} to ${outputRate} Hz at ${quality.attenuation} dB`,
-    cure,
+    fix,
   );
 }
 
@@ -144,7 +151,7 @@ export function* chooseResamplerPlan(specification: ResamplerSpecification, cons
   const chosen =
     chooseFastest(yield* resamplerCandidates(specification, constraints, blockDelay), latencyBudget, constraints, 1) ??
     refuse(specification, constraints);
-  // The stages round independently of each other.
+  // The stages' rounding errors are independent, so their powers add.
   const rounding = Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.platform.precision)));
   const interpolation = chosen.stages.some((stage) => stage.kind === 'farrow')
     ? fromDecibels(-specification.quality.attenuation - 14)

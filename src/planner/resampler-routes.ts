@@ -1,6 +1,7 @@
 /**
- * The routes from one rate to another. An anti-alias filter either makes the whole ratio, or a simple part
- * of it; a short direct stage then makes the fraction that is left.
+ * Lists the routes from one sample rate to another. A route has one stage or two. The first stage is the anti-alias
+ * filter, and converts either by the whole ratio or by a simple ratio such as 2/1. In the second case, a short
+ * time-domain filter (the fractional stage) then converts by the remaining ratio.
  */
 
 import { antiAliasPrototype, fractionalPrototype, type Prototype } from '../design/prototype.js';
@@ -18,26 +19,29 @@ export interface ResamplerSpecification {
   readonly channels: number;
   readonly quality: QualitySpecification;
   readonly phase: Phase;
-  /** The ratio will be trimmed as it runs, so the last stage must interpolate. */
+  /** Whether the ratio can be adjusted while running. If so, the last stage must interpolate its taps. */
   readonly trimmed: boolean;
 }
 
 export interface Route {
   readonly antiAlias: Shape;
-  /** The anti-alias stage's own advance, when it is the only one. */
+  /** The filter delay that the anti-alias stage removes from its output, in taps. It is 0 if a second stage follows. */
   readonly advance: number;
   readonly fractional: Stage | undefined;
   readonly filterDelay: number;
 }
 
-/** With less margin above the signal than this, the second stage is no longer short. */
+/** The least oversampling between the two stages. With less, the second stage would need a long filter. */
 const MIN_OVERSAMPLING = 1.3;
-/** Past this many phases a table no longer fits the second cache, and interpolating is quicker. */
+/** The most polyphase branches to store. A larger table does not fit the level-2 cache, and interpolation is faster. */
 const MAX_STORED_PHASES = 1024;
-/** Past this a single stage's taps take too long to design. */
+/** The largest `up` or `down` of a single-stage route. With larger terms, its taps take too long to compute. */
 const MAX_SINGLE_STAGE_PHASES = 640;
 
-/** The anti-alias prototype on a first stage's grid. A linear-phase peak falls on one of the stage's outputs. */
+/**
+ * Samples the anti-alias filter for a first stage with the ratio `up / down`. `peak` is the position of the filter's
+ * peak, in taps. With linear phase the filter is shifted so that its peak falls exactly on an output frame.
+ */
 export function sampleAntiAlias(
   specification: ResamplerSpecification,
   up: number,
@@ -61,25 +65,29 @@ function oversamplingAfter(
   return (inputRate * up) / down / Math.min(inputRate, outputRate);
 }
 
-/** The second stage's filter, in its input frames. */
+/** Returns the second stage's filter. Its time is measured in that stage's input frames. */
 export function fractionalAfter(specification: ResamplerSpecification, antiAlias: Shape): Prototype {
   return fractionalPrototype(specification.quality.attenuation, oversamplingAfter(specification, antiAlias));
 }
 
-/** `delay` is the first stage's, in its output frames, as far as it is to be taken out. */
+/**
+ * Returns the second stage, and the delay of its filter in its own input frames. `delay` is the part of the first
+ * stage's delay that must be removed from the output, in the same unit.
+ */
 function fractionalStage(
   specification: ResamplerSpecification,
   antiAlias: Shape,
   { up, down }: Pick<Shape, 'up' | 'down'>,
   delay: number,
 ): { stage: Stage; frames: number } {
-  // Whole frames of an oversampled signal need no filter to be picked.
+  // Decimating by an integer needs no filter here, because the first stage has already limited the band.
   if (up === 1 && !specification.trimmed) return { stage: directStage({ up, down, tapCount: 1 }, delay), frames: 0 };
   const { length, delay: frames } = fractionalAfter(specification, antiAlias);
   const advance = (delay + frames) * up;
   if (up <= MAX_STORED_PHASES && !specification.trimmed)
     return { stage: directStage({ up, down, tapCount: length * up }, advance), frames };
-  // A quadratic through Chebyshev points misses a tone by the cube of its turn in one phase, over 192.
+  // Quadratic interpolation through Chebyshev points has an error of turn³ / 192 for a tone, where `turn` is the angle
+  // that the tone advances between two stored phases.
   const turn = Math.cbrt(192 * fromDecibels(-specification.quality.attenuation - 20));
   const phases = nextPowerOfTwo(Math.PI / oversamplingAfter(specification, antiAlias) / turn);
   return { stage: { ...directStage({ up, down, tapCount: length }, advance), kind: 'farrow', phases }, frames };
@@ -101,7 +109,7 @@ export function listRoutes(specification: ResamplerSpecification, { latencyBudge
   };
   const halvings = nextPowerOfTwo(inputRate / outputRate) / 2;
   const decimations = new Set([1, halvings / 2, halvings, (3 * halvings) / 4].filter(Number.isInteger));
-  // Raising the rate on the way down saves a little delay, and never time.
+  // When downsampling by a large ratio, raising the rate first saves a little delay but is never faster.
   const mayRaise = inputRate < (latencyBudget === undefined ? 2 : 3) * outputRate;
   const routes = [[2, 1], [3, 2], ...[...decimations].map((down) => [1, down])]
     .filter(

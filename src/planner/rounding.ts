@@ -1,4 +1,4 @@
-/** What rounding does to a plan: which precision it needs, and the error that is left. */
+/** Decides which precision a plan needs, and bounds its rounding error. */
 
 import { absoluteSum, largest, magnitudeResponse } from '../design/magnitude.js';
 import type { CheckedRow } from '../design/taps.js';
@@ -10,17 +10,17 @@ import type { Steps } from '../shared/steps.js';
 
 /** The largest relative error of one rounding in single precision. */
 const HALF_ULP = 2 ** -24;
-/** Single-precision FFTs leave noise near -133 dB, which serves attenuations up to this. */
+/** The highest attenuation that single precision can provide, in dB. Its FFTs add noise at about -133 dB. */
 const MAX_SINGLE_ATTENUATION = 124;
-/** Longer chains of additions lose too much in single precision. */
+/** The longest chain of additions allowed in single precision. Longer chains accumulate too much rounding error. */
 const LONGEST_SINGLE_SUM = 512;
 const GAIN_SEGMENT = 4096;
 
-/** Additions, one after the other, behind an output sample or bin. */
+/** Returns the number of consecutive additions that produce one output sample or one bin. */
 function chainOf(stage: Stage): number {
   if (stage.method === 'direct') return branchLength(stage) / 4;
   if (stage.kind === 'pruned') return 4;
-  // The fold sums four slices at a time.
+  // The kernel that multiplies spectra sums its terms in groups of four.
   const terms = stage.partitions * stage.down;
   return stage.inverseFfts === 'each' ? stage.down + stage.partitions : Math.min(terms, 4) + terms / 4;
 }
@@ -35,8 +35,9 @@ export function platformFor(stages: readonly Stage[], { backend, precision }: Pl
 }
 
 /**
- * The largest error in any sample, for a full-scale tone through a filter of unit gain. An FFT's
- * roundings add like noise, and its term is about six standard deviations. A sum's can all lean one way.
+ * Returns a bound on the rounding error of any sample, for a full-scale tone through a filter of unit gain. An FFT's
+ * rounding errors add like noise, so the FFT's term is about six standard deviations. The errors in a long sum can all
+ * have the same sign, so the sum's term grows linearly.
  */
 export function roundingError(stage: Stage, precision: Precision): number {
   if (precision === 'double') return 0;
@@ -45,16 +46,19 @@ export function roundingError(stage: Stage, precision: Precision): number {
   return HALF_ULP * (transforms + 0.4 * chainOf(stage));
 }
 
-/** Audio enters and leaves as Float32, whatever the precision between. */
+/** The error from rounding the input and the output to 32-bit floats, which happens in either precision. */
 export const FLOAT32_ERROR = 2 * HALF_ULP;
 
-/** A bound on the gain at any frequency: the sum of the segments' peaks, which is quick to find. */
+/**
+ * Returns an upper bound on a filter's gain at any frequency. The taps are split into segments, and the segments' peak
+ * gains are added, which is quicker than one long FFT.
+ */
 export function* gainBound(taps: CheckedRow): Steps<number> {
   let gain = 0;
   for (let start = 0; start < taps.length; start += GAIN_SEGMENT) {
     const segment = taps.subarray(start, start + GAIN_SEGMENT);
     const oversampling = taps.length > GAIN_SEGMENT ? 2 : 8;
-    // Bernstein's inequality bounds what lies between the samples of the spectrum.
+    // By Bernstein's inequality, dividing by this cosine covers any peak between two bins.
     const peak =
       largest(magnitudeResponse(segment, nextPowerOfTwo(oversampling * segment.length))) /
       Math.cos(Math.PI / (2 * oversampling));

@@ -1,4 +1,7 @@
-/** Every way worth costing to run one filter at one ratio, under the conditions of each method. */
+/**
+ * Lists the candidate stages for one filter at one ratio: each method, with the block sizes, FFT sizes and partitions
+ * that it allows. In a uniform stage, the taps are split into partitions of equal length.
+ */
 
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Method } from '../model/plan.js';
@@ -7,9 +10,9 @@ import { type BlockMethod, directStage, type Shape, type Stage, type UniformStag
 import { blockSizes, checkBlockMultiple, fftSizes, refuseSize, waitingFrames } from './block-sizes.js';
 import type { Constraints } from './options.js';
 
-/** Past this an FFT has left every cache, and partitions do better. */
+/** The largest block to try. A larger FFT does not fit any CPU cache, and more partitions are faster. */
 const LARGEST_BLOCK = 2 ** 16;
-/** Coefficients in one row and in all; they keep an absurd plan from taking all memory. */
+/** The most coefficients for one impulse response, and for all together. These limits keep a plan within memory. */
 const LARGEST_ROW = 2 ** 26;
 const MAX_COEFFICIENTS = 2 ** 29;
 
@@ -38,19 +41,25 @@ export function uniformStage(
   };
 }
 
-/** Input frames that the response covers. Polyphase branches come in whole frames of the lowest rate. */
+/**
+ * Returns the number of input frames that the taps span. For the polyphase method it is a multiple of `down`, because
+ * each branch holds a whole number of frames at the lowest rate.
+ */
 function spanOf({ up, down, tapCount }: Shape, method: Method): number {
   if (method !== 'polyphase-fft') return Math.ceil(tapCount / up);
   return (Math.floor((tapCount - 1 + (down - 1) * up) / (up * down)) + 1) * down;
 }
 
-/** Frames that an FFT must hold besides its block, counted at the rate that it runs at. */
+/** Returns the number of points that an FFT needs in addition to its block, at the rate at which that FFT runs. */
 function overlapOf({ up, down }: Shape, method: Method, partitionSize: number): number {
   if (method === 'polyphase-fft') return partitionSize / down - 1;
   return Math.max(0, partitionSize - 1 - windowSetback({ method, up, down }));
 }
 
-/** The size of `partitions` equal parts in whole `unit`s, or 0 if the last would be empty. */
+/**
+ * Splits `span` into equal partitions whose size is a multiple of `unit`. Returns that size, or 0 if the last partition
+ * would be empty.
+ */
 function divide(span: number, partitions: number, unit: number): number {
   if (partitions === 1) return span;
   const size = Math.ceil(span / (partitions * unit)) * unit;
@@ -84,7 +93,7 @@ function methodStages(shape: Shape, method: BlockMethod, blocks: readonly number
       for (const fftSize of fftSizes(blockSize / framesPerPoint + overlap, unit, constraints.backend)) {
         stages.push(uniformStage(shape, method, blockSize, fftSize, partitionSize));
         if (partitionSize < span || constraints.blockSize || filled.has(fftSize)) continue;
-        // With one partition, the largest block that the FFT holds costs no more.
+        // With one partition, also try the largest block that fits this FFT, since it costs no more for each block.
         filled.add(fftSize);
         const fullest = Math.floor(((fftSize - overlap) * framesPerPoint) / down) * down;
         stages.push(uniformStage(shape, method, fullest, fftSize, span));
@@ -94,7 +103,7 @@ function methodStages(shape: Shape, method: BlockMethod, blocks: readonly number
   return stages;
 }
 
-/** The block sizes to try, of those that keep no more than `longestWait` frames waiting. */
+/** Returns the block sizes to try. Unless the size is forced, none leaves more than `longestWait` frames waiting. */
 export function blocksFor(shape: Shape, { blockSize, quantum }: Constraints, longestWait: number): number[] {
   if (blockSize) return blockSize % shape.down === 0 ? [blockSize] : [];
   const most = Math.max(
@@ -108,14 +117,19 @@ export function fitsMemory(stage: Stage, rows: number): boolean {
   return rowSize(stage) <= Math.min(LARGEST_ROW, MAX_COEFFICIENTS / rows);
 }
 
-/** Blocks under `smallestShare` of the largest that is allowed are not tried. */
-export function uniformStages(shape: Shape, constraints: Constraints, longestWait: number, smallestShare = 0): Stage[] {
+/** Lists the candidate stages. Blocks smaller than `smallestFraction` of the largest allowed block are skipped. */
+export function uniformStages(
+  shape: Shape,
+  constraints: Constraints,
+  longestWait: number,
+  smallestFraction = 0,
+): Stage[] {
   const { blockSize, partitions, methods } = constraints;
   const allowed = blocksFor(shape, constraints, longestWait);
-  const blocks = allowed.filter((size) => size >= smallestShare * Math.max(...allowed));
-  // Forced partitions may need smaller blocks than anyone would choose.
+  const blocks = allowed.filter((size) => size >= smallestFraction * Math.max(...allowed));
+  // A forced number of partitions may need a smaller block than the planner would normally try.
   if (partitions && !blockSize) blocks.push(shape.down);
-  // With one branch, the polyphase form is overlap-save and a copy.
+  // At ratio 1/1 the polyphase method has one branch, so it is overlap-save with an extra copy.
   const isRedundant = (method: Method): boolean =>
     method === 'polyphase-fft' && shape.up === shape.down && !partitions && methods.includes('overlap-save');
   return methods
@@ -125,7 +139,7 @@ export function uniformStages(shape: Shape, constraints: Constraints, longestWai
     );
 }
 
-/** Says which forced size leaves no plan, if one does. */
+/** Throws if a forced `blockSize` or `partitions` makes a plan impossible. */
 export function checkForcedSizes(shape: Shape, constraints: Constraints): void {
   const { blockSize, partitions, methods } = constraints;
   const { down } = shape;
