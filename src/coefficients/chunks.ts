@@ -1,4 +1,7 @@
-/** From a plan to the coefficients that its engine loads. Each is made when it is asked for. */
+/**
+ * Computes the coefficients that an engine loads for a plan. The functions are generators, so each chunk is computed
+ * only when it is requested. A row is one impulse response, and a stage is one filter of the plan.
+ */
 
 import type { CheckedRow } from '../design/taps.js';
 import type { CoefficientChunk } from '../model/coefficient-chunk.js';
@@ -34,7 +37,10 @@ export function* filterCoefficients(
   }
 }
 
-/** Taps past `centre` mirror those before it. A stage of one tap only passes frames on. */
+/**
+ * Samples `tap` at each index. The taps after `centre` are copied from their mirror images before it. A stage with one
+ * tap does not filter, so that tap is 1.
+ */
 function tapsOf({ tapCount }: Shape, centre: number, tap: (index: number) => number): Float64Array {
   if (tapCount === 1) return Float64Array.of(1);
   const taps = new Float64Array(tapCount);
@@ -50,7 +56,7 @@ export function* resamplerCoefficients(plan: Plan, specification: ResamplerSpeci
   else yield* stageCoefficients(plan, first, 0, tapsOf(first, specification.phase === 'linear' ? peak : Infinity, tap));
   if (!second) return;
   const { at } = fractionalAfter(specification, first);
-  // The fractional filter's time is in its input frames.
+  // `at` takes a time in input frames of the second stage, and that stage has `up` taps per input frame.
   const between = (index: number): number => at(index / second.up);
   if (second.kind === 'farrow') yield { stage: 1, offset: 0, values: farrowTable(plan, second, at) };
   else yield* stageCoefficients(plan, second, 1, tapsOf(second, second.tapCount / 2, between));

@@ -1,6 +1,9 @@
 /**
- * Coefficients for the block methods, computed in double precision. A row holds, for each output
- * slice and each partition, the `down` slices that meet the input's. The inverse's scale is folded in.
+ * Computes filter spectra for the FFT-based methods, in double precision.
+ *
+ * A row is the coefficients of one impulse response. A block's input spectrum is divided into `down` equal slices, and
+ * its output spectrum into `up`. For each output slice and each partition of the taps, a row holds the `down` filter
+ * slices that multiply the input slices. The scale factor of the inverse FFT is included in the coefficients.
  */
 
 import type { CheckedRow } from '../design/taps.js';
@@ -18,18 +21,21 @@ export interface Fragment {
   readonly values: Values;
 }
 
-/** Taps that keep changing need the same few transforms. Larger ones weigh too much to keep. */
-const LARGEST_KEPT = 2 ** 13;
-const createFourier = (points: number, firstTime: number, inputs: number): DoubleFft =>
+/** FFTs up to this size are cached, because repeated tap changes reuse them. Larger ones would use too much memory. */
+const MAX_CACHED_POINTS = 2 ** 13;
+const createFft = (points: number, firstTime: number, inputs: number): DoubleFft =>
   new DoubleFft(points, -1 / 4, firstTime, inputs);
-const keptFourier = /* @__PURE__ */ memoize(createFourier, 8);
+const cachedFft = /* @__PURE__ */ memoize(createFft, 8);
 
-/** It may be shared, so its output must be used before any pause. */
-function fourierFor(points: number, firstTime: number, inputs: number): DoubleFft {
-  return (points <= LARGEST_KEPT ? keptFourier : createFourier)(points, firstTime, inputs);
+/** Returns an FFT that may be shared with other callers. Its output must be used before the next `yield`. */
+function fftFor(points: number, firstTime: number, inputs: number): DoubleFft {
+  return (points <= MAX_CACHED_POINTS ? cachedFft : createFft)(points, firstTime, inputs);
 }
 
-/** Loads `count` taps, `step` apart from `first` on. Those past `points` go in the imaginary parts. */
+/**
+ * Loads `count` taps into the FFT's input, starting at index `first` and `step` apart. The first `points` taps go into
+ * the real parts, and any further taps into the imaginary parts.
+ */
 function loadTaps(
   { input }: DoubleFft,
   points: number,
@@ -44,8 +50,11 @@ function loadTaps(
 }
 
 /**
- * The kept bins are a narrow band of a smooth low-pass, which every so many taps describe. What that
- * aliases into them comes from nine times as far out as the cut, and is that much less than is left out.
+ * Computes the `keptBins` bins around 0 Hz of a low-pass filter's spectrum.
+ *
+ * Those bins are a narrow band, so it is enough to transform every `step`-th tap. Skipping taps causes aliasing, but
+ * only from frequencies at least nine times as high as the edge of the kept band. The response there is much smaller
+ * than in the bins that the stage already ignores.
  */
 export function prunedSpectrum(platform: Platform, stage: PrunedStage, tap: (index: number) => number): Values {
   const { up, down, keptBins, tapCount } = stage;
@@ -53,11 +62,11 @@ export function prunedSpectrum(platform: Platform, stage: PrunedStage, tap: (ind
   const step = Math.max(1, Math.floor(points / (5 * keptBins)));
   const count = Math.ceil(tapCount / step);
   const firstTime = (-windowSetback(stage) * up) / step;
-  const fourier = new DoubleFft(points / step, -keptBins / 2 - 1 / 4, firstTime, count, keptBins);
+  const fft = new DoubleFft(points / step, -keptBins / 2 - 1 / 4, firstTime, count, keptBins);
   const values = allocateValues(platform, 2 * keptBins);
-  for (let time = 0; time < count; time++) fourier.input[2 * time] = tap(time * step);
-  fourier.run();
-  binStorer(platform, fourier, step / points)(values, 0, 0, keptBins);
+  for (let time = 0; time < count; time++) fft.input[2 * time] = tap(time * step);
+  fft.run();
+  binStorer(platform, fft, step / points)(values, 0, 0, keptBins);
   return values;
 }
 
@@ -65,11 +74,11 @@ function* foldedSpectra(platform: Platform, stage: BlockStage, taps: CheckedRow)
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const points = up * down * bins;
-  const fourier = fourierFor(points, -windowSetback(stage) * up, Math.min(points, partitionSize * up));
-  const store = binStorer(platform, fourier, 1 / points);
+  const fft = fftFor(points, -windowSetback(stage) * up, Math.min(points, partitionSize * up));
+  const store = binStorer(platform, fft, 1 / points);
   for (let partition = 0; partition < partitions; partition++) {
-    loadTaps(fourier, points, taps, partition * partitionSize * up, 1, partitionSize * up);
-    fourier.run();
+    loadTaps(fft, points, taps, partition * partitionSize * up, 1, partitionSize * up);
+    fft.run();
     yield* times(up, (slice) => {
       const values = allocateValues(platform, 2 * down * bins);
       for (let alias = slice; alias < up * down; alias += up)
@@ -82,15 +91,15 @@ function* foldedSpectra(platform: Platform, stage: BlockStage, taps: CheckedRow)
 function* branchSpectra(platform: Platform, stage: BlockStage, taps: CheckedRow): Generator<Fragment> {
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
-  const fourier = fourierFor(bins, 0, bins);
-  const store = binStorer(platform, fourier, 1 / bins);
+  const fft = fftFor(bins, 0, bins);
+  const store = binStorer(platform, fft, 1 / bins);
   for (let phase = 0; phase < up; phase++) {
     for (let partition = 0; partition < partitions; partition++) {
       const values = allocateValues(platform, 2 * down * bins);
       for (let branch = 0; branch < down; branch++) {
         const first = (partition * partitionSize - branch) * up + phase * down;
-        loadTaps(fourier, bins, taps, first, up * down, partitionSize / down);
-        fourier.run();
+        loadTaps(fft, bins, taps, first, up * down, partitionSize / down);
+        fft.run();
         store(values, 2 * branch * bins, 0, bins);
       }
       yield { offset: (phase * partitions + partition) * values.length, values };

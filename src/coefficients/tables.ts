@@ -1,4 +1,7 @@
-/** Coefficients for the time domain. Taps are stored oldest frame first, in the order that kernels read them. */
+/**
+ * Computes coefficient tables for the time-domain methods. The tap for the oldest input frame is stored first, because
+ * the kernels read the taps in that order.
+ */
 
 import type { CheckedRow } from '../design/taps.js';
 import { BRANCH_GROUP, laneCount, type Platform } from '../kernels/kernels.js';
@@ -23,7 +26,11 @@ export function directTable(platform: Platform, stage: DirectStage, taps: Checke
   return values;
 }
 
-/** For each phase and tap, the quadratic through `response` at the three Chebyshev points of that phase. */
+/**
+ * Computes three polynomial coefficients for each phase and tap. A phase is one of `stage.phases` equal parts of the
+ * interval between two input frames. The polynomial is the quadratic that equals `response` at the three Chebyshev
+ * nodes of that phase.
+ */
 export function farrowTable(platform: Platform, stage: FarrowStage, response: (time: number) => number): Values {
   const lanes = laneCount(platform);
   const width = branchLength(stage);

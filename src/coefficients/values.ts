@@ -8,12 +8,18 @@ export function allocateValues({ precision }: Platform, count: number): Values {
   return precision === 'single' ? new Float32Array(count) : new Float64Array(count);
 }
 
-/** The far tail of a reverb can be small enough to make slow denormal products, and is inaudible long before. */
+/**
+ * Replaces a tiny coefficient with 0. Such values occur at the end of a reverb. They are inaudible, and multiplying by
+ * them can give denormal numbers, which are slow.
+ */
 export function flushDenormal(value: number): number {
   return Math.abs(value) < 1e-19 ? 0 : value;
 }
 
-/** What stores `count` of an FFT's bins, scaled and from `firstBin` on, as the kernels want them at `offset`. */
+/**
+ * Returns a function that copies `count` bins of the FFT's output, starting at `firstBin`, into `values` at `offset`.
+ * The function multiplies the bins by `scale`, and stores them in the memory layout that the kernels use.
+ */
 export function binStorer(platform: Platform, { output }: DoubleFft, scale: number) {
   const lanes = laneCount(platform);
   return (values: Values, offset: number, firstBin: number, count: number): void => {

@@ -1,9 +1,12 @@
-/** One array for each channel. A channel that is missing counts as silence. */
+/** One array of samples for each channel. A missing channel is treated as silence. */
 export type Channels = readonly Float32Array[];
 
 export const NO_CHANNELS: Channels = [];
 
-/** A bulk copy of part of an array needs a view, which is garbage. It pays from this many frames on, but never on the audio thread. */
+/**
+ * The minimum number of frames for which part of an array is copied with `set` instead of a loop. `set` is faster but
+ * needs a `subarray`, which allocates. It is therefore never used this way on the audio thread.
+ */
 const MIN_VIEW_FRAMES = 'AudioWorkletProcessor' in globalThis ? Infinity : 512;
 
 export function copyFrames(
@@ -18,7 +21,9 @@ export function copyFrames(
   else for (let frame = 0; frame < frames; frame++) target[targetStart + frame] = source[start + frame];
 }
 
-/** Copies into every channel of `target`; those that `source` lacks get silence. */
+/**
+ * Copies `frames` frames into every channel of `target`. Channels that `source` does not have are filled with zeros.
+ */
 export function copyChannels(
   target: Channels,
   targetStart: number,

@@ -1,29 +1,34 @@
 import type { Plan } from './plan.js';
 import type { Routing } from './routing.js';
 
-/** Some of a stage's coefficients. They come in chunks, so that no one copy holds up the audio thread. */
+/**
+ * Part of the coefficients of one stage (one filter) of a plan. Coefficients are sent in chunks, so that copying one
+ * does not block the audio thread for long.
+ */
 export interface CoefficientChunk {
   readonly stage: number;
   readonly offset: number;
   readonly values: Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
 }
 
-/** Where a band is tuned. Frequencies are in cycles per input frame. */
+/** The tuning of one band of a filter bank. Frequencies are in cycles per input frame. */
 export interface Tuning {
-  /** How fast the phasor turns: the output's centre less the band's. */
+  /** The frequency of the mixer's phasor: the output's centre frequency minus the band's centre frequency. */
   readonly shift: number;
   /** The phasor's angle at the start of the stream, in cycles. */
   readonly phase: number;
-  /** The input bin that the fold takes as its first. */
+  /**
+   * The input spectrum's bin at which the band's multiplication starts. This shifts the band by a whole number of bins.
+   */
   readonly rotation: number;
 }
 
-/** All of one band's coefficients, with the tuning that they were made for. */
+/** All the coefficients of one band, with the tuning that they were computed for. */
 export interface BandCoefficients extends CoefficientChunk {
   readonly tuning: Tuning;
 }
 
-/** All that an engine is built from. The coefficients are made as they are asked for, once. */
+/** Everything needed to build an engine. `coefficients` is computed lazily, and can be iterated only once. */
 export interface EngineDefinition<Item extends CoefficientChunk = CoefficientChunk> {
   readonly plan: Plan;
   readonly routing: Routing;

@@ -2,54 +2,65 @@ import type { Backend, Precision } from '../kernels/kernels.js';
 
 export const METHODS = ['direct', 'overlap-save', 'overlap-add', 'polyphase-fft'] as const;
 
-/** A way to compute a filter. `docs/how-it-works.md` says when each wins. */
+/** An algorithm that computes a filter. `docs/how-it-works.md` explains when each one is fastest. */
 export type Method = (typeof METHODS)[number];
 
 /**
- * One filter of a plan. A resampler's stages run one after the other. The stages of a long filter,
- * which each take a share of the taps, run side by side; so do a bank's, one for each band.
+ * One filter of a plan. A resampler's stages run in series. The stages of a long filter run in parallel, and each
+ * handles one section of the taps. A filter bank has one stage for each band, and they also run in parallel.
  */
 export interface PlanStage {
+  /** The algorithm that computes this stage. */
   readonly method: Method;
-  /** The rate changes by `up / down`, in lowest terms. */
+  /** The upsampling factor. The stage multiplies the sample rate by `up / down`, which is in lowest terms. */
   readonly up: number;
+  /** The downsampling factor. */
   readonly down: number;
-  /** Taps at `up` times the input rate; with `phases`, taps for each output frame. */
+  /** The number of taps, at `up` times the input rate. If `phases` is not 0, the number of taps per output frame. */
   readonly tapCount: number;
-  /** Where this stage's share of a long filter begins. */
+  /** The index of the first tap that this stage handles, if it is one section of a long filter. Otherwise 0. */
   readonly firstTap: number;
-  /** Input frames in a block; 1 for `'direct'`. */
+  /** The number of input frames in a block. It is 1 for `'direct'`. */
   readonly blockSize: number;
-  /** Length of the forward FFT; 0 for `'direct'`. */
+  /** The length of the forward FFT. It is 0 for `'direct'`. */
   readonly fftSize: number;
+  /** The number of equal parts that the taps are split into. Each part has its own spectrum. */
   readonly partitions: number;
-  /** Input frames of the response that each partition covers. */
+  /** The length of each partition, measured in input frames. */
   readonly partitionSize: number;
-  /** One inverse FFT for all partitions, or one for each. */
+  /** Whether all partitions share one inverse FFT, or each has its own. */
   readonly inverseFfts: 'one' | 'each';
-  /** Bins that take part in the fold, where negligible ones are left out; otherwise 0. */
+  /** The number of frequency bins that are multiplied, if the stage skips negligible bins. Otherwise 0. */
   readonly keptBins: number;
-  /** Stored phases, where a `'direct'` stage interpolates between them; otherwise 0. */
+  /** The number of stored filter phases, if a `'direct'` stage interpolates between them. Otherwise 0. */
   readonly phases: number;
-  /** Filter delay taken out of the output, at `up` times the input rate. */
+  /** The filter delay that is removed from the start of the output, in samples at `up` times the input rate. */
   readonly advance: number;
 }
 
-/** How audio will be computed, and what that costs. Plain JSON: the same options give the same plan. */
+/**
+ * Describes how audio will be computed, and at what cost. A plan is plain JSON. The same options always give the same
+ * plan.
+ */
 export interface Plan {
+  /** The implementation that runs the plan: WebAssembly SIMD, or JavaScript with fft.js. */
   readonly backend: Backend;
+  /** The floating-point precision of the computation. */
   readonly precision: Precision;
-  /** All the delay that binfold adds, in seconds: `blockDelay + filterDelay`. */
+  /** The total delay that binfold adds, in seconds: `blockDelay + filterDelay`. */
   readonly latency: number;
-  /** The longest wait for a block to fill, in seconds, when calls are one quantum long. */
+  /** The longest wait for a block to fill, in seconds. It assumes that each call has the planned length (`quantum`). */
   readonly blockDelay: number;
-  /** The delay of filters that binfold designed, in seconds. */
+  /** The delay of the filters that binfold designed, in seconds. The delay of your own taps is not included. */
   readonly filterDelay: number;
-  /** Real multiplications for each input frame, all channels together. */
+  /** The number of real multiplications per input frame, summed over all channels. */
   readonly multipliesPerFrame: number;
-  /** The planner's measure: estimated nanoseconds for each input frame on its reference machine. */
+  /** The estimated time per input frame, in nanoseconds on a reference machine. The planner minimizes this value. */
   readonly cost: number;
-  /** A bound on any sample's difference from exact convolution, for any full-scale tone, in dB. */
+  /**
+   * An upper bound on the difference between any output sample and exact convolution, in dB, for any full-scale tone.
+   */
   readonly errorDb: number;
+  /** The filters that make up the plan. */
   readonly stages: readonly PlanStage[];
 }

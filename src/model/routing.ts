@@ -1,22 +1,26 @@
 import { times } from '../shared/arithmetic.js';
 
-/** Which row of taps leads from which input to which output. */
+/** Describes which row connects each input channel to each output channel. A row is one impulse response. */
 export interface Routing {
   readonly inputs: number;
   readonly outputs: number;
   readonly rows: number;
-  /** Every input feeds every output. Otherwise each channel stays on its own. */
+  /** If true, every input feeds every output. If false, each input feeds only the output with the same index. */
   readonly matrix: boolean;
-  /** The second half of the outputs and of the rows repeats the first, for taps that are being faded in. */
+  /**
+   * If true, the outputs and the rows are doubled. The second half is routed like the first, and is used to crossfade
+   * to new taps.
+   */
   readonly hasSpare?: boolean;
 }
 
+/** A connection to an output: the index of the input channel, and the index of the row that filters it. */
 export interface Path {
   readonly input: number;
   readonly row: number;
 }
 
-/** Channels that share one row. */
+/** Returns the routing in which every channel is filtered separately by the same row. */
 export function sharedRow(channels: number): Routing {
   return { inputs: channels, outputs: channels, rows: 1, matrix: false };
 }
@@ -25,7 +29,7 @@ export function pathCount({ inputs, outputs, matrix }: Routing): number {
   return matrix ? inputs * outputs : outputs;
 }
 
-/** For each output, the paths that are summed in it. */
+/** Returns, for each output, the paths that are summed to produce it. */
 export function listPaths({ inputs, outputs, rows, matrix, hasSpare }: Routing): Path[][] {
   if (hasSpare) {
     const active = listPaths({ inputs, outputs: outputs / 2, rows: rows / 2, matrix });

@@ -1,7 +1,11 @@
-/** A plan's stages as the planner and the engine see them. The public JSON has zeros where a kind has no such field. */
+/**
+ * The internal types of a plan's stages. A stage is one filter, and each kind of stage has only the fields that it
+ * uses. The public `PlanStage` has all fields, with neutral values in the unused ones.
+ */
+
 import type { Method, Plan, PlanStage } from './plan.js';
 
-/** A filter and its ratio, in lowest terms. */
+/** A filter's length, and its rate ratio `up / down` in lowest terms. */
 export type Shape = Pick<PlanStage, 'up' | 'down' | 'tapCount'>;
 
 export type BlockMethod = Exclude<Method, 'direct'>;
@@ -10,15 +14,15 @@ type Timed = Shape & Pick<PlanStage, 'blockSize' | 'advance'>;
 type Partitioned = Timed &
   Pick<PlanStage, 'fftSize' | 'partitions' | 'partitionSize' | 'inverseFfts'> & { method: BlockMethod };
 
-/** Dot products with stored polyphase branches. */
+/** Time-domain filtering: each output is a dot product with one stored polyphase branch. */
 export type DirectStage = Timed & { kind: 'direct'; method: 'direct' };
-/** Dot products with taps that are interpolated between stored `phases`. */
+/** Time-domain filtering at any ratio: the taps for each output are interpolated from `phases` stored phases. */
 export type FarrowStage = Timed & { kind: 'farrow'; method: 'direct'; phases: number };
-/** Fast convolution in equal partitions. */
+/** FFT convolution with the taps split into partitions of equal length. */
 export type UniformStage = Partitioned & { kind: 'uniform' };
-/** A low-pass in one partition, of whose spectrum only `keptBins` take part. */
+/** FFT convolution with a low-pass filter in one partition. Only `keptBins` bins of its spectrum are multiplied. */
 export type PrunedStage = Partitioned & { kind: 'pruned'; keptBins: number };
-/** A later share of a long filter's taps, in larger blocks. Its output is added to the first stage's. */
+/** A later section of a long filter's taps, computed in larger blocks. Its output is added to the first stage's. */
 export type TailStage = Partitioned & { kind: 'tail'; firstTap: number };
 
 export type TimeStage = DirectStage | FarrowStage;
@@ -46,9 +50,12 @@ export function encodeStage({ kind: _, method, ...fields }: Stage): PlanStage {
 }
 
 /**
- * Why the audio thread's code has `| 0`: V8 may hold a whole number as a double. Every address computed
- * from it is then a double too, and is boxed at each call, which is garbage in every quantum. Truncated,
- * and in a class that never holds anything else, sizes stay small integers.
+ * A stage whose sizes are all stored as 32-bit integers.
+ *
+ * V8 may store a whole number as a double. Every address computed from that number is then a double too, and V8
+ * allocates a heap object for it at each function call. That would create garbage on the audio thread. Sizes stay small
+ * integers if they are truncated with `| 0` and kept in a class that never stores other numbers. Other code on the
+ * audio thread uses `| 0` for the same reason.
  */
 class Int32Stage {
   constructor(
@@ -64,18 +71,18 @@ class Int32Stage {
 }
 
 function decodeStage(stage: PlanStage): Stage {
-  // Its ratio may not fit 32 bits.
+  // A Farrow stage is not truncated, because its `up` and `down` may not fit in 32 bits.
   if (stage.phases) return { ...stage, kind: 'farrow', method: 'direct' };
   const blockKind = stage.firstTap ? 'tail' : stage.keptBins ? 'pruned' : 'uniform';
   return new Int32Stage(stage.method === 'direct' ? 'direct' : blockKind, stage) as Stage;
 }
 
-/** A filter's or a resampler's stages run in series, but for tail levels, which run beside the first. */
+/** Returns the stages of a filter or resampler. They run in series, but tail stages run in parallel with the first. */
 export function decodeStages(plan: Plan): Stage[] {
   return plan.stages.map(decodeStage);
 }
 
-/** A bank's stages, one for each band. All have the same method and block. */
+/** Returns the stages of a filter bank, one for each band. They all have the same method and block size. */
 export function decodeBands(plan: Plan): BandStage[] {
   return decodeStages(plan) as BandStage[];
 }

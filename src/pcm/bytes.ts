@@ -2,20 +2,21 @@ import { kindOf, show } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import { refuseDetached } from './audio.js';
 
-/** A buffer, or any view of one. */
+/** Binary data: an `ArrayBuffer`, a `SharedArrayBuffer`, a `DataView` or any typed array. */
 export type Bytes = ArrayBufferLike | ArrayBufferView;
 
-/** Views the bytes without copying them, or returns nothing if `source` holds none. */
+/** Returns a view of the bytes without copying them, or `undefined` if `source` is not a buffer or a view. */
 function viewBytes(source: unknown): Uint8Array | undefined {
   if (!ArrayBuffer.isView(source))
     return kindOf(source).endsWith('ArrayBuffer') ? new Uint8Array(source as ArrayBuffer) : undefined;
-  // This throws for a view that a resizable buffer has shrunk away from.
+  // `at` throws if a resizable buffer has shrunk so that the view is out of bounds. Such a view would seem empty.
   if (source.byteLength === 0) (source as Partial<Uint8Array>).at?.(0);
   return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
 }
 
+/** Validates the argument called `name`, and returns its bytes as a plain `Uint8Array` without copying them. */
 export function checkBytes(name: string, source: unknown): Uint8Array {
-  // A Node Buffer's `slice` is no copy, so that gets a plain view too.
+  // Subclasses are not returned as they are, because `slice` on a Node `Buffer` does not make a copy.
   if ((source as Uint8Array)?.constructor === Uint8Array && (source as Uint8Array).length > 0)
     return source as Uint8Array;
   let bytes: Uint8Array | undefined;
@@ -28,13 +29,13 @@ export function checkBytes(name: string, source: unknown): Uint8Array {
 }
 
 function refuseBytes(name: string, source: unknown): never {
-  const cure =
+  const advice =
     typeof source === 'string'
       ? "For Base64, use decodeBase64 from 'binfold/io'"
-      : "For a Blob or a Response, pass its 'await arrayBuffer()'";
+      : 'For a Blob or a Response, pass the result of its arrayBuffer() method';
   throw new BinfoldError(
     'invalid-audio',
-    `${name} is ${show(source)}, but it must be an ArrayBuffer or a typed array. ${cure}.`,
+    `${name} is ${show(source)}, but it must be an ArrayBuffer or a typed array. ${advice}.`,
   );
 }
 
@@ -44,11 +45,12 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** Bytes as letters, as far as there are any. */
+/** Returns up to `length` bytes from index `at` as a string, with one character for each byte. */
 export function textAt(bytes: Uint8Array, at: number, length = 4): string {
   return String.fromCharCode(...bytes.subarray(at, at + length));
 }
 
+/** Concatenates two arrays. If `first` is empty, the result is `second` itself and not a copy. */
 export function joinBytes(first: Uint8Array, second: Uint8Array): Uint8Array {
   if (first.length === 0) return second;
   const joined = new Uint8Array(first.length + second.length);
@@ -57,7 +59,10 @@ export function joinBytes(first: Uint8Array, second: Uint8Array): Uint8Array {
   return joined;
 }
 
-/** Whether the bytes from `at` on agree with `pattern`, as far as there are any. A question mark is any byte. */
+/**
+ * Tests whether the bytes from index `at` match `pattern`, in which `?` matches any byte. If the bytes end before the
+ * pattern does, only the available bytes are compared.
+ */
 export function beginsWith(bytes: Uint8Array, at: number, pattern: string): boolean {
   const length = Math.min(pattern.length, bytes.length - at);
   let index = 0;

@@ -1,24 +1,30 @@
 import type { Channels } from '../model/channels.js';
 
-/** How several channels become one: by Web Audio's rules for speakers, as their mean, or as the one of that index. */
+/**
+ * How several channels are mixed to mono. `'speakers'` uses Web Audio's speaker rules, `'average'` takes the mean of
+ * all channels, and a number selects the channel with that index.
+ */
 export type Downmix = 'speakers' | 'average' | number;
 
-/** Adds a channel's share of the mean of `count`. One bad sample counts as 0, and leaves the other channels heard. */
+/**
+ * Adds `source / divisor` to `target`. A sample that is NaN or infinite is skipped, so that it does not spoil the other
+ * channels in the mix.
+ */
 export function addShare(
   target: Float32Array | Float64Array,
   at: number,
   source: Float32Array | Float64Array,
   start: number,
   frames: number,
-  count: number,
+  divisor: number,
 ): void {
   for (let frame = 0; frame < frames; frame++) {
     const sample = source[start + frame];
-    if (Math.abs(sample) < Infinity) target[at + frame] += sample / count;
+    if (Math.abs(sample) < Infinity) target[at + frame] += sample / divisor;
   }
 }
 
-/** Writes at the start of `target`. */
+/** Mixes `frames` frames of `inputs`, from index `start`, to mono. The result is written at the start of `target`. */
 export function mixDown(
   target: Float32Array,
   inputs: Channels,

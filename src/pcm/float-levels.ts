@@ -1,4 +1,5 @@
-/** Floats that are no audio from -1 to 1. */
+/** Checks that detect `'float32'` data which is not audio in the range from -1 to 1. */
+
 import { refuseAudio } from './audio.js';
 import { viewOf } from './bytes.js';
 import type { Frames } from './samples.js';
@@ -8,7 +9,10 @@ const ABSURD_LEVEL = 1e9;
 /** 30 dB above full scale. */
 const LOUD_LEVEL = 32;
 
-/** Integers that are read as floats are huge, or, where they are quiet, NaN half of the time. */
+/**
+ * Throws if the bytes seem to be integer samples and not floats. When integer samples are read as floats, loud audio
+ * gives huge values, and quiet audio gives NaN about half of the time.
+ */
 export function checkAreFloats({ bytes }: Frames): void {
   const [view, count] = [viewOf(bytes), bytes.length / 4];
   let [absurd, invalid] = [0, 0];
@@ -20,11 +24,14 @@ export function checkAreFloats({ bytes }: Frames): void {
   if (absurd === 0 && !(invalid >= 8 && invalid > count / 4 && invalid < count)) return;
   refuseAudio(
     'data',
-    `is no audio in the format 'float32': it holds ${absurd ? `a sample of ${absurd.toPrecision(1)}` : `NaN ${invalid} times`}. Set format to what the bytes are, such as 'int16'`,
+    `is not audio in the format 'float32': it holds ${absurd ? `a sample of ${absurd.toPrecision(1)}` : `NaN ${invalid} times`}. Set format to the actual format of the bytes, such as 'int16'`,
   );
 }
 
-/** Floats on an integer's scale are far too loud, or, where they are quiet, all whole numbers of several sizes. */
+/**
+ * Throws if the floats seem to be on an integer scale, such as -32768 to 32767. Loud audio on that scale is far above
+ * 1. Quiet audio on that scale consists only of whole numbers, with varying magnitudes.
+ */
 export function checkFullScale({ bytes, layout }: Frames): void {
   const [view, count] = [viewOf(bytes), bytes.length / 4];
   let [loud, whole, peak, sum] = [0, 0, 0, 0];
@@ -38,5 +45,8 @@ export function checkFullScale({ bytes, layout }: Frames): void {
   }
   const areIntegers = count >= 64 && whole === count && peak >= 3 && sum > count / 2 && 2 * sum < peak * count;
   if (areIntegers || loud > Math.min(8, count / 4))
-    refuseAudio('data', `has floats up to ${Math.round(peak)}, but full scale is 1. Divide 16-bit levels by 32768`);
+    refuseAudio(
+      'data',
+      `has floats up to ${Math.round(peak)}, but full scale is 1. Divide 16-bit sample values by 32768`,
+    );
 }

@@ -1,4 +1,7 @@
-/** The PCM formats, and from floats to them. Full scale is a power of two in both directions, so that decoding is exact. */
+/**
+ * The PCM formats, and the encoder from floats to each of them. The encoder and the decoder use the same power of two
+ * as full scale, so decoding is exact.
+ */
 
 import type { Channels } from '../model/channels.js';
 import { allocate } from '../shared/allocate.js';
@@ -6,10 +9,10 @@ import { toAlaw, toMulaw } from './g711.js';
 
 export const FORMATS = ['float32', 'int16', 'mulaw', 'alaw', 'uint8', 'int24', 'int32', 'int8', 'int16be'] as const;
 
-/** A PCM format. Channels are interleaved, and bytes are little-endian, but in `'int16be'`. */
+/** A PCM sample format. Channels are interleaved. All formats are little-endian except `'int16be'`. */
 export type Format = (typeof FORMATS)[number];
 
-/** The array that holds a format. `'int24'` and `'int16be'` come as bytes. */
+/** The typed array that holds samples of a format. `'int24'` and `'int16be'` are held as bytes in a `Uint8Array`. */
 export type FormatArray<Kind extends Format = Format> = {
   float32: Float32Array<ArrayBuffer>;
   int16: Int16Array<ArrayBuffer>;
@@ -34,7 +37,7 @@ export const ARRAYS: { [Kind in Format]: new (length: number) => FormatArray<Kin
   int16be: Uint8Array,
 };
 
-/** The array elements that so many samples take. */
+/** Returns the number of array elements needed to hold `samples` samples in `format`. */
 export function elementCount(format: Format, samples: number): number {
   return samples * (format === 'int24' ? 3 : format === 'int16be' ? 2 : 1);
 }
@@ -54,7 +57,10 @@ const FULL_SCALE = {
   int16be: 2 ** 15,
 };
 
-/** Triangular noise, times 65,536, of up to a step either way. It follows from the sample's index, so cuts do not change it. */
+/**
+ * Returns triangular dither noise between -65,535 and 65,535, where 65,536 stands for one quantization step. The value
+ * is a hash of the sample's index, so it does not depend on how the stream is split into calls.
+ */
 function ditherAt(index: number): number {
   let hash = Math.imul(index ^ (index >>> 16), 0x7feb352d);
   hash = Math.imul(hash ^ (hash >>> 15), 0x846ca68b);
@@ -63,8 +69,10 @@ function ditherAt(index: number): number {
 }
 
 /**
- * Encodes `source` from `start` up to `end`, as every `step`-th sample from `at` on. It clips at full scale, and
- * allocates nothing. With `ditherIndex`, the place in the stream of the target's first sample, it adds dither.
+ * Encodes the samples of `source` from index `start` up to `end`. They are written to every `step`-th sample of
+ * `target`, beginning at sample `at`. Integer formats clip at full scale. This function does not allocate.
+ *
+ * If `ditherIndex` is given, dither is added. `ditherIndex` is the position of `target[0]` in the whole stream.
  */
 export function encodeChannel(
   target: FormatArray,
@@ -90,12 +98,12 @@ export function encodeChannel(
     else if (format === 'uint8') target[at] = level + 128;
     else if (format === 'int24') for (let byte = 0; byte < 3; byte++) target[3 * at + byte] = level >> (8 * byte);
     else if (format === 'int16be') for (let byte = 0; byte < 2; byte++) target[2 * at + byte] = level >> (8 - 8 * byte);
-    // A format that is not handled fails to compile here.
+    // If a new format is not handled above, this line causes a type error.
     else format satisfies never;
   }
 }
 
-/** Encodes `frames` of each channel from `start` on, as frames from `targetStart` on. */
+/** Encodes and interleaves `frames` frames of `channels`, from index `start`, into `target` at frame `targetStart`. */
 export function interleave(
   target: FormatArray,
   targetStart: number,
@@ -109,7 +117,7 @@ export function interleave(
     encodeChannel(target, targetStart * step + channel, step, channels[channel], start, start + frames, format);
 }
 
-/** Fills an array with its format's silence, from element `start` on. */
+/** Fills `target` from element `start` to its end with the value that means silence in `format`. */
 export function fillSilence(target: FormatArray, start: number, format: Format): void {
   const silence = createArray(format, 1);
   interleave(silence, 0, [new Float32Array(1)], 0, 1, format);

@@ -9,34 +9,46 @@ import { framedKind, recognize, SIGNATURE_BYTES, signedKind, withoutTags } from 
 import { isWav } from './wav/markers.js';
 import { WavParser } from './wav/parser.js';
 
-/** Samples in the stated format, or their bytes cut anywhere; WAV, whole or in pieces; or an array for each channel. */
+/**
+ * Audio data for a player or a converter. It may be samples in the stated format, or the bytes of such samples or of a
+ * WAV file, split at any point. It may also be one array for each channel, or an `AudioBuffer`.
+ */
 export type PcmData = Bytes | AudioInput;
 
 export const DECODING_ADVICE =
   "Ask for PCM or WAV, or decode the audio with decodeAudioData or WebCodecs' AudioDecoder";
 
-/** A service's error, in place of its audio. */
+/** Matches the start of JSON, HTML or XML. A service may send such text as an error message instead of audio. */
 const TEXT = /^\s*(\{\s*"\w+"\s*:|<!doctype|<html|<\?xml)/i;
 
 interface State {
   readonly parser: WavParser;
-  /** The stream's bytes, for as long as they may yet turn out to be no PCM. */
+  /** The first bytes of the stream. They are kept until it is known whether they begin a file that is not PCM. */
   readonly opening: Uint8Array | undefined;
-  /** How many of those the parser has not been given. */
+  /** The number of bytes at the end of `opening` that have not yet been passed to the parser. */
   readonly held: number;
 }
 
 /**
- * Turns incoming data into whole frames, for the player and the converter. `read` takes nothing in,
- * so that its caller may still refuse what it finds; `commit` then does.
+ * Turns incoming data into runs of whole frames, for the player and the converter. A run is a sequence of frames with
+ * one layout.
+ *
+ * Reading has two steps, so that the caller can still reject the data after seeing the frames. `read` returns the
+ * frames without advancing the stream, and `commit` then advances it.
  */
 export class FrameReader {
-  /** Why the stream is no PCM. The rest of its bytes would be noise, so they are refused too, up to a WAV header. */
+  /**
+   * The error that was thrown when the stream was found not to be PCM. The remaining bytes would play as noise, so
+   * `read` throws this error again for them, until a WAV header or decoded audio arrives.
+   */
   refusal: unknown;
   private state!: State;
   private next!: State;
 
-  /** Without a `raw` layout, the bytes must be WAV. With `clips`, what is far past full scale is refused. */
+  /**
+   * @param raw The layout of samples that have no header. If it is `undefined`, the bytes must be WAV.
+   * @param clips Whether the destination clips at full scale. If so, floats far above full scale are refused.
+   */
   constructor(
     private readonly raw: Layout | undefined,
     private readonly clips: boolean,
@@ -44,12 +56,12 @@ export class FrameReader {
     this.reset();
   }
 
-  /** The layout of the latest header that has been read, or of raw samples. */
+  /** The layout from the latest WAV header, or the raw layout if no header applies. */
   get layout(): Layout | undefined {
     return this.next.parser.layout;
   }
 
-  /** If it throws, `runs` has the frames that came before the fault. */
+  /** Appends the frames that `given` completes to `runs`. If this throws, `runs` holds the frames before the error. */
   read(given: unknown, runs: Frames[] = []): Frames[] {
     this.next = this.state;
     const data = this.layout?.encoding === 'float32' ? roundToSingle(given) : given;
@@ -70,7 +82,10 @@ export class FrameReader {
     return runs;
   }
 
-  /** The last frames. Bytes that end within a frame or a file are refused; `runs` then has those that came. */
+  /**
+   * Ends the stream, and appends its last frames to `runs`. Throws if the stream ends in the middle of a frame or a WAV
+   * file. In that case `runs` still receives the complete frames.
+   */
   readEnd(runs: Frames[] = []): Frames[] {
     this.next = this.state;
     if (!this.refusal) this.parse(NO_BYTES, true, runs);
@@ -103,15 +118,19 @@ export class FrameReader {
     }
   }
 
-  /** Refuses what is no PCM, and returns the bytes that may go on. What begins as a frame of MP3 or AAC does waits for the next two. */
+  /**
+   * Throws if the bytes are a known file type or text, and otherwise returns the bytes that can be parsed now. Bytes
+   * that begin with a valid MP3 or AAC frame header are held back until the next two headers can be checked.
+   */
   private screen(piece: Uint8Array, isLast: boolean): Uint8Array {
     const { parser, opening, held } = this.state;
     const start = opening ? withoutTags(joinBytes(opening, piece)) : piece;
     const kind = opening ? recognize(start) : signedKind(piece);
-    if (kind) refuseAudio('The bytes', `are ${kind}, and no PCM. ${DECODING_ADVICE}`);
+    if (kind) refuseAudio('The bytes', `are ${kind}, not PCM. ${DECODING_ADVICE}`);
     if (!opening) return piece;
     const text = textAt(start, 0, 80);
-    if (TEXT.test(text)) refuseAudio('The bytes', `are text, ${show(text)}. Pass the audio in it, if there is any`);
+    if (TEXT.test(text))
+      refuseAudio('The bytes', `are text, ${show(text)}. If the text contains audio, extract that and pass it`);
     const isHeld = !isLast && framedKind(start) === '';
     const passed = opening.length - held;
     const isUndecided = isHeld || start.length < SIGNATURE_BYTES;
@@ -127,7 +146,7 @@ export class FrameReader {
     if (!isTyped(data, name) && !isWav(bytes) && !recognize(bytes))
       refuseAudio(
         'data',
-        `is ${show(data)}, but the format is '${format}'. Pass bytes or ${name}s, or set format to what you have`,
+        `is ${show(data)}, but the format is '${format}'. Pass bytes or ${name}s, or set format to match the data`,
       );
   }
 

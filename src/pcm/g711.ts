@@ -1,6 +1,9 @@
-/** ITU-T G.711. Levels are those of 16-bit audio. */
+/**
+ * The mu-law and A-law codecs of ITU-T G.711. The encoders take 16-bit sample values, and the decoders return floats
+ * from -1 to 1.
+ */
 
-/** G.711 mu-law adds this, so that each segment begins at a power of two. */
+/** Mu-law adds this bias to the magnitude, so that each segment of its curve begins at a power of two. */
 const MULAW_BIAS = 132;
 
 export function toMulaw(level: number): number {

@@ -1,4 +1,4 @@
-/** From stored samples of any kind to floats. */
+/** Decodes stored samples of any encoding to floats. */
 
 import { allocate } from '../shared/allocate.js';
 import { sampled, times } from '../shared/arithmetic.js';
@@ -20,7 +20,7 @@ export const SAMPLE_BYTES = {
   alaw: 1,
 };
 
-/** A way that samples are stored in a file. */
+/** How one sample is stored in a file. */
 export type SampleEncoding = keyof typeof SAMPLE_BYTES;
 
 /** How interleaved frames are stored. */
@@ -28,11 +28,11 @@ export interface Layout {
   readonly encoding: SampleEncoding;
   readonly channels: number;
   readonly littleEndian: boolean;
-  /** 0 where it is not known. */
+  /** The sample rate in Hz, or 0 if it is not known. */
   readonly sampleRate: number;
 }
 
-/** Whole frames. */
+/** A run of frames: bytes that hold a whole number of frames in one layout. */
 export interface Frames {
   readonly layout: Layout;
   readonly bytes: Uint8Array;
@@ -54,7 +54,10 @@ const BYTE_LEVELS = {
 };
 const byteTables: Partial<Record<keyof typeof BYTE_LEVELS, Float32Array>> = {};
 
-/** Fills `target` from `start` up to `end` with one channel, whose first sample is at byte `at`. Each kind has a loop of its own, for speed. */
+/**
+ * Decodes one channel into `target`, from index `start` up to `end`. The channel's first sample is at byte `at` of
+ * `view`. Each encoding has its own loop, for speed.
+ */
 export function decodeChannel(
   target: Float32Array | Float64Array,
   start: number,
@@ -88,8 +91,12 @@ const SCRATCH_FRAMES = 2048;
 let scratch: Float32Array | undefined;
 
 /**
- * Decodes `frames` as channel `channel` of `count`. With fewer than the source has, it is the mean of every `count`-th
- * of them; with more, the source's repeat. With `asSpeakers`, Web Audio's rules come first, where it has any.
+ * Decodes `frames` frames, mixes them to `count` channels, and writes output channel `channel` to `target`.
+ *
+ * - If `count` is less than the number of source channels, the output is the mean of source channels `channel`,
+ *   `channel + count`, and so on.
+ * - If `count` is greater, the source channels are repeated in order.
+ * - If `asSpeakers` is true and Web Audio has a speaker rule for the two channel counts, that rule is used instead.
  */
 export function decodeMixed(
   target: Float32Array | Float64Array,
@@ -114,15 +121,15 @@ export function decodeMixed(
   for (let done = 0; done < frames; done += SCRATCH_FRAMES) {
     const length = Math.min(SCRATCH_FRAMES, frames - done);
     for (let source = 0; source < layout.channels; source++) {
-      const share = gains ? 1 / (gains[source] ?? 0) : source % count === channel ? sources : Infinity;
-      if (share === Infinity) continue;
+      const divisor = gains ? 1 / (gains[source] ?? 0) : source % count === channel ? sources : Infinity;
+      if (divisor === Infinity) continue;
       decodeChannel(scratch, 0, length, view, at + done * frameBytes(layout) + source * size, layout);
-      addShare(target, start + done, scratch, 0, length, share);
+      addShare(target, start + done, scratch, 0, length, divisor);
     }
   }
 }
 
-/** Runs one after the other, mixed as loudspeakers to `count` channels. */
+/** Decodes and concatenates the runs. Returns `count` channels, mixed by Web Audio's speaker rules where they apply. */
 export function deinterleave(runs: readonly Frames[], count = runs[0].layout.channels): Float32Array<ArrayBuffer>[] {
   const length = countFrames(runs);
   const channels = times(count, () => allocate(Float32Array, length));
@@ -136,7 +143,7 @@ export function deinterleave(runs: readonly Frames[], count = runs[0].layout.cha
   return channels;
 }
 
-/** Samples with no header. */
+/** Returns the layout of raw samples, which are samples without a header. */
 export function rawLayout(format: SampleEncoding | Format, channels: number, sampleRate = 0): Layout {
   return {
     encoding: format === 'int16be' ? 'int16' : format,

@@ -1,8 +1,9 @@
-/** Tells audio files by how they begin, for the player, the converter and the file readers alike. */
+/** Identifies audio file types by their first bytes. The player, the converter and the file readers all use this. */
+
 import { beginsWith, textAt } from './bytes.js';
 import { isWav } from './wav/markers.js';
 
-/** A question mark is any byte. */
+/** Each entry is a file type's name, followed by the patterns that such a file can begin with. `?` matches any byte. */
 const SIGNATURES = [
   ['FLAC', 'fLaC\0', 'fLaC\x80'],
   ['Ogg', 'OggS\0'],
@@ -18,27 +19,33 @@ const SIGNATURES = [
   ['WavPack', 'wvpk???\0'],
 ];
 
-/** No signature is longer. */
+/** The maximum length of a pattern in `SIGNATURES`. */
 export const SIGNATURE_BYTES = 12;
 
-/** The header of a frame of MP3, MP2 or ADTS. */
+/** The header of one compressed frame of MP3, MP2 or AAC (in ADTS framing). `length` is the frame's size in bytes. */
 export interface FrameHeader {
   readonly kind: string;
   readonly length: number;
   readonly sampleRate: number;
 }
 
-/** In steps of 8 kbit/s: at the lower rates, and in layers 3 and 2 of MPEG-1. */
+/**
+ * Bit rates in units of 8 kbit/s, by a header's bit rate index. The rows are for MPEG-2 and MPEG-2.5, for MPEG-1 layer
+ * 3, and for MPEG-1 layer 2.
+ */
 const BIT_RATES = [
   [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20],
   [0, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40],
   [0, 4, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40, 48],
 ];
 export const AAC_RATES = [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
-/** Of an AAC frame, with its header: 768 bytes for each channel. */
+/** An upper bound on an AAC frame's size for each channel: 768 bytes of data, plus room for the header. */
 const MAX_AAC_BYTES = 800;
 
-/** MPEG's layer 1 is left out: nothing writes it, and it begins as quiet PCM does. */
+/**
+ * Parses the compressed frame header at index `at`, or returns `undefined` if there is no valid one. MPEG layer 1 is
+ * not recognized, because it is hardly ever used and its header resembles quiet PCM.
+ */
 export function frameAt(bytes: Uint8Array, at: number): FrameHeader | undefined {
   if (bytes[at] !== 0xff || bytes[at + 1] < 0xe0) return undefined;
   const [, second, third, fourth, fifth, sixth] = bytes.subarray(at, at + 6);
@@ -58,7 +65,11 @@ export function frameAt(bytes: Uint8Array, at: number): FrameHeader | undefined 
   return { kind: layer === 1 ? 'MP3' : 'MP2', length, sampleRate };
 }
 
-/** PCM may begin as a frame does, so it takes three of a kind in their places. Returns '' while the bytes are too few to tell. */
+/**
+ * Returns 'MP3', 'MP2' or 'AAC' if the bytes begin with three consecutive frames of that type. One valid header is not
+ * enough, because PCM can resemble one by chance. Returns '' if more bytes are needed to decide, and `undefined` if the
+ * bytes are none of these types.
+ */
 export function framedKind(bytes: Uint8Array): string | undefined {
   const first = frameAt(bytes, 0);
   if (!first) return undefined;
@@ -71,6 +82,7 @@ export function framedKind(bytes: Uint8Array): string | undefined {
   return first.kind;
 }
 
+/** Returns the name of the file type whose signature the bytes begin with, if there is one. */
 export function signedKind(bytes: Uint8Array): string | undefined {
   for (const entry of SIGNATURES)
     for (let index = 1; index < entry.length; index++)
@@ -78,7 +90,10 @@ export function signedKind(bytes: Uint8Array): string | undefined {
   return undefined;
 }
 
-/** ID3 tags, and zeros that pad them, may come before a file of any kind. If no more than they is there, they stay. */
+/**
+ * Skips leading ID3 tags and their zero padding, which can precede a file of any type. If no known file type follows
+ * the tags, the bytes are returned unchanged.
+ */
 export function withoutTags(bytes: Uint8Array): Uint8Array {
   let at = 0;
   while (signedKind(bytes.subarray(at)) === 'MP3') {
@@ -88,13 +103,13 @@ export function withoutTags(bytes: Uint8Array): Uint8Array {
   return isWav(bytes.subarray(at)) || signedKind(bytes.subarray(at)) || frameAt(bytes, at) ? bytes.subarray(at) : bytes;
 }
 
-/** The name of what is neither WAV nor bare samples. */
+/** Returns the name of the bytes' file type, or `undefined` for WAV, raw samples and unknown data. */
 export function recognize(bytes: Uint8Array): string | undefined {
   const file = withoutTags(bytes);
   return signedKind(file) ?? (file.length < bytes.length ? frameAt(file, 0)?.kind : framedKind(file) || undefined);
 }
 
-/** Whether browsers decode that kind. */
+/** Whether browsers can decode the file type named `kind` with `decodeAudioData`. */
 export function isDecodable(kind: string): boolean {
   return /^(FLAC|Ogg|MP3|M4A|WebM|AAC)$/.test(kind);
 }

@@ -1,8 +1,9 @@
-/** Web Audio's mixing between mono, stereo, quad and 5.1. For each output, the gain of each input; those left out are 0. */
+/** Web Audio's speaker rules for mixing between mono, stereo, quad and 5.1. */
 
 const HALF_POWER = Math.SQRT1_2;
 
-// biome-ignore format: a row for each mix.
+/** For each output channel, the gain of each input channel. An omitted gain is 0. */
+// biome-ignore format: one line for each mix.
 const GAINS: Record<string, number[][] | undefined> = {
   '1 to 4': [[1], [1], [], []],
   '1 to 6': [[], [], [1], [], [], []],
@@ -14,7 +15,10 @@ const GAINS: Record<string, number[][] | undefined> = {
   '6 to 4': [[1, 0, HALF_POWER], [0, 1, HALF_POWER], [0, 0, 0, 0, 1], [0, 0, 0, 0, 0, 1]],
 };
 
-/** Nothing where the rule is a plain mean or a copy, or where there is none. */
+/**
+ * Returns the gains for a mix. Returns `undefined` if Web Audio's rule is a plain mean or copy, or if it has no rule
+ * for these channel counts.
+ */
 export function speakerGains(inputs: number, outputs: number): number[][] | undefined {
   return GAINS[`${inputs} to ${outputs}`];
 }

@@ -1,29 +1,37 @@
-/** Bytes as text that comes in pieces. Each function returns a new state, so that a refused write leaves the old one. */
+/**
+ * Decodes Base64 or hexadecimal text that arrives in pieces. The functions return a new state and do not modify the old
+ * one, so the caller can keep the old state if it rejects a piece.
+ */
+
 import { show } from '../shared/checks.js';
 import { refuseAudio } from './audio.js';
 import { decodeBase64 } from './base64.js';
 import { joinBytes, NO_BYTES } from './bytes.js';
 
-/** How a text holds its bytes. */
+/** How bytes are encoded in a string. */
 export type TextEncoding = 'base64' | 'hex';
 
 /**
- * Base64 without padding may be one text that was cut, or pieces that each stand alone. It is read both ways, and the
- * bytes that they agree on go out, until a piece cannot stand alone or several in a row have.
+ * Pieces of Base64 without padding are ambiguous. They may be parts of one long text (the `joined` reading), or each
+ * may have been encoded separately (the `separate` reading). Both readings are decoded, and only the bytes on which
+ * they agree are returned. The ambiguity ends when a piece is not valid by itself, or when several pieces in a row are.
  */
 export interface TextState {
-  /** Characters that wait for the rest of their group. */
+  /** The characters of an incomplete group: fewer than four for Base64, or one for hexadecimal. */
   readonly rest: string;
-  /** What each reading has given beyond the bytes that went out. A reading that has failed is left out. */
+  /** The bytes of each reading that have not been returned yet. A reading that has been ruled out is `undefined`. */
   readonly joined?: Uint8Array;
   readonly separate?: Uint8Array;
-  /** Pieces on which the readings have differed. */
+  /** The number of pieces after which the two readings disagreed. */
   readonly doubts: number;
 }
 
 export const NO_TEXT: TextState = { rest: '', joined: NO_BYTES, separate: NO_BYTES, doubts: 0 };
 
-/** A piece that was cut has its spare bits at zero in one case of four at most. */
+/**
+ * After this many ambiguous pieces, the `separate` reading is chosen. A separately encoded piece has zeros in the
+ * unused bits of its last character. For a piece cut from random data, the chance of that is at most one in four.
+ */
 const MAX_DOUBTS = 6;
 
 function standsAlone(text: string): boolean {
@@ -33,7 +41,10 @@ function standsAlone(text: string): boolean {
   return !body.includes('=') && [/$/, /^$/, /[AQgw]$/, /[AEIMQUYcgkosw048]$/][spare].test(body.slice(-1));
 }
 
-/** Padding ends a text, and another may follow. What is left of a group has given its whole bytes already. */
+/**
+ * Decodes `text` as the continuation of `rest`, and returns the new bytes and the new incomplete group. Padding ends
+ * one Base64 text, and another may follow it. The complete bytes in `rest` were returned by the previous call.
+ */
 function continueText(rest: string, text: string): [Uint8Array, string] {
   const parts = (rest + text).split(/=+/);
   const left = parts[parts.length - 1].slice(parts[parts.length - 1].length & ~3);
@@ -63,13 +74,16 @@ function decodeBase64Piece(state: TextState, text: string): [Uint8Array, TextSta
 }
 
 function decodeHexPiece({ rest }: TextState, piece: string): [Uint8Array, TextState] {
-  if (/[^\da-f]/i.test(piece)) refuseAudio('The text', `${show(piece)} is not hexadecimal. Check the option encoding`);
+  if (/[^\da-f]/i.test(piece)) refuseAudio('The text', `${show(piece)} is not hexadecimal. Check the encoding option`);
   const text = rest + piece;
   const bytes = new Uint8Array(text.length >> 1).map((_, at) => Number.parseInt(text.slice(2 * at, 2 * at + 2), 16));
   return [bytes, { ...NO_TEXT, rest: text.slice(2 * bytes.length) }];
 }
 
-/** Base64 of near-silence has few other characters than A to F either, but most of those are A. */
+/**
+ * Whether the text is hexadecimal and not Base64. Base64 of near-silence can also consist only of digits and the
+ * letters A to F, but then it is mostly the letter A.
+ */
 function isSurelyHex(text: string): boolean {
   return /^[\da-f]{32,}$/.test(text) || (/^[\dA-F]{32,}$/.test(text) && text.split('A').length < text.length / 4);
 }
@@ -81,7 +95,7 @@ export function decodeTextPiece(state: TextState, given: string, encoding?: Text
   return decodeBase64Piece(state, text);
 }
 
-/** The bytes that were still in doubt. */
+/** Returns the bytes that were held back because the text was ambiguous. Call this when the text has ended. */
 export function endText({ rest, joined, separate, doubts }: TextState): Uint8Array {
   return (rest || doubts > 0 ? (separate ?? joined) : joined) ?? NO_BYTES;
 }

@@ -15,14 +15,17 @@ export interface Encoding {
   readonly asSpeakers: boolean;
 }
 
-/** The G.711 byte for each 16-bit level, taken as unsigned. */
+/** Returns a table of the G.711 byte for each 16-bit sample value. The index is the value's bits read as unsigned. */
 const tableOf = /* @__PURE__ */ memoize((format: 'mulaw' | 'alaw') =>
   new Uint8Array(2 ** 16).map((_, index) => (format === 'mulaw' ? toMulaw : toAlaw)((index << 16) >> 16)),
 );
 
-/** A resampler from stored frames to stored frames. Samples go straight into the kernels' memory, and straight out. */
+/**
+ * Resamples encoded PCM frames to encoded PCM frames. Samples are decoded directly into the engine's memory and encoded
+ * directly from it, with no intermediate arrays.
+ */
 export class PcmResampler {
-  /** The SIMD encoder, if the output's format allows it. */
+  /** The SIMD encoder. It is available only for mono 16-bit or G.711 output without dither. */
   private readonly int16: Int16Kernels | undefined;
   private readonly table: Uint8Array | undefined;
   private readonly counted: CountingFilter;
@@ -44,16 +47,16 @@ export class PcmResampler {
     const size = frameBytes(layout);
     const frames = bytes.length / size;
     this.counted.received += frames;
-    // After one run the length is known, which saves a second array.
+    // If one engine call is enough, the output's length is known before it is allocated, so no trimming copy is needed.
     if (frames <= engine.maxFramesPerCall) {
       const count = this.feed(bytes, 0, frames, layout);
-      return this.encodeAtOnce(count) ?? this.encode(this.createOutput(count), 0, count);
+      return this.encodeWithSimd(count) ?? this.encode(this.createOutput(count), 0, count);
     }
     const output = this.createOutput(engine.maxOutput(frames));
     let written = 0;
     for (let done = 0; done < frames; done += engine.maxFramesPerCall) {
       const count = this.feed(bytes, done * size, Math.min(engine.maxFramesPerCall, frames - done), layout);
-      const encoded = this.encodeAtOnce(count);
+      const encoded = this.encodeWithSimd(count);
       if (encoded) output.set(encoded, written);
       else this.encode(output, written, count);
       written += count;
@@ -62,7 +65,7 @@ export class PcmResampler {
     return length === output.length ? output : output.slice(0, length);
   }
 
-  /** Returns the rest, and resets. */
+  /** Returns the remaining output, and resets the resampler. */
   flush(): FormatArray {
     const { emitted } = this.counted;
     const { channels, length } = this.counted.flush(this.engine.routing.outputs);
@@ -80,6 +83,7 @@ export class PcmResampler {
     return createArray(this.encoding.format, frames * this.encoding.channels);
   }
 
+  /** Decodes `frames` frames from byte `at` into the engine, runs it, and returns the number of output frames. */
   private feed(bytes: Uint8Array, at: number, frames: number, layout: Layout): number {
     const { kernels, inlet } = this.engine;
     const { addresses } = inlet;
@@ -103,8 +107,8 @@ export class PcmResampler {
     return this.engine.run(frames);
   }
 
-  /** On SIMD, if the format allows it. */
-  private encodeAtOnce(frames: number): FormatArray | undefined {
+  /** Encodes the engine's output with the SIMD encoder. Returns `undefined` if that encoder is not available. */
+  private encodeWithSimd(frames: number): FormatArray | undefined {
     const { int16, table } = this;
     if (!int16) return undefined;
     const [source] = this.engine.outlet.addresses;

@@ -24,37 +24,67 @@ import {
 } from './options.js';
 import { ConverterOutput } from './output.js';
 
-/** A running conversion of bytes. All results, joined, are the same however the input was cut. */
+/**
+ * A streaming converter of PCM or WAV bytes. The concatenated results do not depend on how the input is split into
+ * calls.
+ */
 export interface PcmConverter<Kind extends Format | 'wav' = Format | 'wav', Result = PcmArray<Kind>>
   extends Disposable {
-  /** From `'wav'`, there is none until the first samples have come. */
+  /** The resampling plan. If `from.format` is `'wav'`, it is `undefined` until the first samples arrive. */
   readonly plan: Plan | undefined;
-  /** The plan's, in seconds, or 0 while there is none. */
+  /** The plan's latency in seconds, or 0 while there is no plan. */
   readonly latency: number;
-  /** Takes bytes cut anywhere, and returns the frames that are ready. */
+  /**
+   * Converts the next piece of the input.
+   *
+   * @param data Samples or bytes. Bytes may be split at any point, even within a sample or a WAV header.
+   * @returns The output that is ready, in new arrays. With `chunkFrames`, a list of complete chunks.
+   * @throws {BinfoldError} `invalid-audio` if the data is not PCM in the stated format, and `unreadable-file` if a WAV
+   *   header is missing or invalid.
+   */
   process(data: PcmData): Result;
-  /** Returns the rest, and resets. If the bytes were cut short it refuses once, and then gives what did come. */
+  /**
+   * Ends the stream, and makes the converter ready for a new one.
+   *
+   * @returns The remaining output.
+   * @throws {BinfoldError} If the input ended in the middle of a frame or a WAV file. A second call then returns the
+   *   remaining output.
+   */
   flush(): Result;
-  /** With `pad` and `chunkFrames`, the last chunk is filled up with silence. */
+  /**
+   * Ends the stream, as `flush()` does.
+   *
+   * @param options With `pad: true` and `chunkFrames`, the last chunk is filled with silence to its full length.
+   * @returns The remaining output.
+   */
   flush(options?: { pad?: boolean }): Result;
-  /** Forgets all input so far. */
+  /** Discards all buffered input and output, and makes the converter ready for a new stream. */
   reset(): void;
-  /** Frees the memory now. */
+  /** Frees the converter's memory immediately. The converter cannot be used afterwards. */
   dispose(): void;
-  /** A WAV header with the true sizes of the output so far, or up to the last `flush`. It is as long as the one that `'wav'` began with. */
+  /**
+   * Builds a WAV header with the real size of the output so far. After `flush`, it describes the stream that just
+   * ended.
+   *
+   * @returns A header of the same length as the one that `'wav'` output begins with, so it can overwrite that one.
+   * @throws {BinfoldError} `invalid-option` if `to.format` is `'int8'` or `'int16be'`, which WAV cannot hold.
+   */
   wavHeader(): Uint8Array<ArrayBuffer>;
 }
 
-/** Packets are multiples of this many seconds, as a rule. */
+/** The converter is planned for input packets whose duration is a multiple of this many seconds. */
 const PACKET = 0.01;
 
-/** The shortest packet with whole frames: 441 of them at 22,050 Hz, too. */
+/**
+ * Returns the number of frames in the shortest multiple of `PACKET` that is a whole number of frames. At 22,050 Hz that
+ * is 441 frames, or 20 ms. If there is no such multiple up to 40 ms, one `PACKET` is rounded up.
+ */
 function packetFrames(sampleRate: number): number {
   const frames = Number.isInteger(sampleRate) ? sampleRate / greatestCommonDivisor(sampleRate, 1 / PACKET) : 0;
   return frames > 0 && frames <= 4 * PACKET * sampleRate ? frames : Math.ceil(PACKET * sampleRate);
 }
 
-/** A header may change the rate, and with it the engine. */
+/** Holds the current resampler, so that `dispose` releases the right one. A WAV header with a new rate replaces it. */
 class ResamplerHolder {
   resampler: PcmResampler | undefined;
 
@@ -63,6 +93,7 @@ class ResamplerHolder {
   }
 }
 
+/** Implements the converter: a `FrameReader`, then a `PcmResampler`, then a `ConverterOutput`. */
 export class PcmPipeline extends DisposableResource {
   private readonly reader: FrameReader;
   private readonly output: ConverterOutput;
@@ -108,17 +139,20 @@ export class PcmPipeline extends DisposableResource {
     return this.output.wavHeader();
   }
 
-  /** As `process`, or as `flush` with no data, but it gives all that came before a fault, and then the fault. */
-  convertUpToFault(data: PcmData | undefined): { chunks: FormatArray[]; error?: unknown } {
+  /**
+   * Works like `process`, or like `flush` if `data` is `undefined`, but does not throw for bad input. Instead it ends
+   * the stream, and returns the error together with all the output that precedes the error.
+   */
+  convertUntilError(data: PcmData | undefined): { chunks: FormatArray[]; error?: unknown } {
     const { reader, output } = this;
     const runs: Frames[] = [];
     try {
       if (data === undefined) return { chunks: output.add(this.finish(reader.readEnd(runs)), true) };
       return { chunks: output.add(this.convertAll(reader.read(data, runs)), false) };
     } catch (error) {
-      // Frames that were themselves refused are no audio.
-      const isSound = (error as BinfoldError).code === 'unreadable-file';
-      return { chunks: output.add(this.finish(isSound ? runs : []), true), error };
+      // After an error in a file's structure, the frames before it are valid. After other errors, they may be the cause.
+      const areRunsValid = (error as BinfoldError).code === 'unreadable-file';
+      return { chunks: output.add(this.finish(areRunsValid ? runs : []), true), error };
     }
   }
 
@@ -132,7 +166,7 @@ export class PcmPipeline extends DisposableResource {
     } catch (cause) {
       this.reader.reset();
       const { code, message } = cause as BinfoldError;
-      throw new BinfoldError(code, `${message} Another flush() gives the rest of what did come.`, { cause });
+      throw new BinfoldError(code, `${message} Call flush() again to get the remaining audio.`, { cause });
     }
   }
 
@@ -144,7 +178,7 @@ export class PcmPipeline extends DisposableResource {
   }
 
   private convertAll(runs: readonly Frames[]): FormatArray[] {
-    // Whatever can be refused is, before anything changes.
+    // Plan for each new layout first. If planning throws, the converter's state is still unchanged.
     for (const { layout } of runs)
       if (!this.fits(layout)) runSteps(prepareResampler(this.specificationFor(layout), this.constraintsFor(layout)));
     const pieces: FormatArray[] = [];
@@ -156,6 +190,7 @@ export class PcmPipeline extends DisposableResource {
     return pieces;
   }
 
+  /** Whether the current resampler can convert frames of this layout. */
   private fits({ sampleRate, channels }: Layout): boolean {
     const { resampler } = this.holder;
     return (
@@ -175,7 +210,7 @@ export class PcmPipeline extends DisposableResource {
   private specificationFor({ sampleRate: inputRate, channels }: Layout): ResamplerSpecification {
     const { outputRate, quality, phase } = this.settings;
     if (inputRate === 0)
-      refuseAudio('data', "has no rate, since from.format is 'wav'. Pass WAV bytes or an AudioBuffer");
+      refuseAudio('data', "has no sample rate, because from.format is 'wav'. Pass WAV bytes or an AudioBuffer");
     return checkResamplerOptions({
       inputRate,
       outputRate,
@@ -199,20 +234,46 @@ export class PcmPipeline extends DisposableResource {
 }
 
 /**
- * Converts bytes of any rate, format and channel count to any other.
+ * Creates a streaming converter that changes the sample rate, format and channel count of PCM or WAV bytes. With
+ * `output: 'bytes'` and `chunkFrames`, each result is a list of `Uint8Array` chunks.
+ *
+ * @param options `from` describes the input, and `to` describes the output.
+ * @returns The converter.
+ * @throws {BinfoldError} `invalid-option` or `limit-exceeded` for a bad option, and `latency-budget` if no plan fits
+ *   the budget.
  * @example
- * const converter = createPcmConverter({ from: { sampleRate: 8000, format: 'mulaw' }, to: { sampleRate: 24000, format: 'int16' } });
- * socket.send(converter.process(packet));
+ * ```ts
+ * const converter = createPcmConverter({
+ *   from: { sampleRate: 8000, format: 'mulaw' },
+ *   to: { sampleRate: 24000, format: 'int16' },
+ * });
+ * socket.send(converter.process(bytes));
+ * ```
  */
 export function createPcmConverter<Kind extends Format>(
   options: PcmConverterOptions<Kind> & ByteOutput & ChunkedOutput,
 ): PcmConverter<Kind, Uint8Array<ArrayBuffer>[]>;
+/** Creates a streaming PCM converter whose results are lists of chunks, each of `chunkFrames` frames. */
 export function createPcmConverter<Kind extends Format>(
   options: PcmConverterOptions<Kind> & ChunkedOutput,
 ): PcmConverter<Kind, PcmArray<Kind>[]>;
+/** Creates a streaming PCM converter whose results are `Uint8Array`s of bytes. */
 export function createPcmConverter<Kind extends Format | 'wav'>(
   options: PcmConverterOptions<Kind> & ByteOutput,
 ): PcmConverter<Kind, Uint8Array<ArrayBuffer>>;
+/**
+ * Creates a streaming converter that changes the sample rate, format and channel count of PCM or WAV bytes.
+ *
+ * @param options `from` describes the input, and `to` describes the output.
+ * @returns A converter whose results are typed arrays of `to.format`.
+ * @throws {BinfoldError} `invalid-option` or `limit-exceeded` for a bad option, and `latency-budget` if no plan fits
+ *   the budget.
+ * @example
+ * ```ts
+ * const converter = createPcmConverter({ from: { format: 'wav' }, to: { sampleRate: 16000, format: 'int16' } });
+ * const pieces = [converter.process(bytes), converter.flush()];
+ * ```
+ */
 export function createPcmConverter<Kind extends Format | 'wav'>(options: PcmConverterOptions<Kind>): PcmConverter<Kind>;
 export function createPcmConverter(options: PcmConverterOptions): PcmConverter<Format | 'wav', unknown> {
   warnOfUnknown('createPcmConverter', options, CONVERTER_OPTIONS);

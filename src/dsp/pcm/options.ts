@@ -7,45 +7,72 @@ import type { QualityOptions } from '../../prepare/resampler.js';
 import { checkChoice, checkCount, checkFlag, checkOptions, checkRate, LIMITS, refuse } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 
-/** What a converter takes. A WAV header is followed wherever it comes, and `'wav'` has nothing else to go by. */
-export type PcmSource = { format: 'wav' } | { sampleRate: number; format: Format; channels?: number };
+/** Describes a converter's input. A WAV header in the data takes precedence over this description. */
+export type PcmSource =
+  | {
+      /** The input must be WAV. Its header gives the sample rate, format and channel count. */
+      format: 'wav';
+    }
+  | {
+      /** The sample rate of the input, in Hz. */
+      sampleRate: number;
+      /** The sample format of the input. */
+      format: Format;
+      /** The number of interleaved channels, from 1 to 32. Default 1. */
+      channels?: number;
+    };
 
-/** What a converter gives. */
+/** Describes a converter's output. */
 export interface PcmTarget<Kind extends Format | 'wav' = Format | 'wav'> {
+  /** The sample rate of the output, in Hz. */
   sampleRate: number;
-  /** `'wav'` is the bytes of a file: a header with placeholders for its sizes, and then samples in `sampleFormat`. */
+  /**
+   * The sample format of the output. `'wav'` gives the bytes of a WAV file: a header whose sizes are placeholders,
+   * followed by samples in `sampleFormat`.
+   */
   format: Kind;
-  /** Default `'int16'`. */
+  /** The format of the samples when `format` is `'wav'`. Default `'int16'`. */
   sampleFormat?: Format;
-  /** Default: as the source. Fewer are averaged, and mono is copied. */
+  /**
+   * The number of output channels, from 1 to 32. Default: the same as the input. Surplus input channels are averaged,
+   * and missing ones are filled by repeating the input channels.
+   */
   channels?: number;
-  /** `'speakers'` mixes 5.1 down by Web Audio's rules, so that the centre is heard on both sides. Default `'average'`. */
+  /**
+   * How channels are mixed down. `'speakers'` mixes 5.1 by Web Audio's rules, so that the centre channel is heard on
+   * both sides. Default `'average'`.
+   */
   downmix?: 'average' | 'speakers';
-  /** Adds triangular noise of one step before rounding to an integer format. Default false. */
+  /** Whether to add triangular noise of up to one quantization step before rounding to integers. Default `false`. */
   dither?: boolean;
 }
 
 /** Options of {@link createPcmConverter}. */
 export interface PcmConverterOptions<Kind extends Format | 'wav' = Format | 'wav'> extends PlanOptions, QualityOptions {
+  /** The input's sample rate, format and channel count, or `{ format: 'wav' }`. */
   from: PcmSource;
+  /** The output's sample rate, format and channel count. */
   to: PcmTarget<Kind>;
 }
 
-/** Has a converter return bytes, as `Buffer.from`, a `Response` and Node's streams need them. */
+/** The option that makes a converter return bytes, which `Buffer.from`, `Response` and Node's streams need. */
 export interface ByteOutput {
+  /** Returns each result as a `Uint8Array`. By default, a result is the typed array of `to.format`. */
   output: 'bytes';
 }
 
-/** Has a converter return a list of chunks. */
+/** The option that makes a converter return lists of chunks of a fixed length. */
 export interface ChunkedOutput {
-  /** Frames in each chunk but the last before a `flush`. */
+  /** The number of frames in each chunk. The last chunk that `flush` returns may be shorter. */
   chunkFrames: number;
 }
 
-/** The array that a converter returns. */
+/** The typed array that a converter returns for a given `to.format`. */
 export type PcmArray<Kind extends Format | 'wav'> = Kind extends Format ? FormatArray<Kind> : Uint8Array<ArrayBuffer>;
 
+/** A converter's options after validation, with the defaults filled in. */
 export interface ConverterSettings extends QualityOptions {
+  /** The layout of input without a header, or `undefined` if the input must be WAV. */
   readonly raw: Layout | undefined;
   readonly outputRate: number;
   readonly format: Format;
@@ -77,7 +104,9 @@ function checkSide<Side>(name: string, side: Side, known: readonly string[]): Si
     `'${name}'`,
     side,
     known,
-    name === 'from' && known.length === 1 ? { sampleRate: 'The header says', channels: 'The header says' } : {},
+    name === 'from' && known.length === 1
+      ? { sampleRate: 'The WAV header states it', channels: 'The WAV header states it' }
+      : {},
   );
   return side;
 }
@@ -105,7 +134,11 @@ export function checkConverterOptions(
   checkSide('to', to, ['sampleRate', 'format', 'channels', 'downmix', 'dither', ...(isWav ? ['sampleFormat'] : [])]);
   const format = checkChoice('to.format', to.format, [...FORMATS, 'wav']);
   if (chunkFrames !== undefined && isWav)
-    refuse('chunkFrames', chunkFrames, "left out when to.format is 'wav', whose header is no whole number of frames");
+    refuse(
+      'chunkFrames',
+      chunkFrames,
+      "omitted when to.format is 'wav', because the header is not a whole number of frames",
+    );
   return {
     raw,
     asSpeakers: checkChoice('to.downmix', to.downmix ?? 'average', ['average', 'speakers']) === 'speakers',

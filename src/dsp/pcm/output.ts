@@ -3,7 +3,7 @@ import { checkWavFormat, wavHeader } from '../../pcm/wav/header.js';
 import { allocate } from '../../shared/allocate.js';
 import type { ConverterSettings } from './options.js';
 
-/** `length` may be more than the pieces have. */
+/** Concatenates `pieces` into an array of `length` elements. Any elements left over are filled with silence. */
 function joinArrays(pieces: readonly FormatArray[], format: Format, length: number): FormatArray {
   if (pieces.length === 1 && pieces[0].length === length) return pieces[0];
   const whole = allocate<FormatArray>(ARRAYS[format], length);
@@ -16,14 +16,17 @@ function joinArrays(pieces: readonly FormatArray[], format: Format, length: numb
   return whole;
 }
 
-/** Gives a converter's samples the form that was asked for: chunks, bytes, or a WAV file. */
+/** Packages a converter's samples as its options request: as fixed-length chunks, as bytes, or as a WAV file. */
 export class ConverterOutput {
-  /** Unless the options say, the first samples do. */
+  /** The number of output channels. If the options do not state it, it is taken from the first samples. */
   channels: number | undefined;
-  /** What waits for the rest of its chunk. */
+  /** Samples that do not fill a whole chunk yet. */
   private held: FormatArray[] = [];
   private heldLength = 0;
-  /** Array elements returned since the last flush, or before it if none have been since. */
+  /**
+   * The number of array elements returned for the current stream. After a flush, it keeps its value until the next
+   * stream produces output, so that `wavHeader` can describe the finished stream.
+   */
   private written = 0;
   private hasBegun = false;
 
@@ -31,7 +34,7 @@ export class ConverterOutput {
     this.channels = settings.channels ?? settings.raw?.channels;
   }
 
-  /** Returns the chunks that are complete. Without `chunkFrames`, that is always one, which may be empty. */
+  /** Adds samples, and returns the complete chunks. Without `chunkFrames`, it returns one chunk, which may be empty. */
   add(pieces: readonly FormatArray[], isLast: boolean, pad = false): FormatArray[] {
     const { format, chunkFrames } = this.settings;
     for (const piece of pieces) this.heldLength += piece.length;
@@ -72,7 +75,7 @@ export class ConverterOutput {
     return heldLength;
   }
 
-  /** Counts the samples, and puts a header before a file's first. */
+  /** Counts the samples, and converts them to bytes if requested. The first samples of WAV output get a header. */
   private finish(samples: FormatArray, isLast: boolean): FormatArray {
     const isFirst = !this.hasBegun && (samples.length > 0 || isLast);
     this.written = (isFirst ? 0 : this.written) + samples.length;

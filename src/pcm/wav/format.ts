@@ -1,4 +1,7 @@
-/** A WAV's format chunk: integers of 8 to 32 bits, floats and G.711; plain or extensible. */
+/**
+ * Parses the format chunk of a WAV file, in its plain or extensible form. The supported encodings are integers of 8 to
+ * 32 bits, floats and G.711.
+ */
 
 import { refuseFile } from '../../shared/errors.js';
 import { viewOf } from '../bytes.js';
@@ -6,10 +9,13 @@ import { type Layout, SAMPLE_BYTES, type SampleEncoding } from '../samples.js';
 
 const EXTENSIBLE = 0xfffe;
 
-/** No more of the chunk is read. */
+/** The size of an extensible format chunk. Any further bytes of the chunk are ignored. */
 export const FORMAT_BYTES = 40;
 
-/** By format tag and bytes in a sample. Fewer bits than the bytes hold are aligned at the top, and need no scaling. */
+/**
+ * The key is `format tag/bytes per sample`. A sample with fewer valid bits than its bytes can hold is stored in the
+ * most significant bits, so it needs no extra scaling.
+ */
 const ENCODING_BY_TAG: Record<string, SampleEncoding | undefined> = {
   '1/1': 'uint8',
   '1/2': 'int16',
@@ -22,8 +28,9 @@ const ENCODING_BY_TAG: Record<string, SampleEncoding | undefined> = {
 };
 
 export interface WavLayout extends Layout {
-  /** The bits that count, and whether the header says that they lie at the top. */
+  /** The number of valid bits in a sample. */
   readonly bits: number;
+  /** Whether the header is WAVE_FORMAT_EXTENSIBLE, which specifies that the valid bits are the most significant. */
   readonly extensible: boolean;
 }
 
@@ -42,7 +49,7 @@ export function parseFormat(bytes: Uint8Array, little: boolean): WavLayout {
   const view = viewOf(bytes);
   const word = (at: number): number => view.getUint16(at, little);
   const extensible = word(0) === EXTENSIBLE && bytes.length >= FORMAT_BYTES;
-  // Big-endian writers disagree on whether the tag within the identifier has 16 bits or 32.
+  // The subformat GUID begins with the format tag. Some big-endian files store that in 16 bits, and others in 32.
   const tag = extensible ? word(24) || word(26) : word(0);
   const [channels, sampleRate, frameSize, bits] = [word(2), view.getUint32(4, little), word(12), word(14)];
   if (![1, 3, 6, 7].includes(tag))
@@ -56,14 +63,20 @@ export function parseFormat(bytes: Uint8Array, little: boolean): WavLayout {
     );
   }
   if (encoding === 'int32' && bytes.length === 20 && word(16) === 2 && word(18) === 1)
-    refuseDoubt("it states 32-bit integers, but has the mark of Cool Edit's 16.8 float");
+    refuseDoubt("it states 32-bit integers, but has the marker of Cool Edit's 16.8 float format");
   return { encoding, channels, sampleRate, littleEndian: little, extensible, bits: (extensible && word(18)) || bits };
 }
 
-/** An extensible file may have noise below its bits. It takes this many samples to tell that from a signal which lies too low. */
-const MIN_TELLING = 1024;
+/**
+ * An extensible file may have noise in its unused low bits. At least this many samples are needed to distinguish such a
+ * file from one whose signal is stored in the low bits.
+ */
+const MIN_SAMPLES_TO_JUDGE = 1024;
 
-/** Where samples have a byte to spare, it must be the lowest. Old editors and ALSA fill such frames in other ways. */
+/**
+ * If each sample has an unused byte, such as 24 bits stored in 4 bytes, checks that the unused byte is the least
+ * significant one. Some old editors and ALSA store such samples differently, and they would be decoded wrongly.
+ */
 export function checkAlignment(bytes: Uint8Array, { encoding, bits, extensible, littleEndian }: WavLayout): void {
   const size = SAMPLE_BYTES[encoding];
   if (!encoding.startsWith('int') || bits === 0 || bits > 8 * (size - 1)) return;
@@ -73,8 +86,8 @@ export function checkAlignment(bytes: Uint8Array, { encoding, bits, extensible, 
     usesLowest ||= bytes[at + lowest] !== 0;
     usesHighest ||= bytes[at + highest] % 255 !== 0;
   }
-  if (usesLowest && !(extensible && (usesHighest || bytes.length < MIN_TELLING * size)))
+  if (usesLowest && !(extensible && (usesHighest || bytes.length < MIN_SAMPLES_TO_JUDGE * size)))
     refuseDoubt(
-      `it states ${bits} bits in ${size} bytes, but they are not aligned at the top, and may be low-aligned or floats`,
+      `it states ${bits} bits in ${size} bytes, but the samples are not in the most significant bytes. They may be in the low bytes, or be floats`,
     );
 }

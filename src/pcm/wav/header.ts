@@ -3,15 +3,17 @@ import { SAMPLE_BYTES } from '../samples.js';
 
 const TAGS = { uint8: 1, int16: 1, int24: 1, int32: 1, float32: 3, alaw: 6, mulaw: 7 };
 
-/** A WAV file has no `'int8'` and no `'int16be'`. */
+/** Validates a format for writing to a WAV file. WAV cannot hold `'int8'` or `'int16be'`. */
 export function checkWavFormat(name: string, format: unknown): keyof typeof TAGS {
   return checkChoice(name, format, Object.keys(TAGS) as (keyof typeof TAGS)[]);
 }
 
-/** The most bytes of samples that a header can count. */
+/** The largest size of sample data, in bytes, that is written into a header's 32-bit size fields. */
 export const MAX_WAV_BYTES = 2 ** 32 - 2 ** 17;
 
-/** A field is text, or a value and its size in bytes. */
+/**
+ * Serializes header fields. Each field is either ASCII text, or a little-endian integer as `[value, size in bytes]`.
+ */
 function pack(fields: readonly (string | readonly [number, number])[]): number[] {
   return fields.flatMap((field) =>
     typeof field === 'string'
@@ -20,7 +22,10 @@ function pack(fields: readonly (string | readonly [number, number])[]): number[]
   );
 }
 
-/** Where `frames` are more than it can count, or infinite, the sizes are placeholders. `padding` is what follows the samples. */
+/**
+ * Builds a WAV header. If `frames` is infinite or too large for the size fields, they hold the placeholder 0xffffffff.
+ * `padding` is the number of bytes that follow the samples in the file.
+ */
 export function wavHeader(
   format: keyof typeof TAGS,
   channels: number,
@@ -37,7 +42,7 @@ export function wavHeader(
       [size, 2],
       [8 * SAMPLE_BYTES[format], 2],
     ]),
-    // Every format but integer PCM needs an extension size and a count of frames.
+    // Formats other than integer PCM need an extension size field, and a `fact` chunk with the number of frames.
     ...(isInteger ? [] : pack([[0, 2], 'fact', [4, 4], counted(frames)])),
     ...pack(['data', counted(size * frames)]),
   ];

@@ -1,7 +1,11 @@
-/** What can be told for certain among samples, where a header does not say how many there are. */
+/**
+ * Finds markers: byte patterns that show where the samples of a WAV file end when its header does not state their size.
+ * A marker is the start of another WAV header, or of a metadata chunk.
+ */
+
 import { beginsWith } from '../bytes.js';
 
-/** A question mark is any byte. */
+/** In these patterns, `?` matches any byte. */
 const HEADERS = ['RIFF????WAVE', 'RIFX????WAVE', 'RF64????WAVE', 'BW64????WAVE'];
 const MARKERS = [...HEADERS, 'LIST????INFO', 'LIST????adtl', 'id3 ????ID3?', 'ID3 ????ID3?'];
 
@@ -16,7 +20,7 @@ function matches(bytes: Uint8Array, at: number, patterns: readonly string[]): bo
   return false;
 }
 
-/** Whether the bytes begin as a WAV does, as far as they go. */
+/** Whether the bytes begin with a WAV header. If there are fewer than 12 bytes, only those are compared. */
 export function mayBeHeader(bytes: Uint8Array): boolean {
   return FIRST_LETTERS[bytes[0]] !== 0 && matches(bytes, 0, HEADERS);
 }
@@ -25,14 +29,20 @@ export function isWav(bytes: Uint8Array): boolean {
   return bytes.length >= 4 && mayBeHeader(bytes.subarray(0, 4));
 }
 
-/** Where the first header or chunk of tags begins, or may begin once more bytes have come. Without one, the length. */
+/**
+ * Returns the index of the first marker, or `bytes.length` if there is none. An incomplete match at the end of the
+ * bytes also counts, because the next bytes may complete it.
+ */
 export function findMarker(bytes: Uint8Array): number {
   let at = 0;
   while (at < bytes.length && !(FIRST_LETTERS[bytes[at]] && matches(bytes, at, MARKERS))) at++;
   return at;
 }
 
-/** What writers put for a size that they do not know yet: nearly 2^31 or 2^32, or a round number of billions. */
+/**
+ * Whether `size` is a value that streaming encoders write when they do not know the real size yet. Such values are
+ * close to 2^31, 2^32, or 1, 2 or 4 billion.
+ */
 export function isPlaceholderSize(size: number): boolean {
   return [2 ** 31, 2 ** 32, 1e9, 2e9, 4e9].some((mark) => Math.abs(size - mark) <= 2 ** 16);
 }

@@ -1,6 +1,7 @@
 /**
- * Reads RIFF, RIFX and RF64 from bytes that were cut anywhere, and holds only a few of them. A header may come
- * again, and its sizes may be placeholders. Given a `raw` layout, it takes what is no WAV for samples in that.
+ * A streaming parser for WAV files (RIFF, RIFX and RF64). The input may be split at any byte, and only a few bytes are
+ * buffered between calls. A stream may contain several files in a row, and their sizes may be placeholders. If the
+ * parser is given a `raw` layout, bytes outside any WAV file are treated as samples in that layout.
  */
 
 import { refuseFile } from '../../shared/errors.js';
@@ -11,10 +12,23 @@ import { recognize } from '../signatures.js';
 import { checkAlignment, FORMAT_BYTES, parseFormat, refuseTruncated, type WavLayout } from './format.js';
 import { findMarker, isPlaceholderSize, isWav, MARKER_BYTES, mayBeHeader } from './markers.js';
 
-/** What the next bytes are. `empty` follows a data chunk of size 0, which may be true or a placeholder. */
+/**
+ * What the parser expects next:
+ *
+ * - `header`: the first 12 bytes of a file.
+ * - `chunk`: the name and size of a chunk.
+ * - `skip`: the body of a chunk that is ignored.
+ * - `samples`: the body of a data chunk.
+ * - `raw`: samples outside any file.
+ * - `empty`: the bytes after a data chunk of size 0. That size may be real, or a placeholder with samples after it.
+ * - `junk`: bytes after the last chunk.
+ */
 type State = 'header' | 'chunk' | 'skip' | 'samples' | 'raw' | 'empty' | 'junk';
 
-/** Editors leave a little behind the last chunk. More than this, zeros aside, is audio that the header does not count. */
+/**
+ * Some editors leave a few stray bytes after the last chunk. More non-zero bytes than this are assumed to be audio that
+ * the header's size leaves out, and the file is refused.
+ */
 const MAX_JUNK = 1024;
 
 export class WavParser {
@@ -22,25 +36,28 @@ export class WavParser {
   private held: Uint8Array = NO_BYTES;
   private format: WavLayout | undefined;
   private little = true;
-  /** Bytes left of the present chunk, or that junk may still have. Infinite where its size is not known. */
+  /**
+   * The number of bytes left in the current chunk, or `Infinity` if its size is unknown. In the `junk` state, the
+   * number of non-zero bytes that are still allowed.
+   */
   private left = 0;
   private size = 0;
   private longSize = 0;
   private sampleBytes = 0;
   private hasData = false;
-  /** Samples that came before their format. */
+  /** The samples of a data chunk that came before the format chunk. */
   private early: Uint8Array | undefined;
 
   constructor(private readonly raw?: Layout) {
     this.state = raw ? 'raw' : 'header';
   }
 
-  /** The layout of the latest header, or of raw samples. */
+  /** The raw layout while raw samples are being read, and otherwise the layout from the latest header. */
   get layout(): Layout | undefined {
     return this.state === 'raw' ? this.raw : this.format;
   }
 
-  /** Whether `piece` is whole frames of raw samples, so that reading it would change nothing. */
+  /** Whether `piece` consists of whole frames of raw samples. The caller can then use it without calling `read`. */
   passesThrough(piece: Uint8Array): boolean {
     return (
       this.state === 'raw' &&
@@ -50,14 +67,18 @@ export class WavParser {
     );
   }
 
-  /** A copy to read with, so that a refusal leaves this one as it was. */
+  /** Returns a copy of the parser. Reading with a copy leaves the original unchanged if the data is refused. */
   clone(): WavParser {
     return Object.assign(new WavParser(), this);
   }
 
-  /** The frames that `piece` completes, as views of it. With `isLast`, nothing is held, and a file that was cut is refused. */
+  /**
+   * Yields the frames that `piece` completes, as views where possible. `isLast` marks the end of the stream: no bytes
+   * are held back, and an incomplete file or frame causes an error.
+   */
   *read(piece: Uint8Array, isLast = false): Generator<Frames> {
-    // Raw samples and counted ones are not searched, but a header that begins a piece is seen.
+    // Raw samples and data chunks of known size are not searched for headers. There, a new header is recognized only
+    // at the start of a piece.
     const isInterrupted = piece.length >= MARKER_BYTES && mayBeHeader(piece);
     if (isInterrupted && (this.state === 'samples' || this.state === 'raw'))
       [this.state, this.held] = ['header', NO_BYTES];
@@ -72,33 +93,36 @@ export class WavParser {
     if (isLast) this.checkEnd();
   }
 
-  /** Returns the bytes used. With none used and no change of state, it waits for more. */
+  /**
+   * Handles the current state, and returns the number of bytes consumed. If it consumes nothing and the state does not
+   * change, the parser needs more input.
+   */
   private *step(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
     switch (this.state) {
       case 'header':
-        return this.parseHeader(bytes);
+        return this.readHeader(bytes);
       case 'chunk':
       case 'empty':
         return yield* this.readChunk(bytes, isLast);
       case 'skip':
         return this.pass(Math.min(this.left, bytes.length));
       case 'samples':
-        return yield* this.checkSamples(bytes, isLast);
+        return yield* this.readSamples(bytes, isLast);
       case 'raw':
-        return yield* this.parseRaw(bytes, isLast);
+        return yield* this.readRaw(bytes, isLast);
       case 'junk':
         return this.skipJunk(bytes);
     }
   }
 
-  private parseHeader(bytes: Uint8Array): number {
+  private readHeader(bytes: Uint8Array): number {
     if (bytes.length < MARKER_BYTES && mayBeHeader(bytes)) return 0;
     if (!mayBeHeader(bytes)) {
       const kind = recognize(bytes);
       refuseFile(
         isWav(bytes)
-          ? 'The file is RIFF, but no WAV. Export the audio as WAV.'
-          : `The bytes do not begin with a WAV header. ${kind ? `They are ${kind}: convert them to WAV` : "If they are bare samples, give their format and sampleRate in place of 'wav'"}.`,
+          ? 'The file is a RIFF file, but not WAV. Export the audio as WAV.'
+          : `The bytes do not begin with a WAV header. ${kind ? `They are ${kind}: convert them to WAV` : "If they are raw samples, state their format and sampleRate instead of 'wav'"}.`,
       );
     }
     Object.assign(this, { state: 'chunk', format: undefined, size: 0, longSize: 0, hasData: false });
@@ -110,14 +134,14 @@ export class WavParser {
     if (bytes.length < (isLast ? 1 : MARKER_BYTES + 1) && this.hasData) return 0;
     if (bytes.length < 8 && !this.hasData) return 0;
     const name = textAt(bytes, 0);
-    // An odd chunk is padded with a zero, which some writers forget.
+    // A chunk of odd size should be followed by a padding byte, but some encoders omit it.
     if (this.size % 2 === 1) {
       this.size = 0;
       if (!/^(data|fmt |LIST|fact|RIFF|id3 )/.test(name)) return 1;
     }
     if (bytes.length >= MARKER_BYTES && mayBeHeader(bytes)) return this.enter('header', 0);
     const size = bytes.length < 8 ? Infinity : viewOf(bytes).getUint32(4, this.little);
-    if (this.hasData && this.format) return this.parseTrailer(name, size, bytes);
+    if (this.hasData && this.format) return this.readTrailer(name, size, bytes);
     const wanted = name === 'fmt ' || name === 'ds64' ? Math.min(size, FORMAT_BYTES) : 0;
     if (bytes.length < 8 + wanted) return 0;
     const body = bytes.subarray(8, 8 + wanted);
@@ -138,15 +162,15 @@ export class WavParser {
     this.hasData = true;
     this.sampleBytes = 0;
     if (this.format) return this.enter(size === 0 ? 'empty' : 'samples', size) + 8;
-    if (bytes.length < 8 + size) refuseTruncated('its samples come before any format chunk, and are not all there');
+    if (bytes.length < 8 + size) refuseTruncated('its samples come before any format chunk, and are incomplete');
     this.early = new Uint8Array(bytes.subarray(8, 8 + size));
     return this.enter('skip', size) + 8;
   }
 
-  /** What follows the samples. */
-  private parseTrailer(name: string, size: number, bytes: Uint8Array): number {
+  /** Handles the bytes after a data chunk. They may be another chunk, more samples, tags or junk. */
+  private readTrailer(name: string, size: number, bytes: Uint8Array): number {
     if (/^[ -~]{4}$/.test(name) && size < (/^(LIST|id3 |JUNK)$/i.test(name) ? Infinity : 2 ** 24)) {
-      // Some writers put each packet in a chunk of its own.
+      // Some encoders write a separate data chunk for each packet.
       return name === 'data' ? this.beginData(bytes, size) : this.enter('skip', size) + 8;
     }
     if (this.state === 'empty') return this.enter('samples', Infinity);
@@ -154,7 +178,7 @@ export class WavParser {
     return this.enter(this.raw ? 'raw' : 'junk', MAX_JUNK);
   }
 
-  private *checkSamples(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
+  private *readSamples(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
     const size = frameBytes(this.format as Layout);
     let end = Math.min(this.left, bytes.length);
     let isWhole = end === this.left;
@@ -163,7 +187,8 @@ export class WavParser {
       isWhole = bytes.length - end >= MARKER_BYTES;
       if (isLast && !isWhole) end = bytes.length;
     }
-    // Where a frame is a byte, the zero that pads an odd chunk would be a sample at negative full scale.
+    // With one byte per frame, a final zero may be the padding of an odd-sized chunk. It is held back, because as a
+    // sample it would be a click at negative full scale.
     const mayBePad = this.left === Infinity && size === 1 && (this.sampleBytes + end) % 2 === 0 && bytes[end - 1] === 0;
     const used = mayBePad ? end - 1 : end - (end % size);
     this.sampleBytes += used;
@@ -173,12 +198,12 @@ export class WavParser {
       return this.pass(used);
     }
     if (!isWhole && !isLast) return used;
-    // A lone zero is the pad of an odd chunk.
+    // A single leftover zero is the padding of an odd-sized chunk, not part of a frame.
     if (end - used > 1 || bytes[used] !== 0) this.checkWhole(end);
     return this.enter('chunk', 0) + end;
   }
 
-  private *parseRaw(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
+  private *readRaw(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
     const layout = this.raw as Layout;
     if (bytes.length >= MARKER_BYTES && mayBeHeader(bytes)) return this.enter('header', 0);
     if (mayBeHeader(bytes) && !isLast) return 0;
@@ -192,7 +217,7 @@ export class WavParser {
     for (let at = 0; at < end; at++) if (bytes[at] !== 0) this.left--;
     if (this.left < 0)
       refuseFile(
-        'The WAV file goes on after the samples that its header counts, so audio would be lost. Export it again, or mend its sizes with an editor.',
+        'The WAV file has more data than its header states, so audio would be lost. Export it again, or fix the sizes in its header.',
       );
     return bytes.length - end >= MARKER_BYTES ? this.enter('chunk', 0) + end : end;
   }
@@ -203,7 +228,7 @@ export class WavParser {
     return { layout, bytes };
   }
 
-  /** Returns 0, the bytes that a change of state uses. */
+  /** Changes the state. Always returns 0, so that a caller can return the result as the number of bytes consumed. */
   private enter(state: State, size: number): 0 {
     this.state = state;
     this.left = size;
@@ -211,6 +236,7 @@ export class WavParser {
     return 0;
   }
 
+  /** Consumes `bytes` bytes of the current chunk, and returns that number. */
   private pass(bytes: number): number {
     this.left -= bytes;
     if (this.left === 0) this.state = 'chunk';
