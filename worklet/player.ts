@@ -10,9 +10,12 @@ import { EngineProcessor } from './engine-processor.js';
 import { quantumStart } from './processor.js';
 import { register } from './register.js';
 
-/** Seconds between reports of the position, while it moves. */
+/** Seconds between reports of the playback position. No report is sent if the position has not changed. */
 const PROGRESS_INTERVAL = 0.02;
 
+/**
+ * The player's processor. It passes the main thread's commands to a `Playout`, and reports events and positions back.
+ */
 class PlayerProcessor extends EngineProcessor<Engine, Playout> implements PlayerCommands {
   protected readonly Engine = Engine;
   private readonly progress = { type: 'progress' as const, id: 0, played: 0 };
@@ -21,6 +24,7 @@ class PlayerProcessor extends EngineProcessor<Engine, Playout> implements Player
 
   *start(id: number, settings: PlayoutSettings, first: ReplyResamplerSettings): Steps<void> {
     if (this.isFirstUse()) {
+      // Play some silence first, so that the JavaScript engine has compiled this code before real audio arrives.
       const silent = new Playout(settings, () => {});
       silent.resamplers.set(first.inputRate, this.createResampler(this.engine(id), first));
       silent.write(

@@ -1,3 +1,8 @@
+/**
+ * The data and the options that a player's methods accept, and their validation. A reply is one continuous piece of
+ * audio, such as one answer of a voice service.
+ */
+
 import { refuseAudio } from '../../pcm/audio.js';
 import type { PcmData } from '../../pcm/frame-reader.js';
 import type { TextEncoding } from '../../pcm/text-reader.js';
@@ -5,10 +10,13 @@ import { times } from '../../shared/arithmetic.js';
 import { checkChoice, checkOptions, checkRate, kindOf, refuse } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 
-/** What a reply may be called. */
+/**
+ * The name of a reply, such as the ID that a voice service gave it. The number 1 and the string '1' are different
+ * names.
+ */
 export type ReplyName = string | number;
 
-/** The part of a WebCodecs `AudioData` that is read. */
+/** The members of a WebCodecs `AudioData` that a player uses. */
 export interface AudioDataLike {
   readonly sampleRate: number;
   readonly numberOfChannels: number;
@@ -16,22 +24,31 @@ export interface AudioDataLike {
   copyTo(destination: Float32Array, options: { planeIndex: number; format: 'f32-planar' }): void;
 }
 
-/** What a player takes: samples or their bytes, WAV, Base64 or hexadecimal text of either, an array for each channel, an `AudioBuffer` or an `AudioData`. */
+/**
+ * Audio that a player accepts: a typed array of samples, their bytes, the bytes of a WAV file, Base64 or hexadecimal
+ * text of such bytes, one array for each channel, an `AudioBuffer` or an `AudioData`.
+ */
 export type PlayerData = PcmData | string | AudioDataLike;
 
 /** Options of `write` and `play`. */
 export interface WriteOptions {
-  /** The rate of this reply's samples, in place of the player's. A header's or a buffer's own comes first. */
+  /**
+   * The sample rate of this reply, in Hz. Default: the player's `sampleRate`. A rate in a WAV header, an `AudioBuffer`
+   * or an `AudioData` overrides this option.
+   */
   sampleRate?: number;
-  /** Names the reply in events. Another name ends the last reply, and writes to one that was cleared are dropped. */
+  /**
+   * The reply's name, which events and results report. Writing with a new name ends the reply that was being written.
+   * Data for a name that was cleared is dropped. Default: no name.
+   */
   reply?: ReplyName;
-  /** How text holds its bytes. Default `'base64'`. */
+  /** How a string encodes its bytes. Default `'base64'`. */
   encoding?: TextEncoding;
 }
 
 /** Options of `end` and `clear`. */
 export interface ReplyOptions {
-  /** The one reply that is meant. */
+  /** The name of the reply to end or clear. By default, `end` ends the latest reply and `clear` drops all replies. */
   reply?: ReplyName;
 }
 
@@ -40,7 +57,10 @@ function checkName(reply: unknown): ReplyName | undefined {
   return isName ? reply : refuse('reply', reply, 'a string or a number');
 }
 
-/** An event or a promise's result may land here, when the method is a callback. */
+/**
+ * Returns the reply name in the options of `end` or `clear`, if there is one. Other arguments do not throw, because a
+ * method that is used as a callback receives an event or the result of a promise.
+ */
 export function checkReplyName(method: string, options: ReplyOptions | undefined): ReplyName | undefined {
   if (kindOf(options) === 'Object') return checkName(options?.reply);
   if (typeof options === 'string')
@@ -49,7 +69,7 @@ export function checkReplyName(method: string, options: ReplyOptions | undefined
 }
 
 export function checkWriteOptions(options: WriteOptions | undefined): WriteOptions {
-  // As a callback, `write` gets an index here.
+  // When `write` is passed to `forEach`, its second argument is an index.
   if (options === undefined || typeof options === 'number') return {};
   const { sampleRate, reply, encoding } = checkOptions(options, '{ sampleRate: 24000 }');
   warnOfUnknown('write', options, ['sampleRate', 'reply', 'encoding']);
@@ -60,6 +80,7 @@ export function checkWriteOptions(options: WriteOptions | undefined): WriteOptio
   };
 }
 
+/** Copies an `AudioData` into an object that can be read like an `AudioBuffer`. Returns other data unchanged. */
 export function toPcmData(data: PcmData | AudioDataLike): PcmData {
   if (!(typeof data === 'object' && data !== null && 'copyTo' in data && 'numberOfFrames' in data)) return data;
   const { sampleRate, numberOfChannels, numberOfFrames } = data;

@@ -20,67 +20,128 @@ import type { ClearResult, PlaybackPosition, PlaybackResult } from './reply.js';
 import { prepareReplyResampler, ResamplerPool } from './resampler-pool.js';
 import type { PlayerSource } from './source.js';
 
-/** When a player starts, and how it holds its queue. */
+/** Options that control when a player starts a reply, and how long its queue may be. */
 export interface PlayerBufferOptions {
-  /** Seconds of audio to gather before a reply starts, and again after an underrun. Default 0.05. */
+  /**
+   * Seconds of audio that must be queued before a reply starts, or continues after an underrun. Up to 60. Default 0.05.
+   */
   prebuffer?: number;
-  /** After this many seconds without a write, what is queued plays. The reply stays open. */
+  /**
+   * After this many seconds without a write, queued audio plays even if it is shorter than `prebuffer`. The reply still
+   * accepts more data. Default: no limit.
+   */
   maxWait?: number;
-  /** For a service that marks no end: this many seconds without a write end the reply. */
+  /**
+   * After this many seconds without a write, the reply ends. Use it for a service that does not mark the end of a
+   * reply. Default: no limit.
+   */
   endAfter?: number;
-  /** For a feed on another clock: holds the queue near `prebuffer`, by playing up to 0.2 % faster or slower. */
+  /**
+   * Keeps the queue near `prebuffer` by playing up to 0.2 % faster or slower. Use it for an endless stream that is
+   * timed by another clock, such as a call. Default false.
+   */
   live?: boolean;
-  /** With `live`: a queue of more seconds than this is cut back to `prebuffer`, in one faded skip. */
+  /**
+   * If the queue is longer than this many seconds, the oldest audio is skipped until `prebuffer` seconds remain.
+   * Requires `live`. Default: no limit.
+   */
   maxDelay?: number;
 }
 
 /** Options of {@link createPlayerNode}. */
 export interface PlayerOptions extends PcmOptions, PlayerBufferOptions {}
 
-/** Options of a player that takes its rates and formats from WAV headers. It has two `channels` by default. */
+/**
+ * Options of a player that reads sample rates and formats from WAV headers. For such a player, `channels` is 2 by
+ * default.
+ */
 export interface WavPlayerOptions extends Omit<PlayerOptions, 'format' | 'sampleRate'> {
+  /** Bytes must start with a WAV header. */
   format: 'wav';
-  /** The rate to expect, so that its resampler is ready. */
+  /** The expected sample rate, in Hz. The resampler for this rate is prepared in advance. Default: none. */
   sampleRate?: number;
 }
 
-/** Plays chunks without gaps. A reply is what is written up to an `end` or a `clear`. */
+/**
+ * A node that plays chunks of audio without gaps. The audio is grouped into replies. A reply is everything that is
+ * written up to a call of `end` or `clear`, or one source that is passed to `play`.
+ */
 export type PlayerNode = BinfoldNode<{
-  /** A reply's first frame leaves the node at `contextTime`. */
+  /** A reply has started. Its first frame leaves the node at `contextTime`, in seconds on the context's clock. */
   started: Event & PlaybackPosition & { readonly contextTime: number };
-  /** The queue was longer than `maxDelay`. */
+  /** The player discarded `skippedFrames` frames, because the queue was longer than `maxDelay`. */
   skipped: Event & PlaybackPosition & { readonly skippedFrames: number };
-  /** The queue ran dry in the middle of a reply. */
+  /** The queue became empty before the reply was ended. */
   underrun: Event & PlaybackPosition;
   /** A reply has played to its end. */
   ended: Event & PlaybackPosition;
 }> & {
-  /** Frames played of the present reply, as of some 20 ms ago. */
+  /** Frames played of the current reply, or of the last reply if the queue is empty. Updated every 20 ms. */
   readonly playedFrames: number;
   /** Frames written and not yet played. */
   readonly bufferedFrames: number;
   /** True from a reply's `started` until it ends or is cleared, but not during a pause. */
   readonly playing: boolean;
-  /** Whether `pause` was called last, and not `resume` or `clear`. */
+  /** True from a call of `pause` until `resume` is called or `clear` ends the pause. */
   readonly paused: boolean;
-  /** As the option. It may be set while playing. */
+  /** The current value of the `prebuffer` option, in seconds. It may be set during playback. */
   prebuffer: number;
-  /** Queues a copy of audio. Bytes and text may be cut anywhere. */
+  /**
+   * Queues a copy of the audio. Bytes and text may be split at any position.
+   * @param data The next part of the current reply, or the first part of a new reply.
+   * @throws A `BinfoldError` with the code `invalid-audio` if the data cannot be played, or `queue-full` if the queue
+   *   would be longer than 30 minutes. None of the data is queued.
+   */
   write(data: PlayerData): void;
+  /**
+   * Queues a copy of the audio, with options.
+   * @param data The next part of the reply.
+   * @param options The reply's name, and a description of the data.
+   * @throws A `BinfoldError` if an option is invalid, the data cannot be played, or the queue is full.
+   */
   write(data: PlayerData, options?: WriteOptions): void;
-  /** Queues a source, or a promise of one, as a reply from this call on. Plays it from its first bytes on, and resolves as `end` does. If the source fails, it rejects once what came has played. */
+  /**
+   * Plays a source as one reply, after the replies that are already queued. Playback can start before the whole source
+   * has arrived.
+   * @param source The source, or a promise of it. The reply takes its place in the queue immediately.
+   * @param options The reply's name, and a description of the data.
+   * @returns A promise of the same result as `end` gives. If the source fails, the promise rejects after the audio that
+   *   did arrive has played.
+   */
   play(source: PlayerSource | PromiseLike<PlayerSource>, options?: WriteOptions): Promise<PlaybackResult>;
-  /** Ends the reply, so that it plays whole however short it is. Resolves when its last frame has played, or cannot. */
+  /**
+   * Marks the end of the latest reply. The reply then plays even if it is shorter than `prebuffer`.
+   * @returns A promise that resolves when the last frame has played. If the reply is cleared or the context is not
+   *   running, the promise resolves with `finished: false`.
+   */
   end(): Promise<PlaybackResult>;
-  /** Ends that reply alone, or gives its result if it is over. */
+  /**
+   * Marks the end of one reply.
+   * @param options The name of the reply.
+   * @returns A promise of the reply's result. It resolves immediately if the reply is already over.
+   */
   end(options?: ReplyOptions): Promise<PlaybackResult>;
-  /** Fades out within 5 ms, drops all that is queued, cancels any source and ends a pause. What is written next is a new reply. */
+  /**
+   * Stops playback with a 5 ms fade, drops all queued replies, cancels their sources and ends a pause. The next write
+   * starts a new reply.
+   * @returns A promise of the position in the first reply that was dropped, or else in the last reply that played.
+   */
   clear(): Promise<ClearResult>;
-  /** Drops that reply, be it playing, queued or yet to come. Others play on. */
+  /**
+   * Drops the replies with one name, whether they are playing, queued or not yet written. Other replies still play.
+   * @param options The name of the reply. An event is ignored, so the method can be used as a listener.
+   * @returns A promise of the position in that reply.
+   */
   clear(options?: ReplyOptions | Event): Promise<ClearResult>;
-  /** Fades out within 5 ms, and then resolves. The queue waits, while the context goes on. */
+  /**
+   * Pauses playback with a 5 ms fade. The queue is kept, and the context keeps running.
+   * @returns A promise that resolves when the node is silent.
+   */
   pause(): Promise<void>;
-  /** Fades in where the pause left off. */
+  /**
+   * Continues playback where it was paused, with a 5 ms fade.
+   * @returns A promise that resolves when the audio thread has received the call.
+   */
   resume(): Promise<void>;
 };
 
@@ -142,11 +203,18 @@ function membersOf(
 }
 
 /**
- * A node that plays chunks of any rate and format.
+ * Creates a node that plays streamed audio without gaps, and converts it to the context's sample rate.
+ * @param context The `AudioContext` or `OfflineAudioContext` to create the node in.
+ * @param options The sample rate and format of the audio, and how to buffer it.
+ * @returns A promise of the node. Connect the node to hear it.
+ * @throws The promise rejects with a `BinfoldError` if an option is invalid, the worklet cannot load, or the context is
+ *   closed.
  * @example
+ * ```ts
  * const player = await createPlayerNode(context, { sampleRate: 24000, format: 'int16' });
  * player.connect(context.destination);
- * await player.play(fetch(url));
+ * await player.play(fetch('/speech.pcm'));
+ * ```
  */
 export async function createPlayerNode<Context extends AnyContext = BaseAudioContext>(
   context: Context,

@@ -14,12 +14,14 @@ import type { ResamplerPool } from './resampler-pool.js';
 import { openSource, type PlayerSource } from './source.js';
 import { type ReplySink, SourceFeeder } from './source-feeder.js';
 
-/** Milliseconds that a promise waits for a stopped context to run, as it may be about to. */
-const GRACE = 500;
+/** Milliseconds to wait for a suspended context to start running, before `end` and `play` resolve as unfinished. */
+const RESUME_TIMEOUT = 500;
 
-/** What a player takes samples to be, unless they say otherwise. Without `raw` they must be WAV, and `rate` may be 0. */
+/** The player's defaults for data that does not describe itself. */
 export interface PlayerInput {
+  /** The layout of samples that have no header. Undefined if the player's format is 'wav'. */
   readonly raw: Layout | undefined;
+  /** The default sample rate, or 0 if there is none. */
   readonly rate: number;
   readonly channels: number;
 }
@@ -28,12 +30,15 @@ function nothingPlayed(reply: ReplyName | undefined): PlaybackPosition {
   return { playedFrames: 0, ...(reply !== undefined && { reply }) };
 }
 
-/** Programs send this result to their servers as it is, so its JSON is the position alone. */
+/** Released programs send the result of `clear` to servers as JSON, so its JSON must hold only the position. */
 function clearResult(position: PlaybackPosition, interrupted: boolean): ClearResult {
   return Object.defineProperty({ ...position, interrupted }, 'toJSON', { value: () => position });
 }
 
-/** The main thread's half of a player. `write`, `play`, `end` and `clear` are operations on its list of replies. */
+/**
+ * The part of a player that runs on the main thread. It keeps the queue of replies in step with the audio thread's. A
+ * reply is one continuous piece of audio, such as one answer of a voice service.
+ */
 export class Player {
   readonly replies = new ReplyList();
   paused = false;
@@ -68,10 +73,13 @@ export class Player {
     this.client.check();
     if (replies.wasCleared(name)) return;
     if (name === undefined ? replies.reading : replies.find(name)?.source)
-      refuseAudio('data', 'would land amid a source that play is reading. Wait for play, or name another reply');
+      refuseAudio(
+        'data',
+        'cannot be written while play is reading a source. Wait for play() to finish, or pass a new name as { reply }',
+      );
     const { latest } = replies;
-    const goesOn = latest?.state === 'open' && (name === undefined || name === latest.name);
-    this.append(goesOn ? latest : this.createReply(name), data, options);
+    const continues = latest?.state === 'open' && (name === undefined || name === latest.name);
+    this.append(continues ? latest : this.createReply(name), data, options);
   }
 
   async play(source: PlayerSource | PromiseLike<PlayerSource>, options: WriteOptions): Promise<PlaybackResult> {
@@ -113,7 +121,7 @@ export class Player {
     const dropping = isGone ? undefined : this.drop(dropped);
     if (endsPause && this.paused) this.resume().catch(() => {});
     await dropping;
-    // Those that ended meanwhile were not cut off.
+    // A reply that played to its end before the audio thread received the call was not interrupted.
     const reached = meant.find(({ state }) => state === 'cleared') ?? meant.at(-1) ?? last;
     const interrupted = dropped.some(({ state }) => state === 'cleared');
     return clearResult(reached?.position ?? nothingPlayed(name), interrupted);
@@ -133,7 +141,10 @@ export class Player {
     return this.client.request('setPaused', [false]);
   }
 
-  /** An offline context is about to run, and waits for this. So nothing is given up yet. */
+  /**
+   * Resolves once the processor has all the audio and all the resamplers. An offline context waits for this before it
+   * renders. The replies' timers are stopped, because the context is about to run.
+   */
   async prepareRendering(): Promise<void> {
     const stopTimers = (): void => {
       for (const reply of this.replies.queued) reply.stopTimer();
@@ -147,7 +158,7 @@ export class Player {
     return new Reply(++this.lastId, name, new FrameReader(this.input.raw, true));
   }
 
-  /** A new reply ends the last one that was written. */
+  /** Adds a reply to the queue, unless it was added before. A previous reply that came from `write` is closed. */
   private add(reply: Reply): void {
     const { latest } = this.replies;
     if (latest && latest.id >= reply.id) return;
@@ -156,7 +167,10 @@ export class Player {
     this.client.notify('addReply', [reply.id, !reply.source]);
   }
 
-  /** If it throws, nothing was taken. A reply whose bytes are no PCM is begun all the same, to refuse the rest of them. */
+  /**
+   * Decodes data and queues it. If this method throws, none of the data is queued. When the data is refused because it
+   * is not PCM, the empty reply is still added, so that later writes to the reply are refused too.
+   */
   private append(reply: Reply, data: PlayerData, options: WriteOptions): void {
     try {
       const { runs, rate } = reply.read(data, options, this.input.rate);
@@ -175,7 +189,7 @@ export class Player {
     if (seconds <= LIMITS.queueSeconds) return;
     throw new BinfoldError(
       'queue-full',
-      `This write would make the queue ${Math.ceil(seconds)} s long, but the limit is ${LIMITS.queueSeconds} s. None of it was taken; write it when bufferedFrames has fallen.`,
+      `This write would make the queue ${Math.ceil(seconds)} s long, but the limit is ${LIMITS.queueSeconds} s. Nothing was queued. Write the data again when bufferedFrames is lower.`,
     );
   }
 
@@ -188,6 +202,7 @@ export class Player {
     reply.frames += frames;
   }
 
+  /** Marks the end of a reply's data, so that the audio thread plays the reply to its last frame. */
   private close(reply: Reply): void {
     if (reply.state !== 'open') return;
     const runs = reply.readRest();
@@ -198,12 +213,12 @@ export class Player {
       this.send(reply, runs);
     }
     this.client.notify('end', [reply.id]);
-    // With nothing to play first, a failure is told at once.
+    // A failed reply normally rejects after its audio has played. This reply has no audio, so it rejects now.
     if (reply.failure && reply.frames === 0) reply.settle();
     this.feeder.wake();
   }
 
-  /** They stay in the list until the audio thread has told how far they came. */
+  /** Drops replies. They stay in the list until the audio thread has reported how much of them was played. */
   private async drop(dropped: readonly Reply[]): Promise<void> {
     const { replies } = this;
     const [first] = replies.queued;
@@ -238,7 +253,10 @@ export class Player {
     for (const { resolve } of this.pausing.splice(0)) resolve();
   }
 
-  /** A player that is gone has stopped playing, which is all that `end` and `clear` ask. Only a failure is an error. */
+  /**
+   * Returns whether the node was disposed of or its context closed. `end` and `clear` still resolve in that case,
+   * because playback has stopped. Throws if the processor failed.
+   */
   private hasStopped(): boolean {
     try {
       this.client.check();
@@ -262,7 +280,7 @@ export class Player {
     this.feeder.wake();
   }
 
-  /** Returns the reply that the report is about, unless that is over. */
+  /** Stores a reported position, and returns its reply. Returns undefined if the reply has left the list. */
   private update({ id, played }: Progress): Reply | undefined {
     const reply = this.replies.queued.find((each) => each.id === id);
     if (reply) reply.played = played;
@@ -292,7 +310,8 @@ export class Player {
   }
 
   private finish(reply: Reply): void {
-    // A write crossed the end that `endAfter` made, and plays as a reply of its own.
+    // A write was on its way when `endAfter` ended the reply. The audio thread plays those frames as a new reply with
+    // the same id, so the counts start again.
     const rest = reply.frames - reply.played - reply.skipped;
     if (rest > 0) {
       Object.assign(reply, { frames: rest, played: 0, skipped: 0, hasStarted: false });
@@ -303,11 +322,12 @@ export class Player {
     this.replies.remove(reply);
   }
 
-  /** While the context is not running, no promise may hang on it. */
+  /** Makes sure that no promise waits forever for a context that is not running. */
   private watchContext(): void {
     const { client, replies } = this;
     const { state } = client.context;
-    // The result comes after any report that is on its way. A client that has closed has settled everything.
+    // The answer to 'measure' arrives after all earlier reports. A rejection is ignored, because it means that the
+    // client has closed, which settles every promise.
     const measure = (): Promise<unknown> =>
       client.request('measure', []).then(
         (progress) => this.update(progress),
@@ -318,7 +338,7 @@ export class Player {
     for (const reply of replies.queued) {
       if (state === 'running' || state === 'closed') reply.stopTimer();
       if (state === 'running' || reply.waiting.length === 0 || (reply.source && !isFull)) continue;
-      reply.timer ??= setTimeout(() => measure().then(() => reply.settle()), state === 'closed' ? 0 : GRACE);
+      reply.timer ??= setTimeout(() => measure().then(() => reply.settle()), state === 'closed' ? 0 : RESUME_TIMEOUT);
     }
   }
 }

@@ -1,43 +1,47 @@
 import type { ReplyName } from './data.js';
 import type { Reply, ReplyOutcome } from './reply.js';
 
-/** Names of replies that are over, or were cleared, which are remembered. */
+/** How many names of finished replies, and how many names of cleared replies, are remembered. */
 const MAX_NAMES = 1000;
 
 function forgetOldest(names: Set<ReplyName> | Map<ReplyName, ReplyOutcome>): void {
   if (names.size > MAX_NAMES) names.delete(names.keys().next().value as ReplyName);
 }
 
-/** A player's replies, in the order that they play. */
+/**
+ * A player's replies, in playing order. A reply is one continuous piece of audio, such as one answer of a voice
+ * service.
+ */
 export class ReplyList {
   readonly queued: Reply[] = [];
-  /** The last that was added, and the last that was at the front. Either may be over. */
+  /** The reply that was added last. It may have left the queue. */
   latest: Reply | undefined;
+  /** The last reply that ended or was cleared at the front of the queue. */
   lastPlayed: Reply | undefined;
   private readonly outcomes = new Map<ReplyName, ReplyOutcome>();
   private readonly clearedNames = new Set<ReplyName>();
 
-  /** The one that plays now, or next. */
+  /** The reply that is playing, or that plays next. */
   get front(): Reply | undefined {
     return this.queued.find(({ state }) => state !== 'cleared');
   }
 
-  /** The one that `play` reads now. */
+  /** The reply whose source is being read. */
   get reading(): Reply | undefined {
     return this.queued.find(({ source }) => source);
   }
 
-  /** The latest of that name in the queue, or the latest of all. */
+  /** Returns the latest queued reply with the name. Without a name, returns the latest reply of all. */
   find(name: ReplyName | undefined): Reply | undefined {
     return name === undefined ? this.latest : this.queued.filter((reply) => reply.name === name).at(-1);
   }
 
-  /** That of the last reply of that name to be over. */
+  /** Returns the outcome of the last reply with the name that left the queue. */
   outcomeOf(name: ReplyName | undefined): ReplyOutcome | undefined {
     return name === undefined ? undefined : this.outcomes.get(name);
   }
 
-  /** Up to the end of `last`, or of all. */
+  /** Returns the seconds of unplayed audio up to the end of the reply `last`, or in the whole queue. */
   bufferedSeconds(last?: Reply): number {
     let seconds = 0;
     for (const reply of this.queued) {
@@ -65,7 +69,7 @@ export class ReplyList {
     return name !== undefined && this.clearedNames.has(name);
   }
 
-  /** What comes later under that name is dropped. */
+  /** Remembers that the name was cleared, so that later writes with the name are dropped. */
   noteCleared(name: ReplyName | undefined): void {
     if (name !== undefined) forgetOldest(this.clearedNames.add(name));
   }

@@ -8,27 +8,33 @@ import type { SourceReader } from './source.js';
 
 export type { ReplyName };
 
-/** How far a reply came. */
+/** How much of a reply has been played. */
 export interface PlaybackPosition {
-  /** Frames of the reply that were played, at its rate. Silence during an underrun or a pause does not count. */
+  /**
+   * Frames of the reply that were played, counted at the reply's own sample rate. Silence during an underrun or a pause
+   * does not count.
+   */
   readonly playedFrames: number;
-  /** Its name, if it was given one. */
+  /** The reply's name, if it has one. */
   readonly reply?: ReplyName;
 }
 
-/** How a reply ended. */
+/** The result of `end` and `play`. */
 export interface PlaybackResult extends PlaybackPosition {
-  /** False if it was cleared or refused, the node was disposed, or the context stopped first. */
+  /**
+   * True if the reply played to its end. False if the reply was cleared, its data was refused, the node was disposed
+   * of, or the context stopped first.
+   */
   readonly finished: boolean;
 }
 
-/** What a `clear` found. */
+/** The result of `clear`. */
 export interface ClearResult extends PlaybackPosition {
-  /** Whether it cut a reply off, be that playing or queued. `JSON.stringify` leaves this out. */
+  /** Whether the call dropped a reply that was playing or queued. `JSON.stringify` leaves this property out. */
   readonly interrupted: boolean;
 }
 
-/** All that is kept of a reply that is over. */
+/** What the player remembers about a reply that has left the queue. */
 export interface ReplyOutcome {
   readonly position: PlaybackPosition;
   readonly finished: boolean;
@@ -41,23 +47,33 @@ export function settleWith({ position, finished, failure }: ReplyOutcome, promis
   else promise.resolve({ ...position, finished });
 }
 
-/** One reply: what it has been given, how far it has played, and who waits for it. */
+/**
+ * The main thread's record of a reply: one continuous piece of audio, such as one answer of a voice service. The record
+ * holds the state of decoding, the counts of frames, and the promises that wait for the reply to end.
+ */
 export class Reply {
-  /** For good from its first frame on. */
+  /** The reply's sample rate, or 0 while that is unknown. The rate cannot change once a frame is queued. */
   rate = 0;
+  /** Frames sent to the audio thread. */
   frames = 0;
+  /** Frames played, according to the audio thread's latest report. */
   played = 0;
+  /** Frames that a live player discarded because its queue was longer than `maxDelay`. */
   skipped = 0;
-  /** It takes more data while it is open. Once it is cleared, it is in the list only until the audio thread has let go. */
+  /**
+   * An open reply accepts more data. A closed reply accepts none, but has not finished playing. A cleared reply stays
+   * in the player's list only until the audio thread confirms that it has dropped the reply.
+   */
   state: 'open' | 'closed' | 'cleared' | 'ended' = 'open';
   hasStarted = false;
-  /** What `play` reads it from. */
+  /** The source that was passed to `play`. Unset once there is nothing more to read from it. */
   source: Promise<SourceReader> | undefined;
-  /** Its promises reject with this. */
+  /** If set, the promises in `waiting` reject with this error. */
   failure: { error: unknown } | undefined;
   readonly waiting: Pending<PlaybackResult>[] = [];
-  /** Runs while it is waited for in a context that is not running. */
+  /** Settles the promises in `waiting` if the context does not start running soon. */
   timer: ReturnType<typeof setTimeout> | undefined;
+  /** The state of Base64 or hexadecimal decoding. `read` computes `nextText`, and `commit` copies it to `text`. */
   private text = NO_TEXT;
   private nextText = NO_TEXT;
 
@@ -79,7 +95,10 @@ export class Reply {
     return { position: this.position, finished: this.state === 'ended' && !this.reader.refusal, failure: this.failure };
   }
 
-  /** Takes nothing in until `commit`. */
+  /**
+   * Decodes data into runs of whole frames, and finds their sample rate. The decoding state does not advance until
+   * `commit` is called, so the caller can still refuse the data.
+   */
   read(
     data: PlayerData,
     { sampleRate, encoding }: WriteOptions,
@@ -88,14 +107,17 @@ export class Reply {
     const [content, text] =
       typeof data === 'string' ? decodeTextPiece(this.text, data, encoding) : [toPcmData(data), this.text];
     const runs = this.reader.read(content);
-    const usualRate = sampleRate ?? (this.rate || defaultRate);
-    const rates = runs.map(({ layout }) => layout.sampleRate || usualRate);
-    const rate = this.frames > 0 ? this.rate : (rates[0] ?? (this.reader.layout?.sampleRate || usualRate));
+    const assumedRate = sampleRate ?? (this.rate || defaultRate);
+    const rates = runs.map(({ layout }) => layout.sampleRate || assumedRate);
+    const rate = this.frames > 0 ? this.rate : (rates[0] ?? (this.reader.layout?.sampleRate || assumedRate));
     const other = rates.find((each) => each !== rate);
     if (runs.length > 0 && rate === 0)
-      refuseAudio('data', "has no rate, since the format is 'wav'. Pass { sampleRate } with it");
+      refuseAudio('data', "has no sample rate, and the player's format is 'wav'. Pass { sampleRate } with the data");
     if (other)
-      refuseAudio('data', `is at ${other} Hz, but its reply is at ${rate} Hz. Call end() before the rate changes`);
+      refuseAudio(
+        'data',
+        `is at ${other} Hz, but its reply is at ${rate} Hz. Call end() before you write data at another rate`,
+      );
     this.nextText = text;
     return { runs, rate };
   }
@@ -106,7 +128,10 @@ export class Reply {
     this.rate = rate;
   }
 
-  /** The frames that were held back. Half a frame is dropped, but a source that ends within its file has failed. */
+  /**
+   * Returns the frames that decoding still holds when the reply ends. An incomplete last frame is dropped. If a source
+   * of `play` ended in the middle of a WAV file, `failure` is set.
+   */
   readRest(): Frames[] {
     const runs: Frames[] = [];
     try {
@@ -122,7 +147,7 @@ export class Reply {
     return runs;
   }
 
-  /** Settles the promises that wait now. It may still play. */
+  /** Settles the promises in `waiting` with the reply's current outcome. The reply itself may still play later. */
   settle(): void {
     this.stopTimer();
     for (const promise of this.waiting.splice(0)) settleWith(this.outcome, promise);

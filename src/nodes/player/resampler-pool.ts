@@ -11,20 +11,24 @@ import { quantumOf } from '../rpc/context.js';
 import type { PlayerCommands } from '../rpc/protocol.js';
 import { postEngine, sendEngine } from '../rpc/transfer.js';
 
-/** Resamplers that are kept beyond those in use. */
+/** Above this number of resamplers, the least recently used are released, unless a queued reply needs them. */
 const MAX_RESAMPLERS = 8;
 
-/** The resamplers that a player's processor has, by input rate. They are designed here, on the main thread. */
+/**
+ * Tracks the resamplers of a player's processor, one for each input rate. A resampler for a new rate is designed here,
+ * on the main thread, and then sent to the processor.
+ */
 export class ResamplerPool {
-  /** That of the latest reply. */
+  /** The plan of the resampler for the latest reply. */
   plan!: Plan;
-  /** Settles once the processor has every resampler. */
+  /** Resolves once every resampler sent so far has been built by the processor, or has failed. */
   ready: Promise<unknown> | undefined;
   isInUse: (rate: number) => boolean = () => false;
-  /** Called if the processor could not build the resampler for a rate, on either back end. */
+  /** Called if the processor could not build the resampler for a rate, and no fallback to fft.js succeeded. */
   onFailure: (rate: number, error: unknown) => void = () => {};
+  /** The input rate that was used last. */
   private rate = 0;
-  /** The last used comes last. */
+  /** Plans by input rate, ordered from least to most recently used. */
   private readonly plans = new Map<number, Plan>();
 
   constructor(
@@ -33,10 +37,10 @@ export class ResamplerPool {
     private readonly constraints: Constraints,
   ) {}
 
-  /** Notes a plan, and returns what the processor must know of its engine. */
+  /** Records the plan for a rate, and returns the settings that the processor needs to run that resampler. */
   add(inputRate: number, plan: Plan): ReplyResamplerSettings {
     const { outputRate, phase } = this.specification;
-    // A minimum-phase filter's delay stays in its output.
+    // The engine does not remove a minimum-phase filter's delay, so the output lasts longer than the input.
     const ringOut = phase === 'minimum' ? Math.ceil(2 * plan.filterDelay * outputRate) : 0;
     this.plans.set(inputRate, plan);
     this.plan = plan;
@@ -44,7 +48,10 @@ export class ResamplerPool {
     return { inputRate, inputQuantum: inputQuantum(this.client.context, inputRate), ringOut };
   }
 
-  /** Sees that the processor has a resampler for the rate by the next call. If that is refused, nothing has changed. */
+  /**
+   * Sends the processor a resampler for the rate, unless it already has one. If planning the resampler throws, the pool
+   * is unchanged.
+   */
   use(inputRate: number): void {
     const { client, plans, isInUse } = this;
     if (inputRate === this.rate) return;
@@ -84,7 +91,10 @@ export class ResamplerPool {
   }
 }
 
-/** A player feeds its engines itself, in calls of about a quantum's duration. */
+/**
+ * Returns the input frames for each call of a resampler: the power of two whose duration is closest to that of one
+ * render quantum.
+ */
 function inputQuantum(context: BaseAudioContext, inputRate: number): number {
   return 2 ** Math.max(0, Math.round(Math.log2(((quantumOf(context) || 128) * inputRate) / context.sampleRate)));
 }

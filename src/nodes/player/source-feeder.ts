@@ -1,6 +1,7 @@
 /**
- * Reads the sources that were passed to `play`, and appends their data to their replies. Sources are read one at a
- * time, in the order of the queue, and only as fast as playback needs them.
+ * Reads the sources that were passed to `play`. Each source becomes one reply, which is one continuous piece of audio
+ * in the player's queue. Sources are read one at a time, in the order of the queue, and only as fast as playback needs
+ * them.
  */
 
 import { FrameReader } from '../../pcm/frame-reader.js';

@@ -5,18 +5,21 @@ interface ListNode {
   next: ListNode | undefined;
 }
 
-/** Audio that waits to be played, in the chunks that it came in. Positions count frames since the first. */
+/** A first-in, first-out queue of audio frames. The frames stay in the chunks in which they were written. */
 export class ChunkQueue {
   private total = 0;
   private position = 0;
   private first: ListNode | undefined;
   private last: ListNode | undefined;
+  /** Frames already taken from the first chunk. */
   private offset = 0;
 
+  /** Frames taken since the queue was created. */
   get taken(): number {
     return this.position;
   }
 
+  /** Frames still in the queue. */
   get length(): number {
     return this.total - this.position;
   }
@@ -29,6 +32,7 @@ export class ChunkQueue {
     this.total += channels[0].length;
   }
 
+  /** Moves the oldest frames to the start of `outputs`. If `outputs` has no channels, the frames are discarded. */
   take(outputs: Channels, frames: number): void {
     for (let done = 0; done < frames && this.first; ) {
       const { channels, next } = this.first;

@@ -1,20 +1,29 @@
 import { LARGEST_TRIM } from '../../engine/methods/farrow.js';
 
-/** The queue's level is averaged over this many seconds, so that jitter does not reach the pitch. */
+/** The queue's length is averaged over this many seconds, so that network jitter does not change the pitch. */
 const SMOOTHING = 2;
-/** Parts per million for each second of excess. A clock that is 200 ppm off leaves the queue 5 ms off. */
+/**
+ * The change of speed, in parts per million, for each second by which the queue exceeds its target. If the sender's
+ * clock is 200 ppm fast, the queue settles 5 ms above the target.
+ */
 const TRIM_GAIN = 40_000;
-/** Seconds that a backlog is given to arrive, so that one skip takes all of it. */
+/** Seconds to wait before a skip. A burst of late audio can arrive in this time, so that one skip removes all of it. */
 const BACKLOG_TIME = 0.1;
 
-/** Holds the queue of a feed on another clock near its target. Its fields are set and read, since fractions that are passed get boxed. */
+/**
+ * Keeps a player's queue near a target length when the sender runs on another clock. Values go in and out through
+ * fields, because V8 allocates memory for fractional arguments and results.
+ */
 export class LiveFeed {
-  /** In seconds. */
+  /** The queue length to aim for, in seconds. */
   target = 0;
+  /** The current queue length, in seconds. The caller sets it before `observe`. */
   held = 0;
   /** How much faster to play, in parts per million. */
   trim = 0;
+  /** The average of `held`. */
   private level = 0;
+  /** Seconds since the queue exceeded `maxDelay`. Returns to 0 if the queue falls to the target. */
   private timeOver = 0;
 
   constructor(
@@ -26,7 +35,7 @@ export class LiveFeed {
     this.level = this.target;
   }
 
-  /** Notes that so many output frames have played, and returns whether it is time to skip. */
+  /** Updates `trim` after `frames` output frames have played. Returns true if the player should skip audio now. */
   observe(frames: number): boolean {
     const seconds = frames / this.outputRate;
     this.level += (this.held - this.level) * Math.min(1, seconds / SMOOTHING);

@@ -1,6 +1,9 @@
 /**
- * Plays queued replies, each through the resampler for its rate, which it feeds just as far ahead as the output needs.
- * Audio goes in segments: each begins once enough is queued, and ends with its reply or an underrun.
+ * Plays a queue of replies on the audio thread. A reply is one continuous piece of audio with one sample rate. Each
+ * reply goes through the resampler for its rate, which gets only as much input as the output needs.
+ *
+ * A reply plays in one or more segments. A segment begins when enough audio is queued, and ends at the end of the reply
+ * or at an underrun. At that point the resampler is drained: it is fed silence until all its audio has come out.
  */
 
 import { type Channels, NO_CHANNELS } from '../../model/channels.js';
@@ -10,7 +13,7 @@ import { LiveFeed } from './live-feed.js';
 import { QueuedReply } from './queued-reply.js';
 import { FADE, type ReplyResampler } from './reply-resampler.js';
 
-/** Times are in seconds. */
+/** The player's options, after validation. Times are in seconds. */
 export interface PlayoutSettings {
   readonly outputRate: number;
   readonly channels: number;
@@ -21,34 +24,38 @@ export interface PlayoutSettings {
   readonly endAfter: number;
 }
 
-/** `frames` is how far into the call a reply has started, or how many were skipped. `closed` is the work of `endAfter`. */
+/**
+ * Receives the events of playback. `closed` means that `endAfter` has ended a reply's input, and `halted` that a pause
+ * has finished fading out. For `started`, `frames` is the index of the reply's first frame in the output arrays. For
+ * `skipped`, it is the number of frames skipped.
+ */
 export type PlayoutListener = (
   type: 'started' | 'skipped' | 'underrun' | 'closed' | 'ended' | 'halted',
   reply: QueuedReply | undefined,
   frames: number,
 ) => void;
 
-/** Less than this much of a frame is rounding error. */
+/** A difference smaller than this fraction of a frame is treated as rounding error. */
 const EPSILON_FRAMES = 1e-4;
 
 export class Playout {
   prebuffer: number;
-  /** The first is the one that plays. */
+  /** The queue. Only the first reply can be playing. */
   readonly replies: QueuedReply[] = [];
   /** Output frames in a fade. */
   private readonly fade: number;
-  /** By input rate. A reply waits for its own. */
+  /** Resamplers by input rate. A reply cannot start until the resampler for its rate is here. */
   readonly resamplers = new Map<number, ReplyResampler>();
-  /** That of the reply which last started. */
+  /** The resampler of the current segment, or of the last segment. */
   private resampler!: ReplyResampler;
-  /** The last of what was cleared, fading out. */
+  /** The faded-out end of a reply that was cleared while playing. These frames are output before any others. */
   private readonly fadeOutTail: FrameQueue;
   private readonly feed: LiveFeed | undefined;
   private state: 'waiting' | 'playing' | 'draining' = 'waiting';
-  /** Output frames since the start. */
+  /** Output frames rendered since the player was created. */
   private clock = 0;
   private pause: 'none' | 'fading' | 'halted' = 'none';
-  /** A pause's gain, in frames of the fade. */
+  /** The gain of the pause fade, from 0 (silent) to `fade` (full level). It changes by 1 in each output frame. */
   private gain: number;
 
   constructor(
@@ -62,6 +69,7 @@ export class Playout {
     if (settings.live) this.feed = new LiveFeed(settings.outputRate, settings.maxDelay);
   }
 
+  /** Returns how many of the reply's frames have been output, counted at the reply's own rate. */
   playedOf(reply: QueuedReply | undefined): number {
     if (!reply) return 0;
     return Math.max(0, reply.taken - reply.skipped - (reply.hasStarted ? this.resampler.unplayed : 0));
@@ -71,7 +79,10 @@ export class Playout {
     return this.replies[this.replies.push(new QueuedReply(id, endsByItself, this.clock)) - 1];
   }
 
-  /** A write may cross the news that its reply has ended by itself. The reply then plays on. */
+  /**
+   * Appends audio to a reply. A write can arrive after `endAfter` has ended and removed the reply, because the main
+   * thread learns of that later. The reply is then added again with the same id.
+   */
   write(id: number, rate: number, channels: Channels): void {
     const reply = this.find(id) ?? (channels.length > 0 ? this.add(id, true) : undefined);
     if (!reply) return;
@@ -101,11 +112,11 @@ export class Playout {
 
   setPaused(paused: boolean): void {
     this.pause = paused ? 'fading' : 'none';
-    // With nothing in mid-flow there is nothing to fade.
+    // No segment is playing, so no fade is needed.
     if (this.state === 'waiting') this.gain = paused ? 0 : this.fade;
   }
 
-  /** `outputs` must be silent beforehand. */
+  /** Writes `frames` frames to `outputs`, from index `start`. `outputs` must be filled with zeros before the call. */
   render(outputs: Channels, start: number, frames: number): void {
     const paused = this.pause !== 'none';
     this.closeIdleReply();
@@ -150,6 +161,7 @@ export class Playout {
     this.listener('closed', reply, 0);
   }
 
+  /** Starts a segment at output index `at` if the first reply is ready. Returns whether a segment started. */
   private start(at: number): boolean {
     const { replies, feed, settings } = this;
     while (replies.length > 0 && !replies[0].isOpen && replies[0].length === 0) this.finishReply();
@@ -162,7 +174,7 @@ export class Playout {
     if (reply.isOpen && reply.length < enough && !hasWaited) return false;
     this.state = 'playing';
     this.resampler = resampler;
-    // After an underrun or a skip, the reply is in mid-sound.
+    // A reply that continues after an underrun or a skip must fade in, to avoid a click.
     resampler.begin(reply.taken > 0);
     if (feed) {
       feed.target = this.prebuffer;
@@ -173,7 +185,10 @@ export class Playout {
     return true;
   }
 
-  /** Returns fewer than `frames` only at the end of a segment. */
+  /**
+   * Writes resampled frames to `outputs`, and returns their number. That is less than `frames` only at the end of a
+   * segment. An underrun is reported only if `announce` is true.
+   */
   private pull(outputs: Channels, start: number, frames: number, announce: boolean): number {
     const reply = this.replies[0];
     const { resampler } = this;
@@ -187,7 +202,7 @@ export class Playout {
 
   private convertMore(reply: QueuedReply, announce: boolean): void {
     const { resampler } = this;
-    // Unless the reply is known to end, enough is kept back to fade out with.
+    // While more data may come, the last frames are held back, so that an underrun can fade out over them.
     const spare = reply.length - (reply.isOpen ? resampler.fade : 0);
     if (this.state === 'draining') {
       resampler.feedSilence();
@@ -212,7 +227,9 @@ export class Playout {
     this.listener('ended', this.replies.shift(), 0);
   }
 
-  /** Plays a little faster or slower, and skips a backlog that is too long. */
+  /**
+   * For a live player: adjusts the speed to keep the queue near `prebuffer`, and skips audio if the queue is too long.
+   */
   private followFeed(feed: LiveFeed, frames: number): void {
     const { replies, resampler } = this;
     feed.target = this.prebuffer;
@@ -226,12 +243,12 @@ export class Playout {
     feed.restart();
   }
 
-  /** Drops the oldest audio, from as many replies as it takes. */
+  /** Discards the oldest `seconds` of queued audio, which may span several replies. */
   private skip(seconds: number): void {
     const { resampler } = this;
     for (const [index, reply] of this.replies.entries()) {
       const isPlaying = index === 0 && this.state === 'playing';
-      // A reply that plays fades out first, and an open one keeps enough to go on with.
+      // The playing reply keeps enough frames to fade out. If it is still open, it also keeps enough to continue.
       const kept = isPlaying ? (reply.isOpen ? 3 : 1) * resampler.fade : 0;
       const frames = Math.floor(Math.min(reply.length - kept, seconds * reply.rate));
       if (frames <= 0) continue;

@@ -1,14 +1,20 @@
 import { ChunkQueue } from './chunk-queue.js';
 
-/** A reply as the audio thread has it. */
+/** The audio thread's record of a reply: one continuous piece of audio in a player's queue. */
 export class QueuedReply extends ChunkQueue {
-  /** 0 until its first frame. */
+  /** The reply's sample rate, or 0 until its first frame is written. */
   rate = 0;
+  /** Whether more audio may be written. */
   isOpen = true;
   hasStarted = false;
+  /** Frames that were discarded because the queue was longer than `maxDelay`. */
   skipped = 0;
 
-  /** `lastWrite` is in output frames since the player began. */
+  /**
+   * @param id The number by which the main thread refers to the reply.
+   * @param endsByItself Whether the player's `endAfter` option applies to the reply.
+   * @param lastWrite The time of the latest write, in output frames since the player was created.
+   */
   constructor(
     readonly id: number,
     readonly endsByItself: boolean,

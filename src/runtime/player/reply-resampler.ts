@@ -5,31 +5,31 @@ import { FrameQueue } from '../frame-queue.js';
 import { ramp } from '../ramp.js';
 import type { ChunkQueue } from './chunk-queue.js';
 
-/** Fades last this long, in seconds: too long to click, too short to swallow a sound. */
+/** The duration of a fade, in seconds. It is long enough to avoid a click, and short enough not to hide a sound. */
 export const FADE = 0.005;
 
 export interface ReplyResamplerSettings {
   readonly inputRate: number;
   /** Input frames in each call of the engine. */
   readonly inputQuantum: number;
-  /** Output frames by which the engine's output outlasts its input. */
+  /** Extra output frames to play after the input ends, so that the filter's tail is not cut off. */
   readonly ringOut: number;
 }
 
-/** A player's resampler for one rate, with the output that it has ready. */
+/** A player's resampler for one input rate. Converted frames wait in `ready` until they are played. */
 export class ReplyResampler {
   readonly ready: FrameQueue;
   /** Input frames in a fade. */
   readonly fade: number;
-  /** Output frames still due for the input that the engine has had. */
+  /** Output frames that remain to be played for the input given to the engine so far. May be fractional. */
   pendingFrames = 0;
-  /** How far the fade-in after an underrun or a skip has come. */
+  /** Input frames of the current fade-in that have been converted. Equals `fade` when no fade-in is running. */
   private faded: number;
   private trim = 0;
   private readonly ratio: number;
   private readonly scratch: Float32Array[];
 
-  /** `maxFramesPerPull` is the most output frames that are wanted at a time. */
+  /** `maxFramesPerPull` is the largest number of frames that the player takes from `ready` at once. */
   constructor(
     readonly engine: Engine,
     readonly settings: ReplyResamplerSettings,
@@ -48,12 +48,15 @@ export class ReplyResampler {
     );
   }
 
-  /** Input frames that the engine has had, and that have not been played. */
+  /** Input frames that were given to the engine but have not been played yet. */
   get unplayed(): number {
     return Math.max(0, Math.round(this.pendingFrames / this.ratio));
   }
 
-  /** Converts up to `most` frames, and returns how many. With `fadingOut`, the gain reaches 0 after `most`. */
+  /**
+   * Converts up to `most` input frames from the queue, and returns how many it converted. With `fadingOut`, the frames
+   * are part of a fade that reaches silence after `most` frames.
+   */
   convert(queue: ChunkQueue, most: number, fadingOut: boolean): number {
     const { scratch, fade } = this;
     const frames = Math.min(most, this.settings.inputQuantum) | 0;
@@ -66,7 +69,7 @@ export class ReplyResampler {
     return frames;
   }
 
-  /** What comes next fades in. */
+  /** Converts `frames` input frames while fading them out. The input that is converted next fades in. */
   fadeOut(queue: ChunkQueue, frames: number): void {
     for (let left = frames | 0; left > 0; ) left -= this.convert(queue, left, true);
     this.faded = 0;
