@@ -15,6 +15,7 @@ const bundle = (name) =>
 const routes = {
   '/first.js': bundle('first'),
   '/second.js': bundle('second'),
+  '/third.js': bundle('third'),
   '/sdk.js': readFileSync(join(ROOT, 'node_modules/@webaudiomodules/sdk/dist/index.js')),
 };
 
@@ -30,13 +31,15 @@ describe.each(BROWSERS)('in %s', (browser) => {
     ['first', 'main', 67],
     ['first', 'withoutWebAssembly', 2],
     ['second', 'main', 28],
+    ['third', 'main', 29],
+    ['third', 'live', 2],
   ])("the %s release's program runs: %s", async (release, part, checks) => {
     const findings = await run(
       async ({ freezeTimers, importExample }, [file, name]) => {
-        freezeTimers();
+        if (name !== 'live') freezeTimers();
         const program = await importExample(
           file,
-          name === 'main' ? await importExample('sdk') : { WebAssembly: undefined },
+          name === 'withoutWebAssembly' ? { WebAssembly: undefined } : await importExample('sdk'),
         );
         await program[name]();
         return Object.entries(program.findings);
