@@ -1,6 +1,6 @@
 import { createFilter, createResampler } from '../../dist/index.js';
 import { noise, reverb } from '../support/signals.js';
-import { atMost, feeding, printTable, race, stepOf } from './support/timing.js';
+import { atMost, feeding, printTable, race, roundsOf, stepOf } from './support/timing.js';
 
 /**
  * What a stream keeps: the process's resident bytes, and WebAssembly memory and typed arrays as Node counts them.
@@ -22,20 +22,21 @@ async function bytesKeptBy(create, count = 1) {
 function dearestOverMean(stream, channels) {
   const [step, input] = [stepOf(stream, channels), noise(128)];
   const cycle = Math.max(...stream.plan.stages.map(({ blockSize }) => blockSize)) / 128;
+  const cycles = roundsOf(201);
   const times = Array.from({ length: cycle }, () => []);
-  for (let quantum = 0; quantum < 201 * cycle; quantum++) {
+  for (let quantum = 0; quantum < cycles * cycle; quantum++) {
     const start = performance.now();
     step(input);
     times[quantum % cycle].push(performance.now() - start);
   }
-  const medians = times.map((each) => each.sort((a, b) => a - b)[100]);
+  const medians = times.map((each) => each.sort((a, b) => a - b)[cycles >> 1]);
   return (cycle * Math.max(...medians)) / medians.reduce((sum, median) => sum + median);
 }
 
 const rows = [0, 1, 2, 3].map((seed) => reverb(480_000, seed));
 const awkward = await bytesKeptBy(() => createResampler({ inputRate: 48000, outputRate: 47999 }));
 const long = createFilter({ taps: rows[0] });
-const kept = await bytesKeptBy(() => createFilter({ taps: rows[0] }), 20);
+const kept = await bytesKeptBy(() => createFilter({ taps: rows[0] }), roundsOf(20));
 const [faint, faintStep] = [noise(128).map((sample) => sample * 1e-38), stepOf(createFilter({ taps: reverb(48_000) }))];
 const matrix = createFilter({ taps: rows, matrix: { inputs: 2, outputs: 2 } });
 const [mono, short, trueStereo, nearSilence] = race([

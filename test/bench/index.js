@@ -2,31 +2,8 @@
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
+import { SECTIONS } from './support/sections.js';
 
-const SECTIONS = [
-  'programs',
-  'resamplers',
-  'native/soxr',
-  'native/scipy',
-  'long-calls',
-  'radio',
-  'measure',
-  'filters',
-  'transforms',
-  'convolver',
-  'bank',
-  'growth',
-  'planner',
-  'changes',
-  'nodes/tasks',
-  'nodes/first-quantum',
-  'long-file',
-  'size',
-  'nodes/offline',
-  'nodes/start-up',
-  'nodes/live',
-  'nodes/reverbs',
-];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SECTIONS;
 const unknown = chosen.find((section) => !SECTIONS.includes(section));
 if (unknown) throw new Error(`There is no section '${unknown}'. Choose from ${SECTIONS.join(', ')}.`);

@@ -2,7 +2,7 @@
 import { createPcmStream } from '../../dist/dsp.js';
 import { encodePcm, encodeWav } from '../../dist/io.js';
 import { noise } from '../support/signals.js';
-import { atMost, check, printTable } from './support/timing.js';
+import { atMost, check, IS_QUICK, printTable } from './support/timing.js';
 
 const SECOND = new Uint8Array(encodePcm([noise(44100, 1), noise(44100, 2)], 'int16').buffer);
 
@@ -14,7 +14,7 @@ function* file(seconds) {
 }
 
 const rows = [];
-for (const minutes of [1, 6, 60]) {
+for (const minutes of IS_QUICK ? [1] : [1, 6, 60]) {
   const start = performance.now();
   const stream = createPcmStream({ from: { format: 'wav' }, to: { sampleRate: 16000, format: 'int16', channels: 1 } });
   let frames = 0;

@@ -1,6 +1,6 @@
 import { createFilter, createResampler, planResampler } from '../../dist/dsp.js';
 import { reverb } from '../support/signals.js';
-import { atMost, feeding, printTable, race, stepOf } from './support/timing.js';
+import { atMost, feeding, printTable, race, roundsOf, stepOf } from './support/timing.js';
 
 const RATES = [8000, 16000, 22050, 24000, 44100, 48000, 96000, 192000];
 
@@ -31,7 +31,9 @@ const hard = [
 ];
 const worst = slowestPlanning(
   ['linear', 'minimum'].flatMap((phase) =>
-    hard.map((rates) => ({ ...rates, phase, quality: 'best', latencyBudget: Infinity })),
+    hard
+      .slice(0, roundsOf(hard.length))
+      .map((rates) => ({ ...rates, phase, quality: 'best', latencyBudget: Infinity })),
   ),
 );
 printTable(
@@ -98,7 +100,7 @@ const GRID = [
     0.006,
   ]),
 ];
-const rows = GRID.map(([name, create, job, filterDelay]) => [
+const rows = GRID.slice(0, roundsOf(GRID.length)).map(([name, create, job, filterDelay]) => [
   name,
   ...[0, 0.003, 0.02, 0.1].map((budget) => overFastest(create, { ...job, latencyBudget: filterDelay + budget })),
 ]);

@@ -2,7 +2,7 @@ import { createResampler, resample } from '../../dist/dsp.js';
 import { measureLatency, measurePassband, measureSpur } from '../support/measure.js';
 import { decibels, fitTone, tone } from '../support/signals.js';
 import { createLibsamplerate, createSpeex } from './support/peers.js';
-import { atLeast, check, feeding, printTable, race, stepOf } from './support/timing.js';
+import { atLeast, check, feeding, printTable, race, roundsOf, stepOf } from './support/timing.js';
 
 const JOBS = [
   [48000, 16000, 2.5],
@@ -28,7 +28,7 @@ for (const [quality, name, createPeer, target] of [
   ['best', 'libsamplerate-js, best', createLibsamplerate, 25],
 ]) {
   const rows = [];
-  for (const [inputRate, outputRate, highTarget] of JOBS) {
+  for (const [inputRate, outputRate, highTarget] of JOBS.slice(0, roundsOf(JOBS.length))) {
     const [ours, peer] = [createResampler({ inputRate, outputRate, quality }), await createPeer(inputRate, outputRate)];
     const figures = [ours, { ...peer, process: (input) => peer.output.subarray(0, peer.step(input)) }].map((stream) =>
       measure(stream, [inputRate, outputRate]),

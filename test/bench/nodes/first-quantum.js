@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import * as binfold from '../../../dist/index.js';
 import { noise, reverb } from '../../support/signals.js';
 import { simulatedContext } from '../../support/simulated-context.js';
-import { atMost, printTable } from '../support/timing.js';
+import { atMost, printTable, roundsOf } from '../support/timing.js';
 
 const JOBS = {
   'Capture, 44.1→16 kHz': (context) => binfold.createCaptureNode(context, { sampleRate: 16000, format: 'int16' }),
@@ -33,7 +33,7 @@ if (chosen) {
   console.log(JSON.stringify([building, times[0], Math.max(...times)]));
 } else {
   const rows = Object.keys(JOBS).map((name) => {
-    const tries = Array.from({ length: 5 }, () =>
+    const tries = Array.from({ length: roundsOf(5) }, () =>
       JSON.parse(execFileSync(process.execPath, [import.meta.filename, name])),
     );
     const [building, first, longest] = [0, 1, 2].map(

@@ -1,6 +1,6 @@
 import { openPages } from '../../support/pages.js';
 import { ensureBrowsers } from '../../support/programs.js';
-import { printTable } from '../support/timing.js';
+import { IS_QUICK, printTable } from '../support/timing.js';
 
 /** Runs in the page: from a factory's call in a new context to the first sound that the page hears of. */
 async function startUp(kit, job) {
@@ -93,7 +93,7 @@ printTable(
   starts,
 );
 const changes = [];
-for (const rate of [48000, 44100])
+for (const rate of IS_QUICK ? [44100] : [48000, 44100])
   changes.push([`${rate / 1000} kHz`, ...(await inNewBrowser((pages) => pages.run(longChange, rate)))]);
 printTable(
   'Changing to a stereo 10 s response at 48 kHz, while playing',

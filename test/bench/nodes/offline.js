@@ -1,9 +1,12 @@
 import { openPages } from '../../support/pages.js';
 import { ensureBrowsers } from '../../support/programs.js';
-import { atLeast, check, printTable } from '../support/timing.js';
+import { atLeast, check, IS_QUICK, printTable, roundsOf } from '../support/timing.js';
 
 /** Runs in the page. It times the whole render of a minute, for our node, the native one and none. */
-async function timeRenders({ createFilterNode, bufferOf, errorDb, noise, offline, play, render, reverb }, tapCount) {
+async function timeRenders(
+  { createFilterNode, bufferOf, errorDb, noise, offline, play, render, reverb },
+  { tapCount, rounds, seconds },
+) {
   const [buffer, signal] = [bufferOf([reverb(tapCount)], 48000), noise(48000)];
   const makers = [
     (context) => createFilterNode(context, { taps: buffer, channels: 1 }),
@@ -11,9 +14,9 @@ async function timeRenders({ createFilterNode, bufferOf, errorDb, noise, offline
     (context) => new GainNode(context),
   ];
   const [times, outputs] = [makers.map(() => Infinity), []];
-  for (let round = 0; round < 5; round++) {
+  for (let round = 0; round < rounds; round++) {
     for (const [index, make] of makers.entries()) {
-      const context = offline(60 * 48000);
+      const context = offline(seconds * 48000);
       const node = await make(context);
       play(context, [signal], { loop: true }).connect(node).connect(context.destination);
       const start = performance.now();
@@ -25,7 +28,7 @@ async function timeRenders({ createFilterNode, bufferOf, errorDb, noise, offline
   return { times, error: errorDb(outputs[0], outputs[1]) };
 }
 
-for (const name of ['chromium', 'firefox']) {
+for (const name of IS_QUICK ? ['chromium'] : ['chromium', 'firefox']) {
   ensureBrowsers([name]);
   const pages = await openPages(name);
   const rows = [];
@@ -36,7 +39,11 @@ for (const name of ['chromium', 'firefox']) {
       [240_000, 6],
       [480_000, 12],
     ]) {
-      const { times, error } = await pages.run(timeRenders, tapCount);
+      const { times, error } = await pages.run(timeRenders, {
+        tapCount,
+        rounds: roundsOf(5),
+        seconds: IS_QUICK ? 1 : 60,
+      });
       check(error < -110, `a difference of ${error} dB`);
       rows.push([tapCount, ...times, ...atLeast(times[1] / times[0], target).slice(0, name === 'chromium' ? 2 : 1)]);
     }

@@ -1,6 +1,6 @@
 import { openPages } from '../../support/pages.js';
 import { ensureBrowsers } from '../../support/programs.js';
-import { printTable } from '../support/timing.js';
+import { IS_QUICK, printTable, roundsOf } from '../support/timing.js';
 
 /** Runs in the page: the underruns in three seconds of so many stereo reverbs, after a second to settle. */
 async function underrunsOf({ createFilterNode, bufferOf, live, noise, play, reverb, sleep }, { count, native }) {
@@ -22,12 +22,16 @@ async function underrunsOf({ createFilterNode, bufferOf, live, noise, play, reve
 async function mostReverbs(native) {
   const pages = await openPages('chromium');
   const holds = async (count) => {
-    for (let tries = 0; tries < 5; tries++) if ((await pages.run(underrunsOf, { count, native })) > 0) return false;
+    for (let tries = 0; tries < roundsOf(5); tries++)
+      if ((await pages.run(underrunsOf, { count, native })) > 0) return false;
     return true;
   };
   let [most, least] = [0, 4];
-  for (; await holds(least); least *= 2) most = least;
-  while (least - most > Math.max(1, most / 8)) {
+  while (await holds(least)) {
+    [most, least] = [least, 2 * least];
+    if (IS_QUICK) break;
+  }
+  while (!IS_QUICK && least - most > Math.max(1, most / 8)) {
     const middle = Math.round((most + least) / 2);
     if (await holds(middle)) most = middle;
     else least = middle;

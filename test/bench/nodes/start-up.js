@@ -1,7 +1,7 @@
 /** A page's first capture, beside an empty worklet. Each try has a browser of its own, so that nothing is compiled yet. */
 import { openPages } from '../../support/pages.js';
 import { ensureBrowsers } from '../../support/programs.js';
-import { atMost, printTable, REPEATS } from '../support/timing.js';
+import { atMost, printTable, REPEATS, roundsOf } from '../support/timing.js';
 
 /** Runs in the page: the time until the node is ready, and the longest that the main thread was held meanwhile. */
 async function firstReady({ createCaptureNode, live, sleep }, job) {
@@ -28,7 +28,7 @@ async function firstReady({ createCaptureNode, live, sleep }, job) {
 
 ensureBrowsers(['chromium']);
 const tries = { empty: [], linear: [], minimum: [] };
-for (let round = 0; round < 7 * REPEATS; round++) {
+for (let round = 0; round < roundsOf(7 * REPEATS); round++) {
   for (const [job, results] of Object.entries(tries)) {
     const pages = await openPages('chromium');
     results.push(await pages.run(firstReady, job).finally(pages.close));

@@ -2,7 +2,7 @@
 import { createCaptureNode, createFilterBankNode, createFilterNode, createPlayerNode } from '../../../dist/index.js';
 import { noise, reverb } from '../../support/signals.js';
 import { settle, simulatedContext } from '../../support/simulated-context.js';
-import { atMost, printTable } from '../support/timing.js';
+import { atMost, printTable, roundsOf } from '../support/timing.js';
 
 const QUANTUM = 1e6 * (128 / 48000);
 const RESPONSE = [reverb(480_000, 1), reverb(480_000, 2)];
@@ -60,7 +60,7 @@ const rows = [];
 for (const [name, create, act] of JOBS) {
   const longest = [];
   // The best of several, since the machine's own pauses are longer than these tasks.
-  for (let round = 0; round < 7; round++) {
+  for (let round = 0; round < roundsOf(7); round++) {
     times = [];
     const node = await create();
     if (act) {

@@ -3,24 +3,33 @@ import { noise } from '../../support/signals.js';
 /** On a shared machine, more rounds give each contestant a turn while it is quiet. */
 export const REPEATS = Number(process.env.REPEATS ?? 1);
 
-/** Each contestant's best time in nanoseconds for each unit of work. They take turns; `run()` returns the units done. */
+/** In a quick run, each section does one short round. That shows that the section works, but its figures mean nothing. */
+export const IS_QUICK = Boolean(process.env.QUICK);
+
+/** Returns `count`, or 1 in a quick run. */
+export const roundsOf = (count) => (IS_QUICK ? 1 : count);
+
+/**
+ * Runs the contestants in turns, and returns the best time of each in nanoseconds per unit of work. Each function in
+ * `runs` returns the number of units that it did.
+ */
 export function race(runs, { rounds = 25, milliseconds = 8 } = {}) {
   const best = runs.map(() => Infinity);
-  for (let round = 0; round < rounds * REPEATS; round++) {
+  for (let round = 0; round < roundsOf(rounds * REPEATS); round++) {
     for (const [index, run] of runs.entries()) {
       const start = performance.now();
       let units = 0;
       do units += run();
-      while (performance.now() - start < milliseconds);
+      while (performance.now() - start < (IS_QUICK ? 0 : milliseconds));
       best[index] = Math.min(best[index], (1e6 * (performance.now() - start)) / units);
     }
   }
   return best;
 }
 
-/** The same, with a peer in another process last. `timeProgram()` runs it, and returns its own best time. */
+/** Like `race`, with a peer in another process as the last contestant. `timeProgram` runs that peer and returns its time. */
 export function raceWithProgram(runs, timeProgram, turns = 6) {
-  const results = Array.from({ length: turns * REPEATS }, () => [
+  const results = Array.from({ length: roundsOf(turns * REPEATS) }, () => [
     ...race(runs, { rounds: 4 / REPEATS }),
     timeProgram(),
   ]);
@@ -29,7 +38,7 @@ export function raceWithProgram(runs, timeProgram, turns = 6) {
 
 const QUANTA = Array.from({ length: 16 }, (_, seed) => noise(128, seed));
 
-/** A run of calls of 128 frames each. It should span the contestant's longest block. */
+/** Returns a run of `calls` calls of 128 frames each. The run should span the contestant's longest block. */
 export function feeding(step, calls = 256) {
   return () => {
     for (let call = 0; call < calls; call++) step(QUANTA[call % QUANTA.length]);
