@@ -1,100 +1,126 @@
 /**
- * The arithmetic that engines are built from. An address is an index into `samples`.
+ * The interface of the kernels: the arithmetic operations that engines are built from. Kernels work in one array,
+ * `samples`, and an address is an index into that array.
  *
- * Spectra are sampled a quarter of a bin low: bin `k` of `points` lies at `(k - 1/4) / points` cycles
- * per frame. A complex FFT of that kind, given the halves of a real signal as its two parts,
- * is the real signal's FFT of twice the length, half of one of its bins low, with no pass to untangle it.
- * Products of such spectra are convolutions that wrap with a change of sign, which overlap methods
- * discard anyway; and decimation and upsampling never have to mirror a bin.
+ * All spectra are offset by a quarter of a bin: bin `k` of a `points`-point FFT lies at `(k - 1/4) / points` cycles per
+ * frame. The offset makes real FFTs cheap. If the first half of a real signal is passed as the real part and the second
+ * half as the imaginary part, the result is the spectrum of the whole signal, offset by half of one of its own bins.
+ * The extra pass of a usual real FFT is not needed.
+ *
+ * A product of two such spectra is a circular convolution in which the wrapped samples change their sign. Overlap-save
+ * and overlap-add never use the wrapped samples. A further benefit is that decimation and upsampling never have to
+ * mirror a bin.
  */
 import type { Steps } from '../shared/steps.js';
 
-/** WebAssembly SIMD, or the portable JavaScript path. */
+/** The implementation of the arithmetic: `'simd'` is WebAssembly SIMD, and `'fft.js'` is portable JavaScript. */
 export type Backend = 'simd' | 'fft.js';
-/** That of the arithmetic. Audio is 32-bit either way. */
+/** The floating-point precision of the arithmetic. Input and output samples are 32-bit floats in both cases. */
 export type Precision = 'single' | 'double';
 
-/** What kernels a plan runs on. */
+/** Selects the kernels that a plan runs on. */
 export interface Platform {
   readonly backend: Backend;
   readonly precision: Precision;
 }
 
-/** Spectra are folded in slices of a whole number of this many bins. */
+/** The number of bins that `Kernels.fold` processes must be a multiple of this value. */
 export const BIN_GROUP = 16;
 
-/** Memory that one step of `prepare` clears, in bytes. The first use of a page takes microseconds. */
+/**
+ * The number of bytes that one step of `Kernels.prepare` clears. It is limited because the first write to each memory
+ * page takes microseconds.
+ */
 export const STEP_BYTES = 2 ** 17;
 
-/** `dot` works on this many outputs at once. */
+/** `Kernels.dot` computes this many outputs at once. */
 export const BRANCH_GROUP = 4;
 
-/** Spectra and tables are stored in runs of this many real parts, then as many imaginary ones. */
+/**
+ * Returns the number of lanes, which is the number of samples in one SIMD vector. Complex values are stored in groups:
+ * that many real parts, followed by the same number of imaginary parts.
+ */
 export function laneCount(platform: Platform): number {
   if (platform.backend === 'fft.js') return 1;
   return platform.precision === 'single' ? 4 : 2;
 }
 
-/** Where a bin's real part lies in its spectrum. The imaginary part is `lanes` further on. */
+/** Returns the offset of a bin's real part within its spectrum. The imaginary part is `lanes` samples later. */
 export function binOffset(bin: number, lanes: number): number {
   return 2 * bin - (bin & (lanes - 1));
 }
 
 /**
- * An unscaled FFT between `points` complex values and their spectrum, which leaves its source
- * as it was. It takes `steps` steps, which may be spread over several calls.
+ * An unscaled FFT between complex values and their spectrum. It does not modify its source. One transform consists of
+ * `steps` steps, and each call runs those from `firstStep` up to but excluding `endStep`. An engine can therefore
+ * spread a large transform over several calls.
  */
 export interface Fft {
   readonly steps: number;
-  /** Fills its tables. `Kernels.prepare` sees to that. */
+  /** Fills the FFT's tables. `Kernels.prepare` calls this method. */
   prepare(): Steps<void>;
   forward(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void;
   inverse(real: number, imaginary: number, spectrum: number, firstStep: number, endStep: number): void;
 }
 
 export interface Int16Kernels {
+  /** Converts little-endian 16-bit samples to floats at `target`. */
   decode(target: number, bytes: Uint8Array): void;
-  /** Rounds and clips into a new array, and spoils the source. */
+  /**
+   * Rounds and clips `count` samples at `source` to 16 bits, and returns them in a new array. Overwrites the source.
+   */
   encode(source: number, count: number): Int16Array<ArrayBuffer>;
-  /** The same, but each level, as unsigned, picks a byte from a table. */
+  /**
+   * Like `encode`, but returns one byte per sample. The byte is `table[value]`, for the 16-bit value read as unsigned.
+   */
   encodeByTable(source: number, count: number, table: Uint8Array): Uint8Array<ArrayBuffer>;
 }
 
-/** One engine's memory, and the operations on it. */
+/** The memory of one engine, and the operations on that memory. */
 export interface Kernels {
   readonly lanes: number;
-  /** Replaced when memory grows, so it is never kept. */
+  /** The array that addresses refer to. It is replaced when the memory grows, so callers must not keep a reference. */
   readonly samples: Float32Array | Float64Array;
-  /** Zeroed memory, with a few spare samples after it. */
+  /** Reserves `count` samples plus a few spare ones, and returns their address. `prepare` sets them to zero. */
   allocate(count: number): number;
   /**
-   * Memory that engines with one cache key may share: coefficients, which never change, or scratch that holds
-   * nothing from call to call. Such engines must ask for it in the same order.
+   * Like `allocate`, but engines with the same cache key may get the same memory. Use it for coefficients, which never
+   * change, and for scratch memory that holds nothing between calls. Engines with the same key must make these calls in
+   * the same order.
    */
   allocateShared(count: number): number;
-  /** Whether the shared memory came filled. If not, `share` offers it to later engines once it is. */
+  /**
+   * Whether an earlier engine has already filled the shared memory. If not, this engine fills the memory and then calls
+   * `share`, which makes it available to later engines.
+   */
   readonly isShared: boolean;
   share(): void;
-  /** Stores whole numbers, for `dot`. */
+  /** Stores a list of integers, such as the `offsets` of `dot`, and returns its address. */
   allocateIntegers(values: readonly number[]): number;
   /**
-   * Ends the allocations, clears the memory and fills the tables. The rest may be used from then on.
-   * Every page is written here, or a long filter would fault in thousands in its first quanta.
+   * Clears the memory and fills the FFT tables. Call it after the last allocation, and before any operation below. It
+   * writes to every memory page. Otherwise a long filter would cause thousands of page faults when audio starts.
    */
   prepare(): Steps<void>;
   release(): void;
-  /** For a stream, which users may drop without disposing of it. */
+  /**
+   * Arranges for the memory to be released when this object is garbage-collected. Streams need that, because users may
+   * drop a stream without calling `dispose`.
+   */
   releaseWhenCollected?(): void;
 
-  /** SIMD encoding and decoding for one channel of 16-bit samples, where the back end has them. */
+  /** Converts one channel to and from 16-bit samples. Only the SIMD back end has these kernels. */
   readonly int16?: Int16Kernels;
 
   createFft(points: number): Fft;
 
   /**
-   * Multiplies `slices` slices of a ring, from `firstSlice` on, by as many that follow each other at
-   * `filter`, and sums the products into one slice. The slices are the partitions of a long filter,
-   * the aliases of a decimation, or both. Only the first `bins` of each take part.
+   * Multiplies slices of spectra bin by bin, and sums the products into one slice at `target`. A slice has `sliceBins`
+   * bins, of which the first `bins` are used. The slices are the partitions of a long filter, the aliases of a
+   * decimation, or both.
+   *
+   * The input is `slices` consecutive slices of the ring buffer at `ring`, starting at `firstSlice`. The factors are
+   * the same number of consecutive slices at `filter`. With `accumulate`, the sum is added to the target.
    */
   fold(
     target: number,
@@ -109,9 +135,11 @@ export interface Kernels {
   ): void;
 
   /**
-   * Output `i` is the dot product of polyphase branch `firstBranch + i` with the `width` samples at `source`
-   * plus that branch's offset. Branches repeat; `offsets[branches]` is how far the source moves when they do.
-   * The table has them in groups of four, interleaved by lanes, and whole groups are computed.
+   * Polyphase FIR filtering. Output `i` is the dot product of branch `firstBranch + i` with the `width` samples that
+   * start at `source` plus that branch's entry in `offsets`. After the last branch, the first one follows again, and
+   * the source advances by `offsets[branches]`.
+   *
+   * `table` holds the branches in groups of four, interleaved one vector at a time. A whole group is always computed.
    */
   dot(
     target: number,
@@ -125,8 +153,11 @@ export interface Kernels {
   ): void;
 
   /**
-   * A Farrow filter. Output `i` filters the samples at position `cursor[0] + i * cursor[1]`.
-   * Each of the table's `phases` covers an equal share of a frame with a quadratic per tap, interleaved by lanes.
+   * A Farrow filter, which interpolates at fractional positions. Output `i` is taken at position `cursor[0] + i *
+   * cursor[1]` from `source`.
+   *
+   * `table` divides the interval between two frames into `phases` equal parts. For each part and each tap it holds the
+   * three coefficients of a quadratic polynomial, interleaved one vector at a time.
    */
   interpolate(
     target: number,
@@ -138,14 +169,16 @@ export interface Kernels {
     cursor: Float64Array,
   ): void;
 
-  /** The ranges may overlap if the target is the lower. */
+  /** Copies `count` samples. The two ranges may overlap if `target` is below `source`. */
   copy(target: number, source: number, count: number): void;
+  /** Adds `count` samples at `source` to those at `target`. */
   accumulate(target: number, source: number, count: number): void;
+  /** Copies `count` samples, with a separate stride for the target and the source. */
   gather(target: number, targetStep: number, source: number, sourceStep: number, count: number): void;
 
   /**
-   * Zeroes NaN, infinities, and samples so small that their products would be denormal.
-   * It may go on up to the next multiple of four.
+   * Copies `count` samples. NaN, infinities and samples so small that their products would be denormal become zero. The
+   * count may be rounded up to a multiple of four.
    */
   copySanitized(target: number, source: number, count: number): void;
 }

@@ -1,11 +1,12 @@
 import { BIN_GROUP } from './kernels.js';
 
-/** The radix of each pass of a SIMD FFT, or nothing if the length needs the general route. */
+/** Returns the radix of each pass of a SIMD FFT, or `undefined` if the SIMD FFT does not support that many points. */
 export function chooseRadices(points: number, lanes: number): number[] | undefined {
   if (points % BIN_GROUP !== 0) return undefined;
   const middle: number[] = [];
   let rest = points / (4 * lanes);
-  // Late passes have short inner loops, which only the larger butterflies pay for.
+  // The radices end up in ascending order. Late passes have short inner loops, so a larger butterfly is needed there to
+  // outweigh the loop overhead.
   for (const radix of [4, 2, 3, 5, 7]) {
     for (; rest % radix === 0; rest /= radix) middle.push(radix);
   }

@@ -1,4 +1,6 @@
-/** The kernels' FFT over a whole signal at once, for what takes more than a product of spectra. */
+/**
+ * One large FFT of a whole signal, on the kernels. It serves jobs that need the spectrum itself, such as deconvolution.
+ */
 
 import { createKernels } from '../engine/create-kernels.js';
 import { binOffset, type Fft, type Kernels, laneCount, type Platform } from '../kernels/kernels.js';
@@ -9,10 +11,16 @@ import type { Steps } from '../shared/steps.js';
 
 const LEAST_SIZE = 1024;
 
-/** Filling the tables takes longer than several transforms, so the last one stays until it is collected. */
+/**
+ * The most recently used `SignalFft`, held weakly. It is reused because filling its tables takes longer than several
+ * transforms.
+ */
 let idle: WeakRef<{ transform?: SignalFft }> | undefined;
 
-/** Steps of a 256th keep a size close to the signal's, and divisible enough for the lanes. */
+/**
+ * Returns an FFT size of at least `frames`. SIMD sizes are multiples of 1/256 of the next power of two. That keeps the
+ * size close to `frames`, and gives it the factors of two that the SIMD FFT needs.
+ */
 function sizeFor(frames: number, platform: Platform): number {
   const power = nextPowerOfTwo(Math.max(LEAST_SIZE, frames));
   if (platform.backend === 'fft.js') return power;
@@ -22,7 +30,7 @@ function sizeFor(frames: number, platform: Platform): number {
   return size;
 }
 
-/** A real signal of `size` frames, and two spectra. `Kernels` says where their bins lie. */
+/** A real FFT of `size` frames, with memory for two spectra. `kernels.ts` defines the frequencies of the bins. */
 export class SignalFft {
   readonly kernels: Kernels;
   /** The addresses of the spectra, each of `size / 2` bins. */
@@ -42,7 +50,7 @@ export class SignalFft {
     this.spectra = [kernels.allocate(size), kernels.allocate(size)];
   }
 
-  /** Runs `work` on a transform of at least so many frames. */
+  /** Calls `work` with an FFT of at least `frames` frames. The FFT must not be used after `work` has finished. */
   static *use<Result>(
     frames: number,
     constraints: Constraints,
@@ -70,7 +78,10 @@ export class SignalFft {
     return new SignalFft(size, { backend, precision });
   }
 
-  /** Samples that are not finite count as 0. */
+  /**
+   * Transforms `samples`, padded with zeros, into the spectrum at the address `spectrum`. NaN and infinities count as
+   * 0.
+   */
   *forward(samples: ArrayLike<number>, spectrum: number): Steps<void> {
     const { fft, frames, size } = this;
     this.view(frames).fill(0, samples.length).set(samples);
@@ -82,8 +93,8 @@ export class SignalFft {
   }
 
   /**
-   * A view of `size / 2` times the convolution that the two spectra stand for. Its negative times are at its end, with
-   * their sign changed. Only the second spectrum stays as it was.
+   * Multiplies the two spectra and returns a view of the inverse FFT, which is the convolution scaled by `size / 2`.
+   * Samples at negative times wrap to the end of the view, with their sign inverted. The first spectrum is overwritten.
    */
   inverseOfProduct(): Float32Array | Float64Array {
     const { fft, frames, kernels } = this;
@@ -93,16 +104,20 @@ export class SignalFft {
     return this.view(first);
   }
 
-  /** A spectrum's magnitude at `(index + 1/2) / size` cycles per frame, up to the Nyquist frequency. */
+  /** Returns a spectrum's magnitude at `(index + 1/2) / size` cycles per frame. `index` must be below `size / 2`. */
   magnitude(spectrum: number, index: number): number {
     const { samples, lanes } = this.kernels;
-    // The bins go round the whole circle, and those of its second half are mirrored between those of the first.
+    // The stored bins cover all frequencies up to the sample rate. Mirrored at the Nyquist frequency, the upper half of
+    // them falls between the bins of the lower half.
     const bin = index % 2 === 1 || index === 0 ? (index + 1) >> 1 : (this.size - index) >> 1;
     const at = spectrum + binOffset(bin, lanes);
     return Math.sqrt(samples[at] ** 2 + samples[at + lanes] ** 2);
   }
 
-  /** Of a spectrum. Memory that grows spoils it, so it is not kept over a pause. */
+  /**
+   * Returns a view of the `size` samples at `address`. Do not keep the view across a `yield`, because it becomes
+   * invalid when the WebAssembly memory grows.
+   */
   view(address: number): Float32Array | Float64Array {
     return this.kernels.samples.subarray(address, address + this.size);
   }

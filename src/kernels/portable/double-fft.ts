@@ -1,8 +1,8 @@
-/** Double-precision FFTs of any length, on fft.js. Complex arrays are interleaved. */
+/** Double-precision FFTs of any length, built on fft.js. Complex arrays hold real and imaginary parts in turn. */
 import FFT from 'fft.js';
 import { isPowerOfTwo, nextPowerOfTwo } from '../../shared/arithmetic.js';
 
-/** Larger tables than this are rare and weigh megabytes, so they go when their user does. */
+/** FFTs up to this size are cached. Larger ones are rare, and their tables take megabytes. */
 const LARGEST_KEPT = 2 ** 16;
 const kept = new Map<number, FFT>();
 
@@ -12,7 +12,7 @@ export function powerOfTwoFft(size: number): FFT {
   return fft;
 }
 
-/** `exp(2πi · turns(index))` for each index. */
+/** Returns the complex values `exp(2πi · turns(index))` for the indices from 0 to `count - 1`. */
 function phasors(count: number, turns: (index: number) => number): Float64Array {
   const values = new Float64Array(2 * count);
   for (let index = 0; index < count; index++) {
@@ -23,7 +23,7 @@ function phasors(count: number, turns: (index: number) => number): Float64Array 
   return values;
 }
 
-/** Multiplies by `factors`, and conjugates the products if `sign` is -1. */
+/** Stores the complex products of `source` and `factors` in `target`. If `sign` is -1, the products are conjugated. */
 function multiply(target: Float64Array, source: Float64Array, factors: Float64Array, sign: number): void {
   for (let index = 0; index < factors.length; index += 2) {
     const real = source[index];
@@ -34,8 +34,8 @@ function multiply(target: Float64Array, source: Float64Array, factors: Float64Ar
 }
 
 /**
- * Samples a spectrum: `output[k] = Σ input[n] · exp(-2πi · (n + firstTime) · (k + firstBin) / period)`.
- * What fft.js cannot do directly goes by Bluestein's chirp convolution. `run` allocates nothing.
+ * Computes `output[k] = Σ input[n] · exp(-2πi · (n + firstTime) · (k + firstBin) / period)`.
+ * fft.js supports only powers of two, so other sizes use Bluestein's chirp convolution. `run` allocates no memory.
  */
 export class DoubleFft {
   readonly input: Float64Array;
@@ -48,7 +48,7 @@ export class DoubleFft {
   constructor(period: number, firstBin = 0, firstTime = 0, inputs = period, outputs = period) {
     const direct = period > 1 && outputs === period && isPowerOfTwo(period) && inputs <= period;
     const size = direct ? period : nextPowerOfTwo(inputs + outputs);
-    // Reduced first, since a large angle has few exact digits left.
+    // The angle is reduced to one turn before it is scaled, because the sine of a large angle loses precision.
     const turns = (product: number): number => (product - period * Math.round(product / period)) / period;
     const square = (index: number): number => (direct ? 0 : (index * index) / 2);
     this.fft = powerOfTwoFft(size);
@@ -72,7 +72,7 @@ export class DoubleFft {
     if (before) multiply(input, input, before, 1);
     fft.transform(output, input);
     if (chirp) {
-      // The inverse, as the conjugate of the conjugate's transform.
+      // The inverse FFT is computed as the conjugate of the forward FFT of the conjugate.
       multiply(input, output, chirp, -1);
       fft.transform(output, input);
       for (let index = 1; index < output.length; index += 2) output[index] = -output[index];

@@ -2,7 +2,10 @@ import type { Steps } from '../../shared/steps.js';
 import { binOffset, type Fft, type Kernels } from '../kernels.js';
 import { DoubleFft } from './double-fft.js';
 
-/** An FFT of any length, in one step. The SIMD back end falls back on it for other primes than its own. */
+/**
+ * An FFT of any length, which runs in one step. The portable back end always uses it. The SIMD back end uses it for the
+ * sizes that the SIMD FFT does not support.
+ */
 export class GeneralFft implements Fft {
   readonly steps = 1;
   private toBins!: DoubleFft;
@@ -35,7 +38,7 @@ export class GeneralFft implements Fft {
     }
   }
 
-  /** Conjugates on the way in and out, which turns a forward FFT into an inverse one. */
+  /** Computes the inverse FFT with a forward FFT, by conjugating the input and the output. */
   inverse(real: number, imaginary: number, spectrum: number): void {
     const { samples, lanes } = this.kernels;
     const { input, output } = this.toFrames;

@@ -4,7 +4,7 @@ import { inSteps, type Steps } from '../../shared/steps.js';
 import { BRANCH_GROUP, type Fft, type Kernels, STEP_BYTES } from '../kernels.js';
 import { GeneralFft } from './general-fft.js';
 
-/** The kernels in plain JavaScript and double precision, for where WebAssembly is not to be had. */
+/** The kernels in plain JavaScript and double precision, for environments where WebAssembly SIMD is unavailable. */
 export class PortableKernels implements Kernels {
   readonly lanes = 1;
   readonly isShared = false;

@@ -1,6 +1,7 @@
 /**
- * Engines share WebAssembly memories, because a browser allows only about a hundred of them. A memory never
- * shrinks, so nothing but its engines holds one: it is collected after the last of them.
+ * A heap is a WebAssembly memory with an allocator. Engines share heaps, because a browser allows only about a hundred
+ * WebAssembly memories. Such a memory never shrinks. So only engines hold strong references to a heap, and the heap is
+ * garbage-collected after its last engine.
  */
 import { roundUp } from '../../shared/arithmetic.js';
 import type { Precision } from '../kernels.js';
@@ -9,25 +10,32 @@ import { type Extent, type SharedAllocation, SharedAllocations } from './shared-
 
 const PAGE_BYTES = 2 ** 16;
 const CACHE_LINE_BYTES = 64;
-/** The optimizer assumes that no address lies in the first kilobyte. */
+/** The first kilobyte is never allocated, because the WebAssembly is optimized on that assumption. */
 const RESERVED_BYTES = 1024;
-/** A larger engine has a heap to itself, so that no small one keeps its memory alive. A larger empty heap is not used again. */
+/**
+ * An engine above this size gets its own heap, so that a small engine cannot keep all that memory alive. A heap above
+ * this size is not reused once it is empty.
+ */
 const LARGE_BYTES = 2 ** 24;
-/** A heap of this size takes no more engines, so that those it has can still grow. */
+/** A heap above this size accepts no new engines, which leaves room for its current engines to allocate more. */
 const FULL_BYTES = 2 ** 30;
 
-/** A weak reference holds its target until the task ends. It leads to a box, which can be emptied sooner. */
+/**
+ * The target of the weak reference to a heap. A `WeakRef` keeps its target alive until the current task ends, but
+ * setting `heap` to `undefined` lets go of the heap at once.
+ */
 interface Box {
   heap: Heap | undefined;
 }
 
-/** What one engine has of a heap. */
+/** The parts of a heap that one engine must give back when it is released. */
 export interface Lease {
   readonly heap: Heap;
   readonly extents: readonly Extent[];
   readonly allocation: SharedAllocation | undefined;
 }
 
+/** For each precision, the heap that new engines join. */
 const open: Partial<Record<Precision, Pick<WeakRef<Box>, 'deref'>>> = {};
 
 export class Heap {
@@ -40,7 +48,7 @@ export class Heap {
   readonly allocations = new SharedAllocations((extent) => this.free(extent));
   private engines = 0;
   private readonly box: Box = { heap: this };
-  /** In order of address; the last reaches past the end of memory. */
+  /** The free ranges, in order of address. The last range extends beyond the end of the memory. */
   private readonly vacant: Extent[] = [{ start: RESERVED_BYTES, end: Infinity }];
 
   private constructor(private readonly precision: Precision) {
@@ -48,7 +56,7 @@ export class Heap {
     this.view();
   }
 
-  /** The heap for an engine of about so many bytes, which must `leave` it. */
+  /** Returns a heap for an engine that needs about `bytes` bytes. The engine must call `leave` when it is released. */
   static for(precision: Precision, bytes: number): Heap {
     let heap = bytes > LARGE_BYTES ? new Heap(precision) : open[precision]?.deref()?.heap;
     if (!heap) {
@@ -56,13 +64,13 @@ export class Heap {
       const { box } = heap;
       open[precision] = typeof WeakRef === 'function' ? new WeakRef(box) : { deref: () => box };
     }
-    // Each growth takes as long as a step of building.
+    // Growing the memory is slow, so it is grown once for the whole engine instead of for each allocation.
     heap.reach(heap.findGap(bytes).start + bytes);
     heap.engines++;
     return heap;
   }
 
-  /** The memory holds whatever its last owner left. */
+  /** Reserves a range of bytes. The range is not cleared, so it may hold old data. */
   allocate(bytes: number): Extent {
     const size = roundUp(bytes, CACHE_LINE_BYTES);
     const gap = this.findGap(size);
@@ -92,12 +100,13 @@ export class Heap {
     return this.vacant.find(({ start, end }) => end - start >= bytes) as Extent;
   }
 
+  /** Grows the memory to at least `end` bytes. */
   private reach(end: number): void {
     const missing = end - this.samples.byteLength;
     if (missing <= 0) return;
     if (end > FULL_BYTES) this.box.heap = undefined;
     try {
-      // Growing by a quarter at least keeps growth rare; pages cost nothing until they are written.
+      // The memory grows in large increments so that it rarely has to grow. Unwritten pages use no physical memory.
       this.exports.memory.grow(Math.ceil(Math.max(missing, Math.min(end / 4, LARGE_BYTES)) / PAGE_BYTES));
     } catch (cause) {
       refuseMemory(cause);

@@ -4,7 +4,7 @@ import type { Fft, Kernels, Precision } from '../kernels.js';
 
 type Pass = (descriptor: number, ...rest: Parameters<Fft['forward']>) => void;
 
-/** What `assembly/index.ts` exports. */
+/** The exports of the WebAssembly module, which is compiled from `assembly/index.ts`. */
 export interface KernelExports
   extends Pick<Kernels, 'fold' | 'dot' | 'copy' | 'accumulate' | 'gather' | 'copySanitized'> {
   memory: WebAssembly.Memory;
@@ -14,23 +14,31 @@ export interface KernelExports
   inverse: Pass;
   fillTwiddles(descriptor: number, pass: number, length: number, firstBin: number, endBin: number): void;
   fillPlaces(descriptor: number, firstVector: number, endVector: number): void;
-  /** As the kernel, but the cursor is an address too. */
+  /** Like `Kernels.interpolate`, except that `cursor` is passed as an address. */
   interpolate(...addressesAndSizes: number[]): void;
 }
 
 const modules: Partial<Record<Precision, WebAssembly.Module>> = {};
 let compiles: boolean | undefined;
 
-/** Milliseconds for which memory is not asked for again. The browser collects all garbage before each failure. */
-const SHORTAGE = 1000;
+/**
+ * After WebAssembly has been denied memory, SIMD counts as unavailable for this many milliseconds. Each failed attempt
+ * is slow, because the browser runs a full garbage collection first.
+ */
+const SHORTAGE_MILLISECONDS = 1000;
 let shortageEnd = 0;
 
-/** For runtimes that compile no WebAssembly from bytes, but import it. */
+/**
+ * Supplies compiled modules. Some runtimes, such as workerd, can import WebAssembly but cannot compile it from bytes.
+ */
 export function provideModules(imported: Record<Precision, WebAssembly.Module>): void {
   Object.assign(modules, imported);
 }
 
-/** It compresses better than Base64, for which a worklet's scope has no `atob` either. */
+/**
+ * Decodes the embedded WebAssembly. Hexadecimal is used because it compresses better than Base64, and because an
+ * AudioWorklet has no `atob`.
+ */
 function decodeHexadecimal(text: string): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(text.length / 2);
   for (let index = 0; index < bytes.length; index++) {
@@ -60,7 +68,7 @@ function canCompile(): boolean {
 export function refuseMemory(cause?: unknown): never {
   throw new BinfoldError(
     'backend-unavailable',
-    "backend is 'simd', but WebAssembly cannot get the memory. Use backend: 'auto', or dispose of nodes and streams that are done.",
+    "backend is 'simd', but WebAssembly cannot get the memory. Use backend: 'auto', or dispose of the nodes and streams that you have finished with.",
     { cause },
   );
 }
@@ -71,12 +79,15 @@ export function instantiate(precision: Precision): KernelExports {
     const imports = { descriptor: { cosine: Math.cos, sine: Math.sin } };
     return new WebAssembly.Instance(compile(precision), imports).exports as unknown as KernelExports;
   } catch (cause) {
-    shortageEnd = Date.now() + SHORTAGE;
+    shortageEnd = Date.now() + SHORTAGE_MILLISECONDS;
     return refuseMemory(cause);
   }
 }
 
-/** False where WebAssembly is missing, lacks SIMD, is barred by the page's policy, or has just been denied memory. */
+/**
+ * Returns false if WebAssembly is missing, lacks SIMD, is blocked by the page's Content Security Policy, or was
+ * recently denied memory.
+ */
 export function simdAvailable(): boolean {
   return canCompile() && (shortageEnd === 0 || Date.now() >= shortageEnd);
 }

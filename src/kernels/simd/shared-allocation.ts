@@ -1,13 +1,18 @@
-/** Bytes from `start` up to `end`. */
+/** A range of a heap, from byte `start` up to but excluding byte `end`. */
 export interface Extent {
   start: number;
   end: number;
 }
 
-/** Unused allocations are kept up to this many bytes, so that a stream which follows another with its key starts at once. */
+/**
+ * Allocations that no engine uses are kept, up to this many bytes in total. A later engine with the same cache key then
+ * starts without computing its coefficients again.
+ */
 const MAX_IDLE_BYTES = 2 ** 21;
 
-/** The memory that engines with one cache key share, in the order that they ask for it. */
+/**
+ * The memory that all engines with the same cache key share. `extents` is in the order in which an engine allocates.
+ */
 export interface SharedAllocation {
   readonly extents: Extent[];
   users: number;
@@ -17,7 +22,7 @@ export function sizeOf(extents: readonly Extent[]): number {
   return extents.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
-/** A heap's shared allocations, by cache key. The last used comes last. */
+/** The shared allocations of one heap, by cache key. The map is ordered from least to most recently used. */
 export class SharedAllocations {
   private readonly allocations = new Map<string, SharedAllocation>();
 
@@ -32,7 +37,10 @@ export class SharedAllocations {
     return allocation;
   }
 
-  /** Returns nothing if the key has an allocation already. */
+  /**
+   * Registers `extents` under the key, with the caller as the first user. Returns `undefined` if the key is already
+   * taken.
+   */
   add(cacheKey: string, extents: Extent[]): SharedAllocation | undefined {
     if (this.allocations.has(cacheKey)) return undefined;
     this.allocations.set(cacheKey, { extents, users: 0 });

@@ -2,10 +2,10 @@ import { inSteps, type Steps } from '../../shared/steps.js';
 import type { Fft, Kernels } from '../kernels.js';
 import type { KernelExports } from './module.js';
 
-/** Entries of a table that are filled in one step. */
+/** The number of table entries that one step of `prepare` fills. */
 const STEP_ENTRIES = 512;
 
-/** An FFT in WebAssembly. `assembly/descriptor.ts` says how it is laid out. */
+/** An FFT that runs in WebAssembly. The constructor builds the descriptor, which `assembly/descriptor.ts` defines. */
 export class SimdFft implements Fft {
   readonly steps: number;
   private readonly descriptor: number;
@@ -19,7 +19,8 @@ export class SimdFft implements Fft {
     points: number,
     private readonly radices: readonly number[],
   ) {
-    // The last pass of a large FFT misses the caches, and takes as long as three others.
+    // The last pass of a large FFT misses the CPU caches and takes as long as three other passes, so it is split into
+    // four steps.
     const parts = points % 2 ** 12 === 0 ? 4 : 1;
     this.butterflies = points / kernels.lanes ** 2;
     this.steps = radices.length - 1 + parts;

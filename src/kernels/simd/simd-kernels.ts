@@ -15,10 +15,13 @@ import { type Extent, type SharedAllocation, sizeOf } from './shared-allocation.
 import { SimdFft } from './simd-fft.js';
 
 let collected: FinalizationRegistry<Lease> | undefined;
-/** Nothing is finalized while the caller's code runs, and short jobs are over by its end. So registering waits until then. */
+/**
+ * Kernels that wait for a microtask to register them with the `FinalizationRegistry`. No finalizer can run before that
+ * microtask, and short jobs have released their kernels by then, so they avoid the cost of registering.
+ */
 let unregistered: Set<SimdKernels> | undefined;
 
-/** The kernels on WebAssembly SIMD. Most are the module's own functions, called with nothing between. */
+/** The kernels on WebAssembly SIMD. Most methods are the WebAssembly exports themselves, with no JavaScript wrapper. */
 export class SimdKernels implements Kernels, Int16Kernels {
   readonly lanes: number;
   readonly isShared: boolean;
@@ -31,7 +34,10 @@ export class SimdKernels implements Kernels, Int16Kernels {
   private readonly heap: Heap;
   private readonly sampleBytes: number;
   private readonly extents: Extent[] = [];
-  /** What this engine shares with others. Until `share`, that memory is in `unshared`. */
+  /**
+   * The memory that this engine shares with others. The first engine with a cache key keeps that memory in `unshared`
+   * until `share` is called.
+   */
   private allocation: SharedAllocation | undefined;
   private unshared: Extent[] = [];
   private sharedCount = 0;
@@ -41,7 +47,10 @@ export class SimdKernels implements Kernels, Int16Kernels {
   private readonly ffts: Fft[] = [];
   private readonly cursor: number;
 
-  /** `expectedSamples` is roughly how many will be allocated. Engines of one `cacheKey` share what `allocateShared` gives. */
+  /**
+   * `expectedSamples` estimates how many samples will be allocated. Engines with the same `cacheKey` share the memory
+   * that `allocateShared` returns.
+   */
   constructor(
     precision: Precision,
     expectedSamples: number,
@@ -154,7 +163,7 @@ export class SimdKernels implements Kernels, Int16Kernels {
     return fft;
   }
 
-  /** The cursor goes through memory, because a fraction passed as an argument may be boxed. */
+  /** The cursor is passed through memory, because V8 may allocate a heap number for a non-integer argument. */
   readonly interpolate: Kernels['interpolate'] = (target, count, source, table, width, phases, cursor) => {
     const at = (this.cursor * this.sampleBytes) / 8;
     this.heap.doubles[at] = cursor[0];
@@ -162,14 +171,18 @@ export class SimdKernels implements Kernels, Int16Kernels {
     this.heap.exports.interpolate(target, count, source, table, width, phases, this.cursor);
   };
 
-  /** A collector cannot see into the heap, so it is shown a buffer of the same size, which is never written. */
+  /**
+   * Registers this engine's memory for release after garbage collection. The garbage collector does not know how much
+   * of the heap an engine uses. So `token` is an `ArrayBuffer` of that size, which creates the same memory pressure.
+   * The buffer is never written, so it uses no physical memory.
+   */
   private register(): void {
     if (typeof FinalizationRegistry !== 'function') return;
     const lease = this.lease();
     try {
       this.token = new ArrayBuffer(sizeOf(lease.extents));
     } catch {
-      // Memory is short, so the collector needs no prompting.
+      // The allocation failed, so memory pressure is already high and an empty token is enough.
       this.token = new ArrayBuffer(0);
     }
     collected ??= new FinalizationRegistry((lost) => lost.heap.leave(lost));
@@ -184,7 +197,7 @@ export class SimdKernels implements Kernels, Int16Kernels {
     try {
       return this.heap.allocate((count + BRANCH_GROUP) * this.sampleBytes);
     } catch (error) {
-      // The engine that is being built will have no owner.
+      // The engine's constructor is about to throw, so nobody else could release these kernels.
       this.release();
       throw error;
     }

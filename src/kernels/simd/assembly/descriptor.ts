@@ -1,7 +1,11 @@
 /**
- * An FFT's descriptor is a list of 32-bit words: the counts of points and passes, the addresses of its
- * scratch and of its table of places, the count of steps and of butterflies in each step of the last pass,
- * and then each pass's radix, leg size in bytes and twiddle address.
+ * Reads an FFT's descriptor, and fills the tables that it points to. The descriptor is a list of 32-bit words:
+ *
+ * 1. The number of points, and the number of passes.
+ * 2. The address of the scratch memory, and the address of the table of places (see `placesOf`).
+ * 3. The number of steps, and the number of butterflies in each step of the last pass.
+ * 4. For each pass: its radix, the distance between a butterfly's inputs in bytes, and the address of its twiddle
+ * factors.
  */
 import { Sample } from './precision';
 import { bytes, LANES, PAIR } from './vector';
@@ -9,7 +13,7 @@ import { bytes, LANES, PAIR } from './vector';
 declare function cosine(angle: f64): f64;
 declare function sine(angle: f64): f64;
 
-/** Two vectors of bins fill a cache line. */
+/** The number of vectors of complex bins in a tile. Two such vectors fill a 64-byte cache line. */
 const TILE = 2;
 
 export function pointCount(descriptor: i32): i32 {
@@ -24,7 +28,10 @@ export function scratchOf(descriptor: i32): usize {
   return bytes(load<i32>(bytes(descriptor), 8));
 }
 
-/** For each butterfly of the last pass, its place in the scratch and in the spectrum, in bytes. */
+/**
+ * Returns the address of the table of places. For each butterfly of the last pass, that table holds a byte offset into
+ * the scratch memory and a byte offset into the spectrum.
+ */
 export function placesOf(descriptor: i32): usize {
   return bytes(load<i32>(bytes(descriptor), 12));
 }
@@ -49,7 +56,10 @@ export function twiddlesOf(descriptor: i32, pass: i32): usize {
   return bytes(load<i32>(bytes(descriptor) + 12 * pass, 32));
 }
 
-/** Passes in place leave a bin's group at its index with the digits reversed. */
+/**
+ * Returns the index of the group of scratch memory that holds `bin` after `passes` passes. The passes work in place, so
+ * that index is the bin's index with its mixed-radix digits reversed.
+ */
 function groupOf(descriptor: i32, passes: i32, bin: i32): i32 {
   let group = 0;
   for (let pass = 0; pass < passes; pass++) {
@@ -61,8 +71,9 @@ function groupOf(descriptor: i32, passes: i32, bin: i32): i32 {
 }
 
 /**
- * When the last pass gets to a vector of bins. Neighbours in the spectrum lie far apart in the scratch, so it
- * goes in tiles that use whole cache lines of both. In plain order a large inverse takes a fifth longer.
+ * Returns the position of a vector of bins in the order in which the last pass processes them. Bins that are adjacent
+ * in the spectrum lie far apart in the scratch memory. So the pass works in tiles that use whole cache lines of both.
+ * In natural order, a large inverse FFT takes 20 % longer.
  */
 function visitOrder(descriptor: i32, vector: i32): i32 {
   const vectors = pointCount(descriptor) / (LANES * LANES);
@@ -72,10 +83,13 @@ function visitOrder(descriptor: i32, vector: i32): i32 {
   return (within - (within % TILE)) * radix + (vector / (vectors / radix)) * TILE + (within % TILE);
 }
 
-/** A double-precision recurrence is exact enough, and quick enough for the audio thread. */
+/**
+ * Fills one pass's twiddle factors for the bins from `firstBin` up to `endBin`. It uses a recurrence in double
+ * precision, which is accurate enough and is fast enough for the audio thread.
+ */
 export function fillTwiddles(descriptor: i32, pass: i32, length: i32, firstBin: i32, endBin: i32): void {
   const radix = radixOf(descriptor, pass);
-  // The last pass takes a vector of bins at a time.
+  // The last pass processes a whole vector of bins at a time, so its factors are stored as vectors.
   const width = pass === passCount(descriptor) - 1 ? LANES : 1;
   for (let leg = 1; leg < radix; leg++) {
     const step = (-2 * Math.PI * leg) / (radix * length);

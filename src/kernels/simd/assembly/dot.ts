@@ -1,4 +1,4 @@
-/** Time-domain filtering. `Kernels.dot` and `Kernels.interpolate` say what these compute. */
+/** Time-domain filtering. `Kernels.dot` and `Kernels.interpolate` in `kernels.ts` document these functions. */
 import { Sample } from './precision';
 import { add, bytes, highHalves, LANES, lowHalves, multiply, SAMPLE, splat, VECTOR, zipHigh, zipLow } from './vector';
 
@@ -6,7 +6,10 @@ function addProduct(sum: v128, samples: usize, taps: usize): v128 {
   return add(sum, multiply(v128.load(samples), v128.load(taps)));
 }
 
-/** Adds up the lanes of four vectors, which costs little more than doing so for one. */
+/**
+ * Stores four sums, one over the lanes of each vector. Summing four vectors together costs little more than summing
+ * one.
+ */
 function storeTotals(target: usize, a: v128, b: v128, c: v128, d: v128): void {
   if (LANES === 4) {
     const front = add(zipLow(a, b), zipHigh(a, b));
@@ -80,7 +83,7 @@ export function interpolate(
   phases: i32,
   cursor: i32,
 ): void {
-  // Fixed point with 40 fractional bits: the phase and its remainder are then shifts and masks.
+  // Positions are fixed-point numbers with 40 fractional bits, so shifts and masks give the phase and its remainder.
   const one = <f64>((<i64>1) << 40);
   const step = <i64>(load<f64>(bytes(cursor), 8) * one + 0.5);
   const phaseShift = <i64>(40 - ctz(phases));

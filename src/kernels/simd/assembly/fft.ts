@@ -1,7 +1,10 @@
 /**
- * A mixed-radix FFT by decimation in time. Each lane transforms its own share of the points. The first
- * pass reads the signal, the middle ones work in place, and the last joins the lanes and puts the bins
- * in order. The offset of the bins (see `kernels.ts`) lives in the twiddles, so it needs no pass.
+ * A mixed-radix FFT by decimation in time. Each SIMD lane computes a separate, smaller FFT of its share of the points.
+ * The first pass reads the signal into scratch memory. The middle passes work in place. The last pass combines the
+ * lanes and writes the bins in natural order. The inverse runs the same passes in reverse order.
+ *
+ * The quarter-bin offset (see `kernels.ts`) is built into the twiddle factors, so it costs nothing. A leg is one input
+ * of a butterfly, with the output at the same position.
  */
 
 import {
@@ -20,7 +23,10 @@ import { joinFourLanes, joinTwoLanes, splitFourLanes, splitTwoLanes } from './la
 import { radix3, radix5, radix7 } from './odd-butterflies';
 import { bytes, LANES, PAIR, SAMPLE, VECTOR } from './vector';
 
-/** The pass next to the signal. It has one set of twiddles, and its real and imaginary parts lie apart. */
+/**
+ * The pass that reads the signal or, in the inverse, writes it. All its butterflies use the same twiddle factors. The
+ * signal's imaginary parts lie `gap` bytes after its real parts.
+ */
 function signalPass(inverse: bool, signal: usize, gap: usize, scratch: usize, size: usize, twiddles: usize): void {
   const signalStep = size / 8;
   const scratchStep = size / 4;
@@ -41,7 +47,10 @@ function butterfly(inverse: bool, radix: usize, at: usize, step: usize, twiddles
   else radix7(inverse, at, step, twiddles);
 }
 
-/** The scratch is cut into groups, one for each bin so far, which share their twiddles. A group's legs are `step` long. */
+/**
+ * A pass in place. The scratch memory is divided into one group for each bin computed so far. All butterflies of a
+ * group use the same twiddle factors, and their legs are `step` bytes apart.
+ */
 function middlePass(inverse: bool, radix: usize, at: usize, end: usize, step: usize, twiddles: usize): void {
   do {
     const legEnd = at + step;
@@ -54,7 +63,7 @@ function middlePass(inverse: bool, radix: usize, at: usize, end: usize, step: us
   } while (at !== end);
 }
 
-/** The last middle pass has one butterfly in each group, and so needs no inner loop. */
+/** The last middle pass, which has one butterfly in each group and therefore needs no inner loop. */
 function narrowPass(inverse: bool, at: usize, end: usize, twiddles: usize): void {
   do {
     butterfly(inverse, 4, at, PAIR, twiddles);
@@ -66,7 +75,7 @@ function narrowPass(inverse: bool, at: usize, end: usize, twiddles: usize): void
 function lanePass(inverse: bool, descriptor: i32, part: i32, spectrum: usize, size: usize, twiddles: usize): void {
   const scratch = scratchOf(descriptor);
   const binStep = size / <usize>LANES;
-  // Neighbouring bins parted in the first pass.
+  // The first pass put adjacent bins into different quarters of the scratch memory.
   const quarter = size / 4;
   const butterflies = <usize>butterfliesInPart(descriptor);
   let places = placesOf(descriptor) + 8 * part * butterflies;
@@ -84,7 +93,7 @@ function lanePass(inverse: bool, descriptor: i32, part: i32, spectrum: usize, si
   } while (places !== end);
 }
 
-/** Each pass is a step, but for the last, which may take several. */
+/** Runs one step of the FFT. Each pass is one step, except the last pass, which may be split into several. */
 function runStep(inverse: bool, descriptor: i32, index: i32, real: i32, imaginary: i32, spectrum: i32): void {
   const lastPass = passCount(descriptor) - 1;
   const pass = min(index, lastPass);
@@ -94,7 +103,7 @@ function runStep(inverse: bool, descriptor: i32, index: i32, real: i32, imaginar
   const radix = radixOf(descriptor, pass);
   const step = <usize>legSize(descriptor, pass);
   const twiddles = twiddlesOf(descriptor, pass);
-  // A literal radix in each call gives each its own loop.
+  // Each call passes its radix as a literal, so that inlining produces a specialized loop for that radix.
   if (pass === 0) signalPass(inverse, bytes(real), bytes(imaginary) - bytes(real), scratch, size, twiddles);
   else if (pass === lastPass) lanePass(inverse, descriptor, index - pass, bytes(spectrum), size, twiddles);
   else if (radix === 4 && step === PAIR) narrowPass(inverse, scratch, end, twiddles);

@@ -1,4 +1,4 @@
-/** Spectrum multiply-accumulate. `Kernels.fold` says what it computes. */
+/** Multiplies spectra and sums the products. `Kernels.fold` in `kernels.ts` documents the parameters. */
 import { add, bytes, PAIR, productImaginary, productReal, schedulingFence, VECTOR } from './vector';
 
 function realPart(input: usize, filter: usize): v128 {
@@ -9,7 +9,10 @@ function imaginaryPart(input: usize, filter: usize): v128 {
   return productImaginary(v128.load(input), v128.load(input, VECTOR), v128.load(filter), v128.load(filter, VECTOR));
 }
 
-/** Sums up to four slices in registers. Each has an address of its own, so the ring may wrap between them. */
+/**
+ * Sums the products of up to four slices in registers. Each slice has its own address, because the ring buffer may wrap
+ * around between two slices.
+ */
 function sweep(
   slices: i32,
   target: usize,
@@ -77,7 +80,7 @@ export function fold(
     const second = following(first, size, bytes(ring), ringEnd);
     const third = following(second, size, bytes(ring), ringEnd);
     const fourth = following(third, size, bytes(ring), ringEnd);
-    // A literal count in each call gives each its own loop.
+    // Each call passes its slice count as a literal, so that inlining produces a specialized loop for that count.
     if (slices === 1) sweep(1, sum, end, first, second, third, fourth, factors, size, accumulate);
     else if (slices === 2) sweep(2, sum, end, first, second, third, fourth, factors, size, accumulate);
     else if (slices === 3) sweep(3, sum, end, first, second, third, fourth, factors, size, accumulate);

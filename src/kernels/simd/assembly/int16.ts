@@ -1,8 +1,13 @@
-/** Between 16-bit samples and floats, in place. Both may go on up to the next multiple of four. */
+/**
+ * Converts between 16-bit samples and floats, in place. Both functions may round the count up to a multiple of four.
+ */
 import { Sample } from './precision';
 import { bytes, LANES, SAMPLE, splat } from './vector';
 
-/** The 16-bit samples lie in the last bytes of the buffer for `count`, which is a multiple of four. */
+/**
+ * Fills the buffer of `count` floats at `target`. The 16-bit input must be in the last `2 * count` bytes of that same
+ * buffer, and `count` must be a multiple of four.
+ */
 export function decodeInt16(target: i32, count: i32): void {
   const end = bytes(target + count);
   let from = end - 2 * <usize>count;

@@ -1,6 +1,7 @@
 /**
- * The butterfly that joins the lanes' separate transforms into one spectrum, in natural order:
- * radix 4 in single precision, radix 2 in double. A transposition turns lanes into legs.
+ * The last pass of the FFT, which combines the separate transforms of the SIMD lanes into one spectrum in natural
+ * order. It has radix 4 in single precision, and radix 2 in double precision. The vectors are transposed first, so that
+ * each lane becomes one input of the butterfly.
  */
 import {
   add,
@@ -29,7 +30,10 @@ function storePair(at: usize, real: v128, imaginary: v128): void {
   v128.store(at, imaginary, VECTOR);
 }
 
-/** One lane of each of four vectors. The calls for all four lanes share their first shuffles. */
+/**
+ * Returns a vector that holds lane `index` of `a`, `b`, `c` and `d`. The optimizer shares the first shuffles between
+ * the calls for the four lanes.
+ */
 function lane(index: i32, a: v128, b: v128, c: v128, d: v128): v128 {
   const front = index < 2 ? zipLow(a, b) : zipHigh(a, b);
   const back = index < 2 ? zipLow(c, d) : zipHigh(c, d);

@@ -1,12 +1,17 @@
 /**
- * How a butterfly reads and writes its legs. Forward, a leg is twiddled on the way in. The inverse
- * is the same network run backwards, with real and imaginary parts exchanged: it twiddles on the way
- * out. `inverse` and `leg` are constants at every call, so the branches compile away.
+ * Loads and stores the legs of a butterfly. A leg is one input, with the output at the same position.
+ *
+ * The forward FFT multiplies a leg by its twiddle factor when it loads the leg. The inverse FFT is the same network run
+ * backwards with real and imaginary parts exchanged, so it multiplies when it stores the leg. `inverse` and `leg` are
+ * constants at every call, so the compiler removes the branches.
  */
 import { Sample } from './precision';
 import { productImaginary, productReal, SAMPLE } from './vector';
 
-/** An offset costs no register only if it is written as a constant, so those of radix 4 are. */
+/**
+ * Loads the real part of a leg's twiddle factor. The offsets of legs 2 and 3 are written as constants, because a
+ * constant offset needs no register in the radix-4 loop.
+ */
 function cosine(twiddles: usize, leg: usize): v128 {
   if (leg === 2) return v128.load_splat<Sample>(twiddles, 2 * SAMPLE);
   if (leg === 3) return v128.load_splat<Sample>(twiddles, 4 * SAMPLE);
@@ -19,13 +24,13 @@ function sine(twiddles: usize, leg: usize): v128 {
   return v128.load_splat<Sample>(twiddles + (2 * leg - 2) * SAMPLE, SAMPLE);
 }
 
-export function readReal(inverse: bool, at: usize, gap: usize, twiddles: usize, leg: usize): v128 {
+export function loadReal(inverse: bool, at: usize, gap: usize, twiddles: usize, leg: usize): v128 {
   if (inverse) return v128.load(at + gap);
   if (leg === 0) return v128.load(at);
   return productReal(v128.load(at), v128.load(at + gap), cosine(twiddles, leg), sine(twiddles, leg));
 }
 
-export function readImaginary(inverse: bool, at: usize, gap: usize, twiddles: usize, leg: usize): v128 {
+export function loadImaginary(inverse: bool, at: usize, gap: usize, twiddles: usize, leg: usize): v128 {
   if (inverse) return v128.load(at);
   if (leg === 0) return v128.load(at + gap);
   return productImaginary(v128.load(at), v128.load(at + gap), cosine(twiddles, leg), sine(twiddles, leg));

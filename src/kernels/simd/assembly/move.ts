@@ -1,8 +1,8 @@
-/** Moving samples about. */
+/** Kernels that copy or add ranges of samples. `Kernels` in `kernels.ts` documents them. */
 import { Sample } from './precision';
 import { add, bytes, constant, SAMPLE, VECTOR } from './vector';
 
-/** Below this, a loop beats the call that `memory.copy` makes. */
+/** For fewer bytes than this, a loop is faster than `memory.copy`, which has the overhead of a function call. */
 const MIN_BULK_BYTES: usize = 768;
 
 export function copy(target: i32, source: i32, count: i32): void {

@@ -1,8 +1,9 @@
 /**
- * Butterflies of odd radix. Legs `j` and `radix - j` see the same cosines and opposite sines, so
- * their sum takes the cosines, their difference the sines, and the outputs come in mirrored pairs.
+ * FFT butterflies of radix 3, 5 and 7. Inputs `j` and `radix - j` are multiplied by equal cosines and opposite sines.
+ * So the code multiplies their sum by the cosines and their difference by the sines, and computes the outputs in
+ * mirrored pairs.
  */
-import { readImaginary, readReal, write } from './legs';
+import { loadImaginary, loadReal, write } from './legs';
 import { add, multiply, schedulingFence, splat, subtract, VECTOR } from './vector';
 
 const COSINE_1_3: f64 = -0.5;
@@ -51,16 +52,16 @@ function writeMirrored(
 }
 
 export function radix3(inverse: bool, at: usize, step: usize, twiddles: usize): void {
-  const real1 = readReal(inverse, at + step, VECTOR, twiddles, 1);
-  const imaginary1 = readImaginary(inverse, at + step, VECTOR, twiddles, 1);
-  const real2 = readReal(inverse, at + 2 * step, VECTOR, twiddles, 2);
-  const imaginary2 = readImaginary(inverse, at + 2 * step, VECTOR, twiddles, 2);
+  const real1 = loadReal(inverse, at + step, VECTOR, twiddles, 1);
+  const imaginary1 = loadImaginary(inverse, at + step, VECTOR, twiddles, 1);
+  const real2 = loadReal(inverse, at + 2 * step, VECTOR, twiddles, 2);
+  const imaginary2 = loadImaginary(inverse, at + 2 * step, VECTOR, twiddles, 2);
   const sumReal1 = add(real1, real2);
   const differenceReal1 = subtract(real1, real2);
   const sumImaginary1 = add(imaginary1, imaginary2);
   const differenceImaginary1 = subtract(imaginary1, imaginary2);
-  const real0 = readReal(inverse, at, VECTOR, twiddles, 0);
-  const imaginary0 = readImaginary(inverse, at, VECTOR, twiddles, 0);
+  const real0 = loadReal(inverse, at, VECTOR, twiddles, 0);
+  const imaginary0 = loadImaginary(inverse, at, VECTOR, twiddles, 0);
   write(inverse, at, VECTOR, twiddles, 0, add(real0, sumReal1), add(imaginary0, sumImaginary1));
   writeMirrored(
     inverse,
@@ -77,26 +78,26 @@ export function radix3(inverse: bool, at: usize, step: usize, twiddles: usize): 
 }
 
 export function radix5(inverse: bool, at: usize, step: usize, twiddles: usize): void {
-  const real1 = readReal(inverse, at + step, VECTOR, twiddles, 1);
-  const imaginary1 = readImaginary(inverse, at + step, VECTOR, twiddles, 1);
-  const real4 = readReal(inverse, at + 4 * step, VECTOR, twiddles, 4);
-  const imaginary4 = readImaginary(inverse, at + 4 * step, VECTOR, twiddles, 4);
+  const real1 = loadReal(inverse, at + step, VECTOR, twiddles, 1);
+  const imaginary1 = loadImaginary(inverse, at + step, VECTOR, twiddles, 1);
+  const real4 = loadReal(inverse, at + 4 * step, VECTOR, twiddles, 4);
+  const imaginary4 = loadImaginary(inverse, at + 4 * step, VECTOR, twiddles, 4);
   const sumReal1 = add(real1, real4);
   const differenceReal1 = subtract(real1, real4);
   const sumImaginary1 = add(imaginary1, imaginary4);
   const differenceImaginary1 = subtract(imaginary1, imaginary4);
   if (!inverse) schedulingFence(sumReal1, differenceReal1, sumImaginary1, differenceImaginary1);
-  const real2 = readReal(inverse, at + 2 * step, VECTOR, twiddles, 2);
-  const imaginary2 = readImaginary(inverse, at + 2 * step, VECTOR, twiddles, 2);
-  const real3 = readReal(inverse, at + 3 * step, VECTOR, twiddles, 3);
-  const imaginary3 = readImaginary(inverse, at + 3 * step, VECTOR, twiddles, 3);
+  const real2 = loadReal(inverse, at + 2 * step, VECTOR, twiddles, 2);
+  const imaginary2 = loadImaginary(inverse, at + 2 * step, VECTOR, twiddles, 2);
+  const real3 = loadReal(inverse, at + 3 * step, VECTOR, twiddles, 3);
+  const imaginary3 = loadImaginary(inverse, at + 3 * step, VECTOR, twiddles, 3);
   const sumReal2 = add(real2, real3);
   const differenceReal2 = subtract(real2, real3);
   const sumImaginary2 = add(imaginary2, imaginary3);
   const differenceImaginary2 = subtract(imaginary2, imaginary3);
   if (!inverse) schedulingFence(sumReal2, differenceReal2, sumImaginary2, differenceImaginary2);
-  const real0 = readReal(inverse, at, VECTOR, twiddles, 0);
-  const imaginary0 = readImaginary(inverse, at, VECTOR, twiddles, 0);
+  const real0 = loadReal(inverse, at, VECTOR, twiddles, 0);
+  const imaginary0 = loadImaginary(inverse, at, VECTOR, twiddles, 0);
   write(
     inverse,
     at,
@@ -133,35 +134,35 @@ export function radix5(inverse: bool, at: usize, step: usize, twiddles: usize): 
 }
 
 export function radix7(inverse: bool, at: usize, step: usize, twiddles: usize): void {
-  const real1 = readReal(inverse, at + step, VECTOR, twiddles, 1);
-  const imaginary1 = readImaginary(inverse, at + step, VECTOR, twiddles, 1);
-  const real6 = readReal(inverse, at + 6 * step, VECTOR, twiddles, 6);
-  const imaginary6 = readImaginary(inverse, at + 6 * step, VECTOR, twiddles, 6);
+  const real1 = loadReal(inverse, at + step, VECTOR, twiddles, 1);
+  const imaginary1 = loadImaginary(inverse, at + step, VECTOR, twiddles, 1);
+  const real6 = loadReal(inverse, at + 6 * step, VECTOR, twiddles, 6);
+  const imaginary6 = loadImaginary(inverse, at + 6 * step, VECTOR, twiddles, 6);
   const sumReal1 = add(real1, real6);
   const differenceReal1 = subtract(real1, real6);
   const sumImaginary1 = add(imaginary1, imaginary6);
   const differenceImaginary1 = subtract(imaginary1, imaginary6);
   if (!inverse) schedulingFence(sumReal1, differenceReal1, sumImaginary1, differenceImaginary1);
-  const real2 = readReal(inverse, at + 2 * step, VECTOR, twiddles, 2);
-  const imaginary2 = readImaginary(inverse, at + 2 * step, VECTOR, twiddles, 2);
-  const real5 = readReal(inverse, at + 5 * step, VECTOR, twiddles, 5);
-  const imaginary5 = readImaginary(inverse, at + 5 * step, VECTOR, twiddles, 5);
+  const real2 = loadReal(inverse, at + 2 * step, VECTOR, twiddles, 2);
+  const imaginary2 = loadImaginary(inverse, at + 2 * step, VECTOR, twiddles, 2);
+  const real5 = loadReal(inverse, at + 5 * step, VECTOR, twiddles, 5);
+  const imaginary5 = loadImaginary(inverse, at + 5 * step, VECTOR, twiddles, 5);
   const sumReal2 = add(real2, real5);
   const differenceReal2 = subtract(real2, real5);
   const sumImaginary2 = add(imaginary2, imaginary5);
   const differenceImaginary2 = subtract(imaginary2, imaginary5);
   if (!inverse) schedulingFence(sumReal2, differenceReal2, sumImaginary2, differenceImaginary2);
-  const real3 = readReal(inverse, at + 3 * step, VECTOR, twiddles, 3);
-  const imaginary3 = readImaginary(inverse, at + 3 * step, VECTOR, twiddles, 3);
-  const real4 = readReal(inverse, at + 4 * step, VECTOR, twiddles, 4);
-  const imaginary4 = readImaginary(inverse, at + 4 * step, VECTOR, twiddles, 4);
+  const real3 = loadReal(inverse, at + 3 * step, VECTOR, twiddles, 3);
+  const imaginary3 = loadImaginary(inverse, at + 3 * step, VECTOR, twiddles, 3);
+  const real4 = loadReal(inverse, at + 4 * step, VECTOR, twiddles, 4);
+  const imaginary4 = loadImaginary(inverse, at + 4 * step, VECTOR, twiddles, 4);
   const sumReal3 = add(real3, real4);
   const differenceReal3 = subtract(real3, real4);
   const sumImaginary3 = add(imaginary3, imaginary4);
   const differenceImaginary3 = subtract(imaginary3, imaginary4);
   if (!inverse) schedulingFence(sumReal3, differenceReal3, sumImaginary3, differenceImaginary3);
-  const real0 = readReal(inverse, at, VECTOR, twiddles, 0);
-  const imaginary0 = readImaginary(inverse, at, VECTOR, twiddles, 0);
+  const real0 = loadReal(inverse, at, VECTOR, twiddles, 0);
+  const imaginary0 = loadImaginary(inverse, at, VECTOR, twiddles, 0);
   write(
     inverse,
     at,

@@ -1,2 +1,5 @@
-/** The build compiles the kernels twice: as they stand, and with `f64` here. */
+/**
+ * The type of a sample. The build compiles the kernels twice: once with `f32`, and once with this type replaced by
+ * `f64`.
+ */
 export type Sample = f32;

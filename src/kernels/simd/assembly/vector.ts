@@ -1,13 +1,16 @@
-/** Vector arithmetic in either precision. The build inlines every helper, so none costs a call. */
+/** SIMD arithmetic for both precisions. The build inlines all these functions. The sizes below are in bytes. */
 import { Sample } from './precision';
 
 export const SAMPLE: usize = sizeof<Sample>();
 export const VECTOR: usize = 16;
-/** A vector of real parts and the vector of imaginary parts that follows it. */
+/** The size of a vector of real parts plus the vector of imaginary parts that follows it. */
 export const PAIR: usize = 2 * VECTOR;
 export const LANES: i32 = <i32>(VECTOR / SAMPLE);
 
-/** Callers count in samples, so that both back ends take the same addresses. */
+/**
+ * Converts a count or an address from samples to bytes. Callers use samples, so that both back ends take the same
+ * values.
+ */
 export function bytes(samples: i32): usize {
   return <usize>samples * SAMPLE;
 }
@@ -53,14 +56,18 @@ export function zipHigh(a: v128, b: v128): v128 {
 }
 
 /**
- * Makes V8 compute these four before it goes on. Left alone, it does all of a loop's loads first, then all
- * its products, and runs out of registers. The branch is never taken, since address 0 stays empty.
+ * Forces V8 to compute the four arguments before the code that follows. Without the fence, V8 schedules all of a loop's
+ * loads first and all its products later, and runs out of registers. The branch is never taken, because the word at
+ * address 0 is always zero.
  */
 export function schedulingFence(a: v128, b: v128, c: v128, d: v128): void {
   if (load<i32>(0)) v128.store(0, v128.or(v128.or(a, b), v128.or(c, d)));
 }
 
-/** Constants in loops are read from memory. V8 would build a literal anew in each turn, with three instructions. */
+/**
+ * Loads a constant from memory into every lane. V8 would rebuild a literal vector in each iteration of a loop, with
+ * three instructions.
+ */
 export function constant(address: usize): v128 {
   return v128.load_splat<Sample>(address);
 }
