@@ -1,4 +1,4 @@
-/** A band's coefficients: its low-pass, moved to its centre. */
+/** Computes the coefficients of one band of a filter bank: its low-pass taps, shifted in frequency to its centre. */
 
 import { BIN_GROUP } from '../kernels/kernels.js';
 import { DoubleFft } from '../kernels/portable/double-fft.js';
@@ -11,17 +11,20 @@ import { memoize } from '../shared/memoize.js';
 import { directTable } from './tables.js';
 import { allocateValues, binStorer, type Values } from './values.js';
 
-/** Frequencies are in cycles per input frame. */
+/** A band's filter and tuning. Frequencies are in cycles per input frame. */
 export interface BandSetting {
   readonly taps: Float64Array;
   readonly centre: number;
-  /** Where the band is put as real audio; without it, the output is I and Q around zero. */
+  /** The centre of the band in the real audio output. If undefined, the output is I and Q centred on 0 Hz. */
   readonly outputCentre: number | undefined;
 }
 
-const fourierOf = memoize((points: number) => new DoubleFft(points, -1 / 4), 1);
+const fftOfSize = memoize((points: number) => new DoubleFft(points, -1 / 4), 1);
 
-/** The time that the taps' phase is measured from. Moving them about it leaves a tone's phase as it was. */
+/**
+ * Estimates the filter's delay in frames. The frequency shift uses this time as its phase origin, so that retuning does
+ * not change the phase of a tone in the passband.
+ */
 function groupDelay(taps: Float64Array): number {
   let [sum, moment, energy, energyMoment] = [0, 0, 0, 0];
   taps.forEach((tap, time) => {
@@ -44,16 +47,16 @@ function rotatedSpectra(plan: Plan, stage: BlockStage, [real, imaginary]: Float6
   const { fftSize, partitions, partitionSize } = stage;
   const kept = bandBins(stage);
   const beforeWrap = Math.min(kept, fftSize - rotation);
-  const fourier = fourierOf(fftSize);
-  const store = binStorer(plan, fourier, 1 / fftSize);
+  const fft = fftOfSize(fftSize);
+  const store = binStorer(plan, fft, 1 / fftSize);
   const values = allocateValues(plan, 2 * partitions * kept);
   for (let partition = 0; partition < partitions; partition++) {
     const first = partition * partitionSize;
     for (let time = 0; time < Math.min(partitionSize, real.length - first); time++) {
-      fourier.input[2 * time] = real[first + time];
-      fourier.input[2 * time + 1] = imaginary[first + time];
+      fft.input[2 * time] = real[first + time];
+      fft.input[2 * time + 1] = imaginary[first + time];
     }
-    fourier.run();
+    fft.run();
     store(values, 2 * partition * kept, rotation, beforeWrap);
     store(values, 2 * (partition * kept + beforeWrap), 0, kept - beforeWrap);
   }
@@ -68,7 +71,8 @@ export function bandCoefficients(
   { taps, centre, outputCentre }: BandSetting,
 ): BandCoefficients {
   const delay = groupDelay(taps);
-  // Real audio holds half of each tone on either side of zero, unless the band is its own mirror image and stays so.
+  // A real tone has half its amplitude at +f and half at -f. The band passes only one half, so audio needs a gain of 2.
+  // The exceptions are complex input, and a band at 0 Hz that is played at 0 Hz, which passes both halves.
   const gain = outputCentre === undefined || inputs === 2 || (centre === 0 && outputCentre === 0) ? 1 : 2;
   const parts = [Math.cos, Math.sin].map((part) =>
     taps.map((tap, time) => gain * tap * part(2 * Math.PI * centre * (time - delay))),

@@ -8,15 +8,15 @@ import { FrameQueue } from '../runtime/frame-queue.js';
 import { allocate } from '../shared/allocate.js';
 import { times } from '../shared/arithmetic.js';
 
-/** A band's in-phase and quadrature samples. */
+/** A band's in-phase (I) and quadrature (Q) samples, as `[I, Q]`. */
 export type BandSamples = [Float32Array<ArrayBuffer>, Float32Array<ArrayBuffer>];
 
-/** Writes a band into arrays: new ones, or the caller's. */
+/** Collects one band's output in arrays, which are either newly allocated or supplied by the caller. */
 export class ArraySink implements BandSink {
   queue = new FrameQueue(2, 0);
   isClosed = false;
-  /** Frames that a change of width has made ready between two calls. They go out first in the next. */
-  early: Channels = NO_CHANNELS;
+  /** Frames that `setBandwidth` produced between two calls. The next call returns them before its own output. */
+  pending: Channels = NO_CHANNELS;
   private readonly reader: AudioReader;
 
   constructor(
@@ -27,7 +27,7 @@ export class ArraySink implements BandSink {
   }
 
   maxOutput(inputFrames: number): number {
-    return (this.early[0]?.length ?? 0) + maxOutput(this.stage, inputFrames);
+    return (this.pending[0]?.length ?? 0) + maxOutput(this.stage, inputFrames);
   }
 
   useNewArrays(inputFrames: number, rest = 0): void {
@@ -41,12 +41,12 @@ export class ArraySink implements BandSink {
 
   use(channels = this.queue.channels): void {
     this.queue.redirect(channels);
-    if (this.early.length > 0) this.queue.push(this.early, 0, this.early[0].length);
+    if (this.pending.length > 0) this.queue.push(this.pending, 0, this.pending[0].length);
   }
 
   result(): BandSamples {
     const { channels, length } = this.queue;
-    this.early = NO_CHANNELS;
+    this.pending = NO_CHANNELS;
     return [trim(channels[0], length), trim(channels[1], length)];
   }
 
@@ -59,6 +59,6 @@ export class ArraySink implements BandSink {
 
   close(): void {
     this.isClosed = true;
-    this.early = NO_CHANNELS;
+    this.pending = NO_CHANNELS;
   }
 }

@@ -16,43 +16,88 @@ import { ArraySink, type BandSamples } from './array-sink.js';
 import { DisposableResource } from './disposable.js';
 
 /**
- * A running filter bank. A band's output is
- * `y[m] = Σ h[j] · x[mD − j] · exp(−2πi · frequency · (mD − j) / sampleRate)`.
+ * A filter bank that runs on the caller's thread. For a band with the low-pass taps `h` and the decimation `D`, the
+ * output is `y[m] = Σ h[j] · x[mD − j] · exp(−2πi · frequency · (mD − j) / sampleRate)`.
+ *
+ * After `dispose()`, the methods that process audio or change the bank throw a `BinfoldError`.
  */
 export interface FilterBankStream extends Disposable {
+  /** How the bank is computed. Stage `k` of the plan is band `k`. */
   readonly plan: Plan;
-  /** The plan's, in seconds. */
+  /** The delay that the bank adds, in seconds. Equal to `plan.latency`. */
   readonly latency: number;
-  /** Takes any number of frames, and returns each band's that are ready, in new arrays. */
+  /**
+   * Processes any number of input frames.
+   * @param input - One array of samples, or `[I, Q]` if the bank has `input: 'complex'`.
+   * @returns For each band, `[I, Q]` in new arrays, with the frames that are ready.
+   * @throws A `BinfoldError` if the input has the wrong type or the wrong number of channels.
+   */
   process(input: AudioInput): BandSamples[];
-  /** As `process`, but into your arrays. Returns each band's frames written, in an array that the next call reuses. */
+  /**
+   * Processes input as `process` does, but writes into arrays that you supply.
+   * @param input - One array of samples, or `[I, Q]` if the bank has `input: 'complex'`.
+   * @param output - One `[I, Q]` pair for each band. `maxOutputFrames` gives the length that the arrays need.
+   * @returns The number of frames written for each band. The next call reuses this array.
+   * @throws A `BinfoldError` if the input is invalid, or an output array is missing or too short.
+   */
   processInto(input: AudioInput, output: readonly (readonly Float32Array[])[]): Readonly<Int32Array>;
-  /** The most frames that a call of this length can write to `band`, or to any band. */
+  /**
+   * Gives the length that the output arrays of `processInto` need.
+   * @param inputFrames - The length of the call's input.
+   * @param band - A band's index. By default the result is enough for every band.
+   * @returns The largest number of frames that the call can write.
+   * @throws A `BinfoldError` if an argument is out of range.
+   */
   maxOutputFrames(inputFrames: number, band?: number): number;
-  /** Moves a band, from the next frame that it puts out, with continuous phase. */
+  /**
+   * Moves a band to a new centre frequency, starting with its next output frame. The phase is continuous.
+   * @param band - The band's index.
+   * @param frequency - The new centre, in Hz.
+   * @throws A `BinfoldError` if the band does not exist or the frequency is not finite.
+   */
   retune(band: number, frequency: number): void;
-  /** Gives a band another width in Hz, from its next frame on, with the same index and phase. `maxOutputFrames` may change. */
+  /**
+   * Changes a band's width, starting with its next output frame. The band keeps its index and its phase. The result of
+   * `maxOutputFrames` may change.
+   * @param band - The band's index.
+   * @param bandwidth - The new width of the passband, in Hz.
+   * @throws A `BinfoldError` if the width is too large for the band's decimation, or the filter's delay exceeds the
+   * bank's latency budget.
+   */
   setBandwidth(band: number, bandwidth: number): void;
-  /** Starts a band at the lowest free index, and returns that. Its frames are those of the sum from the present input frame on. */
+  /**
+   * Adds a band at the lowest free index. Its output starts at the present input frame, and has the same values as if
+   * the band had existed from the start.
+   * @param band - The new band.
+   * @returns The band's index.
+   * @throws A `BinfoldError` if the band is invalid, or its filter's delay exceeds the bank's latency budget.
+   */
   addBand(band: Band): number;
-  /** The band's results are empty from now on. Other bands keep their indices. */
+  /**
+   * Removes a band. Its results are empty from now on, and the other bands keep their indices.
+   * @param band - The band's index.
+   * @throws A `BinfoldError` if the band does not exist.
+   */
   removeBand(band: number): void;
-  /** Returns the rest, and resets. */
+  /**
+   * Ends the input, and resets the bank.
+   * @returns For each band, the remaining `[I, Q]` frames, including the filter's tail.
+   */
   flush(): BandSamples[];
-  /** Forgets all input so far. Bands keep their present frequencies. */
+  /** Discards all past input. The bands keep their present frequencies and widths. */
   reset(): void;
-  /** Frees the memory now. Calling it again is harmless. */
+  /** Frees the bank's memory. Calling this again has no effect. */
   dispose(): void;
 }
 
 export class BankStream extends DisposableResource implements FilterBankStream {
   private readonly bank: Bank;
   private readonly inputs: AudioReader;
-  /** By band. */
+  /** One sink for each band index. */
   private readonly sinks: ArraySink[];
   private written: Int32Array;
-  /** Whether any sink may have `early` frames. */
-  private hasEarly = false;
+  /** True if `setBandwidth` may have left pending frames in a sink. */
+  private hasPending = false;
 
   constructor(
     private readonly layout: BankLayout,
@@ -94,11 +139,11 @@ export class BankStream extends DisposableResource implements FilterBankStream {
         'output',
         `is ${show(output)}, but it must be an array with one [I, Q] for each of the ${sinks.length} bands`,
       );
-    const writing = this.hasEarly || bank.willWrite(frames) ? sinks.length : 0;
+    const writing = this.hasPending || bank.willWrite(frames) ? sinks.length : 0;
     for (let band = 0; band < writing; band++) sinks[band].useArrays(output[band], frames);
     const source =
-      writing > 0 && (this.hasEarly || bank.rereadsInput(frames)) ? this.inputs.apartFromAll(output) : inputs;
-    if (this.hasEarly) this.writeEarly();
+      writing > 0 && (this.hasPending || bank.rereadsInput(frames)) ? this.inputs.apartFromAll(output) : inputs;
+    if (this.hasPending) this.writePending();
     bank.feed(source, 0, frames);
     written.fill(0);
     for (let band = 0; band < writing; band++) written[band] = sinks[band].queue.length;
@@ -131,14 +176,14 @@ export class BankStream extends DisposableResource implements FilterBankStream {
       runSteps(bank.replace(new BandGroup(loadBank(prepared), [index]), constraints.quantum, connect));
       layout.add(index, prepared);
     });
-    sink.early = sink.result();
-    this.hasEarly = true;
+    sink.pending = sink.result();
+    this.hasPending = true;
   }
 
   addBand(given: Band): number {
     this.checkOpen();
     const { layout, bank, sinks } = this;
-    const [index, band] = [layout.freeIndex(), layout.read(given)];
+    const [index, band] = [layout.freeIndex(), layout.checkBand(given)];
     return withFallback(layout.constraints, (constraints) => {
       const prepared = layout.prepare(band, constraints);
       const group = new BandGroup(loadBank(prepared), [index]);
@@ -167,15 +212,15 @@ export class BankStream extends DisposableResource implements FilterBankStream {
   reset(): void {
     this.checkOpen();
     this.bank.reset();
-    for (const sink of this.sinks) sink.early = NO_CHANNELS;
+    for (const sink of this.sinks) sink.pending = NO_CHANNELS;
   }
 
-  private writeEarly(): void {
+  private writePending(): void {
     for (const sink of this.sinks) {
       sink.use();
-      sink.early = NO_CHANNELS;
+      sink.pending = NO_CHANNELS;
     }
-    this.hasEarly = false;
+    this.hasPending = false;
   }
 }
 

@@ -11,14 +11,36 @@ function bankConstraints(options: FilterBankOptions): Constraints {
   return resolveConstraints({ ...options, partitions: undefined });
 }
 
-/** The plan that {@link createFilterBank} would run. It has a stage for each band. */
+/**
+ * Returns the plan that {@link createFilterBank} would run, without creating the bank.
+ *
+ * @param options - The same options as for `createFilterBank`.
+ * @returns The plan, with one stage for each band.
+ * @throws A `BinfoldError` if an option is invalid, or no plan fits `latencyBudget`.
+ * @example
+ * ```ts
+ * const bands = [{ frequency: 1000, bandwidth: 200, decimation: 64 }];
+ * console.log(planFilterBank({ sampleRate: 48000, bands }).latency);
+ * ```
+ */
 export function planFilterBank(options: FilterBankOptions): Plan {
   return new PreparedBank(checkBankOptions(options), bankConstraints(options)).plan;
 }
 
 /**
- * Mixes, filters and decimates many bands from one forward FFT.
- * @example createFilterBank({ sampleRate: 48000, bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] })
+ * Creates a stream that splits a signal into frequency bands. Each band is shifted to 0 Hz, low-pass filtered and
+ * decimated. All bands share one forward FFT.
+ *
+ * @param options - The sample rate, the bands, and constraints on the plan.
+ * @returns The stream. Call `dispose()` on it to free its memory.
+ * @throws A `BinfoldError` if an option is invalid, or no plan fits `latencyBudget`.
+ * @example
+ * ```ts
+ * const bands = [{ frequency: 1000, bandwidth: 200, decimation: 64 }];
+ * const bank = createFilterBank({ sampleRate: 48000, bands });
+ * const [[inPhase, quadrature]] = bank.process(new Float32Array(4800));
+ * bank.dispose();
+ * ```
  */
 export function createFilterBank(options: FilterBankOptions): FilterBankStream {
   const settings = checkBankOptions(options);

@@ -16,9 +16,12 @@ import type { Loadable } from './engine.js';
 
 const MAX_FRAMES_PER_CALL = 2048;
 
-/** Runs a bank's plan. Once prepared, it allocates nothing. */
+/**
+ * Runs a filter bank's plan, which has one stage (one filter) for each band. The engine allocates nothing after
+ * `prepare` has finished.
+ */
 export class BankEngine implements Loadable<BandCoefficients> {
-  /** See `MultirateFilter.maxFramesPerCall`. */
+  /** A `process` call of up to this many frames reads all its input before it writes any output. */
   readonly maxFramesPerCall = MAX_FRAMES_PER_CALL;
   readonly stages: BandStage[];
   readonly kernels: Kernels;
@@ -47,18 +50,21 @@ export class BankEngine implements Loadable<BandCoefficients> {
     return this.kernels.prepare();
   }
 
-  /** One for each stage. */
+  /** One mixer for each stage of the plan. */
   get mixers(): readonly Mixer[] {
     return this.runner.mixers;
   }
 
-  /** Takes effect from the next frame that the band puts out. */
+  /** Stores a stage's coefficients and tunes its mixer. Both apply from the stage's next output frame. */
   load({ stage, offset, values, tuning }: BandCoefficients): void {
     this.kernels.samples.set(values, this.runner.coefficients[stage] + offset);
     this.runner.mixers[stage].tune(tuning);
   }
 
-  /** Most calls of a bank with long blocks write nothing, and need no output buffers. */
+  /**
+   * Whether a `process` call of `frames` frames may write output. With long blocks most calls write nothing, so the
+   * caller can skip setting up its output buffers.
+   */
   willWrite(frames: number): boolean {
     return this.runner.completesBlock(frames);
   }

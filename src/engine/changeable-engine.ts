@@ -6,15 +6,16 @@ import { decodeStages } from '../model/stage.js';
 import { Engine } from './engine.js';
 import type { Crossfade } from './parts/crossfade.js';
 
-/** Coefficients for new taps, in the plan of an engine that runs. */
+/** The coefficients of new taps, computed for the plan of an engine that is already running. */
 export type SwappedTaps = readonly CoefficientChunk[];
 
 /**
- * A filter's engine with memory for a second set of taps. While they fade in, both sets work on the one window and the one
- * delay line of spectra, so the new ones have nothing to catch up on.
+ * A filter engine with memory for a second ("spare") set of taps. During a crossfade, the old and the new taps share
+ * one input window and one delay line of input spectra. The new taps therefore give correct output at once, and past
+ * input does not have to be processed again.
  */
 export class ChangeableEngine extends Engine {
-  /** For each stage, the size of a set of coefficients. */
+  /** For each stage, the number of values in one set of coefficients. */
   private readonly setSizes: number[];
   private readonly allOutputs: readonly number[];
   private crossfade: Crossfade | undefined;
@@ -27,11 +28,12 @@ export class ChangeableEngine extends Engine {
     this.buffers[1] = this.outlet.addresses;
   }
 
-  /** Changes the taps at once. The engine must be reset, or not have run. */
+  /** Replaces the taps without a crossfade. Call this only on an engine that is new or has just been reset. */
   replace(taps: SwappedTaps): void {
     for (let index = 0; index < taps.length; index++) this.load(taps[index]);
   }
 
+  /** Loads `taps` into the spare set, and starts to blend their output in as `crossfade` directs. */
   fadeTo(taps: SwappedTaps, crossfade: Crossfade): void {
     for (let index = 0; index < taps.length; index++) {
       const { stage, offset, values } = taps[index];
@@ -42,7 +44,7 @@ export class ChangeableEngine extends Engine {
     this.runners[0].startSpare?.();
   }
 
-  /** The new taps take the place of the old. */
+  /** Ends the crossfade, and copies the new taps over the old ones. */
   endFade(): void {
     const { coefficients, setSizes } = this;
     this.runners[0].promoteSpare?.();

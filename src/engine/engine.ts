@@ -18,17 +18,19 @@ import { OverlapSave } from './methods/overlap-save.js';
 import { PolyphaseFft } from './methods/polyphase-fft.js';
 import type { RateRamp, Runner } from './parts/runner.js';
 
-/** Audio in, audio out. Returns the frames written; given no outputs, it only counts them. */
+/** A streaming filter whose output rate may differ from its input rate. */
 export interface MultirateFilter {
-  /** A call of up to this many frames reads all its input before it writes. */
+  /** A `process` call of up to this many frames reads all its input before it writes any output. */
   readonly maxFramesPerCall: number;
+  /** Returns the number of output frames. If `outputs` is an empty list, the frames are counted but not written. */
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number;
+  /** The largest number of output frames that a call with `frames` input frames can produce. */
   maxOutput(frames: number): number;
   reset(): void;
   release(): void;
 }
 
-/** An engine is made, prepared and loaded with its coefficients, in that order. */
+/** The setup interface of an engine. First construct the engine, then run `prepare`, then `load` its coefficients. */
 export interface Loadable<Item> {
   readonly kernels: Kernels;
   prepare(): Steps<void>;
@@ -36,7 +38,10 @@ export interface Loadable<Item> {
   release(): void;
 }
 
-/** Long calls are cut to this, in or out, so that they work within the cache. */
+/**
+ * A long call is processed in pieces of at most this many input frames, so that the data stays in the CPU cache. The
+ * pieces are shorter when the engine upsamples by more than 8.
+ */
 const MAX_FRAMES_PER_CALL = 2048;
 
 function createRunner(
@@ -55,31 +60,41 @@ function createRunner(
   return new Method(kernels, stage, routing);
 }
 
-/** How an engine is built, besides its plan. */
+/** Settings of an engine that are not part of its plan. */
 export interface EngineOptions {
-  /** Engines with one key have the same plan and coefficients, and share them and their scratch. None may have a tail. */
+  /**
+   * Engines with the same key share their coefficients and scratch memory. They must have the same plan and the same
+   * coefficients, and the plan must not contain a stage of kind `'tail'`.
+   */
   readonly cacheKey?: string;
-  /** The highest output rate that it will ramp to, as a multiple of the plan's. */
+  /** The highest output rate that `rampRate` may reach, as a multiple of the plan's output rate. Default 1. */
   readonly fastest?: number;
-  /** A second set of rows and outputs. */
+  /** Whether to allocate a second set of coefficients and output buffers, for crossfading to new taps. */
   readonly hasSpare?: boolean;
 }
 
-/** Runs a filter's or a resampler's plan. Once prepared, it allocates nothing. */
+/**
+ * Runs the plan of a filter or a resampler. A plan is a list of stages, and each stage is one filter. The stages run in
+ * series, except for tail stages: these hold the later taps of a long filter, and run in parallel with the first stage.
+ * The engine allocates nothing after `prepare` has finished.
+ */
 export class Engine implements MultirateFilter, Loadable<CoefficientChunk> {
-  /** The length of a filter's taps, over all its levels. */
+  /** The total number of taps in the first stage and the tail stages. */
   readonly tapCount: number;
   readonly kernels: Kernels;
   private readonly series: Stage[];
   protected readonly runners: Runner[] = [];
-  /** Before, between and after the runners. */
+  /** Channel addresses of the audio buffers. Runner `i` reads `buffers[i]` and writes `buffers[i + 1]`. */
   protected readonly buffers: (readonly number[])[];
-  /** Where each stage keeps them. */
+  /** The address of each stage's coefficients. */
   protected readonly coefficients: number[];
   readonly inlet: Inlet;
   readonly outlet: Outlet;
   private readonly fastest: number;
-  /** Steady calls ask `maxOutput` the same each time, and its divisions would be felt. */
+  /**
+   * The last argument and result of `maxOutput`. They are cached because most calls have the same length, and the
+   * divisions in `maxOutput` take measurable time.
+   */
   private lastFrames = 0;
   private lastMaxOutput = 0;
 
@@ -134,7 +149,7 @@ export class Engine implements MultirateFilter, Loadable<CoefficientChunk> {
     return written;
   }
 
-  /** Works on what has been put in the inlet, and returns the frames that then lie in the outlet. */
+  /** Processes `frames` frames that are already in `inlet`. Returns the number of frames that are then in `outlet`. */
   run(frames: number): number {
     const { runners, buffers } = this;
     for (let index = 0; index < runners.length && frames > 0; index++)
@@ -152,17 +167,17 @@ export class Engine implements MultirateFilter, Loadable<CoefficientChunk> {
     return this.lastMaxOutput;
   }
 
-  /** See `Runner.mute`. */
+  /** Declares that the output for the next `frames` input frames will be discarded, so the engine may skip work. */
   mute(frames: number): void {
     this.runners[0].mute?.(frames);
   }
 
-  /** See `Runner.trim`. Only a plan that ends in a Farrow stage heeds it. */
+  /** Consumes input faster by `partsPerMillion`. Has no effect unless the plan's last stage is a Farrow filter. */
   trim(partsPerMillion: number): void {
     this.runners[this.runners.length - 1].trim?.(partsPerMillion);
   }
 
-  /** Only a plan of two stages that ends in a Farrow stage heeds it. */
+  /** Schedules a change of the output rate. Has no effect unless the plan's second stage is a Farrow filter. */
   rampRate(ramp: RateRamp): void {
     const [{ up, down }] = this.series;
     this.runners[1]?.rampRate?.({

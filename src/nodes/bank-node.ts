@@ -28,23 +28,57 @@ export interface FilterBankNodeOptions
   extends Omit<FilterBankOptions, 'sampleRate' | 'input' | 'quantum'>,
     Pick<NodeOptions, 'workletUrl' | 'signal' | 'AudioWorkletNode'>,
     ChunkOptions {
-  /** Default `'real'`, which is mixed to mono. With `'complex'`, the left channel is I and the right is Q. */
+  /**
+   * The kind of input. `'real'` input is mixed to mono. With `'complex'`, the left channel is I and the right channel
+   * is Q. Default `'real'`.
+   */
   input?: 'real' | 'complex';
-  /** How many audio outputs the node has, for bands that are added later. By default, as many as its bands need. */
+  /**
+   * The number of audio outputs, up to 1,024. Set this to reserve outputs for bands that you add later. The default is
+   * just enough for the initial bands that have an `outputFrequency`.
+   */
   outputs?: number;
 }
 
-/** Turns its input into a stream of `chunk` events for each band. Output `k` is band `k`'s audio, if it has any. */
+/**
+ * A filter bank as an `AudioWorkletNode`. It delivers each band's I and Q samples in `chunk` events. If band `k` has an
+ * `outputFrequency`, output `k` of the node plays that band as audio.
+ */
 export type FilterBankNode = BinfoldNode<{ chunk: Event & BandChunk }> & {
-  /** Moves a band to a new centre in Hz, with continuous phase. Resolves once the processor has it. */
+  /**
+   * Moves a band to a new centre frequency, with continuous phase.
+   * @param band - The band's index.
+   * @param frequency - The new centre, in Hz.
+   * @returns A promise that resolves when the audio thread has applied the change. It rejects with a `BinfoldError` if
+   * the band does not exist or the frequency is not finite.
+   */
   retune(band: number, frequency: number): Promise<void>;
-  /** Gives a band another width in Hz, with the same index and phase, and no gap. */
+  /**
+   * Changes a band's width. The band keeps its index and its phase, and its output has no gap.
+   * @param band - The band's index.
+   * @param bandwidth - The new width of the passband, in Hz.
+   * @returns A promise that resolves when the new filter is running. It rejects with a `BinfoldError` if the width is
+   * too large for the band's decimation, or the filter's delay exceeds the bank's latency budget.
+   */
   setBandwidth(band: number, bandwidth: number): Promise<void>;
-  /** Starts a band at the lowest free index, and resolves to that. Its audio fades in, and no other band is disturbed. */
+  /**
+   * Adds a band at the lowest free index. Its audio fades in, and the other bands are not affected.
+   * @param band - The new band.
+   * @returns A promise of the band's index. It rejects with a `BinfoldError` if the band is invalid, its filter's delay
+   * exceeds the bank's latency budget, or it has an `outputFrequency` and the node has no output for it.
+   */
   addBand(band: Band): Promise<number>;
-  /** Resolves after the band's last chunk. Its audio fades out, and other bands keep their indices. */
+  /**
+   * Removes a band. Its audio fades out, and the other bands keep their indices.
+   * @param band - The band's index.
+   * @returns A promise that resolves after the band's last chunk. It rejects with a `BinfoldError` if the band does not
+   * exist.
+   */
   removeBand(band: number): Promise<void>;
-  /** Delivers all that is held, and then resolves. The bank goes on as if it had just been made. */
+  /**
+   * Delivers all buffered output, including the filters' tails. The bank then continues with no memory of past input.
+   * @returns A promise that resolves after the last of those chunks.
+   */
   flush(): Promise<void>;
 };
 
@@ -52,12 +86,15 @@ function samplesPerSecond(sampleRate: number, bands: readonly { decimation: numb
   return bands.reduce((sum, { decimation }) => sum + (2 * sampleRate) / decimation, 0);
 }
 
-/** `offset` is the index of the first band. */
+/** Tells the processor which band each stage of the plan belongs to. `offset` is the index of the first band. */
 function stagesOf({ outputs, bandCount }: PreparedBank, offset = 0): BandStages {
   return { bands: outputs.map(({ band }) => offset + band), firstAudio: bandCount };
 }
 
-/** A live bank stops posting at the first chunk that nobody listens for, so one that listens from the start misses none. */
+/**
+ * Dispatches the processor's chunks as events. In a live context, the processor is told to stop posting when a chunk
+ * arrives that has no listener. Posting starts enabled, so a listener that is added at once misses no chunk.
+ */
 function emitChunks(client: RpcClient<BankCommands>): void {
   let isPosting = true;
   const setPosting = (posting: boolean): void => {
@@ -74,7 +111,7 @@ async function addBand(client: RpcClient<BankCommands>, layout: BankLayout, band
     refuse(
       'band.outputFrequency',
       band.outputFrequency,
-      `left out, since the node has no output ${index}; create it with outputs: ${index + 1} or more`,
+      `omitted, because the node has no output ${index}. To play this band, create the node with outputs: ${index + 1} or more`,
     );
   const { id, definition } = await sendEngine(client, layout.constraints, (chosen) => layout.prepare(band, chosen));
   await client.request('addBand', [id, stagesOf(definition, index)]);
@@ -83,7 +120,7 @@ async function addBand(client: RpcClient<BankCommands>, layout: BankLayout, band
 }
 
 function membersOf(client: RpcClient<BankCommands>, layout: BankLayout): Partial<FilterBankNode> {
-  // A band may be retuned or removed while it is still being added.
+  // Changes run one after another, because a caller may retune or remove a band before `addBand` has resolved.
   const inOrder = createJobQueue();
   return {
     get plan() {
@@ -112,7 +149,7 @@ function membersOf(client: RpcClient<BankCommands>, layout: BankLayout): Partial
       }),
     async addBand(given) {
       client.check();
-      const band = layout.read(given);
+      const band = layout.checkBand(given);
       return inOrder(() => addBand(client, layout, band));
     },
     removeBand: (band) =>
@@ -125,10 +162,21 @@ function membersOf(client: RpcClient<BankCommands>, layout: BankLayout): Partial
 }
 
 /**
- * A node that mixes, filters and decimates many bands from one forward FFT.
+ * Creates a node that splits its input into frequency bands. Each band is shifted to 0 Hz, low-pass filtered and
+ * decimated. All bands share one forward FFT.
+ *
+ * @param context - An `AudioContext` or an `OfflineAudioContext`.
+ * @param options - The bands, and how their output is delivered.
+ * @returns A promise of the node.
+ * @throws The promise rejects with a `BinfoldError` if an option is invalid, no plan fits `latencyBudget`, or the
+ * worklet cannot be loaded.
  * @example
- * const bank = await createFilterBankNode(context, { bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] });
- * bank.onchunk = ({ band, data }) => draw(band, data);
+ * ```ts
+ * const bands = [{ frequency: 1000, bandwidth: 200, decimation: 64 }];
+ * const bank = await createFilterBankNode(context, { bands });
+ * bank.onchunk = ({ band, data }) => console.log(band, Math.hypot(data[0], data[1]));
+ * source.connect(bank);
+ * ```
  */
 export async function createFilterBankNode<Context extends AnyContext = BaseAudioContext>(
   context: Context,
@@ -164,7 +212,7 @@ export async function createFilterBankNode<Context extends AnyContext = BaseAudi
       scripts,
       nodeOptions: {
         ...chunkInputOptions(output),
-        // A mono source is I alone.
+        // With 'discrete', a mono source supplies I and leaves Q at zero.
         ...(inputs === 2 && { channelInterpretation: 'discrete' }),
         numberOfOutputs,
         outputChannelCount: Array(numberOfOutputs).fill(1),
@@ -177,7 +225,7 @@ export async function createFilterBankNode<Context extends AnyContext = BaseAudi
           client.request('start', [id, output, stagesOf(prepared), layout.budget * sampleRate], transfer),
         );
         emitChunks(client);
-        // Chunks must come, wherever the audio goes.
+        // A browser may stop processing a node whose outputs are not connected, but the chunks must still arrive.
         if (numberOfOutputs > 0) client.keepRendering();
         return membersOf(client, layout);
       },

@@ -1,4 +1,7 @@
-/** Plans a filter bank: one block and one forward FFT, shared by a stage for each band. */
+/**
+ * Plans a filter bank. The plan has one stage (one filter) for each band. All stages share one block size and one
+ * forward FFT. A stage may be pruned, which means that it skips the FFT bins in its filter's stopband.
+ */
 
 import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Plan } from '../model/plan.js';
@@ -23,10 +26,10 @@ import { analyzeOmission, type Lowpass, type OmissionBound, omissionError, prune
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
 import { uniformStage } from './uniform-stages.js';
 
-/** A band's low-pass. Bands with the same taps share one, and so its analysis. */
+/** A band's low-pass filter. Bands with the same taps share one object, so the filter is analyzed only once. */
 export interface BandFilter extends Lowpass {
   readonly taps: Float64Array;
-  /** In input frames, if binfold designed it; otherwise 0. */
+  /** The filter's delay in input frames if binfold designed the filter, or 0 if the caller supplied the taps. */
   readonly addedDelay: number;
 }
 
@@ -39,10 +42,13 @@ export interface BankSpecification {
 }
 
 const LARGEST_BLOCK = 2 ** 15;
-/** In all bands together; it keeps an absurd plan from taking all memory. */
+/** The most coefficients that a plan may hold in all bands together. This limits the plan's memory. */
 const MAX_COEFFICIENTS = 2 ** 26;
 const LONGEST_ANALYZED = 2 ** 16;
-/** A rotation is a whole group of bins, so a band may lie this many bins off centre. */
+/**
+ * The spectrum is rotated by a multiple of `BIN_GROUP` bins, so a band's centre may be up to this many bins away from
+ * the centre of the bins that are kept.
+ */
 const OFF_CENTRE = BIN_GROUP / 2 + 1;
 const MIN_PRUNED_SLICE = 64;
 
@@ -67,7 +73,10 @@ function pruneBand(filter: BandFilter, stage: UniformStage, attenuation: number)
   return prune(stage, filter, attenuation, binCounts);
 }
 
-/** What blocks might be multiples of: all the decimations, the largest few, or none. */
+/**
+ * Returns the numbers that candidate block sizes are multiples of: a common multiple of as many decimations as fit
+ * within 1,024, each of the two largest decimations, and 1.
+ */
 function commonFactors({ bands }: BankSpecification): number[] {
   const decimations = [...new Set(bands.map((band) => band.decimation))].sort((a, b) => b - a);
   const shared = decimations.reduce(
@@ -97,7 +106,7 @@ function spectralStages(specification: BankSpecification, constraints: Constrain
     let previous: { band: BankSpecification['bands'][number]; stage: Stage } | undefined;
     return specification.bands.map((band) => {
       const { filter, decimation } = band;
-      // Banks tend to be runs of like bands.
+      // Neighbouring bands often have the same filter and decimation, and can then share one stage.
       if (previous?.band.filter === filter && previous.band.decimation === decimation) return previous.stage;
       const stage = uniformStage(shapeOf(band), 'overlap-save', blockSize, fftSize, partitionSize);
       previous = { band, stage: pruneBand(filter, stage, specification.attenuation) };
@@ -136,7 +145,7 @@ export function chooseBankPlan(specification: BankSpecification, constraints: Co
   const blockDelay = latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - filterDelay;
   const chosen =
     chooseFastest(bankCandidates(specification, constraints, blockDelay, filterDelay), latencyBudget, constraints, 1) ??
-    // Only a great many narrow bands have no plan that fits both the default and memory.
+    // With very many narrow bands, no plan with the default block delay fits in memory. Longer blocks are then allowed.
     cheapest(latencyBudget === undefined ? bankCandidates(specification, constraints, Infinity, filterDelay) : []) ??
     refuseBudget(
       latencyBudget ?? 0,
@@ -146,7 +155,7 @@ export function chooseBankPlan(specification: BankSpecification, constraints: Co
     );
   const errors = chosen.stages.map((stage, band) => {
     const { filter } = specification.bands[band];
-    // I and Q each round, and a complex sample has both.
+    // I and Q have independent rounding errors, so the error of a complex sample is √2 times as large.
     return (
       Math.SQRT2 * filter.gain * (roundingError(stage, chosen.platform.precision) + FLOAT32_ERROR) +
       omissionError(stage, filter)

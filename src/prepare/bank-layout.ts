@@ -6,9 +6,11 @@ import { times } from '../shared/arithmetic.js';
 import { checkLimit, LIMITS, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import { PreparedBank } from './bank.js';
-import { type Band, BandReader, type BandSettings, type BankSettings } from './bank-options.js';
+import { type Band, BandChecker, type BandSettings, type BankSettings } from './bank-options.js';
 
-/** A band, as one of those that were planned together. */
+/**
+ * One band of a running bank. `prepared` holds the bands that were planned together, and `band` is an index into it.
+ */
 interface BandEntry {
   readonly prepared: PreparedBank;
   readonly band: number;
@@ -16,10 +18,13 @@ interface BandEntry {
   isRemoved: boolean;
 }
 
-/** Which bands a running bank has, and its plan as they come and go. Streams and nodes both keep one. */
+/**
+ * Tracks the bands of a running bank, and keeps its public plan up to date as bands are added, changed and removed.
+ * Both the stream and the node use this class.
+ */
 export class BankLayout {
   plan: Plan;
-  /** The most latency that a band may have, in seconds. */
+  /** The largest latency that a band may have, in seconds. */
   readonly budget: number;
   private readonly entries: BandEntry[];
 
@@ -38,12 +43,12 @@ export class BankLayout {
     }));
   }
 
-  /** Removed bands included. */
+  /** The number of band indices in use, including those of removed bands. */
   get bandCount(): number {
     return this.entries.length;
   }
 
-  /** The lowest, which a new band would get. */
+  /** Returns the lowest index that a new band can take. Throws if the bank is full. */
   freeIndex(): number {
     const free = this.entries.findIndex(({ isRemoved }) => isRemoved);
     const index = free < 0 ? this.entries.length : free;
@@ -51,28 +56,28 @@ export class BankLayout {
     return index;
   }
 
-  /** Checks and copies a new band. */
-  read(given: Band): BandSettings {
+  /** Validates and copies a new band. Throws if its filter's delay exceeds the budget. */
+  checkBand(given: Band): BandSettings {
     const { sampleRate, attenuation, audible } = this.settings;
-    const band = new BandReader(sampleRate, attenuation, audible).read(given, 'band');
+    const band = new BandChecker(sampleRate, attenuation, audible).check(given, 'band');
     const filterDelay = band.filter.addedDelay / sampleRate;
     if (filterDelay <= this.budget + SLACK) return band;
     throw new BinfoldError(
       'latency-budget',
-      `This band's filter delays it by more than the bank's latency of ${showSeconds(this.budget)}. Create the bank with a latencyBudget of at least ${showSeconds(filterDelay)}, or widen the band.`,
+      `The delay of this band's filter exceeds the bank's latency of ${showSeconds(this.budget)}. Create the bank with a latencyBudget of at least ${showSeconds(filterDelay)}, or widen the band.`,
     );
   }
 
-  /** A running band, as it would be at another width. */
+  /** Returns the settings that band `index` would have with another bandwidth. The band itself is not changed. */
   withBandwidth(index: number, bandwidth: number): BandSettings {
     const { prepared, band, frequency } = this.find(index);
     const { decimation } = prepared.outputs[band];
     const { outputFrequency, invert } = prepared.outputs.findLast((output) => output.band === band) as BandSettings;
     if (typeof bandwidth !== 'number') refuse('bandwidth', bandwidth, 'a number (Hz)');
-    return { ...this.read({ frequency, decimation, bandwidth }), outputFrequency, invert };
+    return { ...this.checkBand({ frequency, decimation, bandwidth }), outputFrequency, invert };
   }
 
-  /** Plans a new band. Nothing changes until `add`. */
+  /** Plans a new band. The layout does not change until `add` is called. */
   prepare(band: BandSettings, constraints: Constraints): PreparedBank {
     const { settings, first } = this;
     const latencyBudget = Math.min(this.budget, band.filter.addedDelay / settings.sampleRate + first.plan.blockDelay);
@@ -90,7 +95,7 @@ export class BankLayout {
     this.update();
   }
 
-  /** The coefficients are for the engine that has the band. */
+  /** Records a band's new centre, and returns the coefficients to load into the engine that runs the band. */
   retune(index: number, frequency: number): BandCoefficients[] {
     const entry = this.find(index);
     const coefficients = entry.prepared.retune(entry.band, frequency);
@@ -104,7 +109,7 @@ export class BankLayout {
     return entry.isRemoved ? refuse('band', index, 'the index of a band that has not been removed') : entry;
   }
 
-  /** A removed band keeps its stage, so that the others keep their indices. */
+  /** Rebuilds `plan`. A removed band's stage stays in the list, so that stage `k` is always band `k`. */
   private update(): void {
     const { entries, first } = this;
     const live = entries.filter(({ isRemoved }) => !isRemoved);

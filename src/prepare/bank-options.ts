@@ -1,4 +1,4 @@
-/** A bank's options, checked and copied, with each band's filter designed. */
+/** Validates and copies a filter bank's options, and designs the low-pass filter of each band. */
 
 import { designTransitions } from '../design/filters.js';
 import { type Quality, resolveQuality } from '../design/quality.js';
@@ -21,35 +21,46 @@ import { BinfoldError } from '../shared/errors.js';
 import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 
-/** One band of a bank. It has either a `bandwidth` or `taps`. */
+/** One band of a filter bank. Give either `bandwidth` or `taps`, but not both. */
 export interface Band {
-  /** The centre, in Hz, which is mixed down to zero. */
+  /** The band's centre frequency, in Hz. The bank shifts this frequency to 0 Hz. */
   frequency: number;
-  /** Input frames for each frame of I and Q. */
+  /** The number of input frames for each output frame of I and Q. An integer from 1 to 1,024. */
   decimation: number;
-  /** The whole width that passes, in Hz. The stopband begins at 1.5 times that, or sooner if aliases would enter. */
+  /**
+   * The full width of the passband, in Hz, up to 99 % of the band's output rate. The stopband begins at 1.5 times this
+   * width, or earlier if that is needed to keep aliases out of the passband.
+   */
   bandwidth?: number;
-  /** The low-pass that follows the mixer, at the input's rate. */
+  /** Your own low-pass filter, at the input's sample rate. It is applied after the shift to 0 Hz. */
   taps?: TapRow;
-  /** On a node: the band is also played on the output of its index, as real audio around this centre. */
+  /**
+   * Nodes only. Also plays the band as real audio, with its centre moved to this frequency in Hz. Band `k` plays on
+   * output `k` of the node. By default the band is not played.
+   */
   outputFrequency?: number;
-  /** With `outputFrequency`: the band is heard mirrored, as a lower sideband must be. Default false. */
+  /** Mirrors the played band around `outputFrequency`, as a lower sideband requires. Default `false`. */
   invert?: boolean;
 }
 
 /** Options of {@link createFilterBank} and {@link planFilterBank}. */
 export interface FilterBankOptions extends Omit<StreamOptions, 'method' | 'partitions'> {
+  /** The input's sample rate, in Hz. */
   sampleRate: number;
+  /** The bands, from 1 to 1,024. A band's index is its position in this list. */
   bands: readonly Band[];
-  /** Default `'real'`. Complex input is `[I, Q]`. */
+  /** The kind of input: one `'real'` channel, or `'complex'` as `[I, Q]`. Default `'real'`. */
   input?: 'real' | 'complex';
-  /** Its attenuation holds for designed bands, and for any bins left out. Default `'high'`. */
+  /**
+   * Sets the stopband attenuation of bands that have a `bandwidth`. The error from skipping negligible FFT bins also
+   * stays below this level. Default `'high'`, which is 120 dB.
+   */
   quality?: Quality;
-  /** `'direct'` is the time-domain baseline. Default `'auto'`. */
+  /** Forces a method: `'direct'` filters in the time domain, and `'overlap-save'` uses FFTs. Default `'auto'`. */
   method?: 'auto' | 'direct' | 'overlap-save';
 }
 
-/** A band as the planner and the coefficients need it. */
+/** A validated band, with its filter. */
 export interface BandSettings {
   readonly frequency: number;
   readonly filter: BandFilter;
@@ -69,15 +80,15 @@ export interface BankSettings {
 
 const BAND_OPTIONS = ['frequency', 'decimation', 'bandwidth', 'taps'];
 
-/** The widest share of its output rate that a designed band may pass. The rest is its transition. */
+/** The largest `bandwidth`, as a fraction of the band's output rate. The remainder is left for the transition bands. */
 const WIDEST_BAND = 0.99;
 
 export function checkFrequency(name: string, value: unknown): number {
   return typeof value === 'number' && Number.isFinite(value) ? value : refuse(name, value, 'a finite number (Hz)');
 }
 
-/** Bands that ask for the same filter share it. */
-export class BandReader {
+/** Validates bands and designs their filters. Bands that need the same filter share one copy of it. */
+export class BandChecker {
   private readonly filters = new Map<unknown, BandFilter>();
   private tapTotal = 0;
 
@@ -87,7 +98,7 @@ export class BandReader {
     private readonly audible: boolean,
   ) {}
 
-  read(band: Band, name: string): BandSettings {
+  check(band: Band, name: string): BandSettings {
     if (typeof band !== 'object' || band === null)
       refuse(name, band, 'an object such as { frequency: 1000, bandwidth: 200, decimation: 64 }');
     warnOfUnknown(
@@ -95,8 +106,8 @@ export class BandReader {
       band,
       [...BAND_OPTIONS, ...(this.audible ? ['outputFrequency', 'invert'] : [])],
       {
-        outputFrequency: "Only createFilterBankNode plays a band; a stream's is mixed down from 'frequency' to zero",
-        invert: "It mirrors what createFilterBankNode plays; to mirror a stream's band, negate its Q",
+        outputFrequency: "Only createFilterBankNode plays a band as audio. A stream always shifts 'frequency' to 0 Hz",
+        invert: "Only createFilterBankNode mirrors a band. To mirror a stream's band, negate its Q samples",
       },
     );
     if ((band.taps === undefined) === (band.bandwidth === undefined)) {
@@ -113,7 +124,11 @@ export class BandReader {
         : checkNumber(`${name}.outputFrequency`, band.outputFrequency, 0, this.sampleRate / 2, 'Hz');
     const invert = this.audible && checkFlag(`${name}.invert`, band.invert);
     if (invert && outputFrequency === undefined)
-      refuse(`${name}.invert`, invert, 'left out without outputFrequency, since it mirrors only what is heard');
+      refuse(
+        `${name}.invert`,
+        invert,
+        'omitted unless the band has an outputFrequency, because it mirrors only the audio output',
+      );
     const key = band.taps ?? `${band.bandwidth} ${typeof band.bandwidth} ${decimation}`;
     const filter = this.filters.get(key) ?? this.checkFilter(band, name);
     this.filters.set(key, filter);
@@ -133,7 +148,7 @@ export class BandReader {
       refuse(
         `${name}.bandwidth`,
         bandwidth,
-        `above 0, and at most ${Math.floor(100 * widest) / 100} Hz at decimation ${decimation}; a wider band needs less decimation`,
+        `above 0, and at most ${Math.floor(100 * widest) / 100} Hz at decimation ${decimation}. For a wider band, lower the decimation`,
       );
     }
     const pass = bandwidth / this.sampleRate / 2;
@@ -145,7 +160,7 @@ export class BandReader {
   }
 }
 
-/** Only a node's bands are `audible`. */
+/** Validates a bank's options. `audible` is true for a node, whose bands may have an `outputFrequency`. */
 export function checkBankOptions(options: FilterBankOptions, audible = false): BankSettings {
   const { bands } = checkOptions(
     options,
@@ -158,12 +173,12 @@ export function checkBankOptions(options: FilterBankOptions, audible = false): B
   if (!Array.isArray(bands) || bands.length === 0)
     refuse('bands', bands, 'an array with at least one { frequency, decimation, bandwidth }');
   checkCount('bands.length', bands.length, LIMITS.bands);
-  const reader = new BandReader(sampleRate, attenuation, audible);
+  const checker = new BandChecker(sampleRate, attenuation, audible);
   return {
     sampleRate,
     inputs,
     attenuation,
     audible,
-    bands: Array.from(bands, (band, index) => reader.read(band, `bands[${index}]`)),
+    bands: Array.from(bands, (band, index) => checker.check(band, `bands[${index}]`)),
   };
 }

@@ -1,4 +1,4 @@
-/** From a bank's settings to its plan and coefficients. Streams and nodes both come this way. */
+/** Turns a filter bank's settings into its plan and coefficients, for both streams and nodes. */
 
 import { bandCoefficients } from '../coefficients/bands.js';
 import type { BandCoefficients, EngineDefinition } from '../model/coefficient-chunk.js';
@@ -9,7 +9,7 @@ import { chooseBankPlan } from '../planner/bank-plan.js';
 import type { Constraints } from '../planner/options.js';
 import { type BandSettings, type BankSettings, checkFrequency } from './bank-options.js';
 
-/** A stage of the plan: a band's I and Q, or its audio. */
+/** The settings of one stage (one filter) of the plan. A stage produces either a band's I and Q, or its audio. */
 interface Output extends BandSettings {
   readonly band: number;
 }
@@ -18,7 +18,7 @@ export class PreparedBank implements EngineDefinition<BandCoefficients> {
   readonly plan: Plan;
   readonly routing: Routing;
   readonly coefficients = this.firstCoefficients();
-  /** Every band's I and Q in order, and then the audio of those that have it. */
+  /** One entry for each stage: first the I and Q of every band, then the audio of the bands that are played. */
   readonly outputs: Output[];
   readonly bandCount: number;
   private readonly stages: BandStage[];
@@ -37,7 +37,7 @@ export class PreparedBank implements EngineDefinition<BandCoefficients> {
     this.stages = decodeBands(this.plan);
   }
 
-  /** The coefficients that move a band to a new centre. */
+  /** Returns the coefficients that move all stages of `band` to a new centre frequency. */
   retune(band: number, frequency: number): BandCoefficients[] {
     checkFrequency('frequency', frequency);
     return this.outputs.flatMap((output, stage) => (output.band === band ? [this.chunk(stage, frequency)] : []));
@@ -49,10 +49,10 @@ export class PreparedBank implements EngineDefinition<BandCoefficients> {
 
   private chunk(stage: number, frequency: number): BandCoefficients {
     const { filter, outputFrequency, invert } = this.outputs[stage];
-    // Real audio around a negative centre is the mirror image of that around the positive one.
+    // Taking the real part of a band that is centred on -f gives the mirror image of the band centred on +f.
     const outputCentre =
       outputFrequency === undefined ? undefined : (invert ? -outputFrequency : outputFrequency) / this.sampleRate;
-    // A centre past the Nyquist frequency is the same as its alias.
+    // A centre beyond the Nyquist frequency is equivalent to its alias, so whole cycles per frame are removed.
     const turns = frequency / this.sampleRate;
     return bandCoefficients(this.plan, this.stages[stage], stage, this.routing.inputs, {
       taps: filter.taps,

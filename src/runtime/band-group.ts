@@ -8,14 +8,19 @@ import { drain } from './drain.js';
 import { FrameQueue } from './frame-queue.js';
 import { InputHistory } from './input-history.js';
 
-/** Nanoseconds of catching up in one step, by the cost model. */
+/** The estimated time for one step of `catchUp`, in nanoseconds. Audio is processed between steps. */
 const STEP_TIME = 50_000;
-/** Recorded frames that are left alone, since more input may come between two steps. */
+/**
+ * `catchUp` does not read this many of the oldest recorded frames, because new input may overwrite them between steps.
+ */
 const MARGIN = 4096;
-/** An endless budget records no more than this for bands to come. */
+/** The most input frames that are recorded for future bands, even if the latency budget is infinite. */
 const MAX_RESERVED = 2 ** 19;
 
-/** A record of the input for bands that are added: enough for any that is designed with a delay of `delayFrames`. */
+/**
+ * Creates the recording of past input from which an added band fills its filter. The recording is long enough for the
+ * bank's present filters, and for any linear-phase filter with a delay of up to `delayFrames`.
+ */
 export function createBankHistory({ stages }: BankEngine, inputs: number, delayFrames: number): InputHistory {
   const longest = Math.max(
     Math.min(2 * delayFrames + 1, MAX_RESERVED),
@@ -24,35 +29,41 @@ export function createBankHistory({ stages }: BankEngine, inputs: number, delayF
   return new InputHistory(inputs, (Math.ceil(longest) + 2 * MARGIN + stages[0].blockSize) | 0);
 }
 
-/** Where a stage's output goes. */
+/** Receives the output of one stage. A stage is one filter of the plan, and produces a band's I and Q or its audio. */
 export interface BandSink {
   queue: FrameQueue;
-  /** Whether it wants no more. */
+  /** True once the sink accepts no more frames. */
   readonly isClosed: boolean;
-  /** Called once the queue has grown. */
+  /** Called after frames may have been added to `queue`. */
   deliver(): void;
-  /** Returns the frames that it wants of a flush: the `rest` of the band, or only those `held` in the block. */
+  /**
+   * Starts a flush, and returns the number of frames that the sink wants from it. `rest` is all the remaining output,
+   * including the filter's tail. `held` is only the output for the input in the unfinished block.
+   */
   beginFlush(rest: number, held: number): number;
   close(): void;
 }
 
-/** Takes the place of a sink that has moved to another group. */
+/** Returns a placeholder for a sink that has moved to another group. */
 export function closedSink(): BandSink {
   return { queue: new FrameQueue(0, 0), isClosed: true, deliver() {}, beginFlush: () => 0, close() {} };
 }
 
-/** The bands that share an engine: those that a bank began with, or one that was added. So no band disturbs another. */
+/**
+ * Bands that share one engine. A bank's initial bands form one group. Each band that is added or given a new width gets
+ * a group of its own, so that the output of the other bands does not change.
+ */
 export class BandGroup {
-  /** One for each stage. */
+  /** One sink for each stage. */
   sinks: BandSink[] = [];
   isReleased = false;
   private readonly outputs: BandOutputs & { channels: Channels[] };
-  /** The frame of the bank's input at which the engine began. */
+  /** The frame of the bank's input that was the engine's first input frame. */
   private start = 0;
-  /** The input frame that its output begins at. */
+  /** The frame of the bank's input at which the group's output begins. */
   private first = 0;
 
-  /** `bands` has the band of each stage. */
+  /** `bands[stage]` is the index of the band that the stage belongs to. */
   constructor(
     readonly engine: BankEngine,
     readonly bands: readonly number[],
@@ -60,12 +71,12 @@ export class BandGroup {
     this.outputs = { channels: bands.map(() => NO_CHANNELS), positions: new Int32Array(bands.length) };
   }
 
-  /** The input frame up to which it has put out its frames, once `received` have come. */
+  /** The input frame up to which the group has produced output, when the bank has received `received` frames. */
   reached(received: number): number {
     return Math.max(this.first, this.filtered(received));
   }
 
-  /** Appends to the sinks' queues, and returns whether any may have grown. */
+  /** Processes input, and appends the output to the sinks' queues. Returns false if no queue can have grown. */
   fill(inputs: Channels, start: number, frames: number): boolean {
     const { engine, sinks, outputs } = this;
     const stages = engine.willWrite(frames) ? sinks.length : 0;
@@ -84,13 +95,17 @@ export class BandGroup {
   }
 
   /**
-   * Runs a new band's engine over the recorded input up to frame `end`, which may move on meanwhile. Returns the input
-   * frame that its output begins at: that one, unless its taps reach further back than the record.
+   * Fills a new engine's filter by running it, muted, over the recorded input up to frame `end()`. That frame may
+   * advance between steps.
+   *
+   * Returns the input frame at which the group's output begins. This is `end()`, or a later frame if the filter is
+   * longer than the recording.
    */
   *catchUp(history: InputHistory, quantum: number, end = (): number => history.frames): Steps<number> {
     const { engine } = this;
     const [{ blockSize, down, tapCount }] = engine.stages;
-    // Blocks must keep step with the calls, and frames with those of the defining sum.
+    // The engine must start where its blocks line up with the calls, and on a multiple of the decimation, so that it
+    // keeps the same frames as a band that ran from frame 0.
     const alignment = leastCommonMultiple(down, greatestCommonDivisor(blockSize, quantum));
     const oldest = Math.max(0, history.frames - history.capacity + MARGIN);
     const start = Math.floor(Math.max(oldest, Math.min(end(), history.frames) - tapCount) / alignment) * alignment;
@@ -120,7 +135,10 @@ export class BandGroup {
     return first;
   }
 
-  /** The bank's input has ended after `received` frames. It feeds `frames` of silence in each step, and resets. */
+  /**
+   * Delivers the remaining output after the input has ended at frame `received`, and then resets the group. Each step
+   * feeds `frames` frames of silence to the engine.
+   */
   *drain(received: number, frames: number): Steps<void> {
     const { engine, sinks } = this;
     const pendingFrames = sinks.map((sink, stage) => {
@@ -128,7 +146,7 @@ export class BandGroup {
       const rest = isMuted ? 0 : Math.max(0, bandRest(engine.stages[stage], received - this.start) - skip);
       return sink.beginFlush(rest, ((received - this.start) % engine.stages[stage].blockSize) - skip);
     });
-    // A sink that closes meanwhile gets no more, and the engine may go with it.
+    // A sink may close between steps. It then needs no more frames, and the engine may have been released.
     const feedSilence = (): void => {
       for (const [stage, { isMuted }] of engine.mixers.entries()) if (isMuted) pendingFrames[stage] = 0;
       if (!this.isReleased) this.fill(NO_CHANNELS, 0, frames);
@@ -141,7 +159,7 @@ export class BandGroup {
     if (!this.isReleased) this.reset();
   }
 
-  /** Once all its stages are muted, it is released. */
+  /** Mutes the stages whose sinks are closed. Releases the engine if all its stages are muted. */
   muteClosed(): void {
     const { mixers } = this.engine;
     for (const [stage, { isClosed }] of this.sinks.entries()) mixers[stage].isMuted = isClosed;
@@ -159,7 +177,7 @@ export class BandGroup {
     this.first = 0;
   }
 
-  /** Keeps the phase that retuning has given `band` in the `old` group. */
+  /** Copies the phase offset that retuning gave `band` in the `old` group, so that the phase stays continuous. */
   continuePhase(old: BandGroup, band: number, received: number): void {
     const stages = [...old.bands.keys()].filter((stage) => old.bands[stage] === band);
     for (const [index, stage] of stages.entries()) {
@@ -168,6 +186,7 @@ export class BandGroup {
     }
   }
 
+  /** The input frame at which the last complete block ends. */
   private filtered(received: number): number {
     return received - ((received - this.start) % this.engine.stages[0].blockSize);
   }

@@ -5,17 +5,20 @@ import type { Steps } from '../shared/steps.js';
 import { type BandGroup, type BandSink, closedSink, createBankHistory } from './band-group.js';
 import type { InputHistory } from './input-history.js';
 
-/** A filter bank whose bands come and go as it runs. A stream and a node each give it their own sinks. */
+/**
+ * A running filter bank whose bands can be added, replaced and removed. Bands that share an engine form a group. The
+ * output goes to sinks, which the stream or the node supplies.
+ */
 export class Bank {
   readonly history: InputHistory;
   private groups: BandGroup[] = [];
 
-  /** `delayFrames` is the most delay that a later band may have. */
+  /** `delayFrames` is the largest filter delay that a band added later may have. */
   constructor(first: BankEngine, inputs: number, delayFrames: number) {
     this.history = createBankHistory(first, inputs, delayFrames);
   }
 
-  /** Whether a call of this length would read input after it has written output. */
+  /** Whether a call of `frames` frames reads input after it has written output. If so, the two must not overlap. */
   rereadsInput(frames: number): boolean {
     return this.groups.length > 1 || frames > this.groups[0].engine.maxFramesPerCall;
   }
@@ -36,8 +39,10 @@ export class Bank {
   }
 
   /**
-   * Has `group` take over a band, from the frame that the old one has reached. `connect` gets that frame and the band's
-   * sink for I and Q, and returns the new sinks. They are then given the frames up to the present, `run` at a time.
+   * Moves a band to the new `group`, starting at the input frame that the band's old group has reached.
+   *
+   * `connect` receives that frame and the band's I and Q sink, and returns the sinks for the new group. The recorded
+   * input from that frame to the present is then processed, `run` frames at a time.
    */
   *replace(group: BandGroup, run: number, connect: (first: number, sink: BandSink) => BandSink[]): Steps<void> {
     const { history } = this;
@@ -63,7 +68,7 @@ export class Bank {
     this.dropClosed();
   }
 
-  /** Mutes the stages whose sinks have closed, and frees the engines that have no other. */
+  /** Mutes the stages whose sinks are closed, and releases each engine that has no open sink. */
   dropClosed(): void {
     for (const group of this.groups) group.muteClosed();
     this.groups = this.groups.filter((group) => !group.isReleased);
@@ -76,7 +81,7 @@ export class Bank {
       if (groups[index].fill(inputs, start, frames)) groups[index].deliver();
   }
 
-  /** Delivers what the engines hold, `frames` of silence in each step, and resets. */
+  /** Delivers all remaining output, and then resets the bank. Each step feeds `frames` frames of silence. */
   *drain(frames: number): Steps<void> {
     for (const group of this.groups) yield* group.drain(this.history.frames, frames);
     this.history.reset();
@@ -91,7 +96,7 @@ export class Bank {
     for (const group of this.groups.splice(0)) group.release();
   }
 
-  /** An index that was freed belongs to the newest group that has it. */
+  /** Finds the group that runs `band`. An index can be reused after a removal, so the newest match is the right one. */
   private groupOf(band: number): BandGroup {
     return this.groups.findLast(({ bands }) => bands.includes(band)) as BandGroup;
   }

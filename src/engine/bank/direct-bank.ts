@@ -1,4 +1,7 @@
-/** A bank in the time domain: each band is a direct decimator with complex taps, written as a real matrix. */
+/**
+ * A filter bank in the time domain. Each band is a decimating FIR filter with complex taps. The complex product is
+ * computed as a matrix of real filters, from the input (real, or I and Q) to the real and imaginary parts.
+ */
 
 import type { Kernels } from '../../kernels/kernels.js';
 import type { DirectStage } from '../../model/stage.js';
@@ -12,6 +15,7 @@ export class DirectBank implements BankRunner {
   readonly coefficients: number[];
   readonly mixers: Mixer[];
   private readonly filters: Direct[];
+  /** Addresses of the real and imaginary parts of one band's filtered frames. */
   private readonly parts: number[];
 
   constructor(kernels: Kernels, stages: readonly DirectStage[], inputs: number, maxFramesPerCall: number) {

@@ -3,33 +3,47 @@ import type { Channels } from '../../model/channels.js';
 import type { Tuning } from '../../model/coefficient-chunk.js';
 import { modulo } from '../../shared/arithmetic.js';
 
-/** For each band, where its frames go, and the position of the next, which moves on as they are written. */
+/**
+ * The destination of a bank's output. For each band, `channels` holds its output arrays, and `positions` holds the
+ * index at which its next frame is written. The mixers advance `positions`.
+ */
 export interface BandOutputs {
   channels: readonly Channels[];
   readonly positions: Int32Array;
 }
 
 /**
- * The fine half of mixing: a phasor (an NCO) at the output rate, which also undoes the rotation's step from
- * block to block and picks frames where the fold could not decimate all the way.
+ * Shifts one band's filtered signal in frequency, by multiplying it with a phasor (a numerically controlled oscillator)
+ * at the output rate.
+ *
+ * In an FFT bank, the spectrum has already been rotated by a whole number of bins, which is a coarse frequency shift.
+ * The mixer applies the remaining shift, and corrects the phase jump that the rotation causes between blocks. If the
+ * FFT did only a part of the decimation, the mixer does the rest by keeping every `stride`-th frame.
  */
 export class Mixer {
+  /** The number of bins by which the input spectrum is rotated for this band. */
   rotation = 0;
-  /** It counts its frames, but writes none. */
+  /** While this is true, the mixer advances its phase but writes no output. */
   isMuted = false;
-  /** Output frames to leave out before the first is written. */
+  /** The number of output frames to discard before the next one is written. */
   skip = 0;
+  /** The frequency shift, in cycles per input frame. */
   private shift = 0;
+  /** The phasor's angle at input frame 0, in cycles. */
   private firstPhase = 0;
+  /** The phasor's angle at the next output frame, in cycles. */
   private phase = 0;
   private started = false;
   private stepReal = 1;
   private stepImaginary = 0;
-  /** Filtered frames to pass over before the next output. */
+  /** The number of filtered frames that decimation drops before the next output frame. */
   private wait = 0;
   private readonly stride: number;
 
-  /** Filtered frames are `folded` input frames apart, and the first lies `lead` frames into an FFT of `points`. */
+  /**
+   * `folded` is the part of `decimation` that is done before the mixer, so filtered frames are `folded` input frames
+   * apart. `points` is the length of the forward FFT. `lead` is the position of a block's first frame in that FFT.
+   */
   constructor(
     private readonly kernels: Kernels,
     private readonly decimation: number,
@@ -40,7 +54,7 @@ export class Mixer {
     this.stride = decimation / folded;
   }
 
-  /** Only the phasor's speed changes, so its angle is continuous. */
+  /** Sets the frequency shift. Once the mixer has started, its angle is kept, so the output's phase is continuous. */
   tune({ shift, phase, rotation }: Tuning): void {
     const step = 2 * Math.PI * (((shift + rotation / this.points) * this.decimation) % 1);
     this.shift = shift;
@@ -51,23 +65,30 @@ export class Mixer {
     if (!this.started) this.phase = phase;
   }
 
-  /** Sets the phasor as if the input had begun so many frames sooner. */
+  /** Sets the phase for an engine whose first input is frame `frame` of the stream. */
   startAt(frame: number): void {
     this.phase = modulo(this.firstPhase + ((this.shift * frame) % 1), 1);
     this.started = frame > 0;
   }
 
-  /** How far retuning has turned the phasor from where a band that was always here would have it, at its next output. */
+  /**
+   * The phase offset that retuning has accumulated, in cycles: the present phase minus the phase of a band that always
+   * had the present frequency. `frame` is the input frame of the mixer's next output.
+   */
   driftAt(frame: number): number {
     return this.phase - this.firstPhase - ((this.shift * frame) % 1);
   }
 
+  /** Adds `cycles` to the phase. */
   turn(cycles: number): void {
     this.phase = modulo(this.phase + cycles, 1);
     this.started = true;
   }
 
-  /** Turns `frames` filtered frames into I and Q, or into I alone if the band has one channel. */
+  /**
+   * Mixes `frames` filtered frames, whose parts are at the addresses `real` and `imaginary`. Writes I and Q, or only I
+   * if the band has one output channel.
+   */
   mix(real: number, imaginary: number, frames: number, { channels, positions }: BandOutputs, band: number): void {
     if (this.isMuted || this.skip > 0) this.passOver(frames);
     if (this.wait >= frames) {
@@ -110,6 +131,7 @@ export class Mixer {
     this.started = false;
   }
 
+  /** Advances the phase and the position over the output frames that are muted or skipped. */
   private passOver(frames: number): void {
     const due = Math.max(0, Math.ceil((frames - this.wait) / this.stride)) | 0;
     const count = this.isMuted ? due : Math.min(due, this.skip);

@@ -1,7 +1,7 @@
 /**
- * Borgerding's filter bank: overlap-save with one forward FFT for all bands. A band reads the
- * spectrum from its own bin on, which is the coarse half of mixing, and adds the aliases of its
- * decimation together before a short inverse.
+ * Borgerding's filter bank: overlap-save with one forward FFT for all bands. Each band reads the spectrum starting at a
+ * bin near its own frequency. This rotation is a coarse frequency shift, which the band's mixer completes. The band
+ * then adds up the bins that its decimation aliases onto each other, so its inverse FFT is short.
  */
 
 import type { Fft, Kernels } from '../../kernels/kernels.js';
@@ -31,7 +31,7 @@ export class SpectralBank extends BlockLoop<BandOutputs> implements BankRunner {
     super(kernels, inputs, fftSize, blockSize);
     const partitions = Math.max(...stages.map((stage) => stage.partitions));
     const ffts = new Map([[1, kernels.createFft(fftSize)]]);
-    // Each spectrum is stored twice over, so that a rotated one still lies in one piece.
+    // Each spectrum is stored twice in a row, so that any rotation of it is contiguous in memory.
     this.delayLine = new FrequencyDelayLine(kernels, 1, fftSize, 2, partitions, 1);
     this.coefficients = stages.map((stage) => kernels.allocate(bandSize(stage, inputs)));
     this.mixers = stages.map(

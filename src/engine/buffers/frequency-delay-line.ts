@@ -1,11 +1,14 @@
 import type { Kernels } from '../../kernels/kernels.js';
 
 /**
- * A delay line of input spectra, one for each partition of a filter. Where partitions are `spacing`
- * blocks long, blocks are dealt out to that many rings, so that a sum always reads neighbouring slots.
+ * A delay line of input spectra, for partitioned convolution. Partition `p` of the filter is multiplied by the spectrum
+ * from `p * spacing` blocks ago.
+ *
+ * Each input has `spacing` ring buffers, and successive blocks go to the rings in turn. The spectra that one sum needs
+ * are therefore always in adjacent slots of one ring. A slot holds one spectrum, as `slices` slices of `bins` bins.
  */
 export class FrequencyDelayLine {
-  /** How many blocks ago the sums are taken. A line must have been made that much longer. */
+  /** Makes all reads use spectra that are this many slots older. The rings must have that many extra slots. */
   lag = 0;
   private readonly start: number;
   private readonly slotSize: number;
@@ -26,25 +29,28 @@ export class FrequencyDelayLine {
     this.start = kernels.allocate(this.size);
   }
 
-  /** Frees a slot for the next block's spectra. */
+  /** Moves on by one block. The oldest slot becomes the slot for the new block's spectrum. */
   advance(): void {
     if (++this.turn < this.spacing) return;
     this.turn = 0;
     this.newest = (this.newest === 0 ? this.partitions : this.newest) - 1;
   }
 
-  /** The spectrum that meets `partition`; the first meets the newest. */
+  /** The address of the spectrum that `partition` is multiplied by. Partition 0 uses the newest spectrum. */
   slot(input: number, partition: number): number {
     return this.ring(input) + this.place(partition) * this.slotSize;
   }
 
-  /** Sums the products of all partitions with the `filter`'s. */
+  /**
+   * Multiplies each partition of the coefficients at `filter` by its input spectrum, and sums the products over all
+   * partitions and slices. The sum is added to `target` if `accumulate` is true, and otherwise overwrites it.
+   */
   fold(target: number, input: number, filter: number, accumulate: boolean): void {
-    this.foldShare(target, input, filter, 0, this.partitions, 0, this.bins, accumulate);
+    this.foldPart(target, input, filter, 0, this.partitions, 0, this.bins, accumulate);
   }
 
-  /** The share of that sum which lies in `count` partitions from `first` on, and in `bins` from `firstBin` on. */
-  foldShare(
+  /** Computes a part of `fold`: `count` partitions starting at `first`, and `bins` bins starting at `firstBin`. */
+  foldPart(
     target: number,
     input: number,
     filter: number,

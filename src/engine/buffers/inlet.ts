@@ -2,7 +2,7 @@ import type { Kernels } from '../../kernels/kernels.js';
 import { type Channels, copyFrames } from '../../model/channels.js';
 import { times } from '../../shared/arithmetic.js';
 
-/** Where audio enters the kernels' memory. */
+/** An engine's input buffers: one for each channel, in the kernels' memory. */
 export class Inlet {
   readonly addresses: number[];
 
@@ -14,6 +14,7 @@ export class Inlet {
     this.addresses = times(channels, () => kernels.allocateShared(capacity));
   }
 
+  /** Copies input into the buffers. A channel that `inputs` lacks is filled with zeros. */
   copyIn(inputs: Channels, start: number, frames: number): void {
     const { kernels, addresses } = this;
     for (let channel = 0; channel < addresses.length; channel++) {

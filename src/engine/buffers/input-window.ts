@@ -1,16 +1,22 @@
 import type { Kernels } from '../../kernels/kernels.js';
 import { times } from '../../shared/arithmetic.js';
 
-/** This many frames between slides make their copying negligible, and still fit the first cache. */
+/**
+ * The minimum free space after the history, in frames. When the space is used up, the history is copied back to the
+ * start of the buffer. This size makes those copies rare, and still fits in the L1 cache.
+ */
 const MIN_SLACK = 1024;
 
-/** The latest input of each channel, in one piece: at least `history` frames before what was last reserved. */
+/**
+ * A sliding window that keeps the latest input of each channel in contiguous memory. At least `history` frames are
+ * always available before the frames of the last `reserve` call.
+ */
 export class InputWindow {
   private readonly starts: number[];
   private readonly capacity: number;
   private length: number;
 
-  /** `overread` is how far past the end a kernel may look. */
+  /** `overread` is the number of samples that a kernel may read past the end of the window. */
   constructor(
     private readonly kernels: Kernels,
     channels: number,
@@ -23,12 +29,12 @@ export class InputWindow {
     this.length = history;
   }
 
-  /** The address after a channel's newest frame. */
+  /** The address just after the newest frame of `channel`. */
   end(channel: number): number {
     return this.starts[channel] + this.length;
   }
 
-  /** Makes room for so many frames, and may forget all but the history. */
+  /** Makes room for `frames` more frames. This may discard everything except the last `history` frames. */
   reserve(frames: number): void {
     const { starts, history } = this;
     if (this.length + frames <= this.capacity) return;

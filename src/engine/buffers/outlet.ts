@@ -2,10 +2,13 @@ import type { Kernels } from '../../kernels/kernels.js';
 import { type Channels, copyFrames } from '../../model/channels.js';
 import { times } from '../../shared/arithmetic.js';
 
-/** Steady calls give only a few output lengths, and neighbouring ones. */
+/** The number of cached views for each channel. Calls of a constant length give only a few output lengths. */
 const VIEW_SLOTS = 8;
 
-/** Where audio leaves the kernels' memory. It keeps a few views, because a bulk copy needs one. */
+/**
+ * Copies an engine's output out of the kernels' memory. A fast copy with `set` needs a typed-array view of the exact
+ * length, and creating a view allocates, so a few views are cached.
+ */
 export class Outlet {
   private readonly views: (Float32Array | Float64Array)[];
 
@@ -22,7 +25,7 @@ export class Outlet {
     for (let channel = 0; channel < outputs.length; channel++) {
       const address = this.addresses[channel];
       const slot = channel * VIEW_SLOTS + ((frames + (frames >> 5)) % VIEW_SLOTS);
-      // Empty until first used, and again once memory has grown.
+      // A view is empty before its first use. It also becomes empty when the WebAssembly memory grows.
       if (this.views[slot].length === 0) this.views[slot] = samples.subarray(address, address + frames);
       if (this.views[slot].length === frames) outputs[channel].set(this.views[slot], start);
       else copyFrames(outputs[channel], start, samples, address, frames);

@@ -1,6 +1,6 @@
 import type { Kernels } from '../../kernels/kernels.js';
 
-/** The accumulator of overlap-add: a running sum of responses that end within `length` frames. */
+/** The accumulator of overlap-add. It holds the partial sums of the next `length` output frames. */
 export class OverlapSum {
   /** Address of the next output frame. */
   readonly start: number;
@@ -16,7 +16,7 @@ export class OverlapSum {
     this.kernels.accumulate(this.start + delay, source, frames);
   }
 
-  /** Drops frames that are complete. */
+  /** Removes the first `frames` frames, which are finished, and appends as many zeros. */
   advance(frames: number): void {
     const { kernels, start, length } = this;
     kernels.copy(start, start + frames, length - frames);

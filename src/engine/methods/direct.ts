@@ -1,6 +1,7 @@
 /**
- * Polyphase filtering in the time domain. Each output is one dot product with the taps that meet real
- * input frames, so nothing is spent on inserted zeros or dropped frames, and nothing waits for a block.
+ * Polyphase filtering in the time domain. Each output frame is one dot product of the input with a branch: the subset
+ * of the taps that falls on actual input frames. No work is spent on the zeros that upsampling inserts or on the frames
+ * that decimation drops. There are no blocks, so the method adds no delay.
  */
 
 import { BRANCH_GROUP, type Kernels } from '../../kernels/kernels.js';
@@ -11,7 +12,10 @@ import { times } from '../../shared/arithmetic.js';
 import { InputWindow } from '../buffers/input-window.js';
 import type { Runner } from '../parts/runner.js';
 
-/** A runner's output buffer. A direct stage may write up to a group before it. */
+/**
+ * Allocates an output buffer for a runner. The buffer has `BRANCH_GROUP` spare samples before its start, because
+ * `Direct` computes whole groups of outputs and may write there.
+ */
 export function allocateOutput(kernels: Kernels, frames: number): number {
   return kernels.allocateShared(BRANCH_GROUP + frames) + BRANCH_GROUP;
 }
@@ -26,7 +30,10 @@ export class Direct implements Runner {
   private readonly period: number;
   private readonly offsets: number;
   private readonly addend: number;
-  /** Frames in and out since the branches last repeated, which keeps positions small and exact for ever. */
+  /**
+   * Input frames (`received`) and output frames (`branch`) since the cycle of branches last restarted. Counting within
+   * one cycle keeps both numbers small and exact in a stream of any length.
+   */
   private received = 0;
   private branch = 0;
 

@@ -1,6 +1,7 @@
 /**
- * A Farrow filter, for ratios with too many phases to store, or that change as it runs. Each tap is a
- * quadratic between stored phases. The position is a whole number of `1 / up` frames, so it never drifts.
+ * A Farrow filter, for ratios that have too many polyphase branches to store, or that change while running. Each tap is
+ * interpolated with a quadratic between stored phases. At a fixed ratio, the position is an integer in units of `1 /
+ * up` input frames, so it does not drift.
  */
 import type { Kernels } from '../../kernels/kernels.js';
 import { branchLength, rowSize } from '../../model/sizes.js';
@@ -9,7 +10,7 @@ import { InputWindow } from '../buffers/input-window.js';
 import { RateCurve } from '../parts/rate-curve.js';
 import type { RateRamp, Runner } from '../parts/runner.js';
 
-/** The furthest that `trim` may go, in parts per million: 3.5 cents. Output buffers always allow for it. */
+/** The largest adjustment that `trim` may make, in parts per million (3.5 cents). Output buffers are sized for it. */
 export const LARGEST_TRIM = 2000;
 
 export class Farrow implements Runner {
@@ -20,7 +21,7 @@ export class Farrow implements Runner {
   private readonly curve = new RateCurve();
   private received = 0;
   private step: number;
-  /** The next output's place, counted from the window's end. */
+  /** The position of the next output frame relative to the window's end, in units of `1 / up` input frames. */
   private position: number;
 
   constructor(
@@ -41,12 +42,12 @@ export class Farrow implements Runner {
     this.window.append(inputs, 0, frames);
     this.received += frames;
     this.position -= frames * this.stage.up;
-    const bent = this.curve.isBending ? this.followCurve(frames, outputs) : 0;
-    if (this.position >= 0) return bent;
+    const ramped = this.curve.isChanging ? this.followCurve(frames, outputs) : 0;
+    if (this.position >= 0) return ramped;
     const count = Math.ceil(-this.position / this.step) | 0;
-    this.interpolate(outputs, bent, count);
+    this.interpolate(outputs, ramped, count);
     this.position += count * this.step;
-    return bent + count;
+    return ramped + count;
   }
 
   rampRate({ start, frames, from, to }: RateRamp): void {
@@ -65,14 +66,14 @@ export class Farrow implements Runner {
     this.position = this.stage.advance;
   }
 
-  /** While the rate changes, each output has a step of its own. */
+  /** Produces output while the rate changes, one frame at a time because each step differs. Returns the frame count. */
   private followCurve(frames: number, outputs: readonly number[]): number {
     const { curve } = this;
     let count = 0;
     curve.shift(frames * this.stage.up);
     curve.position = this.position;
     curve.rate = 1 / this.step;
-    for (; this.position < 0 && curve.isBending; this.position = curve.position) {
+    for (; this.position < 0 && curve.isChanging; this.position = curve.position) {
       this.interpolate(outputs, count++, 1);
       curve.advance();
     }

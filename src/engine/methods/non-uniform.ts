@@ -1,6 +1,9 @@
 /**
- * A long filter in partitions that grow: overlap-save for the first taps, which sets the delay, and
- * tail levels for the rest. The ratio must be 1/1, and the levels' blocks and slacks powers of two.
+ * Non-uniformly partitioned convolution, for long filters. The first taps (the head) use overlap-save with short
+ * blocks, which determines the delay. The remaining taps are split among tail levels with longer and longer blocks.
+ *
+ * The ratio must be 1/1. Each level's block size must be a power of two. So must its slack, unless that is zero. The
+ * slack is `firstTap - blockSize`: the number of frames that the level has in which to compute a block.
  */
 
 import type { Kernels } from '../../kernels/kernels.js';
@@ -14,14 +17,15 @@ export class NonUniform extends OverlapSave {
   private readonly levels: TailLevel[];
   private readonly rings: number[];
   private readonly ringSize: number;
-  /** Blocks and slacks all end on a multiple of this. */
+  /** The largest frame count that divides every level's block size and slack. */
   private readonly shortestPeriod: number;
   private ringEnd = 0;
+  /** The number of coming frames whose output the caller will discard. */
   private muted = 0;
 
   constructor(kernels: Kernels, head: BlockStage, tail: readonly TailStage[], routing: Routing) {
     super(kernels, head, routing);
-    // Two blocks are being transformed while a third arrives.
+    // A ring holds three of the longest blocks: two are being transformed while the third arrives.
     this.ringSize = 3 * tail[tail.length - 1].blockSize;
     this.rings = times(routing.inputs, () => kernels.allocate(this.ringSize));
     this.shortestPeriod =
@@ -56,7 +60,7 @@ export class NonUniform extends OverlapSave {
       this.muted = Math.max(0, this.muted - frames);
       for (let index = 0; index < levels.length; index++) {
         levels[index].play(outputs, offset + done, frames);
-        levels[index].catchUp(this.ringEnd, this.ringSize, this.muted);
+        levels[index].runDueSteps(this.ringEnd, this.ringSize, this.muted);
       }
       done += frames;
     }

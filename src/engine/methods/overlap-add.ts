@@ -1,6 +1,6 @@
 /**
- * Extended overlap-add (Muramatsu and Kiya). Each block is padded with zeros and changes rate in the
- * spectrum, and its whole response is added to those of earlier blocks.
+ * Extended overlap-add (Muramatsu and Kiya). Each input block is padded with zeros and transformed. Filtering and the
+ * rate change are done on the spectrum. The whole inverse transform is then added to the output of earlier blocks.
  * `blockSize` and `fftSize` must be multiples of `down`.
  */
 

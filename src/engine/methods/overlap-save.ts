@@ -1,7 +1,7 @@
 /**
- * Extended overlap-save (Muramatsu and Kiya). Each block transforms the latest `fftSize` input frames,
- * changes the rate in the spectrum, and keeps the end of the inverse, which has not wrapped around.
- * `blockSize` and `fftSize` must be multiples of `down`.
+ * Extended overlap-save (Muramatsu and Kiya). For each block, the latest `fftSize` input frames are transformed.
+ * Filtering and the rate change are done on the spectrum. Only the end of the inverse transform is kept, because
+ * circular convolution corrupts its start. `blockSize` and `fftSize` must be multiples of `down`.
  */
 import type { Fft, Kernels } from '../../kernels/kernels.js';
 import type { Routing } from '../../model/routing.js';
@@ -41,7 +41,7 @@ export class OverlapSave extends BlockRunner {
       filter.multiply(spectrum, output);
       const target = outputs[output] + offset;
       if (outputBlock === outputPoints) {
-        // The block is the whole second half, which can go straight to its place.
+        // The output block is exactly the second half of the inverse FFT, so it is written directly to the output.
         inverseFft.inverse(frames, target, spectrum, 0, inverseFft.steps);
       } else {
         inverseFft.inverse(frames, frames + outputPoints, spectrum, 0, inverseFft.steps);

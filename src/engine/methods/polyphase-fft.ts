@@ -1,10 +1,11 @@
 /**
- * The polyphase FFT form (Zou, Muramatsu and Kiya). The input is dealt out to `down` branches and the
- * output collected from `up`, and every pair is joined by a short overlap-save filter at the lowest
- * rate. FFT lengths are free of the ratio; `blockSize` must be a multiple of `down`.
+ * The polyphase FFT method (Zou, Muramatsu and Kiya). The input is split into `down` polyphase branches, and the output
+ * is interleaved from `up` branches. A short overlap-save filter at the lowest rate connects each input branch to each
+ * output branch. The FFT length does not depend on the ratio. `blockSize` must be a multiple of `down`.
  *
- * Partitions of whole blocks are summed as spectra, before one inverse per phase (method II). Others
- * each take an inverse, and are delayed and summed as frames (method I).
+ * If a partition is a whole number of blocks long, the partitions are summed as spectra, and each output branch needs
+ * one inverse FFT (the paper's method II). Otherwise each partition has its own inverse FFT, and the results are
+ * delayed and summed in the time domain (method I).
  */
 
 import type { Fft, Kernels } from '../../kernels/kernels.js';
@@ -19,7 +20,7 @@ export class PolyphaseFft extends BlockRunner {
   private readonly branchBlock: number;
   private readonly branch: number;
   private readonly product: number;
-  /** One for each output and phase under method I, and none under method II. */
+  /** With method I, one accumulator for each output channel and branch. With method II, an empty list. */
   private readonly sums: OverlapSum[];
 
   constructor(kernels: Kernels, stage: BlockStage, routing: Routing) {
@@ -61,7 +62,7 @@ export class PolyphaseFft extends BlockRunner {
     for (const sum of this.sums) sum.reset();
   }
 
-  /** Returns the address of the block's frames. */
+  /** Computes one block of the output branch `phase`, and returns the address of its frames. */
   private filterPhase(output: number, phase: number, partition: number): number {
     const { fft, branch, product } = this;
     const { fftSize } = this.stage;

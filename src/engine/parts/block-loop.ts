@@ -2,13 +2,13 @@ import type { Kernels } from '../../kernels/kernels.js';
 import type { FrequencyDelayLine } from '../buffers/frequency-delay-line.js';
 import { InputWindow } from '../buffers/input-window.js';
 
-/** Cuts calls of any length into blocks of `blockSize`. Every block method, and the bank, runs in this loop. */
+/** Collects input from calls of any length into blocks of `blockSize` frames. All FFT methods extend this class. */
 export abstract class BlockLoop<Outputs> {
   protected readonly window: InputWindow;
   protected abstract readonly delayLine: FrequencyDelayLine;
   private filled = 0;
 
-  /** `reach` is how many frames a block looks at, its own included. */
+  /** `reach` is the number of input frames needed to compute one block, including the block's own frames. */
   constructor(
     kernels: Kernels,
     inputs: number,
@@ -18,14 +18,14 @@ export abstract class BlockLoop<Outputs> {
     this.window = new InputWindow(kernels, inputs, reach - blockSize, blockSize);
   }
 
-  /** Filters the block that ends the window. `block` counts those before it in this call. */
+  /** Filters the newest block in `window`. `block` is the block's index within the present `runBlocks` call. */
   protected abstract runBlock(outputs: Outputs, block: number): void;
 
   completesBlock(frames: number): boolean {
     return this.filled + frames >= this.blockSize;
   }
 
-  /** Returns how many blocks were completed. */
+  /** Takes `frames` input frames, filters each block that they complete, and returns the number of those blocks. */
   runBlocks(inputs: readonly number[], frames: number, outputs: Outputs): number {
     let blocks = 0;
     for (let done = 0; done < frames; ) {

@@ -7,13 +7,16 @@ import { PrunedFilter } from './pruned-filter.js';
 import type { Runner } from './runner.js';
 import { SpectralFilter } from './spectral-filter.js';
 
-/** What a filter's block methods share: its spectra, and taking its delay out of the stream. */
+/**
+ * The base class of a filter's FFT methods. It holds the filter's spectra. It also discards the first `stage.advance /
+ * stage.down` output frames, which compensates for the filter's delay.
+ */
 export abstract class BlockRunner extends BlockLoop<readonly number[]> implements Runner {
   readonly coefficients: number[];
   protected readonly delayLine: FrequencyDelayLine;
   protected readonly filter: SpectralFilter;
   protected readonly outputBlock: number;
-  private early: number;
+  private framesToDrop: number;
 
   constructor(
     protected readonly kernels: Kernels,
@@ -26,22 +29,22 @@ export abstract class BlockRunner extends BlockLoop<readonly number[]> implement
     this.delayLine = this.filter.delayLine;
     this.coefficients = [this.filter.coefficients];
     this.outputBlock = (stage.blockSize / stage.down) * stage.up;
-    this.early = stage.advance / stage.down;
+    this.framesToDrop = stage.advance / stage.down;
   }
 
   run(inputs: readonly number[], frames: number, outputs: readonly number[]): number {
     const written = this.runBlocks(inputs, frames, outputs) * this.outputBlock;
-    return this.early > 0 ? this.dropEarly(outputs, written) : written;
+    return this.framesToDrop > 0 ? this.dropLeadingFrames(outputs, written) : written;
   }
 
   override reset(): void {
     super.reset();
-    this.early = this.stage.advance / this.stage.down;
+    this.framesToDrop = this.stage.advance / this.stage.down;
   }
 
-  private dropEarly(outputs: readonly number[], written: number): number {
-    const dropped = Math.min(this.early, written);
-    this.early -= dropped;
+  private dropLeadingFrames(outputs: readonly number[], written: number): number {
+    const dropped = Math.min(this.framesToDrop, written);
+    this.framesToDrop -= dropped;
     for (let output = 0; output < outputs.length; output++) {
       this.kernels.copy(outputs[output], outputs[output] + dropped, written - dropped);
     }

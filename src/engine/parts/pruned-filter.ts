@@ -1,6 +1,7 @@
 /**
- * A low-pass that folds only the `keptBins` around zero frequency, of the `up` repeats of the input's
- * spectrum. `keptBins` must be an even number of output spectra, and there is one partition.
+ * A frequency-domain low-pass filter that skips the bins of its stopband. Upsampling repeats the input spectrum `up`
+ * times. Of that repeated spectrum, only the `keptBins` bins around 0 Hz are multiplied and summed. `keptBins` must be
+ * an even multiple of the output spectrum's bin count, and the filter must have one partition.
  */
 
 import type { Kernels } from '../../kernels/kernels.js';

@@ -1,24 +1,27 @@
-/** From `at` on, the rate is `rate`, and changes by `slope`. */
+/** The start of a linear segment. The rate is `rate` at position `at`, and then changes by `slope` per unit. */
 interface Knot {
   at: number;
   readonly rate: number;
   readonly slope: number;
 }
 
-/** An output rate that runs in straight lines over the input. Places and rates count in a Farrow stage's own units. */
+/**
+ * The output rate of a Farrow filter, as a piecewise linear function of the input position. Positions are in units of
+ * `1 / up` input frames, and rates are in output frames per unit.
+ */
 export class RateCurve {
-  /** The next output's place, while `isBending`. */
+  /** The position of the next output frame. Valid only while `isChanging` is true. */
   position = 0;
-  /** Outputs for each unit of input, there. */
+  /** The rate at `position`. */
   rate = 1;
   private slope = 0;
   private readonly knots: Knot[] = [];
 
-  get isBending(): boolean {
+  get isChanging(): boolean {
     return this.knots.length > 0;
   }
 
-  /** Replaces all that was to come after `at`. */
+  /** Schedules a linear ramp that starts at position `at`. Knots at or after that position are removed. */
   ramp(at: number, length: number, from: number, to: number): void {
     const { knots } = this;
     while (knots.length > 0 && knots[knots.length - 1].at >= at) knots.pop();
@@ -26,12 +29,12 @@ export class RateCurve {
     knots.push({ at: at + length, rate: to, slope: 0 });
   }
 
-  /** Moves the origin on. */
+  /** Moves the origin of all knot positions forward by `distance`. */
   shift(distance: number): void {
     for (let index = 0; index < this.knots.length; index++) this.knots[index].at -= distance;
   }
 
-  /** Moves on to where the area under the curve has grown by one output. */
+  /** Moves `position` to the next output frame: the point where the integral of the rate has grown by 1. */
   advance(): void {
     const { knots } = this;
     let left = 1;

@@ -1,4 +1,7 @@
-/** A change of the output rate over `frames` of input from `start` on. Rates are multiples of the plan's. */
+/**
+ * A linear change of the output rate. It begins at input frame `start`, and lasts `frames` input frames. `from` and
+ * `to` are multiples of the plan's output rate.
+ */
 export interface RateRamp {
   readonly start: number;
   readonly frames: number;
@@ -6,19 +9,28 @@ export interface RateRamp {
   readonly to: number;
 }
 
-/** The streaming interface of every method. Channels are lists of addresses in the kernels' memory. */
+/**
+ * The streaming interface that every filtering method implements. Each channel is an address in the kernels' memory.
+ */
 export interface Runner {
-  /** Where each of the runner's stages keeps its coefficients. */
+  /** The address of the coefficients of each plan stage that this runner computes. */
   readonly coefficients: readonly number[];
-  /** Takes `frames` from each input, and returns how many it wrote at the start of each output. */
+  /** Reads `frames` frames from each input. Writes from the start of each output, and returns the frames written. */
   run(inputs: readonly number[], frames: number, outputs: readonly number[]): number;
   reset(): void;
-  /** Permits any output for the next `frames` of input, so that work may be saved. */
+  /** Declares that the output for the next `frames` input frames will be discarded, so the runner may skip work. */
   mute?(frames: number): void;
-  /** Takes input faster by so much. A whole number, since a fraction passed as an argument may be boxed. */
+  /**
+   * Consumes input faster by `partsPerMillion`. The value is an integer, because V8 may allocate memory for a
+   * fractional argument.
+   */
   trim?(partsPerMillion: number): void;
   rampRate?(ramp: RateRamp): void;
-  /** For a runner that works ahead: the spare outputs are wanted from now on, and then take the place of the others. */
+  /**
+   * Tells a runner that computes output in advance that a crossfade begins. From now on, it must also compute the spare
+   * outputs, which are those of the new taps.
+   */
   startSpare?(): void;
+  /** Tells such a runner that the crossfade has ended. The spare outputs replace the active ones. */
   promoteSpare?(): void;
 }

@@ -13,8 +13,9 @@ import { FrequencyDelayLine } from '../buffers/frequency-delay-line.js';
 export class SpectralFilter {
   readonly delayLine: FrequencyDelayLine;
   readonly coefficients: number;
+  /** For each output channel, the input channels and rows (impulse responses) that are summed into it. */
   readonly paths: Path[][];
-  /** Samples in a slice. */
+  /** The number of values in one slice: two for each bin. */
   readonly sliceSize: number;
   protected readonly rowSize: number;
   private readonly up: number;
@@ -31,7 +32,8 @@ export class SpectralFilter {
     this.up = stage.up;
     const delayed = stage.inverseFfts === 'one' ? stage.partitions : 1;
     const spacing = delayed > 1 ? stage.partitionSize / stage.blockSize : 1;
-    // New taps must redo the block that a tail level is playing, whose oldest spectrum would be gone.
+    // A tail stage needs one extra slot if its taps can change. The new taps must recompute the block that is playing,
+    // and without that slot the block's oldest input spectrum would already be overwritten.
     const slots = delayed + Number(stage.kind === 'tail' && routing.hasSpare === true);
     this.delayLine = new FrequencyDelayLine(kernels, routing.inputs, bins, stage.down, slots, spacing);
     this.paths = listPaths(routing);
@@ -42,12 +44,15 @@ export class SpectralFilter {
     this.coefficients = kernels.allocateShared(routing.rows * this.rowSize);
   }
 
-  /** An output's whole spectrum. */
+  /** Computes the whole spectrum of one output channel, and writes it to `target`. */
   multiply(target: number, output: number): void {
     for (let slice = 0; slice < this.up; slice++) this.multiplySlice(target + slice * this.sliceSize, output, slice, 0);
   }
 
-  /** One slice of an output. `partition` picks one where each has its own inverse, and is 0 otherwise. */
+  /**
+   * Computes one slice of an output channel's spectrum. If each partition has its own inverse FFT, `partition` selects
+   * the partition. Otherwise it must be 0, and all partitions are summed.
+   */
   multiplySlice(target: number, output: number, slice: number, partition: number): void {
     const paths = this.paths[output];
     const offset = slice * this.phaseSize + partition * this.partitionSize;
@@ -57,6 +62,7 @@ export class SpectralFilter {
     }
   }
 
+  /** The address of the coefficients of one row (one impulse response). */
   row(row: number): number {
     return this.coefficients + row * this.rowSize;
   }

@@ -1,7 +1,13 @@
 /**
- * One level of a non-uniform partition: a share of a long filter
- * in blocks larger than a call. Its taps begin a block and some slack in. Once a block is in, the slack
- * is the time to compute it, a little in each call; then the result starts to play.
+ * One level of a non-uniformly partitioned convolution. A level computes a later section of a long filter's taps, in
+ * blocks that are longer than one call.
+ *
+ * The section starts at tap `blockSize + slack`. So after an input block is complete, its output is not needed for
+ * another `slack` frames. The level spreads the computation evenly over those frames, and then starts to play the
+ * result.
+ *
+ * If the taps can change, the second half of the outputs are "spare" outputs. They carry the new taps during a
+ * crossfade.
  */
 
 import type { Kernels } from '../../kernels/kernels.js';
@@ -10,10 +16,13 @@ import type { TailStage } from '../../model/stage.js';
 import { nextPowerOfTwo, times } from '../../shared/arithmetic.js';
 import { SpectralFilter } from './spectral-filter.js';
 
-/** A sum is cut by bins within groups of this many partitions, so that it seldom goes to memory. */
+/**
+ * Partitions are summed in groups of at most this many. A group is divided into steps by bins, not by partitions, so
+ * that each partial sum is written to memory only once for the group.
+ */
 const PARTITIONS_AT_ONCE = 8;
 
-/** A computation in steps of about equal cost: a pass of an FFT, or a share of a sum. */
+/** A computation that is divided into steps of about equal cost. A step is one FFT pass or a part of a sum. */
 interface Task {
   readonly steps: number;
   run(first: number, end: number): void;
@@ -24,18 +33,18 @@ export class TailLevel {
   private readonly tasks: Task[];
   private readonly firstSpareTask: number;
   private readonly inputSteps: number;
-  /** The steps for the outputs that are active, and whether the spare ones are wanted too. */
+  /** The number of steps in one block without the spare outputs. `allSteps` includes them. */
   private readonly activeSteps: number;
   private readonly allSteps: number;
   private isFading = false;
-  /** Two blocks for each output: one plays while the other is made. */
+  /** For each output, the address of a double buffer. One half plays while the other half is computed. */
   private readonly blocks: number[];
   private playing = 0;
   private played = 0;
   private readonly slack: number;
-  /** Frames since the last block came in. */
+  /** Frames since the last input block was completed. */
   private elapsed = 0;
-  /** Where the two blocks to transform lie in the input rings. */
+  /** Offsets in the input ring buffers of the two blocks that the forward FFT reads. */
   private older = 0;
   private newer = 0;
   private stepsWanted = 0;
@@ -56,7 +65,7 @@ export class TailLevel {
     const wrapped = kernels.allocate(blockSize);
     const { steps } = fft;
     const groups = Math.ceil(partitions / PARTITIONS_AT_ONCE);
-    // The largest levels' spectra come from beyond the caches, so a partition costs as much as two passes.
+    // The spectra of the largest levels do not fit in the CPU caches, so a partition costs as much as two FFT passes.
     const weight = blockSize > 2 ** 14 ? 2 : 1;
     const forward = rings.map<Task>((ring, input) => ({
       steps,
@@ -72,7 +81,7 @@ export class TailLevel {
           return {
             steps,
             run: (first, end) =>
-              filter.delayLine.foldShare(
+              filter.delayLine.foldPart(
                 sum,
                 input,
                 filter.row(row),
@@ -100,7 +109,7 @@ export class TailLevel {
     this.activeSteps = routing.hasSpare ? (this.inputSteps + this.allSteps) >> 1 : this.allSteps;
   }
 
-  /** Adds the next frames to the outputs. */
+  /** Adds the level's next `frames` output frames to `outputs`. */
   play(outputs: readonly number[], offset: number, frames: number): void {
     for (let output = 0; output < outputs.length; output++) {
       this.kernels.accumulate(outputs[output] + offset, this.blocks[output] + this.playing + this.played, frames);
@@ -109,8 +118,11 @@ export class TailLevel {
     this.elapsed += frames;
   }
 
-  /** Does the work that is due by now. What only `muted` frames would hear is left out. */
-  catchUp(ringEnd: number, ringSize: number, muted: number): void {
+  /**
+   * Runs the steps that are due by now. The caller will discard the next `muted` output frames, so work that affects
+   * only those frames is skipped.
+   */
+  runDueSteps(ringEnd: number, ringSize: number, muted: number): void {
     const { blockSize, partitions, firstTap } = this.stage;
     if (this.elapsed === blockSize) {
       this.newer = (ringEnd + ringSize - blockSize) % ringSize;
@@ -128,13 +140,13 @@ export class TailLevel {
     }
   }
 
-  /** Computes, for the spare outputs, the block that plays and the one that is being made. */
+  /** Computes the spare outputs of the block that is playing, and of the block that is in progress, if there is one. */
   startSpare(): void {
-    const isMaking = this.elapsed < this.slack;
+    const isComputing = this.elapsed < this.slack;
     this.runUpTo(this.stepsWanted);
     this.isFading = true;
-    if (isMaking) this.runSpareTasks();
-    this.filter.delayLine.lag = Number(isMaking);
+    if (isComputing) this.runSpareTasks();
+    this.filter.delayLine.lag = Number(isComputing);
     this.playing = this.stage.blockSize - this.playing;
     this.runSpareTasks();
     this.playing = this.stage.blockSize - this.playing;

@@ -2,22 +2,31 @@ import type { Channels } from '../../model/channels.js';
 import type { BandSink } from '../band-group.js';
 import { FrameQueue } from '../frame-queue.js';
 
-/** A band that comes or goes fades for this many seconds. */
+/** The fade-in time of an added band and the fade-out time of a removed band, in seconds. */
 const FADE = 0.01;
-/** Two widths of a band may be out of phase and cancel, so their crossfade is this many times shorter. */
+/**
+ * The crossfade after a change of width is this many times shorter than `FADE`. It is short because the old and the new
+ * filter have different delays, so their outputs may partly cancel.
+ */
 const HANDOVER_SPEED = 5;
 
-/** A band that is played. It keeps its delay: frames that a flush has made late are left out. */
+/**
+ * Buffers one band's audio, and plays it on an output of the node. The delay stays constant: frames that arrive too
+ * late because of a flush are dropped.
+ */
 export class BandAudio implements BandSink {
   readonly queue: FrameQueue;
   private readonly fade: number;
-  /** In frames of the fade, and its direction. */
+  /** The gain, from 0 (silent) to `fade` (full level). `step` is added to it at each frame. */
   private gain: number;
   private step = 1;
-  /** Frames until it fades out for its successor. */
+  /** Frames until this audio starts to fade out because its replacement starts, or -1 if it has no replacement. */
   private untilHandover = -1;
 
-  /** `wait` is the frames of silence before its first. If it is negative, so many are late. */
+  /**
+   * `wait` is the number of silent frames to play before the first queued frame. A negative value means that this many
+   * frames are already late, and will be dropped.
+   */
   constructor(
     readonly output: number,
     sampleRate: number,
@@ -34,12 +43,12 @@ export class BandAudio implements BandSink {
     return this.step < 0 && this.gain === 0;
   }
 
-  /** It fades out first. */
+  /** Starts the fade-out. `isClosed` becomes true when the fade-out has ended. */
   close(): void {
     this.step = -1;
   }
 
-  /** Crossfades from the `earlier` audio of its band, as its first frame plays. */
+  /** Schedules a crossfade from the band's `earlier` audio, to begin when the first frame of this audio plays. */
   takeOver(earlier: readonly BandAudio[]): void {
     const wait = Math.max(0, this.wait) | 0;
     this.gain = 0;
@@ -47,13 +56,16 @@ export class BandAudio implements BandSink {
     for (const audio of earlier) if (audio.untilHandover < 0 || audio.untilHandover > wait) audio.untilHandover = wait;
   }
 
-  /** It takes only what the block held, and so keeps its delay. Frames that were to be skipped now never come. */
+  /**
+   * Asks only for the frames of the unfinished block, because playing the filter's tail would add delay. A negative
+   * `held` counts frames that the mixer had yet to skip. The flush cancels that skip, so `wait` shrinks by as much.
+   */
   beginFlush(_rest: number, held: number): number {
     this.wait += Math.min(0, held);
     return Math.max(0, held);
   }
 
-  /** It adds to the output, where a band that had the same index may be fading out. */
+  /** Adds the audio to the output. It does not overwrite, because an earlier band may be fading out there. */
   play(outputs: readonly Channels[], start: number, frames: number): void {
     const { untilHandover } = this;
     const before = untilHandover < 0 ? frames : Math.min(frames, untilHandover);

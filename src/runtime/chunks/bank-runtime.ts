@@ -10,12 +10,16 @@ import { BandAudio } from './band-audio.js';
 import { Chunker } from './chunker.js';
 import { type ChunkOutput, Recorder } from './recorder.js';
 
-/** The band of each stage of a bank's plan. Stages from `firstAudio` on are audio, for the output of their band. */
+/**
+ * Maps the stages (filters) of a bank's plan to bands: `bands[stage]` is a band's index. Stages before `firstAudio`
+ * produce I and Q. The other stages produce audio for the node output that has their band's index.
+ */
 export interface BandStages {
   readonly bands: number[];
   readonly firstAudio: number;
 }
 
+/** Runs the engine on silence, so that the JavaScript engine has optimized its code before real audio arrives. */
 export function* warmUpBank(engine: BankEngine, maxFramesPerCall: number): Steps<void> {
   const nowhere = { channels: [], positions: new Int32Array(0) };
   yield* warmUp(WARM_UP_FRAMES, maxFramesPerCall, 1, (silence, frames) => {
@@ -25,7 +29,9 @@ export function* warmUpBank(engine: BankEngine, maxFramesPerCall: number): Steps
   engine.reset();
 }
 
-/** A bank whose bands go into chunks, and to a node's outputs. */
+/**
+ * The audio-thread side of a bank node. It posts each band's I and Q as chunks, and plays the bands that have audio.
+ */
 export class BankRuntime extends Recorder {
   readonly bank: Bank;
   private audio: BandAudio[] = [];
@@ -36,7 +42,7 @@ export class BankRuntime extends Recorder {
     this.bank = new Bank(first, output.channels, delayFrames);
   }
 
-  /** Starts the bands that the bank was made with. */
+  /** Starts the bank's initial bands. */
   *start(engine: BankEngine, stages: BandStages): Steps<void> {
     yield* this.attach(new BandGroup(engine, stages.bands), stages, 0, 0);
   }
@@ -45,7 +51,7 @@ export class BankRuntime extends Recorder {
     const { history } = this.bank;
     const group = new BandGroup(engine, stages.bands);
     const first = yield* group.catchUp(history, this.output.maxFramesPerCall);
-    // Input that waits behind a flush has made the audio late by as much.
+    // Input that is queued during a flush (the backlog) has not been processed yet, so its audio is already late.
     runSteps(this.attach(group, stages, first, first - history.frames - this.backlog.length));
   }
 
@@ -100,7 +106,10 @@ export class BankRuntime extends Recorder {
     this.chunkers = this.chunkers.filter(({ isClosed }) => !isClosed);
   }
 
-  /** `first` is the input frame that the group's output begins at, `wait` frames from now. */
+  /**
+   * Creates the sinks of a group, and adds the group to the bank. `first` is the input frame at which the group's
+   * output begins. That frame arrives `wait` frames from now.
+   */
   private *attach(group: BandGroup, bandStages: BandStages, first: number, wait: number): Steps<void> {
     const { bands, firstAudio } = bandStages;
     const { stages } = group.engine;
@@ -120,7 +129,7 @@ export class BankRuntime extends Recorder {
     this.audio.push(...audio);
   }
 
-  /** It must hold `backlog` frames that come at once. */
+  /** Creates a sink for each audio stage. Each sink has room for `backlog` extra frames that arrive at once. */
   private createAudio(
     { plan, stages }: BankEngine,
     { bands, firstAudio }: BandStages,
