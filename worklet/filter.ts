@@ -9,10 +9,12 @@ import { EngineProcessor } from './engine-processor.js';
 import { quantumStart } from './processor.js';
 import { register } from './register.js';
 
+/** The processor of the filter node and the convolver node. */
 class FilterProcessor extends EngineProcessor<ChangeableEngine, FixedLatencyFilter> implements FilterCommands {
   protected readonly Engine = ChangeableEngine;
+  /** One reused message object, so that a report allocates nothing. */
   private readonly event: FilterEvent = { type: 'crossfade-done', serial: 0 };
-  /** Where the next call is due, once there has been one. */
+  /** The context frame at which the next call of `render` should start. Infinity before the first call. */
   private nextFrame = Infinity;
 
   *start(id: number, quantum: number, delay: number): Steps<void> {
@@ -50,9 +52,10 @@ class FilterProcessor extends EngineProcessor<ChangeableEngine, FixedLatencyFilt
   }
 
   protected render(inputs: readonly Channels[], outputs: readonly Channels[], start: number, frames: number): void {
-    // Chromium's clock may lag by a quantum, so only what it is ahead counts as missed.
+    // Frames were skipped if the clock is ahead of `nextFrame`. A clock that is behind is ignored, because in Chromium
+    // it can lag by one render quantum.
     const now = quantumStart() + start;
-    if (now > this.nextFrame) this.runtime?.pass(now - this.nextFrame);
+    if (now > this.nextFrame) this.runtime?.skip(now - this.nextFrame);
     this.nextFrame = (this.nextFrame === Infinity ? now : Math.max(now, this.nextFrame)) + frames;
     this.runtime?.render(inputs[0], outputs[0], start, frames);
   }

@@ -1,6 +1,7 @@
 import { DISPOSE } from '../shared/dispose.js';
 import { BinfoldError } from '../shared/errors.js';
 
+/** The base class of streams that hold memory until `dispose()` is called, or a `using` block ends. */
 export abstract class DisposableResource implements Disposable {
   protected disposed = false;
 
@@ -16,7 +17,7 @@ export abstract class DisposableResource implements Disposable {
     this.dispose();
   }
 
-  /** The memory may be another stream's by now. */
+  /** Throws if the stream is disposed. Its memory may belong to another stream by then, so it must not be used. */
   protected checkOpen(): void {
     if (this.disposed) throw new BinfoldError('disposed', 'The stream was disposed. Create a new one.');
   }

@@ -24,16 +24,21 @@ import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { type MultichannelOptions, type MultichannelResults, MultirateStream, type Stream } from './stream.js';
 
-/** A running filter. */
+/** A stream that runs an FIR filter. */
 export interface FilterStream extends Stream {
   /**
-   * Crossfades to new taps of any length, from the next call on. They act on the input that came before,
-   * as far back as the longest taps so far reached. `plan` and `maxOutputFrames` may change.
+   * Crossfades to new taps of any length, starting with the next call of `process`. The new taps also apply to past
+   * input, as far back as the length of the longest taps so far. `plan` and `maxOutputFrames` may change.
+   *
+   * @param taps - The new taps. They must fit the stream's channels.
+   * @param options - The duration of the crossfade.
+   * @throws A `BinfoldError` if the taps are invalid or the stream is disposed. After invalid taps, the old taps stay
+   *   in use.
    */
   setTaps(taps: Taps, options?: SetTapsOptions): void;
 }
 
-/** The length of `scipy.signal.upfirdn`. No input gives no output. */
+/** Returns the output length of `scipy.signal.upfirdn`, or 0 for an empty input. */
 function filteredLength(frames: number, tapCount: number, { up, down }: Shape): number {
   return frames === 0 ? 0 : Math.ceil(((frames - 1) * up + tapCount) / down);
 }
@@ -55,7 +60,8 @@ class SwitchingStream extends MultirateStream<SwitchingFilter> implements Filter
     private readonly constraints: Constraints,
   ) {
     const [shape] = engine.plan.stages;
-    // Taps shorter than `up` end before the next input frame is due.
+    // If there are fewer taps than `up`, zeros follow the response to each input frame. The signal may end before those
+    // zeros, so the stream holds them back until more input arrives.
     const maxHeldZeros = shape.up > 1 ? Math.ceil(shape.up / shape.down) : 0;
     super(
       new SwitchingFilter(engine, constraints.quantum),
@@ -79,18 +85,18 @@ class SwitchingStream extends MultirateStream<SwitchingFilter> implements Filter
     checkTapRouting(settings, response);
     const rows = runSteps(prepareRows(settings, response, constraints));
     const change = { tapCount: rows.rows[0].length, fadeFrames, hurriedFrames, pace: Infinity, serial: 0 };
-    if (running.canSwapInPlace(rows, this.converter.holdsOutput)) {
-      this.converter.swapInPlace([...running.transform(rows)], change);
+    if (running.canSwapInPlace(rows, this.filter.holdsOutput)) {
+      this.filter.swapInPlace([...running.transform(rows)], change);
       running.adopt(rows);
     } else {
       const engine = changeableEngine(settings, rows, constraints);
-      this.converter.switchTo(engine, change);
+      this.filter.switchTo(engine, change);
       this.running = new RunningPlan(engine.plan, engine.routing);
     }
   }
 
   protected lengthFor(inputFrames: number): number {
-    return filteredLength(inputFrames, this.converter.tapCount, this.shape);
+    return filteredLength(inputFrames, this.filter.tapCount, this.shape);
   }
 }
 
@@ -99,17 +105,39 @@ function checkStreamOptions(options: FilterOptions): ReturnType<typeof checkFilt
   return checkFilterOptions(options, 1);
 }
 
-/** The plan that {@link createFilter} would run. */
+/**
+ * Returns the plan that {@link createFilter} would run, without creating a filter.
+ *
+ * @param options - The same options as for `createFilter`.
+ * @returns The plan, as plain JSON data.
+ * @throws A `BinfoldError` if an option or the taps are invalid, or if no plan fits the options.
+ * @example
+ * ```ts
+ * const plan = planFilter({ taps: new Float32Array(48000).fill(0.001), latencyBudget: 0.01 });
+ * console.log(describePlan(plan));
+ * ```
+ */
 export function planFilter(options: FilterOptions): Plan {
   const { settings, response } = checkStreamOptions(options);
   return runSteps(prepareFilter(settings, response, resolveConstraints(options))).plan;
 }
 
 /**
- * A streaming FIR filter or convolver, at any rational ratio.
- * @example createFilter({ taps: [0.25, 0.5, 0.25] }).process(samples)
+ * Creates a streaming FIR filter, which can also change the sample rate by a factor of `up / down`.
+ *
+ * @param options - The taps, the channels and the ratio.
+ * @returns A stream. With several channels, its results are lists.
+ * @throws A `BinfoldError` if an option or the taps are invalid, or if no plan fits the options.
+ * @example
+ * ```ts
+ * const filter = createFilter({ taps: [0.25, 0.5, 0.25] });
+ * const output = filter.process(Float32Array.of(1, 0, 0, 0));
+ * const tail = filter.flush();
+ * filter.dispose();
+ * ```
  */
 export function createFilter(options: FilterOptions & MultichannelOptions): MultichannelResults & FilterStream;
+/** Creates a streaming FIR filter whose results have the shape of its input. */
 export function createFilter(options: FilterOptions): FilterStream;
 export function createFilter(options: FilterOptions): FilterStream {
   const { settings, response } = checkStreamOptions(options);
@@ -124,7 +152,23 @@ export function createFilter(options: FilterOptions): FilterStream {
 /** Options of {@link convolve} and {@link upfirdn}. */
 export type ConvolveOptions = Omit<FilterOptions, 'taps' | 'channels' | 'up' | 'down'>;
 
-/** Upsamples, filters and decimates a whole signal, with the values and length of `scipy.signal.upfirdn`. */
+/**
+ * Upsamples, filters and downsamples a complete signal. The result has the values and the length of
+ * `scipy.signal.upfirdn`.
+ *
+ * @param taps - The impulse response, which runs at `up` times the signal's rate.
+ * @param signal - One array, a list with one array per channel, or an `AudioBuffer`.
+ * @param up - The upsampling factor. Default 1.
+ * @param down - The downsampling factor. Default 1.
+ * @param options - Routing, normalization and planning options.
+ * @returns `ceil(((frames - 1) * up + tapCount) / down)` frames per channel, or none for an empty signal.
+ * @throws A `BinfoldError` if the signal, the taps or an option is invalid.
+ * @example
+ * ```ts
+ * // Doubles the rate by linear interpolation.
+ * const doubled = upfirdn([0.5, 1, 0.5], Float32Array.of(1, 2, 3), 2, 1);
+ * ```
+ */
 export function upfirdn(
   taps: Taps,
   signal: AudioInput,
@@ -132,6 +176,7 @@ export function upfirdn(
   down: number | undefined,
   options: ConvolveOptions & MultichannelOptions,
 ): Float32Array<ArrayBuffer>[];
+/** Upsamples, filters and downsamples a complete signal. The result is one array or a list, like `signal`. */
 export function upfirdn<Input extends AudioInput>(
   taps: Taps,
   signal: Input,
@@ -149,8 +194,8 @@ export function upfirdn<Input extends AudioInput>(
   const inputs = checkWholeSignal(signal, checkOptions(options, "{ method: 'direct' }"), options.sampleRate);
   const { sampleRate = isAudioBuffer(signal) ? signal.sampleRate : undefined } = options;
   warnOfUnknown('a convolution', options, [...STREAM_OPTIONS, 'channels', 'matrix', 'normalize', 'sampleRate'], {
-    up: 'It is an argument of upfirdn',
-    down: 'It is an argument of upfirdn',
+    up: 'Pass it as an argument of upfirdn',
+    down: 'Pass it as an argument of upfirdn',
   });
   const { settings, response } = checkFilterOptions(
     { ...options, sampleRate, taps, up, down, channels: inputs.length },
@@ -164,12 +209,25 @@ export function upfirdn<Input extends AudioInput>(
   return inShape(runSteps(runWhole(engine, inputs, length)), !ArrayBuffer.isView(signal));
 }
 
-/** The full convolution of a whole signal: `length + taps - 1` frames. */
+/**
+ * Convolves a complete signal with taps.
+ *
+ * @param signal - One array, a list with one array per channel, or an `AudioBuffer`.
+ * @param taps - The impulse response, or several.
+ * @param options - Routing, normalization and planning options.
+ * @returns `frames + tapCount - 1` frames per channel, or none for an empty signal.
+ * @throws A `BinfoldError` if the signal, the taps or an option is invalid.
+ * @example
+ * ```ts
+ * const smoothed = convolve(Float32Array.of(1, 2, 3), [0.5, 0.5]); // 0.5, 1.5, 2.5, 1.5
+ * ```
+ */
 export function convolve(
   signal: AudioInput,
   taps: Taps,
   options: ConvolveOptions & MultichannelOptions,
 ): Float32Array<ArrayBuffer>[];
+/** Convolves a complete signal with taps. The result is one array or a list, like `signal`. */
 export function convolve<Input extends AudioInput>(
   signal: Input,
   taps: Taps,

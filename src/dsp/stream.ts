@@ -11,50 +11,84 @@ import { checkCount } from '../shared/checks.js';
 import { DisposableResource } from './disposable.js';
 
 /**
- * A running filter or resampler. Blocks make samples come later, but never shift them: all results,
- * joined, are the same however the input was cut.
+ * A filter or resampler that processes a signal piece by piece.
+ *
+ * Output is computed in blocks, so a frame may be returned by a later call than the one that supplied its input. The
+ * concatenated output is the same however the input is split into calls.
  */
 export interface Stream extends Disposable {
+  /** The plan that the stream runs: its method, block sizes, delay, cost and error bound. */
   readonly plan: Plan;
-  /** The plan's, in seconds. */
+  /** The delay that the stream adds, in seconds. It equals `plan.latency`. */
   readonly latency: number;
-  /** Takes any number of frames, and returns those that are ready, in new arrays. */
+  /**
+   * Processes any number of frames.
+   *
+   * @param input - One array, or a list with one array per channel.
+   * @returns The output frames that are ready, in new arrays. The result is a list if `input` is a list or an
+   *   `AudioBuffer`, or if there are several output channels.
+   * @throws A `BinfoldError` if the input is invalid or the stream is disposed.
+   */
   process<Input extends AudioInput>(input: Input): SameShape<Input>;
   /**
-   * As `process`, but writes into `output`, which must hold `maxOutputFrames`, and returns the frames written.
-   * Calls of a quantum allocate nothing; long ones make a few views.
+   * Like `process`, but writes into arrays that the caller supplies. With `Float32Array`s, a call of one render quantum
+   * allocates nothing. A long call creates a few short-lived views.
+   *
+   * @param input - One array, or a list with one array per channel.
+   * @param output - The arrays to write to. Each must hold `maxOutputFrames(inputFrames)` frames. They may be the input
+   *   arrays.
+   * @returns The number of frames written.
+   * @throws A `BinfoldError` if the input is invalid, the output is too short, or the stream is disposed.
    */
   processInto(input: AudioInput, output: Audio): number;
-  /** The most frames that a call of this length can write. */
+  /**
+   * Returns the length that the output arrays of `processInto` need.
+   *
+   * @param inputFrames - The length of the input.
+   * @returns The most frames that a call with that much input can write.
+   * @throws A `BinfoldError` if `inputFrames` is not a whole number of at least 0.
+   */
   maxOutputFrames(inputFrames: number): number;
-  /** Returns the rest, and resets. It is a list if the last input was one, or the stream has several channels. */
+  /**
+   * Ends the signal, and resets the stream for a new one.
+   *
+   * @returns The remaining output. It is a list if the last input was a list, or if the stream has several channels.
+   * @throws A `BinfoldError` if the stream is disposed.
+   */
   flush<Input extends Audio = Float32Array>(): SameShape<Input>;
-  /** Forgets all input so far. */
+  /**
+   * Discards all past input, and the output that was not returned yet.
+   * @throws A `BinfoldError` if the stream is disposed.
+   */
   reset(): void;
-  /** Frees the memory now. Calling it again is harmless. */
+  /** Frees the stream's memory at once. Calling it again has no effect. */
   dispose(): void;
 }
 
-/** A count of channels that the compiler can see to be more than one. */
+/** Common channel counts above 1. With one of these literals, TypeScript knows that a stream's results are lists. */
 export type SeveralChannels = 2 | 3 | 4 | 5 | 6 | 7 | 8 | 10 | 12 | 14 | 16 | 24 | 32;
 
-/** Options that give a stream several channels on either side. */
+/** Options from which TypeScript can tell that a stream has several input or output channels. */
 export type MultichannelOptions =
   | { channels: SeveralChannels }
   | { matrix: { inputs: SeveralChannels } | { outputs: SeveralChannels } }
   | { taps: readonly [TapRow, TapRow, ...TapRow[]] };
 
-/** A stream with several channels on either side, whose results are always lists. */
+/** The methods of a stream that has several input or output channels. Their results are always lists. */
 export interface MultichannelResults {
   process(input: AudioInput): Float32Array<ArrayBuffer>[];
   flush<_Input extends Audio>(): Float32Array<ArrayBuffer>[];
 }
 
-/** A new array costs as much as a short call's work. So those write here, and make only the one that they return. */
+/**
+ * Allocating an array takes as long as processing a short call. A call with less output than this many frames therefore
+ * writes into shared scratch arrays, and allocates only the arrays that it returns.
+ */
 const SCRATCH_FRAMES = 4096;
-/** By number of channels. */
+/** The scratch arrays, indexed by the number of channels. */
 const scratches: Float32Array[][] = [];
 
+/** Implements `Stream` around a filter or resampler: validates the arguments, allocates results and counts frames. */
 export abstract class MultirateStream<Source extends MultirateFilter> extends DisposableResource implements Stream {
   abstract readonly plan: Plan;
   protected readonly counted: CountingFilter;
@@ -64,20 +98,24 @@ export abstract class MultirateStream<Source extends MultirateFilter> extends Di
   private listed: boolean;
 
   constructor(
-    protected readonly converter: Source,
+    protected readonly filter: Source,
     private readonly routing: Routing,
     inputRate: number | undefined,
     maxHeldZeros = 0,
   ) {
-    super(converter);
-    this.counted = new CountingFilter(converter, (frames) => this.lengthFor(frames), maxHeldZeros);
+    super(filter);
+    this.counted = new CountingFilter(filter, (frames) => this.lengthFor(frames), maxHeldZeros);
     this.inputs = new AudioReader('input', routing.inputs, true, inputRate);
     this.outputs = new AudioReader('output', routing.outputs, false);
     this.listed = routing.inputs > 1;
   }
 
-  /** The length of the whole output for so many input frames. */
+  /** Returns the total output length, including what `flush` returns, for an input of `inputFrames` frames. */
   protected abstract lengthFor(inputFrames: number): number;
+
+  protected get converter(): Source {
+    return this.filter;
+  }
 
   get latency(): number {
     return this.plan.latency;
@@ -98,8 +136,9 @@ export abstract class MultirateStream<Source extends MultirateFilter> extends Di
     const { frames } = this.inputs;
     const outputs = this.outputs.checkOutput(output, this.counted.maxOutput(frames));
     this.listed = !ArrayBuffer.isView(input);
-    // A long call in place would write over input that it has yet to read.
-    const source = frames > this.converter.maxFramesPerCall ? this.inputs.apartFrom(outputs) : inputs;
+    // A long call is processed in several parts. In place, one part's output could overwrite the input of a later part,
+    // so the input is copied first.
+    const source = frames > this.filter.maxFramesPerCall ? this.inputs.apartFrom(outputs) : inputs;
     return this.counted.process(source, 0, frames, outputs, 0);
   }
 

@@ -1,4 +1,4 @@
-/** Audio as users pass it: one `Float32Array` for mono, or an array of them. */
+/** Types and checks for the audio that callers pass in: one array for mono, or a list with one array per channel. */
 
 import { type Channels, copyChannels } from '../model/channels.js';
 import { allocate } from '../shared/allocate.js';
@@ -6,17 +6,20 @@ import { times } from '../shared/arithmetic.js';
 import { checkCount, isTyped, LIMITS, show } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 
-/** One channel, or several of the same length. */
+/** One channel, or a list of channels that all have the same length. */
 export type Audio = Float32Array | readonly Float32Array[];
 
-/** The part of an `AudioBuffer` that is read. */
+/** The members of an `AudioBuffer` that binfold uses. */
 export interface AudioBufferLike {
   readonly numberOfChannels: number;
   readonly sampleRate: number;
   getChannelData(channel: number): Float32Array;
 }
 
-/** Audio as it may be passed in. An `AudioBuffer` counts as an array of its channels, and a `Float64Array` is rounded. */
+/**
+ * Audio in any form that binfold accepts. An `AudioBuffer` is treated as a list of its channels. A `Float64Array` is
+ * rounded to single precision.
+ */
 export type AudioInput = Audio | Float64Array | readonly (Float32Array | Float64Array)[] | AudioBufferLike;
 
 export function isAudioBuffer(value: unknown): value is AudioBufferLike {
@@ -27,7 +30,7 @@ export function channelsOf(buffer: AudioBufferLike): Float32Array[] {
   return times(buffer.numberOfChannels ?? 0, (channel) => buffer.getChannelData(channel));
 }
 
-/** New arrays in the shape of `Input`. */
+/** The result type for `Input`: one new array for a single array, and a list of new arrays for anything else. */
 export type SameShape<Input extends AudioInput> = Input extends Float32Array | Float64Array
   ? Float32Array<ArrayBuffer>
   : Float32Array<ArrayBuffer>[];
@@ -36,7 +39,10 @@ export function refuseAudio(name: string, problem: string): never {
   throw new BinfoldError('invalid-audio', `${name} ${problem}.`);
 }
 
-/** An array whose buffer has gone looks empty, and its audio would be lost without a word. */
+/**
+ * Throws if the buffer of a typed array was transferred or shrunk. Such an array has a length of 0, so without this
+ * check its audio would be dropped silently.
+ */
 export function checkAttached(name: string, array: { at(index: number): unknown }): void {
   try {
     array.at(0);
@@ -52,12 +58,14 @@ export function refuseDetached(name: string): never {
   );
 }
 
+/** Converts a `Float64Array` to a new `Float32Array`. Any other value is returned unchanged. */
 export function roundToSingle<Other>(samples: Other | Float64Array): Other | Float32Array {
   if (!isTyped(samples, 'Float64Array')) return samples as Other;
   checkAttached('The Float64Array', samples as Float64Array);
   return new Float32Array(samples as Float64Array);
 }
 
+/** Whether any input channel shares memory with any output channel. */
 function overlaps(inputs: Channels, outputs: Channels): boolean {
   for (let input = 0; input < inputs.length; input++) {
     const { buffer, byteOffset, byteLength } = inputs[input];
@@ -74,9 +82,12 @@ function overlaps(inputs: Channels, outputs: Channels): boolean {
   return false;
 }
 
-/** Checks one argument of each call, and lists its channels without allocating. */
+/**
+ * Validates one audio argument of a stream's calls, such as the input of `process`, and returns its channels as a list.
+ * Reading `Float32Array`s allocates no memory.
+ */
 export class AudioReader {
-  /** The length of the shortest channel last read. */
+  /** The length of the shortest channel in the last call of `read`. */
   frames = 0;
   private readonly mono = [new Float32Array(0)] as Float32Array[];
   private list: Channels = this.mono;
@@ -86,10 +97,11 @@ export class AudioReader {
     private readonly name: string,
     private readonly channels: number,
     private readonly isInput: boolean,
-    /** The rate that an `AudioBuffer` must have, if any. */
+    /** If this is set, an `AudioBuffer` with a different sample rate is refused. */
     private readonly sampleRate?: number,
   ) {}
 
+  /** Validates `given` and returns its channels. The returned list is valid only until the next call. */
   read(given: AudioInput): Channels {
     const { name, channels } = this;
     const audio = ArrayBuffer.isView(given) || !isAudioBuffer(given) ? given : this.checkBuffer(given);
@@ -109,7 +121,7 @@ export class AudioReader {
       if (this.isInput && samples.length !== list[0].length) {
         refuseAudio(
           `${name}[${channel}]`,
-          `has ${samples.length} frames, but ${name}[0] has ${list[0].length}. Pass channels of one length`,
+          `has ${samples.length} frames, but ${name}[0] has ${list[0].length}. Pass channels of the same length`,
         );
       }
       this.frames = channel === 0 ? samples.length : Math.min(this.frames, samples.length);
@@ -117,24 +129,28 @@ export class AudioReader {
     if (list.length !== channels) {
       refuseAudio(
         name,
-        `has ${list.length} ${list.length === 1 ? 'channel' : 'channels'}, but this stream has ${channels}. Pass one Float32Array for each, or create the stream with other channels`,
+        `has ${list.length} ${list.length === 1 ? 'channel' : 'channels'}, but this stream has ${channels}. Pass one Float32Array for each channel, or create the stream with a different number of channels`,
       );
     }
     this.list = list;
     return list;
   }
 
-  /** What was last read, or a copy of it if writing to `outputs` could change it. The copy's arrays are reused. */
+  /**
+   * Returns the channels from the last `read`. If they share memory with `outputs`, returns a copy instead, so that
+   * writing the output cannot change the input. The arrays of the copy are reused between calls.
+   */
   apartFrom(outputs: Channels): Channels {
     return overlaps(this.list, outputs) ? this.copied() : this.list;
   }
 
+  /** Like `apartFrom`, for several lists of output channels. */
   apartFromAll(groups: readonly Channels[]): Channels {
     for (let group = 0; group < groups.length; group++) if (overlaps(this.list, groups[group])) return this.copied();
     return this.list;
   }
 
-  /** Reads an output, which must hold `needed` frames. */
+  /** Validates an output argument, which must have room for `needed` frames, and returns its channels. */
   checkOutput(audio: Audio, needed: number): Channels {
     const list = this.read(audio);
     if (this.frames < needed)
@@ -147,7 +163,7 @@ export class AudioReader {
 
   private checkBuffer(buffer: AudioBufferLike): Channels {
     const { name, sampleRate = buffer.sampleRate } = this;
-    // An AudioBuffer keeps its rate in single precision.
+    // An AudioBuffer stores its sample rate in single precision, so the rates are compared in single precision.
     if (Math.fround(buffer.sampleRate) !== Math.fround(sampleRate))
       refuseAudio(
         name,
@@ -168,11 +184,15 @@ export class AudioReader {
   }
 }
 
-/** The first `frames` of an array, in a buffer of their own, so that `.buffer` may be sent as it is. */
+/**
+ * Returns the first `frames` samples in an array that fills its whole buffer, so that a caller can send `.buffer`
+ * directly. The samples are copied unless `frames` is the full length.
+ */
 export function trim(samples: Float32Array, frames: number): Float32Array<ArrayBuffer> {
   return frames === samples.length ? (samples as Float32Array<ArrayBuffer>) : samples.slice(0, frames);
 }
 
+/** Returns a single channel as a bare array, unless the input was a list (`listed`). Otherwise returns the list. */
 export function inShape<Input extends AudioInput>(
   channels: Float32Array<ArrayBuffer>[],
   listed: boolean,
@@ -180,7 +200,7 @@ export function inShape<Input extends AudioInput>(
   return (listed || channels.length > 1 ? channels : channels[0]) as SameShape<Input>;
 }
 
-/** The channels of a whole signal. */
+/** Validates a complete signal with any allowed number of channels, and returns its channels. */
 export function checkSignal(signal: AudioInput, name = 'signal', sampleRate?: number): Channels {
   const listed = Array.isArray(signal) && typeof signal[0] !== 'number' ? signal.length : 1;
   const channels = checkCount(

@@ -1,12 +1,19 @@
-/** What lies beyond the ends of a signal that is resampled. */
+/** Implements the `edges` option, which says how a signal continues beyond its two ends. */
 import { antiAliasPrototype } from '../design/prototype.js';
 import type { ResamplerSpecification } from '../planner/resampler-routes.js';
 import { modulo } from '../shared/arithmetic.js';
 
-/** Silence, the first and the last sample, or the signal over again. */
+/**
+ * How a signal continues beyond its ends: with silence (`'zero'`), with its first and last samples (`'hold'`), or by
+ * repeating the whole signal (`'loop'`).
+ */
 export type Edges = 'zero' | 'hold' | 'loop';
 
-/** Adds what the frames beyond both ends give, to an output that was computed with zeros there. It takes the defining sum, so any ratio works. */
+/**
+ * Corrects a resampled signal that was computed with silence beyond both ends, by adding the contribution of the held
+ * or looped frames. The anti-alias filter (the prototype) is evaluated directly for each frame, so this works at any
+ * ratio.
+ */
 export function addEdges(
   output: Float32Array,
   input: Float32Array,
@@ -16,7 +23,7 @@ export function addEdges(
   if (inputRate === outputRate) return;
   const { length } = input;
   const prototype = antiAliasPrototype(quality, phase);
-  /** Frames of the prototype in one of the input. */
+  /** The length of one input frame, in the prototype's unit of time (frames at the lower of the two rates). */
   const scale = Math.min(1, outputRate / inputRate);
   const lead = phase === 'linear' ? prototype.delay / scale : 0;
   const reach = prototype.length / scale;

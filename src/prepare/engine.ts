@@ -2,7 +2,9 @@ import { Engine, type EngineOptions, type Loadable } from '../engine/engine.js';
 import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import { runSteps } from '../shared/steps.js';
 
-/** Makes an engine ready, or releases it. */
+/**
+ * Prepares an engine and loads its coefficients. If that fails, the engine is released and the error is thrown again.
+ */
 export function load<Item, Target extends Loadable<Item>>(engine: Target, coefficients: Iterable<Item>): Target {
   try {
     runSteps(engine.prepare());

@@ -1,4 +1,8 @@
-/** From a filter's options and taps to its plan and rows. Streams, nodes and changes of taps all come this way. */
+/**
+ * Turns a filter's options and taps into a plan and coefficients. Streams, nodes and `setTaps` all use this file.
+ *
+ * A row is one impulse response. A path is the connection from one input channel through a row to one output channel.
+ */
 
 import { filterCoefficients } from '../coefficients/chunks.js';
 import type { CheckedRow } from '../design/taps.js';
@@ -16,36 +20,49 @@ import { divideRows, noiseGain, peakGain } from './normalize.js';
 import { type CheckedTaps, checkTaps, type Taps } from './taps.js';
 import { checkTapResampling, type Rates, resampleRows } from './taps-rate.js';
 
-/** The taps, and where they lead. */
+/** The taps of a filter, and how they connect input channels to output channels. */
 export interface TapOptions {
-  /** One row filters every channel; several rows filter one channel each. */
+  /**
+   * The impulse response, or a list of them (rows). A single row filters every channel. With several rows and no
+   * `matrix`, row `k` filters channel `k`.
+   */
   taps: Taps;
-  /** How many channels a single row filters. Default 1 for a stream and 2 for a node. */
+  /** The number of channels that a single row filters, up to 32. Default 1 for a stream, and 2 for a node. */
   channels?: number;
-  /** Makes row `i * outputs + o` the path from input `i` to output `o`. True stereo is 2 by 2. */
+  /**
+   * Connects every input channel to every output channel: row `i * outputs + o` leads from input `i` to output `o`.
+   * True stereo is `{ inputs: 2, outputs: 2 }`. By default the channels are filtered separately.
+   */
   matrix?: { inputs: number; outputs: number };
   /**
-   * Scales the taps. With `true`, white noise leaves the loudest output at the level it came in. With `'peak'`, the
-   * loudest frequency does. Default false.
+   * Scales the taps. With `true`, the loudest output channel has a gain of 0 dB for white noise. With `'peak'`, the
+   * largest gain at any frequency is 0 dB. Default false.
    */
   normalize?: boolean | 'peak';
 }
 
 /** Options of {@link createFilter} and {@link planFilter}. */
 export interface FilterOptions extends StreamOptions, TapOptions {
-  /** The taps run at `up` times the input rate, and every `down`-th frame is kept. Both default to 1. */
+  /**
+   * The upsampling factor: `up - 1` zeros are inserted after each input frame, so the taps run at `up` times the input
+   * rate. Default 1.
+   */
   up?: number;
+  /** The downsampling factor: every `down`-th frame of the filtered signal is kept. Default 1. */
   down?: number;
-  /** The input's rate in Hz. Defaults to the taps' own divided by `up`, else 48,000. */
+  /**
+   * The input's sample rate, in Hz. The default is the sample rate of the taps divided by `up`, or 48,000 if the taps
+   * state none.
+   */
   sampleRate?: number;
 }
 
-/** What stays the same when the taps change. */
+/** The validated settings of a filter. They stay the same when its taps change. */
 export interface FilterSettings extends Omit<Routing, 'rows'> {
   readonly up: number;
   readonly down: number;
   readonly sampleRate: number;
-  /** Whether the options or the taps stated the rate. */
+  /** Whether `sampleRate` came from the options or the taps. False if it is the default of 48,000. */
   readonly hasRate: boolean;
   readonly normalize: boolean | 'peak';
 }
@@ -54,6 +71,7 @@ export const TAP_OPTIONS = ['taps', 'channels', 'matrix', 'normalize'];
 
 const LARGEST_FACTOR = 2 ** 20;
 
+/** Validates a filter's options, and returns its settings and a copy of its taps. */
 export function checkFilterOptions(
   options: FilterOptions,
   defaultChannels: number,
@@ -73,8 +91,8 @@ export function checkFilterOptions(
   const outputs = matrix ? checkCount('matrix.outputs', matrix.outputs, LIMITS.channels) : inputs;
   if (matrix && channels !== undefined && channels !== inputs)
     refuse('channels', channels, `left out, or equal to matrix.inputs (${inputs})`);
-  const usual = response.sampleRate === undefined ? 48000 : response.sampleRate / up;
-  const sampleRate = checkRate('sampleRate', options.sampleRate ?? Math.max(1, usual));
+  const defaultRate = response.sampleRate === undefined ? 48000 : response.sampleRate / up;
+  const sampleRate = checkRate('sampleRate', options.sampleRate ?? Math.max(1, defaultRate));
   const hasRate = (options.sampleRate ?? response.sampleRate) !== undefined;
   const normalize = checkChoice('normalize', options.normalize ?? false, [true, false, 'peak']);
   const settings = { inputs, outputs, matrix: Boolean(matrix), up, down, sampleRate, hasRate, normalize };
@@ -82,14 +100,18 @@ export function checkFilterOptions(
   return { settings, response };
 }
 
-/** Taps run at `up` times the input's rate. Those that state another are converted. */
+/**
+ * Returns the two rates if the taps must be resampled, and undefined otherwise. Taps run at `up` times the input rate,
+ * so they must be resampled if they state a different rate.
+ */
 function ratesToConvert({ sampleRate, up }: FilterSettings, response: CheckedTaps): Rates | undefined {
   const outputRate = sampleRate * up;
   const inputRate = response.sampleRate ?? outputRate;
-  // The default input rate is a quotient, and may be off by a rounding.
+  // The default input rate is the result of a division, so the comparison allows for a rounding error.
   return Math.abs(inputRate / outputRate - 1) < 1e-12 ? undefined : { inputRate, outputRate };
 }
 
+/** Throws if the number of rows does not fit the filter's channels, or if the taps cannot be converted to its rate. */
 export function checkTapRouting(settings: FilterSettings, response: CheckedTaps): void {
   const { inputs, outputs, matrix } = settings;
   const { length } = response.rows;
@@ -98,16 +120,17 @@ export function checkTapRouting(settings: FilterSettings, response: CheckedTaps)
   if (matrix ? length === inputs * outputs : length === 1 || length === inputs) return;
   const wanted = matrix
     ? `a matrix of ${inputs} inputs and ${outputs} outputs needs ${inputs * outputs}. Give a row for each path`
-    : `the filter has ${inputs} ${inputs === 1 ? 'channel' : 'channels'}. Give one row for all or one for each, or create the filter with a matrix`;
+    : `the filter has ${inputs} ${inputs === 1 ? 'channel' : 'channels'}. Give one row for all channels or one row for each, or create the filter with a matrix`;
   throw new BinfoldError('invalid-taps', `taps has ${length} ${length === 1 ? 'row' : 'rows'}, but ${wanted}.`);
 }
 
-/** Taps as they will run. */
+/** The taps after resampling and normalization, with their routing. */
 export interface Rows {
   readonly routing: Routing;
   readonly rows: readonly CheckedRow[];
 }
 
+/** Resamples and normalizes the taps as the settings require. The rows of `response` may be changed in place. */
 export function* prepareRows(settings: FilterSettings, response: CheckedTaps, constraints: Constraints): Steps<Rows> {
   const { inputs, outputs, matrix, normalize, up } = settings;
   const routing = { inputs, outputs, matrix, rows: response.rows.length };
@@ -117,24 +140,26 @@ export function* prepareRows(settings: FilterSettings, response: CheckedTaps, co
     rows = yield* resampleRows(rows, { ...rates, backend: constraints.backend === 'simd' ? 'auto' : 'fft.js' });
   if (normalize === true) yield* divideRows(rows, yield* noiseGain(rows, routing));
   if (normalize === 'peak') {
-    // A node's constraints are for the audio thread, and say nothing of what runs on this one.
+    // A node's constraints describe the audio thread. This FFT runs on the calling thread, so it needs constraints of
+    // its own.
     const here = resolveConstraints({ backend: constraints.backend === 'simd' ? 'auto' : 'fft.js' });
-    // The zeros between the input's frames take a factor of `up` from a tone.
+    // Upsampling inserts zeros, which divides the amplitude of a tone by `up`.
     yield* divideRows(rows, (yield* peakGain(rows, routing, here)) / up);
   }
-  // With a common factor in the ratio, only every so many taps ever meet a frame that is kept.
+  // If `up` and `down` have a common factor, only the taps at multiples of that factor affect the output.
   const common = greatestCommonDivisor(up, settings.down);
   if (common > 1) rows = rows.map((row) => row.filter((_, index) => index % common === 0));
   return { routing, rows };
 }
 
-/** A bound on the gain from all inputs to any one output. */
+/** Returns an upper bound on the gain from all inputs together to any one output. */
 export function* gainOf({ routing, rows }: Rows): Steps<number> {
   const gains: number[] = [];
   for (const row of rows) gains.push(yield* gainBound(row));
   return Math.max(...listPaths(routing).map((paths) => paths.reduce((sum, { row }) => sum + gains[row], 0)));
 }
 
+/** Chooses a plan for prepared taps, and returns it with the coefficients for its engine. */
 export function* planRows(
   { up, down, sampleRate }: FilterSettings,
   prepared: Rows,
@@ -148,7 +173,8 @@ export function* planRows(
     tapCount: rows[0].length,
     routing,
     sampleRate,
-    // Nobody sees the plan of a whole signal, or so its bound on the error.
+    // The gain is needed only for the plan's error bound. A finite `frames` means a one-call function such as
+    // `convolve`, which does not return its plan, so the computation is skipped.
     gain: constraints.frames < Infinity ? 1 : yield* gainOf(prepared),
   };
   const plan = chooseFilterPlan(specification, constraints);

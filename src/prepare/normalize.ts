@@ -1,4 +1,6 @@
-/** Scales taps by the level of their loudest output. */
+/**
+ * Measures the gain of a filter's loudest output channel, for the `normalize` option. A row is one impulse response.
+ */
 
 import { energyOf, largest } from '../design/magnitude.js';
 import type { CheckedRow } from '../design/taps.js';
@@ -7,17 +9,18 @@ import type { Constraints } from '../planner/options.js';
 import { inSteps, type Steps } from '../shared/steps.js';
 import { SignalFft } from './signal-fft.js';
 
+/** The number of FFT bins that are processed between two yields. */
 const STEP_BINS = 2 ** 14;
-/** What single precision may take from a peak. */
+/** The relative amount by which a single-precision FFT may underestimate a peak. */
 const ROUNDING = 1e-6;
 
-/** The rows that lead into each output. Outputs with the same rows count once. */
+/** Lists the rows that feed each output channel. Outputs that use the same rows are listed only once. */
 function rowsByOutput(rows: readonly CheckedRow[], routing: Routing): CheckedRow[][] {
   const lists = listPaths(routing).map((paths) => paths.map(({ row }) => row));
   return [...new Map(lists.map((list) => [list.join(), list.map((row) => rows[row])])).values()];
 }
 
-/** The gain for white noise that differs from input to input. */
+/** Returns the RMS gain of the loudest output, when each input receives independent white noise. */
 export function* noiseGain(rows: readonly CheckedRow[], routing: Routing): Steps<number> {
   let most = 0;
   for (const paths of rowsByOutput(rows, routing)) {
@@ -31,7 +34,10 @@ export function* noiseGain(rows: readonly CheckedRow[], routing: Routing): Steps
   return Math.sqrt(most);
 }
 
-/** The top of the parabola through each peak and its neighbours. The gains are mirrored at both ends. */
+/**
+ * Estimates the largest gain between the bins. A parabola is fitted through each local maximum and its two neighbours,
+ * and the highest vertex is returned. At each end, the end bin serves as its own missing neighbour.
+ */
 function interpolatedPeak(gains: Float64Array): number {
   let most = 0;
   for (let bin = 0; bin < gains.length; bin++) {
@@ -44,33 +50,34 @@ function interpolatedPeak(gains: Float64Array): number {
   return most;
 }
 
-/** The largest gain for a tone, whatever its phase at each input. */
+/** Returns the largest gain of any output at any frequency, assuming the worst-case phase at each input. */
 export function peakGain(rows: readonly CheckedRow[], routing: Routing, constraints: Constraints): Steps<number> {
   const { length } = rows[0];
   const frames = Math.min(2 ** 24, Math.max(8 * length, Math.min(64 * length, 2 ** 19)));
-  return SignalFft.use(frames, constraints, function* (transform) {
-    const [spectrum] = transform.spectra;
+  return SignalFft.use(frames, constraints, function* (fft) {
+    const [spectrum] = fft.spectra;
     let most = 0;
     for (const paths of rowsByOutput(rows, routing)) {
-      const gains = new Float64Array(transform.size / 2);
+      const gains = new Float64Array(fft.size / 2);
       for (const row of paths) {
-        // Taps of any size must fit single precision.
+        // Scale the taps to a maximum of 1, so that very large or very small taps fit in single precision.
         const scale = largest(row) || 1;
-        yield* transform.forward(
+        yield* fft.forward(
           row.map((tap) => tap / scale),
           spectrum,
         );
         yield* inSteps(gains.length, STEP_BINS, (first, end) => {
-          for (let bin = first; bin < end; bin++) gains[bin] += scale * transform.magnitude(spectrum, bin);
+          for (let bin = first; bin < end; bin++) gains[bin] += scale * fft.magnitude(spectrum, bin);
         });
       }
       most = Math.max(most, interpolatedPeak(gains));
     }
-    // A parabola misses the sharpest peak that so many taps can have by less than this.
-    return most * (1 + ROUNDING + ((Math.PI * length) / transform.size) ** 4 / 32);
+    // The last term bounds the error of the parabola, for the sharpest peak that a filter of this length can have.
+    return most * (1 + ROUNDING + ((Math.PI * length) / fft.size) ** 4 / 32);
   });
 }
 
+/** Divides all taps by `gain`, in place. A gain of 0 leaves them unchanged. */
 export function* divideRows(rows: readonly CheckedRow[], gain: number): Steps<void> {
   for (const row of gain === 0 ? [] : rows) {
     for (let index = 0; index < row.length; index++) row[index] /= gain;

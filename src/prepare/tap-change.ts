@@ -14,28 +14,32 @@ import { gainOf, type Rows } from './filter.js';
 
 /** Options of `setTaps`. */
 export interface SetTapsOptions {
-  /** How long old and new output are crossfaded, in seconds. Default 0.02. */
+  /** The duration of the crossfade from the old to the new taps, in seconds, from 0 to 60. Default 0.02. */
   fade?: number;
 }
 
 const DEFAULT_FADE = 0.02;
 
-/** The frames that a change of taps takes, at the output's rate. */
+/**
+ * Validates the options of `setTaps`. Returns the length of the crossfade (`fadeFrames`), and the length to which an
+ * earlier, unfinished crossfade is shortened (`hurriedFrames`). Both are in frames at the output rate, `rate`.
+ */
 export function checkFade(options: SetTapsOptions = {}, rate: number): { fadeFrames: number; hurriedFrames: number } {
   warnOfUnknown('setTaps', options, ['fade']);
   const fade = checkNumber('fade', checkOptions(options, '{ fade: 0.05 }').fade ?? DEFAULT_FADE, 0, 60, 'seconds');
   return { fadeFrames: Math.round(fade * rate), hurriedFrames: DEFAULT_FADE * rate };
 }
 
-/** Taps that fill less than this share of a plan get one of their own, which costs less to run. */
+/** Taps that are shorter than this fraction of the running plan's length get a new plan, which is cheaper to run. */
 const MIN_FILL = 1 / 4;
 
-/** The plan of a filter's latest engine, and the taps that it has been given since. */
+/** Tracks the plan of a filter's newest engine, and the taps that were last swapped into that engine. */
 export class RunningPlan {
   private readonly stages: Stage[];
-  /** The most taps that can be swapped in. */
+  /** The longest impulse response that can be swapped in, in taps. 0 if the engine has no room for a second set. */
   private readonly capacity: number;
-  private known: Plan | undefined;
+  /** The cached value of `plan`. */
+  private cached: Plan | undefined;
   private rows: Rows | undefined;
 
   constructor(
@@ -46,14 +50,17 @@ export class RunningPlan {
     this.capacity = hasSpareCoefficients(this.stages, routing.rows)
       ? this.stages.reduce((sum, { tapCount }) => sum + tapCount, 0)
       : 0;
-    this.known = first;
+    this.cached = first;
   }
 
-  /** The bound on the error takes longer than a change, so it is found only when asked for. */
+  /**
+   * The plan, updated for the current taps. It is computed on first use, because its error bound takes longer to
+   * compute than the swap itself.
+   */
   get plan(): Plan {
     const { first, stages } = this;
     const rows = this.rows as Rows;
-    this.known ??= {
+    this.cached ??= {
       ...first,
       errorDb: toDecibels(filterError(stages, first.precision, runSteps(gainOf(rows)))),
       stages: first.stages.map((stage) => ({
@@ -61,21 +68,27 @@ export class RunningPlan {
         tapCount: Math.max(0, Math.min(stage.tapCount, rows.rows[0].length - stage.firstTap)),
       })),
     };
-    return this.known;
+    return this.cached;
   }
 
-  /** A swap cannot reach output that is finished already, so a filter that `holdsOutput` needs a new engine. */
+  /**
+   * Whether the running engine can take these taps. A swap cannot change output that is already computed, so the answer
+   * is false if the filter holds such output (`holdsOutput`).
+   */
   canSwapInPlace({ routing, rows: [{ length }] }: Rows, holdsOutput: boolean): boolean {
     const isAlike = routing.rows === this.routing.rows && routing.matrix === this.routing.matrix;
     return isAlike && !holdsOutput && length <= this.capacity && length >= MIN_FILL * this.capacity;
   }
 
-  /** The coefficients for taps that fit. */
+  /** Computes the engine's coefficients for taps that `canSwapInPlace` accepts. */
   transform({ rows }: Rows): Iterable<CoefficientChunk> {
     return filterCoefficients(this.first, rows, this.stages);
   }
 
-  /** The same in one chunk for each stage. Every array in a message is garbage that the audio thread must collect. */
+  /**
+   * Like `transform`, but returns one chunk for each stage of the plan. Fewer arrays in a message mean less garbage
+   * collection on the audio thread.
+   */
   transformJoined(rows: Rows): CoefficientChunk[] {
     const joined = this.stages.map((stage, index) => ({
       stage: index,
@@ -86,8 +99,9 @@ export class RunningPlan {
     return joined;
   }
 
+  /** Records that these taps were swapped in. */
   adopt(rows: Rows): void {
     this.rows = rows;
-    this.known = undefined;
+    this.cached = undefined;
   }
 }

@@ -1,7 +1,9 @@
 /**
- * Converts a response to another rate, keeping its gain at each frequency. A linear-phase resampler
- * rings before each tap, and a filter cannot play what falls before time zero. Where that ringing
- * matters, a minimum-phase resampler is used instead, which has none but delays the response a little.
+ * Converts impulse responses (rows) to another sample rate, keeping their gain at each frequency.
+ *
+ * A linear-phase resampler adds ringing before each tap. Ringing that falls before time zero must be cut off, which
+ * changes the gain. If that change would matter, a minimum-phase resampler is used instead. It adds no ringing before a
+ * tap, but it delays the impulse response slightly.
  */
 
 import { absoluteSum, energyOf } from '../design/magnitude.js';
@@ -13,13 +15,21 @@ import { checkLimit, checkRate, checkRatio, checkTapTotal, LIMITS } from '../sha
 import type { Steps } from '../shared/steps.js';
 import { resampleSteps } from './resampler.js';
 
-/** In seconds. */
+/** The target for the longest delay of the minimum-phase resampler, in seconds. */
 const LONGEST_SHIFT = 0.00019;
-/** Less attenuation peaks sooner, which low rates need. Even the last keeps aliases under 0.06 dB. */
+/**
+ * Stopband attenuations to try for the minimum-phase resampler, in dB. Less attenuation gives less delay, which is
+ * needed at low sample rates. Even at 44 dB, aliasing changes the gain by less than 0.06 dB.
+ */
 const ATTENUATIONS = [120, 90, 70, 55, 44];
-/** The droop at this share of the band is 0.1 dB, which leaves most of that allowance at 0.93. */
+/**
+ * The passband edge, as a fraction of the lower Nyquist frequency. The gain is down by 0.1 dB here. The manual promises
+ * 0.1 dB up to 0.93, so most of that tolerance remains for other errors.
+ */
 const PASSBAND = 0.94;
-/** Lost ringing below this share of the response's level changes no gain that can be heard. */
+/**
+ * Cutting off the ringing is inaudible if its absolute sum is below this fraction of the impulse response's L2 norm.
+ */
 const NEGLIGIBLE = 1e-4;
 
 const LINEAR: QualitySpecification = { attenuation: 120, passband: PASSBAND };
@@ -33,19 +43,21 @@ interface TapResampling extends Rates {
   readonly backend: 'auto' | 'fft.js';
 }
 
-function* ringsBeforeStart(row: CheckedRow, conversion: TapResampling): Steps<boolean> {
-  const { inputRate, outputRate } = conversion;
+/** Whether linear-phase resampling would put more than negligible ringing before time zero. */
+function* ringsBeforeStart(row: CheckedRow, resampling: TapResampling): Steps<boolean> {
+  const { inputRate, outputRate } = resampling;
   const reach = Math.ceil((antiAliasPrototype(LINEAR, 'linear').delay * inputRate) / Math.min(inputRate, outputRate));
   const delayed = new Float32Array(2 * reach);
   delayed.set(row.subarray(0, reach), reach);
   const [ringing] = yield* resampleSteps(
     [delayed],
-    { ...conversion, quality: LINEAR },
+    { ...resampling, quality: LINEAR },
     Math.ceil((reach * outputRate) / inputRate),
   );
   return (absoluteSum(ringing) * inputRate) / outputRate > NEGLIGIBLE * Math.sqrt(energyOf(row));
 }
 
+/** Returns the highest quality whose delay is below `LONGEST_SHIFT`, or the lowest quality if none is. */
 function* lowDelayQuality(lowerRate: number): Steps<QualitySpecification> {
   let quality = LINEAR;
   for (const attenuation of ATTENUATIONS) {
@@ -58,6 +70,7 @@ function* lowDelayQuality(lowerRate: number): Steps<QualitySpecification> {
   return quality;
 }
 
+/** Throws if the output rate, the ratio or the length of the converted taps would exceed a limit. */
 export function checkTapResampling(rows: readonly CheckedRow[], { inputRate, outputRate }: Rates): void {
   checkRate('The rate that the taps run at, sampleRate times up,', outputRate);
   const ratio = outputRate / inputRate;
@@ -67,20 +80,20 @@ export function checkTapResampling(rows: readonly CheckedRow[], { inputRate, out
   checkTapTotal(longest * rows.length);
 }
 
-export function* resampleRows(rows: readonly CheckedRow[], conversion: TapResampling): Steps<Float64Array[]> {
-  const { inputRate, outputRate } = conversion;
+export function* resampleRows(rows: readonly CheckedRow[], resampling: TapResampling): Steps<Float64Array[]> {
+  const { inputRate, outputRate } = resampling;
   const ratio = outputRate / inputRate;
   const lowerRate = Math.min(inputRate, outputRate);
-  // All rows take the same filter, so they stay aligned.
+  // All rows are resampled with the same filter, so that they stay aligned in time.
   let phase: Phase = 'linear';
-  for (const row of rows) if (phase === 'linear' && (yield* ringsBeforeStart(row, conversion))) phase = 'minimum';
+  for (const row of rows) if (phase === 'linear' && (yield* ringsBeforeStart(row, resampling))) phase = 'minimum';
   const quality = phase === 'linear' ? LINEAR : yield* lowDelayQuality(lowerRate);
   const prototype = antiAliasPrototype(quality, phase);
   const length =
     Math.ceil(rows[0].length * ratio) + Math.ceil(((prototype.length - prototype.delay) * outputRate) / lowerRate);
   const converted: Float64Array[] = [];
   for (const row of rows) {
-    const [samples] = yield* resampleSteps([new Float32Array(row)], { ...conversion, quality, phase }, length);
+    const [samples] = yield* resampleSteps([new Float32Array(row)], { ...resampling, quality, phase }, length);
     converted.push(sampled(length, (index) => samples[index] / ratio));
     yield;
   }

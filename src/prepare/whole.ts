@@ -1,4 +1,4 @@
-/** Runs an engine over a whole signal. */
+/** Runs an engine over a complete signal, for one-call functions such as `convolve` and `resample`. */
 
 import type { Engine } from '../engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
@@ -10,9 +10,14 @@ import { nextPowerOfTwo, times } from '../shared/arithmetic.js';
 import { show } from '../shared/checks.js';
 import type { Steps } from '../shared/steps.js';
 
+/** The number of frames per call that the plan for a complete signal assumes by default. */
 const RUN = 2048;
 
-/** A whole signal's channels are its arrays. An option that says otherwise means interleaved samples, which would be mixed. */
+/**
+ * Validates a complete signal, which has one array per channel, and returns its channels. Throws if the `channels`
+ * option gives a different count. The caller then probably passed interleaved samples, and filtering them as one
+ * channel would mix the channels.
+ */
 export function checkWholeSignal(
   signal: AudioInput,
   { channels }: StreamOptions & { channels?: unknown },
@@ -26,7 +31,10 @@ export function checkWholeSignal(
   );
 }
 
-/** Nobody waits for the blocks of a whole signal. Signals of about one length have one plan. */
+/**
+ * Returns the planning constraints for a complete signal. Latency does not matter, so the default budget is unlimited.
+ * The length is rounded up to a power of two, so that signals of similar length get the same plan.
+ */
 export function wholeConstraints(options: StreamOptions, frames: number): Constraints {
   const { quantum = RUN, latencyBudget = Infinity } = options;
   return {
@@ -38,7 +46,8 @@ export function wholeConstraints(options: StreamOptions, frames: number): Constr
 function* runToLength(engine: Engine, inputs: Channels, length: number): Steps<Float32Array<ArrayBuffer>[]> {
   const outputs = times(engine.routing.outputs, () => allocate(Float32Array, length));
   const { inlet, outlet, maxFramesPerCall } = engine;
-  // Silence goes in only as far as is needed: a block at a time, or a little for the time domain.
+  // After the input ends, silence is fed in small amounts, to avoid computing output that is not needed. The amount is
+  // one block, and at least `DRAIN_FRAMES`.
   const silence = Math.min(maxFramesPerCall, Math.max(DRAIN_FRAMES, engine.plan.stages[0].blockSize));
   for (let start = 0, written = 0; written < length; ) {
     const left = inputs[0].length - start;
@@ -53,7 +62,7 @@ function* runToLength(engine: Engine, inputs: Channels, length: number): Steps<F
   return outputs;
 }
 
-/** The first `length` frames of the output for `inputs` and the silence after them. It releases the engine. */
+/** Returns the first `length` output frames for `inputs` followed by silence, and releases the engine. */
 export function* runWhole(engine: Engine, inputs: Channels, length: number): Steps<Float32Array<ArrayBuffer>[]> {
   try {
     return yield* runToLength(engine, inputs, length);

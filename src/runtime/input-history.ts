@@ -2,21 +2,24 @@ import { type Channels, copyChannels } from '../model/channels.js';
 import { allocate } from '../shared/allocate.js';
 import { times } from '../shared/arithmetic.js';
 
-/** Frames over which the oldest input is faded in, when longer taps reach further back than was kept. */
+/** When the history grows, its oldest input is faded in over this many frames. */
 export const ONSET_FRAMES = 1024;
 
 /**
- * The latest input, which lets new taps start as if they had been there all along. It is a ring of
- * segments, so that it grows by one more of them, and nothing is copied.
+ * Records the most recent input, so that new taps can start with the output that they would have had from the
+ * beginning.
+ *
+ * The storage is a ring buffer made of segments. It grows by inserting a segment, so no samples are copied.
  */
 export class InputHistory {
   /** Frames recorded since the last reset. */
   frames = 0;
-  /** The segment that `seek` last found. */
+  /** The segment that holds the frame from the last call of `seek`. */
   found: Channels;
   private readonly segments: Channels[];
-  /** The segment and the place in it where the next frame goes. */
+  /** Index of the segment that receives the next frame. */
   private current = 0;
+  /** The position of the next frame within that segment. */
   private end = 0;
 
   constructor(
@@ -27,7 +30,10 @@ export class InputHistory {
     this.segments = [this.found];
   }
 
-  /** Finds a frame of the stream, and returns its place in `found`. */
+  /**
+   * Sets `found` to the segment that holds `frame`, and returns the frame's position in that segment. `frame` counts
+   * from the last reset.
+   */
   seek(frame: number): number {
     const { segments } = this;
     let index = this.current;
@@ -54,7 +60,10 @@ export class InputHistory {
     this.frames += frames;
   }
 
-  /** The new segment goes between the newest frame and the oldest, and stands for silence before the oldest. */
+  /**
+   * Increases the capacity. A segment of zeros is inserted between the newest frame and the oldest one, so the input
+   * that was not kept reads as silence.
+   */
   grow(capacity: number): void {
     if (capacity <= this.capacity) return;
     const added = this.createSegment(capacity - this.capacity);
@@ -68,7 +77,7 @@ export class InputHistory {
     this.capacity = capacity;
   }
 
-  /** Nothing is cleared, since frames before the first are never sought. */
+  /** Empties the history. The samples are not cleared, because callers never seek a frame from before the reset. */
   reset(): void {
     this.frames = 0;
   }
@@ -77,7 +86,7 @@ export class InputHistory {
     return times(this.channels, () => allocate(Float32Array, frames));
   }
 
-  /** Input that begins abruptly would come out of late taps as a click. */
+  /** Fades in the oldest recorded input. Longer taps reach back to it, and would turn an abrupt start into a click. */
   private fadeInOldest(): void {
     for (let frame = 0; frame < ONSET_FRAMES; frame++) {
       const place = this.seek(this.frames - this.capacity + frame);

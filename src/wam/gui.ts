@@ -51,9 +51,12 @@ function createControl(reverb: Reverb, name: ParameterName): { element: Element;
   return { element: create('label', {}, label, slider, reading), show };
 }
 
-/** A file drop, a plot of the response, and the two controls. It follows the plugin until `signal` aborts. */
+/**
+ * Creates the plugin's user interface: a drop area for files, a plot of the impulse response, and two sliders. The
+ * panel shows changes of the plugin until `signal` aborts.
+ */
 export async function createPanel(reverb: Reverb, signal: AbortSignal): Promise<HTMLElement> {
-  const [title, facts, fault] = [create('h1'), create('p'), create('p', { role: 'alert' })];
+  const [title, details, errorText] = [create('h1'), create('p'), create('p', { role: 'alert' })];
   const canvas = create('canvas', {
     width: 696,
     height: 192,
@@ -67,12 +70,12 @@ export async function createPanel(reverb: Reverb, signal: AbortSignal): Promise<
     'section',
     {},
     title,
-    facts,
+    details,
     canvas,
     button,
     'or drop one here',
     picker,
-    fault,
+    errorText,
     ...controls.map(({ element }) => element),
   );
   let drawn: NamedResponse | undefined;
@@ -84,7 +87,7 @@ export async function createPanel(reverb: Reverb, signal: AbortSignal): Promise<
       const { name, channels, sampleRate } = drawn;
       const layout = { 1: 'Mono', 2: 'Stereo', 4: 'True stereo' }[channels.length];
       title.textContent = name;
-      facts.textContent = `${layout}, ${(channels[0].length / sampleRate).toFixed(2)} s at ${sampleRate / 1000} kHz`;
+      details.textContent = `${layout}, ${(channels[0].length / sampleRate).toFixed(2)} s at ${sampleRate / 1000} kHz`;
       drawResponse(canvas, drawn);
     }
     const turn = ++refreshes;
@@ -98,16 +101,16 @@ export async function createPanel(reverb: Reverb, signal: AbortSignal): Promise<
     try {
       const { channels, sampleRate = reverb.node.context.sampleRate } = await loadImpulseResponse(file);
       if (turn !== loads) return;
-      fault.textContent = '';
+      errorText.textContent = '';
       await reverb.setResponse({ name: file.name, channels, sampleRate });
     } catch (error) {
-      fault.textContent = `${file.name}: ${(error as Error).message}`;
+      errorText.textContent = `${file.name}: ${(error as Error).message}`;
     }
   }
 
   picker.onchange = () => {
     void load(picker.files?.[0]);
-    // The same file may be chosen again.
+    // Clear the selection, so that choosing the same file again fires another event.
     picker.value = '';
   };
   for (const type of ['dragover', 'dragleave', 'drop'] as const) {
@@ -117,7 +120,7 @@ export async function createPanel(reverb: Reverb, signal: AbortSignal): Promise<
       if (type === 'drop') void load(event.dataTransfer?.files[0]);
     });
   }
-  // A result that is on its way would pull a slider back.
+  // Invalidate any pending refresh, whose old values would move the slider back while the user drags it.
   panel.addEventListener('input', () => refreshes++);
   reverb.changes.addEventListener('change', refresh, { signal });
   await refresh();

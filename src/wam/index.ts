@@ -11,13 +11,13 @@ import { decodeState, type PluginState } from './state.js';
 
 export type { PluginState } from './state.js';
 
-/** An instance of the plugin: a `WebAudioModule`. These are the members that most hosts use. */
+/** An instance of the plugin, which is a `WebAudioModule`. This type lists the members that most hosts use. */
 export interface PluginInstance {
   readonly instanceId: string;
   /** A `WamNode`, with the parameters `mix` and `gain`. */
   readonly audioNode: AudioNode & {
     getState(): Promise<PluginState>;
-    /** A state that is damaged or newer is refused, and nothing changes. */
+    /** Restores a saved state. If the state is damaged or from a newer version, this rejects and changes nothing. */
     setState(state: PluginState): Promise<void>;
     setParameterValues(values: Record<string, { id: string; value: number; normalized: boolean }>): Promise<void>;
     scheduleEvents(...events: { type: string; data: unknown; time?: number }[]): void;
@@ -28,7 +28,7 @@ export interface PluginInstance {
   destroyGui(gui: Element): void;
 }
 
-/** What a host imports. */
+/** The type of the default export, which a host uses to create instances. */
 export interface PluginConstructor {
   readonly isWebAudioModuleConstructor: boolean;
   createInstance(groupId: string, audioContext: BaseAudioContext, initialState?: PluginState): Promise<PluginInstance>;
@@ -37,7 +37,7 @@ export interface PluginConstructor {
 class ConvolutionPlugin extends WebAudioModule<WamNode> {
   private reverb!: Reverb;
   private readonly guis = new Map<Element, AbortController>();
-  /** The SDK's is the time, which two instances may share. */
+  /** A random suffix for `instanceId`. The SDK uses the current time, which can be the same for two instances. */
   private readonly serial = Math.random().toString(36).slice(2);
 
   constructor(groupId: string, audioContext: BaseAudioContext) {
@@ -46,7 +46,7 @@ class ConvolutionPlugin extends WebAudioModule<WamNode> {
     Object.defineProperty(this, 'instanceId', { value: `${this.moduleId}.${this.serial}` });
   }
 
-  /** The SDK's own ignores the state. */
+  /** Overridden because the SDK's `initialize` ignores the initial state. */
   override async initialize(state?: PluginState): Promise<this> {
     this.audioNode = await this.createAudioNode(state);
     await super.initialize();
@@ -54,7 +54,7 @@ class ConvolutionPlugin extends WebAudioModule<WamNode> {
   }
 
   override async createAudioNode(state?: PluginState): Promise<WamNode> {
-    // Hosts pass an empty object for no state.
+    // Some hosts pass an empty object when they have no saved state.
     const stored = state && Object.keys(state).length > 0 ? decodeState(state) : undefined;
     this.reverb = await Reverb.create(this, stored?.response ?? builtInRoom());
     if (stored) await this.reverb.setValues(stored.parameters);
@@ -76,8 +76,16 @@ class ConvolutionPlugin extends WebAudioModule<WamNode> {
 }
 
 /**
- * A convolution reverb, with a built-in room.
- * @example const { audioNode } = await Plugin.createInstance(groupId, context)
+ * A convolution reverb for Web Audio Modules 2 hosts. It starts with a built-in room.
+ *
+ * @example
+ * ```ts
+ * import Plugin from 'binfold/wam';
+ *
+ * declare const groupId: string; // from the SDK's initializeWamHost
+ * const { audioNode } = await Plugin.createInstance(groupId, context);
+ * source.connect(audioNode).connect(context.destination);
+ * ```
  */
 const Plugin = ConvolutionPlugin as unknown as PluginConstructor;
 

@@ -9,13 +9,18 @@ import { registerMixer } from './processor.js';
 import { guardRequests } from './requests.js';
 import { decodeState, encodeResponse, type NamedResponse, type PluginState, STATE_VERSION } from './state.js';
 
+/** The loading of the plugin's processor, which happens once per context. */
 const loads = new WeakMap<BaseAudioContext, Promise<void>>();
 
-/** The plugin's sound and state, around the SDK's node. `changes` tells of a new response or new values. */
+/**
+ * Builds the plugin's audio graph around the SDK's `WamNode`, and holds the plugin's state. `changes` fires a `change`
+ * event when the impulse response or a parameter changes.
+ */
 export class Reverb {
   readonly changes = new EventTarget();
-  /** As they were last set, for when the processor can no longer be asked. */
+  /** The last known parameter values. They are used when the processor can no longer answer. */
   private readonly values: ParameterValues = { mix: PARAMETERS.mix.defaultValue, gain: PARAMETERS.gain.defaultValue };
+  /** The encoded impulse response, cached for `getState`. */
   private saved: PluginState['response'] | undefined;
 
   private constructor(
@@ -29,11 +34,12 @@ export class Reverb {
     node.connect(sum, 0);
     node.connect(convolver, 1);
     node.connect(wet.gain, 2);
-    // Chromium runs what feeds an analyser, so automation is taken even while the output leads nowhere.
+    // Chromium always runs a node that feeds an AnalyserNode. The processor therefore applies automation even while the
+    // plugin's output is not connected.
     node.connect(new AnalyserNode(context), 2);
     convolver.connect(wet).connect(sum);
     node.addEventListener('wam-automation', ({ detail }) => {
-      this.note(detail.data);
+      this.remember(detail.data);
       this.announce();
     });
     Object.assign(node, {
@@ -43,7 +49,7 @@ export class Reverb {
       setState: (state: PluginState) => this.setState(state),
       getCompensationDelay: async () => Math.round(convolver.latency * context.sampleRate),
       setParameterValues: async (values: Parameters<WamNode['setParameterValues']>[0]) => {
-        if (!isClosed(context) || isOffline(context)) for (const change of Object.values(values)) this.note(change);
+        if (!isClosed(context) || isOffline(context)) for (const change of Object.values(values)) this.remember(change);
         await setParameterValues.call(node, values);
         this.announce();
       },
@@ -60,7 +66,8 @@ export class Reverb {
     const { audioContext: context, moduleId } = module;
     const convolver = await createConvolverNode(context, { buffer: response, channelCountMode: 'explicit' });
     try {
-      // It extends AudioWorkletNode, which a server that imports the plugin lacks.
+      // WamNode extends AudioWorkletNode, which does not exist on a server. Importing it late lets a server import this
+      // module.
       const { default: Node } = await import('@webaudiomodules/sdk/src/WamNode.js');
       const load =
         loads.get(context) ??
@@ -79,7 +86,7 @@ export class Reverb {
       if (isClosed(context)) throw closedError();
       throw new BinfoldError(
         'worklet-load',
-        "The plugin's processor could not be loaded. Call initializeWamHost on the context first, pass the group that it gives, and allow blob: scripts.",
+        "The plugin's processor could not be loaded. Call initializeWamHost on the context first, pass the group ID that it returns, and allow blob: scripts.",
         { cause },
       );
     }
@@ -87,7 +94,7 @@ export class Reverb {
 
   async getValues(): Promise<ParameterValues> {
     try {
-      for (const value of Object.values(await this.node.getParameterValues(false))) this.note(value);
+      for (const value of Object.values(await this.node.getParameterValues(false))) this.remember(value);
     } catch (error) {
       if ((error as BinfoldError).code === 'disposed') throw error;
     }
@@ -100,7 +107,7 @@ export class Reverb {
     );
   }
 
-  /** A response that is refused changes nothing. */
+  /** Changes the impulse response. If it is invalid, this rejects and changes nothing. */
   async setResponse(response: NamedResponse): Promise<void> {
     this.convolver.buffer = response;
     this.response = response;
@@ -121,7 +128,8 @@ export class Reverb {
     await this.setValues(parameters);
   }
 
-  private note({ id, value, normalized }: { id: string; value: number; normalized: boolean }): void {
+  /** Stores a parameter's new value in `values`, in the parameter's own unit and clamped to its range. */
+  private remember({ id, value, normalized }: { id: string; value: number; normalized: boolean }): void {
     if (!Object.hasOwn(PARAMETERS, id)) return;
     const { minValue, maxValue } = PARAMETERS[id as ParameterName];
     const plain = normalized ? minValue + value * (maxValue - minValue) : value;

@@ -1,7 +1,7 @@
 import { sampled, toDecibels } from '../shared/arithmetic.js';
 import type { NamedResponse } from './state.js';
 
-/** Decibels from the top of the plot to its foot. */
+/** The vertical range of the plot, in dB. */
 const RANGE = 72;
 
 /** Draws each channel's envelope over time, in dB below the peak. */

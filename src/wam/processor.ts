@@ -1,6 +1,6 @@
 import type { PARAMETERS, ParameterName } from './parameters.js';
 
-/** What the SDK puts in the worklet's scope. */
+/** The worklet's global scope, with the members that the Web Audio Modules SDK adds. */
 interface Scope {
   readonly sampleRate: number;
   readonly currentTime: number;
@@ -14,7 +14,7 @@ interface Scope {
   };
 }
 
-/** The members that the SDK leaves to subclasses. */
+/** The members of the SDK's `WamProcessor` that this subclass uses. */
 declare class Base {
   _initialized: boolean;
   _destroyed: boolean;
@@ -26,19 +26,21 @@ declare class Base {
 }
 
 /**
- * Runs in the worklet, as text, so it may use nothing from outside itself. The processor takes the host's automation.
- * Its outputs are the dry signal, the input for the convolver, and the gain for what comes out of that.
+ * Registers the processor that applies the `mix` and `gain` parameters, including the host's automation. The processor
+ * has three outputs: the scaled dry signal, the input for the convolver, and the gain for the convolver's output.
+ *
+ * This function is converted to a string and evaluated in the worklet, so it must not use any import or outer variable.
  */
 export function registerMixer(moduleId: string, parameters: typeof PARAMETERS): void {
   const scope = globalThis as unknown as Scope;
   const shared = scope.webAudioModules.getModuleScope(moduleId);
   if (shared.isRegistered) return;
   shared.isRegistered = true;
-  /** The share of the way to its target that a gain moves in each frame: a time constant of 10 ms. */
+  /** In each frame, a gain moves this fraction of the distance to its target. The time constant is 10 ms. */
   const smoothing = 1 - Math.exp(-1 / (0.01 * scope.sampleRate));
 
   class Mixer extends shared.WamProcessor {
-    /** Dry and wet. They start at their targets. */
+    /** The smoothed dry gain and wet gain. They start at their target values. */
     declare gains: Float64Array | undefined;
 
     _generateWamParameterInfo(): unknown {
@@ -48,7 +50,7 @@ export function registerMixer(moduleId: string, parameters: typeof PARAMETERS): 
       };
     }
 
-    /** The SDK's own allocates, so it runs only in a quantum that has an event. */
+    /** The SDK's `process` allocates memory, so it is called only for a render quantum that has an event. */
     override process(inputs: Float32Array[][], outputs: Float32Array[][]): boolean {
       if (this._destroyed || !this._initialized) return !this._destroyed;
       const frames = outputs[0][0].length;
@@ -81,7 +83,7 @@ export function registerMixer(moduleId: string, parameters: typeof PARAMETERS): 
           outputs[1][channel][frame] = input[channel][frame];
         }
       }
-      // A gain that only tends to 0 would end up denormal.
+      // Round tiny gains to 0. A gain that decays towards 0 would become a denormal number, which is slow.
       for (let index = 0; index < 2; index++) if (gains[index] < 1e-12) gains[index] = 0;
     }
 

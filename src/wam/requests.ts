@@ -10,7 +10,10 @@ const REQUESTS = [
   'clearEvents',
 ] as const;
 
-/** The SDK's requests wait for ever for a processor that is gone. This has them reject instead. */
+/**
+ * Makes the node's asynchronous methods reject when its processor has failed, is destroyed, or its context is closed.
+ * In the SDK, their promises would never settle.
+ */
 export function guardRequests(node: WamNode): void {
   const pending = new Set<(error: BinfoldError) => void>();
   let failure: BinfoldError | undefined;
@@ -18,7 +21,7 @@ export function guardRequests(node: WamNode): void {
     failure ??= error;
     for (const reject of pending) reject(failure);
   };
-  // The SDK's own method takes only its own events.
+  // WamNode overrides addEventListener to accept only WAM events, so the inherited method is called.
   for (const type of ['processorerror', 'error'])
     EventTarget.prototype.addEventListener.call(node, type, () =>
       fail(new BinfoldError('processor-failed', "The plugin's processor failed. Create a new instance.")),
@@ -34,7 +37,7 @@ export function guardRequests(node: WamNode): void {
           .then(resolve, reject)
           .finally(() => pending.delete(reject));
       });
-      // An offline context is closed once it has rendered, and its processors still take requests.
+      // An offline context has the state 'closed' after rendering, but its processors still answer requests.
       return isOffline(node.context) ? result : unlessClosed(node.context, result);
     });
   }

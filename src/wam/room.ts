@@ -1,12 +1,12 @@
 import type { NamedResponse } from './state.js';
 
 const RATE = 48000;
-/** Seconds to fall by 60 dB. */
+/** The time in which the reverberation falls by 60 dB, in seconds. */
 const DECAY_TIME = 0.9;
-/** Seconds before the first reflections. */
+/** The silence before the first reflection, in seconds. */
 const GAP = 0.008;
 
-/** A small room in stereo: noise that dies away, the treble first. */
+/** Generates the stereo impulse response of a small room: decaying noise, whose high frequencies decay fastest. */
 export function builtInRoom(): NamedResponse {
   const channels = [1, 2].map((seed) => {
     let [state, smoothed] = [seed, 0];

@@ -1,4 +1,4 @@
-/** What hosts store. Every version that was ever written must stay readable. */
+/** Encodes and decodes the state that hosts save. Every version that was ever released must stay readable. */
 
 import { decodeBase64, encodeBase64 } from '../pcm/base64.js';
 import { checkBytes } from '../pcm/bytes.js';
@@ -6,7 +6,7 @@ import { checkChoice, checkNumber, checkRate, refuse } from '../shared/checks.js
 import { BinfoldError, refuseFile } from '../shared/errors.js';
 import { PARAMETERS, type ParameterName, type ParameterValues } from './parameters.js';
 
-/** A response, and what to call it. */
+/** An impulse response, with the name that the user interface shows for it. */
 export interface NamedResponse {
   readonly name: string;
   readonly sampleRate: number;
@@ -16,14 +16,14 @@ export interface NamedResponse {
 /** The plugin's saved state, as plain JSON. */
 export interface PluginState {
   readonly version: 1;
-  /** `mix` is from 0 to 1, and `gain` in dB. */
+  /** `mix` is from 0 to 1. `gain` is in dB. */
   readonly parameters: { readonly mix: number; readonly gain: number };
   readonly response: {
     readonly name: string;
     readonly sampleRate: number;
-    /** Each is little-endian float32, in Base64. */
+    /** The samples of each channel, as little-endian 32-bit floats encoded in Base64. */
     readonly channels: readonly string[];
-    /** 32-bit FNV-1a over the bytes of all channels. */
+    /** The 32-bit FNV-1a hash of the bytes of all channels. */
     readonly checksum: number;
   };
 }
@@ -60,14 +60,21 @@ export function decodeState(state: PluginState): { parameters: ParameterValues; 
     );
   try {
     checkChoice('version', state?.version, [STATE_VERSION]);
-    const read = (name: ParameterName): number =>
+    const checkParameter = (name: ParameterName): number =>
       checkNumber(name, state.parameters?.[name], PARAMETERS[name].minValue, PARAMETERS[name].maxValue);
-    return { parameters: { mix: read('mix'), gain: read('gain') }, response: decodeResponse(state.response) };
+    return {
+      parameters: { mix: checkParameter('mix'), gain: checkParameter('gain') },
+      response: decodeResponse(state.response),
+    };
   } catch (cause) {
     const finding =
       cause instanceof TypeError ? 'its response is missing' : (cause as Error).message.replace(/\.$/, '');
-    throw new BinfoldError('unreadable-file', `The state is damaged: ${finding}. Pass what getState gave, whole.`, {
-      cause,
-    });
+    throw new BinfoldError(
+      'unreadable-file',
+      `The state is damaged: ${finding}. Pass the complete result of getState.`,
+      {
+        cause,
+      },
+    );
   }
 }

@@ -2,12 +2,16 @@ import { kindOf } from '../../shared/checks.js';
 import type { RpcClient } from '../rpc/client.js';
 import type { FilterCommands } from '../rpc/protocol.js';
 
-/** Seconds within which the processor's word that no stereo tail rings is acted on. */
+/** An `isTailMono` answer from the processor is ignored if the request is older than this many seconds. */
 const MAX_ANSWER_AGE = 0.05;
 
 /**
- * The nodes around a convolver's processor, which give it the channel rules of a `ConvolverNode`. A worklet's output
- * has either a fixed number of channels or that of its input, so its input is what is steered.
+ * The native nodes around a convolver's processor. They give it the channel rules of a `ConvolverNode`: with a mono
+ * impulse response, the output is stereo only while the input is stereo or the tail of a stereo input still sounds.
+ *
+ * The output of an `AudioWorkletNode` has either a fixed channel count or the channel count of its input. This class
+ * therefore controls the output by changing what the processor's input receives. A feedback loop remembers that the
+ * input has been stereo, and adds stereo silence to the processor's input.
  *
  *     input ──┬───────────────────────────────────────┬──► processor ──► output
  *             └─┬─► delay ──► constant ─┬─► silence ──┘
@@ -16,10 +20,14 @@ const MAX_ANSWER_AGE = 0.05;
 export class ConvolverGraph {
   readonly input: GainNode;
   readonly output: GainNode;
-  /** A stereo tail must outlast its source. This loop stays stereo once the input has been, and so does the silence. */
+  /**
+   * The `delay` and `constant` nodes of the feedback loop. Once the input has been stereo, the loop stays stereo, and
+   * so does `silence`. That keeps the tail stereo after its source has ended.
+   */
   private loop: AudioNode[] = [];
   private silence: AudioNode | undefined;
   private interpretation: ChannelInterpretation = 'speakers';
+  /** Whether the impulse response has one channel. */
   private isMono = false;
 
   constructor(private readonly client: RpcClient<FilterCommands>) {
@@ -31,17 +39,26 @@ export class ConvolverGraph {
     if (this.isNative) this.renewLoop();
   }
 
-  /** standardized-audio-context fixes a worklet's channels, and its output stays stereo. */
+  /**
+   * False with standardized-audio-context. That library does not let a worklet's channel count vary, so the output is
+   * always stereo there.
+   */
   private get isNative(): boolean {
     return kindOf(this.client.node) === 'AudioWorkletNode';
   }
 
-  /** A mono input feeds both halves of a wider response, whatever the interpretation. */
+  /**
+   * Whether a mono input feeds both channels of the filter. With a 2- or 4-channel impulse response it always does,
+   * whatever `channelInterpretation` says.
+   */
   private get upmix(): boolean {
     return !this.isMono || this.interpretation === 'speakers';
   }
 
-  /** With a mono response, the output's channels follow the input's. With any other, there are two. */
+  /**
+   * Sets whether the impulse response is mono. If it is, the output has as many channels as the input. Otherwise the
+   * output has two channels.
+   */
   setMono(isMono: boolean): void {
     if (isMono === this.isMono || !this.isNative) return;
     this.isMono = isMono;
@@ -57,7 +74,10 @@ export class ConvolverGraph {
     this.client.request('setChannelRules', [this.isMono, this.upmix]).catch(() => {});
   }
 
-  /** Lets the output be mono again, unless a stereo tail rings. On a busy page, one may have begun since the answer. */
+  /**
+   * Lets the output become mono again, if the processor says that no stereo tail is sounding. A late answer is ignored,
+   * because a stereo tail may have started in the meantime.
+   */
   async returnToMono(): Promise<void> {
     const { client } = this;
     const asked = client.context.currentTime;
@@ -70,7 +90,10 @@ export class ConvolverGraph {
     this.disconnectInput();
   }
 
-  /** New nodes are mono. Firefox would end a loop that held silence itself. */
+  /**
+   * Replaces the feedback loop with new nodes, which start as mono. The loop carries a constant 1, because Firefox
+   * would stop a loop that carries silence.
+   */
   private renewLoop(): void {
     const { context, node } = this.client;
     const level = (value: number): AudioNode =>
@@ -86,7 +109,10 @@ export class ConvolverGraph {
     if (this.isMono) this.silence.connect(node);
   }
 
-  /** The input node is the user's, and its own `connect` and `disconnect` are the output's. */
+  /**
+   * Disconnects the input node. The user holds that node, and its `connect` and `disconnect` are overridden to act on
+   * the output node, so this calls the inherited method.
+   */
   private disconnectInput(...destination: AudioNode[]): void {
     Reflect.apply(Object.getPrototypeOf(this.input).disconnect, this.input, destination);
   }

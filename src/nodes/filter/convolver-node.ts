@@ -18,24 +18,38 @@ import { type ConvolverBuffer, checkBuffer, refuseUnsupported, toAudioBuffer } f
 import { createFilterEngineNode } from './engine-node.js';
 import type { TapChanger } from './tap-changer.js';
 
-/** Options of {@link createConvolverNode}: those of `ConvolverNode`, and those of any node. */
+/** Options of {@link createConvolverNode}: the options of `ConvolverNode`, and the options that all nodes share. */
 export interface ConvolverNodeOptions extends NodeOptions, AudioNodeOptions {
+  /** The impulse response, with 1, 2 or 4 channels. Default `null`, which gives silence. */
   buffer?: ConvolverBuffer | null;
+  /** If true, the impulse response is not scaled by the equal-power rule of Web Audio. Default false. */
   disableNormalization?: boolean;
 }
 
-/** A `ConvolverNode` that changes its buffer with no click, and converts one at another rate. */
+/**
+ * A replacement for `ConvolverNode`. It changes its buffer without a click, and converts a buffer that has a different
+ * sample rate.
+ */
 export type BinfoldConvolverNode = BinfoldNodeMembers<NodeEvents> &
   EventHandlers<NodeEvents> &
   AudioNode & {
-    /** 1, 2 or 4 channels, or null for silence. It is copied when it is set, and always read back as an `AudioBuffer`. */
+    /**
+     * The impulse response: 1, 2 or 4 channels, or `null` for silence. Setting it copies the samples. Reading it
+     * returns an `AudioBuffer`, even if it was set to a result of `loadImpulseResponse`.
+     */
     get buffer(): AudioBuffer | null;
     set buffer(buffer: ConvolverBuffer | null | undefined);
-    /** Whether the next buffer is scaled as the specification says. */
+    /** Whether the next buffer that is set is scaled by the equal-power rule of the Web Audio specification. */
     normalize: boolean;
-    /** Resolves once the latest buffer is heard; in a context that is not running, once it is ready. */
+    /**
+     * Resolves when the most recently set buffer has faded in. If the context is not running, resolves as soon as the
+     * buffer is prepared.
+     */
     readonly ready: Promise<void>;
-    /** Fades the tail out within some 10 ms, and forgets past input. */
+    /**
+     * Fades out the tail in about 10 ms, and discards all past input.
+     * @returns A promise that resolves when the processor has started the fade. It rejects if the node is disposed.
+     */
     reset(): Promise<void>;
   };
 
@@ -55,7 +69,7 @@ function checkAttribute<Name extends keyof Attributes>(name: Name, value: unknow
   return value as Attributes[Name];
 }
 
-/** The attributes are the input node's own, behind a check. */
+/** Overrides the input node's channel attributes with setters that accept only what `ConvolverNode` accepts. */
 function guardAttributes(graph: ConvolverGraph, attributes: Attributes): void {
   const { input } = graph;
   const inherited = Object.getPrototypeOf(input);
@@ -69,7 +83,8 @@ function guardAttributes(graph: ConvolverGraph, attributes: Attributes): void {
   }
 }
 
-function wrap(
+/** Builds the graph around the processor, and returns its input node with the members of a convolver added. */
+function createConvolver(
   changer: TapChanger,
   attributes: Attributes,
   first: { buffer: ConvolverBuffer | null; normalize: boolean; isMono: boolean; isEmpty: boolean },
@@ -79,7 +94,8 @@ function wrap(
   const { input, output } = graph;
   let { buffer, isEmpty } = first;
   let ready = Promise.resolve();
-  // An offline render outruns any answer, so there the output returns to mono only while it is suspended.
+  // An offline render runs faster than messages travel. In an offline context, the output therefore returns to mono
+  // only before rendering starts or resumes.
   const release = isOffline(client.context)
     ? holdRendering(client.context, () => ready.then(() => graph.returnToMono()))
     : undefined;
@@ -102,7 +118,7 @@ function wrap(
       const next = given ?? null;
       const { settings, response, ...found } = checkBuffer(next, Boolean(this.normalize), client.context.sampleRate);
       const isMono = response.rows.length === 1;
-      // Both channels are needed for as long as either response has them.
+      // The output must be stereo while either the old or the new impulse response has several channels.
       if (!isMono) graph.setMono(false);
       const changed: Promise<void> = changer.change(settings, response, {}, isEmpty).then(() => {
         if (ready === changed && !client.error) graph.setMono(isMono);
@@ -130,10 +146,18 @@ function wrap(
 }
 
 /**
- * `ConvolverNode` as the Web Audio specification has it, on binfold's engine.
+ * Creates a node that follows the Web Audio specification of `ConvolverNode`, and runs on binfold's engine.
+ *
+ * @param context - The `AudioContext` or `OfflineAudioContext` to create the node in.
+ * @param options - The impulse response, and the other options of `ConvolverNode`.
+ * @returns A promise of the node. Call `dispose()` when the node is no longer needed.
+ * @throws The promise rejects with a `BinfoldError` if an option or the buffer is invalid, if the context is closed, or
+ *   if the worklet cannot be loaded.
  * @example
+ * ```ts
  * const reverb = await createConvolverNode(context, { buffer: await loadImpulseResponse('hall.flac') });
  * source.connect(reverb).connect(context.destination);
+ * ```
  */
 export async function createConvolverNode<Context extends AnyContext = BaseAudioContext>(
   context: Context,
@@ -151,7 +175,7 @@ export async function createConvolverNode<Context extends AnyContext = BaseAudio
     options,
     [...NODE_OPTIONS, ...Object.keys(attributes), 'buffer', 'disableNormalization'],
     {
-      normalize: "As for ConvolverNode, it is 'disableNormalization'",
+      normalize: "Use 'disableNormalization', as with ConvolverNode",
     },
   );
   const normalize = !disableNormalization;
@@ -159,7 +183,7 @@ export async function createConvolverNode<Context extends AnyContext = BaseAudio
   const { input } = await createFilterEngineNode<{ input: AudioNode }>(host, options, settings, response, {
     nodeOptions: inputOptions(2),
     members: (changer) => ({
-      input: wrap(changer, attributes, { buffer, normalize, isEmpty, isMono: response.rows.length === 1 }),
+      input: createConvolver(changer, attributes, { buffer, normalize, isEmpty, isMono: response.rows.length === 1 }),
     }),
   });
   return input as NodeIn<Context, BinfoldConvolverNode>;

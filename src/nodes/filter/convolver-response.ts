@@ -1,4 +1,4 @@
-/** A `ConvolverNode`'s buffer as taps, by the rules of the Web Audio specification. */
+/** Converts the buffer of a convolver to filter taps, following the Web Audio specification. */
 
 import { energyOf } from '../../design/magnitude.js';
 import type { TapRow } from '../../design/taps.js';
@@ -8,19 +8,23 @@ import { type CheckedTaps, checkTaps } from '../../prepare/taps.js';
 import { refuse } from '../../shared/checks.js';
 import { BinfoldError, type BinfoldErrorCode } from '../../shared/errors.js';
 
-/** An `AudioBuffer`, or what `loadImpulseResponse` gives. */
+/** The impulse response of a convolver: an `AudioBuffer`, or a result of `loadImpulseResponse`. */
 export type ConvolverBuffer = AudioBufferLike | { readonly channels: readonly TapRow[]; readonly sampleRate?: number };
 
-/** The specification's calibration: a gain of -58 dB at 44.1 kHz, and a floor for the response's level. */
+/**
+ * Constants of the specification's normalization: a gain of -58 dB at 44.1 kHz, and a lower limit for the RMS level of
+ * the impulse response.
+ */
 const GAIN_CALIBRATION = 0.00125;
 const CALIBRATION_RATE = 44100;
 const MIN_POWER = 0.000125;
 
-/** The `cause` is the exception that the specification names. */
+/** Throws a `BinfoldError` whose `cause` is the `NotSupportedError` that a native `ConvolverNode` would throw. */
 export function refuseUnsupported(code: BinfoldErrorCode, message: string): never {
   throw new BinfoldError(code, message, { cause: new DOMException(message, 'NotSupportedError') });
 }
 
+/** Scales the taps in place by the specification's equal-power rule. */
 function normalize({ rows }: CheckedTaps, sampleRate: number): void {
   const power = Math.sqrt(rows.reduce((sum, row) => sum + energyOf(row), 0) / (rows.length * rows[0].length));
   const scale =
@@ -28,7 +32,10 @@ function normalize({ rows }: CheckedTaps, sampleRate: number): void {
   for (const row of rows) for (let index = 0; index < row.length; index++) row[index] *= scale;
 }
 
-/** The engine always has two channels. Four rows are true stereo, and no buffer is silence. */
+/**
+ * Validates a buffer, and returns its taps with the settings of the filter that runs them. The filter always has two
+ * inputs and two outputs. A 4-channel buffer becomes a 2-by-2 matrix (true stereo). `null` becomes a single zero tap.
+ */
 export function checkBuffer(
   buffer: ConvolverBuffer | null,
   normalizes: boolean,
@@ -36,7 +43,7 @@ export function checkBuffer(
 ): { settings: FilterSettings; response: CheckedTaps; isEmpty: boolean } {
   if (buffer !== null && !isAudioBuffer(buffer) && !Array.isArray(buffer?.channels))
     refuse('buffer', buffer, 'an AudioBuffer, a result of loadImpulseResponse, or null');
-  // The specification reads a buffer as empty if any of its channels was transferred.
+  // The specification treats a buffer as empty if any of its channels was transferred.
   const isTransferred = isAudioBuffer(buffer) && channelsOf(buffer).some(({ length }) => length === 0);
   if (isTransferred) console.warn("binfold: the convolver's buffer was transferred, so it is silent. Transfer a copy.");
   const isEmpty = buffer === null || isTransferred;
@@ -45,7 +52,7 @@ export function checkBuffer(
   if (![1, 2, 4].includes(length))
     refuseUnsupported(
       'invalid-taps',
-      `buffer has ${length} channels, but a convolver takes 1, 2 or 4. For others, use createFilterNode.`,
+      `buffer has ${length} channels, but a convolver takes 1, 2 or 4. For other channel counts, use createFilterNode.`,
     );
   const settings = {
     inputs: 2,
@@ -62,7 +69,10 @@ export function checkBuffer(
   return { settings, response, isEmpty };
 }
 
-/** It keeps the members that it was set with. At a rate that no `AudioBuffer` can have, it stays as it is. */
+/**
+ * Copies `{ channels, sampleRate }` into an `AudioBuffer`, which also gets the original `channels` property. If an
+ * `AudioBuffer` cannot have that sample rate, the original object is returned.
+ */
 export function toAudioBuffer(buffer: ConvolverBuffer, context: BaseAudioContext): ConvolverBuffer {
   if (isAudioBuffer(buffer)) return buffer;
   try {

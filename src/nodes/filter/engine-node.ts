@@ -10,12 +10,14 @@ import type { Host } from '../rpc/host.js';
 import type { FilterCommands } from '../rpc/protocol.js';
 import { TapChanger } from './tap-changer.js';
 
-/** What sets one node on the filter's processor apart from another. */
+/** The parts in which the filter node and the convolver node differ. Both run the same processor. */
 export interface FilterNodeDefinition<Result> {
   readonly nodeOptions: AudioWorkletNodeOptions;
+  /** Returns the properties and methods to add to the node. */
   members(changer: TapChanger): Partial<Result>;
 }
 
+/** Plans a filter, creates the `AudioWorkletNode` that runs it, and starts its processor. */
 export function createFilterEngineNode<Result>(
   host: Host,
   options: NodeOptions,
@@ -23,9 +25,10 @@ export function createFilterEngineNode<Result>(
   response: CheckedTaps,
   { nodeOptions, members }: FilterNodeDefinition<Result>,
 ): Promise<Result> {
-  // With no quantum to keep step with, only the time domain would add no delay.
-  const hasDefault = [options.latencyBudget, options.blockSize, options.method].every((given) => given === undefined);
-  const latencyBudget = hasDefault && quantumOf(host.context) === 0 ? DEFAULT_BLOCK_DELAY : options.latencyBudget;
+  // If the context's render quantum size is not known yet, FFT blocks cannot be aligned with it. A budget of 0 would
+  // then force slow time-domain filtering, so the default budget allows a short delay.
+  const usesDefaults = [options.latencyBudget, options.blockSize, options.method].every((given) => given === undefined);
+  const latencyBudget = usesDefaults && quantumOf(host.context) === 0 ? DEFAULT_BLOCK_DELAY : options.latencyBudget;
   return createNode(
     host,
     { ...options, latencyBudget },

@@ -11,22 +11,40 @@ import { createFilterEngineNode } from './engine-node.js';
 /** Options of {@link createFilterNode}. */
 export interface FilterNodeOptions extends NodeOptions, TapOptions {}
 
-/** A FIR filter or convolver in the graph. */
+/** An `AudioWorkletNode` that runs an FIR filter. */
 export type FilterNode = BinfoldNode & {
   /**
-   * Crossfades to new taps of any length, and resolves once they, or later ones, are heard; in a context
-   * that is not running, once they are ready. `plan` changes, but `latency` never does.
+   * Crossfades to new taps, which may have any length. `plan` may change, but `latency` never does.
+   *
+   * @param taps - The new taps. They must fit the node's channels.
+   * @param options - The duration of the crossfade.
+   * @returns A promise that resolves when these taps, or taps from a later call, have faded in. If the context is not
+   *   running, it resolves as soon as the taps are prepared.
+   * @throws The promise rejects with a `BinfoldError` if the taps are invalid or the node is disposed. After invalid
+   *   taps, the old taps keep playing.
    */
   setTaps(taps: Taps, options?: SetTapsOptions): Promise<void>;
-  /** Fades the tail out within some 10 ms, and forgets past input. Input from then on is filtered in full. */
+  /**
+   * Fades out the tail in about 10 ms, and discards all past input. New input is filtered at full level at once.
+   * @returns A promise that resolves when the processor has started the fade. It rejects if the node is disposed.
+   */
   reset(): Promise<void>;
 };
 
 /**
- * A node that convolves its input with `taps`. By default it adds no delay, and does not normalize.
+ * Creates a node that convolves its input with `taps`. By default the node adds no delay of its own, and does not
+ * normalize the taps.
+ *
+ * @param context - The `AudioContext` or `OfflineAudioContext` to create the node in.
+ * @param options - The taps, and how they connect input channels to output channels.
+ * @returns A promise of the node. Call `dispose()` when the node is no longer needed.
+ * @throws The promise rejects with a `BinfoldError` if an option or the taps are invalid, if the context is closed, or
+ *   if the worklet cannot be loaded.
  * @example
+ * ```ts
  * const reverb = await createFilterNode(context, { taps: audioBuffer });
  * source.connect(reverb).connect(context.destination);
+ * ```
  */
 export async function createFilterNode<Context extends AnyContext = BaseAudioContext>(
   context: Context,

@@ -10,35 +10,49 @@ import { isOffline } from '../rpc/context.js';
 import type { FilterCommands } from '../rpc/protocol.js';
 import { sendEngine } from '../rpc/transfer.js';
 
-/** Taps in all rows that are too few to be worth a pause. */
+/** With more taps than this, counted over all impulse responses, preparation starts in a new event-loop task. */
 const FEW_TAPS = 2 ** 15;
-/** New taps catch up on past input within this many seconds, if the audio thread can spare the time. */
+/**
+ * A new engine must first process the recorded past input, which is called catching up. This is the target duration of
+ * that work, in seconds. It takes longer if `CATCH_UP_LOAD` would be exceeded.
+ */
 const CATCH_UP = 0.03;
-/** The share of the audio thread that catching up may take, by the cost model. It allows for a slow phone. */
+/**
+ * The largest fraction of the audio thread's time that catching up may take, as estimated from the plan's cost. The
+ * value is low, to leave room on a slow phone.
+ */
 const CATCH_UP_LOAD = 0.08;
 
+/** One requested change of taps. */
 interface Request {
+  /** The number of the call that requested the change, counted from 1. */
   readonly serial: number;
   readonly settings: FilterSettings;
   readonly response: CheckedTaps;
   readonly fade: ReturnType<typeof checkFade>;
 }
 
-/** Prepares a node's new taps one set at a time. Of those that come meanwhile, only the last that works is used. */
+/**
+ * Prepares new taps for a node and sends them to its processor, one set at a time. If several sets are requested while
+ * one is being prepared, the newest is tried first, and the older ones are used only if it fails.
+ */
 export class TapChanger {
-  /** Called when the processor's input has been mono for a whole tail. */
+  /** Called when the processor's input has been mono for as long as the filter's tail lasts. */
   onMono: () => void = () => {};
+  /** The unsettled promises of `change`, by serial number. */
   private readonly waiting = new Map<number, Pending<void>>();
+  /** Requests whose preparation has not started, oldest first. */
   private wanted: Request[] = [];
   private running: RunningPlan;
-  /** Those of the first plan, which never change. */
+  /** The delays of the first plan. A node keeps them through all changes of taps. */
   private readonly delays: Pick<Plan, 'latency' | 'blockDelay'>;
   private busy = false;
   private calls = 0;
-  /** The serial of the latest taps that are to start afresh. */
+  /** The serial number of the latest request that discards past input. */
   private lastReset = 0;
-  /** The serials of the latest taps that the processor has, and of the latest that it has crossfaded in. */
+  /** The serial number of the latest taps that the processor has received. */
   private delivered = 0;
+  /** The serial number of the latest taps whose crossfade has finished. */
   private crossfaded = 0;
 
   constructor(
@@ -64,7 +78,9 @@ export class TapChanger {
     return this.running.plan;
   }
 
-  /** With `resets`, past input is forgotten, and the new taps are not faded in. */
+  /**
+   * Requests a change of taps. If `resets` is true, past input is discarded and the new taps start without a crossfade.
+   */
   change(settings: FilterSettings, response: CheckedTaps, options: SetTapsOptions, resets = false): Promise<void> {
     return this.client.wait((pending) => {
       this.client.check();
@@ -89,14 +105,15 @@ export class TapChanger {
 
   private async deliver({ serial, settings, response, fade }: Request): Promise<void> {
     const { client, constraints, delays, running } = this;
-    // Checking and copying many taps has had its share of this task.
+    // Validating and copying many taps has already taken a long time in this task, so let the page run first.
     if (response.rows.length * response.rows[0].length > FEW_TAPS) await nextTask();
     const rows = await runStepsInTasks(prepareRows(settings, response, constraints));
     const resets = this.lastReset > this.delivered && this.lastReset <= serial;
     const change = { ...fade, tapCount: rows.rows[0].length, pace: 0, serial, resets };
-    // A node's output is late by its latency in any case, and that covers the frames that its filter holds.
+    // `holdsOutput` is false for a node: any frames that its filter holds are part of the node's fixed latency.
     if (running.canSwapInPlace(rows, false)) {
-      // Copied: under many changes, transferred buffers cause more underruns in Chromium.
+      // The coefficients are copied, not transferred. With frequent changes, transferred buffers cause more audio
+      // dropouts in Chromium.
       await client.request('swapInPlace', [running.transformJoined(rows), change]);
       running.adopt(rows);
     } else {
@@ -111,15 +128,19 @@ export class TapChanger {
     this.resolveFinished();
   }
 
+  /** Returns how many recorded frames a new engine may process for each frame of new input while it catches up. */
   private paceFor(plan: Plan, tapCount: number): number {
     if (isOffline(this.client.context)) return Infinity;
     const { sampleRate } = this.client.context;
-    // Catching up takes only the forward FFTs, a third of a long filter's work.
+    // Catching up needs only the forward FFTs, which are about a third of a long filter's work.
     const affordable = (3 * CATCH_UP_LOAD * 1e9) / (plan.cost * sampleRate);
     return Math.ceil(Math.max(4, Math.min(affordable, 4 + tapCount / (CATCH_UP * sampleRate))));
   }
 
-  /** A crossfade can end before the delivery of its taps is confirmed; the call waits for both, so that `plan` is theirs. */
+  /**
+   * Resolves the promises of finished changes. A crossfade can end before the processor has confirmed the delivery of
+   * its taps. A promise waits for both, so that `plan` already describes the new taps when it resolves.
+   */
   private resolveFinished(): void {
     this.settle(
       0,
@@ -127,7 +148,7 @@ export class TapChanger {
     );
   }
 
-  /** Settles the calls after serial `after`, up to `last`. */
+  /** Settles the promises with `after < serial <= last`. They reject if `error` is given, and resolve otherwise. */
   private settle(after: number, last: number, error?: unknown): void {
     for (const [serial, { resolve, reject }] of this.waiting) {
       if (serial <= after || serial > last) continue;

@@ -16,35 +16,52 @@ function isSilent(inputs: Channels, start: number, frames: number): boolean {
   return true;
 }
 
-function areAlike([left, right]: Channels, start: number, frames: number, upmix: boolean): boolean {
+/**
+ * Whether a stereo input equals an up-mixed mono signal. With `upmix`, that means equal channels. Without it, that
+ * means a silent right channel.
+ */
+function isUpmixedMono([left, right]: Channels, start: number, frames: number, upmix: boolean): boolean {
   for (let frame = start; frame < start + frames; frame++) if (right[frame] !== (upmix ? left[frame] : 0)) return false;
   return true;
 }
 
-/** Frames over which a reset fades the tail out: 10 ms at the usual rates. */
+/** The length of the fade-out after a reset, in frames: about 10 ms at 44.1 or 48 kHz. */
 const RESET_FADE = 512;
-/** More missed frames than this would take too long to run through in one quantum. */
+/** The most skipped frames that `skip` processes. More would take too long for one render quantum. */
 const MAX_MISSED = 2 ** 13;
+/** Frames between the first and the second `mono` report. */
 const FIRST_REPORT_WAIT = 1024;
 
-/** What a filter tells its processor. `mono` means that {@link FixedLatencyFilter.isTailMono} holds. */
+/**
+ * Receives the filter's events. `crossfade-done` comes with the serial number of the finished change of taps. `mono`
+ * means that {@link FixedLatencyFilter.isTailMono} is true.
+ */
 export type FilterListener = (type: 'crossfade-done' | 'mono', serial: number) => void;
 
-/** Gives a quantum for each quantum, `delay` frames late whatever the blocks. Once its tail has rung out, it idles. */
+/**
+ * The filter that a node runs. Each call returns as many frames as it receives, delayed by exactly `delay` frames,
+ * whatever block size the engine uses. When the input is silent and the tail has ended, the engine is not run.
+ */
 export class FixedLatencyFilter {
   readonly filter: SwitchingFilter;
-  /** Whether a mono input feeds both channels, and whether the output's channels follow the input's. */
+  /** Whether a mono input is copied to both input channels of the filter. */
   upmix = false;
+  /** Whether the node's output has as many channels as its input, as for a convolver with a mono impulse response. */
   followsInput = false;
+  /** A reused list that holds a mono input twice. */
   private readonly pair: Float32Array[] = [new Float32Array(0), new Float32Array(0)];
+  /** Delays the output by `delay` frames. Undefined if `delay` is 0. */
   private readonly queue: FrameQueue | undefined;
-  /** What was ringing at the last reset, fading out. */
+  /** The faded-out tail from the last reset, which is added to the output. */
   private readonly oldTail: FrameQueue;
   private readonly scratch: Channels;
+  /** The number of consecutive silent input frames so far. */
   private silentFrames = 0;
+  /** The number of consecutive frames for which a stereo input has held a mono signal. */
   private monoFrames = 0;
-  /** Frames until `mono` may be reported, and the wait after that. */
+  /** Frames until `mono` may be reported again. */
   private untilReport = 0;
+  /** The value that `untilReport` gets after the next report. */
   private reportWait = FIRST_REPORT_WAIT;
 
   constructor(
@@ -61,12 +78,15 @@ export class FixedLatencyFilter {
     if (delay > 0) this.queue = FrameQueue.delayed(outputs, delay, maxFramesPerCall);
   }
 
-  /** Whether a stereo input has been as good as mono for a whole tail. */
+  /** Whether a stereo input has held a mono signal for as long as the tail lasts, so that the output is mono too. */
   get isTailMono(): boolean {
     return this.monoFrames > 0 && this.filter.isTailSilent(this.monoFrames - this.delay);
   }
 
-  /** After whole blocks of silence, the engine is as good as new, with no reset to pay for. */
+  /**
+   * Runs the filter on silence, so that its code is compiled before live audio needs it. A whole number of silent
+   * blocks leaves the engine in its initial state, so no reset is needed afterwards.
+   */
   warmUp({ plan, routing }: ChangeableEngine): Steps<void> {
     const frames = roundUp(2 * WARM_UP_FRAMES, plan.stages[0].blockSize);
     return warmUp(frames, this.maxFramesPerCall, routing.outputs, (silence, count) =>
@@ -74,7 +94,7 @@ export class FixedLatencyFilter {
     );
   }
 
-  /** `outputs` must be silent beforehand. */
+  /** Filters `frames` frames from index `start`. The caller must fill `outputs` with zeros first. */
   render(given: Channels, outputs: Channels, start: number, frames: number): void {
     const { filter, queue, oldTail } = this;
     const inputs = given.length === 1 && this.upmix ? this.pair.fill(given[0]) : given;
@@ -96,7 +116,10 @@ export class FixedLatencyFilter {
     oldTail.dropOldest(fading);
   }
 
-  /** The tail is computed ahead and faded, so input that goes on meets a fresh filter at once, with no click. */
+  /**
+   * Discards past input without a click. The start of the tail is computed in advance and faded out. The filter is then
+   * cleared, so it can take new input at once while the old tail fades.
+   */
   reset(): void {
     const { scratch, maxFramesPerCall } = this;
     for (const samples of scratch) samples.fill(0);
@@ -106,8 +129,11 @@ export class FixedLatencyFilter {
     this.oldTail.push(scratch, 0, RESET_FADE);
   }
 
-  /** Lets the time pass in which the browser did not run the node. A long gap ends the tail. */
-  pass(frames: number): void {
+  /**
+   * Advances the filter over frames during which the browser did not run the node, as if the input had been silent. A
+   * gap longer than `MAX_MISSED` clears the tail instead.
+   */
+  skip(frames: number): void {
     const { filter, maxFramesPerCall } = this;
     if (filter.isTailSilent(this.silentFrames - this.delay)) return;
     if (frames > MAX_MISSED) this.forget();
@@ -128,11 +154,14 @@ export class FixedLatencyFilter {
   }
 
   /**
-   * A source that has ended stays connected for a moment, so the report is repeated, at twice the interval each time.
-   * Sound that begins or ends may come from another source, and starts that anew.
+   * Reports `mono` to the listener while `isTailMono` is true.
+   *
+   * One report may not be enough, because a stereo source stays connected for a moment after it has ended. The report
+   * is therefore repeated, and the interval doubles each time. The interval starts over when sound begins or ends,
+   * because the source may have changed.
    */
   private watchChannels(inputs: Channels, start: number, frames: number, isQuiet: boolean): void {
-    const isMono = areAlike(inputs, start, frames, this.upmix);
+    const isMono = isUpmixedMono(inputs, start, frames, this.upmix);
     this.monoFrames = isMono ? Math.min(this.monoFrames + frames, 2 ** 29) : 0;
     this.untilReport = Math.max(0, this.untilReport - frames);
     if (!isMono || isQuiet !== this.silentFrames > 0) {

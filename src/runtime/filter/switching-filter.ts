@@ -1,6 +1,10 @@
 /**
- * A filter whose taps can change as it runs, by a linear crossfade. Taps that fit the running plan are faded in by its
- * engine. Others get an engine and a plan of their own, which first catches up on the recorded input, a little in each call.
+ * A filter whose taps can change while it runs, with a linear crossfade. There are two ways to change them:
+ *
+ * - Swap in place: taps that fit the running engine's plan are loaded into that engine, which does the crossfade
+ *   itself.
+ * - Switch engines: other taps come with a new engine. The new engine first catches up, which means that it processes
+ *   the recorded past input, a part in each call. The outputs of the two engines are then crossfaded.
  */
 
 import type { ChangeableEngine, SwappedTaps } from '../../engine/changeable-engine.js';
@@ -11,45 +15,50 @@ import { roundUp, times } from '../../shared/arithmetic.js';
 import { FrameQueue } from '../frame-queue.js';
 import { InputHistory, ONSET_FRAMES } from '../input-history.js';
 
-/** Input frames handled at a time during a change. */
+/** The most input frames that are processed at once during a change of taps. */
 const RUN = 2048;
 
-/** How a change of taps goes. */
+/** The parameters of one change of taps. */
 export interface TapChange {
   readonly tapCount: number;
-  /** Output frames that the crossfade lasts. */
+  /** The length of the crossfade, in output frames. */
   readonly fadeFrames: number;
-  /** The most that is left of a crossfade once newer taps wait behind it. */
+  /** If an earlier crossfade is still running, its remainder is shortened to at most this many frames. */
   readonly hurriedFrames: number;
-  /** Recorded frames that a new engine catches up on for each frame of new input. */
+  /** How many recorded frames a new engine processes for each frame of new input while it catches up. */
   readonly pace: number;
-  /** Tells the listener which crossfade is done. */
+  /** Identifies this change in the call of `onCrossfadeDone`. */
   readonly serial: number;
-  /** Whether a node forgets its past input first, so that there is nothing to fade from. */
+  /** If true, a node discards its past input first, so the new taps start without a crossfade. */
   readonly resets?: boolean;
 }
 
-/** New taps, with an engine of their own or for the latest. */
+/** A change that has not finished. It has `taps` for a swap in place, or `incoming` for a switch of engines. */
 interface PendingChange {
   readonly change: TapChange;
   readonly taps?: SwappedTaps;
   readonly incoming?: IncomingEngine;
 }
 
-/** A new engine, and its place in the input and in the output. */
+/** A new engine, and how far it has come in the input and the output. */
 interface IncomingEngine {
   readonly engine: ChangeableEngine;
+  /** The new engine's output that has not been emitted yet. */
   readonly queue: FrameQueue;
-  /** Takes over the running engine's queue, since the two now wait for each other. */
+  /**
+   * A larger replacement for the running engine's queue. During the crossfade, each engine's output must be buffered
+   * until the other engine has produced the same frames.
+   */
   readonly spare: FrameQueue;
-  /** That of the change which brought the engine. In-place swaps that follow have none. */
+  /** The `pace` of the change that supplied this engine. It is kept here because a later swap in place has no pace. */
   readonly pace: number;
+  /** Index of the next input frame that the engine will process. */
   input: number;
-  /** That of the queue's end. */
+  /** Index of the output frame just after the newest one in `queue`. */
   output: number;
 }
 
-/** Input frames that an engine's output depends on. */
+/** The number of input frames that one output frame of the engine depends on. */
 function reachOf(engine: Engine): number {
   return Math.ceil(engine.tapCount / engine.plan.stages[0].up);
 }
@@ -59,16 +68,26 @@ export class SwitchingFilter implements MultirateFilter {
   private readonly crossfade = new Crossfade();
   private readonly up: number;
   private readonly down: number;
-  /** A new engine starts on a multiple of this, so that its blocks keep step with the calls and the ratio. */
+  /**
+   * A new engine starts at an input frame that is a multiple of this number. That aligns its blocks with the calls, and
+   * its output frames with those of the running engine.
+   */
   private readonly alignment: number;
+  /** The running engine's output that has not been emitted yet. */
   private queue: FrameQueue;
-  private next: PendingChange | undefined;
+  /** The change in progress. */
+  private current: PendingChange | undefined;
+  /** The change that starts when `current` has finished. A newer change replaces it. */
   private waiting: PendingChange | undefined;
   private activeTapCount: number;
   private longestBlock = 0;
+  /** Output frames emitted since the last reset. */
   private emitted = 0;
 
-  /** `onCrossfadeDone` is called when a crossfade is complete. Taps that newer ones overtook are skipped. */
+  /**
+   * `onCrossfadeDone` is called when a crossfade is complete. It is not called for a change that a newer one replaced
+   * before it started.
+   */
   constructor(
     private engine: ChangeableEngine,
     quantum: number,
@@ -83,25 +102,29 @@ export class SwitchingFilter implements MultirateFilter {
     this.queue = new FrameQueue(engine.routing.outputs, 0);
   }
 
-  /** Whether so many frames of silence have left nothing but zeros in the filter, and nothing to do. */
+  /** Whether the filter's state is all zeros after `silentFrames` of silent input, with no change in progress. */
   isTailSilent(silentFrames: number): boolean {
-    return !this.next && silentFrames >= this.history.capacity + this.longestBlock;
+    return !this.current && silentFrames >= this.history.capacity + this.longestBlock;
   }
 
-  /** Whether the latest engine may have finished frames that have yet to go out. One that still waits its turn has none. */
+  /**
+   * Whether the newest engine may have computed output frames that were not emitted yet. An engine in `waiting` has not
+   * run, so it has none.
+   */
   get holdsOutput(): boolean {
-    return !this.waiting?.incoming && (this.next?.incoming !== undefined || this.queue.length > 0);
+    return !this.waiting?.incoming && (this.current?.incoming !== undefined || this.queue.length > 0);
   }
 
   get maxFramesPerCall(): number {
     return this.engine.maxFramesPerCall;
   }
 
-  /** The longest response that the output may still follow, in taps. */
+  /** The largest tap count among the active taps and the taps of unfinished changes. */
   get tapCount(): number {
-    return Math.max(this.activeTapCount, this.next?.change.tapCount ?? 0, this.waiting?.change.tapCount ?? 0);
+    return Math.max(this.activeTapCount, this.current?.change.tapCount ?? 0, this.waiting?.change.tapCount ?? 0);
   }
 
+  /** Schedules a change to a new engine. This filter releases the engine when it is no longer needed. */
   switchTo(engine: ChangeableEngine, change: TapChange): void {
     this.history.grow(this.historyFor(engine));
     const capacity = 4 * Math.ceil(((this.longestBlock + RUN) * this.up) / this.down);
@@ -110,7 +133,7 @@ export class SwitchingFilter implements MultirateFilter {
     this.schedule({ change, incoming: { engine, queue, spare, pace: change.pace, input: 0, output: 0 } });
   }
 
-  /** `taps` are in the plan of the latest engine. */
+  /** Schedules a swap in place. `taps` must have been computed for the plan of the newest engine. */
   swapInPlace(taps: SwappedTaps, change: TapChange): void {
     const incoming = this.waiting?.incoming;
     incoming?.engine.replace(taps);
@@ -119,40 +142,40 @@ export class SwitchingFilter implements MultirateFilter {
 
   process(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
     let isQueued = this.queue.length > 0;
-    if (!this.next && !isQueued) return this.pass(inputs, start, frames, outputs, outputStart);
+    if (!this.current && !isQueued) return this.processUnqueued(inputs, start, frames, outputs, outputStart);
     const capacity = this.maxOutput(frames);
     let written = 0;
     for (let done = 0; done < frames; done += RUN) {
       const count = Math.min(RUN, frames - done);
-      const { next } = this;
-      isQueued ||= next?.incoming !== undefined;
+      const { current } = this;
+      isQueued ||= current?.incoming !== undefined;
       written += isQueued
         ? this.queue.take(outputs, outputStart + written, this.enqueue(inputs, start + done, count, capacity - written))
-        : this.pass(inputs, start + done, count, outputs, outputStart + written);
-      if (next && this.crossfade.isDone) this.endCrossfade(next);
+        : this.processUnqueued(inputs, start + done, count, outputs, outputStart + written);
+      if (current && this.crossfade.isDone) this.endCrossfade(current);
     }
     return written;
   }
 
   maxOutput(frames: number): number {
-    const { engine, next, waiting } = this;
+    const { engine, current, waiting } = this;
     return Math.max(
       engine.maxOutput(frames),
-      next?.incoming?.engine.maxOutput(frames) ?? 0,
+      current?.incoming?.engine.maxOutput(frames) ?? 0,
       waiting?.incoming?.engine.maxOutput(frames) ?? 0,
     );
   }
 
-  /** Also completes any change, since there is nothing left to fade from. */
+  /** Discards all past input. Any unfinished change completes at once, because there is no old output to fade from. */
   reset(): void {
-    const { next, waiting } = this;
-    const latest = waiting ?? next;
-    if (next) this.takeOver(next);
+    const { current, waiting } = this;
+    const latest = waiting ?? current;
+    if (current) this.takeOver(current);
     if (waiting?.incoming) this.takeOver(waiting);
     else if (waiting?.taps) this.engine.replace(waiting.taps);
-    // Clearing a long filter takes a while, and one that has only waited is still clear.
+    // Clearing a long filter is slow, and an engine from `waiting` has not run, so it is clear already.
     if (!waiting?.incoming) this.engine.reset();
-    this.next = undefined;
+    this.current = undefined;
     this.waiting = undefined;
     this.history.reset();
     this.queue.clear();
@@ -161,9 +184,11 @@ export class SwitchingFilter implements MultirateFilter {
   }
 
   release(): void {
-    for (const engine of [this.engine, this.next?.incoming?.engine, this.waiting?.incoming?.engine]) engine?.release();
+    for (const engine of [this.engine, this.current?.incoming?.engine, this.waiting?.incoming?.engine])
+      engine?.release();
   }
 
+  /** Returns how many input frames must be recorded for `engine`, and updates `longestBlock`. */
   private historyFor(engine: Engine): number {
     this.longestBlock = Math.max(this.longestBlock, engine.plan.stages[0].blockSize);
     const margin = ONSET_FRAMES + this.longestBlock + this.alignment + RUN;
@@ -173,22 +198,31 @@ export class SwitchingFilter implements MultirateFilter {
   private schedule(pending: PendingChange): void {
     this.waiting = pending;
     if (this.history.frames === 0) this.reset();
-    else if (this.next) this.crossfade.hurry(pending.change.hurriedFrames);
+    else if (this.current) this.crossfade.hurry(pending.change.hurriedFrames);
     else this.beginCrossfade();
   }
 
-  private pass(inputs: Channels, start: number, frames: number, outputs: Channels, outputStart: number): number {
-    // First, because the outputs may be the inputs.
+  private processUnqueued(
+    inputs: Channels,
+    start: number,
+    frames: number,
+    outputs: Channels,
+    outputStart: number,
+  ): number {
+    // Record the input before filtering, because `outputs` may be the same arrays as `inputs`.
     this.history.record(inputs, start, frames);
     const written = this.engine.process(inputs, start, frames, outputs, outputStart);
     this.emitted += written;
     return written;
   }
 
-  /** Runs the engine, and any new one, into the queue. Returns how many frames are ready there, up to `most`. */
+  /**
+   * Runs the running engine into `queue`. If a new engine has caught up, its output is crossfaded into those frames.
+   * Returns how many frames of `queue` are ready to emit, at most `most`.
+   */
   private enqueue(inputs: Channels, start: number, frames: number, most: number): number {
-    const { queue, next } = this;
-    const incoming = next?.incoming;
+    const { queue, current } = this;
+    const incoming = current?.incoming;
     if (incoming) this.catchUp(incoming, frames * incoming.pace);
     const hasCaughtUp = incoming?.input === this.history.frames;
     queue.fill(this.engine, inputs, start, frames);
@@ -213,11 +247,11 @@ export class SwitchingFilter implements MultirateFilter {
   }
 
   private beginCrossfade(): void {
-    const next = this.waiting;
-    this.next = next;
+    const current = this.waiting;
+    this.current = current;
     this.waiting = undefined;
-    if (!next) return;
-    const { incoming, taps, change } = next;
+    if (!current) return;
+    const { incoming, taps, change } = current;
     this.crossfade.begin(change.fadeFrames);
     if (taps) this.engine.fadeTo(taps, this.crossfade);
     if (!incoming) return;
@@ -230,7 +264,9 @@ export class SwitchingFilter implements MultirateFilter {
     incoming.engine.mute(firstPlayed - incoming.input);
   }
 
-  /** Feeds a new engine up to `most` recorded frames, and keeps the output that has yet to go out. */
+  /**
+   * Feeds a new engine at most `most` recorded frames. Its output is kept only for frames that were not emitted yet.
+   */
   private catchUp(incoming: IncomingEngine, most: number): void {
     const { history } = this;
     const { engine, queue } = incoming;
@@ -248,10 +284,10 @@ export class SwitchingFilter implements MultirateFilter {
     }
   }
 
-  private endCrossfade(next: PendingChange): void {
-    this.takeOver(next);
+  private endCrossfade(current: PendingChange): void {
+    this.takeOver(current);
     this.beginCrossfade();
-    this.complete(next);
+    this.complete(current);
   }
 
   private takeOver({ incoming }: PendingChange): void {
