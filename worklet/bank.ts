@@ -1,7 +1,8 @@
 import { BankEngine } from '../src/engine/bank-engine.js';
 import type { Channels } from '../src/model/channels.js';
 import type { BandCoefficients } from '../src/model/coefficient-chunk.js';
-import type { BankCommands, ChunkSettings } from '../src/nodes/rpc/protocol.js';
+import type { BankCommands } from '../src/nodes/rpc/commands/bank.js';
+import type { ChunkSettings } from '../src/nodes/rpc/commands/capture.js';
 import { type BandStages, BankRuntime, warmUpBank } from '../src/runtime/chunks/bank-runtime.js';
 import type { Steps } from '../src/shared/steps.js';
 import { ChunkProcessor } from './chunk-processor.js';

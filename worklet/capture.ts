@@ -1,6 +1,6 @@
 import { Engine } from '../src/engine/engine.js';
 import { NO_CHANNELS } from '../src/model/channels.js';
-import type { CaptureCommands, ChunkSettings } from '../src/nodes/rpc/protocol.js';
+import type { CaptureCommands, ChunkSettings } from '../src/nodes/rpc/commands/capture.js';
 import type { Format } from '../src/pcm/formats.js';
 import { CaptureRuntime } from '../src/runtime/chunks/capture-runtime.js';
 import { WARM_UP_FRAMES, warmUp } from '../src/runtime/warm-up.js';

@@ -1,7 +1,7 @@
 import type { Loadable } from '../src/engine/engine.js';
 import type { Channels } from '../src/model/channels.js';
 import type { CoefficientChunk } from '../src/model/coefficient-chunk.js';
-import type { ChunkSettings } from '../src/nodes/rpc/protocol.js';
+import type { ChunkSettings } from '../src/nodes/rpc/commands/capture.js';
 import type { Chunker } from '../src/runtime/chunks/chunker.js';
 import type { ChunkOutput, Recorder } from '../src/runtime/chunks/recorder.js';
 import type { Steps } from '../src/shared/steps.js';

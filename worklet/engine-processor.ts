@@ -3,7 +3,7 @@ import { simdAvailable } from '../src/kernels/simd/module.js';
 import type { CoefficientChunk } from '../src/model/coefficient-chunk.js';
 import type { Plan } from '../src/model/plan.js';
 import type { Routing } from '../src/model/routing.js';
-import type { EngineCommands } from '../src/nodes/rpc/protocol.js';
+import type { EngineCommands } from '../src/nodes/rpc/commands/engine.js';
 import { BinfoldError } from '../src/shared/errors.js';
 import { inSteps, type Steps } from '../src/shared/steps.js';
 import { Processor } from './processor.js';

@@ -1,7 +1,7 @@
 import { ChangeableEngine } from '../src/engine/changeable-engine.js';
 import type { Channels } from '../src/model/channels.js';
 import type { CoefficientChunk } from '../src/model/coefficient-chunk.js';
-import type { FilterCommands, FilterEvent } from '../src/nodes/rpc/protocol.js';
+import type { FilterCommands, FilterEvent } from '../src/nodes/rpc/commands/filter.js';
 import { FixedLatencyFilter } from '../src/runtime/filter/fixed-latency-filter.js';
 import type { TapChange } from '../src/runtime/filter/switching-filter.js';
 import type { Steps } from '../src/shared/steps.js';

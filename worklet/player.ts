@@ -1,6 +1,6 @@
 import { Engine } from '../src/engine/engine.js';
 import type { Channels } from '../src/model/channels.js';
-import type { PlayerCommands, Progress } from '../src/nodes/rpc/protocol.js';
+import type { PlayerCommands, Progress } from '../src/nodes/rpc/commands/player.js';
 import { Playout, type PlayoutSettings } from '../src/runtime/player/playout.js';
 import { FADE, ReplyResampler, type ReplyResamplerSettings } from '../src/runtime/player/reply-resampler.js';
 import { WARM_UP_FRAMES, warmUp } from '../src/runtime/warm-up.js';

@@ -1,5 +1,6 @@
 import type { Channels } from '../src/model/channels.js';
-import type { Call, ProcessorCommands, Report, Timing } from '../src/nodes/rpc/protocol.js';
+import type { ProcessorCommands } from '../src/nodes/rpc/commands/engine.js';
+import type { Call, Report, Timing } from '../src/nodes/rpc/protocol.js';
 import { BinfoldError } from '../src/shared/errors.js';
 import type { Steps } from '../src/shared/steps.js';
 

@@ -18,9 +18,9 @@ import { createNode, NODE_OPTIONS, type NodeOptions } from './create-node.js';
 import { watchListeners } from './listeners.js';
 import { type BinfoldNode, emit } from './node.js';
 import type { RpcClient } from './rpc/client.js';
+import type { BandChunk, BankCommands } from './rpc/commands/bank.js';
 import { isOffline } from './rpc/context.js';
 import { type AnyContext, type NodeIn, resolveHost } from './rpc/host.js';
-import type { BandChunk, BankCommands } from './rpc/protocol.js';
 import { buffersOf, sendEngine } from './rpc/transfer.js';
 
 /** Options of {@link createFilterBankNode}. */

@@ -16,8 +16,8 @@ import { createNode } from './create-node.js';
 import { type BinfoldNode, emit } from './node.js';
 import { PCM_OPTIONS, type PcmOptions, resolvePcmHost } from './pcm-options.js';
 import type { RpcClient } from './rpc/client.js';
+import type { CaptureCommands, Chunk } from './rpc/commands/capture.js';
 import type { AnyContext, NodeIn } from './rpc/host.js';
-import type { CaptureCommands, Chunk } from './rpc/protocol.js';
 
 /** Options of {@link createCaptureNode}. */
 export interface CaptureOptions<Kind extends Format = Format> extends PcmOptions<Kind>, ChunkOptions {

@@ -2,8 +2,8 @@ import type { Downmix } from '../pcm/downmix.js';
 import { checkLimit, checkNumber, kindOf, LIMITS, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import { inputOptions } from './node.js';
+import type { ChunkSettings } from './rpc/commands/capture.js';
 import { isOffline } from './rpc/context.js';
-import type { ChunkSettings } from './rpc/protocol.js';
 
 /** Options of the nodes that deliver chunks: the capture and the filter bank. */
 export interface ChunkOptions {

@@ -9,10 +9,11 @@ import { kindOf, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import { defineMembers, disposalOf } from './node.js';
 import { RpcClient } from './rpc/client.js';
+import type { EngineCommands } from './rpc/commands/engine.js';
 import { isOffline, quantumOf, ruleOutClosing } from './rpc/context.js';
 import type { ContextLibraryOptions, Host } from './rpc/host.js';
 import { loadWorklet, type WorkletScripts } from './rpc/load.js';
-import type { EngineCommands, ProcessorName } from './rpc/protocol.js';
+import type { ProcessorName } from './rpc/protocol.js';
 import { sendEngine } from './rpc/transfer.js';
 
 /** Options that every node accepts. */

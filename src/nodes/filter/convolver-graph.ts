@@ -1,6 +1,6 @@
 import { kindOf } from '../../shared/checks.js';
 import type { RpcClient } from '../rpc/client.js';
-import type { FilterCommands } from '../rpc/protocol.js';
+import type { FilterCommands } from '../rpc/commands/filter.js';
 
 /** An `isTailMono` answer from the processor is ignored if the request is older than this many seconds. */
 const MAX_ANSWER_AGE = 0.05;

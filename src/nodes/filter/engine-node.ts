@@ -5,9 +5,9 @@ import type { CheckedTaps } from '../../prepare/taps.js';
 import { runStepsInTasks } from '../../shared/tasks.js';
 import { createNode, type NodeOptions } from '../create-node.js';
 import type { RpcClient } from '../rpc/client.js';
+import type { FilterCommands } from '../rpc/commands/filter.js';
 import { quantumOf } from '../rpc/context.js';
 import type { Host } from '../rpc/host.js';
-import type { FilterCommands } from '../rpc/protocol.js';
 import { TapChanger } from './tap-changer.js';
 
 /** The parts in which the filter node and the convolver node differ. Both run the same processor. */

@@ -6,8 +6,8 @@ import { checkFade, RunningPlan, type SetTapsOptions } from '../../prepare/tap-c
 import type { CheckedTaps } from '../../prepare/taps.js';
 import { nextTask, runStepsInTasks } from '../../shared/tasks.js';
 import type { Pending, RpcClient } from '../rpc/client.js';
+import type { FilterCommands } from '../rpc/commands/filter.js';
 import { isOffline } from '../rpc/context.js';
-import type { FilterCommands } from '../rpc/protocol.js';
 import { sendEngine } from '../rpc/transfer.js';
 
 /** With more taps than this, counted over all impulse responses, preparation starts in a new event-loop task. */

@@ -7,8 +7,8 @@ import type { ReplyResamplerSettings } from '../../runtime/player/reply-resample
 import { checkRate, checkRatio } from '../../shared/checks.js';
 import { runSteps, type Steps } from '../../shared/steps.js';
 import type { RpcClient } from '../rpc/client.js';
+import type { PlayerCommands } from '../rpc/commands/player.js';
 import { quantumOf } from '../rpc/context.js';
-import type { PlayerCommands } from '../rpc/protocol.js';
 import { postEngine, sendEngine } from '../rpc/transfer.js';
 
 /** Above this number of resamplers, the least recently used are released, unless a queued reply needs them. */

@@ -4,7 +4,7 @@ import { type Constraints, fallBack } from '../../planner/options.js';
 import type { Steps } from '../../shared/steps.js';
 import { runStepsInTasks } from '../../shared/tasks.js';
 import type { RpcClient } from './client.js';
-import type { EngineCommands } from './protocol.js';
+import type { EngineCommands } from './commands/engine.js';
 
 /** Number of coefficients at which a batch is sent. The audio thread copies this many in about 50 microseconds. */
 const BATCH_VALUES = 2 ** 15;

@@ -1,0 +1,18 @@
+/** The commands that every processor accepts. */
+
+import type { CoefficientChunk } from '../../../model/coefficient-chunk.js';
+import type { Plan } from '../../../model/plan.js';
+import type { Routing } from '../../../model/routing.js';
+import type { Steps } from '../../../shared/steps.js';
+
+export interface ProcessorCommands {
+  /** Releases the processor's engines, because its offline context has finished rendering. */
+  endRendering(): void;
+}
+
+/** An engine is built, then loaded with its coefficients. It runs only once a later command names its `id`. */
+export interface EngineCommands<Chunk extends CoefficientChunk = CoefficientChunk> extends ProcessorCommands {
+  build(id: number, plan: Plan, routing: Routing): Steps<void>;
+  load(id: number, coefficients: Chunk[]): Steps<void>;
+  discard(id: number): void;
+}

@@ -1,0 +1,23 @@
+/** The commands and events of the processor behind a filter node or a convolver. */
+
+import type { CoefficientChunk } from '../../../model/coefficient-chunk.js';
+import type { FilterListener } from '../../../runtime/filter/fixed-latency-filter.js';
+import type { TapChange } from '../../../runtime/filter/switching-filter.js';
+import type { Steps } from '../../../shared/steps.js';
+import type { EngineCommands } from './engine.js';
+
+export interface FilterCommands extends EngineCommands {
+  start(id: number, quantum: number, delay: number): Steps<void>;
+  /** Sets whether a convolver's output has as many channels as its input, and whether a mono input feeds both. */
+  setChannelRules(followsInput: boolean, upmix: boolean): void;
+  isTailMono(): boolean;
+  reset(): void;
+  /** Replaces the taps of the newest engine. The coefficients must have been computed for that engine's plan. */
+  swapInPlace(coefficients: CoefficientChunk[], change: TapChange): void;
+  switchTo(id: number, change: TapChange): void;
+}
+
+export interface FilterEvent {
+  type: Parameters<FilterListener>[0];
+  serial: number;
+}
