@@ -17,6 +17,7 @@ export {
 } from '../design/filters.js';
 export { minimumPhase } from '../design/minimum-phase.js';
 export type { Phase, Quality, QualitySpecification } from '../design/quality.js';
+export { designReverb, type ReverbSpecification } from '../design/reverb.js';
 export type { TapRow } from '../design/taps.js';
 export type { Backend, Precision } from '../kernels/kernels.js';
 export type { Method, Plan, PlanStage as Stage } from '../model/plan.js';
