@@ -9,7 +9,7 @@ import type { Chunk } from './commands/capture.js';
 import type { FilterEvent } from './commands/filter.js';
 import type { PlayerReport } from './commands/player.js';
 
-export type ProcessorName = 'capture' | 'player' | 'filter' | 'bank';
+export type ProcessorName = 'capture' | 'player' | 'filter' | 'mixing-filter' | 'bank';
 
 /** The options that a processor is constructed with. */
 export interface Timing {
