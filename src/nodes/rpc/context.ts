@@ -27,42 +27,49 @@ export function closedError(): BinfoldError {
   return new BinfoldError('context-closed', 'The AudioContext is closed. Create a new context, and new nodes in it.');
 }
 
-const abandoned = new WeakSet<BaseAudioContext>();
-
-export function isClosed(context: BaseAudioContext): boolean {
-  return context.state === 'closed' || abandoned.has(context);
+/** Returns true if `context` was created by the window `view`, or by a same-origin frame at any depth inside it. */
+function belongsTo(context: BaseAudioContext, view: Window): boolean {
+  try {
+    if (context instanceof (view as typeof window).BaseAudioContext) return true;
+  } catch {
+    // The window has another origin, but it may still contain frames of this origin.
+  }
+  for (let index = 0; index < view.length; index++) if (belongsTo(context, view[index])) return true;
+  return false;
 }
 
+/** The contexts that have been found in one of the page's frames. */
+const seenInPage = new WeakSet<BaseAudioContext>();
+
 /**
- * Firefox leaves the state of a removed frame's context as it was. Its clock stops, and has no page time to go with it.
- * In Chromium, the same signs mean only that the device is slow to start.
+ * Returns true if the context's iframe was in the page at an earlier call, and has since been removed or has navigated.
+ * Firefox stops such a context, but does not change its state.
+ *
+ * The check looks only at the page's frames. Do not ask the context for `getOutputTimestamp()` instead: in Firefox,
+ * that call can block forever while the context is closing.
  */
-function hasLostItsPage(context: BaseAudioContext): boolean {
-  if (!/Gecko\//.test(globalThis.navigator?.userAgent)) return false;
-  try {
-    const { contextTime = 0, performanceTime } = (context as AudioContext).getOutputTimestamp();
-    return contextTime > 0 && performanceTime === 0;
-  } catch {
-    // Offline contexts and those of libraries have no timestamp.
-    return false;
-  }
+function hasLostItsFrame(context: BaseAudioContext): boolean {
+  const isInPage = [globalThis.window, globalThis.window?.top].some((view) => view && belongsTo(context, view));
+  if (isInPage) seenInPage.add(context);
+  return !isInPage && seenInPage.has(context);
+}
+
+export function isClosed(context: BaseAudioContext): boolean {
+  return context.state === 'closed' || hasLostItsFrame(nativeOf(context));
 }
 
 /**
  * Calls `look` at intervals, and returns a function that stops the calls. Polling is needed because a context closes
  * without any event when its iframe is removed.
  */
-export function poll(context: BaseAudioContext, look: () => void): () => void {
-  let time = context.currentTime;
-  const timer = setInterval(() => {
-    if (context.currentTime === time && hasLostItsPage(context)) abandoned.add(context);
-    time = context.currentTime;
-    look();
-  }, POLL_INTERVAL);
+export function startPolling(look: () => void): () => void {
+  const timer = setInterval(look, POLL_INTERVAL);
   // In Node.js, an active timer would keep the process from exiting.
   (timer as { unref?(): void }).unref?.();
   return () => clearInterval(timer);
 }
+
+export const poll = (_context: BaseAudioContext, look: () => void): (() => void) => startPolling(look);
 
 /**
  * Settles as `promise` does, but rejects if the context closes first. A closed context may never settle its promises.
@@ -74,7 +81,7 @@ export function unlessClosed<Result>(context: BaseAudioContext, promise: Promise
       stop();
       reject(closedError());
     };
-    const stopPolling = poll(context, look);
+    const stopPolling = startPolling(look);
     const stop = (): void => {
       stopPolling();
       context.removeEventListener('statechange', look);

@@ -1,4 +1,4 @@
-import { poll } from './context.js';
+import { startPolling } from './context.js';
 
 /**
  * Makes sure that a node's pending promises can settle. While any is pending, the watchdog polls for a closed context.
@@ -40,7 +40,7 @@ export class Watchdog {
     if (needsRendering) this.renderWaits += change;
     if (this.renderWaits === 0) this.removeSink();
     if (this.waits > 0) {
-      this.stopPolling ??= poll(this.node.context, () => this.check());
+      this.stopPolling ??= startPolling(() => this.check());
     } else {
       this.stopPolling?.();
       this.stopPolling = undefined;
