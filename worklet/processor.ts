@@ -154,7 +154,8 @@ export abstract class Processor extends Base implements ProcessorCommands {
       outcome = { type: 'result', id: id as number, value };
     } catch (error) {
       if (!(error instanceof BinfoldError) || id === undefined) throw error;
-      outcome = { type: 'refusal', id, code: error.code, message: error.message };
+      const { code, message, option, choices } = error;
+      outcome = { type: 'refusal', id, code, message, option, choices };
     }
     this.steps = undefined;
     this.calls.shift();

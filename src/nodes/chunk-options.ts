@@ -40,12 +40,17 @@ export function checkChunkSettings(
   samplesPerSecond: number,
 ): ChunkSettings {
   const samples = Math.ceil(chunkDuration * samplesPerSecond);
-  checkLimit(samples, MAX_SAMPLES, `Chunks of ${chunkDuration} s hold ${samples} samples`, 'Lower chunkDuration');
+  checkLimit(samples, MAX_SAMPLES, `Chunks of ${chunkDuration} s hold ${samples} samples`, 'Lower chunkDuration', {
+    option: 'chunkDuration',
+  });
   if (port !== undefined && kindOf(port) !== 'MessagePort')
     refuse('port', port, 'one end of a MessageChannel; send the other to the Worker');
   const isIndex = Number.isInteger(downmix) && (downmix as number) >= 0 && (downmix as number) < LIMITS.channels;
   if (!isIndex && downmix !== 'speakers' && downmix !== 'average')
-    refuse('downmix', downmix, `'speakers', 'average', or a channel's index from 0 to ${LIMITS.channels - 1}`);
+    refuse('downmix', downmix, `'speakers', 'average', or a channel's index from 0 to ${LIMITS.channels - 1}`, [
+      'speakers',
+      'average',
+    ]);
   return { channels, chunkDuration, port, downmix, endFrame: (isOffline(context) && context.length) || Infinity };
 }
 

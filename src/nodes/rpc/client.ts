@@ -162,7 +162,7 @@ export class RpcClient<Commands> {
       const pending = this.pending.get(message.id);
       this.pending.delete(message.id);
       if (message.type === 'result') pending?.resolve(message.value);
-      else pending?.reject(new BinfoldError(message.code, message.message));
+      else pending?.reject(new BinfoldError(message.code, message.message, message));
     } else {
       this.onMessage(message);
     }

@@ -37,10 +37,11 @@ interface ToneContext {
   createAudioWorkletNode: Host['createNode'];
 }
 
-function refuseContext(context: unknown, advice: string): never {
+function refuseContext(context: unknown, advice: string, option = 'context'): never {
   throw new BinfoldError(
     'invalid-option',
     `context is ${show(context)}, but it must be an AudioContext or an OfflineAudioContext. ${advice}.`,
+    { option },
   );
 }
 
@@ -55,12 +56,14 @@ function findHost(given: AnyContext, options: ContextLibraryOptions | undefined)
     refuseContext(
       given,
       "For Tone.js, pass Tone.getContext(). For another library's context, also pass its constructor as the option AudioWorkletNode",
+      'AudioWorkletNode',
     );
   const Node = (options?.AudioWorkletNode ?? globalThis.AudioWorkletNode) as typeof AudioWorkletNode | undefined;
   if (Node === undefined && context.audioWorklet) {
     throw new BinfoldError(
       'worklet-unavailable',
       "There is no global AudioWorkletNode here. Pass the constructor of the context's library as the option AudioWorkletNode.",
+      { option: 'AudioWorkletNode' },
     );
   }
   if (Node !== undefined && typeof Node !== 'function') refuse('AudioWorkletNode', Node, 'a constructor');

@@ -49,7 +49,7 @@ async function loadEmbedded(context: BaseAudioContext, scripts: WorkletScripts):
     throw new BinfoldError(
       'worklet-load',
       "The worklet could not be loaded, most likely because the page's Content Security Policy blocks blob: scripts. Serve binfold/worklet.js from your own origin and pass its URL as workletUrl, or add blob: to script-src.",
-      { cause },
+      { cause, option: 'workletUrl' },
     );
   } finally {
     URL.revokeObjectURL(url);
@@ -73,7 +73,7 @@ async function loadFile(host: Host, workletUrl: string, failures: number): Promi
       isLoaded
         ? `The file at workletUrl, '${workletUrl}', is not the worklet of this version of binfold, ${build}. Copy binfold/worklet.js there again, and clear any cache.`
         : `The worklet could not be loaded from workletUrl, '${workletUrl}'. Serve binfold/worklet.js there, as JavaScript, from an origin that the Content Security Policy allows.`,
-      { cause },
+      { cause, option: 'workletUrl' },
     );
   }
 }

@@ -3,7 +3,7 @@
  * These files contain only types, so both threads can import them.
  */
 
-import type { BinfoldErrorCode } from '../../shared/errors.js';
+import type { BinfoldErrorCode, BinfoldErrorDetails } from '../../shared/errors.js';
 import type { BandChunk } from './commands/bank.js';
 import type { Chunk } from './commands/capture.js';
 import type { FilterEvent } from './commands/filter.js';
@@ -28,10 +28,18 @@ export interface Call {
   readonly id?: number;
 }
 
+/** The answer to a call that threw a `BinfoldError`. Posting the error itself would lose its code and details. */
+interface Refusal extends Pick<BinfoldErrorDetails, 'option' | 'choices'> {
+  readonly type: 'refusal';
+  readonly id: number;
+  readonly code: BinfoldErrorCode;
+  readonly message: string;
+}
+
 /** A message from a processor that is not a chunk. */
 export type Report =
   | { readonly type: 'result'; readonly id: number; readonly value: unknown }
-  | { readonly type: 'refusal'; readonly id: number; readonly code: BinfoldErrorCode; readonly message: string }
+  | Refusal
   | { readonly type: 'busy'; readonly steps: number }
   | { readonly type: 'failure'; readonly message: string }
   | FilterEvent
