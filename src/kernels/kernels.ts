@@ -33,6 +33,9 @@ export const BIN_GROUP = 16;
  */
 export const STEP_BYTES = 2 ** 17;
 
+/** `Kernels.toDecibels` raises every lower power to this value, which is −300 dB. */
+export const LEAST_POWER = 1e-30;
+
 /** `Kernels.dot` computes this many outputs at once. */
 export const BRANCH_GROUP = 4;
 
@@ -168,6 +171,16 @@ export interface Kernels {
     phases: number,
     cursor: Float64Array,
   ): void;
+
+  /**
+   * Multiplies `count` complex values by as many complex factors. At `factors` and at `target`, `count` real parts are
+   * followed by `count` imaginary parts. `count` must be a multiple of `lanes`.
+   */
+  modulate(target: number, real: number, imaginary: number, factors: number, count: number): void;
+  /** Adds each bin's squared magnitude to a sample at `target`. `bins` is rounded up to a multiple of `lanes`. */
+  addPowers(target: number, spectrum: number, bins: number): void;
+  /** Converts powers to dB, in place. `count` is rounded up to a multiple of `lanes`. */
+  toDecibels(address: number, count: number): void;
 
   /** Copies `count` samples. The two ranges may overlap if `target` is below `source`. */
   copy(target: number, source: number, count: number): void;

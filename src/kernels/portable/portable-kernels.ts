@@ -1,7 +1,7 @@
 import { allocate } from '../../shared/allocate.js';
 import { checkLimit } from '../../shared/checks.js';
 import { inSteps, type Steps } from '../../shared/steps.js';
-import { BRANCH_GROUP, type Fft, type Kernels, STEP_BYTES } from '../kernels.js';
+import { BRANCH_GROUP, type Fft, type Kernels, LEAST_POWER, STEP_BYTES } from '../kernels.js';
 import { GeneralFft } from './general-fft.js';
 
 /** The kernels in plain JavaScript and double precision, for environments where WebAssembly SIMD is unavailable. */
@@ -103,6 +103,29 @@ export class PortableKernels implements Kernels {
       samples[target + index] = sum;
     }
   };
+
+  modulate(target: number, real: number, imaginary: number, factors: number, count: number): void {
+    const { samples } = this;
+    for (let index = 0; index < count; index++) {
+      const factorReal = samples[factors + index];
+      const factorImaginary = samples[factors + count + index];
+      samples[target + index] = samples[real + index] * factorReal - samples[imaginary + index] * factorImaginary;
+      samples[target + count + index] =
+        samples[real + index] * factorImaginary + samples[imaginary + index] * factorReal;
+    }
+  }
+
+  addPowers(target: number, spectrum: number, bins: number): void {
+    const { samples } = this;
+    for (let bin = 0; bin < bins; bin++)
+      samples[target + bin] += samples[spectrum + 2 * bin] ** 2 + samples[spectrum + 2 * bin + 1] ** 2;
+  }
+
+  toDecibels(address: number, count: number): void {
+    const { samples } = this;
+    for (let at = address; at < address + count; at++)
+      samples[at] = 10 * Math.log10(Math.max(samples[at], LEAST_POWER));
+  }
 
   copy(target: number, source: number, count: number): void {
     this.samples.copyWithin(target, source, source + count);

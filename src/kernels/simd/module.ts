@@ -6,7 +6,8 @@ type Pass = (descriptor: number, ...rest: Parameters<Fft['forward']>) => void;
 
 /** The exports of the WebAssembly module, which is compiled from `assembly/index.ts`. */
 export interface KernelExports
-  extends Pick<Kernels, 'fold' | 'dot' | 'copy' | 'accumulate' | 'gather' | 'copySanitized'> {
+  extends Pick<Kernels, 'fold' | 'dot' | 'copy' | 'accumulate' | 'gather' | 'copySanitized'>,
+    Pick<Kernels, 'modulate' | 'addPowers' | 'toDecibels'> {
   memory: WebAssembly.Memory;
   decodeInt16(target: number, count: number): void;
   encodeInt16(source: number, count: number): void;

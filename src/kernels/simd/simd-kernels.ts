@@ -27,6 +27,9 @@ export class SimdKernels implements Kernels, Int16Kernels {
   readonly isShared: boolean;
   readonly fold: Kernels['fold'];
   readonly dot: Kernels['dot'];
+  readonly modulate: Kernels['modulate'];
+  readonly addPowers: Kernels['addPowers'];
+  readonly toDecibels: Kernels['toDecibels'];
   readonly copy: Kernels['copy'];
   readonly accumulate: Kernels['accumulate'];
   readonly gather: Kernels['gather'];
@@ -62,6 +65,9 @@ export class SimdKernels implements Kernels, Int16Kernels {
     const { exports } = this.heap;
     this.fold = exports.fold;
     this.dot = exports.dot;
+    this.modulate = exports.modulate;
+    this.addPowers = exports.addPowers;
+    this.toDecibels = exports.toDecibels;
     this.copy = exports.copy;
     this.accumulate = exports.accumulate;
     this.gather = exports.gather;

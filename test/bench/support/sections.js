@@ -9,6 +9,7 @@ export const SECTIONS = [
   'measure',
   'filters',
   'transforms',
+  'spectra',
   'convolver',
   'bank',
   'growth',
