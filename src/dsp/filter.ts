@@ -1,14 +1,14 @@
 import { ChangeableEngine } from '../engine/changeable-engine.js';
 import type { Plan } from '../model/plan.js';
 import type { Shape } from '../model/stage.js';
-import { type AudioInput, inShape, isAudioBuffer, type SameShape } from '../pcm/audio.js';
 import { type Constraints, resolveConstraints, STREAM_OPTIONS, withFallback } from '../planner/options.js';
-import { load, loadEngine } from '../prepare/engine.js';
+import { load } from '../prepare/engine.js';
 import {
   checkFilterOptions,
   checkTapRouting,
   type FilterOptions,
   type FilterSettings,
+  filteredLength,
   planRows,
   prepareFilter,
   prepareRows,
@@ -17,12 +17,12 @@ import {
 } from '../prepare/filter.js';
 import { checkFade, RunningPlan, type SetTapsOptions } from '../prepare/tap-change.js';
 import { checkTaps, type Taps } from '../prepare/taps.js';
-import { checkWholeSignal, runWhole, wholeConstraints } from '../prepare/whole.js';
 import { SwitchingFilter } from '../runtime/filter/switching-filter.js';
-import { checkOptions } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { type MultichannelOptions, type MultichannelResults, MultirateStream, type Stream } from './stream.js';
+
+export { type ConvolveOptions, convolve, upfirdn } from './convolve.js';
 
 /** A stream that runs an FIR filter. */
 export interface FilterStream extends Stream {
@@ -36,11 +36,6 @@ export interface FilterStream extends Stream {
    *   in use.
    */
   setTaps(taps: Taps, options?: SetTapsOptions): void;
-}
-
-/** Returns the output length of `scipy.signal.upfirdn`, or 0 for an empty input. */
-function filteredLength(frames: number, tapCount: number, { up, down }: Shape): number {
-  return frames === 0 ? 0 : Math.ceil(((frames - 1) * up + tapCount) / down);
 }
 
 function changeableEngine(settings: FilterSettings, rows: Rows, constraints: Constraints): ChangeableEngine {
@@ -147,96 +142,4 @@ export function createFilter(options: FilterOptions): FilterStream {
     settings,
     constraints,
   );
-}
-
-/** Options of {@link convolve} and {@link upfirdn}. */
-export type ConvolveOptions = Omit<FilterOptions, 'taps' | 'channels' | 'up' | 'down'>;
-
-/**
- * Upsamples, filters and downsamples a complete signal. The result has the values and the length of
- * `scipy.signal.upfirdn`.
- *
- * @param taps - The impulse response, which runs at `up` times the signal's rate.
- * @param signal - One array, a list with one array per channel, or an `AudioBuffer`.
- * @param up - The upsampling factor. Default 1.
- * @param down - The downsampling factor. Default 1.
- * @param options - Routing, normalization and planning options.
- * @returns `ceil(((frames - 1) * up + tapCount) / down)` frames per channel, or none for an empty signal.
- * @throws A `BinfoldError` if the signal, the taps or an option is invalid.
- * @example
- * ```ts
- * // Doubles the rate by linear interpolation.
- * const doubled = upfirdn([0.5, 1, 0.5], Float32Array.of(1, 2, 3), 2, 1);
- * ```
- */
-export function upfirdn(
-  taps: Taps,
-  signal: AudioInput,
-  up: number | undefined,
-  down: number | undefined,
-  options: ConvolveOptions & MultichannelOptions,
-): Float32Array<ArrayBuffer>[];
-/** Upsamples, filters and downsamples a complete signal. The result is one array or a list, like `signal`. */
-export function upfirdn<Input extends AudioInput>(
-  taps: Taps,
-  signal: Input,
-  up?: number,
-  down?: number,
-  options?: ConvolveOptions,
-): SameShape<Input>;
-export function upfirdn<Input extends AudioInput>(
-  taps: Taps,
-  signal: Input,
-  up = 1,
-  down = 1,
-  options: ConvolveOptions = {},
-): SameShape<Input> {
-  const inputs = checkWholeSignal(signal, checkOptions(options, "{ method: 'direct' }"), options.sampleRate);
-  const { sampleRate = isAudioBuffer(signal) ? signal.sampleRate : undefined } = options;
-  warnOfUnknown('a convolution', options, [...STREAM_OPTIONS, 'channels', 'matrix', 'normalize', 'sampleRate'], {
-    up: 'Pass it as an argument of upfirdn',
-    down: 'Pass it as an argument of upfirdn',
-  });
-  const { settings, response } = checkFilterOptions(
-    { ...options, sampleRate, taps, up, down, channels: inputs.length },
-    1,
-  );
-  const frames = inputs[0].length;
-  const engine = withFallback(wholeConstraints(options, frames + response.rows[0].length / up), (constraints) =>
-    loadEngine(runSteps(prepareFilter(settings, response, constraints))),
-  );
-  const length = filteredLength(frames, engine.tapCount, engine.plan.stages[0]);
-  return inShape(runSteps(runWhole(engine, inputs, length)), !ArrayBuffer.isView(signal));
-}
-
-/**
- * Convolves a complete signal with taps.
- *
- * @param signal - One array, a list with one array per channel, or an `AudioBuffer`.
- * @param taps - The impulse response, or several.
- * @param options - Routing, normalization and planning options.
- * @returns `frames + tapCount - 1` frames per channel, or none for an empty signal.
- * @throws A `BinfoldError` if the signal, the taps or an option is invalid.
- * @example
- * ```ts
- * const smoothed = convolve(Float32Array.of(1, 2, 3), [0.5, 0.5]); // 0.5, 1.5, 2.5, 1.5
- * ```
- */
-export function convolve(
-  signal: AudioInput,
-  taps: Taps,
-  options: ConvolveOptions & MultichannelOptions,
-): Float32Array<ArrayBuffer>[];
-/** Convolves a complete signal with taps. The result is one array or a list, like `signal`. */
-export function convolve<Input extends AudioInput>(
-  signal: Input,
-  taps: Taps,
-  options?: ConvolveOptions,
-): SameShape<Input>;
-export function convolve<Input extends AudioInput>(
-  signal: Input,
-  taps: Taps,
-  options?: ConvolveOptions,
-): SameShape<Input> {
-  return upfirdn(taps, signal, 1, 1, options);
 }

@@ -3,7 +3,7 @@
 import { type Channels, copyChannels } from '../model/channels.js';
 import { allocate } from '../shared/allocate.js';
 import { times } from '../shared/arithmetic.js';
-import { checkCount, isTyped, LIMITS, show } from '../shared/checks.js';
+import { checkLimit, isTyped, LIMITS, refuse, show } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 
 /** One channel, or a list of channels that all have the same length. */
@@ -22,6 +22,12 @@ export interface AudioBufferLike {
  */
 export type AudioInput = Audio | Float64Array | readonly (Float32Array | Float64Array)[] | AudioBufferLike;
 
+/**
+ * A complete signal, as functions such as `convolve` and `resample` take it: any `AudioInput`, a plain array of numbers,
+ * or a list with one plain array per channel.
+ */
+export type Signal = AudioInput | readonly number[] | readonly (Float32Array | Float64Array | readonly number[])[];
+
 export function isAudioBuffer(value: unknown): value is AudioBufferLike {
   return typeof (value as Partial<AudioBufferLike> | undefined)?.getChannelData === 'function';
 }
@@ -31,12 +37,13 @@ export function channelsOf(buffer: AudioBufferLike): Float32Array[] {
 }
 
 /** The result type for `Input`: one new array for a single array, and a list of new arrays for anything else. */
-export type SameShape<Input extends AudioInput> = Input extends Float32Array | Float64Array
+export type SameShape<Input extends Signal> = Input extends Float32Array | Float64Array | readonly number[]
   ? Float32Array<ArrayBuffer>
   : Float32Array<ArrayBuffer>[];
 
-export function refuseAudio(name: string, problem: string): never {
-  throw new BinfoldError('invalid-audio', `${name} ${problem}.`);
+/** Throws `invalid-audio` for the argument `name`. `option` names the option that settles the error, if there is one. */
+export function refuseAudio(name: string, problem: string, option?: string): never {
+  throw new BinfoldError('invalid-audio', `${name} ${problem}.`, { option });
 }
 
 /**
@@ -130,6 +137,7 @@ export class AudioReader {
       refuseAudio(
         name,
         `has ${list.length} ${list.length === 1 ? 'channel' : 'channels'}, but this stream has ${channels}. Pass one Float32Array for each channel, or create the stream with a different number of channels`,
+        'channels',
       );
     }
     this.list = list;
@@ -193,20 +201,58 @@ export function trim(samples: Float32Array, frames: number): Float32Array<ArrayB
 }
 
 /** Returns a single channel as a bare array, unless the input was a list (`listed`). Otherwise returns the list. */
-export function inShape<Input extends AudioInput>(
+export function inShape<Input extends Signal>(
   channels: Float32Array<ArrayBuffer>[],
   listed: boolean,
 ): SameShape<Input> {
   return (listed || channels.length > 1 ? channels : channels[0]) as SameShape<Input>;
 }
 
-/** Validates a complete signal with any allowed number of channels, and returns its channels. */
-export function checkSignal(signal: AudioInput, name = 'signal', sampleRate?: number): Channels {
-  const listed = Array.isArray(signal) && typeof signal[0] !== 'number' ? signal.length : 1;
-  const channels = checkCount(
-    'The number of channels',
-    isAudioBuffer(signal) ? signal.numberOfChannels : listed,
+/** Whether a signal is a list of channels or an `AudioBuffer`. False for a single array of samples. */
+export function isListed(signal: Signal): boolean {
+  return Array.isArray(signal) ? typeof signal[0] === 'object' && signal[0] !== null : !ArrayBuffer.isView(signal);
+}
+
+function checkChannelCount(name: string, count: number): number {
+  checkLimit(
+    count,
     LIMITS.channels,
+    `${name} has ${count} channels`,
+    'Pass one array for each channel, not one for each frame',
+    { option: name },
   );
-  return new AudioReader(name, channels, true, sampleRate).read(signal);
+  if (count > 0) return count;
+  return refuse(name, [], 'audio with at least one channel');
+}
+
+/**
+ * Validates audio with any allowed number of channels, and returns its channels. A plain array of numbers is refused,
+ * so this suits an argument that may also be bytes.
+ */
+export function checkChannels(audio: AudioInput, name: string, sampleRate?: number): Channels {
+  const listed = Array.isArray(audio) && typeof audio[0] !== 'number' ? audio.length : 1;
+  const channels = checkChannelCount(name, isAudioBuffer(audio) ? audio.numberOfChannels : listed);
+  return new AudioReader(name, channels, true, sampleRate).read(audio);
+}
+
+/** Copies a plain array of numbers. `Float32Array.from` would silently turn `null`, text and holes into samples. */
+function copyNumbers(name: string, numbers: readonly unknown[]): Float32Array {
+  const samples = allocate(Float32Array, numbers.length);
+  for (let frame = 0; frame < numbers.length; frame++) {
+    const sample = numbers[frame];
+    if (typeof sample !== 'number')
+      refuseAudio(`${name}[${frame}]`, `is ${show(sample)}, but every sample must be a number`);
+    samples[frame] = sample;
+  }
+  return samples;
+}
+
+/** Validates a complete signal with any allowed number of channels, and returns its channels. */
+export function checkSignal(signal: Signal, name = 'signal', sampleRate?: number): Channels {
+  if (!Array.isArray(signal)) return checkChannels(signal as AudioInput, name, sampleRate);
+  if (!isListed(signal)) return [copyNumbers(name, signal)];
+  const channels = times(checkChannelCount(name, signal.length), (index) =>
+    Array.isArray(signal[index]) ? copyNumbers(`${name}[${index}]`, signal[index]) : signal[index],
+  );
+  return checkChannels(channels, name, sampleRate);
 }

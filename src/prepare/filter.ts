@@ -8,6 +8,7 @@ import { filterCoefficients } from '../coefficients/chunks.js';
 import type { CheckedRow } from '../design/taps.js';
 import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import { listPaths, type Routing } from '../model/routing.js';
+import type { Shape } from '../model/stage.js';
 import { chooseFilterPlan } from '../planner/filter-plan.js';
 import { type Constraints, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { gainBound } from '../planner/rounding.js';
@@ -104,7 +105,7 @@ export function checkFilterOptions(
  * Returns the two rates if the taps must be resampled, and undefined otherwise. Taps run at `up` times the input rate,
  * so they must be resampled if they state a different rate.
  */
-function ratesToConvert({ sampleRate, up }: FilterSettings, response: CheckedTaps): Rates | undefined {
+export function ratesToConvert({ sampleRate, up }: FilterSettings, response: CheckedTaps): Rates | undefined {
   const outputRate = sampleRate * up;
   const inputRate = response.sampleRate ?? outputRate;
   // The default input rate is the result of a division, so the comparison allows for a rounding error.
@@ -121,7 +122,14 @@ export function checkTapRouting(settings: FilterSettings, response: CheckedTaps)
   const wanted = matrix
     ? `a matrix of ${inputs} inputs and ${outputs} outputs needs ${inputs * outputs}. Give a row for each path`
     : `the filter has ${inputs} ${inputs === 1 ? 'channel' : 'channels'}. Give one row for all channels or one row for each, or create the filter with a matrix`;
-  throw new BinfoldError('invalid-taps', `taps has ${length} ${length === 1 ? 'row' : 'rows'}, but ${wanted}.`);
+  throw new BinfoldError('invalid-taps', `taps has ${length} ${length === 1 ? 'row' : 'rows'}, but ${wanted}.`, {
+    option: 'taps',
+  });
+}
+
+/** Returns the output length of `scipy.signal.upfirdn`, or 0 for an empty input. */
+export function filteredLength(frames: number, tapCount: number, { up, down }: Shape): number {
+  return frames === 0 ? 0 : Math.ceil(((frames - 1) * up + tapCount) / down);
 }
 
 /** The taps after resampling and normalization, with their routing. */

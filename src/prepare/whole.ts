@@ -2,7 +2,7 @@
 
 import type { Engine } from '../engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
-import { type AudioInput, checkSignal, refuseAudio } from '../pcm/audio.js';
+import { checkSignal, refuseAudio, type Signal } from '../pcm/audio.js';
 import { type Constraints, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { DRAIN_FRAMES } from '../runtime/drain.js';
 import { allocate } from '../shared/allocate.js';
@@ -19,7 +19,7 @@ const RUN = 2048;
  * channel would mix the channels.
  */
 export function checkWholeSignal(
-  signal: AudioInput,
+  signal: Signal,
   { channels }: StreamOptions & { channels?: unknown },
   sampleRate?: number,
 ): Channels {
@@ -28,6 +28,7 @@ export function checkWholeSignal(
   return refuseAudio(
     'signal',
     `has ${inputs.length} ${inputs.length === 1 ? 'channel' : 'channels'}, but the option channels is ${show(channels)}. Pass one Float32Array for each channel; split interleaved samples with decodePcm(samples, 'float32', { channels }) from 'binfold/io'`,
+    'channels',
   );
 }
 

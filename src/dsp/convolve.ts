@@ -1,0 +1,178 @@
+/** Filters a complete signal in one call. */
+
+import type { Engine } from '../engine/engine.js';
+import type { Channels } from '../model/channels.js';
+import { inShape, isAudioBuffer, isListed, type SameShape, type Signal } from '../pcm/audio.js';
+import { STREAM_OPTIONS, withFallback } from '../planner/options.js';
+import { checkEdges, type Edges, extendSignal } from '../prepare/edges.js';
+import { loadEngine } from '../prepare/engine.js';
+import {
+  checkFilterOptions,
+  type FilterOptions,
+  filteredLength,
+  prepareFilter,
+  ratesToConvert,
+} from '../prepare/filter.js';
+import type { Taps } from '../prepare/taps.js';
+import { checkWholeSignal, runWhole, wholeConstraints } from '../prepare/whole.js';
+import { checkChoice, checkOptions } from '../shared/checks.js';
+import { runSteps } from '../shared/steps.js';
+import { warnOfUnknown } from '../shared/unknown-options.js';
+import type { MultichannelOptions } from './stream.js';
+
+/** Options of {@link convolve}. {@link upfirdn} takes all of them except `mode` and `edges`. */
+export interface ConvolveOptions extends Omit<FilterOptions, 'taps' | 'channels' | 'up' | 'down'> {
+  /**
+   * Which frames of the convolution are returned, as in `scipy.signal.convolve`: all of them (`'full'`), as many as the
+   * signal has, from the middle (`'same'`), or those where the signal and the taps overlap completely (`'valid'`).
+   * Default `'full'`.
+   */
+  mode?: 'full' | 'same' | 'valid';
+  /**
+   * How the signal is extended beyond its ends: `'zero'` with silence, `'hold'` with its first and last sample, or
+   * `'loop'` by repeating it. Default `'zero'`.
+   */
+  edges?: Edges;
+}
+
+type UpfirdnOptions = Omit<ConvolveOptions, 'mode' | 'edges'>;
+
+const OPTIONS = [...STREAM_OPTIONS, 'channels', 'matrix', 'normalize', 'sampleRate'];
+
+/** A validated signal, and the filter for it. */
+interface Convolution {
+  readonly inputs: Channels;
+  /** The delay of the middle tap, in frames at the rate that the taps run at. */
+  readonly middle: number;
+  /** Plans the filter and builds its engine. The caller must release the engine. */
+  createEngine(): Engine;
+}
+
+function checkConvolution(taps: Taps, signal: Signal, up: number, down: number, options: UpfirdnOptions): Convolution {
+  const inputs = checkWholeSignal(signal, options, options.sampleRate);
+  const { sampleRate = isAudioBuffer(signal) ? signal.sampleRate : undefined } = options;
+  const { settings, response } = checkFilterOptions(
+    { ...options, sampleRate, taps, up, down, channels: inputs.length },
+    1,
+  );
+  const { length } = response.rows[0];
+  const constraints = wholeConstraints(options, inputs[0].length + length / up);
+  // Converting taps to another rate appends the resampler's ringing, so the middle is found before the conversion.
+  const rates = ratesToConvert(settings, response);
+  return {
+    inputs,
+    middle: Math.round(Math.floor((length - 1) / 2) * (rates ? rates.outputRate / rates.inputRate : 1)),
+    createEngine: () =>
+      withFallback(constraints, (chosen) => loadEngine(runSteps(prepareFilter(settings, response, chosen)))),
+  };
+}
+
+/**
+ * Upsamples, filters and downsamples a complete signal. The result has the values and the length of
+ * `scipy.signal.upfirdn`.
+ *
+ * @param taps - The impulse response, which runs at `up` times the signal's rate.
+ * @param signal - One array, a list with one array per channel, or an `AudioBuffer`.
+ * @param up - The upsampling factor. Default 1.
+ * @param down - The downsampling factor. Default 1.
+ * @param options - Routing, normalization and planning options.
+ * @returns `ceil(((frames - 1) * up + tapCount) / down)` frames per channel, or none for an empty signal.
+ * @throws A `BinfoldError` if the signal, the taps or an option is invalid.
+ * @example
+ * ```ts
+ * // Doubles the rate by linear interpolation.
+ * const doubled = upfirdn([0.5, 1, 0.5], Float32Array.of(1, 2, 3), 2, 1);
+ * ```
+ */
+export function upfirdn(
+  taps: Taps,
+  signal: Signal,
+  up: number | undefined,
+  down: number | undefined,
+  options: UpfirdnOptions & MultichannelOptions,
+): Float32Array<ArrayBuffer>[];
+/** Upsamples, filters and downsamples a complete signal. The result is one array or a list, like `signal`. */
+export function upfirdn<Input extends Signal>(
+  taps: Taps,
+  signal: Input,
+  up?: number,
+  down?: number,
+  options?: UpfirdnOptions,
+): SameShape<Input>;
+export function upfirdn<Input extends Signal>(
+  taps: Taps,
+  signal: Input,
+  up = 1,
+  down = 1,
+  options: UpfirdnOptions = {},
+): SameShape<Input> {
+  warnOfUnknown('upfirdn', checkOptions(options, "{ method: 'direct' }"), OPTIONS, {
+    up: 'Pass it as an argument',
+    down: 'Pass it as an argument',
+    mode: 'Only convolve has it',
+    edges: 'Only convolve has it',
+  });
+  const { inputs, createEngine } = checkConvolution(taps, signal, up, down, options);
+  const engine = createEngine();
+  const length = filteredLength(inputs[0].length, engine.tapCount, engine.plan.stages[0]);
+  return inShape(runSteps(runWhole(engine, inputs, length)), isListed(signal));
+}
+
+/** Returns the range of the full convolution that `mode` selects. `end` is exclusive. */
+function rangeOf(
+  mode: NonNullable<ConvolveOptions['mode']>,
+  frames: number,
+  tapCount: number,
+  middle: number,
+): { first: number; end: number } {
+  if (frames === 0) return { first: 0, end: 0 };
+  if (mode === 'same') return { first: middle, end: middle + frames };
+  if (mode === 'valid') return { first: Math.min(frames, tapCount) - 1, end: Math.max(frames, tapCount) };
+  return { first: 0, end: frames + tapCount - 1 };
+}
+
+/**
+ * Convolves a complete signal with taps.
+ *
+ * @param signal - One array, a list with one array per channel, or an `AudioBuffer`.
+ * @param taps - The impulse response, or several.
+ * @param options - The part of the result to return, how the signal's ends are treated, and routing, normalization and
+ *   planning options.
+ * @returns By default, `frames + tapCount - 1` frames per channel. An empty signal gives no frames.
+ * @throws A `BinfoldError` if the signal, the taps or an option is invalid.
+ * @example
+ * ```ts
+ * const full = convolve([1, 2, 3], [0.5, 0.5]); // 0.5, 1.5, 2.5, 1.5
+ * const smoothed = convolve([8, 8, 12], [0.25, 0.5, 0.25], { mode: 'same', edges: 'hold' }); // 8, 9, 11
+ * ```
+ */
+export function convolve(
+  signal: Signal,
+  taps: Taps,
+  options: ConvolveOptions & MultichannelOptions,
+): Float32Array<ArrayBuffer>[];
+/** Convolves a complete signal with taps. The result is one array or a list, like `signal`. */
+export function convolve<Input extends Signal>(signal: Input, taps: Taps, options?: ConvolveOptions): SameShape<Input>;
+export function convolve<Input extends Signal>(
+  signal: Input,
+  taps: Taps,
+  options: ConvolveOptions = {},
+): SameShape<Input> {
+  warnOfUnknown('convolve', checkOptions(options, "{ mode: 'same' }"), [...OPTIONS, 'mode', 'edges'], {
+    up: 'Pass it as an argument of upfirdn',
+    down: 'Pass it as an argument of upfirdn',
+  });
+  const mode = checkChoice('mode', options.mode ?? 'full', ['full', 'same', 'valid']);
+  const edges = checkEdges(options.edges);
+  const { inputs, middle, createEngine } = checkConvolution(taps, signal, 1, 1, options);
+  const frames = inputs[0].length;
+  const engine = createEngine();
+  const { first, end } = rangeOf(mode, frames, engine.tapCount, middle);
+  // Output frame `n` depends on the input frames from `n - tapCount + 1` to `n`.
+  const isExtended = edges !== 'zero' && frames > 0;
+  const before = isExtended ? engine.tapCount - 1 - first : 0;
+  const extended = isExtended ? inputs.map((input) => extendSignal(input, before, end - frames, edges)) : inputs;
+  const outputs = runSteps(runWhole(engine, extended, before + end));
+  const skipped = before + first;
+  return inShape(skipped > 0 ? outputs.map((output) => output.slice(skipped)) : outputs, isListed(signal));
+}
