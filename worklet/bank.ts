@@ -38,10 +38,6 @@ class BankProcessor extends ChunkProcessor<BankEngine, BankRuntime, BandCoeffici
     this.started.bank.retune(band, coefficients);
   }
 
-  setPosting(isPosting: boolean): void {
-    this.started.setPosting(isPosting);
-  }
-
   protected override play(outputs: readonly Channels[], start: number, frames: number): void {
     this.started.play(outputs, start, frames);
   }

@@ -15,11 +15,9 @@ import {
   transferPort,
 } from './chunk-options.js';
 import { createNode, NODE_OPTIONS, type NodeOptions } from './create-node.js';
-import { watchListeners } from './listeners.js';
 import { type BinfoldNode, emit } from './node.js';
 import type { RpcClient } from './rpc/client.js';
 import type { BandChunk, BankCommands } from './rpc/commands/bank.js';
-import { isOffline } from './rpc/context.js';
 import { type AnyContext, type NodeIn, resolveHost } from './rpc/host.js';
 import { buffersOf, sendEngine } from './rpc/transfer.js';
 
@@ -89,20 +87,6 @@ function samplesPerSecond(sampleRate: number, bands: readonly { decimation: numb
 /** Tells the processor which band each stage of the plan belongs to. `offset` is the index of the first band. */
 function stagesOf({ outputs, bandCount }: PreparedBank, offset = 0): BandStages {
   return { bands: outputs.map(({ band }) => offset + band), firstAudio: bandCount };
-}
-
-/**
- * Dispatches the processor's chunks as events. In a live context, the processor is told to stop posting when a chunk
- * arrives that has no listener. Posting starts enabled, so a listener that is added at once misses no chunk.
- */
-function emitChunks(client: RpcClient<BankCommands>): void {
-  let isPosting = true;
-  const setPosting = (posting: boolean): void => {
-    if (posting !== isPosting && !client.error && !isOffline(client.context)) client.notify('setPosting', [posting]);
-    isPosting = posting;
-  };
-  const listeners = watchListeners(client.node, 'chunk', () => setPosting(true));
-  client.onMessage = (chunk) => (listeners.hasListeners ? emit(client.node, 'chunk', chunk) : setPosting(false));
 }
 
 async function addBand(client: RpcClient<BankCommands>, layout: BankLayout, band: BandSettings): Promise<number> {
@@ -217,14 +201,14 @@ export async function createFilterBankNode<Context extends AnyContext = BaseAudi
         numberOfOutputs,
         outputChannelCount: Array(numberOfOutputs).fill(1),
       },
-      events: [],
+      events: ['chunk'],
       prepare: (constraints) => new PreparedBank(settings, constraints),
       async start(client: RpcClient<BankCommands>, id, prepared, constraints) {
         const layout = new BankLayout(prepared, settings, constraints);
         await transferPort(output, (transfer) =>
           client.request('start', [id, output, stagesOf(prepared), layout.budget * sampleRate], transfer),
         );
-        emitChunks(client);
+        client.onMessage = (chunk) => emit(client.node, 'chunk', chunk);
         // A browser may stop processing a node whose outputs are not connected, but the chunks must still arrive.
         if (numberOfOutputs > 0) client.keepRendering();
         return membersOf(client, layout);

@@ -35,7 +35,6 @@ export function* warmUpBank(engine: BankEngine, maxFramesPerCall: number): Steps
 export class BankRuntime extends Recorder {
   readonly bank: Bank;
   private audio: BandAudio[] = [];
-  private isPosting = true;
 
   constructor(first: BankEngine, output: ChunkOutput, delayFrames: number) {
     super(output, first.plan.cost);
@@ -71,11 +70,6 @@ export class BankRuntime extends Recorder {
     this.bank.remove(band);
     for (const audio of this.audio) if (audio.output === band) audio.close();
     this.dropClosed();
-  }
-
-  setPosting(isPosting: boolean): void {
-    this.isPosting = isPosting;
-    for (const chunker of this.chunkers) chunker.isPosting = isPosting;
   }
 
   play(outputs: readonly Channels[], start: number, frames: number): void {
@@ -120,7 +114,6 @@ export class BankRuntime extends Recorder {
         const { down } = stages[index];
         const label = { band: bands[index], sampleRate: sampleRate / down, frame: Math.ceil(first / down) };
         chunkers[index] = new Chunker(this.output, label, 'float32', 2, maxOutput(stages[index], maxFramesPerCall));
-        chunkers[index].isPosting = this.isPosting;
       }
     });
     const audio = this.createAudio(group.engine, bandStages, wait, first > 0, 0);

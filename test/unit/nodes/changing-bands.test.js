@@ -102,31 +102,31 @@ test('a node takes I and Q from a stereo input, and plays a band at unit gain', 
   expect(fitTone(join(heard).subarray(4800), 1000, 48000).level).toBeCloseTo(1, 2);
 });
 
-test('a node posts no chunks while nobody listens', async () => {
+test('a listener gets every chunk from the moment it is added, however it was added and removed before', async () => {
   const node = await createFilterBankNode(simulatedContext(), { bands: BANDS });
-  const posts = async () => {
-    node.run(3840);
-    await settle();
-    const { posted } = node.processor.port;
+  const [listener, controller] = [vi.fn(), new AbortController()];
+  const add = (options) => node.addEventListener('chunk', listener, options);
+  const remove = () => node.removeEventListener('chunk', listener);
+  const steps = [
+    [0, () => {}],
+    [1, () => add({ once: true })],
+    [0, () => [add({ once: true }), remove()]],
+    [16, () => [add({ once: true }), remove(), add()]],
+    [0, remove],
+    [16, () => add({ signal: controller.signal })],
+    [0, () => controller.abort()],
+    [16, add],
+    [16, () => [remove(), Object.assign(node, { onchunk: listener })]],
+  ];
+  node.run(7680);
+  await settle();
+  const counts = [];
+  for (const [, step] of steps) {
+    listener.mockClear();
+    step();
     node.run(7680);
     await settle();
-    return node.processor.port.posted - posted;
-  };
-  const [listener, controller] = [vi.fn(), new AbortController()];
-  const steps = [
-    () => {},
-    () => node.addEventListener('chunk', listener),
-    () => node.removeEventListener('chunk', listener),
-    () => node.addEventListener('chunk', listener, { signal: controller.signal }),
-    () => controller.abort(),
-    () => node.addEventListener('chunk', listener, { once: true }),
-    () => Object.assign(node, { onchunk: listener }),
-  ];
-  const counts = [];
-  for (const step of steps) {
-    step();
-    counts.push(await posts());
+    counts.push(listener.mock.calls.length);
   }
-  expect(counts).toEqual([0, 16, 0, 16, 0, 0, 16]);
-  expect(listener.mock.lastCall[0].frame).toBe((7 * 11520) / 16 - 60);
+  expect(counts).toEqual(steps.map(([count]) => count));
 });

@@ -20,6 +20,5 @@ export interface BankCommands extends EngineCommands<BandCoefficients> {
   replaceBand(id: number, stages: BandStages): Steps<void>;
   removeBand(band: number): void;
   retune(band: number, coefficients: BandCoefficients[]): void;
-  setPosting(posting: boolean): void;
   flush(pad: boolean): Steps<void>;
 }
