@@ -62,6 +62,7 @@ export class EngineResampler extends MultirateStream<Engine> implements Resample
       throw new BinfoldError(
         'invalid-option',
         'This resampler has a fixed ratio. Create it with outputRateRange: [low, high].',
+        { option: 'outputRateRange' },
       );
     checkNumber('rate', rate, range.low, range.high, 'Hz, the outputRateRange');
     const ramp = checkNumber('ramp', checkOptions(options, '{ ramp: 0.1 }').ramp ?? 0, 0, 3600, 'seconds');

@@ -1,9 +1,9 @@
 import type { Plan } from '../model/plan.js';
-import { type AudioInput, inShape, type SameShape } from '../pcm/audio.js';
+import { inShape, isListed, type SameShape, type Signal } from '../pcm/audio.js';
 import { resolveConstraints, STREAM_OPTIONS, type StreamOptions } from '../planner/options.js';
 import { chooseResamplerPlan } from '../planner/resampler-plan.js';
 import type { ResamplerSpecification } from '../planner/resampler-routes.js';
-import { addEdges, type Edges } from '../prepare/edges.js';
+import { addEdges, checkEdges, type Edges } from '../prepare/edges.js';
 import {
   checkResamplerOptions,
   type QualityOptions,
@@ -13,7 +13,7 @@ import {
 } from '../prepare/resampler.js';
 import { checkWholeSignal } from '../prepare/whole.js';
 import { resampledLength } from '../runtime/counting-filter.js';
-import { checkChoice, checkNumber, checkOptions, checkRate, refuse } from '../shared/checks.js';
+import { checkNumber, checkOptions, checkRate, refuse } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { EngineResampler, type RateRange, type ResamplerStream } from './resampler-stream.js';
@@ -113,7 +113,7 @@ export interface ResampleOptions extends StreamOptions, QualityOptions {
  * const speech = resample(audioBuffer.getChannelData(0), audioBuffer.sampleRate, 16000);
  * ```
  */
-export function resample<Input extends AudioInput>(
+export function resample<Input extends Signal>(
   signal: Input,
   inputRate: number,
   outputRate: number,
@@ -125,12 +125,12 @@ export function resample<Input extends AudioInput>(
     checkRate('inputRate', inputRate),
   );
   warnOfUnknown('resample', options, [...RESAMPLE_OPTIONS, 'edges']);
-  const edges = checkChoice('edges', options.edges ?? 'zero', ['zero', 'hold', 'loop']);
+  const edges = checkEdges(options.edges);
   const conversion = { ...options, inputRate, outputRate, channels: inputs.length };
   const length = resampledLength(inputs[0].length, inputRate, checkRate('outputRate', outputRate));
   const outputs = runSteps(resampleSteps(inputs, conversion, length));
   if (edges !== 'zero')
     for (const [channel, output] of outputs.entries())
       addEdges(output, inputs[channel], checkResamplerOptions(conversion), edges);
-  return inShape(outputs, !ArrayBuffer.isView(signal));
+  return inShape(outputs, isListed(signal));
 }
