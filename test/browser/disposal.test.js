@@ -3,6 +3,7 @@
  * a disposed node must itself drop its references to the caller's objects. Only Chromium lets a test run the collector.
  */
 import { describe, expect, test } from 'vitest';
+import { BROWSERS } from '../support/programs.js';
 import { usePages } from '../support/suite.js';
 
 /** Runs in the page. Uses a node of one kind, disposes of it, and returns the names of the objects that stay alive. */
@@ -42,11 +43,21 @@ async function survivors(kit, { kind, ending }) {
     const signal = track('signal', new AbortController().signal);
     const node = await create(context, track('options', { ...options(), signal }));
     for (const name of ['onerror', 'onchunk', 'onended']) if (name in node) node[name] = track(name, () => {});
-    node.addEventListener('error', track('listener', () => {}));
+    node.addEventListener(
+      'error',
+      track('listener', () => {}),
+    );
+    node.addEventListener(
+      'error',
+      track('listener with a signal', () => {}),
+      { signal: new AbortController().signal },
+    );
     if (node.numberOfOutputs > 0) node.connect(context.destination);
     await use(node);
     if (ending === 'render') await context.startRendering();
-    node.dispose();
+    const variable = track('a variable of the function that disposes', {});
+    const dispose = () => variable && node.dispose();
+    dispose();
     if (ending === 'close') await context.close();
   };
   await useAndDispose(kinds[kind]);
@@ -70,5 +81,34 @@ describe('in chromium', () => {
       expect(tracked).toBeGreaterThan(3);
       expect(alive).toEqual([]);
     });
+  });
+});
+
+describe.each(BROWSERS)('in %s', (browser) => {
+  const { run } = usePages(browser);
+
+  test("a node's listeners keep their options, and all get the event during which the node is disposed of", async () => {
+    const calls = await run(async ({ createCaptureNode, offline, render, until }) => {
+      const context = offline(4800);
+      const capture = await createCaptureNode(context, { sampleRate: 16000 });
+      const counts = { once: 0, aborted: 0, removed: 0, twice: 0, last: 0 };
+      const counter = (name) => () => counts[name]++;
+      const [removed, twice, controller] = [counter('removed'), counter('twice'), new AbortController()];
+      capture.addEventListener('chunk', counter('once'), { once: true });
+      capture.addEventListener('chunk', counter('aborted'), { signal: controller.signal });
+      capture.addEventListener('chunk', removed, true);
+      capture.removeEventListener('chunk', removed, true);
+      capture.addEventListener('chunk', twice);
+      capture.addEventListener('chunk', twice, null);
+      capture.onchunk = () => {
+        if (counts.last === 2) controller.abort();
+        if (counts.last === 3) capture.dispose();
+      };
+      capture.addEventListener('chunk', counter('last'));
+      await render(context);
+      await until(() => capture.onchunk === null);
+      return counts;
+    });
+    expect(calls).toEqual({ once: 1, aborted: 2, removed: 0, twice: 4, last: 4 });
   });
 });

@@ -4,6 +4,7 @@ import type { Steps } from '../../shared/steps.js';
 import { closedError, isClosed, isOffline, quantumOf } from './context.js';
 import type { Host } from './host.js';
 import type { Call, Message, ProcessorName, Timing } from './protocol.js';
+import { makeListenersRemovable } from './removable-listeners.js';
 import { Watchdog } from './watchdog.js';
 
 type Inputs<Method> = Method extends (...inputs: infer List) => unknown ? List : never;
@@ -18,6 +19,8 @@ export interface Pending<Value> {
   resolve(value: Value): void;
   reject(error: unknown): void;
 }
+
+function ignore(): void {}
 
 /** Creates a node's cancelable `error` event. Node.js has no `ErrorEvent`, so a plain `Event` is used there. */
 export function errorEvent(error: BinfoldError): Event {
@@ -37,12 +40,13 @@ export class RpcClient<Commands> {
   readonly node: AudioWorkletNode;
   /** The reason why the client closed, or `undefined` while it is open. */
   error: BinfoldError | undefined;
-  onMessage: (message: Message) => void = () => {};
-  onStateChange: () => void = () => {};
+  onMessage: (message: Message) => void = ignore;
+  onStateChange: () => void = ignore;
   private readonly closeListeners: ((error: BinfoldError) => void)[] = [];
   private readonly pending = new Map<number, Pending<unknown>>();
   private readonly listening = new AbortController();
   private readonly watchdog: Watchdog;
+  private readonly removeListeners: () => void;
   private calls = 0;
   private stopRendering: (() => void) | undefined;
 
@@ -67,6 +71,7 @@ export class RpcClient<Commands> {
       this.node.addEventListener(type, (event) => this.catchFailure(event), { signal });
     abort?.addEventListener('abort', () => this.dispose(), { signal });
     context.addEventListener('statechange', () => this.watch(), { signal });
+    this.removeListeners = makeListenersRemovable(this.node);
   }
 
   /** Throws if the client has closed. */
@@ -192,9 +197,15 @@ export class RpcClient<Commands> {
     this.node.port.close();
     this.stopKeepingAlive();
     this.node.disconnect();
-    this.listening.abort();
-    for (const listener of this.closeListeners) listener(error);
+    this.listening.abort(null);
+    for (const listener of this.closeListeners.splice(0)) listener(error);
     for (const { reject } of this.pending.values()) reject(error);
     this.pending.clear();
+    this.onMessage = ignore;
+    this.onStateChange = ignore;
+    // V8 keeps the calling functions and their variables alive until an error's stack has been read.
+    void error.stack;
+    // An event may be in the middle of its dispatch, and must still reach the remaining listeners.
+    setTimeout(this.removeListeners);
   }
 }
