@@ -8,21 +8,36 @@ import { kindOf } from './checks.js';
 const MAX_WARNINGS = 100;
 const warned = new Set<string>();
 
-/**
- * Returns the edit distance between two names, minus a bonus for a common prefix. The bonus makes `chunkSize` close to
- * `chunkDuration`.
- */
-function distance(one: string, other: string): number {
-  let row = Array.from({ length: other.length + 1 }, (_, index) => index);
-  for (let index = 0; index < one.length; index++) {
+/** Returns the number of insertions, deletions and substitutions that turn one name into the other, ignoring case. */
+function editDistance(one: string, other: string): number {
+  const [from, to] = [one.toLowerCase(), other.toLowerCase()];
+  let row = Array.from({ length: to.length + 1 }, (_, index) => index);
+  for (let index = 0; index < from.length; index++) {
     const above = row;
     row = [index + 1];
-    for (let at = 0; at < other.length; at++)
-      row.push(Math.min(row[at] + 1, above[at + 1] + 1, above[at] + Number(one[index] !== other[at])));
+    for (let at = 0; at < to.length; at++)
+      row.push(Math.min(row[at] + 1, above[at + 1] + 1, above[at] + Number(from[index] !== to[at])));
   }
-  let alike = 0;
-  while (alike < one.length && one[alike] === other[alike]) alike++;
-  return row[other.length] - 1.5 * alike;
+  return row[to.length];
+}
+
+/**
+ * Returns the known name that is closest to `name`, if any is close. Two names are close if they differ in at most a
+ * third of their letters, if one ends with the other, or if they start with the same word, like `chunkSize` and
+ * `chunkFrames`.
+ */
+function closeMatch(name: string, known: readonly string[]): string | undefined {
+  const firstWord = (text: string): string => text.split(/[A-Z_]/)[0];
+  const endsWith = (whole: string, part: string): boolean => whole.endsWith(part[0]?.toUpperCase() + part.slice(1));
+  return known
+    .filter(
+      (real) =>
+        3 * editDistance(name, real) <= Math.max(name.length, real.length) ||
+        firstWord(name) === firstWord(real) ||
+        endsWith(name, real) ||
+        endsWith(real, name),
+    )
+    .sort((one, other) => editDistance(name, one) - editDistance(name, other))[0];
 }
 
 /**
@@ -39,11 +54,12 @@ export function warnOfUnknown(
   if (kindOf(options) !== 'Object') return;
   for (const name of Object.keys(options as object)) {
     if (known.includes(name) || Reflect.get(options as object, name) === undefined) continue;
-    const finding = `binfold: ${owner} has no option '${name.slice(0, 40)}', and ignores it.`;
+    const shortName = name.slice(0, 40);
+    const finding = `binfold: ${owner} has no option '${shortName}', and ignores it.`;
     if (warned.has(finding) || warned.size >= MAX_WARNINGS) continue;
     warned.add(finding);
-    const distanceTo = (real: string): number => distance(name.slice(0, 40).toLowerCase(), real.toLowerCase());
-    const nearest = known.reduce((best, real) => (distanceTo(real) < distanceTo(best) ? real : best));
-    console.warn(`${finding} ${Object.hasOwn(advice, name) ? advice[name] : `The nearest is '${nearest}'`}.`);
+    const match = closeMatch(shortName, known);
+    if (Object.hasOwn(advice, name)) console.warn(`${finding} ${advice[name]}.`);
+    else console.warn(match ? `${finding} Did you mean '${match}'?` : finding);
   }
 }

@@ -58,10 +58,10 @@ test.each([
   ['qualty', 'quality', (extra) => resample(noise(9), 8000, 16000, extra)],
   ['attenuationDb', 'attenuation', (extra) => designLowpass({ sampleRate: 8, passband: 1, stopband: 3, ...extra })],
   ['samplerate', 'sampleRate', (extra) => readImpulseResponse('1 2', extra)],
-  ['fmt', 'format', (extra) => encodeWav([0], 8000, extra)],
+  ['fromat', 'format', (extra) => encodeWav([0], 8000, extra)],
   [
-    'bits',
-    'taps',
+    'spectrumbit',
+    'spectrumBits',
     (extra) => analyzeBlockFilter({ taps: [1], method: 'overlap-save', blockSize: 4, fftSize: 8, ...extra }),
   ],
   [
@@ -74,6 +74,18 @@ test.each([
   onTestFinished(() => warn.mockRestore());
   for (const extra of [{}, { [name]: 512 }, { [name]: 512 }]) await call(extra);
   expect(warn.mock.calls).toEqual([[expect.stringMatching(new RegExp(`'${name}'.*'${nearest}'`))]]);
+});
+
+test.each([
+  ['phase', (extra) => createFilter({ taps: [1], ...extra })],
+  ['pass', (extra) => designLowpass({ sampleRate: 8, passband: 1, stopband: 3, ...extra })],
+  ['order', (extra) => designLowpass({ sampleRate: 8, passband: 1, stopband: 3, ...extra })],
+  ['bits', (extra) => encodeWav([0], 8000, extra)],
+])('the warning about the unknown option %s suggests nothing, since no option is close', (name, call) => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  call({ [name]: 1 });
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(new RegExp(`no option '${name}', and ignores it\\.$`))]]);
 });
 
 test.each([0.3, 0.001])(
