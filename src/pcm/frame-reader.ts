@@ -1,11 +1,12 @@
 import { allocate } from '../shared/allocate.js';
 import { isTyped, show } from '../shared/checks.js';
-import { type AudioInput, checkSignal, isAudioBuffer, refuseAudio, roundToSingle } from './audio.js';
-import { type Bytes, checkBytes, joinBytes, NO_BYTES, textAt } from './bytes.js';
-import { checkAreFloats, checkFullScale } from './float-levels.js';
-import { ARRAYS, type Format, interleave } from './formats.js';
-import { type Frames, type Layout, rawLayout } from './samples.js';
-import { framedKind, recognize, SIGNATURE_BYTES, signedKind, withoutTags } from './signatures.js';
+import { BinfoldError } from '../shared/errors.js';
+import { type AudioInput, checkSignal, isAudioBuffer, roundToSingle } from './audio.js';
+import { type Bytes, checkBytes, joinBytes, NO_BYTES } from './bytes.js';
+import { checkAreFloats, checkFullScale, checkNoFile, checkNoText, isPrintable, TEXT_BYTES } from './detection.js';
+import { ARRAYS, FORMATS, type Format, interleave } from './formats.js';
+import { type Frames, isG711, type Layout, rawLayout } from './samples.js';
+import { framedKind, recognize, signedKind, withoutTags } from './signatures.js';
 import { isWav } from './wav/markers.js';
 import { WavParser } from './wav/parser.js';
 
@@ -14,12 +15,6 @@ import { WavParser } from './wav/parser.js';
  * WAV file, split at any point. It may also be one array for each channel, or an `AudioBuffer`.
  */
 export type PcmData = Bytes | AudioInput;
-
-export const DECODING_ADVICE =
-  "Ask for PCM or WAV, or decode the audio with decodeAudioData or WebCodecs' AudioDecoder";
-
-/** Matches the start of JSON, HTML or XML. A service may send such text as an error message instead of audio. */
-const TEXT = /^\s*(\{\s*"\w+"\s*:|<!doctype|<html|<\?xml)/i;
 
 interface State {
   readonly parser: WavParser;
@@ -48,10 +43,14 @@ export class FrameReader {
   /**
    * @param raw The layout of samples that have no header. If it is `undefined`, the bytes must be WAV.
    * @param clips Whether the destination clips at full scale. If so, floats far above full scale are refused.
+   * @param detect Whether data may be refused for its content.
+   * @param isTypedAsText Whether the media type says that the bytes are text. If so, printable bytes are refused.
    */
   constructor(
     private readonly raw: Layout | undefined,
     private readonly clips: boolean,
+    readonly detect = true,
+    private readonly isTypedAsText = false,
   ) {
     this.reset();
   }
@@ -75,7 +74,7 @@ export class FrameReader {
       runs.push(this.readChannels(data as AudioInput));
     }
     for (const run of runs) {
-      if (run.layout.encoding !== 'float32') continue;
+      if (!this.detect || run.layout.encoding !== 'float32') continue;
       if (run.layout === this.raw) checkAreFloats(run);
       if (this.clips) checkFullScale(run);
     }
@@ -98,7 +97,7 @@ export class FrameReader {
   }
 
   reset(): void {
-    this.next = { parser: new WavParser(this.raw), opening: NO_BYTES, held: 0 };
+    this.next = { parser: new WavParser(this.raw, this.detect), opening: NO_BYTES, held: 0 };
     this.commit();
   }
 
@@ -119,22 +118,33 @@ export class FrameReader {
   }
 
   /**
-   * Throws if the bytes are a known file type or text, and otherwise returns the bytes that can be parsed now. Bytes
-   * that begin with a valid MP3 or AAC frame header are held back until the next two headers can be checked.
+   * Throws if the bytes are a known file type or text, and otherwise returns the bytes that can be parsed now. The first
+   * bytes of a stream are held back while they may still turn out to be MP3, AAC, or the text that their type names.
    */
   private screen(piece: Uint8Array, isLast: boolean): Uint8Array {
     const { parser, opening, held } = this.state;
-    const start = opening ? withoutTags(joinBytes(opening, piece)) : piece;
-    const kind = opening ? recognize(start) : signedKind(piece);
-    if (kind) refuseAudio('The bytes', `are ${kind}, not PCM. ${DECODING_ADVICE}`);
-    if (!opening) return piece;
-    const text = textAt(start, 0, 80);
-    if (TEXT.test(text))
-      refuseAudio('The bytes', `are text, ${show(text)}. If the text contains audio, extract that and pass it`);
-    const isHeld = !isLast && framedKind(start) === '';
+    if (!opening) {
+      if (this.detect) checkNoFile(signedKind(piece));
+      return piece;
+    }
+    const start = withoutTags(joinBytes(opening, piece));
+    if (!this.detect) {
+      if (piece.length > 0) this.next = { parser, opening: undefined, held: 0 };
+      return isWav(start) ? start : piece;
+    }
+    const isShort = !isLast && start.length < TEXT_BYTES;
+    const mayBeText = this.isTypedAsText && isPrintable(start);
+    const mayBeFramed = !isLast && framedKind(start) === '';
+    checkNoFile(recognize(start) ?? (held > 0 ? undefined : signedKind(piece)));
+    checkNoText(start, mayBeText && !isShort);
+    // Quiet G.711 often begins like an MP3 frame, and a phone call cannot wait. It is examined while it is passed on.
+    const isHeld = (mayBeText && isShort) || (mayBeFramed && !isG711(this.raw?.encoding));
     const passed = opening.length - held;
-    const isUndecided = isHeld || start.length < SIGNATURE_BYTES;
-    this.next = { parser, opening: isUndecided ? start.slice() : undefined, held: isHeld ? start.length - passed : 0 };
+    this.next = {
+      parser,
+      opening: isShort || mayBeFramed ? start.slice() : undefined,
+      held: isHeld ? start.length - passed : 0,
+    };
     return isHeld ? NO_BYTES : start.subarray(passed);
   }
 
@@ -143,10 +153,11 @@ export class FrameReader {
     const layout = this.state.parser.layout ?? this.raw;
     const format = layout ? `${layout.encoding}${layout.littleEndian ? '' : 'be'}` : 'wav';
     const { name } = ARRAYS[format as Format] ?? Uint8Array;
-    if (!isTyped(data, name) && !isWav(bytes) && !recognize(bytes))
-      refuseAudio(
-        'data',
-        `is ${show(data)}, but the format is '${format}'. Pass bytes or ${name}s, or set format to match the data`,
+    if (!isTyped(data, name) && !isWav(bytes) && !(this.detect && recognize(bytes)))
+      throw new BinfoldError(
+        'invalid-audio',
+        `data is ${show(data)}, but the format is '${format}'. Pass bytes or ${name}s, or set format to match the data.`,
+        { option: 'format', choices: FORMATS.filter((each) => isTyped(data, ARRAYS[each].name)) },
       );
   }
 

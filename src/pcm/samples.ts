@@ -38,6 +38,10 @@ export interface Frames {
   readonly bytes: Uint8Array;
 }
 
+export function isG711(encoding: SampleEncoding | undefined): boolean {
+  return encoding === 'mulaw' || encoding === 'alaw';
+}
+
 export function frameBytes({ encoding, channels }: Layout): number {
   return SAMPLE_BYTES[encoding] * channels;
 }

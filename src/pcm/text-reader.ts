@@ -4,17 +4,23 @@
  */
 
 import { show } from '../shared/checks.js';
-import { refuseAudio } from './audio.js';
+import { BinfoldError } from '../shared/errors.js';
 import { decodeBase64 } from './base64.js';
-import { joinBytes, NO_BYTES } from './bytes.js';
+import { NO_BYTES } from './bytes.js';
 
-/** How bytes are encoded in a string. */
-export type TextEncoding = 'base64' | 'hex';
+export const TEXT_ENCODINGS = ['base64', 'base64-stream', 'hex'] as const;
 
 /**
- * Pieces of Base64 without padding are ambiguous. They may be parts of one long text (the `joined` reading), or each
+ * How bytes are encoded in strings. `'base64-stream'` and `'hex'` are one text that may be cut anywhere. `'base64'` also
+ * accepts pieces that were each encoded separately.
+ */
+export type TextEncoding = (typeof TEXT_ENCODINGS)[number];
+
+/**
+ * Pieces of `'base64'` without padding are ambiguous. They may be parts of one long text (the `joined` reading), or each
  * may have been encoded separately (the `separate` reading). Both readings are decoded, and only the bytes on which
- * they agree are returned. The ambiguity ends when a piece is not valid by itself, or when several pieces in a row are.
+ * they agree are returned. The ambiguity ends when a piece is not valid by itself, or when too many pieces are valid by
+ * themselves for that to be a coincidence.
  */
 export interface TextState {
   /** The characters of an incomplete group: fewer than four for Base64, or one for hexadecimal. */
@@ -22,23 +28,56 @@ export interface TextState {
   /** The bytes of each reading that have not been returned yet. A reading that has been ruled out is `undefined`. */
   readonly joined?: Uint8Array;
   readonly separate?: Uint8Array;
-  /** The number of pieces after which the two readings disagreed. */
-  readonly doubts: number;
+  /** The probability that cutting one long text would have given pieces that are all valid by themselves. */
+  readonly chance: number;
 }
 
-export const NO_TEXT: TextState = { rest: '', joined: NO_BYTES, separate: NO_BYTES, doubts: 0 };
+export const NO_TEXT: TextState = { rest: '', joined: NO_BYTES, separate: NO_BYTES, chance: 1 };
+
+/** The `separate` reading is chosen when `chance` falls below this. Loud audio takes four to eight pieces to get there. */
+const NEGLIGIBLE_CHANCE = 2 ** -16;
 
 /**
- * After this many ambiguous pieces, the `separate` reading is chosen. A separately encoded piece has zeros in the
- * unused bits of its last character. For a piece cut from random data, the chance of that is at most one in four.
+ * The characters that can end a complete text, by the text's length modulo 4. They are the characters whose unused bits
+ * are zero.
  */
-const MAX_DOUBTS = 6;
+const LAST_CHARACTERS = [/$/, /^$/, /[AQgw]/, /[AEIMQUYcgkosw048]/];
+
+function refuseText(problem: string): never {
+  throw new BinfoldError('invalid-audio', `The text ${problem}.`, { option: 'encoding', choices: TEXT_ENCODINGS });
+}
 
 function standsAlone(text: string): boolean {
-  const body = text.replace(/=+$/, '');
+  const body = text.replace(/==?$/, '');
   const spare = body.length % 4;
-  if (body !== text) return spare > 1 && text.length % 4 === 0 && !body.includes('=');
-  return !body.includes('=') && [/$/, /^$/, /[AQgw]$/, /[AEIMQUYcgkosw048]$/][spare].test(body.slice(-1));
+  if (body.includes('=')) return false;
+  return body === text ? LAST_CHARACTERS[spare].test(body.slice(-1)) : spare > 1 && text.length % 4 === 0;
+}
+
+/**
+ * Estimates the probability that a cut near the end of `text` leaves a piece that is valid by itself. For loud audio
+ * that is 1/4 or 1/16. Quiet audio is mostly zero bits, so a valid piece of it proves little.
+ */
+function chanceOfStandingAlone(text: string): number {
+  let [valid, count] = [0, 0];
+  // Eight characters hold three 16-bit samples, so each of these characters holds the same bits of a sample.
+  for (let at = text.length - 1; at >= 0 && count < 128; at -= 8, count++)
+    if (LAST_CHARACTERS[text.length % 4].test(text[at])) valid++;
+  return count > 0 ? valid / count : 1;
+}
+
+/**
+ * Returns `held` followed by `bytes`. The result has spare room behind it, which the next call uses, so that many calls
+ * take linear time. The bytes of `held` are not changed.
+ */
+function append(held: Uint8Array, bytes: Uint8Array): Uint8Array {
+  if (held.length === 0) return bytes;
+  const length = held.length + bytes.length;
+  const hasRoom = held.byteOffset + length <= held.buffer.byteLength;
+  const whole = hasRoom ? new Uint8Array(held.buffer, held.byteOffset, length) : new Uint8Array(2 * length);
+  if (!hasRoom) whole.set(held);
+  whole.set(bytes, held.length);
+  return whole.subarray(0, length);
 }
 
 /**
@@ -51,30 +90,37 @@ function continueText(rest: string, text: string): [Uint8Array, string] {
   const bytes = parts.map((part) =>
     decodeBase64(part.length % 4 === 1 ? `${part}A` : part).subarray(0, (3 * part.length) >> 2),
   );
-  return [bytes.reduce<Uint8Array>(joinBytes, NO_BYTES).subarray((3 * rest.length) >> 2), left];
+  return [bytes.reduce<Uint8Array>(append, NO_BYTES).subarray((3 * rest.length) >> 2), left];
+}
+
+function decodeStreamPiece(state: TextState, text: string): [Uint8Array, TextState] {
+  const [bytes, rest] = continueText(state.rest, text);
+  const next = text.endsWith('=') ? NO_TEXT : { rest, joined: NO_BYTES, chance: 1 };
+  return [append(state.joined ?? NO_BYTES, bytes), next];
 }
 
 function decodeBase64Piece(state: TextState, text: string): [Uint8Array, TextState] {
-  const separate = state.separate && standsAlone(text) ? joinBytes(state.separate, decodeBase64(text)) : undefined;
-  const isPadded = text.endsWith('=');
-  const endsBadly = isPadded && (state.rest + text).length % 4 !== 0;
-  if (separate && (!state.joined || endsBadly || state.doubts >= MAX_DOUBTS))
-    return [separate, { rest: '', separate: NO_BYTES, doubts: 0 }];
-  const [bytes, rest] = continueText(state.rest, text);
-  const joined = joinBytes(state.joined ?? NO_BYTES, bytes);
-  if (isPadded && !rest) return [joined, NO_TEXT];
-  if (!separate) return [joined, { rest, joined: NO_BYTES, doubts: 0 }];
+  if (!state.separate || !standsAlone(text)) {
+    if (state.joined) return decodeStreamPiece(state, text);
+    refuseText(
+      `${show(text)} is incomplete, but the pieces before it were complete. If they are all parts of one text, pass { encoding: 'base64-stream' }`,
+    );
+  }
+  const separate = append(state.separate, decodeBase64(text));
+  if (text.endsWith('=')) return state.joined && !state.rest ? decodeStreamPiece(state, text) : [separate, NO_TEXT];
+  const chance = state.chance * chanceOfStandingAlone(text);
+  if (!state.joined || chance < NEGLIGIBLE_CHANCE) return [separate, { rest: '', separate: NO_BYTES, chance }];
+  const [joined, { rest }] = decodeStreamPiece(state, text);
   let agreed = 0;
   while (agreed < separate.length && separate[agreed] === joined[agreed]) agreed++;
-  const doubts = state.doubts + Number(agreed < separate.length);
   return [
     joined.subarray(0, agreed),
-    { rest, joined: joined.subarray(agreed), separate: separate.subarray(agreed), doubts },
+    { rest, joined: joined.subarray(agreed), separate: separate.subarray(agreed), chance },
   ];
 }
 
 function decodeHexPiece({ rest }: TextState, piece: string): [Uint8Array, TextState] {
-  if (/[^\da-f]/i.test(piece)) refuseAudio('The text', `${show(piece)} is not hexadecimal. Check the encoding option`);
+  if (/[^\da-f]/i.test(piece)) refuseText(`${show(piece)} is not hexadecimal. Check the encoding option`);
   const text = rest + piece;
   const bytes = new Uint8Array(text.length >> 1).map((_, at) => Number.parseInt(text.slice(2 * at, 2 * at + 2), 16));
   return [bytes, { ...NO_TEXT, rest: text.slice(2 * bytes.length) }];
@@ -88,14 +134,19 @@ function isSurelyHex(text: string): boolean {
   return /^[\da-f]{32,}$/.test(text) || (/^[\dA-F]{32,}$/.test(text) && text.split('A').length < text.length / 4);
 }
 
+/** Decodes the next piece. Without an `encoding`, the text is taken as `'base64'`, but hexadecimal text is refused. */
 export function decodeTextPiece(state: TextState, given: string, encoding?: TextEncoding): [Uint8Array, TextState] {
   const text = given.replace(/^data:[^,]*;base64,|\s/g, '');
   if (encoding === 'hex') return decodeHexPiece(state, text);
-  if (!encoding && isSurelyHex(text)) refuseAudio('The text', "is hexadecimal, not Base64. Pass { encoding: 'hex' }");
+  if (encoding === 'base64-stream') return decodeStreamPiece(state, text);
+  if (!encoding && isSurelyHex(text)) refuseText("is hexadecimal, not Base64. Pass { encoding: 'hex' }");
   return decodeBase64Piece(state, text);
 }
 
-/** Returns the bytes that were held back because the text was ambiguous. Call this when the text has ended. */
-export function endText({ rest, joined, separate, doubts }: TextState): Uint8Array {
-  return (rest || doubts > 0 ? (separate ?? joined) : joined) ?? NO_BYTES;
+/**
+ * Returns the bytes that were held back because the text was ambiguous. Call this when the text has ended. Separate
+ * pieces add up to whole groups of four characters at least one time in four, so that is what `chance` is compared with.
+ */
+export function endText({ rest, joined, separate, chance }: TextState): Uint8Array {
+  return (rest || chance < 1 / 4 ? (separate ?? joined) : joined) ?? NO_BYTES;
 }

@@ -4,12 +4,15 @@
  * them.
  */
 
+import { chooseLayout, type RawInput } from '../../pcm/choose-layout.js';
 import { FrameReader } from '../../pcm/frame-reader.js';
+import { parseMediaType } from '../../pcm/media-type.js';
 import type { Layout } from '../../pcm/samples.js';
+import { isTyped } from '../../shared/checks.js';
 import type { PlayerData, WriteOptions } from './data.js';
 import type { Reply } from './reply.js';
 import type { ReplyList } from './reply-list.js';
-import { parseMediaType, refusalOf, type SourceReader } from './source.js';
+import type { PlayOptions, SourceReader } from './source.js';
 
 /** Reading stops while this many seconds of audio are waiting to be played. */
 const READ_AHEAD = 60;
@@ -27,14 +30,19 @@ export interface ReplySink {
 export class SourceFeeder {
   /** Callbacks that the next `wake` calls. */
   private readonly sleepers: (() => void)[] = [];
+  /** For each reply whose source waits for its turn, the callback that continues the reading. */
+  private readonly waiting = new WeakMap<Reply, () => void>();
+  private readonly input: RawInput;
 
-  /** `raw` is the player's layout for samples that have no header. */
+  /** `input` is the player's description of samples that have no header. */
   constructor(
     private readonly replies: ReplyList,
     private readonly sink: ReplySink,
-    private readonly raw: Layout | undefined,
+    input: RawInput | Layout | undefined,
     private readonly isOffline: boolean,
-  ) {}
+  ) {
+    this.input = input && 'raw' in input ? input : { raw: input, rate: 48000 };
+  }
 
   /** Whether reading must wait for playback. An offline context needs all its audio first, so it has no limit. */
   get isFull(): boolean {
@@ -42,23 +50,17 @@ export class SourceFeeder {
   }
 
   /** Reads a reply's source to its end. An error is stored in `reply.failure`, so the promise never rejects. */
-  async feed(reply: Reply, opening: Promise<SourceReader>, options: WriteOptions): Promise<void> {
+  async feed(reply: Reply, opening: Promise<SourceReader>, options: PlayOptions): Promise<void> {
     try {
       const source = await opening;
-      const refuseType = refusalOf(source.type);
-      const { raw, rate } = parseMediaType(source.type, this.raw);
-      reply.reader = new FrameReader(refuseType ? undefined : raw, true);
+      const append = this.prepare(reply, source.type, options);
       for (;;) {
-        while (reply.source && (this.replies.reading !== reply || this.isFull)) await this.nextChange();
+        while (reply.source && (this.replies.reading !== reply || this.isFull))
+          await new Promise<void>((resolve) => this.waiting.set(reply, resolve));
         const piece = reply.source && (await source.next());
         if (!piece || !reply.source) return;
         if (piece.done) break;
-        try {
-          this.sink.append(reply, piece.value as PlayerData, { ...options, sampleRate: options.sampleRate ?? rate });
-        } catch (error) {
-          if (!reply.reader.layout) refuseType?.();
-          throw error;
-        }
+        append(piece.value as PlayerData);
         if (this.isFull) this.sink.onFull();
       }
     } catch (error) {
@@ -74,6 +76,30 @@ export class SourceFeeder {
 
   /** Must be called when the queue has changed, so that a waiting source can check whether it may be read. */
   wake(): void {
+    const { reading } = this.replies;
+    if (reading) this.waiting.get(reading)?.();
     for (const resolve of this.sleepers.splice(0)) resolve();
+  }
+
+  /** Sets up the decoding of a source with the given media type. Returns a function that queues one piece of it. */
+  private prepare(reply: Reply, mediaType: string, options: PlayOptions): (piece: PlayerData) => void {
+    const { raw, rate, refusal } = chooseLayout(options, mediaType, this.input);
+    const isTypedAsText = parseMediaType(mediaType).content === 'text';
+    // With `encoding`, a body of text is decoded as a string. The network cuts that text anywhere.
+    const isEncoded = options.encoding === 'base64-stream' || (isTypedAsText && options.encoding !== undefined);
+    const decoder = isEncoded ? new TextDecoder() : undefined;
+    const encoding = isEncoded && options.encoding === 'base64' ? 'base64-stream' : options.encoding;
+    // The player's own rate is not passed on, so that a reply can keep the rate of an earlier WAV header.
+    const sampleRate = options.sampleRate ?? (rate === this.input.rate ? undefined : rate || undefined);
+    reply.reader = new FrameReader(raw, true, reply.reader.detect, isTypedAsText && !isEncoded && !options.format);
+    return (piece) => {
+      const data =
+        decoder && isTyped(piece, 'Uint8Array') ? decoder.decode(piece as Uint8Array, { stream: true }) : piece;
+      try {
+        this.sink.append(reply, data, { sampleRate, encoding });
+      } catch (error) {
+        throw (!reply.reader.layout && refusal) || error;
+      }
+    };
   }
 }

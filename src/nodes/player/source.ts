@@ -1,9 +1,17 @@
 import { checkStatus, isResponse } from '../../io/fetched.js';
 import { refuseAudio } from '../../pcm/audio.js';
-import { DECODING_ADVICE } from '../../pcm/frame-reader.js';
-import { type Layout, rawLayout } from '../../pcm/samples.js';
-import { checkCount, checkRate, LIMITS, show } from '../../shared/checks.js';
-import type { PlayerData } from './data.js';
+import { FORMATS, type Format } from '../../pcm/formats.js';
+import { checkChoice, checkCount, checkOptions, LIMITS, show } from '../../shared/checks.js';
+import { warnOfUnknown } from '../../shared/unknown-options.js';
+import { checkWriteOptions, type PlayerData, type WriteOptions } from './data.js';
+
+/** Options of `play`. A WAV header in the data overrides them, and they override the source's media type. */
+export interface PlayOptions extends WriteOptions {
+  /** The sample format of the source. Default: the encoding that the media type names, or else the player's `format`. */
+  format?: Format | 'wav';
+  /** The number of interleaved channels in the source, from 1 to 32. Default: the media type's, or else the player's. */
+  channels?: number;
+}
 
 /** A source of audio for `play`, which also accepts a promise of one. */
 export type PlayerSource = Response | Blob | ReadableStream<PlayerData> | AsyncIterable<PlayerData>;
@@ -16,38 +24,15 @@ export interface SourceReader {
   cancel(reason?: unknown): Promise<unknown>;
 }
 
-const COMPRESSED_TYPES = /^(?:audio|video)\/(?:x-)?(mpeg|mp[234]|ogg|opus|flac|webm|m4a|aac|amr)/i;
-
-/**
- * If the media type names compressed audio or text, returns a function that throws the matching error. The caller
- * throws only after it has seen that the data has no WAV header.
- */
-export function refusalOf(type: string): (() => never) | undefined {
-  const isCompressed = COMPRESSED_TYPES.test(type);
-  if (!isCompressed && !/json|html|event-stream/i.test(type)) return undefined;
-  const advice = isCompressed ? DECODING_ADVICE : 'Extract the audio from it, and pass that as an async iterable';
-  return () => refuseAudio('The source', `is ${show(type)}, which is not PCM. ${advice}`);
-}
-
-/**
- * Returns the layout and rate of samples that have no header. A media type can state the rate, the channel count and
- * G.711 encoding. Services often state the wrong byte order, so the player's byte order is kept.
- */
-export function parseMediaType(
-  type: string,
-  playerLayout: Layout | undefined,
-): { raw: Layout | undefined; rate?: number } {
-  const [rate, channels] = ['(?:sample_?)?rate', 'channels'].map(
-    (name) => new RegExp(`; *${name}="?([\\d.]+)`, 'i').exec(type)?.[1],
-  );
-  const law = /^audio\/(?:x-)?(?:(pcmu|basic|m?u-?law)|pcma|a-?law)\b/i.exec(type);
-  const raw = law ? rawLayout(law[1] ? 'mulaw' : 'alaw', playerLayout?.channels ?? 1) : playerLayout;
+export function checkPlayOptions(options: PlayOptions | undefined): PlayOptions {
+  // When `play` is passed to `map`, its second argument is an index.
+  if (options === undefined || typeof options === 'number') return {};
+  const { format, channels, sampleRate, reply, encoding } = checkOptions(options, '{ sampleRate: 24000 }');
+  warnOfUnknown('play', options, ['format', 'channels', 'sampleRate', 'reply', 'encoding']);
   return {
-    raw:
-      raw && channels
-        ? { ...raw, channels: checkCount("The type's channels", Number(channels), LIMITS.channels) }
-        : raw,
-    rate: rate ? checkRate("The type's rate", Number(rate)) : law && !playerLayout ? 8000 : undefined,
+    ...checkWriteOptions({ sampleRate, reply, encoding }),
+    format: format === undefined ? undefined : checkChoice('format', format, [...FORMATS, 'wav']),
+    channels: channels === undefined ? undefined : checkCount('channels', channels, LIMITS.channels),
   };
 }
 

@@ -48,7 +48,11 @@ export class WavParser {
   /** The samples of a data chunk that came before the format chunk. */
   private early: Uint8Array | undefined;
 
-  constructor(private readonly raw?: Layout) {
+  /** If `detect` is false, a file is never refused for the values of its samples. */
+  constructor(
+    private readonly raw?: Layout,
+    private readonly detect = true,
+  ) {
     this.state = raw ? 'raw' : 'header';
   }
 
@@ -224,7 +228,7 @@ export class WavParser {
 
   private frames(bytes: Uint8Array): Frames {
     const layout = this.format as WavLayout;
-    checkAlignment(bytes, layout);
+    if (this.detect) checkAlignment(bytes, layout);
     return { layout, bytes };
   }
 

@@ -1,0 +1,92 @@
+/**
+ * Checks that refuse data for its content, because it would play as noise. They never change how data is decoded, and
+ * the option `detect: false` turns all of them off.
+ */
+
+import { show } from '../shared/checks.js';
+import { BinfoldError, type BinfoldErrorDetails } from '../shared/errors.js';
+import { textAt, viewOf } from './bytes.js';
+import { FORMATS } from './formats.js';
+import type { Frames } from './samples.js';
+
+export const DECODING_ADVICE =
+  "Ask for PCM or WAV, or decode the audio with decodeAudioData or WebCodecs' AudioDecoder";
+
+function refuseContent(finding: string, details: BinfoldErrorDetails = { option: 'detect', choices: [false] }): never {
+  throw new BinfoldError('invalid-audio', `${finding}. To turn this check off, set detect: false.`, details);
+}
+
+/** Throws if `kind`, the name of the file type that the bytes were recognized as, is set. */
+export function checkNoFile(kind: string | undefined): void {
+  if (kind) refuseContent(`The bytes are ${kind}, not PCM. ${DECODING_ADVICE}`);
+}
+
+/** The number of bytes at the start of a stream that are examined for text. */
+export const TEXT_BYTES = 80;
+
+/**
+ * Matches the start of JSON, server-sent events, a `data:` URL, HTML or XML, with or without a byte order mark. Each
+ * form needs several exact characters, because quiet 8-bit samples are often printable too.
+ */
+const DOCUMENT =
+  /^(\xef\xbb\xbf)?\s*([[\s]*\{\s*"[\w $@.-]+"\s*:|((id|retry)?:[ -~]*[\r\n]+)*(data|event):|<!doctype|<html|<\?xml)/i;
+
+/** Matches UTF-8 that has no control characters other than white space. The last character may be incomplete. */
+const PRINTABLE = /^([\t\n\r -~]|[\xc2-\xf4]([\x80-\xbf]{1,3}|$))+$/;
+
+export function isPrintable(bytes: Uint8Array): boolean {
+  return PRINTABLE.test(textAt(bytes, 0, TEXT_BYTES));
+}
+
+/** Throws if the bytes begin like a known kind of text document, or if `isText` says that they are other text. */
+export function checkNoText(bytes: Uint8Array, isText: boolean): void {
+  const text = textAt(bytes, 0, TEXT_BYTES);
+  if (isText || DOCUMENT.test(text))
+    refuseContent(`The bytes are text, ${show(text)}. If the text contains audio, extract that and pass it`);
+}
+
+/** 180 dB above full scale. */
+const ABSURD_LEVEL = 1e9;
+/** 30 dB above full scale. */
+const LOUD_LEVEL = 32;
+
+/**
+ * Throws if the bytes seem to be integer samples and not floats. When integer samples are read as floats, loud audio
+ * gives huge values, and quiet audio gives NaN about half of the time.
+ */
+export function checkAreFloats({ bytes, layout }: Frames): void {
+  const [view, count] = [viewOf(bytes), bytes.length / 4];
+  let [absurd, invalid] = [0, 0];
+  for (let at = 0; at < bytes.length; at += 4) {
+    const size = Math.abs(view.getFloat32(at, layout.littleEndian));
+    if (size > ABSURD_LEVEL && size < Infinity) absurd = size;
+    else if (Number.isNaN(size)) invalid++;
+  }
+  if (absurd === 0 && !(invalid >= 8 && invalid > count / 4 && invalid < count)) return;
+  refuseContent(
+    `data is not audio in the format 'float32': it holds ${absurd ? `a sample of ${absurd.toPrecision(1)}` : `NaN ${invalid} times`}. Set format to the actual format of the bytes, such as 'int16'`,
+    { option: 'format', choices: FORMATS },
+  );
+}
+
+/**
+ * Throws if the floats seem to be on an integer scale, such as -32768 to 32767. Loud audio on that scale is far above
+ * 1. Quiet audio on that scale consists only of whole numbers, with varying magnitudes.
+ */
+export function checkFullScale({ bytes, layout }: Frames): void {
+  const [view, count] = [viewOf(bytes), bytes.length / 4];
+  let [loud, whole, peak, sum] = [0, 0, 0, 0];
+  for (let at = 0; at < bytes.length; at += 4) {
+    const size = Math.abs(view.getFloat32(at, layout.littleEndian));
+    if (!(size < Infinity)) continue;
+    if (size > LOUD_LEVEL) loud++;
+    if (size === Math.floor(size)) whole++;
+    if (size > peak) peak = size;
+    sum += size;
+  }
+  const areIntegers = count >= 64 && whole === count && peak >= 3 && sum > count / 2 && 2 * sum < peak * count;
+  if (areIntegers || loud > Math.min(8, count / 4))
+    refuseContent(
+      `data has floats up to ${Math.round(peak)}, but full scale is 1. Divide 16-bit sample values by 32768`,
+    );
+}
