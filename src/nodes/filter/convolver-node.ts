@@ -16,10 +16,11 @@ import { type AnyContext, type NodeIn, resolveHost } from '../rpc/host.js';
 import { ConvolverGraph } from './convolver-graph.js';
 import { type ConvolverBuffer, checkBuffer, refuseUnsupported, toAudioBuffer } from './convolver-response.js';
 import { createFilterEngineNode } from './engine-node.js';
+import { checkMix, exposeMix, type MixControl, type MixOptions } from './mix.js';
 import type { TapChanger } from './tap-changer.js';
 
 /** Options of {@link createConvolverNode}: the options of `ConvolverNode`, and the options that all nodes share. */
-export interface ConvolverNodeOptions extends NodeOptions, AudioNodeOptions {
+export interface ConvolverNodeOptions extends NodeOptions, AudioNodeOptions, MixOptions {
   /** The impulse response, with 1, 2 or 4 channels. Default `null`, which gives silence. */
   buffer?: ConvolverBuffer | null;
   /** If true, the impulse response is not scaled by the equal-power rule of Web Audio. Default false. */
@@ -32,6 +33,7 @@ export interface ConvolverNodeOptions extends NodeOptions, AudioNodeOptions {
  */
 export type BinfoldConvolverNode = BinfoldNodeMembers<NodeEvents> &
   EventHandlers<NodeEvents> &
+  Partial<MixControl> &
   AudioNode & {
     /**
      * The impulse response: 1, 2 or 4 channels, or `null` for silence. Setting it copies the samples. Reading it
@@ -146,6 +148,26 @@ function createConvolver(
 }
 
 /**
+ * Creates a node that follows the Web Audio specification of `ConvolverNode`, and blends its input into the result. The
+ * `AudioParam` `node.mix` sets the proportion.
+ *
+ * @param context - The `AudioContext` or `OfflineAudioContext` to create the node in.
+ * @param options - The impulse response, the initial `mix`, and the other options of `ConvolverNode`.
+ * @returns A promise of the node. Call `dispose()` when the node is no longer needed.
+ * @throws The promise rejects with a `BinfoldError` if an option or the buffer is invalid, if the context is closed, or
+ *   if the worklet cannot be loaded.
+ * @example
+ * ```ts
+ * const reverb = await createConvolverNode(context, { buffer: audioBuffer, mix: 0.3 });
+ * source.connect(reverb).connect(context.destination);
+ * reverb.mix.setTargetAtTime(0.5, context.currentTime, 0.02);
+ * ```
+ */
+export function createConvolverNode<Context extends AnyContext = BaseAudioContext>(
+  context: Context,
+  options: ConvolverNodeOptions & { mix: number },
+): Promise<NodeIn<Context, BinfoldConvolverNode & MixControl>>;
+/**
  * Creates a node that follows the Web Audio specification of `ConvolverNode`, and runs on binfold's engine.
  *
  * @param context - The `AudioContext` or `OfflineAudioContext` to create the node in.
@@ -159,6 +181,10 @@ function createConvolver(
  * source.connect(reverb).connect(context.destination);
  * ```
  */
+export function createConvolverNode<Context extends AnyContext = BaseAudioContext>(
+  context: Context,
+  options?: ConvolverNodeOptions,
+): Promise<NodeIn<Context, BinfoldConvolverNode>>;
 export async function createConvolverNode<Context extends AnyContext = BaseAudioContext>(
   context: Context,
   options: ConvolverNodeOptions = {},
@@ -173,18 +199,28 @@ export async function createConvolverNode<Context extends AnyContext = BaseAudio
   warnOfUnknown(
     'createConvolverNode',
     options,
-    [...NODE_OPTIONS, ...Object.keys(attributes), 'buffer', 'disableNormalization'],
+    [...NODE_OPTIONS, ...Object.keys(attributes), 'buffer', 'disableNormalization', 'mix'],
     {
       normalize: "Use 'disableNormalization', as with ConvolverNode",
     },
   );
   const normalize = !disableNormalization;
   const { settings, response, isEmpty } = checkBuffer(buffer, normalize, host.context.sampleRate);
-  const { input } = await createFilterEngineNode<{ input: AudioNode }>(host, options, settings, response, {
-    nodeOptions: inputOptions(2),
-    members: (changer) => ({
-      input: createConvolver(changer, attributes, { buffer, normalize, isEmpty, isMono: response.rows.length === 1 }),
-    }),
-  });
+  const mix = checkMix(options, settings);
+  const worklet = await createFilterEngineNode<AudioWorkletNode & { input: AudioNode }>(
+    host,
+    options,
+    settings,
+    response,
+    {
+      nodeOptions: inputOptions(2),
+      mix,
+      members: (changer) => ({
+        input: createConvolver(changer, attributes, { buffer, normalize, isEmpty, isMono: response.rows.length === 1 }),
+      }),
+    },
+  );
+  const { input } = worklet;
+  if (mix !== undefined) exposeMix(input, worklet);
   return input as NodeIn<Context, BinfoldConvolverNode>;
 }

@@ -13,6 +13,8 @@ import { TapChanger } from './tap-changer.js';
 /** The parts in which the filter node and the convolver node differ. Both run the same processor. */
 export interface FilterNodeDefinition<Result> {
   readonly nodeOptions: AudioWorkletNodeOptions;
+  /** The initial value of the `mix` parameter, or undefined for a node without that parameter. */
+  readonly mix: number | undefined;
   /** Returns the properties and methods to add to the node. */
   members(changer: TapChanger): Partial<Result>;
 }
@@ -23,7 +25,7 @@ export function createFilterEngineNode<Result>(
   options: NodeOptions,
   settings: FilterSettings,
   response: CheckedTaps,
-  { nodeOptions, members }: FilterNodeDefinition<Result>,
+  { nodeOptions, mix, members }: FilterNodeDefinition<Result>,
 ): Promise<Result> {
   // If the context's render quantum size is not known yet, FFT blocks cannot be aligned with it. A budget of 0 would
   // then force slow time-domain filtering, so the default budget allows a short delay.
@@ -33,9 +35,9 @@ export function createFilterEngineNode<Result>(
     host,
     { ...options, latencyBudget },
     {
-      name: 'filter',
+      name: mix === undefined ? 'filter' : 'mixing-filter',
       scripts,
-      nodeOptions,
+      nodeOptions: mix === undefined ? nodeOptions : { ...nodeOptions, parameterData: { mix } },
       events: [],
       prepare: (constraints) => runStepsInTasks(prepareFilter(settings, response, constraints)),
       async start(client: RpcClient<FilterCommands>, id, prepared, constraints) {
