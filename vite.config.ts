@@ -16,16 +16,17 @@ function bundle(entry: string | Record<string, string>, output: Rolldown.OutputO
   };
 }
 
-/** A file for each source file keeps stack traces short, and lets any bundler leave out what is not used. */
+/** Writes one output file for each source file, so that any bundler can leave out the unused ones. */
 const MODULES: Rolldown.OutputOptions = {
   preserveModules: true,
   preserveModulesRoot: join(ROOT, 'src'),
-  // fft.js is CommonJS, which a plain page cannot import, so it is taken in; and npm packs no folder named node_modules.
+  // fft.js is CommonJS, which a browser cannot import, so it is included in the build. It goes into `embedded`, because
+  // npm does not pack a folder named `node_modules`.
   entryFileNames: ({ name }) =>
     `${/node_modules|_virtual/.test(name) ? `embedded/${name.split(/[/_:]/).at(-1)}` : name}.js`,
 };
 
-/** workerd compiles no WebAssembly from bytes, so its entries import the kernels as files. */
+/** workerd cannot compile WebAssembly from bytes, so its entries import the kernels as `.wasm` files. */
 async function writeWorkerdEntries(): Promise<void> {
   const folder = join(DIST, 'workerd');
   mkdirSync(folder);
@@ -41,7 +42,10 @@ provideModules({ single, double });
     writeFileSync(join(folder, `${entry}.js`), `${kernels}export * from '../${entry}.js';\n`);
 }
 
-/** Hosts look for a descriptor beside the plugin's module, and some for a folder with an `index.js`. */
+/**
+ * Plugin hosts look for `descriptor.json` beside the plugin's module. Some hosts also require that module to be named
+ * `index.js`, in a folder of its own.
+ */
 function writePluginFiles(): void {
   const read = (file: string): object => JSON.parse(readFileSync(join(ROOT, file), 'utf8'));
   const { version } = read('package.json') as { version: string };
@@ -63,7 +67,8 @@ async function writeOtherFiles(): Promise<void> {
     writeFileSync(join(folder, 'worklet.d.ts'), 'export {};\n');
   }
   execSync(join(ROOT, 'node_modules/.bin/tsc'), { cwd: ROOT, stdio: 'inherit' });
-  // The same declarations describe CommonJS, in a folder that says so.
+  // The CommonJS build gets a copy of the declarations. TypeScript treats them as CommonJS because of this
+  // package.json.
   cpSync(join(DIST, 'types'), join(DIST, 'cjs/types'), { recursive: true });
   writeFileSync(join(DIST, 'cjs/package.json'), '{ "type": "commonjs", "sideEffects": ["./worklet.js"] }\n');
 }
@@ -81,7 +86,7 @@ export default defineConfig({
       { ...ENTRIES, wam: PLUGIN },
       { ...MODULES, format: 'cjs', dir: join(DIST, 'cjs'), exports: 'named', esModule: true },
     ),
-    // A host loads the plugin from one address.
+    // A host loads the plugin from one URL, so the plugin is a single file.
     plugin: bundle(PLUGIN, { format: 'es', codeSplitting: false, entryFileNames: 'wam.js' }),
     oneFile: bundle(join(ROOT, 'tools/one-file.js'), { format: 'es', minify: true, entryFileNames: 'binfold.min.js' }),
   },

@@ -4,7 +4,7 @@ import { ALIASES } from './tools/entries.js';
 
 const limits = { testTimeout: 180_000, hookTimeout: 600_000 };
 
-/** These run the built package in real browsers. They go one file at a time, so that live audio has a core. */
+/** Defines a project that tests the built package. Its files run one at a time, so that live audio has a free core. */
 const built = (name: string, groupOrder: number) => ({
   test: {
     ...limits,

@@ -1,4 +1,7 @@
-/** Bundles the processors as scripts: one for each, and one for each set of modules that several share. */
+/**
+ * Bundles the processors as scripts. Each processor gets one script, and code that processors share gets further
+ * scripts.
+ */
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -10,8 +13,9 @@ const UNSTAMPED = 'unstamped-build';
 export const KERNELS = 'virtual:kernels';
 
 /**
- * Scripts from `blob:` addresses cannot import each other in every host, so they are CommonJS, and meet in a registry.
- * That is the build's own: two copies of the package share processors if they are equal, and otherwise never meet.
+ * Wraps a CommonJS module as a script for the worklet. Some hosts cannot import one `blob:` URL from another, so the
+ * scripts find each other in a global registry. The registry's key contains the build's `stamp`. Two copies of the
+ * package therefore share their processors only if they are the same build.
  */
 export function wrapScript(name, code, stamp) {
   const registry = `globalThis[Symbol.for("binfold-${stamp}")]??={}`;
@@ -19,7 +23,10 @@ export function wrapScript(name, code, stamp) {
   return minifySync(name, script).code.trim();
 }
 
-/** `kernels` is text that changes when they do. They stay outside, since the main thread has them already. */
+/**
+ * `kernels` is the encoded WebAssembly, and is only used to compute the build's stamp. The scripts do not contain the
+ * WebAssembly, because the main thread already has a copy that it can pass to the worklet.
+ */
 export async function bundleWorklet(kernels) {
   const { output } = await build({
     configFile: false,

@@ -8,7 +8,9 @@ const layers = [...manual.matchAll(/^\| `((?:src|worklet)[\w/]*)` /gm)].map(([, 
 const AUDIO_THREAD = /^(worklet|src\/runtime)\//;
 const MAIN_THREAD = /^src\/(prepare|io|analysis|coefficients|planner|design)\//;
 
-/** The innermost folder that has a row. The package's entry, which has none, is above them all. */
+/**
+ * Returns the row of the innermost listed folder that contains `file`. `src/index.ts` gets -1, which is the top layer.
+ */
 function layerOf(file) {
   const [folder] = layers.filter((layer) => file.startsWith(`${layer}/`)).sort((a, b) => b.length - a.length);
   return layers.indexOf(folder);

@@ -44,7 +44,7 @@ async function encodeAll() {
 const kernelScript = (single, double, stamp) =>
   wrapScript(KERNELS, `exports.single="${single}";exports.double="${double}"`, stamp);
 
-/** All processors as one file, for pages that refuse `blob:`. */
+/** Returns all processors as one script, for pages that do not allow `blob:` URLs. */
 export async function workletFile() {
   const { single, double } = await encodeAll();
   const { scripts, needs, stamp } = await bundleWorklet(single + double);

@@ -1,3 +1,3 @@
-/** What `binfold.min.js` holds. */
+/** The entry of `binfold.min.js`, the single-file build for pages without a bundler. */
 export * from '../src/index.ts';
 export * from '../src/io/index.ts';

@@ -8,7 +8,7 @@ import { cut, noise, random, reverb } from '../support/signals.js';
 const theirs = await import(pathToFileURL(resolve(process.argv[2], 'dsp.js')));
 const RATES = [8000, 16000, 22050, 24000, 44100, 47999, 48000, 96000, 12345.678];
 
-/** Everything that one seed's calls answer: plans, samples, or the code of a refusal. */
+/** Returns the results of the calls for one seed: plans, samples, or an error code. */
 function answersOf(library, seed) {
   const next = random(seed);
   const pick = (...choices) => choices[Math.floor(next() * choices.length)];

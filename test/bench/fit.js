@@ -23,7 +23,7 @@ const {
 const next = random(1);
 const pick = (choices) => choices[Math.floor(next() * choices.length)];
 
-/** Only a quality above 124 dB asks for double precision, so its filters are resamplers and banks. */
+/** The planner picks double precision only for a quality above 124 dB, so those cases are resamplers and banks. */
 function randomJob(backend, quality) {
   const method = pick(['direct', 'overlap-save', 'overlap-save', 'overlap-save', 'overlap-add', 'polyphase-fft']);
   const kind = pick(
@@ -102,7 +102,9 @@ function randomJob(backend, quality) {
   };
 }
 
-/** Least squares on relative error with no negative weight, one weight at a time. Each row should sum to 1. */
+/**
+ * Fits non-negative weights by coordinate descent, so that the weighted sum of each row is as close to 1 as possible.
+ */
 function solve(rows) {
   const weights = rows[0].map(() => 0);
   const rests = rows.map(() => 1);

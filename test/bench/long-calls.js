@@ -1,4 +1,4 @@
-/** Files, radios and servers make long calls. They must cost no more for each frame than short ones. */
+/** Checks that long calls, as made for files, radios and servers, cost no more per frame than short ones. */
 import {
   createFilter,
   createFilterBank,
@@ -18,7 +18,7 @@ function into(stream, frames, channels = 1) {
   return () => stream.processInto(input, output);
 }
 
-/** Each makes one call of so many frames. */
+/** Each function returns a run that makes one call of the given length. */
 const JOBS = {
   'A resampler, 48→16 kHz': (frames) => into(createResampler({ inputRate: 48000, outputRate: 16000 }), frames),
   'A resampler, 44.1→48 kHz': (frames) => into(createResampler({ inputRate: 44100, outputRate: 48000 }), frames),

@@ -13,7 +13,7 @@ function slowestPlanning(jobs) {
   return Math.max(...times);
 }
 
-// These come first, while nothing is compiled or remembered.
+// These rows are measured first, before any code is optimized or any plan is cached.
 const first = slowestPlanning([{ inputRate: 44100, outputRate: 16000 }]);
 const pairs = RATES.flatMap((inputRate) => RATES.map((outputRate) => ({ inputRate, outputRate })));
 const common =
@@ -67,7 +67,7 @@ function overFastest(create, job) {
     }
   }
   const runs = [...streams.values()].map((stream) => feeding(stepOf(stream), stream.plan.cost > 100 ? 37 : 588));
-  // A quick heat picks the few that meet the planner's choice in the final.
+  // A quick first round selects the fastest candidates. Only those are timed carefully against the planner's choice.
   const heat = race(runs, { rounds: 3, milliseconds: 0 });
   const rivals = runs
     .map((_, index) => index)

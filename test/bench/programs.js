@@ -1,4 +1,4 @@
-/** What a whole program pays: decoding, encoding, new arrays, and making streams. */
+/** Times whole jobs, including decoding, encoding, allocating the results and creating the streams. */
 import { createPcmConverter, createResampler, resample } from '../../dist/dsp.js';
 import { decodePcm, encodePcm } from '../../dist/io.js';
 import { cut, fitTone, join, noise, tone } from '../support/signals.js';

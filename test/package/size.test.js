@@ -9,7 +9,7 @@ const sizeOf = (names, entry = 'binfold') => gzipSync(bundle(project, `export ${
 
 const NODES = ['Capture', 'Player', 'Filter', 'Convolver', 'FilterBank'].map((name) => `create${name}Node`);
 
-// These hold the sizes that the manual states. `npm run bench -- size` sets them beside what is aimed for.
+// These limits are the sizes that the manual states.
 test.each([
   [`{ ${NODES[0]} }`, 45],
   [`{ ${NODES.slice(0, 2)} }`, 61],

@@ -23,7 +23,7 @@ async function until(description, attempt) {
   throw new Error(`${description} did not start.`);
 }
 
-/** A sound server of the tests' own, whose one device plays to nowhere. */
+/** Starts a private PulseAudio server, whose only output device discards the audio. */
 async function startSound(folder, stops) {
   if (process.platform !== 'linux') return {};
   const socket = join(folder, 'sound');
@@ -114,7 +114,7 @@ async function launchWebkit(folder, stops) {
   stops.push(() => send(path, undefined, 'DELETE'));
   const page = {
     evaluate: (text) => send(`${path}/execute/sync`, { script: `return ${text}`, args: [] }),
-    // The driver has no events, so the page keeps a list of its own.
+    // WebDriver reports no page events, so the page collects them in a list.
     async close() {
       page.errors = await page.evaluate('globalThis.pageErrors');
       await send(`${path}/url`, { url: 'about:blank' });
@@ -122,7 +122,7 @@ async function launchWebkit(folder, stops) {
   };
   const open = async (url) => {
     await send(`${path}/url`, { url });
-    // The driver answers before a page's modules have run.
+    // WebDriver reports that navigation is complete before the page's modules have run.
     await until('The page', () => page.evaluate("location.host && document.readyState === 'complete'"));
     return page;
   };

@@ -6,7 +6,7 @@ import { expect } from 'vitest';
 export const BACKENDS = ['simd', 'fft.js'];
 export const METHODS = ['direct', 'overlap-save', 'overlap-add', 'polyphase-fft'];
 
-/** Returns the error, once it has the code and its message matches. */
+/** Asserts that the call throws an error with this code and a matching message, and returns the error. */
 export function expectRefusal(action, code, message = /./) {
   try {
     action();
@@ -20,7 +20,9 @@ export function expectRefusal(action, code, message = /./) {
 /** Recordings and files from other tools are not part of the project. BINFOLD_DATA names a folder of them. */
 export const DATA = process.env.BINFOLD_DATA ?? join(import.meta.dirname, '../data');
 
-/** A test that reads those files does nothing else, and has "real files" in its name, by which CI selects it. */
+/**
+ * Whether the real files are present. A test that needs them has "real files" in its name, so that CI can select it.
+ */
 export const HAS_REAL_FILES = existsSync(join(DATA, 'manifest.json'));
 
 export function readManifest() {

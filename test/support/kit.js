@@ -1,4 +1,4 @@
-/** What a function that runs in a test page is given. */
+/** The utilities that are passed to a test's function when it runs in a browser page. */
 import * as binfold from '/binfold/index.js';
 import * as io from '/binfold/io.js';
 import * as measure from '/binfold/measure.js';
@@ -13,12 +13,12 @@ console.error = (...parts) => pageErrors.push(parts.join(' ')) && logError(...pa
 const { setTimeout: realTimeout } = globalThis;
 const sleep = (milliseconds) => new Promise((resolve) => realTimeout(resolve, milliseconds));
 
-/** Keeps the library's timers from firing, so that a slow machine cannot lose a race with one. */
+/** Disables timers, so that the library's timeouts cannot expire just because the machine is slow. */
 function freezeTimers() {
   globalThis.setTimeout = () => 0;
 }
 
-/** Waits until the context has rendered so much more. */
+/** Waits until the context's clock has advanced by the given time. */
 function rendered(context, seconds) {
   const end = context.currentTime + seconds;
   return until(() => context.currentTime >= end);
@@ -71,7 +71,7 @@ function block(milliseconds) {
   for (const end = performance.now() + milliseconds; performance.now() < end; );
 }
 
-/** A promise's outcome as plain data. */
+/** Returns a promise's result or error as plain data, which can be sent out of the page. */
 const outcome = (promise) =>
   promise.then(
     (value) => value ?? 'resolved',
@@ -86,7 +86,7 @@ const microphone = () =>
 const offline = (length, sampleRate = 48000, numberOfChannels = 1) =>
   new OfflineAudioContext({ length, sampleRate, numberOfChannels });
 
-/** Runs a module of the site, with the globals that it takes for given. */
+/** Imports one of the manual's examples, after defining the global variables that it uses. */
 function importExample(name, given) {
   Object.assign(globalThis, given);
   return import(`/${name}.js`);

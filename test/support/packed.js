@@ -21,13 +21,13 @@ export function install(root, source, files = {}) {
   run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', source], root);
 }
 
-/** Other libraries than binfold come from the checkout. */
+/** Every library except binfold is resolved from the checkout's `node_modules`. */
 export function bundle(root, contents) {
   const options = { bundle: true, minify: true, format: 'esm', write: false, nodePaths: [join(ROOT, 'node_modules')] };
   return buildSync({ stdin: { contents, resolveDir: root }, ...options }).outputFiles[0].text;
 }
 
-/** A project with the packed package in it, for the tests of a file. */
+/** Creates a temporary project with the packed package installed, for all the tests of one file. */
 export function usePacked(files) {
   const folder = mkdtempSync(join(tmpdir(), 'binfold-install-'));
   const packed = { folder, project: join(folder, 'from-tarball') };

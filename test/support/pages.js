@@ -12,10 +12,13 @@ const IMPORTS = {
 };
 const PAGE = `<!doctype html><link rel="icon" href="data:,"><script type="importmap">${JSON.stringify({ imports: IMPORTS })}</script><script type="module" src="/support/kit.js"></script>`;
 
-/** Only a page with these may measure its memory. */
+/** A page can measure its memory only if it is served with these headers. */
 const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };
 
-/** `run(action, input, policy)` calls `action(kit, input)` in a new page. It goes as text, so it can reach nothing outside itself. */
+/**
+ * `run(action, input, policy)` calls `action(kit, input)` in a new page. `action` is sent as text, so it cannot use
+ * variables from outside its own body.
+ */
 export async function openPages(name, { routes, isolated, ...options } = {}) {
   const dist = join(ROOT, 'dist');
   const site = await serve(

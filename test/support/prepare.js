@@ -2,7 +2,7 @@ import { execSync } from 'node:child_process';
 import { ensureBrowsers } from './programs.js';
 
 export default function prepare() {
-  // Each project that runs the built package asks for this.
+  // Both the browser project and the package project call this function, but one build is enough.
   if (process.env.BINFOLD_PREPARED) return;
   ensureBrowsers();
   execSync('npm run build', {

@@ -1,4 +1,7 @@
-/** Finds the programs that the browser tests need: by a setting, else on PATH, else by installing them without sudo. */
+/**
+ * Finds the programs that the browser tests need. It tries an environment variable, then PATH, and then installs the
+ * program if that is possible without sudo.
+ */
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
@@ -22,7 +25,7 @@ const PROGRAMS = {
   xvfb: { names: ['Xvfb'], packages: ['xvfb'] },
 };
 
-/** Chromium by default; CI names all three. */
+/** The browsers to test in. The default is Chromium alone, and CI adds Firefox and WebKit. */
 export const BROWSERS = (process.env.BINFOLD_BROWSERS ?? 'chromium').split(',');
 
 export function findProgram(program) {

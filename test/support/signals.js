@@ -67,7 +67,7 @@ export function join(pieces) {
   return whole;
 }
 
-/** Cuts a signal into pieces of the given lengths, over and over. */
+/** Cuts a signal into pieces. The list of lengths is repeated until the signal ends. */
 export function cut(signal, lengths) {
   const pieces = [];
   const cycle = lengths.some(Boolean) ? lengths : [...lengths, 128];
@@ -77,19 +77,19 @@ export function cut(signal, lengths) {
   return pieces;
 }
 
-/** A mono stream's whole answer. */
+/** Passes a signal through a mono stream, and returns all of the output, including what `flush` returns. */
 export function through(stream, signal, lengths = [128]) {
   return join([...cut(signal, lengths).map((piece) => stream.process(piece)), stream.flush()]);
 }
 
-/** A bank's whole answer, as `[I, Q]` for each band. */
+/** Passes a signal through a filter bank, and returns all of the output as `[I, Q]` for each band. */
 export function throughBank(bank, parts, lengths = [128]) {
   const pieces = parts.map((part) => cut(part, lengths));
   const answers = [...pieces[0].map((_, call) => bank.process(pieces.map((part) => part[call]))), bank.flush()];
   return answers[0].map((_, band) => [0, 1].map((part) => join(answers.map((answer) => answer[band][part]))));
 }
 
-/** The definition: insert zeros, convolve, keep every `down`-th. */
+/** Computes `upfirdn` from its definition: insert zeros, convolve, and keep every `down`-th sample. */
 export function exactUpfirdn(taps, signal, up = 1, down = 1) {
   const full = new Float64Array(signal.length === 0 ? 0 : (signal.length - 1) * up + taps.length);
   for (let frame = 0; frame < signal.length; frame++) {
@@ -107,7 +107,7 @@ export function exactFrame(taps, signal, frame) {
   return sum;
 }
 
-/** The sum that defines a band. */
+/** Computes one band of a filter bank from its defining sum. */
 export function exactBand(taps, [real, imaginary], cycles, decimation) {
   const angle = (frame) => 2 * Math.PI * ((cycles * frame) % 1);
   const part = (mix) =>
@@ -160,7 +160,7 @@ export function gainAt(taps, frequency, rate) {
   return Math.hypot(real, imaginary);
 }
 
-/** A least-squares fit of a tone. `rest` is the amplitude of a tone with the power of what remains. */
+/** Fits a tone by least squares. `rest` is the residual, as the amplitude of a tone with the same power. */
 export function fitTone(signal, frequency, rate) {
   const [cosine, sine] = [Math.cos, Math.sin].map((wave) =>
     Float64Array.from(signal, (_, frame) => wave((2 * Math.PI * frequency * frame) / rate)),

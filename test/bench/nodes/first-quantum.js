@@ -1,4 +1,7 @@
-/** A node's first quanta, in the real processors and in a process that has run none. A worklet has no clock that is fine enough. */
+/**
+ * Times a node's first quanta, before any code is optimized. The real processors run in Node for this, because a
+ * worklet has no precise clock.
+ */
 import { execFileSync } from 'node:child_process';
 import * as binfold from '../../../dist/index.js';
 import { noise, reverb } from '../../support/signals.js';

@@ -2,7 +2,10 @@ import { openPages } from '../../support/pages.js';
 import { ensureBrowsers } from '../../support/programs.js';
 import { IS_QUICK, printTable } from '../support/timing.js';
 
-/** Runs in the page: from a factory's call in a new context to the first sound that the page hears of. */
+/**
+ * Runs in the page. Times the interval from a factory's call in a new context until the page is notified of the first
+ * sound.
+ */
 async function startUp(kit, job) {
   const { live, sleep, play, noise, reverb } = kit;
   const context = await live({ sampleRate: 44100 });
@@ -32,7 +35,10 @@ async function startUp(kit, job) {
   return [ready, sound, String(context.playbackStats.underrunEvents - before)];
 }
 
-/** Runs in the page: what replacing a playing reverb with ten seconds of stereo does to the page and the audio. */
+/**
+ * Runs in the page. Measures how the page and the audio are disturbed when a playing reverb gets a 10 s stereo
+ * response.
+ */
 async function longChange({ createFilterNode, live, noise, play, reverb, sleep }, sampleRate) {
   const context = await live({ sampleRate: 48000 });
   const taps = { channels: [1, 2].map((seed) => reverb(10 * sampleRate, seed)), sampleRate };
@@ -72,7 +78,7 @@ async function manyChanges({ createFilterNode, live, noise, play, reverb, sleep 
   return [(rounds - first) / 5, String(context.playbackStats.underrunEvents - before)];
 }
 
-/** Each gets a browser of its own, so that nothing is compiled beforehand. */
+/** Each measurement gets a new browser, so that no code is compiled beforehand. */
 async function inNewBrowser(action) {
   const pages = await openPages('chromium');
   return action(pages).finally(pages.close);

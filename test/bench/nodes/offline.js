@@ -2,7 +2,7 @@ import { openPages } from '../../support/pages.js';
 import { ensureBrowsers } from '../../support/programs.js';
 import { atLeast, check, IS_QUICK, printTable, roundsOf } from '../support/timing.js';
 
-/** Runs in the page. It times the whole render of a minute, for our node, the native one and none. */
+/** Runs in the page. Times an offline render of one minute with our node, with the native node, and with no filter. */
 async function timeRenders(
   { createFilterNode, bufferOf, errorDb, noise, offline, play, render, reverb },
   { tapCount, rounds, seconds },

@@ -2,7 +2,10 @@ import { openPages } from '../../support/pages.js';
 import { ensureBrowsers } from '../../support/programs.js';
 import { IS_QUICK, printTable, roundsOf } from '../support/timing.js';
 
-/** Runs in the page: the underruns in three seconds of so many stereo reverbs, after a second to settle. */
+/**
+ * Runs in the page. Plays the given number of stereo reverbs, waits one second, and counts the underruns in the next
+ * three.
+ */
 async function underrunsOf({ createFilterNode, bufferOf, live, noise, play, reverb, sleep }, { count, native }) {
   const context = await live({ sampleRate: 48000 });
   const buffer = bufferOf([reverb(144_000, 1), reverb(144_000, 2)], 48000);

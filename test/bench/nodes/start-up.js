@@ -3,7 +3,7 @@ import { openPages } from '../../support/pages.js';
 import { ensureBrowsers } from '../../support/programs.js';
 import { atMost, printTable, REPEATS, roundsOf } from '../support/timing.js';
 
-/** Runs in the page: the time until the node is ready, and the longest that the main thread was held meanwhile. */
+/** Runs in the page. Returns the time until the node is ready, and the longest task on the main thread in that time. */
 async function firstReady({ createCaptureNode, live, sleep }, job) {
   const context = await live({ sampleRate: 44100 });
   const source =

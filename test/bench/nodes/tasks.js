@@ -1,4 +1,4 @@
-/** The longest that the audio thread is busy at a stretch, in the real processors. */
+/** Measures the longest uninterrupted task of the audio thread, in the real processors. */
 import { createCaptureNode, createFilterBankNode, createFilterNode, createPlayerNode } from '../../../dist/index.js';
 import { noise, reverb } from '../../support/signals.js';
 import { settle, simulatedContext } from '../../support/simulated-context.js';
@@ -31,7 +31,10 @@ const capture = (options) => createCaptureNode(context, { sampleRate: 16000, for
 const player = () => createPlayerNode(context, { sampleRate: 24000 });
 const second = (node) => node.run(48000, SIGNAL);
 
-/** Each has a name, what makes the node, and what is timed once it runs. Without the last, the making is timed. */
+/**
+ * Each case has a name, a function that creates the node, and optionally an action. The action is timed if there is
+ * one. Otherwise the creation is timed.
+ */
 const JOBS = [
   ['Building a stereo 10 s reverb', reverbNode],
   ['Running it', reverbNode, second],
@@ -59,7 +62,7 @@ const JOBS = [
 const rows = [];
 for (const [name, create, act] of JOBS) {
   const longest = [];
-  // The best of several, since the machine's own pauses are longer than these tasks.
+  // The best of several runs counts, because the operating system's pauses are longer than these tasks.
   for (let round = 0; round < roundsOf(7); round++) {
     times = [];
     const node = await create();

@@ -1,4 +1,7 @@
-/** The peers, each behind `step(input)`, which copies in and out and returns the frames written to `output`. */
+/**
+ * Adapters for the competing libraries. Each has `step(input)`, which copies the audio in and out, and returns the
+ * number of frames written to `output`.
+ */
 import libsamplerate from '@alexanderolsen/libsamplerate-js';
 import loadPffft from '@echogarden/pffft-wasm/simd';
 import loadSpeex from '@echogarden/speex-resampler-wasm/simd';
@@ -122,7 +125,7 @@ export function createDeconvolver(size) {
       const power = x[at] * x[at] + x[at + 1] * x[at + 1];
       if (power > peak) peak = power;
     }
-    // The first pair holds two real bins.
+    // PFFFT packs the two real bins, at 0 Hz and at the Nyquist frequency, into the first pair.
     for (const at of [0, 1]) y[at] = (y[at] * x[at]) / (size * (x[at] * x[at] + 1e-7 * peak));
     for (let at = 2; at < size; at += 2) {
       const scale = 1 / (size * (x[at] * x[at] + x[at + 1] * x[at + 1] + 1e-7 * peak));
