@@ -1,5 +1,5 @@
 import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
-import { nextPowerOfTwo, sampled } from '../shared/arithmetic.js';
+import { fromDecibels, nextPowerOfTwo, sampled } from '../shared/arithmetic.js';
 import { runSteps, type Steps } from '../shared/steps.js';
 import { largest, magnitudeResponse } from './magnitude.js';
 import { copyRow, type TapRow } from './taps.js';
@@ -39,6 +39,18 @@ export function* factorMinimumPhase(taps: Float64Array, floor: number, size: num
   yield;
   const lift = floor * largest(gains);
   return lift === 0 ? taps : yield* fromLogGain((bin) => Math.log(gains[bin] ** 2 + lift ** 2) / 2, size, taps.length);
+}
+
+/** The most taps for {@link toMinimumPhase}. The FFTs for a longer filter would take gigabytes. */
+export const LONGEST_MINIMUM_PHASE = 2 ** 17;
+
+/**
+ * Converts a designed filter to minimum phase, and keeps its stopband's `attenuation`, which is in dB. The floor lies
+ * 20 dB below the stopband's ripple, so it raises that ripple by only 0.04 dB.
+ */
+export function toMinimumPhase(taps: Float64Array, attenuation: number): Float64Array {
+  const floor = fromDecibels(-Math.max(attenuation, 60) - 20);
+  return runSteps(factorMinimumPhase(taps, floor, nextPowerOfTwo(Math.max(2 ** 15, 32 * taps.length))));
 }
 
 /**

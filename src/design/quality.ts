@@ -1,4 +1,4 @@
-import { checkNumber, refuse } from '../shared/checks.js';
+import { checkChoice, checkNumber, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 
 /** The specification of a resampler's anti-alias filter. */
@@ -24,7 +24,11 @@ export type Quality = 'speech' | 'high' | 'best' | QualitySpecification;
  */
 export type Phase = 'linear' | 'minimum';
 
-const PRESETS = new Map<unknown, QualitySpecification>([
+export function checkPhase(phase: unknown): Phase {
+  return checkChoice('phase', phase ?? 'linear', ['linear', 'minimum']);
+}
+
+const PRESETS = /* @__PURE__ */ new Map<unknown, QualitySpecification>([
   ['speech', { attenuation: 100, passband: 0.86 }],
   ['high', { attenuation: 120, passband: 0.93 }],
   ['best', { attenuation: 140, passband: 0.95 }],

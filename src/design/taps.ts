@@ -10,8 +10,9 @@ export type CheckedRow = Float32Array | Float64Array;
 /** The largest magnitude of a tap. Larger taps could overflow in a single-precision FFT. */
 const LARGEST_TAP = 1e30;
 
-export function refuseTaps(message: string): never {
-  throw new BinfoldError('invalid-taps', message);
+/** Throws `invalid-taps`. `option` names the option or parameter that holds the taps. */
+export function refuseTaps(message: string, option?: string): never {
+  throw new BinfoldError('invalid-taps', message, { option });
 }
 
 /** Validates a row's type and length, but not its values. */
@@ -19,14 +20,16 @@ export function checkRow(name: string, row: unknown): TapRow {
   if (!Array.isArray(row) && !(ArrayBuffer.isView(row) && 'length' in row)) {
     refuseTaps(
       `${name} is ${show(row)}, but it must be an array of numbers. For a file or text, use readImpulseResponse from 'binfold/io'.`,
+      name,
     );
   }
   const { length } = row as TapRow;
   if (length === 0)
     refuseTaps(
       `${name} is empty${Array.isArray(row) ? '' : ', or its buffer was transferred'}, but a filter needs at least one tap. [1] passes audio unchanged.`,
+      name,
     );
-  checkLimit(length, LIMITS.tapsPerRow, `${name} has ${length} taps`, 'Trim the response');
+  checkLimit(length, LIMITS.tapsPerRow, `${name} has ${length} taps`, 'Trim the response', { option: name });
   return row as TapRow;
 }
 
@@ -37,6 +40,7 @@ export function checkValues(name: string, row: TapRow): void {
     if (typeof tap !== 'number' || !(Math.abs(tap) <= LARGEST_TAP)) {
       refuseTaps(
         `${name}[${index}] is ${show(tap)}, but every tap must be a finite number, up to ${LARGEST_TAP} in size.`,
+        name,
       );
     }
   }

@@ -8,13 +8,16 @@ export {
   type EqualizerSpecification,
   type MultichannelEqualizerSpecification,
 } from '../design/equalizer.js';
+export { type EvaluateFilterOptions, evaluateFilter, type FilterEvaluation } from '../design/evaluate.js';
 export {
+  type CutoffSpecification,
   designBandpass,
   designBandstop,
   designHighpass,
   designLowpass,
   type FilterSpecification,
 } from '../design/filters.js';
+export { designHilbert, type HilbertSpecification } from '../design/hilbert.js';
 export { minimumPhase } from '../design/minimum-phase.js';
 export type { Phase, Quality, QualitySpecification } from '../design/quality.js';
 export { designReverb, type ReverbSpecification } from '../design/reverb.js';
