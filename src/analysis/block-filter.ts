@@ -86,8 +86,8 @@ function rounder(name: string, bits: number | undefined): (value: number) => num
   return (value) => (Math.sign(value) * Math.round(Math.abs(value) * scale)) / scale;
 }
 
-function checkSize(description: string, size: number, most: number): void {
-  checkLimit(size, most, `${description} is ${size}`, 'Analyze a smaller case');
+function checkSize(option: string, description: string, size: number, most: number): void {
+  checkLimit(size, most, `${description} is ${size}`, 'Analyze a smaller case', { option });
 }
 
 /**
@@ -145,6 +145,7 @@ function impulseResponsesOf(taps: Float64Array, options: BlockFilterOptions): Fl
 /** Computes the frequency responses of complex impulse responses, whose real and imaginary parts are interleaved. */
 function sampleResponses(responses: readonly Float64Array[], points: number): FrequencyResponse[] {
   checkSize(
+    'points',
     'points times the number of responses',
     checkCount('points', points, 2 ** 20) * responses.length,
     MAX_VALUES,
@@ -225,12 +226,13 @@ export function analyzeBlockFilter(options: BlockFilterOptions): BlockFilterAnal
   const blockSize = checkCount('blockSize', options.blockSize, 2 ** 16);
   const fftSize = checkCount('fftSize', options.fftSize, 2 ** 20, blockSize);
   checkSize(
+    'blockSize',
     'blockSize times the length of a response',
     blockSize * (Math.max(fftSize, taps.length) + blockSize),
     MAX_VALUES,
   );
   if (options.twiddleBits !== undefined)
-    checkSize('With twiddleBits, blockSize times fftSize squared', blockSize * fftSize ** 2, MAX_PRODUCTS);
+    checkSize('fftSize', 'With twiddleBits, blockSize times fftSize squared', blockSize * fftSize ** 2, MAX_PRODUCTS);
   const impulseResponses = impulseResponsesOf(taps, options);
   return {
     impulseResponses,

@@ -87,6 +87,7 @@ function checkFftSize(given: number | undefined, least: number, unit: number): n
   throw new BinfoldError(
     'block-condition',
     `fftSize is ${fftSize}, but the block and the taps need ${Math.ceil(least)} points${multiple}. Use ${nearest}.`,
+    { option: 'fftSize', choices: [nearest] },
   );
 }
 
@@ -176,6 +177,7 @@ function countsOf(options: ComplexityOptions): Counts {
   throw new BinfoldError(
     'invalid-option',
     `partitions is ${filter.partitions}, but the papers count '${method}' unpartitioned. Use method: 'polyphase-fft', which is partitioned overlap-save at ratio 1/1.`,
+    { option: 'method', choices: ['polyphase-fft'] },
   );
 }
 

@@ -4,16 +4,7 @@
  */
 
 import { times } from '../shared/arithmetic.js';
-import {
-  checkCount,
-  checkLimit,
-  checkNumber,
-  checkOptions,
-  checkRate,
-  checkTapTotal,
-  LIMITS,
-  refuse,
-} from '../shared/checks.js';
+import { checkCount, checkLimit, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { kaiserShape, windowedSinc } from './kaiser.js';
 
@@ -80,8 +71,13 @@ export function designCrossover(specification: CrossoverSpecification): Float64A
   });
   const centre = Math.max(...halfLengths);
   const length = 2 * centre + 1;
-  checkLimit(length, LIMITS.tapsPerRow, `This crossover needs ${length} taps`, 'Raise its width or its frequencies');
-  checkTapTotal(length * (halfLengths.length + 1));
+  checkLimit(length, LIMITS.tapsPerRow, `This crossover needs ${length} taps`, 'Raise its width or its frequencies', {
+    option: 'width',
+  });
+  const total = length * (halfLengths.length + 1);
+  checkLimit(total, LIMITS.tapsInAll, `This crossover needs ${total} taps in all`, 'Use fewer frequencies', {
+    option: 'frequencies',
+  });
   const rows = times(halfLengths.length + 1, () => new Float64Array(length));
   rows[halfLengths.length][centre] = 1;
   for (const [index, half] of halfLengths.entries()) {

@@ -36,7 +36,10 @@ const PRESETS = /* @__PURE__ */ new Map<unknown, QualitySpecification>([
 
 export function resolveQuality(quality: Quality = 'high'): QualitySpecification {
   if (typeof quality !== 'object' || quality === null) {
-    return PRESETS.get(quality) ?? refuse('quality', quality, "'speech', 'high', 'best' or { attenuation, passband }");
+    return (
+      PRESETS.get(quality) ??
+      refuse('quality', quality, "'speech', 'high', 'best' or { attenuation, passband }", [...PRESETS.keys()])
+    );
   }
   warnOfUnknown('quality', quality, ['attenuation', 'passband']);
   return {

@@ -60,7 +60,10 @@ export function refuseSize(
   while (below > 0 && !works(below)) below--;
   while (above <= most && !works(above)) above++;
   const nearest = [below, above].filter((size) => size > 0 && size <= most);
-  throw new BinfoldError('block-condition', `${name} is ${value}, but ${reason}. Use ${nearest.join(' or ')}.`);
+  throw new BinfoldError('block-condition', `${name} is ${value}, but ${reason}. Use ${nearest.join(' or ')}.`, {
+    option: name,
+    choices: nearest,
+  });
 }
 
 export function checkBlockMultiple(blockSize: number, down: number): void {

@@ -108,11 +108,13 @@ export function refuseBudget(latencyBudget: number, least: number, subject: stri
     throw new BinfoldError(
       'block-condition',
       `No plan for ${subject} fits within memory. Leave method, blockSize and partitions to the planner, or use fewer taps or bands.`,
+      { option: 'blockSize' },
     );
   }
   throw new BinfoldError(
     'latency-budget',
     `latencyBudget is ${latencyBudget} s, but ${subject} needs at least ${showSeconds(least)}. Raise the budget${fix && `, or ${fix}`}.`,
+    { option: 'latencyBudget' },
   );
 }
 
