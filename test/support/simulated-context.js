@@ -21,7 +21,7 @@ function deliver(port, data) {
   queueMicrotask(() => port.dispatchEvent(Object.assign(new Event('message'), { data })));
 }
 
-/** For the processor that is being made. */
+/** The port of the processor that is being constructed. */
 let nextPort;
 
 class SimulatedNode extends EventTarget {
@@ -64,7 +64,7 @@ class SimulatedNode extends EventTarget {
 
 let contexts = 0;
 
-/** With a `length` it is offline. With `hardware`, only its worklet knows the quantum. */
+/** With `length`, the context is offline. With `hardware`, only its worklet knows the quantum size. */
 export function simulatedContext(sampleRate = 48000, quantum = 128, { length, hardware } = {}) {
   let setFrame;
   let frame = 0;
@@ -72,19 +72,29 @@ export function simulatedContext(sampleRate = 48000, quantum = 128, { length, ha
   const context = Object.assign(new EventTarget(), {
     sampleRate,
     quantum,
+    currentTime: 0,
     ...(length && { length, startRendering() {} }),
     renderQuantumSize: hardware ? 0 : quantum,
     state: length ? 'suspended' : 'running',
     processors: new Map(),
     runTask: (task) => task(),
     createAnalyser: () => ({}),
-    /** Another context, with a state of its own, whose worklet is this one's. */
+    /** Another context, with a state of its own, that shares this context's worklet and clock. */
     sibling() {
       const other = simulatedContext(sampleRate, quantum, { hardware });
-      return Object.assign(other, { processors: context.processors, audioWorklet: { addModule: async () => {} } });
+      return Object.assign(other, {
+        processors: context.processors,
+        audioWorklet: { addModule: async () => {} },
+        currentTime: context.currentTime,
+        advance() {
+          context.advance();
+          other.currentTime = context.currentTime;
+        },
+      });
     },
     advance() {
       frame += quantum;
+      context.currentTime = frame / sampleRate;
       setFrame?.(frame);
     },
     enter(state) {
