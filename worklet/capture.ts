@@ -1,8 +1,7 @@
 import { Engine } from '../src/engine/engine.js';
 import { NO_CHANNELS } from '../src/model/channels.js';
 import type { CaptureCommands, ChunkSettings } from '../src/nodes/rpc/commands/capture.js';
-import type { Format } from '../src/pcm/formats.js';
-import { CaptureRuntime } from '../src/runtime/chunks/capture-runtime.js';
+import { CaptureRuntime, type CaptureSettings } from '../src/runtime/chunks/capture-runtime.js';
 import { WARM_UP_FRAMES, warmUp } from '../src/runtime/warm-up.js';
 import type { Steps } from '../src/shared/steps.js';
 import { ChunkProcessor } from './chunk-processor.js';
@@ -11,7 +10,7 @@ import { register } from './register.js';
 class CaptureProcessor extends ChunkProcessor<Engine, CaptureRuntime> implements CaptureCommands {
   protected readonly Engine = Engine;
 
-  *start(id: number, settings: ChunkSettings, outputRate: number, format: Format): Steps<void> {
+  *start(id: number, settings: ChunkSettings, capture: CaptureSettings): Steps<void> {
     const engine = this.engine(id);
     if (this.isFirstUse()) {
       yield* warmUp(WARM_UP_FRAMES, this.maxFramesPerCall, 1, (silence, frames) =>
@@ -19,11 +18,11 @@ class CaptureProcessor extends ChunkProcessor<Engine, CaptureRuntime> implements
       );
       engine.reset();
     }
-    this.runtime = new CaptureRuntime(this.takeEngine(id), this.openOutput(settings), outputRate, format);
+    this.runtime = new CaptureRuntime(this.takeEngine(id), this.openOutput(settings), capture);
   }
 
-  setPaused(paused: boolean): void {
-    this.started.isPaused = paused;
+  resume(): Steps<void> {
+    return this.started.resume();
   }
 }
 

@@ -3,6 +3,7 @@ import type { Channels } from '../src/model/channels.js';
 import type { CoefficientChunk } from '../src/model/coefficient-chunk.js';
 import type { ChunkSettings } from '../src/nodes/rpc/commands/capture.js';
 import type { Chunker } from '../src/runtime/chunks/chunker.js';
+import { InputClock } from '../src/runtime/chunks/input-clock.js';
 import type { ChunkOutput, Recorder } from '../src/runtime/chunks/recorder.js';
 import type { Steps } from '../src/shared/steps.js';
 import { EngineProcessor } from './engine-processor.js';
@@ -18,8 +19,8 @@ export abstract class ChunkProcessor<
   /** After an offline render has ended, these chunkers hold the last chunks until a flush. */
   private lastChunkers: readonly Chunker[] = [];
 
-  *flush(pad: boolean): Steps<void> {
-    if (!this.hasEnded) yield* this.started.flush(pad);
+  *flush(pad: boolean, pauses?: boolean): Steps<void> {
+    if (!this.hasEnded) yield* this.started.flush(pad, pauses);
     for (const chunker of this.lastChunkers) chunker.flush(pad);
   }
 
@@ -30,14 +31,22 @@ export abstract class ChunkProcessor<
 
   protected openOutput(settings: ChunkSettings): ChunkOutput {
     this.settings = settings;
-    return { ...settings, port: settings.port ?? this.port, sampleRate, maxFramesPerCall: this.maxFramesPerCall };
+    const { port = this.port } = settings;
+    return {
+      ...settings,
+      port,
+      sampleRate,
+      maxFramesPerCall: this.maxFramesPerCall,
+      clock: new InputClock(sampleRate),
+    };
   }
 
   protected render(inputs: readonly Channels[], outputs: readonly Channels[], start: number, frames: number): void {
     if (!this.runtime) return;
     const { endFrame } = this.settings as ChunkSettings;
-    const isLast = endFrame !== Infinity && quantumStart() + start + frames >= endFrame;
-    this.runtime.record(inputs[0], start, isLast ? Math.max(0, endFrame - quantumStart() - start) | 0 : frames);
+    const now = quantumStart() + start;
+    const isLast = now + frames >= endFrame;
+    this.runtime.record(inputs[0], start, isLast ? Math.max(0, endFrame - now) | 0 : frames, now);
     if (isLast) this.lastChunkers = this.runtime.endInput();
     this.play?.(outputs, start, frames);
     if (isLast) super.endRendering();

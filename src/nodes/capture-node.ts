@@ -1,7 +1,8 @@
 import { capture as scripts } from 'virtual:worklet';
 import { FORMATS, type Format } from '../pcm/formats.js';
+import type { ResamplerSpecification } from '../planner/resampler-routes.js';
 import { checkResamplerOptions, prepareNodeResampler } from '../prepare/resampler.js';
-import { checkChoice, checkCount, checkFlag, checkRate, refuse } from '../shared/checks.js';
+import { checkChoice, checkCount, checkFlag, checkLimit, checkNumber, checkRate, refuse } from '../shared/checks.js';
 import { runStepsInTasks } from '../shared/tasks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import {
@@ -10,6 +11,7 @@ import {
   checkChunkDuration,
   checkChunkSettings,
   chunkInputOptions,
+  MAX_SAMPLES,
   transferPort,
 } from './chunk-options.js';
 import { createNode } from './create-node.js';
@@ -23,6 +25,11 @@ import type { AnyContext, NodeIn } from './rpc/host.js';
 export interface CaptureOptions<Kind extends Format = Format> extends PcmOptions<Kind>, ChunkOptions {
   /** Length of a chunk in frames, up to 10 seconds' worth. Give this option or `chunkDuration`, not both. */
   chunkFrames?: number;
+  /**
+   * Seconds of input to keep while the node is paused, from 0 to 10. `resume()` delivers that audio first, so that a
+   * recording can start before the sound that triggered it. Default 0.
+   */
+  preroll?: number;
 }
 
 /**
@@ -52,8 +59,8 @@ export type CaptureNode<Kind extends Format = Format> = BinfoldNode<{ chunk: Eve
    */
   pause(options?: { pad?: boolean }): Promise<void>;
   /**
-   * Starts capturing again. The `frame` of the chunks continues from where it stopped.
-   * @returns A promise that resolves when the audio thread has resumed capturing.
+   * Starts capturing again, beginning with the `preroll`. The `frame` of the chunks continues from where it stopped.
+   * @returns A promise that resolves when the audio thread has resumed capturing, and has processed the pre-roll.
    */
   resume(): Promise<void>;
   /** True from a call of `pause()` until the next call of `resume()`. */
@@ -66,6 +73,14 @@ function chunkDurationOf({ chunkFrames, chunkDuration, sampleRate }: CaptureOpti
   return checkCount('chunkFrames', chunkFrames, Math.ceil(10 * sampleRate)) / sampleRate;
 }
 
+/** Validates `preroll`, and returns it in frames at the context's rate. */
+function prerollFramesOf({ preroll }: CaptureOptions, { inputRate, channels }: ResamplerSpecification): number {
+  const frames = Math.round(checkNumber('preroll', preroll ?? 0, 0, 10, 'seconds') * inputRate);
+  const samples = frames * channels;
+  checkLimit(samples, MAX_SAMPLES, `The preroll holds ${samples} samples`, 'Lower preroll', { option: 'preroll' });
+  return frames;
+}
+
 function membersOf(client: RpcClient<CaptureCommands>): Pick<CaptureNode, 'flush' | 'pause' | 'resume' | 'paused'> {
   let paused = false;
   const checkPad = (options?: { pad?: boolean }): boolean => {
@@ -76,16 +91,16 @@ function membersOf(client: RpcClient<CaptureCommands>): Pick<CaptureNode, 'flush
     get paused() {
       return paused;
     },
-    flush: async (options?: { pad?: boolean }) => client.request('flush', [checkPad(options)]),
+    flush: async (options?: { pad?: boolean }) => client.request('flush', [checkPad(options), false]),
     async pause(options?: { pad?: boolean }) {
       const pad = checkPad(options);
-      client.notify('setPaused', [true]);
+      client.check();
       paused = true;
-      await client.request('flush', [pad]);
+      await client.request('flush', [pad, true]);
     },
     resume() {
       paused = false;
-      return client.request('setPaused', [false]);
+      return client.request('resume', []);
     },
   };
 }
@@ -112,7 +127,7 @@ export async function createCaptureNode<Kind extends Format = 'float32', Context
   const host = resolvePcmHost(context, options);
   const sampleRate = checkRate('sampleRate', options.sampleRate);
   const format = checkChoice('format', options.format ?? 'float32', FORMATS);
-  warnOfUnknown('createCaptureNode', options, [...PCM_OPTIONS, ...CHUNK_OPTIONS, 'chunkFrames']);
+  warnOfUnknown('createCaptureNode', options, [...PCM_OPTIONS, ...CHUNK_OPTIONS, 'chunkFrames', 'preroll']);
   const specification = checkResamplerOptions({
     ...options,
     inputRate: host.context.sampleRate,
@@ -125,6 +140,7 @@ export async function createCaptureNode<Kind extends Format = 'float32', Context
     specification.channels,
     sampleRate * specification.channels,
   );
+  const capture = { sampleRate, format, prerollFrames: prerollFramesOf(options, specification) };
   const node = await createNode(host, options, {
     name: 'capture',
     scripts,
@@ -133,7 +149,7 @@ export async function createCaptureNode<Kind extends Format = 'float32', Context
     prepare: (constraints) => runStepsInTasks(prepareNodeResampler(specification, constraints)),
     async start(client: RpcClient<CaptureCommands>, id): Promise<Partial<CaptureNode<Kind>>> {
       client.onMessage = (chunk) => emit(client.node, 'chunk', chunk);
-      await transferPort(output, (transfer) => client.request('start', [id, output, sampleRate, format], transfer));
+      await transferPort(output, (transfer) => client.request('start', [id, output, capture], transfer));
       return membersOf(client);
     },
   });

@@ -24,8 +24,8 @@ export interface ChunkOptions {
 
 export const CHUNK_OPTIONS = ['chunkDuration', 'port', 'downmix'];
 
-/** Limit on the samples in one chunk, summed over all channels and bands. */
-const MAX_SAMPLES = 2 ** 25;
+/** Limit on the samples in one chunk or in the pre-roll, summed over all channels and bands. */
+export const MAX_SAMPLES = 2 ** 25;
 
 export function checkChunkDuration(chunkDuration = 0.02): number {
   return checkNumber('chunkDuration', chunkDuration, 0.001, 10, 'seconds');

@@ -6,6 +6,15 @@ import { CountingFilter, resampledLength } from '../counting-filter.js';
 import { Chunker } from './chunker.js';
 import { type ChunkOutput, Recorder } from './recorder.js';
 
+/** The settings that a capture has and a filter bank does not. */
+export interface CaptureSettings {
+  /** The sample rate of the chunks. */
+  readonly sampleRate: number;
+  readonly format: Format;
+  /** How much input is kept during a pause, in frames at the context's rate. */
+  readonly prerollFrames: number;
+}
+
 /** The audio-thread part of a capture node: resamples the input, and posts it in chunks. */
 export class CaptureRuntime extends Recorder {
   private readonly counted: CountingFilter;
@@ -13,10 +22,9 @@ export class CaptureRuntime extends Recorder {
   constructor(
     private readonly engine: Engine,
     output: ChunkOutput,
-    sampleRate: number,
-    format: Format,
+    { sampleRate, format, prerollFrames }: CaptureSettings,
   ) {
-    super(output, engine.plan.cost);
+    super(output, engine.plan.cost, prerollFrames);
     this.counted = new CountingFilter(engine, (frames) => resampledLength(frames, output.sampleRate, sampleRate));
     this.chunkers.push(
       new Chunker(output, { sampleRate }, format, output.channels, engine.maxOutput(output.maxFramesPerCall)),

@@ -8,6 +8,7 @@ import {
 } from '../../pcm/formats.js';
 import type { BandSink } from '../band-group.js';
 import { FrameQueue } from '../frame-queue.js';
+import type { InputClock } from './input-clock.js';
 
 /** The part of `MessagePort` that a chunker uses. */
 export interface ChunkPort {
@@ -21,7 +22,7 @@ interface Label {
   readonly band?: number;
 }
 
-type Message = Label & { data: FormatArray; frame: number };
+type Message = Label & { data: FormatArray; frame: number; contextTime: number };
 
 /**
  * Size in bytes up to which a chunk is posted by copying, so that one array can be reused for every chunk. A larger
@@ -32,39 +33,42 @@ const MAX_COPIED = 2 ** 16;
 /** Encodes the frames that are written to `queue` as interleaved PCM, and posts them in chunks of equal length. */
 export class Chunker implements BandSink {
   queue: FrameQueue;
-  /** While this is false, chunks are dropped instead of posted. Their frames are still counted. */
-  isPosting = true;
   isClosed = false;
   private readonly port: ChunkPort;
+  private readonly clock: InputClock;
   private readonly chunkFrames: number;
   private readonly message: Message;
   /** Number of frames in the chunk that is being filled. */
   private filled = 0;
+  /** The position in the stream at which the output after the latest flush begins. It belongs to `clock.origin`. */
+  private originFrame = 0;
   private held: Message[] | undefined;
 
   constructor(
-    { port, chunkDuration }: { port: ChunkPort; chunkDuration: number },
+    { port, chunkDuration, clock }: { port: ChunkPort; chunkDuration: number; clock: InputClock },
     label: Label & { frame?: number },
     private readonly format: Format,
     private readonly channels: number,
     maxFramesPerWrite: number,
   ) {
     this.port = port;
+    this.clock = clock;
     this.chunkFrames = Math.max(1, Math.round(chunkDuration * label.sampleRate)) | 0;
     this.queue = new FrameQueue(channels, maxFramesPerWrite);
-    this.message = { frame: 0, ...label, data: this.createData() };
+    this.message = { frame: 0, contextTime: NaN, ...label, data: this.createData() };
   }
 
   /** Encodes all frames in `queue`, and posts each chunk that becomes full. */
   deliver(): void {
     const { queue } = this;
     while (queue.length > 0) {
+      if (this.filled === 0) this.clock.stamp(this.message, this.message.frame - this.originFrame);
       const frames = Math.min(queue.length, this.chunkFrames - this.filled);
       interleave(this.message.data, this.filled, queue.channels, queue.start, frames, this.format);
       queue.dropOldest(frames);
       this.filled += frames;
       if (this.filled < this.chunkFrames) return;
-      if (this.isPosting) this.post();
+      this.post();
       this.beginNext();
     }
   }
@@ -89,13 +93,17 @@ export class Chunker implements BandSink {
   flush(pad: boolean): void {
     for (const message of this.held ?? []) this.port.postMessage(message);
     this.held = undefined;
-    if (this.filled === 0) return;
+    if (this.filled > 0) this.postPartial(pad);
+    this.originFrame = this.message.frame;
+  }
+
+  private postPartial(pad: boolean): void {
     if (pad) {
       fillSilence(this.message.data, elementCount(this.format, this.filled * this.channels), this.format);
       this.filled = this.chunkFrames;
     }
     const data = this.message.data.slice(0, elementCount(this.format, this.filled * this.channels));
-    if (this.isPosting) this.port.postMessage({ ...this.message, data }, [data.buffer]);
+    this.port.postMessage({ ...this.message, data }, [data.buffer]);
     this.beginNext();
   }
 

@@ -1,10 +1,11 @@
 import type { Channels } from '../../model/channels.js';
 import { type Downmix, mixDown } from '../../pcm/downmix.js';
 import { runSteps, type Steps } from '../../shared/steps.js';
-import { FrameQueue } from '../frame-queue.js';
+import { Backlog } from './backlog.js';
 import type { Chunker, ChunkPort } from './chunker.js';
+import type { InputClock } from './input-clock.js';
 
-/** Target duration of one step of a flush, in nanoseconds, as estimated by the plan's cost. */
+/** Target duration of one step of a command, in nanoseconds, as estimated by the plan's cost. */
 const STEP_TIME = 50_000;
 /** The most input frames that can be queued during a flush. If more arrive, the flush is finished in one go. */
 const BACKLOG_FRAMES = 2 ** 15;
@@ -17,19 +18,20 @@ export interface ChunkOutput {
   readonly chunkDuration: number;
   readonly port: ChunkPort;
   readonly maxFramesPerCall: number;
+  readonly clock: InputClock;
 }
 
 /**
  * Base class of the capture's and the filter bank's runtimes. It mixes the input down and feeds it to the subclass.
  *
  * A flush is split into short steps, so that it never blocks the audio thread. Input that arrives during a flush is
- * queued in `backlog`, and is processed afterwards.
+ * queued in `backlog`, and is processed afterwards. Input that arrives during a pause is queued there too, but only its
+ * newest `prerollFrames` are kept.
  */
 export abstract class Recorder {
-  /** While this is true, input is dropped. */
-  isPaused = false;
+  protected isPaused = false;
   protected chunkers: Chunker[] = [];
-  protected readonly backlog: FrameQueue;
+  protected readonly backlog: Backlog;
   private readonly mono: Float32Array[];
   private readonly callsPerStep: number;
   private flushing: Steps<void> | undefined;
@@ -38,10 +40,12 @@ export abstract class Recorder {
   constructor(
     protected readonly output: ChunkOutput,
     cost: number,
+    private readonly prerollFrames = 0,
   ) {
     const { channels, maxFramesPerCall } = output;
     this.mono = [new Float32Array(maxFramesPerCall)];
-    this.backlog = new FrameQueue(channels, BACKLOG_FRAMES + maxFramesPerCall);
+    // One call can take the backlog past its limit, and the next call still adds its frames before any are removed.
+    this.backlog = new Backlog(channels, prerollFrames + BACKLOG_FRAMES + 2 * maxFramesPerCall);
     this.callsPerStep = Math.max(2, Math.floor(STEP_TIME / (cost * maxFramesPerCall)));
   }
 
@@ -52,9 +56,11 @@ export abstract class Recorder {
 
   abstract release(): void;
 
-  record(inputs: Channels, start: number, frames: number): void {
-    const { downmix } = this.output;
-    if (this.isPaused) return;
+  /** `contextFrame` is the context's frame number at index `start` of the input. */
+  record(inputs: Channels, start: number, frames: number, contextFrame: number): void {
+    const { downmix, clock } = this.output;
+    if (this.flushing && this.backlog.length > this.prerollFrames + BACKLOG_FRAMES) runSteps(this.flushing);
+    clock.advance(contextFrame, frames);
     if (downmix === 'speakers') {
       this.accept(inputs, start, frames);
     } else {
@@ -63,47 +69,78 @@ export abstract class Recorder {
     }
   }
 
-  flush(pad: boolean): Steps<void> {
-    this.flushing = this.flushInSteps(pad);
+  /** Delivers the output for all input so far. With `pauses`, later input is not processed until `resume`. */
+  flush(pad: boolean, pauses = false): Steps<void> {
+    this.flushing = this.flushInSteps(this.dueFrames, pad);
+    this.isPaused ||= pauses;
     return this.flushing;
+  }
+
+  /** Ends a pause, and processes the pre-roll. */
+  *resume(): Steps<void> {
+    if (this.isPaused) this.keepOnlyPreroll();
+    this.isPaused = false;
+    for (let calls = 1; this.backlog.length > 0; calls++) {
+      this.feedBacklog(this.backlog.length);
+      if (calls % this.callsPerStep === 0) yield;
+    }
   }
 
   /** Drains the engine in one go, so that it can be released. The returned chunkers keep their chunks until a flush. */
   endInput(): Chunker[] {
     for (const chunker of this.chunkers) chunker.hold();
-    runSteps(this.drainAll());
+    runSteps(this.drainAll(this.dueFrames));
     return this.chunkers;
   }
 
-  private *flushInSteps(pad: boolean): Steps<void> {
+  /** Takes input that already has the right number of channels. */
+  protected accept(inputs: Channels, start: number, frames: number): void {
+    const { backlog } = this;
+    if (this.flushing || this.isPaused || backlog.length > 0) backlog.push(inputs, start, frames);
+    else this.feed(inputs, start, frames);
+    if (this.flushing) return;
+    if (this.isPaused) this.keepOnlyPreroll();
+    // Process up to two calls' worth of frames for each call that arrives, so that the backlog shrinks.
+    else for (let call = 0; call < 2 && backlog.length > 0; call++) this.feedBacklog(backlog.length);
+  }
+
+  /** The number of frames in the backlog that a flush must deliver. The pre-roll is not delivered during a pause. */
+  private get dueFrames(): number {
+    return this.isPaused ? 0 : this.backlog.length;
+  }
+
+  private *flushInSteps(dueFrames: number, pad: boolean): Steps<void> {
     let calls = 0;
-    for (const _ of this.drainAll()) if (++calls % this.callsPerStep === 0) yield;
+    for (const _ of this.drainAll(dueFrames)) if (++calls % this.callsPerStep === 0) yield;
     for (const [index, chunker] of this.chunkers.entries()) {
       chunker.flush(pad);
       if (index % 8 === 7) yield;
     }
+    this.moveOrigin();
     this.flushing = undefined;
   }
 
-  private accept(inputs: Channels, start: number, frames: number): void {
-    const { backlog } = this;
-    if (this.flushing && backlog.length > BACKLOG_FRAMES) runSteps(this.flushing);
-    if (this.flushing || backlog.length > 0) backlog.push(inputs, start, frames);
-    else this.feed(inputs, start, frames);
-    // Process up to two calls' worth of frames for each call that arrives, so that the backlog shrinks.
-    for (let call = 0; call < 2 && !this.flushing && backlog.length > 0; call++) this.feedBacklog(backlog.length);
+  private keepOnlyPreroll(): void {
+    this.backlog.dropOldest(Math.max(0, this.backlog.length - this.prerollFrames));
+    this.moveOrigin();
+  }
+
+  /** Tells the clock that the engine is empty, and will start with the oldest frame of the backlog. */
+  private moveOrigin(): void {
+    const { clock } = this.output;
+    clock.origin = clock.frames - this.backlog.length;
   }
 
   private feedBacklog(most: number): number {
     const { backlog } = this;
-    const frames = Math.min(most, this.output.maxFramesPerCall);
+    const frames = Math.min(most, this.output.maxFramesPerCall, backlog.capacity - backlog.start);
     this.feed(backlog.channels, backlog.start, frames);
     backlog.dropOldest(frames);
     return frames;
   }
 
-  private *drainAll(): Steps<void> {
-    for (let left = this.backlog.length; left > 0; left -= this.feedBacklog(left)) yield;
+  private *drainAll(dueFrames: number): Steps<void> {
+    for (let left = dueFrames; left > 0; left -= this.feedBacklog(left)) yield;
     yield* this.drain();
   }
 }

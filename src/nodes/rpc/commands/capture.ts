@@ -1,6 +1,7 @@
 /** The commands of a capture's processor, and the chunks that a capture or a filter bank delivers. */
 
 import type { Format, FormatArray } from '../../../pcm/formats.js';
+import type { CaptureSettings } from '../../../runtime/chunks/capture-runtime.js';
 import type { ChunkOutput } from '../../../runtime/chunks/recorder.js';
 import type { Steps } from '../../../shared/steps.js';
 import type { EngineCommands } from './engine.js';
@@ -11,6 +12,8 @@ export interface Chunk<Kind extends Format = Format> {
   readonly data: FormatArray<Kind>;
   /** The position of the chunk's first frame in the stream. */
   readonly frame: number;
+  /** When the chunk's first frame entered the node, in seconds on the clock of `context.currentTime`. */
+  readonly contextTime: number;
   /** The sample rate of `data`, in Hz. */
   readonly sampleRate: number;
 }
@@ -23,7 +26,8 @@ export interface ChunkSettings extends Pick<ChunkOutput, 'channels' | 'downmix' 
 }
 
 export interface CaptureCommands extends EngineCommands {
-  start(id: number, settings: ChunkSettings, outputRate: number, format: Format): Steps<void>;
-  setPaused(paused: boolean): void;
-  flush(pad: boolean): Steps<void>;
+  start(id: number, settings: ChunkSettings, capture: CaptureSettings): Steps<void>;
+  /** With `pauses`, no input after this command is delivered until `resume`. */
+  flush(pad: boolean, pauses: boolean): Steps<void>;
+  resume(): Steps<void>;
 }

@@ -1,0 +1,40 @@
+/** The most runs that a clock keeps. A chunk is timed within moments of its input, so it never needs an old run. */
+const MAX_RUNS = 16;
+
+/**
+ * Remembers when each input frame entered a node, so that a chunk can be given its `contextTime`.
+ *
+ * The input normally arrives in one unbroken run. A new run begins if the browser has skipped some render quanta, which
+ * it may do while a node's output is being reconnected.
+ */
+export class InputClock {
+  /** The number of input frames so far, including those that a paused node dropped. */
+  frames = 0;
+  /** The index of the input frame at which the filters last started from silence. */
+  origin = 0;
+  /** The runs, newest first. From input frame `first` on, the context's frame number is the index plus `offset`. */
+  private readonly runs = [{ first: 0, offset: 0 }];
+
+  constructor(private readonly sampleRate: number) {}
+
+  /** Counts `frames` input frames, of which the first arrived at frame `contextFrame` of the context. */
+  advance(contextFrame: number, frames: number): void {
+    const { runs } = this;
+    const offset = contextFrame - this.frames;
+    // A smaller offset is ignored, because in Chromium the context's frame number can lag by one render quantum.
+    if (offset > runs[0].offset && runs.unshift({ first: this.frames, offset }) > MAX_RUNS) runs.pop();
+    this.frames += frames;
+  }
+
+  /**
+   * Sets the time of a chunk that begins `position` output frames after `origin`. The time is stored instead of being
+   * returned, because returning a fraction would allocate.
+   */
+  stamp(chunk: { readonly sampleRate: number; contextTime: number }, position: number): void {
+    const { runs, sampleRate } = this;
+    const frame = this.origin + (position * sampleRate) / chunk.sampleRate;
+    let run = 0;
+    while (run < runs.length - 1 && runs[run].first > frame) run++;
+    chunk.contextTime = (frame + runs[run].offset) / sampleRate;
+  }
+}
