@@ -71,13 +71,21 @@ export function bandCoefficients(
   { taps, centre, outputCentre }: BandSetting,
 ): BandCoefficients {
   const delay = groupDelay(taps);
+  // Real input at 0 Hz that is played at 0 Hz is only low-pass filtered. Any angle of the phasor other than 0 would
+  // scale that audio by its cosine.
+  const isPlainLowpass = inputs === 1 && centre === 0 && outputCentre === 0;
   // A real tone has half its amplitude at +f and half at -f. The band passes only one half, so audio needs a gain of 2.
-  // The exceptions are complex input, and a band at 0 Hz that is played at 0 Hz, which passes both halves.
-  const gain = outputCentre === undefined || inputs === 2 || (centre === 0 && outputCentre === 0) ? 1 : 2;
+  // The exceptions are complex input, and a plain low-pass, which passes both halves.
+  const gain = outputCentre === undefined || inputs === 2 || isPlainLowpass ? 1 : 2;
   const parts = [Math.cos, Math.sin].map((part) =>
     taps.map((tap, time) => gain * tap * part(2 * Math.PI * centre * (time - delay))),
   );
-  const tuning = { shift: (outputCentre ?? 0) - centre, phase: modulo(centre * delay, 1), rotation: 0 };
+  const tuning = {
+    shift: (outputCentre ?? 0) - centre,
+    phase: modulo(centre * delay, 1),
+    isPhaseFixed: isPlainLowpass,
+    rotation: 0,
+  };
   const chunk = { stage: index, offset: 0, tuning };
   if (stage.kind === 'direct') return { ...chunk, values: matrixTables(plan, stage, parts, inputs) };
   const firstKept = centre * stage.fftSize - bandBins(stage) / 2;

@@ -5,7 +5,7 @@ import { type AudioInput, AudioReader, refuseAudio } from '../pcm/audio.js';
 import { withFallback } from '../planner/options.js';
 import type { PreparedBank } from '../prepare/bank.js';
 import type { BankLayout } from '../prepare/bank-layout.js';
-import type { Band, BankSettings } from '../prepare/bank-options.js';
+import { type Band, type BandwidthOptions, type BankSettings, stopbandWidthOf } from '../prepare/bank-options.js';
 import { load } from '../prepare/engine.js';
 import { BandGroup, type BandSink } from '../runtime/band-group.js';
 import { Bank } from '../runtime/bank.js';
@@ -51,20 +51,20 @@ export interface FilterBankStream extends Disposable {
   maxOutputFrames(inputFrames: number, band?: number): number;
   /**
    * Moves a band to a new centre frequency, starting with its next output frame. The phase is continuous.
-   * @param band - The band's index.
+   * @param index - The band's index.
    * @param frequency - The new centre, in Hz.
    * @throws A `BinfoldError` if the band does not exist or the frequency is not finite.
    */
-  retune(band: number, frequency: number): void;
+  retune(index: number, frequency: number): void;
   /**
    * Changes a band's width, starting with its next output frame. The band keeps its index and its phase. The result of
    * `maxOutputFrames` may change.
-   * @param band - The band's index.
+   * @param index - The band's index.
    * @param bandwidth - The new width of the passband, in Hz.
-   * @throws A `BinfoldError` if the width is too large for the band's decimation, or the filter's delay exceeds the
-   * bank's latency budget.
+   * @param options - The new `stopbandWidth`.
+   * @throws A `BinfoldError` if a width is out of range, or the filter's delay exceeds the bank's latency budget.
    */
-  setBandwidth(band: number, bandwidth: number): void;
+  setBandwidth(index: number, bandwidth: number, options?: BandwidthOptions): void;
   /**
    * Adds a band at the lowest free index. Its output starts at the present input frame, and has the same values as if
    * the band had existed from the start.
@@ -75,10 +75,10 @@ export interface FilterBankStream extends Disposable {
   addBand(band: Band): number;
   /**
    * Removes a band. Its results are empty from now on, and the other bands keep their indices.
-   * @param band - The band's index.
+   * @param index - The band's index.
    * @throws A `BinfoldError` if the band does not exist.
    */
-  removeBand(band: number): void;
+  removeBand(index: number): void;
   /**
    * Ends the input, and resets the bank.
    * @returns For each band, the remaining `[I, Q]` frames, including the filter's tail.
@@ -157,15 +157,15 @@ export class BankStream extends DisposableResource implements FilterBankStream {
     return Math.max(...chosen.map((sink) => sink.maxOutput(inputFrames)));
   }
 
-  retune(band: number, frequency: number): void {
+  retune(index: number, frequency: number): void {
     this.checkOpen();
-    this.bank.retune(band, this.layout.retune(band, frequency));
+    this.bank.retune(index, this.layout.retune(index, frequency));
   }
 
-  setBandwidth(index: number, bandwidth: number): void {
+  setBandwidth(index: number, bandwidth: number, options?: BandwidthOptions): void {
     this.checkOpen();
     const { layout, bank } = this;
-    const [band, sink] = [layout.withBandwidth(index, bandwidth), this.sinks[index]];
+    const [band, sink] = [layout.withBandwidth(index, bandwidth, stopbandWidthOf(options)), this.sinks[index]];
     withFallback(layout.constraints, (constraints) => {
       const prepared = layout.prepare(band, constraints);
       const connect = (first: number): BandSink[] => {
@@ -174,7 +174,7 @@ export class BankStream extends DisposableResource implements FilterBankStream {
         return [sink];
       };
       runSteps(bank.replace(new BandGroup(loadBank(prepared), [index]), constraints.quantum, connect));
-      layout.add(index, prepared);
+      layout.add(index, band, prepared);
     });
     sink.pending = sink.result();
     this.hasPending = true;
@@ -190,16 +190,16 @@ export class BankStream extends DisposableResource implements FilterBankStream {
       runSteps(group.catchUp(bank.history, constraints.quantum));
       sinks[index] = new ArraySink(index, prepared.plan.stages[0]);
       bank.add(group, [sinks[index]]);
-      layout.add(index, prepared);
+      layout.add(index, band, prepared);
       this.written = new Int32Array(sinks.length);
       return index;
     });
   }
 
-  removeBand(band: number): void {
+  removeBand(index: number): void {
     this.checkOpen();
-    this.layout.remove(band);
-    this.bank.remove(band);
+    this.layout.remove(index);
+    this.bank.remove(index);
   }
 
   flush(): BandSamples[] {

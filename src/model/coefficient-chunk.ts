@@ -17,6 +17,8 @@ export interface Tuning {
   readonly shift: number;
   /** The phasor's angle at the start of the stream, in cycles. */
   readonly phase: number;
+  /** If true, loading this tuning sets the phasor's angle to `phase`. Otherwise a running phasor keeps its angle. */
+  readonly isPhaseFixed: boolean;
   /**
    * The input spectrum's bin at which the band's multiplication starts. This shifts the band by a whole number of bins.
    */

@@ -1,9 +1,20 @@
 import { bank as scripts } from 'virtual:worklet';
+import type { BandCoefficients } from '../model/coefficient-chunk.js';
 import { PreparedBank } from '../prepare/bank.js';
+import { describeImage } from '../prepare/bank-images.js';
 import { BankLayout } from '../prepare/bank-layout.js';
-import { type Band, type BandSettings, checkBankOptions, type FilterBankOptions } from '../prepare/bank-options.js';
+import {
+  type Band,
+  type BandSettings,
+  type BandwidthOptions,
+  checkBankOptions,
+  type FilterBankOptions,
+  type HeardBand,
+  stopbandWidthOf,
+} from '../prepare/bank-options.js';
 import type { BandStages } from '../runtime/chunks/bank-runtime.js';
-import { checkCount, checkOptions, LIMITS, refuse } from '../shared/checks.js';
+import { checkCount, checkOptions, LIMITS } from '../shared/checks.js';
+import { BinfoldError } from '../shared/errors.js';
 import { createJobQueue } from '../shared/tasks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import {
@@ -21,11 +32,13 @@ import type { BandChunk, BankCommands } from './rpc/commands/bank.js';
 import { type AnyContext, type NodeIn, resolveHost } from './rpc/host.js';
 import { buffersOf, sendEngine } from './rpc/transfer.js';
 
-/** Options of {@link createFilterBankNode}. */
-export interface FilterBankNodeOptions
-  extends Omit<FilterBankOptions, 'sampleRate' | 'input' | 'quantum'>,
+/** Options of {@link createFilterBankNode}. Use `FilterBankNodeOptions<Band | HeardBand>` if a band is only heard. */
+export interface FilterBankNodeOptions<Bands extends Band | HeardBand = Band>
+  extends Omit<FilterBankOptions, 'sampleRate' | 'bands' | 'input' | 'quantum'>,
     Pick<NodeOptions, 'workletUrl' | 'signal' | 'AudioWorkletNode'>,
     ChunkOptions {
+  /** The bands, from 1 to 1,024. A band's index is its position in this list. */
+  bands: readonly Bands[];
   /**
    * The kind of input. `'real'` input is mixed to mono. With `'complex'`, the left channel is I and the right channel
    * is Q. Default `'real'`.
@@ -39,40 +52,49 @@ export interface FilterBankNodeOptions
 }
 
 /**
- * A filter bank as an `AudioWorkletNode`. It delivers each band's I and Q samples in `chunk` events. If band `k` has an
- * `outputFrequency`, output `k` of the node plays that band as audio.
+ * A filter bank as an `AudioWorkletNode`. If a band has a `decimation`, `chunk` events deliver its I and Q samples.
+ * If band `k` has an `outputFrequency`, output `k` of the node plays that band as audio.
  */
 export type FilterBankNode = BinfoldNode<{ chunk: Event & BandChunk }> & {
   /**
    * Moves a band to a new centre frequency, with continuous phase.
-   * @param band - The band's index.
+   * @param index - The band's index.
    * @param frequency - The new centre, in Hz.
    * @returns A promise that resolves when the audio thread has applied the change. It rejects with a `BinfoldError` if
    * the band does not exist or the frequency is not finite.
    */
-  retune(band: number, frequency: number): Promise<void>;
+  retune(index: number, frequency: number): Promise<void>;
+  /**
+   * Moves the centre of a band's audio, with continuous phase. The band's I and Q samples do not change.
+   * @param index - The index of a band that has an `outputFrequency`.
+   * @param frequency - The new `outputFrequency`, from 0 Hz to the Nyquist frequency.
+   * @returns A promise that resolves when the audio thread has applied the change. It rejects with a `BinfoldError` if
+   * the band does not exist or is not played, or the frequency is out of range.
+   */
+  setOutputFrequency(index: number, frequency: number): Promise<void>;
   /**
    * Changes a band's width. The band keeps its index and its phase, and its output has no gap.
-   * @param band - The band's index.
+   * @param index - The band's index.
    * @param bandwidth - The new width of the passband, in Hz.
-   * @returns A promise that resolves when the new filter is running. It rejects with a `BinfoldError` if the width is
-   * too large for the band's decimation, or the filter's delay exceeds the bank's latency budget.
+   * @param options - The new `stopbandWidth`.
+   * @returns A promise that resolves when the new filter is running. It rejects with a `BinfoldError` if a width is out
+   * of range, or the filter's delay exceeds the bank's latency budget.
    */
-  setBandwidth(band: number, bandwidth: number): Promise<void>;
+  setBandwidth(index: number, bandwidth: number, options?: BandwidthOptions): Promise<void>;
   /**
    * Adds a band at the lowest free index. Its audio fades in, and the other bands are not affected.
    * @param band - The new band.
    * @returns A promise of the band's index. It rejects with a `BinfoldError` if the band is invalid, its filter's delay
    * exceeds the bank's latency budget, or it has an `outputFrequency` and the node has no output for it.
    */
-  addBand(band: Band): Promise<number>;
+  addBand(band: Band | HeardBand): Promise<number>;
   /**
    * Removes a band. Its audio fades out, and the other bands keep their indices.
-   * @param band - The band's index.
+   * @param index - The band's index.
    * @returns A promise that resolves after the band's last chunk. It rejects with a `BinfoldError` if the band does not
    * exist.
    */
-  removeBand(band: number): Promise<void>;
+  removeBand(index: number): Promise<void>;
   /**
    * Delivers all buffered output, including the filters' tails. The bank then continues with no memory of past input.
    * @returns A promise that resolves after the last of those chunks.
@@ -80,32 +102,53 @@ export type FilterBankNode = BinfoldNode<{ chunk: Event & BandChunk }> & {
   flush(): Promise<void>;
 };
 
-function samplesPerSecond(sampleRate: number, bands: readonly { decimation: number }[]): number {
-  return bands.reduce((sum, { decimation }) => sum + (2 * sampleRate) / decimation, 0);
+function samplesPerSecond(sampleRate: number, bands: readonly BandSettings[]): number {
+  return bands.reduce((sum, { decimation }) => sum + (decimation ? (2 * sampleRate) / decimation : 0), 0);
 }
 
-/** Tells the processor which band each stage of the plan belongs to. `offset` is the index of the first band. */
-function stagesOf({ outputs, bandCount }: PreparedBank, offset = 0): BandStages {
-  return { bands: outputs.map(({ band }) => offset + band), firstAudio: bandCount };
+/** Tells the processor what each stage of the plan produces. `offset` is the index of the first band. */
+function stagesOf({ outputs }: PreparedBank, offset = 0): BandStages {
+  return { bands: outputs.map(({ band }) => offset + band), isAudio: outputs.map(({ isAudio }) => isAudio) };
 }
 
-async function addBand(client: RpcClient<BankCommands>, layout: BankLayout, band: BandSettings): Promise<number> {
-  const index = layout.freeIndex();
-  if (band.outputFrequency !== undefined && index >= client.node.numberOfOutputs)
-    refuse(
-      'band.outputFrequency',
-      band.outputFrequency,
-      `omitted, because the node has no output ${index}. To play this band, create the node with outputs: ${index + 1} or more`,
-    );
-  const { id, definition } = await sendEngine(client, layout.constraints, (chosen) => layout.prepare(band, chosen));
-  await client.request('addBand', [id, stagesOf(definition, index)]);
-  layout.add(index, definition);
-  return index;
+function checkOutputExists({ numberOfOutputs }: AudioNode, index: number, { outputFrequency }: BandSettings): void {
+  if (outputFrequency === undefined || index < numberOfOutputs) return;
+  throw new BinfoldError(
+    'invalid-option',
+    `The new band has an outputFrequency, but the node has no output ${index}. To play this band, create the node with outputs: ${index + 1} or more.`,
+    { option: 'outputs' },
+  );
+}
+
+/**
+ * Checks the initial bands for mirror images, and returns a function that checks one band after a change. A node warns
+ * only once, because a slider makes many changes.
+ */
+function watchImages(layout: BankLayout): (index: number) => void {
+  let warning: string | undefined;
+  const checkImage = (index: number): void => {
+    if (warning) return;
+    warning = describeImage(index, layout.bandAt(index), layout.settings);
+    if (warning) console.warn(warning);
+  };
+  for (const index of layout.settings.bands.keys()) checkImage(index);
+  return checkImage;
 }
 
 function membersOf(client: RpcClient<BankCommands>, layout: BankLayout): Partial<FilterBankNode> {
   // Changes run one after another, because a caller may retune or remove a band before `addBand` has resolved.
   const inOrder = createJobQueue();
+  const checkImage = watchImages(layout);
+  const tune = async (index: number, coefficients: BandCoefficients[]): Promise<void> => {
+    await client.request('retune', [index, coefficients], buffersOf(coefficients));
+    checkImage(index);
+  };
+  const startBand = async (command: 'addBand' | 'replaceBand', index: number, band: BandSettings): Promise<void> => {
+    const { id, definition } = await sendEngine(client, layout.constraints, (chosen) => layout.prepare(band, chosen));
+    await client.request(command, [id, stagesOf(definition, index)]);
+    layout.add(index, band, definition);
+    checkImage(index);
+  };
   return {
     get plan() {
       return layout.plan;
@@ -116,31 +159,31 @@ function membersOf(client: RpcClient<BankCommands>, layout: BankLayout): Partial
     async flush() {
       await Promise.all([client.request('flush', [false]), inOrder(async () => {})]);
     },
-    retune: (band, frequency) =>
-      inOrder(async () => {
-        const coefficients = layout.retune(band, frequency);
-        await client.request('retune', [band, coefficients], buffersOf(coefficients));
-      }),
-    setBandwidth: (index, bandwidth) =>
-      inOrder(async () => {
+    retune: (index, frequency) => inOrder(async () => tune(index, layout.retune(index, frequency))),
+    setOutputFrequency: (index, frequency) =>
+      inOrder(async () => tune(index, layout.setOutputFrequency(index, frequency))),
+    async setBandwidth(index, bandwidth, options) {
+      const stopbandWidth = stopbandWidthOf(options);
+      await inOrder(async () => {
         client.check();
-        const band = layout.withBandwidth(index, bandwidth);
-        const { id, definition } = await sendEngine(client, layout.constraints, (chosen) =>
-          layout.prepare(band, chosen),
-        );
-        await client.request('replaceBand', [id, stagesOf(definition, index)]);
-        layout.add(index, definition);
-      }),
+        await startBand('replaceBand', index, layout.withBandwidth(index, bandwidth, stopbandWidth));
+      });
+    },
     async addBand(given) {
       client.check();
       const band = layout.checkBand(given);
-      return inOrder(() => addBand(client, layout, band));
+      return inOrder(async () => {
+        const index = layout.freeIndex();
+        checkOutputExists(client.node, index, band);
+        await startBand('addBand', index, band);
+        return index;
+      });
     },
-    removeBand: (band) =>
+    removeBand: (index) =>
       inOrder(async () => {
         client.check();
-        layout.remove(band);
-        await client.request('removeBand', [band]);
+        layout.remove(index);
+        await client.request('removeBand', [index]);
       }),
   };
 }
@@ -164,7 +207,7 @@ function membersOf(client: RpcClient<BankCommands>, layout: BankLayout): Partial
  */
 export async function createFilterBankNode<Context extends AnyContext = BaseAudioContext>(
   context: Context,
-  options: FilterBankNodeOptions,
+  options: FilterBankNodeOptions<Band | HeardBand>,
 ): Promise<NodeIn<Context, FilterBankNode>> {
   const host = resolveHost(context, options);
   checkOptions(options, '{ bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] }');

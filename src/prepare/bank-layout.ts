@@ -2,11 +2,19 @@ import type { BandCoefficients } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { SLACK, showSeconds } from '../planner/choose.js';
 import type { Constraints } from '../planner/options.js';
-import { times } from '../shared/arithmetic.js';
 import { checkLimit, LIMITS, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import { PreparedBank } from './bank.js';
-import { type Band, BandChecker, type BandSettings, type BankSettings } from './bank-options.js';
+import { FilterChecker, widestStopband } from './bank-filters.js';
+import {
+  type Band,
+  type BandSettings,
+  type BankSettings,
+  checkBand,
+  checkFrequency,
+  checkOutputFrequency,
+  type HeardBand,
+} from './bank-options.js';
 
 /**
  * One band of a running bank. `prepared` holds the bands that were planned together, and `band` is an index into it.
@@ -14,7 +22,7 @@ import { type Band, BandChecker, type BandSettings, type BankSettings } from './
 interface BandEntry {
   readonly prepared: PreparedBank;
   readonly band: number;
-  frequency: number;
+  settings: BandSettings;
   isRemoved: boolean;
 }
 
@@ -23,29 +31,30 @@ interface BandEntry {
  * Both the stream and the node use this class.
  */
 export class BankLayout {
-  plan: Plan;
   /** The largest latency that a band may have, in seconds. */
   readonly budget: number;
   private readonly entries: BandEntry[];
+  /** Undefined after a change. The plan is rebuilt only when it is read, because that visits every band. */
+  private currentPlan: Plan | undefined;
 
   constructor(
     private readonly first: PreparedBank,
-    private readonly settings: BankSettings,
+    readonly settings: BankSettings,
     readonly constraints: Constraints,
   ) {
-    this.plan = first.plan;
+    this.currentPlan = first.plan;
     this.budget = constraints.latencyBudget ?? first.plan.latency;
-    this.entries = times(first.bandCount, (band) => ({
-      prepared: first,
-      band,
-      frequency: first.outputs[band].frequency,
-      isRemoved: false,
-    }));
+    this.entries = settings.bands.map((each, band) => ({ prepared: first, band, settings: each, isRemoved: false }));
   }
 
-  /** The number of band indices in use, including those of removed bands. */
-  get bandCount(): number {
-    return this.entries.length;
+  get plan(): Plan {
+    this.currentPlan ??= this.combinePlans();
+    return this.currentPlan;
+  }
+
+  /** Returns the present settings of band `index`. */
+  bandAt(index: number): BandSettings {
+    return this.find(index).settings;
   }
 
   /** Returns the lowest index that a new band can take. Throws if the bank is full. */
@@ -56,71 +65,101 @@ export class BankLayout {
     return index;
   }
 
-  /** Validates and copies a new band. Throws if its filter's delay exceeds the budget. */
-  checkBand(given: Band): BandSettings {
-    const { sampleRate, attenuation, audible } = this.settings;
-    const band = new BandChecker(sampleRate, attenuation, audible).check(given, 'band');
-    const filterDelay = band.filter.addedDelay / sampleRate;
-    if (filterDelay <= this.budget + SLACK) return band;
-    throw new BinfoldError(
-      'latency-budget',
-      `The delay of this band's filter exceeds the bank's latency of ${showSeconds(this.budget)}. Create the bank with a latencyBudget of at least ${showSeconds(filterDelay)}, or widen the band.`,
-    );
+  /** Validates and copies a new band. */
+  checkBand(given: Band | HeardBand): BandSettings {
+    return checkBand('band', given, this.settings, this.createChecker());
   }
 
-  /** Returns the settings that band `index` would have with another bandwidth. The band itself is not changed. */
-  withBandwidth(index: number, bandwidth: number): BandSettings {
-    const { prepared, band, frequency } = this.find(index);
-    const { decimation } = prepared.outputs[band];
-    const { outputFrequency, invert } = prepared.outputs.findLast((output) => output.band === band) as BandSettings;
-    if (typeof bandwidth !== 'number') refuse('bandwidth', bandwidth, 'a number (Hz)');
-    return { ...this.checkBand({ frequency, decimation, bandwidth }), outputFrequency, invert };
+  /**
+   * Returns the settings that band `index` would have with other widths. The band itself is not changed. If the band
+   * has a `stopbandWidth` and no new one is given, its transition bands keep their width, so its delay stays about the
+   * same.
+   */
+  withBandwidth(index: number, bandwidth: number, stopbandWidth: number | undefined): BandSettings {
+    const band = this.bandAt(index);
+    const { decimation, filter } = band;
+    let stopband = stopbandWidth;
+    if (stopband === undefined && filter.widths?.isStopbandGiven && typeof bandwidth === 'number') {
+      const transitions = filter.widths.stopbandWidth - filter.widths.bandwidth;
+      stopband = Math.min(bandwidth + transitions, widestStopband(this.settings.sampleRate, bandwidth, decimation));
+    }
+    return { ...band, filter: this.createChecker().checkWidths('', bandwidth, stopband, decimation) };
   }
 
-  /** Plans a new band. The layout does not change until `add` is called. */
+  /**
+   * Plans a new band. The layout does not change until `add` is called. Throws if the delay of the band's filter exceeds
+   * the budget.
+   */
   prepare(band: BandSettings, constraints: Constraints): PreparedBank {
-    const { settings, first } = this;
-    const latencyBudget = Math.min(this.budget, band.filter.addedDelay / settings.sampleRate + first.plan.blockDelay);
+    const { settings, first, budget } = this;
+    const filterDelay = band.filter.design().addedDelay / settings.sampleRate;
+    if (filterDelay > budget + SLACK) {
+      const wider = band.filter.widths?.isStopbandGiven ? 'raise its stopbandWidth' : 'widen the band';
+      throw new BinfoldError(
+        'latency-budget',
+        `The delay of this band's filter exceeds the bank's latency of ${showSeconds(budget)}. Create the bank with a latencyBudget of at least ${showSeconds(filterDelay)}, or ${wider}.`,
+        { option: 'latencyBudget' },
+      );
+    }
+    const latencyBudget = Math.min(budget, filterDelay + first.plan.blockDelay);
     const backend = first.plan.backend === 'simd' ? constraints.backend : 'fft.js';
     return new PreparedBank({ ...settings, bands: [band] }, { ...constraints, backend, latencyBudget });
   }
 
-  add(index: number, prepared: PreparedBank): void {
-    this.entries[index] = { prepared, band: 0, frequency: prepared.outputs[0].frequency, isRemoved: false };
-    this.update();
+  add(index: number, settings: BandSettings, prepared: PreparedBank): void {
+    this.entries[index] = { prepared, band: 0, settings, isRemoved: false };
+    this.currentPlan = undefined;
   }
 
   remove(index: number): void {
     this.find(index).isRemoved = true;
-    this.update();
+    this.currentPlan = undefined;
   }
 
   /** Records a band's new centre, and returns the coefficients to load into the engine that runs the band. */
   retune(index: number, frequency: number): BandCoefficients[] {
+    return this.tune(this.find(index), { frequency: checkFrequency('frequency', frequency) });
+  }
+
+  /** Records the new centre of a band's audio, and returns the coefficients to load, as `retune` does. */
+  setOutputFrequency(index: number, frequency: number): BandCoefficients[] {
     const entry = this.find(index);
-    const coefficients = entry.prepared.retune(entry.band, frequency);
-    entry.frequency = frequency;
-    return coefficients;
+    if (entry.settings.outputFrequency === undefined)
+      refuse('index', index, 'the index of a band that is played. Give the band an outputFrequency when you create it');
+    const outputFrequency = checkOutputFrequency('frequency', frequency, this.settings.sampleRate);
+    return this.tune(entry, { outputFrequency });
+  }
+
+  private tune(entry: BandEntry, change: Partial<BandSettings>): BandCoefficients[] {
+    entry.settings = { ...entry.settings, ...change };
+    return entry.prepared.tune(entry.band, entry.settings);
+  }
+
+  private createChecker(): FilterChecker {
+    return new FilterChecker(this.settings.sampleRate, this.settings.attenuation);
   }
 
   private find(index: number): BandEntry {
-    const entry = Number.isInteger(index) ? this.entries[index] : undefined;
-    if (!entry) refuse('band', index, `the index of a band, from 0 to ${this.entries.length - 1}`);
-    return entry.isRemoved ? refuse('band', index, 'the index of a band that has not been removed') : entry;
+    const { entries } = this;
+    const entry = Number.isInteger(index) ? entries[index] : undefined;
+    if (entry && !entry.isRemoved) return entry;
+    const wanted = entry ? ' that has not been removed' : `, from 0 to ${entries.length - 1}`;
+    const choices = [...entries.keys()].filter((each) => !entries[each].isRemoved);
+    return refuse('index', index, `the index of a band${wanted}`, choices);
   }
 
-  /** Rebuilds `plan`. A removed band's stage stays in the list, so that stage `k` is always band `k`. */
-  private update(): void {
+  /** A removed band's stage stays in the list, so that stage `k` is always band `k`. */
+  private combinePlans(): Plan {
     const { entries, first } = this;
     const live = entries.filter(({ isRemoved }) => !isRemoved);
     const plans = [...new Set(live.map(({ prepared }) => prepared.plan))];
     const total = (field: 'cost' | 'multipliesPerFrame'): number => plans.reduce((sum, plan) => sum + plan[field], 0);
     const most = (field: 'latency' | 'blockDelay' | 'errorDb'): number =>
       Math.max(first.plan[field], ...plans.map((plan) => plan[field]));
-    const audio = live.flatMap(({ prepared, band }) =>
-      prepared.plan.stages.filter((_, stage) => stage >= prepared.bandCount && prepared.outputs[stage].band === band),
+    const secondStages = live.flatMap(({ prepared, band }) =>
+      prepared.bandStages[band].slice(1).map((stage) => prepared.plan.stages[stage]),
     );
-    this.plan = {
+    return {
       ...first.plan,
       latency: most('latency'),
       filterDelay: most('latency') - most('blockDelay'),
@@ -128,7 +167,7 @@ export class BankLayout {
       multipliesPerFrame: total('multipliesPerFrame'),
       cost: total('cost'),
       errorDb: most('errorDb'),
-      stages: [...entries.map(({ prepared, band }) => prepared.plan.stages[band]), ...audio],
+      stages: [...entries.map(({ prepared, band }) => prepared.plan.stages[band]), ...secondStages],
     };
   }
 }

@@ -1,25 +1,22 @@
-/** Validates and copies a filter bank's options, and designs the low-pass filter of each band. */
+/** Validates and copies a filter bank's options. */
 
-import { designTransitions } from '../design/filters.js';
 import { type Quality, resolveQuality } from '../design/quality.js';
-import { checkRow, copyRow, type TapRow } from '../design/taps.js';
-import { type BandFilter, bandFilter } from '../planner/bank-plan.js';
+import type { TapRow } from '../design/taps.js';
 import type { StreamOptions } from '../planner/options.js';
-import { gainBound } from '../planner/rounding.js';
 import {
   checkChoice,
   checkCount,
   checkFlag,
+  checkLimit,
   checkNumber,
   checkOptions,
   checkRate,
-  checkTapTotal,
   LIMITS,
   refuse,
 } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
-import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
+import { FilterChecker, type FilterSource } from './bank-filters.js';
 
 /** One band of a filter bank. Give either `bandwidth` or `taps`, but not both. */
 export interface Band {
@@ -27,11 +24,14 @@ export interface Band {
   frequency: number;
   /** The number of input frames for each output frame of I and Q. An integer from 1 to 1,024. */
   decimation: number;
-  /**
-   * The full width of the passband, in Hz, up to 99 % of the band's output rate. The stopband begins at 1.5 times this
-   * width, or earlier if that is needed to keep aliases out of the passband.
-   */
+  /** The full width of the passband, in Hz, up to 99 % of the band's output rate. */
   bandwidth?: number;
+  /**
+   * The full width beyond which the band is fully attenuated, in Hz. It must be above `bandwidth`. The closer the two
+   * are, the longer the filter's delay. The default is 1.5 times `bandwidth`, or less if that is needed to keep aliases
+   * out of the passband.
+   */
+  stopbandWidth?: number;
   /** Your own low-pass filter, at the input's sample rate. It is applied after the shift to 0 Hz. */
   taps?: TapRow;
   /**
@@ -41,6 +41,22 @@ export interface Band {
   outputFrequency?: number;
   /** Mirrors the played band around `outputFrequency`, as a lower sideband requires. Default `false`. */
   invert?: boolean;
+}
+
+/** A band that a node only plays as audio. It needs no `decimation`, because it delivers no chunks of I and Q. */
+export interface HeardBand extends Omit<Band, 'decimation'> {
+  decimation?: undefined;
+  /** The frequency in Hz to which the band's centre is moved. Band `k` plays on output `k` of the node. */
+  outputFrequency: number;
+}
+
+/** Options of a filter bank's `setBandwidth`. */
+export interface BandwidthOptions {
+  /**
+   * The new full width beyond which the band is fully attenuated, in Hz. By default, a band that has a `stopbandWidth`
+   * keeps the difference between its two widths.
+   */
+  stopbandWidth?: number;
 }
 
 /** Options of {@link createFilterBank} and {@link planFilterBank}. */
@@ -53,9 +69,9 @@ export interface FilterBankOptions extends Omit<StreamOptions, 'method' | 'parti
   input?: 'real' | 'complex';
   /**
    * Sets the stopband attenuation of bands that have a `bandwidth`. The error from skipping negligible FFT bins also
-   * stays below this level. Default `'high'`, which is 120 dB.
+   * stays below this level. Give a preset, or `{ attenuation }` from 20 to 160 dB. Default `'high'`, which is 120 dB.
    */
-  quality?: Quality;
+  quality?: Quality | { readonly attenuation: number };
   /** Forces a method: `'direct'` filters in the time domain, and `'overlap-save'` uses FFTs. Default `'auto'`. */
   method?: 'auto' | 'direct' | 'overlap-save';
 }
@@ -63,8 +79,9 @@ export interface FilterBankOptions extends Omit<StreamOptions, 'method' | 'parti
 /** A validated band, with its filter. */
 export interface BandSettings {
   readonly frequency: number;
-  readonly filter: BandFilter;
-  readonly decimation: number;
+  readonly filter: FilterSource;
+  /** Undefined if the band is only heard. */
+  readonly decimation: number | undefined;
   readonly outputFrequency: number | undefined;
   readonly invert: boolean;
 }
@@ -74,111 +91,106 @@ export interface BankSettings {
   /** 1 for a real signal, and 2 for I and Q. */
   readonly inputs: number;
   readonly attenuation: number;
+  /** True for a node, whose bands may have an `outputFrequency`. */
   readonly audible: boolean;
   readonly bands: readonly BandSettings[];
 }
 
-const BAND_OPTIONS = ['frequency', 'decimation', 'bandwidth', 'taps'];
-
-/** The largest `bandwidth`, as a fraction of the band's output rate. The remainder is left for the transition bands. */
-const WIDEST_BAND = 0.99;
+const STREAM_BAND_OPTIONS = ['frequency', 'decimation', 'bandwidth', 'stopbandWidth', 'taps'];
+const NODE_BAND_OPTIONS = [...STREAM_BAND_OPTIONS, 'outputFrequency', 'invert'];
 
 export function checkFrequency(name: string, value: unknown): number {
   return typeof value === 'number' && Number.isFinite(value) ? value : refuse(name, value, 'a finite number (Hz)');
 }
 
-/** Validates bands and designs their filters. Bands that need the same filter share one copy of it. */
-export class BandChecker {
-  private readonly filters = new Map<unknown, BandFilter>();
-  private tapTotal = 0;
+export function checkOutputFrequency(name: string, value: unknown, sampleRate: number): number {
+  return checkNumber(name, value, 0, sampleRate / 2, 'Hz');
+}
 
-  constructor(
-    private readonly sampleRate: number,
-    private readonly attenuation: number,
-    private readonly audible: boolean,
-  ) {}
+/** Returns the `stopbandWidth` from the options of `setBandwidth`. Its value is validated later, with the bandwidth. */
+export function stopbandWidthOf(options: BandwidthOptions = {}): number | undefined {
+  warnOfUnknown('setBandwidth', checkOptions(options, '{ stopbandWidth: 3000 }'), ['stopbandWidth']);
+  return options.stopbandWidth;
+}
 
-  check(band: Band, name: string): BandSettings {
-    if (typeof band !== 'object' || band === null)
-      refuse(name, band, 'an object such as { frequency: 1000, bandwidth: 200, decimation: 64 }');
-    warnOfUnknown(
-      this.audible ? 'a band' : "a stream's band",
-      band,
-      [...BAND_OPTIONS, ...(this.audible ? ['outputFrequency', 'invert'] : [])],
-      {
-        outputFrequency: "Only createFilterBankNode plays a band as audio. A stream always shifts 'frequency' to 0 Hz",
-        invert: "Only createFilterBankNode mirrors a band. To mirror a stream's band, negate its Q samples",
-      },
+function checkDecimation(name: string, band: Band | HeardBand, audible: boolean): number | undefined {
+  if (band.decimation !== undefined || !audible) return checkCount(name, band.decimation, LIMITS.ratio);
+  if (band.outputFrequency !== undefined) return undefined;
+  return refuse(name, undefined, `a whole number from 1 to ${LIMITS.ratio}, unless the band has an outputFrequency`);
+}
+
+function checkFilter(name: string, band: Band | HeardBand, filters: FilterChecker): FilterSource {
+  const { taps, bandwidth, stopbandWidth, decimation } = band;
+  if ((taps === undefined) === (bandwidth === undefined)) {
+    throw new BinfoldError(
+      'invalid-option',
+      `${name} has ${taps === undefined ? 'neither bandwidth nor' : 'both bandwidth and'} taps. Give exactly one of them.`,
+      { option: `${name}.bandwidth` },
     );
-    if ((band.taps === undefined) === (band.bandwidth === undefined)) {
-      throw new BinfoldError(
-        'invalid-option',
-        `${name} has ${band.taps ? 'both bandwidth and' : 'neither bandwidth nor'} taps. Give exactly one of them.`,
-      );
-    }
-    const frequency = checkFrequency(`${name}.frequency`, band.frequency);
-    const decimation = checkCount(`${name}.decimation`, band.decimation, LIMITS.ratio);
-    const outputFrequency =
-      band.outputFrequency === undefined
-        ? undefined
-        : checkNumber(`${name}.outputFrequency`, band.outputFrequency, 0, this.sampleRate / 2, 'Hz');
-    const invert = this.audible && checkFlag(`${name}.invert`, band.invert);
-    if (invert && outputFrequency === undefined)
-      refuse(
-        `${name}.invert`,
-        invert,
-        'omitted unless the band has an outputFrequency, because it mirrors only the audio output',
-      );
-    const key = band.taps ?? `${band.bandwidth} ${typeof band.bandwidth} ${decimation}`;
-    const filter = this.filters.get(key) ?? this.checkFilter(band, name);
-    this.filters.set(key, filter);
-    this.tapTotal += filter.taps.length;
-    checkTapTotal(this.tapTotal);
-    return { frequency, filter, decimation, invert, outputFrequency: this.audible ? outputFrequency : undefined };
   }
+  if (taps === undefined) return filters.checkWidths(`${name}.`, bandwidth, stopbandWidth, decimation);
+  if (stopbandWidth !== undefined)
+    refuse(`${name}.stopbandWidth`, stopbandWidth, 'omitted when the band has taps, because the taps set the stopband');
+  return filters.checkTaps(`${name}.`, taps);
+}
 
-  private checkFilter({ taps, bandwidth, decimation }: Band, name: string): BandFilter {
-    if (taps !== undefined) {
-      checkTapTotal(this.tapTotal + checkRow(`${name}.taps`, taps).length);
-      const row = copyRow(`${name}.taps`, taps);
-      return bandFilter(row, runSteps(gainBound(row)), 0);
-    }
-    const widest = (WIDEST_BAND * this.sampleRate) / decimation;
-    if (typeof bandwidth !== 'number' || !(bandwidth > 0 && bandwidth <= widest)) {
-      refuse(
-        `${name}.bandwidth`,
-        bandwidth,
-        `above 0, and at most ${Math.floor(100 * widest) / 100} Hz at decimation ${decimation}. For a wider band, lower the decimation`,
-      );
-    }
-    const pass = bandwidth / this.sampleRate / 2;
-    const designed = designTransitions(
-      [{ pass, stop: Math.min(1.5 * pass, 1 / decimation - pass, 0.5) }],
-      this.attenuation,
+/** Validates and copies one band. `name` is its name in errors, such as `bands[2]`. */
+export function checkBand(
+  name: string,
+  band: Band | HeardBand,
+  { sampleRate, audible }: Pick<BankSettings, 'sampleRate' | 'audible'>,
+  filters: FilterChecker,
+): BandSettings {
+  if (typeof band !== 'object' || band === null)
+    refuse(name, band, 'an object such as { frequency: 1000, bandwidth: 200, decimation: 64 }');
+  warnOfUnknown(audible ? 'a band' : "a stream's band", band, audible ? NODE_BAND_OPTIONS : STREAM_BAND_OPTIONS, {
+    outputFrequency: "Only createFilterBankNode plays a band as audio. A stream always shifts 'frequency' to 0 Hz",
+    invert: "Only createFilterBankNode mirrors a band. To mirror a stream's band, negate its Q samples",
+  });
+  const frequency = checkFrequency(`${name}.frequency`, band.frequency);
+  const decimation = checkDecimation(`${name}.decimation`, band, audible);
+  const { outputFrequency } = band;
+  if (outputFrequency !== undefined) checkOutputFrequency(`${name}.outputFrequency`, outputFrequency, sampleRate);
+  const invert = audible && checkFlag(`${name}.invert`, band.invert);
+  if (invert && outputFrequency === undefined)
+    refuse(
+      `${name}.invert`,
+      invert,
+      'omitted unless the band has an outputFrequency, because it mirrors only the audio output',
     );
-    return bandFilter(designed, 1.02, (designed.length - 1) / 2);
-  }
+  const filter = checkFilter(name, band, filters);
+  return { frequency, filter, decimation, invert, outputFrequency: audible ? outputFrequency : undefined };
+}
+
+function checkAttenuation(quality: FilterBankOptions['quality']): number {
+  if (typeof quality !== 'object' || quality === null) return resolveQuality(quality).attenuation;
+  // A bank does not use `passband`, but accepts it so that one quality can also serve a resampler.
+  warnOfUnknown('quality', quality, ['attenuation', 'passband']);
+  return resolveQuality({ ...resolveQuality(), attenuation: quality.attenuation }).attenuation;
 }
 
 /** Validates a bank's options. `audible` is true for a node, whose bands may have an `outputFrequency`. */
-export function checkBankOptions(options: FilterBankOptions, audible = false): BankSettings {
+export function checkBankOptions(
+  options: Omit<FilterBankOptions, 'bands'> & { bands: readonly (Band | HeardBand)[] },
+  audible = false,
+): BankSettings {
   const { bands } = checkOptions(
     options,
     '{ sampleRate: 48000, bands: [{ frequency: 1000, bandwidth: 200, decimation: 64 }] }',
   );
   const sampleRate = checkRate('sampleRate', options.sampleRate);
   const inputs = checkChoice('input', options.input ?? 'real', ['real', 'complex']) === 'real' ? 1 : 2;
-  const { attenuation } = resolveQuality(options.quality);
+  const attenuation = checkAttenuation(options.quality);
   checkChoice('method', options.method ?? 'auto', ['auto', 'direct', 'overlap-save']);
   if (!Array.isArray(bands) || bands.length === 0)
     refuse('bands', bands, 'an array with at least one { frequency, decimation, bandwidth }');
-  checkCount('bands.length', bands.length, LIMITS.bands);
-  const checker = new BandChecker(sampleRate, attenuation, audible);
+  checkLimit(bands.length, LIMITS.bands, `bands has ${bands.length} bands`, 'Use several banks', { option: 'bands' });
+  const filters = new FilterChecker(sampleRate, attenuation);
   return {
     sampleRate,
     inputs,
     attenuation,
     audible,
-    bands: Array.from(bands, (band, index) => checker.check(band, `bands[${index}]`)),
+    bands: Array.from(bands, (band, index) => checkBand(`bands[${index}]`, band, { sampleRate, audible }, filters)),
   };
 }

@@ -5,56 +5,75 @@ import type { BandCoefficients, EngineDefinition } from '../model/coefficient-ch
 import type { Plan } from '../model/plan.js';
 import { type Routing, sharedRow } from '../model/routing.js';
 import { type BandStage, decodeBands } from '../model/stage.js';
-import { chooseBankPlan } from '../planner/bank-plan.js';
+import { type BandFilter, chooseBankPlan } from '../planner/bank-plan.js';
 import type { Constraints } from '../planner/options.js';
-import { type BandSettings, type BankSettings, checkFrequency } from './bank-options.js';
+import { checkBankTaps } from './bank-filters.js';
+import type { BandSettings, BankSettings } from './bank-options.js';
 
-/** The settings of one stage (one filter) of the plan. A stage produces either a band's I and Q, or its audio. */
-interface Output extends BandSettings {
+/** What one stage (one filter) of the plan produces: either a band's I and Q, or its audio. */
+interface Output {
   readonly band: number;
+  readonly filter: BandFilter;
+  readonly decimation: number;
+  readonly isAudio: boolean;
 }
 
 export class PreparedBank implements EngineDefinition<BandCoefficients> {
   readonly plan: Plan;
   readonly routing: Routing;
   readonly coefficients = this.firstCoefficients();
-  /** One entry for each stage: first the I and Q of every band, then the audio of the bands that are played. */
+  /**
+   * One entry for each stage. Stage `k` is the I and Q of band `k`, or its audio if the band is only heard. After those
+   * stages comes the audio of the bands that have both.
+   */
   readonly outputs: Output[];
-  readonly bandCount: number;
+  /** For each band, the indices of its one or two stages. */
+  readonly bandStages: number[][];
   private readonly stages: BandStage[];
-  readonly sampleRate: number;
 
-  constructor(settings: BankSettings, constraints: Constraints) {
-    const all = settings.bands.map((each, band) => ({ ...each, band }));
-    this.sampleRate = settings.sampleRate;
-    this.routing = sharedRow(settings.inputs);
-    this.bandCount = all.length;
-    this.outputs = [
-      ...all.map((output) => ({ ...output, outputFrequency: undefined })),
-      ...all.filter((output) => output.outputFrequency !== undefined).map((output) => ({ ...output, decimation: 1 })),
-    ];
+  constructor(
+    private readonly settings: BankSettings,
+    constraints: Constraints,
+  ) {
+    const { bands, inputs } = settings;
+    this.routing = sharedRow(inputs);
+    this.outputs = bands.map(({ filter, decimation }, band) => ({
+      band,
+      filter: filter.design(),
+      decimation: decimation ?? 1,
+      isAudio: decimation === undefined,
+    }));
+    checkBankTaps(
+      this.outputs.reduce((sum, { filter }) => sum + filter.taps.length, 0),
+      'bands',
+    );
+    this.bandStages = bands.map((_, band) => [band]);
+    for (const [band, { decimation, outputFrequency }] of bands.entries()) {
+      if (decimation === undefined || outputFrequency === undefined) continue;
+      this.bandStages[band].push(this.outputs.length);
+      this.outputs.push({ ...this.outputs[band], decimation: 1, isAudio: true });
+    }
     this.plan = chooseBankPlan({ ...settings, bands: this.outputs }, constraints);
     this.stages = decodeBands(this.plan);
   }
 
-  /** Returns the coefficients that move all stages of `band` to a new centre frequency. */
-  retune(band: number, frequency: number): BandCoefficients[] {
-    checkFrequency('frequency', frequency);
-    return this.outputs.flatMap((output, stage) => (output.band === band ? [this.chunk(stage, frequency)] : []));
+  /** Returns the coefficients that move all stages of `band` to the frequencies in `tuned`. */
+  tune(band: number, tuned: BandSettings): BandCoefficients[] {
+    return this.bandStages[band].map((stage) => this.chunk(stage, tuned));
   }
 
   private *firstCoefficients(): Generator<BandCoefficients> {
-    for (const [stage, { frequency }] of this.outputs.entries()) yield this.chunk(stage, frequency);
+    for (const [stage, { band }] of this.outputs.entries()) yield this.chunk(stage, this.settings.bands[band]);
   }
 
-  private chunk(stage: number, frequency: number): BandCoefficients {
-    const { filter, outputFrequency, invert } = this.outputs[stage];
+  private chunk(stage: number, { frequency, outputFrequency = 0, invert }: BandSettings): BandCoefficients {
+    const { filter, isAudio } = this.outputs[stage];
+    const { sampleRate, inputs } = this.settings;
     // Taking the real part of a band that is centred on -f gives the mirror image of the band centred on +f.
-    const outputCentre =
-      outputFrequency === undefined ? undefined : (invert ? -outputFrequency : outputFrequency) / this.sampleRate;
+    const outputCentre = isAudio ? (invert ? -outputFrequency : outputFrequency) / sampleRate : undefined;
     // A centre beyond the Nyquist frequency is equivalent to its alias, so whole cycles per frame are removed.
-    const turns = frequency / this.sampleRate;
-    return bandCoefficients(this.plan, this.stages[stage], stage, this.routing.inputs, {
+    const turns = frequency / sampleRate;
+    return bandCoefficients(this.plan, this.stages[stage], stage, inputs, {
       taps: filter.taps,
       centre: turns - Math.round(turns),
       outputCentre,

@@ -41,8 +41,9 @@ export class Bank {
   /**
    * Moves a band to the new `group`, starting at the input frame that the band's old group has reached.
    *
-   * `connect` receives that frame and the band's I and Q sink, and returns the sinks for the new group. The recorded
-   * input from that frame to the present is then processed, `run` frames at a time.
+   * `connect` receives that frame and the band's first sink, and returns the sinks for the new group. If it returns
+   * that first sink among them, the sink leaves the old group. The recorded input from that frame to the present is then
+   * processed, `run` frames at a time.
    */
   *replace(group: BandGroup, run: number, connect: (first: number, sink: BandSink) => BandSink[]): Steps<void> {
     const { history } = this;
@@ -52,7 +53,7 @@ export class Bank {
     const stage = old.bands.indexOf(band);
     group.continuePhase(old, band, history.frames);
     this.add(group, connect(first, old.sinks[stage]));
-    old.sinks[stage] = closedSink();
+    if (group.sinks.includes(old.sinks[stage])) old.sinks[stage] = closedSink();
     for (let at = Math.min(old.reached(history.frames), history.frames); at < history.frames; ) {
       const place = history.seek(at);
       const frames = Math.min(run, history.frames - at, history.found[0].length - place);

@@ -54,15 +54,15 @@ export class Mixer {
     this.stride = decimation / folded;
   }
 
-  /** Sets the frequency shift. Once the mixer has started, its angle is kept, so the output's phase is continuous. */
-  tune({ shift, phase, rotation }: Tuning): void {
+  /** Sets the frequency shift. A running mixer keeps its angle unless `isPhaseFixed`, so the phase is continuous. */
+  tune({ shift, phase, isPhaseFixed, rotation }: Tuning): void {
     const step = 2 * Math.PI * (((shift + rotation / this.points) * this.decimation) % 1);
     this.shift = shift;
     this.rotation = rotation;
     this.firstPhase = phase;
     this.stepReal = Math.cos(step);
     this.stepImaginary = Math.sin(step);
-    if (!this.started) this.phase = phase;
+    if (!this.started || isPhaseFixed) this.phase = phase;
   }
 
   /** Sets the phase for an engine whose first input is frame `frame` of the stream. */

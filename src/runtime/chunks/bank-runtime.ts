@@ -1,6 +1,7 @@
 import type { BankEngine } from '../../engine/bank-engine.js';
 import type { Channels } from '../../model/channels.js';
 import { maxOutput } from '../../model/sizes.js';
+import type { BandStage } from '../../model/stage.js';
 import { inSteps, runSteps, type Steps } from '../../shared/steps.js';
 import { BandGroup } from '../band-group.js';
 import { Bank } from '../bank.js';
@@ -11,12 +12,12 @@ import { Chunker } from './chunker.js';
 import { type ChunkOutput, Recorder } from './recorder.js';
 
 /**
- * Maps the stages (filters) of a bank's plan to bands: `bands[stage]` is a band's index. Stages before `firstAudio`
- * produce I and Q. The other stages produce audio for the node output that has their band's index.
+ * Maps the stages (filters) of a bank's plan to bands: `bands[stage]` is a band's index. A stage produces I and Q,
+ * or, if `isAudio[stage]` is true, audio for the node output that has its band's index.
  */
 export interface BandStages {
   readonly bands: number[];
-  readonly firstAudio: number;
+  readonly isAudio: boolean[];
 }
 
 /** Runs the engine on silence, so that the JavaScript engine has optimized its code before real audio arrives. */
@@ -58,11 +59,16 @@ export class BankRuntime extends Recorder {
     const { maxFramesPerCall } = this.output;
     yield* this.bank.replace(new BandGroup(engine, stages.bands), maxFramesPerCall, (first, chunker) => {
       const missed = this.bank.history.frames - first;
-      const audio = this.createAudio(engine, stages, -missed - this.backlog.length, true, Math.max(0, missed));
-      chunker.queue = new FrameQueue(2, maxOutput(engine.stages[0], maxFramesPerCall));
-      for (const each of audio) each.takeOver(this.audio.filter(({ output }) => output === each.output));
-      this.audio.push(...audio);
-      return [chunker, ...audio];
+      return stages.bands.map((band, stage) => {
+        if (!stages.isAudio[stage]) {
+          chunker.queue = new FrameQueue(2, maxOutput(engine.stages[stage], maxFramesPerCall));
+          return chunker;
+        }
+        const audio = this.createAudio(engine, band, -missed - this.backlog.length, true, Math.max(0, missed));
+        audio.takeOver(this.audio.filter(({ output }) => output === band));
+        this.audio.push(audio);
+        return audio;
+      });
     });
   }
 
@@ -104,35 +110,38 @@ export class BankRuntime extends Recorder {
    * Creates the sinks of a group, and adds the group to the bank. `first` is the input frame at which the group's
    * output begins. That frame arrives `wait` frames from now.
    */
-  private *attach(group: BandGroup, bandStages: BandStages, first: number, wait: number): Steps<void> {
-    const { bands, firstAudio } = bandStages;
-    const { stages } = group.engine;
-    const { sampleRate, maxFramesPerCall } = this.output;
-    const chunkers: Chunker[] = [];
-    yield* inSteps(firstAudio, 16, (from, to) => {
-      for (let index = from; index < to; index++) {
-        const { down } = stages[index];
-        const label = { band: bands[index], sampleRate: sampleRate / down, frame: Math.ceil(first / down) };
-        chunkers[index] = new Chunker(this.output, label, 'float32', 2, maxOutput(stages[index], maxFramesPerCall));
+  private *attach(group: BandGroup, { bands, isAudio }: BandStages, first: number, wait: number): Steps<void> {
+    const { engine } = group;
+    const sinks: (BandAudio | Chunker)[] = [];
+    yield* inSteps(bands.length, 16, (from, to) => {
+      for (let stage = from; stage < to; stage++) {
+        sinks[stage] = isAudio[stage]
+          ? this.createAudio(engine, bands[stage], wait, first > 0, 0)
+          : this.createChunker(engine.stages[stage], bands[stage], first);
       }
     });
-    const audio = this.createAudio(group.engine, bandStages, wait, first > 0, 0);
-    this.bank.add(group, [...chunkers, ...audio]);
-    this.chunkers.push(...chunkers);
-    this.audio.push(...audio);
+    this.bank.add(group, sinks);
+    this.chunkers.push(...sinks.filter((sink) => sink instanceof Chunker));
+    this.audio.push(...sinks.filter((sink) => sink instanceof BandAudio));
   }
 
-  /** Creates a sink for each audio stage. Each sink has room for `backlog` extra frames that arrive at once. */
+  private createChunker(stage: BandStage, band: number, first: number): Chunker {
+    const { sampleRate, maxFramesPerCall } = this.output;
+    const label = { band, sampleRate: sampleRate / stage.down, frame: Math.ceil(first / stage.down) };
+    return new Chunker(this.output, label, 'float32', 2, maxOutput(stage, maxFramesPerCall));
+  }
+
+  /** Creates the sink of an audio stage, with room for `backlog` extra frames that arrive at once. */
   private createAudio(
     { plan, stages }: BankEngine,
-    { bands, firstAudio }: BandStages,
+    band: number,
     wait: number,
     fadesIn: boolean,
     backlog: number,
-  ): BandAudio[] {
+  ): BandAudio {
     const { sampleRate, maxFramesPerCall } = this.output;
     const delay = (wait + Math.round(plan.blockDelay * sampleRate)) | 0;
     const capacity = 4 * (stages[0].blockSize + maxFramesPerCall) + backlog;
-    return bands.slice(firstAudio).map((band) => new BandAudio(band, sampleRate, delay, capacity, fadesIn));
+    return new BandAudio(band, sampleRate, delay, capacity, fadesIn);
   }
 }
