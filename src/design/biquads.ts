@@ -1,38 +1,67 @@
 /**
- * Magnitude responses of the filters in Robert Bristow-Johnson's "Cookbook formulae for audio EQ biquad filter
- * coefficients". Each response is computed by evaluating the analog prototype at the frequency warped by the bilinear
- * transform.
+ * The filters in Robert Bristow-Johnson's "Cookbook formulae for audio EQ biquad filter coefficients". Each filter is
+ * defined by its analog prototype, which the bilinear transform turns into a digital filter.
  */
 
 /** Returns the linear gain (not dB) at a frequency in Hz. */
 export type MagnitudeResponse = (frequency: number) => number;
 
-/**
- * Returns the linear gain of an analog prototype. `ratio` is the warped frequency divided by the filter's warped centre
- * frequency. `level` is the square root of the filter's gain setting, as a linear factor (A in the cookbook).
- */
-type Prototype = (ratio: number, q: number, level: number) => number;
+/** The coefficients of 1, s and s². */
+type Quadratic = readonly [number, number, number];
 
-/** The magnitude of s² + s / q + 1 at s = j · ratio. */
-const quadratic = (ratio: number, q: number): number => Math.hypot(1 - ratio ** 2, ratio / q);
+/** An analog transfer function, whose centre frequency is at s = j. */
+export type AnalogBiquad = readonly [numerator: Quadratic, denominator: Quadratic];
 
-const lowShelf: Prototype = (ratio, q, level) =>
-  (level ** 2 * quadratic(ratio / Math.sqrt(level), q)) / quadratic(ratio * Math.sqrt(level), q);
+/** `level` is the square root of the filter's gain setting, as a linear factor (A in the cookbook). */
+type Prototype = (q: number, level: number) => AnalogBiquad;
+
+/** Returns a transfer function whose denominator is 1 + s / q + s². */
+const resonant = (numerator: Quadratic, q: number): AnalogBiquad => [numerator, [1, 1 / q, 1]];
 
 const PROTOTYPES = {
-  peaking: (ratio, q, level) => quadratic(ratio, q / level) / quadratic(ratio, q * level),
-  lowShelf,
-  highShelf: (ratio, q, level) => lowShelf(1 / ratio, q, level),
-  lowpass: (ratio, q) => 1 / quadratic(ratio, q),
-  highpass: (ratio, q) => 1 / quadratic(1 / ratio, q),
-  firstOrderLowpass: (ratio) => 1 / Math.hypot(1, ratio),
-  firstOrderHighpass: (ratio) => 1 / Math.hypot(1, 1 / ratio),
-  bandpass: (ratio, q) => ratio / q / quadratic(ratio, q),
-  notch: (ratio, q) => Math.abs(1 - ratio ** 2) / quadratic(ratio, q),
-  allpass: () => 1,
+  peaking: (q, level) => resonant([1, level / q, 1], q * level),
+  lowShelf: (q, level) => [
+    [level ** 2, level ** 1.5 / q, level],
+    [1, Math.sqrt(level) / q, level],
+  ],
+  highShelf: (q, level) => [
+    [level, level ** 1.5 / q, level ** 2],
+    [level, Math.sqrt(level) / q, 1],
+  ],
+  lowpass: (q) => resonant([1, 0, 0], q),
+  highpass: (q) => resonant([0, 0, 1], q),
+  firstOrderLowpass: () => [
+    [1, 0, 0],
+    [1, 1, 0],
+  ],
+  firstOrderHighpass: () => [
+    [0, 1, 0],
+    [1, 1, 0],
+  ],
+  bandpass: (q) => resonant([0, 1 / q, 0], q),
+  notch: (q) => resonant([1, 0, 1], q),
+  allpass: (q) => resonant([1, -1 / q, 1], q),
 } satisfies Record<string, Prototype>;
 
 export type BiquadKind = keyof typeof PROTOTYPES;
+
+export function analogBiquad(kind: BiquadKind, q: number, gainDb: number): AnalogBiquad {
+  return PROTOTYPES[kind](q, 10 ** (gainDb / 40));
+}
+
+/** Returns the analog frequency that the bilinear transform maps to `frequency`. */
+export function warp(frequency: number, sampleRate: number): number {
+  return Math.tan((Math.PI * frequency) / sampleRate);
+}
+
+function powerAt(quadratic: Quadratic, ratio: number): number {
+  return (quadratic[0] - quadratic[2] * ratio * ratio) ** 2 + (quadratic[1] * ratio) ** 2;
+}
+
+/** Returns the linear gain at s = j · ratio. `ratio` is a warped frequency divided by the warped centre frequency. */
+export function analogGain(biquad: AnalogBiquad, ratio: number): number {
+  return Math.sqrt(powerAt(biquad[0], ratio) / powerAt(biquad[1], ratio));
+}
 
 export function biquadGain(
   kind: BiquadKind,
@@ -41,8 +70,26 @@ export function biquadGain(
   gainDb: number,
   sampleRate: number,
 ): MagnitudeResponse {
-  const warp = (frequency: number): number => Math.tan((Math.PI * frequency) / sampleRate);
-  return (frequency) => PROTOTYPES[kind](warp(frequency) / warp(centre), q, 10 ** (gainDb / 40));
+  const [biquad, warpedCentre] = [analogBiquad(kind, q, gainDb), warp(centre, sampleRate)];
+  return (frequency) => analogGain(biquad, warp(frequency, sampleRate) / warpedCentre);
+}
+
+/** Filters `signal` in place with the digital form of `biquad`. `centre` is the warped centre frequency. */
+export function applyBiquad(signal: Float64Array, biquad: AnalogBiquad, centre: number): void {
+  const [[b0, b1, b2], [a0, a1, a2]] = biquad.map(([constant, linear, square]) => [
+    constant * centre ** 2 + linear * centre + square,
+    2 * (constant * centre ** 2 - square),
+    constant * centre ** 2 - linear * centre + square,
+  ]);
+  for (let frame = 0, first = 0, second = 0; frame < signal.length; frame++) {
+    const input = signal[frame];
+    const sum = (b0 * input + first) / a0;
+    // A decaying response would otherwise end in subnormal numbers, which are slow.
+    const output = Math.abs(sum) < 1e-200 ? 0 : sum;
+    first = b1 * input - a1 * output + second;
+    second = b2 * input - a2 * output;
+    signal[frame] = output;
+  }
 }
 
 export function qOfBandwidth(octaves: number, centre: number, sampleRate: number): number {

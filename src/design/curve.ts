@@ -12,6 +12,12 @@ export type FrequencyCurve = [frequency: number, gainDb: number][];
 export const GAIN_RANGE = [-120, 60] as const;
 export const MAX_POINTS = 2 ** 20;
 const POINTS_PER_OCTAVE = 48;
+/** A point's frequency is raised to this one, in Hz. A ratio to a lower one, such as `Number.MIN_VALUE`, can overflow. */
+const LEAST_FREQUENCY = 1e-100;
+/** A curve with more points than this is thinned before it is smoothed, because each point lies in many windows. */
+const MOST_SMOOTHED_POINTS = 2 ** 16;
+/** A thinned curve keeps its detail down to this fraction of the smoothing's width. */
+const THINNED_DETAIL = 1 / 128;
 /**
  * The smallest bend that counts as a corner, in dB. Rounding a smooth curve's gains to two decimals causes smaller
  * bends than this.
@@ -43,7 +49,7 @@ export function checkCurve(name: string, points: unknown, range: readonly number
         'above 0 Hz, since the frequency axis is logarithmic; the gain of the lowest point applies down to 0 Hz',
       );
     return [
-      checkNumber(`${name}[${index}][0]`, point[0], 0, 100e6, 'Hz'),
+      Math.max(LEAST_FREQUENCY, checkNumber(`${name}[${index}][0]`, point[0], 0, 100e6, 'Hz')),
       checkNumber(`${name}[${index}][1]`, point[1], range[0], range[1], 'dB'),
     ];
   }).sort((a, b) => a[0] - b[0]);
@@ -54,6 +60,7 @@ export function checkCurve(name: string, points: unknown, range: readonly number
     throw new BinfoldError(
       'invalid-option',
       `${name} has two gains at ${step[0]} Hz, but a filter's gain cannot jump. Move one of the points.`,
+      { option: name },
     );
   return new Curve(sorted);
 }
@@ -107,6 +114,32 @@ export class Curve {
    */
   smoothed(octaves: number): Curve {
     if (octaves === 0) return this;
+    const isDense = this.frequencies.length > MOST_SMOOTHED_POINTS;
+    return (isDense ? this.thinned(THINNED_DETAIL * octaves) : this).averaged(octaves);
+  }
+
+  /**
+   * Returns a curve with few points in any span of `octaves`. Each dense run of points is replaced by its two ends and
+   * a point in the middle, whose gain keeps the run's mean.
+   */
+  private thinned(octaves: number): Curve {
+    const { frequencies, gains } = this;
+    const points: FrequencyCurve = [[frequencies[0], gains[0]]];
+    for (let first = 0, last = 0; first < frequencies.length - 1; first = last) {
+      last = Math.max(first + 1, firstAbove(frequencies, frequencies[first] * 2 ** octaves) - 1);
+      const width = Math.log(frequencies[last] / frequencies[first]);
+      if (last > first + 1 && width > 0) {
+        let doubleArea = 0;
+        for (let index = first; index < last; index++)
+          doubleArea += (gains[index] + gains[index + 1]) * Math.log(frequencies[index + 1] / frequencies[index]);
+        points.push([frequencies[first] * Math.exp(width / 2), doubleArea / width - (gains[first] + gains[last]) / 2]);
+      }
+      points.push([frequencies[last], gains[last]]);
+    }
+    return new Curve(points);
+  }
+
+  private averaged(octaves: number): Curve {
     const { frequencies } = this;
     const grid = logGrid(frequencies[0] / 2 ** octaves, frequencies[frequencies.length - 1] * 2 ** octaves);
     // Integrate over the curve's own points too. The grid alone would skip the detail of a dense curve.

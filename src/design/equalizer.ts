@@ -1,9 +1,12 @@
-import { checkChoice, checkCount, checkOptions, checkRate, LIMITS, refuse } from '../shared/checks.js';
+import { checkCount, checkOptions, checkRate, LIMITS, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { type Curve, type CurvePoints, checkCurve, checkSmoothing } from './curve.js';
 import { CurveFit } from './curve-fit.js';
-import type { Phase } from './quality.js';
+import type { GainFit } from './gain-fit.js';
+import { checkFilters, type ParametricFilter } from './parametric.js';
+import { ParametricFit } from './parametric-fit.js';
+import { checkPhase, type Phase } from './quality.js';
 
 /** Options of {@link designEqualizer}. */
 export interface EqualizerSpecification {
@@ -30,6 +33,16 @@ export interface MultichannelEqualizerSpecification extends Omit<EqualizerSpecif
   curves: readonly CurvePoints[];
 }
 
+/** Options of {@link designEqualizer} for a parametric equalizer. */
+export interface ParametricEqualizerSpecification extends Omit<EqualizerSpecification, 'curve' | 'smoothing'> {
+  /** Up to 128 filters in series, each with the settings of a `BiquadFilterNode`. */
+  filters: readonly ParametricFilter[];
+}
+
+type AnySpecification = Partial<
+  EqualizerSpecification & MultichannelEqualizerSpecification & ParametricEqualizerSpecification
+>;
+
 const MAX_TAPS = 2 ** 19;
 
 function checkCurves({ curve, curves }: { curve?: unknown; curves?: unknown }): Curve[] {
@@ -41,22 +54,35 @@ function checkCurves({ curve, curves }: { curve?: unknown; curves?: unknown }): 
   return Array.from(curves, (points, index) => checkCurve(`curves[${index}]`, points));
 }
 
-function refuseCurve(): never {
-  throw new BinfoldError(
-    'limit-exceeded',
-    `This curve needs more than ${MAX_TAPS} taps. Set smoothing, such as 1 / 6, or maxTapCount; or make its steepest slopes gentler, especially in the bass.`,
-  );
+/**
+ * Validates the target, which is a curve, several curves or a list of filters. Returns a function that makes each row's
+ * fit. A fit holds large arrays, so only one is kept at a time.
+ */
+function checkTarget(specification: AnySpecification, sampleRate: number, phase: Phase): (() => GainFit)[] {
+  const smoothing = checkSmoothing(specification.smoothing ?? 0);
+  if (specification.filters === undefined)
+    return checkCurves(specification).map((curve) => () => new CurveFit(curve, smoothing, sampleRate, phase));
+  for (const name of ['curve', 'curves', 'smoothing'] as const)
+    if (specification[name]) refuse(name, specification[name], 'left out when filters is given');
+  const cascade = checkFilters(specification.filters, sampleRate);
+  return [() => new ParametricFit(cascade, sampleRate, phase)];
 }
 
-function designRow(curve: Curve, sampleRate: number, phase: Phase, tapCount?: number, most?: number): Float64Array {
-  const fit = new CurveFit(curve, sampleRate, phase);
+function refuseLength(fit: GainFit): never {
+  const message =
+    fit instanceof CurveFit
+      ? `This curve needs more than ${MAX_TAPS} taps. Set smoothing, such as 1 / 6, or maxTapCount; or make its steepest slopes gentler, especially in the bass.`
+      : `These filters need more than ${MAX_TAPS} taps. Set maxTapCount, or lower the Q of the narrowest filter. phase: 'minimum' needs fewer taps than 'linear'.`;
+  throw new BinfoldError('limit-exceeded', message, { option: 'maxTapCount' });
+}
+
+function designRow(fit: GainFit, phase: Phase, tapCount?: number, most?: number): Float64Array {
   if (most !== undefined) {
     const length = tapCount ?? most;
     // Linear phase needs an odd length, so that one tap lies at the centre.
     return fit.shortest(length) ?? fit.closest(phase === 'linear' ? (length - 1) | 1 : length);
   }
-  // With an explicit `tapCount`, the looser corner tolerance applies at every point of the curve.
-  const taps = (tapCount && fit.attempt(tapCount, curve.frequencies)) || (fit.shortest(MAX_TAPS) ?? refuseCurve());
+  const taps = (tapCount && fit.attempt(tapCount, true)) || (fit.shortest(MAX_TAPS) ?? refuseLength(fit));
   if (tapCount && taps.length > tapCount)
     refuse('tapCount', tapCount, `${taps.length} to follow this curve, or left out; maxTapCount allows a looser fit`);
   return taps;
@@ -76,7 +102,21 @@ function designRow(curve: Curve, sampleRate: number, phase: Phase, tapCount?: nu
  */
 export function designEqualizer(specification: MultichannelEqualizerSpecification): Float64Array[];
 /**
- * Designs an FIR equalizer. From 20 Hz up, its gain is within 0.1 dB of the curve, or 0.25 dB near a sharp corner.
+ * Designs an FIR equalizer whose gain is within 0.1 dB of a chain of `BiquadFilterNode`s.
+ *
+ * @param specification The sample rate, the filters, and optionally the phase and length.
+ * @returns The taps.
+ * @throws A `BinfoldError` with the code `invalid-option` for an invalid option or a `tapCount` that is too short, or
+ *   `limit-exceeded` if the filters need more than 2¹⁹ taps.
+ * @example
+ * ```ts
+ * const taps = designEqualizer({ sampleRate: 48000, filters: [{ type: 'peaking', frequency: 1000, gain: -4, Q: 2 }] });
+ * ```
+ */
+export function designEqualizer(specification: ParametricEqualizerSpecification): Float64Array;
+/**
+ * Designs an FIR equalizer. Its gain is within 0.1 dB of the curve, or 0.25 dB near a sharp corner. A curve for audio
+ * is followed from 20 Hz up.
  *
  * @param specification The sample rate, the curve, and optionally the phase and length.
  * @returns The taps.
@@ -88,19 +128,17 @@ export function designEqualizer(specification: MultichannelEqualizerSpecificatio
  * ```
  */
 export function designEqualizer(specification: EqualizerSpecification): Float64Array;
-export function designEqualizer(
-  specification: Partial<EqualizerSpecification & MultichannelEqualizerSpecification>,
-): Float64Array | Float64Array[] {
+export function designEqualizer(specification: AnySpecification): Float64Array | Float64Array[] {
   const { tapCount, maxTapCount } = checkOptions(specification, '{ sampleRate: 48000, curve: [[100, 6], [400, 0]] }');
-  const known = ['sampleRate', 'curve', 'curves', 'phase', 'tapCount', 'maxTapCount', 'smoothing'];
+  const known = ['sampleRate', 'curve', 'curves', 'filters', 'phase', 'tapCount', 'maxTapCount', 'smoothing'];
   warnOfUnknown('designEqualizer', specification, known);
-  const phase = checkChoice('phase', specification.phase ?? 'linear', ['linear', 'minimum']);
-  const curves = checkCurves(specification);
+  const phase = checkPhase(specification.phase);
   const sampleRate = checkRate('sampleRate', specification.sampleRate);
-  const smoothing = checkSmoothing(specification.smoothing ?? 0);
   if (tapCount !== undefined) checkCount('tapCount', tapCount, MAX_TAPS);
   if (maxTapCount !== undefined) checkCount('maxTapCount', maxTapCount, MAX_TAPS, tapCount);
-  const rows = curves.map((curve) => designRow(curve.smoothed(smoothing), sampleRate, phase, tapCount, maxTapCount));
+  const rows = checkTarget(specification, sampleRate, phase).map((makeFit) =>
+    designRow(makeFit(), phase, tapCount, maxTapCount),
+  );
   const length = tapCount ?? Math.max(...rows.map((row) => row.length));
   const padded = rows.map((row) => {
     const taps = new Float64Array(length);

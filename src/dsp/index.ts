@@ -7,6 +7,7 @@ export {
   designEqualizer,
   type EqualizerSpecification,
   type MultichannelEqualizerSpecification,
+  type ParametricEqualizerSpecification,
 } from '../design/equalizer.js';
 export { type EvaluateFilterOptions, evaluateFilter, type FilterEvaluation } from '../design/evaluate.js';
 export {
@@ -19,6 +20,7 @@ export {
 } from '../design/filters.js';
 export { designHilbert, type HilbertSpecification } from '../design/hilbert.js';
 export { minimumPhase } from '../design/minimum-phase.js';
+export type { ParametricFilter } from '../design/parametric.js';
 export type { Phase, Quality, QualitySpecification } from '../design/quality.js';
 export { designReverb, type ReverbSpecification } from '../design/reverb.js';
 export type { SpectrumWindow } from '../design/spectrum-window.js';

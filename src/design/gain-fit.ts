@@ -1,0 +1,133 @@
+/**
+ * Finds FIR taps for a target gain. The target's impulse response is computed, and is then truncated to the shortest
+ * length whose measured gain is still within the tolerance. A subclass supplies the target and the tolerance.
+ */
+
+import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
+import { fromDecibels, nextPowerOfTwo, sampled } from '../shared/arithmetic.js';
+import { logGrid } from './curve.js';
+import { magnitudeResponse } from './magnitude.js';
+import type { Phase } from './quality.js';
+
+/** The lowest audible frequency, in Hz. Taps for audio need not match their target below it. */
+export const LOWEST_AUDIBLE = 20;
+/** The FFT size as a multiple of the tap count, for both design and measurement. */
+const OVERSAMPLING = 4;
+/**
+ * The fractions of the impulse response that may be faded out. Truncating without a fade would cause spectral leakage,
+ * which fills in deep dips.
+ */
+const TAPERS = [0.5, 0.125, 1];
+
+/** The target, sampled for one FFT size. */
+export interface Grid {
+  readonly size: number;
+  /** The target's gain at each bin, in dB. */
+  readonly gains: Float64Array;
+  /** The impulse response. With linear phase it is symmetric, and only the half from the centre on is stored. */
+  readonly response: Float64Array;
+}
+
+function zeroPhase(gains: Float64Array, size: number): Float64Array {
+  const levels = gains.map(fromDecibels);
+  const spectrum = new Float64Array(2 * size);
+  powerOfTwoFft(size).realTransform(
+    spectrum,
+    sampled(size, (bin) => levels[Math.min(bin, size - bin)]),
+  );
+  return sampled(size / OVERSAMPLING, (time) => spectrum[2 * time] / size);
+}
+
+export abstract class GainFit {
+  private grid: Grid | undefined;
+
+  /** `lowest` is the lowest frequency at which the taps must match the target, in Hz. */
+  constructor(
+    protected readonly sampleRate: number,
+    protected readonly phase: Phase,
+    protected readonly lowest: number,
+  ) {}
+
+  /** Returns the gain to design for at `frequency`, in dB. */
+  protected abstract targetAt(frequency: number): number;
+
+  /** Returns the first `length` taps of the minimum-phase response. `gains` holds the target at each FFT bin. */
+  protected abstract minimumPhaseResponse(gains: Float64Array, length: number): Float64Array;
+
+  /** Whether `taps` are within the tolerance. `measured` holds their linear gain at each bin of `grid`. */
+  protected abstract follows(taps: Float64Array, measured: Float64Array, grid: Grid, isLoose: boolean): boolean;
+
+  /** Returns how far a linear `gain` is from the target at `frequency`, in dB. {@link closest} minimizes this error. */
+  protected abstract errorAt(frequency: number, gain: number): number;
+
+  /**
+   * Returns `length` taps that match the target within the tolerance, or `undefined` if that length is too short.
+   * `isLoose` asks for the subclass's looser tolerance, if it has one.
+   */
+  attempt(length: number, isLoose = false): Float64Array | undefined {
+    const grid = this.gridOf(Math.max(4096, OVERSAMPLING * length));
+    const taps = this.truncate(grid, length, TAPERS[0]);
+    return this.follows(taps, magnitudeResponse(taps, grid.size), grid, isLoose) ? taps : undefined;
+  }
+
+  /**
+   * Returns the shortest taps that match the target, or `undefined` if more than `most` taps are needed. The lengths
+   * that are tried differ by about 20 %.
+   */
+  shortest(most: number): Float64Array | undefined {
+    for (let power = 1; power <= most + 1; power *= 2) {
+      const lengthAt = (eighths: number): number => Math.max(1, Math.ceil((power * eighths) / 8) - 1) | 1;
+      const taps = this.attempt(lengthAt(8));
+      if (taps) {
+        const shorter = this.attempt(lengthAt(6));
+        return this.attempt(lengthAt(shorter ? 5 : 7)) ?? shorter ?? taps;
+      }
+    }
+    return undefined;
+  }
+
+  /**
+   * Returns the best fit with `length` taps, even if it misses the tolerance. The taper is chosen for the least squared
+   * error in dB, on a logarithmic frequency axis.
+   */
+  closest(length: number): Float64Array {
+    const { lowest, sampleRate } = this;
+    // Use a large FFT even for few taps. A small FFT would skip over the target's detail instead of averaging it.
+    const grid = this.gridOf(Math.max(2 ** 16, OVERSAMPLING * length));
+    const frequencies = logGrid(Math.min(lowest, sampleRate / 100), sampleRate / 2);
+    const errorOf = (taps: Float64Array): number => {
+      const measured = magnitudeResponse(taps, grid.size);
+      return frequencies.reduce((sum, at) => sum + this.errorAt(at, this.gainAt(measured, at)) ** 2, 0);
+    };
+    const candidates = TAPERS.map((taper) => this.truncate(grid, length, taper));
+    const errors = candidates.map(errorOf);
+    return candidates[errors.indexOf(Math.min(...errors))];
+  }
+
+  private truncate({ response }: Grid, length: number, taper: number): Float64Array {
+    const centre = this.phase === 'linear' ? (length - 1) >> 1 : 0;
+    const reach = this.phase === 'linear' ? centre + 1 : length;
+    return sampled(length, (index) => {
+      const time = Math.abs(index - centre);
+      const left = (reach - time) / (taper * reach);
+      return left >= 1 ? response[time] : left > 0 ? response[time] * Math.sin((Math.PI * left) / 2) ** 2 : 0;
+    });
+  }
+
+  private gridOf(leastSize: number): Grid {
+    const size = nextPowerOfTwo(leastSize);
+    if (this.grid?.size === size) return this.grid;
+    const gains = sampled(size / 2 + 1, (bin) => this.targetAt((bin * this.sampleRate) / size));
+    const response =
+      this.phase === 'linear' ? zeroPhase(gains, size) : this.minimumPhaseResponse(gains, size / OVERSAMPLING);
+    this.grid = { size, gains, response };
+    return this.grid;
+  }
+
+  /** Interpolates between the bins of `measured`. */
+  protected gainAt(measured: Float64Array, frequency: number): number {
+    const place = (2 * frequency * (measured.length - 1)) / this.sampleRate;
+    const bin = Math.min(Math.floor(place), measured.length - 2);
+    return measured[bin] + (place - bin) * (measured[bin + 1] - measured[bin]);
+  }
+}

@@ -1,0 +1,103 @@
+/**
+ * Finds FIR taps for biquad filters in series. The biquads have minimum phase, so the minimum-phase taps are the start
+ * of their own impulse response.
+ */
+
+import { fromDecibels, toDecibels } from '../shared/arithmetic.js';
+import { BinfoldError } from '../shared/errors.js';
+import { analogGain, applyBiquad, warp } from './biquads.js';
+import { responseAt } from './evaluate.js';
+import { GainFit, type Grid, LOWEST_AUDIBLE } from './gain-fit.js';
+import type { Cascade } from './parametric.js';
+import type { Phase } from './quality.js';
+
+/** The allowed error, as a fraction of the gain. It is 0.08 dB, because the error between two bins can be larger. */
+const TOLERANCE = 0.0092;
+/** An error in the linear gain of up to this amount is always allowed. No tolerance in dB can be met at a zero. */
+const LEAST_ERROR = 0.8e-5;
+/**
+ * The gain of a notch or a band-pass filter has a sharp corner at each zero, which linear-phase taps can only round
+ * off. Where such a filter's own gain is below `NEAR_ZERO`, an error of up to `CORNER_ERROR` is allowed.
+ */
+const NEAR_ZERO = 0.1;
+const CORNER_ERROR = 0.8e-3;
+/** With linear phase, the corner of a notch is rounded off below about this gain. The notch keeps its full depth. */
+const NOTCH_ROUNDING = 0.03;
+/** The closest fit ignores how far a gain lies below this one, in dB. */
+const FLOOR = -60;
+/** The most gain that the filters may have together, in dB. */
+const MOST_GAIN = 120;
+
+export class ParametricFit extends GainFit {
+  /** The warped centre frequency of each section. */
+  private readonly centres: readonly number[];
+  /** Frequencies at and beside each centre. A narrow filter could otherwise hide between two FFT bins. */
+  private readonly probes: readonly number[];
+
+  constructor(
+    private readonly cascade: Cascade,
+    sampleRate: number,
+    phase: Phase,
+  ) {
+    const { sections } = cascade;
+    super(
+      sampleRate,
+      phase,
+      Math.min(LOWEST_AUDIBLE, sampleRate / 400, ...sections.map(({ frequency }) => frequency / 2)),
+    );
+    this.centres = sections.map(({ frequency }) => warp(frequency, sampleRate));
+    this.probes = sections
+      .flatMap(({ frequency, q }) => [0, -0.5, 0.5].map((side) => frequency * (1 + side / q)))
+      .filter((frequency) => frequency >= this.lowest && frequency < sampleRate / 2);
+    if ([0, ...this.probes, sampleRate / 2].some((frequency) => this.targetAt(frequency) > MOST_GAIN))
+      throw new BinfoldError('invalid-option', `filters add up to a gain above ${MOST_GAIN} dB. Lower their gains.`, {
+        option: 'filters',
+      });
+  }
+
+  protected targetAt(frequency: number): number {
+    const { cascade, centres } = this;
+    const warped = warp(frequency, this.sampleRate);
+    let total = cascade.level;
+    for (let index = 0; index < centres.length; index++) {
+      const { kind, biquad } = cascade.sections[index];
+      const gain = analogGain(biquad, warped / centres[index]);
+      total *= kind === 'notch' && this.phase === 'linear' ? gain * Math.tanh(gain / NOTCH_ROUNDING) : gain;
+    }
+    return toDecibels(total);
+  }
+
+  protected minimumPhaseResponse(_gains: Float64Array, length: number): Float64Array {
+    const response = new Float64Array(length);
+    response[0] = this.cascade.level;
+    for (const [index, { biquad }] of this.cascade.sections.entries())
+      applyBiquad(response, biquad, this.centres[index]);
+    return response;
+  }
+
+  protected errorAt(frequency: number, gain: number): number {
+    return Math.max(FLOOR, toDecibels(gain)) - Math.max(FLOOR, this.targetAt(frequency));
+  }
+
+  protected follows(taps: Float64Array, measured: Float64Array, { size, gains }: Grid): boolean {
+    const { sampleRate } = this;
+    for (let bin = Math.ceil((this.lowest * size) / sampleRate); bin < measured.length; bin++)
+      if (!this.holds((bin * sampleRate) / size, measured[bin], gains[bin])) return false;
+    return [this.lowest, ...this.probes].every((frequency) => {
+      const { real, imaginary } = responseAt(taps, frequency / sampleRate);
+      return this.holds(frequency, Math.hypot(real, imaginary), this.targetAt(frequency));
+    });
+  }
+
+  private holds(frequency: number, gain: number, targetDb: number): boolean {
+    const target = fromDecibels(targetDb);
+    const error = Math.abs(gain - target);
+    if (error <= Math.max(TOLERANCE * target, LEAST_ERROR)) return true;
+    if (this.phase === 'minimum' || error > CORNER_ERROR) return false;
+    const warped = warp(frequency, this.sampleRate);
+    return this.cascade.sections.some(
+      ({ kind, biquad }, index) =>
+        (kind === 'notch' || kind === 'bandpass') && analogGain(biquad, warped / this.centres[index]) < NEAR_ZERO,
+    );
+  }
+}
