@@ -32,7 +32,7 @@ export type { Bytes } from '../pcm/bytes.js';
 export type { Format, FormatArray } from '../pcm/formats.js';
 export type { PcmData } from '../pcm/frame-reader.js';
 export type { PlanOptions, StreamOptions } from '../planner/options.js';
-export type { Band, FilterBankOptions } from '../prepare/bank-options.js';
+export type { Band, BandwidthOptions, FilterBankOptions, HeardBand } from '../prepare/bank-options.js';
 export type { Edges } from '../prepare/edges.js';
 export type { FilterOptions, TapOptions } from '../prepare/filter.js';
 export type { QualityOptions, ResamplerOptions } from '../prepare/resampler.js';
