@@ -65,6 +65,11 @@ export function frameAt(bytes: Uint8Array, at: number): FrameHeader | undefined 
   return { kind: layer === 1 ? 'MP3' : 'MP2', length, sampleRate };
 }
 
+/** Whether the first four bytes occur again before index `end`. */
+function repeatsBefore(bytes: Uint8Array, end: number): boolean {
+  return textAt(bytes, 1, end + 2).includes(textAt(bytes, 0));
+}
+
 /**
  * Returns 'MP3', 'MP2' or 'AAC' if the bytes begin with three consecutive frames of that type. One valid header is not
  * enough, because PCM can resemble one by chance. Returns '' if more bytes are needed to decide, and `undefined` if the
@@ -72,7 +77,8 @@ export function frameAt(bytes: Uint8Array, at: number): FrameHeader | undefined 
  */
 export function framedKind(bytes: Uint8Array): string | undefined {
   const first = frameAt(bytes, 0);
-  if (!first) return undefined;
+  // A steady tone repeats its first bytes in every period, but a compressed frame does not contain its own header.
+  if (!first || repeatsBefore(bytes, first.length)) return undefined;
   for (let at = first.length, count = 1; count < 3; count++) {
     if (at + 6 > bytes.length) return /Xing|Info\0|LAME/.test(textAt(bytes, 0, 48)) ? first.kind : '';
     const next = frameAt(bytes, at);
