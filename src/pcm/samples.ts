@@ -30,6 +30,8 @@ export interface Layout {
   readonly littleEndian: boolean;
   /** The sample rate in Hz, or 0 if it is not known. */
   readonly sampleRate: number;
+  /** The number of frames that a WAV header states. It is absent if the header's size is 0 or a placeholder. */
+  readonly frames?: number;
 }
 
 /** A run of frames: bytes that hold a whole number of frames in one layout. */

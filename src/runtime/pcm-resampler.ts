@@ -1,9 +1,10 @@
 import type { Engine } from '../engine/engine.js';
 import type { Int16Kernels } from '../kernels/kernels.js';
 import { viewOf } from '../pcm/bytes.js';
+import type { Downmix } from '../pcm/downmix.js';
 import { createArray, elementCount, encodeChannel, type Format, type FormatArray } from '../pcm/formats.js';
 import { toAlaw, toMulaw } from '../pcm/g711.js';
-import { decodeMixed, type Frames, frameBytes, type Layout } from '../pcm/samples.js';
+import { decodeChannel, decodeMixed, type Frames, frameBytes, type Layout, SAMPLE_BYTES } from '../pcm/samples.js';
 import { memoize } from '../shared/memoize.js';
 import { CountingFilter, resampledLength } from './counting-filter.js';
 
@@ -12,7 +13,7 @@ export interface Encoding {
   readonly format: Format;
   readonly channels: number;
   readonly dither: boolean;
-  readonly asSpeakers: boolean;
+  readonly downmix: Downmix;
 }
 
 /** Returns a table of the G.711 byte for each 16-bit sample value. The index is the value's bits read as unsigned. */
@@ -33,7 +34,7 @@ export class PcmResampler {
   constructor(
     readonly engine: Engine,
     readonly specification: { readonly inputRate: number; readonly outputRate: number },
-    private readonly encoding: Encoding,
+    readonly encoding: Encoding,
   ) {
     const { format, channels, dither } = encoding;
     const { inputRate, outputRate } = specification;
@@ -92,6 +93,12 @@ export class PcmResampler {
       return this.engine.run(frames);
     }
     const view = viewOf(bytes);
+    const { downmix } = this.encoding;
+    if (typeof downmix === 'number') {
+      const first = at + downmix * SAMPLE_BYTES[layout.encoding];
+      decodeChannel(kernels.samples, addresses[0], addresses[0] + frames, view, first, layout);
+      return this.engine.run(frames);
+    }
     for (let channel = 0; channel < addresses.length; channel++)
       decodeMixed(
         kernels.samples,
@@ -102,7 +109,7 @@ export class PcmResampler {
         layout,
         channel,
         addresses.length,
-        this.encoding.asSpeakers,
+        downmix === 'speakers',
       );
     return this.engine.run(frames);
   }

@@ -1,6 +1,5 @@
 import type { Plan } from '../../model/plan.js';
-import { refuseAudio } from '../../pcm/audio.js';
-import type { Format, FormatArray } from '../../pcm/formats.js';
+import { FORMATS, type Format, type FormatArray } from '../../pcm/formats.js';
 import { FrameReader, type PcmData } from '../../pcm/frame-reader.js';
 import type { Frames, Layout } from '../../pcm/samples.js';
 import type { Constraints } from '../../planner/options.js';
@@ -9,7 +8,7 @@ import { checkResamplerOptions, prepareResampler, resamplerEngine } from '../../
 import { PcmResampler } from '../../runtime/pcm-resampler.js';
 import { greatestCommonDivisor } from '../../shared/arithmetic.js';
 import { checkFlag } from '../../shared/checks.js';
-import { BinfoldError } from '../../shared/errors.js';
+import { BinfoldError, refuseFile } from '../../shared/errors.js';
 import { runSteps } from '../../shared/steps.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { DisposableResource } from '../disposable.js';
@@ -19,10 +18,23 @@ import {
   CONVERTER_OPTIONS,
   type ConverterSettings,
   checkConverterOptions,
+  checkSelectedChannel,
   type PcmArray,
   type PcmConverterOptions,
 } from './options.js';
 import { ConverterOutput } from './output.js';
+
+/** Describes the audio that a converter receives. */
+export interface PcmSourceInfo {
+  /** The sample rate, in Hz. */
+  readonly sampleRate: number;
+  /** The number of channels. */
+  readonly channels: number;
+  /** The format of the samples. Only a WAV file can hold `'float64'`. */
+  readonly format: Format | 'float64';
+  /** The number of frames that the WAV header states. It is absent if the header's size is 0 or a placeholder. */
+  readonly frames?: number;
+}
 
 /**
  * A streaming converter of PCM or WAV bytes. The concatenated results do not depend on how the input is split into
@@ -34,6 +46,11 @@ export interface PcmConverter<Kind extends Format | 'wav' = Format | 'wav', Resu
   readonly plan: Plan | undefined;
   /** The plan's latency in seconds, or 0 while there is no plan. */
   readonly latency: number;
+  /**
+   * Describes the input: the latest WAV header, or else `from`. If `from.format` is `'wav'`, it is `undefined` until a
+   * header arrives. After `flush`, it describes the stream that just ended.
+   */
+  readonly source: PcmSourceInfo | undefined;
   /**
    * Converts the next piece of the input.
    *
@@ -97,15 +114,22 @@ class ResamplerHolder {
 export class PcmPipeline extends DisposableResource {
   private readonly reader: FrameReader;
   private readonly output: ConverterOutput;
+  /** The layout of the latest input. */
+  private layout: Layout | undefined;
+  /** Whether `process` has accepted data, even empty data, since the last `flush` or `reset`. */
+  private wasCalled = false;
 
   constructor(
     readonly settings: ConverterSettings,
     private readonly holder = new ResamplerHolder(),
   ) {
     super(holder);
-    this.reader = new FrameReader(settings.raw, settings.format !== 'float32');
+    this.reader = new FrameReader(settings.raw, settings.format !== 'float32', settings.detect);
+    this.layout = settings.raw;
     this.output = new ConverterOutput(settings);
-    if (settings.raw) holder.resampler = this.createResampler(settings.raw);
+    if (!settings.raw) return;
+    checkSelectedChannel(settings.downmix, settings.raw.channels);
+    holder.resampler = this.createResampler(settings.raw, settings.channels ?? settings.raw.channels);
   }
 
   get plan(): Plan | undefined {
@@ -116,16 +140,29 @@ export class PcmPipeline extends DisposableResource {
     return this.plan?.latency ?? 0;
   }
 
+  get source(): PcmSourceInfo | undefined {
+    if (!this.layout) return undefined;
+    const { sampleRate, channels, encoding, littleEndian, frames } = this.layout;
+    const format = encoding === 'int16' && !littleEndian ? 'int16be' : encoding;
+    return { sampleRate, channels, format, ...(frames !== undefined && { frames }) };
+  }
+
   process(data: PcmData): FormatArray | FormatArray[] {
     this.checkOpen();
-    return this.result(this.output.add(this.convertAll(this.reader.read(data)), false));
+    const pieces = this.convertAll(this.read(data));
+    this.wasCalled = true;
+    return this.result(this.output.add(pieces));
   }
 
   flush(options?: { pad?: boolean }): FormatArray | FormatArray[] {
     this.checkOpen();
     warnOfUnknown('flush', options, ['pad']);
     const pad = checkFlag('pad', options?.pad);
-    return this.result(this.output.add(this.finish(this.readEnd()), true, pad));
+    const { wasCalled } = this;
+    this.wasCalled = false;
+    const runs = this.readEnd();
+    if (wasCalled) this.checkNotEmpty();
+    return this.result(this.output.end(this.finish(runs), pad));
   }
 
   reset(): void {
@@ -133,6 +170,8 @@ export class PcmPipeline extends DisposableResource {
     this.reader.reset();
     this.holder.resampler?.reset();
     this.output.reset();
+    this.wasCalled = false;
+    this.layout = this.settings.raw;
   }
 
   wavHeader(): Uint8Array<ArrayBuffer> {
@@ -147,12 +186,16 @@ export class PcmPipeline extends DisposableResource {
     const { reader, output } = this;
     const runs: Frames[] = [];
     try {
-      if (data === undefined) return { chunks: output.add(this.finish(reader.readEnd(runs)), true) };
-      return { chunks: output.add(this.convertAll(reader.read(data, runs)), false) };
+      if (data !== undefined) return { chunks: output.add(this.convertAll(this.read(data, runs))) };
+      reader.readEnd(runs);
+      this.checkNotEmpty();
+      return { chunks: output.end(this.finish(runs)) };
     } catch (error) {
       // After an error in a file's structure, the frames before it are valid. After other errors, they may be the cause.
       const areRunsValid = (error as BinfoldError).code === 'unreadable-file';
-      return { chunks: output.add(this.finish(areRunsValid ? runs : []), true), error };
+      const pieces = this.finish(areRunsValid ? runs : []);
+      // A WAV header alone would pass for a valid file.
+      return { chunks: this.layout ? output.end(pieces) : [], error };
     }
   }
 
@@ -160,76 +203,111 @@ export class PcmPipeline extends DisposableResource {
     return this.settings.chunkFrames ? chunks : chunks[0];
   }
 
+  private checkNotEmpty(): void {
+    if (!this.layout) refuseFile('The input is empty, but it must be a WAV file. Check that the file was sent.');
+  }
+
+  private read(data: PcmData, runs?: Frames[]): Frames[] {
+    try {
+      return this.reader.read(data, runs);
+    } catch (error) {
+      // The reader calls the option by the name that it has on a player.
+      if ((error as BinfoldError).option === 'format') Object.assign(error as BinfoldError, { option: 'from.format' });
+      throw error;
+    }
+  }
+
   private readEnd(): Frames[] {
     try {
       return this.reader.readEnd();
     } catch (cause) {
       this.reader.reset();
-      const { code, message } = cause as BinfoldError;
-      throw new BinfoldError(code, `${message} Call flush() again to get the remaining audio.`, { cause });
+      const { code, message, option, choices } = cause as BinfoldError;
+      throw new BinfoldError(code, `${message} Call flush() again to get the remaining audio.`, {
+        cause,
+        option,
+        choices,
+      });
     }
   }
 
   private finish(runs: readonly Frames[]): FormatArray[] {
     const pieces = this.convertAll(runs);
     if (this.holder.resampler) pieces.push(this.holder.resampler.flush());
+    // A WAV file without samples still has a channel count.
+    this.output.channels ??= this.reader.layout?.channels;
     this.reader.reset();
     return pieces;
   }
 
   private convertAll(runs: readonly Frames[]): FormatArray[] {
-    // Plan for each new layout first. If planning throws, the converter's state is still unchanged.
-    for (const { layout } of runs)
-      if (!this.fits(layout)) runSteps(prepareResampler(this.specificationFor(layout), this.constraintsFor(layout)));
+    const { reader, output, settings } = this;
+    const outputs = output.channels ?? runs[0]?.layout.channels;
+    this.planAll(runs, outputs);
+    output.channels = outputs;
     const pieces: FormatArray[] = [];
     for (const run of runs) {
-      if (!this.fits(run.layout)) this.changeResampler(run.layout, pieces);
+      if (!this.fits(run.layout, outputs)) this.changeResampler(run.layout, outputs, pieces);
       pieces.push((this.holder.resampler as PcmResampler).convert(run));
     }
-    this.reader.commit();
+    reader.commit();
+    const header = reader.layout === settings.raw ? undefined : reader.layout;
+    this.layout = runs.at(-1)?.layout ?? header ?? this.layout;
     return pieces;
   }
 
-  /** Whether the current resampler can convert frames of this layout. */
-  private fits({ sampleRate, channels }: Layout): boolean {
+  /** Plans once for each new layout. If a layout is refused, this throws before the converter's state has changed. */
+  private planAll(runs: readonly Frames[], outputs: number): void {
+    let planned: Set<string> | undefined;
+    for (const { layout } of runs) {
+      checkSelectedChannel(this.settings.downmix, layout.channels);
+      if (this.fits(layout, outputs)) continue;
+      const key = `${layout.sampleRate} ${layout.channels}`;
+      planned ??= new Set();
+      if (!planned.has(key))
+        runSteps(prepareResampler(this.specificationFor(layout, outputs), this.constraintsFor(layout)));
+      planned.add(key);
+    }
+  }
+
+  /** Whether the current resampler can convert frames of this layout to `outputs` channels. */
+  private fits({ sampleRate, channels }: Layout, outputs: number): boolean {
     const { resampler } = this.holder;
     return (
       resampler?.specification.inputRate === sampleRate &&
-      resampler.engine.routing.inputs === Math.min(channels, this.output.channels ?? 0)
+      resampler.encoding.channels === outputs &&
+      resampler.engine.routing.inputs === Math.min(channels, outputs)
     );
   }
 
-  private changeResampler(layout: Layout, pieces: FormatArray[]): void {
+  private changeResampler(layout: Layout, outputs: number, pieces: FormatArray[]): void {
     const { holder } = this;
-    const next = this.createResampler(layout);
+    const next = this.createResampler(layout, outputs);
     if (holder.resampler) pieces.push(holder.resampler.flush());
     holder.release();
     holder.resampler = next;
   }
 
-  private specificationFor({ sampleRate: inputRate, channels }: Layout): ResamplerSpecification {
+  private specificationFor({ sampleRate: inputRate, channels }: Layout, outputs: number): ResamplerSpecification {
     const { outputRate, quality, phase } = this.settings;
     if (inputRate === 0)
-      refuseAudio('data', "has no sample rate, because from.format is 'wav'. Pass WAV bytes or an AudioBuffer");
-    return checkResamplerOptions({
-      inputRate,
-      outputRate,
-      quality,
-      phase,
-      channels: Math.min(channels, this.output.channels ?? channels),
-    });
+      throw new BinfoldError(
+        'invalid-audio',
+        "data has no sample rate, because from.format is 'wav'. Pass WAV bytes or an AudioBuffer.",
+        { option: 'from.format', choices: FORMATS },
+      );
+    return checkResamplerOptions({ inputRate, outputRate, quality, phase, channels: Math.min(channels, outputs) });
   }
 
   private constraintsFor({ sampleRate }: Layout): Constraints {
     return { ...this.settings.constraints, quantum: packetFrames(sampleRate), leastWait: PACKET };
   }
 
-  private createResampler(layout: Layout): PcmResampler {
-    const { format, dither, asSpeakers } = this.settings;
-    const specification = this.specificationFor(layout);
+  private createResampler(layout: Layout, outputs: number): PcmResampler {
+    const { format, dither, downmix } = this.settings;
+    const specification = this.specificationFor(layout, outputs);
     const engine = resamplerEngine(specification, this.constraintsFor(layout));
-    this.output.channels ??= layout.channels;
-    return new PcmResampler(engine, specification, { format, dither, asSpeakers, channels: this.output.channels });
+    return new PcmResampler(engine, specification, { format, dither, downmix, channels: outputs });
   }
 }
 

@@ -1,9 +1,11 @@
 import { resolveQuality } from '../../design/quality.js';
+import type { Downmix } from '../../pcm/downmix.js';
 import { FORMATS, type Format, type FormatArray } from '../../pcm/formats.js';
 import { type Layout, rawLayout } from '../../pcm/samples.js';
 import { checkWavFormat } from '../../pcm/wav/header.js';
 import { type Constraints, type PlanOptions, resolveConstraints } from '../../planner/options.js';
 import type { QualityOptions } from '../../prepare/resampler.js';
+import { times } from '../../shared/arithmetic.js';
 import { checkChoice, checkCount, checkFlag, checkOptions, checkRate, LIMITS, refuse } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 
@@ -40,9 +42,9 @@ export interface PcmTarget<Kind extends Format | 'wav' = Format | 'wav'> {
   channels?: number;
   /**
    * How channels are mixed down. `'speakers'` mixes 5.1 by Web Audio's rules, so that the centre channel is heard on
-   * both sides. Default `'average'`.
+   * both sides. A number selects the input channel with that index, and makes the output mono. Default `'average'`.
    */
-  downmix?: 'average' | 'speakers';
+  downmix?: Downmix;
   /** Whether to add triangular noise of up to one quantization step before rounding to integers. Default `false`. */
   dither?: boolean;
 }
@@ -53,6 +55,8 @@ export interface PcmConverterOptions<Kind extends Format | 'wav' = Format | 'wav
   from: PcmSource;
   /** The output's sample rate, format and channel count. */
   to: PcmTarget<Kind>;
+  /** Whether to refuse data that looks like compressed audio, text or another sample format. Default `true`. */
+  detect?: boolean;
 }
 
 /** The option that makes a converter return bytes, which `Buffer.from`, `Response` and Node's streams need. */
@@ -77,9 +81,11 @@ export interface ConverterSettings extends QualityOptions {
   readonly outputRate: number;
   readonly format: Format;
   readonly isWav: boolean;
+  /** The number of output channels, or `undefined` if each stream's first WAV header decides it. */
   readonly channels: number | undefined;
   readonly dither: boolean;
-  readonly asSpeakers: boolean;
+  readonly downmix: Downmix;
+  readonly detect: boolean;
   readonly asBytes: boolean;
   readonly chunkFrames: number | undefined;
   readonly constraints: Constraints;
@@ -95,6 +101,7 @@ export const CONVERTER_OPTIONS = [
   'precision',
   'output',
   'chunkFrames',
+  'detect',
 ];
 
 function checkSide<Side>(name: string, side: Side, known: readonly string[]): Side {
@@ -122,10 +129,28 @@ function checkSource(from: PcmSource): Layout | undefined {
   );
 }
 
+function checkDownmix({ downmix, channels }: PcmTarget): Downmix {
+  const mix = downmix ?? 'average';
+  if (mix === 'average' || mix === 'speakers') return mix;
+  if (!(Number.isInteger(mix) && mix >= 0 && mix < LIMITS.channels)) {
+    const wanted = `'average', 'speakers', or a channel's index from 0 to ${LIMITS.channels - 1}`;
+    refuse('to.downmix', mix, wanted, ['average', 'speakers']);
+  }
+  if ((channels ?? 1) !== 1) refuse('to.channels', channels, '1 when to.downmix selects one channel', [1]);
+  return mix;
+}
+
+/** Throws if `downmix` selects a channel that an input with `channels` channels does not have. */
+export function checkSelectedChannel(downmix: Downmix, channels: number): void {
+  if (typeof downmix !== 'number' || downmix < channels) return;
+  const indices = times(channels, (index) => index);
+  refuse('to.downmix', downmix, `less than the input's channel count, which is ${channels}`, indices);
+}
+
 export function checkConverterOptions(
   options: PcmConverterOptions & Partial<ByteOutput & ChunkedOutput>,
 ): ConverterSettings {
-  const { output, chunkFrames, from, to, quality, phase, latencyBudget, backend, precision } = checkOptions(
+  const { output, chunkFrames, from, to, detect, quality, phase, latencyBudget, backend, precision } = checkOptions(
     options,
     "{ from: { format: 'wav' }, to: { sampleRate: 16000, format: 'int16' } }",
   );
@@ -139,15 +164,18 @@ export function checkConverterOptions(
       chunkFrames,
       "omitted when to.format is 'wav', because the header is not a whole number of frames",
     );
+  const downmix = checkDownmix(to);
+  const channels = typeof downmix === 'number' ? 1 : to.channels;
   return {
     raw,
-    asSpeakers: checkChoice('to.downmix', to.downmix ?? 'average', ['average', 'speakers']) === 'speakers',
+    downmix,
+    detect: checkFlag('detect', detect ?? true),
     asBytes: checkChoice('output', output, [undefined, 'bytes']) === 'bytes' || isWav,
     chunkFrames: chunkFrames === undefined ? undefined : checkCount('chunkFrames', chunkFrames, 2 ** 24),
     outputRate: checkRate('to.sampleRate', to.sampleRate),
     format: format === 'wav' ? checkWavFormat('to.sampleFormat', to.sampleFormat ?? 'int16') : format,
     isWav,
-    channels: to.channels === undefined ? undefined : checkCount('to.channels', to.channels, LIMITS.channels),
+    channels: channels === undefined ? raw?.channels : checkCount('to.channels', channels, LIMITS.channels),
     dither: checkFlag('to.dither', to.dither),
     quality: resolveQuality(quality),
     phase: checkChoice('phase', phase ?? 'linear', ['linear', 'minimum']),

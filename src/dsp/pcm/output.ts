@@ -18,55 +18,72 @@ function joinArrays(pieces: readonly FormatArray[], format: Format, length: numb
 
 /** Packages a converter's samples as its options request: as fixed-length chunks, as bytes, or as a WAV file. */
 export class ConverterOutput {
-  /** The number of output channels. If the options do not state it, it is taken from the first samples. */
+  /** The number of output channels. If the options do not state it, each stream's first samples decide it. */
   channels: number | undefined;
   /** Samples that do not fill a whole chunk yet. */
   private held: FormatArray[] = [];
   private heldLength = 0;
   /**
-   * The number of array elements returned for the current stream. After a flush, it keeps its value until the next
-   * stream produces output, so that `wavHeader` can describe the finished stream.
+   * The size of the output of the current stream. After a flush, it keeps its value until the next stream produces
+   * output, so that `wavHeader` can describe the finished stream.
    */
-  private written = 0;
+  private written: { frames: number; readonly channels: number } | undefined;
   private hasBegun = false;
 
   constructor(private readonly settings: ConverterSettings) {
-    this.channels = settings.channels ?? settings.raw?.channels;
+    this.channels = settings.channels;
   }
 
   /** Adds samples, and returns the complete chunks. Without `chunkFrames`, it returns one chunk, which may be empty. */
-  add(pieces: readonly FormatArray[], isLast: boolean, pad = false): FormatArray[] {
+  add(pieces: readonly FormatArray[]): FormatArray[] {
+    return this.pack(pieces, false, false);
+  }
+
+  /** Adds the last samples of a stream, and returns all remaining chunks. `pad` fills the last chunk with silence. */
+  end(pieces: readonly FormatArray[], pad = false): FormatArray[] {
+    const chunks = this.pack(pieces, true, pad);
+    this.hasBegun = false;
+    this.channels = this.settings.channels;
+    return chunks;
+  }
+
+  wavHeader(frames = this.written?.frames ?? 0): Uint8Array<ArrayBuffer> {
+    const { format, outputRate } = this.settings;
+    return wavHeader(
+      checkWavFormat('to.format', format),
+      this.written?.channels ?? this.channels ?? 1,
+      outputRate,
+      frames,
+    );
+  }
+
+  reset(): void {
+    this.held = [];
+    this.heldLength = 0;
+    this.written = undefined;
+    this.channels = this.settings.channels;
+    this.hasBegun = false;
+  }
+
+  private get frameLength(): number {
+    return elementCount(this.settings.format, this.channels ?? 1);
+  }
+
+  private pack(pieces: readonly FormatArray[], isLast: boolean, pad: boolean): FormatArray[] {
     const { format, chunkFrames } = this.settings;
     for (const piece of pieces) this.heldLength += piece.length;
     if (!chunkFrames) return [this.finish(joinArrays(pieces, format, this.takeLength()), isLast)];
     const size = chunkFrames * this.frameLength;
-    this.held.push(...pieces.filter(({ length }) => length > 0));
+    for (const piece of pieces) if (piece.length > 0) this.held.push(piece);
     if (this.heldLength < size && !isLast) return [];
     const length = this.takeLength();
     const all = joinArrays(this.held.splice(0), format, pad ? Math.ceil(length / size) * size : length);
     const end = isLast ? all.length : length - (length % size);
     const chunks: FormatArray[] = [];
     for (let at = 0; at < end; at += size) chunks.push(this.finish(all.slice(at, at + size), false));
-    this.hasBegun &&= !isLast;
     this.held = [all.slice(end)];
     this.heldLength = all.length - end;
     return chunks;
-  }
-
-  wavHeader(frames = this.written / this.frameLength): Uint8Array<ArrayBuffer> {
-    const { format, outputRate } = this.settings;
-    return wavHeader(checkWavFormat('to.format', format), this.channels ?? 1, outputRate, frames);
-  }
-
-  reset(): void {
-    this.held = [];
-    this.heldLength = 0;
-    this.written = 0;
-    this.hasBegun = false;
-  }
-
-  private get frameLength(): number {
-    return elementCount(this.settings.format, this.channels ?? 1);
   }
 
   private takeLength(): number {
@@ -78,8 +95,9 @@ export class ConverterOutput {
   /** Counts the samples, and converts them to bytes if requested. The first samples of WAV output get a header. */
   private finish(samples: FormatArray, isLast: boolean): FormatArray {
     const isFirst = !this.hasBegun && (samples.length > 0 || isLast);
-    this.written = (isFirst ? 0 : this.written) + samples.length;
-    this.hasBegun = (this.hasBegun || isFirst) && !isLast;
+    if (isFirst) this.written = { frames: 0, channels: this.channels ?? 1 };
+    if (this.written) this.written.frames += samples.length / this.frameLength;
+    this.hasBegun ||= isFirst;
     if (!this.settings.asBytes) return samples;
     const bytes = new Uint8Array(samples.buffer);
     if (!isFirst || !this.settings.isWav) return bytes;

@@ -18,7 +18,7 @@ export interface PcmStreamOptions<Kind extends Format | 'wav' = Format | 'wav'> 
 
 /** A PCM converter in the form of a `TransformStream`. */
 export type PcmStream<Kind extends Format | 'wav' = Format | 'wav'> = TransformStream<PcmData, PcmArray<Kind>> &
-  Pick<PcmConverter, 'wavHeader' | 'plan' | 'latency'>;
+  Pick<PcmConverter, 'wavHeader' | 'plan' | 'latency' | 'source'>;
 
 type Step = ReturnType<PcmPipeline['convertUntilError']> & { isLast: boolean };
 
@@ -94,6 +94,7 @@ export function createPcmStream(options: PcmStreamOptions): PcmStream {
     wavHeader: { value: () => pipeline.wavHeader() },
     plan: { get: () => pipeline.plan },
     latency: { get: () => pipeline.latency },
+    source: { get: () => pipeline.source },
   };
   return Object.defineProperties(stream, members) as unknown as PcmStream;
 }

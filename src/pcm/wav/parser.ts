@@ -7,6 +7,7 @@
 import { refuseFile } from '../../shared/errors.js';
 import { refuseAudio } from '../audio.js';
 import { joinBytes, NO_BYTES, textAt, viewOf } from '../bytes.js';
+import { FORMATS } from '../formats.js';
 import { type Frames, frameBytes, type Layout } from '../samples.js';
 import { recognize } from '../signatures.js';
 import { checkAlignment, FORMAT_BYTES, parseFormat, refuseTruncated, type WavLayout } from './format.js';
@@ -127,6 +128,7 @@ export class WavParser {
         isWav(bytes)
           ? 'The file is a RIFF file, but not WAV. Export the audio as WAV.'
           : `The bytes do not begin with a WAV header. ${kind ? `They are ${kind}: convert them to WAV` : "If they are raw samples, state their format and sampleRate instead of 'wav'"}.`,
+        isWav(bytes) || kind ? undefined : { option: 'format', choices: FORMATS },
       );
     }
     Object.assign(this, { state: 'chunk', format: undefined, size: 0, longSize: 0, hasData: false });
@@ -165,7 +167,11 @@ export class WavParser {
     const size = isLong ? this.longSize : isPlaceholderSize(stated) ? Infinity : stated;
     this.hasData = true;
     this.sampleBytes = 0;
-    if (this.format) return this.enter(size === 0 ? 'empty' : 'samples', size) + 8;
+    if (this.format) {
+      const frames = size > 0 && size < Infinity ? Math.floor(size / frameBytes(this.format)) : undefined;
+      this.format = { ...this.format, frames };
+      return this.enter(size === 0 ? 'empty' : 'samples', size) + 8;
+    }
     if (bytes.length < 8 + size) refuseTruncated('its samples come before any format chunk, and are incomplete');
     this.early = new Uint8Array(bytes.subarray(8, 8 + size));
     return this.enter('skip', size) + 8;
