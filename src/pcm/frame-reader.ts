@@ -97,7 +97,7 @@ export class FrameReader {
   }
 
   reset(): void {
-    this.next = { parser: new WavParser(this.raw, this.detect), opening: NO_BYTES, held: 0 };
+    this.next = { parser: new WavParser(this.raw, { detect: this.detect }), opening: NO_BYTES, held: 0 };
     this.commit();
   }
 

@@ -32,6 +32,13 @@ type State = 'header' | 'chunk' | 'skip' | 'samples' | 'raw' | 'empty' | 'junk';
  */
 const MAX_JUNK = 1024;
 
+export interface WavParserOptions {
+  /** Whether a file may be refused for the values of its samples. Default `true`. */
+  readonly detect?: boolean;
+  /** Whether an incomplete file or frame is accepted. The complete frames are yielded. Default `false`. */
+  readonly allowTruncated?: boolean;
+}
+
 export class WavParser {
   private state: State;
   private held: Uint8Array = NO_BYTES;
@@ -49,10 +56,9 @@ export class WavParser {
   /** The samples of a data chunk that came before the format chunk. */
   private early: Uint8Array | undefined;
 
-  /** If `detect` is false, a file is never refused for the values of its samples. */
   constructor(
     private readonly raw?: Layout,
-    private readonly detect = true,
+    private readonly options: WavParserOptions = {},
   ) {
     this.state = raw ? 'raw' : 'header';
   }
@@ -95,7 +101,7 @@ export class WavParser {
       if (used === 0 && state === this.state) break;
     }
     this.held = bytes.length > 0 ? new Uint8Array(bytes) : NO_BYTES;
-    if (isLast) this.checkEnd();
+    if (isLast && !this.options.allowTruncated) this.checkEnd();
   }
 
   /**
@@ -156,7 +162,7 @@ export class WavParser {
     if (name === 'data') return this.beginData(bytes, size);
     if (this.format && this.early) {
       this.checkWhole(this.early.length);
-      yield this.frames(this.early);
+      yield this.frames(this.early.subarray(0, this.early.length - (this.early.length % frameBytes(this.format))));
       this.early = undefined;
     }
     return this.enter('skip', size) + 8;
@@ -205,7 +211,7 @@ export class WavParser {
     if (used > 0) yield this.frames(bytes.subarray(0, used));
     if (this.left < Infinity) {
       if (isWhole) this.checkWhole(this.size);
-      return this.pass(used);
+      return this.pass(isWhole ? end : used);
     }
     if (!isWhole && !isLast) return used;
     // A single leftover zero is the padding of an odd-sized chunk, not part of a frame.
@@ -234,7 +240,7 @@ export class WavParser {
 
   private frames(bytes: Uint8Array): Frames {
     const layout = this.format as WavLayout;
-    if (this.detect) checkAlignment(bytes, layout);
+    if (this.options.detect ?? true) checkAlignment(bytes, layout);
     return { layout, bytes };
   }
 
@@ -254,7 +260,8 @@ export class WavParser {
   }
 
   private checkWhole(bytes: number): void {
-    if (bytes % frameBytes(this.format as Layout) !== 0) refuseTruncated('its data ends in the middle of a frame');
+    if (bytes % frameBytes(this.format as Layout) !== 0 && !this.options.allowTruncated)
+      refuseTruncated('its data ends in the middle of a frame');
   }
 
   private checkEnd(): void {
