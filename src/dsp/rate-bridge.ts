@@ -1,8 +1,7 @@
 import { NO_CHANNELS } from '../model/channels.js';
 import type { Plan } from '../model/plan.js';
-import { decodeStages } from '../model/stage.js';
 import { type Audio, type AudioInput, AudioReader } from '../pcm/audio.js';
-import { bridgeDelay } from '../planner/bridge-delay.js';
+import { bridgeTiming } from '../planner/bridge-delay.js';
 import { type PlanOptions, resolveConstraints } from '../planner/options.js';
 import type { ResamplerSpecification } from '../planner/resampler-routes.js';
 import { checkResamplerOptions, type QualityOptions, resamplerEngine } from '../prepare/resampler.js';
@@ -30,7 +29,10 @@ export interface RateBridgeOptions extends QualityOptions, Omit<PlanOptions, 'la
 
 /** Runs a callback at another sample rate, and converts its result back. See {@link createRateBridge}. */
 export interface RateBridge extends Disposable {
-  /** Delay from input to output, in seconds. With linear phase it is a whole number of frames. */
+  /**
+   * Delay from input to output, in seconds. With linear phase it is a whole number of frames. With minimum phase it is
+   * the delay at low frequencies.
+   */
   readonly latency: number;
   /** The plans of the two resamplers: to `innerRate`, and back. */
   readonly plans: readonly [Plan, Plan];
@@ -158,13 +160,10 @@ export function createRateBridge(options: RateBridgeOptions): RateBridge {
       { ...specification, inputRate: inner, outputRate: outer },
       frameSize ? framed : direct,
     );
-    const delay = bridgeDelay(decodeStages(inward.plan), decodeStages(outward.plan), frameSize || 1, outer, inner);
-    // A linear-phase resampler compensates for its filter's delay, so `delay` includes it. A minimum-phase resampler
-    // does not, so its filter's delay is added here.
-    const kept = specification.phase === 'minimum' ? inward.plan.filterDelay + outward.plan.filterDelay : 0;
+    const { delay, latency } = bridgeTiming(specification, inward.plan, outward.plan, frameSize || 1);
     return new BridgeStream(
       new Bridge(inward, outward, frameSize | 0, delay | 0),
-      delay / outer + kept,
+      latency,
       [inward.plan, outward.plan],
       specification,
       process.bind(options),

@@ -3,9 +3,12 @@
  * an inner rate (inward), collects `frameSize` frames at a time, and resamples them back (outward).
  */
 
-import type { Stage } from '../model/stage.js';
+import { antiAliasPrototype, type Prototype } from '../design/prototype.js';
+import type { Plan } from '../model/plan.js';
+import { decodeStages, type Stage } from '../model/stage.js';
 import { leastCommonMultiple } from '../shared/arithmetic.js';
 import { ratioOf } from './ratio.js';
+import type { ResamplerSpecification } from './resampler-routes.js';
 
 /**
  * The pattern of output counts is periodic. If the period exceeds this many frames, an upper bound on the delay is used
@@ -31,7 +34,7 @@ function lagOf(stages: readonly Stage[]): number {
  * Returns the delay in frames at the outer rate. The `inward` stages must not use blocks. If the `outward` stages use
  * blocks, each group of `frameSize` frames must complete a whole number of them.
  */
-export function bridgeDelay(
+function bridgeDelay(
   inward: readonly Stage[],
   outward: readonly Stage[],
   frameSize: number,
@@ -49,4 +52,33 @@ export function bridgeDelay(
     delay = Math.max(delay, frames - outputAfter(outward, inner - (inner % frameSize)));
   }
   return delay;
+}
+
+/** Returns a low-pass filter's delay at 0 Hz, which is the centre of gravity of its impulse response. */
+function lowFrequencyDelay({ length, at }: Prototype): number {
+  let [sum, moment] = [0, 0];
+  for (let time = 0; time < length; time += 0.5) {
+    const value = at(time);
+    sum += value;
+    moment += time * value;
+  }
+  return moment / sum;
+}
+
+/**
+ * Returns the `delay` that the bridge must insert, in frames at the outer rate, and its whole `latency` in seconds.
+ * `specification` describes the inward resampler.
+ */
+export function bridgeTiming(
+  { inputRate, outputRate, quality, phase }: ResamplerSpecification,
+  inward: Plan,
+  outward: Plan,
+  frameSize: number,
+): { delay: number; latency: number } {
+  const delay = bridgeDelay(decodeStages(inward), decodeStages(outward), frameSize, inputRate, outputRate);
+  // A linear-phase resampler compensates for its filter's delay, so `delay` includes it. A minimum-phase resampler does
+  // not. Its `filterDelay` is the time of the filter's peak, which is later than the delay of low frequencies.
+  const isUncompensated = phase === 'minimum' && inward.filterDelay > 0;
+  const filterFrames = isUncompensated ? 2 * lowFrequencyDelay(antiAliasPrototype(quality, phase)) : 0;
+  return { delay, latency: delay / inputRate + filterFrames / Math.min(inputRate, outputRate) };
 }

@@ -98,3 +98,20 @@ test('a callback that fails is heard of, and the delay holds; no input is silenc
   bridge.processInto(output, output);
   expectRefusal(() => bridge.processInto(output, output), 'disposed');
 });
+
+test.each([
+  [48000, 192000, undefined, 'high'],
+  [44100, 48000, 480, 'high'],
+  [48000, 16000, undefined, 'speech'],
+  [44100, 16000.5, 160, 'best'],
+  [48000, 48000, 100, 'high'],
+])(
+  'with minimum phase from %d to %d Hz, a low tone is late by the latency',
+  (sampleRate, innerRate, frameSize, quality) => {
+    const bridge = createRateBridge({ sampleRate, innerRate, frameSize, quality, phase: 'minimum', process() {} });
+    const output = inPlace(bridge, tone(9600, 100, sampleRate), [128]);
+    const delayed = tone(9600, 100, sampleRate, -2 * Math.PI * 100 * bridge.latency);
+    // An error of one frame in the latency would give a difference of -38 dB.
+    expect(decibels(largestDifference(output.subarray(4800), delayed.subarray(4800)))).toBeLessThan(-75);
+  },
+);
