@@ -1,11 +1,12 @@
-import { NO_CHANNELS } from '../model/channels.js';
+import { copyChannels, NO_CHANNELS } from '../model/channels.js';
 import type { Plan } from '../model/plan.js';
 import { type Audio, type AudioInput, AudioReader } from '../pcm/audio.js';
 import { bridgeTiming } from '../planner/bridge-delay.js';
 import { type PlanOptions, resolveConstraints } from '../planner/options.js';
 import type { ResamplerSpecification } from '../planner/resampler-routes.js';
 import { checkResamplerOptions, type QualityOptions, resamplerEngine } from '../prepare/resampler.js';
-import { Bridge } from '../runtime/bridge.js';
+import { Bridge, type BridgeCallback } from '../runtime/bridge.js';
+import { times } from '../shared/arithmetic.js';
 import { checkCount, checkOptions, checkRate, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { DisposableResource } from './disposable.js';
@@ -54,6 +55,9 @@ export interface RateBridge extends Disposable {
 class BridgeStream extends DisposableResource implements RateBridge {
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader;
+  private readonly scratch: Float32Array[];
+  /** Cached views of `scratch` for the callback, indexed by length. Calls of a constant size need only a few lengths. */
+  private readonly views: (Float32Array[] | undefined)[] = [];
   /**
    * The callback's first exception in the current `processInto` call. It is rethrown only at the end of that call, so
    * that no frames are lost and the delay stays constant.
@@ -70,6 +74,7 @@ class BridgeStream extends DisposableResource implements RateBridge {
     super(bridge);
     this.inputs = new AudioReader('input', channels, true, inputRate);
     this.outputs = new AudioReader('output', channels, false);
+    this.scratch = times(channels, () => new Float32Array(bridge.maxInnerFrames));
   }
 
   processInto(input: AudioInput, output: Audio): number {
@@ -79,7 +84,7 @@ class BridgeStream extends DisposableResource implements RateBridge {
     const inputs = isSilent ? NO_CHANNELS : this.inputs.read(input);
     const outputs = this.outputs.checkOutput(output, isSilent ? 0 : this.inputs.frames);
     const { frames } = isSilent ? this.outputs : this.inputs;
-    this.bridge.process(inputs, frames, outputs, this.runCallback);
+    this.bridge.process(inputs, 0, frames, outputs, this.runCallback);
     const { failure } = this;
     this.failure = undefined;
     if (failure) throw failure.error;
@@ -91,8 +96,10 @@ class BridgeStream extends DisposableResource implements RateBridge {
     this.bridge.reset();
   }
 
-  private readonly runCallback = (channels: Float32Array[]): boolean => {
+  private readonly runCallback: BridgeCallback = (inner, start, frames) => {
+    const channels = this.views[frames] ?? this.createViews(frames);
     const first = channels[0];
+    copyChannels(channels, 0, inner, start, frames);
     try {
       const result = this.callback(channels);
       if (result instanceof Promise) refuse('process', this.callback, 'a synchronous function, not async');
@@ -106,8 +113,14 @@ class BridgeStream extends DisposableResource implements RateBridge {
       this.failure ??= { error };
       channels[0] = first;
     }
+    copyChannels(inner, start, channels, 0, frames);
     return !this.disposed;
   };
+
+  private createViews(frames: number): Float32Array[] {
+    this.views[frames] = this.scratch.map((samples) => samples.subarray(0, frames));
+    return this.views[frames];
+  }
 }
 
 /**

@@ -5,6 +5,7 @@ import { checkResamplerOptions, prepareNodeResampler } from '../prepare/resample
 import { checkChoice, checkCount, checkFlag, checkLimit, checkNumber, checkRate, refuse } from '../shared/checks.js';
 import { runStepsInTasks } from '../shared/tasks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
+import { sendMonitor } from './capture-monitor.js';
 import {
   CHUNK_OPTIONS,
   type ChunkOptions,
@@ -30,11 +31,15 @@ export interface CaptureOptions<Kind extends Format = Format> extends PcmOptions
    * recording can start before the sound that triggered it. Default 0.
    */
   preroll?: number;
+  /**
+   * Gives the node an output, which plays the audio of the chunks, converted back to the context's rate. Default false.
+   */
+  monitor?: boolean;
 }
 
 /**
- * Resamples its input and delivers it as `chunk` events. The node has no output, and runs without a connection to the
- * destination.
+ * Resamples its input and delivers it as `chunk` events. The node runs without a connection to the destination. It has
+ * an output only with the `monitor` option.
  */
 export type CaptureNode<Kind extends Format = Format> = BinfoldNode<{ chunk: Event & Chunk<Kind> }> & {
   /**
@@ -65,6 +70,16 @@ export type CaptureNode<Kind extends Format = Format> = BinfoldNode<{ chunk: Eve
   resume(): Promise<void>;
   /** True from a call of `pause()` until the next call of `resume()`. */
   readonly paused: boolean;
+  /** The constant delay from the node's input to its output, in seconds. It is 0 without the `monitor` option. */
+  readonly monitorLatency: number;
+};
+
+/** The members of a capture that has no output. `connect` throws as the browser's own does, but names the fix. */
+const WITHOUT_OUTPUT = {
+  monitorLatency: 0,
+  connect(): never {
+    throw new DOMException('This capture has no output. Create it with monitor: true.', 'IndexSizeError');
+  },
 };
 
 function chunkDurationOf({ chunkFrames, chunkDuration, sampleRate }: CaptureOptions): number {
@@ -127,7 +142,7 @@ export async function createCaptureNode<Kind extends Format = 'float32', Context
   const host = resolvePcmHost(context, options);
   const sampleRate = checkRate('sampleRate', options.sampleRate);
   const format = checkChoice('format', options.format ?? 'float32', FORMATS);
-  warnOfUnknown('createCaptureNode', options, [...PCM_OPTIONS, ...CHUNK_OPTIONS, 'chunkFrames', 'preroll']);
+  warnOfUnknown('createCaptureNode', options, [...PCM_OPTIONS, ...CHUNK_OPTIONS, 'chunkFrames', 'preroll', 'monitor']);
   const specification = checkResamplerOptions({
     ...options,
     inputRate: host.context.sampleRate,
@@ -141,16 +156,25 @@ export async function createCaptureNode<Kind extends Format = 'float32', Context
     sampleRate * specification.channels,
   );
   const capture = { sampleRate, format, prerollFrames: prerollFramesOf(options, specification) };
+  const hasOutput = checkFlag('monitor', options.monitor);
   const node = await createNode(host, options, {
     name: 'capture',
     scripts,
-    nodeOptions: { ...chunkInputOptions(output), numberOfOutputs: 0 },
+    nodeOptions: {
+      ...chunkInputOptions(output),
+      ...(hasOutput ? { outputChannelCount: [output.channels] } : { numberOfOutputs: 0 }),
+    },
     events: ['chunk'],
     prepare: (constraints) => runStepsInTasks(prepareNodeResampler(specification, constraints)),
-    async start(client: RpcClient<CaptureCommands>, id): Promise<Partial<CaptureNode<Kind>>> {
+    async start(client: RpcClient<CaptureCommands>, id, { plan }, constraints): Promise<Partial<CaptureNode<Kind>>> {
+      const monitor = hasOutput
+        ? await sendMonitor(client, specification, { ...constraints, backend: plan.backend })
+        : undefined;
       client.onMessage = (chunk) => emit(client.node, 'chunk', chunk);
-      await transferPort(output, (transfer) => client.request('start', [id, output, capture], transfer));
-      return membersOf(client);
+      await transferPort(output, (transfer) => client.request('start', [id, output, capture, monitor], transfer));
+      // A browser may stop processing a node whose output is not connected, but the chunks must still arrive.
+      if (monitor) client.keepRendering();
+      return Object.assign(membersOf(client), monitor ? { monitorLatency: monitor.latency } : WITHOUT_OUTPUT);
     },
   });
   return node as NodeIn<Context, CaptureNode<Kind>>;

@@ -117,6 +117,12 @@ export class RpcClient<Commands> {
     this.check();
     this.stopRendering = this.watchdog.begin(true);
     this.watchdog.keepRendering();
+    // The user's `disconnect()` also removes the watchdog's connection. Input would be lost until the next poll.
+    const disconnect = this.node.disconnect.bind(this.node) as (...targets: unknown[]) => void;
+    this.node.disconnect = (...targets: unknown[]) => {
+      disconnect(...targets);
+      if (this.stopRendering) this.watchdog.keepRendering();
+    };
   }
 
   onClose(listener: (error: BinfoldError) => void): void {
@@ -141,8 +147,9 @@ export class RpcClient<Commands> {
   }
 
   private stopKeepingAlive(): void {
-    this.stopRendering?.();
+    const stop = this.stopRendering;
     this.stopRendering = undefined;
+    stop?.();
   }
 
   private watch(): void {

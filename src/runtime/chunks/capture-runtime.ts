@@ -1,9 +1,10 @@
 import type { Engine } from '../../engine/engine.js';
-import type { Channels } from '../../model/channels.js';
+import { type Channels, NO_CHANNELS } from '../../model/channels.js';
 import type { Format } from '../../pcm/formats.js';
 import type { Steps } from '../../shared/steps.js';
 import { CountingFilter, resampledLength } from '../counting-filter.js';
 import { Chunker } from './chunker.js';
+import type { Monitor } from './monitor.js';
 import { type ChunkOutput, Recorder } from './recorder.js';
 
 /** The settings that a capture has and a filter bank does not. */
@@ -23,6 +24,7 @@ export class CaptureRuntime extends Recorder {
     private readonly engine: Engine,
     output: ChunkOutput,
     { sampleRate, format, prerollFrames }: CaptureSettings,
+    readonly monitor: Monitor | undefined,
   ) {
     super(output, engine.plan.cost, prerollFrames);
     this.counted = new CountingFilter(engine, (frames) => resampledLength(frames, output.sampleRate, sampleRate));
@@ -33,6 +35,12 @@ export class CaptureRuntime extends Recorder {
 
   release(): void {
     this.engine.release();
+    this.monitor?.bridge.release();
+  }
+
+  protected override accept(inputs: Channels, start: number, frames: number): void {
+    this.monitor?.process(this.isPaused ? NO_CHANNELS : inputs, start, frames);
+    super.accept(inputs, start, frames);
   }
 
   protected feed(inputs: Channels, start: number, frames: number): void {

@@ -84,6 +84,7 @@ describe.each(['simd', 'fft.js'])('on %s, 100,000 quanta allocate nothing', (bac
     ['a reverb with a delay', createFilterNode, { taps: reverb(2000), latencyBudget: 0.02 }, 0],
     ['a capture', createCaptureNode, { sampleRate: 16000, format: 'mulaw' }, 50],
     ['a capture at an odd rate', createCaptureNode, { sampleRate: 16000.5 }, 50],
+    ['a capture with a monitor', createCaptureNode, { sampleRate: 16000, format: 'mulaw', monitor: true }, 50],
     ['a live player', createPlayerNode, { sampleRate: 8000, live: true }, 49],
     ['a bank', createFilterBankNode, { bands }, 100],
   ])('in %s', async (_, create, options, messagesPerSecond) => {

@@ -25,8 +25,18 @@ export interface ChunkSettings extends Pick<ChunkOutput, 'channels' | 'downmix' 
   readonly port: MessagePort | undefined;
 }
 
+/** The parts of the bridge that makes a capture's output. */
+export interface MonitorSettings {
+  /** The id of the engine that converts to the rate of the chunks. */
+  readonly inwardId: number;
+  /** The id of the engine that converts back to the context's rate. */
+  readonly outwardId: number;
+  /** The frames of silence with which the output begins. */
+  readonly delay: number;
+}
+
 export interface CaptureCommands extends EngineCommands {
-  start(id: number, settings: ChunkSettings, capture: CaptureSettings): Steps<void>;
+  start(id: number, settings: ChunkSettings, capture: CaptureSettings, monitor?: MonitorSettings): Steps<void>;
   /** With `pauses`, no input after this command is delivered until `resume`. */
   flush(pad: boolean, pauses: boolean): Steps<void>;
   resume(): Steps<void>;
