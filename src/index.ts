@@ -21,6 +21,7 @@ export {
   type PlayerOptions,
   type WavPlayerOptions,
 } from './nodes/player/player-node.js';
+export type { PlayerState } from './nodes/player/playhead.js';
 export type { ClearResult, PlaybackPosition, PlaybackResult, ReplyName } from './nodes/player/reply.js';
 export type { PlayerSource } from './nodes/player/source.js';
 export type { BandChunk } from './nodes/rpc/commands/bank.js';

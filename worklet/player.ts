@@ -18,7 +18,7 @@ const PROGRESS_INTERVAL = 0.02;
  */
 class PlayerProcessor extends EngineProcessor<Engine, Playout> implements PlayerCommands {
   protected readonly Engine = Engine;
-  private readonly progress = { type: 'progress' as const, id: 0, played: 0 };
+  private readonly progress = { type: 'progress' as const, id: 0, played: 0, frame: 0, skipped: 0 };
   private readonly interval = Math.ceil(PROGRESS_INTERVAL * sampleRate);
   private framesSinceReport = 0;
 
@@ -38,9 +38,8 @@ class PlayerProcessor extends EngineProcessor<Engine, Playout> implements Player
       );
       silent.drop(1);
     }
-    const playout: Playout = new Playout(settings, (type, reply, frames) => {
-      const progress = { id: reply?.id ?? 0, played: playout.playedOf(reply) };
-      this.report({ type, frames: type === 'started' ? quantumStart() + frames : frames, ...progress });
+    const playout: Playout = new Playout(settings, (type, reply, at, skipped = 0) => {
+      this.report({ type, id: reply?.id ?? 0, played: playout.playedOf(reply), frame: quantumStart() + at, skipped });
     });
     this.runtime = playout;
     this.addResampler(id, first);
@@ -82,7 +81,7 @@ class PlayerProcessor extends EngineProcessor<Engine, Playout> implements Player
   }
 
   measure(): Progress {
-    const reply = this.runtime?.replies[0];
+    const reply = this.runtime?.replies.first;
     return this.runtime ? { id: reply?.id ?? 0, played: this.runtime.playedOf(reply) } : this.progress;
   }
 
@@ -93,12 +92,13 @@ class PlayerProcessor extends EngineProcessor<Engine, Playout> implements Player
     this.framesSinceReport += frames;
     if (this.framesSinceReport < this.interval) return;
     this.framesSinceReport = 0;
-    if (playout.replies.length === 0) return;
-    const reply = playout.replies[0];
+    const reply = playout.replies.first;
+    if (!reply) return;
     const played = playout.playedOf(reply);
     if (reply.id === progress.id && played === progress.played) return;
     progress.id = reply.id;
     progress.played = played;
+    progress.frame = quantumStart() + start + frames;
     this.report(progress);
   }
 

@@ -7,7 +7,7 @@ import { refuseAudio } from '../../pcm/audio.js';
 import type { PcmData } from '../../pcm/frame-reader.js';
 import type { TextEncoding } from '../../pcm/text-reader.js';
 import { times } from '../../shared/arithmetic.js';
-import { checkChoice, checkOptions, checkRate, kindOf, refuse } from '../../shared/checks.js';
+import { checkChoice, checkOptions, checkRate, kindOf, refuse, show } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 
 /**
@@ -52,19 +52,36 @@ export interface ReplyOptions {
   reply?: ReplyName;
 }
 
-function checkName(reply: unknown): ReplyName | undefined {
-  const isName = reply === undefined || typeof reply === 'string' || typeof reply === 'number';
-  return isName ? reply : refuse('reply', reply, 'a string or a number');
+export function checkName(reply: unknown): ReplyName {
+  return typeof reply === 'string' || typeof reply === 'number'
+    ? reply
+    : refuse('reply', reply, 'a string or a number');
+}
+
+function checkOptionalName(reply: unknown): ReplyName | undefined {
+  return reply === undefined ? undefined : checkName(reply);
 }
 
 /**
- * Returns the reply name in the options of `end` or `clear`, if there is one. Other arguments do not throw, because a
- * method that is used as a callback receives an event or the result of a promise.
+ * Whether an argument of `end` or `clear` is one that the method receives when it is used as a callback: nothing, an
+ * event, or the result of a player's promise.
  */
-export function checkReplyName(method: string, options: ReplyOptions | undefined): ReplyName | undefined {
-  if (kindOf(options) === 'Object') return checkName(options?.reply);
-  if (typeof options === 'string')
-    console.warn(`binfold: ${method} ignores a string. To name a reply, pass { reply }.`);
+function isCallbackArgument(argument: unknown): boolean {
+  if (typeof argument !== 'object') return argument === undefined;
+  return argument === null || 'preventDefault' in argument || 'playedFrames' in argument;
+}
+
+/**
+ * Returns the reply name in the options of `end` or `clear`, if there is one. Any other argument is ignored and does not
+ * throw, because the method may be used as a callback. An argument that may be meant as a name logs a warning.
+ */
+export function checkReplyName(method: 'end' | 'clear', options: ReplyOptions | undefined): ReplyName | undefined {
+  const keys = kindOf(options) === 'Object' ? Object.keys(options as object) : undefined;
+  if (keys && 'reply' in (options as object)) return checkOptionalName(options?.reply);
+  if (keys?.length === 0 || isCallbackArgument(options)) return undefined;
+  const ignored = keys ? `the option ${show(keys[0])}` : show(options);
+  const effect = method === 'end' ? 'ends the latest reply' : 'drops every reply';
+  console.warn(`binfold: ${method} ignores ${ignored}, and ${effect}. To name a reply, pass { reply }.`);
   return undefined;
 }
 
@@ -75,7 +92,7 @@ export function checkWriteOptions(options: WriteOptions | undefined): WriteOptio
   warnOfUnknown('write', options, ['sampleRate', 'reply', 'encoding']);
   return {
     sampleRate: sampleRate === undefined ? undefined : checkRate('sampleRate', sampleRate),
-    reply: checkName(reply),
+    reply: checkOptionalName(reply),
     encoding: encoding === undefined ? undefined : checkChoice('encoding', encoding, ['base64', 'hex']),
   };
 }

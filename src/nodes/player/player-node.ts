@@ -14,8 +14,17 @@ import type { PlayerCommands } from '../rpc/commands/player.js';
 import { isOffline } from '../rpc/context.js';
 import { holdRendering } from '../rpc/hold-rendering.js';
 import type { AnyContext, NodeIn } from '../rpc/host.js';
-import { checkReplyName, checkWriteOptions, type PlayerData, type ReplyOptions, type WriteOptions } from './data.js';
+import {
+  checkName,
+  checkReplyName,
+  checkWriteOptions,
+  type PlayerData,
+  type ReplyName,
+  type ReplyOptions,
+  type WriteOptions,
+} from './data.js';
 import { Player } from './player.js';
+import type { PlayerState } from './playhead.js';
 import type { ClearResult, PlaybackPosition, PlaybackResult } from './reply.js';
 import { prepareReplyResampler, ResamplerPool } from './resampler-pool.js';
 import type { PlayerSource } from './source.js';
@@ -75,7 +84,18 @@ export type PlayerNode = BinfoldNode<{
   underrun: Event & PlaybackPosition;
   /** A reply has played to its end. */
   ended: Event & PlaybackPosition;
+  /** The player's `state` has changed, at `contextTime` in seconds on the context's clock. */
+  statechange: Event & PlaybackPosition & { readonly state: PlayerState; readonly contextTime: number };
 }> & {
+  /** What the player is doing: `'idle'`, `'buffering'` (a reply waits for data), `'playing'` or `'paused'`. */
+  readonly state: PlayerState;
+  /** The name of the reply at the front of the queue. Undefined if the queue is empty or that reply has no name. */
+  readonly reply: ReplyName | undefined;
+  /**
+   * Seconds played of the current reply, or of the last reply if the queue is empty, as of `context.currentTime`.
+   * Earlier replies with the same name are included.
+   */
+  readonly currentTime: number;
   /** Frames played of the current reply, or of the last reply if the queue is empty. Updated every 20 ms. */
   readonly playedFrames: number;
   /** Frames written and not yet played. */
@@ -134,6 +154,20 @@ export type PlayerNode = BinfoldNode<{
    */
   clear(options?: ReplyOptions | Event): Promise<ClearResult>;
   /**
+   * Does what `clear()` does, and then forgets all names and positions. Call it when a service reconnects, because the
+   * service may reuse names. The next write may follow immediately.
+   * @returns A promise that resolves when the audio thread has dropped the replies.
+   */
+  reset(): Promise<void>;
+  /**
+   * Counts the frames that were played under a name, in all replies with that name. The count is updated every 20 ms,
+   * and is exact once `clear`, `pause` or `end` has resolved.
+   * @param reply The name.
+   * @returns The number of frames, at the replies' own sample rate. It is 0 for an unknown name.
+   * @throws A `BinfoldError` with the code `invalid-option` if `reply` is not a string or a number.
+   */
+  playedFramesOf(reply: ReplyName): number;
+  /**
    * Pauses playback with a 5 ms fade. The queue is kept, and the context keeps running.
    * @returns A promise that resolves when the node is silent.
    */
@@ -165,7 +199,7 @@ function membersOf(
   resamplers: ResamplerPool,
   { prebuffer, maxDelay }: PlayoutSettings,
 ): Partial<PlayerNode> {
-  const { replies } = player;
+  const { replies, playhead } = player;
   if (isOffline(client.context)) client.onClose(holdRendering(client.context, () => player.prepareRendering()));
   return {
     get plan() {
@@ -174,17 +208,26 @@ function membersOf(
     get latency() {
       return resamplers.plan.latency;
     },
+    get state() {
+      return playhead.state;
+    },
+    get reply() {
+      return replies.front?.name;
+    },
+    get currentTime() {
+      return playhead.currentTime;
+    },
     get playedFrames() {
-      return (replies.front ?? replies.lastPlayed)?.played ?? 0;
+      return replies.current?.played ?? 0;
     },
     get bufferedFrames() {
-      return replies.queued.reduce((sum, reply) => sum + reply.bufferedFrames, 0);
+      return replies.buffered.frames;
     },
     get playing() {
-      return !player.paused && Boolean(replies.front?.hasStarted);
+      return !playhead.paused && Boolean(replies.front?.hasStarted);
     },
     get paused() {
-      return player.paused;
+      return playhead.paused;
     },
     get prebuffer() {
       return prebuffer;
@@ -197,6 +240,8 @@ function membersOf(
     play: async (source, options) => player.play(source, checkWriteOptions(options)),
     end: async (options?: ReplyOptions) => player.end(checkReplyName('end', options)),
     clear: async (options?: ReplyOptions | Event) => player.clear(checkReplyName('clear', options as ReplyOptions)),
+    reset: () => player.reset(),
+    playedFramesOf: (reply) => replies.names.playedFramesOf(checkName(reply)),
     pause: () => player.pause(),
     resume: () => player.resume(),
   };
@@ -237,7 +282,7 @@ export async function createPlayerNode<Context extends AnyContext = BaseAudioCon
     name: 'player',
     scripts,
     nodeOptions: { numberOfInputs: 0, outputChannelCount: [channels] },
-    events: ['started', 'skipped', 'underrun', 'ended'],
+    events: ['started', 'skipped', 'underrun', 'ended', 'statechange'],
     prepare: (constraints) => runStepsInTasks(prepareReplyResampler(host.context, specification, constraints)),
     async start(client: RpcClient<PlayerCommands>, id, { plan }, constraints) {
       const resamplers = new ResamplerPool(client, specification, { ...constraints, backend: plan.backend });

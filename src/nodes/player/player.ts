@@ -5,18 +5,17 @@ import { LIMITS } from '../../shared/checks.js';
 import { BinfoldError } from '../../shared/errors.js';
 import { emit } from '../node.js';
 import type { Pending, RpcClient } from '../rpc/client.js';
-import type { PlayerCommands, Progress } from '../rpc/commands/player.js';
+import type { PlayerCommands, PlayerReport, Progress } from '../rpc/commands/player.js';
 import { isOffline } from '../rpc/context.js';
 import type { Message } from '../rpc/protocol.js';
 import type { PlayerData, ReplyName, WriteOptions } from './data.js';
+import { Playhead } from './playhead.js';
 import { type ClearResult, type PlaybackPosition, type PlaybackResult, Reply, settleWith } from './reply.js';
 import { ReplyList } from './reply-list.js';
 import type { ResamplerPool } from './resampler-pool.js';
 import { openSource, type PlayerSource } from './source.js';
 import { type ReplySink, SourceFeeder } from './source-feeder.js';
-
-/** Milliseconds to wait for a suspended context to start running, before `end` and `play` resolve as unfinished. */
-const RESUME_TIMEOUT = 500;
+import { SuspensionWatch } from './suspension-watch.js';
 
 /** The player's defaults for data that does not describe itself. */
 export interface PlayerInput {
@@ -42,10 +41,11 @@ function clearResult(position: PlaybackPosition, interrupted: boolean): ClearRes
  */
 export class Player {
   readonly replies = new ReplyList();
-  paused = false;
+  readonly playhead: Playhead;
   private lastId = 0;
   private readonly pausing: Pending<void>[] = [];
   private readonly feeder: SourceFeeder;
+  private readonly suspension: SuspensionWatch;
 
   constructor(
     private readonly client: RpcClient<PlayerCommands>,
@@ -56,15 +56,25 @@ export class Player {
       append: (reply, data, options) => this.append(reply, data, options),
       onEnd: (reply) => {
         if (reply.source && !client.error) this.close(reply);
-        this.watchContext();
+        this.suspension.check(reply);
       },
-      onFull: () => this.watchContext(),
+      onFull: () => this.suspension.check(),
     };
     this.feeder = new SourceFeeder(this.replies, sink, input.raw, isOffline(client.context));
+    this.playhead = new Playhead(client.node, client.context, this.replies);
+    this.suspension = new SuspensionWatch(
+      client.context,
+      this.replies,
+      () => this.feeder.isFull,
+      () => this.measure(),
+    );
     client.onMessage = (message) => this.receive(message);
-    client.onStateChange = () => this.watchContext();
+    client.onStateChange = () => {
+      this.suspension.restart();
+      this.resolvePausesIfSuspended();
+    };
     client.onClose((error) => this.stop(error));
-    resamplers.isInUse = (rate) => this.replies.queued.some((reply) => reply.rate === rate);
+    resamplers.isInUse = (rate) => this.replies.buffered.hasRate(rate);
     resamplers.onFailure = (rate, error) => this.refuseRate(rate, error);
   }
 
@@ -72,7 +82,7 @@ export class Player {
     const { replies } = this;
     const { reply: name } = options;
     this.client.check();
-    if (replies.wasCleared(name)) return;
+    if (replies.names.dropsDataOf(name)) return;
     if (name === undefined ? replies.reading : replies.find(name)?.source)
       refuseAudio(
         'data',
@@ -89,7 +99,7 @@ export class Player {
       'then' in Object(source)
         ? Promise.resolve(source).then((arrived) => openSource(arrived))
         : Promise.resolve(openSource(source as PlayerSource));
-    if (this.client.error || this.replies.wasCleared(reply.name)) {
+    if (this.client.error || this.replies.names.dropsDataOf(reply.name)) {
       reply.cancelSource();
       this.client.check();
       return { ...reply.position, finished: false };
@@ -106,51 +116,60 @@ export class Player {
       if (!reply.source) this.close(reply);
       return this.waitFor(reply);
     }
-    const outcome = this.replies.outcomeOf(name);
+    const outcome = this.replies.names.outcomeOf(name);
     if (outcome) return new Promise((resolve, reject) => settleWith(outcome, { resolve, reject }));
-    return { ...nothingPlayed(name), finished: !isGone && !this.replies.wasCleared(name) };
+    return { ...nothingPlayed(name), finished: !isGone && !this.replies.names.wasCleared(name) };
   }
 
   async clear(name: ReplyName | undefined): Promise<ClearResult> {
     const { replies } = this;
     const isGone = this.hasStopped();
-    const meant = replies.queued.filter((reply) => name === undefined || reply.name === name);
-    const dropped = meant.filter(({ state }) => state !== 'cleared');
-    const last = name === undefined ? replies.lastPlayed : replies.outcomeOf(name);
-    const endsPause = !replies.front || dropped.includes(replies.front);
-    for (const each of [name, ...dropped.map((reply) => reply.name)]) replies.noteCleared(each);
+    const dropped = replies.select(name);
+    const last = name === undefined ? replies.current : replies.find(name);
+    const outcome = replies.names.outcomeOf(name);
+    // If an earlier call is still dropping `last`, the audio thread may report that it had reached a later reply.
+    const mayMoveOn = name === undefined && last !== undefined && replies.get(last.id) !== undefined;
+    const endsPause = !replies.front || dropped[0] === replies.front;
+    replies.names.noteCleared([name, ...dropped.map((reply) => reply.name)]);
     const dropping = isGone ? undefined : this.drop(dropped);
-    if (endsPause && this.paused) this.resume().catch(() => {});
+    if (endsPause && this.playhead.paused) this.resume().catch(() => {});
     await dropping;
     // A reply that played to its end before the audio thread received the call was not interrupted.
-    const reached = meant.find(({ state }) => state === 'cleared') ?? meant.at(-1) ?? last;
-    const interrupted = dropped.some(({ state }) => state === 'cleared');
-    return clearResult(reached?.position ?? nothingPlayed(name), interrupted);
+    const interrupted = dropped.find(({ state }) => state === 'cleared');
+    const reached = interrupted ?? dropped.at(-1) ?? (mayMoveOn ? replies.lastPlayed : undefined) ?? last ?? outcome;
+    return clearResult(reached?.position ?? nothingPlayed(name), interrupted !== undefined);
+  }
+
+  async reset(): Promise<void> {
+    const clearing = this.clear(undefined);
+    this.replies.forget();
+    await clearing;
   }
 
   async pause(): Promise<void> {
     this.client.notify('setPaused', [true]);
-    this.paused = true;
+    this.playhead.setPaused(true);
     const halted = this.client.wait<void>((pending) => this.pausing.push(pending), true);
-    this.watchContext();
+    this.resolvePausesIfSuspended();
     return halted;
   }
 
   resume(): Promise<void> {
-    this.paused = false;
+    this.playhead.setPaused(false);
     this.resolvePauses();
     return this.client.request('setPaused', [false]);
   }
 
   /**
    * Resolves once the processor has all the audio and all the resamplers. An offline context waits for this before it
-   * renders. The replies' timers are stopped, because the context is about to run.
+   * renders.
    */
-  async prepareRendering(): Promise<void> {
-    const stopTimers = (): void => {
-      for (const reply of this.replies.queued) reply.stopTimer();
-    };
-    for (stopTimers(); this.replies.reading; stopTimers()) await this.feeder.nextChange();
+  prepareRendering(): Promise<void> {
+    return this.suspension.hold(this.sendEverything());
+  }
+
+  private async sendEverything(): Promise<void> {
+    while (this.replies.reading) await this.feeder.nextChange();
     await this.resamplers.ready;
     await this.client.request('measure', []);
   }
@@ -162,10 +181,11 @@ export class Player {
   /** Adds a reply to the queue, unless it was added before. A previous reply that came from `write` is closed. */
   private add(reply: Reply): void {
     const { latest } = this.replies;
-    if (latest && latest.id >= reply.id) return;
+    if (this.replies.get(reply.id)) return;
     if (latest && !latest.source) this.close(latest);
     this.replies.add(reply);
     this.client.notify('addReply', [reply.id, !reply.source]);
+    this.playhead.updateState();
   }
 
   /**
@@ -200,7 +220,7 @@ export class Player {
     const buffers = channels.map(({ buffer }) => buffer);
     this.add(reply);
     this.client.notify('write', [reply.id, reply.rate, channels], buffers);
-    reply.frames += frames;
+    this.replies.setCounts(reply, { frames: reply.frames + frames });
   }
 
   /** Marks the end of a reply's data, so that the audio thread plays the reply to its last frame. */
@@ -222,36 +242,52 @@ export class Player {
   /** Drops replies. They stay in the list until the audio thread has reported how much of them was played. */
   private async drop(dropped: readonly Reply[]): Promise<void> {
     const { replies } = this;
-    const [first] = replies.queued;
-    if (dropped.includes(first)) replies.lastPlayed = first;
+    if (replies.front && dropped[0] === replies.front) {
+      replies.setLastPlayed(replies.front);
+      this.playhead.interrupt();
+    }
     for (const reply of dropped) {
-      reply.state = 'cleared';
+      replies.startDropping(reply);
       reply.cancelSource();
     }
+    this.playhead.updateState();
     this.feeder.wake();
     const reached = await this.client.request('clear', [dropped.map(({ id }) => id)]).then(
       (progress) => this.update(progress),
       () => void this.hasStopped(),
     );
-    if (reached && dropped.includes(reached)) replies.lastPlayed = reached;
+    if (reached && dropped.includes(reached)) replies.setLastPlayed(reached);
     for (const reply of dropped) replies.remove(reply);
   }
 
   private refuseRate(rate: number, error: unknown): void {
-    const refused = this.replies.queued.filter((reply) => reply.rate === rate && reply.state !== 'cleared');
+    const refused = [...this.replies.queued].filter((reply) => reply.rate === rate);
     for (const reply of refused) reply.failure = { error };
     this.drop(refused).catch(() => {});
   }
 
   private waitFor(reply: Reply): Promise<PlaybackResult> {
     const result = this.client.wait<PlaybackResult>((pending) => reply.waiting.push(pending), true);
-    if (this.replies.queued.includes(reply)) this.watchContext();
+    if (this.replies.get(reply.id)) this.suspension.check(reply);
     else reply.settle();
     return result;
   }
 
   private resolvePauses(): void {
     for (const { resolve } of this.pausing.splice(0)) resolve();
+  }
+
+  /** A context that is not running cannot finish the fade of a pause, and is silent already. */
+  private resolvePausesIfSuspended(): void {
+    if (this.client.context.state !== 'running') void this.measure().then(() => this.resolvePauses());
+  }
+
+  /** Fetches the position. A rejection is ignored: it means that the client has closed, which settles every promise. */
+  private measure(): Promise<unknown> {
+    return this.client.request('measure', []).then(
+      (progress) => this.update(progress),
+      () => {},
+    );
   }
 
   /**
@@ -270,21 +306,22 @@ export class Player {
 
   private stop(error: BinfoldError): void {
     const { replies } = this;
-    replies.lastPlayed = replies.front ?? replies.lastPlayed;
-    for (const reply of [...replies.queued]) {
-      reply.state = 'cleared';
+    if (replies.front) replies.setLastPlayed(replies.front);
+    for (const reply of replies.all) {
+      replies.startDropping(reply);
       if (error.code === 'processor-failed') reply.failure = { error };
       reply.cancelSource(error);
       replies.remove(reply);
     }
     for (const { reject } of this.pausing.splice(0)) reject(error);
+    this.playhead.stop();
     this.feeder.wake();
   }
 
   /** Stores a reported position, and returns its reply. Returns undefined if the reply has left the list. */
   private update({ id, played }: Progress): Reply | undefined {
-    const reply = this.replies.queued.find((each) => each.id === id);
-    if (reply) reply.played = played;
+    const reply = this.replies.get(id);
+    if (reply) this.replies.setPlayed(reply, played);
     return reply;
   }
 
@@ -292,54 +329,37 @@ export class Player {
     if (!('played' in message)) return;
     const { node, context } = this.client;
     const reply = this.update(message);
+    const position = reply?.position;
+    if (reply) this.apply(message, reply);
+    this.playhead.follow(message, reply);
     if (message.type === 'halted') this.resolvePauses();
-    if (!reply) return;
-    const { position } = reply;
+    if (!position) return;
     this.feeder.wake();
-    if (message.type === 'closed') {
-      this.close(reply);
-    } else if (message.type === 'started') {
-      reply.hasStarted = true;
-      emit(node, 'started', { ...position, contextTime: message.frames / context.sampleRate });
-    } else if (message.type === 'skipped') {
-      reply.skipped += message.frames;
-      emit(node, 'skipped', { ...position, skippedFrames: message.frames });
-    } else if (message.type === 'underrun' || message.type === 'ended') {
-      if (message.type === 'ended') this.finish(reply);
-      emit(node, message.type, position);
-    }
+    if (message.type === 'started')
+      emit(node, 'started', { ...position, contextTime: message.frame / context.sampleRate });
+    else if (message.type === 'skipped') emit(node, 'skipped', { ...position, skippedFrames: message.skipped });
+    else if (message.type === 'underrun' || message.type === 'ended') emit(node, message.type, position);
+  }
+
+  /** Changes a reply as a report of the audio thread requires. */
+  private apply(report: PlayerReport, reply: Reply): void {
+    if (report.type === 'closed') this.close(reply);
+    else if (report.type === 'started') reply.hasStarted = true;
+    else if (report.type === 'skipped') this.replies.setCounts(reply, { skipped: reply.skipped + report.skipped });
+    else if (report.type === 'ended') this.finish(reply);
   }
 
   private finish(reply: Reply): void {
     // A write was on its way when `endAfter` ended the reply. The audio thread plays those frames as a new reply with
     // the same id, so the counts start again.
-    const rest = reply.frames - reply.played - reply.skipped;
+    const rest = reply.bufferedFrames;
     if (rest > 0) {
-      Object.assign(reply, { frames: rest, played: 0, skipped: 0, hasStarted: false });
+      this.replies.setCounts(reply, { frames: rest, played: 0, skipped: 0 });
+      reply.hasStarted = false;
       return;
     }
     reply.state = 'ended';
-    this.replies.lastPlayed = reply;
+    this.replies.setLastPlayed(reply);
     this.replies.remove(reply);
-  }
-
-  /** Makes sure that no promise waits forever for a context that is not running. */
-  private watchContext(): void {
-    const { client, replies } = this;
-    const { state } = client.context;
-    // The answer to 'measure' arrives after all earlier reports. A rejection is ignored, because it means that the
-    // client has closed, which settles every promise.
-    const measure = (): Promise<unknown> =>
-      client.request('measure', []).then(
-        (progress) => this.update(progress),
-        () => {},
-      );
-    if (state !== 'running') void measure().then(() => this.resolvePauses());
-    const isFull = state !== 'running' && this.feeder.isFull;
-    for (const reply of replies.queued) {
-      if (state === 'running' || state === 'closed') reply.stopTimer();
-      if (state === 'running' || reply.waiting.length === 0 || (reply.source && !isFull)) continue;
-      reply.timer ??= setTimeout(() => measure().then(() => reply.settle()), state === 'closed' ? 0 : RESUME_TIMEOUT);
-    }
   }
 }

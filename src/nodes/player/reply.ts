@@ -84,7 +84,7 @@ export class Reply {
   ) {}
 
   get bufferedFrames(): number {
-    return this.state === 'cleared' ? 0 : this.frames - this.played - this.skipped;
+    return this.frames - this.played - this.skipped;
   }
 
   get position(): PlaybackPosition {

@@ -9,6 +9,7 @@
 import { type Channels, NO_CHANNELS } from '../../model/channels.js';
 import { FrameQueue } from '../frame-queue.js';
 import { ramp } from '../ramp.js';
+import { LinkedQueue } from './linked-queue.js';
 import { LiveFeed } from './live-feed.js';
 import { QueuedReply } from './queued-reply.js';
 import { FADE, type ReplyResampler } from './reply-resampler.js';
@@ -25,14 +26,20 @@ export interface PlayoutSettings {
 }
 
 /**
- * Receives the events of playback. `closed` means that `endAfter` has ended a reply's input, and `halted` that a pause
- * has finished fading out. For `started`, `frames` is the index of the reply's first frame in the output arrays. For
- * `skipped`, it is the number of frames skipped.
+ * The events of playback, other than those that the node fires under the same name:
+ * - `continued`: a reply plays again after an underrun or a pause.
+ * - `stalled`: the output has become silent, because no reply is ready to play.
+ * - `halted`: a pause has finished fading out.
+ * - `closed`: `endAfter` has ended a reply's input.
  */
+export type PlayoutEvent = 'started' | 'continued' | 'skipped' | 'underrun' | 'stalled' | 'halted' | 'closed' | 'ended';
+
+/** Receives the events of playback. `at` is the event's index in the output arrays. `skipped` is a count of frames. */
 export type PlayoutListener = (
-  type: 'started' | 'skipped' | 'underrun' | 'closed' | 'ended' | 'halted',
+  type: PlayoutEvent,
   reply: QueuedReply | undefined,
-  frames: number,
+  at: number,
+  skipped?: number,
 ) => void;
 
 /** A difference smaller than this fraction of a frame is treated as rounding error. */
@@ -41,7 +48,9 @@ const EPSILON_FRAMES = 1e-4;
 export class Playout {
   prebuffer: number;
   /** The queue. Only the first reply can be playing. */
-  readonly replies: QueuedReply[] = [];
+  readonly replies = new LinkedQueue<QueuedReply>();
+  /** Seconds of audio in all replies but the first. */
+  private secondsBehind = 0;
   /** Output frames in a fade. */
   private readonly fade: number;
   /** Resamplers by input rate. A reply cannot start until the resampler for its rate is here. */
@@ -52,6 +61,10 @@ export class Playout {
   private readonly fadeOutTail: FrameQueue;
   private readonly feed: LiveFeed | undefined;
   private state: 'waiting' | 'playing' | 'draining' = 'waiting';
+  /** True from the start of a segment until the next `stalled` event. */
+  private hasAudio = false;
+  /** True from the end of a pause until the next call of `render`. */
+  private isResuming = false;
   /** Output frames rendered since the player was created. */
   private clock = 0;
   private pause: 'none' | 'fading' | 'halted' = 'none';
@@ -76,7 +89,9 @@ export class Playout {
   }
 
   add(id: number, endsByItself: boolean): QueuedReply {
-    return this.replies[this.replies.push(new QueuedReply(id, endsByItself, this.clock)) - 1];
+    const reply = new QueuedReply(id, endsByItself, this.clock);
+    this.replies.push(reply);
+    return reply;
   }
 
   /**
@@ -84,33 +99,36 @@ export class Playout {
    * thread learns of that later. The reply is then added again with the same id.
    */
   write(id: number, rate: number, channels: Channels): void {
-    const reply = this.find(id) ?? (channels.length > 0 ? this.add(id, true) : undefined);
+    const reply = this.replies.get(id) ?? (channels.length > 0 ? this.add(id, true) : undefined);
     if (!reply) return;
     reply.lastWrite = this.clock;
     if (channels.length === 0) return;
     reply.rate = rate;
     reply.push(channels);
+    if (reply !== this.replies.first) this.secondsBehind += channels[0].length / rate;
   }
 
   end(id: number): void {
-    const reply = this.find(id);
+    const reply = this.replies.get(id);
     if (reply) reply.isOpen = false;
   }
 
   drop(id: number): void {
     const { fadeOutTail: tail, replies } = this;
-    const index = replies.findLastIndex((reply) => reply.id === id);
-    if (index === 0 && this.state !== 'waiting') {
+    const reply = replies.get(id);
+    if (!reply) return;
+    if (reply === replies.first && this.state !== 'waiting') {
       tail.clear();
       tail.commit(this.pull(tail.channels, 0, this.gain, false));
       ramp(tail.channels, 0, tail.length, this.gain - 1, -1, this.fade);
       this.resampler.stop();
       this.state = 'waiting';
     }
-    if (index >= 0) replies.splice(index, 1);
+    this.remove(reply);
   }
 
   setPaused(paused: boolean): void {
+    this.isResuming = !paused && (this.isResuming || this.pause !== 'none');
     this.pause = paused ? 'fading' : 'none';
     // No segment is playing, so no fade is needed.
     if (this.state === 'waiting') this.gain = paused ? 0 : this.fade;
@@ -119,16 +137,23 @@ export class Playout {
   /** Writes `frames` frames to `outputs`, from index `start`. `outputs` must be filled with zeros before the call. */
   render(outputs: Channels, start: number, frames: number): void {
     const paused = this.pause !== 'none';
-    this.closeIdleReply();
+    this.closeIdleReply(start);
     const first = start + this.fadeOutTail.take(outputs, start, frames);
     const end = paused ? Math.min(start + frames, first + this.gain) : start + frames;
+    if (this.isResuming && this.state !== 'waiting') this.listener('continued', this.replies.first, first);
+    this.isResuming = false;
     let at = first;
     while (at < end && (this.state !== 'waiting' || (!paused && this.start(at)))) {
       at += this.pull(outputs, at, end - at, true);
-      if (this.state === 'draining' && this.resampler.pendingFrames < EPSILON_FRAMES) this.finishSegment();
+      if (this.state === 'draining' && this.resampler.pendingFrames < EPSILON_FRAMES) this.finishSegment(at);
+    }
+    // If a reply ends exactly at the end of the output, the next call may still start another reply without a gap.
+    if (this.hasAudio && this.state === 'waiting' && (paused || at < end)) {
+      this.hasAudio = false;
+      this.listener('stalled', this.replies.first, at);
     }
     if (paused || this.gain < this.fade) this.applyPause(outputs, first, at - first);
-    if (this.feed && this.state !== 'waiting' && !paused) this.followFeed(this.feed, frames);
+    if (this.feed && this.state !== 'waiting' && !paused) this.followFeed(this.feed, start, frames);
     this.clock += frames;
   }
 
@@ -144,29 +169,38 @@ export class Playout {
     if (this.pause !== 'fading' || (this.gain > 0 && this.state !== 'waiting')) return;
     this.gain = 0;
     this.pause = 'halted';
-    this.listener('halted', this.replies[0], 0);
+    this.listener('halted', this.replies.first, start + frames);
   }
 
-  private find(id: number): QueuedReply | undefined {
-    return this.replies.findLast((reply) => reply.id === id);
+  /** The first reply. Call this only while a segment is playing, so that there is one. */
+  private get playing(): QueuedReply {
+    return this.replies.first as QueuedReply;
   }
 
-  private closeIdleReply(): void {
-    const { replies, settings } = this;
-    if (replies.length === 0) return;
-    const reply = replies[replies.length - 1];
-    if (!reply.isOpen || !reply.endsByItself || this.clock - reply.lastWrite < settings.endAfter * settings.outputRate)
-      return;
+  private remove(reply: QueuedReply): void {
+    const { replies } = this;
+    const wasFirst = reply === replies.first;
+    replies.delete(reply.id);
+    const noLongerBehind = wasFirst ? replies.first : reply;
+    // Setting 0 discards the rounding errors of the running total.
+    if (replies.first === replies.last) this.secondsBehind = 0;
+    else if (noLongerBehind) this.secondsBehind -= noLongerBehind.length / (noLongerBehind.rate || 1);
+  }
+
+  private closeIdleReply(at: number): void {
+    const { endAfter, outputRate } = this.settings;
+    const reply = this.replies.last;
+    if (!reply?.isOpen || !reply.endsByItself || this.clock - reply.lastWrite < endAfter * outputRate) return;
     reply.isOpen = false;
-    this.listener('closed', reply, 0);
+    this.listener('closed', reply, at);
   }
 
   /** Starts a segment at output index `at` if the first reply is ready. Returns whether a segment started. */
   private start(at: number): boolean {
     const { replies, feed, settings } = this;
-    while (replies.length > 0 && !replies[0].isOpen && replies[0].length === 0) this.finishReply();
-    if (replies.length === 0) return false;
-    const reply = replies[0];
+    while (replies.first?.isFinished) this.finishReply(replies.first, at);
+    const reply = replies.first;
+    if (!reply) return false;
     const resampler = this.resamplers.get(reply.rate);
     if (!resampler || reply.length === 0) return false;
     const enough = Math.max(this.prebuffer * reply.rate - EPSILON_FRAMES, resampler.fade + 1);
@@ -180,7 +214,8 @@ export class Playout {
       feed.target = this.prebuffer;
       feed.restart();
     }
-    if (!reply.hasStarted) this.listener('started', reply, at);
+    this.hasAudio = true;
+    this.listener(reply.hasStarted ? 'continued' : 'started', reply, at);
     reply.hasStarted = true;
     return true;
   }
@@ -190,9 +225,8 @@ export class Playout {
    * segment. An underrun is reported only if `announce` is true.
    */
   private pull(outputs: Channels, start: number, frames: number, announce: boolean): number {
-    const reply = this.replies[0];
     const { resampler } = this;
-    while (resampler.ready.length < frames) this.convertMore(reply, announce);
+    while (resampler.ready.length < frames) this.convertMore(this.playing, start, announce);
     const due =
       this.state === 'draining' ? Math.min(frames, Math.ceil(resampler.pendingFrames - EPSILON_FRAMES) | 0) : frames;
     const taken = resampler.ready.take(outputs, start, due);
@@ -200,7 +234,7 @@ export class Playout {
     return taken;
   }
 
-  private convertMore(reply: QueuedReply, announce: boolean): void {
+  private convertMore(reply: QueuedReply, at: number, announce: boolean): void {
     const { resampler } = this;
     // While more data may come, the last frames are held back, so that an underrun can fade out over them.
     const spare = reply.length - (reply.isOpen ? resampler.fade : 0);
@@ -212,42 +246,42 @@ export class Playout {
       this.state = 'draining';
       resampler.pendingFrames += resampler.settings.ringOut;
       if (reply.isOpen) resampler.fadeOut(reply, reply.length);
-      if (reply.isOpen && announce) this.listener('underrun', reply, 0);
+      if (reply.isOpen && announce) this.listener('underrun', reply, at);
     }
   }
 
-  private finishSegment(): void {
-    const reply = this.replies[0];
+  private finishSegment(at: number): void {
+    const reply = this.playing;
     this.resampler.stop();
     this.state = 'waiting';
-    if (!reply.isOpen && reply.length === 0) this.finishReply();
+    if (reply.isFinished) this.finishReply(reply, at);
   }
 
-  private finishReply(): void {
-    this.listener('ended', this.replies.shift(), 0);
+  private finishReply(reply: QueuedReply, at: number): void {
+    this.remove(reply);
+    this.listener('ended', reply, at);
   }
 
   /**
    * For a live player: adjusts the speed to keep the queue near `prebuffer`, and skips audio if the queue is too long.
    */
-  private followFeed(feed: LiveFeed, frames: number): void {
-    const { replies, resampler } = this;
+  private followFeed(feed: LiveFeed, start: number, frames: number): void {
+    const { playing, resampler } = this;
     feed.target = this.prebuffer;
-    feed.held = resampler.pendingFrames / this.settings.outputRate;
-    for (let index = 0; index < replies.length; index++)
-      feed.held += replies[index].length / (replies[index].rate || 1);
+    feed.held = resampler.pendingFrames / this.settings.outputRate + playing.length / playing.rate + this.secondsBehind;
     const isLate = feed.observe(frames);
     resampler.setTrim(feed.trim);
     if (!isLate) return;
-    this.skip(feed.held - feed.target);
+    this.skip(feed.held - feed.target, start + frames);
     feed.restart();
   }
 
   /** Discards the oldest `seconds` of queued audio, which may span several replies. */
-  private skip(seconds: number): void {
+  private skip(seconds: number, at: number): void {
     const { resampler } = this;
-    for (const [index, reply] of this.replies.entries()) {
-      const isPlaying = index === 0 && this.state === 'playing';
+    for (const reply of this.replies) {
+      const isFirst = reply === this.replies.first;
+      const isPlaying = isFirst && this.state === 'playing';
       // The playing reply keeps enough frames to fade out. If it is still open, it also keeps enough to continue.
       const kept = isPlaying ? (reply.isOpen ? 3 : 1) * resampler.fade : 0;
       const frames = Math.floor(Math.min(reply.length - kept, seconds * reply.rate));
@@ -256,7 +290,8 @@ export class Playout {
       reply.take(NO_CHANNELS, frames);
       reply.skipped += frames;
       seconds -= frames / reply.rate;
-      this.listener('skipped', reply, frames);
+      if (!isFirst) this.secondsBehind -= frames / reply.rate;
+      this.listener('skipped', reply, at, frames);
     }
   }
 }

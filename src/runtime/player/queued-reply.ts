@@ -22,4 +22,9 @@ export class QueuedReply extends ChunkQueue {
   ) {
     super();
   }
+
+  /** Whether the reply has no audio left, and accepts no more. */
+  get isFinished(): boolean {
+    return !this.isOpen && this.length === 0;
+  }
 }

@@ -1,6 +1,6 @@
 /** The commands and events of a player's processor. */
 
-import type { PlayoutListener, PlayoutSettings } from '../../../runtime/player/playout.js';
+import type { PlayoutEvent, PlayoutSettings } from '../../../runtime/player/playout.js';
 import type { ReplyResamplerSettings } from '../../../runtime/player/reply-resampler.js';
 import type { Steps } from '../../../shared/steps.js';
 import type { EngineCommands } from './engine.js';
@@ -26,10 +26,11 @@ export interface PlayerCommands extends EngineCommands {
   measure(): Progress;
 }
 
-/** An event of the playout. `frames` is the context's frame at which a reply started, or a number of skipped frames. */
-export interface PlayerEvent extends Progress {
-  readonly type: Parameters<PlayoutListener>[0];
-  readonly frames: number;
+/** An event of the playout, or a periodic report of the position. */
+export interface PlayerReport extends Progress {
+  readonly type: PlayoutEvent | 'progress';
+  /** The context's frame at which the event happened, or at which the position held. */
+  readonly frame: number;
+  /** For a `skipped` event, the number of frames that were skipped. */
+  readonly skipped: number;
 }
-
-export type PlayerReport = ({ readonly type: 'progress' } & Progress) | PlayerEvent;
