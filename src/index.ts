@@ -23,7 +23,7 @@ export {
 } from './nodes/player/player-node.js';
 export type { PlayerState } from './nodes/player/playhead.js';
 export type { ClearResult, PlaybackPosition, PlaybackResult, ReplyName } from './nodes/player/reply.js';
-export type { PlayerSource } from './nodes/player/source.js';
+export type { PlayerSource, PlayOptions } from './nodes/player/source.js';
 export type { BandChunk } from './nodes/rpc/commands/bank.js';
 export type { Chunk } from './nodes/rpc/commands/capture.js';
 export type { AnyContext, ContextLibraryOptions, NodeIn } from './nodes/rpc/host.js';

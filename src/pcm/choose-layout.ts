@@ -63,7 +63,7 @@ export function chooseLayout(call: CallOptions, mediaType: string, player: RawIn
   // If the type names another encoding than the player's, the player's options describe other data.
   const isOtherData = named !== undefined && named === encoding && named !== player.raw?.encoding;
   const defaults: { littleEndian?: boolean; channels?: number; sampleRate: number } = isOtherData
-    ? { sampleRate: isG711(named) ? 8000 : stated ? player.rate : 0 }
+    ? { sampleRate: isG711(named) ? 8000 : 0 }
     : { ...player.raw, sampleRate: player.rate };
   const littleEndian = stated?.littleEndian ?? type.littleEndian ?? defaults.littleEndian;
   const channels = call.channels ?? type.channels ?? defaults.channels ?? 1;

@@ -41,8 +41,12 @@ export function isPrintable(bytes: Uint8Array): boolean {
 /** Throws if the bytes begin like a known kind of text document, or if `isText` says that they are other text. */
 export function checkNoText(bytes: Uint8Array, isText: boolean): void {
   const text = textAt(bytes, 0, TEXT_BYTES);
-  if (isText || DOCUMENT.test(text))
-    refuseContent(`The bytes are text, ${show(text)}. If the text contains audio, extract that and pass it`);
+  const isDocument = DOCUMENT.test(text);
+  if (!isDocument && !isText) return;
+  const advice = isDocument
+    ? 'If the text contains audio, extract that and pass it'
+    : "If the text is Base64, pass { encoding: 'base64-stream' } to play()";
+  refuseContent(`The bytes are text, ${show(text)}. ${advice}`);
 }
 
 /** 180 dB above full scale. */

@@ -44,13 +44,13 @@ export class FrameReader {
    * @param raw The layout of samples that have no header. If it is `undefined`, the bytes must be WAV.
    * @param clips Whether the destination clips at full scale. If so, floats far above full scale are refused.
    * @param detect Whether data may be refused for its content.
-   * @param isTypedAsText Whether the media type says that the bytes are text. If so, printable bytes are refused.
+   * @param expectsText Whether the media type or an option suggests that the bytes are text. If so, printable bytes are refused.
    */
   constructor(
     private readonly raw: Layout | undefined,
     private readonly clips: boolean,
     readonly detect = true,
-    private readonly isTypedAsText = false,
+    private readonly expectsText = false,
   ) {
     this.reset();
   }
@@ -119,7 +119,7 @@ export class FrameReader {
 
   /**
    * Throws if the bytes are a known file type or text, and otherwise returns the bytes that can be parsed now. The first
-   * bytes of a stream are held back while they may still turn out to be MP3, AAC, or the text that their type names.
+   * bytes of a stream are held back while they may still turn out to be MP3, AAC, or text.
    */
   private screen(piece: Uint8Array, isLast: boolean): Uint8Array {
     const { parser, opening, held } = this.state;
@@ -133,7 +133,7 @@ export class FrameReader {
       return isWav(start) ? start : piece;
     }
     const isShort = !isLast && start.length < TEXT_BYTES;
-    const mayBeText = this.isTypedAsText && isPrintable(start);
+    const mayBeText = this.expectsText && isPrintable(start);
     const mayBeFramed = !isLast && framedKind(start) === '';
     checkNoFile(recognize(start) ?? (held > 0 ? undefined : signedKind(piece)));
     checkNoText(start, mayBeText && !isShort);

@@ -42,7 +42,7 @@ export function parseMediaType(text: string): MediaType {
     return Number.isNaN(value) ? undefined : value;
   };
   const subtype = /^(?:audio|video)\/([^; ]*)/.exec(type)?.[1] ?? '';
-  const codec = subtype && parameter('codecs?|encoding');
+  const codec = subtype && parameter('codecs?|encoding|format');
   const bits = numeric('bits?|sample-size-bits');
   // A size of 8 or 32 bits fits several encodings, so it names none.
   const names = [codec || '', subtype, bits === 16 || bits === 24 ? `l${bits}` : ''].map((name) =>

@@ -118,6 +118,8 @@ export class PcmPipeline extends DisposableResource {
   private layout: Layout | undefined;
   /** Whether `process` has accepted data, even empty data, since the last `flush` or `reset`. */
   private wasCalled = false;
+  /** Whether the current stream has had a WAV header or samples. */
+  private hasAudio = false;
 
   constructor(
     readonly settings: ConverterSettings,
@@ -170,7 +172,7 @@ export class PcmPipeline extends DisposableResource {
     this.reader.reset();
     this.holder.resampler?.reset();
     this.output.reset();
-    this.wasCalled = false;
+    this.wasCalled = this.hasAudio = false;
     this.layout = this.settings.raw;
   }
 
@@ -204,7 +206,8 @@ export class PcmPipeline extends DisposableResource {
   }
 
   private checkNotEmpty(): void {
-    if (!this.layout) refuseFile('The input is empty, but it must be a WAV file. Check that the file was sent.');
+    if (this.settings.raw || this.hasAudio) return;
+    refuseFile('The input is empty, but it must be a WAV file. Check that the file was sent.');
   }
 
   private read(data: PcmData, runs?: Frames[]): Frames[] {
@@ -237,6 +240,7 @@ export class PcmPipeline extends DisposableResource {
     // A WAV file without samples still has a channel count.
     this.output.channels ??= this.reader.layout?.channels;
     this.reader.reset();
+    this.hasAudio = false;
     return pieces;
   }
 
@@ -252,7 +256,9 @@ export class PcmPipeline extends DisposableResource {
     }
     reader.commit();
     const header = reader.layout === settings.raw ? undefined : reader.layout;
-    this.layout = runs.at(-1)?.layout ?? header ?? this.layout;
+    const layout = runs.at(-1)?.layout ?? header;
+    this.layout = layout ?? this.layout;
+    this.hasAudio ||= layout !== undefined;
     return pieces;
   }
 

@@ -5,7 +5,7 @@
 
 import { refuseAudio } from '../../pcm/audio.js';
 import type { PcmData } from '../../pcm/frame-reader.js';
-import type { TextEncoding } from '../../pcm/text-reader.js';
+import { TEXT_ENCODINGS, type TextEncoding } from '../../pcm/text-reader.js';
 import { times } from '../../shared/arithmetic.js';
 import { checkChoice, checkOptions, checkRate, kindOf, refuse, show } from '../../shared/checks.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
@@ -30,7 +30,7 @@ export interface AudioDataLike {
  */
 export type PlayerData = PcmData | string | AudioDataLike;
 
-/** Options of `write` and `play`. */
+/** Options of `write`. `play` takes them too. */
 export interface WriteOptions {
   /**
    * The sample rate of this reply, in Hz. Default: the player's `sampleRate`. A rate in a WAV header, an `AudioBuffer`
@@ -42,7 +42,7 @@ export interface WriteOptions {
    * Data for a name that was cleared is dropped. Default: no name.
    */
   reply?: ReplyName;
-  /** How a string encodes its bytes. Default `'base64'`. */
+  /** How a string encodes its bytes. Use `'base64-stream'` for one Base64 text that is cut anywhere. Default `'base64'`. */
   encoding?: TextEncoding;
 }
 
@@ -89,11 +89,15 @@ export function checkWriteOptions(options: WriteOptions | undefined): WriteOptio
   // When `write` is passed to `forEach`, its second argument is an index.
   if (options === undefined || typeof options === 'number') return {};
   const { sampleRate, reply, encoding } = checkOptions(options, '{ sampleRate: 24000 }');
-  warnOfUnknown('write', options, ['sampleRate', 'reply', 'encoding']);
+  warnOfUnknown('write', options, ['sampleRate', 'reply', 'encoding'], {
+    format: 'Only play takes it',
+    channels: 'Only play takes it',
+    id: 'To name a reply, pass { reply }',
+  });
   return {
     sampleRate: sampleRate === undefined ? undefined : checkRate('sampleRate', sampleRate),
     reply: checkOptionalName(reply),
-    encoding: encoding === undefined ? undefined : checkChoice('encoding', encoding, ['base64', 'hex']),
+    encoding: encoding === undefined ? undefined : checkChoice('encoding', encoding, TEXT_ENCODINGS),
   };
 }
 

@@ -27,7 +27,7 @@ import { Player } from './player.js';
 import type { PlayerState } from './playhead.js';
 import type { ClearResult, PlaybackPosition, PlaybackResult } from './reply.js';
 import { prepareReplyResampler, ResamplerPool } from './resampler-pool.js';
-import type { PlayerSource } from './source.js';
+import { checkPlayOptions, type PlayerSource, type PlayOptions } from './source.js';
 
 /** Options that control when a player starts a reply, and how long its queue may be. */
 export interface PlayerBufferOptions {
@@ -58,7 +58,10 @@ export interface PlayerBufferOptions {
 }
 
 /** Options of {@link createPlayerNode}. */
-export interface PlayerOptions extends PcmOptions, PlayerBufferOptions {}
+export interface PlayerOptions extends PcmOptions, PlayerBufferOptions {
+  /** Whether to refuse data that looks like compressed audio, text or another sample format. Default true. */
+  detect?: boolean;
+}
 
 /**
  * Options of a player that reads sample rates and formats from WAV headers. For such a player, `channels` is 2 by
@@ -128,7 +131,7 @@ export type PlayerNode = BinfoldNode<{
    * @returns A promise of the same result as `end` gives. If the source fails, the promise rejects after the audio that
    *   did arrive has played.
    */
-  play(source: PlayerSource | PromiseLike<PlayerSource>, options?: WriteOptions): Promise<PlaybackResult>;
+  play(source: PlayerSource | PromiseLike<PlayerSource>, options?: PlayOptions): Promise<PlaybackResult>;
   /**
    * Marks the end of the latest reply. The reply then plays even if it is shorter than `prebuffer`.
    * @returns A promise that resolves when the last frame has played. If the reply is cleared or the context is not
@@ -237,7 +240,7 @@ function membersOf(
       prebuffer = seconds;
     },
     write: (data: PlayerData, options?: WriteOptions) => player.write(data, checkWriteOptions(options)),
-    play: async (source, options) => player.play(source, checkWriteOptions(options)),
+    play: async (source, options) => player.play(source, checkPlayOptions(options)),
     end: async (options?: ReplyOptions) => player.end(checkReplyName('end', options)),
     clear: async (options?: ReplyOptions | Event) => player.clear(checkReplyName('clear', options as ReplyOptions)),
     reset: () => player.reset(),
@@ -266,7 +269,16 @@ export async function createPlayerNode<Context extends AnyContext = BaseAudioCon
   options: PlayerOptions | WavPlayerOptions,
 ): Promise<NodeIn<Context, PlayerNode>> {
   const host = resolvePcmHost(context, options);
-  warnOfUnknown('createPlayerNode', options, [...PCM_OPTIONS, 'prebuffer', 'maxWait', 'endAfter', 'live', 'maxDelay']);
+  warnOfUnknown('createPlayerNode', options, [
+    ...PCM_OPTIONS,
+    'prebuffer',
+    'maxWait',
+    'endAfter',
+    'live',
+    'maxDelay',
+    'detect',
+  ]);
+  const detect = checkFlag('detect', options.detect ?? true);
   const outputRate = host.context.sampleRate;
   const format = checkChoice('format', options.format ?? 'float32', [...FORMATS, 'wav']);
   const defaultRate =
@@ -290,7 +302,7 @@ export async function createPlayerNode<Context extends AnyContext = BaseAudioCon
       const raw = format === 'wav' ? undefined : rawLayout(format, channels);
       return membersOf(
         client,
-        new Player(client, resamplers, { raw, channels, rate: defaultRate }),
+        new Player(client, resamplers, { raw, channels, rate: defaultRate, detect }),
         resamplers,
         settings,
       );

@@ -13,7 +13,7 @@ import { Playhead } from './playhead.js';
 import { type ClearResult, type PlaybackPosition, type PlaybackResult, Reply, settleWith } from './reply.js';
 import { ReplyList } from './reply-list.js';
 import type { ResamplerPool } from './resampler-pool.js';
-import { openSource, type PlayerSource } from './source.js';
+import { openSource, type PlayerSource, type PlayOptions } from './source.js';
 import { type ReplySink, SourceFeeder } from './source-feeder.js';
 import { SuspensionWatch } from './suspension-watch.js';
 
@@ -24,6 +24,8 @@ export interface PlayerInput {
   /** The default sample rate, or 0 if there is none. */
   readonly rate: number;
   readonly channels: number;
+  /** Whether data may be refused for its content. */
+  readonly detect: boolean;
 }
 
 function nothingPlayed(reply: ReplyName | undefined): PlaybackPosition {
@@ -60,7 +62,7 @@ export class Player {
       },
       onFull: () => this.suspension.check(),
     };
-    this.feeder = new SourceFeeder(this.replies, sink, input.raw, isOffline(client.context));
+    this.feeder = new SourceFeeder(this.replies, sink, input, isOffline(client.context));
     this.playhead = new Playhead(client.node, client.context, this.replies);
     this.suspension = new SuspensionWatch(
       client.context,
@@ -87,13 +89,14 @@ export class Player {
       refuseAudio(
         'data',
         'cannot be written while play is reading a source. Wait for play() to finish, or pass a new name as { reply }',
+        'reply',
       );
     const { latest } = replies;
     const continues = latest?.state === 'open' && (name === undefined || name === latest.name);
     this.append(continues ? latest : this.createReply(name), data, options);
   }
 
-  async play(source: PlayerSource | PromiseLike<PlayerSource>, options: WriteOptions): Promise<PlaybackResult> {
+  async play(source: PlayerSource | PromiseLike<PlayerSource>, options: PlayOptions): Promise<PlaybackResult> {
     const reply = this.createReply(options.reply);
     reply.source =
       'then' in Object(source)
@@ -175,7 +178,7 @@ export class Player {
   }
 
   private createReply(name: ReplyName | undefined): Reply {
-    return new Reply(++this.lastId, name, new FrameReader(this.input.raw, true));
+    return new Reply(++this.lastId, name, new FrameReader(this.input.raw, true, this.input.detect));
   }
 
   /** Adds a reply to the queue, unless it was added before. A previous reply that came from `write` is closed. */

@@ -2,6 +2,7 @@ import { refuseAudio } from '../../pcm/audio.js';
 import type { FrameReader } from '../../pcm/frame-reader.js';
 import type { Frames } from '../../pcm/samples.js';
 import { decodeTextPiece, endText, NO_TEXT } from '../../pcm/text-reader.js';
+import type { BinfoldError } from '../../shared/errors.js';
 import type { Pending } from '../rpc/client.js';
 import { type PlayerData, type ReplyName, toPcmData, type WriteOptions } from './data.js';
 import type { SourceReader } from './source.js';
@@ -104,15 +105,21 @@ export class Reply {
     { sampleRate, encoding }: WriteOptions,
     defaultRate: number,
   ): { runs: Frames[]; rate: number } {
+    // Without detection, no text encoding is guessed either.
+    const textEncoding = encoding ?? (this.reader.detect ? undefined : 'base64');
     const [content, text] =
-      typeof data === 'string' ? decodeTextPiece(this.text, data, encoding) : [toPcmData(data), this.text];
+      typeof data === 'string' ? decodeTextPiece(this.text, data, textEncoding) : [toPcmData(data), this.text];
     const runs = this.reader.read(content);
     const assumedRate = sampleRate ?? (this.rate || defaultRate);
     const rates = runs.map(({ layout }) => layout.sampleRate || assumedRate);
     const rate = this.frames > 0 ? this.rate : (rates[0] ?? (this.reader.layout?.sampleRate || assumedRate));
     const other = rates.find((each) => each !== rate);
     if (runs.length > 0 && rate === 0)
-      refuseAudio('data', "has no sample rate, and the player's format is 'wav'. Pass { sampleRate } with the data");
+      refuseAudio(
+        'data',
+        "has no sample rate, and the player's format is 'wav'. Pass { sampleRate } with the data",
+        'sampleRate',
+      );
     if (other)
       refuseAudio(
         'data',
@@ -130,19 +137,20 @@ export class Reply {
 
   /**
    * Returns the frames that decoding still holds when the reply ends. An incomplete last frame is dropped. If a source
-   * of `play` ended in the middle of a WAV file, `failure` is set.
+   * of `play` ended in the middle of a WAV file, or turns out to be a short text, `failure` is set.
    */
   readRest(): Frames[] {
     const runs: Frames[] = [];
     try {
       const bytes = endText(this.text);
       if (bytes.length > 0) {
-        runs.push(...this.reader.read(bytes));
+        this.reader.read(bytes, runs);
         this.reader.commit();
       }
       this.reader.readEnd(runs);
     } catch (error) {
-      if (this.source && (error as { code?: string }).code === 'unreadable-file') this.failure ??= { error };
+      const { code, option } = error as BinfoldError;
+      if (this.source && (code === 'unreadable-file' || option === 'detect')) this.failure ??= { error };
     }
     return runs;
   }

@@ -7,7 +7,6 @@
 import { chooseLayout, type RawInput } from '../../pcm/choose-layout.js';
 import { FrameReader } from '../../pcm/frame-reader.js';
 import { parseMediaType } from '../../pcm/media-type.js';
-import type { Layout } from '../../pcm/samples.js';
 import { isTyped } from '../../shared/checks.js';
 import type { PlayerData, WriteOptions } from './data.js';
 import type { Reply } from './reply.js';
@@ -32,17 +31,14 @@ export class SourceFeeder {
   private readonly sleepers: (() => void)[] = [];
   /** For each reply whose source waits for its turn, the callback that continues the reading. */
   private readonly waiting = new WeakMap<Reply, () => void>();
-  private readonly input: RawInput;
 
   /** `input` is the player's description of samples that have no header. */
   constructor(
     private readonly replies: ReplyList,
     private readonly sink: ReplySink,
-    input: RawInput | Layout | undefined,
+    private readonly input: RawInput,
     private readonly isOffline: boolean,
-  ) {
-    this.input = input && 'raw' in input ? input : { raw: input, rate: 48000 };
-  }
+  ) {}
 
   /** Whether reading must wait for playback. An offline context needs all its audio first, so it has no limit. */
   get isFull(): boolean {
@@ -85,13 +81,15 @@ export class SourceFeeder {
   private prepare(reply: Reply, mediaType: string, options: PlayOptions): (piece: PlayerData) => void {
     const { raw, rate, refusal } = chooseLayout(options, mediaType, this.input);
     const isTypedAsText = parseMediaType(mediaType).content === 'text';
-    // With `encoding`, a body of text is decoded as a string. The network cuts that text anywhere.
+    // The encodings 'base64' and 'hex' describe strings, so they apply to bytes only if those are typed as text. A body
+    // is one text, which the network cuts anywhere.
     const isEncoded = options.encoding === 'base64-stream' || (isTypedAsText && options.encoding !== undefined);
     const decoder = isEncoded ? new TextDecoder() : undefined;
     const encoding = isEncoded && options.encoding === 'base64' ? 'base64-stream' : options.encoding;
     // The player's own rate is not passed on, so that a reply can keep the rate of an earlier WAV header.
     const sampleRate = options.sampleRate ?? (rate === this.input.rate ? undefined : rate || undefined);
-    reply.reader = new FrameReader(raw, true, reply.reader.detect, isTypedAsText && !isEncoded && !options.format);
+    const mayBeText = !isEncoded && (options.encoding !== undefined || (isTypedAsText && !options.format));
+    reply.reader = new FrameReader(raw, true, reply.reader.detect, mayBeText);
     return (piece) => {
       const data =
         decoder && isTyped(piece, 'Uint8Array') ? decoder.decode(piece as Uint8Array, { stream: true }) : piece;

@@ -280,6 +280,7 @@ export class Playout {
   private skip(seconds: number, at: number): void {
     const { resampler } = this;
     for (const reply of this.replies) {
+      if (reply.rate > 0 && seconds * reply.rate < 1) return;
       const isFirst = reply === this.replies.first;
       const isPlaying = isFirst && this.state === 'playing';
       // The playing reply keeps enough frames to fade out. If it is still open, it also keeps enough to continue.

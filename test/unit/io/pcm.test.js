@@ -74,7 +74,7 @@ test('wrong input is refused', () => {
   expectRefusal(() => encodePcm([0], 'int12'), 'invalid-option', /'float32', 'int16', 'mulaw', 'alaw'/);
   expectRefusal(() => encodePcm(new Int16Array(1), 'int16'), 'invalid-audio', /samples is an Int16Array/);
   expectRefusal(() => decodePcm(new Uint8Array(3), 'int16'), 'invalid-audio', /last 1 for the next call/);
-  expectRefusal(() => encodeWav([noise(1), noise(2)], 8000), 'invalid-audio', /one length/);
+  expectRefusal(() => encodeWav([noise(1), noise(2)], 8000), 'invalid-audio', /same length/);
   expectRefusal(() => encodeWav([0], 0), 'invalid-option', /sampleRate is 0/);
 });
 
