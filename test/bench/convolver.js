@@ -3,8 +3,9 @@ import { noise, reverb } from '../support/signals.js';
 import { atMost, feeding, printTable, race, roundsOf, stepOf } from './support/timing.js';
 
 /**
- * What a stream keeps: the process's resident bytes, and WebAssembly memory and typed arrays as Node counts them.
- * The second has the stream's share of the heap twice, since a buffer that is never written shows it to the collector.
+ * Measures the memory of a stream in two ways: the process's resident bytes, and Node's count of WebAssembly memory and
+ * typed arrays. Node's count includes the stream's memory twice, because each stream also holds an unwritten buffer of
+ * the same size to inform the garbage collector.
  */
 async function bytesKeptBy(create, count = 1) {
   const used = async () => {
@@ -18,7 +19,7 @@ async function bytesKeptBy(create, count = 1) {
   return { streams, resident, counted };
 }
 
-/** Each quantum of the schedule's cycle, at its median over many cycles. */
+/** A long filter's work repeats in a cycle of quanta. Returns the median time of each quantum in that cycle. */
 function dearestOverMean(stream, channels) {
   const [step, input] = [stepOf(stream, channels), noise(128)];
   const cycle = Math.max(...stream.plan.stages.map(({ blockSize }) => blockSize)) / 128;
