@@ -40,6 +40,7 @@ export class RunningPlan {
   private readonly capacity: number;
   /** The cached value of `plan`. */
   private cached: Plan | undefined;
+  /** The taps that were swapped in last. They are kept only until `plan` has been computed from them. */
   private rows: Rows | undefined;
 
   constructor(
@@ -68,6 +69,7 @@ export class RunningPlan {
         tapCount: Math.max(0, Math.min(stage.tapCount, rows.rows[0].length - stage.firstTap)),
       })),
     };
+    this.rows = undefined;
     return this.cached;
   }
 

@@ -6,7 +6,7 @@ import { closedError, isClosed, isOffline } from '../nodes/rpc/context.js';
 import { BinfoldError } from '../shared/errors.js';
 import { PARAMETERS, type ParameterName, type ParameterValues } from './parameters.js';
 import { registerMixer } from './processor.js';
-import { guardRequests } from './requests.js';
+import { destroyedError, guardRequests } from './requests.js';
 import { decodeState, encodeResponse, type NamedResponse, type PluginState, STATE_VERSION } from './state.js';
 
 /** The loading of the plugin's processor, which happens once per context. */
@@ -26,7 +26,8 @@ export class Reverb {
   private constructor(
     readonly node: WamNode,
     private readonly convolver: BinfoldConvolverNode,
-    public response: NamedResponse,
+    /** The impulse response, or undefined after `destroy`. */
+    private current: NamedResponse | undefined,
   ) {
     const { context } = node;
     const [wet, sum] = [new GainNode(context, { gain: 0 }), new GainNode(context)];
@@ -53,10 +54,13 @@ export class Reverb {
         await setParameterValues.call(node, values);
         this.announce();
       },
-      destroy() {
+      destroy: () => {
         destroy.call(node);
         Reflect.apply(AudioNode.prototype.disconnect, node, []);
         convolver.dispose();
+        // Chromium may never garbage-collect the node, which refers to this object.
+        this.current = undefined;
+        this.saved = undefined;
       },
     });
     Object.defineProperty(node, 'numberOfOutputs', { value: 1 });
@@ -92,6 +96,11 @@ export class Reverb {
     }
   }
 
+  get response(): NamedResponse {
+    if (!this.current) throw destroyedError();
+    return this.current;
+  }
+
   async getValues(): Promise<ParameterValues> {
     try {
       for (const value of Object.values(await this.node.getParameterValues(false))) this.remember(value);
@@ -110,7 +119,7 @@ export class Reverb {
   /** Changes the impulse response. If it is invalid, this rejects and changes nothing. */
   async setResponse(response: NamedResponse): Promise<void> {
     this.convolver.buffer = response;
-    this.response = response;
+    this.current = response;
     this.saved = undefined;
     this.announce();
     await this.convolver.ready;

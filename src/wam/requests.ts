@@ -10,6 +10,10 @@ const REQUESTS = [
   'clearEvents',
 ] as const;
 
+export function destroyedError(): BinfoldError {
+  return new BinfoldError('disposed', 'The plugin was destroyed. Create a new instance.');
+}
+
 /**
  * Makes the node's asynchronous methods reject when its processor has failed, is destroyed, or its context is closed.
  * In the SDK, their promises would never settle.
@@ -44,6 +48,6 @@ export function guardRequests(node: WamNode): void {
   const { destroy } = node;
   node.destroy = () => {
     destroy.call(node);
-    fail(new BinfoldError('disposed', 'The plugin was destroyed. Create a new instance.'));
+    fail(destroyedError());
   };
 }

@@ -177,6 +177,33 @@ describe.each(BROWSERS)('in %s', (browser) => {
     ]);
   });
 
+  test.runIf(browser === 'chromium')('a destroyed plugin does not keep its impulse response', async () => {
+    const isKept = await run(async ({ importExample, offline, render, sleep }, state) => {
+      // The plugin keeps the arrays that it decodes from a state. This finds them.
+      const decoded = [];
+      globalThis.Float32Array = new Proxy(Float32Array, {
+        construct(Original, inputs) {
+          const array = new Original(...inputs);
+          if (inputs[0] instanceof ArrayBuffer) decoded.push(new WeakRef(array));
+          return array;
+        },
+      });
+      const context = offline(128);
+      const { audioNode } = await (await importExample('host')).load(context, state);
+      await render(context);
+      const collect = async () => {
+        await sleep(20);
+        await globalThis.gc({ type: 'major', execution: 'async' });
+        return decoded.some((reference) => reference.deref());
+      };
+      const before = await collect();
+      audioNode.destroy();
+      globalThis.kept = audioNode;
+      return [before, await collect()];
+    }, STATE);
+    expect(isKept).toEqual([true, false]);
+  });
+
   test.runIf(browser === 'chromium')(
     'its GUI takes a file and the keyboard, follows the host, and keeps names as text',
     async () => {

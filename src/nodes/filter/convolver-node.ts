@@ -37,7 +37,8 @@ export type BinfoldConvolverNode = BinfoldNodeMembers<NodeEvents> &
   AudioNode & {
     /**
      * The impulse response: 1, 2 or 4 channels, or `null` for silence. Setting it copies the samples. Reading it
-     * returns an `AudioBuffer`, even if it was set to a result of `loadImpulseResponse`.
+     * returns an `AudioBuffer`, even if it was set to a result of `loadImpulseResponse`. A disposed node does not keep
+     * its buffer alive, and returns `null` once the buffer has been garbage-collected.
      */
     get buffer(): AudioBuffer | null;
     set buffer(buffer: ConvolverBuffer | null | undefined);
@@ -95,6 +96,13 @@ function createConvolver(
   const graph = new ConvolverGraph(client);
   const { input, output } = graph;
   let { buffer, isEmpty } = first;
+  /** Takes the place of `buffer` when the node is disposed of. */
+  let weakBuffer: WeakRef<ConvolverBuffer> | undefined;
+  const dispose = (): void => {
+    client.dispose();
+    if (buffer) weakBuffer = new WeakRef(buffer);
+    buffer = null;
+  };
   let ready = Promise.resolve();
   // An offline render runs faster than messages travel. In an offline context, the output therefore returns to mono
   // only before rendering starts or resumes.
@@ -112,6 +120,8 @@ function createConvolver(
       return ready;
     },
     get buffer() {
+      const remaining = weakBuffer?.deref();
+      if (remaining) return toAudioBuffer(remaining, client.context);
       if (buffer) buffer = toAudioBuffer(buffer, client.context);
       return buffer;
     },
@@ -131,7 +141,7 @@ function createConvolver(
     reset: () => client.request('reset', []),
     connect: output.connect.bind(output),
     disconnect: output.disconnect.bind(output),
-    ...disposalOf(client),
+    ...disposalOf({ dispose }),
   };
   guardAttributes(graph, attributes);
   graph.setMono(first.isMono);
@@ -140,9 +150,12 @@ function createConvolver(
     'error',
     (event) => input.dispatchEvent(errorEvent((event as ErrorEvent).error)) || event.preventDefault(),
   );
-  client.onClose(() => {
+  client.onClose(({ code }) => {
     release?.();
     graph.disconnect();
+    // An aborted `signal` disposes of the client directly. If the context has closed or the processor has failed, the
+    // buffer is kept, because the caller may need it for a new node.
+    if (code === 'disposed') dispose();
   });
   return input;
 }
@@ -207,20 +220,16 @@ export async function createConvolverNode<Context extends AnyContext = BaseAudio
   const normalize = !disableNormalization;
   const { settings, response, isEmpty } = checkBuffer(buffer, normalize, host.context.sampleRate);
   const mix = checkMix(options, settings);
-  const worklet = await createFilterEngineNode<AudioWorkletNode & { input: AudioNode }>(
-    host,
-    options,
-    settings,
-    response,
-    {
-      nodeOptions: inputOptions(2),
-      mix,
-      members: (changer) => ({
-        input: createConvolver(changer, attributes, { buffer, normalize, isEmpty, isMono: response.rows.length === 1 }),
-      }),
+  let input: AudioNode | undefined;
+  await createFilterEngineNode(host, options, settings, response, {
+    nodeOptions: inputOptions(2),
+    mix,
+    members(changer) {
+      input = createConvolver(changer, attributes, { buffer, normalize, isEmpty, isMono: response.rows.length === 1 });
+      if (mix !== undefined) exposeMix(input, changer.client.node);
+      // Chromium may never garbage-collect the worklet node, so no member of it may refer to the convolver.
+      return {};
     },
-  );
-  const { input } = worklet;
-  if (mix !== undefined) exposeMix(input, worklet);
+  });
   return input as NodeIn<Context, BinfoldConvolverNode>;
 }

@@ -70,6 +70,8 @@ export class TapChanger {
     client.onStateChange = () => this.resolveFinished();
     client.onClose((error) => {
       this.wanted = [];
+      // Reading the plan frees the copy of the taps that it is computed from.
+      void this.plan;
       this.settle(0, Infinity, error);
     });
   }
