@@ -124,64 +124,76 @@ function checkOutputExists({ numberOfOutputs }: AudioNode, index: number, { outp
  * Checks the initial bands for mirror images, and returns a function that checks one band after a change. A node warns
  * only once, because a slider makes many changes.
  */
-function watchImages(layout: BankLayout): (index: number) => void {
+function watchImages(initial: BankLayout): (layout: BankLayout, index: number) => void {
   let warning: string | undefined;
-  const checkImage = (index: number): void => {
+  const checkImage = (layout: BankLayout, index: number): void => {
     if (warning) return;
     warning = describeImage(index, layout.bandAt(index), layout.settings);
     if (warning) console.warn(warning);
   };
-  for (const index of layout.settings.bands.keys()) checkImage(index);
+  for (const index of initial.settings.bands.keys()) checkImage(initial, index);
   return checkImage;
 }
 
-function membersOf(client: RpcClient<BankCommands>, layout: BankLayout): Partial<FilterBankNode> {
+function membersOf(client: RpcClient<BankCommands>, initial: BankLayout): Partial<FilterBankNode> {
+  const checkImage = watchImages(initial);
+  // Chromium may never garbage-collect the node, so a closed node keeps only its plan, and not the bands' taps.
+  let state: BankLayout | Pick<BankLayout, 'plan'> = initial;
+  client.onClose(() => {
+    state = { plan: state.plan };
+  });
+  const openLayout = (): BankLayout => {
+    client.check();
+    return state as BankLayout;
+  };
   // Changes run one after another, because a caller may retune or remove a band before `addBand` has resolved.
   const inOrder = createJobQueue();
-  const checkImage = watchImages(layout);
-  const tune = async (index: number, coefficients: BandCoefficients[]): Promise<void> => {
+  const change = <Result>(job: (layout: BankLayout) => Promise<Result>) => inOrder(async () => job(openLayout()));
+  const tune = async (layout: BankLayout, index: number, coefficients: BandCoefficients[]): Promise<void> => {
     await client.request('retune', [index, coefficients], buffersOf(coefficients));
-    checkImage(index);
+    checkImage(layout, index);
   };
-  const startBand = async (command: 'addBand' | 'replaceBand', index: number, band: BandSettings): Promise<void> => {
+  const startBand = async (
+    layout: BankLayout,
+    command: 'addBand' | 'replaceBand',
+    index: number,
+    band: BandSettings,
+  ): Promise<void> => {
     const { id, definition } = await sendEngine(client, layout.constraints, (chosen) => layout.prepare(band, chosen));
     await client.request(command, [id, stagesOf(definition, index)]);
     layout.add(index, band, definition);
-    checkImage(index);
+    checkImage(layout, index);
   };
   return {
     get plan() {
-      return layout.plan;
+      return state.plan;
     },
     get latency() {
-      return layout.plan.latency;
+      return state.plan.latency;
     },
     async flush() {
       await Promise.all([client.request('flush', [false]), inOrder(async () => {})]);
     },
-    retune: (index, frequency) => inOrder(async () => tune(index, layout.retune(index, frequency))),
+    retune: (index, frequency) => change((layout) => tune(layout, index, layout.retune(index, frequency))),
     setOutputFrequency: (index, frequency) =>
-      inOrder(async () => tune(index, layout.setOutputFrequency(index, frequency))),
+      change((layout) => tune(layout, index, layout.setOutputFrequency(index, frequency))),
     async setBandwidth(index, bandwidth, options) {
       const stopbandWidth = stopbandWidthOf(options);
-      await inOrder(async () => {
-        client.check();
-        await startBand('replaceBand', index, layout.withBandwidth(index, bandwidth, stopbandWidth));
-      });
+      await change((layout) =>
+        startBand(layout, 'replaceBand', index, layout.withBandwidth(index, bandwidth, stopbandWidth)),
+      );
     },
     async addBand(given) {
-      client.check();
-      const band = layout.checkBand(given);
-      return inOrder(async () => {
+      const band = openLayout().checkBand(given);
+      return change(async (layout) => {
         const index = layout.freeIndex();
         checkOutputExists(client.node, index, band);
-        await startBand('addBand', index, band);
+        await startBand(layout, 'addBand', index, band);
         return index;
       });
     },
     removeBand: (index) =>
-      inOrder(async () => {
-        client.check();
+      change(async (layout) => {
         layout.remove(index);
         await client.request('removeBand', [index]);
       }),
