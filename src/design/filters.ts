@@ -8,8 +8,6 @@ import { LONGEST_MINIMUM_PHASE, toMinimumPhase } from './minimum-phase.js';
 import { checkPhase, type Phase } from './quality.js';
 import { designTransitions, type Transition } from './transitions.js';
 
-export { designTransitions };
-
 /** Options of the four filter designs. `Edge` is one frequency in Hz, or a `[low, high]` pair. */
 export interface FilterSpecification<Edge> {
   /** The sample rate that the taps will run at, in Hz. */

@@ -22,8 +22,6 @@ import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { type MultichannelOptions, type MultichannelResults, MultirateStream, type Stream } from './stream.js';
 
-export { type ConvolveOptions, convolve, upfirdn } from './convolve.js';
-
 /** A stream that runs an FIR filter. */
 export interface FilterStream extends Stream {
   /**

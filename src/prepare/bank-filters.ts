@@ -3,9 +3,9 @@
  * until all other options and limits have been checked.
  */
 
-import { designTransitions } from '../design/filters.js';
 import { kaiserShape } from '../design/kaiser.js';
 import { checkRow, copyRow } from '../design/taps.js';
+import { designTransitions } from '../design/transitions.js';
 import { type BandFilter, bandFilter } from '../planner/bank-plan.js';
 import { gainBound } from '../planner/rounding.js';
 import { checkLimit, LIMITS, refuse } from '../shared/checks.js';

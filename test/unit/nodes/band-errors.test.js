@@ -1,10 +1,10 @@
 import { createFilterBank, createFilterBankNode, planFilterBank } from 'binfold';
 import { expect, test, vi } from 'vitest';
-import { designTransitions } from '../../../src/design/filters.js';
+import { designTransitions } from '../../../src/design/transitions.js';
 import { decibels, tone } from '../../support/signals.js';
 import { simulatedContext } from '../../support/simulated-context.js';
 
-vi.mock('../../../src/design/filters.js', { spy: true });
+vi.mock('../../../src/design/transitions.js', { spy: true });
 
 const BAND = { frequency: 9000, bandwidth: 2000, decimation: 8 };
 const HEARD = { frequency: 9000, bandwidth: 2000, outputFrequency: 3000 };
