@@ -91,6 +91,18 @@ const logSteps = (count, low, high) =>
 const worstError = (taps, gainOf, frequencies) =>
   peak(frequencies.map((at) => decibels(gainAt(taps, at, 48000)) - gainOf(at)));
 
+test('a million ragged points are smoothed to their mean', () => {
+  const ripple = noise(2 ** 20);
+  const curve = Array.from(ripple, (value, index) => {
+    const frequency = 10 * 2400 ** (index / ripple.length);
+    return [frequency, Math.log2(frequency / 1000) + 3 * value];
+  });
+  // A symmetric window leaves a straight slope as it is, wherever the window lies within the curve.
+  const taps = designEqualizer({ sampleRate: 48000, curve, smoothing: 2 });
+  for (const frequency of [40, 125, 1000, 6000])
+    expect(Math.abs(decibels(gainAt(taps, frequency, 48000)) - Math.log2(frequency / 1000))).toBeLessThan(0.1);
+});
+
 test('the points of a dense and smooth curve are no corners', () => {
   const gainOf = (frequency) => 4 / (1 + (frequency / 15) ** 2);
   const curve = logSteps(615, 10, 20000).map((at) => [at, gainOf(at)]);
