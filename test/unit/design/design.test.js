@@ -12,24 +12,29 @@ function gains(taps, ...edges) {
   });
 }
 
-test('each design passes within 0.1 dB, and stops by its attenuation', () => {
-  const widths = fc.array(fc.integer({ min: 300, max: 5000 }), { minLength: 4, maxLength: 4 });
-  const holds = (steps, attenuation) => {
-    const [a, b, c, d] = steps.map((_, index) => steps.slice(0, index + 1).reduce((sum, step) => sum + step));
-    for (const [design, passband, stopband, passes, stops] of [
-      [designLowpass, a, b, [0, a], [b, 24000]],
-      [designHighpass, b, a, [b, 24000], [0, a]],
-      [designBandpass, [b, c], [a, d], [b, c], [0, a, d, 24000]],
-      [designBandstop, [a, d], [b, c], [0, a, d, 24000], [b, c]],
-    ]) {
-      const taps = design({ sampleRate: 48000, passband, stopband, attenuation });
-      expect(taps).toEqual(taps.toReversed());
-      expect(Math.max(...gains(taps, ...passes).map(Math.abs))).toBeLessThanOrEqual(0.1);
-      expect(Math.max(...gains(taps, ...stops))).toBeLessThan(-attenuation);
-    }
-  };
-  fc.assert(fc.property(widths, fc.integer({ min: 20, max: 160 }), holds), { numRuns: 25 });
-});
+test.each(['linear', 'minimum'])(
+  'with %s phase, each design passes within 0.1 dB, and stops by its attenuation',
+  (phase) => {
+    const widths = fc.array(fc.integer({ min: 300, max: 5000 }), { minLength: 4, maxLength: 4 });
+    const holds = (steps, attenuation) => {
+      const [a, b, c, d] = steps.map((_, index) => steps.slice(0, index + 1).reduce((sum, step) => sum + step));
+      for (const [design, passband, stopband, passes, stops] of [
+        [designLowpass, a, b, [0, a], [b, 24000]],
+        [designHighpass, b, a, [b, 24000], [0, a]],
+        [designBandpass, [b, c], [a, d], [b, c], [0, a, d, 24000]],
+        [designBandstop, [a, d], [b, c], [0, a, d, 24000], [b, c]],
+      ]) {
+        const taps = design({ sampleRate: 48000, passband, stopband, attenuation, phase });
+        // Of all filters with one gain, the minimum-phase one has its energy earliest.
+        if (phase === 'linear') expect(taps).toEqual(taps.toReversed());
+        else expect(Math.hypot(...taps.subarray(0, taps.length >> 1)) / Math.hypot(...taps)).toBeGreaterThan(0.9);
+        expect(Math.max(...gains(taps, ...passes).map(Math.abs))).toBeLessThanOrEqual(0.1);
+        expect(Math.max(...gains(taps, ...stops))).toBeLessThan(-attenuation);
+      }
+    };
+    fc.assert(fc.property(widths, fc.integer({ min: 20, max: 160 }), holds), { numRuns: phase === 'linear' ? 25 : 12 });
+  },
+);
 
 test('minimum phase keeps the magnitude, and moves the peak to the start', () => {
   const linear = designLowpass({ sampleRate: 48000, passband: 7440, stopband: 8000, attenuation: 120 });

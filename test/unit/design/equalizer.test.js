@@ -47,6 +47,24 @@ test('deep cuts and points below 20 Hz are followed too, and a level curve is on
   expect([...designEqualizer({ sampleRate: 48000, curve: [[1000, -20]] })]).toEqual([expect.closeTo(0.1, 9)]);
 });
 
+test.each([1, 250, 4000, 48000])('at %i Hz, a curve that lies below 20 Hz is followed in full', (sampleRate) => {
+  const unit = Math.min(1.5, sampleRate / 250);
+  const curve = [
+    [1, -40],
+    [4, 0],
+    [8, 0],
+    [12, -40],
+  ].map(([step, gain]) => [step * unit, gain]);
+  for (const phase of ['linear', 'minimum']) {
+    const options = sampleRate > 4000 ? { curve: curve.map(([frequency, gain]) => [frequency, gain / 20]) } : { curve };
+    const taps = designEqualizer({ sampleRate, phase, ...options });
+    for (const frequency of [0.5, 2, 3, 5, 6, 10, 20, 100].map((step) => step * unit))
+      expect(
+        Math.abs(decibels(gainAt(taps, frequency, sampleRate)) - gainOfCurve(options.curve, frequency)),
+      ).toBeLessThan(0.1);
+  }
+});
+
 test('a tapCount that is too short is refused, naming one that will do', () => {
   const options = {
     sampleRate: 48000,
