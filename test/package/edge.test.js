@@ -3,10 +3,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { Miniflare } from 'miniflare';
+import * as vite from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
 import { wavFile } from '../support/audio-files.js';
 import { EXAMPLES } from '../support/examples.js';
-import { usePacked } from '../support/packed.js';
+import { usePacked, writeFiles } from '../support/packed.js';
 import { fitTone, tone } from '../support/signals.js';
 
 const { project } = usePacked();
@@ -15,6 +16,10 @@ function start(contents, compatibilityDate) {
   const outdir = join(project, `edge-${contents.length}`);
   const options = { bundle: true, format: 'esm', conditions: ['workerd'], loader: { '.wasm': 'copy' }, outdir };
   buildSync({ stdin: { contents, resolveDir: project }, ...options });
+  return serve(outdir, compatibilityDate);
+}
+
+function serve(outdir, compatibilityDate, more) {
   const worker = new Miniflare({
     modules: true,
     modulesRoot: outdir,
@@ -23,6 +28,7 @@ function start(contents, compatibilityDate) {
     compatibilityDate,
     host: '127.0.0.1',
     cf: false,
+    ...more,
   });
   onTestFinished(() => worker.dispose());
   return worker;
@@ -58,6 +64,22 @@ test.each(DATES)("at %s, the manual's worker converts an upload", async (date) =
     16000,
     expect.closeTo(0.5, 3),
   ]);
+});
+
+test("a Vite server build for workerd works without Cloudflare's plugin", async () => {
+  const root = writeFiles(join(project, 'vite-server'), {
+    'stdin.js': `import { createCaptureNode } from 'binfold';
+      import { convolve } from 'binfold/dsp';
+      export default { fetch: () => Response.json([typeof createCaptureNode, ...convolve([1, 2], [3])]) };`,
+  });
+  const ssr = { noExternal: true, target: 'webworker', resolve: { conditions: ['worker', 'workerd'] } };
+  await vite.build({ root, configFile: false, logLevel: 'error', ssr, build: { ssr: 'stdin.js' } });
+  // The modules are listed, because Miniflare's search for them would stop at Vite's dynamic import of `node:fs`.
+  const outdir = join(root, 'dist');
+  const files = readdirSync(outdir, { recursive: true }).filter((file) => file.endsWith('.js') && file !== 'stdin.js');
+  const modules = ['stdin.js', ...files].map((file) => ({ type: 'ESModule', path: join(outdir, file) }));
+  const response = await serve(outdir, DATES[1], { modules }).dispatchFetch('http://127.0.0.1/');
+  expect(await response.json()).toEqual(['function', 3, 6]);
 });
 
 test('no module has a static block, which older React Native cannot parse', () => {

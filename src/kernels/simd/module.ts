@@ -77,8 +77,7 @@ export function refuseMemory(cause?: unknown): never {
 export function instantiate(precision: Precision): KernelExports {
   checkSimd();
   try {
-    const imports = { descriptor: { cosine: Math.cos, sine: Math.sin } };
-    return new WebAssembly.Instance(compile(precision), imports).exports as unknown as KernelExports;
+    return new WebAssembly.Instance(compile(precision)).exports as unknown as KernelExports;
   } catch (cause) {
     shortageEnd = Date.now() + SHORTAGE_MILLISECONDS;
     return refuseMemory(cause);

@@ -10,9 +10,6 @@
 import { Sample } from './precision';
 import { bytes, LANES, PAIR } from './vector';
 
-declare function cosine(angle: f64): f64;
-declare function sine(angle: f64): f64;
-
 /** The number of vectors of complex bins in a tile. Two such vectors fill a 64-byte cache line. */
 const TILE = 2;
 
@@ -81,6 +78,21 @@ function visitOrder(descriptor: i32, vector: i32): i32 {
   if (vectors % (TILE * radix) !== 0) return vector;
   const within = vector % (vectors / radix);
   return (within - (within % TILE)) * radix + (vector / (vectors / radix)) * TILE + (within % TILE);
+}
+
+/**
+ * Returns the cosine of an angle, by its Taylor series. AssemblyScript's `Math.cos` would add
+ * kilobytes to the module. Importing JavaScript's would keep some bundlers from loading the `.wasm` file.
+ */
+function cosine(angle: f64): f64 {
+  const reduced = angle - 2 * Math.PI * nearest(angle / (2 * Math.PI));
+  let sum = 1.0;
+  for (let order = 30.0; order > 0; order -= 2) sum = 1 - (sum * reduced * reduced) / (order * (order - 1));
+  return sum;
+}
+
+function sine(angle: f64): f64 {
+  return cosine(angle - Math.PI / 2);
 }
 
 /**

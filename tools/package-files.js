@@ -1,0 +1,83 @@
+/** Writes the files of the package that the bundler does not: entries for Node and workerd, types, and the plugin's. */
+import { execSync } from 'node:child_process';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { compileAll, workletFile } from './embed.js';
+import { ENTRIES, ROOT } from './entries.js';
+
+export const DIST = join(ROOT, 'dist');
+
+function write(file, contents) {
+  mkdirSync(dirname(join(DIST, file)), { recursive: true });
+  writeFileSync(join(DIST, file), contents);
+}
+
+/**
+ * In Node, `import` re-exports the CommonJS build. Its few bundled files load much faster than a module for each source
+ * file. A program that uses both `import` and `require` also gets only one copy of the caches and the WebAssembly heap.
+ */
+function writeNodeEntries() {
+  write('cjs/package.json', '{ "type": "commonjs", "sideEffects": ["./worklet.js"] }\n');
+  for (const entry of Object.keys(ENTRIES)) {
+    const names = Object.keys(createRequire(import.meta.url)(join(DIST, `cjs/${entry}.js`)));
+    write(`node/${entry}.js`, `export { ${names.join(', ')} } from '../cjs/${entry}.js';\n`);
+  }
+}
+
+/**
+ * workerd cannot compile WebAssembly from bytes, so its entries import the kernels as `.wasm` files. Wrangler and
+ * Cloudflare's Vite plugin turn such an import into a compiled module. Plain Vite does not, and would fail to build a
+ * static import. The import is therefore dynamic, and the library uses fft.js if it yields no module.
+ */
+async function writeWorkerdEntries() {
+  for (const [precision, bytes] of Object.entries(await compileAll())) write(`workerd/${precision}.wasm`, bytes);
+  write(
+    'workerd/kernels.js',
+    `import { provideModules } from '../kernels/simd/module.js';
+
+const load = (file) => file.then((exports) => exports.default, () => undefined);
+const [single, double] = await Promise.all([import('./single.wasm'), import('./double.wasm')].map(load));
+if (single instanceof WebAssembly.Module) provideModules({ single, double });
+`,
+  );
+  for (const entry of ['index', 'dsp', 'measure'])
+    write(`workerd/${entry}.js`, `import './kernels.js';\nexport * from '../${entry}.js';\n`);
+}
+
+/**
+ * Plugin hosts look for `descriptor.json` beside the plugin's module. Some hosts also require that module to be named
+ * `index.js`, in a folder of its own.
+ */
+function writePluginFiles() {
+  const read = (file) => readFileSync(join(ROOT, file), 'utf8');
+  const { version } = JSON.parse(read('package.json'));
+  const descriptor = JSON.stringify({ ...JSON.parse(read('src/wam/descriptor.json')), version }, null, 2);
+  write('wam/index.js', read('dist/wam.js'));
+  for (const folder of ['.', 'wam']) {
+    write(`${folder}/descriptor.json`, descriptor);
+    write(`${folder}/thumbnail.svg`, read('src/wam/thumbnail.svg'));
+  }
+}
+
+async function writeWorklet() {
+  const worklet = await workletFile();
+  for (const folder of ['.', 'cjs']) {
+    write(`${folder}/worklet.js`, worklet);
+    write(`${folder}/worklet.d.ts`, 'export {};\n');
+  }
+}
+
+/** The CommonJS build gets a copy of the declarations, which TypeScript reads as CommonJS because of `cjs/package.json`. */
+function writeTypes() {
+  execSync(join(ROOT, 'node_modules/.bin/tsc'), { cwd: ROOT, stdio: 'inherit' });
+  cpSync(join(DIST, 'types'), join(DIST, 'cjs/types'), { recursive: true });
+}
+
+export async function writePackageFiles() {
+  writeNodeEntries();
+  await writeWorkerdEntries();
+  writePluginFiles();
+  await writeWorklet();
+  writeTypes();
+}
