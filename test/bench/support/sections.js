@@ -14,6 +14,8 @@ export const SECTIONS = [
   'bank',
   'growth',
   'planner',
+  'cold-start',
+  'preparation',
   'changes',
   'nodes/tasks',
   'nodes/first-quantum',
