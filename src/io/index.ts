@@ -14,5 +14,5 @@ export { decodePcm, encodePcm, type SampleInput } from './pcm.js';
 export type { ReadOptions } from './read.js';
 export { readImpulseResponse } from './read.js';
 export type { TextOptions } from './text/options.js';
-export { type DecodedWav, decodeWav } from './wav-reader.js';
+export { type DecodedWav, type DecodeWavOptions, decodeWav } from './wav-reader.js';
 export { encodeWav, type WavOptions } from './wav-writer.js';
