@@ -5,6 +5,11 @@ export function isResponse(value: unknown): value is Response {
   return kindOf(value) === 'Response';
 }
 
+/** Quotes a URL for an error message. A long URL keeps its start and its end, which name the host and the file. */
+export function showUrl(url: string): string {
+  return `'${url.length > 100 ? `${url.slice(0, 60)}…${url.slice(-40)}` : url}'`;
+}
+
 /** Throws if the request failed or the body was already read. Otherwise an error page could be decoded as audio. */
 export function checkStatus(response: Response): void {
   const { ok, status, url, bodyUsed } = response;
@@ -17,6 +22,6 @@ export function checkStatus(response: Response): void {
   response.body?.cancel().catch(() => {});
   throw new BinfoldError(
     'fetch-failed',
-    `The request${url && ` for '${url}'`} failed with the status ${status}. Check the URL and the request headers.`,
+    `The request${url && ` for ${showUrl(url)}`} failed with the status ${status}. Check the URL and the request headers.`,
   );
 }

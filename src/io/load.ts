@@ -4,7 +4,7 @@ import { type Bytes, checkBytes } from '../pcm/bytes.js';
 import { isDecodable, recognize, withoutTags } from '../pcm/signatures.js';
 import { checkExtent, checkLimit, checkOptions, kindOf, LIMITS } from '../shared/checks.js';
 import { BinfoldError, refuseFile } from '../shared/errors.js';
-import { checkStatus, isResponse } from './fetched.js';
+import { checkStatus, isResponse, showUrl } from './fetched.js';
 import { checkReadOptions, type ReadOptions, readImpulseResponse } from './read.js';
 import { compressedRate } from './stated-rate.js';
 
@@ -17,10 +17,35 @@ export interface LoadOptions extends ReadOptions {
   signal?: AbortSignal;
 }
 
-async function fetchBytes(
-  source: string | URL | Request | Response,
-  signal: AbortSignal | undefined,
-): Promise<ArrayBuffer> {
+function checkSize(bytes: number): void {
+  checkLimit(bytes, LIMITS.fileBytes, `The file has at least ${bytes} bytes`, 'Trim the response');
+}
+
+/** Reads the body of a response. The download stops as soon as it passes the limit, even if it states no length. */
+async function readBody(response: Response): Promise<Bytes> {
+  const reader = response.body?.getReader?.();
+  try {
+    checkSize(Number(response.headers.get('content-length')));
+    if (!reader) return await response.arrayBuffer();
+    const pieces: Uint8Array<ArrayBuffer>[] = [];
+    let size = 0;
+    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+      size += next.value.length;
+      checkSize(size);
+      pieces.push(next.value);
+    }
+    const bytes = new Uint8Array(size);
+    for (const piece of pieces.reverse()) {
+      size -= piece.length;
+      bytes.set(piece, size);
+    }
+    return bytes;
+  } finally {
+    reader?.cancel().catch(() => {});
+  }
+}
+
+async function fetchBytes(source: string | URL | Request | Response, signal: AbortSignal | undefined): Promise<Bytes> {
   const url = (source as Request).url ?? String(source);
   try {
     const response = isResponse(source) ? source : await fetch(source, { signal });
@@ -28,15 +53,13 @@ async function fetchBytes(
     if (/html/i.test(response.headers.get('content-type') ?? ''))
       throw new BinfoldError(
         'fetch-failed',
-        `The request for '${url}' returned a web page, with the status ${response.status}. Check the URL.`,
+        `The request for ${showUrl(url)} returned a web page, with the status ${response.status}. Check the URL.`,
       );
-    const size = Number(response.headers.get('content-length'));
-    checkLimit(size, LIMITS.fileBytes, `The file has ${size} bytes`, 'Trim the response');
-    return await response.arrayBuffer();
+    return await readBody(response);
   } catch (cause) {
     if (cause instanceof BinfoldError) throw cause;
     (signal ?? (source as Request).signal)?.throwIfAborted();
-    const message = `The request for '${url.slice(0, 200)}' got no complete response. Check the URL, the network and CORS. To read pasted text, use readImpulseResponse.`;
+    const message = `The request for ${showUrl(url)} got no complete response. Check the URL, the network and CORS. To read pasted text, use readImpulseResponse.`;
     throw new BinfoldError('fetch-failed', message, { cause });
   }
 }
@@ -95,6 +118,7 @@ export async function loadImpulseResponse(source: ResponseSource, options: LoadO
   else if (/^(Blob|File)$/.test(kindOf(source))) content = await readBlob(source as Blob);
   signal?.throwIfAborted();
   const bytes = checkBytes('The file', content);
+  checkSize(bytes.length);
   const kind = readOptions.raw ? undefined : recognize(bytes);
   return kind && isDecodable(kind)
     ? decodeCompressed(kind, withoutTags(bytes), readOptions)
@@ -102,7 +126,7 @@ export async function loadImpulseResponse(source: ResponseSource, options: LoadO
 }
 
 async function readBlob(blob: Blob): Promise<ArrayBuffer> {
-  checkLimit(blob.size, LIMITS.fileBytes, `The file has ${blob.size} bytes`, 'Trim the response');
+  checkSize(blob.size);
   return blob.arrayBuffer().catch((cause: unknown) => {
     throw new BinfoldError(
       'unreadable-file',

@@ -7,7 +7,6 @@ import {
   frameBytes,
   type Layout,
   rawLayout,
-  SAMPLE_BYTES,
   type SampleEncoding,
 } from '../pcm/samples.js';
 import { withoutTags } from '../pcm/signatures.js';
@@ -17,7 +16,7 @@ import { refuseFile } from '../shared/errors.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { isAiff, parseAiff } from './aiff.js';
 import { decodeText } from './text/decode.js';
-import type { TextOptions } from './text/options.js';
+import { DECIMAL_OPTION, INDEX_OPTION, LAYOUT_OPTION, RAW_OPTION, type TextOptions } from './text/options.js';
 import { parseTapText } from './text/read-text.js';
 import { parseWav } from './wav-reader.js';
 
@@ -38,12 +37,12 @@ export function checkReadOptions(options: ReadOptions): void {
   warnOfUnknown('readImpulseResponse', options, known, {
     channels: "It applies only together with 'raw', because other files state their own channel count",
   });
-  if (raw !== undefined) checkChoice('raw', raw, [...Object.keys(SAMPLE_BYTES), 'int16be']);
+  if (raw !== undefined) checkChoice('raw', raw, RAW_OPTION.choices);
   if (channels !== undefined) checkCount('channels', channels, LIMITS.channels ** 2);
   if (sampleRate !== undefined) checkRate('sampleRate', sampleRate);
-  if (decimal !== undefined) checkChoice('decimal', decimal, ['.', ',']);
-  if (layout !== undefined) checkChoice('layout', layout, ['columns', 'rows', 'list']);
-  if (indexColumn !== undefined) checkChoice('indexColumn', indexColumn, [true, false]);
+  if (decimal !== undefined) checkChoice('decimal', decimal, DECIMAL_OPTION.choices);
+  if (layout !== undefined) checkChoice('layout', layout, LAYOUT_OPTION.choices);
+  if (indexColumn !== undefined) checkChoice('indexColumn', indexColumn, INDEX_OPTION.choices);
 }
 
 function decode(runs: readonly Frames[]): ImpulseResponse {
@@ -56,10 +55,12 @@ function parseRaw(bytes: Uint8Array, layout: Layout): Frames {
   if (isWav(bytes) || isAiff(bytes))
     refuseFile(
       `raw is set, but the file is ${isWav(bytes) ? 'a WAV' : 'an AIFF'}, whose header would be read as samples. Leave raw out.`,
+      { option: 'raw' },
     );
   if (bytes.length % size !== 0) {
     refuseFile(
       `The file has ${bytes.length} bytes, but a frame of ${layout.channels} in '${layout.encoding}' takes ${size}. Check the options raw and channels.`,
+      RAW_OPTION,
     );
   }
   return { layout, bytes };
@@ -98,6 +99,7 @@ export function readImpulseResponse(source: Bytes | string, options: ReadOptions
     if (frame >= 0)
       refuseFile(
         `Frame ${frame} of channel ${channel} is ${samples[frame]}. ${options.raw ? 'Check the option raw' : 'Export the response again'}.`,
+        options.raw && RAW_OPTION,
       );
   }
   const sampleRate = options.sampleRate ?? response.sampleRate;

@@ -1,10 +1,8 @@
 /** Parses one filter in the syntax of Equalizer APO and REW, such as `ON PK Fc 72 Hz Gain -8.2 dB Q 0.70`. */
 
-import { show } from '../../shared/checks.js';
-import { refuseFile } from '../../shared/errors.js';
-import type { Line } from '../text/lines.js';
-import { toNumber } from '../text/numbers.js';
 import {
+  analogBiquad,
+  analogGain,
   type BiquadKind,
   biquadGain,
   cornerRatio,
@@ -12,7 +10,10 @@ import {
   qOfBandwidth,
   qOfSlope,
   rationalGain,
-} from './biquads.js';
+} from '../../design/biquads.js';
+import { show } from '../../shared/checks.js';
+import { type Line, refuseLine } from '../text/lines.js';
+import { toNumber } from '../text/numbers.js';
 
 export interface Filter {
   readonly gain: MagnitudeResponse;
@@ -26,6 +27,8 @@ export interface Dialect {
   readonly shelfFrequency: 'corner' | 'center';
   /** True if a point or comma before three digits is a thousands separator, so that `Fc 8.000 Hz` means 8 kHz. */
   readonly hasThousands: boolean;
+  /** True if the file has the header that REW writes. */
+  readonly isFromRew: boolean;
 }
 
 /** For each kind of filter: a pattern for its type names, and the default Q for a line that states none. */
@@ -52,10 +55,6 @@ const HEAD = /^ON ([A-Z][A-Z_ -]*?[12]?)(?: ?([\d.,]+) ?DB)? (?=FC|GAIN|Q ?[\d.,
 const PARAMETER =
   /(FC|GAIN|Q|BW(?: OCT)?|T60 TARGET) ?([-+]?[\d.,]+(?: \d{3}[\d.,]*)?(?:E[-+]?\d+)?) ?(KHZ|H ?Z|DB|MS|OCT)? ?/g;
 const THOUSANDS = /^\d{1,3}[.,]\d{3}$/;
-
-export function refuseLine({ number, text }: Line, problem: string): never {
-  return refuseFile(`Line ${number}, ${show(text.trim())}, ${problem}.`);
-}
 
 /** Parses a number that has either a decimal point or a decimal comma. Throws if `word` is not a number. */
 export function parseValue(word: string, line: Line): number {
@@ -117,6 +116,9 @@ export function parseFilter(settings: string, line: Line, dialect: Dialect): Fil
     refuseLine(line, 'is not a known filter. It needs ON, a type such as PK, LSC, HSC, LP, HP, BP or NO, and Fc');
   const missing = (what: string): never => refuseLine(line, `has no ${what}. Add it, or turn the filter OFF`);
   const { FC = missing('Fc'), GAIN, Q, BW } = parseParameters(text.slice(head.length), line, dialect);
+  // REW calls a peak BP for some equalizers. Equalizer APO reads the same line as a band-pass, and ignores the gain.
+  if (kind === 'bandpass' && (GAIN || (GAIN === 0 && dialect.isFromRew)))
+    refuseLine(line, 'may be a peak or a band-pass. Change BP to PK for a peak, or remove the Gain for a band-pass');
   const isShelf = kind.endsWith('Shelf');
   if (isShelf ? BW : slope)
     refuseLine(
@@ -134,10 +136,16 @@ export function parseFilter(settings: string, line: Line, dialect: Dialect): Fil
   const centre = isCorner ? FC * cornerRatio(q, gainDb) ** (kind === 'lowShelf' ? 1 : -1) : FC;
   if (!(q > 0 && q < Infinity) && FC < sampleRate / 2)
     refuseLine(line, 'has a Q, bandwidth or slope that is out of range. Fix that value');
-  if (!(centre > 0 && centre < sampleRate / 2))
+  if (!(centre > 0 && centre <= sampleRate / 2))
     refuseLine(
       line,
       `lies at ${Math.round(centre)} Hz, outside 0 to ${sampleRate / 2} Hz. Fix the frequency, or set sampleRate to the rate that the file was made for`,
+      centre > 0 ? { option: 'sampleRate' } : undefined,
     );
+  // The Nyquist frequency warps to infinity, so a filter there has its gain at 0 Hz everywhere, as in BiquadFilterNode.
+  if (centre === sampleRate / 2) {
+    const gain = analogGain(analogBiquad(kind, 1, gainDb), 0);
+    return { gain: () => gain, frequencies: [] };
+  }
   return { gain: biquadGain(kind, centre, q, gainDb, sampleRate), frequencies: [centre] };
 }

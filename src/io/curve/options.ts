@@ -11,8 +11,8 @@ export interface CurveOptions {
    */
   channel?: string | number;
   /**
-   * The column of a table that holds the gains: its heading, or its index from 0. Required if several columns could be
-   * the gain.
+   * The column of a table that holds the gains: its heading, or its index from 0 among the columns that hold numbers.
+   * Required if the header names several columns of gains.
    */
   column?: string | number;
   /**

@@ -1,4 +1,4 @@
-import type { FrequencyCurve } from '../../design/curve.js';
+import { type FrequencyCurve, MAX_POINTS } from '../../design/curve.js';
 import { type Bytes, checkBytes } from '../../pcm/bytes.js';
 import { recognize } from '../../pcm/signatures.js';
 import { isWav } from '../../pcm/wav/markers.js';
@@ -6,17 +6,20 @@ import { checkChoice, checkCount, checkLimit, checkOptions, checkRate, LIMITS } 
 import { refuseFile } from '../../shared/errors.js';
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { decodeText } from '../text/decode.js';
+import { largeBlocks } from '../text/extent.js';
 import { isBinary, Notes, splitLines } from '../text/lines.js';
+import { DECIMAL_OPTION } from '../text/options.js';
 import type { CurveOptions } from './options.js';
+import { checkRowCount, isRow, withoutUnits } from './rows.js';
 import { isSetting, parseSettings } from './settings.js';
-import { findTable, parseTable } from './table.js';
+import { parseTable } from './table.js';
 
 function checkCurveOptions(options: CurveOptions): void {
   const { sampleRate, shelfFrequency, decimal } = checkOptions(options, "{ channel: 'L' }");
   warnOfUnknown('readCurve', options, ['sampleRate', 'channel', 'column', 'shelfFrequency', 'decimal']);
   if (sampleRate !== undefined) checkRate('sampleRate', sampleRate);
   if (shelfFrequency !== undefined) checkChoice('shelfFrequency', shelfFrequency, ['corner', 'center']);
-  if (decimal !== undefined) checkChoice('decimal', decimal, ['.', ',']);
+  if (decimal !== undefined) checkChoice('decimal', decimal, DECIMAL_OPTION.choices);
   for (const name of ['channel', 'column'] as const)
     if (options[name] !== undefined && typeof options[name] !== 'string')
       checkCount(name, options[name], LIMITS.bands, 0);
@@ -44,7 +47,8 @@ function textOf(source: Bytes | string): string {
  * @param options - Information that the file may lack, such as which channel or column to read.
  * @returns `[frequency, gainDb]` points, sorted by frequency.
  * @throws {BinfoldError} `unreadable-file` if the file holds no curve or has a command that a curve cannot express,
- *   `ambiguous-file` if an option is needed, or `limit-exceeded` if the file is too large.
+ *   `ambiguous-file` if an option is needed, or `limit-exceeded` if the file is too large. The error has the
+ *   file's `line`, and the `option` to set with its `choices`, where they apply.
  * @example
  * ```ts
  * const curve = readCurve(await file.arrayBuffer());
@@ -53,9 +57,12 @@ function textOf(source: Bytes | string): string {
  */
 export function readCurve(source: Bytes | string, options: CurveOptions = {}): FrequencyCurve {
   checkCurveOptions(options);
-  const notes = new Notes();
-  const lines = splitLines(textOf(source), notes);
-  const isTable = !lines.some(isSetting) && findTable(lines) >= 0;
+  const text = textOf(source);
+  for (const { rows } of largeBlocks(text, MAX_POINTS)) checkRowCount(rows);
+  // A header may be the last of any number of comments.
+  const notes = new Notes(MAX_POINTS);
+  const lines = withoutUnits(splitLines(text, notes));
+  const isTable = !lines.some(isSetting) && lines.some(isRow);
   const curve = isTable ? parseTable(lines, notes, options) : parseSettings(lines, options);
   const nonFinite = curve.find(([, gain]) => !Number.isFinite(gain));
   return nonFinite ? refuseFile(`The filters have no finite gain at ${nonFinite[0]} Hz. Fix their settings.`) : curve;

@@ -3,13 +3,16 @@
  * curve.
  */
 
-import { Curve, type FrequencyCurve, GAIN_RANGE, logGrid } from '../../design/curve.js';
-import { toDecibels } from '../../shared/arithmetic.js';
+import { Curve, type FrequencyCurve } from '../../design/curve.js';
 import { checkLimit, refuse } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
-import type { Line } from '../text/lines.js';
-import { type Dialect, type Filter, groupsThousands, parseFilter, parseValue, refuseLine } from './filter-line.js';
+import { type Line, refuseLine } from '../text/lines.js';
+import { isNumber, wordsOf } from '../text/numbers.js';
+import { type Dialect, type Filter, groupsThousands, parseFilter, parseValue } from './filter-line.js';
 import type { CurveOptions } from './options.js';
+import { mergePoints } from './points.js';
+import { checkRowCount } from './rows.js';
+import { sumGains } from './sum.js';
 
 const COMMAND = /^\s*"?([a-z]+)[\s\d]{0,12}:(.*)/i;
 /** Commands of Equalizer APO that a curve cannot express. */
@@ -19,28 +22,67 @@ const OTHER_COMMAND = /^(include|delay|copy|convolution|stage|if|elseif|else|end
  * and Q.
  */
 const TABLE_ROW = /^\s*\d+\s+(true|false)\s+\w+\s+(\S+)(.*)/i;
-/**
- * Matches a line that resembles a setting. Such a line is rejected instead of ignored, because it probably has a typo.
- */
-const LIKE_SETTING = /\bfc\s{0,40}\d|^\s*(preamp|graphic ?eq)\b|^[\s\d.,+-]{3,80}(;|$)/i;
+/** Matches the start of a `Filter` command that lacks its colon. */
+const FILTER_WITHOUT_COLON = /^\s*filter[\s\d]{1,12}(?=(?:on|off)\s.{0,40}\b(?:fc|none|order)(?![a-z]))/i;
+/** Matches a `Filter` or `GraphicEQ` command. */
+const FILTER = /^\s*"?(filter[\s\d]{0,12}:\s*(on|off)\b|graphiceq\s*:\s*[-+.,\d])/i;
+const PREAMP = /^\s*preamp\s*:\s*[-+.,\d]/i;
+/** Matches a misspelt or incomplete command. */
+const LIKE_COMMAND = /\bfc\s{0,40}\d|^\s*(preamp|graphic ?eq)\b/i;
+/** Matches the type of a filter, as other programs write it. */
+const OTHER_TYPE = /\b(peak(ing)?|bell|notch|(low|high|band|all)[ _-]?(shelf|pass|cut)|pk|peq|[lh][sp][cq]?)\b/i;
+/** Matches a word that labels a filter or one of its values. */
+const FILTER_WORD = /(?<![a-z])(filter|band|type|on|freq(uency)?|f|gain|g|q|bw|oct|k?hz|db)(?![a-z])/gi;
+/** Matches a number with a sign or with the unit dB. */
+const GAIN = /\s[-+]\d|\d ?db\b/i;
 const CHANNELS = [/^(l|left)$/, /^(r|right)$/, /^c$/, /^(lfe|sub)$/, /^rl$/, /^rr$/, /^sl$/, /^sr$/];
+const CHANNEL_NAMES = ['L', 'R', 'C', 'LFE', 'RL', 'RR', 'SL', 'SR'];
 const MAX_COMMANDS = 1000;
 
-/** The lowest frequency at which the filters are evaluated, in Hz. */
-const LOWEST = 5;
-/**
- * The lower limit for the combined gain of the filters, in dB. An FIR filter would need infinitely many taps to follow
- * a notch all the way down.
- */
-const DEEPEST = -100;
-/**
- * The largest allowed difference, in dB, between the filters' true gain and the straight line between two points of the
- * curve.
- */
-const TOLERANCE = 0.01;
+function isFilter({ text }: Line): boolean {
+  return FILTER.test(text) || FILTER_WITHOUT_COLON.test(text) || TABLE_ROW.test(text);
+}
 
-export function isSetting({ text }: Line): boolean {
-  return /^\s*(filter[\s\d]{0,12}:\s*(on|off)\b|(preamp|graphiceq)\s*:\s*[-+.,\d])/i.test(text) || TABLE_ROW.test(text);
+export function isSetting(line: Line): boolean {
+  return isFilter(line) || PREAMP.test(line.text);
+}
+
+function countNumbers({ text }: Line): number {
+  return text.slice(0, 400).match(/(?<![\w.])\d+([.,]\d+)?/g)?.length ?? 0;
+}
+
+/** Returns whether a line that is not a command may hold a filter or points. Ignoring it would give a wrong curve. */
+function mayHoldGains(line: Line): boolean {
+  const text = line.text.slice(0, 400);
+  const isOtherFilter = OTHER_TYPE.test(text) && !/\p{L}/u.test(text.replace(OTHER_TYPE, '').replace(FILTER_WORD, ''));
+  return LIKE_COMMAND.test(line.text) || wordsOf(text).every(isNumber) || (isOtherFilter && countNumbers(line) > 0);
+}
+
+function refuseOtherForm(line: Line): never {
+  return refuseLine(
+    line,
+    "is in a form that readCurve does not read. It reads Equalizer APO's commands, such as 'Filter 1: ON PK Fc 100 Hz Gain 3 dB Q 1', and rows of a frequency and a gain. Export the settings in one of those forms",
+  );
+}
+
+/**
+ * Throws if a file has no filter in a known syntax, but has a gain or several numbers outside its commands. Its filters
+ * are then in another program's syntax, and its `Preamp` alone would give a flat curve.
+ */
+function checkForm(lines: readonly Line[]): void {
+  if (lines.some((line) => isFilter(line) || /\b(on|off)\s.{0,40}\bfc\b/i.test(line.text))) return;
+  const isCommand = (name: string): boolean =>
+    /^(preamp|channel|device|notes|dated)$/.test(name) || OTHER_COMMAND.test(name);
+  const [first, second] = lines.filter((line) => countNumbers(line) > 0 && !isCommand(parseCommand(line)[0]));
+  if (first && (second || countNumbers(first) > 1 || GAIN.test(first.text))) refuseOtherForm(first);
+}
+
+/** Returns the line number at which REW's header ends, or 0. The header ends with the name of the measurement. */
+function endOfRewHeader(lines: readonly Line[]): number {
+  const equaliser = lines.findIndex(({ text }) => /^\s*equali[sz]er\s*:/i.test(text));
+  if (equaliser < 0 || lines.slice(0, equaliser).some(isSetting)) return 0;
+  const name = lines[equaliser + 1];
+  return name && !/\bon\s.{0,40}\bfc\b/i.test(name.text) ? name.number : lines[equaliser].number;
 }
 
 /** Converts a channel name, or a channel number from 1, to an index from 0. Returns -1 for an unknown name. */
@@ -49,9 +91,18 @@ function channelIndex(name: string): number {
   return /^\d+$/.test(word) ? Number(word) - 1 : CHANNELS.findIndex((names) => names.test(word));
 }
 
+const channelWords = (names: string): string[] => names.match(/[^\s,]+/g) ?? [];
+
+/** Returns the values of the option `channel` that the file's `Channel` lines suggest. Left and right are always there. */
+function channelChoices(lines: readonly Line[]): (string | number)[] {
+  const named = lines.map(parseCommand).flatMap(([name, names]) => (name === 'channel' ? channelWords(names) : []));
+  const indices = [...new Set([0, 1, ...named.map(channelIndex)])].filter((index) => index >= 0);
+  return indices.sort((a, b) => a - b).map((index) => CHANNEL_NAMES[index] ?? index);
+}
+
 /** Returns whether the commands after a `Channel` line apply to `channel`. `names` is the text after the colon. */
-function selects(names: string, line: Line, channel: string | number | undefined): boolean {
-  const words = names.match(/[^\s,]+/g) ?? [];
+function selects(names: string, line: Line, channel: string | number | undefined, lines: readonly Line[]): boolean {
+  const words = channelWords(names);
   if (words.some((word) => /^all$/i.test(word))) return true;
   const indices = words.map(channelIndex);
   if (indices.length === 0 || indices.includes(-1))
@@ -60,24 +111,26 @@ function selects(names: string, line: Line, channel: string | number | undefined
     if (indices.includes(0) && indices.includes(1)) return true;
     refuseAmbiguous(
       `From line ${line.number} on, the channels have settings of their own. Set channel, such as channel: 'L'.`,
+      { option: 'channel', choices: channelChoices(lines), line: line.number },
     );
   }
   const index = typeof channel === 'number' ? channel : channelIndex(channel);
-  if (index < 0) refuse('channel', channel, "a name such as 'L', 'R', 'C' or 'LFE', or an index from 0");
+  if (index < 0)
+    refuse('channel', channel, "a name such as 'L', 'R', 'C' or 'LFE', or an index from 0", channelChoices(lines));
   return indices.includes(index);
 }
 
 function parseGraphic(text: string, line: Line): Curve {
   const pairs = text.split(';').filter((pair) => pair.trim());
+  checkRowCount(pairs.length);
   const points = pairs.map((pair): [number, number] => {
     const words = pair.trim().split(/\s+/);
     if (words.length !== 2) refuseLine(line, 'needs a frequency and a gain between each two semicolons. Fix that line');
     return [parseValue(words[0], line), parseValue(words[1], line)];
   });
-  points.sort((a, b) => a[0] - b[0]);
-  if (points.length === 0 || points.some(([frequency], index) => frequency <= (points[index - 1]?.[0] ?? 0)))
-    refuseLine(line, 'needs frequencies above 0 Hz, each listed only once. Fix that line');
-  return new Curve(points);
+  const merged = mergePoints(points);
+  if (!(merged[0]?.[0] > 0)) refuseLine(line, 'needs frequencies above 0 Hz. Fix that line');
+  return new Curve(merged);
 }
 
 /**
@@ -87,6 +140,7 @@ function parseGraphic(text: string, line: Line): Curve {
 function parseCommand(line: Line): [name: string, settings: string] {
   const [, enabled, type, cells] = TABLE_ROW.exec(line.text) ?? [];
   if (!enabled) {
+    if (FILTER_WITHOUT_COLON.test(line.text)) return ['filter', line.text.replace(FILTER_WITHOUT_COLON, '')];
     const [, name = '', settings = ''] = COMMAND.exec(line.text) ?? [];
     return [name.toLowerCase(), settings];
   }
@@ -97,49 +151,26 @@ function parseCommand(line: Line): [name: string, settings: string] {
   return ['filter', `${/true/i.test(enabled) ? 'ON' : 'OFF'} ${type} ${parameters.join(' ')}`];
 }
 
-/** Adds frequencies to `grid`, by bisection, until straight lines between them are within `TOLERANCE` of `gainAt`. */
-function refine(grid: readonly number[], gainAt: (frequency: number) => number): number[] {
-  const between = (low: number, high: number): number[] => {
-    const middle = Math.sqrt(low * high);
-    const isStraight = !(Math.abs(gainAt(middle) - (gainAt(low) + gainAt(high)) / 2) > TOLERANCE);
-    return isStraight || high / low < 1.00001 ? [] : [...between(low, middle), middle, ...between(middle, high)];
-  };
-  return grid.flatMap((frequency, index) => [...(index > 0 ? between(grid[index - 1], frequency) : []), frequency]);
-}
-
-const inOrder = (frequencies: number[]): number[] => [...new Set(frequencies)].sort((a, b) => a - b);
-
-function sum(preamp: number, graphics: Curve[], filters: Filter[], sampleRate: number): FrequencyCurve {
-  const filtered = (frequency: number): number =>
-    Math.max(DEEPEST, toDecibels(filters.reduce((product, { gain }) => product * gain(frequency), 1)));
-  const grid = [
-    ...logGrid(Math.min(LOWEST, sampleRate / 100), sampleRate / 2),
-    ...filters.flatMap(({ frequencies }) => frequencies),
-  ];
-  const points = graphics.flatMap(({ frequencies }) => frequencies);
-  const frequencies =
-    filters.length > 0 || graphics.length === 0 ? [...refine(inOrder(grid), filtered), ...points] : points;
-  const total = (frequency: number): number =>
-    graphics.reduce(
-      (gain, curve) => gain + curve.at(frequency),
-      preamp + filtered(Math.min(frequency, sampleRate / 2)),
-    );
-  return inOrder(frequencies).map((frequency) => [frequency, Math.max(GAIN_RANGE[0], total(frequency))]);
-}
-
 export function parseSettings(lines: readonly Line[], options: CurveOptions): FrequencyCurve {
   const { sampleRate = 48000, shelfFrequency = 'corner', channel } = options;
-  const dialect: Dialect = { sampleRate, shelfFrequency, hasThousands: groupsThousands(lines) };
+  checkForm(lines);
+  const headerEnd = endOfRewHeader(lines);
+  const dialect: Dialect = {
+    sampleRate,
+    shelfFrequency,
+    hasThousands: groupsThousands(lines),
+    isFromRew: headerEnd > 0,
+  };
   const [graphics, filters]: [Curve[], Filter[]] = [[], []];
   let [preamp, count, applies] = [0, 0, true];
   for (const line of lines) {
     const [name, settings] = parseCommand(line);
     if (name === 'channel') {
-      applies = selects(settings, line, channel);
+      applies = selects(settings, line, channel, lines);
     } else if (name === 'device') {
       if (count > 0) refuseLine(line, "begins another device's settings. Keep those of one device");
     } else if (/^(preamp|graphiceq|filter)$/.test(name)) {
-      checkLimit(++count, MAX_COMMANDS, `The file has at least ${count} filters`, 'Use fewer');
+      checkLimit(++count, MAX_COMMANDS, `The file has at least ${count} filters`, 'Use fewer', { line: line.number });
       if (!applies) continue;
       if (name === 'preamp') preamp += parseValue(settings.trim().replace(/ {0,9}db$/i, ''), line);
       if (name === 'graphiceq') graphics.push(parseGraphic(settings, line));
@@ -149,10 +180,10 @@ export function parseSettings(lines: readonly Line[], options: CurveOptions): Fr
       const fix =
         name === 'include' ? "Put that file's lines in its place" : 'Remove it, and do that in the audio graph';
       refuseLine(line, `is a command that a curve cannot express. ${fix}`);
-    } else if (name !== 'notes' && LIKE_SETTING.test(line.text)) {
+    } else if (!/^(notes|dated)$/.test(name) && line.number > headerEnd && mayHoldGains(line)) {
       refuseLine(
         line,
-        "is not a command such as 'Filter 1:' or 'Preamp:'. Fix it, or begin it with # if it is a comment",
+        "is not a command such as 'Filter 1:' or 'Preamp:'. Write it as such a command, or begin it with # if it is a comment",
       );
     }
   }
@@ -160,5 +191,5 @@ export function parseSettings(lines: readonly Line[], options: CurveOptions): Fr
     refuseFile(
       "The text holds no curve. Give lines such as 'Filter 1: ON PK Fc 100 Hz Gain 3 dB Q 1', or rows of a frequency and a gain.",
     );
-  return sum(preamp, graphics, filters, sampleRate);
+  return sumGains(preamp, graphics, filters, sampleRate);
 }

@@ -3,6 +3,7 @@ import { checkExtent, LIMITS } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line } from './lines.js';
 import { MISSING_NUMBER, parseNumber, type TextRow } from './numbers.js';
+import { DECIMAL_OPTION } from './options.js';
 
 function detectDecimal(lines: readonly Line[]): string {
   const some = (pattern: RegExp): boolean => lines.some(({ text }) => pattern.test(text));
@@ -16,6 +17,7 @@ function detectDecimal(lines: readonly Line[]): string {
   const { number, text } = lines.find((line) => line.text.includes(',')) as Line;
   return refuseAmbiguous(
     `Line ${number} has '${text.trim().slice(0, 40)}', which may be one number or two. Set decimal: ',' for one, or decimal: '.' for two.`,
+    { ...DECIMAL_OPTION, line: number },
   );
 }
 
@@ -59,6 +61,7 @@ export function parseCells(lines: readonly Line[], givenDecimal: string | undefi
       else if (gap)
         refuseFile(
           `Line ${line.number} has an empty cell between its numbers. Fill it in, with 0 if the value is zero.`,
+          { line: line.number },
         );
       else values.push(parseNumber(separator === ',' ? cell : cell.replace(/,$/, ''), line, decimal));
     }

@@ -27,7 +27,7 @@ function parseStatements(lines: readonly Line[]): { name: string; parts: Line[] 
       if (index > 0 && (!name || text.trimStart()[0] === ';')) break;
       if (name) statements.push({ name: name.toLowerCase(), parts: [] });
       if (statements.length === 0 && /^\s*[-+.\d]/.test(part))
-        refuseFile(`Line ${number} has numbers before CoefData. Move them after it, or remove them.`);
+        refuseFile(`Line ${number} has numbers before CoefData. Move them after it, or remove them.`, { line: number });
       if (name || part.trim()) statements.at(-1)?.parts.push({ number, text: part.replace(STATEMENT, '') });
     }
   }
@@ -42,18 +42,22 @@ function parseDigits(word: string, line: Line, radix: number, width: number): nu
   if (!(radix === 2 ? /^[01]{1,52}$/ : /^[\da-f]{1,13}$/i).test(digits))
     refuseFile(
       `Line ${line.number} has ${show(word)}, which is not a number in base ${radix}. Fix the number or the Radix.`,
+      { line: line.number },
     );
   const value = Number.parseInt(digits, radix);
   if (word[0] === '-') return -value;
   if (!width && value >= radix ** digits.length / 2)
     refuseAmbiguous(
       `Line ${line.number} has ${show(word)}, whose sign depends on its width. Add a line such as Coefficient_Width = 16;`,
+      { line: line.number },
     );
   if (!width || value < 2 ** (width - 1)) return value;
   // If the digits hold more bits than `width`, the extra high bits may be copies of the sign bit.
   const signed = value - (value < 2 ** width ? 2 ** width : radix ** digits.length);
   if (signed < -(2 ** (width - 1)))
-    refuseFile(`Line ${line.number} has ${show(word)}, which does not fit ${width} bits. Fix Coefficient_Width.`);
+    refuseFile(`Line ${line.number} has ${show(word)}, which does not fit ${width} bits. Fix Coefficient_Width.`, {
+      line: line.number,
+    });
   return signed;
 }
 

@@ -1,11 +1,17 @@
 /** Splits text into numbered lines, and separates the comments from the content. */
-import { checkExtent, LIMITS } from '../../shared/checks.js';
-import { refuseFile } from '../../shared/errors.js';
+import { checkExtent, LIMITS, show } from '../../shared/checks.js';
+import { type BinfoldErrorDetails, refuseFile } from '../../shared/errors.js';
+import { RAW_OPTION } from './options.js';
 
 export interface Line {
   /** The line number in the file, from 1. */
   readonly number: number;
   readonly text: string;
+}
+
+/** Throws an error that quotes `line`. `problem` continues the sentence, and says how to fix it. */
+export function refuseLine({ number, text }: Line, problem: string, details?: BinfoldErrorDetails): never {
+  return refuseFile(`Line ${number}, ${show(text.trim())}, ${problem}.`, { ...details, line: number });
 }
 
 /**
@@ -22,8 +28,10 @@ const LONGEST_NOTE = 256;
 export class Notes {
   readonly lines: Line[] = [];
 
+  constructor(private readonly capacity = MAX_NOTES) {}
+
   add({ number, text }: Line): void {
-    if (this.lines.length < MAX_NOTES) this.lines.push({ number, text: text.slice(0, LONGEST_NOTE) });
+    if (this.lines.length < this.capacity) this.lines.push({ number, text: text.slice(0, LONGEST_NOTE) });
   }
 
   find(pattern: RegExp): { line: Line; match: RegExpExecArray } | undefined {
@@ -58,10 +66,11 @@ function normalize(text: string): string {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: the DOS end-of-file mark is a control character.
   const plain = text.replace(/[\ufeff\u200b\u200e\u200f]|\x1a$/g, '');
   if (isBinary(text)) {
+    if (/^(RIF[FX]|RF64)/.test(plain))
+      refuseFile('The file is a WAV that was read as text. Pass its bytes, from arrayBuffer().');
     refuseFile(
-      /^(RIF[FX]|RF64)/.test(plain)
-        ? 'The file is a WAV that was read as text. Pass its bytes, from arrayBuffer().'
-        : "The file is neither WAV nor text. If it holds bare samples, name their format with the option raw, such as raw: 'float32'.",
+      "The file is neither WAV nor text. If it holds bare samples, name their format with the option raw, such as raw: 'float32'.",
+      RAW_OPTION,
     );
   }
   const narrow = plain.replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize('NFKC'));
@@ -77,6 +86,7 @@ export function splitLines(text: string, notes: Notes): Line[] {
   const lines: Line[] = [];
   const lineEnd = /\r*\n|\r+|[\u0085\u2028\u2029]|$/g;
   let inComment = false;
+  let commentLine = 0;
   for (let start = 0, number = 1; start < plain.length; start = lineEnd.lastIndex, number++) {
     let rest = plain.slice(start, lineEnd.exec(plain)?.index);
     const whole = { number, text: rest };
@@ -86,6 +96,7 @@ export function splitLines(text: string, notes: Notes): Line[] {
       if (!inComment) kept += rest.slice(0, mark?.index);
       if (!mark || (!inComment && mark[0] !== '/*')) break;
       inComment = !inComment;
+      commentLine = number;
       rest = rest.slice(mark.index + 2);
     }
     if (kept !== whole.text) notes.add(whole);
@@ -95,6 +106,10 @@ export function splitLines(text: string, notes: Notes): Line[] {
     if (lines.length > LIMITS.tapsPerRow + MAX_NOTES) checkExtent(1, lines.length);
     if (lineEnd.lastIndex <= start) break;
   }
-  if (inComment) refuseFile('A comment that opens with /* never ends, so the file may be truncated. Copy it again.');
+  if (inComment)
+    refuseFile(
+      `The comment that opens with /* on line ${commentLine} never ends, so the file may be truncated. Copy it again.`,
+      { line: commentLine },
+    );
   return lines;
 }

@@ -52,7 +52,9 @@ class ListScanner {
     // Remove line continuations (`...` in MATLAB, a backslash elsewhere) and C casts such as `(float)`.
     const text = line.text.replace(/(\.\.\.|\\)\s*$|\([a-z]\w*\)(?= ?[-+.\d])/g, '');
     if (this.depth === 0 && /^[\s,;]*[-+]?\.?\d/.test(text) && !/[a-cg-z]/i.test(text)) {
-      refuseFile(`Line ${line.number} has numbers outside the brackets. Move them inside, or remove them.`);
+      refuseFile(`Line ${line.number} has numbers outside the brackets. Move them inside, or remove them.`, {
+        line: line.number,
+      });
     }
     for (let at = 0; at < text.length; ) at = this.depth === 0 ? this.open(line, text, at) : this.read(line, text, at);
   }
@@ -60,7 +62,9 @@ class ListScanner {
   finish(): void {
     const line = this.lists.at(-1)?.rows.at(-1)?.line;
     if (this.depth > 0)
-      refuseFile(`The list${line ? ` on line ${line}` : ''} never closes, so the file is truncated. Copy it again.`);
+      refuseFile(`The list${line ? ` on line ${line}` : ''} never closes, so the file is truncated. Copy it again.`, {
+        line,
+      });
   }
 
   private open(line: Line, text: string, at: number): number {
@@ -124,13 +128,16 @@ export function parseLists(
     if (/^freq/i.test(name) && values.length > 2) refuseFrequencyResponse(line);
     if (isDenominator(list) && !isUnity(list)) refuseRecursive(line, 'an IIR filter');
     if (rows.length === 1 && declared > values.length)
-      refuseFile(`Line ${line} declares ${declared} taps, but ${values.length} follow. Copy the whole array.`);
+      refuseFile(`Line ${line} declares ${declared} taps, but ${values.length} follow. Copy the whole array.`, {
+        line,
+      });
   }
   const lists = filled.filter((list) => !isDenominator(list));
   const named = lists.every(({ name }) => /left|right|^ch(annel)?_?\d|^[lr]{1,2}$/i.test(name));
   if (lists.length > 1 && !named && !layout) {
     refuseAmbiguous(
       `Line ${lists[1].rows[0].line} begins a second list. Keep only the taps, or set layout: 'rows' if each list is a channel.`,
+      { option: 'layout', choices: ['rows'], line: lists[1].rows[0].line },
     );
   }
   return { rows: lists.flatMap(({ rows }) => rows), areChannels: lists.length > 1 || lists[0]?.name === 'channels' };

@@ -12,3 +12,12 @@ export interface TextOptions {
   /** `true` if the first column is an index or a time, and `false` if it is a channel. */
   indexColumn?: boolean;
 }
+
+/** Each option with its values, as the checks accept them and as errors offer them. */
+export const DECIMAL_OPTION = { option: 'decimal', choices: ['.', ','] } as const;
+export const LAYOUT_OPTION = { option: 'layout', choices: ['columns', 'rows', 'list'] } as const;
+export const INDEX_OPTION = { option: 'indexColumn', choices: [true, false] } as const;
+export const RAW_OPTION = {
+  option: 'raw',
+  choices: ['float32', 'float64', 'uint8', 'int8', 'int16', 'int24', 'int32', 'mulaw', 'alaw', 'int16be'],
+} as const;

@@ -5,6 +5,7 @@
 import type { ImpulseResponse } from '../../design/taps.js';
 import { parseCells, parseCellsBeforeNotes } from './cells.js';
 import { isCoe, parseCoe } from './coe.js';
+import { checkTapCount } from './extent.js';
 import { type Line, Notes, splitLines } from './lines.js';
 import { hasLists, parseLists } from './lists.js';
 import type { TextRow } from './numbers.js';
@@ -50,6 +51,7 @@ function parseNumbers(lines: Line[], notes: Notes, options: TextOptions): Impuls
 }
 
 export function parseTapText(text: string, options: TextOptions): ImpulseResponse {
+  checkTapCount(text);
   const notes = new Notes();
   const { channels, sampleRate } = parseNumbers(splitLines(text, notes), notes, options);
   checkStatedLength(notes, channels[0].length);

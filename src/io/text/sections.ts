@@ -21,13 +21,16 @@ function parseAssignments(lines: readonly Line[]): Line[] {
   return lines.map(({ number, text }) => {
     const [, letters, index, value] =
       ASSIGNMENT.exec(text) ??
-      refuseFile(`Line ${number} does not assign a tap, but the lines before it do. Fix or delete that line.`);
+      refuseFile(`Line ${number} does not assign a tap, but the lines before it do. Fix or delete that line.`, {
+        line: number,
+      });
     const key = letters.toLowerCase();
     if (!name) [name, next] = [key, Math.min(1, Number(index))];
     if (key !== name && key === 'a') refuseRecursive(number, 'biquad sections of an IIR filter');
     if (key !== name || Number(index) !== next++)
       refuseFile(
-        `Line ${number} has ${key}${index} where ${name}${next - 1} is expected. Put the taps in order, with none left out.`,
+        `Line ${number} has ${key}${Number(index)} where ${name}${next - 1} is expected. Put the taps in order, with none left out.`,
+        { line: number },
       );
     return { number, text: value };
   });
@@ -53,9 +56,20 @@ export interface Section {
   readonly areChannels: boolean;
 }
 
+/**
+ * Removes lines of `#` that frame a comment. Such a line on its own is kept and reported, because a spreadsheet shows a
+ * number that way when its column is too narrow.
+ */
+function withoutBanners(lines: Line[], notes: Notes): Line[] {
+  const comments = new Set(notes.lines.filter(({ text }) => /^\s*#.*\p{L}/u.test(text)).map(({ number }) => number));
+  return lines.filter(
+    ({ number, text }) => !((comments.has(number - 1) || comments.has(number + 1)) && /^\s*#+$/.test(text)),
+  );
+}
+
 export function findSection(all: Line[], notes: Notes): Section {
   for (const { text, number } of all) checkIsFir(text, number);
-  const lines = dropDenominator(all);
+  const lines = dropDenominator(withoutBanners(all, notes));
   const isLabelled = ({ text }: Line): boolean =>
     LABEL.test(text) && /\d["']?[\s,;]+["']?[-+.\d]/.test(text.replace(LABEL, ''));
   // A list of assignments starts at index 0 or 1. This distinguishes it from a title such as 'RT60 = 0.4'.
@@ -71,6 +85,7 @@ export function findSection(all: Line[], notes: Notes): Section {
   if (worded)
     refuseFile(
       `Line ${worded.number} has ${show(worded.text.trim())}, and no line is numbers alone. Remove the words, and give one tap a line.`,
+      { line: worded.number },
     );
   if (start < 0) refuseFile('The text holds no numbers. Give one tap a line, or a list of taps.');
   checkAreDecimal(lines.slice(Math.max(0, start - 1)));

@@ -2,7 +2,7 @@
  * Interprets the text around the numbers. That text may state the sample rate or the number of taps, or show that the
  * numbers are not FIR taps.
  */
-import { refuseFile } from '../../shared/errors.js';
+import { type BinfoldErrorDetails, refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
 
 const COMMON_RATES = [
@@ -17,12 +17,15 @@ export function commonRate(rate: number, tolerance: number): number | undefined 
 export function refuseRecursive(line: number, kind: 'an IIR filter' | 'biquad sections of an IIR filter'): never {
   return refuseFile(
     `Line ${line} shows ${kind}, not FIR taps. Use an IIRFilterNode or BiquadFilterNode, or export the filter's impulse response.`,
+    { line },
   );
 }
 
-export function refuseFrequencyResponse(line: number): never {
+/** `details` names the option that overrules this finding, if there is one. */
+export function refuseFrequencyResponse(line: number, details?: BinfoldErrorDetails): never {
   return refuseFile(
-    `From line ${line} on, the file is a frequency response, not an impulse response. Read it with readCurve, or set indexColumn if these are taps after all.`,
+    `From line ${line} on, the file is a frequency response, not an impulse response. Read it with readCurve${details ? `, or set ${details.option} if these are taps after all` : ''}.`,
+    { ...details, line },
   );
 }
 
@@ -34,12 +37,13 @@ export function checkIsFir(text: string, line: number): void {
 
 export function checkIsNoSetting({ text, number }: Line): void {
   if (
-    /^\W{0,40}(filter[\s\d]{0,12}:\s{0,40}(on|off)\b|graphiceq ?:|include ?:\s{0,9}\S{1,99}\.txt|\d+\s+(true|false)\s+(auto|manual)\s)/i.test(
+    /^\W{0,40}(filter[\s\d]{0,12}:\s{0,40}(on|off)\b|filter[\s\d]{1,12}on\s.{1,40}\bfc\b|graphiceq ?:|include ?:\s{0,9}\S{1,99}\.txt|\d+\s+(true|false)\s+(auto|manual)\s)/i.test(
       text,
     )
   )
     refuseFile(
       `Line ${number} shows an equalizer's settings, a frequency response or biquad sections, not FIR taps. Read the file with readCurve, and make taps of that with designEqualizer.`,
+      { line: number },
     );
 }
 
@@ -47,6 +51,7 @@ export function checkReal({ text, number }: Line): void {
   if (/[\d.] ?[-+] ?[\d.]{1,40}(?:e[-+]?\d{1,3})?[ij]\b/.test(text.slice(0, 4000)))
     refuseFile(
       `Line ${number} has complex numbers, but taps must be real. Give the real and the imaginary parts as two channels.`,
+      { line: number },
     );
 }
 
@@ -64,18 +69,35 @@ export function checkAreDecimal(lines: readonly Line[]): void {
   if (alike.length > 1 && alike.length > words.length / 2 && (isBinary || isHexadecimal))
     refuseFile(
       `Up to line ${lines[lines.length - 1].number}, the numbers are ${isBinary ? 'binary' : 'hexadecimal'} words. Export them as decimals, or as a .coe file with its Radix and Coefficient_Width.`,
+      { line: lines[lines.length - 1].number },
     );
+}
+
+/**
+ * Matches a remark such as `Sample rate (kHz): 44.1` or `fs = 22,050 Hz`. Captures the unit's prefix before the number,
+ * the number, and the unit after it. `FS` after `dB` or a percentage means full scale, and does not match.
+ */
+const STATED_RATE =
+  /(?:(?<!(?:db|\d ?%|scale)[ _(-]{0,3})\bfs|sampl(?:e|ing)[ _]?(?:rate|freq[a-z]*))(?: ?[([]?([km]?)hz[)\]]?)?["' :=,;\t]{1,40}(\d{1,3}(?:[ ,.']\d{3})+(?![\de])|\d+(?:[.,]\d+)?(?:e\+?\d+)?) ?(k\b|[km]?hz)?/i;
+
+/** Converts a match of `STATED_RATE` to Hz. */
+function parseRate([, prefix, written, unit = '']: RegExpExecArray): number {
+  const scale = { k: 1e3, m: 1e6 }[(prefix || unit).charAt(0).toLowerCase()];
+  const plain = Number.parseFloat(written.replace(',', '.'));
+  if (scale) return scale * plain;
+  if (!/^\d{1,3}([ ,.']\d{3})+$/.test(written)) return plain;
+  // Three digits after a mark may be decimals, as in a normalized rate. They are thousands if the result is a round or
+  // common rate, or if it is in Hz and the mark is not a point.
+  const grouped = Number(written.replace(/\D/g, ''));
+  return grouped % 100 === 0 || commonRate(grouped, 0) || (unit && !written.includes('.')) ? grouped : plain;
 }
 
 export function statedRate(notes: Notes): number | undefined {
   const interval = notes.find(/^\s*([\d.,]+(?:e[-+]?\d+)?) *\/\/ *Sample interval/i)?.match[1];
-  const stated = notes.find(
-    /(?:\bfs|sampl(?:e|ing)[ _]?(?:rate|freq[a-z]*))(?: ?[([]?(k?)hz[)\]]?)?["' :=,;\t]{1,40}(\d{1,3}(?:[ ,.]\d00)\b(?! ?k)|\d+(?:[.,]\d+)?(?:e\+?\d+)?) ?(k?)/i,
-  )?.match;
+  const stated = notes.find(STATED_RATE)?.match;
   let rate = Number.NaN;
   if (interval) rate = 1 / Number(interval.replace(',', '.'));
-  else if (stated?.[1] || stated?.[3]) rate = 1000 * Number(stated[2].replace(',', '.'));
-  else if (stated) rate = Number(stated[2].replace(/^(\d{1,3})[ ,.](\d00)$/, '$1$2').replace(',', '.'));
+  else if (stated) rate = parseRate(stated);
   // Ignore rates below 1000, because filter design tools often state a normalized rate such as 1 or 2.
   return rate >= 1000 && rate <= 100e6 ? (commonRate(rate, 1e-4) ?? rate) : undefined;
 }
@@ -86,5 +108,6 @@ export function checkStatedLength(notes: Notes, frames: number): void {
   if (!found || Number(found.match[1]) <= frames) return;
   refuseFile(
     `Line ${found.line.number} states ${found.match[1]} taps, but ${frames} follow, so the file is truncated. Copy or export it again.`,
+    { line: found.line.number },
   );
 }

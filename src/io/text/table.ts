@@ -8,7 +8,7 @@ import { times } from '../../shared/arithmetic.js';
 import { checkExtent } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { TextRow } from './numbers.js';
-import type { TextOptions } from './options.js';
+import { INDEX_OPTION, LAYOUT_OPTION, type TextOptions } from './options.js';
 import { commonRate, refuseFrequencyResponse } from './statements.js';
 
 /**
@@ -46,6 +46,7 @@ function timeColumnRate(
   if (tolerance < 1e-3 && exact >= (unit ? 1 : 1000) && exact <= 100e6) return exact;
   return refuseAmbiguous(
     `From line ${rows[0].line} on, the first column rises by ${step}, which does not give a common sample rate. Set sampleRate, or indexColumn: false if it is a channel. Frequencies and gains need readCurve.`,
+    { option: 'sampleRate', line: rows[0].line },
   );
 }
 
@@ -66,22 +67,25 @@ function parseIndexColumn(
   const rising = step > 0 && first.every((value, index) => index === 0 || value >= first[index - 1]);
   const firstHeading = header.replace(/^\W+/, '').split(/[,;\t]/)[0];
   const named = INDEX_HEADING.test(firstHeading) || /^(samples?|taps?)\b/i.test(firstHeading);
-  if (rising && !options.indexColumn && /^(freq|f\b|hz\b)/i.test(firstHeading)) refuseFrequencyResponse(rows[0].line);
+  if (rising && !options.indexColumn && /^(freq|f\b|hz\b)/i.test(firstHeading))
+    refuseFrequencyResponse(rows[0].line, INDEX_OPTION);
   if (step === 1 && deviation === 0 && (named || first.length > 2)) return {};
   const breaks = first.flatMap((value, index) => (index > 0 && value !== first[index - 1] + 1 ? [index] : []));
   if (!options.indexColumn) {
     if (first.length >= MIN_TREND && breaks.length <= first.length / 3) {
       refuseFile(
         `The index on line ${rows[breaks[0]].line} does not follow the one before. Put the rows in order, with none left out, or set indexColumn: false if it is a channel.`,
+        { option: 'indexColumn', choices: [false], line: rows[breaks[0]].line },
       );
     }
     if (!rising || (!named && first.length < MIN_TREND && !(first[0] >= 10 && first.length > 2))) return undefined;
-    if (!named && last >= 100 && step > 1) refuseFrequencyResponse(rows[0].line);
+    if (!named && last >= 100 && step > 1) refuseFrequencyResponse(rows[0].line, INDEX_OPTION);
   }
   if (rising && deviation < 0.45 * step) return { sampleRate: timeColumnRate(rows, header, step, deviation, options) };
   if (options.indexColumn) return {};
   return refuseAmbiguous(
     `From line ${rows[0].line} on, the first column rises like a time, but unevenly. Check that no row is missing; then set indexColumn to true or false. Frequencies and gains need readCurve.`,
+    { ...INDEX_OPTION, line: rows[0].line },
   );
 }
 
@@ -96,6 +100,7 @@ function chooseLayout(rows: readonly TextRow[], header: string): 'columns' | 'ro
   if (width > height && (height <= 2 || width >= 4 * height)) return 'rows';
   return refuseAmbiguous(
     `From line ${rows[0].line} on, the numbers form ${height} rows of ${width}, and time may run either way. Set layout to 'columns' or 'rows', whichever are the channels, or to 'list' for one channel.`,
+    { ...LAYOUT_OPTION, line: rows[0].line },
   );
 }
 
@@ -120,6 +125,7 @@ export function arrange(rows: readonly TextRow[], header: string, options: TextO
   if (ragged) {
     refuseAmbiguous(
       `Line ${ragged.line} has ${ragged.values.length} ${ragged.values.length === 1 ? 'number' : 'numbers'}, but line ${rows[0].line} has ${width}. Fix that line, or set layout: 'list' if all are one channel's taps.`,
+      { option: 'layout', choices: ['list', 'rows'], line: ragged.line },
     );
   }
   const lastHeading = header.split(/[,;\t]/)[width - 1] ?? '';

@@ -8,7 +8,7 @@ import { show } from '../../shared/checks.js';
 import { refuseAmbiguous } from '../../shared/errors.js';
 import { detectSeparator, unquote } from './cells.js';
 import type { Line } from './lines.js';
-import { MISSING_NUMBER, toNumber } from './numbers.js';
+import { isNumber, MISSING_NUMBER, toNumber, wordsOf } from './numbers.js';
 
 const NUMBERS = /[-+]?\.?\d[\d.]*(?:e[-+]?\d+)?/gi;
 /** Matches a name, then `=`, `:` or `<-`, then only numbers. Captures these three parts. */
@@ -26,8 +26,8 @@ const MISSING_CELL = new RegExp(String.raw`^(${MISSING_NUMBER}\.?|\?+)$`, 'i');
  * treated as a row that has a typo or a note.
  */
 export function isTitle(text: string): boolean {
-  const words = text.slice(0, 400).match(/[^\s,;|"'=]+/g) ?? [];
-  const numbers = words.filter((word) => !Number.isNaN(toNumber(word))).length;
+  const words = wordsOf(text);
+  const numbers = words.filter(isNumber).length;
   // These start with digits but are titles: the header that pandas writes (`,0,1`), a date, and a number with a unit.
   if (/^,0(,1(,2,3)?)?\s*$|^[\s"]*(\d+[-/.]\d+[-/.]\d+\b|[\d.,]+ ?(k?hz|m?s|m|db|taps?)\b)/i.test(text)) return true;
   if (numbers === words.length || words.some((word) => /^([-+]?(nan|inf|infinity)|#\D.*)$/i.test(word))) return false;
@@ -38,6 +38,7 @@ export function isTitle(text: string): boolean {
 function refuseDoubt({ text, number }: Line): never {
   return refuseAmbiguous(
     `Line ${number} has ${show(text.trim())}, which may be a title or hold the first tap. Begin the line with # if it is a title, or else remove its words.`,
+    { line: number },
   );
 }
 

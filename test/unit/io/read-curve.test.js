@@ -203,7 +203,8 @@ test.each([
   ['0,0.25\n1,0.5\n2,0.25', /readImpulseResponse/],
   ['20 1\n40 2\n30 1\n50 0', /Line 3.*out of order/],
   ['20 1\n40\n50 0', /Line 2 has 1 number, but line 1 has 2/],
-  ['frequency,raw\nn/a,1.5\n40,2.5', /Line 2.*words among the numbers/],
+  ['frequency,raw\nn/a,1.5\n40,2.5', /Line 2 has 'n.a'/],
+  ['frequency,raw\noops,1.5\n40,2.5', /Line 2.*words among the numbers/],
   ['20 1\n40 oops', /Line 2 has 'oops'/],
   [encodeWav([1], 48000), /not text.*frequencyResponse/],
 ])('%j is refused', (text, message) => void expectRefusal(() => readCurve(text), 'unreadable-file', message));

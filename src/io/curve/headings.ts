@@ -1,0 +1,120 @@
+/** Splits the text above a table into headings, and recognizes what a heading names. */
+
+import { unquote } from '../text/cells.js';
+import type { Line } from '../text/lines.js';
+import { isIndex, type Table } from './rows.js';
+
+/** A line of text that has one cell for each column of a table. */
+export interface Headings {
+  /** The line number in the file. */
+  readonly line: number;
+  /** The heading of each column of numbers. */
+  readonly cells: readonly string[];
+  /** The index of the cell that is just a name for frequency, or -1. */
+  readonly axis: number;
+  /** True if the line is written like a row of a CSV file, and not like prose. */
+  readonly isDelimited: boolean;
+}
+
+/** The ways to split a line. A space before a bracket, and in the last pattern before a unit, is inside a cell. */
+const SEPARATORS = [
+  /[;\t|]/,
+  /,/,
+  / {2,}/,
+  /\s+(?![\s([])/,
+  /\s+(?![\s([/]|in\b|(?:k?hz|db|deg\w*)\b)(?<!(?:\bin|\/)\s)/i,
+];
+/** Matches what distinguishes a sentence from a list of headings: a phrase in lower case, or a final full stop. */
+const SENTENCE = /(^|[,;] )[a-z]+ [a-z`]|[.,:]\s*$/;
+const LONGEST_LINE = 4000;
+/** The number of lines above a table that are searched for its header. */
+const HEADER_LINES = 64;
+
+const FREQUENCY = /^((cent(er|re) )?(f|fc|frq|fr[eé]q\p{L}*|frecuencia|frekven\p{L}*)|частота|周波数|频率)$/u;
+const GAIN = /^(gain|level|mag(nitude)?|amp(l|litude)?|spl|raw)$/;
+const OTHER_QUANTITY = /^(phase|angle|coherence|impedance|time|index|n|deg(rees?)?|rad|°|ohms?|m?s|)$/;
+
+/** Converts a heading to lower-case words without punctuation, so that `Freq_[Hz]` becomes `freq hz`. */
+const plainWords = (heading: string): string =>
+  heading
+    .replace(/(?<=[a-jl-z])(k?Hz|dB)/, ' $1')
+    .toLowerCase()
+    .replace(/[\s_/()[\]."]+/g, ' ')
+    .trim();
+
+/** Returns whether a heading is a word for frequency, with or without a unit. */
+const isFrequencyWord = (heading: string): boolean => FREQUENCY.test(plainWords(heading).replace(/( in)? k?hz$/, ''));
+
+/** Returns whether a heading is a word for frequency, or has the unit Hz after at most four other words. */
+function namesFrequency(heading: string): boolean {
+  return isFrequencyWord(heading) || /^(\p{L}+ ){0,4}k?hz$/u.test(plainWords(heading));
+}
+
+/** Returns whether a heading is one word, apart from a unit in brackets. */
+export const isOneWord = (heading: string): boolean => !/\s[^([]/.test(heading);
+
+/** Returns whether a heading is just a name for a gain, or has the unit dB after at most two words. */
+export function namesGain(heading: string): boolean {
+  const words = plainWords(heading);
+  return GAIN.test(words) || /^(\p{L}[\p{L}\d]* ){0,2}db ?(spl|fs|[a-z])?$/u.test(words);
+}
+
+/** Returns whether each cell is a quantity or a unit. An empty cell counts, because pandas gives one to its index. */
+export function namesOnlyQuantities({ cells }: Pick<Headings, 'cells'>): boolean {
+  const isOther = (word: string): boolean => OTHER_QUANTITY.test(word);
+  return cells.every((cell) => namesFrequency(cell) || namesGain(cell) || plainWords(cell).split(' ').every(isOther));
+}
+
+/** Returns whether a sorted column starts below 10 and ends below 1000, as frequencies in kHz do. */
+function mayBeKilohertz(rows: Table['rows'], column: number): boolean {
+  const ends = [rows[0].values[column], rows[rows.length - 1].values[column]];
+  return Math.min(...ends) < 10 && Math.max(...ends) < 1000;
+}
+
+/** Returns each way to split a line that gives one cell for each column of the table. */
+function splitHeadings({ number, text }: Line, { rows, isNumeric }: Table): Headings[] {
+  const plain = text.slice(0, LONGEST_LINE).replace(/^(?:[ *#%/!]|;+ )+/, '');
+  const isDelimited = /\t|[,;]\S/.test(plain) || (/[,;]/.test(plain) && !SENTENCE.test(plain));
+  const hasIndex = isIndex(rows.slice(0, 8).map(({ values }) => values[0]));
+  return SEPARATORS.map((separator) => plain.split(separator).map(unquote))
+    .flatMap((cells) => [
+      cells.filter(Boolean),
+      cells,
+      // pandas and R print no heading above their index.
+      hasIndex && cells.length > 1 ? ['', ...cells] : [],
+      cells.length === isNumeric.length ? cells.filter((_, index) => isNumeric[index]) : [],
+    ])
+    .filter((cells) => cells.length === rows[0].values.length)
+    .map((cells) => {
+      const axis = cells.findIndex(namesFrequency);
+      // A line of prose can begin with `kHz, and`. That word is not the unit of frequencies that look like Hz.
+      const isProse = !isDelimited && !namesOnlyQuantities({ cells }) && !isFrequencyWord(cells[axis] ?? '');
+      const isStrayUnit = isProse && /khz/i.test(cells[axis] ?? '') && !mayBeKilohertz(rows, axis);
+      return { line: number, cells, isDelimited, axis: isStrayUnit ? -1 : axis };
+    });
+}
+
+/** If `units` is a line of units under a line of names, returns the two joined, such as `Frequency (kHz)`. */
+function withNames(units: Headings, _index: number, all: readonly Headings[]): Headings {
+  if (!/^\W*k?hz\W*$/i.test(units.cells[units.axis] ?? '')) return units;
+  const names = all.find(({ line, axis }) => line < units.line && line >= units.line - 2 && axis === units.axis);
+  return names ? { ...names, cells: names.cells.map((name, at) => name && `${name} (${units.cells[at]})`) } : units;
+}
+
+/** Returns the lines above the table that have one cell for each of its columns, the nearest first. */
+export function findHeadings(lines: readonly Line[], table: Table): Headings[] {
+  return lines
+    .filter(({ number }) => number < table.rows[0].line)
+    .sort((a, b) => b.number - a.number)
+    .slice(0, HEADER_LINES)
+    .flatMap((line) => splitHeadings(line, table))
+    .map(withNames);
+}
+
+/** Returns the index of the heading `name`, or -1. Letter case and a unit in brackets do not matter. */
+export function indexOfHeading({ cells }: Headings, name: unknown): number {
+  if (typeof name !== 'string' || !name) return -1;
+  return cells.findIndex((cell) =>
+    [cell, cell.split(/[([]/)[0].trim()].some((form) => form.toLowerCase() === name.toLowerCase()),
+  );
+}

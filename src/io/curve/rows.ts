@@ -1,0 +1,115 @@
+/** Finds the rows of a table among the lines of a file, and parses their numbers. */
+
+import { MAX_POINTS } from '../../design/curve.js';
+import { checkLimit } from '../../shared/checks.js';
+import { refuseFile } from '../../shared/errors.js';
+import { detectSeparator, parseCells, parseCellsBeforeNotes, unquote } from '../text/cells.js';
+import { type Line, refuseLine } from '../text/lines.js';
+import { isNumber, MISSING_NUMBER, type TextRow, wordsOf } from '../text/numbers.js';
+import { isTitle } from '../text/titles.js';
+
+export interface Table {
+  /** The numbers of each row. All rows have the same length. */
+  readonly rows: readonly TextRow[];
+  /** For each cell of a row as it is written, whether it holds numbers. It is false for notes and empty columns. */
+  readonly isNumeric: readonly boolean[];
+}
+
+const UNIT = /(?<=\d) ?(?:(k)hz|hz|db|deg(?:rees)?|°)(?![a-z])/gi;
+const HERTZ_AND_DECIBELS = /^\s*[\d.,]+ ?hz[\s,;|]+[-+]?\d[\d.,]* ?db\s*$/i;
+/** Matches what stands in place of a number, such as `NaN`, `?`, or a spreadsheet's `#REF!` and `####`. */
+const PLACEHOLDER = new RegExp(String.raw`^([-+]?${MISSING_NUMBER}\.?|\?+|#.*)$`, 'i');
+
+/** Returns whether a column counts the rows, from 0 or from 1. */
+export const isIndex = (values: readonly number[]): boolean =>
+  values.length > 1 && (values[0] === 0 || values[0] === 1) && values.every((value, row) => value === values[0] + row);
+
+function hasOnlyNumbers(text: string): boolean {
+  const words = wordsOf(text);
+  return words.length > 1 && words.every(isNumber);
+}
+
+/**
+ * Removes the units from rows such as `20 Hz, -3 dB, 45°`. If the file has rows without units, a line such as
+ * `1000Hz -38.5` is left as it is, because it states a microphone's sensitivity and is not a row.
+ */
+export function withoutUnits(lines: readonly Line[]): Line[] {
+  const hasPlainRows = lines.some(({ text }) => hasOnlyNumbers(text));
+  return lines.map((line) => {
+    if (hasPlainRows && !HERTZ_AND_DECIBELS.test(line.text)) return line;
+    const text = line.text.replace(UNIT, (_, kilo?: string) => (kilo ? 'e3' : ''));
+    return hasOnlyNumbers(text) ? { number: line.number, text } : line;
+  });
+}
+
+/** Returns whether a line is a row of numbers. A row that has a typo, a note or a missing number counts too. */
+export function isRow({ text }: Line): boolean {
+  const words = wordsOf(text);
+  if (/^[-+(]?\.?\d/.test(words[0] ?? '')) return !isTitle(text);
+  return words.some(isNumber) && words.every((word) => isNumber(word) || PLACEHOLDER.test(word));
+}
+
+/** Returns the lines from the first row to the last. Text between the rows is kept, so that it is reported. */
+function findBody(lines: readonly Line[]): Line[] {
+  const [first, last] = [lines.findIndex(isRow), lines.findLastIndex(isRow)];
+  // A short line such as `40 oops` would be a title above the table. Directly below it, it is a damaged row.
+  const next = wordsOf(lines[last + 1]?.text ?? '');
+  const isDamaged = isNumber(next[0] ?? '') && next.length <= wordsOf(lines[last].text).length + 1;
+  return lines.slice(first, last + (isDamaged ? 2 : 1));
+}
+
+/** Throws if only the first or last row has words after its numbers, and it reads like prose: `8, 16, and so on`. */
+function checkIsNoSentence(body: readonly Line[]): void {
+  const worded = body.filter(({ text }) => /\p{L}{2}/u.test(text));
+  const [line] = worded;
+  if (worded.length === 1 && (line === body[0] || line === body.at(-1)) && /\d[,;] \p{L}+,? \S/u.test(line.text))
+    refuseLine(line, 'may be a row or a remark. Begin it with # if it is a remark, or else remove its words');
+}
+
+/** Removes the columns that are empty in every row. `isFilled` is empty if there is no such column. */
+function withoutEmptyColumns(body: Line[]): { lines: Line[]; isFilled: boolean[] } {
+  const separator = detectSeparator(body, '.');
+  if (!separator || body[0].text.split(separator).every(unquote)) return { lines: body, isFilled: [] };
+  const isFilled: boolean[] = [];
+  for (const { text } of body)
+    for (const [index, cell] of text.split(separator).entries()) isFilled[index] ||= unquote(cell) !== '';
+  const keepFilled = (text: string): string[] => text.split(separator).filter((_, index) => isFilled[index]);
+  // Without its other separators, a row such as `20,5;` would have a comma that looks like a separator.
+  const end = separator === ',' ? '' : separator;
+  return {
+    lines: body.map(({ number, text }) => ({ number, text: keepFilled(text).join(separator) + end })),
+    isFilled,
+  };
+}
+
+export function checkRowCount(count: number): void {
+  checkLimit(count, MAX_POINTS, `The file has ${count} points`, 'Export it with fewer points');
+}
+
+function checkWidth(rows: readonly TextRow[]): void {
+  const [{ line, values }] = rows;
+  const ragged = rows.find((row) => row.values.length !== values.length);
+  if (ragged)
+    refuseFile(
+      `Line ${ragged.line} has ${ragged.values.length} ${ragged.values.length === 1 ? 'number' : 'numbers'}, but line ${line} has ${values.length}. Fix or delete the wrong line.`,
+      { line: ragged.line },
+    );
+}
+
+/** Parses the table in `lines`, of which at least one is a row. */
+export function parseRows(lines: readonly Line[], givenDecimal: string | undefined): Table {
+  const body = findBody(lines);
+  checkRowCount(body.length);
+  // A row has at least two numbers. If there is no other separator, a comma must therefore be the separator.
+  const hasSeparator = body.some(({ text }) => /\S[\s;|"]{1,40}[-+.\d]/.test(text));
+  const decimal = givenDecimal ?? (hasSeparator ? undefined : '.');
+  const { lines: filled, isFilled } = withoutEmptyColumns(body);
+  const noted = parseCellsBeforeNotes(filled, decimal);
+  if (noted) checkIsNoSentence(body);
+  const rows = noted ?? parseCells(filled, decimal);
+  checkWidth(rows);
+  const width = rows[0].values.length;
+  const cells = isFilled.length > 0 ? isFilled : Array<boolean>(width + (noted ? 1 : 0)).fill(true);
+  let count = 0;
+  return { rows, isNumeric: cells.map((isCellFilled) => isCellFilled && ++count <= width) };
+}

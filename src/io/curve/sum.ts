@@ -1,0 +1,110 @@
+/** Adds the gains of a preamp, graphic equalizers and filters into one curve. */
+
+import type { MagnitudeResponse } from '../../design/biquads.js';
+import { Curve, type FrequencyCurve, GAIN_RANGE, logGrid } from '../../design/curve.js';
+import { toDecibels } from '../../shared/arithmetic.js';
+import type { Filter } from './filter-line.js';
+
+/** The lowest frequency at which the filters are evaluated, in Hz. */
+const LOWEST = 5;
+/**
+ * The lower limit for the combined gain of the filters, in dB. An FIR filter would need infinitely many taps to follow
+ * a notch all the way down.
+ */
+const DEEPEST = -100;
+/**
+ * The largest allowed difference, in dB, between the filters' true gain and the straight line between two points of the
+ * curve.
+ */
+const TOLERANCE = 0.01;
+/** Up to this many filters are evaluated at every point. With more, the work would grow with the square of their count. */
+const FEW_FILTERS = 32;
+
+/** The filters' gains at one frequency. */
+interface Sample {
+  readonly frequency: number;
+  /** The linear gain of each filter that is still evaluated. */
+  readonly gains: readonly number[];
+  /** The sum of the gains of all other filters, in dB. */
+  readonly restDb: number;
+}
+
+const inOrder = (frequencies: number[]): number[] => [...new Set(frequencies)].sort((a, b) => a - b);
+
+function sampleAt(frequency: number, responses: readonly MagnitudeResponse[], restDb = 0): Sample {
+  return { frequency, gains: responses.map((response) => response(frequency)), restDb };
+}
+
+function totalDb({ gains, restDb }: Sample): number {
+  return Math.max(DEEPEST, restDb + toDecibels(gains.reduce((product, gain) => product * gain, 1)));
+}
+
+/** Moves the gain of each filter that is not marked in `isCurved` into `restDb`. */
+function keepCurved({ frequency, gains, restDb }: Sample, isCurved: readonly boolean[]): Sample {
+  return {
+    frequency,
+    gains: gains.filter((_, index) => isCurved[index]),
+    restDb: gains.reduce((sum, gain, index) => (isCurved[index] ? sum : sum + toDecibels(gain)), restDb),
+  };
+}
+
+/**
+ * Returns the filters' combined gain. Each interval of `grid` is bisected until straight lines are within `TOLERANCE`
+ * of the gain. Among many filters, one whose own gain is straight across an interval is interpolated inside it.
+ */
+function traceFilters(grid: readonly number[], all: readonly MagnitudeResponse[]): FrequencyCurve {
+  // All interpolated filters together may be off by a tenth of the tolerance.
+  const straightness = 10 ** (TOLERANCE / 10 / all.length / 10) - 1;
+  const points: FrequencyCurve = [];
+  const bisect = (low: Sample, high: Sample, responses: readonly MagnitudeResponse[]): void => {
+    if (high.frequency / low.frequency < 1.00001) return;
+    const middle = sampleAt(Math.sqrt(low.frequency * high.frequency), responses, (low.restDb + high.restDb) / 2);
+    const gainDb = totalDb(middle);
+    if (!(Math.abs(gainDb - (totalDb(low) + totalDb(high)) / 2) > TOLERANCE)) return;
+    const isCurved = middle.gains.map(
+      (gain, index) =>
+        responses.length <= FEW_FILTERS ||
+        !(Math.abs(gain ** 2 / (low.gains[index] * high.gains[index]) - 1) < straightness),
+    );
+    const [left, centre, right] = [low, middle, high].map((sample) => keepCurved(sample, isCurved));
+    const curved = responses.filter((_, index) => isCurved[index]);
+    bisect(left, centre, curved);
+    points.push([middle.frequency, gainDb]);
+    bisect(centre, right, curved);
+  };
+  let previous: Sample | undefined;
+  for (const frequency of grid) {
+    const sample = sampleAt(frequency, all);
+    if (previous) bisect(previous, sample, all);
+    points.push([frequency, totalDb(sample)]);
+    previous = sample;
+  }
+  return points;
+}
+
+/** Adds one or more curves. They are added in pairs, so that no curve is evaluated at the points of all the others. */
+function addCurves(curves: readonly Curve[]): Curve {
+  if (curves.length === 1) return curves[0];
+  const half = curves.length >> 1;
+  const [a, b] = [addCurves(curves.slice(0, half)), addCurves(curves.slice(half))];
+  const frequencies = inOrder([...a.frequencies, ...b.frequencies]);
+  return new Curve(frequencies.map((frequency) => [frequency, a.at(frequency) + b.at(frequency)]));
+}
+
+export function sumGains(preampDb: number, graphics: Curve[], filters: Filter[], sampleRate: number): FrequencyCurve {
+  const responses = filters.map(({ gain }) => gain);
+  const grid = inOrder([
+    ...logGrid(Math.min(LOWEST, sampleRate / 100), sampleRate / 2),
+    ...filters.flatMap(({ frequencies }) => frequencies),
+  ]);
+  const graphic = graphics.length > 0 ? addCurves(graphics) : undefined;
+  const traced = new Curve(filters.length > 0 || !graphic ? traceFilters(grid, responses) : []);
+  const filteredDb = (frequency: number): number =>
+    filters.length > FEW_FILTERS
+      ? traced.at(frequency)
+      : totalDb(sampleAt(Math.min(frequency, sampleRate / 2), responses));
+  return inOrder([...traced.frequencies, ...(graphic?.frequencies ?? [])]).map((frequency) => [
+    frequency,
+    Math.max(GAIN_RANGE[0], preampDb + filteredDb(frequency) + (graphic?.at(frequency) ?? 0)),
+  ]);
+}

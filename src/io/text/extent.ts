@@ -1,0 +1,86 @@
+/**
+ * Counts the numbers in a long text without parsing them, so that a text over a limit is refused before memory is
+ * allocated for its lines. The counts are never too high. The parsers check the exact counts later.
+ */
+
+import { checkExtent, LIMITS } from '../../shared/checks.js';
+import { isTitle } from './titles.js';
+
+/** The size of a stretch of text that holds only numbers and separators. */
+export interface Block {
+  readonly rows: number;
+  readonly numbers: number;
+  /** The most numbers that certainly belong to one row or one list. */
+  readonly longest: number;
+}
+
+/** Matches the text that may accompany each tap: a comment after it, or a name such as `b0 =` before it. */
+const COMMENT_OR_NAME = /(?:[#%]|\/\/).*|^[a-z]\[?\d{1,9}\]? ?=/gim;
+const NUMBERS_AND_SEPARATORS = /[-+\d.ef\s,;|"]+/gi;
+const [LINE_FEED, RETURN, QUOTE, COMMA, ZERO, NINE, SEMICOLON, BAR] = Array.from('\n\r",09;|', (mark) =>
+  mark.charCodeAt(0),
+);
+
+const isDigit = (code: number): boolean => code >= ZERO && code <= NINE;
+const isSeparator = (code: number): boolean => code <= QUOTE || code === SEMICOLON || code === BAR;
+
+/** Counts the rows and numbers of a block. In a list, a row ends at a semicolon and not at the end of a line. */
+function measure(text: string, isList: boolean): Block {
+  let [rows, numbers, longest, inRow] = [0, 0, 0, 0];
+  let [inNumber, hasComma, commasSeparate] = [false, false, text.includes('.')];
+  for (let at = 0; at <= text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (isDigit(code)) {
+      if (!inNumber) inRow++;
+      inNumber = true;
+    } else if (code === COMMA && !commasSeparate && inNumber && isDigit(text.charCodeAt(at + 1))) {
+      // One comma between digits may be a decimal mark. A second one shows that both are separators.
+      if (hasComma) [inRow, inNumber, commasSeparate] = [inRow + 1, false, true];
+      hasComma = true;
+    } else if (code === COMMA || isSeparator(code)) {
+      inNumber = false;
+      hasComma = false;
+    }
+    const endsRow = at === text.length || (isList ? code === SEMICOLON : code === LINE_FEED || code === RETURN);
+    if (endsRow && inRow > 0) {
+      rows++;
+      numbers += inRow;
+      longest = Math.max(longest, inRow);
+      inRow = 0;
+    }
+  }
+  return { rows, numbers, longest };
+}
+
+/** Removes the lines at the start of a block that are titles, such as a date, or that state the count `limit`. */
+function withoutTitles(block: string, limit: number): string {
+  const lines = block.slice(0, 1000).match(/[^\r\n]*[\r\n]+/g) ?? [];
+  const titles = lines.findLastIndex((line) => isTitle(line) || Number(line) === limit) + 1;
+  return block.slice(lines.slice(0, titles).join('').length);
+}
+
+/** Yields the size of each block that is long enough to hold more than `limit` numbers. */
+export function* largeBlocks(source: string, limit: number): Generator<Block> {
+  if (source.length <= 2 * limit) return;
+  const text = source.replace(COMMENT_OR_NAME, '');
+  for (const { 0: block, index } of text.matchAll(NUMBERS_AND_SEPARATORS)) {
+    if (block.length <= 2 * limit) continue;
+    if (/[[{(]/.test(text[index - 1] ?? '')) {
+      yield measure(block, true);
+    } else {
+      // A line that the block shares with other text may be a title or a remark.
+      const start = index > 0 ? block.search(/[\r\n]/) + 1 : 0;
+      const end = index + block.length < text.length ? block.lastIndexOf('\n') + 1 : block.length;
+      yield measure(withoutTitles(block.slice(start, end), limit), false);
+    }
+  }
+}
+
+/** Throws if the text certainly holds more taps than the limits allow. */
+export function checkTapCount(text: string): void {
+  for (const { rows, numbers, longest } of largeBlocks(text, LIMITS.tapsPerRow)) {
+    checkExtent(1, Math.max(1, rows, longest));
+    // One number in each row may be an index.
+    if (numbers - rows > LIMITS.tapsInAll) checkExtent(1, numbers - rows);
+  }
+}

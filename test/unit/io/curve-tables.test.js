@@ -1,0 +1,159 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { readCurve } from 'binfold/io';
+import { describe, expect, test } from 'vitest';
+import { expectRefusal } from '../../support/expectations.js';
+
+const ROOT = join(import.meta.dirname, '../../..');
+const print = (rows, separator = ' ') => rows.map((row) => row.join(separator)).join('\n');
+
+/** The levels and the phases are sorted too, so that any column could pass for the frequency. */
+const ROWS = [
+  [20, 82, 10],
+  [200, 76, 25],
+  [20000, 70, 90],
+];
+const CURVE = ROWS.map(([frequency, level]) => [frequency, level]);
+
+/** Prints the rows with one column for each letter: index, frequency, kHz, level, phase, or empty. */
+function table(letters, separator) {
+  const cellsOf = ([f, l, p], i) => ({ i, f, k: f / 1000, l, p, _: '' });
+  return print(
+    ROWS.map(cellsOf).map((cells) => [...letters].map((letter) => cells[letter])),
+    separator,
+  );
+}
+
+test('a line of the manual above or below a table never changes the curve, and at least 95 % are read', () => {
+  const pages = readdirSync(join(ROOT, 'docs'), { recursive: true }).filter((name) => name.endsWith('.md'));
+  const files = ['README.md', 'CONTRIBUTING.md', ...pages.map((name) => join('docs', name))];
+  const prose = new Set(files.flatMap((file) => readFileSync(join(ROOT, file), 'utf8').split('\n')));
+  expect(prose.size).toBeGreaterThan(1000);
+  const bass = [
+    [20, -1.5, 170],
+    [80.5, 2, -45],
+    [200, 0, 12],
+  ];
+  const separators = [' ', ',', '\t', ';', ', '];
+  const placements = [
+    (line, rows) => `${line}\n${rows}`,
+    (line, rows) => `# ${line}\n${rows}`,
+    (line, rows) => `${rows}\n${line}`,
+    (line, rows) => `${rows}\n* ${line}`,
+  ];
+  for (const place of placements)
+    for (const width of [2, 3]) {
+      const wrong = [];
+      let read = 0;
+      for (const [index, line] of [...prose].entries()) {
+        const rows = (index % 2 ? ROWS : bass).map((row) => row.slice(0, width));
+        const text = place(line, print(rows, separators[index % separators.length]));
+        try {
+          if (print(readCurve(text)) === print(rows.map((row) => row.slice(0, 2)))) read++;
+          else wrong.push(text);
+        } catch (error) {
+          if (error.name !== 'BinfoldError') throw error;
+        }
+      }
+      expect(wrong).toEqual([]);
+      expect(read / prose.size).toBeGreaterThanOrEqual(0.95);
+    }
+});
+
+describe('without a header', () => {
+  test.each(['fl', 'flp', 'flpp', 'ifl', 'iflp', '_f_l_'])('the columns %s give frequency and level', (letters) =>
+    expect(readCurve(table(letters, ','))).toEqual(CURVE),
+  );
+
+  test('falling frequencies are sorted', () => expect(readCurve(print(ROWS.toReversed()))).toEqual(CURVE));
+
+  test('an unsorted column of small numbers is skipped', () =>
+    expect(readCurve('1 20 82\n-1 200 76\n2 20000 70')).toEqual(CURVE));
+
+  test('a stray frequency is reported, and the levels do not take its place', () => {
+    const error = expectRefusal(() => readCurve('20 82 1\n200 76 2\n100 73 3\n900 70 4'), 'unreadable-file', /order/);
+    expect(error.line).toBe(3);
+  });
+
+  test.each([
+    '20.00 Hz 82 10\n200.00 Hz 76 25\n20000.00 Hz 70 90',
+    '20Hz, 82 dB, 1°\n200Hz, 76 dB, 2°\n20 kHz, 70 dB, 3°',
+  ])('numbers may have units: %j', (text) => expect(readCurve(text)).toEqual(CURVE));
+});
+
+describe('a header', () => {
+  test.each([
+    ['SPL Freq', 'lf', ' '],
+    ['* Level (dB) Frequency (Hz) Phase (deg)', 'lfp', ' '],
+    ['Freq[Hz]   Phase[Deg]   dBSPL', 'fpl', ' '],
+    ['frequency,phase,woofer', 'fpl', ','],
+    ['Frequency, Phase, HD 650', 'fpl', ', '],
+    ['x,phase,dB', 'fpl', ','],
+    ['kHz Left', 'kl', ' '],
+    ['Frequency in kHz;Left ear', 'kl', ';'],
+    ['frequency\tlevel\nkHz\tdB', 'kl', '\t'],
+    ['Freq (kHz),dB\n# Frequency response', 'kl', ','],
+    ['   freq_khz  gain', 'ikl', ' '],
+    ['n,f,left', 'ifl', ','],
+    ['frequency,raw,target', 'fl_', ','],
+    ['frequency,error,raw', 'f_l', ','],
+  ])('%j names the columns %s', (header, letters, separator) =>
+    expect(readCurve(`${header}\n${table(letters, separator)}`)).toEqual(CURVE),
+  );
+
+  test('allows frequencies that are low, or that look like an index', () => {
+    const rows = [
+      [1, 82],
+      [2, 76],
+      [3, 70],
+    ];
+    expect(readCurve(`Hz Left\n${print(rows)}`)).toEqual(rows);
+    expect(
+      readCurve(
+        `Frequency,Left,Phase\n${print(
+          rows.map((row) => [...row, 5]),
+          ',',
+        )}`,
+      ),
+    ).toEqual(rows);
+  });
+
+  test('that contradicts the numbers is followed if they allow no other reading', () =>
+    expect(readCurve('Left,Frequency\n1,20\n2.5,40')).toEqual([
+      [20, 1],
+      [40, 2.5],
+    ]));
+
+  test('that contradicts the numbers needs column if both readings are possible', () => {
+    const text = `Left,Frequency\n${table('lf', ',')}`;
+    expect(expectRefusal(() => readCurve(text), 'ambiguous-file').choices).toEqual(['Left', 'Frequency']);
+    for (const column of ['Left', 0]) expect(readCurve(text, { column })).toEqual(CURVE);
+  });
+});
+
+describe.each(['fl', 'flp'])('text around the columns %s', (letters) => {
+  test.each([
+    '* Woofer 0deg 1m',
+    '# Target frequency-response',
+    '# Target frequency',
+    'Transfer function for 7001234',
+    'Measured at frequency',
+    'Frequency Response Data',
+    'Woofer phase inverted',
+    'Time aligned',
+    'kHz, and the rest of a sentence',
+    '##########',
+    '2025-01-08',
+    'source\tMicrophone\nsmoothing\t1/12 octave',
+    '1000Hz -38.5',
+  ])('%j is ignored', (text) => {
+    expect(readCurve(`${text}\n${table(letters)}`)).toEqual(CURVE);
+    expect(readCurve(`${table(letters)}\n${text}`)).toEqual(CURVE);
+  });
+});
+
+test('a header is found below any number of comments', () =>
+  expect(readCurve(`${'# remark\n'.repeat(500)}# kHz dB\n${table('kl')}`)).toEqual(CURVE));
+
+test('text between the rows is reported, because it may start another curve', () =>
+  expect(expectRefusal(() => readCurve('20 1\n30 2\nRight\n40 3'), 'unreadable-file').line).toBe(3));
