@@ -15,6 +15,12 @@ export interface Table {
   readonly isNumeric: readonly boolean[];
 }
 
+/** A line whose units have been removed. */
+export interface PlainLine extends Line {
+  /** True if the line gave its frequency a unit. The frequency is then in Hz, whatever the header says. */
+  readonly isInHertz?: boolean;
+}
+
 const UNIT = /(?<=\d) ?(?:(k)hz|hz|db|deg(?:rees)?|°)(?![a-z])/gi;
 const HERTZ_AND_DECIBELS = /^\s*[\d.,]+ ?hz[\s,;|]+[-+]?\d[\d.,]* ?db\s*$/i;
 /** Matches what stands in place of a number, such as `NaN`, `?`, or a spreadsheet's `#REF!` and `####`. */
@@ -33,12 +39,14 @@ function hasOnlyNumbers(text: string): boolean {
  * Removes the units from rows such as `20 Hz, -3 dB, 45°`. If the file has rows without units, a line such as
  * `1000Hz -38.5` is left as it is, because it states a microphone's sensitivity and is not a row.
  */
-export function withoutUnits(lines: readonly Line[]): Line[] {
+export function withoutUnits(lines: readonly Line[]): PlainLine[] {
   const hasPlainRows = lines.some(({ text }) => hasOnlyNumbers(text));
   return lines.map((line) => {
     if (hasPlainRows && !HERTZ_AND_DECIBELS.test(line.text)) return line;
+    // Without its unit, a frequency in a later column could be taken for the gain.
+    if (/[\s,;|][-+\d.]+ ?k?hz/i.test(line.text.slice(0, 400).replace(/^[\s"]*\d+,(?=\d)|^\s+/, ''))) return line;
     const text = line.text.replace(UNIT, (_, kilo?: string) => (kilo ? 'e3' : ''));
-    return hasOnlyNumbers(text) ? { number: line.number, text } : line;
+    return hasOnlyNumbers(text) ? { number: line.number, text, isInHertz: /hz/i.test(line.text) } : line;
   });
 }
 

@@ -7,7 +7,7 @@ import { chooseColumns, refuseTaps } from './columns.js';
 import { findHeadings, type Headings } from './headings.js';
 import type { CurveOptions } from './options.js';
 import { mergePoints } from './points.js';
-import { parseRows } from './rows.js';
+import { type PlainLine, parseRows } from './rows.js';
 
 /** Throws if a line such as `oops,1.5` stands between the header and the rows. That line is a damaged row. */
 function checkBelowHeader(header: Headings, candidates: readonly Headings[], lines: readonly Line[]): void {
@@ -18,7 +18,7 @@ function checkBelowHeader(header: Headings, candidates: readonly Headings[], lin
   }
 }
 
-export function parseTable(lines: readonly Line[], notes: Notes, options: CurveOptions): FrequencyCurve {
+export function parseTable(lines: readonly PlainLine[], notes: Notes, options: CurveOptions): FrequencyCurve {
   const table = parseRows(lines, options.decimal);
   const { rows } = table;
   const [first] = rows;
@@ -32,7 +32,7 @@ export function parseTable(lines: readonly Line[], notes: Notes, options: CurveO
     stated: options.column,
   });
   if (header) checkBelowHeader(header, candidates, lines);
-  const scale = /khz/i.test(header?.cells[axis] ?? '') ? 1000 : 1;
+  const scale = /khz/i.test(header?.cells[axis] ?? '') && !lines.some(({ isInHertz }) => isInHertz) ? 1000 : 1;
   const curve = mergePoints(rows.map(({ values }) => [scale * values[axis], values[gain]]));
   return curve.length > 0 ? curve : refuseTaps(first.line);
 }

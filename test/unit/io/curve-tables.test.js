@@ -1,10 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { readCurve } from 'binfold/io';
 import { describe, expect, test } from 'vitest';
+import { PAGES, readPage } from '../../support/examples.js';
 import { expectRefusal } from '../../support/expectations.js';
 
-const ROOT = join(import.meta.dirname, '../../..');
 const print = (rows, separator = ' ') => rows.map((row) => row.join(separator)).join('\n');
 
 /** The levels and the phases are sorted too, so that any column could pass for the frequency. */
@@ -25,9 +23,7 @@ function table(letters, separator) {
 }
 
 test('a line of the manual above or below a table never changes the curve, and at least 95 % are read', () => {
-  const pages = readdirSync(join(ROOT, 'docs'), { recursive: true }).filter((name) => name.endsWith('.md'));
-  const files = ['README.md', 'CONTRIBUTING.md', ...pages.map((name) => join('docs', name))];
-  const prose = new Set(files.flatMap((file) => readFileSync(join(ROOT, file), 'utf8').split('\n')));
+  const prose = new Set(PAGES.flatMap((page) => readPage(page).split('\n')));
   expect(prose.size).toBeGreaterThan(1000);
   const bass = [
     [20, -1.5, 170],
@@ -150,6 +146,11 @@ describe.each(['fl', 'flp'])('text around the columns %s', (letters) => {
     expect(readCurve(`${text}\n${table(letters)}`)).toEqual(CURVE);
     expect(readCurve(`${table(letters)}\n${text}`)).toEqual(CURVE);
   });
+});
+
+test('a unit in the rows is applied once, and is never dropped from a frequency in a later column', () => {
+  expect(readCurve('Freq (kHz);dB\n0,02 kHz;82\n200 Hz;76\n20 kHz;70')).toEqual(CURVE);
+  expectRefusal(() => readCurve('82 dB, 20 Hz\n76 dB, 200 Hz'), 'unreadable-file');
 });
 
 test('a header is found below any number of comments', () =>
