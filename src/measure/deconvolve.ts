@@ -4,16 +4,8 @@ import { fromDecibels, toDecibels } from '../shared/arithmetic.js';
 import { checkNumber, checkOptions } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { type CorrelationOptions, checkMono, checkPair, crossCorrelate } from './cross-spectrum.js';
-import {
-  checkAudible,
-  FULL_SCALE,
-  hasFlatTop,
-  meanPower,
-  peakOf,
-  reaches,
-  refuseClipping,
-  refuseNoise,
-} from './levels.js';
+import { checkAudible, FULL_SCALE, hasFlatTop, meanPower, peakOf, reaches } from './levels.js';
+import { refuseClipping, refuseNoise } from './refusals.js';
 
 /** Options of {@link deconvolve}. */
 export interface DeconvolveOptions extends CorrelationOptions {
@@ -30,7 +22,7 @@ const MIN_SNR_DB = 20;
 const NOISE_FRAMES = 4096;
 
 /** Each channel's response, and the power at negative delays, where there is only noise and distortion. */
-export function divideSpectra(
+function divideSpectra(
   channels: Channels,
   stimulus: Float32Array,
   { backend, regularization }: DeconvolveOptions,
@@ -91,7 +83,8 @@ export function deconvolve<Input extends AudioInput>(
   const results = divideSpectra(channels, played, { backend, regularization: Math.max(regularization, 1e-14) });
   if (!results.some(({ response, noise }) => reaches(response, fromDecibels(MIN_SNR_DB) * Math.sqrt(noise)))) {
     const ratios = results.map(({ response, noise }) => peakOf(response) / Math.sqrt(noise));
-    refuseNoise('recording', toDecibels(Math.max(...ratios)), MIN_SNR_DB);
+    const snrDb = Math.round(toDecibels(Math.max(...ratios)));
+    refuseNoise('recording', `the peak of the response is ${snrDb} dB above it, but ${MIN_SNR_DB} dB is needed`);
   }
   return inShape(
     results.map(({ response }) => response),

@@ -2,12 +2,13 @@
 
 export type { FrequencyCurve } from '../design/curve.js';
 export { BinfoldError, type BinfoldErrorCode } from '../shared/errors.js';
+export { type AnalyzeSweepOptions, analyzeSweep, type SweepAudio } from './analyze-sweep.js';
 export { type CorrectionSpecification, designCorrection } from './correction.js';
 export { correlate } from './correlate.js';
 export type { CorrelationOptions } from './cross-spectrum.js';
 export { type DeconvolveOptions, deconvolve } from './deconvolve.js';
 export { type Delay, type DelayOptions, findDelay } from './delay.js';
 export { type FrequencyResponseOptions, frequencyResponse } from './frequency-response.js';
-export type { Measurement } from './impulse-response.js';
 export { type MeasureOptions, measureResponse } from './measure-response.js';
+export type { Measurement } from './measurement.js';
 export { designSweep, type SweepSpecification } from './sweep.js';

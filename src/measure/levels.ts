@@ -1,6 +1,6 @@
-/** Level measurements of a recording, and the errors for recordings that are silent, clipped or too noisy. */
+/** Level measurements of a recording, and the tests for silence and clipping. */
 
-import { refuseAudio } from '../pcm/audio.js';
+import { refuseSilence } from './refusals.js';
 
 /** A signal whose peak is below this level counts as silent. The level is less than one step of 24-bit audio. */
 const SILENCE = 1e-8;
@@ -61,20 +61,5 @@ export function hasFlatTop(samples: Float32Array): boolean {
 }
 
 export function checkAudible(name: string, channels: readonly Float32Array[]): void {
-  if (!channels.some((samples) => reaches(samples, SILENCE)))
-    refuseAudio(name, 'is silent. Check that the right input and channel are chosen, connected and not muted');
-}
-
-export function refuseClipping(name: string): never {
-  return refuseAudio(
-    name,
-    "is clipped. Turn down the sweep's amplitude, the volume or the input gain, and measure again",
-  );
-}
-
-export function refuseNoise(name: string, snrDb: number, neededDb: number): never {
-  return refuseAudio(
-    name,
-    `has too much noise: the peak of the response is ${Math.round(snrDb)} dB above the noise, but ${neededDb} dB is needed. Check that the sweep reaches the input. Then play it louder or longer, or make the room quieter`,
-  );
+  if (!channels.some((samples) => reaches(samples, SILENCE))) refuseSilence(name);
 }

@@ -2,35 +2,50 @@ import { createCaptureNode } from '../nodes/capture-node.js';
 import type { NodeOptions } from '../nodes/create-node.js';
 import { isOffline } from '../nodes/rpc/context.js';
 import { type AnyContext, resolveHost } from '../nodes/rpc/host.js';
-import { checkCount, checkNumber, checkOptions, kindOf, LIMITS, refuse } from '../shared/checks.js';
+import { checkCount, checkLimit, checkNumber, checkOptions, kindOf, LIMITS, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { analyze, LEAD, type Measurement } from './impulse-response.js';
+import { type Analysis, accept, analyzeRecording, type Measurement } from './measurement.js';
 import { checkMicrophone } from './microphone.js';
-import { record } from './record.js';
+import { describeSweep } from './played-sweep.js';
+import { periodOf, SweepRecorder } from './record.js';
+import { isPassingFault } from './refusals.js';
 import { checkBand, designSweep, SWEEP_OPTIONS, type SweepSpecification } from './sweep.js';
+
+/** A node of another library, such as Tone.js. */
+interface LibraryNode {
+  readonly context: unknown;
+  readonly numberOfInputs: number;
+  readonly numberOfOutputs: number;
+}
 
 /** Options of {@link measureResponse}. */
 export interface MeasureOptions
   extends Omit<SweepSpecification, 'sampleRate'>,
     Pick<NodeOptions, 'workletUrl' | 'AudioWorkletNode'> {
-  /** What is recorded: a node, or a microphone's stream. */
-  input: AudioNode | MediaStream;
-  /** Where the sweep goes. By default, to the context's destination. */
-  output?: AudioNode;
-  /** How long to record after the sweep, in seconds. It must cover the latency and the reverberation. Default 2. */
+  /** The node to record, or a microphone's stream. */
+  input: AudioNode | MediaStream | LibraryNode;
+  /** The node that the sweep is played into. By default, the context's destination. */
+  output?: AudioNode | LibraryNode;
+  /**
+   * How many times the sweep is played, from 1 to 16. If the takes disagree, up to two more are played. A single sweep is
+   * quicker, but nothing confirms it. Default 2.
+   */
+  sweeps?: number;
+  /** Seconds to record after each sweep, from 0.1 to 20. It must cover the latency and the reverberation. Default 2. */
   tail?: number;
-  /** How many of the input's channels to measure. By default two if two differ and hold the sweep, and else one. */
+  /** How many channels of the input to measure. By default, two if they differ and both hold the sweep, and else one. */
   channels?: number;
-  /** Aborting it stops the sweep at once, and rejects with its reason. */
+  /** Aborting this signal stops the sweep at once. The promise then rejects with the signal's reason. */
   signal?: AbortSignal;
-  /** Gets the share that is done, from 0 to 1. */
-  onprogress?: (share: number) => void;
+  /** A callback that gets the completed fraction of the whole measurement, from 0 to 1. The fraction never falls. */
+  onprogress?: (fraction: number) => void;
 }
 
 const OPTIONS = [
   ...SWEEP_OPTIONS,
   'input',
   'output',
+  'sweeps',
   'tail',
   'channels',
   'signal',
@@ -39,8 +54,17 @@ const OPTIONS = [
   'AudioWorkletNode',
 ];
 
+const MAX_SWEEPS = 16;
+/** The limit on the frames of the planned takes together. */
+const MAX_FRAMES = 2 ** 25;
+/** The progress after the planned sweeps, and after each of the two that may replace a disturbed take. */
+const PROGRESS_STEPS = [0.9, 0.95, 0.99];
+
 function checkNode(name: 'input' | 'output', value: unknown, context: BaseAudioContext): AudioNode {
-  const node = value as AudioNode | undefined;
+  // A Tone.js node wraps other nodes. It receives audio at its `input`, and sends audio from its `output`.
+  let node = value as AudioNode | undefined;
+  while (Object(node?.context).rawContext === context)
+    node = Reflect.get(node as AudioNode, name === 'input' ? 'output' : 'input');
   if (node?.context !== context)
     refuse(name, value, `an AudioNode of this context${name === 'input' ? ", or a microphone's MediaStream" : ''}`);
   const isDeadEnd =
@@ -54,24 +78,57 @@ function checkNode(name: 'input' | 'output', value: unknown, context: BaseAudioC
   return node;
 }
 
-function checkInput({ input }: MeasureOptions, context: AudioContext): { input: AudioNode; isMicrophone: boolean } {
+function checkInput({ input }: MeasureOptions, context: AudioContext): { input: AudioNode; stream?: MediaStream } {
   const isStream = kindOf(input) === 'MediaStream';
   const stream = isStream
     ? (input as MediaStream)
     : (input as Partial<MediaStreamAudioSourceNode> | undefined)?.mediaStream;
   if (stream) checkMicrophone(stream);
   const node = stream && isStream ? context.createMediaStreamSource(stream) : checkNode('input', input, context);
-  return { input: node, isMicrophone: stream !== undefined };
+  return { input: node, stream };
+}
+
+/** Drops each channel that is a copy of the first, as a mono microphone's second channel often is. */
+function distinctChannels([first, ...others]: readonly Float32Array[]): Float32Array[] {
+  return [first, ...others.filter((samples) => samples.some((sample, frame) => sample !== first[frame]))];
+}
+
+/** Plays the planned sweeps, and then one more at a time while the takes disagree. `spare` is the most to add. */
+async function playUntilAgreed(
+  recorder: SweepRecorder,
+  [planned, spare]: readonly [number, number],
+  analyze: (recorded: Float32Array[]) => Analysis,
+  onprogress: MeasureOptions['onprogress'],
+): Promise<Analysis> {
+  let analysis: Analysis | undefined;
+  for (let added = 0; ; added++) {
+    const [from, to] = [
+      PROGRESS_STEPS[added - 1] ?? 0,
+      PROGRESS_STEPS[spare === 0 ? PROGRESS_STEPS.length - 1 : added],
+    ];
+    const recorded = await recorder.play(added === 0 ? planned : 1, (fraction) =>
+      onprogress?.(Math.min(to, from + fraction * (to - from))),
+    );
+    try {
+      analysis = analyze(recorded);
+      if (!analysis.isNarrowed || added === spare) return analysis;
+    } catch (error) {
+      if (added < spare && isPassingFault(error)) continue;
+      if (analysis) return analysis;
+      throw error;
+    }
+  }
 }
 
 /**
- * Plays a sweep into `output`, records `input`, and computes the impulse response between them.
+ * Plays sweeps into `output`, records `input`, and computes the impulse response between them, as `analyzeSweep` does.
  *
  * @param context - A running `AudioContext`.
  * @param options - What to record, where to play, and the settings of the sweep.
  * @returns A promise of the measurement.
  * @throws {BinfoldError} The promise rejects with `invalid-audio` if the recording cannot be trusted, and with
- * `invalid-option` if an option is not valid, the microphone has voice processing on, or the context is suspended.
+ * `invalid-option` if an option is not valid, the microphone has voice processing on, or the context is suspended. The
+ * error's `option` identifies the cause.
  * @example
  * ```ts
  * const { latency } = await measureResponse(context, { input: microphone });
@@ -85,16 +142,37 @@ export async function measureResponse(context: AnyContext, options: MeasureOptio
   );
   warnOfUnknown('measureResponse', options, OPTIONS);
   if (isOffline(live))
-    refuse('context', context, 'a live one; render a sweep from designSweep, and pass the result to deconvolve');
+    refuse('context', context, 'a live one; render a sweep from designSweep, and pass the result to analyzeSweep');
   if (onprogress !== undefined && typeof onprogress !== 'function') refuse('onprogress', onprogress, 'a function');
   const { sampleRate } = live;
   const sweep = designSweep({ sampleRate, duration, band, amplitude });
-  const [low, high] = checkBand(band, sampleRate);
-  const tail = checkNumber('tail', options.tail ?? 2, 0.1, 20, 'seconds');
+  const sweeps = checkCount('sweeps', options.sweeps ?? 2, MAX_SWEEPS);
+  const takeFrames = sweep.length + Math.round(checkNumber('tail', options.tail ?? 2, 0.1, 20, 'seconds') * sampleRate);
+  const period = periodOf(takeFrames, sampleRate);
+  checkLimit(
+    sweeps * period,
+    MAX_FRAMES,
+    `${sweeps} sweeps have ${sweeps * period} frames`,
+    'Play fewer or shorter sweeps',
+    {
+      option: 'sweeps',
+    },
+  );
   const count = checkCount('channels', options.channels ?? 2, LIMITS.channels - 1);
   const output = checkNode('output', options.output ?? live.destination, live);
-  const { input, isMicrophone } = checkInput(options, live);
-  const lead = Math.round(LEAD * sampleRate);
+  const { input, stream } = checkInput(options, live);
+  const keepsAll = options.channels !== undefined;
+  const analyze = ([played, ...channels]: Float32Array[]): Analysis =>
+    analyzeRecording(
+      {
+        name: 'input',
+        channels: keepsAll ? channels : distinctChannels(channels),
+        sweep: describeSweep(played.subarray(0, sweep.length), sampleRate, checkBand(band, sampleRate)),
+        period: sweeps === 1 ? Infinity : period,
+        isMicrophone: stream !== undefined,
+      },
+      { keepsAll, startsWithSweep: true },
+    );
   const capture = await createCaptureNode(context, {
     sampleRate,
     channels: count + 1,
@@ -103,18 +181,14 @@ export async function measureResponse(context: AnyContext, options: MeasureOptio
     workletUrl,
     AudioWorkletNode,
   });
+  let recorder: SweepRecorder | undefined;
   try {
-    const loop = { context: live, input, output, capture, signal, onprogress };
-    const [played, ...channels] = await record(loop, sweep, lead, lead + sweep.length + Math.round(tail * sampleRate));
-    return analyze({
-      sweep: played.subarray(lead, lead + sweep.length),
-      channels,
-      sampleRate,
-      bandRatio: low / high,
-      isMicrophone,
-      keepsAll: options.channels !== undefined,
-    });
+    recorder = new SweepRecorder({ context: live, input, output, stream, capture, signal }, sweep, takeFrames);
+    const analysis = await playUntilAgreed(recorder, [sweeps, sweeps === 1 ? 0 : 2], analyze, onprogress);
+    onprogress?.(1);
+    return accept(analysis);
   } finally {
+    recorder?.stop();
     capture.dispose();
   }
 }

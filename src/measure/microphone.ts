@@ -1,19 +1,35 @@
 import { BinfoldError } from '../shared/errors.js';
 
-/** Each changes the sweep as it plays, or takes it out. */
-const PROCESSING = ['echoCancellation', 'noiseSuppression', 'autoGainControl', 'voiceIsolation'];
+/** The voice processing that browsers turn on by default. Each kind changes the sweep as it plays, or removes it. */
+const DEFAULT_PROCESSING = ['echoCancellation', 'noiseSuppression', 'autoGainControl'];
+const PROCESSING = [...DEFAULT_PROCESSING, 'voiceIsolation'];
 
+function liveTracks(stream: MediaStream): MediaStreamTrack[] {
+  return stream.getAudioTracks().filter(({ readyState }) => readyState === 'live');
+}
+
+export function hasEnded(stream: MediaStream): boolean {
+  return liveTracks(stream).length === 0;
+}
+
+/** Throws if the stream has ended or has voice processing on. */
 export function checkMicrophone(stream: MediaStream): void {
-  const tracks = stream.getAudioTracks().filter(({ readyState }) => readyState === 'live');
-  if (tracks.length === 0)
+  if (hasEnded(stream))
     throw new BinfoldError(
       'invalid-option',
       'input has no live audio track, so it is silent. Call getUserMedia again.',
+      {
+        option: 'input.active',
+      },
     );
-  const active = PROCESSING.filter((name) => tracks.some((track) => Reflect.get(track.getSettings(), name)));
-  if (active.length > 0)
-    throw new BinfoldError(
-      'invalid-option',
-      `input is a microphone with ${active.join(', ')} on, which would change the sweep. Open it with getUserMedia({ audio: { ${active.map((name) => `${name}: false`).join(', ')} } }).`,
-    );
+  const settings = liveTracks(stream).map((track) => track.getSettings());
+  const active = PROCESSING.filter((name) => settings.some((each) => Reflect.get(each, name)));
+  if (active.length === 0) return;
+  // A setting that the advice left out would return to its default, which is on.
+  const names = [...new Set([...DEFAULT_PROCESSING, ...active])];
+  throw new BinfoldError(
+    'invalid-option',
+    `input is a microphone with ${active.join(', ')} on, which would change the sweep. Open it with getUserMedia({ audio: { ${names.map((name) => `${name}: false`).join(', ')} } }).`,
+    { option: 'input', choices: [Object.fromEntries(names.map((name) => [name, false]))] },
+  );
 }

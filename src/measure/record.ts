@@ -1,106 +1,187 @@
-/** Plays a sweep, and records it beside what comes back. One capture takes both, so no clock need be read. */
+/**
+ * Plays sweeps and records what comes back. The sweep is a looping buffer, so the takes are exactly one period apart. A
+ * gate lets only the wanted ones through. One capture records the loop beside the input, so no clock has to be read.
+ */
 
 import type { CaptureNode } from '../nodes/capture-node.js';
 import { closedError, isClosed, poll } from '../nodes/rpc/context.js';
 import { times } from '../shared/arithmetic.js';
 import { BinfoldError } from '../shared/errors.js';
+import { hasEnded } from './microphone.js';
+import { refuseEnded } from './refusals.js';
 
 export interface Loop {
   readonly context: BaseAudioContext;
   readonly input: AudioNode;
   readonly output: AudioNode;
-  /** It has a channel for the sweep, and then the input's. */
+  /** The stream behind `input`, if it is a microphone. */
+  readonly stream: MediaStream | undefined;
+  /** The capture has one channel for the sweep, followed by the channels of the input. */
   readonly capture: CaptureNode<'float32'>;
   readonly signal: AbortSignal | undefined;
-  readonly onprogress: ((share: number) => void) | undefined;
 }
 
 /** Milliseconds that a context may take to start, once it is allowed to. */
 const STARTING_TIME = 2000;
+/** Seconds of silence before the first sweep, in which the audio graph settles. */
+const LEAD = 0.3;
+/** Seconds between the end of one take's tail and the next sweep, in which the takes so far are analyzed. */
+const PAUSE = 0.5;
+/** The gate moves this many seconds before a sweep starts, and only if that is this far in the future. */
+const GATE_MARGIN = 0.04;
 
 function suspendedError(): BinfoldError {
   return new BinfoldError(
     'invalid-option',
     'context is suspended, so the sweep cannot play. Call context.resume() from a click, and keep it running while it measures.',
+    { option: 'context' },
   );
 }
 
-/** Returns what undoes it. */
-function connect({ context, input, output, capture }: Loop, played: Float32Array<ArrayBuffer>): () => void {
-  const count = capture.channelCount - 1;
-  const source = context.createBufferSource();
-  const buffer = context.createBuffer(1, played.length, context.sampleRate);
-  buffer.copyToChannel(played, 0);
-  source.buffer = buffer;
-  const [splitter, merger] = [context.createChannelSplitter(count), context.createChannelMerger(count + 1)];
-  source.connect(merger).connect(capture);
-  for (let channel = 0; channel < count; channel++) splitter.connect(merger, channel, channel + 1);
-  input.connect(splitter);
-  source.connect(output);
-  source.start();
-  return () => {
-    source.stop();
-    source.disconnect();
-    merger.disconnect();
-    try {
-      input.disconnect(splitter);
-    } catch {
-      // Its owner has disconnected it already.
-    }
-  };
+/** Returns the number of frames from one sweep to the next. `takeFrames` is the length of a sweep and its tail. */
+export function periodOf(takeFrames: number, sampleRate: number): number {
+  return takeFrames + Math.round(PAUSE * sampleRate);
 }
 
-/** Resolves to the sweep's channel and the input's, from `lead` frames before the sweep until `frames` are full. */
-export function record(loop: Loop, sweep: Float32Array, lead: number, frames: number): Promise<Float32Array[]> {
-  const { context, capture, signal, onprogress } = loop;
-  const count = capture.channelCount;
-  const channels = times(count, () => new Float32Array(frames));
-  const played = new Float32Array(lead + sweep.length);
-  played.set(sweep, lead);
-  const deadline = performance.now() + STARTING_TIME;
-  let [filled, hasBegun] = [0, false];
-  const stops: (() => void)[] = [];
+export class SweepRecorder {
+  private readonly period: number;
+  private readonly gate: GainNode;
+  /** The context's time at the start of the first sweep. */
+  private readonly startTime: number;
+  /** The interleaved frames since the first sweep started. */
+  private readonly chunks: Float32Array[] = [];
+  private readonly stops: (() => void)[] = [];
+  private frames = 0;
+  /** The number of periods, counted from the first sweep, that have been played or passed over. */
+  private periods = 0;
+  private hasRun = false;
+  private failure: { reason: unknown } | undefined;
+  private onchange: (() => void) | undefined;
 
-  const take = (data: Float32Array): void => {
-    for (let at = 0; at < data.length && filled < frames; at += count) {
-      if (!hasBegun && (data[at] !== 0 || filled === frames - 1)) {
-        // Of the time until the sweep begins, only the lead is kept.
-        for (const samples of channels) samples.copyWithin(0, Math.max(0, filled - lead), filled);
-        [filled, hasBegun] = [lead, data[at] !== 0];
-      }
-      for (let channel = 0; channel < count; channel++) channels[channel][filled] = data[at + channel];
-      filled++;
-    }
-  };
-
-  return new Promise<Float32Array[]>((resolve, reject) => {
-    const look = (): void => {
-      if (isClosed(context)) reject(closedError());
-      else if (context.state !== 'running' && (filled > 0 || performance.now() > deadline)) reject(suspendedError());
-    };
-    const abort = (): void => reject(signal?.reason);
+  /** Starts the loop with the gate closed. `takeFrames` is the length of a sweep and its tail. */
+  constructor(
+    private readonly loop: Loop,
+    sweep: Float32Array<ArrayBuffer>,
+    private readonly takeFrames: number,
+  ) {
+    const { context, signal } = loop;
     signal?.throwIfAborted();
+    this.period = periodOf(takeFrames, context.sampleRate);
+    this.gate = context.createGain();
+    this.gate.gain.value = 0;
+    this.startTime = this.connect(sweep) + LEAD;
+    this.watch();
+  }
+
+  /**
+   * Plays `count` more sweeps, and resolves to all that has been recorded since the first sweep started. The first channel
+   * is the loop before the gate. `onprogress` gets the completed fraction of this call.
+   */
+  async play(count: number, onprogress: (fraction: number) => void): Promise<Float32Array[]> {
+    const { context } = this.loop;
+    const timeOf = (period: number): number =>
+      this.startTime + (period * this.period) / context.sampleRate - GATE_MARGIN;
+    // If the analysis took longer than the pause, the next period stays silent.
+    while (this.periods > 0 && timeOf(this.periods) < context.currentTime + GATE_MARGIN) this.periods++;
+    this.gate.gain.setValueAtTime(1, timeOf(this.periods));
+    this.periods += count;
+    this.gate.gain.setValueAtTime(0, timeOf(this.periods) - GATE_MARGIN);
+    const [start, end] = [this.frames, (this.periods - 1) * this.period + this.takeFrames];
+    while (this.frames < end) {
+      if (!this.failure) await new Promise<void>((resolve) => (this.onchange = resolve));
+      if (this.failure) throw this.failure.reason;
+      onprogress(Math.min(1, (this.frames - start) / (end - start)));
+    }
+    return this.deinterleave(end);
+  }
+
+  /** Silences the output, and disconnects everything. */
+  stop(): void {
+    for (const stop of this.stops.splice(0)) stop();
+  }
+
+  /** Starts the loop, and returns the context's time at which it starts. */
+  private connect(sweep: Float32Array<ArrayBuffer>): number {
+    const { context, input, output, capture } = this.loop;
+    const count = capture.channelCount - 1;
+    const source = context.createBufferSource();
+    const buffer = context.createBuffer(1, this.period, context.sampleRate);
+    buffer.copyToChannel(sweep, 0, Math.round(LEAD * context.sampleRate));
+    source.buffer = buffer;
+    source.loop = true;
+    const [splitter, merger] = [context.createChannelSplitter(count), context.createChannelMerger(count + 1)];
+    source.connect(merger).connect(capture);
+    for (let channel = 0; channel < count; channel++) splitter.connect(merger, channel, channel + 1);
+    input.connect(splitter);
+    source.connect(this.gate).connect(output);
+    source.start();
+    this.stops.push(() => {
+      source.stop();
+      for (const node of [source, this.gate, merger]) node.disconnect();
+      try {
+        input.disconnect(splitter);
+      } catch {
+        // The caller has already disconnected the input.
+      }
+    });
+    return context.currentTime;
+  }
+
+  /** Collects the chunks, and fails if the context, the capture or the microphone stops, or the signal aborts. */
+  private watch(): void {
+    const { context, capture, stream, signal } = this.loop;
+    const deadline = performance.now() + STARTING_TIME;
+    const checkContext = (): void => {
+      if (isClosed(context)) this.fail(closedError());
+      else if (context.state !== 'running' && (this.hasRun || performance.now() > deadline))
+        this.fail(suspendedError());
+    };
+    const abort = (): void => this.fail(signal?.reason);
     signal?.addEventListener('abort', abort);
-    context.addEventListener('statechange', look);
-    stops.push(poll(context, look), () => {
+    context.addEventListener('statechange', checkContext);
+    this.stops.push(poll(context, checkContext), () => {
       signal?.removeEventListener('abort', abort);
-      context.removeEventListener('statechange', look);
+      context.removeEventListener('statechange', checkContext);
     });
     capture.onerror = (event) => {
       event.preventDefault();
-      reject(event.error);
+      this.fail(event.error);
     };
     capture.onchunk = ({ data }) => {
-      take(data);
       try {
-        onprogress?.(Math.min(filled, hasBegun ? frames : lead) / frames);
+        // A track that is stopped by a script fires no event.
+        if (stream && hasEnded(stream)) refuseEnded('input');
+        this.append(data);
       } catch (error) {
-        reject(error);
+        this.fail(error);
       }
-      if (filled === frames) resolve(channels);
     };
-    stops.push(connect(loop, played));
-  }).finally(() => {
-    for (const stop of stops) stop();
-  });
+  }
+
+  private fail(reason: unknown): void {
+    this.failure ??= { reason };
+    this.stop();
+    this.onchange?.();
+  }
+
+  private append(data: Float32Array): void {
+    const count = this.loop.capture.channelCount;
+    let first = 0;
+    if (this.frames === 0) while (first < data.length && data[first] === 0) first += count;
+    this.chunks.push(data.subarray(first));
+    this.frames += (data.length - first) / count;
+    this.hasRun = true;
+    this.onchange?.();
+  }
+
+  private deinterleave(frames: number): Float32Array[] {
+    const count = this.loop.capture.channelCount;
+    return times(count, (channel) => {
+      const samples = new Float32Array(frames);
+      let frame = 0;
+      for (const data of this.chunks)
+        for (let at = channel; at < data.length && frame < frames; at += count) samples[frame++] = data[at];
+      return samples;
+    });
+  }
 }

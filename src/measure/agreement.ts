@@ -1,0 +1,121 @@
+/**
+ * Decides which takes to average, and in which bands their mean can be trusted. The error of the mean has two estimates.
+ * The difference between the takes shows a passing sound or lost audio. What follows the response shows steady noise,
+ * including a hum that is the same in every take.
+ */
+
+import { times } from '../shared/arithmetic.js';
+import { Alignment } from './alignment.js';
+import { energyIn } from './bands.js';
+import { earlySpans, nearbyPairs } from './drift.js';
+import type { Responses } from './responses.js';
+
+/** The bands from `first` up to, but not including, `end`. They are numbered like the sweep's `edges`. */
+export type BandRange = readonly [first: number, end: number];
+
+/** How far one channel's response can be trusted. The arrays have one item for each band of the sweep's `edges`. */
+export interface Grade {
+  /** The power of the response over that of its error. */
+  readonly ratios: readonly number[];
+  readonly isTrusted: readonly boolean[];
+  /** The power per frame of the error, within the sweep's band. */
+  readonly noise: number;
+  /** A slight disagreement only narrows the trusted band. A severe one spoils the response. */
+  readonly disagreement: 'none' | 'slight' | 'severe';
+}
+
+/** A band is trusted if it is this far above its error, which then changes its level by less than 1 dB. */
+export const TRUSTED_DB = 20;
+const TRUSTED = 10 ** (TRUSTED_DB / 10);
+/** The takes disagree if their difference has this many times the power of the steady noise. */
+const DISAGREEING = 10;
+/** A disagreement is severe if the response has less than this many times the power of the difference. */
+const SEVERE = 10;
+
+/** Returns the longest run of trusted bands. Of two equal runs, it returns the higher one. */
+export function longestRun(isTrusted: readonly boolean[]): BandRange {
+  let longest: BandRange = [0, 0];
+  for (let first = 0, band = 0; band < isTrusted.length; band++) {
+    if (!isTrusted[band]) first = band + 1;
+    else if (band + 1 - first >= longest[1] - longest[0]) longest = [first, band + 1];
+  }
+  return longest;
+}
+
+/** Returns the indices of the two takes that agree best, and of any others that agree with them about as well. */
+export function chooseTakes(all: Responses, usable: readonly number[]): number[] {
+  if (usable.length <= 2) return [...usable];
+  const span = [all.early[0] >> 2, all.at(usable.map((index) => all.lags[index])).length] as const;
+  const pairOf = (indices: readonly number[]): Responses => all.at(indices.map((index) => all.lags[index]));
+  const errorsOf = (indices: readonly number[]): number[] =>
+    all.powers(pairOf(indices).differences(...span)).slice(1, -1);
+  const pairs = nearbyPairs(usable).map((indices) => {
+    const [powers, errors] = [all.powers([pairOf(indices).mean(...span)]).slice(1, -1), errorsOf(indices)];
+    // Each band adds from 0 to 1, so one band that is wrong outweighs many that are a little noisier.
+    const cost = errors.reduce((sum, error, band) => sum + 1 / (1 + powers[band] / (TRUSTED * error) || 1), 0);
+    return { indices, powers, errors, cost };
+  });
+  const best = pairs.reduce((one, other) => (other.cost < one.cost ? other : one));
+  const agrees = (index: number): boolean =>
+    errorsOf([index, best.indices[0]]).every(
+      (error, band) => error <= Math.max(DISAGREEING * best.errors[band], best.powers[band] / TRUSTED ** 2),
+    );
+  return usable.filter((index) => best.indices.includes(index) || agrees(index));
+}
+
+/** Grades the mean of the takes, from frame `start` up to frame `end`. */
+export function gradeResponse(responses: Responses, start: number, end: number): Grade {
+  const { edges } = responses.sweep;
+  const frames = end - start;
+  const powers = responses.powers([responses.mean(start, end)]);
+  const differences = responses.powers(responses.differences(start, end));
+  const noise = responses.noise(end, end + frames).map((power) => power * frames);
+  const errors = noise.map((power, band) => Math.max(power, differences[band]));
+  // A narrow band has few independent values, so its estimates scatter. It must pass each test by a larger margin.
+  const margins = powers.map((_, band) => 1 + 8 / (frames * (edges[band + 1] - edges[band])));
+  const isInSweep = (band: number): boolean => band > 0 && band < powers.length - 1;
+  const standsAbove = (floors: readonly number[]): boolean[] =>
+    powers.map((power, band) => isInSweep(band) && power > TRUSTED * margins[band] * floors[band]);
+  const [isTrusted, isAboveNoise] = [errors, noise].map(standsAbove);
+  const disturbed = times(powers.length, (band) => band).filter(
+    (band) => isAboveNoise[band] && !isTrusted[band] && differences[band] > DISAGREEING * margins[band] * noise[band],
+  );
+  const energyOf = (values: readonly number[]): number =>
+    energyIn(
+      values.map((value, band) => (isInSweep(band) ? value : 0)),
+      edges,
+    );
+  const [kept, possible] = [isTrusted, isAboveNoise].map(longestRun).map(([first, stop]) => stop - first);
+  const isSevere =
+    energyOf(differences) > Math.max(DISAGREEING * energyOf(noise), energyOf(powers) / SEVERE) ||
+    disturbed.some((band) => powers[band] < SEVERE * differences[band] || kept < (2 / 3) * possible);
+  return {
+    ratios: powers.map((power, band) => power / errors[band] || 0),
+    isTrusted,
+    noise: energyOf(errors) / frames,
+    disagreement: isSevere ? 'severe' : disturbed.length > 0 ? 'slight' : 'none',
+  };
+}
+
+/**
+ * Looks for a response in a take that was not averaged. `pair` holds a good take and then the other one. Returns the
+ * frames by which the other take's sweep started later than its lag says, or `undefined` if it holds none of the sweep.
+ * If frames were lost during the take, its lowest bands still have the delay that it started with.
+ */
+export function findOffset(pair: Responses, isTrusted: readonly boolean[]): number | undefined {
+  const { edges } = pair.sweep;
+  const [good, other] = earlySpans(pair);
+  const alignment = new Alignment(good, other, edges);
+  const misfits = (delay: number): number[] => alignment.similarities(delay).map((similarity) => 1 - similarity);
+  const unshifted = misfits(0);
+  const fits = (misfit: number, band: number): boolean => isTrusted[band] && misfit < 0.02;
+  const weights = alignment.powers.map((power, band) =>
+    isTrusted[band] && !fits(unshifted[band], band) && power > 0 ? 1 / (power * (edges[band + 1] - edges[band])) : 0,
+  );
+  const delay = alignment.findDelay(weights, good.length >> 3);
+  const mended = misfits(delay).filter(
+    (misfit, band) => weights[band] > 0 && fits(misfit, band) && misfit < unshifted[band] / 10,
+  );
+  if (mended.length >= 2) return Math.round(delay);
+  return unshifted.filter(fits).length >= 2 ? 0 : undefined;
+}

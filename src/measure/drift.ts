@@ -1,0 +1,85 @@
+/**
+ * Measures clock drift from the distance between takes. Lost frames change that distance too. Two takes cannot tell the
+ * causes apart, so they are believed only up to the drift that real clocks have.
+ */
+
+import { Alignment } from './alignment.js';
+import { taper } from './bands.js';
+import { refuseDisagreement, refuseLostFrames } from './refusals.js';
+import type { Responses } from './responses.js';
+import type { Recording, Take } from './takes.js';
+
+/** Two takes, and what their distance says about the clocks. */
+export interface Pair {
+  /** The indices of the takes. */
+  readonly first: number;
+  readonly second: number;
+  /** The fraction by which the recording's clock ran faster. */
+  readonly drift: number;
+  /** Near 1 if the takes are equal but for their delay, and near 0 if they are unrelated. */
+  readonly similarity: number;
+}
+
+/** The largest drift that is believed from two takes, and from three that are evenly spaced. */
+const [MAX_DRIFT, MAX_CONFIRMED_DRIFT] = [300e-6, 2000e-6];
+/** Two estimates of the drift confirm each other if they differ by less than this. */
+const DRIFT_TOLERANCE = 20e-6;
+/** A take is compared with this many of the takes that follow it. */
+const FOLLOWING = 3;
+/** Two takes with at least this similarity hold the same response. */
+const RELATED = 0.5;
+
+/** Returns the early part of each take, faded so that a small delay does not change it. */
+export function earlySpans(responses: Responses): Float32Array[] {
+  return responses.each(...responses.early).map((span) => taper(span, span.length / 8, span.length / 4));
+}
+
+/** Returns the index pairs of the takes that are worth comparing. */
+export function nearbyPairs(indices: readonly number[]): [first: number, second: number][] {
+  return indices.flatMap((first, position) =>
+    indices.slice(position + 1, position + 1 + FOLLOWING).map((second): [number, number] => [first, second]),
+  );
+}
+
+function comparePair(responses: Responses): { delay: number; similarity: number } {
+  const [first, second] = earlySpans(responses);
+  const alignment = new Alignment(first, second, responses.sweep.edges);
+  const noise = responses.noise().map((power) => power * first.length);
+  // Bands that are mostly noise or hum do not count. Bands more than 20 dB above the noise count equally.
+  const weights = alignment.powers.map((power, band) =>
+    power > 8 * noise[band] && band > 0 && band < noise.length - 1 ? 1 / (power + 100 * noise[band]) : 0,
+  );
+  const delay = alignment.findDelay(weights, first.length >> 3);
+  const similarities = alignment.similarities(delay).filter((_, band) => weights[band] > 0);
+  return { delay, similarity: similarities.reduce((sum, value) => sum + value, 0) / similarities.length || 0 };
+}
+
+/** Returns the pair of takes that gives the best estimate of the drift. `usable` holds indices into `takes`. */
+export function findDrift(
+  { name, period, sweep }: Recording,
+  responses: Responses,
+  takes: readonly Take[],
+  usable: readonly number[],
+): Pair {
+  const pairs = nearbyPairs(usable)
+    .map(([first, second]): Pair => {
+      const { delay, similarity } = comparePair(responses.at([takes[first].lag, takes[second].lag]));
+      return { first, second, drift: delay / ((second - first) * period), similarity };
+    })
+    .sort((one, other) => other.similarity - one.similarity);
+  const related = pairs.filter(({ similarity }) => similarity >= RELATED);
+  const matches = (one: Pair, other: Pair): boolean => Math.abs(one.drift - other.drift) < DRIFT_TOLERANCE;
+  const isConfirmed = (pair: Pair): boolean =>
+    related.some((other) => (other.first >= pair.second || other.second <= pair.first) && matches(pair, other));
+  const believed = related.filter(
+    (pair) => Math.abs(pair.drift) <= (isConfirmed(pair) ? MAX_CONFIRMED_DRIFT : MAX_DRIFT),
+  );
+  // Over several periods, lost frames look like a smaller drift. So the closest pairs are believed first.
+  const closest = Math.min(...related.map(({ first, second }) => second - first));
+  const guide = believed.find(isConfirmed) ?? believed.find(({ first, second }) => second - first === closest);
+  if (guide) return believed.find((pair) => matches(pair, guide)) ?? guide;
+  const jump = related.find(({ first, second }) => second - first === closest);
+  if (jump) refuseLostFrames(name, (jump.drift * closest * period) / sweep.sampleRate);
+  // Without a band above the noise, the takes cannot be compared. The test of the noise then gives the better error.
+  return pairs[0].similarity === 0 ? { ...pairs[0], drift: 0 } : refuseDisagreement(name);
+}

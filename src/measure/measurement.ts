@@ -1,0 +1,200 @@
+/** Turns a recording of repeated sweeps into a measurement. What the takes agree on is the response, and the rest is noise. */
+
+import type { FrequencyCurve } from '../design/curve.js';
+import { resample } from '../dsp/resampler.js';
+import { modulo, toDecibels } from '../shared/arithmetic.js';
+import { chooseTakes, findOffset, type Grade, gradeResponse, longestRun, TRUSTED_DB } from './agreement.js';
+import { findDrift } from './drift.js';
+import { type Extent, findExtent } from './extent.js';
+import { checkAudible } from './levels.js';
+import {
+  describeRinging,
+  refuseDisagreement,
+  refuseDisturbance,
+  refuseLateSweep,
+  refuseNoise,
+  refuseNoSweep,
+  refuseRinging,
+} from './refusals.js';
+import { Responses } from './responses.js';
+import { type Arrival, findArrivals, findTakes, type Recording, type Take } from './takes.js';
+
+/** A measured impulse response. It can be passed as `taps` to any filter, and as `response` to `designCorrection`. */
+export interface Measurement {
+  /** The impulse response of each channel, from just before its peak to where it has decayed into the noise. */
+  channels: Float32Array<ArrayBuffer>[];
+  /** The sample rate, in Hz. */
+  sampleRate: number;
+  /** The time from the start of the first sweep, or of the recording, to the first peak, in seconds. */
+  latency: number;
+  /** The level of the peak above the noise, in dB. */
+  snrDb: number;
+  /** The frequency range in which the response stands clear of the noise and can be trusted, in Hz. */
+  band: [low: number, high: number];
+  /** The signal-to-noise ratio in each third of an octave of the sweep, as `[frequency, dB]` points. */
+  snr: FrequencyCurve;
+  /** How much faster the recording's clock ran, in parts per million. It has been compensated. 0 for a single sweep. */
+  driftPpm: number;
+}
+
+export interface Analysis {
+  readonly measurement: Measurement;
+  /** Whether a disagreement between the takes narrowed the band, so that another take may give a better result. */
+  readonly isNarrowed: boolean;
+  /** What to tell the user if this result is kept. */
+  readonly warning: string | undefined;
+}
+
+/** How a recording was made, where that is not clear from its samples. */
+export interface Setup {
+  /** Whether channels that do not hold the sweep stay in the result. */
+  readonly keepsAll: boolean;
+  /** Whether the first sweep was played as the recording started. If not, the recording may start with a long pause. */
+  readonly startsWithSweep: boolean;
+  /** Gets the arrivals before they are used, and may throw. */
+  readonly checkArrivals?: (arrivals: readonly Arrival[]) => void;
+}
+
+/** One channel that holds the sweep. Its frames are counted from the lags of the clearest channel. */
+interface Heard {
+  readonly channel: number;
+  readonly extent: Extent;
+  readonly grade: Grade;
+}
+
+/** The fewest adjacent thirds of an octave that make a measurement. */
+const LEAST_BANDS = 3;
+/** A response whose `ringing` is above the first fraction gets a warning. Above the second, it is refused. */
+const [NOTICEABLE_RINGING, SEVERE_RINGING] = [1e-7, 3e-4];
+/** Takes that are out of step by less than this many frames need no resampling. */
+const NEGLIGIBLE_SHIFT = 0.002;
+/** The passband of the resampler covers the default sweep. */
+const QUALITY = { attenuation: 100, passband: 0.96 };
+/** Single precision resolves no more than this many dB. */
+const MAX_SNR_DB = 160;
+
+function powerDecibels(ratio: number): number {
+  return Math.min(MAX_SNR_DB, toDecibels(Math.sqrt(ratio)));
+}
+
+/** Deconvolves the recording on the sweep's clock. Returns each channel at the lags of all takes, and the drift. */
+function synchronize(
+  recording: Recording,
+  channel: number,
+  takes: readonly Take[],
+  usable: readonly number[],
+): { responses: Responses[]; drift: number } {
+  const { channels, sweep, period } = recording;
+  const recorded = Responses.deconvolve(channels, sweep, period);
+  if (takes.length === 1) return { responses: recorded.map((each) => each.at([takes[0].lag])), drift: 0 };
+  const { first, drift } = findDrift(recording, recorded[channel], takes, usable);
+  const isInStep = Math.abs(drift) * period < NEGLIGIBLE_SHIFT;
+  const convert = (samples: Float32Array): Float32Array =>
+    resample(samples, sweep.sampleRate * (1 + drift), sweep.sampleRate, { quality: QUALITY });
+  const responses = isInStep ? recorded : Responses.deconvolve(channels.map(convert), sweep, period);
+  const lags = takes.map((_, index) => Math.round(takes[first].lag / (1 + drift)) + (index - first) * period);
+  return { responses: responses.map((each) => each.at(lags)), drift: isInStep ? 0 : drift };
+}
+
+/** Returns the extent of one channel's response, which may arrive earlier or later than that of the clearest channel. */
+function extentOf({ name, period, sweep }: Recording, responses: Responses, distance: number): Extent {
+  const offset = period < Infinity ? Math.round(modulo(distance + period / 2, period) - period / 2) : distance;
+  const own = responses.at(responses.lags.map((lag) => lag + offset));
+  if (own.length < 1) refuseLateSweep(name, own.lags[0] / sweep.sampleRate);
+  const extent = findExtent(own);
+  return { ...extent, start: extent.start + offset, peak: extent.peak + offset, end: extent.end + offset };
+}
+
+/** Returns the channels that can be trusted. Throws if there is none, or if any channel is spoiled. */
+function checkChannels({ name, sweep }: Recording, heard: readonly Heard[], takeCount: number): Heard[] {
+  const leastBands = Math.min(LEAST_BANDS, sweep.centers.length);
+  const trusted = heard.filter(({ grade }) => {
+    const [first, end] = longestRun(grade.isTrusted);
+    return end - first >= leastBands;
+  });
+  if (heard.some(({ grade }) => grade.disagreement === 'severe')) refuseDisagreement(name);
+  if (takeCount === 1 && trusted.some(({ extent }) => extent.swells)) refuseDisturbance(name);
+  for (const { extent } of heard)
+    if (extent.ringing > SEVERE_RINGING) refuseRinging(name, (extent.end - extent.peak) / sweep.sampleRate);
+  if (trusted.length === 0) refuseNoise(name, `no octave of the response is ${TRUSTED_DB} dB above it`);
+  return trusted;
+}
+
+/** Returns the band and the signal-to-noise ratios that hold for all channels, or else those of the loudest channel. */
+function commonGrade(
+  { sweep }: Recording,
+  trusted: readonly Heard[],
+  loudest: Heard,
+): Pick<Measurement, 'band' | 'snr'> {
+  const runOf = (channels: readonly Heard[]) =>
+    longestRun(loudest.grade.isTrusted.map((_, band) => channels.every(({ grade }) => grade.isTrusted[band])));
+  const channels = runOf(trusted)[1] > 0 ? trusted : [loudest];
+  const [low, high] = runOf(channels).map((edge) => sweep.edges[edge] * sweep.sampleRate);
+  return {
+    band: [low, high],
+    snr: sweep.centers.map((center, third) => [
+      center,
+      powerDecibels(Math.min(...channels.map(({ grade }) => grade.ratios[third + 1]))),
+    ]),
+  };
+}
+
+/** Returns the lag of the first take that was played, which may be a spoiled one before take `firstGood`. */
+function firstLag(all: Responses, takes: readonly Take[], firstGood: number, grade: Grade, setup: Setup): number {
+  for (let index = 0; index < firstGood; index++) {
+    const offset = findOffset(all.at([all.lags[firstGood], all.lags[index]]), grade.isTrusted);
+
+    if (offset !== undefined || takes[index].refuse || setup.startsWithSweep) return all.lags[index] + (offset ?? 0);
+  }
+  return all.lags[firstGood];
+}
+
+/** Returns the measurement, or throws `invalid-audio` if the recording cannot be trusted. */
+export function analyzeRecording(recording: Recording, setup: Setup): Analysis {
+  const { name, channels, sweep } = recording;
+  const { sampleRate } = sweep;
+  checkAudible(name, channels);
+  const arrivals = findArrivals(recording);
+  if (arrivals.length === 0) refuseNoSweep(name);
+  setup.checkArrivals?.(arrivals);
+  const [clearest] = arrivals;
+  const takes = findTakes(recording, arrivals);
+  const usable = takes.flatMap(({ refuse }, index) => (refuse ? [] : [index]));
+  if (usable.length < Math.min(2, takes.length)) takes.findLast(({ refuse }) => refuse)?.refuse?.();
+
+  const { responses: all, drift } = synchronize(recording, clearest.channel, takes, usable);
+  const chosen = chooseTakes(all[clearest.channel], usable);
+  const responses = all.map((each) => each.at(chosen.map((index) => each.lags[index])));
+  const extents = arrivals.map(({ channel, lag }) => extentOf(recording, responses[channel], lag - clearest.lag));
+  const start = Math.min(...extents.map((extent) => extent.start));
+  const end = Math.max(...extents.map((extent) => extent.end));
+  const heard = arrivals.map(({ channel }, index) => ({
+    channel,
+    extent: extents[index],
+    grade: gradeResponse(responses[channel], start, end),
+  }));
+  const trusted = checkChannels(recording, heard, chosen.length);
+
+  const loudest = trusted.reduce((one, other) => (other.extent.height > one.extent.height ? other : one));
+  const { extent, grade } = loudest;
+  const kept = responses.filter((_, index) => setup.keepsAll || trusted.some(({ channel }) => channel === index));
+  const rings = trusted.some((channel) => channel.extent.ringing > NOTICEABLE_RINGING);
+  return {
+    measurement: {
+      channels: kept.map((each) => each.fade(each.mean(start, end))),
+      sampleRate,
+      latency: (firstLag(all[loudest.channel], takes, chosen[0], grade, setup) + extent.peak) / sampleRate,
+      snrDb: powerDecibels(extent.height ** 2 / grade.noise),
+      ...commonGrade(recording, trusted, loudest),
+      driftPpm: 1e6 * drift,
+    },
+    isNarrowed: trusted.some((channel) => channel.grade.disagreement === 'slight'),
+    warning: rings ? `binfold: ${name} ${describeRinging((end - extent.peak) / sampleRate)}.` : undefined,
+  };
+}
+
+/** Logs the warning of an analysis, if it has one, and returns its measurement. */
+export function accept({ measurement, warning }: Analysis): Measurement {
+  if (warning) console.warn(warning);
+  return measurement;
+}

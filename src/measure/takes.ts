@@ -1,0 +1,136 @@
+/**
+ * Finds the takes in a recording, and those that are spoiled by clipping or a dropout. A take is the recording of one
+ * sweep. Its lag is the frame of the recording that corresponds to the first frame of the sweep.
+ */
+
+import type { Channels } from '../model/channels.js';
+import { fromDecibels, times } from '../shared/arithmetic.js';
+import { checkLimit } from '../shared/checks.js';
+import { crossCorrelate, joinLags } from './cross-spectrum.js';
+import { FULL_SCALE, hasFlatTop, meanPower, peakFrame, reaches } from './levels.js';
+import type { PlayedSweep } from './played-sweep.js';
+import {
+  refuseClipping,
+  refuseDisagreement,
+  refuseEnded,
+  refuseGap,
+  refuseLateStart,
+  refuseLateSweep,
+} from './refusals.js';
+
+/** A recording of one or more sweeps. */
+export interface Recording {
+  /** What error messages call the recording. */
+  readonly name: string;
+  readonly channels: Channels;
+  readonly sweep: PlayedSweep;
+  /** The number of frames from the start of one sweep to the start of the next. `Infinity` for a single sweep. */
+  readonly period: number;
+  /** A browser may resample a microphone. Clipping then leaves no flat top, so any sample near full scale counts. */
+  readonly isMicrophone?: boolean;
+}
+
+/** Where one channel holds the sweep most clearly. */
+export interface Arrival {
+  readonly channel: number;
+  readonly lag: number;
+  /** The peak of the correlation with the sweep, as a multiple of its RMS level. */
+  readonly clarity: number;
+  /** The lag of another sweep that is nearly as clear and does not overlap this one, if there is one. */
+  readonly repeat: number | undefined;
+}
+
+export interface Take {
+  /** An estimate that assumes exactly one period between takes. */
+  readonly lag: number;
+  /** If the take is spoiled, this function throws the error that says why. */
+  readonly refuse?: () => never;
+}
+
+/** The least `clarity` of a sweep. Noise, clicks and knocks stay below 15 dB. */
+const MIN_CLARITY_DB = 16;
+/** A run of this many exact zeros may be a dropout. */
+const DROPOUT_FRAMES = 64;
+/** A take is complete if the recording goes on for this many seconds after its sweep. */
+const LEAST_TAIL = 0.02;
+/** An estimated lag may be early by this fraction of the sweep's length, or late by as much. */
+const LAG_MARGIN = 0.02;
+const MAX_TAKES = 256;
+
+/** Returns an arrival for each channel in which the sweep can be heard, with the clearest first. */
+export function findArrivals({ channels, sweep }: Recording): Arrival[] {
+  // Whitening the recording keeps a hum or a knock from outweighing a sweep that is clear at other frequencies.
+  const job = {
+    precision: 'single',
+    signalWeighting: { exponent: 0.5, meanFraction: 1e-4 },
+    referenceWeighting: { exponent: 0 },
+  } as const;
+  const [zero, length] = [sweep.samples.length - 1, sweep.end - sweep.start];
+  return crossCorrelate(channels, sweep.samples, job, joinLags)
+    .map((values, channel) => {
+      const peak = peakFrame(values);
+      const height = Math.abs(values[peak]);
+      const repeat = [peakFrame(values, 0, peak - length), peakFrame(values, peak + length)].find(
+        (index) => Math.abs(index - peak) >= length && Math.abs(values[index]) > height / 2,
+      );
+      return {
+        channel,
+        lag: peak - zero,
+        clarity: height / Math.sqrt(meanPower(values)),
+        repeat: repeat === undefined ? undefined : repeat - zero,
+      };
+    })
+    .filter(({ clarity }) => clarity >= fromDecibels(MIN_CLARITY_DB))
+    .sort((one, other) => other.clarity - one.clarity);
+}
+
+/** Returns the runs of exact zeros that start or end abruptly. A signal that fades below one integer step is no dropout. */
+function findDropouts(samples: Float32Array): [start: number, end: number][] {
+  const runs: [number, number][] = [];
+  for (let frame = 0; frame < samples.length; frame += DROPOUT_FRAMES) {
+    if (samples[frame] !== 0) continue;
+    let start = frame;
+    while (start > 0 && samples[start - 1] === 0) start--;
+    while (frame < samples.length && samples[frame] === 0) frame++;
+    if (frame - start >= DROPOUT_FRAMES) runs.push([start, frame]);
+  }
+  if (runs.length === 0) return runs;
+  let step = Infinity;
+  for (let frame = 0; frame < samples.length; frame++) step = Math.min(step, Math.abs(samples[frame]) || step);
+  return runs.filter(([start, end]) =>
+    reaches(samples.subarray(Math.max(0, start - DROPOUT_FRAMES), end + DROPOUT_FRAMES), 8 * step),
+  );
+}
+
+/** Returns the complete takes, in order. Throws if there is none. `arrivals` must not be empty. */
+export function findTakes(recording: Recording, arrivals: readonly Arrival[]): Take[] {
+  const { name, channels, sweep, period, isMicrophone } = recording;
+  const frames = channels[0].length;
+  const margin = Math.round(LAG_MARGIN * (sweep.end - sweep.start));
+  const [earliest, latest] = [-sweep.start - margin, frames - sweep.end - LEAST_TAIL * sweep.sampleRate];
+  const isRepeated = period < Infinity;
+  const { lag: clearest } = arrivals[0];
+  const first = isRepeated ? clearest - period * Math.floor((clearest - earliest) / period) : clearest;
+  const count = Math.floor((latest - first) / period) + 1;
+  if (first < earliest) refuseLateStart(name);
+  const isSecondCut = count === 1 && first + period + sweep.start < frames;
+  if (first > latest || isSecondCut) refuseLateSweep(name, first / sweep.sampleRate);
+  checkLimit(count, MAX_TAKES, `${name} holds ${count} periods`, 'Cut out the part that matters', { option: name });
+  const heard = arrivals.map(({ channel }) => channels[channel]);
+  const dropouts = heard.flatMap(findDropouts);
+  const isClipped = (samples: Float32Array): boolean =>
+    hasFlatTop(samples) || Boolean(isMicrophone && reaches(samples, FULL_SCALE));
+  const lags = times(count, (index) => (index === 0 ? first : first + index * period));
+  const clipped = lags.filter((lag) =>
+    heard.some((samples) => isClipped(samples.subarray(Math.max(0, lag + sweep.start), lag + sweep.end))),
+  );
+  if (clipped.length === count) refuseClipping(name);
+  return lags.map((lag) => {
+    // The sweep is as loud in every take, so only another sound can have clipped some of them.
+    if (clipped.includes(lag)) return { lag, refuse: () => refuseDisagreement(name) };
+    const dropout = dropouts.find(([from, to]) => from < lag + sweep.end - margin && to > lag + sweep.start + margin);
+    if (!dropout) return { lag };
+    const [from, to] = dropout;
+    return { lag, refuse: () => (to === frames ? refuseEnded(name) : refuseGap(name, (to - from) / sweep.sampleRate)) };
+  });
+}
