@@ -15,6 +15,7 @@ export type BandRange = readonly [first: number, end: number];
 
 /** How far one channel's response can be trusted. The arrays have one item for each band of the sweep's `edges`. */
 export interface Grade {
+  readonly powers: readonly number[];
   /** The power of the response over that of its error. */
   readonly ratios: readonly number[];
   readonly isTrusted: readonly boolean[];
@@ -31,15 +32,19 @@ const TRUSTED = 10 ** (TRUSTED_DB / 10);
 const DISAGREEING = 10;
 /** A disagreement is severe if the response has less than this many times the power of the difference. */
 const SEVERE = 10;
+/** The fewest adjacent thirds of an octave that make a measurement. */
+const LEAST_BANDS = 3;
 
-/** Returns the longest run of trusted bands. Of two equal runs, it returns the higher one. */
-export function longestRun(isTrusted: readonly boolean[]): BandRange {
-  let longest: BandRange = [0, 0];
-  for (let first = 0, band = 0; band < isTrusted.length; band++) {
-    if (!isTrusted[band]) first = band + 1;
-    else if (band + 1 - first >= longest[1] - longest[0]) longest = [first, band + 1];
+/** Returns the run of adjacent trusted bands that has the most power. It is empty if no run has enough bands. */
+export function strongestRun(isTrusted: readonly boolean[], powers: readonly number[]): BandRange {
+  const leastBands = Math.min(LEAST_BANDS, isTrusted.length - 2);
+  let strongest: BandRange = [0, 0];
+  for (let band = 0, first = 0, power = 0, most = 0; band < isTrusted.length; band++) {
+    if (isTrusted[band]) power += powers[band];
+    else [first, power] = [band + 1, 0];
+    if (band + 1 - first >= leastBands && power >= most) [strongest, most] = [[first, band + 1], power];
   }
-  return longest;
+  return strongest;
 }
 
 /** Returns the indices of the two takes that agree best, and of any others that agree with them about as well. */
@@ -72,7 +77,7 @@ export function gradeResponse(responses: Responses, start: number, end: number):
   const noise = responses.noise(end, end + frames).map((power) => power * frames);
   const errors = noise.map((power, band) => Math.max(power, differences[band]));
   // A narrow band has few independent values, so its estimates scatter. It must pass each test by a larger margin.
-  const margins = powers.map((_, band) => 1 + 8 / (frames * (edges[band + 1] - edges[band])));
+  const margins = powers.map((_, band) => 1 + 4 / (frames * (edges[band + 1] - edges[band])));
   const isInSweep = (band: number): boolean => band > 0 && band < powers.length - 1;
   const standsAbove = (floors: readonly number[]): boolean[] =>
     powers.map((power, band) => isInSweep(band) && power > TRUSTED * margins[band] * floors[band]);
@@ -85,11 +90,14 @@ export function gradeResponse(responses: Responses, start: number, end: number):
       values.map((value, band) => (isInSweep(band) ? value : 0)),
       edges,
     );
-  const [kept, possible] = [isTrusted, isAboveNoise].map(longestRun).map(([first, stop]) => stop - first);
+  const [kept, possible] = [isTrusted, isAboveNoise]
+    .map((flags) => strongestRun(flags, powers))
+    .map(([first, stop]) => stop - first);
   const isSevere =
     energyOf(differences) > Math.max(DISAGREEING * energyOf(noise), energyOf(powers) / SEVERE) ||
     disturbed.some((band) => powers[band] < SEVERE * differences[band] || kept < (2 / 3) * possible);
   return {
+    powers,
     ratios: powers.map((power, band) => power / errors[band] || 0),
     isTrusted,
     noise: energyOf(errors) / frames,

@@ -1,60 +1,215 @@
-import { Curve, type CurvePoints, checkCurve, checkSmoothing, logGrid } from '../design/curve.js';
+import { Curve, type CurvePoints, checkCurve, checkSmoothing, type FrequencyCurve, logGrid } from '../design/curve.js';
 import { designEqualizer } from '../design/equalizer.js';
-import { largest } from '../design/magnitude.js';
+import { largest, magnitudeResponse } from '../design/magnitude.js';
 import { refuseTaps } from '../design/taps.js';
 import { checkTaps, type Taps } from '../prepare/taps.js';
-import { nextPowerOfTwo } from '../shared/arithmetic.js';
-import { checkNumber, checkOptions, checkRate } from '../shared/checks.js';
+import { fromDecibels, nextPowerOfTwo, toDecibels } from '../shared/arithmetic.js';
+import { checkCount, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { responseCurve } from './frequency-response.js';
 import { median } from './levels.js';
 import { checkBand } from './sweep.js';
+import { findUsableRange, type Range } from './usable-range.js';
 
-/** What a correction must do. */
+/** Options of {@link designCorrection}. */
 export interface CorrectionSpecification {
-  /** What was measured, as an impulse response or as a curve. Several rows, such as of several seats, are averaged. */
+  /**
+   * The measured response, as taps or as a curve. Several rows, such as those of several seats, are averaged. A
+   * `Measurement` is corrected only within its own `band`.
+   */
   response: Taps | CurvePoints;
-  /** The correction's rate in Hz, and that of a response which states none. By default, the response's own. */
+  /** The sample rate of the filter, and of a response that states none, in Hz. By default, the response's own rate. */
   sampleRate?: number;
-  /** The shape to reach, at any level. By default it is flat. */
+  /** The curve to reach. Only its shape matters. By default it is flat. */
   target?: CurvePoints;
-  /** The microphone's own response, which is taken out of what was measured. */
+  /** The microphone's own response, which is removed from the measured one. */
   calibration?: CurvePoints;
-  /** Where to correct, in Hz. Within a third of an octave beyond, the gain returns to 0 dB. By default 20 Hz to 20 kHz. */
+  /** The frequencies to correct, in Hz, as far as the loudspeaker can play them. By default, 20 Hz to 20 kHz. */
   band?: readonly [low: number, high: number] | readonly number[];
-  /** The most gain at any frequency, in dB. Default 6. */
+  /** The largest gain at any frequency, from 0 to 40 dB. Default 6. */
   maxBoost?: number;
-  /** Detail finer than so many octaves is left alone. Default 1 / 6. */
+  /** The deepest cut at any frequency, from 0 to 60 dB. Default 60. */
+  maxCut?: number;
+  /** Detail that is narrower than this many octaves is not corrected. Default 1 / 6. */
   smoothing?: number;
-  /** By default, the power of two that lasts a third of a second or more. */
+  /** The most taps to use. By default, the smallest power of two that lasts at least a third of a second. */
   maxTapCount?: number;
 }
 
-const OPTIONS = ['response', 'sampleRate', 'target', 'calibration', 'band', 'maxBoost', 'smoothing', 'maxTapCount'];
-/** In dB. A measured curve may be in sound pressure, or at any other level. */
-const ANY_LEVEL = [-400, 400];
-const DEEPEST_CUT = -60;
-/** In octaves. */
-const BAND_FADE = 1 / 3;
+/** Options of {@link designCorrection} for several loudspeakers, which it brings to one level. */
+export interface MultichannelCorrectionSpecification extends Omit<CorrectionSpecification, 'response'> {
+  /** The measured response of each loudspeaker, in any form that `response` takes. */
+  responses: readonly (Taps | CurvePoints)[];
+}
 
-/** Rows of two taps would be no measurement. */
+type AnySpecification = Partial<CorrectionSpecification & MultichannelCorrectionSpecification>;
+
+interface Measured {
+  readonly curve: Curve;
+  /** The frequencies that the response has values for, or that a `Measurement` trusts. */
+  readonly known: Range;
+  /** Whether `known` is the band of a `Measurement`, outside which there is noise. */
+  readonly isCutOff: boolean;
+  readonly sampleRate?: number;
+}
+
+/** What one loudspeaker needs. */
+interface Need {
+  /** The gain that would turn the response into the target, in dB. */
+  readonly gainAt: (frequency: number) => number;
+  /** The value of `gainAt` that stands for the loudspeaker's own level. */
+  readonly level: number;
+  readonly usable: Range;
+  /** The frequencies to correct. The correction fades out beyond them. */
+  readonly band: Range;
+}
+
+const OPTIONS = [
+  'response',
+  'responses',
+  'sampleRate',
+  'target',
+  'calibration',
+  'band',
+  'maxBoost',
+  'maxCut',
+  'smoothing',
+  'maxTapCount',
+];
+/** The gains that a curve may have, in dB. A measured curve may be in sound pressure, or at any other level. */
+const ANY_LEVEL = [-400, 400];
+const DEEPEST_CUT = 60;
+const HIGHEST_AUDIBLE = 20000;
+/** The correction fades to 0 dB over this many octaves: outside `band`, but inside the usable range. */
+const FADE = 1 / 3;
+/** The part outside `band` sets the level only if it has this many points of the grid, which is half an octave. */
+const LEAST_LEVEL_POINTS = 24;
+/** The taps may exceed a limit by this many dB. */
+const LIMIT_TOLERANCE = 0.1;
+/** Taps that exceed a limit are designed again with a tighter one, up to this many times. */
+const REDESIGNS = 2;
+
+/** Rows of only two taps would be no measurement, so pairs are taken for the points of a curve. */
 function isCurve(response: unknown): response is CurvePoints {
   return Array.isArray(response) && Array.isArray(response[0]) && response[0].length === 2;
 }
 
-function checkResponse(
-  { response, sampleRate }: CorrectionSpecification,
-  smoothing: number,
-): { measured: Curve; ownRate?: number } {
-  if (isCurve(response)) return { measured: checkCurve('response', response, ANY_LEVEL).smoothed(smoothing) };
-  const { rows, sampleRate: ownRate = checkRate('sampleRate', sampleRate) } = checkTaps(response, 'response');
+function rangeOf({ frequencies }: Curve): Range {
+  return [frequencies[0], frequencies[frequencies.length - 1]];
+}
+
+function checkResponse(name: string, response: unknown, statedRate: unknown, smoothing: number): Measured {
+  if (isCurve(response)) {
+    const curve = checkCurve(name, response, ANY_LEVEL);
+    return { curve: curve.smoothed(smoothing), known: rangeOf(curve), isCutOff: false };
+  }
+  const { rows, sampleRate = checkRate('sampleRate', statedRate) } = checkTaps(response, name);
   if (rows.every((row) => largest(row) === 0))
-    refuseTaps('response is silent, so there is nothing to correct. Measure again.');
-  return { measured: new Curve(responseCurve(rows, ownRate, smoothing)), ownRate };
+    refuseTaps(`${name} is silent, so there is nothing to correct. Measure again.`);
+  const curve = new Curve(responseCurve(rows, sampleRate, smoothing));
+  const { band } = response as { band?: unknown };
+  const isCutOff = band !== undefined;
+  return {
+    curve,
+    known: isCutOff ? checkBand(band, sampleRate, `${name}.band`) : rangeOf(curve),
+    isCutOff,
+    sampleRate,
+  };
+}
+
+function checkResponses({ response, responses, sampleRate }: AnySpecification, smoothing: number): Measured[] {
+  if (responses === undefined) return [checkResponse('response', response, sampleRate, smoothing)];
+  if (response !== undefined) refuse('response', response, 'left out when responses is given');
+  if (!Array.isArray(responses) || typeof responses[0] !== 'object' || isCurve(responses as unknown))
+    refuse(
+      'responses',
+      responses,
+      'an array with a response for each loudspeaker; a single one is the option response',
+    );
+  checkCount('responses.length', responses.length, LIMITS.channels);
+  return Array.from(responses, (each, index) => checkResponse(`responses[${index}]`, each, sampleRate, smoothing));
+}
+
+/** Returns the frequencies that all ranges share. If there are none, the result's ends are in the wrong order. */
+function overlap(...ranges: Range[]): Range {
+  return [Math.max(...ranges.map(([low]) => low)), Math.min(...ranges.map(([, high]) => high))];
+}
+
+/** Returns a grid over a range. An empty range gives one frequency. */
+function gridOf([low, high]: Range): number[] {
+  return low < high ? logGrid(low, high) : [low];
+}
+
+/** `audible` is the default band, extended to cover `band`. */
+function findNeed(measured: Measured, target: Curve, calibration: Curve, band: Range, audible: Range): Need {
+  const { curve, isCutOff } = measured;
+  const actualAt = (frequency: number): number => curve.at(frequency) - calibration.at(frequency);
+  const gainAt = (frequency: number): number => target.at(frequency) - actualAt(frequency);
+  const [low, high] = overlap(measured.known, [audible[0] / 2, Infinity]);
+  const known: Range = [low, Math.max(high, 1.01 * low)];
+  // A response has not rolled off where it is strong in itself, or where the target falls with it.
+  const [own, relative] = [actualAt, (frequency: number) => -gainAt(frequency)].map((levelAt) =>
+    findUsableRange(levelAt, known, isCutOff),
+  );
+  const usable: Range = [Math.min(own[0], relative[0]), Math.max(own[1], relative[1])];
+  const grid = gridOf(overlap(usable, known, audible));
+  const leftAlone = grid.filter((frequency) => frequency < band[0] || frequency > band[1]);
+  const level = median((leftAlone.length < LEAST_LEVEL_POINTS ? grid : leftAlone).map(gainAt));
+  return { gainAt, level, usable, band: overlap(band, known) };
+}
+
+/** Returns 1 inside a range, and fades to 0 beyond its ends. */
+function weightIn([low, high]: Range, frequency: number): number {
+  const octaves = Math.max(0, Math.log2(low / frequency), Math.log2(frequency / high));
+  return octaves < FADE ? Math.cos((Math.PI * octaves) / (2 * FADE)) ** 2 : 0;
+}
+
+/** Returns the curve of a correction that moves its loudspeaker to `commonLevel`, within the given gains. */
+function correctionCurve(need: Need, commonLevel: number, [least, most]: Range, grid: number[]): FrequencyCurve {
+  const { gainAt, level, usable, band } = need;
+  const trim = level - commonLevel;
+  return grid.map((frequency) => {
+    const correction = band[0] < band[1] ? weightIn(band, frequency) : 0;
+    const [base, full] = [trim, gainAt(frequency) - commonLevel].map((gain) => Math.max(least, Math.min(most, gain)));
+    const weight = weightIn([usable[0] * 2 ** FADE, usable[1] / 2 ** FADE], frequency);
+    return [frequency, weight * (base + correction * (full - base))];
+  });
+}
+
+/** Designs taps whose gain stays within `limits`. Short taps ripple, so their curve may have to stay further inside. */
+function designWithin(limits: Range, design: (limits: Range) => Float64Array): Float64Array {
+  let [least, most] = limits;
+  for (let attempt = 0; ; attempt++) {
+    const taps = design([least, most]);
+    const gains = magnitudeResponse(taps, nextPowerOfTwo(Math.max(4096, 8 * taps.length)));
+    const below = limits[0] - toDecibels(gains.reduce((lowest, gain) => Math.min(lowest, gain)));
+    const above = toDecibels(largest(gains)) - limits[1];
+    if (Math.max(below, above) <= LIMIT_TOLERANCE) return taps;
+    // A boost can do harm, so what remains of its excess is taken off the whole filter.
+    if (attempt === REDESIGNS) return taps.map((tap) => tap / fromDecibels(Math.max(0, above - LIMIT_TOLERANCE)));
+    if (below > LIMIT_TOLERANCE) least = Math.min(0, least + below);
+    if (above > LIMIT_TOLERANCE) most = Math.max(0, most - above);
+  }
 }
 
 /**
- * Designs a minimum-phase filter that brings a measured response to a target curve.
+ * Designs a minimum-phase correction for each of several loudspeakers. The louder ones are turned down to the level of
+ * the quietest.
+ *
+ * @param specification - The measured responses, the target and the limits of the corrections.
+ * @returns The taps of each filter. All have the same length, and can be passed together as `taps`.
+ * @throws {BinfoldError} `invalid-taps` if a response is silent or not valid, and `invalid-option` for any other option
+ * that is not valid.
+ * @example
+ * ```ts
+ * const taps = designCorrection({ responses: [audioBuffer.getChannelData(0), audioBuffer.getChannelData(1)], sampleRate: 48000 });
+ * const correction = await createFilterNode(context, { taps, normalize: 'peak' });
+ * ```
+ */
+export function designCorrection(specification: MultichannelCorrectionSpecification): Float64Array[];
+/**
+ * Designs a minimum-phase filter that brings a measured response to a target curve. The filter is flat at 0 dB where the
+ * loudspeaker has rolled off, and where a measurement cannot be trusted.
  *
  * @param specification - The measured response, the target and the limits of the correction.
  * @returns The taps of the filter.
@@ -67,34 +222,39 @@ function checkResponse(
  * const correction = await createFilterNode(context, { taps, normalize: 'peak' });
  * ```
  */
-export function designCorrection(specification: CorrectionSpecification): Float64Array {
+export function designCorrection(specification: CorrectionSpecification): Float64Array;
+export function designCorrection(specification: AnySpecification): Float64Array | Float64Array[] {
   checkOptions(specification, '{ response, sampleRate: 48000 }');
   warnOfUnknown('designCorrection', specification, OPTIONS);
   const smoothing = checkSmoothing(specification.smoothing ?? 1 / 6);
   const maxBoost = checkNumber('maxBoost', specification.maxBoost ?? 6, 0, 40, 'dB');
-  const { measured, ownRate } = checkResponse(specification, smoothing);
-  const sampleRate = checkRate('sampleRate', specification.sampleRate ?? ownRate);
+  const maxCut = checkNumber('maxCut', specification.maxCut ?? DEEPEST_CUT, 0, DEEPEST_CUT, 'dB, as a positive number');
+  const responses = checkResponses(specification, smoothing);
+  const sampleRate = checkRate('sampleRate', specification.sampleRate ?? responses[0].sampleRate);
   const [target, calibration] = (['target', 'calibration'] as const).map((name) =>
     checkCurve(name, specification[name] ?? [[1000, 0]], ANY_LEVEL),
   );
-  const band = checkBand(specification.band, sampleRate);
-  // Nothing is known of what lies beyond the response's own frequencies.
-  const known = measured.frequencies;
-  const high = Math.min(
-    band[1],
-    specification.band ? Infinity : 20000,
-    Math.max(known[known.length - 1], 1.01 * band[0]),
-  );
-  const low = Math.max(band[0], Math.min(known[0], high / 1.01));
-  const wanted = (frequency: number): number =>
-    target.at(frequency) + calibration.at(frequency) - measured.at(frequency);
-  const level = median(logGrid(low, high).map(wanted));
-  const curve = logGrid(low / 2 ** BAND_FADE, high * 2 ** BAND_FADE).map((frequency) => {
-    const inside = Math.max(low, Math.min(high, frequency));
-    const share = Math.cos(((Math.PI / 2) * Math.log2(frequency / inside)) / BAND_FADE) ** 2;
-    return [frequency, share * Math.max(DEEPEST_CUT, Math.min(maxBoost, wanted(inside) - level))];
-  });
+  const defaultBand = overlap(checkBand(undefined, sampleRate), [0, HIGHEST_AUDIBLE]);
+  const band = specification.band === undefined ? defaultBand : checkBand(specification.band, sampleRate);
+  const audible: Range = [Math.min(band[0], defaultBand[0]), Math.max(band[1], defaultBand[1])];
   const { maxTapCount = Math.min(2 ** 19, nextPowerOfTwo(sampleRate / 3)) } = specification;
-  // The limit and the edges of each mean leave corners, which would take taps to no purpose.
-  return designEqualizer({ sampleRate, curve, phase: 'minimum', smoothing: smoothing / 3, maxTapCount });
+
+  const needs = responses.map((measured) => findNeed(measured, target, calibration, band, audible));
+  // The quietest loudspeaker needs the most gain.
+  const commonLevel = Math.max(...needs.map(({ level }) => level));
+  const grid = logGrid(audible[0] / 2 ** FADE, audible[1] * 2 ** FADE);
+  const rows = needs.map((need) =>
+    designWithin([-maxCut, maxBoost], (limits) => {
+      const curve = correctionCurve(need, commonLevel, limits, grid);
+      // The limits leave corners in the curve. A little smoothing rounds them, which saves taps.
+      return designEqualizer({ sampleRate, curve, phase: 'minimum', smoothing: smoothing / 3, maxTapCount });
+    }),
+  );
+  if (specification.responses === undefined) return rows[0];
+  const length = Math.max(...rows.map((row) => row.length));
+  return rows.map((row) => {
+    const taps = new Float64Array(length);
+    taps.set(row);
+    return taps;
+  });
 }

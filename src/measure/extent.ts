@@ -2,7 +2,7 @@
 
 import { nextPowerOfTwo, times } from '../shared/arithmetic.js';
 import { bandPowers, energyIn, meanProducts, segment, spectrumOf, taper, weightedSignal } from './bands.js';
-import { median, peakFrame, peakOf } from './levels.js';
+import { peakFrame, peakOf } from './levels.js';
 import type { Responses } from './responses.js';
 
 export interface Extent {
@@ -97,19 +97,26 @@ function lastFifths(values: readonly number[]): number[][] {
 }
 
 function noiseOf({ energies }: Decay): number {
-  return Math.max(Math.min(...lastFifths(energies).map(median)), DEEPEST_DECAY * Math.max(...energies));
+  return Math.max(
+    Math.min(...lastFifths(energies).map((fifth) => sum(fifth) / fifth.length)),
+    DEEPEST_DECAY * Math.max(...energies),
+  );
 }
 
 /** Returns the last block that stands above the noise and that the takes agree on. */
-function lastBlock(decay: Decay): number {
-  const noise = noiseOf(decay);
-  return decay.energies.findLastIndex((energy, block) => energy > ABOVE_NOISE * Math.max(noise, decay.errors[block]));
+function lastBlock(decay: Decay, band: number): number {
+  const { energies, errors } = decay;
+  if (ringingEnergy(decay) > 0) return energies.length;
+  // The low bands have few bins, so their noise scatters more from block to block.
+  const threshold = ABOVE_NOISE * (1 + 3 / 2 ** band) * noiseOf(decay);
+  return energies.findLastIndex((energy, block) => energy > Math.max(threshold, ABOVE_NOISE * errors[block]));
 }
 
 /** Returns the energy of the last fifth, if the band still decays there and the takes agree on it. */
 function ringingEnergy({ energies, errors }: Decay): number {
   const [third, fourth, fifth] = lastFifths(energies).map(sum);
-  return third > 1.5 * fourth && fourth > 1.5 * fifth && fifth > ABOVE_NOISE * sum(lastFifths(errors)[2]) ? fifth : 0;
+  const floor = Math.max(ABOVE_NOISE * sum(lastFifths(errors)[2]), DEEPEST_DECAY * sum(energies));
+  return third > 1.5 * fourth && fourth > 1.5 * fifth && fifth > floor ? fifth : 0;
 }
 
 /**

@@ -3,7 +3,11 @@
 export type { FrequencyCurve } from '../design/curve.js';
 export { BinfoldError, type BinfoldErrorCode } from '../shared/errors.js';
 export { type AnalyzeSweepOptions, analyzeSweep, type SweepAudio } from './analyze-sweep.js';
-export { type CorrectionSpecification, designCorrection } from './correction.js';
+export {
+  type CorrectionSpecification,
+  designCorrection,
+  type MultichannelCorrectionSpecification,
+} from './correction.js';
 export { correlate } from './correlate.js';
 export type { CorrelationOptions } from './cross-spectrum.js';
 export { type DeconvolveOptions, deconvolve } from './deconvolve.js';

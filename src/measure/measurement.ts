@@ -3,7 +3,7 @@
 import type { FrequencyCurve } from '../design/curve.js';
 import { resample } from '../dsp/resampler.js';
 import { modulo, toDecibels } from '../shared/arithmetic.js';
-import { chooseTakes, findOffset, type Grade, gradeResponse, longestRun, TRUSTED_DB } from './agreement.js';
+import { chooseTakes, findOffset, type Grade, gradeResponse, strongestRun, TRUSTED_DB } from './agreement.js';
 import { findDrift } from './drift.js';
 import { type Extent, findExtent } from './extent.js';
 import { checkAudible } from './levels.js';
@@ -13,11 +13,10 @@ import {
   refuseDisturbance,
   refuseLateSweep,
   refuseNoise,
-  refuseNoSweep,
   refuseRinging,
 } from './refusals.js';
 import { Responses } from './responses.js';
-import { type Arrival, findArrivals, findTakes, type Recording, type Take } from './takes.js';
+import { type Arrival, findArrivals, findTakes, type Recording, refuseUnheard, type Take } from './takes.js';
 
 /** A measured impulse response. It can be passed as `taps` to any filter, and as `response` to `designCorrection`. */
 export interface Measurement {
@@ -62,8 +61,6 @@ interface Heard {
   readonly grade: Grade;
 }
 
-/** The fewest adjacent thirds of an octave that make a measurement. */
-const LEAST_BANDS = 3;
 /** A response whose `ringing` is above the first fraction gets a warning. Above the second, it is refused. */
 const [NOTICEABLE_RINGING, SEVERE_RINGING] = [1e-7, 3e-4];
 /** Takes that are out of step by less than this many frames need no resampling. */
@@ -107,11 +104,7 @@ function extentOf({ name, period, sweep }: Recording, responses: Responses, dist
 
 /** Returns the channels that can be trusted. Throws if there is none, or if any channel is spoiled. */
 function checkChannels({ name, sweep }: Recording, heard: readonly Heard[], takeCount: number): Heard[] {
-  const leastBands = Math.min(LEAST_BANDS, sweep.centers.length);
-  const trusted = heard.filter(({ grade }) => {
-    const [first, end] = longestRun(grade.isTrusted);
-    return end - first >= leastBands;
-  });
+  const trusted = heard.filter(({ grade }) => strongestRun(grade.isTrusted, grade.powers)[1] > 0);
   if (heard.some(({ grade }) => grade.disagreement === 'severe')) refuseDisagreement(name);
   if (takeCount === 1 && trusted.some(({ extent }) => extent.swells)) refuseDisturbance(name);
   for (const { extent } of heard)
@@ -127,7 +120,10 @@ function commonGrade(
   loudest: Heard,
 ): Pick<Measurement, 'band' | 'snr'> {
   const runOf = (channels: readonly Heard[]) =>
-    longestRun(loudest.grade.isTrusted.map((_, band) => channels.every(({ grade }) => grade.isTrusted[band])));
+    strongestRun(
+      loudest.grade.isTrusted.map((_, band) => channels.every(({ grade }) => grade.isTrusted[band])),
+      loudest.grade.powers,
+    );
   const channels = runOf(trusted)[1] > 0 ? trusted : [loudest];
   const [low, high] = runOf(channels).map((edge) => sweep.edges[edge] * sweep.sampleRate);
   return {
@@ -155,7 +151,7 @@ export function analyzeRecording(recording: Recording, setup: Setup): Analysis {
   const { sampleRate } = sweep;
   checkAudible(name, channels);
   const arrivals = findArrivals(recording);
-  if (arrivals.length === 0) refuseNoSweep(name);
+  if (arrivals.length === 0) refuseUnheard(recording);
   setup.checkArrivals?.(arrivals);
   const [clearest] = arrivals;
   const takes = findTakes(recording, arrivals);

@@ -24,13 +24,14 @@ const MAX_FRAMES = 2 ** 23;
 /** The lengths of the fades, in octaves. At the default settings, each fade lasts at least one cycle. */
 const [FADE_IN, FADE_OUT] = [1 / 6, 1 / 48];
 
-export function checkBand(band: unknown, sampleRate: number): [low: number, high: number] {
+/** Validates a range of frequencies, and returns the default sweep's range if there is none. */
+export function checkBand(band: unknown, sampleRate: number, name = 'band'): [low: number, high: number] {
   if (band === undefined) return [Math.min(20, sampleRate / 100), 0.475 * sampleRate];
   const [low, high] =
-    Array.isArray(band) && band.length === 2 ? band : refuse('band', band, 'a pair of frequencies, [low, high]');
-  checkNumber('band[1]', high, 0, sampleRate / 2, 'Hz');
+    Array.isArray(band) && band.length === 2 ? band : refuse(name, band, 'a pair of frequencies, [low, high]');
+  checkNumber(`${name}[1]`, high, 0, sampleRate / 2, 'Hz');
   if (typeof low !== 'number' || !(low > 0 && low < high))
-    refuse('band[0]', low, `above 0 Hz and below band[1] (${high} Hz)`);
+    refuse(`${name}[0]`, low, `above 0 Hz and below ${name}[1] (${high} Hz)`);
   return [low, high];
 }
 

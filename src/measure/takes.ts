@@ -7,7 +7,7 @@ import type { Channels } from '../model/channels.js';
 import { fromDecibels, times } from '../shared/arithmetic.js';
 import { checkLimit } from '../shared/checks.js';
 import { crossCorrelate, joinLags } from './cross-spectrum.js';
-import { FULL_SCALE, hasFlatTop, meanPower, peakFrame, reaches } from './levels.js';
+import { FULL_SCALE, hasFlatTop, meanPower, peakFrame, peakOf, reaches } from './levels.js';
 import type { PlayedSweep } from './played-sweep.js';
 import {
   refuseClipping,
@@ -16,6 +16,7 @@ import {
   refuseGap,
   refuseLateStart,
   refuseLateSweep,
+  refuseNoSweep,
 } from './refusals.js';
 
 /** A recording of one or more sweeps. */
@@ -47,8 +48,8 @@ export interface Take {
   readonly refuse?: () => never;
 }
 
-/** The least `clarity` of a sweep. Noise, clicks and knocks stay below 15 dB. */
-const MIN_CLARITY_DB = 16;
+/** Steady noise has a `clarity` below the first of these levels, and a knock or a cough below the second. */
+const [NOISE_CLARITY_DB, KNOCK_CLARITY_DB] = [16, 25];
 /** A run of this many exact zeros may be a dropout. */
 const DROPOUT_FRAMES = 64;
 /** A take is complete if the recording goes on for this many seconds after its sweep. */
@@ -56,6 +57,12 @@ const LEAST_TAIL = 0.02;
 /** An estimated lag may be early by this fraction of the sweep's length, or late by as much. */
 const LAG_MARGIN = 0.02;
 const MAX_TAKES = 256;
+
+/** Correlation makes a sweep peakier than it is in the recording, whereas it spreads a knock out. */
+function isSweep(samples: Float32Array, clarity: number): boolean {
+  if (clarity >= fromDecibels(KNOCK_CLARITY_DB)) return true;
+  return clarity >= fromDecibels(NOISE_CLARITY_DB) && clarity ** 2 * meanPower(samples) > peakOf(samples) ** 2;
+}
 
 /** Returns an arrival for each channel in which the sweep can be heard, with the clearest first. */
 export function findArrivals({ channels, sweep }: Recording): Arrival[] {
@@ -80,7 +87,7 @@ export function findArrivals({ channels, sweep }: Recording): Arrival[] {
         repeat: repeat === undefined ? undefined : repeat - zero,
       };
     })
-    .filter(({ clarity }) => clarity >= fromDecibels(MIN_CLARITY_DB))
+    .filter(({ channel, clarity }) => isSweep(channels[channel], clarity))
     .sort((one, other) => other.clarity - one.clarity);
 }
 
@@ -100,6 +107,15 @@ function findDropouts(samples: Float32Array): [start: number, end: number][] {
   return runs.filter(([start, end]) =>
     reaches(samples.subarray(Math.max(0, start - DROPOUT_FRAMES), end + DROPOUT_FRAMES), 8 * step),
   );
+}
+
+/** Throws for a recording in which no sweep can be heard. If it had sound at first and then none, the microphone was lost. */
+export function refuseUnheard({ name, channels }: Recording): never {
+  const hasEnded = (samples: Float32Array): boolean => {
+    const dropouts = findDropouts(samples);
+    return dropouts.length === 1 && dropouts[0][1] === samples.length;
+  };
+  return channels.some(hasEnded) ? refuseEnded(name) : refuseNoSweep(name);
 }
 
 /** Returns the complete takes, in order. Throws if there is none. `arrivals` must not be empty. */

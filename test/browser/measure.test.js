@@ -202,7 +202,7 @@ describe('in Chromium', () => {
       [
         /echoCancellation, noiseSuppression, autoGainControl on.*echoCancellation: false/,
         /no live audio track/,
-        /too much noise/,
+        /no sweep was heard/,
         /input is undefined/,
         /the sweep goes into output/,
         /of this context/,

@@ -1,0 +1,47 @@
+/** Finds the frequencies at which a loudspeaker has not yet rolled off. A correction would only strain it elsewhere. */
+
+import { Curve, logGrid } from '../design/curve.js';
+import { median } from './levels.js';
+
+/** A range of frequencies, in Hz. */
+export type Range = readonly [low: number, high: number];
+
+/** The passband's level is the median of the frequencies within this many dB of the loudest octave. */
+const PASSBAND_SPAN = 20;
+/** A response has rolled off where it is this many dB below its passband, and does not come back. */
+const ROLLED_OFF = 12;
+/** A roll-off starts where the response is this many dB below its passband, and falls at least this many dB per octave. */
+const [KNEE, STEEP] = [1.5, 4];
+/** The slope is measured over this many points of the grid, which is half an octave. */
+const SLOPE_POINTS = 24;
+
+/**
+ * Returns the index at which the roll-off at the start of `levels` begins, or -1 if there is none. The levels are
+ * relative to the passband. `isCutOff` means that noise hides what comes before the first level.
+ */
+function findKnee(levels: readonly number[], isCutOff: boolean): number {
+  let knee = levels.findIndex((level) => level > -ROLLED_OFF);
+  if (knee === 0 && !isCutOff) return -1;
+  const isSteep = (index: number): boolean =>
+    Math.max(...levels.slice(index, index + SLOPE_POINTS + 1)) - levels[index] > STEEP / 2;
+  while (levels[knee] < -KNEE && isSteep(knee)) knee++;
+  return knee;
+}
+
+/**
+ * Returns the part of `known` in which a response has not rolled off. An end without a roll-off is 0 or `Infinity`.
+ * `gainAt` returns the response in dB. `isCutOff` means that noise limits `known`, so its ends are always limits.
+ */
+export function findUsableRange(gainAt: (frequency: number) => number, known: Range, isCutOff: boolean): Range {
+  const grid = logGrid(...known);
+  const curve = new Curve(grid.map((frequency) => [frequency, gainAt(frequency)]));
+  const [coarse, fine] = [1, 1 / 6].map((octaves) => {
+    const smoothed = curve.smoothed(octaves);
+    return grid.map((frequency) => smoothed.at(frequency));
+  });
+  const loudest = Math.max(...coarse);
+  const passband = median(fine.filter((_, index) => coarse[index] >= loudest - PASSBAND_SPAN));
+  const levels = fine.map((level) => level - passband);
+  const [low, high] = [levels, [...levels].reverse()].map((side) => findKnee(side, isCutOff));
+  return [low < 0 ? 0 : grid[low], high < 0 ? Infinity : grid[grid.length - 1 - high]];
+}
