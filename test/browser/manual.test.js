@@ -100,11 +100,24 @@ describe('in Chromium', () => {
     const ears = await run(async ({ importExample, offline, play, render }) => {
       const context = offline(128, 48000, 2);
       const { place } = await importExample('head', { context, source: play(context, [[1]]) });
-      const turn = await place([1, 2, 3, 4].map((level) => [Float32Array.of(level), Float32Array.of(-level)]));
+      const pairOf = (level) => ({ channels: [Float32Array.of(level), Float32Array.of(-level)], sampleRate: 48000 });
+      const turn = await place([1, 2, 3, 4].map(pairOf));
       await turn(-80);
       return (await render(context)).map(([first]) => first);
     });
     expect(ears).toEqual([4, -4]);
+  });
+
+  test('head tracking keeps the delay between the ears of 44.1 kHz responses', async () => {
+    const arrivals = await run(async ({ importExample, impulse, offline, peakIndex, play, render }) => {
+      const context = offline(1024, 48000, 2);
+      const { place } = await importExample('head', { context, source: play(context, [[1]]) });
+      const pairOf = (delays) => ({ channels: delays.map((delay) => impulse(512, delay)), sampleRate: 44100 });
+      const turn = await place([pairOf([147, 147]), pairOf([294, 441])]);
+      await turn(180);
+      return (await render(context)).map(peakIndex);
+    });
+    expect(arrivals).toEqual([320, 480]);
   });
 
   test.runIf(HAS_REAL_FILES)(
