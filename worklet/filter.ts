@@ -71,9 +71,11 @@ class FilterProcessor extends EngineProcessor<ChangeableEngine, FixedLatencyFilt
  * `AudioParam` in each render quantum, and a node without the option should not pay for that.
  */
 class MixingFilterProcessor extends FilterProcessor {
-  static readonly parameterDescriptors = [
-    { name: 'mix', defaultValue: 1, minValue: 0, maxValue: 1, automationRate: 'a-rate' },
-  ];
+  // A static field would be compiled to a static block, which older JavaScript engines cannot parse.
+  static get parameterDescriptors() {
+    return [{ name: 'mix', defaultValue: 1, minValue: 0, maxValue: 1, automationRate: 'a-rate' }];
+  }
+
   private mixer: DryWetMixer | undefined;
   /** The values of the `mix` parameter in this render quantum. */
   private mix: Float32Array = Float32Array.of(1);

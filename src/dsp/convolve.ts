@@ -20,7 +20,7 @@ import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import type { MultichannelOptions } from './stream.js';
 
-/** Options of {@link convolve}. {@link upfirdn} takes all of them except `mode` and `edges`. */
+/** Options of {@link convolve}. */
 export interface ConvolveOptions extends Omit<FilterOptions, 'taps' | 'channels' | 'up' | 'down'> {
   /**
    * Which frames of the convolution are returned, as in `scipy.signal.convolve`: all of them (`'full'`), as many as the
@@ -35,7 +35,8 @@ export interface ConvolveOptions extends Omit<FilterOptions, 'taps' | 'channels'
   edges?: Edges;
 }
 
-type UpfirdnOptions = Omit<ConvolveOptions, 'mode' | 'edges'>;
+/** Options of {@link upfirdn}. */
+export type UpfirdnOptions = Omit<ConvolveOptions, 'mode' | 'edges'>;
 
 const OPTIONS = [...STREAM_OPTIONS, 'channels', 'matrix', 'normalize', 'sampleRate'];
 

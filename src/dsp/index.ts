@@ -41,7 +41,7 @@ export type { Taps } from '../prepare/taps.js';
 export { BinfoldError, type BinfoldErrorCode, type BinfoldErrorDetails } from '../shared/errors.js';
 export type { BandSamples } from './array-sink.js';
 export type { FilterBankStream } from './bank-stream.js';
-export { type ConvolveOptions, convolve, upfirdn } from './convolve.js';
+export { type ConvolveOptions, convolve, type UpfirdnOptions, upfirdn } from './convolve.js';
 export { describePlan } from './describe-plan.js';
 export { createFilter, type FilterStream, planFilter } from './filter.js';
 export { createFilterBank, planFilterBank } from './filter-bank.js';

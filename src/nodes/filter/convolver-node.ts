@@ -16,15 +16,20 @@ import { type AnyContext, type NodeIn, resolveHost } from '../rpc/host.js';
 import { ConvolverGraph } from './convolver-graph.js';
 import { type ConvolverBuffer, checkBuffer, refuseUnsupported, toAudioBuffer } from './convolver-response.js';
 import { createFilterEngineNode } from './engine-node.js';
-import { checkMix, exposeMix, type MixControl, type MixOptions } from './mix.js';
+import { checkMix, exposeMix } from './mix.js';
 import type { TapChanger } from './tap-changer.js';
 
 /** Options of {@link createConvolverNode}: the options of `ConvolverNode`, and the options that all nodes share. */
-export interface ConvolverNodeOptions extends NodeOptions, AudioNodeOptions, MixOptions {
+export interface ConvolverNodeOptions extends NodeOptions, AudioNodeOptions {
   /** The impulse response, with 1, 2 or 4 channels. Default `null`, which gives silence. */
   buffer?: ConvolverBuffer | null;
   /** If true, the impulse response is not scaled by the equal-power rule of Web Audio. Default false. */
   disableNormalization?: boolean;
+  /**
+   * The initial value of the node's `mix` parameter, from 0 (only the input) to 1 (only the reverb). Without
+   * this option, the node has no such parameter.
+   */
+  mix?: number;
 }
 
 /**
@@ -33,8 +38,9 @@ export interface ConvolverNodeOptions extends NodeOptions, AudioNodeOptions, Mix
  */
 export type BinfoldConvolverNode = BinfoldNodeMembers<NodeEvents> &
   EventHandlers<NodeEvents> &
-  Partial<MixControl> &
   AudioNode & {
+    /** The reverb's fraction of the output, as an a-rate `AudioParam`. It exists only with the `mix` option. */
+    readonly mix?: AudioParam;
     /**
      * The impulse response: 1, 2 or 4 channels, or `null` for silence. Setting it copies the samples. Reading it
      * returns an `AudioBuffer`, even if it was set to a result of `loadImpulseResponse`. A disposed node does not keep
@@ -179,7 +185,7 @@ function createConvolver(
 export function createConvolverNode<Context extends AnyContext = BaseAudioContext>(
   context: Context,
   options: ConvolverNodeOptions & { mix: number },
-): Promise<NodeIn<Context, BinfoldConvolverNode & MixControl>>;
+): Promise<NodeIn<Context, BinfoldConvolverNode & { readonly mix: AudioParam }>>;
 /**
  * Creates a node that follows the Web Audio specification of `ConvolverNode`, and runs on binfold's engine.
  *
@@ -219,7 +225,7 @@ export async function createConvolverNode<Context extends AnyContext = BaseAudio
   );
   const normalize = !disableNormalization;
   const { settings, response, isEmpty } = checkBuffer(buffer, normalize, host.context.sampleRate);
-  const mix = checkMix(options, settings);
+  const mix = checkMix(options.mix, settings);
   let input: AudioNode | undefined;
   await createFilterEngineNode(host, options, settings, response, {
     nodeOptions: inputOptions(2),

@@ -7,31 +7,41 @@ import { NODE_OPTIONS, type NodeOptions } from '../create-node.js';
 import { type BinfoldNode, inputOptions } from '../node.js';
 import { type AnyContext, type NodeIn, resolveHost } from '../rpc/host.js';
 import { createFilterEngineNode } from './engine-node.js';
-import { checkMix, exposeMix, type MixControl, type MixOptions } from './mix.js';
+import { checkMix, exposeMix } from './mix.js';
 
 /** Options of {@link createFilterNode}. */
-export interface FilterNodeOptions extends NodeOptions, TapOptions, MixOptions {}
+export interface FilterNodeOptions extends NodeOptions, TapOptions {
+  /**
+   * The initial value of the node's `mix` parameter, from 0 (only the input) to 1 (only the filtered signal). Without
+   * this option, the node has no such parameter.
+   */
+  mix?: number;
+}
 
 /** An `AudioWorkletNode` that runs an FIR filter. */
-export type FilterNode = BinfoldNode &
-  Partial<MixControl> & {
-    /**
-     * Crossfades to new taps, which may have any length. `plan` may change, but `latency` never does.
-     *
-     * @param taps - The new taps. They must fit the node's channels.
-     * @param options - The duration of the crossfade.
-     * @returns A promise that resolves when these taps, or taps from a later call, have faded in. If the context is not
-     *   running, it resolves as soon as the taps are prepared.
-     * @throws The promise rejects with a `BinfoldError` if the taps are invalid or the node is disposed. After invalid
-     *   taps, the old taps keep playing.
-     */
-    setTaps(taps: Taps, options?: SetTapsOptions): Promise<void>;
-    /**
-     * Fades out the tail in about 10 ms, and discards all past input. New input is filtered at full level at once.
-     * @returns A promise that resolves when the processor has started the fade. It rejects if the node is disposed.
-     */
-    reset(): Promise<void>;
-  };
+export type FilterNode = BinfoldNode & {
+  /**
+   * The fraction of the output that is filtered, from 0 to 1, as an a-rate `AudioParam`. The rest is the input, delayed
+   * by the node's `latency`. A node has this member only if it was created with the `mix` option.
+   */
+  readonly mix?: AudioParam;
+  /**
+   * Crossfades to new taps, which may have any length. `plan` may change, but `latency` never does.
+   *
+   * @param taps - The new taps. They must fit the node's channels.
+   * @param options - The duration of the crossfade.
+   * @returns A promise that resolves when these taps, or taps from a later call, have faded in. If the context is not
+   *   running, it resolves as soon as the taps are prepared.
+   * @throws The promise rejects with a `BinfoldError` if the taps are invalid or the node is disposed. After invalid
+   *   taps, the old taps keep playing.
+   */
+  setTaps(taps: Taps, options?: SetTapsOptions): Promise<void>;
+  /**
+   * Fades out the tail in about 10 ms, and discards all past input. New input is filtered at full level at once.
+   * @returns A promise that resolves when the processor has started the fade. It rejects if the node is disposed.
+   */
+  reset(): Promise<void>;
+};
 
 /**
  * Creates a node that convolves its input with `taps`, and blends the input into the result. The `AudioParam`
@@ -52,7 +62,7 @@ export type FilterNode = BinfoldNode &
 export function createFilterNode<Context extends AnyContext = BaseAudioContext>(
   context: Context,
   options: FilterNodeOptions & { mix: number },
-): Promise<NodeIn<Context, FilterNode & MixControl>>;
+): Promise<NodeIn<Context, FilterNode & { readonly mix: AudioParam }>>;
 /**
  * Creates a node that convolves its input with `taps`. By default the node adds no delay of its own, and does not
  * normalize the taps.
@@ -83,7 +93,7 @@ export async function createFilterNode<Context extends AnyContext = BaseAudioCon
     sampleRate: "State the taps' own rate as taps: { channels, sampleRate }",
   });
   const { settings, response } = checkFilterOptions({ taps, channels, matrix, normalize, sampleRate }, 2);
-  const mix = checkMix(options, settings);
+  const mix = checkMix(options.mix, settings);
   const node = await createFilterEngineNode<FilterNode>(host, options, settings, response, {
     nodeOptions: { ...inputOptions(settings.inputs), outputChannelCount: [settings.outputs] },
     mix,
