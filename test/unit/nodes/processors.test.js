@@ -82,6 +82,7 @@ describe.each(['simd', 'fft.js'])('on %s, 100,000 quanta allocate nothing', (bac
   test.each([
     ['a reverb', createFilterNode, { taps: reverb(20000), channels: 1 }, 0],
     ['a reverb with a delay', createFilterNode, { taps: reverb(2000), latencyBudget: 0.02 }, 0],
+    ['a reverb with mix', createFilterNode, { taps: reverb(2000), latencyBudget: 0.02, mix: 0.3 }, 0],
     ['a capture', createCaptureNode, { sampleRate: 16000, format: 'mulaw' }, 50],
     ['a capture at an odd rate', createCaptureNode, { sampleRate: 16000.5 }, 50],
     ['a capture with a monitor', createCaptureNode, { sampleRate: 16000, format: 'mulaw', monitor: true }, 50],
