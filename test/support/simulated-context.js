@@ -25,7 +25,11 @@ function deliver(port, data) {
 let nextPort;
 
 class SimulatedNode extends EventTarget {
-  constructor(context, name, { numberOfInputs = 1, channelCount = 2, outputChannelCount = [], processorOptions }) {
+  constructor(
+    context,
+    name,
+    { numberOfInputs = 1, channelCount = 2, outputChannelCount = [], processorOptions, parameterData = {} },
+  ) {
     super();
     const { outer, inner } = createPorts(context);
     const buffers = (channels) => Array.from({ length: channels }, () => new Float32Array(context.quantum));
@@ -36,7 +40,11 @@ class SimulatedNode extends EventTarget {
     this.processor = new (context.processors.get(name))({ processorOptions });
     this.inputs = numberOfInputs > 0 ? [buffers(channelCount)] : [];
     this.outputs = outputChannelCount.map(buffers);
-    this.process = () => this.processor.process(this.inputs, this.outputs);
+    // A parameter keeps its initial value.
+    const initial = Object.entries(parameterData);
+    this.parameters = new Map(initial.map(([key, value]) => [key, { value }]));
+    const values = Object.fromEntries(initial.map(([key, value]) => [key, Float32Array.of(value)]));
+    this.process = () => this.processor.process(this.inputs, this.outputs, values);
   }
 
   connect() {}
