@@ -1,6 +1,6 @@
-import { Analyzer, type Levels } from './analyzer.js';
 import { element, hertz } from './page.js';
 import { createHandle, frequencyAt } from './plots/handle.js';
+import { type Levels, LiveSpectrum } from './plots/levels.js';
 import { Spectrogram } from './plots/spectrogram.js';
 import { Spectrum } from './plots/spectrum.js';
 import type { Graph, View } from './views/view.js';
@@ -9,7 +9,7 @@ const POINTS = 640;
 
 /** The spectra and the spectrogram of one view. */
 export class Display {
-  readonly input: Analyzer;
+  readonly input: LiveSpectrum;
   private readonly frequencies: Float64Array;
   private readonly inputSpectrum: Spectrum;
   private readonly outputSpectrum: Spectrum;
@@ -21,7 +21,7 @@ export class Display {
     sampleRate: number,
   ) {
     const top = sampleRate / 2;
-    this.input = new Analyzer(sampleRate);
+    this.input = new LiveSpectrum(sampleRate);
     this.frequencies = new Float64Array(POINTS + 1).map((_, point) =>
       view.logarithmic ? 40 * (top / 40) ** (point / POINTS) : (top * point) / POINTS,
     );
@@ -57,7 +57,7 @@ export class Display {
     const { graph, output } = this.latest;
     const overlay = graph.overlay?.(this.frequencies);
     this.latest = undefined;
-    this.inputSpectrum.draw(this.input.measure(this.frequencies), overlay?.onInput ? overlay.levels : undefined);
+    this.inputSpectrum.draw(this.input.read(this.frequencies), overlay?.onInput ? overlay.levels : undefined);
     this.outputSpectrum.draw(output, overlay?.levels);
     this.spectrogram.plot.redraw();
     element('#output .rate').textContent = graph.description;

@@ -48,16 +48,3 @@ export function createSignal(name: SignalName, sampleRate: number): AudioBuffer 
   SIGNALS[name](buffer.getChannelData(0), sampleRate);
   return buffer;
 }
-
-/** A hall's response in stereo: noise that falls by 60 dB in two seconds, the treble sooner. */
-export function createHall(sampleRate: number): { channels: Float32Array<ArrayBuffer>[]; sampleRate: number } {
-  const channels = [0, 1].map(() => {
-    let dulled = 0;
-    return Float32Array.from({ length: 2 * sampleRate }, (_, frame) => {
-      const time = frame / sampleRate;
-      dulled += (hiss() - dulled) * (0.1 + 0.7 * Math.exp(-3 * time));
-      return dulled * 10 ** (-1.5 * time);
-    });
-  });
-  return { channels, sampleRate };
-}

@@ -1,5 +1,5 @@
 import type uPlot from 'uplot';
-import type { Levels } from '../analyzer.js';
+import type { Levels } from './levels.js';
 import { axis, createPlot, frequencyAxis } from './plot.js';
 
 /** A row for each chunk of 20 ms. */

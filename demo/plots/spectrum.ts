@@ -1,6 +1,6 @@
 import type uPlot from 'uplot';
-import { FLOOR_DB, type Levels } from '../analyzer.js';
 import { hertz, oneAtATime } from '../page.js';
+import { FLOOR_DB, type Levels } from './levels.js';
 import { axis, colour, createPlot, frequencyAxis } from './plot.js';
 
 const LOWEST_DB = -150;

@@ -1,7 +1,7 @@
 import { type Band, createFilterBankNode, type FilterBankNode, type Plan, planFilterBank } from 'binfold';
-import { Analyzer, silence } from '../analyzer.js';
 import { element, hertz, oneAtATime } from '../page.js';
 import type { Marker } from '../plots/handle.js';
+import { LiveSpectrum, silence } from '../plots/levels.js';
 import type { Graph, Host, View } from './view.js';
 
 const MAX_BANDS = 8;
@@ -18,7 +18,7 @@ export class BankView implements View {
   /** Those that were dragged, by band. */
   private widths: (number | undefined)[] = [];
   /** The node, and an analyzer for each band that it has. */
-  private running: { bank: FilterBankNode; analyzers: Analyzer[]; shape: Band } | undefined;
+  private running: { bank: FilterBankNode; analyzers: LiveSpectrum[]; shape: Band } | undefined;
 
   constructor(private readonly host: Host) {
     this.bandwidth.onchange = () => {
@@ -80,7 +80,7 @@ source.connect(bank);${heard >= 0 ? `\nbank.connect(context.destination, ${heard
     const { bands } = this;
     const rate = context.sampleRate / bands[0].decimation;
     const bank = await createFilterBankNode(context, { bands, latencyBudget });
-    const analyzers = bands.map(() => new Analyzer(rate, 2));
+    const analyzers = bands.map(() => new LiveSpectrum(rate, 'complex'));
     const heard = bands.findIndex((band) => band.outputFrequency);
     this.running = {
       bank,
@@ -99,7 +99,7 @@ source.connect(bank);${heard >= 0 ? `\nbank.connect(context.destination, ${heard
       description: `each band's I and Q at ${hertz(rate)}, drawn around its centre`,
       measure: (frequencies) =>
         analyzers.reduce(
-          (levels, analyzer, band) => analyzer.measure(frequencies, levels, this.frequencies[band]),
+          (levels, analyzer, band) => analyzer.read(frequencies, levels, this.frequencies[band]),
           silence(frequencies),
         ),
       close() {
@@ -178,7 +178,7 @@ source.connect(bank);${heard >= 0 ? `\nbank.connect(context.destination, ${heard
     }
     while (analyzers.length < frequencies.length) {
       changes.push(bank.addBand({ ...shape, frequency: frequencies[analyzers.length] }));
-      analyzers.push(new Analyzer(host.sampleRate / shape.decimation, 2));
+      analyzers.push(new LiveSpectrum(host.sampleRate / shape.decimation, 'complex'));
     }
     Promise.all(changes).then(() => host.describe(), host.report);
   }

@@ -7,17 +7,17 @@ import {
   designEqualizer,
   designHighpass,
   designLowpass,
+  designReverb,
   type FilterNode,
   type Plan,
   planFilter,
 } from 'binfold';
 import type { ImpulseResponse } from 'binfold/io';
-import { Analyzer, type Levels, responseLevels } from '../analyzer.js';
 import { element, messageOf, oneAtATime, onFile, selectFile } from '../page.js';
 import { CurvePlot, type Point } from '../plots/curve.js';
 import type { Marker } from '../plots/handle.js';
+import { type Levels, LiveSpectrum, responseLevels } from '../plots/levels.js';
 import { type Loaded, loadResponse, MAX_TAP_COUNT } from '../response-file.js';
-import { createHall } from '../signals.js';
 import type { Graph, Host, View } from './view.js';
 
 /** An edge's transition is this share of its frequency wide. */
@@ -104,11 +104,17 @@ const taps = designEqualizer({
 });
 ${creation}`;
     }
-    if (!(this.kind.value in DESIGNS)) {
+    if (this.kind.value === 'room') {
+      return `import { createFilterNode, designReverb } from 'binfold';
+
+const taps = designReverb({ sampleRate: context.sampleRate, decay: 2 });
+${creation}`;
+    }
+    if (this.kind.value === 'file') {
       return `import { createFilterNode } from 'binfold';
 import { loadImpulseResponse } from 'binfold/io';
 
-const taps = await loadImpulseResponse(${this.kind.value === 'file' ? 'file' : "'hall.wav'"});
+const taps = await loadImpulseResponse(file);
 ${creation}`;
     }
     const [name] = DESIGNS[this.kind.value as Kind];
@@ -130,7 +136,7 @@ ${creation}`;
     const filter = await createFilterNode(context, { taps: this.taps, channels: 2, normalize, latencyBudget });
     const capture = await createCaptureNode(context, { sampleRate });
     const volume = new GainNode(context, { gain: Number(this.listen.checked) });
-    const analyzer = new Analyzer(sampleRate);
+    const analyzer = new LiveSpectrum(sampleRate);
     let response: { taps: unknown; levels: Levels } | undefined;
     this.filter = filter;
     this.listen.onchange = () => volume.gain.setTargetAtTime(Number(this.listen.checked), context.currentTime, 0.01);
@@ -143,7 +149,7 @@ ${creation}`;
     return {
       node: filter,
       description: 'through the filter',
-      measure: (frequencies) => analyzer.measure(frequencies),
+      measure: (frequencies) => analyzer.read(frequencies),
       overlay: (frequencies) => {
         const { taps } = this;
         if (response?.taps !== taps) {
@@ -227,7 +233,7 @@ ${creation}`;
   private design(): ImpulseResponse | Float64Array {
     if (this.kind.value === 'file' && this.file) return this.file.taps;
     const { sampleRate } = this.host;
-    if (this.kind.value === 'room') return createHall(sampleRate);
+    if (this.kind.value === 'room') return designReverb({ sampleRate, decay: 2 });
     if (this.kind.value === 'equalizer') return designEqualizer({ sampleRate, curve: this.points, phase: 'minimum' });
     const [passband, stopband] = this.bands() as never[];
     return DESIGNS[this.kind.value as Kind][1]({ sampleRate, passband, stopband });
@@ -241,7 +247,7 @@ ${creation}`;
   }
 
   private changeKind(): void {
-    if (this.kind.value !== 'file') this.normalize.checked = this.kind.value === 'room';
+    if (this.kind.value !== 'file') this.normalize.checked = false;
     this.taps = this.design();
     this.showKind();
     this.host.placeHandles();

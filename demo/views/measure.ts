@@ -1,9 +1,9 @@
 import { convolve, createCaptureNode, createFilterNode, type FilterNode, type Plan, planFilter } from 'binfold';
 import { encodeWav } from 'binfold/io';
 import { designCorrection, frequencyResponse, type Measurement, measureResponse } from 'binfold/measure';
-import { Analyzer } from '../analyzer.js';
 import { closeMicrophone, openMicrophone } from '../microphone.js';
 import { downloadWav, element } from '../page.js';
+import { LiveSpectrum } from '../plots/levels.js';
 import { MeasurementPlots } from '../plots/measurement.js';
 import { createRoom } from '../room.js';
 import type { Graph, Host, View } from './view.js';
@@ -84,7 +84,7 @@ source.connect(filter).connect(context.destination);`;
     const room = await createFilterNode(context, { taps: isSimulated ? createRoom(sampleRate) : [1], channels: 1 });
     const capture = await createCaptureNode(context, { sampleRate });
     const volume = new GainNode(context, { gain: 0 });
-    const analyzer = new Analyzer(sampleRate);
+    const analyzer = new LiveSpectrum(sampleRate);
     this.running = { filter, volume };
     this.setVolume();
     capture.onchunk = ({ data }) => {
@@ -96,7 +96,7 @@ source.connect(filter).connect(context.destination);`;
     return {
       node: filter,
       description: isSimulated ? 'the source, in the simulated room' : 'the source, on its way to the loudspeakers',
-      measure: (frequencies) => analyzer.measure(frequencies),
+      measure: (frequencies) => analyzer.read(frequencies),
       close() {
         input.disconnect(filter);
         volume.disconnect();

@@ -1,7 +1,7 @@
 import { createCaptureNode, createPlayerNode, type Phase, type Plan, planResampler } from 'binfold';
 import { encodeWav } from 'binfold/io';
-import { Analyzer } from '../analyzer.js';
 import { downloadWav, element, hertz } from '../page.js';
+import { LiveSpectrum } from '../plots/levels.js';
 import type { Graph, Host, View } from './view.js';
 
 /** A minute of chunks. */
@@ -60,7 +60,7 @@ source.connect(capture);`;
     const { sampleRate } = settings;
     const capture = await createCaptureNode(context, { ...settings, latencyBudget });
     const player = await createPlayerNode(context, { sampleRate, prebuffer: 0.12, live: true });
-    const [clean, naive] = [new Analyzer(sampleRate), new Analyzer(sampleRate)];
+    const [clean, naive] = [new LiveSpectrum(sampleRate), new LiveSpectrum(sampleRate)];
     const decimate = naiveResampler(context.sampleRate / sampleRate);
     const chunks: Float32Array[] = [];
     this.recording = { sampleRate, chunks };
@@ -76,9 +76,9 @@ source.connect(capture);`;
     return {
       node: capture,
       description: `from the chunks at ${hertz(sampleRate)}`,
-      measure: (frequencies) => clean.measure(frequencies),
+      measure: (frequencies) => clean.read(frequencies),
       overlay: (frequencies) =>
-        compare.checked ? { name: 'naive decimation', levels: naive.measure(frequencies) } : undefined,
+        compare.checked ? { name: 'naive decimation', levels: naive.read(frequencies) } : undefined,
       hear(samples) {
         const picked = decimate(samples);
         if (listen.value === 'naive') player.write(picked);

@@ -1,6 +1,6 @@
 import type { Plan } from 'binfold';
-import type { Levels } from '../analyzer.js';
 import type { Marker } from '../plots/handle.js';
+import type { Levels } from '../plots/levels.js';
 
 /** A view's nodes, as they run. */
 export interface Graph {
