@@ -19,8 +19,8 @@ export type TextEncoding = (typeof TEXT_ENCODINGS)[number];
 /**
  * Pieces of `'base64'` without padding are ambiguous. They may be parts of one long text (the `joined` reading), or each
  * may have been encoded separately (the `separate` reading). Both readings are decoded, and only the bytes on which
- * they agree are returned. The ambiguity ends when a piece is not valid by itself, or when too many pieces are valid by
- * themselves for that to be a coincidence.
+ * they agree are returned. The ambiguity ends when a piece is not valid by itself, when too many pieces are valid by
+ * themselves for that to be a coincidence, or when the `joined` reading has clearly more entropy.
  */
 export interface TextState {
   /** The characters of an incomplete group: fewer than four for Base64, or one for hexadecimal. */
@@ -30,12 +30,20 @@ export interface TextState {
   readonly separate?: Uint8Array;
   /** The probability that cutting one long text would have given pieces that are all valid by themselves. */
   readonly chance: number;
+  /** How often each byte value has occurred in the bytes on which the readings agreed. */
+  readonly counts?: Float64Array;
 }
 
 export const NO_TEXT: TextState = { rest: '', joined: NO_BYTES, separate: NO_BYTES, chance: 1 };
 
 /** The `separate` reading is chosen when `chance` falls below this. Loud audio takes four to eight pieces to get there. */
 const NEGLIGIBLE_CHANCE = 2 ** -16;
+
+/** One reading has clearly less entropy than the other if it has less than this fraction of the other's. */
+const CLEARLY_LESS = 0.98;
+
+/** Before the text has ended, the `separate` reading must also have this many bits less entropy to be chosen. */
+const DECISIVE_BITS = 256;
 
 /**
  * The characters that can end a complete text, by the text's length modulo 4. They are the characters whose unused bits
@@ -64,6 +72,26 @@ function chanceOfStandingAlone(text: string): number {
   for (let at = text.length - 1; at >= 0 && count < 128; at -= 8, count++)
     if (LAST_CHARACTERS[text.length % 4].test(text[at])) valid++;
   return count > 0 ? valid / count : 1;
+}
+
+/** Returns a copy of the histogram `counts`, with the values of the bytes added. */
+function countValues(counts: Float64Array | undefined, bytes: Uint8Array): Float64Array {
+  const sums = counts?.slice() ?? new Float64Array(256);
+  for (let at = 0; at < bytes.length; at++) sums[bytes[at]]++;
+  return sums;
+}
+
+/**
+ * Whether the reading `first` has clearly less entropy than the reading `second`, by at least `margin` bits in all. The
+ * wrong reading shifts the bits of some pieces, which adds entropy to quiet or periodic audio.
+ */
+function hasLessEntropy(first: Uint8Array, second: Uint8Array, agreed: Float64Array | undefined, margin = 0): boolean {
+  const [firstBits, secondBits] = [first, second].map((bytes) => {
+    const counts = countValues(agreed, bytes);
+    const total = counts.reduce((sum, count) => sum + count);
+    return counts.reduce((sum, count) => sum + (count && count * Math.log2(total / count)), 0);
+  });
+  return firstBits + margin < CLEARLY_LESS * secondBits;
 }
 
 /**
@@ -109,14 +137,17 @@ function decodeBase64Piece(state: TextState, text: string): [Uint8Array, TextSta
   const separate = append(state.separate, decodeBase64(text));
   if (text.endsWith('=')) return state.joined && !state.rest ? decodeStreamPiece(state, text) : [separate, NO_TEXT];
   const chance = state.chance * chanceOfStandingAlone(text);
-  if (!state.joined || chance < NEGLIGIBLE_CHANCE) return [separate, { rest: '', separate: NO_BYTES, chance }];
+  const asSeparate: [Uint8Array, TextState] = [separate, { rest: '', separate: NO_BYTES, chance }];
+  if (!state.joined || chance < NEGLIGIBLE_CHANCE) return asSeparate;
   const [joined, { rest }] = decodeStreamPiece(state, text);
+  // The entropies are compared each time that the held bytes have doubled, so that the work stays linear.
+  const hasDoubled = state.separate.length > 0 && Math.clz32(separate.length) < Math.clz32(state.separate.length);
+  if (hasDoubled && hasLessEntropy(separate, joined, state.counts, DECISIVE_BITS)) return asSeparate;
   let agreed = 0;
   while (agreed < separate.length && separate[agreed] === joined[agreed]) agreed++;
-  return [
-    joined.subarray(0, agreed),
-    { rest, joined: joined.subarray(agreed), separate: separate.subarray(agreed), chance },
-  ];
+  const bytes = joined.subarray(0, agreed);
+  const counts = countValues(state.counts, bytes);
+  return [bytes, { rest, joined: joined.subarray(agreed), separate: separate.subarray(agreed), chance, counts }];
 }
 
 function decodeHexPiece({ rest }: TextState, piece: string): [Uint8Array, TextState] {
@@ -144,9 +175,13 @@ export function decodeTextPiece(state: TextState, given: string, encoding?: Text
 }
 
 /**
- * Returns the bytes that were held back because the text was ambiguous. Call this when the text has ended. Separate
- * pieces add up to whole groups of four characters at least one time in four, so that is what `chance` is compared with.
+ * Returns the bytes that were held back because the text was ambiguous. Call this when the text has ended.
+ *
+ * If the entropies of the readings do not clearly differ, `chance` decides. Separate pieces add up to whole groups of
+ * four characters at least one time in four, so that is what `chance` is compared with.
  */
-export function endText({ rest, joined, separate, chance }: TextState): Uint8Array {
-  return (rest || chance < 1 / 4 ? (separate ?? joined) : joined) ?? NO_BYTES;
+export function endText({ rest, joined, separate, chance, counts }: TextState): Uint8Array {
+  if (!joined || !separate) return joined ?? separate ?? NO_BYTES;
+  if (hasLessEntropy(joined, separate, counts)) return joined;
+  return hasLessEntropy(separate, joined, counts) || rest || chance < 1 / 4 ? separate : joined;
 }
