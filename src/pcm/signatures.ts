@@ -65,9 +65,14 @@ export function frameAt(bytes: Uint8Array, at: number): FrameHeader | undefined 
   return { kind: layer === 1 ? 'MP3' : 'MP2', length, sampleRate };
 }
 
-/** Whether the first four bytes occur again before index `end`. */
-function repeatsBefore(bytes: Uint8Array, end: number): boolean {
-  return textAt(bytes, 1, end + 2).includes(textAt(bytes, 0));
+/**
+ * Whether bytes that begin like a compressed frame of `length` bytes are a steady tone in PCM. A tone repeats in every
+ * period. A compressed frame does not contain its own header, and the first two frames of a file are equal only if they
+ * are silent, in which case they have a run of equal bytes.
+ */
+function isSteadyTone(bytes: Uint8Array, length: number): boolean {
+  const frame = textAt(bytes, 0, length);
+  return frame.includes(textAt(bytes, 0), 1) || (frame === textAt(bytes, length, length) && !/(.)\1{3}/s.test(frame));
 }
 
 /**
@@ -77,8 +82,7 @@ function repeatsBefore(bytes: Uint8Array, end: number): boolean {
  */
 export function framedKind(bytes: Uint8Array): string | undefined {
   const first = frameAt(bytes, 0);
-  // A steady tone repeats its first bytes in every period, but a compressed frame does not contain its own header.
-  if (!first || repeatsBefore(bytes, first.length)) return undefined;
+  if (!first || isSteadyTone(bytes, first.length)) return undefined;
   for (let at = first.length, count = 1; count < 3; count++) {
     if (at + 6 > bytes.length) return /Xing|Info\0|LAME/.test(textAt(bytes, 0, 48)) ? first.kind : '';
     const next = frameAt(bytes, at);

@@ -1,7 +1,7 @@
 /** What is not the PCM that was promised never plays, and what is always does. */
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { createPcmConverter, createPcmStream, createPlayerNode } from 'binfold';
+import { createPcmConverter, createPcmStream } from 'binfold';
 import { decodePcm, decodeWav, encodePcm, encodeWav } from 'binfold/io';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -9,13 +9,13 @@ import { aiffFile, wavFile } from '../../support/audio-files.js';
 import { DATA, expectRefusal, HAS_REAL_FILES } from '../../support/expectations.js';
 import { findProgram } from '../../support/programs.js';
 import { cut, join, noise, random, through, tone } from '../../support/signals.js';
-import { settle, simulatedContext } from '../../support/simulated-context.js';
+import { createSimulatedPlayer, hear } from '../support/listening.js';
 import { someRuns } from '../support/model.js';
 import { BITS, bytesOf } from '../support/pcm-formats.js';
+import { regularSignals } from '../support/quiet-signals.js';
 
-const context = simulatedContext();
 const createPlayer = (options) =>
-  createPlayerNode(context, { sampleRate: 48000, format: 'int16', prebuffer: 0, ...options });
+  createSimulatedPlayer({ sampleRate: 48000, format: 'int16', prebuffer: 0, ...options });
 const level = (frames, value = 0.5) => new Float32Array(frames).fill(value);
 const cuts = fc.array(fc.oneof(fc.integer({ min: 1, max: 13 }), fc.integer({ min: 14, max: 5000 })), {
   minLength: 1,
@@ -32,6 +32,7 @@ const framed = (header, length) =>
 const signed = (text) => Buffer.concat([Buffer.from(text, 'latin1'), bytesOf(encodePcm(noise(9000), 'uint8'))]);
 const FILES = [
   ['MP3', framed('fffb9000', 417)],
+  ['MP3', Buffer.concat(Array(12).fill(Buffer.alloc(96).fill('fffb14c4', 0, 4, 'hex')))],
   ['MP2', framed('fffd8400', 384)],
   ['AAC', framed('fff15040259ffc', 300)],
   ['AIFF', aiffFile([noise(5000)])],
@@ -92,10 +93,10 @@ test('after a refusal, the decoded audio plays in the same reply', async () => {
 });
 
 /** Converts 3,000 short excerpts of the signals, at levels from clipped to nearly silent, in pieces of any size. */
-function expectNeverRefused(format, signals) {
+function expectNeverRefused(format, signals, gains = [4, 1, 0.05, 2e-3, 6e-5]) {
   const next = random(7);
   const streams = signals.flatMap((signal) =>
-    [4, 1, 0.05, 2e-3, 6e-5].map((gain) =>
+    gains.map((gain) =>
       bytesOf(
         encodePcm(
           signal.map((sample) => gain * sample),
@@ -122,7 +123,7 @@ function expectNeverRefused(format, signals) {
     }
     expect(taken + converter.flush().length).toBe(1600);
   }
-  expect(mostHeld).toBeLessThan(1600);
+  expect(mostHeld).toBeLessThan(format.endsWith('law') ? 4 : 1600);
 }
 
 test.each(Object.keys(BITS))(
@@ -132,6 +133,35 @@ test.each(Object.keys(BITS))(
     expectNeverRefused(format, [chord, noise(80000), level(80000, 0)]);
   },
 );
+
+test.each(Object.keys(BITS))('quiet, dithered and periodic %s is never refused', (format) => {
+  expectNeverRefused(format, Object.values(regularSignals(20000)), [1]);
+});
+
+test('no steady tone is refused, whichever sample it begins with', () => {
+  const side = { sampleRate: 8000, format: 'int16' };
+  const converter = createPcmConverter({ from: side, to: side });
+  // Every compressed frame begins with the byte 0xff, followed by a byte of 0xe0 or more.
+  for (let high = 0xe0; high <= 0xff; high++) {
+    const first = (256 * high + 0xff - 65536) / 32768;
+    for (const period of [8, 16, 24, 48]) {
+      for (let peak = 0.25; peak < 1; peak += 0.01) {
+        for (const phase of [Math.asin(first / peak), Math.PI - Math.asin(first / peak)]) {
+          const samples = Int16Array.from({ length: period }, (_, frame) =>
+            Math.round(32768 * peak * Math.sin((2 * Math.PI * frame) / period + phase)),
+          );
+          expect(through(converter, join(Array(2400 / period).fill(samples)), [2400]).length).toBe(2400);
+        }
+      }
+    }
+  }
+});
+
+test.each(['mulaw', 'alaw'])('%s that begins like an MP3 frame is not held back', async (format) => {
+  const player = await createPlayer({ format, sampleRate: 8000 });
+  player.write(framed('fffb9000', 417).subarray(0, 160));
+  expect(player.bufferedFrames).toBe(160);
+});
 
 test.runIf(HAS_REAL_FILES).each(Object.keys(BITS))('real files as %s are never refused', (format) => {
   const names = ['speech/voice-48000.wav', 'measure/room-recording.wav', 'ir/true-stereo-kitchen-44100.wav'];
@@ -175,30 +205,9 @@ describe('text', () => {
 });
 
 describe('a source', () => {
-  const typed = (body, type) => new Response(body, { headers: { 'Content-Type': type } });
-  async function hear(player, source) {
-    let outcome;
-    player.play(source).then(
-      (result) => (outcome = result),
-      (error) => (outcome = error),
-    );
-    const heard = [];
-    while (!outcome) heard.push(await settle().then(() => player.run(1280)));
-    return { outcome, frames: join(heard).filter((sample) => sample > 0.25).length };
-  }
-
-  test.each([
-    ['audio/pcm;rate=16000', encodePcm(level(1600), 'int16')],
-    ['audio/L16; channels=2; rate=8000', encodePcm(level(1600), 'int16')],
-    ['audio/PCMU;rate=8000', encodePcm(level(800), 'mulaw')],
-    ['audio/mpeg', encodeWav(level(2205), 22050)],
-  ])('of type %s plays for its true time', async (type, body) => {
-    expect((await hear(await createPlayer(), typed(body, type))).frames).toBeCloseTo(4800, -1);
-  });
-
   test('that is a Blob of a compressed type is refused', async () => {
-    const { outcome, frames } = await hear(await createPlayer(), new Blob([noise(999)], { type: 'audio/mpeg' }));
-    expect([outcome.code, outcome.message, frames]).toEqual([
+    const { outcome, samples } = await hear(await createPlayer(), new Blob([noise(999)], { type: 'audio/mpeg' }));
+    expect([outcome.code, outcome.message, samples.length]).toEqual([
       'invalid-audio',
       expect.stringMatching(/audio\/mpeg.*decodeAudioData/),
       0,
@@ -207,8 +216,8 @@ describe('a source', () => {
 
   test('that ends before its stated size rejects, once what came has played', async () => {
     const file = wavFile([level(2000)], { sampleRate: 48000 }).subarray(0, 2044);
-    const { outcome, frames } = await hear(await createPlayer(), new Blob([file]));
-    expect([outcome.message, frames]).toEqual([expect.stringMatching(/truncated/), 1000]);
+    const { outcome, samples } = await hear(await createPlayer(), new Blob([file]));
+    expect([outcome.message, samples.length]).toEqual([expect.stringMatching(/truncated/), 1000]);
   });
 });
 
