@@ -148,6 +148,46 @@ describe('WAV in pieces', () => {
     expect(bytesOf(file).equals(wavFile(streamed.channels, { sampleRate: 16000, bits: 24 }))).toBe(true);
   });
 
+  test.each(['reset', 'flush'])('after %s, the next file decides the channel count again', (ending) => {
+    const [converter, left] = [createPcmConverter(FROM_WAV), quiet(500, 1)];
+    const stereo = wavFile([left, left.map((sample) => -sample)]);
+    converter.process(wavFile([left]));
+    converter[ending]();
+    expect(through(converter, stereo)).toEqual(through(createPcmConverter(FROM_WAV), stereo));
+  });
+
+  test('source describes the latest header, from the moment that it is complete', () => {
+    const converter = createPcmConverter(FROM_WAV);
+    const file = wavFile([quiet(300, 1), quiet(300, 2)], { bits: 24 });
+    const sources = cut(file, [30, 14, 9999]).map((piece) => converter.process(piece) && converter.source);
+    const described = { sampleRate: 8000, channels: 2, format: 'int24', frames: 300 };
+    converter.flush();
+    expect([...sources, converter.source]).toEqual([undefined, described, described, described]);
+    converter.process(wavFile([quiet(9, 1)], { sampleRate: 22050, dataSize: -1 }));
+    expect(converter.source).toStrictEqual({ sampleRate: 22050, channels: 1, format: 'int16' });
+    converter.reset();
+    expect(converter.source).toBeUndefined();
+  });
+
+  test('an empty input is refused, in any stream of a converter', () => {
+    const converter = createPcmConverter(FROM_WAV);
+    for (const frames of [0, 100]) {
+      converter.process(new Uint8Array(0));
+      expectRefusal(() => converter.flush(), 'unreadable-file', /empty/);
+      expect(through(converter, wavFile([quiet(frames, 1)])).length).toBe(2 * frames);
+    }
+  });
+
+  test('one call converts 180,000 files into chunks', () => {
+    const to = { sampleRate: 8000, format: 'int16' };
+    const converter = createPcmConverter({ ...FROM_WAV, to, chunkFrames: 160 });
+    const chunks = converter.process(Buffer.concat(Array(180_000).fill(wavFile([[0.5, 0.5]]))));
+    expect([chunks.length, chunks.every((samples) => samples.every((sample) => sample === 16384))]).toEqual([
+      2250,
+      true,
+    ]);
+  });
+
   test('a refused call changes nothing, and a file that was cut still gives what came', () => {
     const [converter, file] = [createPcmConverter(FROM_WAV), wavFile([quiet(1000, 1)])];
     expectRefusal(() => converter.process(new Uint8Array(64)), 'unreadable-file', /WAV header/);
@@ -156,6 +196,37 @@ describe('WAV in pieces', () => {
     expectRefusal(() => converter.flush(), 'unreadable-file', /truncated/);
     expect(first.length + converter.flush().length).toBe(1000);
   });
+});
+
+test.each([0, 1, 2])('downmix: %i converts that channel alone', (downmix) => {
+  const channels = [1, 2, 3].map((seed) => quiet(900, seed));
+  const expected = through(createPcmConverter(FROM_WAV), wavFile([channels[downmix]]));
+  const to = { ...FROM_WAV.to, downmix };
+  const raw = createPcmConverter({ from: { sampleRate: 8000, format: 'int16', channels: 3 }, to });
+  expect(through(createPcmConverter({ ...FROM_WAV, to }), wavFile(channels), [7, 500])).toEqual(expected);
+  expect(through(raw, pack(channels, 'int16'), [7, 500])).toEqual(expected);
+  expect(raw.source).toStrictEqual({ sampleRate: 8000, channels: 3, format: 'int16' });
+});
+
+test('a refusal names the option that settles it, and its choices', () => {
+  const refusalOf = (code, options, data) => {
+    const { option, choices } = expectRefusal(
+      () => createPcmConverter({ ...FROM_WAV, ...options }).process(data),
+      code,
+    );
+    return [option, choices];
+  };
+  const [to, from] = [
+    { ...FROM_WAV.to, downmix: 2 },
+    { sampleRate: 8000, format: 'float32' },
+  ];
+  expect(refusalOf('invalid-option', { to }, wavFile([[0], [0]]))).toEqual(['to.downmix', [0, 1]]);
+  expect(refusalOf('invalid-option', { to: { ...to, channels: 2 } })).toEqual(['to.channels', [1]]);
+  expect(refusalOf('invalid-audio', { from }, new Int16Array(2))).toEqual(['from.format', ['int16']]);
+  expect(refusalOf('unreadable-file', {}, new Uint8Array(64))).toEqual([
+    'from.format',
+    expect.arrayContaining(['int16']),
+  ]);
 });
 
 test.each([
@@ -202,6 +273,19 @@ describe('as a web stream', () => {
     const { chunks, error } = await readAll(source, { chunkFrames: 300 });
     expect(error).toMatchObject({ name: 'BinfoldError', message: expect.stringMatching(message) });
     expect(join(chunks)).toEqual(whole);
+  });
+
+  test.each([[[]], [[new Uint8Array(0)]]])('the empty upload %j is an error, with no output', async (source) => {
+    const { chunks, error } = await readAll(source, { to: { sampleRate: 16000, format: 'wav' } });
+    expect([chunks, error.code]).toEqual([[], 'unreadable-file']);
+  });
+
+  test('source is known with the first chunk, and after the end', async () => {
+    const stream = createPcmStream(FROM_WAV);
+    const sources = [stream.source];
+    for await (const _ of ReadableStream.from([file]).pipeThrough(stream)) sources[1] ??= stream.source;
+    const described = { sampleRate: 8000, channels: 1, format: 'int16', frames: 4000 };
+    expect([...sources, stream.source]).toEqual([undefined, described, described]);
   });
 
   test("a source's own failure comes after its audio", async () => {
