@@ -72,6 +72,61 @@ describe.each(BROWSERS)('in %s', (browser) => {
     },
   );
 
+  test('live, currentTime is within 5 ms of the output, through an underrun, a pause and a blocked page', async () => {
+    const errors = await run(async ({ block, createPlayerNode, freezeTimers, live, rendered, sleep, until }) => {
+      freezeTimers();
+      const context = await live();
+      const { sampleRate } = context;
+      // For each quantum, this processor posts the frame at its end, and how many frames of sound it has received.
+      const counter = `registerProcessor('counter', class extends AudioWorkletProcessor {
+        heard = 0;
+        process([[samples = []]]) {
+          for (const sample of samples) if (sample > 1e-3) this.heard++;
+          this.port.postMessage([currentFrame + 128, this.heard]);
+          return true;
+        }
+      });`;
+      await context.audioWorklet.addModule(URL.createObjectURL(new Blob([counter], { type: 'text/javascript' })));
+      const [player, node] = [
+        await createPlayerNode(context, { sampleRate: 24000 }),
+        new AudioWorkletNode(context, 'counter'),
+      ];
+      const [counts, readings] = [[], []];
+      node.port.onmessage = ({ data }) => counts.push(data);
+      player.connect(node).connect(context.destination);
+      await until(() => counts.length > 0);
+      const read = () => {
+        const [before, position, after] = [context.currentTime, player.currentTime, context.currentTime];
+        if (before === after) readings.push([Math.round(after * sampleRate), position]);
+      };
+      const watch = async (seconds) => {
+        for (const end = context.currentTime + seconds; context.currentTime < end; await sleep(3)) read();
+      };
+      const start = (action) => {
+        const { currentTime } = player;
+        action();
+        return until(() => player.currentTime > currentTime);
+      };
+      const write = (seconds) => player.write(new Float32Array(24000 * seconds).fill(0.5), { reply: 'a' });
+      await start(() => write(0.5));
+      await watch(0.7);
+      await start(() => write(30));
+      await watch(0.3);
+      block(200);
+      await watch(0.1);
+      await player.pause();
+      await watch(0.1);
+      await start(() => player.resume());
+      await watch(0.3);
+      await player.clear();
+      await rendered(context, 0.1);
+      await until(() => counts.at(-1)[0] >= readings.at(-1)[0]);
+      return readings.map(([frame, position]) => position - counts.findLast(([end]) => end <= frame)[1] / sampleRate);
+    });
+    expect(errors.length).toBeGreaterThan(20);
+    expect(Math.max(...errors.map(Math.abs))).toBeLessThan(0.005);
+  });
+
   test('live, a stall, a suspension and a barge-in are all reported, and the player goes on', async () => {
     const result = await run(async ({ createPlayerNode, collect, freezeTimers, live, record, rendered, until }) => {
       freezeTimers();

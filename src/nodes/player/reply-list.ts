@@ -100,8 +100,9 @@ export class ReplyList {
     this.count(reply, 1);
   }
 
-  /** Stores the position that the audio thread reported for a reply. */
+  /** Stores the position that the audio thread reported for a reply. A position never moves backward. */
   setPlayed(reply: Reply, played: number): void {
+    if (played <= reply.played) return;
     if (reply.id > this.forgottenId) this.names.notePlayed(reply, played - reply.played);
     this.setCounts(reply, { played });
   }
