@@ -28,7 +28,12 @@ describe('in Chromium', () => {
     '/speech.js': bundleExample('speech', 'player, finished'),
     '/opus.js': bundleExample('opus', 'player'),
     '/react.js': bundleExample('react', '', REACT),
-    ...Object.fromEntries(['talk', 'meter', 'call', 'echo-page'].map((name) => [`/${name}.js`, bundleExample(name)])),
+    ...Object.fromEntries(
+      ['truncate', 'captions', 'reconnect', 'prompt', 'talk', 'meter', 'call', 'echo-page'].map((name) => [
+        `/${name}.js`,
+        bundleExample(name),
+      ]),
+    ),
     '/echo.js': bundleExample('echo', '', '', { external: ['fs', 'path'], banner: { js: 'var WebRtcAec3Wasm;' } }),
     '/webrtcaec3.wasm': readFileSync(
       new URL('../../node_modules/@ennuicastr/webrtcaec3.js/dist/webrtcaec3-0.3.0.wasm', import.meta.url),
@@ -93,6 +98,107 @@ describe('in Chromium', () => {
     expect(Math.max(...chunks.map((chunk) => fitTone(decodePcm(chunk, 'int16'), 1000, 16000).level))).toBeGreaterThan(
       0.01,
     );
+  });
+
+  test.each(['playing', 'stalled'])('truncation counts a reply that was reopened, and is now %s', async (moment) => {
+    const { sent, heard, state } = await run(
+      async ({ createPlayerNode, importExample, live, record, until }, moment) => {
+        const [context, sent] = [await live(), []];
+        const { interrupt } = await importExample('truncate', {
+          socket: { send: (text) => sent.push(JSON.parse(text)) },
+        });
+        const player = await createPlayerNode(context, { sampleRate: 24000, endAfter: 0.1 });
+        const recording = await record(player);
+        const write = (seconds) => player.write(new Float32Array(24000 * seconds).fill(0.5), { reply: 'a' });
+        await interrupt(player);
+        write(0.5);
+        await until(() => player.state === 'idle');
+        write(moment === 'playing' ? 30 : 0.25);
+        await until(() => (moment === 'playing' ? player.playedFrames > 2400 : player.state === 'idle'));
+        await interrupt(player);
+        write(1);
+        const { state } = player;
+        return {
+          sent,
+          state,
+          heard: (await recording.stop()).filter((sample) => sample > 1e-3).length / context.sampleRate,
+        };
+      },
+      moment,
+    );
+    expect([sent, state]).toEqual([[{ id: 'a', heardSeconds: expect.closeTo(heard, 1.8) }], 'idle']);
+    expect(heard).toBeGreaterThan(0.59);
+  });
+
+  test('captions wait during an underrun, and the light goes off on a clear', async () => {
+    const seen = await run(async ({ createPlayerNode, importExample, live, record, rendered, until }) => {
+      const [context, element, seen] = [await live(), document.createElement('p'), []];
+      const player = await createPlayerNode(context, { sampleRate: 24000 });
+      const words = Object.entries({ one: 0, two: 0.1, three: 1.1, four: 50 }).map(([text, start]) => ({
+        text,
+        start,
+      }));
+      (await importExample('captions', { context })).showCaptions(player, new Map([['a', words]]), element);
+      await record(player);
+      const look = () => seen.push([element.textContent, element.className]);
+      player.write(new Float32Array(24000), { reply: 'a' });
+      await until(() => player.currentTime === 1 && player.state === 'buffering');
+      await rendered(context, 0.4);
+      look();
+      player.write(new Float32Array(24000 * 60), { reply: 'a' });
+      await until(() => element.textContent.endsWith('three'));
+      look();
+      await player.clear();
+      look();
+      return seen;
+    });
+    expect(seen).toEqual([
+      ['one two', ''],
+      ['one two three', 'speaking'],
+      ['one two three', ''],
+    ]);
+  });
+
+  test('after a reconnect, a name that was cleared plays again', async () => {
+    let connections = 0;
+    serveSocket((socket) => {
+      const isFirst = connections++ === 0;
+      socket.send(
+        JSON.stringify({ type: 'audio', id: 1, audio: Buffer.alloc(isFirst ? 960_000 : 4800).toString('base64') }),
+      );
+      socket.send(JSON.stringify({ type: isFirst ? 'interrupt' : 'done', id: 1 }));
+      socket.close(isFirst ? 1012 : 1000);
+    });
+    const result = await run(async ({ collect, createPlayerNode, importExample, live, until }) => {
+      const player = await createPlayerNode(await live(), { sampleRate: 24000, format: 'int16' });
+      const ended = collect(player, 'ended');
+      (await importExample('reconnect', { address: `ws://${location.host}` })).connect(player);
+      await until(() => ended.length > 0);
+      return [ended[0].reply, player.playedFramesOf(1)];
+    });
+    expect([result, connections, suite.pages.errors]).toEqual([[1, 2400], 2, []]);
+  });
+
+  test('with an output latency of 200 ms, the take after a prompt has none of the prompt', async () => {
+    const peaks = await run(
+      async ({ collect, createCaptureNode, createPlayerNode, importExample, live, peak, until }) => {
+        const context = Object.defineProperty(await live(), 'outputLatency', { value: 0.2 });
+        const { ask } = await importExample('prompt', { context });
+        const player = await createPlayerNode(context, { sampleRate: 24000 });
+        const capture = await createCaptureNode(context, { sampleRate: 16000 });
+        player.connect(new DelayNode(context, { delayTime: 0.2 + context.baseLatency })).connect(capture);
+        const peakAfter = async (asking) => {
+          await asking;
+          const chunks = collect(capture);
+          await until(() => chunks.length > 15);
+          return Math.max(...chunks.map(({ data }) => peak(data)));
+        };
+        const prompt = new Blob([new Float32Array(9600).fill(0.5)]);
+        return [await peakAfter(ask(player, capture, prompt)), await peakAfter(player.play(prompt))];
+      },
+    );
+    // The second take does not wait, which shows that the test can hear the prompt.
+    expect(peaks).toEqual([0, expect.closeTo(0.5, 0.5)]);
   });
 
   test('streamed speech over HTTP plays whole', async () => {

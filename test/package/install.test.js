@@ -1,11 +1,11 @@
 /** Installs the package outside the checkout, as a user would, and runs the README's first example in a browser. */
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import * as vite from 'vite';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import webpack from 'webpack';
 import { decodePcm, encodePcm, encodeWav, readImpulseResponse } from '../../dist/io.js';
 import { ROOT } from '../../tools/entries.js';
@@ -116,7 +116,7 @@ test('an uncaught refusal prints a short trace with real names, and with source 
   );
   const trace = (...flags) =>
     spawnSync(process.execPath, [...flags, 'refused.js'], { cwd: project, encoding: 'utf8' }).stderr;
-  expect(trace()).toMatch(/at checkRate .*at resample /s);
+  expect(trace()).toMatch(/at (Object\.)?checkRate .*at resample /s);
   expect(trace().length).toBeLessThan(2000);
   expect(trace('--enable-source-maps')).toMatch(/shared.checks\.ts:\d+/);
 });
@@ -142,22 +142,64 @@ test.each(['node', 'long-file'])("every entry imports in plain Node, and the man
   ]);
 });
 
-test("the manual's phone bridge carries a tone there and back, a packet for a packet", async () => {
+/** Starts the manual's phone bridge on a simulated clock, whose timers all fire 3 ms late. */
+async function startBridge() {
   writeFileSync(join(project, 'phone.js'), EXAMPLES.phone);
   const { bridge } = await import(pathToFileURL(join(project, 'phone.js')));
-  const packets = [];
-  const phone = { send: (text) => packets.push(Buffer.from(JSON.parse(text).payload, 'base64')) };
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+  const { setTimeout: punctual } = globalThis;
+  globalThis.setTimeout = (action, delay) => punctual(action, delay + 3);
+  onTestFinished(() => {
+    globalThis.setTimeout = punctual;
+    vi.useRealTimers();
+  });
+  const [packets, times] = [[], []];
+  const phone = {
+    send(text) {
+      packets.push(Buffer.from(JSON.parse(text).payload, 'base64'));
+      times.push(performance.now());
+    },
+  };
   const service = { send: ({ buffer }) => service.onmessage({ data: buffer }), close() {} };
   bridge(phone, service);
-  for (const packet of cut(encodePcm(tone(8000, 1000, 8000, 0, 0.5), 'mulaw'), [160]))
+  const say = (...messages) => {
+    for (const data of messages) service.onmessage({ data });
+  };
+  return { phone, say, packets, times };
+}
+
+const speech = (frames) => encodePcm(new Float32Array(frames).fill(0.5), 'int16').buffer;
+
+test("the manual's phone bridge carries a tone there and back, a packet for a packet", async () => {
+  const { phone, packets } = await startBridge();
+  for (const packet of cut(encodePcm(tone(8000, 1000, 8000, 0, 0.5), 'mulaw'), [160])) {
     phone.onmessage({ data: JSON.stringify({ payload: Buffer.from(packet).toString('base64') }) });
-  const short = encodePcm(new Float32Array(300).fill(0.5), 'int16').buffer;
-  for (const data of [short, '{"type":"interrupt"}', new ArrayBuffer(600), '{"type":"done"}'])
-    service.onmessage({ data });
-  expect(packets.pop()).toEqual(Buffer.alloc(160, 0xff));
-  phone.onclose();
+    vi.advanceTimersByTime(20);
+  }
   expect(packets.map(({ length }) => length)).toEqual(Array(50).fill(160));
   expect(fitTone(decodePcm(Buffer.concat(packets.slice(1)), 'mulaw'), 1000, 8000).level).toBeCloseTo(0.5, 1);
+});
+
+test("the manual's phone bridge sends a packet every 20 ms, with no drift, for each reply", async () => {
+  const { say, times } = await startBridge();
+  for (let reply = 0; reply < 2; reply++) {
+    const start = performance.now();
+    say(speech(30_000), speech(42_000), '{"type":"done"}');
+    vi.advanceTimersByTime(5000);
+    expect(times.splice(0).map((time, index) => time - start - 20 * index)).toEqual([0, ...Array(149).fill(3)]);
+  }
+});
+
+test("the manual's phone bridge stops at once on an interruption or a hang-up", async () => {
+  const { phone, say, packets } = await startBridge();
+  say(speech(72_300));
+  vi.advanceTimersByTime(110);
+  say('{"type":"interrupt"}', new ArrayBuffer(600), '{"type":"done"}');
+  vi.advanceTimersByTime(5000);
+  expect(packets.splice(0).slice(6)).toEqual([Buffer.alloc(160, 0xff)]);
+  say(speech(72_000));
+  phone.onclose();
+  expect([packets.length, vi.getTimerCount()]).toEqual([1, 0]);
 });
 
 test('publint and attw find nothing', () => {
