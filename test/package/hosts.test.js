@@ -196,10 +196,17 @@ test.each(['commonjs', 'node16'])('TypeScript with module set to %s loads the en
   );
 });
 
-test('an error from the required copy is an instance of the imported class', () => {
+test('import and require give the same objects', () => {
   const source = `import { createRequire } from 'node:module';
-    try { createRequire(import.meta.url)('binfold').resample(); } catch (error) {
-      console.log(JSON.stringify([error, new Error()].map((each) => each instanceof binfold.BinfoldError)));
+    console.log(createRequire(import.meta.url)('binfold').resample === binfold.resample);`;
+  expect(inNode(source)).toBe(true);
+});
+
+test('an error from another copy is an instance of the imported class', () => {
+  const source = `const copy = await import('./node_modules/binfold/dist/index.js');
+    try { copy.resample(); } catch (error) {
+      const areInstances = [error, new Error()].map((each) => each instanceof binfold.BinfoldError);
+      console.log(JSON.stringify([copy.BinfoldError === binfold.BinfoldError, ...areInstances]));
     }`;
-  expect(inNode(source)).toEqual([true, false]);
+  expect(inNode(source)).toEqual([false, true, false]);
 });
