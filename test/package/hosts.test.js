@@ -203,7 +203,7 @@ test('import and require give the same objects', () => {
 });
 
 test('an error from another copy is an instance of the imported class', () => {
-  const source = `const copy = await import('./node_modules/binfold/dist/index.js');
+  const source = `const copy = await import('../node_modules/binfold/dist/index.js');
     try { copy.resample(); } catch (error) {
       const areInstances = [error, new Error()].map((each) => each instanceof binfold.BinfoldError);
       console.log(JSON.stringify([copy.BinfoldError === binfold.BinfoldError, ...areInstances]));
