@@ -36,9 +36,15 @@ export async function compileAll() {
   return { single: await compileCached('f32'), double: await compileCached('f64') };
 }
 
+/** Encodes bytes as text. `decodeBytes` in `src/kernels/simd/module.ts` describes the encoding. */
+function encodeBytes(bytes) {
+  const prefixOf = (byte) => (byte < 43 ? '' : String.fromCharCode(96 + Math.floor(byte / 43)));
+  return Array.from(bytes, (byte) => prefixOf(byte) + String.fromCharCode(48 + (byte % 43))).join('');
+}
+
 async function encodeAll() {
   const { single, double } = await compileAll();
-  return { single: Buffer.from(single).toString('hex'), double: Buffer.from(double).toString('hex') };
+  return { single: encodeBytes(single), double: encodeBytes(double) };
 }
 
 const kernelScript = (single, double, stamp) =>

@@ -7,6 +7,7 @@
 import { largest, magnitudeResponse } from '../design/magnitude.js';
 import { copyRow, type TapRow } from '../design/taps.js';
 import { DoubleFft } from '../kernels/portable/double-fft.js';
+import { portableRealFft } from '../kernels/portable/real-fft.js';
 import { modulo, nextPowerOfTwo, sampled, times, toDecibels } from '../shared/arithmetic.js';
 import { checkChoice, checkCount, checkLimit, checkOptions } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
@@ -191,7 +192,7 @@ function worstError(responses: readonly Float64Array[], taps: Float64Array): num
     difference.fill(0).set(response);
     for (let time = 0; time < taps.length; time++) difference[delay + time] -= taps[time];
     // With eight frequencies for each tap, a peak between two frequencies is underestimated by less than 0.2 dB.
-    return largest(magnitudeResponse(difference, nextPowerOfTwo(8 * difference.length)));
+    return largest(magnitudeResponse(difference, nextPowerOfTwo(8 * difference.length), portableRealFft));
   });
   return largest(errors);
 }

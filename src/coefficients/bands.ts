@@ -1,15 +1,14 @@
 /** Computes the coefficients of one band of a filter bank: its low-pass taps, shifted in frequency to its centre. */
 
 import { BIN_GROUP } from '../kernels/kernels.js';
-import { DoubleFft } from '../kernels/portable/double-fft.js';
 import type { BandCoefficients } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { bandBins, rowSize } from '../model/sizes.js';
 import type { BandStage, BlockStage, DirectStage } from '../model/stage.js';
 import { modulo } from '../shared/arithmetic.js';
-import { memoize } from '../shared/memoize.js';
+import { phasorRamp } from '../shared/phasors.js';
 import { directTable } from './tables.js';
-import { allocateValues, binStorer, type Values } from './values.js';
+import { allocateValues, binStorer, type Samples, transformOnce, type Values } from './values.js';
 
 /** A band's filter and tuning. Frequencies are in cycles per input frame. */
 export interface BandSetting {
@@ -19,21 +18,31 @@ export interface BandSetting {
   readonly outputCentre: number | undefined;
 }
 
-const fftOfSize = memoize((points: number) => new DoubleFft(points, -1 / 4), 1);
-
 /**
  * Estimates the filter's delay in frames. The frequency shift uses this time as its phase origin, so that retuning does
  * not change the phase of a tone in the passband.
  */
 function groupDelay(taps: Float64Array): number {
   let [sum, moment, energy, energyMoment] = [0, 0, 0, 0];
-  taps.forEach((tap, time) => {
+  for (let time = 0; time < taps.length; time++) {
+    const tap = taps[time];
     sum += tap;
     moment += time * tap;
     energy += tap * tap;
     energyMoment += time * tap * tap;
-  });
+  }
   return sum * sum > energy / 4 ? moment / sum : energyMoment / (energy || 1);
+}
+
+/** Returns the real and the imaginary parts of the taps, shifted to `centre`. The phase is 0 at the time `origin`. */
+function shifted(taps: Float64Array, gain: number, centre: number, origin: number): Float64Array[] {
+  const phasors = phasorRamp(taps.length, centre, -centre * origin);
+  const [real, imaginary] = [new Float64Array(taps.length), new Float64Array(taps.length)];
+  for (let time = 0; time < taps.length; time++) {
+    real[time] = gain * taps[time] * phasors[2 * time];
+    imaginary[time] = gain * taps[time] * phasors[2 * time + 1];
+  }
+  return [real, imaginary];
 }
 
 function matrixTables(plan: Plan, stage: DirectStage, [real, imaginary]: Float64Array[], inputs: number): Values {
@@ -47,18 +56,18 @@ function rotatedSpectra(plan: Plan, stage: BlockStage, [real, imaginary]: Float6
   const { fftSize, partitions, partitionSize } = stage;
   const kept = bandBins(stage);
   const beforeWrap = Math.min(kept, fftSize - rotation);
-  const fft = fftOfSize(fftSize);
-  const store = binStorer(plan, fft, 1 / fftSize);
   const values = allocateValues(plan, 2 * partitions * kept);
   for (let partition = 0; partition < partitions; partition++) {
     const first = partition * partitionSize;
-    for (let time = 0; time < Math.min(partitionSize, real.length - first); time++) {
-      fft.input[2 * time] = real[first + time];
-      fft.input[2 * time + 1] = imaginary[first + time];
-    }
-    fft.run();
-    store(values, 2 * partition * kept, rotation, beforeWrap);
-    store(values, 2 * (partition * kept + beforeWrap), 0, kept - beforeWrap);
+    const load = (frames: Samples): void => {
+      frames.set(real.subarray(first, first + partitionSize));
+      frames.set(imaginary.subarray(first, first + partitionSize), fftSize);
+    };
+    transformOnce(plan, fftSize, load, (spectrum) => {
+      const store = binStorer(plan, spectrum, 1 / fftSize);
+      store(values, 2 * partition * kept, rotation, beforeWrap);
+      store(values, 2 * (partition * kept + beforeWrap), 0, kept - beforeWrap);
+    });
   }
   return values;
 }
@@ -77,9 +86,7 @@ export function bandCoefficients(
   // A real tone has half its amplitude at +f and half at -f. The band passes only one half, so audio needs a gain of 2.
   // The exceptions are complex input, and a plain low-pass, which passes both halves.
   const gain = outputCentre === undefined || inputs === 2 || isPlainLowpass ? 1 : 2;
-  const parts = [Math.cos, Math.sin].map((part) =>
-    taps.map((tap, time) => gain * tap * part(2 * Math.PI * centre * (time - delay))),
-  );
+  const parts = shifted(taps, gain, centre, delay);
   const tuning = {
     shift: (outputCentre ?? 0) - centre,
     phase: modulo(centre * delay, 1),

@@ -12,8 +12,7 @@ import { DoubleFft } from '../kernels/portable/double-fft.js';
 import { sliceBins, windowSetback } from '../model/sizes.js';
 import type { BlockStage, PrunedStage } from '../model/stage.js';
 import { times } from '../shared/arithmetic.js';
-import { memoize } from '../shared/memoize.js';
-import { allocateValues, binStorer, type Values } from './values.js';
+import { allocateValues, binStorer, type Samples, transformOnce, type Values } from './values.js';
 
 /** Part of a row of coefficients. */
 export interface Fragment {
@@ -21,31 +20,16 @@ export interface Fragment {
   readonly values: Values;
 }
 
-/** FFTs up to this size are cached, because repeated tap changes reuse them. Larger ones would use too much memory. */
-const MAX_CACHED_POINTS = 2 ** 13;
-const createFft = (points: number, firstTime: number, inputs: number): DoubleFft =>
-  new DoubleFft(points, -1 / 4, firstTime, inputs);
-const cachedFft = /* @__PURE__ */ memoize(createFft, 8);
-
-/** Returns an FFT that may be shared with other callers. Its output must be used before the next `yield`. */
-function fftFor(points: number, firstTime: number, inputs: number): DoubleFft {
-  return (points <= MAX_CACHED_POINTS ? cachedFft : createFft)(points, firstTime, inputs);
-}
-
 /**
- * Loads `count` taps into the FFT's input, starting at index `first` and `step` apart. The first `points` taps go into
- * the real parts, and any further taps into the imaginary parts.
+ * Loads `count` taps into an FFT's input, starting at index `first` and `step` apart. The first tap gets the time
+ * `firstTime`. With the kernels' quarter-bin offset, a shift by one period of the FFT is a multiplication by `i`. So the
+ * imaginary parts hold the times just after the period, and also the negated times before 0.
  */
-function loadTaps(
-  { input }: DoubleFft,
-  points: number,
-  taps: CheckedRow,
-  first: number,
-  step: number,
-  count: number,
-): void {
-  for (let time = 0, index = first; time < count && index < taps.length; time++, index += step) {
-    if (index >= 0) input[time < points ? 2 * time : 2 * (time - points) + 1] = taps[index];
+function loadTaps(frames: Samples, taps: CheckedRow, first: number, step: number, count: number, firstTime = 0): void {
+  for (let time = firstTime, index = first; time < firstTime + count && index < taps.length; time++, index += step) {
+    if (index < 0) continue;
+    if (time < 0) frames[frames.length + time] = -taps[index];
+    else frames[time] += taps[index];
   }
 }
 
@@ -66,7 +50,7 @@ export function prunedSpectrum(platform: Platform, stage: PrunedStage, tap: (ind
   const values = allocateValues(platform, 2 * keptBins);
   for (let time = 0; time < count; time++) fft.input[2 * time] = tap(time * step);
   fft.run();
-  binStorer(platform, fft, step / points)(values, 0, 0, keptBins);
+  binStorer(platform, { samples: fft.output, lanes: 1 }, step / points)(values, 0, 0, keptBins);
   return values;
 }
 
@@ -74,16 +58,18 @@ function* foldedSpectra(platform: Platform, stage: BlockStage, taps: CheckedRow)
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
   const points = up * down * bins;
-  const fft = fftFor(points, -windowSetback(stage) * up, Math.min(points, partitionSize * up));
-  const store = binStorer(platform, fft, 1 / points);
+  const length = partitionSize * up;
   for (let partition = 0; partition < partitions; partition++) {
-    loadTaps(fft, points, taps, partition * partitionSize * up, 1, partitionSize * up);
-    fft.run();
-    yield* times(up, (slice) => {
-      const values = allocateValues(platform, 2 * down * bins);
-      for (let alias = slice; alias < up * down; alias += up)
-        store(values, 2 * (alias % down) * bins, alias * bins, bins);
-      return { offset: (slice * partitions + partition) * values.length, values };
+    const load = (frames: Samples): void =>
+      loadTaps(frames, taps, partition * length, 1, length, -windowSetback(stage) * up);
+    yield* transformOnce(platform, points, load, (spectrum) => {
+      const store = binStorer(platform, spectrum, 1 / points);
+      return times(up, (slice) => {
+        const values = allocateValues(platform, 2 * down * bins);
+        for (let alias = slice; alias < up * down; alias += up)
+          store(values, 2 * (alias % down) * bins, alias * bins, bins);
+        return { offset: (slice * partitions + partition) * values.length, values };
+      });
     });
   }
 }
@@ -91,16 +77,17 @@ function* foldedSpectra(platform: Platform, stage: BlockStage, taps: CheckedRow)
 function* branchSpectra(platform: Platform, stage: BlockStage, taps: CheckedRow): Generator<Fragment> {
   const { up, down, partitions, partitionSize } = stage;
   const bins = sliceBins(stage);
-  const fft = fftFor(bins, 0, bins);
-  const store = binStorer(platform, fft, 1 / bins);
   for (let phase = 0; phase < up; phase++) {
     for (let partition = 0; partition < partitions; partition++) {
       const values = allocateValues(platform, 2 * down * bins);
       for (let branch = 0; branch < down; branch++) {
         const first = (partition * partitionSize - branch) * up + phase * down;
-        loadTaps(fft, bins, taps, first, up * down, partitionSize / down);
-        fft.run();
-        store(values, 2 * branch * bins, 0, bins);
+        transformOnce(
+          platform,
+          bins,
+          (frames) => loadTaps(frames, taps, first, up * down, partitionSize / down),
+          (spectrum) => binStorer(platform, spectrum, 1 / bins)(values, 2 * branch * bins, 0, bins),
+        );
       }
       yield { offset: (phase * partitions + partition) * values.length, values };
     }

@@ -1,9 +1,10 @@
 /** Finds FIR taps for a gain curve. */
 
-import { toDecibels } from '../shared/arithmetic.js';
+import { fastRealFft } from '../engine/real-fft.js';
+import { fromDecibels, toDecibels } from '../shared/arithmetic.js';
 import { runSteps } from '../shared/steps.js';
 import { type Curve, firstAbove } from './curve.js';
-import { GainFit, type Grid, LOWEST_AUDIBLE } from './gain-fit.js';
+import { GainFit, type Grid, LOWEST_AUDIBLE, NEPERS_PER_DECIBEL } from './gain-fit.js';
 import { fromLogGain } from './minimum-phase.js';
 import type { Phase } from './quality.js';
 
@@ -44,7 +45,7 @@ export class CurveFit extends GainFit {
   }
 
   protected minimumPhaseResponse(gains: Float64Array, length: number): Float64Array {
-    return runSteps(fromLogGain((bin) => (gains[bin] * Math.LN10) / 20, 2 * (gains.length - 1), length));
+    return runSteps(fromLogGain((bin) => gains[bin] * NEPERS_PER_DECIBEL, 2 * (gains.length - 1), length, fastRealFft));
   }
 
   protected errorAt(frequency: number, gain: number): number {
@@ -52,7 +53,12 @@ export class CurveFit extends GainFit {
   }
 
   /** With `isLoose`, every point of the curve counts as a corner. */
-  protected follows(_taps: Float64Array, measured: Float64Array, { size, gains }: Grid, isLoose: boolean): boolean {
+  protected follows(
+    _taps: Float64Array,
+    measured: Float64Array,
+    { size, gains, levels }: Grid,
+    isLoose: boolean,
+  ): boolean {
     const { curve, sampleRate, lowest } = this;
     const corners = isLoose ? curve.frequencies : this.corners;
     const holds = (frequency: number, gain: number, wanted: number): boolean => {
@@ -63,8 +69,12 @@ export class CurveFit extends GainFit {
         firstAbove(corners, frequency * (1 + CORNER_WIDTH)) > firstAbove(corners, frequency * (1 - CORNER_WIDTH))
       );
     };
-    for (let bin = Math.ceil((lowest * size) / sampleRate); bin < measured.length; bin++)
-      if (!holds((bin * sampleRate) / size, measured[bin], gains[bin])) return false;
+    // Most bins are within the tolerance, which a comparison of linear gains shows without a logarithm.
+    const ratio = fromDecibels(TOLERANCE);
+    for (let bin = Math.ceil((lowest * size) / sampleRate); bin < measured.length; bin++) {
+      const isClose = measured[bin] < levels[bin] * ratio && levels[bin] < measured[bin] * ratio;
+      if (!isClose && !holds((bin * sampleRate) / size, measured[bin], gains[bin])) return false;
+    }
     // Also check at and around the curve's own points, because the curve can bend sharply between two bins.
     const holdsAt = (frequency: number): boolean =>
       frequency < lowest ||

@@ -1,5 +1,6 @@
 /** The low-pass, high-pass, band-pass and band-stop designs, and the validation of their options. */
 
+import { portableRealFft } from '../kernels/portable/real-fft.js';
 import { times } from '../shared/arithmetic.js';
 import { checkCount, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
@@ -105,12 +106,12 @@ function design(owner: string, specification: AnySpecification, order: readonly 
     for (const name of ['cutoff', 'tapCount'] as const)
       if (specification[name] !== undefined)
         refuse(name, specification[name], 'left out here. Pass either passband and stopband, or cutoff and tapCount');
-    taps = designTransitions(checkTransitions(specification, order, sampleRate), attenuation, most);
+    taps = designTransitions(checkTransitions(specification, order, sampleRate), attenuation, portableRealFft, most);
   } else {
     const cutoffs = checkCutoffs(cutoff, order.length / 2, sampleRate);
     taps = designCutoffs(cutoffs, order[0] === 'passband', checkCount('tapCount', tapCount, most), attenuation);
   }
-  return isLinear ? taps : toMinimumPhase(taps, attenuation);
+  return isLinear ? taps : toMinimumPhase(taps, attenuation, portableRealFft);
 }
 
 /**

@@ -3,14 +3,16 @@
  * length whose measured gain is still within the tolerance. A subclass supplies the target and the tolerance.
  */
 
-import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
-import { fromDecibels, nextPowerOfTwo, sampled } from '../shared/arithmetic.js';
+import { fastRealFft } from '../engine/real-fft.js';
+import { nextPowerOfTwo } from '../shared/arithmetic.js';
+import { phasorRamp } from '../shared/phasors.js';
 import { logGrid } from './curve.js';
 import { magnitudeResponse } from './magnitude.js';
 import type { Phase } from './quality.js';
 
 /** The lowest audible frequency, in Hz. Taps for audio need not match their target below it. */
 export const LOWEST_AUDIBLE = 20;
+export const NEPERS_PER_DECIBEL = Math.LN10 / 20;
 /** The FFT size as a multiple of the tap count, for both design and measurement. */
 const OVERSAMPLING = 4;
 /**
@@ -24,18 +26,20 @@ export interface Grid {
   readonly size: number;
   /** The target's gain at each bin, in dB. */
   readonly gains: Float64Array;
+  /** The same gains as linear factors. */
+  readonly levels: Float64Array;
   /** The impulse response. With linear phase it is symmetric, and only the half from the centre on is stored. */
   readonly response: Float64Array;
 }
 
-function zeroPhase(gains: Float64Array, size: number): Float64Array {
-  const levels = gains.map(fromDecibels);
-  const spectrum = new Float64Array(2 * size);
-  powerOfTwoFft(size).realTransform(
-    spectrum,
-    sampled(size, (bin) => levels[Math.min(bin, size - bin)]),
-  );
-  return sampled(size / OVERSAMPLING, (time) => spectrum[2 * time] / size);
+function zeroPhase(levels: Float64Array, size: number): Float64Array {
+  const even = new Float64Array(size);
+  even.set(levels);
+  for (let bin = 1; bin < size / 2; bin++) even[size - bin] = levels[bin];
+  const spectrum = fastRealFft(even, size);
+  const response = new Float64Array(size / OVERSAMPLING);
+  for (let time = 0; time < response.length; time++) response[time] = spectrum[2 * time] / size;
+  return response;
 }
 
 export abstract class GainFit {
@@ -67,7 +71,7 @@ export abstract class GainFit {
   attempt(length: number, isLoose = false): Float64Array | undefined {
     const grid = this.gridOf(Math.max(4096, OVERSAMPLING * length));
     const taps = this.truncate(grid, length, TAPERS[0]);
-    return this.follows(taps, magnitudeResponse(taps, grid.size), grid, isLoose) ? taps : undefined;
+    return this.follows(taps, magnitudeResponse(taps, grid.size, fastRealFft), grid, isLoose) ? taps : undefined;
   }
 
   /**
@@ -96,7 +100,7 @@ export abstract class GainFit {
     const grid = this.gridOf(Math.max(2 ** 16, OVERSAMPLING * length));
     const frequencies = logGrid(Math.min(lowest, sampleRate / 100), sampleRate / 2);
     const errorOf = (taps: Float64Array): number => {
-      const measured = magnitudeResponse(taps, grid.size);
+      const measured = magnitudeResponse(taps, grid.size, fastRealFft);
       return frequencies.reduce((sum, at) => sum + this.errorAt(at, this.gainAt(measured, at)) ** 2, 0);
     };
     const candidates = TAPERS.map((taper) => this.truncate(grid, length, taper));
@@ -107,20 +111,30 @@ export abstract class GainFit {
   private truncate({ response }: Grid, length: number, taper: number): Float64Array {
     const centre = this.phase === 'linear' ? (length - 1) >> 1 : 0;
     const reach = this.phase === 'linear' ? centre + 1 : length;
-    return sampled(length, (index) => {
-      const time = Math.abs(index - centre);
-      const left = (reach - time) / (taper * reach);
-      return left >= 1 ? response[time] : left > 0 ? response[time] * Math.sin((Math.PI * left) / 2) ** 2 : 0;
-    });
+    const taps = new Float64Array(length);
+    // The fade is `sin²(π · left / 2)`, where `left` falls from 1 to 0 over the last `taper * reach` taps.
+    const faded = Math.ceil(taper * reach) - 1;
+    const phasors = phasorRamp(faded + 1, 1 / (4 * taper * reach));
+    taps.set(response.subarray(0, reach), centre);
+    for (let left = 1; left <= faded; left++) taps[centre + reach - left] *= phasors[2 * left + 1] ** 2;
+    for (let time = 1; time <= centre; time++) taps[centre - time] = taps[centre + time];
+    return taps;
   }
 
   private gridOf(leastSize: number): Grid {
     const size = nextPowerOfTwo(leastSize);
     if (this.grid?.size === size) return this.grid;
-    const gains = sampled(size / 2 + 1, (bin) => this.targetAt((bin * this.sampleRate) / size));
+    const [gains, levels] = [new Float64Array(size / 2 + 1), new Float64Array(size / 2 + 1)];
+    // The search doubles the size, and the even bins of the new grid are then the bins of the last one.
+    const last = this.grid?.size === size / 2 ? this.grid : undefined;
+    for (let bin = 0; bin < gains.length; bin++) {
+      const isKnown = last !== undefined && bin % 2 === 0;
+      gains[bin] = isKnown ? last.gains[bin >> 1] : this.targetAt((bin * this.sampleRate) / size);
+      levels[bin] = isKnown ? last.levels[bin >> 1] : Math.exp(gains[bin] * NEPERS_PER_DECIBEL);
+    }
     const response =
-      this.phase === 'linear' ? zeroPhase(gains, size) : this.minimumPhaseResponse(gains, size / OVERSAMPLING);
-    this.grid = { size, gains, response };
+      this.phase === 'linear' ? zeroPhase(levels, size) : this.minimumPhaseResponse(gains, size / OVERSAMPLING);
+    this.grid = { size, gains, levels, response };
     return this.grid;
   }
 

@@ -23,13 +23,16 @@ export interface KaiserShape {
   readonly passWidth: number;
 }
 
-function besselI0(x: number): number {
-  let sum = 1;
-  for (let index = 1, term = 1; term > sum * 1e-13; index++) {
-    term *= (x * x) / (4 * index * index);
-    sum += term;
-  }
-  return sum;
+/** Returns the terms of the power series of the Bessel function `I0(beta)`, up to the first negligible one. */
+function besselTerms(beta: number): number[] {
+  const terms = [1];
+  for (let index = 1, sum = 1; terms[index - 1] > sum * 1e-13; sum += terms[index++])
+    terms.push((terms[index - 1] * beta * beta) / (4 * index * index));
+  return terms;
+}
+
+function besselI0(beta: number): number {
+  return besselTerms(beta).reduce((sum, term) => sum + term);
 }
 
 /**
@@ -75,11 +78,15 @@ export const kaiserShape = memoize((attenuation: number): KaiserShape => {
  * frames. `cutoff` is in cycles per frame.
  */
 export function windowedSinc(cutoff: number, halfLength: number, beta: number): (time: number) => number {
+  const terms = besselTerms(beta);
   const scale = 1 / besselI0(beta);
   return (time) => {
     const inside = 1 - (time / halfLength) ** 2;
     if (inside < 0) return 0;
     const sinc = time === 0 ? 2 * cutoff : Math.sin(2 * Math.PI * cutoff * time) / (Math.PI * time);
-    return sinc * scale * besselI0(beta * Math.sqrt(inside));
+    // The window is `I0(beta · √inside)`, which is a polynomial in `inside` with `terms` as its coefficients.
+    let window = 0;
+    for (let index = terms.length - 1; index >= 0; index--) window = window * inside + terms[index];
+    return sinc * scale * window;
   };
 }

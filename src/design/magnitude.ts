@@ -1,15 +1,12 @@
-import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
+import type { RealFft } from '../kernels/portable/real-fft.js';
 
 /**
  * Returns the gain of `taps` at `size / 2 + 1` equally spaced frequencies, from 0 to the Nyquist frequency. `size` must
  * be a power of two, and at least the number of taps.
  */
-export function magnitudeResponse(taps: ArrayLike<number>, size: number): Float64Array {
-  const padded = new Float64Array(size);
-  const spectrum = new Float64Array(2 * size);
+export function magnitudeResponse(taps: ArrayLike<number>, size: number, fft: RealFft): Float64Array {
+  const spectrum = fft(taps, size);
   const gains = new Float64Array(size / 2 + 1);
-  padded.set(taps);
-  powerOfTwoFft(size).realTransform(spectrum, padded);
   for (let bin = 0; bin < gains.length; bin++)
     gains[bin] = Math.sqrt(spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2);
   return gains;

@@ -1,5 +1,6 @@
-import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
-import { fromDecibels, nextPowerOfTwo, sampled } from '../shared/arithmetic.js';
+import { fastRealFft } from '../engine/real-fft.js';
+import type { RealFft } from '../kernels/portable/real-fft.js';
+import { fromDecibels, nextPowerOfTwo } from '../shared/arithmetic.js';
 import { runSteps, type Steps } from '../shared/steps.js';
 import { largest, magnitudeResponse } from './magnitude.js';
 import { copyRow, type TapRow } from './taps.js';
@@ -9,24 +10,38 @@ import { copyRow, type TapRow } from './taps.js';
  * returns the natural logarithm of the gain at each FFT bin from 0 to `size / 2`. The generator yields between FFTs, so
  * that the caller can spread the work over several tasks.
  */
-export function* fromLogGain(logGain: (bin: number) => number, size: number, length: number): Steps<Float64Array> {
-  const fft = powerOfTwoFft(size);
+export function* fromLogGain(
+  logGain: (bin: number) => number,
+  size: number,
+  length: number,
+  fft: RealFft,
+): Steps<Float64Array> {
+  const half = size / 2;
   const real = new Float64Array(size);
-  const complex = new Float64Array(2 * size);
-  for (let bin = 0; bin <= size / 2; bin++) real[bin] = real[(size - bin) % size] = logGain(bin);
+  fillEven(real, logGain);
   // The log magnitude is an even function, so a forward FFT gives its cepstrum, scaled by `size`.
-  fft.realTransform(complex, real);
+  const cepstrum = causalPart(fft(real, size), size, half + 1);
+  cepstrum[half] /= 2;
   yield;
-  real.fill(0);
-  for (let time = 0; time <= size / 2; time++)
-    real[time] = (complex[2 * time] * (time % (size / 2) === 0 ? 1 : 2)) / size;
-  fft.realTransform(complex, real);
-  yield;
+  const logSpectrum = fft(cepstrum, size);
   // A causal response is twice the inverse FFT of its spectrum's real part. That real part is also even.
-  for (let bin = 0; bin <= size / 2; bin++)
-    real[bin] = real[(size - bin) % size] = Math.exp(complex[2 * bin]) * Math.cos(complex[2 * bin + 1]);
-  fft.realTransform(complex, real);
-  return sampled(length, (time) => (complex[2 * time] * (time === 0 ? 1 : 2)) / size);
+  fillEven(real, (bin) => Math.exp(logSpectrum[2 * bin]) * Math.cos(logSpectrum[2 * bin + 1]));
+  yield;
+  return causalPart(fft(real, size), size, length);
+}
+
+/** Fills `values` with an even function of the bin. `at` is called for the bins up to half the length. */
+function fillEven(values: Float64Array, at: (bin: number) => number): void {
+  const size = values.length;
+  for (let bin = 0; 2 * bin <= size; bin++) values[bin] = values[(size - bin) & (size - 1)] = at(bin);
+}
+
+/** Takes the FFT of an even function, and returns the first `length` values of the causal signal with that even part. */
+function causalPart(transformed: Float64Array, size: number, length: number): Float64Array {
+  const values = new Float64Array(length);
+  for (let time = 0; time < length; time++) values[time] = (2 * transformed[2 * time]) / size;
+  values[0] /= 2;
+  return values;
 }
 
 /**
@@ -34,11 +49,18 @@ export function* fromLogGain(logGain: (bin: number) => number, size: number, len
  * moves the filter's zeros off the unit circle. `floor` is the amplitude of that constant, relative to the peak gain. A
  * higher floor makes the cepstrum decay faster, and so allows a smaller `size`.
  */
-export function* factorMinimumPhase(taps: Float64Array, floor: number, size: number): Steps<Float64Array> {
-  const gains = magnitudeResponse(taps, size);
+export function* factorMinimumPhase(
+  taps: Float64Array,
+  floor: number,
+  size: number,
+  fft: RealFft,
+): Steps<Float64Array> {
+  const gains = magnitudeResponse(taps, size, fft);
   yield;
   const lift = floor * largest(gains);
-  return lift === 0 ? taps : yield* fromLogGain((bin) => Math.log(gains[bin] ** 2 + lift ** 2) / 2, size, taps.length);
+  return lift === 0
+    ? taps
+    : yield* fromLogGain((bin) => Math.log(gains[bin] ** 2 + lift ** 2) / 2, size, taps.length, fft);
 }
 
 /** The most taps for {@link toMinimumPhase}. The FFTs for a longer filter would take gigabytes. */
@@ -48,9 +70,9 @@ export const LONGEST_MINIMUM_PHASE = 2 ** 17;
  * Converts a designed filter to minimum phase, and keeps its stopband's `attenuation`, which is in dB. The floor lies
  * 20 dB below the stopband's ripple, so it raises that ripple by only 0.04 dB.
  */
-export function toMinimumPhase(taps: Float64Array, attenuation: number): Float64Array {
+export function toMinimumPhase(taps: Float64Array, attenuation: number, fft: RealFft): Float64Array {
   const floor = fromDecibels(-Math.max(attenuation, 60) - 20);
-  return runSteps(factorMinimumPhase(taps, floor, nextPowerOfTwo(Math.max(2 ** 15, 32 * taps.length))));
+  return runSteps(factorMinimumPhase(taps, floor, nextPowerOfTwo(Math.max(2 ** 15, 32 * taps.length)), fft));
 }
 
 /**
@@ -68,5 +90,5 @@ export function toMinimumPhase(taps: Float64Array, attenuation: number): Float64
 export function minimumPhase(taps: TapRow): Float64Array {
   const row = copyRow('taps', taps);
   const size = nextPowerOfTwo(Math.max(2 ** 17, 4 * row.length, Math.min(2 ** 21, 512 * row.length)));
-  return runSteps(factorMinimumPhase(row, 1e-8, size));
+  return runSteps(factorMinimumPhase(row, 1e-8, size, fastRealFft));
 }

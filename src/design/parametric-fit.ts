@@ -79,18 +79,17 @@ export class ParametricFit extends GainFit {
     return Math.max(FLOOR, toDecibels(gain)) - Math.max(FLOOR, this.targetAt(frequency));
   }
 
-  protected follows(taps: Float64Array, measured: Float64Array, { size, gains }: Grid): boolean {
+  protected follows(taps: Float64Array, measured: Float64Array, { size, levels }: Grid): boolean {
     const { sampleRate } = this;
     for (let bin = Math.ceil((this.lowest * size) / sampleRate); bin < measured.length; bin++)
-      if (!this.holds((bin * sampleRate) / size, measured[bin], gains[bin])) return false;
+      if (!this.holds((bin * sampleRate) / size, measured[bin], levels[bin])) return false;
     return [this.lowest, ...this.probes].every((frequency) => {
       const { real, imaginary } = responseAt(taps, frequency / sampleRate);
-      return this.holds(frequency, Math.hypot(real, imaginary), this.targetAt(frequency));
+      return this.holds(frequency, Math.hypot(real, imaginary), fromDecibels(this.targetAt(frequency)));
     });
   }
 
-  private holds(frequency: number, gain: number, targetDb: number): boolean {
-    const target = fromDecibels(targetDb);
+  private holds(frequency: number, gain: number, target: number): boolean {
     const error = Math.abs(gain - target);
     if (error <= Math.max(TOLERANCE * target, LEAST_ERROR)) return true;
     if (this.phase === 'minimum' || error > CORNER_ERROR) return false;

@@ -3,7 +3,7 @@
  * plan samples the same prototype at its own rate. All plans between two rates therefore give the same audio, whatever
  * their latency budget.
  */
-import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
+import { portableRealFft, type RealFft } from '../kernels/portable/real-fft.js';
 import { fromDecibels, nextPowerOfTwo, roundUp, sampled } from '../shared/arithmetic.js';
 import { memoize, RecentValues } from '../shared/memoize.js';
 import { runSteps, type Steps } from '../shared/steps.js';
@@ -37,20 +37,13 @@ const linear = memoize((attenuation: number, passband: number): Prototype => {
 
 const minimumPrototypes = /* @__PURE__ */ new RecentValues<Prototype>(16);
 
-function* minimum(attenuation: number, passband: number): Steps<Prototype> {
+function* minimum(attenuation: number, passband: number, fft: RealFft): Steps<Prototype> {
   const source = linear(attenuation + 2, passband);
   const half = Math.floor(source.delay * OVERSAMPLING);
   const samples = sampled(2 * half + 1, (index) => source.at(source.delay + (index - half) / OVERSAMPLING));
   const floor = fromDecibels(-Math.max(attenuation, 44) - 12);
   yield;
-  // fft.js is many times slower until the JIT compiler has optimized it. Small transforms warm it up without blocking
-  // the thread for long.
-  for (let round = 0; round < 3; round++) yield* factorMinimumPhase(samples.subarray(0, 64), floor, 512);
-  const size = nextPowerOfTwo(Math.max(4096, 24 * samples.length));
-  // Build and cache the FFT's tables now, so that this work gets a step of its own between two yields.
-  powerOfTwoFft(size);
-  yield;
-  const taps = yield* factorMinimumPhase(samples, floor, size);
+  const taps = yield* factorMinimumPhase(samples, floor, nextPowerOfTwo(Math.max(4096, 24 * samples.length)), fft);
   yield;
   const interpolator = fractionalPrototype(attenuation + 6, OVERSAMPLING);
   const between = (time: number): number => {
@@ -74,13 +67,18 @@ function* minimum(attenuation: number, passband: number): Steps<Prototype> {
 }
 
 /** Designs the anti-alias filter. Its time is measured in frames of the lower of the two sample rates. */
-export function* designAntiAlias({ attenuation, passband }: QualitySpecification, phase: Phase): Steps<Prototype> {
+export function* designAntiAlias(
+  { attenuation, passband }: QualitySpecification,
+  phase: Phase,
+  fft: RealFft,
+): Steps<Prototype> {
   if (phase === 'linear') return linear(attenuation, passband);
-  return yield* minimumPrototypes.getInSteps(`${attenuation} ${passband}`, () => minimum(attenuation, passband));
+  return yield* minimumPrototypes.getInSteps(`${attenuation} ${passband}`, () => minimum(attenuation, passband, fft));
 }
 
+/** Returns the anti-alias filter at once. After planning, it is in the cache of {@link designAntiAlias}. */
 export function antiAliasPrototype(quality: QualitySpecification, phase: Phase): Prototype {
-  return runSteps(designAntiAlias(quality, phase));
+  return runSteps(designAntiAlias(quality, phase, portableRealFft));
 }
 
 /**

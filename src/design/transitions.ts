@@ -3,10 +3,11 @@
  * repeated with a larger margin until it meets the specification.
  */
 
-import { fromDecibels, nextPowerOfTwo } from '../shared/arithmetic.js';
+import type { RealFft } from '../kernels/portable/real-fft.js';
+import { fromDecibels, nextPowerOfTwo, times } from '../shared/arithmetic.js';
 import { checkLimit, LIMITS } from '../shared/checks.js';
 import { kaiserShape, windowedSinc } from './kaiser.js';
-import { magnitudeResponse } from './magnitude.js';
+import { powerGains } from './power-gains.js';
 
 /** The edges of one transition band, in cycles per frame. The gain falls with frequency if `stop` is above `pass`. */
 export interface Transition {
@@ -16,6 +17,11 @@ export interface Transition {
 
 /** Filters with more taps than this take too long to measure. They are designed with a fixed safety margin. */
 const LONGEST_MEASURED = 2 ** 15;
+/**
+ * The number of ripples that are measured beside each transition. Further away, the ripples are less than a quarter as
+ * large as the first, so they stay within the limit even where those of several transitions add up.
+ */
+const MEASURED_RIPPLES = 40;
 
 function attempt(transitions: readonly Transition[], attenuation: number, stretch: number, most: number): Float64Array {
   const { beta, stopWidth, passWidth } = kaiserShape(attenuation);
@@ -35,27 +41,36 @@ function attempt(transitions: readonly Transition[], attenuation: number, stretc
   return taps;
 }
 
-function meets(taps: Float64Array, transitions: readonly Transition[], attenuation: number): boolean {
-  const size = nextPowerOfTwo(Math.max(4096, 16 * taps.length));
-  const ripple = fromDecibels(-attenuation - 0.2);
-  const droop = 1 - fromDecibels(-0.1);
-  const holds = (gain: number, frequency: number): boolean => {
-    if (transitions.some(({ pass, stop }) => (frequency - pass) * (frequency - stop) < 0)) return true;
-    const { pass, stop } =
-      transitions.find((edge) => frequency <= Math.max(edge.pass, edge.stop)) ?? transitions[transitions.length - 1];
-    return Math.abs(frequency - pass) < Math.abs(frequency - stop) ? Math.abs(gain - 1) <= droop : gain <= ripple;
+/**
+ * Returns the frequencies at which the band from `low` to `high` is measured: its edges, and a fine grid near each of
+ * them. An edge at 0 Hz or at the Nyquist frequency has no transition, so it needs no grid.
+ */
+function testFrequencies(low: number, high: number, tapCount: number): number[] {
+  const size = nextPowerOfTwo(Math.max(4096, 16 * tapCount));
+  const reach = MEASURED_RIPPLES / tapCount;
+  const grid = (from: number, to: number): number[] => {
+    const points: number[] = [];
+    for (let bin = Math.ceil(from * size); bin <= to * size; bin++) points.push(bin / size);
+    return points;
   };
-  const gainAt = (frequency: number): number =>
-    Math.abs(
-      taps.reduce(
-        (sum, tap, index) => sum + tap * Math.cos(2 * Math.PI * frequency * (index - (taps.length - 1) / 2)),
-        0,
-      ),
-    );
-  return (
-    transitions.every(({ pass, stop }) => holds(gainAt(pass), pass) && holds(gainAt(stop), stop)) &&
-    magnitudeResponse(taps, size).every((gain, bin) => holds(gain, bin / size))
-  );
+  const nearLow = low > 0 ? Math.min(high, low + reach) : low;
+  const nearHigh = high < 0.5 ? Math.max(nearLow, high - reach) : high;
+  return [low, high].concat(grid(low, nearLow), grid(nearHigh, high));
+}
+
+function meets(taps: Float64Array, transitions: readonly Transition[], attenuation: number, fft: RealFft): boolean {
+  const droop = 1 - fromDecibels(-0.1);
+  const ripple = fromDecibels(-attenuation - 0.2);
+  // Passbands and stopbands alternate, and each reaches from one transition to the next.
+  const edges = [0, ...transitions.flatMap(({ pass, stop }) => [Math.min(pass, stop), Math.max(pass, stop)]), 0.5];
+  const bands = times(edges.length / 2, (band) => testFrequencies(edges[2 * band], edges[2 * band + 1], taps.length));
+  const powers = powerGains(taps, ([] as number[]).concat(...bands), fft);
+  const startsWithPassband = transitions[0].pass < transitions[0].stop;
+  let next = 0;
+  return bands.every((frequencies, band) => {
+    const [target, tolerance] = (band % 2 === 0) === startsWithPassband ? [1, droop] : [0, ripple];
+    return frequencies.every(() => Math.abs(Math.sqrt(powers[next++]) - target) <= tolerance);
+  });
 }
 
 /**
@@ -65,6 +80,7 @@ function meets(taps: Float64Array, transitions: readonly Transition[], attenuati
 export function designTransitions(
   transitions: readonly Transition[],
   attenuation: number,
+  fft: RealFft,
   most: number = LIMITS.tapsPerRow,
 ): Float64Array {
   // A passband tolerance of 0.1 dB is a ripple of -39 dB, so the window needs at least that attenuation.
@@ -72,6 +88,6 @@ export function designTransitions(
   for (let margin = 0.5; ; margin += 1.5) {
     const taps = attempt(transitions, least + margin, 1 + margin / 200, most);
     if (taps.length > LONGEST_MEASURED) return attempt(transitions, least + 7, 1.01, most);
-    if (margin > 30 || meets(taps, transitions, attenuation)) return taps;
+    if (margin > 30 || meets(taps, transitions, attenuation, fft)) return taps;
   }
 }

@@ -2,6 +2,7 @@ import { Curve, type CurvePoints, checkCurve, checkSmoothing, type FrequencyCurv
 import { designEqualizer } from '../design/equalizer.js';
 import { largest, magnitudeResponse } from '../design/magnitude.js';
 import { refuseTaps } from '../design/taps.js';
+import { fastRealFft } from '../engine/real-fft.js';
 import { checkTaps, type Taps } from '../prepare/taps.js';
 import { fromDecibels, nextPowerOfTwo, toDecibels } from '../shared/arithmetic.js';
 import { checkCount, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../shared/checks.js';
@@ -181,7 +182,7 @@ function designWithin(limits: Range, design: (limits: Range) => Float64Array): F
   let [least, most] = limits;
   for (let attempt = 0; ; attempt++) {
     const taps = design([least, most]);
-    const gains = magnitudeResponse(taps, nextPowerOfTwo(Math.max(4096, 8 * taps.length)));
+    const gains = magnitudeResponse(taps, nextPowerOfTwo(Math.max(4096, 8 * taps.length)), fastRealFft);
     const below = limits[0] - toDecibels(gains.reduce((lowest, gain) => Math.min(lowest, gain)));
     const above = toDecibels(largest(gains)) - limits[1];
     if (Math.max(below, above) <= LIMIT_TOLERANCE) return taps;

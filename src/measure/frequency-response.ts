@@ -1,5 +1,7 @@
 import { checkSmoothing, type FrequencyCurve, GAIN_RANGE, logGrid } from '../design/curve.js';
+import { powerGains } from '../design/power-gains.js';
 import type { CheckedRow } from '../design/taps.js';
+import { fastRealFft } from '../engine/real-fft.js';
 import { resolveConstraints } from '../planner/options.js';
 import { SignalFft } from '../prepare/signal-fft.js';
 import { checkTaps, type Taps } from '../prepare/taps.js';
@@ -18,21 +20,6 @@ export interface FrequencyResponseOptions {
 
 /** The first frequency of a curve, in Hz. */
 const LOWEST = 10;
-
-/**
- * Evaluates the power gain of one impulse response at a frequency in cycles per frame, by Horner's rule. An FFT would need
- * interpolation to a logarithmic grid, and a room's response varies too quickly between bins for that.
- */
-function powerAt(row: CheckedRow, cycles: number): number {
-  const [cosine, sine] = [Math.cos(2 * Math.PI * cycles), Math.sin(2 * Math.PI * cycles)];
-  let [real, imaginary] = [0, 0];
-  for (let index = 0; index < row.length; index++) {
-    const rotated = real * cosine - imaginary * sine + row[index];
-    imaginary = real * sine + imaginary * cosine;
-    real = rotated;
-  }
-  return real ** 2 + imaginary ** 2;
-}
 
 /**
  * Returns the sum of the power spectra of the impulse responses in `rows`. The bins have equal widths, and together cover
@@ -61,16 +48,22 @@ function meanPowerAround(powers: Float64Array, cycles: number, octaves: number):
   return sum / (high - low);
 }
 
+function smoothedPowers(rows: readonly CheckedRow[], cycles: readonly number[], octaves: number): number[] {
+  const powers = powerSpectrum(rows);
+  return cycles.map((centre) => meanPowerAround(powers, centre, octaves));
+}
+
+function exactPowers(rows: readonly CheckedRow[], cycles: readonly number[]): number[] {
+  const gains = rows.map((row) => powerGains(row, cycles, fastRealFft));
+  return cycles.map((_, index) => gains.reduce((sum, powers) => sum + powers[index], 0));
+}
+
 /** Returns the mean power gain of the impulse responses in `rows`, in dB, on a logarithmic frequency grid. */
 export function responseCurve(rows: readonly CheckedRow[], sampleRate: number, smoothing: number): FrequencyCurve {
-  const powers = smoothing > 1e-6 ? powerSpectrum(rows) : undefined;
-  return logGrid(Math.min(LOWEST, sampleRate / 100), sampleRate / 2).map((frequency) => {
-    const cycles = frequency / sampleRate;
-    const power = powers
-      ? meanPowerAround(powers, cycles, smoothing)
-      : rows.reduce((sum, row) => sum + powerAt(row, cycles), 0);
-    return [frequency, toDecibels(Math.sqrt(power / rows.length))];
-  });
+  const frequencies = logGrid(Math.min(LOWEST, sampleRate / 100), sampleRate / 2);
+  const cycles = frequencies.map((frequency) => frequency / sampleRate);
+  const powers = smoothing > 1e-6 ? smoothedPowers(rows, cycles, smoothing) : exactPowers(rows, cycles);
+  return frequencies.map((frequency, index) => [frequency, toDecibels(Math.sqrt(powers[index] / rows.length))]);
 }
 
 /**

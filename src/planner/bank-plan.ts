@@ -4,6 +4,7 @@
  */
 
 import { BIN_GROUP } from '../kernels/kernels.js';
+import type { RealFft } from '../kernels/portable/real-fft.js';
 import type { Plan } from '../model/plan.js';
 import { bandSize, foldedDecimation } from '../model/sizes.js';
 import { directStage, type PrunedStage, type Shape, type Stage, type UniformStage } from '../model/stage.js';
@@ -22,7 +23,15 @@ import {
 } from './choose.js';
 import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
-import { analyzeOmission, type Lowpass, type OmissionBound, omissionError, prune } from './pruning.js';
+import {
+  analyzeOmission,
+  isAccurate,
+  type Lowpass,
+  type OmissionBound,
+  omissionError,
+  type PruningTest,
+  prune,
+} from './pruning.js';
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
 import { uniformStage } from './uniform-stages.js';
 
@@ -52,11 +61,16 @@ const LONGEST_ANALYZED = 2 ** 16;
 const OFF_CENTRE = BIN_GROUP / 2 + 1;
 const MIN_PRUNED_SLICE = 64;
 
-export function bandFilter(taps: Float64Array, gain: number, addedDelay: number): BandFilter {
+/** Returns the frequency above which a pruned stage may omit bins, in cycles per frame. */
+function cutoffOf({ keptBins, fftSize }: PrunedStage): number {
+  return (keptBins / 2 - OFF_CENTRE) / fftSize;
+}
+
+export function bandFilter(taps: Float64Array, gain: number, addedDelay: number, fft: RealFft): BandFilter {
   let bound: OmissionBound | undefined;
-  const boundFor = ({ keptBins, fftSize }: PrunedStage): number => {
-    bound ??= analyzeOmission(taps, 1);
-    return bound((keptBins / 2 - OFF_CENTRE) / fftSize, fftSize);
+  const boundFor = (stage: PrunedStage): number => {
+    bound ??= analyzeOmission(taps, 1, fft);
+    return bound(cutoffOf(stage), stage.fftSize);
   };
   return { taps, gain, addedDelay, boundFor };
 }
@@ -65,12 +79,28 @@ function shapeOf({ filter, decimation }: BankSpecification['bands'][number]): Sh
   return { up: 1, down: decimation, tapCount: filter.taps.length };
 }
 
-function pruneBand(filter: BandFilter, stage: UniformStage, attenuation: number): Stage {
+/**
+ * Returns a test of whether a pruned stage is accurate enough. Analyzing one cutoff takes an FFT, and the candidates
+ * have hundreds of cutoffs. A higher cutoff omits less, so a cutoff is analyzed only if no earlier verdict settles it.
+ */
+function pruningTest(filter: BandFilter, attenuation: number): PruningTest {
+  let [highestFailed, lowestPassed] = [0, Infinity];
+  return (stage) => {
+    const cutoff = cutoffOf(stage);
+    if (cutoff > highestFailed && cutoff < lowestPassed) {
+      if (isAccurate(stage, filter, attenuation)) lowestPassed = cutoff;
+      else highestFailed = cutoff;
+    }
+    return cutoff >= lowestPassed;
+  };
+}
+
+function pruneBand(stage: UniformStage, accepts: PruningTest): Stage {
   const folded = foldedDecimation(stage);
   const slice = stage.fftSize / folded;
-  if (slice < MIN_PRUNED_SLICE || stage.tapCount > LONGEST_ANALYZED) return stage;
+  if (stage.partitions > 1 || slice < MIN_PRUNED_SLICE || stage.tapCount > LONGEST_ANALYZED) return stage;
   const binCounts = [1, 2, 4, 8, 16].filter((aliases) => aliases <= folded / 2).map((aliases) => aliases * slice);
-  return prune(stage, filter, attenuation, binCounts);
+  return prune(stage, binCounts, accepts);
 }
 
 /**
@@ -102,14 +132,16 @@ function spectralStages(specification: BankSpecification, constraints: Constrain
       }
     }
   }
+  const { bands, attenuation } = specification;
+  const tests = new Map(bands.map(({ filter }) => [filter, pruningTest(filter, attenuation)]));
   return [...shapes.values()].map(([blockSize, fftSize, partitionSize]) => {
     let previous: { band: BankSpecification['bands'][number]; stage: Stage } | undefined;
-    return specification.bands.map((band) => {
+    return bands.map((band) => {
       const { filter, decimation } = band;
       // Neighbouring bands often have the same filter and decimation, and can then share one stage.
       if (previous?.band.filter === filter && previous.band.decimation === decimation) return previous.stage;
       const stage = uniformStage(shapeOf(band), 'overlap-save', blockSize, fftSize, partitionSize);
-      previous = { band, stage: pruneBand(filter, stage, specification.attenuation) };
+      previous = { band, stage: pruneBand(stage, tests.get(filter) as PruningTest) };
       return previous.stage;
     });
   });

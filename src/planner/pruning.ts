@@ -5,7 +5,7 @@
  * part bounds the error for any signal.
  */
 
-import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
+import type { RealFft } from '../kernels/portable/real-fft.js';
 import type { PrunedStage, Stage, UniformStage } from '../model/stage.js';
 import { fromDecibels, nextPowerOfTwo } from '../shared/arithmetic.js';
 
@@ -25,50 +25,54 @@ export function omissionError(stage: Stage, lowpass: Lowpass): number {
   return stage.kind === 'pruned' ? lowpass.boundFor(stage) : 0;
 }
 
+/** Whether the error of a pruned stage is small enough. */
+export type PruningTest = (stage: PrunedStage) => boolean;
+
+export function isAccurate(stage: PrunedStage, lowpass: Lowpass, attenuation: number): boolean {
+  return lowpass.boundFor(stage) <= lowpass.gain * fromDecibels(-attenuation - MARGIN);
+}
+
 /**
- * Returns the stage pruned to the first of `binCounts` whose error is small enough, or the unchanged stage if there is
- * none. Only a stage with one partition can be pruned, because a part of a low-pass filter's taps is not a low-pass.
+ * Returns the stage pruned to the first of `binCounts` that the test accepts, or the unchanged stage if there is none.
+ * Only a stage with one partition can be pruned, because a part of a low-pass filter's taps is not a low-pass.
  */
-export function prune(
-  stage: UniformStage,
-  lowpass: Lowpass,
-  attenuation: number,
-  binCounts: number[],
-): UniformStage | PrunedStage {
-  const allowed = lowpass.gain * fromDecibels(-attenuation - MARGIN);
+export function prune(stage: UniformStage, binCounts: number[], accepts: PruningTest): UniformStage | PrunedStage {
   for (const keptBins of stage.partitions === 1 ? binCounts : []) {
     const pruned: PrunedStage = { ...stage, kind: 'pruned', keptBins };
-    if (lowpass.boundFor(pruned) <= allowed) return pruned;
+    if (accepts(pruned)) return pruned;
   }
   return stage;
 }
 
 /**
- * Analyzes the error of pruning `taps`. `phases` is the interpolation factor: only one in every `phases` taps
+ * Analyzes the error of pruning `taps`. `phases` is the interpolation factor, a power of two: only one in every `phases` taps
  * contributes to a given output frame.
  */
-export function analyzeOmission(taps: Float64Array, phases: number): OmissionBound {
+export function analyzeOmission(taps: Float64Array, phases: number, fft: RealFft): OmissionBound {
   const size = nextPowerOfTwo(Math.max(64, 2 * taps.length));
-  const fft = powerOfTwoFft(size);
-  const spectrum = new Float64Array(2 * size);
-  const padded = new Float64Array(size);
-  padded.set(taps);
-  fft.realTransform(spectrum, padded);
+  const spectrum = fft(taps, size).slice(0, size + 2);
+  const omitted = new Float64Array(size);
   const cuts = new Map<number, { sum: number; step: number }>();
 
+  // The omitted part is found by the Hartley transform, which is its own inverse and needs only a forward FFT.
   function measure(firstOmitted: number): { sum: number; step: number } {
-    const omitted = new Float64Array(2 * size);
-    const part = new Float64Array(2 * size);
     const sums = new Float64Array(phases);
-    let step = 0;
+    let peakPower = 0;
+    omitted.fill(0);
     for (let bin = firstOmitted; bin <= size / 2; bin++) {
-      omitted[2 * bin] = spectrum[2 * bin];
-      omitted[2 * bin + 1] = spectrum[2 * bin + 1];
-      step = Math.max(step, Math.sqrt(omitted[2 * bin] ** 2 + omitted[2 * bin + 1] ** 2) / phases);
+      const real = spectrum[2 * bin];
+      const imaginary = spectrum[2 * bin + 1];
+      omitted[bin] = real - imaginary;
+      omitted[(size - bin) & (size - 1)] = real + imaginary;
+      peakPower = Math.max(peakPower, real * real + imaginary * imaginary);
     }
-    fft.inverseTransform(part, omitted);
-    for (let time = 0; time < size; time++) sums[time % phases] += 2 * Math.abs(part[2 * time]);
-    return { sum: Math.max(...sums), step };
+    const part = fft(omitted, size);
+    for (let time = 0; time < size / 2; time++) {
+      const mirror = size / 2 - time;
+      sums[time & (phases - 1)] += Math.abs(part[2 * time] - part[2 * time + 1]);
+      sums[(size - mirror) & (phases - 1)] += Math.abs(part[2 * mirror] + part[2 * mirror + 1]);
+    }
+    return { sum: Math.max(...sums) / size, step: Math.sqrt(peakPower) / phases };
   }
 
   return (cutoff, period) => {

@@ -1,4 +1,6 @@
 import { antiAliasPrototype, designAntiAlias } from '../design/prototype.js';
+import { realFftFor } from '../engine/real-fft.js';
+import type { Backend } from '../kernels/kernels.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { sliceBins } from '../model/sizes.js';
@@ -20,7 +22,7 @@ import {
 } from './choose.js';
 import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
-import { analyzeOmission, type Lowpass, type OmissionBound, omissionError, prune } from './pruning.js';
+import { analyzeOmission, isAccurate, type Lowpass, type OmissionBound, omissionError, prune } from './pruning.js';
 import { ratioOf } from './ratio.js';
 import { listRoutes, type ResamplerSpecification, type Route } from './resampler-routes.js';
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
@@ -33,27 +35,30 @@ import { checkForcedSizes, fitsMemory, uniformStages } from './uniform-stages.js
 const ANALYZED_PHASES = 16;
 /** A safety factor on the error bound, because a real plan samples the filter at other times than the analysis does. */
 const PHASE_MARGIN = 1.6;
+/** For a shorter signal, the pruning analysis would take longer than pruning can save. */
+const MIN_PRUNED_FRAMES = 2 ** 17;
 
-const omissionOf = memoize((attenuation: number, passband: number): OmissionBound => {
+const omissionOf = memoize((attenuation: number, passband: number, backend: Backend): OmissionBound => {
   const prototype = antiAliasPrototype({ attenuation, passband }, 'linear');
   const tapCount = Math.floor(prototype.length * ANALYZED_PHASES) + 1;
   const taps = sampled(tapCount, (index) => prototype.at(index / ANALYZED_PHASES));
-  return analyzeOmission(taps, ANALYZED_PHASES);
+  return analyzeOmission(taps, ANALYZED_PHASES, realFftFor(backend));
 });
 
-function lowpassOf({ inputRate, outputRate, quality }: ResamplerSpecification): Lowpass {
+function lowpassOf({ inputRate, outputRate, quality }: ResamplerSpecification, backend: Backend): Lowpass {
   return {
     gain: 1,
     boundFor({ fftSize, keptBins }) {
       const lowerFrames = (fftSize * Math.min(inputRate, outputRate)) / inputRate;
       const cutoff = Math.min(4, keptBins / lowerFrames);
-      const bound = omissionOf(quality.attenuation, quality.passband);
+      const bound = omissionOf(quality.attenuation, quality.passband, backend);
       return PHASE_MARGIN * bound(cutoff / ANALYZED_PHASES, lowerFrames * ANALYZED_PHASES);
     },
   };
 }
 
-function pruneAntiAlias(specification: ResamplerSpecification, stage: Stage): Stage {
+function pruneAntiAlias(specification: ResamplerSpecification, stage: Stage, { backend, frames }: Constraints): Stage {
+  if (frames < MIN_PRUNED_FRAMES) return stage;
   if (stage.kind !== 'uniform' || stage.method !== 'overlap-save' || specification.phase !== 'linear') return stage;
   // Skip the pruning analysis, which takes milliseconds, if the block is under a quarter of the FFT. Such a stage is
   // never the fastest.
@@ -61,7 +66,8 @@ function pruneAntiAlias(specification: ResamplerSpecification, stage: Stage): St
   const binCounts = [2, 4, 6, 8]
     .filter((aliases) => aliases <= stage.down / 2)
     .map((aliases) => aliases * stage.up * sliceBins(stage));
-  return prune(stage, lowpassOf(specification), specification.quality.attenuation, binCounts);
+  const lowpass = lowpassOf(specification, backend);
+  return prune(stage, binCounts, (pruned) => isAccurate(pruned, lowpass, specification.quality.attenuation));
 }
 
 function routeCandidates(
@@ -79,7 +85,7 @@ function routeCandidates(
   const smallestFraction = constraints.latencyBudget === undefined && blockDelay < Infinity ? 0.4 : 0;
   return uniformStages(antiAlias, constraints, longestWait, smallestFraction)
     .filter((stage) => waitingFrames(stage.blockSize, quantum) <= longestWait)
-    .map((stage) => pruneAntiAlias(specification, { ...stage, advance }))
+    .map((stage) => pruneAntiAlias(specification, { ...stage, advance }, constraints))
     .filter((stage) => fitsMemory(stage, 1))
     .map((first) => {
       const stages = fractional ? [first, fractional] : [first];
@@ -102,7 +108,7 @@ function* resamplerCandidates(
   blockDelay: (route: Route) => number,
 ): Steps<Candidate[]> {
   const candidates: Candidate[][] = [];
-  yield* designAntiAlias(specification.quality, specification.phase);
+  yield* designAntiAlias(specification.quality, specification.phase, realFftFor(constraints.backend));
   for (const route of listRoutes(specification, constraints)) {
     yield;
     candidates.push(routeCandidates(specification, route, constraints, blockDelay(route)));
@@ -158,6 +164,9 @@ export function* chooseResamplerPlan(specification: ResamplerSpecification, cons
     : 0;
   return toPlan(
     chosen,
-    rounding + FLOAT32_ERROR + interpolation + omissionError(chosen.stages[0], lowpassOf(specification)),
+    rounding +
+      FLOAT32_ERROR +
+      interpolation +
+      omissionError(chosen.stages[0], lowpassOf(specification, constraints.backend)),
   );
 }

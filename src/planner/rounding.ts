@@ -3,6 +3,7 @@
 import { absoluteSum, largest, magnitudeResponse } from '../design/magnitude.js';
 import type { CheckedRow } from '../design/taps.js';
 import type { Platform, Precision } from '../kernels/kernels.js';
+import type { RealFft } from '../kernels/portable/real-fft.js';
 import { branchLength } from '../model/sizes.js';
 import type { Stage } from '../model/stage.js';
 import { nextPowerOfTwo } from '../shared/arithmetic.js';
@@ -53,14 +54,14 @@ export const FLOAT32_ERROR = 2 * HALF_ULP;
  * Returns an upper bound on a filter's gain at any frequency. The taps are split into segments, and the segments' peak
  * gains are added, which is quicker than one long FFT.
  */
-export function* gainBound(taps: CheckedRow): Steps<number> {
+export function* gainBound(taps: CheckedRow, fft: RealFft): Steps<number> {
   let gain = 0;
   for (let start = 0; start < taps.length; start += GAIN_SEGMENT) {
     const segment = taps.subarray(start, start + GAIN_SEGMENT);
     const oversampling = taps.length > GAIN_SEGMENT ? 2 : 8;
     // By Bernstein's inequality, dividing by this cosine covers any peak between two bins.
     const peak =
-      largest(magnitudeResponse(segment, nextPowerOfTwo(oversampling * segment.length))) /
+      largest(magnitudeResponse(segment, nextPowerOfTwo(oversampling * segment.length), fft)) /
       Math.cos(Math.PI / (2 * oversampling));
     gain += Math.min(peak, absoluteSum(segment));
     yield;

@@ -6,6 +6,7 @@
 import { kaiserShape } from '../design/kaiser.js';
 import { checkRow, copyRow } from '../design/taps.js';
 import { designTransitions } from '../design/transitions.js';
+import type { RealFft } from '../kernels/portable/real-fft.js';
 import { type BandFilter, bandFilter } from '../planner/bank-plan.js';
 import { gainBound } from '../planner/rounding.js';
 import { checkLimit, LIMITS, refuse } from '../shared/checks.js';
@@ -59,6 +60,7 @@ export class FilterChecker {
   constructor(
     private readonly sampleRate: number,
     private readonly attenuation: number,
+    private readonly fft: RealFft,
   ) {}
 
   checkTaps(prefix: string, taps: unknown): FilterSource {
@@ -66,7 +68,7 @@ export class FilterChecker {
     this.countTaps(checkRow(name, taps).length, name);
     const filter = this.share(taps, () => {
       const row = copyRow(name, taps);
-      return bandFilter(row, runSteps(gainBound(row)), 0);
+      return bandFilter(row, runSteps(gainBound(row, this.fft)), 0, this.fft);
     });
     return { design: () => filter };
   }
@@ -103,8 +105,8 @@ export class FilterChecker {
       widths: { bandwidth, stopbandWidth: stopbandWidth ?? 2 * stop * sampleRate, isStopbandGiven },
       design: () =>
         this.share(`${pass} ${stop}`, () => {
-          const taps = designTransitions([{ pass, stop }], attenuation);
-          return bandFilter(taps, 1.02, (taps.length - 1) / 2);
+          const taps = designTransitions([{ pass, stop }], attenuation, this.fft);
+          return bandFilter(taps, 1.02, (taps.length - 1) / 2, this.fft);
         }),
     };
   }

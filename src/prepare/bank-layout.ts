@@ -1,3 +1,4 @@
+import { realFftFor } from '../engine/real-fft.js';
 import type { BandCoefficients } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { SLACK, showSeconds } from '../planner/choose.js';
@@ -136,7 +137,7 @@ export class BankLayout {
   }
 
   private createChecker(): FilterChecker {
-    return new FilterChecker(this.settings.sampleRate, this.settings.attenuation);
+    return new FilterChecker(this.settings.sampleRate, this.settings.attenuation, realFftFor(this.constraints.backend));
   }
 
   private find(index: number): BandEntry {

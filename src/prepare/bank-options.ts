@@ -2,6 +2,7 @@
 
 import { type Quality, resolveQuality } from '../design/quality.js';
 import type { TapRow } from '../design/taps.js';
+import { realFftFor } from '../engine/real-fft.js';
 import type { StreamOptions } from '../planner/options.js';
 import {
   checkChoice,
@@ -185,7 +186,7 @@ export function checkBankOptions(
   if (!Array.isArray(bands) || bands.length === 0)
     refuse('bands', bands, 'an array with at least one { frequency, decimation, bandwidth }');
   checkLimit(bands.length, LIMITS.bands, `bands has ${bands.length} bands`, 'Use several banks', { option: 'bands' });
-  const filters = new FilterChecker(sampleRate, attenuation);
+  const filters = new FilterChecker(sampleRate, attenuation, realFftFor(options.backend));
   return {
     sampleRate,
     inputs,

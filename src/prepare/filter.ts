@@ -6,6 +6,8 @@
 
 import { filterCoefficients } from '../coefficients/chunks.js';
 import type { CheckedRow } from '../design/taps.js';
+import { realFftFor } from '../engine/real-fft.js';
+import type { Backend } from '../kernels/kernels.js';
 import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import { listPaths, type Routing } from '../model/routing.js';
 import type { Shape } from '../model/stage.js';
@@ -161,9 +163,9 @@ export function* prepareRows(settings: FilterSettings, response: CheckedTaps, co
 }
 
 /** Returns an upper bound on the gain from all inputs together to any one output. */
-export function* gainOf({ routing, rows }: Rows): Steps<number> {
+export function* gainOf({ routing, rows }: Rows, backend: Backend): Steps<number> {
   const gains: number[] = [];
-  for (const row of rows) gains.push(yield* gainBound(row));
+  for (const row of rows) gains.push(yield* gainBound(row, realFftFor(backend)));
   return Math.max(...listPaths(routing).map((paths) => paths.reduce((sum, { row }) => sum + gains[row], 0)));
 }
 
@@ -183,7 +185,7 @@ export function* planRows(
     sampleRate,
     // The gain is needed only for the plan's error bound. A finite `frames` means a one-call function such as
     // `convolve`, which does not return its plan, so the computation is skipped.
-    gain: constraints.frames < Infinity ? 1 : yield* gainOf(prepared),
+    gain: constraints.frames < Infinity ? 1 : yield* gainOf(prepared, constraints.backend),
   };
   const plan = chooseFilterPlan(specification, constraints);
   return { plan, routing, coefficients: filterCoefficients(plan, rows) };

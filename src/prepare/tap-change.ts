@@ -63,7 +63,7 @@ export class RunningPlan {
     const rows = this.rows as Rows;
     this.cached ??= {
       ...first,
-      errorDb: toDecibels(filterError(stages, first.precision, runSteps(gainOf(rows)))),
+      errorDb: toDecibels(filterError(stages, first.precision, runSteps(gainOf(rows, first.backend)))),
       stages: first.stages.map((stage) => ({
         ...stage,
         tapCount: Math.max(0, Math.min(stage.tapCount, rows.rows[0].length - stage.firstTap)),

@@ -37,23 +37,22 @@ export function provideModules(imported: Record<Precision, WebAssembly.Module>):
 }
 
 /**
- * Decodes the embedded WebAssembly. Hexadecimal is used because it compresses better than Base64, and because an
- * AudioWorklet has no `atob`.
+ * Decodes the embedded WebAssembly. Each of the 43 characters from `0` to `Z` is one byte, with a value from 0 to 42. A
+ * lower-case letter before it adds a multiple of 43: `a` adds 43, `b` adds 86, and so on. This text compresses better
+ * than hexadecimal or Base64, and an AudioWorklet has no `atob` in any case.
  */
-function decodeHexadecimal(text: string): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(text.length / 2);
-  for (let index = 0; index < bytes.length; index++) {
-    const high = text.charCodeAt(2 * index);
-    const low = text.charCodeAt(2 * index + 1);
-    bytes[index] = (((high & 15) + 9 * (high >> 6)) << 4) | ((low & 15) + 9 * (low >> 6));
+function decodeBytes(text: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(text.length);
+  let length = 0;
+  for (let index = 0; index < text.length; ) {
+    const code = text.charCodeAt(index++);
+    bytes[length++] = code < 97 ? code - 48 : 43 * (code - 96) + text.charCodeAt(index++) - 48;
   }
-  return bytes;
+  return bytes.subarray(0, length);
 }
 
 function compile(precision: Precision): WebAssembly.Module {
-  modules[precision] ??= new WebAssembly.Module(
-    decodeHexadecimal(precision === 'single' ? encoded.single : encoded.double),
-  );
+  modules[precision] ??= new WebAssembly.Module(decodeBytes(precision === 'single' ? encoded.single : encoded.double));
   return modules[precision];
 }
 
