@@ -60,16 +60,16 @@ export function fftConvolve(one, other) {
   return new Float64Array(one.length + other.length - 1).map((_, frame) => factors[2 * frame]);
 }
 
-/** Returns the `[center, level in dB]` of each standard third of an octave that lies within `band`. */
-export function thirdLevels(taps, sampleRate, [low, high]) {
-  const size = sizeFor(Math.max(taps.length, 4 * sampleRate));
+/** Returns the `[center, level in dB]` of each standard third of an octave that lies within a band. `parts` sets another width. */
+export function thirdLevels(taps, sampleRate, [low, high], parts = 3) {
+ const size = sizeFor(Math.max(taps.length, 2.5 * sampleRate));
   const spectrum = transform(taps, size);
-  return Array.from({ length: 40 }, (_, third) => 1000 * 2 ** ((third - 20) / 3))
-    .filter((center) => center / 2 ** (1 / 6) > 0.999 * low && center * 2 ** (1 / 6) < 1.001 * high)
+  return Array.from({ length: 13 * parts }, (_, index) => 1000 * 2 ** (index / parts - 7))
+    .filter((center) => center / 2 ** (0.5 / parts) > 0.999 * low && center * 2 ** (0.5 / parts) < 1.001 * high)
     .map((center) => {
-      const [first, end] = [-1, 1].map((side) => Math.round((center * 2 ** (side / 6) * size) / sampleRate));
+      const [first, end] = [-1, 1].map((side) => (center * 2 ** (side / (2 * parts)) * size) / sampleRate + 0.5);
       let sum = 0;
-      for (let bin = first; bin < end; bin++) sum += spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2;
+      for (let bin = Math.floor(first); bin < end; bin++) sum += (Math.min(end, bin + 1) - Math.max(first, bin)) * (spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2);
       return [center, 10 * Math.log10(sum / (end - first))];
     });
 }
@@ -204,7 +204,7 @@ export function simulate(scene, takes = 4) {
   const delay = Math.round(scene.delay * sampleRate);
   const response = scene.response ? Float64Array.from(scene.response) : responseOf(scene);
   // The sweep's amplitude is 0.5. The cubic term is a Chebyshev polynomial, which adds nothing at full amplitude.
-  const distorted = Float64Array.from(sweep, (x) => x + distortion * (4 * x ** 2 + 8 * x ** 3 - 1.5 * x));
+  const distorted = new Float64Array(sweep).map((x) => x + distortion * (4 * x ** 2 + 8 * x ** 3 - 1.5 * x));
   const sound = fftConvolve(distorted, response);
   const soundPeak = peakOf(sound);
   for (const samples of [sound, response]) scaleTo(samples, fromDb(scene.level), soundPeak);
@@ -221,7 +221,7 @@ export function simulate(scene, takes = 4) {
     // Takes are added on demand, because the interpolation is slow and most scenes need only two.
     for (; heardTakes < count; heardTakes++)
       addOnClock(recording, sound, heardTakes * periodFrames + delay, 1 + scene.driftPpm / 1e6);
-    const samples = Float32Array.from(recording.subarray(0, count * periodFrames + lost));
+    const samples = new Float32Array(recording.subarray(0, count * periodFrames + lost));
     if (lost) samples.copyWithin(start, start + lost);
     if (accident === 'late start') samples.fill(0, 0, Math.round((0.3 + scene.accidentTime / 2) * sampleRate));
     if (accident === 'lost microphone') samples.fill(0, start);
