@@ -15,6 +15,7 @@ export type BandRange = readonly [first: number, end: number];
 
 /** How far one channel's response can be trusted. The arrays have one item for each band of the sweep's `edges`. */
 export interface Grade {
+  /** The power of the response. */
   readonly powers: readonly number[];
   /** The power of the response over that of its error. */
   readonly ratios: readonly number[];
@@ -32,12 +33,9 @@ const TRUSTED = 10 ** (TRUSTED_DB / 10);
 const DISAGREEING = 10;
 /** A disagreement is severe if the response has less than this many times the power of the difference. */
 const SEVERE = 10;
-/** The fewest adjacent thirds of an octave that make a measurement. */
-const LEAST_BANDS = 3;
 
-/** Returns the run of adjacent trusted bands that has the most power. It is empty if no run has enough bands. */
-export function strongestRun(isTrusted: readonly boolean[], powers: readonly number[]): BandRange {
-  const leastBands = Math.min(LEAST_BANDS, isTrusted.length - 2);
+/** Returns the run of adjacent trusted bands that has the most power. It is empty if no run has `leastBands`. */
+export function strongestRun(isTrusted: readonly boolean[], powers: readonly number[], leastBands: number): BandRange {
   let strongest: BandRange = [0, 0];
   for (let band = 0, first = 0, power = 0, most = 0; band < isTrusted.length; band++) {
     if (isTrusted[band]) power += powers[band];
@@ -70,14 +68,14 @@ export function chooseTakes(all: Responses, usable: readonly number[]): number[]
 
 /** Grades the mean of the takes, from frame `start` up to frame `end`. */
 export function gradeResponse(responses: Responses, start: number, end: number): Grade {
-  const { edges } = responses.sweep;
+  const { edges, leastBands } = responses.sweep;
   const frames = end - start;
   const powers = responses.powers([responses.mean(start, end)]);
   const differences = responses.powers(responses.differences(start, end));
   const noise = responses.noise(end, end + frames).map((power) => power * frames);
   const errors = noise.map((power, band) => Math.max(power, differences[band]));
   // A narrow band has few independent values, so its estimates scatter. It must pass each test by a larger margin.
-  const margins = powers.map((_, band) => 1 + 4 / (frames * (edges[band + 1] - edges[band])));
+  const margins = powers.map((_, band) => 1 + 2 / (frames * (edges[band + 1] - edges[band])));
   const isInSweep = (band: number): boolean => band > 0 && band < powers.length - 1;
   const standsAbove = (floors: readonly number[]): boolean[] =>
     powers.map((power, band) => isInSweep(band) && power > TRUSTED * margins[band] * floors[band]);
@@ -91,7 +89,7 @@ export function gradeResponse(responses: Responses, start: number, end: number):
       edges,
     );
   const [kept, possible] = [isTrusted, isAboveNoise]
-    .map((flags) => strongestRun(flags, powers))
+    .map((flags) => strongestRun(flags, powers, leastBands))
     .map(([first, stop]) => stop - first);
   const isSevere =
     energyOf(differences) > Math.max(DISAGREEING * energyOf(noise), energyOf(powers) / SEVERE) ||

@@ -58,15 +58,11 @@ function checkPeriod(period: unknown, { start, end, sampleRate }: PlayedSweep, r
   return frames;
 }
 
-/** Without a period, a second sweep would be taken for an echo of the first. */
-function checkSingle([{ lag, repeat }]: readonly Arrival[], sampleRate: number): void {
-  if (repeat === undefined) return;
-  const distance = (Math.abs(repeat - lag) / sampleRate).toFixed(2);
-  refuse(
-    'period',
-    undefined,
-    `the time from one sweep to the next, since the recording has sweeps ${distance} s apart`,
-  );
+/** Throws if the sweeps are not a period apart. Without a period, a second sweep would pass for an echo of the first. */
+function checkSpacing([{ strayDistance }]: readonly Arrival[], period: number | undefined, sampleRate: number): void {
+  if (strayDistance === undefined) return;
+  const seconds = (strayDistance / sampleRate).toFixed(2);
+  refuse('period', period, `the time from one sweep to the next, and the recording has sweeps ${seconds} s apart`);
 }
 
 /**
@@ -96,13 +92,13 @@ export function analyzeSweep(recording: SweepAudio, sweep: SweepAudio, options: 
   const frames = channels[0].length;
   checkPair(channels, given.channels, frames + Math.ceil((given.channels[0].length * sampleRate) / sweepRate));
   const played = checkSweep(given.channels, sweepRate, sampleRate);
-  const isSingle = period === undefined;
+  const periodFrames = period === undefined ? Infinity : checkPeriod(period, played, frames);
   const analysis = analyzeRecording(
-    { name: 'recording', channels, sweep: played, period: isSingle ? Infinity : checkPeriod(period, played, frames) },
+    { name: 'recording', channels, sweep: played, period: periodFrames },
     {
       keepsAll: true,
       startsWithSweep: false,
-      checkArrivals: isSingle ? (arrivals) => checkSingle(arrivals, sampleRate) : undefined,
+      checkArrivals: (arrivals) => checkSpacing(arrivals, period, sampleRate),
     },
   );
   return accept(analysis);

@@ -6,6 +6,30 @@ import { nextPowerOfTwo, times } from '../shared/arithmetic.js';
 /** The edges of adjacent bands, in ascending order. Band `k` lies between edge `k` and edge `k + 1`. */
 export type Edges = readonly number[];
 
+/** An FFT with its input and output arrays. */
+interface Workspace {
+  readonly fft: ReturnType<typeof powerOfTwoFft>;
+  readonly input: Float64Array;
+  readonly output: Float64Array;
+}
+
+/** The workspace for each size, held weakly. An analysis makes about a hundred transforms of a few sizes. */
+const workspaces = new Map<number, WeakRef<Workspace>>();
+
+/** Returns the FFT of `samples` in an array that the next call may overwrite. */
+function transform(samples: Float32Array | Float64Array): Float64Array {
+  const size = nextPowerOfTwo(Math.max(4, samples.length));
+  const workspace = workspaces.get(size)?.deref() ?? {
+    fft: powerOfTwoFft(size),
+    input: new Float64Array(size),
+    output: new Float64Array(2 * size),
+  };
+  if (typeof WeakRef === 'function') workspaces.set(size, new WeakRef(workspace));
+  workspace.input.fill(0, samples.length).set(samples);
+  workspace.fft.realTransform(workspace.output, workspace.input);
+  return workspace.output;
+}
+
 /** Returns the frames from `start` up to `end`. Frames beyond the ends of `samples` are zeros. */
 export function segment(samples: Float32Array, start: number, end: number): Float32Array<ArrayBuffer> {
   const copy = new Float32Array(end - start);
@@ -24,11 +48,7 @@ export function taper<Samples extends Float32Array>(samples: Samples, fadeIn: nu
 
 /** Returns the FFT of `samples`, as real and imaginary parts in turn. Only the bins up to the Nyquist frequency are valid. */
 export function spectrumOf(samples: Float32Array): Float64Array {
-  const size = nextPowerOfTwo(Math.max(4, samples.length));
-  const [padded, spectrum] = [new Float64Array(size), new Float64Array(2 * size)];
-  padded.set(samples);
-  powerOfTwoFft(size).realTransform(spectrum, padded);
-  return spectrum;
+  return transform(samples).slice();
 }
 
 /** Multiplies each band of a spectrum by its weight, and returns the inverse FFT. `edges` must run from 0 to 0.5. */
@@ -42,8 +62,7 @@ export function weightedSignal(spectrum: Float64Array, edges: Edges, weights: re
     folded[(size - bin) % size] = scale * (spectrum[2 * bin] + spectrum[2 * bin + 1]);
     folded[bin] = scale * (spectrum[2 * bin] - spectrum[2 * bin + 1]);
   }
-  const transformed = new Float64Array(2 * size);
-  powerOfTwoFft(size).realTransform(transformed, folded);
+  const transformed = transform(folded);
   const samples = new Float32Array(size);
   for (let frame = 0; frame <= size / 2; frame++) {
     samples[(size - frame) % size] = transformed[2 * frame] + transformed[2 * frame + 1];
@@ -69,7 +88,7 @@ export function meanProducts(one: Float64Array, other: Float64Array, edges: Edge
 
 /** Returns the mean power gain in each band, with `samples` taken as an impulse response. */
 export function bandPowers(samples: Float32Array, edges: Edges): number[] {
-  const spectrum = spectrumOf(samples);
+  const spectrum = transform(samples);
   return meanProducts(spectrum, spectrum, edges);
 }
 

@@ -49,9 +49,10 @@ function comparePair(responses: Responses): { delay: number; similarity: number 
   const weights = alignment.powers.map((power, band) =>
     power > 8 * noise[band] && band > 0 && band < noise.length - 1 ? 1 / (power + 100 * noise[band]) : 0,
   );
+  if (weights.filter(Boolean).length < responses.sweep.leastBands) return { delay: 0, similarity: 0 };
   const delay = alignment.findDelay(weights, first.length >> 3);
   const similarities = alignment.similarities(delay).filter((_, band) => weights[band] > 0);
-  return { delay, similarity: similarities.reduce((sum, value) => sum + value, 0) / similarities.length || 0 };
+  return { delay, similarity: similarities.reduce((sum, value) => sum + value, 0) / similarities.length };
 }
 
 /** Returns the pair of takes that gives the best estimate of the drift. `usable` holds indices into `takes`. */
@@ -80,6 +81,6 @@ export function findDrift(
   if (guide) return believed.find((pair) => matches(pair, guide)) ?? guide;
   const jump = related.find(({ first, second }) => second - first === closest);
   if (jump) refuseLostFrames(name, (jump.drift * closest * period) / sweep.sampleRate);
-  // Without a band above the noise, the takes cannot be compared. The test of the noise then gives the better error.
+  // With too few bands above the noise, the takes cannot be compared. The test of the noise then gives the better error.
   return pairs[0].similarity === 0 ? { ...pairs[0], drift: 0 } : refuseDisagreement(name);
 }

@@ -28,9 +28,14 @@ export function reaches(samples: Float32Array, level: number): boolean {
   return false;
 }
 
+/** Returns the index of the largest absolute value from `first` up to `end`. */
 export function peakFrame(samples: Float32Array, first = 0, end = samples.length): number {
   let peak = first;
-  for (let frame = first; frame < end; frame++) if (Math.abs(samples[frame]) > Math.abs(samples[peak])) peak = frame;
+  for (let frame = first, height = 0; frame < end; frame++) {
+    if (!(Math.abs(samples[frame]) > height)) continue;
+    peak = frame;
+    height = Math.abs(samples[frame]);
+  }
   return peak;
 }
 
@@ -38,6 +43,11 @@ export function meanPower(samples: Float32Array | Float64Array, step = 1): numbe
   let sum = 0;
   for (let frame = 0; frame < samples.length; frame += step) sum += samples[frame] ** 2;
   return sum / Math.max(1, Math.ceil(samples.length / step));
+}
+
+/** Returns the peak as a multiple of the RMS level. */
+export function crestFactor(samples: Float32Array): number {
+  return peakOf(samples) / Math.sqrt(meanPower(samples));
 }
 
 export function median(values: readonly number[]): number {

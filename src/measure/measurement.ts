@@ -104,7 +104,7 @@ function extentOf({ name, period, sweep }: Recording, responses: Responses, dist
 
 /** Returns the channels that can be trusted. Throws if there is none, or if any channel is spoiled. */
 function checkChannels({ name, sweep }: Recording, heard: readonly Heard[], takeCount: number): Heard[] {
-  const trusted = heard.filter(({ grade }) => strongestRun(grade.isTrusted, grade.powers)[1] > 0);
+  const trusted = heard.filter(({ grade }) => strongestRun(grade.isTrusted, grade.powers, sweep.leastBands)[1] > 0);
   if (heard.some(({ grade }) => grade.disagreement === 'severe')) refuseDisagreement(name);
   if (takeCount === 1 && trusted.some(({ extent }) => extent.swells)) refuseDisturbance(name);
   for (const { extent } of heard)
@@ -123,6 +123,7 @@ function commonGrade(
     strongestRun(
       loudest.grade.isTrusted.map((_, band) => channels.every(({ grade }) => grade.isTrusted[band])),
       loudest.grade.powers,
+      sweep.leastBands,
     );
   const channels = runOf(trusted)[1] > 0 ? trusted : [loudest];
   const [low, high] = runOf(channels).map((edge) => sweep.edges[edge] * sweep.sampleRate);

@@ -16,6 +16,8 @@ export interface PlayedSweep {
   readonly centers: readonly number[];
   /** The edges of those thirds, with one more band at each end for the frequencies outside the sweep. */
   readonly edges: Edges;
+  /** The fewest adjacent thirds that make a measurement. That is an octave, unless the sweep is narrower. */
+  readonly leastBands: number;
   /** The `regularization` that suppresses what lies outside the sweep's band. */
   readonly regularization: number;
 }
@@ -83,6 +85,7 @@ export function describeSweep(samples: Float32Array, sampleRate: number, [low, h
     octaveFrames: (end - start) / Math.log2(high / low),
     centers,
     edges: [0, ...edges.map((edge) => edge / sampleRate), 0.5],
+    leastBands: Math.min(3, centers.length),
     // The power spectrum of an exponential sweep falls in proportion to the frequency.
     regularization: FLOOR * (low / high) * (Math.min(...peaks) / Math.max(...peaks)) ** 2,
   };

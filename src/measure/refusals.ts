@@ -64,7 +64,7 @@ export function refuseDisturbance(name: string): never {
 export function refuseLostFrames(name: string, seconds: number): never {
   return refuseAudio(
     name,
-    `got one sweep ${Math.abs(1000 * seconds).toFixed(1)} ms too ${seconds < 0 ? 'early' : 'late'}, so audio was lost while it was played or recorded. Close other programs, or give the context latencyHint: 'playback', and measure again`,
+    `got one sweep ${Math.abs(1000 * seconds).toFixed(1)} ms too ${seconds < 0 ? 'early' : 'late'}, so audio was lost while it was played or recorded. Close other programs, or give the context latencyHint: 'playback', and measure again. If you passed a period to analyzeSweep, check that it is exact`,
     'context',
   );
 }

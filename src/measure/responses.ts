@@ -57,10 +57,12 @@ export class Responses {
 
   /** Returns a span of the mean of the takes. */
   mean(start: number, end: number): Float32Array<ArrayBuffer> {
-    const [sum, ...others] = this.each(start, end);
-    for (const other of others) for (let frame = 0; frame < sum.length; frame++) sum[frame] += other[frame];
-    for (let frame = 0; frame < sum.length; frame++) sum[frame] /= others.length + 1;
-    return sum;
+    const [mean, ...others] = this.each(start, end);
+    for (const [index, other] of others.entries()) {
+      const weight = 1 / (index + 2);
+      for (let frame = 0; frame < mean.length; frame++) mean[frame] += weight * (other[frame] - mean[frame]);
+    }
+    return mean;
   }
 
   /** Returns the differences between consecutive takes, scaled so that their powers add up to the error of the mean. */

@@ -7,7 +7,7 @@ import type { Channels } from '../model/channels.js';
 import { fromDecibels, times } from '../shared/arithmetic.js';
 import { checkLimit } from '../shared/checks.js';
 import { crossCorrelate, joinLags } from './cross-spectrum.js';
-import { FULL_SCALE, hasFlatTop, meanPower, peakFrame, peakOf, reaches } from './levels.js';
+import { crestFactor, FULL_SCALE, hasFlatTop, meanPower, peakFrame, reaches } from './levels.js';
 import type { PlayedSweep } from './played-sweep.js';
 import {
   refuseClipping,
@@ -37,8 +37,8 @@ export interface Arrival {
   readonly lag: number;
   /** The peak of the correlation with the sweep, as a multiple of its RMS level. */
   readonly clarity: number;
-  /** The lag of another sweep that is nearly as clear and does not overlap this one, if there is one. */
-  readonly repeat: number | undefined;
+  /** The frames to another sweep, if there is one at a distance that the period does not explain. */
+  readonly strayDistance: number | undefined;
 }
 
 export interface Take {
@@ -50,6 +50,10 @@ export interface Take {
 
 /** Steady noise has a `clarity` below the first of these levels, and a knock or a cough below the second. */
 const [NOISE_CLARITY_DB, KNOCK_CLARITY_DB] = [16, 25];
+/** A peak of the correlation counts as another sweep if it reaches this fraction of the highest peak. */
+const REPEAT_HEIGHT = 0.6;
+/** Another sweep fits the period if it is within this many seconds of its place. */
+const REPEAT_REACH = 0.15;
 /** A run of this many exact zeros may be a dropout. */
 const DROPOUT_FRAMES = 64;
 /** A take is complete if the recording goes on for this many seconds after its sweep. */
@@ -58,36 +62,36 @@ const LEAST_TAIL = 0.02;
 const LAG_MARGIN = 0.02;
 const MAX_TAKES = 256;
 
-/** Correlation makes a sweep peakier than it is in the recording, whereas it spreads a knock out. */
-function isSweep(samples: Float32Array, clarity: number): boolean {
-  if (clarity >= fromDecibels(KNOCK_CLARITY_DB)) return true;
-  return clarity >= fromDecibels(NOISE_CLARITY_DB) && clarity ** 2 * meanPower(samples) > peakOf(samples) ** 2;
+/** Returns the arrival in one channel, if its correlation with the sweep, `values`, shows one. */
+function findArrival({ channels, sweep, period }: Recording, channel: number, values: Float32Array): Arrival[] {
+  const [zero, length] = [sweep.samples.length - 1, sweep.end - sweep.start];
+  const peak = peakFrame(values);
+  const height = Math.abs(values[peak]);
+  const clarity = height / Math.sqrt(meanPower(values));
+  const other = [peakFrame(values, 0, peak - length), peakFrame(values, peak + length)].find(
+    (index) => Math.abs(index - peak) >= length && Math.abs(values[index]) > REPEAT_HEIGHT * height,
+  );
+  const distance = other === undefined ? undefined : Math.abs(other - peak);
+  const isOnPeriod =
+    distance !== undefined &&
+    Math.abs(distance - period * Math.round(distance / period)) < REPEAT_REACH * sweep.sampleRate;
+  const isClear = clarity >= fromDecibels(KNOCK_CLARITY_DB);
+  // Correlation makes a sweep peakier than it is in the recording, whereas it spreads a knock out.
+  const isKnock = !isClear && !isOnPeriod && clarity < crestFactor(channels[channel]);
+  if (isKnock || !(clarity >= fromDecibels(NOISE_CLARITY_DB))) return [];
+  return [{ channel, lag: peak - zero, clarity, strayDistance: isClear && !isOnPeriod ? distance : undefined }];
 }
 
 /** Returns an arrival for each channel in which the sweep can be heard, with the clearest first. */
-export function findArrivals({ channels, sweep }: Recording): Arrival[] {
+export function findArrivals(recording: Recording): Arrival[] {
   // Whitening the recording keeps a hum or a knock from outweighing a sweep that is clear at other frequencies.
   const job = {
     precision: 'single',
     signalWeighting: { exponent: 0.5, meanFraction: 1e-4 },
     referenceWeighting: { exponent: 0 },
   } as const;
-  const [zero, length] = [sweep.samples.length - 1, sweep.end - sweep.start];
-  return crossCorrelate(channels, sweep.samples, job, joinLags)
-    .map((values, channel) => {
-      const peak = peakFrame(values);
-      const height = Math.abs(values[peak]);
-      const repeat = [peakFrame(values, 0, peak - length), peakFrame(values, peak + length)].find(
-        (index) => Math.abs(index - peak) >= length && Math.abs(values[index]) > height / 2,
-      );
-      return {
-        channel,
-        lag: peak - zero,
-        clarity: height / Math.sqrt(meanPower(values)),
-        repeat: repeat === undefined ? undefined : repeat - zero,
-      };
-    })
-    .filter(({ channel, clarity }) => isSweep(channels[channel], clarity))
+  return crossCorrelate(recording.channels, recording.sweep.samples, job, joinLags)
+    .flatMap((values, channel) => findArrival(recording, channel, values))
     .sort((one, other) => other.clarity - one.clarity);
 }
 

@@ -49,13 +49,19 @@ export function judge(scene) {
   const { response, latency } = simulation;
   const errors = [measurement.latency - latency];
   // Frames that are lost before the first take has played its passband really do move its peak.
-  if (scene.accident === 'lost frames' && scene.spoiledTake === 0) errors.push(errors[0] + scene.lostFrames / scene.sampleRate);
+  if (scene.accident === 'lost frames' && scene.spoiledTake === 0)
+    errors.push(errors[0] + scene.lostFrames / scene.sampleRate);
   const figures = {
     levelError: levelError(measurement, response),
     latencyError: 1000 * Math.min(...errors.map(Math.abs)),
     ...judgeCorrection(measurement, response, scene),
   };
-  const limits = { levelError: 1, latencyError: scene.loudspeaker === 'subwoofer' ? 5 : 1, outsideBoost: 0.5, harm: 0.05 };
+  const limits = {
+    levelError: 1,
+    latencyError: scene.loudspeaker === 'subwoofer' ? 5 : 1,
+    outsideBoost: 0.5,
+    harm: 0.05,
+  };
   const faults = Object.keys(limits).filter((name) => !(figures[name] <= limits[name]));
   return { ...figures, isShifted: Math.abs(errors[1]) < Math.abs(errors[0]), band: measurement.band, takes, faults };
 }

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { convolve, designEqualizer } from 'binfold/dsp';
 import { decodeWav, readCurve } from 'binfold/io';
-import { correlate, deconvolve, designCorrection, findDelay, frequencyResponse } from 'binfold/measure';
+import { analyzeSweep, correlate, deconvolve, designCorrection, findDelay, frequencyResponse } from 'binfold/measure';
 import { describe, expect, test } from 'vitest';
 import { DATA, HAS_REAL_FILES } from '../../support/expectations.js';
 import { decibels, gainAt, peak, peakIndex } from '../../support/signals.js';
@@ -12,6 +12,19 @@ import { gainOfCurve } from '../support/curves.js';
 const read = (name) => readFileSync(join(DATA, name));
 const sampleRate = 48000;
 
+function octaveErrors(taps) {
+  const curve = frequencyResponse(taps, { sampleRate, smoothing: 1 });
+  return [-41.3, -39.6, -37.8, -41.1, -39.8, -40.1, -39.0, -40.9].map(
+    (level, octave) => gainOfCurve(curve, [63, 125, 250, 500, 1000, 2000, 4000, 8000][octave]) - level,
+  );
+}
+
+function spanOf(taps) {
+  const curve = frequencyResponse(taps, { sampleRate, smoothing: 1 / 3 });
+  const thirds = curve.filter(([at]) => at >= 50 && at <= 10000).map(([, gain]) => gain);
+  return Math.max(...thirds) - Math.min(...thirds);
+}
+
 describe.runIf(HAS_REAL_FILES)('real files: a room', () => {
   const signals = () => ['room-recording', 'sweep'].map((name) => decodeWav(read(`measure/${name}.wav`)).channels[0]);
   const room = () => deconvolve(...signals()).slice(120495 - 480, 120495 + 24000);
@@ -19,11 +32,18 @@ describe.runIf(HAS_REAL_FILES)('real files: a room', () => {
   test('its response peaks at the frame, and has the octaves', () => {
     const response = deconvolve(...signals());
     expect([peakIndex(response), peak(response)]).toEqual([120495, expect.closeTo(0.00332, 4)]);
-    const curve = frequencyResponse(room(), { sampleRate, smoothing: 1 });
-    const errors = [-41.3, -39.6, -37.8, -41.1, -39.8, -40.1, -39.0, -40.9].map(
-      (level, octave) => gainOfCurve(curve, [63, 125, 250, 500, 1000, 2000, 4000, 8000][octave]) - level,
+    expect(peak(octaveErrors(room()))).toBeLessThan(0.2);
+  });
+
+  test('analyzeSweep gives that peak and those octaves, and a correction of its result leaves at most 3 dB', () => {
+    const measurement = analyzeSweep(
+      ...['room-recording', 'sweep'].map((name) => decodeWav(read(`measure/${name}.wav`))),
     );
-    expect(peak(errors)).toBeLessThan(0.2);
+    const { channels, latency, band } = measurement;
+    expect([Math.round(latency * sampleRate), peak(channels[0])]).toEqual([120495, expect.closeTo(0.00332, 4)]);
+    expect([band[0] < 45, band[1] > 16000]).toEqual([true, true]);
+    expect(peak(octaveErrors(channels[0]))).toBeLessThan(0.2);
+    expect(spanOf(convolve(channels[0], designCorrection({ response: measurement })))).toBeLessThan(3);
   });
 
   test('the delay is found with and without the phase transform', () => {
@@ -37,11 +57,6 @@ describe.runIf(HAS_REAL_FILES)('real files: a room', () => {
   });
 
   test('a correction leaves at most 3 dB of its 11', () => {
-    const spanOf = (taps) => {
-      const curve = frequencyResponse(taps, { sampleRate, smoothing: 1 / 3 });
-      const thirds = curve.filter(([at]) => at >= 50 && at <= 10000).map(([, gain]) => gain);
-      return Math.max(...thirds) - Math.min(...thirds);
-    };
     const response = room();
     expect(spanOf(response)).toBeCloseTo(11.1, 0);
     expect(spanOf(convolve(response, designCorrection({ response, sampleRate })))).toBeLessThan(3);
@@ -59,6 +74,15 @@ describe.runIf(HAS_REAL_FILES)('real files: AutoEq', () => {
     expect(wanted).toHaveLength(695);
     expect(peak(wanted.map(([at, gain]) => gainOfCurve(curve, at) - preamp - gain))).toBeLessThan(0.2);
     expect(peak(wanted.map(([at, gain]) => decibels(gainAt(taps, at, 44100)) - preamp - gain))).toBeLessThan(0.3);
+  });
+
+  test("a headphone's curve is corrected to its target down to 20 Hz", () => {
+    const [response, target] = ['raw', 'target'].map((column) => readCurve(read('eq/results.csv'), { column }));
+    const taps = designCorrection({ response, target, sampleRate, maxBoost: 15, smoothing: 1 / 24 });
+    const left = [21, 30, 60, 200, 1000, 3000, 6000, 12000, 16000, 19000].map(
+      (at) => gainOfCurve(response, at) + decibels(gainAt(taps, at, sampleRate)) - gainOfCurve(target, at),
+    );
+    expect(Math.max(...left) - Math.min(...left)).toBeLessThan(2);
   });
 
   test('graphic.txt is within 0.3 dB of its impulse response', () => {

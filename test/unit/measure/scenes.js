@@ -62,35 +62,39 @@ export function fftConvolve(one, other) {
 
 /** Returns the `[center, level in dB]` of each standard third of an octave that lies within a band. `parts` sets another width. */
 export function thirdLevels(taps, sampleRate, [low, high], parts = 3) {
- const size = sizeFor(Math.max(taps.length, 2.5 * sampleRate));
+  const size = sizeFor(Math.max(taps.length, 2.5 * sampleRate));
   const spectrum = transform(taps, size);
   return Array.from({ length: 13 * parts }, (_, index) => 1000 * 2 ** (index / parts - 7))
     .filter((center) => center / 2 ** (0.5 / parts) > 0.999 * low && center * 2 ** (0.5 / parts) < 1.001 * high)
     .map((center) => {
       const [first, end] = [-1, 1].map((side) => (center * 2 ** (side / (2 * parts)) * size) / sampleRate + 0.5);
       let sum = 0;
-      for (let bin = Math.floor(first); bin < end; bin++) sum += (Math.min(end, bin + 1) - Math.max(first, bin)) * (spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2);
+      for (let bin = Math.floor(first); bin < end; bin++)
+        sum += (Math.min(end, bin + 1) - Math.max(first, bin)) * (spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2);
       return [center, 10 * Math.log10(sum / (end - first))];
     });
 }
 
-const [SINC_REACH, SINC_STEPS] = [48, 1024];
-const SINC = new Float64Array(2 * SINC_REACH * SINC_STEPS + 2).map((_, index) => {
-  const time = index / SINC_STEPS - SINC_REACH;
-  const window = Math.cos((Math.PI * time) / (2 * SINC_REACH)) ** 2;
-  return time === 0 ? 1 : (window * Math.sin(Math.PI * time)) / (Math.PI * time);
-});
+const [SINC_TAPS, SINC_PHASES] = [64, 1024];
+/** A windowed sinc for each fraction of a frame. */
+const SINCS = Array.from({ length: SINC_PHASES + 1 }, (_, phase) =>
+  new Float64Array(SINC_TAPS).map((_, tap) => {
+    const angle = Math.PI * (tap - SINC_TAPS / 2 - phase / SINC_PHASES);
+    return angle === 0 ? 1 : (Math.cos(angle / (SINC_TAPS + 2)) ** 2 * Math.sin(angle)) / angle;
+  }),
+);
 
 /** Adds `sound`, which starts at frame `start`, to a recording whose clock runs `ratio` times as fast. */
 function addOnClock(recording, sound, start, ratio) {
+  const padded = new Float64Array(sound.length + 2 * SINC_TAPS);
+  padded.set(sound, SINC_TAPS / 2);
   const end = Math.min(recording.length, (start + sound.length) * ratio);
   for (let frame = Math.ceil(start * ratio); frame < end; frame++) {
-    const time = frame / ratio - start;
-    const last = Math.min(sound.length - 1, Math.floor(time) + SINC_REACH);
-    let source = Math.max(0, Math.floor(time) - SINC_REACH + 1);
-    let index = Math.round((source - time + SINC_REACH) * SINC_STEPS);
+    const time = Math.max(0, frame / ratio - start);
+    const whole = time | 0;
+    const sinc = SINCS[Math.round((time - whole) * SINC_PHASES)];
     let sum = 0;
-    for (; source <= last; source++, index += SINC_STEPS) sum += sound[source] * SINC[index];
+    for (let tap = 0; tap < SINC_TAPS; tap++) sum += padded[whole + tap] * sinc[tap];
     recording[frame] += sum;
   }
 }
@@ -100,16 +104,32 @@ function scaleTo(samples, level, measured) {
   return samples;
 }
 
-const peakOf = (samples) => samples.reduce((most, sample) => Math.max(most, Math.abs(sample)), 0);
-const energyOf = (samples) => samples.reduce((sum, sample) => sum + sample * sample, 0);
 const fromDb = (decibels) => 10 ** (decibels / 20);
+
+function peakOf(samples) {
+  let most = 0;
+  for (let frame = 0; frame < samples.length; frame++) most = Math.max(most, Math.abs(samples[frame]));
+  return most;
+}
+
+function energyOf(samples) {
+  let sum = 0;
+  for (let frame = 0; frame < samples.length; frame++) sum += samples[frame] * samples[frame];
+  return sum;
+}
 
 function drawsOf(seed) {
   const next = random(seed);
   const between = (low, high) => low + (high - low) * next();
   const hiss = (frames) => {
     const samples = new Float64Array(frames);
-    for (let frame = 0; frame < frames; frame++) samples[frame] = 2 * (next() + next() + next() - 1.5);
+    for (let frame = 0, state = (next() * 2 ** 31) | 1; frame < frames; frame++) {
+      // This xorshift generator is several times faster than `next`. The samples are uniform, with a power of 1.
+      state ^= state << 13;
+      state ^= state >>> 17;
+      state ^= state << 5;
+      samples[frame] = (Math.sqrt(3) * state) / 2 ** 31;
+    }
     return samples;
   };
   return { between, hiss, pick: (items) => items[Math.floor(items.length * next())] };
@@ -225,7 +245,8 @@ export function simulate(scene, takes = 4) {
     if (lost) samples.copyWithin(start, start + lost);
     if (accident === 'late start') samples.fill(0, 0, Math.round((0.3 + scene.accidentTime / 2) * sampleRate));
     if (accident === 'lost microphone') samples.fill(0, start);
-    for (let frame = 0; frame < samples.length; frame++) samples[frame] = Math.max(-1, Math.min(1, samples[frame]));
+    for (let frame = 0; frame < samples.length; frame++)
+      if (Math.abs(samples[frame]) > 1) samples[frame] = Math.sign(samples[frame]);
     return samples.subarray(0, count * periodFrames);
   };
   const height = peakOf(response);
