@@ -9,6 +9,7 @@ import { LIFE, playOnNode } from '../support/model-nodes.js';
 const RATE = 48000;
 /** Frames in a fade. */
 const FADE = 240;
+const NAMES = ['a', 'b', 'c', 0];
 
 const audioOf = ({ index }, frames) => [(index + 1) / 64, 0.5].map((level) => new Float32Array(frames).fill(level));
 
@@ -16,10 +17,11 @@ function modelOf(node, { quantum }, { endAfter = Infinity }) {
   const [replies, clearedNames, checks, waits] = [[], new Set(), [], []];
   let [clock, lastHeard, pauses, pausedAt, isPaused] = [0, 0, 0, 0, false];
   const queued = () => replies.filter(({ isCleared, hasEnded }) => !isCleared && !hasEnded);
-  const named = (name) => replies.findLast((reply) => name === undefined || reply.name === name);
+  const remembered = () => replies.filter(({ isForgotten }) => !isForgotten);
+  const named = (name) => remembered().findLast((reply) => name === undefined || reply.name === name);
   const isRead = (reply) => reply?.isSource && reply.isOpen && !reply.isCleared;
   const begin = (name, more) => {
-    if (replies.length > 0 && !named().isSource) named().isOpen = false;
+    if (named() && !named().isSource) named().isOpen = false;
     replies.push({ index: replies.length, name, length: 0, heard: 0, isOpen: true, lastWrite: clock, ...more });
     return named();
   };
@@ -39,16 +41,42 @@ function modelOf(node, { quantum }, { endAfter = Infinity }) {
     reply.hasEnded = true;
     checks.push(() => expect([name, playedFrames]).toEqual([reply.name, reply.length]));
   };
+  const changes = [{ state: 'idle', contextTime: 0 }];
+  node.onstatechange = (event) => changes.push(event);
+  /** Whether the last frame was a sound. It is undefined if a call since then may have changed that. */
+  let isSounding;
+  /** Checks what the page knows, once it has received all reports. */
+  const expectPosition = () => {
+    const [front] = queued();
+    const states = isSounding === undefined ? ['playing', 'buffering'] : [isSounding ? 'playing' : 'buffering'];
+    expect(isPaused ? ['paused'] : front ? states : ['idle']).toContain(node.state);
+    expect([changes.at(-1).state, node.reply]).toEqual([node.state, front?.name]);
+    for (const name of NAMES) {
+      const namesakes = remembered().filter((reply) => reply.name === name);
+      const heard = namesakes.reduce(
+        (sum, each) => sum + (each.hasEnded ? each.heard : (each.heardAtClear ?? each.heard)),
+        0,
+      );
+      // While a reply plays, its count is as old as the last report.
+      const lag = front?.name === name ? 0.02 * RATE + quantum : 0;
+      expect(node.playedFramesOf(name)).toBeGreaterThanOrEqual(heard - lag - pauses);
+      expect(node.playedFramesOf(name)).toBeLessThanOrEqual(heard + pauses);
+    }
+  };
   const render = (quanta) => {
     for (let left = quanta; left > 0; left--, clock += quantum) {
       const last = named();
       if (last && !last.isSource && clock - last.lastWrite >= endAfter * RATE) last.isOpen = false;
       const posted = node.processor.port.log.length;
       node.step();
+      node.context.advance();
       // The page hears of an end later, and a clear may come between.
       for (const { type } of node.processor.port.log.slice(posted))
         if (type === 'ended') replies.find(({ wasOver, isCleared }) => !wasOver && !isCleared).wasOver = true;
       const [marks, levels] = node.outputs[0];
+      // A fade-out after a clear is not playback, and a reply that ends with the quantum may be followed by another.
+      const isInDoubt = (reply) => reply.isCleared || reply.heard + quantum >= reply.length - pauses;
+      const hasSound = levels.some(Boolean);
       for (let frame = 0; frame < quantum; frame++) {
         if (levels[frame] === 0) continue;
         const index = Math.round((32 * marks[frame]) / levels[frame]) - 1;
@@ -57,10 +85,12 @@ function modelOf(node, { quantum }, { endAfter = Infinity }) {
         lastHeard = index;
         replies[index].heard++;
       }
+      isSounding = hasSound && (levels.at(-1) === 0 || isInDoubt(replies[lastHeard])) ? undefined : hasSound;
     }
   };
   const handlers = {
     render,
+    wait: () => settle().then(expectPosition),
     suspend() {
       node.context.hasStopped = true;
       node.context.enter('suspended');
@@ -100,22 +130,31 @@ function modelOf(node, { quantum }, { endAfter = Infinity }) {
         reply ? expectEnding(reply) : ({ playedFrames }) => expect(playedFrames).toBe(0),
       );
     },
-    clear(name) {
+    clear(name, resets = false) {
       const [front] = queued();
+      isSounding = undefined;
       const meant = queued().filter((reply) => name === undefined || reply.name === name);
       for (const reply of meant) Object.assign(reply, { isCleared: true, heardAtClear: reply.heard });
       for (const each of [name, ...meant.map((reply) => reply.name)]) if (each !== undefined) clearedNames.add(each);
       if (!front || front.isCleared) isPaused = false;
+      if (resets) return node.reset();
       const clearing = node.clear({ reply: name });
       expect(node.paused).toBe(isPaused);
       return later(clearing, ({ interrupted }) => expect(interrupted).toBe(meant.some(({ hasEnded }) => !hasEnded)));
+    },
+    reset() {
+      const resetting = handlers.clear(undefined, true);
+      clearedNames.clear();
+      for (const reply of replies) reply.isForgotten = true;
+      expect([node.state, node.playedFrames, node.currentTime]).toEqual(['idle', 0, 0]);
+      return resetting;
     },
     pause() {
       [pausedAt, isPaused, pauses] = [isPaused ? pausedAt : clock, true, pauses + 1];
       return node.pause();
     },
     goOn() {
-      isPaused = false;
+      [isPaused, isSounding] = [false, undefined];
       return node.resume();
     },
     prebuffer: (seconds) => void Object.assign(node, { prebuffer: seconds }),
@@ -128,6 +167,11 @@ function modelOf(node, { quantum }, { endAfter = Infinity }) {
       expect([isDone, queued(), node.bufferedFrames, node.playing]).toEqual([true, [], 0, false]);
       await last;
       for (const check of checks) check();
+      expectPosition();
+      for (const [index, { state, contextTime }] of changes.slice(1).entries()) {
+        expect(state).not.toBe(changes[index].state);
+        expect(contextTime).toBeGreaterThanOrEqual(changes[index].contextTime);
+      }
       for (const { hasEnded, heard, length, heardAtClear } of replies) {
         if (hasEnded) expectNear(heard, length);
         else expect(heard - heardAtClear).toBeLessThanOrEqual(FADE);
@@ -137,15 +181,17 @@ function modelOf(node, { quantum }, { endAfter = Infinity }) {
   return handlers;
 }
 
-const names = fc.constantFrom(undefined, undefined, 'a', 'b', 'c', 0);
+const names = fc.constantFrom(undefined, undefined, ...NAMES);
 const CALLS = {
   ...LIFE,
+  wait: [6],
   render: [6, fc.integer({ min: 1, max: 12 })],
   write: [7, lengths, names],
   play: [2, lengths, names, fc.boolean()],
   arrive: [2, fc.constantFrom(0, -1)],
   end: [3, names],
   clear: [2, names],
+  reset: [1],
   pause: [1],
   goOn: [1],
   prebuffer: [1, fc.constantFrom(0, 0.1)],
