@@ -3,12 +3,13 @@
  * only when it is requested. A row is one impulse response, and a stage is one filter of the plan.
  */
 
+import type { Interpolator } from '../design/droop.js';
 import type { CheckedRow } from '../design/taps.js';
 import type { CoefficientChunk } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { rowSize } from '../model/sizes.js';
 import { type BlockStage, type DirectStage, decodeStages, type Shape, type TimeStage } from '../model/stage.js';
-import { fractionalAfter, type ResamplerSpecification, sampleAntiAlias } from '../planner/resampler-routes.js';
+import { interpolatorOf, type ResamplerSpecification, sampleAntiAlias } from '../planner/resampler-routes.js';
 import { prunedSpectrum, spectra } from './spectra.js';
 import { directTable, farrowTable } from './tables.js';
 
@@ -49,13 +50,38 @@ function tapsOf({ tapCount }: Shape, centre: number, tap: (index: number) => num
   return taps;
 }
 
+/** Convolves `taps` with a symmetric `compensator` whose taps are `spacing` apart. The result has the same length. */
+function compensate(taps: Float64Array, compensator: Float64Array, spacing: number): Float64Array {
+  const result = new Float64Array(taps.length);
+  for (const [index, factor] of compensator.entries()) {
+    const shift = (index - (compensator.length >> 1)) * spacing;
+    const end = Math.min(taps.length, taps.length + shift);
+    for (let time = Math.max(0, shift); time < end; time++) result[time] += factor * taps[time - shift];
+  }
+  return result;
+}
+
+/** Returns the taps of a resampler's first stage. They include the compensator for the second stage's `interpolator`. */
+export function antiAliasTaps(
+  specification: ResamplerSpecification,
+  stage: Shape,
+  interpolator: Interpolator | undefined,
+): Float64Array {
+  const { peak, tap } = sampleAntiAlias(specification, stage.up, stage.down, interpolator?.reach);
+  const taps = tapsOf(stage, specification.phase === 'linear' ? peak : Infinity, tap);
+  return interpolator?.reach ? compensate(taps, interpolator.compensator(), stage.down) : taps;
+}
+
 export function* resamplerCoefficients(plan: Plan, specification: ResamplerSpecification): Generator<CoefficientChunk> {
-  const [first, second] = decodeStages(plan) as [DirectStage | BlockStage, TimeStage?];
-  const { peak, tap } = sampleAntiAlias(specification, first.up, first.down);
-  if (first.kind === 'pruned') yield { stage: 0, offset: 0, values: prunedSpectrum(plan, first, tap) };
-  else yield* stageCoefficients(plan, first, 0, tapsOf(first, specification.phase === 'linear' ? peak : Infinity, tap));
+  const stages = decodeStages(plan);
+  const [first, second] = stages as [DirectStage | BlockStage, TimeStage?];
+  const interpolator = interpolatorOf(specification, stages);
+  if (first.kind === 'pruned') {
+    const { tap } = sampleAntiAlias(specification, first.up, first.down);
+    yield { stage: 0, offset: 0, values: prunedSpectrum(plan, first, tap) };
+  } else yield* stageCoefficients(plan, first, 0, antiAliasTaps(specification, first, interpolator));
   if (!second) return;
-  const { at } = fractionalAfter(specification, first);
+  const at = interpolator?.at ?? (() => 1);
   // `at` takes a time in input frames of the second stage, and that stage has `up` taps per input frame.
   const between = (index: number): number => at(index / second.up);
   if (second.kind === 'farrow') yield { stage: 1, offset: 0, values: farrowTable(plan, second, at) };

@@ -54,8 +54,8 @@ export function chooseFastest(
 ): Candidate | undefined {
   const fitting = within(candidates, latencyBudget);
   if (frames === Infinity) return cheapest(realTime ? withoutLongBlocks(fitting, quantum) : fitting);
-  const total = ({ cost, stages }: Candidate): number =>
-    stages.reduce((sum, stage) => sum + rows * preparationCost(stage), cost * (frames + stages[0].blockSize));
+  const total = ({ cost, stages, platform }: Candidate): number =>
+    stages.reduce((sum, stage) => sum + rows * preparationCost(stage, platform), cost * (frames + stages[0].blockSize));
   return fitting.map((each) => ({ each, time: total(each) })).sort((a, b) => a.time - b.time)[0]?.each;
 }
 

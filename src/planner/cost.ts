@@ -1,3 +1,5 @@
+import type { Platform } from '../kernels/kernels.js';
+import { chooseRadices } from '../kernels/radices.js';
 import { rowSize, sliceBins } from '../model/sizes.js';
 import type { Stage } from '../model/stage.js';
 import { nextPowerOfTwo } from '../shared/arithmetic.js';
@@ -37,13 +39,16 @@ export function costOf(counts: OperationCounts): number {
  * Estimates the nanoseconds needed to compute a stage's coefficients for one impulse response. The planner uses this
  * only for a signal of known length.
  */
-export function preparationCost(stage: Stage): number {
-  const filling = 60 * (stage.kind === 'pruned' ? stage.keptBins / 4 : stage.tapCount) + 10 * rowSize(stage);
+export function preparationCost(stage: Stage, { backend }: Platform): number {
+  const filling = 40 * (stage.kind === 'pruned' ? stage.keptBins / 4 : stage.tapCount) + 5 * rowSize(stage);
   if (stage.method === 'direct') return filling;
   const { method, up, down, partitions } = stage;
   const points = sliceBins(stage) * (method === 'polyphase-fft' ? 1 : up * down);
   const transforms = partitions * (method === 'polyphase-fft' ? up * down : 1);
-  // A length that is not a power of two uses Bluestein's algorithm, which needs two longer FFTs and their tables.
+  // The first term in each sum is for the FFT's tables.
+  if (backend === 'simd' && stage.kind !== 'pruned' && chooseRadices(points, 2))
+    return filling + points * (30 + 0.4 * transforms * Math.log2(points));
+  // On fft.js, a length that is not a power of two uses Bluestein's algorithm, which needs two longer FFTs.
   const plain = stage.kind !== 'pruned' && points === nextPowerOfTwo(points);
   const size = plain ? points : 2 * nextPowerOfTwo(1.5 * (stage.kind === 'pruned' ? stage.keptBins : points));
   return filling + size * (30 + 2 * transforms * Math.log2(size));

@@ -1,10 +1,11 @@
 import { antiAliasPrototype, designAntiAlias } from '../design/prototype.js';
 import { realFftFor } from '../engine/real-fft.js';
-import type { Backend } from '../kernels/kernels.js';
+import { type Backend, BIN_GROUP } from '../kernels/kernels.js';
+import { chooseRadices } from '../kernels/radices.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { sliceBins } from '../model/sizes.js';
-import { directStage, type Stage } from '../model/stage.js';
+import { directStage, type Shape, type Stage } from '../model/stage.js';
 import { fromDecibels, sampled } from '../shared/arithmetic.js';
 import { memoize } from '../shared/memoize.js';
 import { runSteps, type Steps } from '../shared/steps.js';
@@ -24,7 +25,7 @@ import { OperationCounts } from './operation-counts.js';
 import type { Constraints } from './options.js';
 import { analyzeOmission, isAccurate, type Lowpass, type OmissionBound, omissionError, prune } from './pruning.js';
 import { ratioOf } from './ratio.js';
-import { listRoutes, type ResamplerSpecification, type Route } from './resampler-routes.js';
+import { interpolatorOf, listRoutes, type ResamplerSpecification, type Route } from './resampler-routes.js';
 import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
 import { checkForcedSizes, fitsMemory, uniformStages } from './uniform-stages.js';
 
@@ -37,6 +38,8 @@ const ANALYZED_PHASES = 16;
 const PHASE_MARGIN = 1.6;
 /** For a shorter signal, the pruning analysis would take longer than pruning can save. */
 const MIN_PRUNED_FRAMES = 2 ** 17;
+/** A filter that spans more input frames than this may be faster in several partitions, which fit the cache. */
+const LONGEST_WHOLE_FILTER = 2 ** 13;
 
 const omissionOf = memoize((attenuation: number, passband: number, backend: Backend): OmissionBound => {
   const prototype = antiAliasPrototype({ attenuation, passband }, 'linear');
@@ -70,6 +73,20 @@ function pruneAntiAlias(specification: ResamplerSpecification, stage: Stage, { b
   return prune(stage, binCounts, (pruned) => isAccurate(pruned, lowpass, specification.quality.attenuation));
 }
 
+/** Lists the first stages to try. Those that are never the fastest are left out, because trying them slows the start. */
+function firstStages(shape: Shape, constraints: Constraints, longestWait: number): Stage[] {
+  const { latencyBudget, frames, blockSize, partitions, methods } = constraints;
+  if (longestWait < Infinity)
+    return uniformStages(shape, constraints, longestWait, latencyBudget === undefined ? 0.4 : 0);
+  const isFree = !blockSize && !partitions && methods.length > 1 && frames < Infinity;
+  if (!isFree || shape.tapCount / shape.up > LONGEST_WHOLE_FILTER)
+    return uniformStages(shape, constraints, longestWait);
+  // With no limit on the delay, one partition is fastest. The polyphase method wins only if it avoids a slow FFT.
+  const isFast = constraints.backend === 'simd' && chooseRadices(BIN_GROUP * shape.up * shape.down, 4);
+  const wanted = methods.filter((method) => method !== 'polyphase-fft' || !isFast);
+  return uniformStages(shape, { ...constraints, partitions: 1, methods: wanted }, longestWait, 1 / 32);
+}
+
 function routeCandidates(
   specification: ResamplerSpecification,
   route: Route,
@@ -81,9 +98,7 @@ function routeCandidates(
   const { antiAlias, fractional, advance } = route;
   const routing = sharedRow(channels);
   const longestWait = (blockDelay + SLACK) * inputRate;
-  // With the default budget, small blocks are never the fastest. Trying them would double the start-up time.
-  const smallestFraction = constraints.latencyBudget === undefined && blockDelay < Infinity ? 0.4 : 0;
-  return uniformStages(antiAlias, constraints, longestWait, smallestFraction)
+  return firstStages(antiAlias, constraints, longestWait)
     .filter((stage) => waitingFrames(stage.blockSize, quantum) <= longestWait)
     .map((stage) => pruneAntiAlias(specification, { ...stage, advance }, constraints))
     .filter((stage) => fitsMemory(stage, 1))
@@ -157,8 +172,9 @@ export function* chooseResamplerPlan(specification: ResamplerSpecification, cons
   const chosen =
     chooseFastest(yield* resamplerCandidates(specification, constraints, blockDelay), latencyBudget, constraints, 1) ??
     refuse(specification, constraints);
-  // The stages' rounding errors are independent, so their powers add.
-  const rounding = Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.platform.precision)));
+  const boost = interpolatorOf(specification, chosen.stages)?.boost ?? 1;
+  // The stages' rounding errors are independent, so their powers add. The boost scales the signal in both stages.
+  const rounding = boost * Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.platform.precision)));
   const interpolation = chosen.stages.some((stage) => stage.kind === 'farrow')
     ? fromDecibels(-specification.quality.attenuation - 14)
     : 0;

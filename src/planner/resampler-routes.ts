@@ -4,7 +4,8 @@
  * time-domain filter (the fractional stage) then converts by the remaining ratio.
  */
 
-import { antiAliasPrototype, fractionalPrototype, type Prototype } from '../design/prototype.js';
+import { droopingInterpolator, type Interpolator } from '../design/droop.js';
+import { antiAliasPrototype, fractionalPrototype } from '../design/prototype.js';
 import type { Phase, QualitySpecification } from '../design/quality.js';
 import type { Stage } from '../model/stage.js';
 import { directStage, type Shape } from '../model/stage.js';
@@ -23,6 +24,8 @@ export interface ResamplerSpecification {
   readonly trimmed: boolean;
 }
 
+type Ratio = Pick<Shape, 'up' | 'down'>;
+
 export interface Route {
   readonly antiAlias: Shape;
   /** The filter delay that the anti-alias stage removes from its output, in taps. It is 0 if a second stage follows. */
@@ -37,37 +40,60 @@ const MIN_OVERSAMPLING = 1.3;
 const MAX_STORED_PHASES = 1024;
 /** The largest `up` or `down` of a single-stage route. With larger terms, its taps take too long to compute. */
 const MAX_SINGLE_STAGE_PHASES = 640;
+/**
+ * After a larger decimation, the second stage is a small part of the work, and its filter stays flat. Such a first stage
+ * may also be pruned, and the bound on that error does not hold for a filter with a compensator.
+ */
+const MAX_DROOPING_DECIMATION = 3;
 
 /**
  * Samples the anti-alias filter for a first stage with the ratio `up / down`. `peak` is the position of the filter's
- * peak, in taps. With linear phase the filter is shifted so that its peak falls exactly on an output frame.
+ * peak, in taps. With linear phase the filter is shifted so that its peak falls exactly on an output frame. `padding`
+ * adds zeros on both sides, for that many output frames.
  */
 export function sampleAntiAlias(
   specification: ResamplerSpecification,
   up: number,
   down: number,
+  padding = 0,
 ): { tapCount: number; peak: number; tap(index: number): number } {
   const prototype = antiAliasPrototype(specification.quality, specification.phase);
   const density = (specification.inputRate * up) / Math.min(specification.inputRate, specification.outputRate);
   const rise = prototype.delay * density;
-  const peak = specification.phase === 'linear' ? roundUp(Math.floor(rise), down) : rise;
+  const peak = padding * down + (specification.phase === 'linear' ? roundUp(Math.floor(rise), down) : rise);
   return {
-    tapCount: Math.floor(peak - rise + prototype.length * density) + 1,
+    tapCount: Math.floor(peak - rise + prototype.length * density) + 1 + padding * down,
     peak,
     tap: (index) => (prototype.at(prototype.delay + (index - peak) / density) * up) / density,
   };
 }
 
-function oversamplingAfter(
-  { inputRate, outputRate }: ResamplerSpecification,
-  { up, down }: Pick<Shape, 'up' | 'down'>,
-): number {
+function oversamplingAfter({ inputRate, outputRate }: ResamplerSpecification, { up, down }: Ratio): number {
   return (inputRate * up) / down / Math.min(inputRate, outputRate);
 }
 
-/** Returns the second stage's filter. Its time is measured in that stage's input frames. */
-export function fractionalAfter(specification: ResamplerSpecification, antiAlias: Shape): Prototype {
-  return fractionalPrototype(specification.quality.attenuation, oversamplingAfter(specification, antiAlias));
+/**
+ * Lists the filters that a second stage can use after `first`. Their time is measured in the second stage's input
+ * frames. The first filter is flat. A drooping one follows if it is shorter, but it adds a little delay.
+ */
+function interpolatorsAfter(specification: ResamplerSpecification, first: Ratio): Interpolator[] {
+  const { attenuation } = specification.quality;
+  const oversampling = oversamplingAfter(specification, first);
+  const prototype = fractionalPrototype(attenuation, oversampling);
+  const flat = { ...prototype, reach: 0, boost: 1, compensator: () => Float64Array.of(1) };
+  if (specification.phase === 'minimum' || first.down > MAX_DROOPING_DECIMATION) return [flat];
+  const drooping = droopingInterpolator(attenuation, oversampling);
+  return drooping.length < flat.length ? [flat, drooping] : [flat];
+}
+
+/** Returns the filter of a plan's second stage, or `undefined` if there is no such stage or it does not filter. */
+export function interpolatorOf(
+  specification: ResamplerSpecification,
+  [first, second]: readonly Stage[],
+): Interpolator | undefined {
+  if (!second || second.tapCount === 1) return undefined;
+  const length = second.kind === 'farrow' ? second.tapCount : second.tapCount / second.up;
+  return interpolatorsAfter(specification, first).find((interpolator) => interpolator.length === length);
 }
 
 /**
@@ -77,12 +103,12 @@ export function fractionalAfter(specification: ResamplerSpecification, antiAlias
 function fractionalStage(
   specification: ResamplerSpecification,
   antiAlias: Shape,
-  { up, down }: Pick<Shape, 'up' | 'down'>,
+  interpolator: Interpolator | undefined,
+  { up, down }: Ratio,
   delay: number,
 ): { stage: Stage; frames: number } {
-  // Decimating by an integer needs no filter here, because the first stage has already limited the band.
-  if (up === 1 && !specification.trimmed) return { stage: directStage({ up, down, tapCount: 1 }, delay), frames: 0 };
-  const { length, delay: frames } = fractionalAfter(specification, antiAlias);
+  if (!interpolator) return { stage: directStage({ up, down, tapCount: 1 }, delay), frames: 0 };
+  const { length, delay: frames } = interpolator;
   const advance = (delay + frames) * up;
   if (up <= MAX_STORED_PHASES && !specification.trimmed)
     return { stage: directStage({ up, down, tapCount: length * up }, advance), frames };
@@ -96,16 +122,24 @@ function fractionalStage(
 export function listRoutes(specification: ResamplerSpecification, { latencyBudget }: Constraints): Route[] {
   const { inputRate, outputRate, trimmed } = specification;
   const ratio = ratioOf(inputRate, outputRate);
-  const route = (up: number, down: number, alone: boolean): Route => {
-    const { tapCount, peak } = sampleAntiAlias(specification, up, down);
+  const route = (up: number, down: number, rest?: Ratio, interpolator?: Interpolator): Route => {
+    const { tapCount, peak } = sampleAntiAlias(specification, up, down, interpolator?.reach);
     const antiAlias = { up, down, tapCount };
     const advance = specification.phase === 'linear' ? peak : 0;
     const filterDelay = peak / (inputRate * up);
-    if (alone) return { antiAlias, advance, fractional: undefined, filterDelay };
+    if (!rest) return { antiAlias, advance, fractional: undefined, filterDelay };
+    const { stage, frames } = fractionalStage(specification, antiAlias, interpolator, rest, advance / down);
+    return { antiAlias, advance: 0, fractional: stage, filterDelay: filterDelay + (frames * down) / (inputRate * up) };
+  };
+  const twoStageRoutes = (up: number, down: number): Route[] => {
     const common = greatestCommonDivisor(ratio.up * down, ratio.down * up);
     const rest = { up: (ratio.up * down) / common, down: (ratio.down * up) / common };
-    const { stage, frames } = fractionalStage(specification, antiAlias, rest, advance / down);
-    return { antiAlias, advance: 0, fractional: stage, filterDelay: filterDelay + (frames * down) / (inputRate * up) };
+    // Decimating by an integer needs no second filter, because the first stage has already limited the band.
+    if (rest.up === 1 && !trimmed) return [route(up, down, rest)];
+    // A budget may be too small for the delay of a drooping filter, so the flat filter is then tried too.
+    return interpolatorsAfter(specification, { up, down })
+      .slice((latencyBudget ?? Infinity) < Infinity ? 0 : -1)
+      .map((interpolator) => route(up, down, rest, interpolator));
   };
   const halvings = nextPowerOfTwo(inputRate / outputRate) / 2;
   const decimations = new Set([1, halvings / 2, halvings, (3 * halvings) / 4].filter(Number.isInteger));
@@ -116,8 +150,8 @@ export function listRoutes(specification: ResamplerSpecification, { latencyBudge
       ([up, down]) => oversamplingAfter(specification, { up, down }) >= MIN_OVERSAMPLING && (up === 1 || mayRaise),
     )
     .filter(([up, down]) => trimmed || up * ratio.down !== down * ratio.up)
-    .map(([up, down]) => route(up, down, false));
+    .flatMap(([up, down]) => twoStageRoutes(up, down));
   if (!trimmed && (Math.max(ratio.up, ratio.down) <= MAX_SINGLE_STAGE_PHASES || Math.min(ratio.up, ratio.down) === 1))
-    routes.push(route(ratio.up, ratio.down, true));
+    routes.push(route(ratio.up, ratio.down));
   return routes.filter(({ antiAlias }) => antiAlias.tapCount <= LIMITS.tapsPerRow);
 }

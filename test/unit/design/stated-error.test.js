@@ -1,6 +1,8 @@
 import { createFilter, createFilterBank, createResampler, describePlan, designLowpass } from 'binfold/dsp';
 import { expect, test } from 'vitest';
-import { fractionalAfter, sampleAntiAlias } from '../../../src/planner/resampler-routes.js';
+import { antiAliasTaps } from '../../../src/coefficients/chunks.js';
+import { decodeStages } from '../../../src/model/stage.js';
+import { interpolatorOf, sampleAntiAlias } from '../../../src/planner/resampler-routes.js';
 import { checkResamplerOptions } from '../../../src/prepare/resampler.js';
 import { METHODS } from '../../support/expectations.js';
 import {
@@ -105,11 +107,9 @@ test('errorDb bounds that of a resampler in two stages, with stored or interpola
     const options = { inputRate, outputRate, quality, phase: pick(['linear', 'minimum']) };
     const [stream, specification] = [createResampler(options), checkResamplerOptions(options)];
     const [first, second] = stream.plan.stages;
-    const [{ tap }, { at, length }] = [
-      sampleAntiAlias(specification, first.up, first.down),
-      fractionalAfter(specification, first),
-    ];
-    const taps = Float64Array.from({ length: first.tapCount }, (_, index) => tap(index));
+    const interpolator = interpolatorOf(specification, decodeStages(stream.plan));
+    const { at, length } = interpolator;
+    const taps = antiAliasTaps(specification, first, interpolator);
     const errorOf = (signal) => {
       const between = exactUpfirdn(taps, signal, first.up, first.down);
       return peak(
