@@ -7,6 +7,7 @@ export const SECTIONS = [
   'long-calls',
   'radio',
   'measure',
+  'correlation',
   'filters',
   'transforms',
   'spectra',
