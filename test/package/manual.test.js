@@ -99,6 +99,15 @@ test("the manual's examples are TypeScript, and pass the type checker", () => {
   expect(new Set(PROGRAMS.map(({ name }) => name)).size).toBe(PROGRAMS.length);
 });
 
+test("each unnamed example in the README is the start of a named recipe, which the browser's tests run", () => {
+  const bodyOf = ({ code }) => code.replace(/^import .*\n/gm, '');
+  const isInTour = ({ name }) => name.startsWith('README-md-');
+  const recipes = PROGRAMS.filter(({ name }) => !name.includes('-md-')).map(bodyOf);
+  const tour = PROGRAMS.filter(isInTour).map(bodyOf);
+  expect(tour.filter((body) => !recipes.some((recipe) => recipe.startsWith(body)))).toEqual([]);
+  expect(tour).toHaveLength(3);
+});
+
 test("every public function's TSDoc has its parameters, its result, its errors and an example", () => {
   const lacking = FUNCTIONS.flatMap(({ name }) => {
     const pattern = new RegExp(`/\\*\\*((?:(?!\\*/).)*)\\*/\\nexport (?:async )?function ${name}\\b`, 's');
