@@ -74,7 +74,7 @@ let contexts = 0;
 
 /** With `length`, the context is offline. With `hardware`, only its worklet knows the quantum size. */
 export function simulatedContext(sampleRate = 48000, quantum = 128, { length, hardware } = {}) {
-  let setFrame;
+  const frameSetters = [];
   let frame = 0;
   globalThis.AudioWorkletNode = SimulatedNode;
   const context = Object.assign(new EventTarget(), {
@@ -103,7 +103,7 @@ export function simulatedContext(sampleRate = 48000, quantum = 128, { length, ha
     advance() {
       frame += quantum;
       context.currentTime = frame / sampleRate;
-      setFrame?.(frame);
+      for (const setFrame of frameSetters) setFrame(frame);
     },
     enter(state) {
       context.state = state;
@@ -114,7 +114,7 @@ export function simulatedContext(sampleRate = 48000, quantum = 128, { length, ha
   const scope = {
     globalThis: { renderQuantumSize: quantum },
     exposeClock(setter) {
-      setFrame = setter;
+      frameSetters.push(setter);
     },
     sampleRate,
     registerProcessor: (name, processor) => context.processors.set(name, processor),
