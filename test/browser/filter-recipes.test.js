@@ -32,17 +32,13 @@ async function changeTaps(kit, { recipe, frame }) {
   }
   const [output] = await render(context);
   const start = crossfadeAt ? frame : 128 * Math.ceil(frame / 128);
-  const [first, second] = [before, after].map((taps) => exactUpfirdn(taps, signal));
-  return {
-    before: errorDb(output.subarray(0, start), first.subarray(0, start)),
-    during: errorDb(
-      output.subarray(start, start + 480),
-      first
-        .subarray(start, start + 480)
-        .map((sample, index) => sample + ((second[start + index] - sample) * index) / 480),
-    ),
-    after: errorDb(output.subarray(start + 480), second.subarray(start + 480, 8000)),
-  };
+  // A GainNode's ramp is still at 0 in its first frame, while the fade of `setTaps` has already taken one step.
+  const shareAt = (at) => Math.max(0, Math.min(1, (at - start + (crossfadeAt ? 0 : 1)) / 480));
+  const [first, second] = [before, after].map((taps) => exactUpfirdn(taps, signal).subarray(0, 8000));
+  return errorDb(
+    output,
+    first.map((sample, at) => sample + shareAt(at) * (second[at] - sample)),
+  );
 }
 
 describe.each(BROWSERS)('in %s', (browser) => {
@@ -144,9 +140,7 @@ describe.each(BROWSERS)('in %s', (browser) => {
       : []),
   ];
   test.each(recipes)('the recipe %s changes the taps at frame %i', async (recipe, frame) => {
-    const { before, during, after } = await run(changeTaps, { recipe, frame });
-    expect(Math.max(before, after)).toBeLessThan(-110);
     // A fade that started one frame early or late would have an error of about -50 dB.
-    expect(during).toBeLessThan(-45);
+    expect(await run(changeTaps, { recipe, frame })).toBeLessThan(-110);
   });
 });

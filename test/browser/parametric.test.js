@@ -17,7 +17,8 @@ function compareGains({ designEqualizer, gainAt, offline }, { cases, phase, samp
     });
     const taps = designEqualizer({ sampleRate, filters, phase });
     return Array.from(frequencies, (frequency, index) => ({
-      filters,
+      type: filters[0].type,
+      frequency,
       wanted: responses.reduce((product, gains) => product * gains[index], 1),
       actual: gainAt(taps, frequency, sampleRate),
     }));
@@ -52,11 +53,11 @@ describe.each(BROWSERS)('in %s', (browser) => {
   ])('with %s phase at %i Hz, the gain is within 0.1 dB of BiquadFilterNode', async (phase, sampleRate) => {
     const points = await run(compareGains, { cases: CASES, phase, sampleRate });
     expect(points.length).toBeGreaterThan(100 * CASES.length);
-    for (const { filters, wanted, actual } of points) {
-      const hasCorner = phase === 'linear' && ['notch', 'bandpass'].includes(filters[0].type);
+    for (const { type, frequency, wanted, actual } of points) {
+      const hasCorner = phase === 'linear' && ['notch', 'bandpass'].includes(type);
       // No tolerance in dB can be met at a zero of the gain. These are the absolute errors that the reference states.
       const allowed = Math.max(0.0115 * wanted, hasCorner && wanted < 0.1 ? 0.01 : 1e-5);
-      expect(Math.abs(actual - wanted), JSON.stringify({ filters, wanted })).toBeLessThan(allowed);
+      expect(Math.abs(actual - wanted), `${type} at ${frequency} Hz`).toBeLessThan(allowed);
     }
   });
 
