@@ -8,7 +8,7 @@ import type { BandStage, BlockStage, DirectStage } from '../model/stage.js';
 import { modulo } from '../shared/arithmetic.js';
 import { phasorRamp } from '../shared/phasors.js';
 import { directTable } from './tables.js';
-import { allocateValues, binStorer, type Samples, transformOnce, type Values } from './values.js';
+import { allocateValues, binStorer, spectrumOf, type Values } from './values.js';
 
 /** A band's filter and tuning. Frequencies are in cycles per input frame. */
 export interface BandSetting {
@@ -59,15 +59,13 @@ function rotatedSpectra(plan: Plan, stage: BlockStage, [real, imaginary]: Float6
   const values = allocateValues(plan, 2 * partitions * kept);
   for (let partition = 0; partition < partitions; partition++) {
     const first = partition * partitionSize;
-    const load = (frames: Samples): void => {
+    const spectrum = spectrumOf(plan, fftSize, (frames) => {
       frames.set(real.subarray(first, first + partitionSize));
       frames.set(imaginary.subarray(first, first + partitionSize), fftSize);
-    };
-    transformOnce(plan, fftSize, load, (spectrum) => {
-      const store = binStorer(plan, spectrum, 1 / fftSize);
-      store(values, 2 * partition * kept, rotation, beforeWrap);
-      store(values, 2 * (partition * kept + beforeWrap), 0, kept - beforeWrap);
     });
+    const store = binStorer(plan, spectrum, 1 / fftSize);
+    store(values, 2 * partition * kept, rotation, beforeWrap);
+    store(values, 2 * (partition * kept + beforeWrap), 0, kept - beforeWrap);
   }
   return values;
 }

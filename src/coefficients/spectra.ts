@@ -12,7 +12,7 @@ import { DoubleFft } from '../kernels/portable/double-fft.js';
 import { sliceBins, windowSetback } from '../model/sizes.js';
 import type { BlockStage, PrunedStage } from '../model/stage.js';
 import { times } from '../shared/arithmetic.js';
-import { allocateValues, binStorer, type Samples, transformOnce, type Values } from './values.js';
+import { allocateValues, binStorer, spectrumOf, type Values } from './values.js';
 
 /** Part of a row of coefficients. */
 export interface Fragment {
@@ -25,7 +25,14 @@ export interface Fragment {
  * `firstTime`. With the kernels' quarter-bin offset, a shift by one period of the FFT is a multiplication by `i`. So the
  * imaginary parts hold the times just after the period, and also the negated times before 0.
  */
-function loadTaps(frames: Samples, taps: CheckedRow, first: number, step: number, count: number, firstTime = 0): void {
+function loadTaps(
+  frames: Float64Array,
+  taps: CheckedRow,
+  first: number,
+  step: number,
+  count: number,
+  firstTime = 0,
+): void {
   for (let time = firstTime, index = first; time < firstTime + count && index < taps.length; time++, index += step) {
     if (index < 0) continue;
     if (time < 0) frames[frames.length + time] = -taps[index];
@@ -60,16 +67,15 @@ function* foldedSpectra(platform: Platform, stage: BlockStage, taps: CheckedRow)
   const points = up * down * bins;
   const length = partitionSize * up;
   for (let partition = 0; partition < partitions; partition++) {
-    const load = (frames: Samples): void =>
-      loadTaps(frames, taps, partition * length, 1, length, -windowSetback(stage) * up);
-    yield* transformOnce(platform, points, load, (spectrum) => {
-      const store = binStorer(platform, spectrum, 1 / points);
-      return times(up, (slice) => {
-        const values = allocateValues(platform, 2 * down * bins);
-        for (let alias = slice; alias < up * down; alias += up)
-          store(values, 2 * (alias % down) * bins, alias * bins, bins);
-        return { offset: (slice * partitions + partition) * values.length, values };
-      });
+    const spectrum = spectrumOf(platform, points, (frames) =>
+      loadTaps(frames, taps, partition * length, 1, length, -windowSetback(stage) * up),
+    );
+    const store = binStorer(platform, spectrum, 1 / points);
+    yield* times(up, (slice) => {
+      const values = allocateValues(platform, 2 * down * bins);
+      for (let alias = slice; alias < up * down; alias += up)
+        store(values, 2 * (alias % down) * bins, alias * bins, bins);
+      return { offset: (slice * partitions + partition) * values.length, values };
     });
   }
 }
@@ -82,12 +88,10 @@ function* branchSpectra(platform: Platform, stage: BlockStage, taps: CheckedRow)
       const values = allocateValues(platform, 2 * down * bins);
       for (let branch = 0; branch < down; branch++) {
         const first = (partition * partitionSize - branch) * up + phase * down;
-        transformOnce(
-          platform,
-          bins,
-          (frames) => loadTaps(frames, taps, first, up * down, partitionSize / down),
-          (spectrum) => binStorer(platform, spectrum, 1 / bins)(values, 2 * branch * bins, 0, bins),
+        const spectrum = spectrumOf(platform, bins, (frames) =>
+          loadTaps(frames, taps, first, up * down, partitionSize / down),
         );
+        binStorer(platform, spectrum, 1 / bins)(values, 2 * branch * bins, 0, bins);
       }
       yield { offset: (phase * partitions + partition) * values.length, values };
     }

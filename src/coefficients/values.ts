@@ -1,11 +1,10 @@
-import { withPreciseFft } from '../engine/fft-pool.js';
-import { binOffset, type Kernels, laneCount, type Platform } from '../kernels/kernels.js';
+import { binOffset, laneCount, type Platform } from '../kernels/kernels.js';
+import { DoubleFft } from '../kernels/portable/double-fft.js';
+import { preciseFft } from '../kernels/simd/precise-fft.js';
 import type { CoefficientChunk } from '../model/coefficient-chunk.js';
+import { memoize } from '../shared/memoize.js';
 
 export type Values = CoefficientChunk['values'];
-
-/** A view of the kernels' memory. */
-export type Samples = Kernels['samples'];
 
 export function allocateValues({ precision }: Platform, count: number): Values {
   return precision === 'single' ? new Float32Array(count) : new Float64Array(count);
@@ -21,7 +20,7 @@ export function flushDenormal(value: number): number {
 
 /** Bins in the kernels' memory layout, for a back end with this many `lanes`. */
 export interface Bins {
-  readonly samples: Samples;
+  readonly samples: Float64Array;
   readonly lanes: number;
 }
 
@@ -41,18 +40,29 @@ export function binStorer(platform: Platform, { samples, lanes: sourceLanes }: B
   };
 }
 
+/** Portable FFTs are cached, because partitions and tap changes reuse them. Of the large ones, only the last is kept. */
+const MAX_SMALL_POINTS = 2 ** 13;
+const createFft = (points: number): DoubleFft => new DoubleFft(points, -1 / 4);
+const smallFft = /* @__PURE__ */ memoize(createFft, 8);
+const largeFft = /* @__PURE__ */ memoize(createFft, 1);
+
 /**
- * Computes one spectrum of `points` bins in double precision. `load` writes the input into an array of zeros: the real
- * parts, followed by the imaginary parts. `read` gets the spectrum, and must not keep it.
+ * Computes a spectrum of `points` bins in double precision. `load` writes the input into an array of zeros: the real
+ * parts, followed by the imaginary parts. The result is valid only until the next FFT.
  */
-export function transformOnce<Result>(
-  { backend }: Platform,
-  points: number,
-  load: (frames: Samples) => void,
-  read: (bins: Bins) => Result,
-): Result {
-  return withPreciseFft(points, backend, (fft) => {
-    load(fft.view(fft.frames).fill(0));
-    return read({ samples: fft.forward(), lanes: fft.kernels.lanes });
-  });
+export function spectrumOf({ backend }: Platform, points: number, load: (frames: Float64Array) => void): Bins {
+  const simd = backend === 'simd' ? preciseFft(points) : undefined;
+  if (simd) {
+    load(simd.frames.fill(0));
+    return { samples: simd.forward(), lanes: simd.lanes };
+  }
+  const fft = (points <= MAX_SMALL_POINTS ? smallFft : largeFft)(points);
+  const { input, output } = fft;
+  load(output.fill(0).subarray(0, 2 * points));
+  for (let time = 0; time < points; time++) {
+    input[2 * time] = output[time];
+    input[2 * time + 1] = output[points + time];
+  }
+  fft.run();
+  return { samples: output, lanes: 1 };
 }

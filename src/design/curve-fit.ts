@@ -1,6 +1,6 @@
 /** Finds FIR taps for a gain curve. */
 
-import { fastRealFft } from '../engine/real-fft.js';
+import { fastRealFft } from '../kernels/simd/real-fft.js';
 import { fromDecibels, toDecibels } from '../shared/arithmetic.js';
 import { runSteps } from '../shared/steps.js';
 import { type Curve, firstAbove } from './curve.js';

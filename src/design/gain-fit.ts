@@ -3,7 +3,7 @@
  * length whose measured gain is still within the tolerance. A subclass supplies the target and the tolerance.
  */
 
-import { fastRealFft } from '../engine/real-fft.js';
+import { fastRealFft } from '../kernels/simd/real-fft.js';
 import { nextPowerOfTwo } from '../shared/arithmetic.js';
 import { phasorRamp } from '../shared/phasors.js';
 import { logGrid } from './curve.js';

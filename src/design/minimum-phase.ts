@@ -1,5 +1,5 @@
-import { fastRealFft } from '../engine/real-fft.js';
 import type { RealFft } from '../kernels/portable/real-fft.js';
+import { fastRealFft } from '../kernels/simd/real-fft.js';
 import { fromDecibels, nextPowerOfTwo } from '../shared/arithmetic.js';
 import { runSteps, type Steps } from '../shared/steps.js';
 import { largest, magnitudeResponse } from './magnitude.js';

@@ -2,7 +2,7 @@ import { Curve, type CurvePoints, checkCurve, checkSmoothing, type FrequencyCurv
 import { designEqualizer } from '../design/equalizer.js';
 import { largest, magnitudeResponse } from '../design/magnitude.js';
 import { refuseTaps } from '../design/taps.js';
-import { fastRealFft } from '../engine/real-fft.js';
+import { fastRealFft } from '../kernels/simd/real-fft.js';
 import { checkTaps, type Taps } from '../prepare/taps.js';
 import { fromDecibels, nextPowerOfTwo, toDecibels } from '../shared/arithmetic.js';
 import { checkCount, checkNumber, checkOptions, checkRate, LIMITS, refuse } from '../shared/checks.js';

@@ -1,31 +1,49 @@
-import { convolve } from '../dsp/convolve.js';
 import type { Channels } from '../model/channels.js';
 import { type AudioInput, checkSignal, inShape, type SameShape } from '../pcm/audio.js';
-import { sampled } from '../shared/arithmetic.js';
+import { resolveConstraints } from '../planner/options.js';
+import { SignalFft } from '../prepare/signal-fft.js';
+import { allocate } from '../shared/allocate.js';
+import { nextPowerOfTwo } from '../shared/arithmetic.js';
 import { checkOptions } from '../shared/checks.js';
+import { runSteps, type Steps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
-import { type CorrelationOptions, checkMono, checkPair, crossCorrelate, joinLags } from './cross-spectrum.js';
+import { type CorrelationOptions, checkMono, checkPair } from './cross-spectrum.js';
 
-/** A signal at least this many times as long as the reference is filtered block by block, instead of in one FFT. */
-const BLOCKWISE_RATIO = 8;
-/** A signal with fewer frames than this takes one FFT in any case, because planning the blocks would take longer. */
-const LEAST_BLOCKWISE_FRAMES = 2 ** 16;
+/** A block's FFT is about this many times as long as the reference, and has at least `LEAST_BLOCK_FFT` frames. */
+const BLOCK_RATIO = 8;
+const LEAST_BLOCK_FFT = 2048;
 
-/** Both ways use double precision, because rounding would dominate the result for nearly uncorrelated signals. */
-function correlateChannels(
+/**
+ * Correlates one block of each channel at a time, and adds the overlapping results. With a short reference that is
+ * several times as fast as one long FFT, and needs little memory. A short signal is a single block.
+ */
+function* correlateBlocks(
+  transform: SignalFft,
   channels: Channels,
   pattern: Float32Array,
-  { backend }: CorrelationOptions,
-): Float32Array<ArrayBuffer>[] {
-  const frames = channels[0].length;
-  if (frames === 0 || pattern.length === 0) return channels.map(() => new Float32Array(0));
-  const options = { backend, precision: 'double' } as const;
-  if (frames < Math.max(LEAST_BLOCKWISE_FRAMES, BLOCKWISE_RATIO * pattern.length))
-    return crossCorrelate(channels, pattern, { ...options, referenceWeighting: { exponent: 0 } }, joinLags);
-  // Correlation is convolution with the reversed reference. Samples that are not finite count as 0, as in the FFT.
-  const taps = sampled(pattern.length, (index) => pattern[pattern.length - 1 - index]);
-  const finite = taps.map((tap) => (Number.isFinite(tap) ? tap : 0));
-  return channels.map((samples) => convolve(samples, finite, options));
+): Steps<Float32Array<ArrayBuffer>[]> {
+  const { size, spectra } = transform;
+  const overlap = pattern.length - 1;
+  const blockSize = size - overlap;
+  const results: Float32Array<ArrayBuffer>[] = [];
+  // Correlation is convolution with the reversed reference.
+  yield* transform.forward(pattern.slice().reverse(), spectra[1]);
+  const factors = transform.view(spectra[1]);
+  for (let index = 0; index < size; index++) factors[index] *= 2 / size;
+  for (const samples of channels) {
+    const values = allocate(Float32Array, samples.length + overlap);
+    const carried = new Float64Array(overlap);
+    for (let start = 0; start < samples.length; start += blockSize) {
+      const block = samples.subarray(start, start + blockSize);
+      yield* transform.forward(block, spectra[0]);
+      const sums = transform.inverseOfProduct();
+      for (let index = 0; index < overlap; index++) sums[index] += carried[index];
+      values.set(sums.subarray(0, block.length + overlap), start);
+      carried.set(sums.subarray(blockSize));
+    }
+    results.push(values);
+  }
+  return results;
 }
 
 /**
@@ -48,9 +66,19 @@ export function correlate<Input extends AudioInput>(
   reference: AudioInput,
   options: CorrelationOptions = {},
 ): SameShape<Input> {
-  checkOptions(options, "{ backend: 'auto' }");
+  const { backend } = checkOptions(options, "{ backend: 'auto' }");
   warnOfUnknown('correlate', options, ['backend']);
   const [channels, pattern] = [checkSignal(signal), checkMono('reference', reference)];
   checkPair(signal, reference, channels[0].length + pattern.length);
-  return inShape(correlateChannels(channels, pattern, options), !ArrayBuffer.isView(signal));
+  // In single precision, rounding error would dominate the result for signals that are nearly uncorrelated.
+  const constraints = resolveConstraints({ backend, precision: 'double' });
+  const frames = Math.min(
+    channels[0].length + pattern.length,
+    nextPowerOfTwo(Math.max(LEAST_BLOCK_FFT, BLOCK_RATIO * pattern.length)),
+  );
+  const isEmpty = channels[0].length === 0 || pattern.length === 0;
+  const results = isEmpty
+    ? channels.map(() => new Float32Array(0))
+    : runSteps(SignalFft.use(frames, constraints, (transform) => correlateBlocks(transform, channels, pattern)));
+  return inShape(results, !ArrayBuffer.isView(signal));
 }

@@ -1,7 +1,7 @@
 import { checkSmoothing, type FrequencyCurve, GAIN_RANGE, logGrid } from '../design/curve.js';
 import { powerGains } from '../design/power-gains.js';
 import type { CheckedRow } from '../design/taps.js';
-import { fastRealFft } from '../engine/real-fft.js';
+import { fastRealFft } from '../kernels/simd/real-fft.js';
 import { resolveConstraints } from '../planner/options.js';
 import { SignalFft } from '../prepare/signal-fft.js';
 import { checkTaps, type Taps } from '../prepare/taps.js';

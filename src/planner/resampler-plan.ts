@@ -1,7 +1,7 @@
 import { antiAliasPrototype, designAntiAlias } from '../design/prototype.js';
-import { realFftFor } from '../engine/real-fft.js';
 import { type Backend, BIN_GROUP } from '../kernels/kernels.js';
 import { chooseRadices } from '../kernels/radices.js';
+import { realFftFor } from '../kernels/simd/real-fft.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { sliceBins } from '../model/sizes.js';

@@ -1,4 +1,4 @@
-import { realFftFor } from '../engine/real-fft.js';
+import { realFftFor } from '../kernels/simd/real-fft.js';
 import type { BandCoefficients } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { SLACK, showSeconds } from '../planner/choose.js';

@@ -2,7 +2,7 @@
 
 import { type Quality, resolveQuality } from '../design/quality.js';
 import type { TapRow } from '../design/taps.js';
-import { realFftFor } from '../engine/real-fft.js';
+import { realFftFor } from '../kernels/simd/real-fft.js';
 import type { StreamOptions } from '../planner/options.js';
 import {
   checkChoice,

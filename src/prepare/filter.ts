@@ -6,8 +6,8 @@
 
 import { filterCoefficients } from '../coefficients/chunks.js';
 import type { CheckedRow } from '../design/taps.js';
-import { realFftFor } from '../engine/real-fft.js';
 import type { Backend } from '../kernels/kernels.js';
+import { realFftFor } from '../kernels/simd/real-fft.js';
 import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import { listPaths, type Routing } from '../model/routing.js';
 import type { Shape } from '../model/stage.js';

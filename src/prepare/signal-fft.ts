@@ -2,14 +2,20 @@
  * One large FFT of a whole signal, on the kernels. It serves jobs that need the spectrum itself, such as deconvolution.
  */
 
-import { PooledFft } from '../engine/fft-pool.js';
-import { binOffset, type Kernels, laneCount, type Platform } from '../kernels/kernels.js';
+import { createKernels } from '../engine/create-kernels.js';
+import { binOffset, type Fft, type Kernels, laneCount, type Platform } from '../kernels/kernels.js';
 import { chooseRadices } from '../kernels/radices.js';
 import { type Constraints, withFallback } from '../planner/options.js';
 import { nextPowerOfTwo, roundUp } from '../shared/arithmetic.js';
 import type { Steps } from '../shared/steps.js';
 
 const LEAST_SIZE = 1024;
+
+/**
+ * The most recently used `SignalFft`, held weakly. It is reused because filling its tables takes longer than several
+ * transforms.
+ */
+let idle: WeakRef<{ transform?: SignalFft }> | undefined;
 
 /**
  * Returns an FFT size of at least `frames`. SIMD sizes are multiples of 1/256 of the next power of two. That keeps the
@@ -29,12 +35,19 @@ export class SignalFft {
   readonly kernels: Kernels;
   /** The addresses of the spectra, each of `size / 2` bins. */
   readonly spectra: readonly [number, number];
-  readonly size: number;
+  private readonly frames: number;
+  private readonly fft: Fft;
+  private isPrepared = false;
 
-  private constructor(private readonly pooled: PooledFft) {
-    this.kernels = pooled.kernels;
-    this.spectra = pooled.spectra;
-    this.size = 2 * pooled.points;
+  private constructor(
+    readonly size: number,
+    private readonly platform: Platform,
+  ) {
+    const kernels = createKernels(platform, 3 * size);
+    this.kernels = kernels;
+    this.fft = kernels.createFft(size / 2);
+    this.frames = kernels.allocate(size);
+    this.spectra = [kernels.allocate(size), kernels.allocate(size)];
   }
 
   /** Calls `work` with an FFT of at least `frames` frames. The FFT must not be used after `work` has finished. */
@@ -43,13 +56,26 @@ export class SignalFft {
     constraints: Constraints,
     work: (transform: SignalFft) => Steps<Result>,
   ): Steps<Result> {
-    const pooled = withFallback(constraints, (platform) => PooledFft.take(sizeFor(frames, platform) / 2, platform));
+    const transform = withFallback(constraints, (platform) => SignalFft.take(sizeFor(frames, platform), platform));
     try {
-      yield* pooled.prepare();
-      return yield* work(new SignalFft(pooled));
+      if (!transform.isPrepared) {
+        transform.kernels.releaseWhenCollected?.();
+        yield* transform.kernels.prepare();
+        transform.isPrepared = true;
+      }
+      return yield* work(transform);
     } finally {
-      pooled.giveBack();
+      transform.keep();
     }
+  }
+
+  private static take(size: number, { backend, precision }: Platform): SignalFft {
+    const box = idle?.deref() ?? {};
+    const last = box.transform;
+    box.transform = undefined;
+    if (last?.size === size && last.platform.backend === backend && last.platform.precision === precision) return last;
+    last?.kernels.release();
+    return new SignalFft(size, { backend, precision });
   }
 
   /**
@@ -57,11 +83,11 @@ export class SignalFft {
    * 0.
    */
   *forward(samples: ArrayLike<number>, spectrum: number): Steps<void> {
-    const { fft, frames, points } = this.pooled;
+    const { fft, frames, size } = this;
     this.view(frames).fill(0, samples.length).set(samples);
     this.kernels.copySanitized(frames, frames, samples.length);
     for (let step = 0; step < fft.steps; step++) {
-      fft.forward(frames, frames + points, spectrum, step, step + 1);
+      fft.forward(frames, frames + size / 2, spectrum, step, step + 1);
       yield;
     }
   }
@@ -71,7 +97,7 @@ export class SignalFft {
    * Samples at negative times wrap to the end of the view, with their sign inverted. The first spectrum is overwritten.
    */
   inverseOfProduct(): Float32Array | Float64Array {
-    const { fft, frames, kernels } = this.pooled;
+    const { fft, frames, kernels } = this;
     const [[first, second], bins] = [this.spectra, this.size / 2];
     kernels.fold(frames, bins, bins, first, 1, 0, second, 1, false);
     fft.inverse(first, first + bins, frames, 0, fft.steps);
@@ -93,6 +119,14 @@ export class SignalFft {
    * invalid when the WebAssembly memory grows.
    */
   view(address: number): Float32Array | Float64Array {
-    return this.pooled.view(address);
+    return this.kernels.samples.subarray(address, address + this.size);
+  }
+
+  private keep(): void {
+    const box = idle?.deref() ?? {};
+    box.transform?.kernels.release();
+    box.transform = this;
+    if (typeof WeakRef === 'function') idle = new WeakRef(box);
+    else this.kernels.release();
   }
 }

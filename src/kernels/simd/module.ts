@@ -1,4 +1,4 @@
-import * as encoded from 'virtual:kernels';
+import { double, single } from 'virtual:kernels';
 import { BinfoldError } from '../../shared/errors.js';
 import type { Fft, Kernels, Precision } from '../kernels.js';
 
@@ -51,18 +51,34 @@ function decodeBytes(text: string): Uint8Array<ArrayBuffer> {
   return bytes.subarray(0, length);
 }
 
-function compile(precision: Precision): WebAssembly.Module {
-  modules[precision] ??= new WebAssembly.Module(decodeBytes(precision === 'single' ? encoded.single : encoded.double));
+/** `text` is the encoded module. The caller passes it, so that a bundler can drop a precision that is never used. */
+function compile(precision: Precision, text: string): WebAssembly.Module {
+  modules[precision] ??= new WebAssembly.Module(decodeBytes(text));
   return modules[precision];
 }
 
-function canCompile(): boolean {
+/** The first call finds out whether WebAssembly SIMD compiles here, by compiling the given module. */
+function canRun(precision: Precision, text: string): boolean {
   try {
-    compiles ??= Boolean(compile('single'));
+    compiles ??= Boolean(compile(precision, text));
   } catch {
     compiles = false;
   }
-  return compiles;
+  return compiles && (shortageEnd === 0 || Date.now() >= shortageEnd);
+}
+
+function exportsOf(precision: Precision, text: string): KernelExports {
+  return new WebAssembly.Instance(compile(precision, text)).exports as unknown as KernelExports;
+}
+
+/** Records that WebAssembly was denied memory. */
+export function noteShortage(): void {
+  shortageEnd = Date.now() + SHORTAGE_MILLISECONDS;
+}
+
+/** Returns new double-precision kernels, or `undefined` if SIMD is unavailable. Throws if there is no memory. */
+export function instantiateDouble(): KernelExports | undefined {
+  return canRun('double', double) ? exportsOf('double', double) : undefined;
 }
 
 export function refuseMemory(cause?: unknown): never {
@@ -76,9 +92,9 @@ export function refuseMemory(cause?: unknown): never {
 export function instantiate(precision: Precision): KernelExports {
   checkSimd();
   try {
-    return new WebAssembly.Instance(compile(precision)).exports as unknown as KernelExports;
+    return exportsOf(precision, precision === 'single' ? single : double);
   } catch (cause) {
-    shortageEnd = Date.now() + SHORTAGE_MILLISECONDS;
+    noteShortage();
     return refuseMemory(cause);
   }
 }
@@ -88,7 +104,7 @@ export function instantiate(precision: Precision): KernelExports {
  * recently denied memory.
  */
 export function simdAvailable(): boolean {
-  return canCompile() && (shortageEnd === 0 || Date.now() >= shortageEnd);
+  return canRun('single', single);
 }
 
 export function checkSimd(): void {

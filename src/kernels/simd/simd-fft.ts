@@ -14,7 +14,7 @@ export class SimdFft implements Fft {
   private readonly inversePasses: KernelExports['inverse'];
 
   constructor(
-    kernels: Kernels,
+    kernels: Pick<Kernels, 'lanes' | 'samples' | 'allocateShared' | 'allocateIntegers'>,
     private readonly exports: KernelExports,
     points: number,
     private readonly radices: readonly number[],

@@ -4,17 +4,21 @@
  * offset. A last pass separates the spectra of the even and the odd samples, and combines them.
  */
 
-import type { Backend } from '../kernels/kernels.js';
-import { portableRealFft, type RealFft } from '../kernels/portable/real-fft.js';
-import { simdAvailable } from '../kernels/simd/module.js';
-import { phasorRamp } from '../shared/phasors.js';
-import { type PooledFft, withPreciseFft } from './fft-pool.js';
+import { memoize } from '../../shared/memoize.js';
+import { phasorRamp } from '../../shared/phasors.js';
+import type { Backend } from '../kernels.js';
+import { portableRealFft, type RealFft } from '../portable/real-fft.js';
+import { preciseFft } from './precise-fft.js';
 
-/** The SIMD FFT does not support smaller sizes. */
-const LEAST_SIZE = 32;
+/** Tables for up to this many points are cached. Larger ones are rare, and take megabytes. */
+const LARGEST_KEPT = 2 ** 16;
 
-/** For each FFT, the rotation of its input and the twiddle factors of the last pass. */
-const tables = /* @__PURE__ */ new WeakMap<PooledFft, readonly [Float64Array, Float64Array]>();
+/** Returns the rotation of the input, and the twiddle factors of the last pass. */
+function createTables(points: number): readonly [Float64Array, Float64Array] {
+  return [phasorRamp(points, -1 / (4 * points)), phasorRamp(points / 2 + 1, -1 / (2 * points))];
+}
+
+const cachedTables = /* @__PURE__ */ memoize(createTables);
 
 function pack(frames: Float64Array, samples: ArrayLike<number>, rotation: Float64Array): void {
   const points = frames.length >> 1;
@@ -29,15 +33,16 @@ function pack(frames: Float64Array, samples: ArrayLike<number>, rotation: Float6
   frames.fill(0, filled, points).fill(0, points + filled);
 }
 
-function untangle(target: Float64Array, bins: Float64Array, lanes: number, twiddles: Float64Array): void {
+/** `bins` has the layout of the double-precision kernels: two real parts, then two imaginary parts. */
+function untangle(target: Float64Array, bins: Float64Array, twiddles: Float64Array): void {
   const points = bins.length >> 1;
   for (let bin = 0; 2 * bin <= points; bin++) {
     const mirror = (points - bin) & (points - 1);
-    const at = 2 * bin - (bin & (lanes - 1));
-    const mirrorAt = 2 * mirror - (mirror & (lanes - 1));
+    const at = 2 * bin - (bin & 1);
+    const mirrorAt = 2 * mirror - (mirror & 1);
     const evenReal = (bins[at] + bins[mirrorAt]) / 2;
-    const evenImaginary = (bins[at + lanes] - bins[mirrorAt + lanes]) / 2;
-    const oddReal = (bins[at + lanes] + bins[mirrorAt + lanes]) / 2;
+    const evenImaginary = (bins[at + 2] - bins[mirrorAt + 2]) / 2;
+    const oddReal = (bins[at + 2] + bins[mirrorAt + 2]) / 2;
     const oddImaginary = (bins[mirrorAt] - bins[at]) / 2;
     const turnedReal = oddReal * twiddles[2 * bin] - oddImaginary * twiddles[2 * bin + 1];
     const turnedImaginary = oddReal * twiddles[2 * bin + 1] + oddImaginary * twiddles[2 * bin];
@@ -50,20 +55,15 @@ function untangle(target: Float64Array, bins: Float64Array, lanes: number, twidd
 
 /** Uses the SIMD kernels where they can run, and fft.js elsewhere. */
 export const fastRealFft: RealFft = (samples, size) => {
-  if (size < LEAST_SIZE || !simdAvailable()) return portableRealFft(samples, size);
-  const points = size / 2;
-  return withPreciseFft(points, 'simd', (fft) => {
-    const [rotation, twiddles] = tables.get(fft) ?? [
-      phasorRamp(points, -1 / (4 * points)),
-      phasorRamp(points / 2 + 1, -1 / size),
-    ];
-    tables.set(fft, [rotation, twiddles]);
-    pack(fft.view(fft.frames) as Float64Array, samples, rotation);
-    // The result has one bin more than a spectrum. It fits, because every allocation has a few spare samples.
-    const result = fft.kernels.samples.subarray(fft.frames, fft.frames + size + 2) as Float64Array;
-    untangle(result, fft.forward() as Float64Array, fft.kernels.lanes, twiddles);
-    return result;
-  });
+  const fft = preciseFft(size / 2);
+  if (!fft) return portableRealFft(samples, size);
+  const { frames } = fft;
+  const [rotation, twiddles] = (size / 2 <= LARGEST_KEPT ? cachedTables : createTables)(size / 2);
+  pack(frames, samples, rotation);
+  // The result replaces the input. It has one more bin, for which the input has room at its end.
+  const result = new Float64Array(frames.buffer, frames.byteOffset, size + 2);
+  untangle(result, fft.forward(), twiddles);
+  return result;
 };
 
 /** Returns the fastest real FFT that `backend` allows. */
