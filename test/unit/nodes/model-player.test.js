@@ -61,6 +61,7 @@ function modelOf(node, { quantum }, { endAfter = Infinity }) {
       const lag = front?.name === name ? 0.02 * RATE + quantum : 0;
       expect(node.playedFramesOf(name)).toBeGreaterThanOrEqual(heard - lag - pauses);
       expect(node.playedFramesOf(name)).toBeLessThanOrEqual(heard + pauses);
+      if (front?.name === name) expect(Math.abs(node.currentTime * RATE - heard)).toBeLessThan(pauses + 0.01);
     }
   };
   const render = (quanta) => {
