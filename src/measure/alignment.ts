@@ -22,7 +22,7 @@ export class Alignment {
     const [one, other] = [first, second].map(spectrumOf);
     const otherPowers = meanProducts(other, other, edges);
     this.powers = meanProducts(one, one, edges).map((power, band) => (power + otherPowers[band]) / 2);
-    this.size = one.length / 2;
+    this.size = one.length - 2;
     this.cross = other;
     for (let at = 0; at <= this.size; at += 2) {
       const real = other[at] * one[at] + other[at + 1] * one[at + 1];

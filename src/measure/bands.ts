@@ -1,33 +1,15 @@
 /** The spectra of short segments of a response, averaged in frequency bands. Frequencies are in cycles per frame. */
 
-import { powerOfTwoFft } from '../kernels/portable/double-fft.js';
+import { fastRealFft } from '../engine/real-fft.js';
 import { nextPowerOfTwo, times } from '../shared/arithmetic.js';
 
 /** The edges of adjacent bands, in ascending order. Band `k` lies between edge `k` and edge `k + 1`. */
 export type Edges = readonly number[];
 
-/** An FFT with its input and output arrays. */
-interface Workspace {
-  readonly fft: ReturnType<typeof powerOfTwoFft>;
-  readonly input: Float64Array;
-  readonly output: Float64Array;
-}
-
-/** The workspace for each size, held weakly. An analysis makes about a hundred transforms of a few sizes. */
-const workspaces = new Map<number, WeakRef<Workspace>>();
-
-/** Returns the FFT of `samples` in an array that the next call may overwrite. */
+/** Returns the FFT of `samples` in an array that the next call overwrites. */
 function transform(samples: Float32Array | Float64Array): Float64Array {
   const size = nextPowerOfTwo(Math.max(4, samples.length));
-  const workspace = workspaces.get(size)?.deref() ?? {
-    fft: powerOfTwoFft(size),
-    input: new Float64Array(size),
-    output: new Float64Array(2 * size),
-  };
-  if (typeof WeakRef === 'function') workspaces.set(size, new WeakRef(workspace));
-  workspace.input.fill(0, samples.length).set(samples);
-  workspace.fft.realTransform(workspace.output, workspace.input);
-  return workspace.output;
+  return fastRealFft(samples, size).subarray(0, size + 2);
 }
 
 /** Returns the frames from `start` up to `end`. Frames beyond the ends of `samples` are zeros. */
@@ -46,14 +28,14 @@ export function taper<Samples extends Float32Array>(samples: Samples, fadeIn: nu
   return samples;
 }
 
-/** Returns the FFT of `samples`, as real and imaginary parts in turn. Only the bins up to the Nyquist frequency are valid. */
+/** Returns the FFT of `samples`, from 0 Hz to the Nyquist frequency, as real and imaginary parts in turn. */
 export function spectrumOf(samples: Float32Array): Float64Array {
   return transform(samples).slice();
 }
 
 /** Multiplies each band of a spectrum by its weight, and returns the inverse FFT. `edges` must run from 0 to 0.5. */
 export function weightedSignal(spectrum: Float64Array, edges: Edges, weights: readonly number[]): Float32Array {
-  const size = spectrum.length / 2;
+  const size = spectrum.length - 2;
   // The inverse FFT of a real signal's spectrum is a Hartley transform, which one real FFT computes.
   const folded = new Float64Array(size);
   for (let bin = 0, band = 0; bin <= size / 2; bin++) {
@@ -73,7 +55,7 @@ export function weightedSignal(spectrum: Float64Array, edges: Edges, weights: re
 
 /** Returns the mean, in each band, of the real part of one spectrum times the conjugate of the other. */
 export function meanProducts(one: Float64Array, other: Float64Array, edges: Edges): number[] {
-  const size = one.length / 2;
+  const size = one.length - 2;
   return times(edges.length - 1, (band) => {
     // Bin k covers the frequencies from k - 1/2 to k + 1/2, and counts as far as it lies in the band.
     const [low, high] = [edges[band] * size + 0.5, edges[band + 1] * size + 0.5];

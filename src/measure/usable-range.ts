@@ -12,8 +12,8 @@ const PASSBAND_SPAN = 20;
 const ROLLED_OFF = 12;
 /** A roll-off starts where the response is this many dB below its passband, and falls at least this many dB per octave. */
 const [KNEE, STEEP] = [1.5, 4];
-/** The slope is measured over this many points of the grid, which is half an octave. */
-const SLOPE_POINTS = 24;
+/** The slope is measured over this many points of the grid, which is an octave. A room mode can level out a shorter span. */
+const SLOPE_POINTS = 48;
 
 /**
  * Returns the index at which the roll-off at the start of `levels` begins, or -1 if there is none. The levels are
@@ -23,7 +23,7 @@ function findKnee(levels: readonly number[], isCutOff: boolean): number {
   let knee = levels.findIndex((level) => level > -ROLLED_OFF);
   if (knee === 0 && !isCutOff) return -1;
   const isSteep = (index: number): boolean =>
-    Math.max(...levels.slice(index, index + SLOPE_POINTS + 1)) - levels[index] > STEEP / 2;
+    Math.max(...levels.slice(index, index + SLOPE_POINTS + 1)) - levels[index] > STEEP;
   while (levels[knee] < -KNEE && isSteep(knee)) knee++;
   return knee;
 }

@@ -1,9 +1,17 @@
+import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { encodeWav, readCurve } from '../../dist/io.js';
 import { bundleExample } from '../support/examples.js';
 import { BROWSERS } from '../support/programs.js';
 import { noise, peak } from '../support/signals.js';
 import { usePages } from '../support/suite.js';
+
+const TONE_LOOP = `import { measureResponse } from 'binfold/measure';
+  import * as Tone from 'tone';
+  await Tone.start();
+  const [output, input] = [new Tone.Volume(-6), new Tone.Delay(0.125)];
+  output.connect(input);
+  export const { latency } = await measureResponse(Tone.getContext(), { input, output, duration: 0.5, tail: 0.4 });`;
 
 describe.each(BROWSERS)('in %s', (name) => {
   const { run } = usePages(name);
@@ -100,6 +108,89 @@ describe.each(BROWSERS)('in %s', (name) => {
     );
   });
 
+  test('a knock with no sweep is refused, and so is a microphone that ends midway', async () => {
+    const outcomes = await run(async ({ live, measureResponse, noise, play, reverb }) => {
+      const context = await live();
+      const refusalOf = (options) =>
+        measureResponse(context, { duration: 1, tail: 0.7, ...options }).then(
+          () => 'measured',
+          ({ code, option }) => `${code} ${option}`,
+        );
+      const room = play(context, [noise(99991).map((sample) => sample / 1e4)], { loop: true }).connect(
+        new GainNode(context),
+      );
+      let knock;
+      const knocked = refusalOf({
+        input: room,
+        output: new GainNode(context),
+        onprogress(fraction) {
+          if (fraction > 0.3) knock ??= play(context, [reverb(2000)]).connect(room);
+        },
+      });
+      const loudspeaker = new MediaStreamAudioDestinationNode(context);
+      const [track] = loudspeaker.stream.getAudioTracks();
+      const ended = refusalOf({
+        input: loudspeaker.stream,
+        output: loudspeaker,
+        onprogress: (fraction) => fraction > 0.15 && track.stop(),
+      });
+      return [await knocked, await ended];
+    });
+    expect(outcomes).toEqual(['invalid-audio output', 'invalid-audio input.active']);
+  });
+
+  test('a disturbed take is replaced, up to twice, and a single sweep is played once', async () => {
+    const outcomes = await run(async ({ decibels, gainAt, live, measureResponse, noise, play, record, rendered }) => {
+      const context = await live({ sampleRate: 48000 });
+      const measure = async (disturb, options) => {
+        const output = new GainNode(context);
+        const input = output.connect(new DelayNode(context, { delayTime: 0.0625 })).connect(new GainNode(context));
+        const fractions = [];
+        const recording = await record(output);
+        const onprogress = (fraction) => {
+          if (fractions.push(fraction) === 1) disturb(input);
+        };
+        const result = await measureResponse(context, {
+          input,
+          output,
+          duration: 1,
+          tail: 0.5,
+          onprogress,
+          ...options,
+        }).then(
+          ({ channels, latency }) => [
+            latency,
+            Math.abs(decibels(gainAt(channels[0], 4000, 48000))) < 0.1,
+            fractions.at(-1),
+          ],
+          ({ option }) => option,
+        );
+        await rendered(context, 0.8);
+        // A sweep of 1 s at an amplitude of 0.5 has an energy of about 6,000.
+        const energy = (await recording.stop()).reduce((sum, sample) => sum + sample ** 2, 0);
+        return [
+          result,
+          Math.round(energy / 6000),
+          fractions.every((each, index) => each >= (fractions[index - 1] ?? 0)),
+        ];
+      };
+      const cough = (input, seconds, seed) =>
+        play(context, [noise(14400, seed).map((sample) => sample / 3)], {
+          when: context.currentTime + seconds,
+        }).connect(input);
+      return Promise.all([
+        measure((input) => cough(input, 0.9, 1)),
+        measure((input) => [0, 1, 2, 3, 4, 5].map((take) => cough(input, 0.9 + 2 * take, take))),
+        measure(() => {}, { sweeps: 1 }),
+      ]);
+    });
+    expect(outcomes).toEqual([
+      [[0.0625, true, 1], 3, true],
+      ['sweeps', 4, true],
+      [[0.0625, true, 1], 1, true],
+    ]);
+  });
+
   test('an abort stops the sweep at once, and so does a context that stops', async () => {
     const outcomes = await run(async ({ live, measureResponse, outcome, peak, record, rendered }) => {
       const stopped = async (stop) => {
@@ -134,12 +225,21 @@ describe('in Chromium', () => {
     crossover: 'split',
     latency: 'latency',
     sliders: 'design',
-    files: 'response, frames',
+    files: 'measurement',
+    delay: 'frames',
   };
   const { run } = usePages('chromium', {
-    routes: Object.fromEntries(
-      Object.entries(examples).map(([name, names]) => [`/${name}.js`, bundleExample(name, names)]),
-    ),
+    routes: {
+      ...Object.fromEntries(
+        Object.entries(examples).map(([name, names]) => [`/${name}.js`, bundleExample(name, names)]),
+      ),
+      '/tone-loop.js': buildSync({
+        stdin: { contents: TONE_LOOP, resolveDir: import.meta.dirname },
+        bundle: true,
+        format: 'esm',
+        write: false,
+      }).outputFiles[0].text,
+    },
     microphone: encodeWav(
       noise(480_000).map((sample) => sample / 10),
       48000,
@@ -174,6 +274,27 @@ describe('in Chromium', () => {
       );
       expect(peak(points.map(([, gain], index) => gain - gains[index])), line).toBeLessThan(0.03);
     }
+  });
+
+  test("a refused microphone's advice, followed as written, turns all processing off", async () => {
+    const [choices, ending] = await run(async ({ live, measureResponse }) => {
+      const context = await live();
+      const refusalOf = async (audio) => {
+        const input = await navigator.mediaDevices.getUserMedia({ audio });
+        const error = await measureResponse(context, { input, duration: 0.5, tail: 0.2 }).catch((reason) => reason);
+        for (const track of input.getTracks()) track.stop();
+        return error;
+      };
+      const first = await refusalOf({ echoCancellation: false, autoGainControl: false, noiseSuppression: true });
+      return [first.choices, (await refusalOf(first.choices[0])).option];
+    });
+    expect(choices).toEqual([{ echoCancellation: false, noiseSuppression: false, autoGainControl: false }]);
+    // The test's microphone plays noise, so it passes the check and then hears no sweep.
+    expect(ending).toBe('output');
+  });
+
+  test('Tone.js nodes serve as input and output', async () => {
+    expect(await run(async ({ importExample }) => (await importExample('tone-loop')).latency)).toBeCloseTo(0.125, 4);
   });
 
   test('the mistakes of a first try are named', async () => {
@@ -240,9 +361,10 @@ describe('in Chromium', () => {
         designSweep,
         encodeWav,
         importExample,
+        resample,
         join,
         live,
-        peak,
+        gainAt,
         record,
         rendered,
         play,
@@ -267,19 +389,23 @@ describe('in Chromium', () => {
         const recording = await record(room);
         await rendered(context, 0.5);
         const heard = await recording.stop();
-        const bytes = encodeWav(
-          join([new Float32Array(500), designSweep({ sampleRate: 48000 }), new Float32Array(500)]),
-          48000,
-        );
-        const { response, frames } = await importExample('files', { bytes });
+        // The sweep's file is at 44.1 kHz, and the recording at 48 kHz.
+        const sweep = designSweep({ sampleRate: 44100 });
+        const take = join([new Float32Array(480), resample(sweep, 44100, 48000), new Float32Array(95520)]);
+        const { measurement } = await importExample('files', {
+          file: new Blob([encodeWav(sweep, 44100)]),
+          bytes: encodeWav(join([take, take]), 48000),
+        });
+        const { frames } = await importExample('delay', { bytes: encodeWav(take, 48000) });
         return [
           latency,
           decibels(fitTone(heard, 100, 48000).level / fitTone(heard, 300, 48000).level),
           frames,
-          response.indexOf(peak(response)),
+          measurement.latency,
+          decibels(gainAt(measurement.channels[0], 50, 48000)),
         ];
       },
     );
-    expect(results).toEqual([0.0625, expect.closeTo(0, 0), expect.closeTo(500, 1), 500]);
+    expect(results).toEqual([0.0625, expect.closeTo(0, 0), expect.closeTo(480, 1), 0.01, expect.closeTo(0, 1)]);
   });
 });

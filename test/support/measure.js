@@ -1,6 +1,10 @@
-/** A resampler's figures, measured from outside. `create()` gives a fresh stream with `process`. */
+/**
+ * Measures the quality and the latency of any streaming resampler, using only its input and output. In each function,
+ * `create()` must return a new stream that has a `process` method.
+ */
 import { cut, decibels, fitTone, impulse, join, peakIndex, tone } from './signals.js';
 
+/** Resamples a tone, and returns the last two thirds of the output, in which the filter has settled. */
 function steadyOutput(create, frequency, inputRate, outputRate) {
   const scale = Math.max(1, inputRate / outputRate);
   const stream = create();
@@ -11,7 +15,10 @@ function steadyOutput(create, frequency, inputRate, outputRate) {
   return output.subarray(Math.floor(output.length / 3));
 }
 
-/** The worst unwanted output for any single tone, in dB. Tones crowd around the lower Nyquist frequency. */
+/**
+ * Returns the level of the largest alias, image or noise that any single tone causes, in dB. Most test tones lie near the
+ * lower of the two Nyquist frequencies, because a resampler is weakest there.
+ */
 export function measureSpur(create, inputRate, outputRate) {
   const edge = Math.min(inputRate, outputRate) / 2;
   const spread = Array.from({ length: 40 }, (_, index) => ((index + 0.37) / 40) * (inputRate / 2));
@@ -26,7 +33,7 @@ export function measureSpur(create, inputRate, outputRate) {
   return decibels(Math.max(...spurs));
 }
 
-/** The share of the lower Nyquist frequency, in thousandths, up to which the gain is within 0.1 dB. */
+/** Returns the fraction of the lower Nyquist frequency up to which the gain is within 0.1 dB, to the nearest 0.001 below. */
 export function measurePassband(create, inputRate, outputRate) {
   const edge = Math.min(inputRate, outputRate) / 2;
   const flat = (share) => {
@@ -42,7 +49,10 @@ export function measurePassband(create, inputRate, outputRate) {
   return share / 1000;
 }
 
-/** The longest that output lags input at the end of a call, plus the lag of an impulse's peak, in seconds. */
+/**
+ * Returns the latency in seconds, as the sum of two parts. The first is the most audio that the stream holds back after
+ * any call. The second is the delay of an impulse's peak within the output.
+ */
 export function measureLatency(create, inputRate, outputRate, quantum = 128) {
   const stream = create();
   const at = Math.round(inputRate / 10);

@@ -35,8 +35,8 @@ function judgeCorrection(measurement, response, { sampleRate, corners }) {
   ].flatMap((range) => thirdLevels(taps, sampleRate, range, 12));
   const [before, after] = [response, fftConvolve(response, taps)].map((each) => {
     const levels = thirdLevels(each, sampleRate, [low, high]).map(([, level]) => level);
-    const middle = levels.toSorted((one, other) => one - other)[levels.length >> 1];
-    return Math.sqrt(levels.reduce((sum, level) => sum + (level - middle) ** 2, 0) / levels.length);
+    const mean = levels.reduce((sum, level) => sum + level) / levels.length;
+    return Math.sqrt(levels.reduce((sum, level) => sum + (level - mean) ** 2, 0) / levels.length);
   });
   return { outsideBoost: Math.max(...outside.map(([, level]) => level)), harm: after - before };
 }
@@ -48,9 +48,9 @@ export function judge(scene) {
   if (refusal) return { refusal: refusal.option, takes, faults: [] };
   const { response, latency } = simulation;
   const errors = [measurement.latency - latency];
+  const shift = scene.accident === 'lost frames' && scene.spoiledTake === 0 ? scene.lostFrames / scene.sampleRate : 0;
   // Frames that are lost before the first take has played its passband really do move its peak.
-  if (scene.accident === 'lost frames' && scene.spoiledTake === 0)
-    errors.push(errors[0] + scene.lostFrames / scene.sampleRate);
+  if (shift) errors.push(errors[0] + shift);
   const figures = {
     levelError: levelError(measurement, response),
     latencyError: 1000 * Math.min(...errors.map(Math.abs)),
