@@ -64,8 +64,9 @@ export function findDrift(
 ): Pair {
   const pairs = nearbyPairs(usable)
     .map(([first, second]): Pair => {
-      const { delay, similarity } = comparePair(responses.at([takes[first].lag, takes[second].lag]));
-      return { first, second, drift: delay / ((second - first) * period), similarity };
+      const [{ lag }, distance] = [takes[first], (second - first) * period];
+      const { delay, similarity } = comparePair(responses.at([lag, lag + distance]));
+      return { first, second, drift: delay / distance, similarity };
     })
     .sort((one, other) => other.similarity - one.similarity);
   const related = pairs.filter(({ similarity }) => similarity >= RELATED);

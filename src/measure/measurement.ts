@@ -2,7 +2,7 @@
 
 import type { FrequencyCurve } from '../design/curve.js';
 import { resample } from '../dsp/resampler.js';
-import { modulo, toDecibels } from '../shared/arithmetic.js';
+import { toDecibels } from '../shared/arithmetic.js';
 import { chooseTakes, findOffset, type Grade, gradeResponse, strongestRun, TRUSTED_DB } from './agreement.js';
 import { findDrift } from './drift.js';
 import { type Extent, findExtent } from './extent.js';
@@ -94,8 +94,9 @@ function synchronize(
 }
 
 /** Returns the extent of one channel's response, which may arrive earlier or later than that of the clearest channel. */
-function extentOf({ name, period, sweep }: Recording, responses: Responses, distance: number): Extent {
-  const offset = period < Infinity ? Math.round(modulo(distance + period / 2, period) - period / 2) : distance;
+function extentOf({ name, period, sweep }: Recording, responses: Responses, arrival: Arrival, drift: number): Extent {
+  const recordedLag = Math.round(responses.lags[0] * (1 + drift));
+  const offset = arrival.clearestIn(recordedLag - period / 2, recordedLag + period / 2) - recordedLag;
   const own = responses.at(responses.lags.map((lag) => lag + offset));
   if (own.length < 1) refuseLateSweep(name, own.lags[0] / sweep.sampleRate);
   const extent = findExtent(own);
@@ -136,14 +137,20 @@ function commonGrade(
   };
 }
 
-/** Returns the lag of the first take that was played, which may be a spoiled one before take `firstGood`. */
-function firstLag(all: Responses, takes: readonly Take[], firstGood: number, grade: Grade, setup: Setup): number {
-  for (let index = 0; index < firstGood; index++) {
-    const offset = findOffset(all.at([all.lags[firstGood], all.lags[index]]), grade.isTrusted);
-
-    if (offset !== undefined || takes[index].refuse || setup.startsWithSweep) return all.lags[index] + (offset ?? 0);
+/**
+ * Returns the lag of the first take that was played. That may be a spoiled take before the first good one, which is the
+ * last of `takes`. A period without a trace of the sweep is no take, unless the recording is known to start with one.
+ */
+function firstLag(all: Responses, takes: readonly Take[], grade: Grade, drift: number, setup: Setup): number {
+  const goodLag = all.lags[takes.length - 1];
+  for (const [index, take] of takes.slice(0, -1).entries()) {
+    for (const lag of [all.lags[index], Math.round(take.lag / (1 + drift))]) {
+      const offset = findOffset(all.at([goodLag, lag]), grade.isTrusted);
+      if (offset !== undefined) return lag + offset;
+    }
+    if (take.refuse || setup.startsWithSweep) return all.lags[index];
   }
-  return all.lags[firstGood];
+  return goodLag;
 }
 
 /** Returns the measurement, or throws `invalid-audio` if the recording cannot be trusted. */
@@ -162,7 +169,7 @@ export function analyzeRecording(recording: Recording, setup: Setup): Analysis {
   const { responses: all, drift } = synchronize(recording, clearest.channel, takes, usable);
   const chosen = chooseTakes(all[clearest.channel], usable);
   const responses = all.map((each) => each.at(chosen.map((index) => each.lags[index])));
-  const extents = arrivals.map(({ channel, lag }) => extentOf(recording, responses[channel], lag - clearest.lag));
+  const extents = arrivals.map((arrival) => extentOf(recording, responses[arrival.channel], arrival, drift));
   const start = Math.min(...extents.map((extent) => extent.start));
   const end = Math.max(...extents.map((extent) => extent.end));
   const heard = arrivals.map(({ channel }, index) => ({
@@ -175,12 +182,13 @@ export function analyzeRecording(recording: Recording, setup: Setup): Analysis {
   const loudest = trusted.reduce((one, other) => (other.extent.height > one.extent.height ? other : one));
   const { extent, grade } = loudest;
   const kept = responses.filter((_, index) => setup.keepsAll || trusted.some(({ channel }) => channel === index));
+  const lag = firstLag(all[loudest.channel], takes.slice(0, chosen[0] + 1), grade, drift, setup);
   const rings = trusted.some((channel) => channel.extent.ringing > NOTICEABLE_RINGING);
   return {
     measurement: {
       channels: kept.map((each) => each.fade(each.mean(start, end))),
       sampleRate,
-      latency: (firstLag(all[loudest.channel], takes, chosen[0], grade, setup) + extent.peak) / sampleRate,
+      latency: (lag + extent.peak) / sampleRate,
       snrDb: powerDecibels(extent.height ** 2 / grade.noise),
       ...commonGrade(recording, trusted, loudest),
       driftPpm: 1e6 * drift,

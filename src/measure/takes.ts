@@ -39,10 +39,12 @@ export interface Arrival {
   readonly clarity: number;
   /** The frames to another sweep, if there is one at a distance that the period does not explain. */
   readonly strayDistance: number | undefined;
+  /** Returns the lag from `from` up to `to` at which this channel holds the sweep most clearly. */
+  readonly clearestIn: (from: number, to: number) => number;
 }
 
 export interface Take {
-  /** An estimate that assumes exactly one period between takes. */
+  /** The lag at which the take is clearest. Lost frames can move it away from where the period puts it. */
   readonly lag: number;
   /** If the take is spoiled, this function throws the error that says why. */
   readonly refuse?: () => never;
@@ -79,7 +81,16 @@ function findArrival({ channels, sweep, period }: Recording, channel: number, va
   // Correlation makes a sweep peakier than it is in the recording, whereas it spreads a knock out.
   const isKnock = !isClear && !isOnPeriod && clarity < crestFactor(channels[channel]);
   if (isKnock || !(clarity >= fromDecibels(NOISE_CLARITY_DB))) return [];
-  return [{ channel, lag: peak - zero, clarity, strayDistance: isClear && !isOnPeriod ? distance : undefined }];
+  return [
+    {
+      channel,
+      lag: peak - zero,
+      clarity,
+      strayDistance: isClear && !isOnPeriod ? distance : undefined,
+      clearestIn: (from, to) =>
+        peakFrame(values, Math.max(0, Math.round(from) + zero), Math.min(values.length, to + zero)) - zero,
+    },
+  ];
 }
 
 /** Returns an arrival for each channel in which the sweep can be heard, with the clearest first. */
@@ -145,10 +156,13 @@ export function findTakes(recording: Recording, arrivals: readonly Arrival[]): T
     heard.some((samples) => isClipped(samples.subarray(Math.max(0, lag + sweep.start), lag + sweep.end))),
   );
   if (clipped.length === count) refuseClipping(name);
-  return lags.map((lag) => {
+  // Any take's lag may later place all the others, so it must leave the last one complete.
+  const reach = Math.min(period / 2, latest - lags[count - 1] + 1);
+  return lags.map((due) => {
+    const lag = isRepeated ? arrivals[0].clearestIn(due - period / 2, due + reach) : due;
     // The sweep is as loud in every take, so only another sound can have clipped some of them.
-    if (clipped.includes(lag)) return { lag, refuse: () => refuseDisagreement(name) };
-    const dropout = dropouts.find(([from, to]) => from < lag + sweep.end - margin && to > lag + sweep.start + margin);
+    if (clipped.includes(due)) return { lag, refuse: () => refuseDisagreement(name) };
+    const dropout = dropouts.find(([from, to]) => from < due + sweep.end - margin && to > due + sweep.start + margin);
     if (!dropout) return { lag };
     const [from, to] = dropout;
     return { lag, refuse: () => (to === frames ? refuseEnded(name) : refuseGap(name, (to - from) / sweep.sampleRate)) };

@@ -35,13 +35,18 @@ function findKnee(levels: readonly number[], isCutOff: boolean): number {
 export function findUsableRange(gainAt: (frequency: number) => number, known: Range, isCutOff: boolean): Range {
   const grid = logGrid(...known);
   const curve = new Curve(grid.map((frequency) => [frequency, gainAt(frequency)]));
-  const [coarse, fine] = [1, 1 / 6].map((octaves) => {
+  const [coarse, fine] = [1, 1 / 3].map((octaves) => {
     const smoothed = curve.smoothed(octaves);
     return grid.map((frequency) => smoothed.at(frequency));
   });
   const loudest = Math.max(...coarse);
-  const passband = median(fine.filter((_, index) => coarse[index] >= loudest - PASSBAND_SPAN));
-  const levels = fine.map((level) => level - passband);
-  const [low, high] = [levels, [...levels].reverse()].map((side) => findKnee(side, isCutOff));
+  const kneesAt = (passband: number): number[] => {
+    const levels = fine.map((level) => level - passband);
+    return [levels, [...levels].reverse()].map((side) => findKnee(side, isCutOff));
+  };
+  const roughLevel = median(fine.filter((_, index) => coarse[index] >= loudest - PASSBAND_SPAN));
+  // The rough level counts part of the roll-offs, which lowers it for a subwoofer. The second estimate leaves them out.
+  const [below, above] = kneesAt(roughLevel).map((knee) => Math.max(0, knee));
+  const [low, high] = kneesAt(Math.max(roughLevel, median(fine.slice(below, grid.length - above))));
   return [low < 0 ? 0 : grid[low], high < 0 ? Infinity : grid[grid.length - 1 - high]];
 }

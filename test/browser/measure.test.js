@@ -119,12 +119,14 @@ describe.each(BROWSERS)('in %s', (name) => {
       const room = play(context, [noise(99991).map((sample) => sample / 1e4)], { loop: true }).connect(
         new GainNode(context),
       );
-      let knock;
+      let hasKnocked = false;
       const knocked = refusalOf({
         input: room,
         output: new GainNode(context),
         onprogress(fraction) {
-          if (fraction > 0.3) knock ??= play(context, [reverb(2000)]).connect(room);
+          if (fraction < 0.3 || hasKnocked) return;
+          hasKnocked = true;
+          play(context, [reverb(2000)]).connect(room);
         },
       });
       const loudspeaker = new MediaStreamAudioDestinationNode(context);
@@ -175,7 +177,7 @@ describe.each(BROWSERS)('in %s', (name) => {
         ];
       };
       const cough = (input, seconds, seed) =>
-        play(context, [noise(14400, seed).map((sample) => sample / 3)], {
+        play(context, [noise(14400, seed).map((sample) => 2 * sample)], {
           when: context.currentTime + seconds,
         }).connect(input);
       return Promise.all([
@@ -374,7 +376,11 @@ describe('in Chromium', () => {
       }) => {
         const context = await live({ sampleRate: 48000 });
         // The loudspeakers are a node that leads through a room, and the microphone is the room's output.
-        const loudspeakers = new DelayNode(context, { delayTime: 0.0625 });
+        const loudspeakers = new DelayNode(context, {
+          delayTime: 0.0625,
+          channelCount: 1,
+          channelCountMode: 'explicit',
+        });
         const room = loudspeakers.connect(
           new BiquadFilterNode(context, { type: 'peaking', frequency: 100, gain: 5, Q: 2 }),
         );

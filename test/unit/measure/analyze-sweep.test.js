@@ -163,6 +163,11 @@ describe('an accident', () => {
     expectRight(scene.analyze(takes), scene);
   });
 
+  test.each([1500, 2200])('that loses %i frames of the second sweep keeps the latency of the first', (lostFrames) => {
+    const scene = room({ ...lost, lostFrames, spoiledTake: 1, accidentTime: 1.5 });
+    expectRight(scene.analyze(4), scene);
+  });
+
   test('after the response has died away does no harm, even if it is louder than the peak', () => {
     const scene = room({
       accident: 'knock',

@@ -51,9 +51,15 @@ export function judge(scene) {
   const shift = scene.accident === 'lost frames' && scene.spoiledTake === 0 ? scene.lostFrames / scene.sampleRate : 0;
   // Frames that are lost before the first take has played its passband really do move its peak.
   if (shift) errors.push(errors[0] + shift);
+  // A subwoofer in a room can have two peaks within 0.5 dB of each other, and noise then decides which is the higher.
+  const heightAt = (seconds) => Math.abs(response[Math.round((seconds - scene.delay) * scene.sampleRate)]);
+  const isTwinPeak =
+    scene.loudspeaker === 'subwoofer' &&
+    Math.min(...errors.map(Math.abs)) > 0.005 &&
+    errors.some((error) => heightAt(latency + error) > 0.944 * heightAt(latency));
   const figures = {
     levelError: levelError(measurement, response),
-    latencyError: 1000 * Math.min(...errors.map(Math.abs)),
+    latencyError: isTwinPeak ? 0 : 1000 * Math.min(...errors.map(Math.abs)),
     ...judgeCorrection(measurement, response, scene),
   };
   const limits = {
@@ -63,5 +69,12 @@ export function judge(scene) {
     harm: 0.05,
   };
   const faults = Object.keys(limits).filter((name) => !(figures[name] <= limits[name]));
-  return { ...figures, isShifted: Math.abs(errors[1]) < Math.abs(errors[0]), band: measurement.band, takes, faults };
+  return {
+    ...figures,
+    isTwinPeak,
+    isShifted: Math.abs(errors[1]) < Math.abs(errors[0]),
+    band: measurement.band,
+    takes,
+    faults,
+  };
 }
