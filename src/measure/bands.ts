@@ -1,6 +1,6 @@
 /** The spectra of short segments of a response, averaged in frequency bands. Frequencies are in cycles per frame. */
 
-import { fastRealFft } from '../engine/real-fft.js';
+import { fastRealFft } from '../kernels/simd/real-fft.js';
 import { nextPowerOfTwo, times } from '../shared/arithmetic.js';
 
 /** The edges of adjacent bands, in ascending order. Band `k` lies between edge `k` and edge `k + 1`. */

@@ -39,9 +39,13 @@ export function peakFrame(samples: Float32Array, first = 0, end = samples.length
   return peak;
 }
 
+/** Returns the mean square of every `step`-th sample. Samples that are not finite count as 0. */
 export function meanPower(samples: Float32Array | Float64Array, step = 1): number {
   let sum = 0;
-  for (let frame = 0; frame < samples.length; frame += step) sum += samples[frame] ** 2;
+  for (let frame = 0; frame < samples.length; frame += step) {
+    const power = samples[frame] * samples[frame];
+    if (power < Infinity) sum += power;
+  }
   return sum / Math.max(1, Math.ceil(samples.length / step));
 }
 

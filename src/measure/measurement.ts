@@ -103,10 +103,15 @@ function extentOf({ name, period, sweep }: Recording, responses: Responses, arri
   return { ...extent, start: extent.start + offset, peak: extent.peak + offset, end: extent.end + offset };
 }
 
-/** Returns the channels that can be trusted. Throws if there is none, or if any channel is spoiled. */
+/** Throws the error of the last take that is spoiled, if any is. */
+function refuseSpoiled(takes: readonly Take[]): void {
+  takes.findLast(({ refuse }) => refuse)?.refuse?.();
+}
+
+/** Returns the channels that can be trusted. Throws if there is none, or if any is disturbed or cut off. */
 function checkChannels({ name, sweep }: Recording, heard: readonly Heard[], takeCount: number): Heard[] {
   const trusted = heard.filter(({ grade }) => strongestRun(grade.isTrusted, grade.powers, sweep.leastBands)[1] > 0);
-  if (heard.some(({ grade }) => grade.disagreement === 'severe')) refuseDisagreement(name);
+
   if (takeCount === 1 && trusted.some(({ extent }) => extent.swells)) refuseDisturbance(name);
   for (const { extent } of heard)
     if (extent.ringing > SEVERE_RINGING) refuseRinging(name, (extent.end - extent.peak) / sweep.sampleRate);
@@ -164,7 +169,7 @@ export function analyzeRecording(recording: Recording, setup: Setup): Analysis {
   const [clearest] = arrivals;
   const takes = findTakes(recording, arrivals);
   const usable = takes.flatMap(({ refuse }, index) => (refuse ? [] : [index]));
-  if (usable.length < Math.min(2, takes.length)) takes.findLast(({ refuse }) => refuse)?.refuse?.();
+  if (usable.length < Math.min(2, takes.length)) refuseSpoiled(takes);
 
   const { responses: all, drift } = synchronize(recording, clearest.channel, takes, usable);
   const chosen = chooseTakes(all[clearest.channel], usable);
@@ -177,6 +182,10 @@ export function analyzeRecording(recording: Recording, setup: Setup): Analysis {
     extent: extents[index],
     grade: gradeResponse(responses[channel], start, end),
   }));
+  if (heard.some(({ grade }) => grade.disagreement === 'severe')) {
+    refuseSpoiled(takes);
+    refuseDisagreement(name);
+  }
   const trusted = checkChannels(recording, heard, chosen.length);
 
   const loudest = trusted.reduce((one, other) => (other.extent.height > one.extent.height ? other : one));

@@ -4,7 +4,7 @@
  */
 
 import type { CaptureNode } from '../nodes/capture-node.js';
-import { closedError, isClosed, poll } from '../nodes/rpc/context.js';
+import { closedError, isClosed, startPolling } from '../nodes/rpc/context.js';
 import { times } from '../shared/arithmetic.js';
 import { BinfoldError } from '../shared/errors.js';
 import { hasEnded } from './microphone.js';
@@ -139,7 +139,7 @@ export class SweepRecorder {
     const abort = (): void => this.fail(signal?.reason);
     signal?.addEventListener('abort', abort);
     context.addEventListener('statechange', checkContext);
-    this.stops.push(poll(context, checkContext), () => {
+    this.stops.push(startPolling(checkContext), () => {
       signal?.removeEventListener('abort', abort);
       context.removeEventListener('statechange', checkContext);
     });

@@ -69,8 +69,6 @@ export function startPolling(look: () => void): () => void {
   return () => clearInterval(timer);
 }
 
-export const poll = (_context: BaseAudioContext, look: () => void): (() => void) => startPolling(look);
-
 /**
  * Settles as `promise` does, but rejects if the context closes first. A closed context may never settle its promises.
  */

@@ -54,6 +54,7 @@ describe('a clean recording', () => {
     ['floats', (sample) => sample],
     ['16 bits', (sample) => Math.round(32768 * sample) / 32768],
     ['very quiet floats', (sample) => sample / 1e5],
+    ['floats with a NaN', (sample, frame) => (frame === 20000 ? Number.NaN : sample)],
   ])('with no noise and no delay, in %s, is flat', (_, convert) => {
     const sweep = designSweep({ sampleRate, duration: 1 });
     const take = join([sweep, new Float32Array(sampleRate / 2)]).map(convert);

@@ -29,9 +29,16 @@ function judgeCorrection(measurement, response, { sampleRate, corners }) {
   const taps = designCorrection({ response: measurement });
   // Half an octave beyond its corners, the loudspeaker is 12 dB down.
   const [low, high] = [Math.max(band[0], corners[0] / Math.SQRT2), Math.min(band[1], corners[1] * Math.SQRT2)];
+  // The room can keep the response within 6 dB of its passband beyond that, which makes it usable there too.
+  const passband = thirdLevels(response, sampleRate, corners)
+    .map(([, level]) => level)
+    .sort((one, other) => one - other);
+  const strong = thirdLevels(response, sampleRate, band, 6)
+    .filter(([, level]) => level > passband[passband.length >> 1] - 6)
+    .map(([center]) => center);
   const outside = [
-    [10, low],
-    [high, sampleRate / 2],
+    [10, Math.min(low, ...strong)],
+    [Math.max(high, ...strong), sampleRate / 2],
   ].flatMap((range) => thirdLevels(taps, sampleRate, range, 12));
   const [before, after] = [response, fftConvolve(response, taps)].map((each) => {
     const levels = thirdLevels(each, sampleRate, [low, high]).map(([, level]) => level);
