@@ -1,9 +1,12 @@
-/** Runs seeded filters, resamplers and banks on this build and on another, whose `dist` folder is the argument. */
+/**
+ * Runs seeded filters, resamplers and banks on this build and on another, whose `dist` folder is the argument. Plans and
+ * bits must be equal. With a tolerance in dB as the second argument, such as -110, only the audio is compared.
+ */
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 import * as ours from '../../dist/dsp.js';
-import { cut, noise, random, reverb } from '../support/signals.js';
+import { cut, decibels, join, largestDifference, noise, peak, random, reverb } from '../support/signals.js';
 
 const theirs = await import(pathToFileURL(resolve(process.argv[2], 'dsp.js')));
 const RATES = [8000, 16000, 22050, 24000, 44100, 47999, 48000, 96000, 12345.678];
@@ -56,12 +59,31 @@ function answersOf(library, seed) {
   }
 }
 
+/** Returns each channel's whole output. Another plan may return the same frames in other calls. */
+function channelsOf(answers) {
+  if (ArrayBuffer.isView(answers)) return [answers];
+  const calls = answers.slice(1).map((result) => [result].flat(2));
+  return calls[0].map((_, channel) => join(calls.map((call) => call[channel])));
+}
+
+function differenceDb(answers, expected) {
+  if ([answers, expected].some((each) => typeof each === 'string')) return answers === expected ? -Infinity : Infinity;
+  const [channels, wanted] = [answers, expected].map(channelsOf);
+  if (channels.some((samples, channel) => samples.length !== wanted[channel].length)) return Infinity;
+  // The difference is relative to full scale, or to the output's peak if that is higher.
+  const relative = (samples, channel) =>
+    largestDifference(samples, wanted[channel]) / Math.max(1, peak(wanted[channel]));
+  return decibels(Math.max(...channels.map(relative)));
+}
+
+const tolerance = process.argv[3] && Number(process.argv[3]);
 const seeds = Array.from({ length: Number(process.env.RUNS ?? 1500) }, (_, seed) => seed);
 let refused = 0;
 const differing = seeds.filter((seed) => {
-  const answers = answersOf(ours, seed);
+  const [answers, expected] = [answersOf(ours, seed), answersOf(theirs, seed)];
   refused += Number(typeof answers === 'string');
-  return !isDeepStrictEqual(answers, answersOf(theirs, seed));
+  return tolerance ? differenceDb(answers, expected) > tolerance : !isDeepStrictEqual(answers, expected);
 });
-console.log(`${seeds.length} seeds, of which ${refused} are refused. Differing in a plan or a bit: [${differing}]`);
+const difference = tolerance ? `by more than ${tolerance} dB` : 'in a plan or a bit';
+console.log(`${seeds.length} seeds, of which ${refused} are refused. Differing ${difference}: [${differing}]`);
 process.exitCode = Number(differing.length > 0);
