@@ -25,8 +25,8 @@ const MAX_BOOST = 2.66;
 const MARGIN = 20;
 /** The least gain at the band's edge before the filter is scaled. With less, `MARGIN` would not cover the images. */
 const LEAST_GAIN = 0.29;
-/** The least attenuation to design for, in dB. It keeps the plans for one quality within 110 dB of each other. */
-const LEAST_ATTENUATION = 110;
+/** The least attenuation to design for, in dB. With it, plans for one quality give the same audio to -110 dB. */
+const LEAST_ATTENUATION = 112;
 /** The filter's gain is found by numerical integration, with this many points in each frame. */
 const POINTS_PER_FRAME = 4;
 

@@ -45,6 +45,11 @@ const MAX_SINGLE_STAGE_PHASES = 640;
  * may also be pruned, and the bound on that error does not hold for a filter with a compensator.
  */
 const MAX_DROOPING_DECIMATION = 3;
+/**
+ * All plans for one quality should give the same audio. So a drooping filter is offered only beside a flat filter that is
+ * long enough for this attenuation, in dB. A shorter flat filter has ripple that the drooping one would not have.
+ */
+const AGREEMENT = 112;
 
 /**
  * Samples the anti-alias filter for a first stage with the ratio `up / down`. `peak` is the position of the filter's
@@ -82,6 +87,8 @@ function interpolatorsAfter(specification: ResamplerSpecification, first: Ratio)
   const prototype = fractionalPrototype(attenuation, oversampling);
   const flat = { ...prototype, reach: 0, boost: 1, compensator: () => Float64Array.of(1) };
   if (specification.phase === 'minimum' || first.down > MAX_DROOPING_DECIMATION) return [flat];
+  const isAccurate = fractionalPrototype(Math.max(attenuation, AGREEMENT), oversampling).length === flat.length;
+  if (!isAccurate) return [flat];
   const drooping = droopingInterpolator(attenuation, oversampling);
   return drooping.length < flat.length ? [flat, drooping] : [flat];
 }
@@ -114,7 +121,7 @@ function fractionalStage(
     return { stage: directStage({ up, down, tapCount: length * up }, advance), frames };
   // Quadratic interpolation through Chebyshev points has an error of turn³ / 192 for a tone, where `turn` is the angle
   // that the tone advances between two stored phases.
-  const turn = Math.cbrt(192 * fromDecibels(-specification.quality.attenuation - 20));
+  const turn = Math.cbrt((192 * fromDecibels(-specification.quality.attenuation - 20)) / interpolator.boost);
   const phases = nextPowerOfTwo(Math.PI / oversamplingAfter(specification, antiAlias) / turn);
   return { stage: { ...directStage({ up, down, tapCount: length }, advance), kind: 'farrow', phases }, frames };
 }
