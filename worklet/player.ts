@@ -14,7 +14,8 @@ import { register } from './register.js';
 const PROGRESS_INTERVAL = 0.02;
 
 /**
- * The player's processor. It passes the main thread's commands to a `Playout`, and reports events and positions back.
+ * The player's `AudioWorkletProcessor`. It passes the main thread's commands to a `Playout`, which holds and plays the
+ * queue. It reports playback events and positions back to the main thread.
  */
 class PlayerProcessor extends EngineProcessor<Engine, Playout> implements PlayerCommands {
   protected readonly Engine = Engine;

@@ -6,7 +6,10 @@ import { signedKind } from '../pcm/signatures.js';
 import { show } from '../shared/checks.js';
 import { refuseFile } from '../shared/errors.js';
 
-/** The supported AIFF-C compression types. If a type has no `encoding`, the bit depth in the header selects one. */
+/**
+ * The supported values of AIFF-C's compression type field. All of them are uncompressed PCM or G.711. An entry without
+ * `encoding` holds integers, whose size is the bit depth in the header.
+ */
 const TYPES: Record<string, { encoding?: SampleEncoding; littleEndian?: boolean } | undefined> = {
   none: {},
   twos: {},

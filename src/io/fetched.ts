@@ -10,7 +10,9 @@ export function showUrl(url: string): string {
   return `'${url.length > 100 ? `${url.slice(0, 60)}…${url.slice(-40)}` : url}'`;
 }
 
-/** Throws if the request failed or the body was already read. Otherwise an error page could be decoded as audio. */
+/**
+ * Throws if the body was already read, or if the status is an error, so that an error page is never decoded as audio.
+ */
 export function checkStatus(response: Response): void {
   const { ok, status, url, bodyUsed } = response;
   if (bodyUsed)

@@ -21,7 +21,10 @@ function checkSize(bytes: number): void {
   checkLimit(bytes, LIMITS.fileBytes, `The file has at least ${bytes} bytes`, 'Trim the response');
 }
 
-/** Reads the body of a response. The download stops as soon as it passes the limit, even if it states no length. */
+/**
+ * Reads the body of a response. Throws and cancels the download as soon as the body exceeds the file size limit, even
+ * if the response has no Content-Length header.
+ */
 async function readBody(response: Response): Promise<Bytes> {
   const reader = response.body?.getReader?.();
   try {

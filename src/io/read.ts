@@ -23,8 +23,8 @@ import { parseWav } from './wav-reader.js';
 /** Options of {@link readImpulseResponse}. They supply information that a file may lack. */
 export interface ReadOptions extends TextOptions {
   /**
-   * Reads the bytes as headerless samples in this encoding. All encodings except `'int16be'` are little-endian. By
-   * default, the format is detected from the content.
+   * Reads the bytes as headerless samples in this sample format. All formats except `'int16be'` are little-endian. By
+   * default, the file type is detected from the content.
    */
   raw?: SampleEncoding | 'int16be';
   /** The number of interleaved channels in `raw` samples. Default 1. */

@@ -8,8 +8,8 @@ import { BinfoldError, refuseFile } from '../shared/errors.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 
 /**
- * Parses a complete WAV file into runs (consecutive pieces) of encoded frames. Concatenated WAV files are read as one
- * file if they have the same sample rate and channel count.
+ * Parses a whole WAV file, and returns its undecoded samples as a list of runs (consecutive pieces). Concatenated WAV
+ * files are read as one file if they have the same sample rate and channel count.
  */
 export function parseWav(bytes: Uint8Array, allowTruncated = false): { runs: Frames[]; layout: Layout } {
   const parser = new WavParser(undefined, { allowTruncated });
@@ -30,7 +30,7 @@ export function parseWav(bytes: Uint8Array, allowTruncated = false): { runs: Fra
 
 /** Options of {@link decodeWav}. */
 export interface DecodeWavOptions {
-  /** If `true`, a file that ends early gives the complete frames that it holds. Default `false`. */
+  /** If `true`, a truncated file is not an error, and its complete frames are returned. Default `false`. */
   allowTruncated?: boolean;
 }
 
@@ -64,13 +64,16 @@ export function decodeWav(bytes: Bytes, options: DecodeWavOptions = {}): Decoded
   return { channels: deinterleave([{ layout, bytes: NO_BYTES }, ...runs]), sampleRate: layout.sampleRate };
 }
 
-/** Parses a file that must be complete. If only its end is missing, the error names `allowTruncated`. */
+/**
+ * Parses a file, and throws if it is truncated or damaged. For a truncated file, the error suggests `allowTruncated`.
+ */
 function parseWhole(file: Uint8Array): ReturnType<typeof parseWav> {
   try {
     return parseWav(file);
   } catch (error) {
     if (!(error instanceof BinfoldError)) throw error;
-    // This call throws if the file has a fault that the option does not cure.
+    // Parse again with `allowTruncated`. If that throws too, the option would not help, and its error is the one to
+    // report.
     parseWav(file, true);
     return refuseFile(`${error.message} To decode the frames that are there, set allowTruncated: true.`, {
       option: 'allowTruncated',

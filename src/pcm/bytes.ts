@@ -9,14 +9,16 @@ export type Bytes = ArrayBufferLike | ArrayBufferView;
 function viewBytes(source: unknown): Uint8Array | undefined {
   if (!ArrayBuffer.isView(source))
     return kindOf(source).endsWith('ArrayBuffer') ? new Uint8Array(source as ArrayBuffer) : undefined;
-  // `at` throws if a resizable buffer has shrunk so that the view is out of bounds. Such a view would seem empty.
+  // A view whose resizable buffer has shrunk below it reports a length of 0. Calling `at` throws for such a view, which
+  // distinguishes it from a view that is really empty.
   if (source.byteLength === 0) (source as Partial<Uint8Array>).at?.(0);
   return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
 }
 
 /** Validates the argument called `name`, and returns its bytes as a plain `Uint8Array` without copying them. */
 export function checkBytes(name: string, source: unknown): Uint8Array {
-  // Subclasses are not returned as they are, because `slice` on a Node `Buffer` does not make a copy.
+  // Only a plain `Uint8Array` is returned unchanged. A subclass gets a new view, because callers rely on `slice` to
+  // copy, and the `slice` of Node's `Buffer` does not.
   if ((source as Uint8Array)?.constructor === Uint8Array && (source as Uint8Array).length > 0)
     return source as Uint8Array;
   let bytes: Uint8Array | undefined;

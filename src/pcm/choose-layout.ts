@@ -1,4 +1,8 @@
-/** The rule that decides how bytes are played. `docs/audio-data.md` states the same rule for users. */
+/**
+ * Decides the sample format, byte order, sample rate and channel count of a source that is passed to a player's `play`
+ * method. `docs/audio-data.md` states the same rule for users. In this file, `encoding` is the sample format without
+ * its byte order, such as `'int16'` or `'mulaw'`.
+ */
 
 import { LIMITS, show } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
@@ -7,7 +11,7 @@ import { FORMATS, type Format } from './formats.js';
 import { type MediaType, parseMediaType } from './media-type.js';
 import { isG711, type Layout, rawLayout, SAMPLE_BYTES, type SampleEncoding } from './samples.js';
 
-/** What the options of one call state about its data. */
+/** The options of one call of `play` that describe the source's samples. */
 export interface CallOptions {
   readonly format?: Format | 'wav';
   readonly sampleRate?: number;
@@ -23,11 +27,22 @@ export interface RawInput {
 }
 
 export interface LayoutChoice extends RawInput {
-  /** The error to throw if the data turns out to have no WAV header. If it is set, `raw` is `undefined`. */
+  /**
+   * Set if the source cannot be played as raw samples. The caller throws this error unless the data has a WAV header.
+   */
   readonly refusal?: BinfoldError;
 }
 
-/** Returns the encoding that a media type names. Services put `audio/basic` on any audio, so it needs confirmation. */
+/**
+ * Returns the sample format that a media type names, or `undefined` if it names none.
+ *
+ * By the standard, `audio/basic` means mu-law at 8 kHz, but services also use it as a label for other audio. It is
+ * therefore taken as mu-law in only three cases:
+ *
+ * - The player's format is `'wav'`.
+ * - The player's format is linear PCM, and the stated sample rate is 8 kHz.
+ * - The call has `format: 'mulaw'`.
+ */
 function encodingOf(type: MediaType, call: CallOptions, player: RawInput): SampleEncoding | undefined {
   if (type.encoding || type.content !== 'basic') return type.encoding;
   const takesLinearAt8kHz = !isG711(player.raw?.encoding) && (call.sampleRate ?? player.rate) === 8000;
@@ -35,15 +50,16 @@ function encodingOf(type: MediaType, call: CallOptions, player: RawInput): Sampl
 }
 
 /**
- * Decides how a source's bytes are decoded. For each of the encoding, the byte order, the sample rate and the channel
- * count, the first of these that gives an answer wins:
+ * Decides how a source's bytes are decoded. The sample format, the byte order, the sample rate and the channel count
+ * are each taken from the first item in this list that states them:
  *
- * 1. A WAV header in the data. `WavParser` applies it, and uses this function's result only where there is none.
+ * 1. A WAV header in the data. `WavParser` handles that later, so the result here applies only to data without one.
  * 2. The options of the call.
  * 3. The media type.
  * 4. The options of the player.
  *
- * The samples themselves have no say. If nothing gives an answer, the result is a refusal that names the option to pass.
+ * The values of the samples are never examined. If a needed value is missing, the result has a `refusal`: an error that
+ * names the option to pass.
  */
 export function chooseLayout(call: CallOptions, mediaType: string, player: RawInput): LayoutChoice {
   const refuse = (problem: string, option: string, choices?: readonly Format[]): LayoutChoice => {
@@ -60,7 +76,8 @@ export function chooseLayout(call: CallOptions, mediaType: string, player: RawIn
 
   const named = encodingOf(type, call, player);
   const encoding = stated?.encoding ?? named ?? player.raw?.encoding;
-  // If the type names another encoding than the player's, the player's options describe other data.
+  // If the media type names a different sample format from the player's, the player's options were evidently meant for
+  // other data. Its byte order, sample rate and channel count are then not used as defaults.
   const isOtherData = named !== undefined && named === encoding && named !== player.raw?.encoding;
   const defaults: { littleEndian?: boolean; channels?: number; sampleRate: number } = isOtherData
     ? { sampleRate: isG711(named) ? 8000 : 0 }

@@ -1,6 +1,6 @@
 /**
- * Checks that refuse data for its content, because it would play as noise. They never change how data is decoded, and
- * the option `detect: false` turns all of them off.
+ * Checks that examine incoming data, and throw if it would play as noise. The checks never change how data is decoded.
+ * The option `detect: false` turns all of them off.
  */
 
 import { show } from '../shared/checks.js';
@@ -16,7 +16,7 @@ function refuseContent(finding: string, details: BinfoldErrorDetails = { option:
   throw new BinfoldError('invalid-audio', `${finding}. To turn this check off, set detect: false.`, details);
 }
 
-/** Throws if `kind`, the name of the file type that the bytes were recognized as, is set. */
+/** Throws if the bytes were recognized as a file that is not PCM. `kind` is that file type, such as 'MP3', if any. */
 export function checkNoFile(kind: string | undefined): void {
   if (kind) refuseContent(`The bytes are ${kind}, not PCM. ${DECODING_ADVICE}`);
 }
@@ -38,7 +38,9 @@ export function isPrintable(bytes: Uint8Array): boolean {
   return PRINTABLE.test(textAt(bytes, 0, TEXT_BYTES));
 }
 
-/** Throws if the bytes begin like a known kind of text document, or if `isText` says that they are other text. */
+/**
+ * Throws if the bytes begin like a text document such as JSON, or if the caller has found them to be text (`isText`).
+ */
 export function checkNoText(bytes: Uint8Array, isText: boolean): void {
   const text = textAt(bytes, 0, TEXT_BYTES);
   const isDocument = DOCUMENT.test(text);
@@ -49,9 +51,9 @@ export function checkNoText(bytes: Uint8Array, isText: boolean): void {
   refuseContent(`The bytes are text, ${show(text)}. ${advice}`);
 }
 
-/** 180 dB above full scale. */
+/** A float sample above this magnitude (180 dB above full scale) cannot be audio. */
 const ABSURD_LEVEL = 1e9;
-/** 30 dB above full scale. */
+/** Several float samples above this magnitude (30 dB above full scale) suggest that the audio has the wrong scale. */
 const LOUD_LEVEL = 32;
 
 /**
@@ -74,8 +76,9 @@ export function checkAreFloats({ bytes, layout }: Frames): void {
 }
 
 /**
- * Throws if the floats seem to be on an integer scale, such as -32768 to 32767. Loud audio on that scale is far above
- * 1. Quiet audio on that scale consists only of whole numbers, with varying magnitudes.
+ * Throws if the floats seem to be on an integer scale, such as -32768 to 32767, instead of -1 to 1. Loud audio on such
+ * a scale is recognized by its samples above `LOUD_LEVEL`. Quiet audio is recognized because all its samples are whole
+ * numbers. Their magnitudes must vary, so that a test signal such as a square wave is accepted.
  */
 export function checkFullScale({ bytes, layout }: Frames): void {
   const [view, count] = [viewOf(bytes), bytes.length / 4];

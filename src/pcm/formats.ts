@@ -1,6 +1,6 @@
 /**
- * The PCM formats, and the encoder from floats to each of them. The encoder and the decoder use the same power of two
- * as full scale, so decoding is exact.
+ * The PCM formats, and the encoder from floats to each of them. Full scale is a power of two, such as 32,768 for 16
+ * bits. The decoder uses the same value, so its division causes no rounding error.
  */
 
 import type { Channels } from '../model/channels.js';

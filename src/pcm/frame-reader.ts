@@ -11,14 +11,17 @@ import { isWav } from './wav/markers.js';
 import { WavParser } from './wav/parser.js';
 
 /**
- * Audio data for a player or a converter. It may be samples in the stated format, or the bytes of such samples or of a
- * WAV file, split at any point. It may also be one array for each channel, or an `AudioBuffer`.
+ * Audio data for a player or a converter. It is one of these:
+ *
+ * - A typed array of samples in the format that the options state.
+ * - The bytes of such samples, or of a WAV file, split at any point.
+ * - One array for each channel, or an `AudioBuffer`.
  */
 export type PcmData = Bytes | AudioInput;
 
 interface State {
   readonly parser: WavParser;
-  /** The first bytes of the stream. They are kept until it is known whether they begin a file that is not PCM. */
+  /** The first bytes of the stream, kept while they could still prove to be compressed audio or text. */
   readonly opening: Uint8Array | undefined;
   /** The number of bytes at the end of `opening` that have not yet been passed to the parser. */
   readonly held: number;
@@ -33,8 +36,9 @@ interface State {
  */
 export class FrameReader {
   /**
-   * The error that was thrown when the stream was found not to be PCM. The remaining bytes would play as noise, so
-   * `read` throws this error again for them, until a WAV header or decoded audio arrives.
+   * The error with which the stream's bytes were refused, for example because they are MP3. Later bytes belong to the
+   * same file and would play as noise, so `read` throws the error again. It stops doing so when it is given a WAV
+   * header or decoded audio.
    */
   refusal: unknown;
   private state!: State;
@@ -43,8 +47,9 @@ export class FrameReader {
   /**
    * @param raw The layout of samples that have no header. If it is `undefined`, the bytes must be WAV.
    * @param clips Whether the destination clips at full scale. If so, floats far above full scale are refused.
-   * @param detect Whether data may be refused for its content.
-   * @param expectsText Whether the media type or an option suggests that the bytes are text. If so, printable bytes are refused.
+   * @param detect Whether to refuse data that looks like compressed audio, text or another sample format.
+   * @param expectsText Whether the media type or an option suggests that the bytes are text. If so, a stream that
+   *   begins with only printable characters is refused.
    */
   constructor(
     private readonly raw: Layout | undefined,
@@ -60,7 +65,10 @@ export class FrameReader {
     return this.next.parser.layout;
   }
 
-  /** Appends the frames that `given` completes to `runs`. If this throws, `runs` holds the frames before the error. */
+  /**
+   * Reads the next piece of data, and appends the whole frames that are now available to `runs`. If this method throws,
+   * `runs` holds the frames that came before the error.
+   */
   read(given: unknown, runs: Frames[] = []): Frames[] {
     this.next = this.state;
     const data = this.layout?.encoding === 'float32' ? roundToSingle(given) : given;
@@ -137,7 +145,8 @@ export class FrameReader {
     const mayBeFramed = !isLast && framedKind(start) === '';
     checkNoFile(recognize(start) ?? (held > 0 ? undefined : signedKind(piece)));
     checkNoText(start, mayBeText && !isShort);
-    // Quiet G.711 often begins like an MP3 frame, and a phone call cannot wait. It is examined while it is passed on.
+    // Bytes that may begin an MP3 or AAC frame are normally held back. G.711 is passed on at once, and is refused later
+    // if it proves to be compressed. Quiet G.711 often resembles a frame header, and waiting would delay a call.
     const isHeld = (mayBeText && isShort) || (mayBeFramed && !isG711(this.raw?.encoding));
     const passed = opening.length - held;
     this.next = {

@@ -3,25 +3,30 @@
 import type { SampleEncoding } from './samples.js';
 
 /**
- * What a media type names, if that is not a sample encoding:
+ * The kinds of media type that need special handling:
  *
- * - `basic`: `audio/basic` with no codec. It should mean mu-law, but services put it on any audio.
- * - `compressed`: audio that needs a decoder.
+ * - `basic`: `audio/basic` without a codec parameter. By the standard it means mu-law, but services also use it as a
+ *   label for other audio.
+ * - `compressed`: audio that needs a decoder, such as MP3.
  * - `document`: JSON, HTML or server-sent events.
- * - `text`: other text. Servers also use `text/plain` for any file that they do not know.
+ * - `text`: any other text type. The body may still be audio, because servers send unknown files as `text/plain`.
  */
 export type Content = 'basic' | 'compressed' | 'document' | 'text';
 
-/** The statements of a media type. A property is `undefined` if the type does not state it. */
+/** The information in a media type. A property is `undefined` if the media type does not give it. */
 export interface MediaType {
   readonly content: Content | undefined;
+  /** The sample format, without its byte order. */
   readonly encoding: SampleEncoding | undefined;
   readonly littleEndian: boolean | undefined;
   readonly sampleRate: number | undefined;
   readonly channels: number | undefined;
 }
 
-/** Each pattern matches a subtype or the name of a codec. The name `pcm` alone fits every encoding, so it is absent. */
+/**
+ * For each sample format, a pattern for the subtypes and codec names that mean it. The bare name `pcm` is not listed,
+ * because it does not identify a format.
+ */
 const ENCODINGS: [SampleEncoding, RegExp][] = [
   ['mulaw', /^(pcmu|m?u-?law|g711u)\b/],
   ['alaw', /^(pcma|a-?law|g711a)\b/],
@@ -44,7 +49,8 @@ export function parseMediaType(text: string): MediaType {
   const subtype = /^(?:audio|video)\/([^; ]*)/.exec(type)?.[1] ?? '';
   const codec = subtype && parameter('codecs?|encoding|format');
   const bits = numeric('bits?|sample-size-bits');
-  // A size of 8 or 32 bits fits several encodings, so it names none.
+  // Collect the names that may identify the sample format, in order of priority. A bit depth of 16 or 24 counts as the
+  // name `l16` or `l24`. Depths of 8 and 32 are ignored, because several formats have those sizes.
   const names = [codec || '', subtype, bits === 16 || bits === 24 ? `l${bits}` : ''].map((name) =>
     name.replace(/^(audio\/)?(x-)?(pcm_|g711[_-])?/, ''),
   );

@@ -1,4 +1,4 @@
-/** Decodes stored samples of any encoding to floats. */
+/** Decodes stored samples of any sample format to floats. */
 
 import { allocate } from '../shared/allocate.js';
 import { sampled, times } from '../shared/arithmetic.js';
@@ -20,7 +20,7 @@ export const SAMPLE_BYTES = {
   alaw: 1,
 };
 
-/** How one sample is stored in a file. */
+/** How one sample is stored: a sample format without its byte order. */
 export type SampleEncoding = keyof typeof SAMPLE_BYTES;
 
 /** How interleaved frames are stored. */
@@ -62,7 +62,7 @@ const byteTables: Partial<Record<keyof typeof BYTE_LEVELS, Float32Array>> = {};
 
 /**
  * Decodes one channel into `target`, from index `start` up to `end`. The channel's first sample is at byte `at` of
- * `view`. Each encoding has its own loop, for speed.
+ * `view`. Each sample format has its own loop, for speed.
  */
 export function decodeChannel(
   target: Float32Array | Float64Array,
@@ -135,7 +135,10 @@ export function decodeMixed(
   }
 }
 
-/** Decodes and concatenates the runs. Returns `count` channels, mixed by Web Audio's speaker rules where they apply. */
+/**
+ * Decodes the runs and concatenates them into `count` channels. A run with another channel count is mixed as in
+ * `decodeMixed`, with Web Audio's speaker rules.
+ */
 export function deinterleave(runs: readonly Frames[], count = runs[0].layout.channels): Float32Array<ArrayBuffer>[] {
   const length = countFrames(runs);
   const channels = times(count, () => allocate(Float32Array, length));

@@ -30,8 +30,8 @@ export interface FrameHeader {
 }
 
 /**
- * Bit rates in units of 8 kbit/s, by a header's bit rate index. The rows are for MPEG-2 and MPEG-2.5, for MPEG-1 layer
- * 3, and for MPEG-1 layer 2.
+ * Bit rates in units of 8 kbit/s. The column is the bit rate index in a frame header. Row 0 is for MPEG-2 and MPEG-2.5,
+ * row 1 for MPEG-1 layer 3, and row 2 for MPEG-1 layer 2.
  */
 const BIT_RATES = [
   [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20],
@@ -66,9 +66,12 @@ export function frameAt(bytes: Uint8Array, at: number): FrameHeader | undefined 
 }
 
 /**
- * Whether bytes that begin like a compressed frame of `length` bytes are a steady tone in PCM. A tone repeats in every
- * period. A compressed frame does not contain its own header, and the first two frames of a file are equal only if they
- * are silent, in which case they have a run of equal bytes.
+ * Returns whether the bytes are really a periodic PCM signal, although they begin with a valid header of a compressed
+ * frame of `length` bytes. Either of two signs shows that:
+ *
+ * - The four header bytes occur again inside the supposed frame.
+ * - The first two supposed frames are identical, and have no run of four equal bytes. Real compressed frames are
+ *   identical only if they are silent, and silent frames have such runs.
  */
 function isSteadyTone(bytes: Uint8Array, length: number): boolean {
   const frame = textAt(bytes, 0, length);
@@ -77,8 +80,9 @@ function isSteadyTone(bytes: Uint8Array, length: number): boolean {
 
 /**
  * Returns 'MP3', 'MP2' or 'AAC' if the bytes begin with three consecutive frames of that type. One valid header is not
- * enough, because PCM can resemble one by chance. Returns '' if more bytes are needed to decide, and `undefined` if the
- * bytes are none of these types.
+ * enough, because PCM can resemble one by chance. The exception is a first frame with an MP3 encoder's tag.
+ *
+ * Returns '' if more bytes are needed to decide, and `undefined` if the bytes are none of these types.
  */
 export function framedKind(bytes: Uint8Array): string | undefined {
   const first = frameAt(bytes, 0);

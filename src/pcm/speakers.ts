@@ -2,7 +2,10 @@
 
 const HALF_POWER = Math.SQRT1_2;
 
-/** For each output channel, the gain of each input channel. An omitted gain is 0. */
+/**
+ * Mixing matrices by `inputs to outputs`. A row is an output channel, and lists each input's gain. An omitted gain is
+ * 0.
+ */
 // biome-ignore format: one line for each mix.
 const GAINS: Record<string, number[][] | undefined> = {
   '1 to 4': [[1], [1], [], []],
@@ -16,8 +19,8 @@ const GAINS: Record<string, number[][] | undefined> = {
 };
 
 /**
- * Returns the gains for a mix. Returns `undefined` if Web Audio's rule is a plain mean or copy, or if it has no rule
- * for these channel counts.
+ * Returns the mixing matrix from `inputs` channels to `outputs` channels. Returns `undefined` if Web Audio only
+ * averages or copies channels for these counts, or has no rule for them.
  */
 export function speakerGains(inputs: number, outputs: number): number[][] | undefined {
   return GAINS[`${inputs} to ${outputs}`];

@@ -1,6 +1,18 @@
 /**
- * Decodes Base64 or hexadecimal text that arrives in pieces. The functions return a new state and do not modify the old
- * one, so the caller can keep the old state if it rejects a piece.
+ * Decodes Base64 or hexadecimal text that arrives as a series of strings, called pieces. The functions return a new
+ * `TextState` and never modify the old one, so a caller that rejects a piece can keep the old state.
+ *
+ * Base64 without padding is ambiguous, because a series of pieces can be decoded in two ways, called readings:
+ *
+ * - The `joined` reading treats the pieces as parts of one long text.
+ * - The `separate` reading treats each piece as a complete text.
+ *
+ * With the encoding `'base64'`, both readings are computed. Bytes on which they agree are returned at once, and the
+ * other bytes are held back until one reading is chosen:
+ *
+ * - `joined` is chosen as soon as a piece is not a complete Base64 text.
+ * - `separate` is chosen when so many pieces were complete texts that coincidence is ruled out.
+ * - `separate` is also chosen when its bytes have clearly less entropy than those of `joined`.
  */
 
 import { show } from '../shared/checks.js';
@@ -11,24 +23,19 @@ import { NO_BYTES } from './bytes.js';
 export const TEXT_ENCODINGS = ['base64', 'base64-stream', 'hex'] as const;
 
 /**
- * How bytes are encoded in strings. `'base64-stream'` and `'hex'` are one text that may be cut anywhere. `'base64'` also
- * accepts pieces that were each encoded separately.
+ * How bytes are encoded in strings. With `'base64-stream'` and `'hex'`, the strings are parts of one text, which may be
+ * split anywhere. With `'base64'`, they may also be separate Base64 texts.
  */
 export type TextEncoding = (typeof TEXT_ENCODINGS)[number];
 
-/**
- * Pieces of `'base64'` without padding are ambiguous. They may be parts of one long text (the `joined` reading), or each
- * may have been encoded separately (the `separate` reading). Both readings are decoded, and only the bytes on which
- * they agree are returned. The ambiguity ends when a piece is not valid by itself, when too many pieces are valid by
- * themselves for that to be a coincidence, or when the `joined` reading has clearly more entropy.
- */
+/** The decoder's state between two pieces. */
 export interface TextState {
-  /** The characters of an incomplete group: fewer than four for Base64, or one for hexadecimal. */
+  /** The characters after the last whole group. A group is four characters in Base64, and two in hexadecimal. */
   readonly rest: string;
   /** The bytes of each reading that have not been returned yet. A reading that has been ruled out is `undefined`. */
   readonly joined?: Uint8Array;
   readonly separate?: Uint8Array;
-  /** The probability that cutting one long text would have given pieces that are all valid by themselves. */
+  /** The probability that splitting one long text at arbitrary points would have made every piece so far complete. */
   readonly chance: number;
   /** How often each byte value has occurred in the bytes on which the readings agreed. */
   readonly counts?: Float64Array;
@@ -36,18 +43,18 @@ export interface TextState {
 
 export const NO_TEXT: TextState = { rest: '', joined: NO_BYTES, separate: NO_BYTES, chance: 1 };
 
-/** The `separate` reading is chosen when `chance` falls below this. Loud audio takes four to eight pieces to get there. */
+/** The `separate` reading is chosen when `chance` falls below this value. With loud audio that takes 4 to 8 pieces. */
 const NEGLIGIBLE_CHANCE = 2 ** -16;
 
-/** One reading has clearly less entropy than the other if it has less than this fraction of the other's. */
+/** An entropy counts as clearly less than another if the ratio of the two is below this value. */
 const CLEARLY_LESS = 0.98;
 
-/** Before the text has ended, the `separate` reading must also have this many bits less entropy to be chosen. */
+/** While more pieces may follow, `separate` wins on entropy only if its total is also lower by this many bits. */
 const DECISIVE_BITS = 256;
 
 /**
- * The characters that can end a complete text, by the text's length modulo 4. They are the characters whose unused bits
- * are zero.
+ * Matches the characters that can end a complete Base64 text without padding. The index is the text's length modulo 4.
+ * An encoder sets the unused low bits of the last character to zero, so only some characters are possible.
  */
 const LAST_CHARACTERS = [/$/, /^$/, /[AQgw]/, /[AEIMQUYcgkosw048]/];
 
@@ -55,6 +62,7 @@ function refuseText(problem: string): never {
   throw new BinfoldError('invalid-audio', `The text ${problem}.`, { option: 'encoding', choices: TEXT_ENCODINGS });
 }
 
+/** Returns whether `text` is a complete Base64 text, with or without padding. */
 function standsAlone(text: string): boolean {
   const body = text.replace(/==?$/, '');
   const spare = body.length % 4;
@@ -63,12 +71,14 @@ function standsAlone(text: string): boolean {
 }
 
 /**
- * Estimates the probability that a cut near the end of `text` leaves a piece that is valid by itself. For loud audio
- * that is 1/4 or 1/16. Quiet audio is mostly zero bits, so a valid piece of it proves little.
+ * Estimates the probability that a piece like `text` looks complete by coincidence. The estimate is the fraction of
+ * nearby characters that could also end a complete text. For loud audio it is about 1/4 or 1/16. For quiet audio, whose
+ * bits are mostly zero, it is much higher.
  */
 function chanceOfStandingAlone(text: string): number {
   let [valid, count] = [0, 0];
-  // Eight characters hold three 16-bit samples, so each of these characters holds the same bits of a sample.
+  // Test every eighth character. Eight characters hold exactly three 16-bit samples, so the tested characters all come
+  // from the same bit positions of a sample as the last character does.
   for (let at = text.length - 1; at >= 0 && count < 128; at -= 8, count++)
     if (LAST_CHARACTERS[text.length % 4].test(text[at])) valid++;
   return count > 0 ? valid / count : 1;
@@ -82,8 +92,11 @@ function countValues(counts: Float64Array | undefined, bytes: Uint8Array): Float
 }
 
 /**
- * Whether the reading `first` has clearly less entropy than the reading `second`, by at least `margin` bits in all. The
- * wrong reading shifts the bits of some pieces, which adds entropy to quiet or periodic audio.
+ * Returns whether the bytes `first` have clearly less entropy than the bytes `second`. Decoding with the wrong reading
+ * shifts the bits of some pieces, which raises the entropy of quiet or periodic audio.
+ *
+ * @param agreed A histogram of the earlier bytes, which both readings share.
+ * @param margin Bits that are added to the total entropy of `first` before the comparison.
  */
 function hasLessEntropy(first: Uint8Array, second: Uint8Array, agreed: Float64Array | undefined, margin = 0): boolean {
   const [firstBits, secondBits] = [first, second].map((bytes) => {
@@ -95,8 +108,8 @@ function hasLessEntropy(first: Uint8Array, second: Uint8Array, agreed: Float64Ar
 }
 
 /**
- * Returns `held` followed by `bytes`. The result has spare room behind it, which the next call uses, so that many calls
- * take linear time. The bytes of `held` are not changed.
+ * Concatenates `held` and `bytes`, without changing the contents of `held`. A new buffer is allocated at twice the
+ * needed size, and later calls fill its unused part. A long series of calls therefore takes linear time.
  */
 function append(held: Uint8Array, bytes: Uint8Array): Uint8Array {
   if (held.length === 0) return bytes;
@@ -109,8 +122,9 @@ function append(held: Uint8Array, bytes: Uint8Array): Uint8Array {
 }
 
 /**
- * Decodes `text` as the continuation of `rest`, and returns the new bytes and the new incomplete group. Padding ends
- * one Base64 text, and another may follow it. The complete bytes in `rest` were returned by the previous call.
+ * Decodes `rest + text`, where `rest` is the incomplete group from the previous piece. Returns the new bytes and the
+ * new incomplete group. The previous call already returned the whole bytes in `rest`, so they are left out. Padding may
+ * occur in the middle, where it ends one Base64 text and starts the next.
  */
 function continueText(rest: string, text: string): [Uint8Array, string] {
   const parts = (rest + text).split(/=+/);
@@ -140,7 +154,8 @@ function decodeBase64Piece(state: TextState, text: string): [Uint8Array, TextSta
   const asSeparate: [Uint8Array, TextState] = [separate, { rest: '', separate: NO_BYTES, chance }];
   if (!state.joined || chance < NEGLIGIBLE_CHANCE) return asSeparate;
   const [joined, { rest }] = decodeStreamPiece(state, text);
-  // The entropies are compared each time that the held bytes have doubled, so that the work stays linear.
+  // Comparing entropies reads all the held bytes. To keep the total time linear, compare only when their number passes
+  // a power of two.
   const hasDoubled = state.separate.length > 0 && Math.clz32(separate.length) < Math.clz32(state.separate.length);
   if (hasDoubled && hasLessEntropy(separate, joined, state.counts, DECISIVE_BITS)) return asSeparate;
   let agreed = 0;
@@ -158,14 +173,18 @@ function decodeHexPiece({ rest }: TextState, piece: string): [Uint8Array, TextSt
 }
 
 /**
- * Whether the text is hexadecimal and not Base64. Base64 of near-silence can also consist only of digits and the
- * letters A to F, but then it is mostly the letter A.
+ * Returns whether the text is certainly hexadecimal. Base64 of nearly silent audio can also consist only of digits and
+ * the capitals A to F, but it has many A's. Upper-case text therefore counts only if less than about a quarter of it is
+ * A.
  */
 function isSurelyHex(text: string): boolean {
   return /^[\da-f]{32,}$/.test(text) || (/^[\dA-F]{32,}$/.test(text) && text.split('A').length < text.length / 4);
 }
 
-/** Decodes the next piece. Without an `encoding`, the text is taken as `'base64'`, but hexadecimal text is refused. */
+/**
+ * Decodes the next piece, and returns its bytes and the new state. If `encoding` is undefined, the piece is decoded as
+ * `'base64'`, and a piece that is certainly hexadecimal causes an error.
+ */
 export function decodeTextPiece(state: TextState, given: string, encoding?: TextEncoding): [Uint8Array, TextState] {
   const text = given.replace(/^data:[^,]*;base64,|\s/g, '');
   if (encoding === 'hex') return decodeHexPiece(state, text);
@@ -175,10 +194,14 @@ export function decodeTextPiece(state: TextState, given: string, encoding?: Text
 }
 
 /**
- * Returns the bytes that were held back because the text was ambiguous. Call this when the text has ended.
+ * Returns the bytes that are still held back. Call this after the last piece. If both readings are still possible, the
+ * first of these rules that applies chooses one:
  *
- * If the entropies of the readings do not clearly differ, `chance` decides. Separate pieces add up to whole groups of
- * four characters at least one time in four, so that is what `chance` is compared with.
+ * 1. The reading with clearly less entropy wins.
+ * 2. `separate` wins if the joined text ends in an incomplete group.
+ * 3. The reading that needs the smaller coincidence wins. `joined` needs every piece to look complete by accident,
+ *    which has the probability `chance`. `separate` needs the total length to be a multiple of four by accident, which
+ *    has a probability of about 1/4.
  */
 export function endText({ rest, joined, separate, chance, counts }: TextState): Uint8Array {
   if (!joined || !separate) return joined ?? separate ?? NO_BYTES;

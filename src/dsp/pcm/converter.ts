@@ -89,19 +89,23 @@ export interface PcmConverter<Kind extends Format | 'wav' = Format | 'wav', Resu
   wavHeader(): Uint8Array<ArrayBuffer>;
 }
 
-/** The converter is planned for input packets whose duration is a multiple of this many seconds. */
+/** A duration in seconds. The resampler's block sizes are chosen to suit input packets that last a multiple of it. */
 const PACKET = 0.01;
 
 /**
- * Returns the number of frames in the shortest multiple of `PACKET` that is a whole number of frames. At 22,050 Hz that
- * is 441 frames, or 20 ms. If there is no such multiple up to 40 ms, one `PACKET` is rounded up.
+ * Returns the packet length, in frames, that the resampler is planned for. This is the shortest multiple of 10 ms that
+ * is a whole number of frames. For example, at 22,050 Hz it is 20 ms, or 441 frames. If no multiple up to 40 ms is a
+ * whole number of frames, the result is 10 ms, rounded up to a frame.
  */
 function packetFrames(sampleRate: number): number {
   const frames = Number.isInteger(sampleRate) ? sampleRate / greatestCommonDivisor(sampleRate, 1 / PACKET) : 0;
   return frames > 0 && frames <= 4 * PACKET * sampleRate ? frames : Math.ceil(PACKET * sampleRate);
 }
 
-/** Holds the current resampler, so that `dispose` releases the right one. A WAV header with a new rate replaces it. */
+/**
+ * Holds the current resampler. A WAV header with a new rate replaces the resampler, so the base class is given this
+ * holder to release on `dispose`.
+ */
 class ResamplerHolder {
   resampler: PcmResampler | undefined;
 
@@ -193,10 +197,12 @@ export class PcmPipeline extends DisposableResource {
       this.checkNotEmpty();
       return { chunks: output.end(this.finish(runs)) };
     } catch (error) {
-      // After an error in a file's structure, the frames before it are valid. After other errors, they may be the cause.
+      // If the WAV structure is damaged, the frames before the damage are valid, so they are converted. With any other
+      // error the frames themselves may be what was refused, so they are discarded.
       const areRunsValid = (error as BinfoldError).code === 'unreadable-file';
       const pieces = this.finish(areRunsValid ? runs : []);
-      // A WAV header alone would pass for a valid file.
+      // If no valid input arrived, return no output. Otherwise WAV output would consist of a header, and would look
+      // like a valid empty file.
       return { chunks: this.layout ? output.end(pieces) : [], error };
     }
   }
@@ -214,7 +220,7 @@ export class PcmPipeline extends DisposableResource {
     try {
       return this.reader.read(data, runs);
     } catch (error) {
-      // The reader calls the option by the name that it has on a player.
+      // `FrameReader` names the option 'format', as a player does. On a converter, the option is 'from.format'.
       if ((error as BinfoldError).option === 'format') Object.assign(error as BinfoldError, { option: 'from.format' });
       throw error;
     }
@@ -262,7 +268,10 @@ export class PcmPipeline extends DisposableResource {
     return pieces;
   }
 
-  /** Plans once for each new layout. If a layout is refused, this throws before the converter's state has changed. */
+  /**
+   * Checks that a resampler can be planned for each layout in `runs`, and throws if not. It is called before any run is
+   * converted, so that an error leaves the converter unchanged.
+   */
   private planAll(runs: readonly Frames[], outputs: number): void {
     let planned: Set<string> | undefined;
     for (const { layout } of runs) {

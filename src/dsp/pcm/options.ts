@@ -36,13 +36,14 @@ export interface PcmTarget<Kind extends Format | 'wav' = Format | 'wav'> {
   /** The format of the samples when `format` is `'wav'`. Default `'int16'`. */
   sampleFormat?: Format;
   /**
-   * The number of output channels, from 1 to 32. Default: the same as the input. Surplus input channels are averaged,
-   * and missing ones are filled by repeating the input channels.
+   * The number of output channels, from 1 to 32. Default: the same as the input. To give fewer channels, input channels
+   * are averaged. To give more, the input channels are repeated in order.
    */
   channels?: number;
   /**
-   * How channels are mixed down. `'speakers'` mixes 5.1 by Web Audio's rules, so that the centre channel is heard on
-   * both sides. A number selects the input channel with that index, and makes the output mono. Default `'average'`.
+   * How channels are mixed down. `'average'`, the default, averages them. `'speakers'` mixes 5.1 by Web Audio's rules,
+   * so that the centre channel is heard on both sides. A number selects the input channel with that index, and makes
+   * the output mono.
    */
   downmix?: Downmix;
   /** Whether to add triangular noise of up to one quantization step before rounding to integers. Default `false`. */
@@ -59,7 +60,10 @@ export interface PcmConverterOptions<Kind extends Format | 'wav' = Format | 'wav
   detect?: boolean;
 }
 
-/** The option that makes a converter return bytes, which `Buffer.from`, `Response` and Node's streams need. */
+/**
+ * The option that makes a converter return bytes. Use it to pass results to `Buffer.from`, a `Response` or a Node
+ * stream.
+ */
 export interface ByteOutput {
   /** Returns each result as a `Uint8Array`. By default, a result is the typed array of `to.format`. */
   output: 'bytes';
@@ -81,7 +85,7 @@ export interface ConverterSettings extends QualityOptions {
   readonly outputRate: number;
   readonly format: Format;
   readonly isWav: boolean;
-  /** The number of output channels, or `undefined` if each stream's first WAV header decides it. */
+  /** The number of output channels, or `undefined` if it is taken from the first WAV header of each stream. */
   readonly channels: number | undefined;
   readonly dither: boolean;
   readonly downmix: Downmix;

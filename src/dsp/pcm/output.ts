@@ -18,14 +18,16 @@ function joinArrays(pieces: readonly FormatArray[], format: Format, length: numb
 
 /** Packages a converter's samples as its options request: as fixed-length chunks, as bytes, or as a WAV file. */
 export class ConverterOutput {
-  /** The number of output channels. If the options do not state it, each stream's first samples decide it. */
+  /**
+   * The number of output channels. If the options do not state it, it is taken from the first samples of each stream.
+   */
   channels: number | undefined;
   /** Samples that do not fill a whole chunk yet. */
   private held: FormatArray[] = [];
   private heldLength = 0;
   /**
-   * The size of the output of the current stream. After a flush, it keeps its value until the next stream produces
-   * output, so that `wavHeader` can describe the finished stream.
+   * The frame count and channel count of the current stream's output so far. After a flush, the value is kept until the
+   * next stream produces output, so that `wavHeader` can describe the finished stream.
    */
   private written: { frames: number; readonly channels: number } | undefined;
   private hasBegun = false;
@@ -34,7 +36,10 @@ export class ConverterOutput {
     this.channels = settings.channels;
   }
 
-  /** Adds samples, and returns the complete chunks. Without `chunkFrames`, it returns one chunk, which may be empty. */
+  /**
+   * Adds samples, and returns the chunks that are complete. Without the option `chunkFrames`, all the samples are
+   * returned as one chunk, which may be empty.
+   */
   add(pieces: readonly FormatArray[]): FormatArray[] {
     return this.pack(pieces, false, false);
   }
@@ -92,7 +97,10 @@ export class ConverterOutput {
     return heldLength;
   }
 
-  /** Counts the samples, and converts them to bytes if requested. The first samples of WAV output get a header. */
+  /**
+   * Prepares one chunk for the caller: adds its frames to `written`, and converts it to bytes if the options ask for
+   * that. With WAV output, the header is put before the first chunk.
+   */
   private finish(samples: FormatArray, isLast: boolean): FormatArray {
     const isFirst = !this.hasBegun && (samples.length > 0 || isLast);
     if (isFirst) this.written = { frames: 0, channels: this.channels ?? 1 };

@@ -69,8 +69,8 @@ export function createPcmStream(options: PcmStreamOptions): PcmStream {
   const settings = checkConverterOptions(options);
   warnOfUnknown('createPcmStream', options, CONVERTER_OPTIONS);
   const pipeline = new PcmPipeline(settings);
-  // A TransformStream discards its queued output when it errors. To avoid losing audio, this one only passes the input
-  // through. Its `readable` is replaced by a stream that converts on demand.
+  // A TransformStream discards its queued output when it errors, which would lose audio. So this TransformStream only
+  // passes the input through. Its `readable` property is replaced below by a stream that converts on demand.
   const stream = new TransformStream<PcmData, PcmData>();
   const reader = stream.readable.getReader();
   const chunks = chunksOf(pipeline, reader);

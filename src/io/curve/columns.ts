@@ -1,6 +1,7 @@
 /**
  * Decides which columns of a table hold the frequency and the gain. `chooseColumns` follows the rules that
- * docs/curve-files.md lists. The other functions find the cases that those rules do not settle, and throw.
+ * docs/curve-files.md lists. In this file, `axis` is the index of the frequency column, and the option `column` is the
+ * user's choice of the gain column.
  */
 
 import { LIMITS, refuse, show } from '../../shared/checks.js';
@@ -11,14 +12,14 @@ import { isIndex } from './rows.js';
 
 type Column = readonly number[];
 
-/** Everything that decides how a table is read. */
+/** The numbers, text and option from which the columns are chosen. */
 interface Evidence {
   readonly columns: readonly Column[];
   /** The line number of each row. */
   readonly lines: readonly number[];
-  /** The lines above the table that have one cell for each column, the nearest first. */
+  /** The possible headers: lines above the table that have one cell for each column. The nearest line comes first. */
   readonly candidates: readonly Headings[];
-  /** The column of gains that the caller asked for. */
+  /** The value of the option `column`. */
   readonly stated: CurveOptions['column'];
 }
 
@@ -30,9 +31,9 @@ interface Reading {
   readonly header: Headings | undefined;
 }
 
-/** Without a header, a column that stays below this many Hz is more likely to hold taps or times than frequencies. */
+/** A frequency in Hz. A column with no header and no value this high probably holds filter taps or times. */
 const LOWEST_AUDIBLE = 20;
-/** Matches the heading of a column that cannot be the gain. An empty heading marks an index. */
+/** Matches the heading of a column that cannot be the gain. That includes an empty heading, which marks row numbers. */
 const NO_GAIN = /phase|deg|°|ohm|^$/i;
 /** Matches a heading that is just a name for the phase. */
 const PHASE = /^(phase\W*(deg|rad|$)|deg(rees)?$)/i;
@@ -40,18 +41,20 @@ const PHASE = /^(phase\W*(deg|rad|$)|deg(rees)?$)/i;
 const TIME = /^(time|index) ?([([_]|$)/i;
 
 export function chooseColumns(evidence: Evidence): Reading {
-  // 1. The frequency is the first column that rises or falls throughout and is not a running index.
+  // 1. The frequency is the first column, unless its numbers show that it holds something else, such as row numbers.
   const ordered = firstOrderedColumn(evidence.columns);
   // 2. A line is a header only if it has one cell for each column, and one cell is just a name for frequency.
   const found = findHeader(evidence);
-  // 3. A header may put the frequency in another column only if its other cells are quantities or units too.
+  // 3. If the header names a different column as the frequency, it is followed if all its cells are quantities or
+  //    units. `settleConflict` decides for any other header.
   const isFollowed =
     found && (found.axis === ordered || namesOnlyQuantities(found) || settleConflict(found, ordered, evidence));
   // 4. All other text is ignored.
   const header = isFollowed ? found : undefined;
   const axis = header?.axis ?? ordered;
   checkAxis(axis, header, evidence);
-  // The gain is the column that the caller states, or else the one that the header names, or else the next one.
+  // The option `column` selects the gain. Without it, the header does. Without either, the gain is the column after the
+  // frequency.
   if (evidence.stated !== undefined) return { axis, header, gain: statedGain(axis, header, evidence) };
   return { axis, header, gain: header ? namedGain(axis, header, evidence) : nextColumn(axis, evidence) };
 }
@@ -59,18 +62,22 @@ export function chooseColumns(evidence: Evidence): Reading {
 const isConstant = (values: Column): boolean => values.every((value) => value === values[0]);
 const isAudible = (values: Column): boolean => values.some((value) => value >= LOWEST_AUDIBLE);
 
-/** Returns the first row whose value is negative, or at which the column stops rising or falling, or else -1. */
+/** Returns the index of the first value that is negative or breaks the column's sort order, or -1 if there is none. */
 function findStrayRow(values: Column): number {
   const direction = Math.sign(values[values.length - 1] - values[0]) || 1;
   return values.findIndex((value, row) => value < 0 || direction * (value - values[row - 1]) < 0);
 }
 
-/** Returns whether a column can be the frequency without a header that says so. */
+/** Returns whether the numbers alone look like frequencies: sorted, not row numbers, and reaching `LOWEST_AUDIBLE`. */
 const isFrequencyAxis = (values: Column): boolean => findStrayRow(values) < 0 && !isIndex(values) && isAudible(values);
 
 /**
- * Returns the first column that rises or falls throughout and is not a running index, or 0 if there is none. An
- * unsorted column of audible frequencies is not skipped, because the gains after it would be read as frequencies.
+ * Returns the index of the frequency column, judging by the numbers alone. Three kinds of column are skipped: row
+ * numbers, constants, and unsorted or negative values that are all below `LOWEST_AUDIBLE`. If every column is skipped,
+ * the result is 0.
+ *
+ * An unsorted column with larger values is not skipped, and `checkAxis` refuses it later. It may be the frequencies
+ * with one row out of place, and skipping it would read the gains as frequencies.
  */
 function firstOrderedColumn(columns: readonly Column[]): number {
   const isCandidate = (values: Column): boolean =>
@@ -78,7 +85,11 @@ function firstOrderedColumn(columns: readonly Column[]): number {
   return Math.max(0, columns.findIndex(isCandidate));
 }
 
-/** Returns the nearest line that names the frequency. A line that could be a title is used only if there is no other. */
+/**
+ * Returns the header, which is a line with a cell that names the frequency. The first choice is a line that has the
+ * heading given in the option `column`. The second is a line that is clearly not a title, and the third is any other.
+ * Among equal choices, the line nearest to the table wins.
+ */
 function findHeader({ candidates, stated }: Evidence): Headings | undefined {
   const headers = candidates.filter(({ axis }) => axis >= 0);
   return (
@@ -89,17 +100,20 @@ function findHeader({ candidates, stated }: Evidence): Headings | undefined {
 }
 
 /**
- * Returns whether to follow a header such as `Left,Frequency`, which disagrees with the column `ordered` and has a cell
- * that is not a quantity. Throws if the line is not prose and both readings are possible.
+ * Decides whether to follow a doubtful header, such as `Left,Frequency`. The header puts the frequency in one column,
+ * while the numbers suggest the column `ordered`. The line may also be a mere title, because one of its cells is not a
+ * known quantity. Throws if the line looks like a header and either column could be the frequency.
  */
 function settleConflict(header: Headings, ordered: number, evidence: Evidence): boolean {
   const { columns, stated } = evidence;
   if (indexOfHeading(header, stated) >= 0) return true;
-  // A title such as `Target frequency` has the same words as a header, but only spaces between them.
+  // Ignore the line if only spaces separate its words and the first is not the frequency, as in the title
+  // `Target frequency`. Also ignore it if the column that it calls the frequency is not sorted.
   if ((!header.isDelimited && header.axis > 0) || findStrayRow(columns[header.axis]) >= 0) return false;
   if (ordered === columns.length - 1 || !isFrequencyAxis(columns[ordered])) return true;
   if (stated !== undefined) return stated === ordered;
-  // Frequencies in steps of 1 Hz look like an index, so the first column was skipped.
+  // The header calls the first column the frequency. The numbers disagreed only because frequencies such as 1, 2, 3
+  // look like row numbers, so follow the header.
   if (header.axis === 0 && (header.isDelimited || /hz/i.test(header.cells[0]))) return true;
   return askForColumn(evidence, otherColumns(columns, -1), header);
 }
@@ -111,7 +125,9 @@ export function refuseTaps(line: number): never {
   );
 }
 
-/** Throws if the column `axis` is not sorted, or if it has no header and seems to hold an index or a time. */
+/**
+ * Throws if the frequency column is not sorted. Without a header, also throws if it seems to hold row numbers or times.
+ */
 function checkAxis(axis: number, header: Headings | undefined, { columns, candidates, lines }: Evidence): void {
   const stray = findStrayRow(columns[axis]);
   if (stray >= 0)
@@ -130,7 +146,10 @@ function otherColumns(columns: readonly Column[], axis: number): number[] {
   return [...columns.keys()].filter((index) => index !== axis);
 }
 
-/** Returns the values of the option `column` that select these columns, and the first few of them as text. */
+/**
+ * Describes columns for an error. `choices` has the value of the option `column` that selects each of them. `list` has
+ * the first 16 of those values as text.
+ */
 function describeColumns(indices: readonly number[], headings?: Headings): { choices: unknown[]; list: string } {
   const choices = indices.slice(0, LIMITS.bands).map((index) => {
     const name = headings?.cells[index];
@@ -149,7 +168,7 @@ function askForColumn({ lines: [line] }: Evidence, indices: readonly number[], h
 }
 
 function statedGain(axis: number, header: Headings | undefined, { columns, candidates, stated }: Evidence): number {
-  // The caller may use a heading from any line, even from one that does not name the frequency.
+  // The option `column` may match a heading in any candidate line, even a line that does not name the frequency.
   const named = [...(header ? [header] : []), ...candidates].map((headings) => indexOfHeading(headings, stated));
   const index = typeof stated === 'number' ? stated : named.find((found) => found >= 0);
   const others = otherColumns(columns, axis);
@@ -158,22 +177,28 @@ function statedGain(axis: number, header: Headings | undefined, { columns, candi
   return refuse('column', stated, `one of ${list}`, choices);
 }
 
-/** Returns the only column that the header allows as the gain. Throws if there are several, or none. */
+/** Returns the gain column according to the header. Throws unless exactly one heading can be a gain. */
 function namedGain(axis: number, header: Headings, evidence: Evidence): number {
   const { columns } = evidence;
-  // In a title such as `Frequency response data`, the last word is not a second column of gains.
+  // The title `Frequency response data` splits into three headings. Take the column under `response`, instead of asking
+  // the user to choose between `response` and `data`.
   if (!header.isDelimited && /^response$/i.test(header.cells[axis + 1])) return axis + 1;
   const others = otherColumns(columns, axis);
   const isRowNumber = (index: number): boolean =>
     index < axis && others.length > 1 && isIndex(columns[index]) && !namesGain(header.cells[index]);
   const gains = others.filter((index) => !NO_GAIN.test(header.cells[index]) && !isRowNumber(index));
-  // Prose such as `frequency, phase, and so on` must not select the third column.
+  // If the gain does not directly follow the frequency, the line must look like a real header. Otherwise a sentence
+  // such as `frequency, phase, and so on` would select the third column.
   const isClear = ([gain]: number[]): boolean =>
     gain === axis + 1 || header.isDelimited || isOneWord(header.cells[gain]) || namesGain(header.cells[gain]);
   return gains.length === 1 && isClear(gains) ? gains[0] : askForColumn(evidence, others, header);
 }
 
-/** Returns the column after the frequency, unless a line of headings such as `x,phase,dB` calls that column the phase. */
+/**
+ * Returns the gain column of a table in which no line names the frequency. This is normally the column after the
+ * frequency. If a line such as `x,phase,dB` labels that column as the phase, the line's other headings decide, or the
+ * function throws.
+ */
 function nextColumn(axis: number, evidence: Evidence): number {
   const { columns, candidates, lines } = evidence;
   if (axis === columns.length - 1) refuseTaps(lines[0]);

@@ -44,7 +44,7 @@ const TYPES: readonly (readonly [BiquadKind, RegExp, number?])[] = [
   ['notch', /^(NO|NOTCH)Q?$/, 30],
   ['allpass', /^(AP[12]?|ALLPASS)$/, 1],
 ];
-/** The slope of a shelf filter whose line states neither a Q nor a slope. */
+/** The default shelf slope S, for a line that states neither a Q nor a slope. S = 1 corresponds to 12 dB per octave. */
 const DEFAULT_SLOPE = 0.9;
 const MAX_ORDER = 64;
 const LONGEST_LINE = 4000;
@@ -65,9 +65,9 @@ export function parseValue(word: string, line: Line): number {
 }
 
 /**
- * Decides whether `Fc 8.000` means 8000 Hz in this file. REW writes thousands that way and Equalizer APO reads them
- * that way, but other programs print three decimals. Returns false if reading thousands would put any filter above 24
- * kHz.
+ * Returns whether `Fc 8.000` means 8000 Hz in this file. REW and Equalizer APO use the point as a thousands separator
+ * there, but other programs print three decimals. The thousands separator is assumed, unless that would put any filter
+ * of the file above 24 kHz.
  */
 export function groupsThousands(lines: readonly Line[]): boolean {
   return lines.every(({ text }) => {
@@ -116,7 +116,8 @@ export function parseFilter(settings: string, line: Line, dialect: Dialect): Fil
     refuseLine(line, 'is not a known filter. It needs ON, a type such as PK, LSC, HSC, LP, HP, BP or NO, and Fc');
   const missing = (what: string): never => refuseLine(line, `has no ${what}. Add it, or turn the filter OFF`);
   const { FC = missing('Fc'), GAIN, Q, BW } = parseParameters(text.slice(head.length), line, dialect);
-  // REW calls a peak BP for some equalizers. Equalizer APO reads the same line as a band-pass, and ignores the gain.
+  // A BP filter with a gain is ambiguous. For some equalizers, REW writes BP to mean a peaking filter. Equalizer APO
+  // reads the same line as a band-pass, and ignores the gain.
   if (kind === 'bandpass' && (GAIN || (GAIN === 0 && dialect.isFromRew)))
     refuseLine(line, 'may be a peak or a band-pass. Change BP to PK for a peak, or remove the Gain for a band-pass');
   const isShelf = kind.endsWith('Shelf');
@@ -142,7 +143,8 @@ export function parseFilter(settings: string, line: Line, dialect: Dialect): Fil
       `lies at ${Math.round(centre)} Hz, outside 0 to ${sampleRate / 2} Hz. Fix the frequency, or set sampleRate to the rate that the file was made for`,
       centre > 0 ? { option: 'sampleRate' } : undefined,
     );
-  // The Nyquist frequency warps to infinity, so a filter there has its gain at 0 Hz everywhere, as in BiquadFilterNode.
+  // A filter at the Nyquist frequency has a constant gain, as in BiquadFilterNode. The bilinear transform maps that
+  // frequency to infinity, so the gain everywhere is the analog filter's gain at 0 Hz.
   if (centre === sampleRate / 2) {
     const gain = analogGain(analogBiquad(kind, 1, gainDb), 0);
     return { gain: () => gain, frequencies: [] };

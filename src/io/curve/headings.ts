@@ -1,4 +1,7 @@
-/** Splits the text above a table into headings, and recognizes what a heading names. */
+/**
+ * Splits the lines above a table into column headings, and recognizes headings for frequency, gain and other
+ * quantities.
+ */
 
 import { unquote } from '../text/cells.js';
 import type { Line } from '../text/lines.js';
@@ -10,13 +13,18 @@ export interface Headings {
   readonly line: number;
   /** The heading of each column of numbers. */
   readonly cells: readonly string[];
-  /** The index of the cell that is just a name for frequency, or -1. */
+  /** The index of the heading that names the frequency, such as `Freq (Hz)`, or -1 if there is none. */
   readonly axis: number;
-  /** True if the line is written like a row of a CSV file, and not like prose. */
+  /**
+   * True if commas, semicolons or tabs separate the cells as in a CSV file. False for a sentence, or if only spaces do.
+   */
   readonly isDelimited: boolean;
 }
 
-/** The ways to split a line. A space before a bracket, and in the last pattern before a unit, is inside a cell. */
+/**
+ * The separators that are tried for splitting a line into headings. The last two split at white space, but keep a
+ * bracket with the word before it, as in `Freq (Hz)`. The last one also keeps a bare unit, as in `Freq in Hz`.
+ */
 const SEPARATORS = [
   /[;\t|]/,
   /,/,
@@ -24,7 +32,7 @@ const SEPARATORS = [
   /\s+(?![\s([])/,
   /\s+(?![\s([/]|in\b|(?:k?hz|db|deg\w*)\b)(?<!(?:\bin|\/)\s)/i,
 ];
-/** Matches what distinguishes a sentence from a list of headings: a phrase in lower case, or a final full stop. */
+/** Matches signs that a line is a sentence: two lower-case words that start a clause, or punctuation at the end. */
 const SENTENCE = /(^|[,;] )[a-z]+ [a-z`]|[.,:]\s*$/;
 const LONGEST_LINE = 4000;
 /** The number of lines above a table that are searched for its header. */
@@ -59,13 +67,19 @@ export function namesGain(heading: string): boolean {
   return GAIN.test(words) || /^(\p{L}[\p{L}\d]* ){0,2}db ?(spl|fs|[a-z])?$/u.test(words);
 }
 
-/** Returns whether each cell is a quantity or a unit. An empty cell counts, because pandas gives one to its index. */
+/**
+ * Returns whether every heading names a quantity or a unit, such as `Freq`, `Phase` or `dB`. An empty heading is
+ * accepted too, because pandas writes one above its row numbers.
+ */
 export function namesOnlyQuantities({ cells }: Pick<Headings, 'cells'>): boolean {
   const isOther = (word: string): boolean => OTHER_QUANTITY.test(word);
   return cells.every((cell) => namesFrequency(cell) || namesGain(cell) || plainWords(cell).split(' ').every(isOther));
 }
 
-/** Returns whether a sorted column starts below 10 and ends below 1000, as frequencies in kHz do. */
+/**
+ * Returns whether a sorted column could be frequencies in kHz: its lowest value is below 10, and its highest below
+ * 1000.
+ */
 function mayBeKilohertz(rows: Table['rows'], column: number): boolean {
   const ends = [rows[0].values[column], rows[rows.length - 1].values[column]];
   return Math.min(...ends) < 10 && Math.max(...ends) < 1000;
@@ -80,21 +94,25 @@ function splitHeadings({ number, text }: Line, { rows, isNumeric }: Table): Head
     .flatMap((cells) => [
       cells.filter(Boolean),
       cells,
-      // pandas and R print no heading above their index.
+      // pandas and R print no heading above their row numbers, so also try the line with an empty first heading.
       hasIndex && cells.length > 1 ? ['', ...cells] : [],
       cells.length === isNumeric.length ? cells.filter((_, index) => isNumeric[index]) : [],
     ])
     .filter((cells) => cells.length === rows[0].values.length)
     .map((cells) => {
       const axis = cells.findIndex(namesFrequency);
-      // A line of prose can begin with `kHz, and`. That word is not the unit of frequencies that look like Hz.
+      // A wrapped sentence can begin with `kHz, and`. Do not take that `kHz` as a heading, unless the numbers in the
+      // column are small enough to be in kHz.
       const isProse = !isDelimited && !namesOnlyQuantities({ cells }) && !isFrequencyWord(cells[axis] ?? '');
       const isStrayUnit = isProse && /khz/i.test(cells[axis] ?? '') && !mayBeKilohertz(rows, axis);
       return { line: number, cells, isDelimited, axis: isStrayUnit ? -1 : axis };
     });
 }
 
-/** If `units` is a line of units under a line of names, returns the two joined, such as `Frequency (kHz)`. */
+/**
+ * Merges a header of two lines. If `units` is a line such as `kHz dB` below a line such as `Frequency Level`, returns
+ * headings such as `Frequency (kHz)`. Otherwise returns `units` unchanged.
+ */
 function withNames(units: Headings, _index: number, all: readonly Headings[]): Headings {
   if (!/^\W*k?hz\W*$/i.test(units.cells[units.axis] ?? '')) return units;
   const names = all.find(({ line, axis }) => line < units.line && line >= units.line - 2 && axis === units.axis);

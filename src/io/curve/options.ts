@@ -17,7 +17,7 @@ export interface CurveOptions {
   column?: string | number;
   /**
    * The meaning of `Fc` in an `LS` or `HS` filter that has a Q or a slope. Default `'corner'`, as in Equalizer APO. Use
-   * `'center'` for files from AutoEq.
+   * `'center'` for older AutoEq files, which write `LS` and `HS`. Newer ones write `LSC` and `HSC`, and need no option.
    */
   shelfFrequency?: 'corner' | 'center';
   /** The decimal mark in a table. By default it is detected from the numbers. */

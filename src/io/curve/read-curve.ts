@@ -59,7 +59,7 @@ export function readCurve(source: Bytes | string, options: CurveOptions = {}): F
   checkCurveOptions(options);
   const text = textOf(source);
   for (const { rows } of largeBlocks(text, MAX_POINTS)) checkRowCount(rows);
-  // A header may be the last of any number of comments.
+  // Keep far more comments than `Notes` does by default, because the table's header may be the last of many comments.
   const notes = new Notes(MAX_POINTS);
   const lines = withoutUnits(splitLines(text, notes));
   const isTable = !lines.some(isSetting) && lines.some(isRow);

@@ -11,7 +11,9 @@ import { isTitle } from '../text/titles.js';
 export interface Table {
   /** The numbers of each row. All rows have the same length. */
   readonly rows: readonly TextRow[];
-  /** For each cell of a row as it is written, whether it holds numbers. It is false for notes and empty columns. */
+  /**
+   * For each column in the file, whether it holds numbers. False for an empty column and for a column of text notes.
+   */
   readonly isNumeric: readonly boolean[];
 }
 
@@ -26,7 +28,7 @@ const HERTZ_AND_DECIBELS = /^\s*[\d.,]+ ?hz[\s,;|]+[-+]?\d[\d.,]* ?db\s*$/i;
 /** Matches what stands in place of a number, such as `NaN`, `?`, or a spreadsheet's `#REF!` and `####`. */
 const PLACEHOLDER = new RegExp(String.raw`^([-+]?${MISSING_NUMBER}\.?|\?+|#.*)$`, 'i');
 
-/** Returns whether a column counts the rows, from 0 or from 1. */
+/** Returns whether a column holds row numbers: 0, 1, 2, … or 1, 2, 3, …. */
 export const isIndex = (values: readonly number[]): boolean =>
   values.length > 1 && (values[0] === 0 || values[0] === 1) && values.every((value, row) => value === values[0] + row);
 
@@ -57,16 +59,22 @@ export function isRow({ text }: Line): boolean {
   return words.some(isNumber) && words.every((word) => isNumber(word) || PLACEHOLDER.test(word));
 }
 
-/** Returns the lines from the first row to the last. Text between the rows is kept, so that it is reported. */
+/**
+ * Returns the lines from the first row to the last. Text between the rows is included, so that parsing throws for it.
+ */
 function findBody(lines: readonly Line[]): Line[] {
   const [first, last] = [lines.findIndex(isRow), lines.findLastIndex(isRow)];
-  // A short line such as `40 oops` would be a title above the table. Directly below it, it is a damaged row.
+  // `isRow` takes a line such as `40 oops` for a title. Directly below the table, such a short line is more likely a
+  // damaged row. Include it, so that parsing throws for it.
   const next = wordsOf(lines[last + 1]?.text ?? '');
   const isDamaged = isNumber(next[0] ?? '') && next.length <= wordsOf(lines[last].text).length + 1;
   return lines.slice(first, last + (isDamaged ? 2 : 1));
 }
 
-/** Throws if only the first or last row has words after its numbers, and it reads like prose: `8, 16, and so on`. */
+/**
+ * Throws if the first or last row may really be a sentence that begins with numbers, such as `8, 16, and so on`. The
+ * check applies only if no other row has words.
+ */
 function checkIsNoSentence(body: readonly Line[]): void {
   const worded = body.filter(({ text }) => /\p{L}{2}/u.test(text));
   const [line] = worded;
@@ -74,7 +82,10 @@ function checkIsNoSentence(body: readonly Line[]): void {
     refuseLine(line, 'may be a row or a remark. Begin it with # if it is a remark, or else remove its words');
 }
 
-/** Removes the columns that are empty in every row. `isFilled` is empty if there is no such column. */
+/**
+ * Removes the columns that are empty in every row. `isFilled` says for each original column whether it was kept. If the
+ * first row has no empty cell, nothing is removed, and `isFilled` is an empty array.
+ */
 function withoutEmptyColumns(body: Line[]): { lines: Line[]; isFilled: boolean[] } {
   const separator = detectSeparator(body, '.');
   if (!separator || body[0].text.split(separator).every(unquote)) return { lines: body, isFilled: [] };
@@ -82,7 +93,8 @@ function withoutEmptyColumns(body: Line[]): { lines: Line[]; isFilled: boolean[]
   for (const { text } of body)
     for (const [index, cell] of text.split(separator).entries()) isFilled[index] ||= unquote(cell) !== '';
   const keepFilled = (text: string): string[] => text.split(separator).filter((_, index) => isFilled[index]);
-  // Without its other separators, a row such as `20,5;` would have a comma that looks like a separator.
+  // End each row with the separator. If only one cell remained, as in `20,5`, its decimal comma would otherwise be
+  // taken for the separator.
   const end = separator === ',' ? '' : separator;
   return {
     lines: body.map(({ number, text }) => ({ number, text: keepFilled(text).join(separator) + end })),
@@ -104,11 +116,11 @@ function checkWidth(rows: readonly TextRow[]): void {
     );
 }
 
-/** Parses the table in `lines`, of which at least one is a row. */
+/** Parses the table in `lines`. At least one of the lines must satisfy `isRow`. */
 export function parseRows(lines: readonly Line[], givenDecimal: string | undefined): Table {
   const body = findBody(lines);
   checkRowCount(body.length);
-  // A row has at least two numbers. If there is no other separator, a comma must therefore be the separator.
+  // A row has at least two numbers. So if nothing but commas separates the numbers, the decimal mark must be a point.
   const hasSeparator = body.some(({ text }) => /\S[\s;|"]{1,40}[-+.\d]/.test(text));
   const decimal = givenDecimal ?? (hasSeparator ? undefined : '.');
   const { lines: filled, isFilled } = withoutEmptyColumns(body);

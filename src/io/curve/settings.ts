@@ -29,7 +29,7 @@ const FILTER = /^\s*"?(filter[\s\d]{0,12}:\s*(on|off)\b|graphiceq\s*:\s*[-+.,\d]
 const PREAMP = /^\s*preamp\s*:\s*[-+.,\d]/i;
 /** Matches a misspelt or incomplete command. */
 const LIKE_COMMAND = /\bfc\s{0,40}\d|^\s*(preamp|graphic ?eq)\b/i;
-/** Matches the type of a filter, as other programs write it. */
+/** Matches the name of a filter type in the syntax of other equalizers, such as `Peaking` or `low shelf`. */
 const OTHER_TYPE = /\b(peak(ing)?|bell|notch|(low|high|band|all)[ _-]?(shelf|pass|cut)|pk|peq|[lh][sp][cq]?)\b/i;
 /** Matches a word that labels a filter or one of its values. */
 const FILTER_WORD = /(?<![a-z])(filter|band|type|on|freq(uency)?|f|gain|g|q|bw|oct|k?hz|db)(?![a-z])/gi;
@@ -51,7 +51,10 @@ function countNumbers({ text }: Line): number {
   return text.slice(0, 400).match(/(?<![\w.])\d+([.,]\d+)?/g)?.length ?? 0;
 }
 
-/** Returns whether a line that is not a command may hold a filter or points. Ignoring it would give a wrong curve. */
+/**
+ * Returns whether a line that is not a command looks like a filter or a row of numbers. The caller refuses such a line,
+ * because ignoring it could give a wrong curve.
+ */
 function mayHoldGains(line: Line): boolean {
   const text = line.text.slice(0, 400);
   const isOtherFilter = OTHER_TYPE.test(text) && !/\p{L}/u.test(text.replace(OTHER_TYPE, '').replace(FILTER_WORD, ''));
@@ -66,8 +69,9 @@ function refuseOtherForm(line: Line): never {
 }
 
 /**
- * Throws if a file has no filter in a known syntax, but has a gain or several numbers outside its commands. Its filters
- * are then in another program's syntax, and its `Preamp` alone would give a flat curve.
+ * Throws if the file seems to describe its filters in another program's syntax. The sign is that no line is a known
+ * filter command, while other lines have a gain or several numbers. Without this check, only the file's `Preamp` would
+ * be read, and the result would be a flat curve.
  */
 function checkForm(lines: readonly Line[]): void {
   if (lines.some((line) => isFilter(line) || /\b(on|off)\s.{0,40}\bfc\b/i.test(line.text))) return;
@@ -77,7 +81,10 @@ function checkForm(lines: readonly Line[]): void {
   if (first && (second || countNumbers(first) > 1 || GAIN.test(first.text))) refuseOtherForm(first);
 }
 
-/** Returns the line number at which REW's header ends, or 0. The header ends with the name of the measurement. */
+/**
+ * Returns the number of the last line of the header that REW writes, or 0 if the file has no such header. That line is
+ * the name of the measurement, which follows the `Equaliser:` line.
+ */
 function endOfRewHeader(lines: readonly Line[]): number {
   const equaliser = lines.findIndex(({ text }) => /^\s*equali[sz]er\s*:/i.test(text));
   if (equaliser < 0 || lines.slice(0, equaliser).some(isSetting)) return 0;
@@ -93,7 +100,7 @@ function channelIndex(name: string): number {
 
 const channelWords = (names: string): string[] => names.match(/[^\s,]+/g) ?? [];
 
-/** Returns the values of the option `channel` that the file's `Channel` lines suggest. Left and right are always there. */
+/** Returns the choices to offer for the option `channel`: L, R, and any other channel that a `Channel` line names. */
 function channelChoices(lines: readonly Line[]): (string | number)[] {
   const named = lines.map(parseCommand).flatMap(([name, names]) => (name === 'channel' ? channelWords(names) : []));
   const indices = [...new Set([0, 1, ...named.map(channelIndex)])].filter((index) => index >= 0);
@@ -144,7 +151,8 @@ function parseCommand(line: Line): [name: string, settings: string] {
     const [, name = '', settings = ''] = COMMAND.exec(line.text) ?? [];
     return [name.toLowerCase(), settings];
   }
-  // An empty cell is visible only in a tab-separated row. With spaces, the filter type tells which values are present.
+  // In a tab-separated row, Fc, Gain and Q each have a cell, even if it is empty. In a space-separated row, an empty
+  // cell disappears, so the filter type decides whether the row has a gain.
   const values = cells.includes('\t') ? cells.split('\t').slice(1) : cells.trim().split(/\s+/);
   const names = cells.includes('\t') || /^(pk|modal|[lh]s)/i.test(type) ? ['Fc', 'Gain', 'Q'] : ['Fc', 'Q'];
   const parameters = names.map((name, index) => (values[index]?.trim() ? `${name} ${values[index]}` : ''));

@@ -1,4 +1,7 @@
-/** Adds the gains of a preamp, graphic equalizers and filters into one curve. */
+/**
+ * Adds the gains of a preamp, graphic equalizers and filters into one curve. A curve is a list of points, joined by
+ * straight lines on a plot of dB against log frequency. "Straight" and "curved" in this file refer to that plot.
+ */
 
 import type { MagnitudeResponse } from '../../design/biquads.js';
 import { Curve, type FrequencyCurve, GAIN_RANGE, logGrid } from '../../design/curve.js';
@@ -8,8 +11,8 @@ import type { Filter } from './filter-line.js';
 /** The lowest frequency at which the filters are evaluated, in Hz. */
 const LOWEST = 5;
 /**
- * The lower limit for the combined gain of the filters, in dB. An FIR filter would need infinitely many taps to follow
- * a notch all the way down.
+ * The combined gain of the filters is raised to at least this many dB. A notch's true gain falls to minus infinity,
+ * which no FIR filter of finite length can reproduce.
  */
 const DEEPEST = -100;
 /**
@@ -17,15 +20,18 @@ const DEEPEST = -100;
  * curve.
  */
 const TOLERANCE = 0.01;
-/** Up to this many filters are evaluated at every point. With more, the work would grow with the square of their count. */
+/**
+ * With up to this many filters, every filter is evaluated exactly at every point. With more, some gains are
+ * interpolated. Each filter adds points, so exact evaluation takes time proportional to the square of the filter count.
+ */
 const FEW_FILTERS = 32;
 
 /** The filters' gains at one frequency. */
 interface Sample {
   readonly frequency: number;
-  /** The linear gain of each filter that is still evaluated. */
+  /** The linear gain of each filter that is evaluated exactly at this frequency. */
   readonly gains: readonly number[];
-  /** The sum of the gains of all other filters, in dB. */
+  /** The summed gain in dB of the remaining filters, which are interpolated. */
   readonly restDb: number;
 }
 
@@ -39,7 +45,10 @@ function totalDb({ gains, restDb }: Sample): number {
   return Math.max(DEEPEST, restDb + toDecibels(gains.reduce((product, gain) => product * gain, 1)));
 }
 
-/** Moves the gain of each filter that is not marked in `isCurved` into `restDb`. */
+/**
+ * Returns a copy of the sample in which only the filters marked in `isCurved` stay in `gains`. The gains of the others
+ * are added to `restDb`, so that they are interpolated from then on.
+ */
 function keepCurved({ frequency, gains, restDb }: Sample, isCurved: readonly boolean[]): Sample {
   return {
     frequency,
@@ -49,11 +58,15 @@ function keepCurved({ frequency, gains, restDb }: Sample, isCurved: readonly boo
 }
 
 /**
- * Returns the filters' combined gain. Each interval of `grid` is bisected until straight lines are within `TOLERANCE`
- * of the gain. Among many filters, one whose own gain is straight across an interval is interpolated inside it.
+ * Returns the filters' combined gain as a curve. It starts with a point at each frequency of `grid`. Each interval is
+ * then halved repeatedly, until the straight line across it is within `TOLERANCE` of the true gain at its middle.
+ *
+ * With more than `FEW_FILTERS` filters, a filter whose own gain is straight across an interval is not evaluated again
+ * inside that interval. Its gain is interpolated instead.
  */
 function traceFilters(grid: readonly number[], all: readonly MagnitudeResponse[]): FrequencyCurve {
-  // All interpolated filters together may be off by a tenth of the tolerance.
+  // A filter counts as straight if its power gain at the middle of an interval has a relative error below this limit.
+  // The limit keeps the summed error of all the filters below a tenth of `TOLERANCE`.
   const straightness = 10 ** (TOLERANCE / 10 / all.length / 10) - 1;
   const points: FrequencyCurve = [];
   const bisect = (low: Sample, high: Sample, responses: readonly MagnitudeResponse[]): void => {
@@ -82,7 +95,10 @@ function traceFilters(grid: readonly number[], all: readonly MagnitudeResponse[]
   return points;
 }
 
-/** Adds one or more curves. They are added in pairs, so that no curve is evaluated at the points of all the others. */
+/**
+ * Returns the sum of one or more curves. Each half of the list is summed first, recursively. That is faster than
+ * evaluating every curve at the points of every other curve.
+ */
 function addCurves(curves: readonly Curve[]): Curve {
   if (curves.length === 1) return curves[0];
   const half = curves.length >> 1;

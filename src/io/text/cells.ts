@@ -1,4 +1,4 @@
-/** Splits lines of numbers into cells. A comma can be the separator or the decimal mark, so both are detected. */
+/** Splits lines of numbers into cells. Detects the separator and the decimal mark, either of which can be a comma. */
 import { checkExtent, LIMITS } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line } from './lines.js';
@@ -29,8 +29,9 @@ export function detectSeparator(lines: readonly Line[], decimal: string): string
 
 function splitCells(text: string, separator: string | undefined, decimal: string): string[] {
   const most = LIMITS.tapsPerRow + 3;
-  // Hand-aligned columns may use tabs on some lines and spaces on others. A line such as `1 000` stays in one cell,
-  // because its space may be a thousands separator.
+  // Split at white space if there is no separator. Do the same for a line without tabs in a tab-separated file, because
+  // hand-aligned columns may mix tabs and spaces. The exception is a line such as `1 000`, whose space may be a
+  // thousands separator.
   if (
     !separator ||
     (separator === '\t' && !text.includes('\t') && !/^\s*[-+]?\d{1,3}( \d{3})+([.,]\d*)?\s*$/.test(text))
@@ -79,8 +80,8 @@ const NOTE = new RegExp(String.raw`[,;\t|] {0,40}"?(?!${MISSING_NUMBER}\b|.[.,]?
 
 /**
  * Parses a table whose last column holds text notes, and returns the rows without the notes. Returns `undefined` if
- * there are no notes. Also returns `undefined` if removing the text leaves rows of unequal length, because the text
- * then stands in place of a number and must be reported.
+ * there are no notes. Also returns `undefined` if removing the text leaves rows of unequal length. In that case the
+ * text has replaced a number, and the caller's normal parsing throws for it.
  */
 export function parseCellsBeforeNotes(lines: readonly Line[], decimal: string | undefined): TextRow[] | undefined {
   const cut = lines.map(({ number, text }) => ({ number, text: text.slice(0, NOTE.exec(text)?.index) }));

@@ -16,8 +16,8 @@ export function isCoe(lines: readonly Line[]): boolean {
 }
 
 /**
- * Returns the name of each statement and the lines of its value. Text after a semicolon is a comment, unless it starts
- * another statement.
+ * Splits the file into its `name = value;` statements, and returns each name with the lines of its value. Text after a
+ * semicolon is a comment, unless it starts another statement.
  */
 function parseStatements(lines: readonly Line[]): { name: string; parts: Line[] }[] {
   const statements: { name: string; parts: Line[] }[] = [];

@@ -34,7 +34,8 @@ function decodeNarrow(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    // The file uses an 8-bit code page. Any code page will do, because all of them encode digits and punctuation alike.
+    // The bytes are not UTF-8, so assume an 8-bit code page. It does not matter which, because all of them encode
+    // digits and punctuation alike.
     return new TextDecoder('windows-1252').decode(bytes);
   }
 }

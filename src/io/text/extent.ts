@@ -1,6 +1,7 @@
 /**
- * Counts the numbers in a long text without parsing them, so that a text over a limit is refused before memory is
- * allocated for its lines. The counts are never too high. The parsers check the exact counts later.
+ * Counts the numbers in a long text without parsing them. A text with too many numbers can then be refused before
+ * memory is allocated for its lines. The counts are lower bounds, so a valid text is never refused here. The parsers
+ * check the exact counts later.
  */
 
 import { checkExtent, LIMITS } from '../../shared/checks.js';
@@ -10,7 +11,7 @@ import { isTitle } from './titles.js';
 export interface Block {
   readonly rows: number;
   readonly numbers: number;
-  /** The most numbers that certainly belong to one row or one list. */
+  /** A lower bound on the count of numbers in the longest row or bracketed list. */
   readonly longest: number;
 }
 
@@ -24,7 +25,10 @@ const [LINE_FEED, RETURN, QUOTE, COMMA, ZERO, NINE, SEMICOLON, BAR] = Array.from
 const isDigit = (code: number): boolean => code >= ZERO && code <= NINE;
 const isSeparator = (code: number): boolean => code <= QUOTE || code === SEMICOLON || code === BAR;
 
-/** Counts the rows and numbers of a block. In a list, a row ends at a semicolon and not at the end of a line. */
+/**
+ * Counts the rows and numbers in `text`. If it is a bracketed list (`isList`), semicolons end rows, and line breaks do
+ * not.
+ */
 function measure(text: string, isList: boolean): Block {
   let [rows, numbers, longest, inRow] = [0, 0, 0, 0];
   let [inNumber, hasComma, commasSeparate] = [false, false, text.includes('.')];
@@ -34,7 +38,8 @@ function measure(text: string, isList: boolean): Block {
       if (!inNumber) inRow++;
       inNumber = true;
     } else if (code === COMMA && !commasSeparate && inNumber && isDigit(text.charCodeAt(at + 1))) {
-      // One comma between digits may be a decimal mark. A second one shows that both are separators.
+      // One comma between digits may be a decimal mark, as in `1,5`. A second one, as in `1,5,2`, shows that commas
+      // separate the numbers.
       if (hasComma) [inRow, inNumber, commasSeparate] = [inRow + 1, false, true];
       hasComma = true;
     } else if (code === COMMA || isSeparator(code)) {
@@ -52,7 +57,10 @@ function measure(text: string, isList: boolean): Block {
   return { rows, numbers, longest };
 }
 
-/** Removes the lines at the start of a block that are titles, such as a date, or that state the count `limit`. */
+/**
+ * Removes leading lines that consist of digits but are not taps, so that they are not counted. Such a line is a title,
+ * such as a date, or the tap count of a file that has exactly `limit` taps.
+ */
 function withoutTitles(block: string, limit: number): string {
   const lines = block.slice(0, 1000).match(/[^\r\n]*[\r\n]+/g) ?? [];
   const titles = lines.findLastIndex((line) => isTitle(line) || Number(line) === limit) + 1;
@@ -68,7 +76,7 @@ export function* largeBlocks(source: string, limit: number): Generator<Block> {
     if (/[[{(]/.test(text[index - 1] ?? '')) {
       yield measure(block, true);
     } else {
-      // A line that the block shares with other text may be a title or a remark.
+      // Leave out the block's first and last line if they also have other text, because they may be titles or remarks.
       const start = index > 0 ? block.search(/[\r\n]/) + 1 : 0;
       const end = index + block.length < text.length ? block.lastIndexOf('\n') + 1 : block.length;
       yield measure(withoutTitles(block.slice(start, end), limit), false);
@@ -80,7 +88,7 @@ export function* largeBlocks(source: string, limit: number): Generator<Block> {
 export function checkTapCount(text: string): void {
   for (const { rows, numbers, longest } of largeBlocks(text, LIMITS.tapsPerRow)) {
     checkExtent(1, Math.max(1, rows, longest));
-    // One number in each row may be an index.
+    // Subtract one number for each row, because the first column may hold row numbers and not taps.
     if (numbers - rows > LIMITS.tapsInAll) checkExtent(1, numbers - rows);
   }
 }

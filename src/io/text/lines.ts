@@ -9,14 +9,16 @@ export interface Line {
   readonly text: string;
 }
 
-/** Throws an error that quotes `line`. `problem` continues the sentence, and says how to fix it. */
+/**
+ * Throws an error of the form "Line 3, 'its text', <problem>." `problem` should also tell the user how to fix the line.
+ */
 export function refuseLine({ number, text }: Line, problem: string, details?: BinfoldErrorDetails): never {
   return refuseFile(`Line ${number}, ${show(text.trim())}, ${problem}.`, { ...details, line: number });
 }
 
 /**
- * Limits on the number and length of the notes that are kept. Real headers are short, and the limits keep searches in
- * the notes fast for any input.
+ * The most lines that `Notes` keeps by default, and the most characters that it keeps of each. Real file headers are
+ * shorter than this. The limits keep the searches fast for any input.
  */
 const MAX_NOTES = 256;
 const LONGEST_NOTE = 256;

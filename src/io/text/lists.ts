@@ -2,9 +2,9 @@
 import { checkExtent, LIMITS } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
+import { refuseFrequencyResponse, refuseRecursive } from './metadata.js';
 import { parseNumber, type TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
-import { refuseFrequencyResponse, refuseRecursive } from './statements.js';
 
 /** The contents of one outermost pair of brackets. Each nested list is one row. */
 interface List {
@@ -15,9 +15,9 @@ interface List {
 }
 
 /**
- * Matches a bracket that opens a list of numbers. A bracket directly after a name is a subscript, and does not match. A
- * round bracket matches only if two numbers or the end of the line follow it, so that a remark such as `(2 ms)` does
- * not.
+ * Matches a bracket that opens a list of numbers. A bracket directly after a name does not match, because it is a
+ * subscript. A round bracket matches only if two numbers or the end of the line follow it. That excludes a remark such
+ * as `(2 ms)`.
  */
 const OPENING =
   /(?<![\w\]] {0,3})[[{](?= {0,40}(?:$|"?[-+]?\.?\d|np\.|[[{]|\(\w+\)))|(?<=(?:^|=|\b(?:c|of)) {0,3})\((?= {0,40}(?:$|[-+]?[\d.][\w.+-]{0,80} ?, ?[-+.\d]))/g;
@@ -30,8 +30,9 @@ function nextOpening(text: string, from: number): number {
 }
 
 export function hasLists(lines: readonly Line[]): boolean {
-  // Brackets may also be part of a title. In that case the last line of data is a plain number, with no closing
-  // bracket.
+  // An opening bracket is not enough, because a title above plain numbers may contain one. So also require one of two
+  // signs of source code: the last line of data has a closing bracket or a word, or a bracket starts a line or follows
+  // `=` or `(`.
   const last = lines.findLast(({ text }) => /[\d\]})]/.test(text));
   return (
     lines.some(({ text }) => nextOpening(text, 0) >= 0) &&

@@ -19,7 +19,10 @@ export function toNumber(word: string, decimal = '.'): number {
 
 export const isNumber = (word: string): boolean => !Number.isNaN(toNumber(word));
 
-/** Splits the start of a line at every separator and quote. A number with a decimal comma becomes two words. */
+/**
+ * Splits the first 400 characters of a line at every separator and quote. A number with a decimal comma becomes two
+ * words.
+ */
 export function wordsOf(text: string): string[] {
   return text.slice(0, 400).match(/[^\s,;|"'=]+/g) ?? [];
 }

@@ -13,7 +13,10 @@ export interface TextOptions {
   indexColumn?: boolean;
 }
 
-/** Each option with its values, as the checks accept them and as errors offer them. */
+/**
+ * The name and the allowed values of each option. Validation uses these constants, and errors report them to the
+ * caller.
+ */
 export const DECIMAL_OPTION = { option: 'decimal', choices: ['.', ','] } as const;
 export const LAYOUT_OPTION = { option: 'layout', choices: ['columns', 'rows', 'list'] } as const;
 export const INDEX_OPTION = { option: 'indexColumn', choices: [true, false] } as const;

@@ -8,10 +8,10 @@ import { isCoe, parseCoe } from './coe.js';
 import { checkTapCount } from './extent.js';
 import { type Line, Notes, splitLines } from './lines.js';
 import { hasLists, parseLists } from './lists.js';
+import { checkIsNoSetting, checkReal, checkStatedLength, statedRate } from './metadata.js';
 import type { TextRow } from './numbers.js';
 import type { TextOptions } from './options.js';
 import { findSection } from './sections.js';
-import { checkIsNoSetting, checkReal, checkStatedLength, statedRate } from './statements.js';
 import { arrange } from './table.js';
 
 /** Returns whether the lines are one list wrapped over several lines: every line except the last ends in a comma. */
@@ -21,7 +21,7 @@ function isWrapped(lines: readonly Line[]): boolean {
   );
 }
 
-/** Removes the first row if it is the number of taps that follow, which some programs write. */
+/** Removes the first row if it only states how many taps follow. Some programs write such a count. */
 function withoutCount(rows: TextRow[]): TextRow[] {
   const taps = rows.slice(1);
   const counts = rows[0].values.length === 1 && rows[0].values[0] === taps.length && taps.length >= 8;
@@ -40,8 +40,8 @@ function parseNumbers(lines: Line[], notes: Notes, options: TextOptions): Impuls
   }
   const section = findSection(lines, notes);
   const implied = section.areChannels ? 'rows' : isWrapped(section.lines) ? 'list' : undefined;
-  // A list whose last item is a word would look like a table with a note. So in a list, notes are accepted only if
-  // there is a header.
+  // Decide whether text at the end of a line may be a column of notes. In a list of taps without a header, it may not:
+  // a word there is probably a damaged tap, and must cause an error.
   const noted = implied && !section.header ? undefined : parseCellsBeforeNotes(section.lines, options.decimal);
   if (noted) return arrange(noted, section.header.replace(/[,;\t][^,;\t]*$/, ''), options);
   return arrange(withoutCount(parseCells(section.lines, options.decimal)), section.header, {

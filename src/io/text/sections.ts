@@ -2,7 +2,7 @@
 import { show } from '../../shared/checks.js';
 import { refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
-import { checkAreDecimal, checkIsFir, refuseRecursive } from './statements.js';
+import { checkAreDecimal, checkIsFir, refuseRecursive } from './metadata.js';
 import { checkFirstRow, isTitle, openingTaps } from './titles.js';
 
 /**
@@ -36,7 +36,10 @@ function parseAssignments(lines: readonly Line[]): Line[] {
   });
 }
 
-/** Removes a denominator of 1, which MATLAB writes for some FIR filters. Throws for any other denominator. */
+/**
+ * Removes the filter's denominator from the lines if it is just 1, as MATLAB writes for some FIR filters. Throws for
+ * any other denominator, because the filter is then an IIR filter.
+ */
 function dropDenominator(lines: Line[]): Line[] {
   const start = lines.findIndex(({ text }) => /^\W{0,2}(denominator\b|(a|den) *[,;:=\t] *[-+.\d])/i.test(text));
   if (start < 0) return lines;
@@ -57,8 +60,8 @@ export interface Section {
 }
 
 /**
- * Removes lines of `#` that frame a comment. Such a line on its own is kept and reported, because a spreadsheet shows a
- * number that way when its column is too narrow.
+ * Removes lines that consist only of `#` and are next to a comment, because they are decoration. Any other line of `#`
+ * is kept, and causes an error later. It may be a lost tap: a spreadsheet shows `####` when a column is too narrow.
  */
 function withoutBanners(lines: Line[], notes: Notes): Line[] {
   const comments = new Set(notes.lines.filter(({ text }) => /^\s*#.*\p{L}/u.test(text)).map(({ number }) => number));
@@ -72,7 +75,8 @@ export function findSection(all: Line[], notes: Notes): Section {
   const lines = dropDenominator(withoutBanners(all, notes));
   const isLabelled = ({ text }: Line): boolean =>
     LABEL.test(text) && /\d["']?[\s,;]+["']?[-+.\d]/.test(text.replace(LABEL, ''));
-  // A list of assignments starts at index 0 or 1. This distinguishes it from a title such as 'RT60 = 0.4'.
+  // An assignment such as `b0 = 0.5` starts the taps only if its index is 0 or 1. A title such as `RT60 = 0.4` has the
+  // same form, but a higher number.
   const opensList = ({ text }: Line): boolean => Number(ASSIGNMENT.exec(text)?.[2]) <= 1;
   const start = lines.findIndex(
     (line, at) =>

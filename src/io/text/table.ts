@@ -7,13 +7,13 @@ import type { ImpulseResponse } from '../../design/taps.js';
 import { times } from '../../shared/arithmetic.js';
 import { checkExtent } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
+import { commonRate, refuseFrequencyResponse } from './metadata.js';
 import type { TextRow } from './numbers.js';
 import { INDEX_OPTION, LAYOUT_OPTION, type TextOptions } from './options.js';
-import { commonRate, refuseFrequencyResponse } from './statements.js';
 
 /**
- * The fewest rows for which a rising first column is taken as an index or a time. Fewer taps than this can rise by
- * chance.
+ * The fewest rows for which a rising first column without a heading is taken as an index or a time. A shorter column
+ * may be filter taps that happen to rise.
  */
 const MIN_TREND = 5;
 
@@ -51,8 +51,8 @@ function timeColumnRate(
 }
 
 /**
- * Classifies the first column. Returns `undefined` for a channel, an empty object for an index, and an object with the
- * sample rate for a time.
+ * Decides what the first column holds. Returns `undefined` if it holds taps, `{}` if it holds row numbers, and
+ * `{ sampleRate }` if it holds times.
  */
 function parseIndexColumn(
   rows: readonly TextRow[],

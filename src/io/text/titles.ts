@@ -14,10 +14,10 @@ const NUMBERS = /[-+]?\.?\d[\d.]*(?:e[-+]?\d+)?/gi;
 /** Matches a name, then `=`, `:` or `<-`, then only numbers. Captures these three parts. */
 const ASSIGNMENT =
   /^(.*?[\p{L}\])"']) *(=|:|<-)\s*((?:"?[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?f?"?(?:[\s,;]+|$))+)$/iu;
-/** Matches a name that may refer to taps. */
+/** Matches a name that may refer to taps, such as `h`, `coeffs` or `data`. */
 const TAPS_NAME =
   /^\W*(?:\w+[ _])?([hbc]|taps|co?ef[a-z]*[sf]|fir|ir|kernel|num(?:erator)?|data|values|samples|response)(?:\W+n?\W*)?$/i;
-/** Matches a name that can only refer to taps, unlike `data` or `b`. */
+/** Matches a name that can only refer to taps, such as `h` or `coeffs`. Vaguer names such as `data` do not match. */
 const SURE_NAME = /^\W*((filter|fir)[ _])?(h|taps|coef\w*|fir|kernel|numerator)\b/i;
 const MISSING_CELL = new RegExp(String.raw`^(${MISSING_NUMBER}\.?|\?+)$`, 'i');
 
@@ -53,8 +53,11 @@ export function checkFirstRow([first, ...rest]: readonly Line[]): void {
 }
 
 /**
- * Throws if `title` may be a row of taps in which a word replaces one tap. There are two signs of that: the word is a
- * placeholder such as `n/a`, or a number in `title` has as many decimals (at least four) as the number below it.
+ * Throws if `title` may really be a damaged row of taps. Either of two signs shows that:
+ *
+ * - Its only words are placeholders for a missing number, such as `n/a`.
+ * - It has one word, and one of its numbers has the same count of decimals as the number below it. That count must be
+ *   at least four.
  */
 function checkIsNoRow(title: Line, firstRow: Line): void {
   const separator = detectSeparator([firstRow], '.') ?? /\s/;
@@ -73,8 +76,8 @@ function checkIsNoRow(title: Line, firstRow: Line): void {
 }
 
 /**
- * Returns the taps in `title`, the line directly above the numbers, or `undefined` if it holds none. Throws if that is
- * unclear.
+ * Returns the taps in `title`, which is the line of text directly above the numbers. For `h = -0.1,` they are `-0.1,`.
+ * Returns `undefined` if the line is only a title. Throws if the line could be either.
  */
 export function openingTaps(title: Line, below: readonly Line[]): Line | undefined {
   checkIsNoRow(title, below[0]);

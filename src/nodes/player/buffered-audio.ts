@@ -1,6 +1,9 @@
 import type { Reply } from './reply.js';
 
-/** A running total of the unplayed audio of some replies. It counts whole frames for each sample rate, so it is exact. */
+/**
+ * A running total of the unplayed audio in a set of replies (the pieces of audio in a player's queue). It counts whole
+ * frames for each sample rate, so rounding errors do not accumulate.
+ */
 export class BufferedAudio {
   frames = 0;
   private readonly byRate = new Map<number, { frames: number; replies: number }>();
@@ -11,12 +14,15 @@ export class BufferedAudio {
     return seconds;
   }
 
-  /** Returns whether one of the replies has been given audio at this rate. That audio may already have played. */
+  /** Returns whether any counted reply has audio at this sample rate, whether or not that audio has been played. */
   hasRate(rate: number): boolean {
     return this.byRate.has(rate);
   }
 
-  /** Adds a reply to the total, or with a `sign` of -1 subtracts it. A reply must be subtracted before it changes. */
+  /**
+   * Adds a reply's unplayed frames to the total, or subtracts them if `sign` is -1. To change a reply's frame counts,
+   * subtract the reply first, and add it again afterwards.
+   */
   count({ rate, frames, bufferedFrames }: Reply, sign: 1 | -1): void {
     if (frames === 0) return;
     const total = this.byRate.get(rate) ?? { frames: 0, replies: 0 };

@@ -38,11 +38,15 @@ export interface WriteOptions {
    */
   sampleRate?: number;
   /**
-   * The reply's name, which events and results report. Writing with a new name ends the reply that was being written.
-   * Data for a name that was cleared is dropped. Default: no name.
+   * A name for the reply, which events and results then report. A write with a different name ends the reply that was
+   * being written, and starts a new one. Once a name has been cleared, later data with that name is dropped. Default:
+   * no name.
    */
   reply?: ReplyName;
-  /** How a string encodes its bytes. Use `'base64-stream'` for one Base64 text that is cut anywhere. Default `'base64'`. */
+  /**
+   * How strings encode their bytes: `'base64'` (the default), `'base64-stream'` or `'hex'`. Use `'base64-stream'` if
+   * the strings are parts of one long Base64 text.
+   */
   encoding?: TextEncoding;
 }
 
@@ -63,8 +67,8 @@ function checkOptionalName(reply: unknown): ReplyName | undefined {
 }
 
 /**
- * Whether an argument of `end` or `clear` is one that the method receives when it is used as a callback: nothing, an
- * event, or the result of a player's promise.
+ * Returns whether the argument is one that `end` or `clear` receives when it is used as a listener or passed to `then`.
+ * Such an argument is `undefined`, `null`, an event, or the result of one of the player's promises.
  */
 function isCallbackArgument(argument: unknown): boolean {
   if (typeof argument !== 'object') return argument === undefined;
@@ -72,8 +76,9 @@ function isCallbackArgument(argument: unknown): boolean {
 }
 
 /**
- * Returns the reply name in the options of `end` or `clear`, if there is one. Any other argument is ignored and does not
- * throw, because the method may be used as a callback. An argument that may be meant as a name logs a warning.
+ * Returns the name from an argument `{ reply }` of `end` or `clear`. Any other argument gives `undefined` and does not
+ * throw, because the method may be used as a callback. If the caller probably meant the argument as a name, as in
+ * `clear(1)`, a warning is logged.
  */
 export function checkReplyName(method: 'end' | 'clear', options: ReplyOptions | undefined): ReplyName | undefined {
   const keys = kindOf(options) === 'Object' ? Object.keys(options as object) : undefined;
@@ -86,7 +91,7 @@ export function checkReplyName(method: 'end' | 'clear', options: ReplyOptions | 
 }
 
 export function checkWriteOptions(options: WriteOptions | undefined): WriteOptions {
-  // When `write` is passed to `forEach`, its second argument is an index.
+  // A number is ignored, because `chunks.forEach(player.write)` passes an index as the second argument.
   if (options === undefined || typeof options === 'number') return {};
   const { sampleRate, reply, encoding } = checkOptions(options, '{ sampleRate: 24000 }');
   warnOfUnknown('write', options, ['sampleRate', 'reply', 'encoding'], {

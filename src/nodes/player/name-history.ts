@@ -1,26 +1,30 @@
 /**
- * What a player remembers about the names of its replies. A reply is one continuous piece of audio, such as one answer
- * of a voice service. Several replies may have the same name.
+ * Records what happened under each reply name. A reply is one continuous piece of audio, such as one answer of a voice
+ * service. Several replies may have the same name. There are three separate records:
+ *
+ * - Outcomes: how the last reply with the name ended.
+ * - Totals: how much audio was played in all replies with the name.
+ * - Cleared names: the names that `clear` dropped. Data that arrives later with such a name is discarded.
  */
 
 import { show } from '../../shared/checks.js';
 import type { ReplyName } from './data.js';
 import type { Reply, ReplyOutcome } from './reply.js';
 
-/** How many outcomes, and how many cleared names, are remembered. */
+/** The number of most recent outcomes that are kept. The same limit applies separately to cleared names. */
 const MAX_NAMES = 1000;
-/** The totals of at least this many names are remembered. */
+/** The number of most recently played names whose totals are kept. */
 const MAX_TOTALS = 100_000;
 /**
- * Data that arrives this many milliseconds after its name was cleared is probably not a late part of the cleared reply,
- * but a new reply that reuses the name.
+ * If data arrives more than this many milliseconds after its name was cleared, discarding it logs a warning. Data that
+ * late is probably a new reply that reuses the name.
  */
 const LATE_DATA_TIME = 5000;
 
 /** How much was played under one name. Seconds are computed from whole frames, so rounding errors do not accumulate. */
 interface Total {
   frames: number;
-  /** The sample rate of the latest frames. */
+  /** The sample rate in Hz of the frames that were played last. */
   readonly rate: number;
   /** The frames and the seconds that had been played when the sample rate last changed. */
   readonly earlierFrames: number;
@@ -35,7 +39,7 @@ function forgetOldest(entries: Map<ReplyName, unknown>, size: number): void {
   }
 }
 
-/** Inserts an entry as the newest of its map, even if the map already has the name. */
+/** Sets an entry, and moves it to the end of the map's order, so that `forgetOldest` deletes it last. */
 function setNewest<Value>(entries: Map<ReplyName, Value>, name: ReplyName, value: Value): void {
   entries.delete(name);
   entries.set(name, value);
@@ -44,10 +48,13 @@ function setNewest<Value>(entries: Map<ReplyName, Value>, name: ReplyName, value
 export class NameHistory {
   private readonly outcomes = new Map<ReplyName, ReplyOutcome>();
   private readonly totals = new Map<ReplyName, Total>();
-  /** For each cleared name, the `performance.now()` from which dropping its data logs a warning. */
+  /**
+   * For each cleared name, the time after which discarding its data logs a warning, in `performance.now()`
+   * milliseconds.
+   */
   private readonly cleared = new Map<ReplyName, number>();
 
-  /** Returns the outcome of the last reply with the name that left the queue. */
+  /** Among the replies with this name that have left the queue, returns the outcome of the most recent one. */
   outcomeOf(name: ReplyName | undefined): ReplyOutcome | undefined {
     return name === undefined ? undefined : this.outcomes.get(name);
   }
@@ -85,14 +92,19 @@ export class NameHistory {
     return name !== undefined && this.cleared.has(name);
   }
 
-  /** Remembers the names that one call cleared. All of them are kept, even if there are more than `MAX_NAMES`. */
+  /**
+   * Records the names that one call of `clear` dropped. All of these names are kept, even if they exceed `MAX_NAMES`.
+   */
   noteCleared(names: readonly (ReplyName | undefined)[]): void {
     const added = new Set(names.filter((name): name is ReplyName => name !== undefined && !this.cleared.has(name)));
     for (const name of added) this.cleared.set(name, performance.now() + LATE_DATA_TIME);
     if (added.size > 0) forgetOldest(this.cleared, Math.max(MAX_NAMES, added.size));
   }
 
-  /** Returns whether data with this name must be dropped. Warns once if the name was cleared long ago. */
+  /**
+   * Returns whether data with this name must be discarded, because the name was cleared. If that was more than
+   * `LATE_DATA_TIME` ago, also logs a warning, once for each name.
+   */
   dropsDataOf(name: ReplyName | undefined): boolean {
     if (name === undefined) return false;
     const warningTime = this.cleared.get(name);

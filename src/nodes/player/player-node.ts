@@ -29,10 +29,14 @@ import type { ClearResult, PlaybackPosition, PlaybackResult } from './reply.js';
 import { prepareReplyResampler, ResamplerPool } from './resampler-pool.js';
 import { checkPlayOptions, type PlayerSource, type PlayOptions } from './source.js';
 
-/** Options that control when a player starts a reply, and how long its queue may be. */
+/**
+ * Options that control when a player starts to play, and how long its queue may be. A reply is one continuous piece of
+ * audio, such as one answer of a voice service.
+ */
 export interface PlayerBufferOptions {
   /**
-   * Seconds of audio that must be queued before a reply starts, or continues after an underrun. Up to 60. Default 0.05.
+   * Seconds of audio that must be queued before a reply starts. The same amount is needed to continue after the queue
+   * has run empty (an underrun). Up to 60. Default 0.05.
    */
   prebuffer?: number;
   /**
@@ -46,8 +50,8 @@ export interface PlayerBufferOptions {
    */
   endAfter?: number;
   /**
-   * Keeps the queue near `prebuffer` by playing up to 0.2 % faster or slower. Use it for an endless stream that is
-   * timed by another clock, such as a call. Default false.
+   * Keeps the queue's length near `prebuffer` by playing up to 0.2 % faster or slower. Use it for an endless stream,
+   * such as a call, whose sender's clock drifts against the context's clock. Default false.
    */
   live?: boolean;
   /**
@@ -75,15 +79,18 @@ export interface WavPlayerOptions extends Omit<PlayerOptions, 'format' | 'sample
 }
 
 /**
- * A node that plays chunks of audio without gaps. The audio is grouped into replies. A reply is everything that is
- * written up to a call of `end` or `clear`, or one source that is passed to `play`.
+ * A node that plays chunks of audio without gaps. The audio is grouped into replies, which play in order. A reply is
+ * either one source passed to `play`, or a series of writes. You can name a reply with the option `reply`.
+ *
+ * A series of writes ends at a call of `end`, `clear` or `play`, at a write with a different name, or when `endAfter`
+ * seconds pass without a write.
  */
 export type PlayerNode = BinfoldNode<{
   /** A reply has started. Its first frame leaves the node at `contextTime`, in seconds on the context's clock. */
   started: Event & PlaybackPosition & { readonly contextTime: number };
   /** The player discarded `skippedFrames` frames, because the queue was longer than `maxDelay`. */
   skipped: Event & PlaybackPosition & { readonly skippedFrames: number };
-  /** The queue became empty before the reply was ended. */
+  /** A reply ran out of audio before its end was marked. It continues when more audio is queued. */
   underrun: Event & PlaybackPosition;
   /** A reply has played to its end. */
   ended: Event & PlaybackPosition;
@@ -95,15 +102,18 @@ export type PlayerNode = BinfoldNode<{
   /** The name of the reply at the front of the queue. Undefined if the queue is empty or that reply has no name. */
   readonly reply: ReplyName | undefined;
   /**
-   * Seconds played of the current reply, or of the last reply if the queue is empty, as of `context.currentTime`.
-   * Earlier replies with the same name are included.
+   * The playback position in seconds, at the moment `context.currentTime`. It counts the current reply and all earlier
+   * replies with the same name. If the queue is empty, the current reply is the last one that played.
    */
   readonly currentTime: number;
   /** Frames played of the current reply, or of the last reply if the queue is empty. Updated every 20 ms. */
   readonly playedFrames: number;
   /** Frames written and not yet played. */
   readonly bufferedFrames: number;
-  /** True from a reply's `started` until it ends or is cleared, but not during a pause. */
+  /**
+   * True from a reply's `started` event until the reply ends or is cleared, but false during a pause. It stays true
+   * during an underrun, when `state` is `'buffering'`.
+   */
   readonly playing: boolean;
   /** True from a call of `pause` until `resume` is called or `clear` ends the pause. */
   readonly paused: boolean;
@@ -128,8 +138,8 @@ export type PlayerNode = BinfoldNode<{
    * has arrived.
    * @param source The source, or a promise of it. The reply takes its place in the queue immediately.
    * @param options The reply's name, and a description of the data.
-   * @returns A promise of the same result as `end` gives. If the source fails, the promise rejects after the audio that
-   *   did arrive has played.
+   * @returns A promise that resolves when the reply has played or is cleared, as the promise of `end` does. If reading
+   *   the source fails or its data is refused, the promise rejects after the audio before the error has played.
    */
   play(source: PlayerSource | PromiseLike<PlayerSource>, options?: PlayOptions): Promise<PlaybackResult>;
   /**
@@ -151,14 +161,16 @@ export type PlayerNode = BinfoldNode<{
    */
   clear(): Promise<ClearResult>;
   /**
-   * Drops the replies with one name, whether they are playing, queued or not yet written. Other replies still play.
-   * @param options The name of the reply. An event is ignored, so the method can be used as a listener.
-   * @returns A promise of the position in that reply.
+   * Drops the playing and queued replies that have one name. Data that arrives later with that name is dropped too.
+   * Other replies still play. A pause ends, unless a reply with another name is at the front of the queue.
+   * @param options The name of the reply. If an `Event` is passed, as when the method is a listener, all replies are
+   *   dropped.
+   * @returns A promise of the position in the reply with that name.
    */
   clear(options?: ReplyOptions | Event): Promise<ClearResult>;
   /**
-   * Does what `clear()` does, and then forgets all names and positions. Call it when a service reconnects, because the
-   * service may reuse names. The next write may follow immediately.
+   * Drops all replies as `clear()` does, and then forgets all reply names and playback positions. Call it when a
+   * service reconnects, because the service may reuse names. You can write again without waiting for the promise.
    * @returns A promise that resolves when the audio thread has dropped the replies.
    */
   reset(): Promise<void>;

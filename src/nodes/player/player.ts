@@ -1,3 +1,11 @@
+/**
+ * The main thread's part of a player. A player plays a queue of replies. A reply is one continuous piece of audio, such
+ * as one answer of a voice service. It comes from calls of `write`, or from one source passed to `play`.
+ *
+ * A reply is open while it accepts more data. Closing it marks the end of its data, and it then plays to its last
+ * frame. Dropping it removes it from the queue without playing the rest.
+ */
+
 import { refuseAudio } from '../../pcm/audio.js';
 import { FrameReader } from '../../pcm/frame-reader.js';
 import { countFrames, deinterleave, type Frames, type Layout } from '../../pcm/samples.js';
@@ -17,14 +25,14 @@ import { openSource, type PlayerSource, type PlayOptions } from './source.js';
 import { type ReplySink, SourceFeeder } from './source-feeder.js';
 import { SuspensionWatch } from './suspension-watch.js';
 
-/** The player's defaults for data that does not describe itself. */
+/** The player's options that apply to incoming data. A WAV header or the options of a call can override them. */
 export interface PlayerInput {
   /** The layout of samples that have no header. Undefined if the player's format is 'wav'. */
   readonly raw: Layout | undefined;
-  /** The default sample rate, or 0 if there is none. */
+  /** The default sample rate in Hz, or 0 if there is none. */
   readonly rate: number;
   readonly channels: number;
-  /** Whether data may be refused for its content. */
+  /** Whether to refuse data that looks like compressed audio, text or another sample format. */
   readonly detect: boolean;
 }
 
@@ -32,14 +40,16 @@ function nothingPlayed(reply: ReplyName | undefined): PlaybackPosition {
   return { playedFrames: 0, ...(reply !== undefined && { reply }) };
 }
 
-/** Released programs send the result of `clear` to servers as JSON, so its JSON must hold only the position. */
+/**
+ * Builds the result of `clear`. Its `toJSON` method leaves out `interrupted`. Programs written before that property
+ * existed send the result to servers as JSON, and their messages must not change.
+ */
 function clearResult(position: PlaybackPosition, interrupted: boolean): ClearResult {
   return Object.defineProperty({ ...position, interrupted }, 'toJSON', { value: () => position });
 }
 
 /**
- * The part of a player that runs on the main thread. It keeps the queue of replies in step with the audio thread's. A
- * reply is one continuous piece of audio, such as one answer of a voice service.
+ * Decodes incoming audio, sends it to the audio thread, and keeps a record of each reply in the audio thread's queue.
  */
 export class Player {
   readonly replies = new ReplyList();
@@ -130,14 +140,16 @@ export class Player {
     const dropped = replies.select(name);
     const last = name === undefined ? replies.current : replies.find(name);
     const outcome = replies.names.outcomeOf(name);
-    // If an earlier call is still dropping `last`, the audio thread may report that it had reached a later reply.
+    // An earlier `clear` may still be waiting for the audio thread to drop `last`. Playback may have moved on to a
+    // later reply in the meantime. The result must then describe that later reply, which will be in `lastPlayed`.
     const mayMoveOn = name === undefined && last !== undefined && replies.get(last.id) !== undefined;
     const endsPause = !replies.front || dropped[0] === replies.front;
     replies.names.noteCleared([name, ...dropped.map((reply) => reply.name)]);
     const dropping = isGone ? undefined : this.drop(dropped);
     if (endsPause && this.playhead.paused) this.resume().catch(() => {});
     await dropping;
-    // A reply that played to its end before the audio thread received the call was not interrupted.
+    // A reply may finish just before the audio thread receives the command. Its state is then 'ended', and it does not
+    // count as interrupted.
     const interrupted = dropped.find(({ state }) => state === 'cleared');
     const reached = interrupted ?? dropped.at(-1) ?? (mayMoveOn ? replies.lastPlayed : undefined) ?? last ?? outcome;
     return clearResult(reached?.position ?? nothingPlayed(name), interrupted !== undefined);
@@ -164,8 +176,8 @@ export class Player {
   }
 
   /**
-   * Resolves once the processor has all the audio and all the resamplers. An offline context waits for this before it
-   * renders.
+   * Resolves once the audio thread has received all the audio, and has built the resamplers for it. An offline context
+   * waits for this promise before it renders.
    */
   prepareRendering(): Promise<void> {
     return this.suspension.hold(this.sendEverything());
@@ -181,7 +193,9 @@ export class Player {
     return new Reply(++this.lastId, name, new FrameReader(this.input.raw, true, this.input.detect));
   }
 
-  /** Adds a reply to the queue, unless it was added before. A previous reply that came from `write` is closed. */
+  /**
+   * Adds a reply to the queue, unless it is there already. If the previous reply came from `write`, closes that one.
+   */
   private add(reply: Reply): void {
     const { latest } = this.replies;
     if (this.replies.get(reply.id)) return;
@@ -192,8 +206,8 @@ export class Player {
   }
 
   /**
-   * Decodes data and queues it. If this method throws, none of the data is queued. When the data is refused because it
-   * is not PCM, the empty reply is still added, so that later writes to the reply are refused too.
+   * Decodes data and queues it. If this method throws, none of the data is queued. If the data is refused for not being
+   * PCM, the reply is still added to the queue. Later writes then go to the same reply, and are refused too.
    */
   private append(reply: Reply, data: PlayerData, options: WriteOptions): void {
     try {
@@ -237,12 +251,15 @@ export class Player {
       this.send(reply, runs);
     }
     this.client.notify('end', [reply.id]);
-    // A failed reply normally rejects after its audio has played. This reply has no audio, so it rejects now.
+    // The promises of a failed reply normally reject after its audio has played. If it has no audio, reject them now.
     if (reply.failure && reply.frames === 0) reply.settle();
     this.feeder.wake();
   }
 
-  /** Drops replies. They stay in the list until the audio thread has reported how much of them was played. */
+  /**
+   * Drops replies from the queue. Their records stay in `this.replies` until the audio thread has reported how much of
+   * each was played.
+   */
   private async drop(dropped: readonly Reply[]): Promise<void> {
     const { replies } = this;
     if (replies.front && dropped[0] === replies.front) {
@@ -280,12 +297,18 @@ export class Player {
     for (const { resolve } of this.pausing.splice(0)) resolve();
   }
 
-  /** A context that is not running cannot finish the fade of a pause, and is silent already. */
+  /**
+   * Resolves the promises of `pause` if the context is not running. They normally wait for the fade-out, which cannot
+   * finish in such a context. The output is already silent.
+   */
   private resolvePausesIfSuspended(): void {
     if (this.client.context.state !== 'running') void this.measure().then(() => this.resolvePauses());
   }
 
-  /** Fetches the position. A rejection is ignored: it means that the client has closed, which settles every promise. */
+  /**
+   * Asks the audio thread for the playback position, and stores it. The request fails only if the node has shut down.
+   * That failure is ignored, because shutting down resolves or rejects all the player's promises anyway.
+   */
   private measure(): Promise<unknown> {
     return this.client.request('measure', []).then(
       (progress) => this.update(progress),
@@ -294,8 +317,8 @@ export class Player {
   }
 
   /**
-   * Returns whether the node was disposed of or its context closed. `end` and `clear` still resolve in that case,
-   * because playback has stopped. Throws if the processor failed.
+   * Returns true if the node was disposed of or its context was closed. These cases do not throw, because `end` and
+   * `clear` must still resolve after them. Throws if the audio thread's processor failed.
    */
   private hasStopped(): boolean {
     try {
@@ -321,7 +344,9 @@ export class Player {
     this.feeder.wake();
   }
 
-  /** Stores a reported position, and returns its reply. Returns undefined if the reply has left the list. */
+  /**
+   * Stores a position that the audio thread reported. Returns the reply that it belongs to, unless that was removed.
+   */
   private update({ id, played }: Progress): Reply | undefined {
     const reply = this.replies.get(id);
     if (reply) this.replies.setPlayed(reply, played);
@@ -344,7 +369,7 @@ export class Player {
     else if (message.type === 'underrun' || message.type === 'ended') emit(node, message.type, position);
   }
 
-  /** Changes a reply as a report of the audio thread requires. */
+  /** Updates the record of a reply after an event on the audio thread. */
   private apply(report: PlayerReport, reply: Reply): void {
     if (report.type === 'closed') this.close(reply);
     else if (report.type === 'started') reply.hasStarted = true;
@@ -353,8 +378,8 @@ export class Player {
   }
 
   private finish(reply: Reply): void {
-    // A write was on its way when `endAfter` ended the reply. The audio thread plays those frames as a new reply with
-    // the same id, so the counts start again.
+    // Unplayed frames remain if the option `endAfter` ended the reply while a write was in transit to the audio thread.
+    // The audio thread plays those frames as a new reply with the same id. Keep the record, and restart its counts.
     const rest = reply.bufferedFrames;
     if (rest > 0) {
       this.replies.setCounts(reply, { frames: rest, played: 0, skipped: 0 });

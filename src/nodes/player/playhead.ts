@@ -1,6 +1,9 @@
 /**
- * A player's state and position, as the main thread knows them. The audio thread reports the position every 20 ms,
- * with the time at which it held. Between reports, the position is extrapolated along the context's clock.
+ * Tracks a player's state and playback position on the main thread. The player plays a queue of replies, each of which
+ * is one continuous piece of audio.
+ *
+ * Every 20 ms, the audio thread reports a position and the context time at which playback was there. Between reports,
+ * the position is estimated by adding the context time that has passed since the last report.
  */
 
 import { FADE } from '../../runtime/player/reply-resampler.js';
@@ -16,8 +19,8 @@ import type { ReplyList } from './reply-list.js';
 export type PlayerState = 'idle' | 'buffering' | 'playing' | 'paused';
 
 /**
- * The position is extrapolated by at most this many seconds. Reports also stop when a browser stops processing a
- * disconnected node, and the position must not run on in that case.
+ * The most seconds that are added to the last reported position. A browser may stop processing a disconnected node,
+ * which stops the reports. Without this limit, the estimate would keep increasing although nothing plays.
  */
 const MAX_EXTRAPOLATION = 1;
 
@@ -26,19 +29,26 @@ interface Motion {
   readonly reply: Reply;
   /** The position at which the stretch began. */
   readonly from: number;
-  /** The latest reported position, and the context's time at which it held. */
+  /** The latest reported position. */
   played: number;
+  /** The context time, in seconds, at which playback was at `played`. */
   time: number;
 }
 
 export class Playhead {
   state: PlayerState = 'idle';
   paused = false;
-  /** Whether the audio thread has audio to play. It stays true during a pause, and between replies with no gap. */
+  /**
+   * Whether the audio thread is supplied with audio, as opposed to idle or buffering. A pause does not make this false.
+   * Neither does the end of a reply, if the next reply follows without a gap.
+   */
   private hasAudio = false;
   private hasStopped = false;
   private motion: Motion | undefined;
-  /** The context's time at which a pause or a clear ends `motion`. It applies until the audio thread has reported. */
+  /**
+   * The context time, in seconds, at which a call of `pause` or `clear` is expected to stop playback. The estimated
+   * position does not advance past that time while the audio thread's report of the stop is awaited.
+   */
   private stopTime = Infinity;
   /** The `contextTime` of the last `statechange` event. */
   private changeTime = 0;
@@ -49,7 +59,9 @@ export class Playhead {
     private readonly replies: ReplyList,
   ) {}
 
-  /** Seconds played of the current reply and of earlier replies with its name, as of the context's current time. */
+  /**
+   * The position in seconds at `context.currentTime`. It counts the current reply and earlier replies of the same name.
+   */
   get currentTime(): number {
     const { current, names } = this.replies;
     if (!current) return 0;
@@ -66,19 +78,22 @@ export class Playhead {
     this.updateState();
   }
 
-  /** Must be called when the reply at the front of the queue has been cleared. */
+  /** Stops the estimated position from advancing. Call this when the reply at the front of the queue is cleared. */
   interrupt(): void {
     this.stopTime = Math.min(this.stopTime, this.context.currentTime);
     if (this.paused) this.hasAudio = false;
   }
 
-  /** Must be called when the node has been disposed of or has failed, or its context has closed. */
+  /** Makes the state `'idle'` for good. Call this when the node is disposed of or fails, or its context closes. */
   stop(): void {
     this.hasStopped = true;
     this.updateState();
   }
 
-  /** Follows a report of the audio thread. `reply` is the reply that the report describes, if it is still listed. */
+  /**
+   * Updates the position and the state from a report of the audio thread. `reply` is the reply that the report
+   * describes, or `undefined` if that reply has been removed.
+   */
   follow({ type, played, frame }: PlayerReport, reply: Reply | undefined): void {
     const time = frame / this.context.sampleRate;
     if (type === 'started' || type === 'continued') {
@@ -95,7 +110,9 @@ export class Playhead {
     this.updateState(time);
   }
 
-  /** Works out the state, and fires `statechange` if it differs. `time` is the context's time of the cause. */
+  /**
+   * Recomputes `state`, and fires `statechange` if it changed. `time` is the context time of the change, in seconds.
+   */
   updateState(time = this.context.currentTime): void {
     const { front, current } = this.replies;
     if (!front) this.hasAudio = false;
@@ -106,7 +123,8 @@ export class Playhead {
     this.changeTime = Math.max(this.changeTime, time);
     const playedFrames = current ? Math.round(this.positionOf(current, time)) : 0;
     const detail = { ...current?.position, playedFrames, state, contextTime: this.changeTime };
-    // A listener may call the player, so it must not run in the middle of the call that changed the state.
+    // Fire the event in a microtask. A listener may call the player's methods, which is not safe until the method that
+    // changed the state has returned.
     queueMicrotask(() => emit(this.node, 'statechange', detail));
   }
 

@@ -6,8 +6,12 @@ import type { Reply } from './reply.js';
 
 /**
  * A player's replies, in playing order. A reply is one continuous piece of audio, such as one answer of a voice
- * service. The list keeps indexes and running totals, so that a write or a report takes the same time however many
- * replies are queued. Replies must be added in the order of their ids.
+ * service. Replies must be added in the order of their ids.
+ *
+ * A reply in the list is either queued or dropping. A dropping reply has been cleared, and is kept only until the audio
+ * thread reports how much of it was played.
+ *
+ * The list keeps indexes and running totals, so the cost of a write or a report does not grow with the queue's length.
  */
 export class ReplyList {
   /** The replies that are playing or waiting to play. */
@@ -17,18 +21,23 @@ export class ReplyList {
   names = new NameHistory();
   /** The reply that was added last. It may have left the queue. */
   latest: Reply | undefined;
-  /** The last reply that ended or was cleared at the front of the queue. */
+  /** The most recent reply that played to its end, or that was cleared while it was at the front of the queue. */
   lastPlayed: Reply | undefined;
-  /** Cleared replies, by id, until the audio thread has reported how much of them was played. */
+  /** The dropping replies, by id. */
   private readonly dropping = new Map<number, Reply>();
   /** The queued and the dropping replies of each name. */
   private readonly byName = new Map<ReplyName | undefined, LinkedQueue<Reply>>();
-  /** The replies that were added with a source. `reading` removes those whose source has ended. */
+  /**
+   * The replies that came from `play`, and so have a source. The getter `reading` removes those that are fully read.
+   */
   private readonly sourced = new LinkedQueue<Reply>();
-  /** The unplayed audio of the queued replies with an id up to `leadingId`. */
+  /** The unplayed audio of the queued replies whose id is at most `leadingId`. It is a cache for `bufferedSeconds`. */
   private readonly leading = new BufferedAudio();
   private leadingId = 0;
-  /** Replies with an id up to this one were added before the last `forget`, so they leave no history. */
+  /**
+   * The id of the last reply that was added before `forget` was called. Late reports about that reply or an earlier one
+   * are not recorded in `names` or `lastPlayed`.
+   */
   private forgottenId = 0;
 
   /** The reply that is playing, or that plays next. */
@@ -48,7 +57,7 @@ export class ReplyList {
     return sourced.first;
   }
 
-  /** The dropping replies and the queued replies. */
+  /** All replies in the list: first the dropping ones, then the queued ones. */
   get all(): Reply[] {
     return [...this.dropping.values(), ...this.queued];
   }
@@ -58,7 +67,7 @@ export class ReplyList {
     return this.queued.get(id) ?? this.dropping.get(id);
   }
 
-  /** Returns the latest queued or dropping reply with the name. Without a name, returns the latest reply of all. */
+  /** Returns the latest queued or dropping reply that has this name. If `name` is undefined, returns `latest`. */
   find(name: ReplyName | undefined): Reply | undefined {
     return name === undefined ? this.latest : this.byName.get(name)?.last;
   }
@@ -70,8 +79,9 @@ export class ReplyList {
   }
 
   /**
-   * Returns the seconds of unplayed audio up to the end of the reply `last`, or in the whole queue. From one call to
-   * the next, `last` may only move toward the end of the queue.
+   * Returns the seconds of unplayed audio from the front of the queue to the end of the reply `last`. Without `last`,
+   * the whole queue is counted. The total is updated incrementally, so `last` must never be an earlier reply than in a
+   * previous call.
    */
   bufferedSeconds(last?: Reply): number {
     if (!last) return this.buffered.seconds;
@@ -93,14 +103,14 @@ export class ReplyList {
     this.byName.set(name, namesakes);
   }
 
-  /** Changes a reply's counts of frames, and the totals with them. */
+  /** Sets a reply's frame counts, and updates the list's running totals to match. */
   setCounts(reply: Reply, counts: Partial<Pick<Reply, 'frames' | 'played' | 'skipped'>>): void {
     this.count(reply, -1);
     Object.assign(reply, counts);
     this.count(reply, 1);
   }
 
-  /** Stores the position that the audio thread reported for a reply. A position never moves backward. */
+  /** Stores the number of frames that the audio thread has played of a reply. A lower number than before is ignored. */
   setPlayed(reply: Reply, played: number): void {
     if (played <= reply.played) return;
     if (reply.id > this.forgottenId) this.names.notePlayed(reply, played - reply.played);
@@ -111,14 +121,14 @@ export class ReplyList {
     if (reply.id > this.forgottenId) this.lastPlayed = reply;
   }
 
-  /** Takes a cleared reply out of the queue. Its position can still be updated until `remove` is called. */
+  /** Changes a reply from queued to dropping. Its position can still be updated until `remove` is called. */
   startDropping(reply: Reply): void {
     this.dequeue(reply);
     this.dropping.set(reply.id, reply);
     reply.state = 'cleared';
   }
 
-  /** Removes a reply that has ended or was cleared, and settles the promises that wait for it. */
+  /** Removes a reply that has ended or was cleared, and resolves or rejects the promises that wait for it. */
   remove(reply: Reply): void {
     const namesakes = this.byName.get(reply.name);
     this.dequeue(reply);
@@ -130,7 +140,7 @@ export class ReplyList {
     reply.settle();
   }
 
-  /** Forgets all names and positions. The queue must be empty. */
+  /** Forgets all reply names and playback positions, for the player's `reset`. The queue must be empty. */
   forget(): void {
     this.forgottenId = this.latest?.id ?? this.forgottenId;
     this.latest = this.lastPlayed = undefined;

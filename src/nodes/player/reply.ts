@@ -23,8 +23,8 @@ export interface PlaybackPosition {
 /** The result of `end` and `play`. */
 export interface PlaybackResult extends PlaybackPosition {
   /**
-   * True if the reply played to its end. False if the reply was cleared, its data was refused, the node was disposed
-   * of, or the context stopped first.
+   * True if the reply played to its end. False if the reply was cleared, the node was disposed of, or the context
+   * stopped first. Also false if `write` refused the reply's bytes for not being PCM.
    */
   readonly finished: boolean;
 }
@@ -42,7 +42,7 @@ export interface ReplyOutcome {
   readonly failure: { error: unknown } | undefined;
 }
 
-/** Settles a promise of `end` or `play`: rejects it if the reply failed, and otherwise resolves it. */
+/** Rejects a promise of `end` or `play` if the reply failed, and otherwise resolves it. */
 export function settleWith({ position, finished, failure }: ReplyOutcome, promise: Pending<PlaybackResult>): void {
   if (failure) promise.reject(failure.error);
   else promise.resolve({ ...position, finished });
@@ -53,7 +53,7 @@ export function settleWith({ position, finished, failure }: ReplyOutcome, promis
  * holds the state of decoding, the counts of frames, and the promises that wait for the reply to end.
  */
 export class Reply {
-  /** The reply's sample rate, or 0 while that is unknown. The rate cannot change once a frame is queued. */
+  /** The reply's sample rate in Hz, or 0 while that is unknown. The rate cannot change once a frame is queued. */
   rate = 0;
   /** Frames sent to the audio thread. */
   frames = 0;
@@ -62,8 +62,12 @@ export class Reply {
   /** Frames that a live player discarded because its queue was longer than `maxDelay`. */
   skipped = 0;
   /**
-   * An open reply accepts more data. A closed reply accepts none, but has not finished playing. A cleared reply stays
-   * in the player's list only until the audio thread confirms that it has dropped the reply.
+   * The stage that the reply has reached:
+   *
+   * - `open`: it accepts more data.
+   * - `closed`: it accepts no more data, but has not finished playing.
+   * - `cleared`: it was dropped before it finished.
+   * - `ended`: it has played to its end.
    */
   state: 'open' | 'closed' | 'cleared' | 'ended' = 'open';
   hasStarted = false;
@@ -72,7 +76,7 @@ export class Reply {
   /** If set, the promises in `waiting` reject with this error. */
   failure: { error: unknown } | undefined;
   readonly waiting: Pending<PlaybackResult>[] = [];
-  /** Settles the promises in `waiting` if the context does not start running soon. */
+  /** Runs while the context is suspended. When it fires, the promises in `waiting` stop waiting for playback. */
   timer: ReturnType<typeof setTimeout> | undefined;
   /** The state of Base64 or hexadecimal decoding. `read` computes `nextText`, and `commit` copies it to `text`. */
   private text = NO_TEXT;
@@ -97,15 +101,16 @@ export class Reply {
   }
 
   /**
-   * Decodes data into runs of whole frames, and finds their sample rate. The decoding state does not advance until
-   * `commit` is called, so the caller can still refuse the data.
+   * Parses data into runs (sequences of whole frames in one format), and finds their sample rate. The decoding state
+   * does not advance until `commit` is called, so the caller can still refuse the data.
    */
   read(
     data: PlayerData,
     { sampleRate, encoding }: WriteOptions,
     defaultRate: number,
   ): { runs: Frames[]; rate: number } {
-    // Without detection, no text encoding is guessed either.
+    // With no text encoding given, `decodeTextPiece` refuses text that looks hexadecimal. For `detect: false`, pass
+    // 'base64' explicitly to turn that check off.
     const textEncoding = encoding ?? (this.reader.detect ? undefined : 'base64');
     const [content, text] =
       typeof data === 'string' ? decodeTextPiece(this.text, data, textEncoding) : [toPcmData(data), this.text];
@@ -136,8 +141,8 @@ export class Reply {
   }
 
   /**
-   * Returns the frames that decoding still holds when the reply ends. An incomplete last frame is dropped. If a source
-   * of `play` ended in the middle of a WAV file, or turns out to be a short text, `failure` is set.
+   * Returns the frames that the decoders still hold back. Call this when the reply's data has ended. An incomplete last
+   * frame is dropped. For a source of `play`, sets `failure` if the source was a truncated WAV file or a short text.
    */
   readRest(): Frames[] {
     const runs: Frames[] = [];
@@ -155,7 +160,9 @@ export class Reply {
     return runs;
   }
 
-  /** Settles the promises in `waiting` with the reply's current outcome. The reply itself may still play later. */
+  /**
+   * Resolves or rejects the promises in `waiting` with the current outcome. This does not stop the reply from playing.
+   */
   settle(): void {
     this.stopTimer();
     for (const promise of this.waiting.splice(0)) settleWith(this.outcome, promise);

@@ -11,7 +11,9 @@ import type { PlayerCommands } from '../rpc/commands/player.js';
 import { quantumOf } from '../rpc/context.js';
 import { postEngine, sendEngine } from '../rpc/transfer.js';
 
-/** Above this number of resamplers, the least recently used are released, unless a queued reply needs them. */
+/**
+ * When there are more resamplers than this, the least recently used are released. One that queued audio needs is kept.
+ */
 const MAX_RESAMPLERS = 8;
 
 /**
@@ -19,12 +21,14 @@ const MAX_RESAMPLERS = 8;
  * on the main thread, and then sent to the processor.
  */
 export class ResamplerPool {
-  /** The plan of the resampler for the latest reply. */
+  /** The plan of the resampler that was used last. */
   plan!: Plan;
   /** Resolves once every resampler sent so far has been built by the processor, or has failed. */
   ready: Promise<unknown> | undefined;
   isInUse: (rate: number) => boolean = () => false;
-  /** Called if the processor could not build the resampler for a rate, and no fallback to fft.js succeeded. */
+  /**
+   * Called if the processor could not build the resampler for a rate, even with the JavaScript backend as a fallback.
+   */
   onFailure: (rate: number, error: unknown) => void = () => {};
   /** The input rate that was used last. */
   private rate = 0;
@@ -40,7 +44,8 @@ export class ResamplerPool {
   /** Records the plan for a rate, and returns the settings that the processor needs to run that resampler. */
   add(inputRate: number, plan: Plan): ReplyResamplerSettings {
     const { outputRate, phase } = this.specification;
-    // The engine does not remove a minimum-phase filter's delay, so the output lasts longer than the input.
+    // A minimum-phase filter's delay is not compensated, so its output continues after the input has ended. `ringOut`
+    // is the number of extra output frames to play.
     const ringOut = phase === 'minimum' ? Math.ceil(2 * plan.filterDelay * outputRate) : 0;
     this.plans.set(inputRate, plan);
     this.plan = plan;
@@ -92,8 +97,8 @@ export class ResamplerPool {
 }
 
 /**
- * Returns the input frames for each call of a resampler: the power of two whose duration is closest to that of one
- * render quantum.
+ * Returns how many input frames a resampler converts in one call. This is the power of two whose duration at
+ * `inputRate` is closest to the duration of one render quantum.
  */
 function inputQuantum(context: BaseAudioContext, inputRate: number): number {
   return 2 ** Math.max(0, Math.round(Math.log2(((quantumOf(context) || 128) * inputRate) / context.sampleRate)));

@@ -1,7 +1,7 @@
 /**
- * Reads the sources that were passed to `play`. Each source becomes one reply, which is one continuous piece of audio
- * in the player's queue. Sources are read one at a time, in the order of the queue, and only as fast as playback needs
- * them.
+ * Reads the sources that were passed to a player's `play` method. Each source becomes one reply, which is one
+ * continuous piece of audio in the player's queue. Sources are read one at a time, in the order of the queue. Reading
+ * stays at most about `READ_AHEAD` seconds ahead of playback.
  */
 
 import { chooseLayout, type RawInput } from '../../pcm/choose-layout.js';
@@ -13,7 +13,7 @@ import type { Reply } from './reply.js';
 import type { ReplyList } from './reply-list.js';
 import type { PlayOptions, SourceReader } from './source.js';
 
-/** Reading stops while this many seconds of audio are waiting to be played. */
+/** Reading pauses while at least this many seconds of audio are queued up to the end of the reply being read. */
 const READ_AHEAD = 60;
 
 /** The player's operations that the feeder calls. */
@@ -27,12 +27,12 @@ export interface ReplySink {
 }
 
 export class SourceFeeder {
-  /** Callbacks that the next `wake` calls. */
+  /** The `resolve` functions of the pending promises of `nextChange`. */
   private readonly sleepers: (() => void)[] = [];
-  /** For each reply whose source waits for its turn, the callback that continues the reading. */
+  /** For each reply whose source is waiting to be read, the callback that resumes its loop in `feed`. */
   private readonly waiting = new WeakMap<Reply, () => void>();
 
-  /** `input` is the player's description of samples that have no header. */
+  /** `input` holds the player's default format and sample rate, for sources that have no WAV header. */
   constructor(
     private readonly replies: ReplyList,
     private readonly sink: ReplySink,
@@ -40,7 +40,10 @@ export class SourceFeeder {
     private readonly isOffline: boolean,
   ) {}
 
-  /** Whether reading must wait for playback. An offline context needs all its audio first, so it has no limit. */
+  /**
+   * Whether reading must pause until more audio has played. This is never true in an offline context, which needs all
+   * its audio before it starts to render.
+   */
   get isFull(): boolean {
     return !this.isOffline && this.replies.bufferedSeconds(this.replies.reading) >= READ_AHEAD;
   }
@@ -65,12 +68,12 @@ export class SourceFeeder {
     this.sink.onEnd(reply);
   }
 
-  /** Resolves at the next `wake`. */
+  /** Returns a promise that resolves at the next call of `wake`. */
   nextChange(): Promise<void> {
     return new Promise((resolve) => this.sleepers.push(resolve));
   }
 
-  /** Must be called when the queue has changed, so that a waiting source can check whether it may be read. */
+  /** Lets the source whose turn it is check whether it may be read. Call this whenever the queue changes. */
   wake(): void {
     const { reading } = this.replies;
     if (reading) this.waiting.get(reading)?.();
@@ -81,12 +84,14 @@ export class SourceFeeder {
   private prepare(reply: Reply, mediaType: string, options: PlayOptions): (piece: PlayerData) => void {
     const { raw, rate, refusal } = chooseLayout(options, mediaType, this.input);
     const isTypedAsText = parseMediaType(mediaType).content === 'text';
-    // The encodings 'base64' and 'hex' describe strings, so they apply to bytes only if those are typed as text. A body
-    // is one text, which the network cuts anywhere.
+    // Decide whether the source's bytes are Base64 or hexadecimal text. With 'base64-stream' they always are. The
+    // options 'base64' and 'hex' normally describe only strings, so they apply to bytes only if the media type is text.
+    // Such bytes are one text that the network splits anywhere, so 'base64' is then treated as 'base64-stream'.
     const isEncoded = options.encoding === 'base64-stream' || (isTypedAsText && options.encoding !== undefined);
     const decoder = isEncoded ? new TextDecoder() : undefined;
     const encoding = isEncoded && options.encoding === 'base64' ? 'base64-stream' : options.encoding;
-    // The player's own rate is not passed on, so that a reply can keep the rate of an earlier WAV header.
+    // Leave `sampleRate` undefined if it is only the player's default. An explicit rate would override the rate of a
+    // WAV header earlier in the reply, for the raw samples that follow that header's file.
     const sampleRate = options.sampleRate ?? (rate === this.input.rate ? undefined : rate || undefined);
     const mayBeText = !isEncoded && (options.encoding !== undefined || (isTypedAsText && !options.format));
     reply.reader = new FrameReader(raw, true, reply.reader.detect, mayBeText);

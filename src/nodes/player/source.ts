@@ -5,11 +5,14 @@ import { checkChoice, checkCount, checkOptions, LIMITS, show } from '../../share
 import { warnOfUnknown } from '../../shared/unknown-options.js';
 import { checkWriteOptions, type PlayerData, type WriteOptions } from './data.js';
 
-/** Options of `play`. A WAV header in the data overrides them, and they override the source's media type. */
+/** Options of `play`. These options override the source's media type. A WAV header in the data overrides both. */
 export interface PlayOptions extends WriteOptions {
-  /** The sample format of the source. Default: the encoding that the media type names, or else the player's `format`. */
+  /** The sample format of the source. Default: the format that the media type names, or else the player's `format`. */
   format?: Format | 'wav';
-  /** The number of interleaved channels in the source, from 1 to 32. Default: the media type's, or else the player's. */
+  /**
+   * The number of interleaved channels in the source, from 1 to 32. Default: the count in the media type, or else the
+   * player's `channels`.
+   */
   channels?: number;
 }
 
@@ -25,7 +28,7 @@ export interface SourceReader {
 }
 
 export function checkPlayOptions(options: PlayOptions | undefined): PlayOptions {
-  // When `play` is passed to `map`, its second argument is an index.
+  // A number is ignored, because `sources.map(player.play)` passes an index as the second argument.
   if (options === undefined || typeof options === 'number') return {};
   const { format, channels, sampleRate, reply, encoding } = checkOptions(options, '{ sampleRate: 24000 }');
   warnOfUnknown('play', options, ['format', 'channels', 'sampleRate', 'reply', 'encoding']);

@@ -1,17 +1,26 @@
 import type { Reply } from './reply.js';
 import type { ReplyList } from './reply-list.js';
 
-/** Milliseconds to wait for a suspended context to start running, before `end` and `play` resolve as unfinished. */
+/** Milliseconds that a promise of `end` or `play` waits for a suspended context to start running. */
 const RESUME_TIMEOUT = 500;
 
-/** Makes sure that no promise of a player's `end` or `play` waits forever for a context that is not running. */
+/**
+ * Keeps the promises of a player's `end` and `play` from waiting forever while the context is not running.
+ *
+ * Each promise waits for one reply (one continuous piece of audio) to finish playing. While the context is not running,
+ * this class starts a timer for that reply. If the timer fires, the promise resolves with `finished: false`. The reply
+ * stays in the queue.
+ */
 export class SuspensionWatch {
-  /** True while an offline context is about to render. No timer starts during that time. */
+  /**
+   * True while an offline context is being prepared for rendering. No timer starts then, because it is about to run.
+   */
   private isHeld = false;
+  /** The result of `isFull` at the last `check`. */
   private wasFull = false;
 
   /**
-   * @param isFull Returns whether the reading of sources is waiting for playback.
+   * @param isFull Returns whether the player has stopped reading the sources of `play`, because enough audio is queued.
    * @param measure Fetches the position from the audio thread. It resolves after all earlier reports have arrived.
    */
   constructor(
@@ -21,7 +30,10 @@ export class SuspensionWatch {
     private readonly measure: () => Promise<unknown>,
   ) {}
 
-  /** Starts the timers that have become due. `changed` is a reply that got a new promise, or whose source has ended. */
+  /**
+   * Starts timers if the context is not running. If the queue has just become full, every reply is considered.
+   * Otherwise only `changed` is: a reply that has just got a new promise, or whose source has just ended.
+   */
   check(changed?: Reply): void {
     const { state } = this.context;
     if (state === 'running' || this.isHeld) return;
@@ -31,7 +43,7 @@ export class SuspensionWatch {
     for (const reply of candidates) this.startTimer(reply);
   }
 
-  /** Must be called when the context's state has changed. */
+  /** Stops or starts the timers to suit the context's state. Call this whenever that state changes. */
   restart(): void {
     const { state } = this.context;
     this.wasFull = false;
@@ -39,7 +51,7 @@ export class SuspensionWatch {
     if (state !== 'running') for (const reply of this.replies.all) this.check(reply);
   }
 
-  /** Stops all timers, and starts none until `preparation` has settled. */
+  /** Stops all timers, and starts none until `preparation` has resolved or rejected. */
   async hold(preparation: Promise<void>): Promise<void> {
     this.stopTimers();
     this.isHeld = true;
@@ -47,7 +59,9 @@ export class SuspensionWatch {
   }
 
   private startTimer(reply: Reply): void {
-    // A source can be read while the context is not running, so its promise waits until reading cannot continue.
+    // A reply needs no timer if no promise waits for it. A reply whose source is still being read gets none yet,
+    // because reading makes progress even in a suspended context. It gets one when the source ends or the queue is
+    // full.
     if (reply.waiting.length === 0 || (reply.source && !this.wasFull)) return;
     const delay = this.context.state === 'closed' ? 0 : RESUME_TIMEOUT;
     reply.timer ??= setTimeout(() => this.measure().then(() => reply.settle()), delay);

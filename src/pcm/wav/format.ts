@@ -1,6 +1,6 @@
 /**
- * Parses the format chunk of a WAV file, in its plain or extensible form. The supported encodings are integers of 8 to
- * 32 bits, floats and G.711.
+ * Parses the format chunk of a WAV file, in its plain or extensible form. The supported sample formats are integers of
+ * 8 to 32 bits, floats and G.711.
  */
 
 import { refuseFile } from '../../shared/errors.js';
@@ -9,12 +9,12 @@ import { type Layout, SAMPLE_BYTES, type SampleEncoding } from '../samples.js';
 
 const EXTENSIBLE = 0xfffe;
 
-/** The size of an extensible format chunk. Any further bytes of the chunk are ignored. */
+/** The size in bytes of an extensible format chunk. If a chunk is longer, the rest is ignored. */
 export const FORMAT_BYTES = 40;
 
 /**
- * The key is `format tag/bytes per sample`. A sample with fewer valid bits than its bytes can hold is stored in the
- * most significant bits, so it needs no extra scaling.
+ * Sample formats by `format tag/bytes per sample`. The number of valid bits is not part of the key. WAV stores the
+ * valid bits in the most significant positions, so 20 bits in 3 bytes decode correctly as `'int24'`.
  */
 const ENCODING_BY_TAG: Record<string, SampleEncoding | undefined> = {
   '1/1': 'uint8',
@@ -49,7 +49,8 @@ export function parseFormat(bytes: Uint8Array, little: boolean): WavLayout {
   const view = viewOf(bytes);
   const word = (at: number): number => view.getUint16(at, little);
   const extensible = word(0) === EXTENSIBLE && bytes.length >= FORMAT_BYTES;
-  // The subformat GUID begins with the format tag. Some big-endian files store that in 16 bits, and others in 32.
+  // In an extensible chunk, the format tag is at the start of the subformat GUID. Some big-endian files store the tag
+  // as a 16-bit number and others as a 32-bit number, so both positions are tried.
   const tag = extensible ? word(24) || word(26) : word(0);
   const [channels, sampleRate, frameSize, bits] = [word(2), view.getUint32(4, little), word(12), word(14)];
   if (![1, 3, 6, 7].includes(tag))
@@ -68,14 +69,14 @@ export function parseFormat(bytes: Uint8Array, little: boolean): WavLayout {
 }
 
 /**
- * An extensible file may have noise in its unused low bits. At least this many samples are needed to distinguish such a
- * file from one whose signal is stored in the low bits.
+ * The fewest samples from which `checkAlignment` refuses an extensible file. Such a file may have noise in its unused
+ * low byte. A few quiet samples with that noise look the same as a signal stored in the low bytes.
  */
 const MIN_SAMPLES_TO_JUDGE = 1024;
 
 /**
- * If each sample has an unused byte, such as 24 bits stored in 4 bytes, checks that the unused byte is the least
- * significant one. Some old editors and ALSA store such samples differently, and they would be decoded wrongly.
+ * Throws if samples that have a spare byte, such as 24 bits in 4 bytes, are not stored in the most significant bytes.
+ * ALSA and some old editors write such files, which would be decoded wrongly.
  */
 export function checkAlignment(bytes: Uint8Array, { encoding, bits, extensible, littleEndian }: WavLayout): void {
   const size = SAMPLE_BYTES[encoding];

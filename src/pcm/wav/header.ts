@@ -8,7 +8,7 @@ export function checkWavFormat(name: string, format: unknown): keyof typeof TAGS
   return checkChoice(name, format, Object.keys(TAGS) as (keyof typeof TAGS)[]);
 }
 
-/** The largest size of sample data, in bytes, that is written into a header's 32-bit size fields. */
+/** The most bytes of samples for which a header can state the real size. Its size fields have 32 bits. */
 export const MAX_WAV_BYTES = 2 ** 32 - 2 ** 17;
 
 /**
@@ -23,8 +23,8 @@ function pack(fields: readonly (string | readonly [number, number])[]): number[]
 }
 
 /**
- * Builds a WAV header. If `frames` is infinite or too large for the size fields, they hold the placeholder 0xffffffff.
- * `padding` is the number of bytes that follow the samples in the file.
+ * Builds a WAV header. If `frames` is infinite or too large, the size fields get the placeholder 0xffffffff, which
+ * means that the length is unknown. `padding` is the number of bytes that follow the samples in the file.
  */
 export function wavHeader(
   format: keyof typeof TAGS,

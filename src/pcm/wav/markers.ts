@@ -20,7 +20,7 @@ function matches(bytes: Uint8Array, at: number, patterns: readonly string[]): bo
   return false;
 }
 
-/** Whether the bytes begin with a WAV header. If there are fewer than 12 bytes, only those are compared. */
+/** Returns whether the bytes begin with a 12-byte WAV header. Fewer bytes count if they match the start of one. */
 export function mayBeHeader(bytes: Uint8Array): boolean {
   return FIRST_LETTERS[bytes[0]] !== 0 && matches(bytes, 0, HEADERS);
 }

@@ -1,7 +1,9 @@
 /**
  * A streaming parser for WAV files (RIFF, RIFX and RF64). The input may be split at any byte, and only a few bytes are
- * buffered between calls. A stream may contain several files in a row, and their sizes may be placeholders. If the
- * parser is given a `raw` layout, bytes outside any WAV file are treated as samples in that layout.
+ * buffered between calls. A stream may contain several files in a row. A header may have a placeholder in place of its
+ * size, as streaming encoders write.
+ *
+ * If the constructor is given a `raw` layout, bytes outside any WAV file are treated as samples in that layout.
  */
 
 import { refuseFile } from '../../shared/errors.js';
@@ -27,15 +29,15 @@ import { findMarker, isPlaceholderSize, isWav, MARKER_BYTES, mayBeHeader } from 
 type State = 'header' | 'chunk' | 'skip' | 'samples' | 'raw' | 'empty' | 'junk';
 
 /**
- * Some editors leave a few stray bytes after the last chunk. More non-zero bytes than this are assumed to be audio that
- * the header's size leaves out, and the file is refused.
+ * The most non-zero bytes that are tolerated after the last chunk. Some editors leave a few stray bytes there. A file
+ * with more is refused, because those bytes are probably audio that a wrong size in the header leaves out.
  */
 const MAX_JUNK = 1024;
 
 export interface WavParserOptions {
-  /** Whether a file may be refused for the values of its samples. Default `true`. */
+  /** Whether to refuse a file whose sample values show that its header is wrong. Default `true`. */
   readonly detect?: boolean;
-  /** Whether an incomplete file or frame is accepted. The complete frames are yielded. Default `false`. */
+  /** If `true`, input that ends early is not an error, and its complete frames are yielded. Default `false`. */
   readonly allowTruncated?: boolean;
 }
 
@@ -63,12 +65,14 @@ export class WavParser {
     this.state = raw ? 'raw' : 'header';
   }
 
-  /** The raw layout while raw samples are being read, and otherwise the layout from the latest header. */
+  /** The layout of the current samples: `raw` outside a WAV file, and otherwise the layout from the latest header. */
   get layout(): Layout | undefined {
     return this.state === 'raw' ? this.raw : this.format;
   }
 
-  /** Whether `piece` consists of whole frames of raw samples. The caller can then use it without calling `read`. */
+  /**
+   * Returns whether `piece` is only whole frames of raw samples, so that the caller may use it without calling `read`.
+   */
   passesThrough(piece: Uint8Array): boolean {
     return (
       this.state === 'raw' &&
@@ -84,12 +88,13 @@ export class WavParser {
   }
 
   /**
-   * Yields the frames that `piece` completes, as views where possible. `isLast` marks the end of the stream: no bytes
-   * are held back, and an incomplete file or frame causes an error.
+   * Parses the next piece of the stream, and yields the whole frames that are now available. Where possible, they are
+   * views of `piece` and not copies. Pass `isLast` with the final piece. No bytes are then kept for a later call, and
+   * an incomplete file or frame causes an error.
    */
   *read(piece: Uint8Array, isLast = false): Generator<Frames> {
-    // Raw samples and data chunks of known size are not searched for headers. There, a new header is recognized only
-    // at the start of a piece.
+    // A WAV header at the start of a piece always begins a new file, even if the previous file is incomplete. Inside
+    // raw samples or a data chunk of known size, the rest of the piece is not searched for headers.
     const isInterrupted = piece.length >= MARKER_BYTES && mayBeHeader(piece);
     if (isInterrupted && (this.state === 'samples' || this.state === 'raw'))
       [this.state, this.held] = ['header', NO_BYTES];
@@ -105,8 +110,8 @@ export class WavParser {
   }
 
   /**
-   * Handles the current state, and returns the number of bytes consumed. If it consumes nothing and the state does not
-   * change, the parser needs more input.
+   * Parses as much of `bytes` as the current state covers, and returns the number of bytes consumed. A result of 0 with
+   * no change of state means that the parser needs more input.
    */
   private *step(bytes: Uint8Array, isLast: boolean): Generator<Frames, number> {
     switch (this.state) {
@@ -203,8 +208,8 @@ export class WavParser {
       isWhole = bytes.length - end >= MARKER_BYTES;
       if (isLast && !isWhole) end = bytes.length;
     }
-    // With one byte per frame, a final zero may be the padding of an odd-sized chunk. It is held back, because as a
-    // sample it would be a click at negative full scale.
+    // In 8-bit mono of unknown length, a final zero byte may be the padding of an odd-sized chunk. Hold that byte back
+    // until more bytes arrive. Played as a sample, it would be a click at negative full scale.
     const mayBePad = this.left === Infinity && size === 1 && (this.sampleBytes + end) % 2 === 0 && bytes[end - 1] === 0;
     const used = mayBePad ? end - 1 : end - (end % size);
     this.sampleBytes += used;

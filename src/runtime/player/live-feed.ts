@@ -3,16 +3,20 @@ import { LARGEST_TRIM } from '../../engine/methods/farrow.js';
 /** The queue's length is averaged over this many seconds, so that network jitter does not change the pitch. */
 const SMOOTHING = 2;
 /**
- * The change of speed, in parts per million, for each second by which the queue exceeds its target. If the sender's
- * clock is 200 ppm fast, the queue settles 5 ms above the target.
+ * The increase in speed, in parts per million, for each second by which the queue exceeds its target. For example, if
+ * the sender's clock is 200 ppm fast, the queue becomes stable at 5 ms above the target.
  */
 const TRIM_GAIN = 40_000;
-/** Seconds to wait before a skip. A burst of late audio can arrive in this time, so that one skip removes all of it. */
+/**
+ * Seconds between the queue exceeding `maxDelay` and the skip that shortens it. The rest of a burst of late audio can
+ * arrive during this wait, so that one skip is enough.
+ */
 const BACKLOG_TIME = 0.1;
 
 /**
- * Keeps a player's queue near a target length when the sender runs on another clock. Values go in and out through
- * fields, because V8 allocates memory for fractional arguments and results.
+ * Computes the playback speed that keeps a player's queue near a target length, when the sender's clock drifts against
+ * the context's clock. Fractional inputs and outputs are fields of this object. As arguments or return values, they
+ * would make V8 allocate memory on the audio thread.
  */
 export class LiveFeed {
   /** The queue length to aim for, in seconds. */
@@ -21,7 +25,7 @@ export class LiveFeed {
   held = 0;
   /** How much faster to play, in parts per million. */
   trim = 0;
-  /** The average of `held`. */
+  /** The moving average of `held`, in seconds. */
   private level = 0;
   /** Seconds since the queue exceeded `maxDelay`. Returns to 0 if the queue falls to the target. */
   private timeOver = 0;

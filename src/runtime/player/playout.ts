@@ -1,9 +1,11 @@
 /**
- * Plays a queue of replies on the audio thread. A reply is one continuous piece of audio with one sample rate. Each
- * reply goes through the resampler for its rate, which gets only as much input as the output needs.
+ * Plays a queue of replies on the audio thread. A reply is one continuous piece of audio with one sample rate. A reply
+ * is open while more audio may be written to it. Each reply is converted by the resampler for its rate, a little at a
+ * time, as the output needs frames.
  *
- * A reply plays in one or more segments. A segment begins when enough audio is queued, and ends at the end of the reply
- * or at an underrun. At that point the resampler is drained: it is fed silence until all its audio has come out.
+ * A reply plays in one or more segments. A segment begins when enough audio is queued. It ends when the reply ends, or
+ * when an open reply runs out of audio (an underrun). The resampler is then drained: it is fed silence until all its
+ * audio has come out.
  */
 
 import { type Channels, NO_CHANNELS } from '../../model/channels.js';
@@ -26,15 +28,19 @@ export interface PlayoutSettings {
 }
 
 /**
- * The events of playback, other than those that the node fires under the same name:
+ * The events of playback. `started`, `skipped`, `underrun` and `ended` become the node's events of the same names. The
+ * others are internal:
  * - `continued`: a reply plays again after an underrun or a pause.
  * - `stalled`: the output has become silent, because no reply is ready to play.
  * - `halted`: a pause has finished fading out.
- * - `closed`: `endAfter` has ended a reply's input.
+ * - `closed`: a reply accepts no more audio, because `endAfter` seconds have passed without a write.
  */
 export type PlayoutEvent = 'started' | 'continued' | 'skipped' | 'underrun' | 'stalled' | 'halted' | 'closed' | 'ended';
 
-/** Receives the events of playback. `at` is the event's index in the output arrays. `skipped` is a count of frames. */
+/**
+ * Receives the events of playback. `at` is the index in the current output arrays at which the event occurs. For a
+ * `skipped` event, `skipped` is the number of frames that were discarded.
+ */
 export type PlayoutListener = (
   type: PlayoutEvent,
   reply: QueuedReply | undefined,
@@ -51,9 +57,9 @@ export class Playout {
   readonly replies = new LinkedQueue<QueuedReply>();
   /** Seconds of audio in all replies but the first. */
   private secondsBehind = 0;
-  /** Output frames in a fade. */
+  /** The length of a fade, in output frames. */
   private readonly fade: number;
-  /** Resamplers by input rate. A reply cannot start until the resampler for its rate is here. */
+  /** Resamplers by input rate. A reply cannot start until the resampler for its rate has been added to this map. */
   readonly resamplers = new Map<number, ReplyResampler>();
   /** The resampler of the current segment, or of the last segment. */
   private resampler!: ReplyResampler;
@@ -68,7 +74,10 @@ export class Playout {
   /** Output frames rendered since the player was created. */
   private clock = 0;
   private pause: 'none' | 'fading' | 'halted' = 'none';
-  /** The gain of the pause fade, from 0 (silent) to `fade` (full level). It changes by 1 in each output frame. */
+  /**
+   * The position in the fade of a pause, from 0 (silent) to `fade` (full level). During a fade, it changes by 1 in each
+   * output frame.
+   */
   private gain: number;
 
   constructor(
@@ -95,8 +104,8 @@ export class Playout {
   }
 
   /**
-   * Appends audio to a reply. A write can arrive after `endAfter` has ended and removed the reply, because the main
-   * thread learns of that later. The reply is then added again with the same id.
+   * Appends audio to a reply. The reply may be gone already: the option `endAfter` can end it here while a write from
+   * the main thread is in transit. In that case a new reply with the same id is added.
    */
   write(id: number, rate: number, channels: Channels): void {
     const reply = this.replies.get(id) ?? (channels.length > 0 ? this.add(id, true) : undefined);
@@ -147,7 +156,8 @@ export class Playout {
       at += this.pull(outputs, at, end - at, true);
       if (this.state === 'draining' && this.resampler.pendingFrames < EPSILON_FRAMES) this.finishSegment(at);
     }
-    // If a reply ends exactly at the end of the output, the next call may still start another reply without a gap.
+    // Report a stall only if part of this output stayed silent, or the player is paused. If a reply ended exactly at
+    // the end of this output, the next call may still start another reply without a gap.
     if (this.hasAudio && this.state === 'waiting' && (paused || at < end)) {
       this.hasAudio = false;
       this.listener('stalled', this.replies.first, at);
@@ -172,7 +182,9 @@ export class Playout {
     this.listener('halted', this.replies.first, start + frames);
   }
 
-  /** The first reply. Call this only while a segment is playing, so that there is one. */
+  /**
+   * The reply that is playing. Use this getter only during a segment, because the queue may be empty at other times.
+   */
   private get playing(): QueuedReply {
     return this.replies.first as QueuedReply;
   }
@@ -182,7 +194,7 @@ export class Playout {
     const wasFirst = reply === replies.first;
     replies.delete(reply.id);
     const noLongerBehind = wasFirst ? replies.first : reply;
-    // Setting 0 discards the rounding errors of the running total.
+    // With at most one reply left, the total is exactly 0. Assigning 0 discards accumulated rounding errors.
     if (replies.first === replies.last) this.secondsBehind = 0;
     else if (noLongerBehind) this.secondsBehind -= noLongerBehind.length / (noLongerBehind.rate || 1);
   }
@@ -221,8 +233,8 @@ export class Playout {
   }
 
   /**
-   * Writes resampled frames to `outputs`, and returns their number. That is less than `frames` only at the end of a
-   * segment. An underrun is reported only if `announce` is true.
+   * Writes up to `frames` resampled frames to `outputs`, and returns how many it wrote. It writes fewer only at the end
+   * of a segment. If `announce` is false, an underrun is not reported to the listener.
    */
   private pull(outputs: Channels, start: number, frames: number, announce: boolean): number {
     const { resampler } = this;
@@ -236,7 +248,8 @@ export class Playout {
 
   private convertMore(reply: QueuedReply, at: number, announce: boolean): void {
     const { resampler } = this;
-    // While more data may come, the last frames are held back, so that an underrun can fade out over them.
+    // Keep the last few frames of an open reply in reserve. If no more audio arrives in time, they are used to fade
+    // out.
     const spare = reply.length - (reply.isOpen ? resampler.fade : 0);
     if (this.state === 'draining') {
       resampler.feedSilence();
@@ -263,7 +276,8 @@ export class Playout {
   }
 
   /**
-   * For a live player: adjusts the speed to keep the queue near `prebuffer`, and skips audio if the queue is too long.
+   * Implements the option `live`. Adjusts the speed to keep the queue's length near `prebuffer`, and skips audio if the
+   * queue is longer than `maxDelay`.
    */
   private followFeed(feed: LiveFeed, start: number, frames: number): void {
     const { playing, resampler } = this;
@@ -283,7 +297,8 @@ export class Playout {
       if (reply.rate > 0 && seconds * reply.rate < 1) return;
       const isFirst = reply === this.replies.first;
       const isPlaying = isFirst && this.state === 'playing';
-      // The playing reply keeps enough frames to fade out. If it is still open, it also keeps enough to continue.
+      // Do not skip all of the playing reply. It needs one fade's length of audio to fade out before the skip. An open
+      // reply needs two more: one to fade in again, and one in reserve for an underrun.
       const kept = isPlaying ? (reply.isOpen ? 3 : 1) * resampler.fade : 0;
       const frames = Math.floor(Math.min(reply.length - kept, seconds * reply.rate));
       if (frames <= 0) continue;

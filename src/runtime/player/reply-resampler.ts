@@ -10,7 +10,7 @@ export const FADE = 0.005;
 
 export interface ReplyResamplerSettings {
   readonly inputRate: number;
-  /** Input frames in each call of the engine. */
+  /** The most input frames that are passed to the engine in one call. */
   readonly inputQuantum: number;
   /** Extra output frames to play after the input ends, so that the filter's tail is not cut off. */
   readonly ringOut: number;
@@ -19,11 +19,14 @@ export interface ReplyResamplerSettings {
 /** A player's resampler for one input rate. Converted frames wait in `ready` until they are played. */
 export class ReplyResampler {
   readonly ready: FrameQueue;
-  /** Input frames in a fade. */
+  /** The length of a fade, in input frames. */
   readonly fade: number;
-  /** Output frames that remain to be played for the input given to the engine so far. May be fractional. */
+  /**
+   * The number of output frames that the engine's input so far will produce, less those already played. May be
+   * fractional.
+   */
   pendingFrames = 0;
-  /** Input frames of the current fade-in that have been converted. Equals `fade` when no fade-in is running. */
+  /** How far the current fade-in has got, in input frames. It equals `fade` when no fade-in is in progress. */
   private faded: number;
   private trim = 0;
   private readonly ratio: number;

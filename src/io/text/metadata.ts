@@ -1,6 +1,6 @@
 /**
- * Interprets the text around the numbers. That text may state the sample rate or the number of taps, or show that the
- * numbers are not FIR taps.
+ * Interprets the comments, titles and other text in a file of filter taps. That text may give the sample rate or the
+ * number of taps. It may also show that the file does not hold FIR taps at all.
  */
 import { type BinfoldErrorDetails, refuseFile } from '../../shared/errors.js';
 import type { Line, Notes } from './lines.js';
@@ -21,7 +21,10 @@ export function refuseRecursive(line: number, kind: 'an IIR filter' | 'biquad se
   );
 }
 
-/** `details` names the option that overrules this finding, if there is one. */
+/**
+ * Throws because the file seems to be a frequency response. `details` names an option that makes it read as taps
+ * anyway.
+ */
 export function refuseFrequencyResponse(line: number, details?: BinfoldErrorDetails): never {
   return refuseFile(
     `From line ${line} on, the file is a frequency response, not an impulse response. Read it with readCurve${details ? `, or set ${details.option} if these are taps after all` : ''}.`,
@@ -56,9 +59,9 @@ export function checkReal({ text, number }: Line): void {
 }
 
 /**
- * Throws if the numbers look like the fixed-width binary or hexadecimal words of a memory file. Such words cannot be
- * read, because their sign depends on an unknown bit width. One of the lines may be a title, so only a majority of the
- * words has to match.
+ * Throws if the numbers look like fixed-width binary or hexadecimal values, as in a hardware memory file. Such values
+ * cannot be read, because their sign depends on a bit width that the file does not state. It is enough that most of the
+ * values look that way, because one of the lines may be a title.
  */
 export function checkAreDecimal(lines: readonly Line[]): void {
   const words = lines.slice(0, 500).flatMap(({ text }) => text.slice(0, 4000).match(/[^\s,;]+/g) ?? []);
@@ -74,8 +77,9 @@ export function checkAreDecimal(lines: readonly Line[]): void {
 }
 
 /**
- * Matches a remark such as `Sample rate (kHz): 44.1` or `fs = 22,050 Hz`. Captures the unit's prefix before the number,
- * the number, and the unit after it. `FS` after `dB` or a percentage means full scale, and does not match.
+ * Matches a remark such as `Sample rate (kHz): 44.1` or `fs = 22,050 Hz`. It has three captures: the `k` or `M` of a
+ * unit before the number, the number, and a unit after the number. `FS` after `dB` or a percentage does not match,
+ * because it means full scale.
  */
 const STATED_RATE =
   /(?:(?<!(?:db|\d ?%|scale)[ _(-]{0,3})\bfs|sampl(?:e|ing)[ _]?(?:rate|freq[a-z]*))(?: ?[([]?([km]?)hz[)\]]?)?["' :=,;\t]{1,40}(\d{1,3}(?:[ ,.']\d{3})+(?![\de])|\d+(?:[.,]\d+)?(?:e\+?\d+)?) ?(k\b|[km]?hz)?/i;
@@ -86,8 +90,8 @@ function parseRate([, prefix, written, unit = '']: RegExpExecArray): number {
   const plain = Number.parseFloat(written.replace(',', '.'));
   if (scale) return scale * plain;
   if (!/^\d{1,3}([ ,.']\d{3})+$/.test(written)) return plain;
-  // Three digits after a mark may be decimals, as in a normalized rate. They are thousands if the result is a round or
-  // common rate, or if it is in Hz and the mark is not a point.
+  // The number has three digits after a separator, so `22.050` could be 22050 or 22.05. Read it as thousands if that
+  // gives a multiple of 100 or a common sample rate. Also read it as thousands if it has the unit Hz and no point.
   const grouped = Number(written.replace(/\D/g, ''));
   return grouped % 100 === 0 || commonRate(grouped, 0) || (unit && !written.includes('.')) ? grouped : plain;
 }
@@ -98,7 +102,7 @@ export function statedRate(notes: Notes): number | undefined {
   let rate = Number.NaN;
   if (interval) rate = 1 / Number(interval.replace(',', '.'));
   else if (stated) rate = parseRate(stated);
-  // Ignore rates below 1000, because filter design tools often state a normalized rate such as 1 or 2.
+  // Ignore rates below 1000 Hz, because filter design tools often state a normalized rate such as 1 or 2.
   return rate >= 1000 && rate <= 100e6 ? (commonRate(rate, 1e-4) ?? rate) : undefined;
 }
 
