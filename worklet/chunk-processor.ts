@@ -16,7 +16,7 @@ export abstract class ChunkProcessor<
   Chunk extends CoefficientChunk = CoefficientChunk,
 > extends EngineProcessor<Engine, Runtime, Chunk> {
   private settings: ChunkSettings | undefined;
-  /** After an offline render has ended, these chunkers hold the last chunks until a flush. */
+  /** After an offline render has ended, these objects store the remaining chunks until `flush` posts them. */
   private lastChunkers: readonly Chunker[] = [];
 
   *flush(pad: boolean, pauses?: boolean): Steps<void> {

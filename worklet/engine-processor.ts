@@ -84,8 +84,9 @@ export abstract class EngineProcessor<
   }
 
   /**
-   * Returns true the first time that a live context asks about `code`. The caller should then run that code once, so
-   * that it is compiled before audio depends on it.
+   * Returns true on the first call with this `code`, and false afterwards. The caller should then run that code once,
+   * so that it is compiled before audio depends on it. Always returns false in an offline context, which has no
+   * deadline.
    */
   protected isFirstUse(code: unknown = this.constructor): boolean {
     return !this.timing.offline && !compiled.has(code) && Boolean(compiled.add(code));

@@ -53,8 +53,8 @@ class FilterProcessor extends EngineProcessor<ChangeableEngine, FixedLatencyFilt
   }
 
   protected render(inputs: readonly Channels[], outputs: readonly Channels[], start: number, frames: number): void {
-    // Frames were skipped if the clock is ahead of `nextFrame`. A clock that is behind is ignored, because in Chromium
-    // it can lag by one render quantum.
+    // If `now` is greater than `nextFrame`, the browser did not run this node for some frames. A smaller `now` is
+    // ignored, because in Chromium the context's frame number can lag by one render quantum.
     const now = quantumStart() + start;
     if (now > this.nextFrame) this.skip(now - this.nextFrame);
     this.nextFrame = (this.nextFrame === Infinity ? now : Math.max(now, this.nextFrame)) + frames;
@@ -71,7 +71,8 @@ class FilterProcessor extends EngineProcessor<ChangeableEngine, FixedLatencyFilt
  * `AudioParam` in each render quantum, and a node without the option should not pay for that.
  */
 class MixingFilterProcessor extends FilterProcessor {
-  // A static field would be compiled to a static block, which older JavaScript engines cannot parse.
+  // This is a getter because a static field would be compiled to a static block, which older JavaScript engines cannot
+  // parse.
   static get parameterDescriptors() {
     return [{ name: 'mix', defaultValue: 1, minValue: 0, maxValue: 1, automationRate: 'a-rate' }];
   }

@@ -4,14 +4,14 @@ import type { Call, Report, Timing } from '../src/nodes/rpc/protocol.js';
 import { BinfoldError } from '../src/shared/errors.js';
 import type { Steps } from '../src/shared/steps.js';
 
-/** The fallback lets this file be imported outside a worklet, such as on a server. */
+/** Falling back to `Object` lets this file be imported outside a worklet, such as on a server. */
 const Base = typeof AudioWorkletProcessor === 'function' ? AudioWorkletProcessor : (Object as never);
 
 const NO_SAMPLES = new Float32Array(0);
 
 /**
- * Number of `step` messages requested from the main thread at a time. A larger number needs fewer round trips, but the
- * steps may then run back to back and delay rendering.
+ * The number of `step` messages to request from the main thread at a time. Each message advances a long command by one
+ * step. A larger number needs fewer round trips, but the steps may then run back to back and delay rendering.
  */
 const STEPS_AT_ONCE = 4;
 
@@ -120,7 +120,10 @@ export abstract class Processor extends Base implements ProcessorCommands {
     this.port.postMessage(report);
   }
 
-  /** Runs one step of the oldest command. An offline context has no deadline, so there all commands run to the end. */
+  /**
+   * Runs one step of the oldest command. In an offline context, which has no deadline, it runs all commands to
+   * completion.
+   */
   private advance(): void {
     do this.step();
     while (this.timing.offline && this.calls.length > 0);

@@ -15,7 +15,9 @@ export type BandSamples = [Float32Array<ArrayBuffer>, Float32Array<ArrayBuffer>]
 export class ArraySink implements BandSink {
   queue = new FrameQueue(2, 0);
   isClosed = false;
-  /** Frames that `setBandwidth` produced between two calls. The next call returns them before its own output. */
+  /**
+   * Frames that the bank's `setBandwidth` produced. The next `process` or `flush` returns them before its own output.
+   */
   pending: Channels = NO_CHANNELS;
   private readonly reader: AudioReader;
 

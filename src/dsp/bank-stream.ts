@@ -16,8 +16,8 @@ import { ArraySink, type BandSamples } from './array-sink.js';
 import { DisposableResource } from './disposable.js';
 
 /**
- * A filter bank that runs on the caller's thread. For a band with the low-pass taps `h` and the decimation `D`, the
- * output is `y[m] = Σ h[j] · x[mD − j] · exp(−2πi · frequency · (mD − j) / sampleRate)`.
+ * A filter bank that runs on the caller's thread. For a band with the low-pass taps `h` and the decimation `D`, output
+ * frame `m` for the input `x` is `y[m] = Σ h[j] · x[mD − j] · exp(−2πi · frequency · (mD − j) / sampleRate)`.
  *
  * After `dispose()`, the methods that process audio or change the bank throw a `BinfoldError`.
  */
@@ -66,8 +66,8 @@ export interface FilterBankStream extends Disposable {
    */
   setBandwidth(index: number, bandwidth: number, options?: BandwidthOptions): void;
   /**
-   * Adds a band at the lowest free index. Its output starts at the present input frame, and has the same values as if
-   * the band had existed from the start.
+   * Adds a band at the lowest free index. Its output starts with the next input frame. That output has the same values
+   * as if the band had existed from the start of the stream.
    * @param band - The new band.
    * @returns The band's index.
    * @throws A `BinfoldError` if the band is invalid, or its filter's delay exceeds the bank's latency budget.
@@ -93,10 +93,10 @@ export interface FilterBankStream extends Disposable {
 export class BankStream extends DisposableResource implements FilterBankStream {
   private readonly bank: Bank;
   private readonly inputs: AudioReader;
-  /** One sink for each band index. */
+  /** The objects that collect each band's output, by band index. */
   private readonly sinks: ArraySink[];
   private written: Int32Array;
-  /** True if `setBandwidth` may have left pending frames in a sink. */
+  /** True if a sink may hold frames that `setBandwidth` produced and that the caller has not received yet. */
   private hasPending = false;
 
   constructor(

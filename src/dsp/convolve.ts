@@ -23,9 +23,10 @@ import type { MultichannelOptions } from './stream.js';
 /** Options of {@link convolve}. */
 export interface ConvolveOptions extends Omit<FilterOptions, 'taps' | 'channels' | 'up' | 'down'> {
   /**
-   * Which frames of the convolution are returned, as in `scipy.signal.convolve`: all of them (`'full'`), as many as the
-   * signal has, from the middle (`'same'`), or those where the signal and the taps overlap completely (`'valid'`).
-   * Default `'full'`.
+   * Which frames of the convolution are returned, as in `scipy.signal.convolve`. Default `'full'`.
+   * - `'full'`: all frames.
+   * - `'same'`: the middle part, which has the same length as the signal.
+   * - `'valid'`: the frames for which the signal and the taps overlap completely.
    */
   mode?: 'full' | 'same' | 'valid';
   /**
@@ -43,7 +44,7 @@ const OPTIONS = [...STREAM_OPTIONS, 'channels', 'matrix', 'normalize', 'sampleRa
 /** A validated signal, and the filter for it. */
 interface Convolution {
   readonly inputs: Channels;
-  /** The delay of the middle tap, in frames at the rate that the taps run at. */
+  /** The index of the middle tap, after any conversion of the taps to another sample rate. */
   readonly middle: number;
   /** Plans the filter and builds its engine. The caller must release the engine. */
   createEngine(): Engine;
@@ -58,7 +59,8 @@ function checkConvolution(taps: Taps, signal: Signal, up: number, down: number, 
   );
   const { length } = response.rows[0];
   const constraints = wholeConstraints(options, inputs[0].length + length / up);
-  // Converting taps to another rate appends the resampler's ringing, so the middle is found before the conversion.
+  // Find the middle of the original taps, and scale it by the ratio of the rates. The middle of the converted taps
+  // would be too late, because the conversion appends the resampler's ringing.
   const rates = ratesToConvert(settings, response);
   return {
     inputs,
@@ -92,7 +94,10 @@ export function upfirdn(
   down: number | undefined,
   options: UpfirdnOptions & MultichannelOptions,
 ): Float32Array<ArrayBuffer>[];
-/** Upsamples, filters and downsamples a complete signal. The result is one array or a list, like `signal`. */
+/**
+ * Upsamples, filters and downsamples a complete signal. The result is one array if `signal` is one array, and otherwise
+ * a list of channels.
+ */
 export function upfirdn<Input extends Signal>(
   taps: Taps,
   signal: Input,
@@ -136,9 +141,9 @@ function rangeOf(
  * Convolves a complete signal with taps.
  *
  * @param signal - One array, a list with one array per channel, or an `AudioBuffer`.
- * @param taps - The impulse response, or several.
- * @param options - The part of the result to return, how the signal's ends are treated, and routing, normalization and
- *   planning options.
+ * @param taps - One impulse response, or a list of impulse responses.
+ * @param options - `mode` selects the part of the result to return, and `edges` extends the signal beyond its ends. The
+ *   other options control routing, normalization and planning.
  * @returns By default, `frames + tapCount - 1` frames per channel. An empty signal gives no frames.
  * @throws A `BinfoldError` if the signal, the taps or an option is invalid.
  * @example
@@ -152,7 +157,10 @@ export function convolve(
   taps: Taps,
   options: ConvolveOptions & MultichannelOptions,
 ): Float32Array<ArrayBuffer>[];
-/** Convolves a complete signal with taps. The result is one array or a list, like `signal`. */
+/**
+ * Convolves a complete signal with taps. The result is one array if `signal` is one array, and otherwise a list of
+ * channels.
+ */
 export function convolve<Input extends Signal>(signal: Input, taps: Taps, options?: ConvolveOptions): SameShape<Input>;
 export function convolve<Input extends Signal>(
   signal: Input,

@@ -26,9 +26,10 @@ import { type MultichannelOptions, type MultichannelResults, MultirateStream, ty
 export interface FilterStream extends Stream {
   /**
    * Crossfades to new taps of any length, starting with the next call of `process`. The new taps also apply to past
-   * input, as far back as the length of the longest taps so far. `plan` and `maxOutputFrames` may change.
+   * input. The stream keeps enough past input for the longest impulse response that it has had. `plan` and
+   * `maxOutputFrames` may change.
    *
-   * @param taps - The new taps. They must fit the stream's channels.
+   * @param taps - The new taps. The number of impulse responses must suit the stream's `channels` or `matrix`.
    * @param options - The duration of the crossfade.
    * @throws A `BinfoldError` if the taps are invalid or the stream is disposed. After invalid taps, the old taps stay
    *   in use.
@@ -53,8 +54,9 @@ class SwitchingStream extends MultirateStream<SwitchingFilter> implements Filter
     private readonly constraints: Constraints,
   ) {
     const [shape] = engine.plan.stages;
-    // If there are fewer taps than `up`, zeros follow the response to each input frame. The signal may end before those
-    // zeros, so the stream holds them back until more input arrives.
+    // If there are fewer taps than `up`, the filter outputs zeros after its response to each input frame. If that frame
+    // is the last one, those zeros lie beyond the end of the result. The stream therefore withholds them until more
+    // input arrives.
     const maxHeldZeros = shape.up > 1 ? Math.ceil(shape.up / shape.down) : 0;
     super(
       new SwitchingFilter(engine, constraints.quantum),
@@ -118,8 +120,8 @@ export function planFilter(options: FilterOptions): Plan {
 /**
  * Creates a streaming FIR filter, which can also change the sample rate by a factor of `up / down`.
  *
- * @param options - The taps, the channels and the ratio.
- * @returns A stream. With several channels, its results are lists.
+ * @param options - The taps, the number of channels, and the factors `up` and `down`.
+ * @returns A stream. With several channels, each result is a list with one array per channel.
  * @throws A `BinfoldError` if an option or the taps are invalid, or if no plan fits the options.
  * @example
  * ```ts
@@ -130,7 +132,7 @@ export function planFilter(options: FilterOptions): Plan {
  * ```
  */
 export function createFilter(options: FilterOptions & MultichannelOptions): MultichannelResults & FilterStream;
-/** Creates a streaming FIR filter whose results have the shape of its input. */
+/** Creates a streaming FIR filter that returns one array for one input array, and a list of channels for a list. */
 export function createFilter(options: FilterOptions): FilterStream;
 export function createFilter(options: FilterOptions): FilterStream {
   const { settings, response } = checkStreamOptions(options);

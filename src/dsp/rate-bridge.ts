@@ -35,15 +35,15 @@ export interface RateBridge extends Disposable {
    * the delay at low frequencies.
    */
   readonly latency: number;
-  /** The plans of the two resamplers: to `innerRate`, and back. */
+  /** The plans of the two resamplers. The first converts to `innerRate`, and the second back to `sampleRate`. */
   readonly plans: readonly [Plan, Plan];
   /**
-   * Passes audio through the callback. Calls of one render quantum allocate no memory.
+   * Passes audio through the callback. A call whose input is one render quantum long allocates no memory.
    * @param input The next frames. An empty list of channels counts as silence of the length of `output`.
    * @param output Receives as many frames as `input` has. It may be the same arrays as `input`.
    * @returns The number of frames written.
-   * @throws The callback's exception, after the output has been written. Throws a `BinfoldError` if the arrays do not
-   *   fit or the bridge was disposed of.
+   * @throws Any exception from the callback is rethrown after the output has been written. A `BinfoldError` is thrown
+   *   if the arrays have the wrong type, length or number of channels, or if the bridge was disposed of.
    */
   processInto(input: AudioInput, output: Audio): number;
   /** Discards all buffered audio, as if the bridge were new. */
@@ -56,7 +56,10 @@ class BridgeStream extends DisposableResource implements RateBridge {
   private readonly inputs: AudioReader;
   private readonly outputs: AudioReader;
   private readonly scratch: Float32Array[];
-  /** Cached views of `scratch` for the callback, indexed by length. Calls of a constant size need only a few lengths. */
+  /**
+   * Cached views of `scratch` for the callback, indexed by length. The cache stays small if every `processInto` call
+   * has the same length.
+   */
   private readonly views: (Float32Array[] | undefined)[] = [];
   /**
    * The callback's first exception in the current `processInto` call. It is rethrown only at the end of that call, so
@@ -124,10 +127,11 @@ class BridgeStream extends DisposableResource implements RateBridge {
 }
 
 /**
- * Creates a bridge that runs a callback at another sample rate and frame size. The bridge has the smallest constant
- * delay with which every call can return as many frames as it was given.
+ * Creates a bridge that runs a callback at another sample rate, and optionally on blocks of a fixed length. Each call
+ * of `processInto` returns as many frames as it was given. The bridge adds the smallest constant delay that makes this
+ * possible.
  *
- * @param options The two sample rates, the frame size and the callback.
+ * @param options The two sample rates, the block length (`frameSize`) and the callback.
  * @returns The bridge. Call its `processInto` for each block of audio.
  * @throws {BinfoldError} If an option is invalid or exceeds a limit.
  * @example
@@ -163,8 +167,9 @@ export function createRateBridge(options: RateBridgeOptions): RateBridge {
   const frameSize = options.frameSize === undefined ? 0 : checkCount('frameSize', options.frameSize, 2 ** 16);
   if (typeof process !== 'function') refuse('process', process, 'a function that changes its channels in place');
   const specification = checkResamplerOptions({ inputRate: outer, outputRate: inner, channels, quality, phase });
-  // Waiting for an FFT block to fill would add delay. So the resamplers use direct convolution, except that the outward
-  // one may use blocks that line up with the callback's frames.
+  // The resamplers use direct convolution, because waiting for an FFT block to fill would add delay. With a
+  // `frameSize`, the resampler after the callback may use an FFT: its input already arrives in whole blocks, so it need
+  // not wait.
   const direct = resolveConstraints({ backend, precision, method: 'direct' });
   const framed = { ...resolveConstraints({ backend, precision, quantum: frameSize || 1 }), leastWait: Infinity };
   const inward = resamplerEngine(specification, direct);

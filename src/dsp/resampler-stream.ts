@@ -18,7 +18,7 @@ export interface ResamplerStream extends Stream {
   /**
    * Changes the output rate, starting at the next input frame. The waveform stays continuous.
    * @param rate The new output rate in Hz, within `outputRateRange`.
-   * @param options The duration of the change.
+   * @param options `ramp` sets the duration of the change, in seconds.
    * @throws {BinfoldError} If the resampler has no `outputRateRange`, or `rate` is outside it.
    */
   setOutputRate(rate: number, options?: SetOutputRateOptions): void;

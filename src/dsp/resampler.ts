@@ -24,8 +24,8 @@ const RESAMPLE_OPTIONS = [...STREAM_OPTIONS, 'quality', 'phase', 'channels'];
 const WIDEST_RANGE = 8;
 
 /**
- * Validates a resampler's options. With `outputRateRange`, the specification uses the lowest rate, because one
- * anti-alias filter must serve the whole range.
+ * Validates a resampler's options. With `outputRateRange`, the returned specification has the lowest rate of that range
+ * as its output rate, because one anti-alias filter must serve the whole range.
  */
 function checkStreamOptions(options: ResamplerOptions): { specification: ResamplerSpecification; range?: RateRange } {
   const specification = checkResamplerOptions(options);
@@ -75,7 +75,7 @@ export function createResampler(options: ResamplerOptions & MultichannelOptions)
  * Creates a streaming resampler. With linear phase, output frame `m` corresponds to time `m / outputRate` in the input.
  *
  * @param options The two sample rates, the number of channels and the quality.
- * @returns A stream. Each result is one array or a list of channels, like the input.
+ * @returns A stream. It returns one array for one input array, and a list of channels for a list.
  * @throws {BinfoldError} If an option is invalid, or no plan fits `latencyBudget`.
  * @example
  * ```ts

@@ -15,7 +15,10 @@ export interface SpectrumAnalyzerOptions extends Pick<PlanOptions, 'backend' | '
   fftSize: number;
   /** The number of frames from the start of one transform to the start of the next. The default is `fftSize / 2`. */
   hop?: number;
-  /** `'hann'` (the default), `'blackman-harris'`, or an array of `fftSize` weights. Named windows are periodic. */
+  /**
+   * `'hann'` (the default), `'blackman-harris'`, or an array of `fftSize` weights. The two named windows are the
+   * periodic variants, as in `scipy.signal.get_window`.
+   */
   window?: SpectrumWindow;
   /** `'real'` (the default) takes one channel. `'complex'` takes two, as `[I, Q]`. */
   input?: 'real' | 'complex';
@@ -28,7 +31,7 @@ export interface SpectrumAnalyzer extends Disposable {
   /** The length of each spectrum: `fftSize / 2 + 1` for real input, and `fftSize` for complex input. */
   readonly binCount: number;
   /**
-   * Takes in any number of frames.
+   * Processes any number of input frames.
    *
    * @param input - One channel for real input, or `[I, Q]` for complex input.
    * @returns A new array for each spectrum that this input finishes, oldest first. The list may be empty.
@@ -64,9 +67,9 @@ export interface SpectrumAnalyzer extends Disposable {
 
 const MAX_FFT_SIZE = 2 ** 20;
 const MAX_HOP = 2 ** 30;
-/** The sum of more powers than this would lose accuracy in single precision. */
+/** The upper limit of `average`. A sum of more power spectra would lose accuracy in single precision. */
 const MAX_AVERAGE = 2 ** 16;
-/** The most values that one call of `process` returns, which take 1 GiB. */
+/** The most bins that one call of `process` may return, over all its spectra. That many bins take 1 GiB. */
 const MAX_RETURNED_VALUES = 2 ** 28;
 
 class SpectrumStream extends DisposableResource implements SpectrumAnalyzer {
@@ -156,9 +159,9 @@ class SpectrumStream extends DisposableResource implements SpectrumAnalyzer {
 /**
  * Creates a stream that computes the spectra of a real or complex signal, in dB.
  *
- * With real input, bin `k` lies at `k * sampleRate / fftSize`, and a full-scale sine on a bin reads 0 dB. With complex
- * input, bin `k` lies at `(k - fftSize / 2) * sampleRate / fftSize`, and a phasor of magnitude 1 reads 0 dB. Silence
- * reads −300 dB.
+ * With real input, bin `k` lies at `k * sampleRate / fftSize`, and a full-scale sine at a bin's frequency gives 0 dB.
+ * With complex input, bin `k` lies at `(k - fftSize / 2) * sampleRate / fftSize`, and a complex sinusoid of magnitude 1
+ * gives 0 dB. Silence gives −300 dB.
  *
  * @param options - The size of the transform, the window, the kind of input, and how transforms overlap and are averaged.
  * @returns The stream. Call `dispose()` on it to free its memory.

@@ -31,8 +31,8 @@ export interface Stream extends Disposable {
    */
   process<Input extends AudioInput>(input: Input): SameShape<Input>;
   /**
-   * Like `process`, but writes into arrays that the caller supplies. With `Float32Array`s, a call of one render quantum
-   * allocates nothing. A long call creates a few short-lived views.
+   * Like `process`, but writes into arrays that the caller supplies. A call with one render quantum of `Float32Array`
+   * input allocates nothing. A call of 512 frames or more may create a few short-lived typed-array views.
    *
    * @param input - One array, or a list with one array per channel.
    * @param output - The arrays to write to. Each must hold `maxOutputFrames(inputFrames)` frames. They may be the input
@@ -65,7 +65,10 @@ export interface Stream extends Disposable {
   dispose(): void;
 }
 
-/** Common channel counts above 1. With one of these literals, TypeScript knows that a stream's results are lists. */
+/**
+ * Common channel counts above 1. If `channels` is one of these number literals, TypeScript infers that the stream
+ * returns lists of channels.
+ */
 export type SeveralChannels = 2 | 3 | 4 | 5 | 6 | 7 | 8 | 10 | 12 | 14 | 16 | 24 | 32;
 
 /** Options from which TypeScript can tell that a stream has several input or output channels. */
@@ -81,8 +84,9 @@ export interface MultichannelResults {
 }
 
 /**
- * Allocating an array takes as long as processing a short call. A call with less output than this many frames therefore
- * writes into shared scratch arrays, and allocates only the arrays that it returns.
+ * The length of the shared scratch arrays, in frames. A call with less output than this writes into them, and then
+ * copies its result to new arrays of the exact length. That saves one allocation, which takes as long as processing a
+ * short call.
  */
 const SCRATCH_FRAMES = 4096;
 /** The scratch arrays, indexed by the number of channels. */
@@ -136,8 +140,8 @@ export abstract class MultirateStream<Source extends MultirateFilter> extends Di
     const { frames } = this.inputs;
     const outputs = this.outputs.checkOutput(output, this.counted.maxOutput(frames));
     this.listed = !ArrayBuffer.isView(input);
-    // A long call is processed in several parts. In place, one part's output could overwrite the input of a later part,
-    // so the input is copied first.
+    // A long call is processed in several parts. If the input and the output share memory, one part's output could
+    // overwrite the input of a later part. In that case the input is copied first.
     const source = frames > this.filter.maxFramesPerCall ? this.inputs.apartFrom(outputs) : inputs;
     return this.counted.process(source, 0, frames, outputs, 0);
   }

@@ -4,8 +4,8 @@ export type Channels = readonly Float32Array[];
 export const NO_CHANNELS: Channels = [];
 
 /**
- * The minimum number of frames for which part of an array is copied with `set` instead of a loop. `set` is faster but
- * needs a `subarray`, which allocates. It is therefore never used this way on the audio thread.
+ * `copyFrames` uses `set` with a `subarray` for this many frames or more, and a loop for fewer. `set` is faster, but
+ * `subarray` allocates. The threshold is infinite on the audio thread, which must not allocate.
  */
 const MIN_VIEW_FRAMES = 'AudioWorkletProcessor' in globalThis ? Infinity : 512;
 

@@ -11,7 +11,10 @@ export interface CoefficientChunk {
   readonly values: Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
 }
 
-/** The tuning of one band of a filter bank. Frequencies are in cycles per input frame. */
+/**
+ * The frequency shift of one band of a filter bank. The band's mixer applies the shift by multiplying the signal by a
+ * phasor (a complex sinusoid). Frequencies are in cycles per input frame.
+ */
 export interface Tuning {
   /** The frequency of the mixer's phasor: the output's centre frequency minus the band's centre frequency. */
   readonly shift: number;
@@ -20,7 +23,8 @@ export interface Tuning {
   /** If true, loading this tuning sets the phasor's angle to `phase`. Otherwise a running phasor keeps its angle. */
   readonly isPhaseFixed: boolean;
   /**
-   * The input spectrum's bin at which the band's multiplication starts. This shifts the band by a whole number of bins.
+   * The index of the first input bin that is multiplied by the band's coefficients. Starting at this bin instead of bin
+   * 0 shifts the band down by that many bins.
    */
   readonly rotation: number;
 }

@@ -16,7 +16,10 @@ export interface PlanStage {
   readonly up: number;
   /** The downsampling factor. */
   readonly down: number;
-  /** The number of taps, at `up` times the input rate. If `phases` is not 0, the number of taps per output frame. */
+  /**
+   * The number of taps of the filter, which runs at `up` times the input rate. If `phases` is not 0, this is instead
+   * the number of taps that are used to compute one output frame.
+   */
   readonly tapCount: number;
   /** The index of the first tap that this stage handles, if it is one section of a long filter. Otherwise 0. */
   readonly firstTap: number;
@@ -32,9 +35,12 @@ export interface PlanStage {
   readonly inverseFfts: 'one' | 'each';
   /** The number of frequency bins that are multiplied, if the stage skips negligible bins. Otherwise 0. */
   readonly keptBins: number;
-  /** The number of stored filter phases, if a `'direct'` stage interpolates between them. Otherwise 0. */
+  /** The number of stored polyphase branches, if a `'direct'` stage interpolates its taps between them. Otherwise 0. */
   readonly phases: number;
-  /** The filter delay that is removed from the start of the output, in samples at `up` times the input rate. */
+  /**
+   * The number of samples that are dropped from the start of the output to compensate for the filter's delay. They are
+   * counted at `up` times the input rate.
+   */
   readonly advance: number;
 }
 
@@ -58,7 +64,8 @@ export interface Plan {
   /** The estimated time per input frame, in nanoseconds on a reference machine. The planner minimizes this value. */
   readonly cost: number;
   /**
-   * An upper bound on the difference between any output sample and exact convolution, in dB, for any full-scale tone.
+   * An upper bound on the error of any output sample, in dB relative to full scale. The error is the difference from
+   * exact convolution, when the input is a full-scale sine of any frequency.
    */
   readonly errorDb: number;
   /** The filters that make up the plan. */

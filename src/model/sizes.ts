@@ -13,14 +13,17 @@ export function branchLength(stage: TimeStage): number {
 }
 
 /**
- * The number of branches stored for a direct stage. The polyphase pattern repeats every `up` outputs, and the kernel
- * computes `BRANCH_GROUP` outputs at once, so this is their least common multiple.
+ * The number of branches stored for a direct stage. This is the least common multiple of `up` and `BRANCH_GROUP`,
+ * because the sequence of branches repeats every `up` outputs and the kernel computes `BRANCH_GROUP` outputs at once.
  */
 export function branchCount(stage: DirectStage): number {
   return leastCommonMultiple(stage.up, BRANCH_GROUP) | 0;
 }
 
-/** The number of bins in a slice. A block's input spectrum has `down` equal slices, and its output has `up`. */
+/**
+ * The number of bins in one slice of a spectrum. To change the rate by `up / down`, a block's input spectrum is cut
+ * into `down` slices of this size, and its output spectrum is built from `up` slices.
+ */
 export function sliceBins(stage: BlockStage): number {
   return (stage.fftSize / 2 / (stage.method === 'polyphase-fft' ? 1 : stage.down)) | 0;
 }
@@ -46,8 +49,8 @@ export function maxOutput(stage: Pick<Stage, 'blockSize' | 'up' | 'down'>, input
 }
 
 /**
- * The factor of a band's decimation that is done in the frequency domain, which the block and FFT sizes limit. The
- * remaining factor is applied by dropping output frames.
+ * A band is decimated in two steps: first in the frequency domain, and then by dropping output frames. Returns the
+ * factor of the first step, which must divide the decimation, the block size and the FFT size.
  */
 export function foldedDecimation({ down, blockSize, fftSize }: BlockStage): number {
   return greatestCommonDivisor(down, greatestCommonDivisor(blockSize, fftSize / BIN_GROUP)) | 0;
@@ -72,12 +75,16 @@ export function bandRest(
   return Math.ceil((received + tapCount - 1) / down) - Math.ceil((received - (received % blockSize)) / down);
 }
 
-/** Above this many coefficients, a second set would use too much memory, and switching to it would take too long. */
+/**
+ * An engine with more coefficients than this reserves no room for a second set of taps. The second set would use too
+ * much memory, and switching to it would take too long.
+ */
 const MAX_SPARE_COEFFICIENTS = 2 ** 17;
 
 /**
  * Whether a filter's engine reserves room for a second set of taps, so that the taps can be changed in place. Methods
- * that accumulate output across blocks cannot do this, because the new taps would have no accumulated output.
+ * such as overlap-add get no second set. They carry partial output from one block to the next, and that output would be
+ * missing for the new taps.
  */
 export function hasSpareCoefficients(stages: readonly Stage[], rows: number): boolean {
   const sumsOutputs = (stage: Stage): boolean =>

@@ -1,6 +1,6 @@
 /**
  * The internal types of a plan's stages. A stage is one filter, and each kind of stage has only the fields that it
- * uses. The public `PlanStage` has all fields, with neutral values in the unused ones.
+ * uses. The public `PlanStage` has all fields, with a placeholder such as 0 or 1 in each unused one.
  */
 
 import type { Method, Plan, PlanStage } from './plan.js';
@@ -16,7 +16,10 @@ type Partitioned = Timed &
 
 /** Time-domain filtering: each output is a dot product with one stored polyphase branch. */
 export type DirectStage = Timed & { kind: 'direct'; method: 'direct' };
-/** Time-domain filtering at any ratio: the taps for each output are interpolated from `phases` stored phases. */
+/**
+ * Time-domain filtering at any ratio: the taps for each output are interpolated from `phases` stored polyphase
+ * branches.
+ */
 export type FarrowStage = Timed & { kind: 'farrow'; method: 'direct'; phases: number };
 /** FFT convolution with the taps split into partitions of equal length. */
 export type UniformStage = Partitioned & { kind: 'uniform' };
@@ -71,13 +74,16 @@ class Int32Stage {
 }
 
 function decodeStage(stage: PlanStage): Stage {
-  // A Farrow stage is not truncated, because its `up` and `down` may not fit in 32 bits.
+  // A Farrow stage's sizes are not converted to 32-bit integers, because its `up` and `down` may not fit in 32 bits.
   if (stage.phases) return { ...stage, kind: 'farrow', method: 'direct' };
   const blockKind = stage.firstTap ? 'tail' : stage.keptBins ? 'pruned' : 'uniform';
   return new Int32Stage(stage.method === 'direct' ? 'direct' : blockKind, stage) as Stage;
 }
 
-/** Returns the stages of a filter or resampler. They run in series, but tail stages run in parallel with the first. */
+/**
+ * Returns the stages of a filter or resampler. A resampler's stages run in series. A long filter's stages run in
+ * parallel.
+ */
 export function decodeStages(plan: Plan): Stage[] {
   return plan.stages.map(decodeStage);
 }

@@ -32,7 +32,10 @@ import type { BandChunk, BankCommands } from './rpc/commands/bank.js';
 import { type AnyContext, type NodeIn, resolveHost } from './rpc/host.js';
 import { buffersOf, sendEngine } from './rpc/transfer.js';
 
-/** Options of {@link createFilterBankNode}. Use `FilterBankNodeOptions<Band | HeardBand>` if a band is only heard. */
+/**
+ * Options of {@link createFilterBankNode}. Use `FilterBankNodeOptions<Band | HeardBand>` if a band is played as audio
+ * and has no `decimation`.
+ */
 export interface FilterBankNodeOptions<Bands extends Band | HeardBand = Band>
   extends Omit<FilterBankOptions, 'sampleRate' | 'bands' | 'input' | 'quantum'>,
     Pick<NodeOptions, 'workletUrl' | 'signal' | 'AudioWorkletNode'>,
@@ -69,7 +72,7 @@ export type FilterBankNode = BinfoldNode<{ chunk: Event & BandChunk }> & {
    * @param index - The index of a band that has an `outputFrequency`.
    * @param frequency - The new `outputFrequency`, from 0 Hz to the Nyquist frequency.
    * @returns A promise that resolves when the audio thread has applied the change. It rejects with a `BinfoldError` if
-   * the band does not exist or is not played, or the frequency is out of range.
+   *   the band does not exist or has no `outputFrequency`, or if the frequency is out of range.
    */
   setOutputFrequency(index: number, frequency: number): Promise<void>;
   /**
@@ -84,8 +87,9 @@ export type FilterBankNode = BinfoldNode<{ chunk: Event & BandChunk }> & {
   /**
    * Adds a band at the lowest free index. Its audio fades in, and the other bands are not affected.
    * @param band - The new band.
-   * @returns A promise of the band's index. It rejects with a `BinfoldError` if the band is invalid, its filter's delay
-   * exceeds the bank's latency budget, or it has an `outputFrequency` and the node has no output for it.
+   * @returns A promise of the band's index. It rejects with a `BinfoldError` if the band is invalid, or if its filter's
+   *   delay exceeds the bank's latency budget. It also rejects if the band has an `outputFrequency` but the node has no
+   *   output with the band's index.
    */
   addBand(band: Band | HeardBand): Promise<number>;
   /**
@@ -121,8 +125,9 @@ function checkOutputExists({ numberOfOutputs }: AudioNode, index: number, { outp
 }
 
 /**
- * Checks the initial bands for mirror images, and returns a function that checks one band after a change. A node warns
- * only once, because a slider makes many changes.
+ * Logs a warning if an initial band would be played with a mirror image, which happens if its filter extends past 0 Hz
+ * or the Nyquist frequency. Returns a function that repeats the check for one changed band. Each node warns at most
+ * once, because dragging a slider would otherwise flood the console.
  */
 function watchImages(initial: BankLayout): (layout: BankLayout, index: number) => void {
   let warning: string | undefined;
@@ -137,7 +142,8 @@ function watchImages(initial: BankLayout): (layout: BankLayout, index: number) =
 
 function membersOf(client: RpcClient<BankCommands>, initial: BankLayout): Partial<FilterBankNode> {
   const checkImage = watchImages(initial);
-  // Chromium may never garbage-collect the node, so a closed node keeps only its plan, and not the bands' taps.
+  // When the node is disposed of or stops for another reason, keep only its plan and drop the bands' taps. Chromium may
+  // never garbage-collect the node, so the taps would otherwise leak.
   let state: BankLayout | Pick<BankLayout, 'plan'> = initial;
   client.onClose(() => {
     state = { plan: state.plan };
@@ -264,7 +270,8 @@ export async function createFilterBankNode<Context extends AnyContext = BaseAudi
           client.request('start', [id, output, stagesOf(prepared), layout.budget * sampleRate], transfer),
         );
         client.onMessage = (chunk) => emit(client.node, 'chunk', chunk);
-        // A browser may stop processing a node whose outputs are not connected, but the chunks must still arrive.
+        // Keep the node running, so that its chunks still arrive. A browser may otherwise stop processing a node whose
+        // outputs are not connected.
         if (numberOfOutputs > 0) client.keepRendering();
         return membersOf(client, layout);
       },

@@ -8,15 +8,16 @@ import type { CaptureCommands, MonitorSettings } from './rpc/commands/capture.js
 import { sendEngine } from './rpc/transfer.js';
 
 /**
- * Makes the processor build the two resamplers of a capture's monitor. Returns the settings that start the monitor, and
- * its latency in seconds.
+ * Makes the processor build the two resamplers for a capture's `monitor` output: one to the rate of the chunks, and one
+ * back to the context's rate. Returns the monitor's settings for the `start` command, and its latency in seconds.
  */
 export async function sendMonitor(
   client: RpcClient<CaptureCommands>,
   specification: ResamplerSpecification,
   constraints: Constraints,
 ): Promise<MonitorSettings & { latency: number }> {
-  // Waiting for an FFT block to fill would add delay. The options that limit or force a plan concern only the chunks.
+  // Both resamplers use direct convolution, because waiting for an FFT block to fill would add delay. The caller's
+  // `latencyBudget`, `blockSize` and `partitions` are cleared here, because they apply only to the chunks.
   const unforced = { latencyBudget: undefined, blockSize: undefined, partitions: undefined };
   const send = (inputRate: number, outputRate: number) =>
     sendEngine(client, { ...constraints, ...unforced, methods: ['direct'] }, (chosen) =>

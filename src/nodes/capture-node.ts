@@ -64,7 +64,8 @@ export type CaptureNode<Kind extends Format = Format> = BinfoldNode<{ chunk: Eve
    */
   pause(options?: { pad?: boolean }): Promise<void>;
   /**
-   * Starts capturing again, beginning with the `preroll`. The `frame` of the chunks continues from where it stopped.
+   * Starts capturing again. With `preroll`, it first delivers the last `preroll` seconds of input from the pause. The
+   * chunks' `frame` count continues from where it stopped.
    * @returns A promise that resolves when the audio thread has resumed capturing, and has processed the pre-roll.
    */
   resume(): Promise<void>;
@@ -74,7 +75,10 @@ export type CaptureNode<Kind extends Format = Format> = BinfoldNode<{ chunk: Eve
   readonly monitorLatency: number;
 };
 
-/** The members of a capture that has no output. `connect` throws as the browser's own does, but names the fix. */
+/**
+ * The members of a capture that has no output. `connect` throws the same `IndexSizeError` as a native node without
+ * outputs, but its message tells the user to set `monitor`.
+ */
 const WITHOUT_OUTPUT = {
   monitorLatency: 0,
   connect(): never {
@@ -172,7 +176,8 @@ export async function createCaptureNode<Kind extends Format = 'float32', Context
         : undefined;
       client.onMessage = (chunk) => emit(client.node, 'chunk', chunk);
       await transferPort(output, (transfer) => client.request('start', [id, output, capture, monitor], transfer));
-      // A browser may stop processing a node whose output is not connected, but the chunks must still arrive.
+      // Keep the node running, so that its chunks still arrive. A browser may otherwise stop processing a node whose
+      // output is not connected.
       if (monitor) client.keepRendering();
       return Object.assign(membersOf(client), monitor ? { monitorLatency: monitor.latency } : WITHOUT_OUTPUT);
     },

@@ -16,8 +16,8 @@ export interface ChunkOptions {
   port?: MessagePort;
   /**
    * How the input is mixed to mono: `'average'` for the mean of all channels, or the index of the one channel to use.
-   * The default, `'speakers'`, follows Web Audio's rule: it mixes 2, 4 or 6 channels as a loudspeaker layout, and uses
-   * only the first channel of any other number.
+   * The default, `'speakers'`, follows Web Audio's rule, which mixes 2, 4 or 6 channels as stereo, quad or 5.1. For any
+   * other channel count, that rule uses only the first channel.
    */
   downmix?: Downmix;
 }

@@ -1,6 +1,7 @@
 /**
- * The steps that create every node: make a plan while the worklet loads, send the plan and its coefficients to the
- * processor, which builds an engine from them, and start the processor.
+ * The steps that create every node. A plan is made while the worklet loads. The plan and its coefficients are then sent
+ * to the processor, which builds an engine (the object that computes the filter) from them. Finally the processor is
+ * started.
  */
 
 import type { EngineDefinition } from '../model/coefficient-chunk.js';

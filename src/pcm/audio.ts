@@ -41,7 +41,10 @@ export type SameShape<Input extends Signal> = Input extends Float32Array | Float
   ? Float32Array<ArrayBuffer>
   : Float32Array<ArrayBuffer>[];
 
-/** Throws `invalid-audio` for the argument `name`. `option` names the option that settles the error, if there is one. */
+/**
+ * Throws `invalid-audio` for the argument `name`. `option` names the option to set or change in order to fix the error,
+ * if there is one.
+ */
 export function refuseAudio(name: string, problem: string, option?: string): never {
   throw new BinfoldError('invalid-audio', `${name} ${problem}.`, { option });
 }
@@ -200,7 +203,10 @@ export function trim(samples: Float32Array, frames: number): Float32Array<ArrayB
   return frames === samples.length ? (samples as Float32Array<ArrayBuffer>) : samples.slice(0, frames);
 }
 
-/** Returns a single channel as a bare array, unless the input was a list (`listed`). Otherwise returns the list. */
+/**
+ * Returns `channels[0]` if there is only one channel and the input was not a list (`listed` is false). Otherwise
+ * returns `channels`.
+ */
 export function inShape<Input extends Signal>(
   channels: Float32Array<ArrayBuffer>[],
   listed: boolean,
@@ -226,8 +232,8 @@ function checkChannelCount(name: string, count: number): number {
 }
 
 /**
- * Validates audio with any allowed number of channels, and returns its channels. A plain array of numbers is refused,
- * so this suits an argument that may also be bytes.
+ * Validates audio with any allowed number of channels, and returns its channels. A plain array of numbers is refused.
+ * Use this function for an argument where such an array could mean either samples or bytes.
  */
 export function checkChannels(audio: AudioInput, name: string, sampleRate?: number): Channels {
   const listed = Array.isArray(audio) && typeof audio[0] !== 'number' ? audio.length : 1;
@@ -235,7 +241,10 @@ export function checkChannels(audio: AudioInput, name: string, sampleRate?: numb
   return new AudioReader(name, channels, true, sampleRate).read(audio);
 }
 
-/** Copies a plain array of numbers. `Float32Array.from` would silently turn `null`, text and holes into samples. */
+/**
+ * Copies a plain array of numbers, and throws if an item is not a number. `Float32Array.from` is not used, because it
+ * would silently turn `null`, text and holes into samples.
+ */
 function copyNumbers(name: string, numbers: readonly unknown[]): Float32Array {
   const samples = allocate(Float32Array, numbers.length);
   for (let frame = 0; frame < numbers.length; frame++) {

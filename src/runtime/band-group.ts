@@ -14,12 +14,15 @@ const STEP_TIME = 50_000;
  * `catchUp` does not read this many of the oldest recorded frames, because new input may overwrite them between steps.
  */
 const MARGIN = 4096;
-/** The most input frames that are recorded for future bands, even if the latency budget is infinite. */
+/**
+ * The longest filter, in taps, for which a bank records past input. It limits memory if the latency budget is infinite.
+ */
 const MAX_RESERVED = 2 ** 19;
 
 /**
- * Creates the recording of past input from which an added band fills its filter. The recording is long enough for the
- * bank's present filters, and for any linear-phase filter with a delay of up to `delayFrames`.
+ * Creates the buffer that records past input. A band that is added later runs over that input to initialize its filter.
+ * The recording is long enough for the bank's present filters, and for any linear-phase filter with a delay of up to
+ * `delayFrames`.
  */
 export function createBankHistory({ stages }: BankEngine, inputs: number, delayFrames: number): InputHistory {
   const longest = Math.max(
@@ -37,8 +40,9 @@ export interface BandSink {
   /** Called after frames may have been added to `queue`. */
   deliver(): void;
   /**
-   * Starts a flush, and returns the number of frames that the sink wants from it. `rest` is all the remaining output,
-   * including the filter's tail. `held` is only the output for the input in the unfinished block.
+   * Starts a flush, and returns the number of output frames that the sink needs from the flush. `rest` is the number of
+   * all remaining output frames, including the filter's tail. `held` counts only the frames in the engine's unfinished
+   * block, without the tail.
    */
   beginFlush(rest: number, held: number): number;
   close(): void;
@@ -95,8 +99,8 @@ export class BandGroup {
   }
 
   /**
-   * Fills a new engine's filter by running it, muted, over the recorded input up to frame `end()`. That frame may
-   * advance between steps.
+   * Initializes a new engine's filter state by running the engine, muted, over the recorded input up to frame `end()`.
+   * The value of `end()` may grow between steps, as new input arrives.
    *
    * Returns the input frame at which the group's output begins. This is `end()`, or a later frame if the filter is
    * longer than the recording.
@@ -104,8 +108,9 @@ export class BandGroup {
   *catchUp(history: InputHistory, quantum: number, end = (): number => history.frames): Steps<number> {
     const { engine } = this;
     const [{ blockSize, down, tapCount }] = engine.stages;
-    // The engine must start where its blocks line up with the calls, and on a multiple of the decimation, so that it
-    // keeps the same frames as a band that ran from frame 0.
+    // The engine's first input frame must meet two conditions. Its blocks must line up with the calls of `quantum`
+    // frames. The frame must also be a multiple of the decimation, so that decimating keeps the same frames as in a
+    // band that ran from frame 0.
     const alignment = leastCommonMultiple(down, greatestCommonDivisor(blockSize, quantum));
     const oldest = Math.max(0, history.frames - history.capacity + MARGIN);
     const start = Math.floor(Math.max(oldest, Math.min(end(), history.frames) - tapCount) / alignment) * alignment;
@@ -146,7 +151,8 @@ export class BandGroup {
       const rest = isMuted ? 0 : Math.max(0, bandRest(engine.stages[stage], received - this.start) - skip);
       return sink.beginFlush(rest, ((received - this.start) % engine.stages[stage].blockSize) - skip);
     });
-    // A sink may close between steps. It then needs no more frames, and the engine may have been released.
+    // A band may be removed between steps. Its stage is then muted and needs no more frames. If it was the group's last
+    // band, the engine has been released and must not run.
     const feedSilence = (): void => {
       for (const [stage, { isMuted }] of engine.mixers.entries()) if (isMuted) pendingFrames[stage] = 0;
       if (!this.isReleased) this.fill(NO_CHANNELS, 0, frames);
@@ -177,7 +183,10 @@ export class BandGroup {
     this.first = 0;
   }
 
-  /** Copies the phase offset that retuning gave `band` in the `old` group, so that the phase stays continuous. */
+  /**
+   * Copies the phase offset of `band` from the `old` group, so that the band's phase stays continuous. The offset comes
+   * from earlier changes of the band's frequency.
+   */
   continuePhase(old: BandGroup, band: number, received: number): void {
     const stages = [...old.bands.keys()].filter((stage) => old.bands[stage] === band);
     for (const [index, stage] of stages.entries()) {

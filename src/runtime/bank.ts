@@ -13,12 +13,15 @@ export class Bank {
   readonly history: InputHistory;
   private groups: BandGroup[] = [];
 
-  /** `delayFrames` is the largest filter delay that a band added later may have. */
+  /** `delayFrames` is the largest filter delay, in input frames, that a band added later may have. */
   constructor(first: BankEngine, inputs: number, delayFrames: number) {
     this.history = createBankHistory(first, inputs, delayFrames);
   }
 
-  /** Whether a call of `frames` frames reads input after it has written output. If so, the two must not overlap. */
+  /**
+   * Whether a call of `frames` frames reads input after it has written output. If so, the input and output arrays must
+   * not share memory.
+   */
   rereadsInput(frames: number): boolean {
     return this.groups.length > 1 || frames > this.groups[0].engine.maxFramesPerCall;
   }
@@ -41,9 +44,9 @@ export class Bank {
   /**
    * Moves a band to the new `group`, starting at the input frame that the band's old group has reached.
    *
-   * `connect` receives that frame and the band's first sink, and returns the sinks for the new group. If it returns
-   * that first sink among them, the sink leaves the old group. The recorded input from that frame to the present is then
-   * processed, `run` frames at a time.
+   * `connect` receives that frame and the band's first sink in the old group. It returns the sinks for the new group.
+   * If these include the old sink, that sink is removed from the old group. The new group then processes the recorded
+   * input from that frame to the present, `run` frames at a time.
    */
   *replace(group: BandGroup, run: number, connect: (first: number, sink: BandSink) => BandSink[]): Steps<void> {
     const { history } = this;
@@ -69,7 +72,7 @@ export class Bank {
     this.dropClosed();
   }
 
-  /** Mutes the stages whose sinks are closed, and releases each engine that has no open sink. */
+  /** Mutes the stages whose sinks are closed, and releases each engine whose sinks are all closed. */
   dropClosed(): void {
     for (const group of this.groups) group.muteClosed();
     this.groups = this.groups.filter((group) => !group.isReleased);

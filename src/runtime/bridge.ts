@@ -2,15 +2,19 @@ import type { Engine } from '../engine/engine.js';
 import { type Channels, NO_CHANNELS } from '../model/channels.js';
 import { FrameQueue } from './frame-queue.js';
 
-/** Longer calls are processed in pieces of this many frames at the outer rate. */
+/** `process` splits its input into pieces of at most this many frames. */
 const PIECE_FRAMES = 256;
 
-/** Modifies `frames` frames of `channels` in place, from index `start`. Returns false to stop the bridge's call. */
+/**
+ * Modifies `frames` frames of `channels` in place, from index `start`. If it returns false, `Bridge.process` returns at
+ * once.
+ */
 export type BridgeCallback = (channels: Channels, start: number, frames: number) => boolean;
 
 /**
- * Resamples from an outer rate to an inner rate, lets a callback modify the audio, and resamples it back. Each call
- * writes as many frames as it reads. The output is delayed by `delay` frames at the outer rate.
+ * Resamples from the caller's sample rate (the outer rate) to another rate (the inner rate), lets a callback modify the
+ * audio, and resamples it back. Each call writes as many frames as it reads. The output is delayed by `delay` frames at
+ * the outer rate.
  */
 export class Bridge {
   /** The largest number of frames in one call of the callback. */

@@ -16,8 +16,8 @@ export class CountingFilter {
   received = 0;
   emitted = 0;
   /**
-   * Number of zeros that the filter has output beyond the length that the input so far justifies. They are passed on
-   * only if more input arrives.
+   * The number of trailing zeros that the filter has produced beyond `lengthFor(received)`. They are withheld until
+   * more input arrives, because they do not belong to the output if the input ends here.
    */
   private heldZeros = 0;
 

@@ -1,7 +1,7 @@
 import type { Steps } from '../shared/steps.js';
 import type { FrameQueue } from './frame-queue.js';
 
-/** Frames of silence to feed in each call, for callers that have no render quantum to follow. */
+/** The number of silent frames to feed a filter in each call, when draining it outside a node. */
 export const DRAIN_FRAMES = 256;
 
 /**

@@ -17,8 +17,9 @@ export class FrameQueue {
   }
 
   /**
-   * Creates a queue that starts with `delay` frames of silence, for turning an engine's blocks into one quantum per
-   * call. The capacity suffices because a block is never longer than `delay + quantum`.
+   * Creates a queue that starts with `delay` frames of silence. An engine writes whole blocks to it, and the caller
+   * reads `quantum` frames in each call. The capacity is enough because a block is never longer than `delay + quantum`
+   * frames.
    */
   static delayed(channels: number, delay: number, quantum: number): FrameQueue {
     const queue = new FrameQueue(channels, 4 * (delay + quantum));

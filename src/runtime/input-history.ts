@@ -6,8 +6,8 @@ import { times } from '../shared/arithmetic.js';
 export const ONSET_FRAMES = 1024;
 
 /**
- * Records the most recent input, so that new taps can start with the output that they would have had from the
- * beginning.
+ * Records the most recent input, so that a new filter can process it. That filter's output is then the same as if it
+ * had been running all along.
  *
  * The storage is a ring buffer made of segments. It grows by inserting a segment, so no samples are copied.
  */
@@ -86,7 +86,10 @@ export class InputHistory {
     return times(this.channels, () => allocate(Float32Array, frames));
   }
 
-  /** Fades in the oldest recorded input. Longer taps reach back to it, and would turn an abrupt start into a click. */
+  /**
+   * Fades in the oldest recorded input. After `grow`, zeros precede that input. A longer filter would turn the step
+   * from the zeros to the signal into a click.
+   */
   private fadeInOldest(): void {
     for (let frame = 0; frame < ONSET_FRAMES; frame++) {
       const place = this.seek(this.frames - this.capacity + frame);

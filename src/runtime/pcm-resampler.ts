@@ -16,7 +16,7 @@ export interface Encoding {
   readonly downmix: Downmix;
 }
 
-/** Returns a table of the G.711 byte for each 16-bit sample value. The index is the value's bits read as unsigned. */
+/** Returns a table of the G.711 byte for each 16-bit sample value. The table is indexed by `sample & 0xffff`. */
 const tableOf = /* @__PURE__ */ memoize((format: 'mulaw' | 'alaw') =>
   new Uint8Array(2 ** 16).map((_, index) => (format === 'mulaw' ? toMulaw : toAlaw)((index << 16) >> 16)),
 );

@@ -1,8 +1,8 @@
 import type { Channels } from '../model/channels.js';
 
 /**
- * Applies a linear fade to `frames` frames, beginning at index `start`. The gain of the nth of those frames is `(first
- * + step * n) / length`, limited to at most 1.
+ * Applies a linear fade to `frames` frames, beginning at index `start`. The gain at index `start + n` is
+ * `(first + step * n) / length`, limited to at most 1.
  */
 export function ramp(
   channels: Channels,

@@ -3,7 +3,8 @@ import { BinfoldError } from './errors.js';
 /** Allocates a typed array whose length depends on the caller's input. Throws `limit-exceeded` if it does not fit in memory. */
 export function allocate<Result>(Kind: new (length: number) => Result, length: number): Result {
   try {
-    // Some systems accept any allocation and kill the process when the memory is used, so the length has a fixed limit.
+    // Apply a fixed limit instead of relying on the allocation to fail. Some systems accept any allocation, and kill
+    // the process later when the memory is used.
     if (length > 2 ** 32) throw new RangeError('The array is too long');
     return new Kind(length);
   } catch (cause) {

@@ -18,11 +18,14 @@ export type BinfoldErrorCode =
   | 'unreadable-file'
   | 'ambiguous-file';
 
-/** What an error tells a program besides its code. Each detail is present only where it applies. */
+/** The properties of a {@link BinfoldError} other than its code and message. Each is present only where it applies. */
 export interface BinfoldErrorDetails {
-  /** The option or parameter that settles the error, such as `'sampleRate'` or `'bands[2].frequency'`. */
+  /**
+   * The option or parameter to set or change in order to fix the error, such as `'sampleRate'` or
+   * `'bands[2].frequency'`.
+   */
   option?: string;
-  /** The values of `option` to choose from, if there is such a list. */
+  /** The values that the option named by `option` can take, if there is a fixed list of them. */
   choices?: readonly unknown[];
   /** The line of a text file that caused the error, counted from 1. */
   line?: number;
@@ -46,9 +49,12 @@ export class BinfoldError extends Error {
   override readonly name = 'BinfoldError';
   /** The kind of error. Programs should test this code instead of the message. */
   readonly code: BinfoldErrorCode;
-  /** The option or parameter that settles the error, such as `'sampleRate'` or `'bands[2].frequency'`. */
+  /**
+   * The option or parameter to set or change in order to fix the error, such as `'sampleRate'` or
+   * `'bands[2].frequency'`.
+   */
   declare readonly option?: string;
-  /** The values of `option` to choose from, if there is such a list. */
+  /** The values that the option named by `option` can take, if there is a fixed list of them. */
   declare readonly choices?: readonly unknown[];
   /** The line of a text file that caused the error, counted from 1. */
   declare readonly line?: number;
@@ -57,7 +63,7 @@ export class BinfoldError extends Error {
     super(message, details);
     this.code = code;
     if (details?.option !== undefined) this.option = details.option;
-    // A copy, so that a caller cannot change the list that a check uses.
+    // Copy the list, so that changing `error.choices` cannot change the values that binfold accepts.
     if (details?.choices !== undefined) this.choices = [...details.choices];
     if (details?.line !== undefined) this.line = details.line;
   }
@@ -75,7 +81,7 @@ export function refuseFile(message: string, details?: BinfoldErrorDetails): neve
   throw new BinfoldError('unreadable-file', message, details);
 }
 
-/** Throws for a file that can be read in several ways, so that an option must choose one. */
+/** Throws for a file that can be read in several ways. The user must set an option to choose one of them. */
 export function refuseAmbiguous(message: string, details?: BinfoldErrorDetails): never {
   throw new BinfoldError('ambiguous-file', message, details);
 }

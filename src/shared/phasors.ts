@@ -2,8 +2,9 @@
 const RESTART_INTERVAL = 64;
 
 /**
- * Returns the real and imaginary parts, in turn, of `exp(2πi · (first + index · step))` for `count` indices. `first` and
- * `step` are in turns. Each value is the previous one rotated, which is much faster than a sine and a cosine for each.
+ * Returns `exp(2πi · (first + index · step))` for `count` indices, with the real and imaginary parts interleaved.
+ * `first` and `step` are in cycles. Each value is computed by rotating the previous one, which is much faster than
+ * calling `Math.sin` and `Math.cos`.
  */
 export function phasorRamp(count: number, step: number, first = 0): Float64Array {
   const values = new Float64Array(2 * count);

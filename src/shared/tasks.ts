@@ -2,8 +2,8 @@
 import type { Steps } from './steps.js';
 
 /**
- * Milliseconds of work in one task. The value is small because loading a worklet needs the main thread several times,
- * and may have to wait this long each time.
+ * Milliseconds of work in one event-loop task. The value is small so that it does not slow the loading of a worklet.
+ * Loading needs the main thread several times, and each time it may have to wait for one such task.
  */
 const TASK_TIME = 2;
 

@@ -1,10 +1,10 @@
 /**
- * Warns about unknown options, which are usually spelling mistakes. They do not throw, because a program may pass an
- * object that has other properties on purpose.
+ * Warns about unknown options, which are usually spelling mistakes. An unknown option is not an error, because a
+ * program may pass an object that has other properties on purpose.
  */
 import { kindOf } from './checks.js';
 
-/** Limits the warnings and their memory, in case a program generates option names from data. */
+/** The most warnings to log. This bounds the size of `warned` if a program generates option names from data. */
 const MAX_WARNINGS = 100;
 const warned = new Set<string>();
 
@@ -50,7 +50,8 @@ export function warnOfUnknown(
   known: readonly string[],
   advice: Record<string, string> = {},
 ): void {
-  // Only plain objects are checked. A method that is used as an event listener receives an `Event` as its options.
+  // Only plain objects are checked. If a method is used as an event listener, it receives an `Event` as its options,
+  // and that should cause no warnings.
   if (kindOf(options) !== 'Object') return;
   for (const name of Object.keys(options as object)) {
     if (known.includes(name) || Reflect.get(options as object, name) === undefined) continue;

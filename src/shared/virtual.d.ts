@@ -11,6 +11,9 @@ declare module 'virtual:worklet' {
   export const player: readonly string[];
   export const filter: readonly string[];
   export const bank: readonly string[];
-  /** The package version and a hash of the scripts. A controller works only with a processor that has the same value. */
+  /**
+   * The package version and a hash of the scripts. A node on the main thread works only with a processor that was built
+   * with the same value.
+   */
   export const build: string;
 }

@@ -53,7 +53,7 @@ function createControl(reverb: Reverb, name: ParameterName): { element: Element;
 
 /**
  * Creates the plugin's user interface: a drop area for files, a plot of the impulse response, and two sliders. The
- * panel shows changes of the plugin until `signal` aborts.
+ * panel follows the plugin's parameters and impulse response until `signal` aborts.
  */
 export async function createPanel(reverb: Reverb, signal: AbortSignal): Promise<HTMLElement> {
   const [title, details, errorText] = [create('h1'), create('p'), create('p', { role: 'alert' })];

@@ -37,7 +37,10 @@ export interface PluginConstructor {
 class ConvolutionPlugin extends WebAudioModule<WamNode> {
   private reverb!: Reverb;
   private readonly guis = new Map<Element, AbortController>();
-  /** A random suffix for `instanceId`. The SDK uses the current time, which can be the same for two instances. */
+  /**
+   * A random suffix for `instanceId`. The SDK's own ID is based on the current time, which can be the same for two
+   * instances.
+   */
   private readonly serial = Math.random().toString(36).slice(2);
 
   constructor(groupId: string, audioContext: BaseAudioContext) {
@@ -76,7 +79,7 @@ class ConvolutionPlugin extends WebAudioModule<WamNode> {
 }
 
 /**
- * A convolution reverb for Web Audio Modules 2 hosts. It starts with a built-in room.
+ * A convolution reverb for Web Audio Modules 2 hosts. It starts with a built-in impulse response of a small room.
  *
  * @example
  * ```ts

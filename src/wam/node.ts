@@ -9,7 +9,7 @@ import { registerMixer } from './processor.js';
 import { destroyedError, guardRequests } from './requests.js';
 import { decodeState, encodeResponse, type NamedResponse, type PluginState, STATE_VERSION } from './state.js';
 
-/** The loading of the plugin's processor, which happens once per context. */
+/** For each context, the promise of loading the plugin's processor. The processor is loaded only once per context. */
 const loads = new WeakMap<BaseAudioContext, Promise<void>>();
 
 /**
@@ -18,7 +18,10 @@ const loads = new WeakMap<BaseAudioContext, Promise<void>>();
  */
 export class Reverb {
   readonly changes = new EventTarget();
-  /** The last known parameter values. They are used when the processor can no longer answer. */
+  /**
+   * The last known parameter values. They are used if the processor cannot be asked, such as after the context has
+   * closed.
+   */
   private readonly values: ParameterValues = { mix: PARAMETERS.mix.defaultValue, gain: PARAMETERS.gain.defaultValue };
   /** The encoded impulse response, cached for `getState`. */
   private saved: PluginState['response'] | undefined;
@@ -58,7 +61,8 @@ export class Reverb {
         destroy.call(node);
         Reflect.apply(AudioNode.prototype.disconnect, node, []);
         convolver.dispose();
-        // Chromium may never garbage-collect the node, which refers to this object.
+        // Drop the impulse response to free its memory. Chromium may never garbage-collect the node, which refers to
+        // this object.
         this.current = undefined;
         this.saved = undefined;
       },

@@ -40,7 +40,7 @@ export function registerMixer(moduleId: string, parameters: typeof PARAMETERS): 
   const smoothing = 1 - Math.exp(-1 / (0.01 * scope.sampleRate));
 
   class Mixer extends shared.WamProcessor {
-    /** The smoothed dry gain and wet gain. They start at their target values. */
+    /** The smoothed dry gain and wet gain. In the first render quantum they are set directly, without smoothing. */
     declare gains: Float64Array | undefined;
 
     _generateWamParameterInfo(): unknown {
@@ -50,7 +50,10 @@ export function registerMixer(moduleId: string, parameters: typeof PARAMETERS): 
       };
     }
 
-    /** The SDK's `process` allocates memory, so it is called only for a render quantum that has an event. */
+    /**
+     * The SDK's `process` allocates memory, so it is called only for a render quantum in which a scheduled event, such
+     * as automation, may be due.
+     */
     override process(inputs: Float32Array[][], outputs: Float32Array[][]): boolean {
       if (this._destroyed || !this._initialized) return !this._destroyed;
       const frames = outputs[0][0].length;

@@ -16,7 +16,7 @@ export function destroyedError(): BinfoldError {
 
 /**
  * Makes the node's asynchronous methods reject when its processor has failed, is destroyed, or its context is closed.
- * In the SDK, their promises would never settle.
+ * Without this, the SDK would leave their promises pending forever.
  */
 export function guardRequests(node: WamNode): void {
   const pending = new Set<(error: BinfoldError) => void>();
@@ -41,7 +41,8 @@ export function guardRequests(node: WamNode): void {
           .then(resolve, reject)
           .finally(() => pending.delete(reject));
       });
-      // An offline context has the state 'closed' after rendering, but its processors still answer requests.
+      // Do not reject when an offline context closes. Its state is 'closed' after rendering, but its processors still
+      // answer requests.
       return isOffline(node.context) ? result : unlessClosed(node.context, result);
     });
   }

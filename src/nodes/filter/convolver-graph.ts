@@ -2,16 +2,18 @@ import { kindOf } from '../../shared/checks.js';
 import type { RpcClient } from '../rpc/client.js';
 import type { FilterCommands } from '../rpc/commands/filter.js';
 
-/** An `isTailMono` answer from the processor is ignored if the request is older than this many seconds. */
+/** `returnToMono` ignores the processor's answer if it arrives more than this many seconds after the request. */
 const MAX_ANSWER_AGE = 0.05;
 
 /**
- * The native nodes around a convolver's processor. They give it the channel rules of a `ConvolverNode`: with a mono
- * impulse response, the output is stereo only while the input is stereo or the tail of a stereo input still sounds.
+ * The native nodes around a convolver's processor. They reproduce the channel rules of a `ConvolverNode`. With a mono
+ * impulse response, the output is normally mono. It is stereo while the input is stereo, and until the reverb tail of
+ * that stereo input has ended.
  *
  * The output of an `AudioWorkletNode` has either a fixed channel count or the channel count of its input. This class
- * therefore controls the output by changing what the processor's input receives. A feedback loop remembers that the
- * input has been stereo, and adds stereo silence to the processor's input.
+ * therefore sets the output's channel count through the processor's input. A feedback loop becomes stereo when the
+ * input does, and stays stereo afterwards. The loop adds stereo silence to the processor's input, which keeps the
+ * output stereo.
  *
  *     input ──┬───────────────────────────────────────┬──► processor ──► output
  *             └─┬─► delay ──► constant ─┬─► silence ──┘
@@ -40,8 +42,8 @@ export class ConvolverGraph {
   }
 
   /**
-   * False with standardized-audio-context. That library does not let a worklet's channel count vary, so the output is
-   * always stereo there.
+   * Whether the worklet node is a native `AudioWorkletNode`, and not a wrapper from standardized-audio-context. That
+   * library does not let a worklet's channel count vary, so with it the output is always stereo.
    */
   private get isNative(): boolean {
     return kindOf(this.client.node) === 'AudioWorkletNode';

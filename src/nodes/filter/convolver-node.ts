@@ -102,7 +102,7 @@ function createConvolver(
   const graph = new ConvolverGraph(client);
   const { input, output } = graph;
   let { buffer, isEmpty } = first;
-  /** Takes the place of `buffer` when the node is disposed of. */
+  /** After `dispose()`, the buffer is held only by this weak reference, so that it can be garbage-collected. */
   let weakBuffer: WeakRef<ConvolverBuffer> | undefined;
   const dispose = (): void => {
     client.dispose();
@@ -110,8 +110,8 @@ function createConvolver(
     buffer = null;
   };
   let ready = Promise.resolve();
-  // An offline render runs faster than messages travel. In an offline context, the output therefore returns to mono
-  // only before rendering starts or resumes.
+  // In an offline context, check whether the output can become mono again only just before rendering starts or resumes.
+  // During the render, the processor's messages would arrive too late.
   const release = isOffline(client.context)
     ? holdRendering(client.context, () => ready.then(() => graph.returnToMono()))
     : undefined;
@@ -159,16 +159,17 @@ function createConvolver(
   client.onClose(({ code }) => {
     release?.();
     graph.disconnect();
-    // An aborted `signal` disposes of the client directly. If the context has closed or the processor has failed, the
-    // buffer is kept, because the caller may need it for a new node.
+    // Drop the buffer here too, because an aborted `signal` disposes of the client without calling the node's
+    // `dispose`. If the context has closed or the processor has failed, keep the buffer: the caller may need it for a
+    // new node.
     if (code === 'disposed') dispose();
   });
   return input;
 }
 
 /**
- * Creates a node that follows the Web Audio specification of `ConvolverNode`, and blends its input into the result. The
- * `AudioParam` `node.mix` sets the proportion.
+ * Creates a node that follows the Web Audio specification of `ConvolverNode`, with a dry/wet control. `node.mix` is an
+ * `AudioParam` that sets the reverb's fraction of the output.
  *
  * @param context - The `AudioContext` or `OfflineAudioContext` to create the node in.
  * @param options - The impulse response, the initial `mix`, and the other options of `ConvolverNode`.
@@ -233,7 +234,8 @@ export async function createConvolverNode<Context extends AnyContext = BaseAudio
     members(changer) {
       input = createConvolver(changer, attributes, { buffer, normalize, isEmpty, isMono: response.rows.length === 1 });
       if (mix !== undefined) exposeMix(input, changer.client.node);
-      // Chromium may never garbage-collect the worklet node, so no member of it may refer to the convolver.
+      // Add no members to the worklet node. Chromium may never garbage-collect that node, so a member that refers to
+      // the convolver would leak it.
       return {};
     },
   });

@@ -12,8 +12,8 @@ import { BinfoldError, type BinfoldErrorCode } from '../../shared/errors.js';
 export type ConvolverBuffer = AudioBufferLike | { readonly channels: readonly TapRow[]; readonly sampleRate?: number };
 
 /**
- * Constants of the specification's normalization: a gain of -58 dB at 44.1 kHz, and a lower limit for the RMS level of
- * the impulse response.
+ * Constants of the normalization formula in the Web Audio specification: a gain of -58 dB at 44.1 kHz, and a lower
+ * limit for the RMS level of the impulse response.
  */
 const GAIN_CALIBRATION = 0.00125;
 const CALIBRATION_RATE = 44100;
@@ -43,7 +43,8 @@ export function checkBuffer(
 ): { settings: FilterSettings; response: CheckedTaps; isEmpty: boolean } {
   if (buffer !== null && !isAudioBuffer(buffer) && !Array.isArray(buffer?.channels))
     refuse('buffer', buffer, 'an AudioBuffer, a result of loadImpulseResponse, or null');
-  // The specification treats a buffer as empty if any of its channels was transferred.
+  // The specification treats a buffer as empty if any of its channels was detached by a transfer, as with
+  // `postMessage`.
   const isTransferred = isAudioBuffer(buffer) && channelsOf(buffer).some(({ length }) => length === 0);
   if (isTransferred) console.warn("binfold: the convolver's buffer was transferred, so it is silent. Transfer a copy.");
   const isEmpty = buffer === null || isTransferred;
@@ -70,8 +71,8 @@ export function checkBuffer(
 }
 
 /**
- * Copies `{ channels, sampleRate }` into an `AudioBuffer`, which also gets the original `channels` property. If an
- * `AudioBuffer` cannot have that sample rate, the original object is returned.
+ * Copies `{ channels, sampleRate }` into an `AudioBuffer`, and adds the original `channels` property to that buffer. If
+ * an `AudioBuffer` cannot have that sample rate, the original object is returned.
  */
 export function toAudioBuffer(buffer: ConvolverBuffer, context: BaseAudioContext): ConvolverBuffer {
   if (isAudioBuffer(buffer)) return buffer;

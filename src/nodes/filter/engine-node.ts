@@ -27,8 +27,9 @@ export function createFilterEngineNode<Result>(
   response: CheckedTaps,
   { nodeOptions, mix, members }: FilterNodeDefinition<Result>,
 ): Promise<Result> {
-  // If the context's render quantum size is not known yet, FFT blocks cannot be aligned with it. A budget of 0 would
-  // then force slow time-domain filtering, so the default budget allows a short delay.
+  // The default latency budget is normally 0. If the context's render quantum size is not known yet, allow a short
+  // delay instead. FFT blocks cannot be aligned with an unknown quantum, so a budget of 0 would force slow time-domain
+  // filtering.
   const usesDefaults = [options.latencyBudget, options.blockSize, options.method].every((given) => given === undefined);
   const latencyBudget = usesDefaults && quantumOf(host.context) === 0 ? DEFAULT_BLOCK_DELAY : options.latencyBudget;
   return createNode(

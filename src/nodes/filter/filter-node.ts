@@ -28,7 +28,7 @@ export type FilterNode = BinfoldNode & {
   /**
    * Crossfades to new taps, which may have any length. `plan` may change, but `latency` never does.
    *
-   * @param taps - The new taps. They must fit the node's channels.
+   * @param taps - The new taps. The number of impulse responses must suit the node's `channels` or `matrix`.
    * @param options - The duration of the crossfade.
    * @returns A promise that resolves when these taps, or taps from a later call, have faded in. If the context is not
    *   running, it resolves as soon as the taps are prepared.
@@ -37,15 +37,16 @@ export type FilterNode = BinfoldNode & {
    */
   setTaps(taps: Taps, options?: SetTapsOptions): Promise<void>;
   /**
-   * Fades out the tail in about 10 ms, and discards all past input. New input is filtered at full level at once.
+   * Fades out the tail in about 10 ms, and discards all past input. The fade does not affect input that arrives after
+   * the reset.
    * @returns A promise that resolves when the processor has started the fade. It rejects if the node is disposed.
    */
   reset(): Promise<void>;
 };
 
 /**
- * Creates a node that convolves its input with `taps`, and blends the input into the result. The `AudioParam`
- * `node.mix` sets the proportion.
+ * Creates a node that convolves its input with `taps`, with a dry/wet control. `node.mix` is an `AudioParam` that sets
+ * the filtered signal's fraction of the output.
  *
  * @param context - The `AudioContext` or `OfflineAudioContext` to create the node in.
  * @param options - The taps, how they connect input channels to output channels, and the initial `mix`.

@@ -10,11 +10,11 @@ import type { FilterCommands } from '../rpc/commands/filter.js';
 import { isOffline } from '../rpc/context.js';
 import { sendEngine } from '../rpc/transfer.js';
 
-/** With more taps than this, counted over all impulse responses, preparation starts in a new event-loop task. */
+/** If a change has more taps than this in all its impulse responses, `deliver` yields to the event loop first. */
 const FEW_TAPS = 2 ** 15;
 /**
- * A new engine must first process the recorded past input, which is called catching up. This is the target duration of
- * that work, in seconds. It takes longer if `CATCH_UP_LOAD` would be exceeded.
+ * The target duration of catching up, in seconds. To catch up, a new engine processes the recorded past input before
+ * its output is used. Catching up takes longer than this where `CATCH_UP_LOAD` limits its speed.
  */
 const CATCH_UP = 0.03;
 /**
@@ -25,7 +25,7 @@ const CATCH_UP_LOAD = 0.08;
 
 /** One requested change of taps. */
 interface Request {
-  /** The number of the call that requested the change, counted from 1. */
+  /** The serial number of the change: 1 for the first call of `change`, 2 for the second, and so on. */
   readonly serial: number;
   readonly settings: FilterSettings;
   readonly response: CheckedTaps;
@@ -33,18 +33,18 @@ interface Request {
 }
 
 /**
- * Prepares new taps for a node and sends them to its processor, one set at a time. If several sets are requested while
- * one is being prepared, the newest is tried first, and the older ones are used only if it fails.
+ * Prepares new taps for a node and sends them to its processor, one set at a time. Several sets may be requested while
+ * one is being prepared. The newest of them is prepared next. The older ones are discarded, unless the newest fails.
  */
 export class TapChanger {
   /** Called when the processor's input has been mono for as long as the filter's tail lasts. */
   onMono: () => void = () => {};
-  /** The unsettled promises of `change`, by serial number. */
+  /** The pending promises that `change` returned, by serial number. */
   private readonly waiting = new Map<number, Pending<void>>();
   /** Requests whose preparation has not started, oldest first. */
   private wanted: Request[] = [];
   private running: RunningPlan;
-  /** The delays of the first plan. A node keeps them through all changes of taps. */
+  /** The delays of the node's initial plan. They stay the same when the taps change. */
   private readonly delays: Pick<Plan, 'latency' | 'blockDelay'>;
   private busy = false;
   private calls = 0;
@@ -70,7 +70,8 @@ export class TapChanger {
     client.onStateChange = () => this.resolveFinished();
     client.onClose((error) => {
       this.wanted = [];
-      // Reading the plan frees the copy of the taps that it is computed from.
+      // Read `plan` in order to free memory. It is computed lazily from a copy of the taps, and that copy is dropped
+      // after the first read.
       void this.plan;
       this.settle(0, Infinity, error);
     });
@@ -112,7 +113,8 @@ export class TapChanger {
     const rows = await runStepsInTasks(prepareRows(settings, response, constraints));
     const resets = this.lastReset > this.delivered && this.lastReset <= serial;
     const change = { ...fade, tapCount: rows.rows[0].length, pace: 0, serial, resets };
-    // `holdsOutput` is false for a node: any frames that its filter holds are part of the node's fixed latency.
+    // The second argument, `holdsOutput`, would forbid a swap while computed output is waiting to be returned. A node
+    // passes false, because any output that waits in its filter is part of the node's fixed latency.
     if (running.canSwapInPlace(rows, false)) {
       // The coefficients are copied, not transferred. With frequent changes, transferred buffers cause more audio
       // dropouts in Chromium.
@@ -141,7 +143,8 @@ export class TapChanger {
 
   /**
    * Resolves the promises of finished changes. A crossfade can end before the processor has confirmed the delivery of
-   * its taps. A promise waits for both, so that `plan` already describes the new taps when it resolves.
+   * its taps. A promise resolves only after both the crossfade and the confirmation, so that `plan` already describes
+   * the new taps.
    */
   private resolveFinished(): void {
     this.settle(
@@ -150,7 +153,7 @@ export class TapChanger {
     );
   }
 
-  /** Settles the promises with `after < serial <= last`. They reject if `error` is given, and resolve otherwise. */
+  /** Resolves the promises with `after < serial <= last`, or rejects them if `error` is given. */
   private settle(after: number, last: number, error?: unknown): void {
     for (const [serial, { resolve, reject }] of this.waiting) {
       if (serial <= after || serial > last) continue;

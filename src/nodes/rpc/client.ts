@@ -14,7 +14,7 @@ type ResultOf<Method> = Method extends (...inputs: never) => infer Value
     : Value
   : never;
 
-/** The functions that settle a pending promise. */
+/** The `resolve` and `reject` functions of a pending promise. */
 export interface Pending<Value> {
   resolve(value: Value): void;
   reject(error: unknown): void;
@@ -38,7 +38,7 @@ export function errorEvent(error: BinfoldError): Event {
 export class RpcClient<Commands> {
   readonly context: BaseAudioContext;
   readonly node: AudioWorkletNode;
-  /** The reason why the client closed, or `undefined` while it is open. */
+  /** The reason why the client closed, or `undefined` if it has not closed. */
   error: BinfoldError | undefined;
   onMessage: (message: Message) => void = ignore;
   onStateChange: () => void = ignore;
@@ -66,7 +66,7 @@ export class RpcClient<Commands> {
     // node-web-audio-api ends the worklet's thread after an offline render, which closes the port.
     this.node.port.addEventListener('close', () => this.close(closedError()), { signal });
     this.node.port.start();
-    // Chromium fires `error` where the specification says `processorerror`.
+    // Listen for both events, because Chromium fires `error` where the specification says `processorerror`.
     for (const type of ['processorerror', 'error'])
       this.node.addEventListener(type, (event) => this.catchFailure(event), { signal });
     abort?.addEventListener('abort', () => this.dispose(), { signal });
@@ -103,9 +103,9 @@ export class RpcClient<Commands> {
   }
 
   /**
-   * Returns a promise that the caller settles through the functions passed to `keep`. The caller must also settle it if
-   * the client closes. While the promise is pending, the context is polled to detect that it has closed. With
-   * `needsRendering`, the node also keeps processing even if it is not connected.
+   * Creates a promise, and passes its `resolve` and `reject` functions to `keep`. The caller is responsible for calling
+   * one of them, even if the client closes. While the promise is pending, the context is polled to detect that it has
+   * closed. With `needsRendering`, the node also keeps processing even if it is not connected.
    */
   wait<Value>(keep: (pending: Pending<Value>) => void, needsRendering = false): Promise<Value> {
     const end = this.watchdog.begin(needsRendering);
@@ -117,7 +117,8 @@ export class RpcClient<Commands> {
     this.check();
     this.stopRendering = this.watchdog.begin(true);
     this.watchdog.keepRendering();
-    // The user's `disconnect()` also removes the watchdog's connection. Input would be lost until the next poll.
+    // The watchdog keeps the node processing by connecting it to an analyser, and the user's `disconnect()` removes
+    // that connection. Restore it at once, because input would be lost until the watchdog's next poll.
     const disconnect = this.node.disconnect.bind(this.node) as (...targets: unknown[]) => void;
     this.node.disconnect = (...targets: unknown[]) => {
       disconnect(...targets);
@@ -139,8 +140,8 @@ export class RpcClient<Commands> {
   }
 
   /**
-   * Closes the client if its live context has closed. An offline context is exempt: its state is 'closed' after
-   * rendering, but its processors still accept commands.
+   * Closes the client if its context is a real-time context that has closed. An offline context is exempt: its state is
+   * 'closed' after rendering, but its processors still accept commands.
    */
   private noticeClosing(): void {
     if (isClosed(this.context) && !isOffline(this.context)) this.close(closedError());
@@ -163,7 +164,7 @@ export class RpcClient<Commands> {
   }
 
   private receive(message: Message): void {
-    // The context may already be closed although its `statechange` event has not fired yet.
+    // Check the context's state first. It may already be closed although its `statechange` event has not fired yet.
     this.noticeClosing();
     if (this.error) return;
     if (message.type === 'failure') {
@@ -200,7 +201,7 @@ export class RpcClient<Commands> {
     if (this.error) return;
     this.error = error;
     this.node.port.postMessage({ method: 'dispose', inputs: [] } satisfies Call);
-    // Chromium never garbage-collects an open port.
+    // Close the port, because Chromium never garbage-collects a port that has not been closed.
     this.node.port.close();
     this.stopKeepingAlive();
     this.node.disconnect();
@@ -210,9 +211,11 @@ export class RpcClient<Commands> {
     this.pending.clear();
     this.onMessage = ignore;
     this.onStateChange = ignore;
-    // V8 keeps the calling functions and their variables alive until an error's stack has been read.
+    // Read the stack in order to free memory. Until an error's stack has been read, V8 keeps the calling functions and
+    // their variables alive.
     void error.stack;
-    // An event may be in the middle of its dispatch, and must still reach the remaining listeners.
+    // Remove the listeners in a later task. An event may be in the middle of its dispatch, and must still reach the
+    // remaining listeners.
     setTimeout(this.removeListeners);
   }
 }

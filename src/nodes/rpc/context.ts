@@ -27,25 +27,25 @@ export function closedError(): BinfoldError {
   return new BinfoldError('context-closed', 'The AudioContext is closed. Create a new context, and new nodes in it.');
 }
 
-/** Returns true if `context` was created by the window `view`, or by a same-origin frame at any depth inside it. */
+/** Returns true if `context` was created by the window `view`, or by a same-origin iframe at any depth inside it. */
 function belongsTo(context: BaseAudioContext, view: Window): boolean {
   try {
     if (context instanceof (view as typeof window).BaseAudioContext) return true;
   } catch {
-    // The window has another origin, but it may still contain frames of this origin.
+    // The window has another origin, but it may still contain iframes of this origin.
   }
   for (let index = 0; index < view.length; index++) if (belongsTo(context, view[index])) return true;
   return false;
 }
 
-/** The contexts that have been found in one of the page's frames. */
+/** The contexts that have been found in the page or in one of its iframes. */
 const seenInPage = new WeakSet<BaseAudioContext>();
 
 /**
- * Returns true if the context's iframe was in the page at an earlier call, and has since been removed or has navigated.
- * Firefox stops such a context, but does not change its state.
+ * Returns true if the iframe that created the context has been removed or has navigated. This is detected only if an
+ * earlier call found that iframe in the page. Firefox stops such a context, but does not change its state.
  *
- * The check looks only at the page's frames. Do not ask the context for `getOutputTimestamp()` instead: in Firefox,
+ * The check looks only at the page's iframes. Do not ask the context for `getOutputTimestamp()` instead: in Firefox,
  * that call can block forever while the context is closing.
  */
 function hasLostItsFrame(context: BaseAudioContext): boolean {
@@ -70,7 +70,8 @@ export function startPolling(look: () => void): () => void {
 }
 
 /**
- * Settles as `promise` does, but rejects if the context closes first. A closed context may never settle its promises.
+ * Returns a promise with the same outcome as `promise`, except that it rejects if the context closes first. Without
+ * this, a promise from a closed context could stay pending forever.
  */
 export function unlessClosed<Result>(context: BaseAudioContext, promise: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {

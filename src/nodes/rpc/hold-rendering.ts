@@ -1,4 +1,4 @@
-/** Returns a promise that settles when a node is ready for rendering. */
+/** A function that rendering must wait for. Its promise resolves or rejects when one node is ready for rendering. */
 type Barrier = () => Promise<unknown>;
 
 const holds = new WeakMap<BaseAudioContext, { barriers: Set<Barrier>; restorers: (() => void)[] }>();

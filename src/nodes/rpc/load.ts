@@ -27,7 +27,7 @@ const LATEST_LOAD = Symbol.for('binfold-latest-load');
 
 /**
  * WebKitGTK can deadlock when two modules load into a running context at once. So each load waits for the previous one.
- * The latest load is stored on the context, where other copies of this package can see it.
+ * The promise of the latest load is stored on the context, so that other copies of this package wait for it too.
  */
 function addModule(context: BaseAudioContext & { [LATEST_LOAD]?: Promise<void> }, url: string): Promise<void> {
   // Use the native context: standardized-audio-context's `addModule` would load the file through a blob: URL.
@@ -59,13 +59,15 @@ async function loadEmbedded(context: BaseAudioContext, scripts: WorkletScripts):
 async function loadFile(host: Host, workletUrl: string, failures: number): Promise<void> {
   let isLoaded = false;
   try {
-    // A worklet caches the failure of a URL. Adding a fragment makes the browser fetch the file again.
+    // A worklet remembers that a URL failed to load. On a retry, add a URL fragment, which makes the browser fetch the
+    // file again.
     await addModule(host.context, failures > 0 ? `${workletUrl}#attempt-${failures + 1}` : workletUrl);
     isLoaded = true;
     new RpcClient(host, 'capture', { numberOfOutputs: 0 }).dispose();
   } catch (cause) {
-    // A file from another version registers other processor names, which causes a DOMException. A TypeError has a
-    // different cause, such as a wrong AudioWorkletNode option.
+    // The file loaded, but the test node could not be created. A DOMException means that the file is from another
+    // version of binfold, whose processors have other names. A TypeError means an unrelated fault, such as a wrong
+    // AudioWorkletNode option, so it is rethrown.
     if (isLoaded && cause instanceof TypeError) throw cause;
     await ruleOutClosing(host.context);
     throw new BinfoldError(

@@ -1,6 +1,6 @@
 /**
- * The messages between a controller and its processor. The `commands` folder lists the commands of each processor.
- * These files contain only types, so both threads can import them.
+ * The messages between a node on the main thread and its processor on the audio thread. The `commands` folder lists the
+ * commands of each processor. These files contain only types, so both threads can import them.
  */
 
 import type { BinfoldErrorCode, BinfoldErrorDetails } from '../../shared/errors.js';

@@ -6,7 +6,10 @@ import { runStepsInTasks } from '../../shared/tasks.js';
 import type { RpcClient } from './client.js';
 import type { EngineCommands } from './commands/engine.js';
 
-/** Number of coefficients at which a batch is sent. The audio thread copies this many in about 50 microseconds. */
+/**
+ * A batch is sent once it holds at least this many coefficients. The audio thread copies this many in about 50
+ * microseconds.
+ */
 const BATCH_VALUES = 2 ** 15;
 
 let lastEngineId = 0;
@@ -25,7 +28,7 @@ export function* postEngine(
   built.catch(() => {});
   let [batch, values]: [CoefficientChunk[], number] = [[], 0];
   const send = (): void => {
-    // `load` fails only if `build` failed, and `built` reports that error.
+    // Ignore a rejection: `load` fails only if `build` failed, and `built` reports that error.
     client.request('load', [id, batch], buffersOf(batch)).catch(() => {});
     [batch, values] = [[], 0];
   };
@@ -47,7 +50,8 @@ export function* postEngine(
 /**
  * Makes the processor build an engine, and returns the id by which later commands refer to that engine.
  *
- * Only the audio thread can tell whether SIMD is available there. If it is not, `prepare` is called again for fft.js.
+ * Only the audio thread can tell whether SIMD is available there. If it is not, `prepare` is called again, to make a
+ * plan for the fft.js backend.
  */
 export async function sendEngine<Definition extends EngineDefinition>(
   client: RpcClient<EngineCommands>,

@@ -1,8 +1,8 @@
 import { startPolling } from './context.js';
 
 /**
- * Makes sure that a node's pending promises can settle. While any is pending, the watchdog polls for a closed context.
- * If a promise depends on rendering, the watchdog also keeps the node processing.
+ * Prevents a node's promises from staying pending forever. While any of them is pending, the watchdog polls for a
+ * closed context. If a promise depends on rendering, the watchdog also keeps the node processing.
  */
 export class Watchdog {
   private waits = 0;
@@ -17,8 +17,8 @@ export class Watchdog {
   ) {}
 
   /**
-   * Registers a pending promise, and returns the function to call when it settles. Set `needsRendering` if the promise
-   * can settle only while the browser calls the processor's `process` method.
+   * Registers a pending promise, and returns the function to call when it has resolved or rejected. Set
+   * `needsRendering` if the promise can resolve only while the browser calls the processor's `process` method.
    */
   begin(needsRendering: boolean): () => void {
     this.count(1, needsRendering);

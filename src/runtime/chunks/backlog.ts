@@ -3,8 +3,8 @@ import { allocate } from '../../shared/allocate.js';
 import { times } from '../../shared/arithmetic.js';
 
 /**
- * Input that waits to be processed. It can hold seconds of audio, so it is a ring buffer: moving that much, as a
- * `FrameQueue` does when it fills up, would take too long for one render quantum.
+ * Input that waits to be processed. This is a ring buffer, so stored frames never move. A `FrameQueue` moves its frames
+ * when it fills up, and moving seconds of audio would take too long for one render quantum.
  */
 export class Backlog {
   readonly channels: Channels;

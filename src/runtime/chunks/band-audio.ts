@@ -5,8 +5,8 @@ import { FrameQueue } from '../frame-queue.js';
 /** The fade-in time of an added band and the fade-out time of a removed band, in seconds. */
 const FADE = 0.01;
 /**
- * The crossfade after a change of width is this many times shorter than `FADE`. It is short because the old and the new
- * filter have different delays, so their outputs may partly cancel.
+ * The crossfade after a change of a band's bandwidth is this many times shorter than `FADE`. It is short because the
+ * old and the new filter have different delays, so their outputs may partly cancel.
  */
 const HANDOVER_SPEED = 5;
 
@@ -20,7 +20,10 @@ export class BandAudio implements BandSink {
   /** The gain, from 0 (silent) to `fade` (full level). `step` is added to it at each frame. */
   private gain: number;
   private step = 1;
-  /** Frames until this audio starts to fade out because its replacement starts, or -1 if it has no replacement. */
+  /**
+   * The number of frames until the crossfade to this band's next `BandAudio` begins, or -1 if no crossfade is
+   * scheduled.
+   */
   private untilHandover = -1;
 
   /**
@@ -57,8 +60,11 @@ export class BandAudio implements BandSink {
   }
 
   /**
-   * Asks only for the frames of the unfinished block, because playing the filter's tail would add delay. A negative
-   * `held` counts frames that the mixer had yet to skip. The flush cancels that skip, so `wait` shrinks by as much.
+   * Returns the number of frames wanted from a flush: only the `held` frames of the engine's unfinished block. The
+   * filter's tail is left out, because playing it would delay all later audio.
+   *
+   * `held` is negative if a new band has yet to skip that many frames before its output begins. A flush cancels the
+   * skipping, so `wait` is reduced by that number.
    */
   beginFlush(_rest: number, held: number): number {
     this.wait += Math.min(0, held);

@@ -12,15 +12,16 @@ import { Chunker } from './chunker.js';
 import { type ChunkOutput, Recorder } from './recorder.js';
 
 /**
- * Maps the stages (filters) of a bank's plan to bands: `bands[stage]` is a band's index. A stage produces I and Q,
- * or, if `isAudio[stage]` is true, audio for the node output that has its band's index.
+ * Maps the stages (filters) of a bank's plan to bands: `bands[stage]` is a band's index. If `isAudio[stage]` is false,
+ * the stage produces I and Q samples. If it is true, the stage produces audio, which plays on the node's output number
+ * `bands[stage]`.
  */
 export interface BandStages {
   readonly bands: number[];
   readonly isAudio: boolean[];
 }
 
-/** Runs the engine on silence, so that the JavaScript engine has optimized its code before real audio arrives. */
+/** Runs the bank on silence, so that the browser has compiled its code before real audio arrives. */
 export function* warmUpBank(engine: BankEngine, maxFramesPerCall: number): Steps<void> {
   const nowhere = { channels: [], positions: new Int32Array(0) };
   yield* warmUp(WARM_UP_FRAMES, maxFramesPerCall, 1, (silence, frames) => {
@@ -51,7 +52,8 @@ export class BankRuntime extends Recorder {
     const { history } = this.bank;
     const group = new BandGroup(engine, stages.bands);
     const first = yield* group.catchUp(history, this.output.maxFramesPerCall);
-    // Input that is queued during a flush (the backlog) has not been processed yet, so its audio is already late.
+    // Subtract the backlog from the wait. The backlog is input that was queued during a flush and has not been
+    // processed yet, so the audio for it is already late.
     runSteps(this.attach(group, stages, first, first - history.frames - this.backlog.length));
   }
 

@@ -40,7 +40,7 @@ export class Chunker implements BandSink {
   private readonly message: Message;
   /** Number of frames in the chunk that is being filled. */
   private filled = 0;
-  /** The position in the stream at which the output after the latest flush begins. It belongs to `clock.origin`. */
+  /** The index of the first output frame after the latest flush. It corresponds to the input frame `clock.origin`. */
   private originFrame = 0;
   private held: Message[] | undefined;
 

@@ -1,4 +1,7 @@
-/** The most runs that a clock keeps. A chunk is timed within moments of its input, so it never needs an old run. */
+/**
+ * The most runs (stretches of input without a gap) that a clock remembers. Older runs are not needed, because a chunk
+ * gets its time soon after its input arrives.
+ */
 const MAX_RUNS = 16;
 
 /**
@@ -12,7 +15,10 @@ export class InputClock {
   frames = 0;
   /** The index of the input frame at which the filters last started from silence. */
   origin = 0;
-  /** The runs, newest first. From input frame `first` on, the context's frame number is the index plus `offset`. */
+  /**
+   * The runs, newest first. `first` is the index of a run's first input frame. Adding `offset` to the index of an input
+   * frame in that run gives the context's frame number.
+   */
   private readonly runs = [{ first: 0, offset: 0 }];
 
   constructor(private readonly sampleRate: number) {}
@@ -21,14 +27,15 @@ export class InputClock {
   advance(contextFrame: number, frames: number): void {
     const { runs } = this;
     const offset = contextFrame - this.frames;
-    // A smaller offset is ignored, because in Chromium the context's frame number can lag by one render quantum.
+    // A larger offset means that quanta were skipped, so it starts a new run. A smaller offset is ignored, because in
+    // Chromium the context's frame number can lag by one render quantum.
     if (offset > runs[0].offset && runs.unshift({ first: this.frames, offset }) > MAX_RUNS) runs.pop();
     this.frames += frames;
   }
 
   /**
-   * Sets the time of a chunk that begins `position` output frames after `origin`. The time is stored instead of being
-   * returned, because returning a fraction would allocate.
+   * Sets `contextTime` on a chunk that begins `position` output frames after `origin`. The time is not returned,
+   * because V8 allocates memory when a function returns a non-integer number.
    */
   stamp(chunk: { readonly sampleRate: number; contextTime: number }, position: number): void {
     const { runs, sampleRate } = this;

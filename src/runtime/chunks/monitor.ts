@@ -6,8 +6,9 @@ import type { Bridge, BridgeCallback } from '../bridge.js';
 import type { ChunkOutput } from './recorder.js';
 
 /**
- * Makes the output of a capture: its input at the rate and precision of the chunks, converted back to the context's
- * rate. The bridge has engines of its own, so a flush or a pre-roll of the chunks never changes the output's delay.
+ * Computes the audio output of a capture node. The input is resampled to the rate of the chunks, rounded to their
+ * sample format, and resampled back to the context's rate. The resamplers in `bridge` are separate from the one that
+ * makes the chunks. Flushing the chunks or delivering a pre-roll therefore never changes the output's delay.
  */
 export class Monitor {
   /** The output for the latest call of `process`. */
@@ -30,7 +31,8 @@ export class Monitor {
       }
       return true;
     };
-    // The first call may build the decoder's table, which must not happen in a render quantum.
+    // Call it once now with no frames. The first call may build the decoder's lookup table, which would take too long
+    // during rendering.
     this.roundToFormat(this.block, 0, 0);
   }
 

@@ -44,7 +44,8 @@ export abstract class Recorder {
   ) {
     const { channels, maxFramesPerCall } = output;
     this.mono = [new Float32Array(maxFramesPerCall)];
-    // One call can take the backlog past its limit, and the next call still adds its frames before any are removed.
+    // Leave room for two extra calls of `record`. One call can take the backlog past its limit, and the next call adds
+    // its frames before any are removed.
     this.backlog = new Backlog(channels, prerollFrames + BACKLOG_FRAMES + 2 * maxFramesPerCall);
     this.callsPerStep = Math.max(2, Math.floor(STEP_TIME / (cost * maxFramesPerCall)));
   }
@@ -76,7 +77,7 @@ export abstract class Recorder {
     return this.flushing;
   }
 
-  /** Ends a pause, and processes the pre-roll. */
+  /** Ends a pause, and processes the pre-roll, which is the input that was kept from the end of the pause. */
   *resume(): Steps<void> {
     if (this.isPaused) this.keepOnlyPreroll();
     this.isPaused = false;
@@ -86,7 +87,10 @@ export abstract class Recorder {
     }
   }
 
-  /** Drains the engine in one go, so that it can be released. The returned chunkers keep their chunks until a flush. */
+  /**
+   * Computes all remaining output at once, so that the engine can be released. Returns the chunkers, which store those
+   * last chunks until their `flush` is called.
+   */
   endInput(): Chunker[] {
     for (const chunker of this.chunkers) chunker.hold();
     runSteps(this.drainAll(this.dueFrames));

@@ -7,8 +7,8 @@ import { FrameQueue } from '../frame-queue.js';
  * Blends a filter's input (the dry signal) into its output (the wet signal): `(1 - mix) * dry + mix * wet`.
  *
  * The dry signal is delayed by the filter's latency, so that the two stay aligned. The filter must have as many inputs
- * as outputs, or convert between mono and stereo. A mono dry signal then feeds both outputs, and a stereo one is
- * averaged, as in Web Audio.
+ * as outputs, or convert between mono and stereo. From mono to stereo, the dry signal feeds both outputs. From stereo
+ * to mono, its two channels are averaged, as in Web Audio.
  */
 export class DryWetMixer {
   /** The delayed dry signal, with one channel for each output. Between calls, it holds `delay` frames. */
@@ -53,7 +53,8 @@ export class DryWetMixer {
       const wet = outputs[channel];
       const dry = this.dry.channels[channel];
       for (let frame = start; frame < start + frames; frame++) {
-        // A signal that is connected to the parameter can have any value. NaN counts as 1, the default.
+        // Clamp the value to the range 0 to 1, because a signal that is connected to the parameter can have any value.
+        // NaN counts as 1, the default.
         const value = mix[frame * stride];
         const share = value < 1 ? Math.max(0, value) : 1;
         wet[frame] = (1 - share) * dry[frame + offset] + share * wet[frame];

@@ -27,9 +27,12 @@ function isUpmixedMono([left, right]: Channels, start: number, frames: number, u
 
 /** The length of the fade-out after a reset, in frames: about 10 ms at 44.1 or 48 kHz. */
 const RESET_FADE = 512;
-/** The most skipped frames that `skip` processes. More would take too long for one render quantum. */
+/**
+ * The longest gap in rendering, in frames, that `skip` fills with silence. Processing a longer gap would take too long
+ * for one render quantum.
+ */
 const MAX_MISSED = 2 ** 13;
-/** Frames between the first and the second `mono` report. */
+/** The number of frames between the first `mono` event and its first repetition. See `watchChannels`. */
 const FIRST_REPORT_WAIT = 1024;
 
 /**
@@ -156,9 +159,10 @@ export class FixedLatencyFilter {
   /**
    * Reports `mono` to the listener while `isTailMono` is true.
    *
-   * One report may not be enough, because a stereo source stays connected for a moment after it has ended. The report
-   * is therefore repeated, and the interval doubles each time. The interval starts over when sound begins or ends,
-   * because the source may have changed.
+   * The listener uses the report to make the node's output mono again. That has no effect while a stereo source is
+   * still connected, as it is for a moment after it has ended. The report is therefore repeated, and the interval
+   * doubles each time. The interval returns to its initial value when sound begins or ends, because the source may have
+   * changed.
    */
   private watchChannels(inputs: Channels, start: number, frames: number, isQuiet: boolean): void {
     const isMono = isUpmixedMono(inputs, start, frames, this.upmix);

@@ -29,7 +29,7 @@ export interface TapChange {
   readonly pace: number;
   /** Identifies this change in the call of `onCrossfadeDone`. */
   readonly serial: number;
-  /** If true, a node discards its past input first, so the new taps start without a crossfade. */
+  /** If true, the node's processor discards its past input first, so the new taps start without a crossfade. */
   readonly resets?: boolean;
 }
 
@@ -40,7 +40,7 @@ interface PendingChange {
   readonly incoming?: IncomingEngine;
 }
 
-/** A new engine, and how far it has come in the input and the output. */
+/** A new engine, with its present positions in the input and in the output. */
 interface IncomingEngine {
   readonly engine: ChangeableEngine;
   /** The new engine's output that has not been emitted yet. */
@@ -50,7 +50,10 @@ interface IncomingEngine {
    * until the other engine has produced the same frames.
    */
   readonly spare: FrameQueue;
-  /** The `pace` of the change that supplied this engine. It is kept here because a later swap in place has no pace. */
+  /**
+   * The `pace` of the change that supplied this engine. It is copied here because a later swap in place can replace
+   * that change, and the `pace` of a swap is not meaningful.
+   */
   readonly pace: number;
   /** Index of the next input frame that the engine will process. */
   input: number;
@@ -173,7 +176,8 @@ export class SwitchingFilter implements MultirateFilter {
     if (current) this.takeOver(current);
     if (waiting?.incoming) this.takeOver(waiting);
     else if (waiting?.taps) this.engine.replace(waiting.taps);
-    // Clearing a long filter is slow, and an engine from `waiting` has not run, so it is clear already.
+    // Do not reset an engine that came from `waiting`. It has not run, so its state is already zero, and clearing a
+    // long filter is slow.
     if (!waiting?.incoming) this.engine.reset();
     this.current = undefined;
     this.waiting = undefined;
@@ -217,8 +221,8 @@ export class SwitchingFilter implements MultirateFilter {
   }
 
   /**
-   * Runs the running engine into `queue`. If a new engine has caught up, its output is crossfaded into those frames.
-   * Returns how many frames of `queue` are ready to emit, at most `most`.
+   * Processes input with the current engine, and appends the output to `queue`. If a new engine has caught up, its
+   * output is crossfaded into those frames. Returns how many frames of `queue` are ready to emit, at most `most`.
    */
   private enqueue(inputs: Channels, start: number, frames: number, most: number): number {
     const { queue, current } = this;
@@ -265,7 +269,8 @@ export class SwitchingFilter implements MultirateFilter {
   }
 
   /**
-   * Feeds a new engine at most `most` recorded frames. Its output is kept only for frames that were not emitted yet.
+   * Feeds a new engine at most `most` recorded frames. Output frames that this filter has already emitted from the old
+   * engine are discarded.
    */
   private catchUp(incoming: IncomingEngine, most: number): void {
     const { history } = this;

@@ -13,10 +13,13 @@ export interface BandChunk extends Chunk<'float32'> {
 }
 
 export interface BankCommands extends EngineCommands<BandCoefficients> {
-  /** `delayFrames` is the longest delay that a band may have, including a band that is added later. */
+  /**
+   * `delayFrames` is the longest delay allowed for any band, in input frames. It also applies to bands that are added
+   * later.
+   */
   start(id: number, settings: ChunkSettings, stages: BandStages, delayFrames: number): Steps<void>;
   addBand(id: number, stages: BandStages): Steps<void>;
-  /** Moves a running band to the engine with this `id`. */
+  /** Makes the engine with this `id` compute an existing band, in place of that band's present engine. */
   replaceBand(id: number, stages: BandStages): Steps<void>;
   removeBand(band: number): void;
   retune(band: number, coefficients: BandCoefficients[]): void;

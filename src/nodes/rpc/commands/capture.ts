@@ -20,24 +20,27 @@ export interface Chunk<Kind extends Format = Format> {
 
 /** The settings of a processor that delivers chunks. */
 export interface ChunkSettings extends Pick<ChunkOutput, 'channels' | 'downmix' | 'chunkDuration'> {
-  /** The frame at which recording stops. The last quantum of an offline context can extend past the context's length. */
+  /**
+   * The context's frame number at which recording stops: the length of an offline context, or otherwise Infinity. It is
+   * needed because an offline context's last render quantum can extend past that length.
+   */
   readonly endFrame: number;
   readonly port: MessagePort | undefined;
 }
 
-/** The parts of the bridge that makes a capture's output. */
+/** The settings of a capture's `monitor` output, which is resampled to the rate of the chunks and back. */
 export interface MonitorSettings {
   /** The id of the engine that converts to the rate of the chunks. */
   readonly inwardId: number;
   /** The id of the engine that converts back to the context's rate. */
   readonly outwardId: number;
-  /** The frames of silence with which the output begins. */
+  /** The number of silent frames with which the output begins. */
   readonly delay: number;
 }
 
 export interface CaptureCommands extends EngineCommands {
   start(id: number, settings: ChunkSettings, capture: CaptureSettings, monitor?: MonitorSettings): Steps<void>;
-  /** With `pauses`, no input after this command is delivered until `resume`. */
+  /** Delivers all input so far. If `pauses` is true, the capture then delivers nothing until the `resume` command. */
   flush(pad: boolean, pauses: boolean): Steps<void>;
   resume(): Steps<void>;
 }

@@ -10,7 +10,10 @@ export interface ProcessorCommands {
   endRendering(): void;
 }
 
-/** An engine is built, then loaded with its coefficients. It runs only once a later command names its `id`. */
+/**
+ * Commands that set up an engine, which computes one filter. `build` creates the engine, and `load` gives it its
+ * coefficients. The engine starts to run when a later command, such as `start`, refers to its `id`.
+ */
 export interface EngineCommands<Chunk extends CoefficientChunk = CoefficientChunk> extends ProcessorCommands {
   build(id: number, plan: Plan, routing: Routing): Steps<void>;
   load(id: number, coefficients: Chunk[]): Steps<void>;

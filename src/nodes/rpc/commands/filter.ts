@@ -8,7 +8,10 @@ import type { EngineCommands } from './engine.js';
 
 export interface FilterCommands extends EngineCommands {
   start(id: number, quantum: number, delay: number): Steps<void>;
-  /** Sets whether a convolver's output has as many channels as its input, and whether a mono input feeds both. */
+  /**
+   * Sets a convolver's channel rules. With `followsInput`, the output has as many channels as the input. With `upmix`,
+   * a mono input feeds both channels of the filter.
+   */
   setChannelRules(followsInput: boolean, upmix: boolean): void;
   isTailMono(): boolean;
   reset(): void;
