@@ -1,7 +1,9 @@
 /**
- * Decides which takes to average, and in which bands their mean can be trusted. The error of the mean has two estimates.
- * The difference between the takes shows a passing sound or lost audio. What follows the response shows steady noise,
- * including a hum that is the same in every take.
+ * Decides which takes to average, and in which frequency bands their mean impulse response can be trusted.
+ * A take is the recording of one sweep.
+ *
+ * The error of the mean is estimated in two ways. The difference between the takes reveals a short sound or lost audio.
+ * The signal after the end of the response reveals steady noise, including a hum that is the same in every take.
  */
 
 import { times } from '../shared/arithmetic.js';
@@ -10,29 +12,34 @@ import { energyIn } from './bands.js';
 import { earlySpans, nearbyPairs } from './drift.js';
 import type { Responses } from './responses.js';
 
-/** The bands from `first` up to, but not including, `end`. They are numbered like the sweep's `edges`. */
+/** A range of band indices, from `first` up to but not including `end`. Band `k` starts at `PlayedSweep.edges[k]`. */
 export type BandRange = readonly [first: number, end: number];
 
-/** How far one channel's response can be trusted. The arrays have one item for each band of the sweep's `edges`. */
+/** The quality of one channel's impulse response. Each array has one item for each frequency band. */
 export interface Grade {
   /** The power of the response. */
   readonly powers: readonly number[];
-  /** The power of the response over that of its error. */
+  /** The signal-to-noise ratio, as a ratio of powers. */
   readonly ratios: readonly number[];
   readonly isTrusted: readonly boolean[];
-  /** The power per frame of the error, within the sweep's band. */
+  /** The mean square of the estimated error, counting only frequencies that the sweep covers. */
   readonly noise: number;
-  /** A slight disagreement only narrows the trusted band. A severe one spoils the response. */
+  /** How much the takes differ. `'slight'` only costs some trusted bands. `'severe'` makes the response unusable. */
   readonly disagreement: 'none' | 'slight' | 'severe';
 }
 
-/** A band is trusted if it is this far above its error, which then changes its level by less than 1 dB. */
+/**
+ * A band is trusted if its signal-to-noise ratio is at least this many dB. Noise then changes its level by less than 1
+ * dB.
+ */
 export const TRUSTED_DB = 20;
 const TRUSTED = 10 ** (TRUSTED_DB / 10);
 /** The takes disagree if their difference has this many times the power of the steady noise. */
 const DISAGREEING = 10;
 /** A disagreement is severe if the response has less than this many times the power of the difference. */
 const SEVERE = 10;
+/** A trusted band changes by less than `CUT_TOLERANCE_DB` if the response starts `EARLIER_CUT` seconds earlier. */
+const [EARLIER_CUT, CUT_TOLERANCE_DB] = [0.05, 0.7];
 
 /** Returns the run of adjacent trusted bands that has the most power. It is empty if no run has `leastBands`. */
 export function strongestRun(isTrusted: readonly boolean[], powers: readonly number[], leastBands: number): BandRange {
@@ -45,7 +52,10 @@ export function strongestRun(isTrusted: readonly boolean[], powers: readonly num
   return strongest;
 }
 
-/** Returns the indices of the two takes that agree best, and of any others that agree with them about as well. */
+/**
+ * Returns the indices of the takes to average. They are the two that differ least, and any others that are about as
+ * close to them. Only the takes whose indices are in `usable` are considered.
+ */
 export function chooseTakes(all: Responses, usable: readonly number[]): number[] {
   if (usable.length <= 2) return [...usable];
   const span = [all.early[0] >> 2, all.at(usable.map((index) => all.lags[index])).length] as const;
@@ -66,9 +76,9 @@ export function chooseTakes(all: Responses, usable: readonly number[]): number[]
   return usable.filter((index) => best.indices.includes(index) || agrees(index));
 }
 
-/** Grades the mean of the takes, from frame `start` up to frame `end`. */
+/** Returns the quality of the mean impulse response, trimmed to the frames from `start` up to `end`. */
 export function gradeResponse(responses: Responses, start: number, end: number): Grade {
-  const { edges, leastBands } = responses.sweep;
+  const { edges, leastBands, sampleRate, octaveFrames } = responses.sweep;
   const frames = end - start;
   const powers = responses.powers([responses.mean(start, end)]);
   const differences = responses.powers(responses.differences(start, end));
@@ -77,8 +87,13 @@ export function gradeResponse(responses: Responses, start: number, end: number):
   // A narrow band has few independent values, so its estimates scatter. It must pass each test by a larger margin.
   const margins = powers.map((_, band) => 1 + 2 / (frames * (edges[band + 1] - edges[band])));
   const isInSweep = (band: number): boolean => band > 0 && band < powers.length - 1;
+  // Cutting off the start of a response leaks its strong bands into very weak ones. An earlier cut reveals that.
+  const earlier = Math.round(Math.min(EARLIER_CUT * sampleRate, octaveFrames / 2));
+  const isIntact = responses
+    .powers([responses.mean(start - earlier, end)])
+    .map((power, band) => isInSweep(band) && Math.abs(10 * Math.log10(power / powers[band])) < CUT_TOLERANCE_DB);
   const standsAbove = (floors: readonly number[]): boolean[] =>
-    powers.map((power, band) => isInSweep(band) && power > TRUSTED * margins[band] * floors[band]);
+    powers.map((power, band) => isIntact[band] && power > TRUSTED * margins[band] * floors[band]);
   const [isTrusted, isAboveNoise] = [errors, noise].map(standsAbove);
   const disturbed = times(powers.length, (band) => band).filter(
     (band) => isAboveNoise[band] && !isTrusted[band] && differences[band] > DISAGREEING * margins[band] * noise[band],
@@ -104,9 +119,9 @@ export function gradeResponse(responses: Responses, start: number, end: number):
 }
 
 /**
- * Looks for a response in a take that was not averaged. `pair` holds a good take and then the other one. Returns the
- * frames by which the other take's sweep started later than its lag says, or `undefined` if it holds none of the sweep.
- * If frames were lost during the take, its lowest bands still have the delay that it started with.
+ * Finds the delay of a disturbed take. `pair` holds the impulse responses of a good take and of the disturbed one.
+ * Returns the delay of the second response in frames, or `undefined` if the two match in fewer than two bands. If
+ * frames were lost during the sweep, the delay before the loss is returned, as far as the low bands show it.
  */
 export function findOffset(pair: Responses, isTrusted: readonly boolean[]): number | undefined {
   const { edges } = pair.sweep;

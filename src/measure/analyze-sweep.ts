@@ -67,7 +67,7 @@ function checkSpacing([{ strayDistance }]: readonly Arrival[], period: number | 
 
 /**
  * Computes an impulse response from a recording of one or more sweeps, and checks that it can be trusted. With several
- * sweeps, it averages the takes that agree and removes clock drift.
+ * sweeps, it averages the responses that agree and removes clock drift.
  *
  * @param recording - One channel or several.
  * @param sweep - The one rising sweep that was played. It is converted if its sample rate differs from the recording's.

@@ -54,12 +54,13 @@ interface Measured {
   readonly sampleRate?: number;
 }
 
-/** What one loudspeaker needs. */
+/** The correction that one loudspeaker needs, before any limits are applied. */
 interface Need {
   /** The gain that would turn the response into the target, in dB. */
   readonly gainAt: (frequency: number) => number;
-  /** The value of `gainAt` that stands for the loudspeaker's own level. */
+  /** The median of `gainAt` over the frequencies that set the level. Subtracting it keeps the loudspeaker's volume. */
   readonly level: number;
+  /** The frequencies at which the loudspeaker has not rolled off, and the measurement can be trusted. */
   readonly usable: Range;
   /** The frequencies to correct. The correction fades out beyond them. */
   readonly band: Range;
@@ -81,9 +82,9 @@ const OPTIONS = [
 const ANY_LEVEL = [-400, 400];
 const DEEPEST_CUT = 60;
 const HIGHEST_AUDIBLE = 20000;
-/** The correction fades to 0 dB over this many octaves: outside `band`, but inside the usable range. */
+/** The correction fades to 0 dB over this many octaves. It does so outside `band`, and just inside a roll-off. */
 const FADE = 1 / 3;
-/** The part outside `band` sets the level only if it has this many points of the grid, which is half an octave. */
+/** The frequencies outside `band` set the level only if they span this many grid points, which is half an octave. */
 const LEAST_LEVEL_POINTS = 24;
 /** The taps may exceed a limit by this many dB. */
 const LIMIT_TOLERANCE = 0.1;
@@ -141,7 +142,9 @@ function gridOf([low, high]: Range): number[] {
   return low < high ? logGrid(low, high) : [low];
 }
 
-/** `audible` is the default band, extended to cover `band`. */
+/**
+ * Finds the correction that one loudspeaker needs. `audible` is the default `band`, extended to cover the given one.
+ */
 function findNeed(measured: Measured, target: Curve, calibration: Curve, band: Range, audible: Range): Need {
   const { curve, isCutOff } = measured;
   const actualAt = (frequency: number): number => curve.at(frequency) - calibration.at(frequency);
@@ -177,7 +180,10 @@ function correctionCurve(need: Need, commonLevel: number, [least, most]: Range, 
   });
 }
 
-/** Designs taps whose gain stays within `limits`. Short taps ripple, so their curve may have to stay further inside. */
+/**
+ * Returns taps whose gain stays within `limits`, in dB. The gain of a short filter ripples around its curve. If the
+ * ripple exceeds a limit, `design` is called again with a tighter one.
+ */
 function designWithin(limits: Range, design: (limits: Range) => Float64Array): Float64Array {
   let [least, most] = limits;
   for (let attempt = 0; ; attempt++) {

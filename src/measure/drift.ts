@@ -1,6 +1,7 @@
 /**
- * Measures clock drift from the distance between takes. Lost frames change that distance too. Two takes cannot tell the
- * causes apart, so they are believed only up to the drift that real clocks have.
+ * Measures the drift between the loudspeaker's clock and the microphone's clock. A take is the recording of one sweep.
+ * Drift changes the distance between two takes, but so do lost frames. A change is therefore accepted as drift only if
+ * it is small enough for real clocks, or if a third take confirms it.
  */
 
 import { Alignment } from './alignment.js';
@@ -9,7 +10,7 @@ import { refuseDisagreement, refuseLostFrames } from './refusals.js';
 import type { Responses } from './responses.js';
 import type { Recording, Take } from './takes.js';
 
-/** Two takes, and what their distance says about the clocks. */
+/** Two takes, and the drift that their distance implies. */
 export interface Pair {
   /** The indices of the takes. */
   readonly first: number;
@@ -20,7 +21,7 @@ export interface Pair {
   readonly similarity: number;
 }
 
-/** The largest drift that is believed from two takes, and from three that are evenly spaced. */
+/** The largest drift that is accepted from two takes, and the largest from three evenly spaced takes. */
 const [MAX_DRIFT, MAX_CONFIRMED_DRIFT] = [300e-6, 2000e-6];
 /** Two estimates of the drift confirm each other if they differ by less than this. */
 const DRIFT_TOLERANCE = 20e-6;
@@ -29,12 +30,12 @@ const FOLLOWING = 3;
 /** Two takes with at least this similarity hold the same response. */
 const RELATED = 0.5;
 
-/** Returns the early part of each take, faded so that a small delay does not change it. */
+/** Returns the frames around the peak of each take's impulse response. The ends are faded out. */
 export function earlySpans(responses: Responses): Float32Array[] {
   return responses.each(...responses.early).map((span) => taper(span, span.length / 8, span.length / 4));
 }
 
-/** Returns the index pairs of the takes that are worth comparing. */
+/** Pairs each index with the `FOLLOWING` indices after it. */
 export function nearbyPairs(indices: readonly number[]): [first: number, second: number][] {
   return indices.flatMap((first, position) =>
     indices.slice(position + 1, position + 1 + FOLLOWING).map((second): [number, number] => [first, second]),
@@ -55,7 +56,10 @@ function comparePair(responses: Responses): { delay: number; similarity: number 
   return { delay, similarity: similarities.reduce((sum, value) => sum + value, 0) / similarities.length };
 }
 
-/** Returns the pair of takes that gives the best estimate of the drift. `usable` holds indices into `takes`. */
+/**
+ * Returns the pair of takes that gives the best estimate of the drift. Only the takes whose indices are in `usable`
+ * are compared. Throws if no two takes match.
+ */
 export function findDrift(
   { name, period, sweep }: Recording,
   responses: Responses,
@@ -76,12 +80,12 @@ export function findDrift(
   const believed = related.filter(
     (pair) => Math.abs(pair.drift) <= (isConfirmed(pair) ? MAX_CONFIRMED_DRIFT : MAX_DRIFT),
   );
-  // Over several periods, lost frames look like a smaller drift. So the closest pairs are believed first.
+  // Between distant takes, lost frames look like a small drift. Neighboring takes are therefore preferred.
   const closest = Math.min(...related.map(({ first, second }) => second - first));
   const guide = believed.find(isConfirmed) ?? believed.find(({ first, second }) => second - first === closest);
   if (guide) return believed.find((pair) => matches(pair, guide)) ?? guide;
   const jump = related.find(({ first, second }) => second - first === closest);
   if (jump) refuseLostFrames(name, (jump.drift * closest * period) / sweep.sampleRate);
-  // With too few bands above the noise, the takes cannot be compared. The test of the noise then gives the better error.
+  // A similarity of 0 means that noise prevented the comparison. The caller refuses such a recording as too noisy.
   return pairs[0].similarity === 0 ? { ...pairs[0], drift: 0 } : refuseDisagreement(name);
 }

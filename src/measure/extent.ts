@@ -1,4 +1,7 @@
-/** Finds the peak of a response, and where the response starts and ends. Frames are counted from the lags of the takes. */
+/**
+ * Finds the peak of a measured impulse response, and where the response starts and ends. The response is the mean of
+ * several takes. A take is the recording of one sweep. Frame 0 is the estimated position of the peak.
+ */
 
 import { nextPowerOfTwo, times } from '../shared/arithmetic.js';
 import { bandPowers, energyIn, meanProducts, segment, spectrumOf, taper, weightedSignal } from './bands.js';
@@ -11,13 +14,16 @@ export interface Extent {
   readonly end: number;
   /** The absolute value of the peak. */
   readonly height: number;
-  /** The fraction of the response's energy that is in its last fifth and still decays there. */
+  /**
+   * The fraction of the energy that lies in the last fifth of the recorded response. Only octaves that are still
+   * decaying there count.
+   */
   readonly ringing: number;
-  /** Whether a few bands grow louder again after they have decayed, which a room's response does not do. */
+  /** Whether a few octaves grow louder again after they have decayed. That indicates a sound such as a cough. */
   readonly swells: boolean;
 }
 
-/** The peak is looked for within this many seconds of the lag. */
+/** The peak is searched for within this many seconds of frame 0. */
 const PEAK_REACH = 0.12;
 /** The least and the most seconds that are kept before the peak. */
 const [LEAST_ONSET, MOST_ONSET] = [0.005, 0.1];
@@ -25,14 +31,18 @@ const [LEAST_ONSET, MOST_ONSET] = [0.005, 0.1];
 const SHORTEST = 0.2;
 /** The decay is followed in blocks of about this many seconds, which overlap by half. */
 const BLOCK = 0.08;
-/** The lowest band of the decay ends at this bin of a block's FFT. Each further band is an octave. */
+/** The decay is measured in bands. The lowest band ends at this FFT bin, and each further band is an octave. */
 const FIRST_BINS = 4;
 /** A block belongs to the response if its power is this many times that of the noise. */
 const ABOVE_NOISE = 6;
+/** A reverberation may still grow during this many blocks after its peak. */
+const BUILD_UP_BLOCKS = 4;
+/** A swell counts only if it holds this fraction of its band's energy. Real rooms have smaller ones. */
+const LEAST_SWELL = 0.12;
 /** A band is followed down to this fraction of its largest power. */
 const DEEPEST_DECAY = 1e-10;
 
-/** Returns the early part of the mean response. If noise could move its peak, the noisy bands are attenuated. */
+/** Returns the frames around the peak. If noise could be mistaken for the peak, the noisy bands are attenuated. */
 function denoise(responses: Responses): Float32Array {
   const { edges } = responses.sweep;
   const span = responses.mean(...responses.early);
@@ -103,7 +113,7 @@ function noiseOf({ energies }: Decay): number {
   );
 }
 
-/** Returns the last block that stands above the noise and that the takes agree on. */
+/** Returns the index of the last block whose energy is well above both the noise and the difference between takes. */
 function lastBlock(decay: Decay, band: number): number {
   const { energies, errors } = decay;
   if (ringingEnergy(decay) > 0) return energies.length;
@@ -112,32 +122,38 @@ function lastBlock(decay: Decay, band: number): number {
   return energies.findLastIndex((energy, block) => energy > Math.max(threshold, ABOVE_NOISE * errors[block]));
 }
 
-/** Returns the energy of the last fifth, if the band still decays there and the takes agree on it. */
+/** Returns the energy of the last fifth of the blocks, if the band is still decaying there. Otherwise returns 0. */
 function ringingEnergy({ energies, errors }: Decay): number {
   const [third, fourth, fifth] = lastFifths(energies).map(sum);
   const floor = Math.max(ABOVE_NOISE * sum(lastFifths(errors)[2]), DEEPEST_DECAY * sum(energies));
-  return third > 1.5 * fourth && fourth > 1.5 * fifth && fifth > floor ? fifth : 0;
+  // A single take has no errors that would reveal noise. Its decay must therefore be steeper, and must not level out.
+  const fall = sum(errors) > 0 ? 1.5 : 3;
+  const levelsOut = sum(errors) === 0 && fourth / fifth < third / fourth / 2;
+  return third > fall * fourth && fourth > fall * fifth && !levelsOut && fifth > floor ? fifth : 0;
 }
 
 /**
- * Deconvolution delays each frequency of a passing sound by a different time, so the sound swells in a few bands at once.
- * An echo raises most bands in the same block.
+ * Detects a short sound, such as a cough. Deconvolution delays each frequency of that sound by a different time, so
+ * only a few bands swell at once. An echo does not count, because it raises most bands in the same block.
  */
 function hasSwell(decays: readonly Decay[]): boolean {
   // The lowest bands hold few room modes, whose beats look like swells.
   const rises = decays.slice(2).map((decay) => {
     const { energies } = decay;
-    const least = Math.max(ABOVE_NOISE * noiseOf(decay), 0.003 * sum(energies));
+    const least = ABOVE_NOISE * noiseOf(decay);
     let quietest = Infinity;
-    return energies.map((energy, block) => {
-      if (block > 0) quietest = Math.min(quietest, Math.max(energies[block - 1], energies[block - 2] ?? 0));
+    const flags = energies.map((energy, block) => {
+      if (block >= BUILD_UP_BLOCKS) quietest = Math.min(quietest, Math.max(energies[block - 1], energies[block - 2]));
       return energy > least && energy > 4 * quietest;
     });
+    return { flags, isLarge: sum(energies.filter((_, block) => flags[block])) > LEAST_SWELL * sum(energies) };
   });
   const audible = decays.slice(2).filter((decay) => decay.energies[0] > ABOVE_NOISE * noiseOf(decay)).length;
   const risingNear = (block: number): number =>
-    rises.filter((flags) => flags[block - 1] || flags[block] || flags[block + 1]).length;
-  return rises.some((flags) => flags.some((isRising, block) => isRising && risingNear(block) <= 0.75 * audible));
+    rises.filter(({ flags }) => flags[block - 1] || flags[block] || flags[block + 1]).length;
+  return rises.some(
+    ({ flags, isLarge }) => isLarge && flags.some((isRising, block) => isRising && risingNear(block) <= 0.75 * audible),
+  );
 }
 
 export function findExtent(responses: Responses): Extent {

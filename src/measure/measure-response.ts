@@ -27,8 +27,8 @@ export interface MeasureOptions
   /** The node that the sweep is played into. By default, the context's destination. */
   output?: AudioNode | LibraryNode;
   /**
-   * How many times the sweep is played, from 1 to 16. If the takes disagree, up to two more are played. A single sweep is
-   * quicker, but nothing confirms it. Default 2.
+   * How many times the sweep is played, from 1 to 16. If the recordings of the sweeps disagree, up to two more are
+   * played. A single sweep is quicker, but it cannot be checked against another. Default 2.
    */
   sweeps?: number;
   /** Seconds to record after each sweep, from 0.1 to 20. It must cover the latency and the reverberation. Default 2. */
@@ -55,9 +55,9 @@ const OPTIONS = [
 ];
 
 const MAX_SWEEPS = 16;
-/** The limit on the frames of the planned takes together. */
+/** The limit on the length of the recording of the planned sweeps, in frames. */
 const MAX_FRAMES = 2 ** 25;
-/** The progress after the planned sweeps, and after each of the two that may replace a disturbed take. */
+/** The progress after the planned sweeps, after one added sweep, and after two. */
 const PROGRESS_STEPS = [0.9, 0.95, 0.99];
 
 function checkNode(name: 'input' | 'output', value: unknown, context: BaseAudioContext): AudioNode {
@@ -93,7 +93,7 @@ function distinctChannels([first, ...others]: readonly Float32Array[]): Float32A
   return [first, ...others.filter((samples) => samples.some((sample, frame) => sample !== first[frame]))];
 }
 
-/** Plays the planned sweeps, and then one more at a time while the takes disagree. `spare` is the most to add. */
+/** Plays `planned` sweeps. While their recordings disagree, it adds one sweep at a time, up to `spare` of them. */
 async function playUntilAgreed(
   recorder: SweepRecorder,
   [planned, spare]: readonly [number, number],

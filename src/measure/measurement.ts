@@ -1,4 +1,8 @@
-/** Turns a recording of repeated sweeps into a measurement. What the takes agree on is the response, and the rest is noise. */
+/**
+ * Turns a recording of repeated sweeps into a measurement. A take is the recording of one sweep.
+ * The lag of a take is the frame of the recording at which its sweep arrives. The impulse response is the mean of the
+ * takes that agree, and their difference counts as noise.
+ */
 
 import type { FrequencyCurve } from '../design/curve.js';
 import { resample } from '../dsp/resampler.js';
@@ -24,7 +28,10 @@ export interface Measurement {
   channels: Float32Array<ArrayBuffer>[];
   /** The sample rate, in Hz. */
   sampleRate: number;
-  /** The time from the start of the first sweep, or of the recording, to the first peak, in seconds. */
+  /**
+   * The time to the peak of the first sweep's response, in seconds. `measureResponse` counts it from the start of that
+   * sweep, and `analyzeSweep` from the start of the recording.
+   */
   latency: number;
   /** The level of the peak above the noise, in dB. */
   snrDb: number;
@@ -40,7 +47,7 @@ export interface Analysis {
   readonly measurement: Measurement;
   /** Whether a disagreement between the takes narrowed the band, so that another take may give a better result. */
   readonly isNarrowed: boolean;
-  /** What to tell the user if this result is kept. */
+  /** A warning to log if this result is returned to the user. */
   readonly warning: string | undefined;
 }
 
@@ -54,7 +61,7 @@ export interface Setup {
   readonly checkArrivals?: (arrivals: readonly Arrival[]) => void;
 }
 
-/** One channel that holds the sweep. Its frames are counted from the lags of the clearest channel. */
+/** The analysis of one channel in which the sweep was heard. All channels share the same frame numbers. */
 interface Heard {
   readonly channel: number;
   readonly extent: Extent;
@@ -74,7 +81,10 @@ function powerDecibels(ratio: number): number {
   return Math.min(MAX_SNR_DB, toDecibels(Math.sqrt(ratio)));
 }
 
-/** Deconvolves the recording on the sweep's clock. Returns each channel at the lags of all takes, and the drift. */
+/**
+ * Measures the clock drift, removes it by resampling, and deconvolves the recording. Returns the responses of all
+ * takes for each channel. `usable` lists the takes that have no clipping and no dropout.
+ */
 function synchronize(
   recording: Recording,
   channel: number,
@@ -103,12 +113,15 @@ function extentOf({ name, period, sweep }: Recording, responses: Responses, arri
   return { ...extent, start: extent.start + offset, peak: extent.peak + offset, end: extent.end + offset };
 }
 
-/** Throws the error of the last take that is spoiled, if any is. */
+/** Throws if any take is clipped or has a dropout. The error describes the last such take. */
 function refuseSpoiled(takes: readonly Take[]): void {
   takes.findLast(({ refuse }) => refuse)?.refuse?.();
 }
 
-/** Returns the channels that can be trusted. Throws if there is none, or if any is disturbed or cut off. */
+/**
+ * Returns the channels that have a trusted frequency range. Throws if there is no such channel, if a response is cut
+ * off while it still rings, or if the only take contains another sound.
+ */
 function checkChannels({ name, sweep }: Recording, heard: readonly Heard[], takeCount: number): Heard[] {
   const trusted = heard.filter(({ grade }) => strongestRun(grade.isTrusted, grade.powers, sweep.leastBands)[1] > 0);
 
@@ -119,7 +132,10 @@ function checkChannels({ name, sweep }: Recording, heard: readonly Heard[], take
   return trusted;
 }
 
-/** Returns the band and the signal-to-noise ratios that hold for all channels, or else those of the loudest channel. */
+/**
+ * Returns the frequency range that is trusted in all channels, and their lowest signal-to-noise ratios. If the
+ * channels share no range, only the loudest channel counts.
+ */
 function commonGrade(
   { sweep }: Recording,
   trusted: readonly Heard[],
@@ -143,8 +159,9 @@ function commonGrade(
 }
 
 /**
- * Returns the lag of the first take that was played. That may be a spoiled take before the first good one, which is the
- * last of `takes`. A period without a trace of the sweep is no take, unless the recording is known to start with one.
+ * Returns the lag of the first sweep that was played. The last item of `takes` is the first take that was averaged. An
+ * earlier item counts if it contains part of the sweep, is clipped or has a dropout. With `startsWithSweep`, the first
+ * item always counts.
  */
 function firstLag(all: Responses, takes: readonly Take[], grade: Grade, drift: number, setup: Setup): number {
   const goodLag = all.lags[takes.length - 1];

@@ -55,7 +55,10 @@ export function findSweepBand(samples: Float32Array, sampleRate: number): [low: 
   const [start, end] = soundingRange(samples);
   const frequencies = times(8, (eighth) => frequencyAt(samples, start + Math.floor((eighth * (end - start)) / 8), 1));
   frequencies.push(frequencyAt(samples, end - 1, -1));
-  const rises = frequencies.every((frequency, index) => frequency > (frequencies[index - 1] ?? 0));
+  // In a very short sweep, two of the readings can come from the same crossings.
+  const rises =
+    frequencies[8] > frequencies[0] &&
+    frequencies.every((frequency, index) => frequency >= (frequencies[index - 1] ?? 0));
   return rises ? [sampleRate * frequencies[0], sampleRate * frequencies[8]] : undefined;
 }
 

@@ -1,6 +1,7 @@
 /**
- * Plays sweeps and records what comes back. The sweep is a looping buffer, so the takes are exactly one period apart. A
- * gate lets only the wanted ones through. One capture records the loop beside the input, so no clock has to be read.
+ * Plays sweeps and records the input. A take is the recording of one sweep and of the tail after it.
+ * The sweep plays from a looping buffer, so the takes are exactly one period apart. A gain node, called the gate, mutes
+ * the repetitions that are not wanted. One capture records both the buffer and the input, so the two stay in step.
  */
 
 import type { CaptureNode } from '../nodes/capture-node.js';
@@ -27,7 +28,7 @@ const STARTING_TIME = 2000;
 const LEAD = 0.3;
 /** Seconds between the end of one take's tail and the next sweep, in which the takes so far are analyzed. */
 const PAUSE = 0.5;
-/** The gate moves this many seconds before a sweep starts, and only if that is this far in the future. */
+/** The gate opens this many seconds before a sweep. It must be scheduled at least as long in advance. */
 const GATE_MARGIN = 0.04;
 
 function suspendedError(): BinfoldError {
@@ -52,7 +53,7 @@ export class SweepRecorder {
   private readonly chunks: Float32Array[] = [];
   private readonly stops: (() => void)[] = [];
   private frames = 0;
-  /** The number of periods, counted from the first sweep, that have been played or passed over. */
+  /** The number of periods that have been scheduled so far, including muted ones. */
   private periods = 0;
   private hasRun = false;
   private failure: { reason: unknown } | undefined;
@@ -74,8 +75,8 @@ export class SweepRecorder {
   }
 
   /**
-   * Plays `count` more sweeps, and resolves to all that has been recorded since the first sweep started. The first channel
-   * is the loop before the gate. `onprogress` gets the completed fraction of this call.
+   * Plays `count` more sweeps. Resolves to everything recorded since the first sweep started. The first channel is the
+   * looping buffer, and the others are the input. `onprogress` gets the completed fraction of this call.
    */
   async play(count: number, onprogress: (fraction: number) => void): Promise<Float32Array[]> {
     const { context } = this.loop;

@@ -1,12 +1,12 @@
 /**
- * The errors for a recording that cannot be trusted. All have the code `invalid-audio`, and each cause has its own
- * `option`, so that a program can tell them apart. `name` is what the caller calls the recording.
+ * The errors for a recording that cannot be trusted. All have the code `invalid-audio`. Each cause has its own `option`,
+ * so that a program can tell the causes apart. `name` is the parameter that holds the recording, such as `'input'`.
  */
 
 import { refuseAudio } from '../pcm/audio.js';
 import { BinfoldError } from '../shared/errors.js';
 
-/** Whether `error` refuses a recording for an accident that another take may not have. */
+/** Whether `error` reports a fault that may not happen again, such as a cough. Another sweep may then succeed. */
 export function isPassingFault(error: unknown): boolean {
   return error instanceof BinfoldError && ['sweeps', 'context', 'input.muted'].includes(error.option ?? '');
 }

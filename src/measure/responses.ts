@@ -1,4 +1,8 @@
-/** The impulse responses of a recording's takes. Each channel is deconvolved once, and has one peak for each take. */
+/**
+ * Gives access to the impulse responses in a recording of repeated sweeps. A take is the recording of one sweep.
+ * Each channel is deconvolved once, and the result has one impulse response for each take.
+ * The lag of a take is the frame of the recording at which its sweep arrives.
+ */
 
 import type { Channels } from '../model/channels.js';
 import { times } from '../shared/arithmetic.js';
@@ -13,7 +17,7 @@ const [BEFORE_PEAK, AFTER_PEAK] = [0.3, 0.38];
 /** The longest response, in seconds. */
 const LONGEST = 20;
 
-/** Some takes of one channel. Spans of frames are counted from the lag of each take. */
+/** The impulse responses of selected takes of one channel. In each method, frame 0 is at the lag of each take. */
 export class Responses {
   private constructor(
     private readonly values: Float32Array,
@@ -22,7 +26,7 @@ export class Responses {
     readonly lags: readonly number[],
   ) {}
 
-  /** Deconvolves each channel. Choose the takes of a result with `at`. */
+  /** Deconvolves each channel. The results have no takes until `at` selects some. */
   static deconvolve(channels: Channels, sweep: PlayedSweep, period: number): Responses[] {
     const referenceWeighting = { exponent: 1, peakFraction: sweep.regularization } as const;
     return crossCorrelate(channels, sweep.samples, { precision: 'single', referenceWeighting }, joinLags).map(
@@ -34,7 +38,7 @@ export class Responses {
     return new Responses(this.values, this.sweep, this.period, lags);
   }
 
-  /** The number of frames of each response that are usable. After them, the recording ends or the next take intrudes. */
+  /** The number of valid frames in each response. After them, the recording ends or the next take may interfere. */
   get length(): number {
     const { values, sweep, period, lags } = this;
     const recorded = values.length - sweep.samples.length + 1 - sweep.end - Math.max(...lags);
@@ -43,7 +47,7 @@ export class Responses {
     return Math.floor(Math.min(recorded, clear, LONGEST * sweep.sampleRate));
   }
 
-  /** The span around the lag that holds the peak and the early part of the response. */
+  /** The range of frames that holds the peak and the early part of the response. */
   get early(): [start: number, end: number] {
     const frames = (seconds: number): number => Math.round(Math.min(seconds * this.sweep.sampleRate, this.period / 2));
     return [-frames(BEFORE_PEAK), frames(AFTER_PEAK)];
@@ -65,7 +69,10 @@ export class Responses {
     return mean;
   }
 
-  /** Returns the differences between consecutive takes, scaled so that their powers add up to the error of the mean. */
+  /**
+   * Returns the differences between consecutive takes. They are scaled so that the sum of their powers estimates the
+   * noise power in the mean of the takes.
+   */
   differences(start: number, end: number): Float32Array<ArrayBuffer>[] {
     const takes = this.each(start, end);
     const scale = Math.sqrt(1 / (2 * takes.length * (takes.length - 1)));
@@ -88,8 +95,9 @@ export class Responses {
   }
 
   /**
-   * Returns the power per frame of the steady noise in each band, from the frames that follow `start`. At least the last
-   * fifth of the response is used. A passing sound is in one take only, so each band takes its quietest reading.
+   * Returns the power per frame of the steady noise in each band, measured from frame `start` up to `end`. By default,
+   * it is measured in the last fifth of the response. Each band gets the lowest value of any take or of their mean.
+   * That excludes a short sound, which is in only one take.
    */
   noise(start = Infinity, end = Infinity): number[] {
     const to = Math.min(end, this.length);

@@ -1,6 +1,6 @@
 /**
- * Finds the takes in a recording, and those that are spoiled by clipping or a dropout. A take is the recording of one
- * sweep. Its lag is the frame of the recording that corresponds to the first frame of the sweep.
+ * Finds the takes in a recording, and checks each for clipping and for dropouts. A take is the recording of one sweep.
+ * The lag of a take is the frame of the recording at which its sweep arrives. A dropout is a run of exact zeros.
  */
 
 import type { Channels } from '../model/channels.js';
@@ -31,22 +31,22 @@ export interface Recording {
   readonly isMicrophone?: boolean;
 }
 
-/** Where one channel holds the sweep most clearly. */
+/** The strongest match between one channel and the sweep. */
 export interface Arrival {
   readonly channel: number;
   readonly lag: number;
   /** The peak of the correlation with the sweep, as a multiple of its RMS level. */
   readonly clarity: number;
-  /** The frames to another sweep, if there is one at a distance that the period does not explain. */
+  /** The distance to a second sweep in frames, if that distance is not a multiple of the period. */
   readonly strayDistance: number | undefined;
-  /** Returns the lag from `from` up to `to` at which this channel holds the sweep most clearly. */
+  /** Returns the lag of the strongest match from `from` up to `to`. */
   readonly clearestIn: (from: number, to: number) => number;
 }
 
 export interface Take {
-  /** The lag at which the take is clearest. Lost frames can move it away from where the period puts it. */
+  /** The lag of the take's strongest match. After lost frames, lags are no longer whole periods apart. */
   readonly lag: number;
-  /** If the take is spoiled, this function throws the error that says why. */
+  /** Present if the take is clipped or has a dropout. It throws the error for that fault. */
   readonly refuse?: () => never;
 }
 
@@ -54,17 +54,20 @@ export interface Take {
 const [NOISE_CLARITY_DB, KNOCK_CLARITY_DB] = [16, 25];
 /** A peak of the correlation counts as another sweep if it reaches this fraction of the highest peak. */
 const REPEAT_HEIGHT = 0.6;
-/** Another sweep fits the period if it is within this many seconds of its place. */
+/** A second sweep fits the period if it is within this many seconds of a whole number of periods. */
 const REPEAT_REACH = 0.15;
 /** A run of this many exact zeros may be a dropout. */
 const DROPOUT_FRAMES = 64;
 /** A take is complete if the recording goes on for this many seconds after its sweep. */
 const LEAST_TAIL = 0.02;
-/** An estimated lag may be early by this fraction of the sweep's length, or late by as much. */
+/** The uncertainty of an estimated lag, as a fraction of the sweep's length. */
 const LAG_MARGIN = 0.02;
 const MAX_TAKES = 256;
 
-/** Returns the arrival in one channel, if its correlation with the sweep, `values`, shows one. */
+/**
+ * Returns a list with one channel's arrival, or an empty list if it has no sweep. `values` is the channel's
+ * correlation with the sweep.
+ */
 function findArrival({ channels, sweep, period }: Recording, channel: number, values: Float32Array): Arrival[] {
   const [zero, length] = [sweep.samples.length - 1, sweep.end - sweep.start];
   const peak = peakFrame(values);
@@ -106,7 +109,10 @@ export function findArrivals(recording: Recording): Arrival[] {
     .sort((one, other) => other.clarity - one.clarity);
 }
 
-/** Returns the runs of exact zeros that start or end abruptly. A signal that fades below one integer step is no dropout. */
+/**
+ * Returns the runs of exact zeros that start or end abruptly. A quiet signal that integer samples round to zero does
+ * not count.
+ */
 function findDropouts(samples: Float32Array): [start: number, end: number][] {
   const runs: [number, number][] = [];
   for (let frame = 0; frame < samples.length; frame += DROPOUT_FRAMES) {
@@ -124,7 +130,10 @@ function findDropouts(samples: Float32Array): [start: number, end: number][] {
   );
 }
 
-/** Throws for a recording in which no sweep can be heard. If it had sound at first and then none, the microphone was lost. */
+/**
+ * Throws for a recording in which no sweep can be heard. If the recording ends in a dropout, the error says that the
+ * microphone was lost.
+ */
 export function refuseUnheard({ name, channels }: Recording): never {
   const hasEnded = (samples: Float32Array): boolean => {
     const dropouts = findDropouts(samples);
@@ -156,7 +165,7 @@ export function findTakes(recording: Recording, arrivals: readonly Arrival[]): T
     heard.some((samples) => isClipped(samples.subarray(Math.max(0, lag + sweep.start), lag + sweep.end))),
   );
   if (clipped.length === count) refuseClipping(name);
-  // Any take's lag may later place all the others, so it must leave the last one complete.
+  // The lags of all takes may later be derived from any one of them. This limit keeps the last take inside the recording.
   const reach = Math.min(period / 2, latest - lags[count - 1] + 1);
   return lags.map((due) => {
     const lag = isRepeated ? arrivals[0].clearestIn(due - period / 2, due + reach) : due;

@@ -16,8 +16,9 @@ const [KNEE, STEEP] = [1.5, 4];
 const SLOPE_POINTS = 48;
 
 /**
- * Returns the index at which the roll-off at the start of `levels` begins, or -1 if there is none. The levels are
- * relative to the passband. `isCutOff` means that noise hides what comes before the first level.
+ * Returns the index at which a response has risen from its roll-off to its passband, or -1 if it has no roll-off.
+ * `levels` are in dB relative to the passband, and start at the outer end of the frequency range. `isCutOff` means
+ * that noise hides the frequencies beyond that end, so a roll-off is assumed there.
  */
 function findKnee(levels: readonly number[], isCutOff: boolean): number {
   let knee = levels.findIndex((level) => level > -ROLLED_OFF);
@@ -29,8 +30,9 @@ function findKnee(levels: readonly number[], isCutOff: boolean): number {
 }
 
 /**
- * Returns the part of `known` in which a response has not rolled off. An end without a roll-off is 0 or `Infinity`.
- * `gainAt` returns the response in dB. `isCutOff` means that noise limits `known`, so its ends are always limits.
+ * Returns the range in which a response has not rolled off. `gainAt` returns the response in dB, and is valid within
+ * the range `known`. An end without a roll-off is returned as 0 or `Infinity`. `isCutOff` means that noise hides the
+ * response outside `known`. The result then lies within `known`.
  */
 export function findUsableRange(gainAt: (frequency: number) => number, known: Range, isCutOff: boolean): Range {
   const grid = logGrid(...known);

@@ -1,4 +1,4 @@
-import { resample } from 'binfold/dsp';
+import { designLowpass, resample } from 'binfold/dsp';
 import { analyzeSweep, deconvolve, designSweep } from 'binfold/measure';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { expectRefusal } from '../../support/expectations.js';
@@ -69,6 +69,22 @@ describe('a clean recording', () => {
     const [samples] = room({ response }).analyze(takes).channels;
     const peak = peakIndex(samples);
     expect(samples[peak + 0.6 * sampleRate] / samples[peak]).toBeCloseTo(0.4, 2);
+  });
+
+  test('of a steep linear-phase filter is trusted only where trimming has not changed it', () => {
+    const scene = room({
+      response: designLowpass({ sampleRate, cutoff: 300, tapCount: 1301 }),
+      noise: -160,
+      duration: 1,
+    });
+    const measurement = scene.analyze();
+    expect(levelError(measurement, scene.response)).toBeLessThan(1);
+    expect(measurement.band[1]).toBeGreaterThan(250);
+  });
+
+  test('may have a sweep as short as 50 ms', () => {
+    const scene = room({ response: [1], duration: 0.05, tail: 0.1 });
+    expectRight(scene.analyze(), scene, [200, 6000]);
   });
 
   test('may start long before the sweeps, and go on long after them', () => {
@@ -199,7 +215,7 @@ describe('an accident', () => {
   });
 
   test.each([2, 2.5, 2.9, 3.3])('such as a cough at %d s is noticed in a single sweep', (accidentTime) => {
-    expectCause(() => room({ ...cough, spoiledTake: 0, accidentTime }).analyze(1), 'sweeps', /cough/);
+    expectCause(() => room({ ...cough, level: -24, spoiledTake: 0, accidentTime }).analyze(1), 'sweeps', /cough/);
   });
 });
 

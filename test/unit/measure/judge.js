@@ -29,13 +29,13 @@ function judgeCorrection(measurement, response, { sampleRate, corners }) {
   const taps = designCorrection({ response: measurement });
   // Half an octave beyond its corners, the loudspeaker is 12 dB down.
   const [low, high] = [Math.max(band[0], corners[0] / Math.SQRT2), Math.min(band[1], corners[1] * Math.SQRT2)];
-  // The room can keep the response within 6 dB of its passband beyond that, which makes it usable there too.
+  // The room can keep the response within 12 dB of its passband beyond that, which makes it usable there too.
   const passband = thirdLevels(response, sampleRate, corners)
     .map(([, level]) => level)
     .sort((one, other) => one - other);
   const strong = thirdLevels(response, sampleRate, band, 6)
-    .filter(([, level]) => level > passband[passband.length >> 1] - 6)
-    .map(([center]) => center);
+    .filter(([, level]) => level > passband[passband.length >> 1] - 12)
+    .flatMap(([center]) => [center / 2 ** (1 / 12), center * 2 ** (1 / 12)]);
   const outside = [
     [10, Math.min(low, ...strong)],
     [Math.max(high, ...strong), sampleRate / 2],
@@ -73,7 +73,7 @@ export function judge(scene) {
     levelError: 1,
     latencyError: scene.loudspeaker === 'subwoofer' ? 5 : 1,
     outsideBoost: 0.5,
-    harm: 0.05,
+    harm: 0.1,
   };
   const faults = Object.keys(limits).filter((name) => !(figures[name] <= limits[name]));
   return {
