@@ -8,7 +8,10 @@ import { DIST, writePackageFiles } from './tools/package-files.js';
 
 const PLUGIN = join(ROOT, 'src/wam/index.ts');
 
-/** The TSDoc is left out of the JavaScript, because the type declarations already contain it. */
+/**
+ * Returns the Vite configuration for one output of the build. The TSDoc is left out of the JavaScript, because the type
+ * declarations already contain it.
+ */
 function bundle(
   entry: string | Record<string, string>,
   output: Rolldown.OutputOptions,
@@ -56,7 +59,7 @@ export default defineConfig({
       },
       true,
     ),
-    // A host loads the plugin from one URL, so the plugin is a single file.
+    // A Web Audio Modules host loads binfold's plugin from one URL, so the plugin is a single file.
     plugin: bundle(PLUGIN, { format: 'es', codeSplitting: false, entryFileNames: 'wam.js' }),
     oneFile: bundle(join(ROOT, 'tools/one-file.js'), { format: 'es', minify: true, entryFileNames: 'binfold.min.js' }),
   },

@@ -14,8 +14,8 @@ export const KERNELS = 'virtual:kernels';
 
 /**
  * Wraps a CommonJS module as a script for the worklet. Some hosts cannot import one `blob:` URL from another, so the
- * scripts find each other in a global registry. The registry's key contains the build's `stamp`. Two copies of the
- * package therefore share their processors only if they are the same build.
+ * scripts find each other in a global registry. The registry's key contains the build's `stamp`, which is its version
+ * and a hash of its code. Two copies of the package therefore share their processors only if they are the same build.
  */
 export function wrapScript(name, code, stamp) {
   const registry = `globalThis[Symbol.for("binfold-${stamp}")]??={}`;

@@ -9,7 +9,8 @@ const AUDIO_THREAD = /^(worklet|src\/runtime)\//;
 const MAIN_THREAD = /^src\/(prepare|io|analysis|coefficients|planner|design)\//;
 
 /**
- * Returns the row of the innermost listed folder that contains `file`. `src/index.ts` gets -1, which is the top layer.
+ * Returns the layer of `file`: the index in `layers` of the innermost listed folder that contains the file.
+ * `src/index.ts` gets -1, which is the top layer.
  */
 function layerOf(file) {
   const [folder] = layers.filter((layer) => file.startsWith(`${layer}/`)).sort((a, b) => b.length - a.length);

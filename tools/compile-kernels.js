@@ -35,7 +35,10 @@ export async function compileKernels(kernelFolder, sampleType) {
   return optimize(binary);
 }
 
-/** Inlines every helper, folds the constant flags, and shares the loads that helpers repeat. */
+/**
+ * Optimizes the module with Binaryen. It inlines every helper function, removes branches on constant arguments, and
+ * merges repeated loads.
+ */
 function optimize(binary) {
   const module = binaryen.readBinary(binary);
   module.setFeatures(
@@ -49,7 +52,8 @@ function optimize(binary) {
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(0);
   binaryen.setAlwaysInlineMaxSize(1e6);
-  // Lets a constant added to an address become the load's offset. The heap leaves the first kilobyte empty.
+  // Tell the optimizer that the first kilobyte of memory is unused, which `heap.ts` ensures. It can then turn a
+  // constant that is added to an address into the load instruction's offset.
   binaryen.setLowMemoryUnused(true);
   for (let round = 0; round < 3; round++) {
     module.optimize();

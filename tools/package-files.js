@@ -1,4 +1,7 @@
-/** Writes the files of the package that the bundler does not: entries for Node and workerd, types, and the plugin's. */
+/**
+ * Writes the package files that the bundler does not produce: the entries for Node and for workerd (Cloudflare's
+ * runtime), the worklet file, the type declarations, and the files of the Web Audio Modules plugin.
+ */
 import { execSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -28,7 +31,8 @@ function writeNodeEntries() {
 /**
  * workerd cannot compile WebAssembly from bytes, so its entries import the kernels as `.wasm` files. Wrangler and
  * Cloudflare's Vite plugin turn such an import into a compiled module. Plain Vite does not, and would fail to build a
- * static import. The import is therefore dynamic, and the library uses fft.js if it yields no module.
+ * static import. The import is therefore dynamic, and the library uses fft.js if the import does not give a compiled
+ * module.
  */
 async function writeWorkerdEntries() {
   for (const [precision, bytes] of Object.entries(await compileAll())) write(`workerd/${precision}.wasm`, bytes);

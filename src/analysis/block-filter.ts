@@ -32,7 +32,8 @@ export interface BlockFilterOptions {
 }
 
 /**
- * A complex frequency response. Of `points` values, the one at index `k` is at `k / points` of the Nyquist frequency.
+ * A complex frequency response. Each array has `points` values, and index `k` is at `k / points` times the Nyquist
+ * frequency.
  */
 export interface FrequencyResponse {
   readonly real: Float64Array;
@@ -66,8 +67,8 @@ export interface BlockFilterAnalysis {
    * Computes the aliasing functions, which describe how the filter moves energy from one frequency to another.
    *
    * @param points The number of frequencies, up to 2²⁰.
-   * @returns `blockSize - 1` responses. The one at index `p - 1` is the gain to each output frequency from the input
-   *   frequency that is `p / blockSize` cycles per frame lower.
+   * @returns `blockSize - 1` responses. At a frequency `f`, the response at index `p - 1` is the gain from the input at
+   *   `f - p / blockSize` to the output at `f`. Frequencies are in cycles per frame.
    * @throws A `BinfoldError` if `points` is not a positive integer, or the result would exceed 2²³ values.
    */
   aliasing(points: number): FrequencyResponse[];
@@ -92,8 +93,9 @@ function checkSize(option: string, description: string, size: number, most: numb
 }
 
 /**
- * Returns a function for the gain from one input frame of the forward FFT to one output frame of the inverse FFT. The
- * function identifies the two frames by the exponents of their twiddle factors.
+ * Returns a function for the gain from one input frame of the forward FFT to one output frame of the inverse FFT. Its
+ * arguments identify the two frames: in bin `k`, the input frame has the twiddle factor
+ * `exp(2πi · k · analysis / fftSize)`, and the output frame has `exp(2πi · k · synthesis / fftSize)`.
  */
 function pathGains(
   taps: Float64Array,
@@ -212,7 +214,8 @@ function worstError(responses: readonly Float64Array[], taps: Float64Array): num
  */
 export function analyzeBlockFilter(options: BlockFilterOptions): BlockFilterAnalysis {
   checkOptions(options, "{ taps, method: 'overlap-save', blockSize: 4, fftSize: 10 }");
-  // The caller may spread a plan's stage into the options. Only a stage has `advance`; do not warn of its other fields.
+  // The caller may pass an item of `plan.stages` as the options. Such an item is recognized by its `advance` field, and
+  // its extra fields cause no warning.
   if (!('advance' in options))
     warnOfUnknown('analyzeBlockFilter', options, [
       'taps',

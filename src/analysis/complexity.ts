@@ -24,15 +24,16 @@ export interface ComplexityOptions {
   /** The number of input frames in a block, a multiple of `down`. Required for every method but `'direct'`. */
   blockSize?: number;
   /**
-   * The length of the forward FFT. The default is the smallest power of two that fits. For overlap-add and
-   * overlap-save, it is the smallest power of two times `down` that fits.
+   * The length of the forward FFT. The default is the smallest suitable length that holds a block and the taps. For
+   * `'polyphase-fft'` it is a power of two. For overlap-add and overlap-save it is `down` times a power of two.
    */
   fftSize?: number;
   /** The number of equal parts that `'polyphase-fft'` splits the taps into. Default 1. */
   partitions?: number;
   /**
-   * Whether `'polyphase-fft'` takes an inverse FFT for `'each'` partition, or `'one'` for all. These are methods I and
-   * II of Zou, Muramatsu and Kiya. The default is `'one'` if each partition spans a whole number of blocks.
+   * Applies to `'polyphase-fft'`. With `'each'`, each partition has its own inverse FFT (method I of Zou, Muramatsu and
+   * Kiya). With `'one'`, all partitions share one (method II). The default is `'one'` if each partition spans a whole
+   * number of blocks, and otherwise `'each'`.
    */
   inverseFfts?: 'one' | 'each';
   /** Whether the signal and the taps are both complex. Default `false`. */
@@ -107,8 +108,9 @@ function overlapCounts(
   const inverseSize = (fftSize * up) / down;
   const [forward, inverse] = [fftCounts(fftSize, complex), fftCounts(inverseSize, complex)];
   const parts = complex ? 2 : 1;
-  // A real spectrum has two real bins, at 0 Hz and at the Nyquist frequency. Muramatsu and Kiya count them as two
-  // complex products, and Johansson and Gustafsson as one.
+  // The spectrum of a real signal has two purely real bins, at 0 Hz and at the Nyquist frequency. At ratio 1/1, they
+  // count as one complex product, as in Johansson and Gustafsson. At any other ratio, they count as two, as in
+  // Muramatsu and Kiya.
   const products = complex ? fftSize * up : Math.floor((fftSize * up) / 2) + Number(up !== down);
   const overlap = method === 'overlap-add' ? Math.max(0, Math.ceil((tapCount - up) / down)) : 0;
   const outputs = (blockSize * up) / down;
@@ -159,7 +161,8 @@ function polyphaseCounts(filter: CountedFilter, blockSize: number, options: Comp
 
 function countsOf(options: ComplexityOptions): Counts {
   checkOptions(options, "{ method: 'overlap-save', tapCount: 128, blockSize: 897 }");
-  // The caller may pass a plan's stage as the options. Only a stage has `advance`; do not warn of its other fields.
+  // The caller may pass an item of `plan.stages` as the options. Such an item is recognized by its `advance` field, and
+  // its extra fields cause no warning.
   if (!('advance' in options)) warnOfUnknown('a count of operations', options, COMPLEXITY_OPTIONS);
   const method = checkChoice('method', options.method, METHODS);
   const filter = {

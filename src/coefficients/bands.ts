@@ -19,8 +19,9 @@ export interface BandSetting {
 }
 
 /**
- * Estimates the filter's delay in frames. The frequency shift uses this time as its phase origin, so that retuning does
- * not change the phase of a tone in the passband.
+ * Estimates the filter's delay in frames, as the centroid of the taps. If the taps have little gain at 0 Hz, the
+ * centroid of their energy is used instead. The frequency shift uses this time as its phase origin, so that retuning
+ * does not change the phase of a tone in the passband.
  */
 function groupDelay(taps: Float64Array): number {
   let [sum, moment, energy, energyMoment] = [0, 0, 0, 0];
@@ -45,6 +46,10 @@ function shifted(taps: Float64Array, gain: number, centre: number, origin: numbe
   return [real, imaginary];
 }
 
+/**
+ * Returns a band's coefficients for time-domain filtering. The complex taps become two real filters for each input
+ * channel: one for the real part of the output, and one for the imaginary part.
+ */
 function matrixTables(plan: Plan, stage: DirectStage, [real, imaginary]: Float64Array[], inputs: number): Values {
   const rows = [real, imaginary, imaginary.map((tap) => -tap), real].slice(0, 2 * inputs);
   const values = allocateValues(plan, rows.length * rowSize(stage));
@@ -52,6 +57,10 @@ function matrixTables(plan: Plan, stage: DirectStage, [real, imaginary]: Float64
   return values;
 }
 
+/**
+ * Returns a band's coefficients for FFT filtering. Each partition's spectrum is stored starting at bin `rotation`, and
+ * wraps around after the last bin.
+ */
 function rotatedSpectra(plan: Plan, stage: BlockStage, [real, imaginary]: Float64Array[], rotation: number): Values {
   const { fftSize, partitions, partitionSize } = stage;
   const kept = bandBins(stage);
@@ -78,11 +87,11 @@ export function bandCoefficients(
   { taps, centre, outputCentre }: BandSetting,
 ): BandCoefficients {
   const delay = groupDelay(taps);
-  // Real input at 0 Hz that is played at 0 Hz is only low-pass filtered. Any angle of the phasor other than 0 would
-  // scale that audio by its cosine.
+  // If the input is real, and both the band and its output are centred on 0 Hz, the band is a plain low-pass filter.
+  // Its mixer's phase must then stay at 0, because the audio would be scaled by the cosine of that phase.
   const isPlainLowpass = inputs === 1 && centre === 0 && outputCentre === 0;
   // A real tone has half its amplitude at +f and half at -f. The band passes only one half, so audio needs a gain of 2.
-  // The exceptions are complex input, and a plain low-pass, which passes both halves.
+  // The gain stays 1 for I and Q output, for complex input, and for a plain low-pass filter, which passes both halves.
   const gain = outputCentre === undefined || inputs === 2 || isPlainLowpass ? 1 : 2;
   const parts = shifted(taps, gain, centre, delay);
   const tuning = {

@@ -39,8 +39,9 @@ export function* filterCoefficients(
 }
 
 /**
- * Samples `tap` at each index. The taps after `centre` are copied from their mirror images before it. A stage with one
- * tap does not filter, so that tap is 1.
+ * Returns the taps `tap(0)`, `tap(1)` and so on. The filter is taken to be symmetric about the index `centre`, so later
+ * taps are copied instead of computed. Pass `Infinity` if it is not symmetric. A stage with a single tap does no
+ * filtering, so its tap is 1.
  */
 function tapsOf({ tapCount }: Shape, centre: number, tap: (index: number) => number): Float64Array {
   if (tapCount === 1) return Float64Array.of(1);
@@ -61,7 +62,10 @@ function compensate(taps: Float64Array, compensator: Float64Array, spacing: numb
   return result;
 }
 
-/** Returns the taps of a resampler's first stage. They include the compensator for the second stage's `interpolator`. */
+/**
+ * Returns the taps of a resampler's first stage. `interpolator` is the second stage's filter. If its gain falls towards
+ * the band's edge, the returned taps include a compensator: a filter with the inverse gain.
+ */
 export function antiAliasTaps(
   specification: ResamplerSpecification,
   stage: Shape,

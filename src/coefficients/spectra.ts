@@ -1,9 +1,11 @@
 /**
  * Computes filter spectra for the FFT-based methods, in double precision.
  *
- * A row is the coefficients of one impulse response. A block's input spectrum is divided into `down` equal slices, and
- * its output spectrum into `up`. For each output slice and each partition of the taps, a row holds the `down` filter
- * slices that multiply the input slices. The scale factor of the inverse FFT is included in the coefficients.
+ * A row holds the coefficients for one impulse response. For a rate change of `up / down`, a block's input spectrum is
+ * divided into `down` equal slices, and its output spectrum into `up` slices. Each output slice is a sum of products:
+ * every input slice times a slice of the filter's spectrum. A row stores these filter slices ordered by output slice,
+ * then by partition of the taps, then by input slice. The scale factor of the inverse FFT is included in the
+ * coefficients.
  */
 
 import type { CheckedRow } from '../design/taps.js';
@@ -21,9 +23,12 @@ export interface Fragment {
 }
 
 /**
- * Loads `count` taps into an FFT's input, starting at index `first` and `step` apart. The first tap gets the time
- * `firstTime`. With the kernels' quarter-bin offset, a shift by one period of the FFT is a multiplication by `i`. So the
- * imaginary parts hold the times just after the period, and also the negated times before 0.
+ * Loads `count` taps into an FFT's input, starting at index `first` and `step` apart. The first tap is placed at the
+ * time `firstTime`, which may be negative.
+ *
+ * `frames` holds the real parts of an N-point complex FFT, followed by the imaginary parts. The bins are offset by a
+ * quarter (see `kernels.ts`), so a tap at time `N + t` equals an imaginary tap at time `t`. The array thus acts as 2N
+ * real samples. A tap at a negative time wraps to the end of the array, with its sign inverted.
  */
 function loadTaps(
   frames: Float64Array,
@@ -44,8 +49,8 @@ function loadTaps(
  * Computes the `keptBins` bins around 0 Hz of a low-pass filter's spectrum.
  *
  * Those bins are a narrow band, so it is enough to transform every `step`-th tap. Skipping taps causes aliasing, but
- * only from frequencies at least nine times as high as the edge of the kept band. The response there is much smaller
- * than in the bins that the stage already ignores.
+ * only from frequencies at least nine times as high as the edge of the kept band. The filter's gain at those
+ * frequencies is much smaller than in the nearer bins that are dropped anyway.
  */
 export function prunedSpectrum(platform: Platform, stage: PrunedStage, tap: (index: number) => number): Values {
   const { up, down, keptBins, tapCount } = stage;

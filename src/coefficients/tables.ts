@@ -27,9 +27,9 @@ export function directTable(platform: Platform, stage: DirectStage, taps: Checke
 }
 
 /**
- * Computes three polynomial coefficients for each phase and tap. A phase is one of `stage.phases` equal parts of the
- * interval between two input frames. The polynomial is the quadratic that equals `response` at the three Chebyshev
- * nodes of that phase.
+ * Computes the table of a Farrow filter, which holds the three coefficients of a polynomial for each phase and tap. A
+ * phase is one of `stage.phases` equal parts of the interval between two input frames. The polynomial is the quadratic
+ * that equals `response` at the three Chebyshev nodes of that phase.
  */
 export function farrowTable(platform: Platform, stage: FarrowStage, response: (time: number) => number): Values {
   const lanes = laneCount(platform);

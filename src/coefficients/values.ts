@@ -18,7 +18,7 @@ export function flushDenormal(value: number): number {
   return Math.abs(value) < 1e-19 ? 0 : value;
 }
 
-/** Bins in the kernels' memory layout, for a back end with this many `lanes`. */
+/** A complex spectrum, stored in groups: `lanes` real parts, followed by the `lanes` matching imaginary parts. */
 export interface Bins {
   readonly samples: Float64Array;
   readonly lanes: number;
@@ -40,7 +40,10 @@ export function binStorer(platform: Platform, { samples, lanes: sourceLanes }: B
   };
 }
 
-/** Portable FFTs are cached, because partitions and tap changes reuse them. Of the large ones, only the last is kept. */
+/**
+ * FFTs on fft.js are cached, because partitions and tap changes reuse them. The cache holds eight FFTs of up to this
+ * many points, and one larger FFT.
+ */
 const MAX_SMALL_POINTS = 2 ** 13;
 const createFft = (points: number): DoubleFft => new DoubleFft(points, -1 / 4);
 const smallFft = /* @__PURE__ */ memoize(createFft, 8);

@@ -49,7 +49,7 @@ export function analogBiquad(kind: BiquadKind, q: number, gainDb: number): Analo
   return PROTOTYPES[kind](q, 10 ** (gainDb / 40));
 }
 
-/** Returns the analog frequency that the bilinear transform maps to `frequency`. */
+/** Returns the warped frequency: the analog frequency that the bilinear transform maps to `frequency` Hz. */
 export function warp(frequency: number, sampleRate: number): number {
   return Math.tan((Math.PI * frequency) / sampleRate);
 }
@@ -58,7 +58,7 @@ function powerAt(quadratic: Quadratic, ratio: number): number {
   return (quadratic[0] - quadratic[2] * ratio * ratio) ** 2 + (quadratic[1] * ratio) ** 2;
 }
 
-/** Returns the linear gain at s = j · ratio. `ratio` is a warped frequency divided by the warped centre frequency. */
+/** Returns the linear gain at s = j · ratio. `ratio` is `warp(frequency) / warp(centre frequency)`. */
 export function analogGain(biquad: AnalogBiquad, ratio: number): number {
   return Math.sqrt(powerAt(biquad[0], ratio) / powerAt(biquad[1], ratio));
 }
@@ -74,7 +74,10 @@ export function biquadGain(
   return (frequency) => analogGain(biquad, warp(frequency, sampleRate) / warpedCentre);
 }
 
-/** Filters `signal` in place with the digital form of `biquad`. `centre` is the warped centre frequency. */
+/**
+ * Filters `signal` in place with the digital form of `biquad`. `centre` is the result of {@link warp} for the centre
+ * frequency.
+ */
 export function applyBiquad(signal: Float64Array, biquad: AnalogBiquad, centre: number): void {
   const [[b0, b1, b2], [a0, a1, a2]] = biquad.map(([constant, linear, square]) => [
     constant * centre ** 2 + linear * centre + square,
@@ -84,7 +87,7 @@ export function applyBiquad(signal: Float64Array, biquad: AnalogBiquad, centre: 
   for (let frame = 0, first = 0, second = 0; frame < signal.length; frame++) {
     const input = signal[frame];
     const sum = (b0 * input + first) / a0;
-    // A decaying response would otherwise end in subnormal numbers, which are slow.
+    // Tiny outputs are set to 0. A decaying response would otherwise end in subnormal numbers, which are slow.
     const output = Math.abs(sum) < 1e-200 ? 0 : sum;
     first = b1 * input - a1 * output + second;
     second = b2 * input - a2 * output;

@@ -65,7 +65,8 @@ export function designCrossover(specification: CrossoverSpecification): Float64A
   const edges = checkFrequencies(specification.frequencies, sampleRate);
   const { beta, stopWidth } = kaiserShape(Math.max(attenuation, 44) + MARGIN);
   const halfLengths = edges.slice(1, -1).map((edge, index) => {
-    // A transition extends equally far, in Hz, on both sides of its frequency. It must not pass the next frequency.
+    // A transition extends equally far, in Hz, on both sides of its frequency. It is narrowed if it would reach past a
+    // neighbouring crossover frequency, 0 Hz or the Nyquist frequency.
     const halfWidth = Math.min(edge * (1 - 2 ** (-width / 2)), edge - edges[index], edges[index + 2] - edge);
     return Math.ceil((stopWidth * sampleRate) / (2 * Math.PI * halfWidth));
   });

@@ -14,14 +14,18 @@ import type { Phase } from './quality.js';
  */
 const TOLERANCE = 0.09;
 const CORNER_TOLERANCE = 0.23;
-/** A corner is a sharp bend in the curve. `CORNER_TOLERANCE` applies within this fraction of its frequency. */
+/**
+ * A corner is a sharp bend in the curve. The looser `CORNER_TOLERANCE` applies near a corner, up to a distance of this
+ * fraction of the corner's frequency.
+ */
 const CORNER_WIDTH = 0.02;
-/** The lowest sample rate that is taken for audio, in Hz. */
+/** At a sample rate below this one, in Hz, the signal is assumed not to be audio. */
 const LOWEST_AUDIO_RATE = 8000;
 
 /**
- * Returns the lowest frequency at which the taps must match the curve. Detail below the audible range takes many taps,
- * so a curve for audio is not followed there. Any other curve, such as one for a sensor, is followed in full.
+ * Returns the lowest frequency at which the taps must match the curve. For audio that is 20 Hz, because matching detail
+ * at lower frequencies takes many taps. Any other curve that has points below 20 Hz, such as one for a sensor, is
+ * matched down to a quarter of its lowest frequency.
  */
 function lowestFollowed({ frequencies }: Curve, sampleRate: number): number {
   const isAudio = sampleRate >= LOWEST_AUDIO_RATE && frequencies[frequencies.length - 1] >= LOWEST_AUDIBLE;
@@ -39,7 +43,7 @@ export class CurveFit extends GainFit {
     this.corners = this.curve.corners(CORNER_WIDTH);
   }
 
-  /** The curve is treated as flat below half of the lowest frequency, which saves taps. */
+  /** The curve is treated as flat below `lowest / 2` Hz, where it need not be matched, which saves taps. */
   protected targetAt(frequency: number): number {
     return this.curve.at(Math.max(this.lowest / 2, frequency));
   }
@@ -52,7 +56,10 @@ export class CurveFit extends GainFit {
     return toDecibels(gain) - this.curve.at(frequency);
   }
 
-  /** With `isLoose`, every point of the curve counts as a corner. */
+  /**
+   * Whether the measured gain matches the curve. With `isLoose`, `CORNER_TOLERANCE` applies near every point of the
+   * curve, not only near corners.
+   */
   protected follows(
     _taps: Float64Array,
     measured: Float64Array,
@@ -69,7 +76,7 @@ export class CurveFit extends GainFit {
         firstAbove(corners, frequency * (1 + CORNER_WIDTH)) > firstAbove(corners, frequency * (1 - CORNER_WIDTH))
       );
     };
-    // Most bins are within the tolerance, which a comparison of linear gains shows without a logarithm.
+    // Compare linear gains first. Most bins pass this test, which avoids computing a logarithm for them.
     const ratio = fromDecibels(TOLERANCE);
     for (let bin = Math.ceil((lowest * size) / sampleRate); bin < measured.length; bin++) {
       const isClose = measured[bin] < levels[bin] * ratio && levels[bin] < measured[bin] * ratio;

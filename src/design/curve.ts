@@ -12,11 +12,17 @@ export type FrequencyCurve = [frequency: number, gainDb: number][];
 export const GAIN_RANGE = [-120, 60] as const;
 export const MAX_POINTS = 2 ** 20;
 const POINTS_PER_OCTAVE = 48;
-/** A point's frequency is raised to this one, in Hz. A ratio to a lower one, such as `Number.MIN_VALUE`, can overflow. */
+/**
+ * Lower frequencies in a curve are replaced by this one, in Hz. Dividing by a frequency such as `Number.MIN_VALUE`
+ * could overflow.
+ */
 const LEAST_FREQUENCY = 1e-100;
-/** A curve with more points than this is thinned before it is smoothed, because each point lies in many windows. */
+/**
+ * A curve with more points than this is reduced to fewer points (thinned) before it is smoothed. Smoothing visits each
+ * point many times, and would otherwise be slow.
+ */
 const MOST_SMOOTHED_POINTS = 2 ** 16;
-/** A thinned curve keeps its detail down to this fraction of the smoothing's width. */
+/** Thinning merges points that are closer together than this fraction of the smoothing width. */
 const THINNED_DETAIL = 1 / 128;
 /**
  * The smallest bend that counts as a corner, in dB. Rounding a smooth curve's gains to two decimals causes smaller
@@ -119,8 +125,9 @@ export class Curve {
   }
 
   /**
-   * Returns a curve with few points in any span of `octaves`. Each dense run of points is replaced by its two ends and
-   * a point in the middle, whose gain keeps the run's mean.
+   * Returns a similar curve with fewer points. Each run of points that lie within `octaves` of each other is replaced
+   * by three: its first point, its last point, and one in the middle. The middle point's gain is chosen so that the
+   * mean gain over the run stays the same.
    */
   private thinned(octaves: number): Curve {
     const { frequencies, gains } = this;

@@ -42,8 +42,8 @@ export function designCutoffs(
   const taps = sampled(tapCount, (index) =>
     lowpasses.reduce((sum, lowpass, edge) => sum + (edge % 2 === 0 ? -1 : 1) * lowpass(Math.abs(index - half)), 0),
   );
-  // The gain is scaled to exactly 1 at the centre of the first passband. A band that reaches 0 Hz or the Nyquist
-  // frequency continues in its mirror image, so its centre is there.
+  // The gain is scaled to exactly 1 at the centre of the first passband. If that band reaches 0 Hz or the Nyquist
+  // frequency, that frequency counts as its centre.
   const centre = passesZero ? 0 : edges[1] === 0.5 ? 0.5 : (edges[0] + edges[1]) / 2;
   const gain = taps.reduce((sum, tap, index) => sum + tap * Math.cos(2 * Math.PI * centre * (index - half)), 0);
   return taps.map((tap) => tap / gain);

@@ -1,7 +1,11 @@
 /**
- * A shorter interpolation filter for a resampler's second stage. Its gain droops towards the edge of the band, which
- * widens its transition and so about halves its length. A compensator with the inverse gain is convolved into the first
- * stage's filter, where more taps cost almost nothing. A non-uniform FFT treats its interpolation kernel in the same way.
+ * Designs a short interpolation filter for the second of a resampler's two filters (stages). The filter's gain is
+ * allowed to fall (droop) towards the edge of the signal's band. This widens the transition band, and so about halves
+ * the filter's length.
+ *
+ * The droop is cancelled by a compensator, which is a filter with the inverse gain. It is convolved into the first
+ * stage's taps, where extra taps cost almost nothing. A non-uniform FFT corrects for its interpolation kernel in the
+ * same way.
  */
 
 import { fromDecibels, sampled } from '../shared/arithmetic.js';
@@ -19,13 +23,25 @@ export interface Interpolator extends Prototype {
   compensator(): Float64Array;
 }
 
-/** The most boost, which is 8.5 dB. The boost also raises the first stage's rounding noise. */
+/**
+ * The largest gain that the compensator may have, as a linear factor (8.5 dB). It is limited because it also amplifies
+ * the first stage's rounding noise.
+ */
 const MAX_BOOST = 2.66;
-/** Extra attenuation in dB. It covers the droop, and the sum of all images. */
+/**
+ * Extra attenuation to design for, in dB. The compensator amplifies the spectral images along with the signal, and
+ * several images can add up.
+ */
 const MARGIN = 20;
-/** The least gain at the band's edge before the filter is scaled. With less, `MARGIN` would not cover the images. */
+/**
+ * The lowest linear gain allowed at the band's edge, before the filter is scaled to unit gain at 0 Hz. Scaling and
+ * compensation raise the images by the inverse of that gain, and `MARGIN` allows for no more than this.
+ */
 const LEAST_GAIN = 0.29;
-/** The least attenuation to design for, in dB. With it, plans for one quality give the same audio to -110 dB. */
+/**
+ * The least attenuation to design for, in dB. It keeps the outputs of a drooping filter and a flat filter equal to
+ * within -110 dB, even at a low quality.
+ */
 const LEAST_ATTENUATION = 112;
 /** The filter's gain is found by numerical integration, with this many points in each frame. */
 const POINTS_PER_FRAME = 4;
@@ -48,7 +64,8 @@ function fitTaps(target: (frequency: number) => number, edge: number, reach: num
   const middle = 1 - radius;
   const nodes = sampled(reach + 1, (node) => (Math.PI * (node + 0.5)) / (reach + 1));
   const values = nodes.map((angle) => target(Math.acos(middle + radius * Math.cos(angle)) / (2 * Math.PI)));
-  // Clenshaw's recurrence sums the series. Its operands are taps, and multiplying by the variable is a convolution.
+  // Clenshaw's recurrence sums the series. It works on arrays of taps instead of numbers. Multiplying a gain by
+  // `cos(2π · frequency)` replaces each tap with the mean of its two neighbours.
   let [taps, earlier] = [new Float64Array(2 * reach + 1), new Float64Array(2 * reach + 1)];
   for (let order = reach; order >= 0; order--) {
     const factor = order === 0 ? 1 : 2;
@@ -65,7 +82,7 @@ function fitTaps(target: (frequency: number) => number, edge: number, reach: num
 
 /**
  * Returns the shortest drooping filter for a signal that occupies `1 / oversampling` of the band up to the Nyquist
- * frequency. Its length is a multiple of four.
+ * frequency. `wanted` is the attenuation in dB. The filter's length is a multiple of four frames.
  */
 export const droopingInterpolator = memoize((wanted: number, oversampling: number): Interpolator => {
   const attenuation = Math.max(wanted, LEAST_ATTENUATION);
@@ -80,8 +97,9 @@ export const droopingInterpolator = memoize((wanted: number, oversampling: numbe
     const level = gain(0);
     const boost = level / gain(edge);
     if (boost > MAX_BOOST || level / boost < LEAST_GAIN) continue;
-    // The inverse gain has a branch point at the Nyquist frequency. Its distance from the band sets the factor by which
-    // the terms of the Chebyshev series fall.
+    // Choose enough compensator taps for its error to fall below the attenuation. Each further pair of taps adds one
+    // Chebyshev term, which divides the error by `convergence`. That factor follows from the distance between the band
+    // and the Nyquist frequency, where the inverse gain has a singularity.
     const convergence = 1 / Math.tan((Math.PI * edge) / 2) ** 2;
     const reach = Math.ceil(Math.log(fromDecibels(attenuation)) / Math.log(convergence));
     return {

@@ -55,8 +55,9 @@ function checkCurves({ curve, curves }: { curve?: unknown; curves?: unknown }): 
 }
 
 /**
- * Validates the target, which is a curve, several curves or a list of filters. Returns a function that makes each row's
- * fit. A fit holds large arrays, so only one is kept at a time.
+ * Validates the target, which is a curve, several curves or a list of filters. Returns one function for each channel,
+ * which creates the `GainFit` that designs that channel's taps. A `GainFit` holds large arrays, so the caller creates
+ * only one at a time.
  */
 function checkTarget(specification: AnySpecification, sampleRate: number, phase: Phase): (() => GainFit)[] {
   const smoothing = checkSmoothing(specification.smoothing ?? 0);

@@ -25,7 +25,10 @@ export interface FilterEvaluation {
 const MAX_FREQUENCIES = 2 ** 22;
 /** The limit on taps times frequencies. That much work takes about ten seconds. */
 const MAX_PRODUCTS = 2 ** 32;
-/** A gain below this fraction of the taps' absolute sum cannot be told from zero. */
+/**
+ * A gain counts as zero if it is below this fraction of the sum of the taps' magnitudes, since rounding errors are that
+ * large.
+ */
 const ROUNDING = 1e-14;
 
 /** Returns the complex gain and the group delay, in frames, at a frequency in cycles per frame. */
@@ -36,7 +39,8 @@ export function responseAt(taps: Float64Array, cycles: number): { real: number; 
   const blockSize = Math.ceil(Math.sqrt(taps.length));
   const cosines = sampled(blockSize, (time) => Math.cos(angleAt(time)));
   const sines = sampled(blockSize, (time) => Math.sin(angleAt(time)));
-  // The moment is the same sum with each tap multiplied by its time.
+  // The response is the sum of each tap times its phasor. The moment also weights each term by its time, and gives the
+  // group delay.
   let [real, imaginary, momentReal, momentImaginary] = [0, 0, 0, 0];
   for (let start = 0; start < taps.length; start += blockSize) {
     const cosine = Math.cos(angleAt(start));
@@ -72,7 +76,7 @@ function checkFrequencies(frequencies: unknown, tapCount: number, sampleRate: nu
 /**
  * Computes a filter's gain, phase and group delay at exactly the given frequencies.
  *
- * @param taps One row of taps.
+ * @param taps The filter's impulse response, for one channel.
  * @param frequencies The frequencies in Hz, in any order, up to the Nyquist frequency.
  * @param options The sample rate of the taps.
  * @returns The gain in dB, the phase in radians and the group delay in seconds, for each frequency.

@@ -16,8 +16,9 @@ export const NEPERS_PER_DECIBEL = Math.LN10 / 20;
 /** The FFT size as a multiple of the tap count, for both design and measurement. */
 const OVERSAMPLING = 4;
 /**
- * The fractions of the impulse response that may be faded out. Truncating without a fade would cause spectral leakage,
- * which fills in deep dips.
+ * The fade-outs (tapers) to try at the end of the truncated impulse response, each as a fraction of its length.
+ * `attempt` uses the first, and `closest` tries them all. Truncating without a fade would cause spectral leakage, which
+ * fills in deep dips.
  */
 const TAPERS = [0.5, 0.125, 1];
 
@@ -75,8 +76,8 @@ export abstract class GainFit {
   }
 
   /**
-   * Returns the shortest taps that match the target, or `undefined` if more than `most` taps are needed. The lengths
-   * that are tried differ by about 20 %.
+   * Returns the shortest taps that match the target. The search doubles the length until the taps match, and then tries
+   * shorter lengths in steps of about 20 %. Returns `undefined` if no length of the form 2ⁿ - 1, up to `most`, matches.
    */
   shortest(most: number): Float64Array | undefined {
     for (let power = 1; power <= most + 1; power *= 2) {
@@ -125,7 +126,8 @@ export abstract class GainFit {
     const size = nextPowerOfTwo(leastSize);
     if (this.grid?.size === size) return this.grid;
     const [gains, levels] = [new Float64Array(size / 2 + 1), new Float64Array(size / 2 + 1)];
-    // The search doubles the size, and the even bins of the new grid are then the bins of the last one.
+    // If the size has doubled, the even bins have the same frequencies as the previous grid, so their values are
+    // copied.
     const last = this.grid?.size === size / 2 ? this.grid : undefined;
     for (let bin = 0; bin < gains.length; bin++) {
       const isKnown = last !== undefined && bin % 2 === 0;
@@ -138,7 +140,7 @@ export abstract class GainFit {
     return this.grid;
   }
 
-  /** Interpolates between the bins of `measured`. */
+  /** Returns the linear gain at `frequency` Hz, by interpolating between the FFT bins in `measured`. */
   protected gainAt(measured: Float64Array, frequency: number): number {
     const place = (2 * frequency * (measured.length - 1)) / this.sampleRate;
     const bin = Math.min(Math.floor(place), measured.length - 2);

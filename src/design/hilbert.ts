@@ -11,7 +11,10 @@ import { kaiserShape, windowedSinc } from './kaiser.js';
 export interface HilbertSpecification {
   /** The sample rate that the taps will run at, in Hz. */
   sampleRate: number;
-  /** The frequencies to shift, in Hz. The closer an edge is to 0 Hz or the Nyquist frequency, the longer the filter. */
+  /**
+   * The range of frequencies whose phase is shifted by −90°, in Hz. The closer an edge is to 0 Hz or the Nyquist
+   * frequency, the longer the filter.
+   */
   band: readonly [low: number, high: number] | readonly number[];
   /**
    * The attenuation of the band's negative frequencies in the analytic signal, in dB, from 10 to 180. This is also the
@@ -20,7 +23,10 @@ export interface HilbertSpecification {
   attenuation?: number;
 }
 
-/** The attenuation, in dB, at which the transformer's gain is within 0.1 dB of unity. */
+/**
+ * The least attenuation to design for, in dB. With less, the transformer's gain would deviate from unity by more than
+ * 0.1 dB.
+ */
 const LEAST_ATTENUATION = 45;
 /** Extra attenuation to design for, in dB. The ripples from the transitions at both ends of the band add up. */
 const MARGIN = 7;
@@ -61,7 +67,8 @@ export function designHilbert(specification: HilbertSpecification): Float64Array
   checkLimit(length, LIMITS.tapsPerRow, `This filter needs ${length} taps`, fix, { option: 'band' });
   const lowpass = windowedSinc(1 / 4, half, beta);
   const taps = new Float64Array(length);
-  // The shift multiplies the taps by 2 · sin(π · time / 2), which makes the odd ones positive and the even ones zero.
+  // The frequency shift multiplies the low-pass taps by 2 · sin(π · time / 2). After the centre, this makes the taps at
+  // odd times positive, and those at even times zero.
   for (let time = 1; time <= half; time += 2) {
     taps[half + time] = 2 * Math.abs(lowpass(time));
     taps[half - time] = -taps[half + time];

@@ -9,8 +9,8 @@ import { memoize } from '../shared/memoize.js';
 const PASSBAND_DROOP = 1 - fromDecibels(-0.097);
 
 /**
- * A Kaiser window, and the transition band of a low-pass filter that is made with it. The widths are distances from the
- * cutoff, in radians per frame, multiplied by half the window's length in frames.
+ * A Kaiser window, and the transition band of a low-pass filter that is made with it. The two widths are normalized so
+ * that they hold for any window length. Divide one by half the window's length in frames to get radians per frame.
  */
 export interface KaiserShape {
   readonly beta: number;
@@ -62,14 +62,15 @@ function edgeResponse(beta: number): { levels: Float64Array; spacing: number } {
 export const kaiserShape = memoize((attenuation: number): KaiserShape => {
   const ripple = fromDecibels(-attenuation);
   let beta = Math.max(0, 0.11 * (attenuation - 9));
-  // The ripple falls by about one neper for each unit of beta.
+  // Refine beta by iteration. Raising beta by 1 lowers the natural logarithm of the ripple by about 1.
   for (let round = 0; round < 4; round++) beta = Math.max(0, beta + Math.log(-edgeResponse(beta).levels[256] / ripple));
   const { levels, spacing } = edgeResponse(beta);
   const reach = (level: number): number => {
     const index = levels.findIndex((value) => value <= level);
     return spacing * (index - (level - levels[index]) / (levels[index - 1] - levels[index]));
   };
-  // The stopband starts at half the ripple, because a tone at the Nyquist frequency adds to its own alias.
+  // The stopband is taken to start where the gain has fallen to half of `ripple`. A resampler needs that margin,
+  // because a tone at the Nyquist frequency adds to its own alias.
   return { beta, stopWidth: reach(ripple / 2), passWidth: reach(PASSBAND_DROOP) };
 });
 

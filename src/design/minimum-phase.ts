@@ -36,7 +36,10 @@ function fillEven(values: Float64Array, at: (bin: number) => number): void {
   for (let bin = 0; 2 * bin <= size; bin++) values[bin] = values[(size - bin) & (size - 1)] = at(bin);
 }
 
-/** Takes the FFT of an even function, and returns the first `length` values of the causal signal with that even part. */
+/**
+ * `transformed` is the FFT of an even spectrum, and so is an even signal scaled by `size`. Returns the first `length`
+ * values of the causal signal with that even part.
+ */
 function causalPart(transformed: Float64Array, size: number, length: number): Float64Array {
   const values = new Float64Array(length);
   for (let time = 0; time < length; time++) values[time] = (2 * transformed[2 * time]) / size;
@@ -67,8 +70,9 @@ export function* factorMinimumPhase(
 export const LONGEST_MINIMUM_PHASE = 2 ** 17;
 
 /**
- * Converts a designed filter to minimum phase, and keeps its stopband's `attenuation`, which is in dB. The floor lies
- * 20 dB below the stopband's ripple, so it raises that ripple by only 0.04 dB.
+ * Converts a designed filter to minimum phase, and keeps its stopband's `attenuation`, which is in dB. The constant
+ * that {@link factorMinimumPhase} adds to the spectrum lies 20 dB below the stopband's ripple, so it raises that ripple
+ * by only 0.04 dB.
  */
 export function toMinimumPhase(taps: Float64Array, attenuation: number, fft: RealFft): Float64Array {
   const floor = fromDecibels(-Math.max(attenuation, 60) - 20);

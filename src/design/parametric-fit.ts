@@ -1,6 +1,6 @@
 /**
- * Finds FIR taps for biquad filters in series. The biquads have minimum phase, so the minimum-phase taps are the start
- * of their own impulse response.
+ * Finds FIR taps for biquad filters in series. The biquads have minimum phase, so minimum-phase taps are found by
+ * truncating the impulse response of the biquads themselves.
  */
 
 import { fromDecibels, toDecibels } from '../shared/arithmetic.js';
@@ -11,9 +11,15 @@ import { GainFit, type Grid, LOWEST_AUDIBLE } from './gain-fit.js';
 import type { Cascade } from './parametric.js';
 import type { Phase } from './quality.js';
 
-/** The allowed error, as a fraction of the gain. It is 0.08 dB, because the error between two bins can be larger. */
+/**
+ * The allowed error, as a fraction of the gain. It equals 0.08 dB. That is tighter than the documented 0.1 dB, because
+ * the error between two measured FFT bins can be larger.
+ */
 const TOLERANCE = 0.0092;
-/** An error in the linear gain of up to this amount is always allowed. No tolerance in dB can be met at a zero. */
+/**
+ * An error in the linear gain of up to this amount is always allowed. Where the target gain is zero, a tolerance in dB
+ * could never be met.
+ */
 const LEAST_ERROR = 0.8e-5;
 /**
  * The gain of a notch or a band-pass filter has a sharp corner at each zero, which linear-phase taps can only round
@@ -21,17 +27,23 @@ const LEAST_ERROR = 0.8e-5;
  */
 const NEAR_ZERO = 0.1;
 const CORNER_ERROR = 0.8e-3;
-/** With linear phase, the corner of a notch is rounded off below about this gain. The notch keeps its full depth. */
+/**
+ * With linear phase, a notch's V-shaped target is smoothed where its linear gain is below about this value. The gain at
+ * the centre stays zero.
+ */
 const NOTCH_ROUNDING = 0.03;
-/** The closest fit ignores how far a gain lies below this one, in dB. */
+/** `errorAt` treats all gains below this level, in dB, as equal to it. Deep notches then do not dominate the error. */
 const FLOOR = -60;
 /** The most gain that the filters may have together, in dB. */
 const MOST_GAIN = 120;
 
 export class ParametricFit extends GainFit {
-  /** The warped centre frequency of each section. */
+  /** The centre frequency of each biquad, converted by `warp` to the analog frequency of the bilinear transform. */
   private readonly centres: readonly number[];
-  /** Frequencies at and beside each centre. A narrow filter could otherwise hide between two FFT bins. */
+  /**
+   * Extra frequencies at which the taps are checked, in Hz: each biquad's centre, and a point on each side of it. A
+   * narrow filter could otherwise hide between two FFT bins.
+   */
   private readonly probes: readonly number[];
 
   constructor(

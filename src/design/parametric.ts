@@ -33,7 +33,10 @@ export interface Section {
 /** Filters in series. */
 export interface Cascade {
   readonly sections: readonly Section[];
-  /** The product of the linear gains of the filters whose gain is constant. They are not in `sections`. */
+  /**
+   * The combined linear gain of the filters that act as a constant gain, such as a shelf above the Nyquist frequency.
+   * Those filters are left out of `sections`.
+   */
   readonly level: number;
 }
 
@@ -67,7 +70,8 @@ export function checkFilters(filters: unknown, sampleRate: number): Cascade {
   for (const [index, filter] of filters.entries()) {
     const section = checkFilter(`filters[${index}]`, filter);
     const [numerator, denominator] = section.biquad;
-    // A filter at either end of the spectrum is a constant gain: the one that it has far from its own frequency.
+    // A filter at or above the Nyquist frequency applies its low-frequency gain to the whole spectrum. A filter at 0 Hz
+    // applies its high-frequency gain to the whole spectrum.
     if (section.frequency >= sampleRate / 2) level *= numerator[0] / denominator[0];
     else if (section.frequency < 1e-12 * sampleRate) level *= numerator[2] / denominator[2];
     else if (section.kind !== 'allpass') sections.push(section);

@@ -1,7 +1,8 @@
 /**
  * Evaluates a filter's power gain at arbitrary frequencies, by a non-uniform FFT with a Gaussian kernel (Greengard and
  * Lee, "Accelerating the Nonuniform Fast Fourier Transform"). The gain between the bins of an oversampled FFT is
- * interpolated with a Gaussian. That interpolation tapers the taps, so they are first divided by the same taper.
+ * interpolated with a Gaussian. Smoothing a spectrum with a Gaussian is equivalent to multiplying the taps by a
+ * Gaussian window. To cancel that effect, the taps are divided by the window before the FFT.
  */
 
 import type { RealFft } from '../kernels/portable/real-fft.js';
@@ -18,7 +19,7 @@ const REACH = 13;
 /** Returns the squared magnitude of the response at each of `frequencies`, which are in cycles per frame. */
 export function powerGains(taps: CheckedRow, frequencies: readonly number[], fft: RealFft): Float64Array {
   const size = nextPowerOfTwo(2 * taps.length + 2 * REACH);
-  // The middle tap goes to time 0, where the taper is flattest. The shift changes only the phase.
+  // The middle tap goes to time 0, where the Gaussian window is flattest. The shift changes only the phase.
   const centred = new Float64Array(size);
   const middle = taps.length >> 1;
   for (let index = 0; index < taps.length; index++) {
@@ -32,7 +33,8 @@ export function powerGains(taps: CheckedRow, frequencies: readonly number[], fft
     let real = 0;
     let imaginary = 0;
     const first = Math.ceil(place - REACH) | 0;
-    // The ratio of two neighbouring weights changes by a constant factor, so two exponentials give all weights.
+    // Compute the Gaussian weights by a recurrence, to avoid a `Math.exp` for each bin. Each weight is the previous one
+    // times `ratio`, and each `ratio` is the previous one times `decay`.
     let weight = Math.exp(-((first - place) ** 2) / (2 * VARIANCE));
     let ratio = Math.exp((place - first - 0.5) / VARIANCE);
     for (let bin = first; bin <= place + REACH; bin++, weight *= ratio, ratio *= decay) {

@@ -1,7 +1,7 @@
 /**
- * A resampler's prototype filters: impulse responses that are defined at any real time, not only at whole frames. Each
- * plan samples the same prototype at its own rate. All plans between two rates therefore give the same audio, whatever
- * their latency budget.
+ * A resampler's prototype filters: impulse responses that are defined at any real time, not only at whole frames. A
+ * resampler gets its taps by sampling a prototype. For a given pair of rates and a given quality, all resamplers
+ * therefore give the same audio, whatever their latency budget.
  */
 import { portableRealFft, type RealFft } from '../kernels/portable/real-fft.js';
 import { fromDecibels, nextPowerOfTwo, roundUp, sampled } from '../shared/arithmetic.js';
@@ -19,7 +19,10 @@ export interface Prototype {
   at(time: number): number;
 }
 
-/** Extra attenuation in dB. It covers rounding, the error of a second resampling stage, and images that add up. */
+/**
+ * Extra attenuation in dB. It allows for rounding errors, for the error of a second filter in series, and for spectral
+ * images that add up.
+ */
 const MARGIN = 1.5;
 /** The minimum-phase filter is designed at this multiple of the lower of the two sample rates. */
 const OVERSAMPLING = 3;
@@ -76,7 +79,10 @@ export function* designAntiAlias(
   return yield* minimumPrototypes.getInSteps(`${attenuation} ${passband}`, () => minimum(attenuation, passband, fft));
 }
 
-/** Returns the anti-alias filter at once. After planning, it is in the cache of {@link designAntiAlias}. */
+/**
+ * Like {@link designAntiAlias}, but returns the filter without yielding. This is quick after a resampler has been
+ * planned, because the filter is then cached.
+ */
 export function antiAliasPrototype(quality: QualitySpecification, phase: Phase): Prototype {
   return runSteps(designAntiAlias(quality, phase, portableRealFft));
 }

@@ -16,7 +16,10 @@ export interface ReverbSpecification {
   decay: number;
   /** The silence before the reverb starts, in seconds, up to 10. Default 0. */
   preDelay?: number;
-  /** How much sooner the treble falls, from 0 to 1. At 1, it takes a fifth of `decay`. Default 0.5. */
+  /**
+   * How much faster the treble decays, from 0 to 1. At 0, the treble's decay time equals `decay`. At 1, it is a fifth
+   * of `decay`. Default 0.5.
+   */
   damping?: number;
   /** The number of channels, up to 32. The channels are uncorrelated. Default 2. */
   channels?: number;
@@ -27,11 +30,15 @@ export interface ReverbSpecification {
 /** The frequency at which the treble band starts, in Hz. At low sample rates, a quarter of the rate is used instead. */
 const CROSSOVER = 5000;
 /**
- * The noise falls by 6 dB per octave above this fraction of the crossover frequency. The lower band then holds most of
- * the energy at any sample rate, so `damping` hardly changes the decay time of the whole response.
+ * The noise's spectrum falls by 6 dB per octave above `ROLL_OFF` times the frequency at which the treble band starts.
+ * The lower band then holds most of the energy at any sample rate, so `damping` hardly changes the decay time of the
+ * whole response.
  */
 const ROLL_OFF = 0.7;
-/** The RMS gain in the bass and midrange. The headroom is for tones, whose gain varies at random with frequency. */
+/**
+ * The linear RMS gain in the bass and midrange. It is below 1 to leave headroom, because the gain for a single tone
+ * varies at random with its frequency.
+ */
 const LEVEL = 0.5;
 /** The values of 1 / Q for the two sections of a fourth-order Butterworth filter. */
 const BUTTERWORTH = [1.847759, 0.765367];
@@ -60,7 +67,10 @@ function rollOff(signal: Float64Array, cutoff: number): void {
   }
 }
 
-/** Keeps one side of `cutoff` in place, with two state-variable filters in series. `cutoff` is in cycles per frame. */
+/**
+ * Applies a low-pass or a high-pass filter in place, as two state-variable filters in series. `cutoff` is in cycles per
+ * frame.
+ */
 function keepBand(signal: Float64Array, cutoff: number, side: 'low' | 'high'): void {
   const step = Math.tan(Math.PI * cutoff);
   for (const loss of BUTTERWORTH) {

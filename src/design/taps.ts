@@ -15,7 +15,7 @@ export function refuseTaps(message: string, option?: string): never {
   throw new BinfoldError('invalid-taps', message, { option });
 }
 
-/** Validates a row's type and length, but not its values. */
+/** Validates the type and the length of an array of taps, but not its values. */
 export function checkRow(name: string, row: unknown): TapRow {
   if (!Array.isArray(row) && !(ArrayBuffer.isView(row) && 'length' in row)) {
     refuseTaps(

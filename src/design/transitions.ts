@@ -1,6 +1,7 @@
 /**
- * Designs linear-phase filters from their band edges, by the Kaiser window method. Each design is measured, and is
- * repeated with a larger margin until it meets the specification.
+ * Designs linear-phase filters from their band edges, by the Kaiser window method. The gain of each design is measured.
+ * If it misses the specification, the design is repeated with more attenuation and more taps, up to 30 dB of extra
+ * attenuation.
  */
 
 import type { RealFft } from '../kernels/portable/real-fft.js';
@@ -23,6 +24,10 @@ const LONGEST_MEASURED = 2 ** 15;
  */
 const MEASURED_RIPPLES = 40;
 
+/**
+ * Designs one candidate filter. Its length is what the narrowest transition needs, multiplied by `stretch`. Throws if
+ * that exceeds `most` taps.
+ */
 function attempt(transitions: readonly Transition[], attenuation: number, stretch: number, most: number): Float64Array {
   const { beta, stopWidth, passWidth } = kaiserShape(attenuation);
   const narrowest = Math.min(...transitions.map(({ pass, stop }) => Math.abs(stop - pass)));
@@ -58,6 +63,7 @@ function testFrequencies(low: number, high: number, tapCount: number): number[] 
   return [low, high].concat(grid(low, nearLow), grid(nearHigh, high));
 }
 
+/** Whether the measured gain is within 0.1 dB of unity in each passband, and `attenuation` dB down in each stopband. */
 function meets(taps: Float64Array, transitions: readonly Transition[], attenuation: number, fft: RealFft): boolean {
   const droop = 1 - fromDecibels(-0.1);
   const ripple = fromDecibels(-attenuation - 0.2);

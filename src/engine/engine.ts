@@ -172,7 +172,10 @@ export class Engine implements MultirateFilter, Loadable<CoefficientChunk> {
     this.runners[0].mute?.(frames);
   }
 
-  /** Consumes input faster by `partsPerMillion`. Has no effect unless the plan's last stage is a Farrow filter. */
+  /**
+   * Adjusts the resampling ratio so that input is consumed faster by `partsPerMillion`. Has no effect unless the plan's
+   * last stage is a Farrow filter.
+   */
   trim(partsPerMillion: number): void {
     this.runners[this.runners.length - 1].trim?.(partsPerMillion);
   }

@@ -1,8 +1,9 @@
 /**
  * Averaged power spectra of overlapping, windowed segments (Welch's method).
  *
- * The kernels' FFT is offset by a quarter of a bin. The window is made complex and rotated by a quarter turn over its
- * length, which moves the bins back to their usual frequencies.
+ * The bins of the kernels' FFT lie a quarter of a bin below their usual frequencies. The window is therefore multiplied
+ * by a complex phasor that turns by a quarter of a cycle over the window's length. This moves the bins back to their
+ * usual frequencies.
  */
 import { BIN_GROUP, type Fft, type Kernels, type Platform } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';

@@ -4,12 +4,12 @@
  *
  * All spectra are offset by a quarter of a bin: bin `k` of a `points`-point FFT lies at `(k - 1/4) / points` cycles per
  * frame. The offset makes real FFTs cheap. If the first half of a real signal is passed as the real part and the second
- * half as the imaginary part, the result is the spectrum of the whole signal, offset by half of one of its own bins.
- * The extra pass of a usual real FFT is not needed.
+ * half as the imaginary part, the result is the spectrum of the whole signal. That spectrum has bins half as wide, so
+ * in its terms the offset is half a bin. The extra pass of a usual real FFT is not needed.
  *
- * A product of two such spectra is a circular convolution in which the wrapped samples change their sign. Overlap-save
- * and overlap-add never use the wrapped samples. A further benefit is that decimation and upsampling never have to
- * mirror a bin.
+ * Multiplying the spectra of two such real signals gives a circular convolution in which the wrapped samples change
+ * their sign. Overlap-save and overlap-add never use the wrapped samples. A further benefit is that decimation and
+ * upsampling never have to mirror a bin.
  */
 import type { Steps } from '../shared/steps.js';
 
@@ -33,7 +33,7 @@ export const BIN_GROUP = 16;
  */
 export const STEP_BYTES = 2 ** 17;
 
-/** `Kernels.toDecibels` raises every lower power to this value, which is −300 dB. */
+/** The floor of `Kernels.toDecibels`, which is −300 dB. Any smaller power is replaced by this value. */
 export const LEAST_POWER = 1e-30;
 
 /** `Kernels.dot` computes this many outputs at once. */
@@ -119,8 +119,8 @@ export interface Kernels {
 
   /**
    * Multiplies slices of spectra bin by bin, and sums the products into one slice at `target`. A slice has `sliceBins`
-   * bins, of which the first `bins` are used. The slices are the partitions of a long filter, the aliases of a
-   * decimation, or both.
+   * bins, of which the first `bins` are used. The sum can run over the partitions of a long filter, over the parts of a
+   * spectrum that decimation aliases together, or over both.
    *
    * The input is `slices` consecutive slices of the ring buffer at `ring`, starting at `firstSlice`. The factors are
    * the same number of consecutive slices at `filter`. With `accumulate`, the sum is added to the target.
@@ -138,9 +138,9 @@ export interface Kernels {
   ): void;
 
   /**
-   * Polyphase FIR filtering. Output `i` is the dot product of branch `firstBranch + i` with the `width` samples that
-   * start at `source` plus that branch's entry in `offsets`. After the last branch, the first one follows again, and
-   * the source advances by `offsets[branches]`.
+   * Polyphase FIR filtering. A branch is the set of `width` taps that computes one output. Output `i` is the dot
+   * product of branch `firstBranch + i` with the `width` samples that start at `source` plus that branch's entry in
+   * `offsets`. After the last branch, the first one follows again, and the source advances by `offsets[branches]`.
    *
    * `table` holds the branches in groups of four, interleaved one vector at a time. A whole group is always computed.
    */

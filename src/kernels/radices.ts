@@ -5,8 +5,8 @@ export function chooseRadices(points: number, lanes: number): number[] | undefin
   if (points % BIN_GROUP !== 0) return undefined;
   const middle: number[] = [];
   let rest = points / (4 * lanes);
-  // The radices end up in ascending order. Late passes have short inner loops, so a larger butterfly is needed there to
-  // outweigh the loop overhead.
+  // The passes between the first and the last are sorted by ascending radix. Late passes have short inner loops, so a
+  // larger butterfly is needed there to outweigh the loop overhead.
   for (const radix of [4, 2, 3, 5, 7]) {
     for (; rest % radix === 0; rest /= radix) middle.push(radix);
   }

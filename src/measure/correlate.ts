@@ -9,13 +9,16 @@ import { runSteps, type Steps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { type CorrelationOptions, checkMono, checkPair } from './cross-spectrum.js';
 
-/** A block's FFT is about this many times as long as the reference, and has at least `LEAST_BLOCK_FFT` frames. */
+/**
+ * The signal is correlated in blocks. Each block's FFT is about `BLOCK_RATIO` times as long as the reference, and has
+ * at least `LEAST_BLOCK_FFT` frames.
+ */
 const BLOCK_RATIO = 8;
 const LEAST_BLOCK_FFT = 2048;
 
 /**
- * Correlates one block of each channel at a time, and adds the overlapping results. With a short reference that is
- * several times as fast as one long FFT, and needs little memory. A short signal is a single block.
+ * Correlates one block of each channel at a time, and adds the overlapping results. If the reference is short, this
+ * method is several times as fast as one long FFT, and needs little memory. A short signal is a single block.
  */
 function* correlateBlocks(
   transform: SignalFft,

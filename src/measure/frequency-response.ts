@@ -18,7 +18,9 @@ export interface FrequencyResponseOptions {
   smoothing?: number;
 }
 
-/** The first frequency of a curve, in Hz. */
+/**
+ * The first frequency of a curve, in Hz. At sample rates below 1 kHz, the curve starts at 1/100 of the rate instead.
+ */
 const LOWEST = 10;
 
 /**

@@ -53,15 +53,20 @@ export interface BankSpecification {
 const LARGEST_BLOCK = 2 ** 15;
 /** The most coefficients that a plan may hold in all bands together. This limits the plan's memory. */
 const MAX_COEFFICIENTS = 2 ** 26;
+/** A filter with more taps than this is never pruned, so its pruning error need not be analyzed. */
 const LONGEST_ANALYZED = 2 ** 16;
 /**
- * The spectrum is rotated by a multiple of `BIN_GROUP` bins, so a band's centre may be up to this many bins away from
- * the centre of the bins that are kept.
+ * A pruned stage keeps a range of bins around its band. That range must start at a multiple of `BIN_GROUP`, so its
+ * centre may be up to this many bins away from the band's centre.
  */
 const OFF_CENTRE = BIN_GROUP / 2 + 1;
+/** A band is pruned only if its inverse FFT has at least this many points. */
 const MIN_PRUNED_SLICE = 64;
 
-/** Returns the frequency above which a pruned stage may omit bins, in cycles per frame. */
+/**
+ * Returns a pruned stage's cutoff: the distance from the band's centre beyond which bins may be omitted, in cycles per
+ * frame.
+ */
 function cutoffOf({ keptBins, fftSize }: PrunedStage): number {
   return (keptBins / 2 - OFF_CENTRE) / fftSize;
 }
@@ -80,8 +85,9 @@ function shapeOf({ filter, decimation }: BankSpecification['bands'][number]): Sh
 }
 
 /**
- * Returns a test of whether a pruned stage is accurate enough. Analyzing one cutoff takes an FFT, and the candidates
- * have hundreds of cutoffs. A higher cutoff omits less, so a cutoff is analyzed only if no earlier verdict settles it.
+ * Returns a test of whether a pruned stage is accurate enough. Analyzing one cutoff takes an FFT, and the candidate
+ * plans have hundreds of cutoffs, so the test remembers its results. A higher cutoff omits fewer bins. A cutoff above
+ * one that passed therefore passes without analysis, and a cutoff below one that failed is rejected.
  */
 function pruningTest(filter: BandFilter, attenuation: number): PruningTest {
   let [highestFailed, lowestPassed] = [0, Infinity];
@@ -104,8 +110,9 @@ function pruneBand(stage: UniformStage, accepts: PruningTest): Stage {
 }
 
 /**
- * Returns the numbers that candidate block sizes are multiples of: a common multiple of as many decimations as fit
- * within 1,024, each of the two largest decimations, and 1.
+ * Returns the factors from which candidate block sizes are built. A band is cheapest if the block size is a multiple of
+ * its decimation. The first factor is a common multiple of the decimations, which skips any decimation that would take
+ * it above 1,024. The other factors are the two largest decimations, and 1.
  */
 function commonFactors({ bands }: BankSpecification): number[] {
   const decimations = [...new Set(bands.map((band) => band.decimation))].sort((a, b) => b - a);

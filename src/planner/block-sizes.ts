@@ -18,8 +18,8 @@ function ladder(most: number): number[] {
 }
 
 /**
- * Returns block sizes that are multiples of `unit`, up to about `most`. They include multiples and divisors of the
- * quantum, because those leave the fewest frames waiting.
+ * Returns block sizes that are multiples of `unit`, up to about `most`. They include multiples and divisors of
+ * `quantum`. With those sizes, the fewest frames are left in an incomplete block at the end of a call.
  */
 export function blockSizes(unit: number, quantum: number, most: number): number[] {
   const inStep = leastCommonMultiple(unit, quantum);
@@ -30,8 +30,9 @@ export function blockSizes(unit: number, quantum: number, most: number): number[
 }
 
 /**
- * Returns FFT sizes of at least `least` that are multiples of `unit`. One is `unit` times a power of two. The SIMD
- * backend has more radices, so it may also get a smaller size.
+ * Returns FFT sizes of at least `least` that are multiples of `unit`. The list always holds the smallest such size that
+ * is `unit` times a power of two. For the SIMD backend, which also has the radices 3, 5 and 7, it may hold a smaller
+ * size too.
  */
 export function fftSizes(least: number, unit: number, backend: Backend): number[] {
   const power = nextPowerOfTwo(least / unit);

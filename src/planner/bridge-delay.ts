@@ -11,8 +11,8 @@ import { ratioOf } from './ratio.js';
 import type { ResamplerSpecification } from './resampler-routes.js';
 
 /**
- * The pattern of output counts is periodic. If the period exceeds this many frames, an upper bound on the delay is used
- * instead of a search.
+ * The number of frames that the bridge outputs for each input frame follows a repeating pattern, and the search covers
+ * one period. If the period exceeds this many frames, an upper bound on the delay is used instead of a search.
  */
 const LONGEST_PERIOD = 2 ** 17;
 
@@ -76,8 +76,9 @@ export function bridgeTiming(
   frameSize: number,
 ): { delay: number; latency: number } {
   const delay = bridgeDelay(decodeStages(inward), decodeStages(outward), frameSize, inputRate, outputRate);
-  // A linear-phase resampler compensates for its filter's delay, so `delay` includes it. A minimum-phase resampler does
-  // not. Its `filterDelay` is the time of the filter's peak, which is later than the delay of low frequencies.
+  // With linear phase, `delay` already includes the delay of both resamplers' filters. With minimum phase it does not,
+  // so the filters' delay at low frequencies is added. The plan's `filterDelay` is not used for this, because it is the
+  // time of the filter's peak, which is later.
   const isUncompensated = phase === 'minimum' && inward.filterDelay > 0;
   const filterFrames = isUncompensated ? 2 * lowFrequencyDelay(antiAliasPrototype(quality, phase)) : 0;
   return { delay, latency: delay / inputRate + filterFrames / Math.min(inputRate, outputRate) };

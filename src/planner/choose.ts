@@ -1,4 +1,7 @@
-/** Chooses among candidates, and turns the chosen one into a plan. */
+/**
+ * Chooses among candidate ways to run a job, and turns the chosen one into a plan. The budget is the most latency that
+ * the caller allows.
+ */
 
 import type { Platform } from '../kernels/kernels.js';
 import type { Plan } from '../model/plan.js';
@@ -17,7 +20,8 @@ export const SLACK = 1e-12;
 
 /**
  * The most time that one call on the audio thread should take, in estimated nanoseconds. On a machine five times slower
- * than the reference machine, this is still under half the duration of a 128-frame render quantum.
+ * than the one on which the costs in `cost.ts` were measured, this is still under half the duration of a 128-frame
+ * render quantum.
  */
 const LONGEST_CALL = 250_000;
 
@@ -43,8 +47,9 @@ export function candidate(stages: Stage[], counts: OperationCounts, blockDelay: 
 }
 
 /**
- * Returns the fastest candidate within the budget, or `undefined` if none fits. For a signal of known length, the time
- * includes preparing the coefficients of `rows` impulse responses, and a shorter delay is not preferred.
+ * Returns the fastest candidate within the budget, or `undefined` if none fits. For a stream, `cheapest` decides. For a
+ * signal of known length, the least total time decides, including the time to prepare the coefficients of `rows`
+ * impulse responses.
  */
 export function chooseFastest(
   candidates: readonly Candidate[],
@@ -61,7 +66,7 @@ export function chooseFastest(
 
 /**
  * Drops the candidates whose blocks take too long for the audio thread, where a whole block is computed in one call. If
- * even the quickest candidate takes too long, those within 1.5 times its time are kept.
+ * even the quickest candidate takes too long, the limit is raised to 1.5 times that candidate's time.
  */
 function withoutLongBlocks(candidates: readonly Candidate[], quantum: number): Candidate[] {
   const callTime = ({ cost, stages }: Candidate): number => cost * Math.max(quantum, stages[0].blockSize);
@@ -79,7 +84,7 @@ function latencyOf({ blockDelay, filterDelay }: Candidate): number {
 
 /**
  * Returns the cheapest candidate within the budget. A candidate with more delay wins only if it saves time and needs no
- * more multiplications. A larger budget therefore never gives a plan that is worse by either measure.
+ * more multiplications. A larger budget therefore never gives a slower plan, or one with more multiplications.
  */
 export function cheapest(candidates: readonly Candidate[], latencyBudget = Infinity): Candidate | undefined {
   const fitting = within(candidates, latencyBudget);

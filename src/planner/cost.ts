@@ -7,8 +7,8 @@ import type { OperationCounts } from './operation-counts.js';
 
 /**
  * The time in nanoseconds of each operation in `OperationCounts`, as measured by `npm run fit`. `single` and `double`
- * are the SIMD kernels in each precision, and `portable` is fft.js. Only the ratios between prices affect a plan.
- * `generalPoints` has the same price everywhere, because every backend runs that FFT on fft.js.
+ * are the SIMD kernels in each precision, and `portable` is fft.js. Only the ratios between these times affect a plan.
+ * `generalPoints` has the same time in all three columns, because it counts FFTs that always run on fft.js.
  */
 export const PRICES = {
   calls: { single: 17, double: 24, portable: 42 },
@@ -45,7 +45,7 @@ export function preparationCost(stage: Stage, { backend }: Platform): number {
   const { method, up, down, partitions } = stage;
   const points = sliceBins(stage) * (method === 'polyphase-fft' ? 1 : up * down);
   const transforms = partitions * (method === 'polyphase-fft' ? up * down : 1);
-  // The first term in each sum is for the FFT's tables.
+  // In both formulas below, the 30 is the nanoseconds for each point that it takes to fill the FFT's tables.
   if (backend === 'simd' && stage.kind !== 'pruned' && chooseRadices(points, 2))
     return filling + points * (30 + 0.4 * transforms * Math.log2(points));
   // On fft.js, a length that is not a power of two uses Bluestein's algorithm, which needs two longer FFTs.

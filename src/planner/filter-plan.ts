@@ -64,8 +64,8 @@ export function chooseFilterPlan(specification: ConvolutionSpecification, constr
   let chosen = chooseFastest(candidates, budget, constraints, specification.routing.rows);
   if (!chosen) {
     const all = filterCandidates(specification, constraints, Infinity);
-    // A forced method may need more than the default budget, and then gets the least latency that it can have. A budget
-    // that the caller stated is never exceeded.
+    // If the caller forced a method that cannot meet the default latency budget, use the plan with the least latency. A
+    // budget that the caller stated is never exceeded.
     if (constraints.latencyBudget === undefined) chosen = cheapest(all, leastLatency(all));
     chosen ??= refuseBudget(budget, leastLatency(all), 'this filter', 'leave method and blockSize to the planner');
   }

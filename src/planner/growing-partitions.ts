@@ -12,13 +12,17 @@ import { uniformStage } from './uniform-stages.js';
 
 /** The smallest block size of a level. */
 const SMALLEST_LEVEL = 256;
-/** Up to this block size, a level computes a whole block in one call. Such a call takes a few times the mean load. */
+/**
+ * Up to this block size, a level computes a whole block in one call. That call takes a few times as long as an average
+ * call.
+ */
 const LARGEST_EAGER_LEVEL = 1024;
 
 /**
- * Returns the index of the first tap that a level with this block size handles. A large level starts half a block later
- * than it must, which gives it time to spread its work over several calls. Starting earlier would save the previous
- * level some partitions, but would raise the peak load.
+ * Returns the index of the first tap that a level with this block size handles. A level needs one block of time to
+ * collect its input, so it cannot start before tap `blockSize`. A large level starts another half block later, which
+ * gives it time to spread its work over several calls. An earlier start would leave fewer taps to the previous level,
+ * but would raise the peak CPU load.
  */
 function firstTapOf(blockSize: number): number {
   return blockSize + (blockSize <= LARGEST_EAGER_LEVEL ? 0 : blockSize / 2);
@@ -28,7 +32,10 @@ function uniformPart(tapCount: number, blockSize: number, fftSize: number): Unif
   return uniformStage({ up: 1, down: 1, tapCount }, 'overlap-save', blockSize, fftSize, blockSize);
 }
 
-/** Returns the cheapest list of stages for each pair of a head block size and a block size for the first level. */
+/**
+ * Returns candidate plans, each a head followed by its levels. Each block size in `headBlocks` is combined with each
+ * suitable block size for the first level. The later levels are chosen for the least cost.
+ */
 export function nonUniformStages(
   tapCount: number,
   routing: Routing,
@@ -39,8 +46,8 @@ export function nonUniformStages(
   // A level's work is done in steps, and the load is even only if each step is short compared with a call. fft.js runs
   // a whole FFT as one step, while the SIMD kernels can split an FFT and so allow larger blocks.
   const finerSteps = backend === 'simd' ? 4 : 1;
-  // A matrix of filters allows larger blocks, because its calls take longer anyway. It also gains from them: its
-  // spectra do not fit in the CPU caches, and larger blocks read them less often.
+  // Allow larger blocks if every input is filtered to every output (a matrix). Its calls take longer anyway, so longer
+  // steps matter less. Its spectra also do not fit in the CPU caches, and larger blocks read them less often.
   const paths = routing.matrix ? Math.min(pathCount(routing), 4) : 1;
   const largestLevel = finerSteps * Math.max(2 ** 12 * paths, tapCount / 256);
   const levels: number[] = [];

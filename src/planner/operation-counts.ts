@@ -11,7 +11,8 @@ import type { Stage, TimeStage } from '../model/stage.js';
 import { isPowerOfTwo, nextPowerOfTwo } from '../shared/arithmetic.js';
 
 /**
- * Indexed by radix: an FFT pass's time for each point relative to radix 4, and its real multiplications for each point.
+ * Both tables are indexed by the radix of an FFT pass. `PASS_WEIGHTS` is the pass's time, relative to a radix-4 pass.
+ * `PASS_MULTIPLIES` is its number of real multiplications for each point.
  */
 const PASS_WEIGHTS = [0, 0, 0.65, 1, 1, 1.4, 0, 1.95];
 const PASS_MULTIPLIES = [0, 0, 2, 4, 3, 6.4, 0, 8.6];
@@ -80,7 +81,7 @@ export class OperationCounts {
   interpolatedTaps = 0;
   /** Frames that a filter bank shifts in frequency. */
   mixed = 0;
-  /** Real multiplications of all kinds. The plan reports this count, but it has no price. */
+  /** Real multiplications of all kinds. The plan reports this count, but it is not part of the time estimate. */
   multiplies = 0;
   private readonly sampleBytes: number;
 
@@ -89,9 +90,9 @@ export class OperationCounts {
   }
 
   /**
-   * Adds the stages of a resampler, which run in series, or those of a long filter, which run in parallel. `rowSamples`
-   * is the number of coefficients for one impulse response, and decides how much data misses the cache. To count one
-   * stage of a long filter alone, pass the number for the whole filter.
+   * Adds the operations of a plan's stages. A stage is one filter. A resampler's stages run in series, and a long
+   * filter's stages run in parallel. `rowSamples` is the number of coefficients for one impulse response, and decides
+   * how much data misses the cache. To count one stage of a long filter alone, pass the number for the whole filter.
    */
   addStages(
     stages: readonly Stage[],

@@ -7,8 +7,8 @@ import { BinfoldError } from '../shared/errors.js';
 /** Planning options that every filter, resampler and filter bank accepts. */
 export interface PlanOptions {
   /**
-   * The most delay that binfold may add, in seconds. By default, a filter that keeps the sample rate adds none.
-   * Anything else waits at most 3 ms for a block, in addition to the delay of its filter.
+   * The most delay that binfold may add, in seconds. By default, a filter that keeps the sample rate adds none. A rate
+   * change or a filter bank by default waits at most 3 ms for a block to fill, in addition to the delay of its filter.
    */
   latencyBudget?: number;
   /**
@@ -49,13 +49,17 @@ export interface Constraints {
   readonly latencyBudget: number | undefined;
   readonly blockSize: number | undefined;
   readonly partitions: number | undefined;
-  /** The length of the signal, against which the preparation time is weighed. It is `Infinity` for a stream. */
+  /**
+   * The length of the signal in frames, or `Infinity` for a stream. For a short signal, the planner prefers a plan that
+   * is quick to prepare.
+   */
   readonly frames: number;
   /** Whether calls run on the audio thread. If so, the planner avoids blocks that take long to compute. */
   readonly realTime: boolean;
   /**
-   * The shortest wait for a block that is worth having, in seconds. If the filter's delay leaves less of the budget
-   * than this, a resampler uses blocks that divide the quantum, so that no frames wait.
+   * A threshold in seconds, for resamplers. The time left for filling a block is `latencyBudget` minus the filter's
+   * delay. If that time is below this threshold, the planner uses only block sizes that divide `quantum`, which add no
+   * delay.
    */
   readonly leastWait: number;
 }

@@ -9,10 +9,13 @@ import type { RealFft } from '../kernels/portable/real-fft.js';
 import type { PrunedStage, Stage, UniformStage } from '../model/stage.js';
 import { fromDecibels, nextPowerOfTwo } from '../shared/arithmetic.js';
 
-/** How far below the quality's attenuation the error of omitted bins must stay, in dB. */
+/** The error from omitted bins must be this many dB below the level that the filter's stopband is allowed to have. */
 const MARGIN = 6;
 
-/** Returns the error bound when all bins above `cutoff` cycles per tap are omitted from an FFT of `period` taps. */
+/**
+ * Returns the error bound, as an amplitude, if all bins above `cutoff` are omitted from an FFT of `period` points.
+ * `cutoff` is in cycles per sample, at the sample rate of the taps.
+ */
 export type OmissionBound = (cutoff: number, period: number) => number;
 
 /** A low-pass filter that may be pruned. `boundFor` returns the error bound of a pruned stage, as an amplitude. */
@@ -33,8 +36,9 @@ export function isAccurate(stage: PrunedStage, lowpass: Lowpass, attenuation: nu
 }
 
 /**
- * Returns the stage pruned to the first of `binCounts` that the test accepts, or the unchanged stage if there is none.
- * Only a stage with one partition can be pruned, because a part of a low-pass filter's taps is not a low-pass.
+ * Prunes a stage, which is one filter of a plan. `binCounts` lists the numbers of bins to try keeping, and the first
+ * that passes `accepts` is used. If none passes, the stage is returned unchanged. Only a stage with one partition can
+ * be pruned, because a part of a low-pass filter's taps is not a low-pass.
  */
 export function prune(stage: UniformStage, binCounts: number[], accepts: PruningTest): UniformStage | PrunedStage {
   for (const keptBins of stage.partitions === 1 ? binCounts : []) {
@@ -54,7 +58,9 @@ export function analyzeOmission(taps: Float64Array, phases: number, fft: RealFft
   const omitted = new Float64Array(size);
   const cuts = new Map<number, { sum: number; step: number }>();
 
-  // The omitted part is found by the Hartley transform, which is its own inverse and needs only a forward FFT.
+  // Transforms the omitted bins back to the time domain. This uses the Hartley transform, which is its own inverse and
+  // so needs only a forward FFT. `sum` is the largest sum of absolute values in any phase, and `step` is the largest
+  // omitted gain.
   function measure(firstOmitted: number): { sum: number; step: number } {
     const sums = new Float64Array(phases);
     let peakPower = 0;
@@ -79,7 +85,8 @@ export function analyzeOmission(taps: Float64Array, phases: number, fft: RealFft
     const firstOmitted = Math.floor(cutoff * size);
     const { sum, step } = cuts.get(firstOmitted) ?? measure(firstOmitted);
     cuts.set(firstOmitted, { sum, step });
-    // A sharp cut in the spectrum rings with tails that decay as 1/t. Their sum grows with the logarithm of the period.
+    // Cutting the spectrum off sharply causes ringing that decays as 1/t. `sum` covers only `size` samples of that
+    // ringing. The second term adds the rest for a longer FFT, and grows with the logarithm of its length.
     return sum + step * Math.max(0, Math.log(period / size));
   };
 }

@@ -30,13 +30,16 @@ import { FLOAT32_ERROR, platformFor, roundingError } from './rounding.js';
 import { checkForcedSizes, fitsMemory, uniformStages } from './uniform-stages.js';
 
 /**
- * The pruning analysis samples the anti-alias filter this many times for each frame of the lower sample rate. The exact
- * number has little effect on the error bound.
+ * Pruning means skipping the FFT bins in a filter's stopband. The analysis of its error samples the anti-alias filter
+ * this many times for each frame of the lower sample rate. The exact number has little effect on the error bound.
  */
 const ANALYZED_PHASES = 16;
 /** A safety factor on the error bound, because a real plan samples the filter at other times than the analysis does. */
 const PHASE_MARGIN = 1.6;
-/** For a shorter signal, the pruning analysis would take longer than pruning can save. */
+/**
+ * Signals with fewer frames than this are not pruned, because the error analysis would take more time than pruning
+ * saves.
+ */
 const MIN_PRUNED_FRAMES = 2 ** 17;
 /** A filter that spans more input frames than this may be faster in several partitions, which fit the cache. */
 const LONGEST_WHOLE_FILTER = 2 ** 13;
@@ -73,7 +76,10 @@ function pruneAntiAlias(specification: ResamplerSpecification, stage: Stage, { b
   return prune(stage, binCounts, (pruned) => isAccurate(pruned, lowpass, specification.quality.attenuation));
 }
 
-/** Lists the first stages to try. Those that are never the fastest are left out, because trying them slows the start. */
+/**
+ * Lists the candidates for the first stage, which is the anti-alias filter. `longestWait` is the most input frames that
+ * may wait for a block to fill. Candidates that are never the fastest are left out, to keep planning quick.
+ */
 function firstStages(shape: Shape, constraints: Constraints, longestWait: number): Stage[] {
   const { latencyBudget, frames, blockSize, partitions, methods } = constraints;
   if (longestWait < Infinity)
@@ -81,7 +87,8 @@ function firstStages(shape: Shape, constraints: Constraints, longestWait: number
   const isFree = !blockSize && !partitions && methods.length > 1 && frames < Infinity;
   if (!isFree || shape.tapCount / shape.up > LONGEST_WHOLE_FILTER)
     return uniformStages(shape, constraints, longestWait);
-  // With no limit on the delay, one partition is fastest. The polyphase method wins only if it avoids a slow FFT.
+  // With no limit on the delay, one partition is fastest, so no other count is tried. The polyphase method is tried
+  // only if overlap-save would need an FFT length that the SIMD kernels cannot run.
   const isFast = constraints.backend === 'simd' && chooseRadices(BIN_GROUP * shape.up * shape.down, 4);
   const wanted = methods.filter((method) => method !== 'polyphase-fft' || !isFast);
   return uniformStages(shape, { ...constraints, partitions: 1, methods: wanted }, longestWait, 1 / 32);
@@ -114,8 +121,9 @@ function routeCandidates(
 }
 
 /**
- * Lists the candidates of all routes. `blockDelay` returns the longest wait for a block that a route may have, in
- * seconds. The generator yields between routes, so that the caller can spread the work over several tasks.
+ * Lists the candidate plans of all routes. A route is one way to split the ratio between one or two filters (stages).
+ * `blockDelay` returns the longest wait for a block that a route may have, in seconds. The generator yields between
+ * routes, so that the caller can spread the work over several tasks.
  */
 function* resamplerCandidates(
   specification: ResamplerSpecification,
@@ -173,7 +181,8 @@ export function* chooseResamplerPlan(specification: ResamplerSpecification, cons
     chooseFastest(yield* resamplerCandidates(specification, constraints, blockDelay), latencyBudget, constraints, 1) ??
     refuse(specification, constraints);
   const boost = interpolatorOf(specification, chosen.stages)?.boost ?? 1;
-  // The stages' rounding errors are independent, so their powers add. The boost scales the signal in both stages.
+  // The stages' rounding errors are independent, so their powers add. If the second stage's gain droops, the first
+  // stage compensates with a gain of up to `boost`. That gain raises the rounding errors of both stages.
   const rounding = boost * Math.hypot(...chosen.stages.map((stage) => roundingError(stage, chosen.platform.precision)));
   const interpolation = chosen.stages.some((stage) => stage.kind === 'farrow')
     ? fromDecibels(-specification.quality.attenuation - 14)

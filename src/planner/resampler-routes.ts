@@ -1,7 +1,7 @@
 /**
- * Lists the routes from one sample rate to another. A route has one stage or two. The first stage is the anti-alias
- * filter, and converts either by the whole ratio or by a simple ratio such as 2/1. In the second case, a short
- * time-domain filter (the fractional stage) then converts by the remaining ratio.
+ * Lists the routes from one sample rate to another. A route has one filter (stage), or two in series. The first stage
+ * is the anti-alias filter, and converts either by the whole ratio or by a simple ratio such as 2/1. In the second
+ * case, a short time-domain filter (the fractional stage) then converts by the remaining ratio.
  */
 
 import { droopingInterpolator, type Interpolator } from '../design/droop.js';
@@ -28,33 +28,44 @@ type Ratio = Pick<Shape, 'up' | 'down'>;
 
 export interface Route {
   readonly antiAlias: Shape;
-  /** The filter delay that the anti-alias stage removes from its output, in taps. It is 0 if a second stage follows. */
+  /**
+   * The delay that the first stage removes from its output to align it with the input, in taps. It is 0 with minimum
+   * phase. It is also 0 if a second stage follows, because that stage then removes the delay.
+   */
   readonly advance: number;
   readonly fractional: Stage | undefined;
   readonly filterDelay: number;
 }
 
-/** The least oversampling between the two stages. With less, the second stage would need a long filter. */
+/**
+ * The lowest sample rate allowed between the two stages, as a multiple of the lower of the input and output rates. With
+ * less, the second stage would need a long filter.
+ */
 const MIN_OVERSAMPLING = 1.3;
 /** The most polyphase branches to store. A larger table does not fit the level-2 cache, and interpolation is faster. */
 const MAX_STORED_PHASES = 1024;
-/** The largest `up` or `down` of a single-stage route. With larger terms, its taps take too long to compute. */
+/**
+ * The largest `up` or `down` of a single-stage route. With larger terms, its taps take too long to compute. The limit
+ * does not apply if `up` or `down` is 1.
+ */
 const MAX_SINGLE_STAGE_PHASES = 640;
 /**
- * After a larger decimation, the second stage is a small part of the work, and its filter stays flat. Such a first stage
- * may also be pruned, and the bound on that error does not hold for a filter with a compensator.
+ * The second stage may use a drooping filter (see `design/droop.ts`) only if the first stage's `down` is at most this.
+ * After a larger decimation, the second stage is a small part of the work, so a shorter filter would save little. Such
+ * a first stage may also skip FFT bins, and the bound on that error does not hold once its taps compensate for droop.
  */
 const MAX_DROOPING_DECIMATION = 3;
 /**
- * All plans for one quality should give the same audio. So a drooping filter is offered only beside a flat filter that is
- * long enough for this attenuation, in dB. A shorter flat filter has ripple that the drooping one would not have.
+ * An attenuation in dB. A drooping filter may replace the flat filter only if the flat filter is long enough to reach
+ * this attenuation. A shorter flat filter has more passband ripple than the drooping one, so plans of the same quality
+ * would give different audio.
  */
 const AGREEMENT = 112;
 
 /**
  * Samples the anti-alias filter for a first stage with the ratio `up / down`. `peak` is the position of the filter's
  * peak, in taps. With linear phase the filter is shifted so that its peak falls exactly on an output frame. `padding`
- * adds zeros on both sides, for that many output frames.
+ * is the length of the zeros that are added at each end of the taps, in output frames.
  */
 export function sampleAntiAlias(
   specification: ResamplerSpecification,
@@ -79,7 +90,8 @@ function oversamplingAfter({ inputRate, outputRate }: ResamplerSpecification, { 
 
 /**
  * Lists the filters that a second stage can use after `first`. Their time is measured in the second stage's input
- * frames. The first filter is flat. A drooping one follows if it is shorter, but it adds a little delay.
+ * frames. The first filter in the list has a flat passband. The second, if there is one, is shorter, and its gain
+ * droops towards the band's edge. Compensating for that droop adds a little delay.
  */
 function interpolatorsAfter(specification: ResamplerSpecification, first: Ratio): Interpolator[] {
   const { attenuation } = specification.quality;
@@ -143,14 +155,16 @@ export function listRoutes(specification: ResamplerSpecification, { latencyBudge
     const rest = { up: (ratio.up * down) / common, down: (ratio.down * up) / common };
     // Decimating by an integer needs no second filter, because the first stage has already limited the band.
     if (rest.up === 1 && !trimmed) return [route(up, down, rest)];
-    // A budget may be too small for the delay of a drooping filter, so the flat filter is then tried too.
+    // Without a latency budget, try only the last filter, which is the shortest. With a budget, try the flat filter
+    // too, because the drooping filter's extra delay may not fit.
     return interpolatorsAfter(specification, { up, down })
       .slice((latencyBudget ?? Infinity) < Infinity ? 0 : -1)
       .map((interpolator) => route(up, down, rest, interpolator));
   };
   const halvings = nextPowerOfTwo(inputRate / outputRate) / 2;
   const decimations = new Set([1, halvings / 2, halvings, (3 * halvings) / 4].filter(Number.isInteger));
-  // When downsampling by a large ratio, raising the rate first saves a little delay but is never faster.
+  // Try a first stage that raises the rate only if the overall downsampling ratio is small. At a large ratio, such a
+  // stage saves a little delay but is never faster.
   const mayRaise = inputRate < (latencyBudget === undefined ? 2 : 3) * outputRate;
   const routes = [[2, 1], [3, 2], ...[...decimations].map((down) => [1, down])]
     .filter(

@@ -1,6 +1,7 @@
 /**
- * Lists the candidate stages for one filter at one ratio: each method, with the block sizes, FFT sizes and partitions
- * that it allows. In a uniform stage, the taps are split into partitions of equal length.
+ * Lists the ways to run one filter at one ratio. Each way is described by a stage object. The list covers each method,
+ * with the block sizes, FFT sizes and partitions that it allows. In a uniform stage, the taps are split into partitions
+ * of equal length.
  */
 
 import { BIN_GROUP } from '../kernels/kernels.js';
@@ -127,9 +128,10 @@ export function uniformStages(
   const { blockSize, partitions, methods } = constraints;
   const allowed = blocksFor(shape, constraints, longestWait);
   const blocks = allowed.filter((size) => size >= smallestFraction * Math.max(...allowed));
-  // A forced number of partitions may need a smaller block than the planner would normally try.
+  // If the caller forced the number of partitions, also try the smallest possible block, because the usual sizes may
+  // all be too large.
   if (partitions && !blockSize) blocks.push(shape.down);
-  // At ratio 1/1 the polyphase method has one branch, so it is overlap-save with an extra copy.
+  // Skip the polyphase method at ratio 1/1. It then has one branch, and is just overlap-save with an extra copy.
   const isRedundant = (method: Method): boolean =>
     method === 'polyphase-fft' && shape.up === shape.down && !partitions && methods.includes('overlap-save');
   return methods

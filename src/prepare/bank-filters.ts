@@ -12,7 +12,10 @@ import { gainBound } from '../planner/rounding.js';
 import { checkLimit, LIMITS, refuse } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 
-/** The full widths of a designed filter's passband, and of the range outside its stopband, in Hz. */
+/**
+ * The widths of a designed filter, in Hz. `bandwidth` spans the passband, and `stopbandWidth` spans the passband plus
+ * both transition bands.
+ */
 export interface BandWidths {
   readonly bandwidth: number;
   readonly stopbandWidth: number;
@@ -95,7 +98,8 @@ export class FilterChecker {
       stop = stopbandWidth / sampleRate / 2;
     }
     const option = prefix + (isStopbandGiven ? 'stopbandWidth' : 'bandwidth');
-    // The design adds a margin to the attenuation, so its filter is a little longer than this.
+    // Estimate the least number of taps without designing the filter. The real filter is a little longer, because its
+    // design adds a margin to the attenuation.
     const { stopWidth, passWidth } = kaiserShape(Math.max(attenuation, 44));
     const fewest = Math.floor((stopWidth + passWidth) / (Math.PI * (stop - pass)));
     const finding = `With this ${option}, the band's filter needs at least ${fewest} taps`;

@@ -1,7 +1,8 @@
 /**
  * Finds the mirror images in a band that is played as real audio. A real signal has each tone at +f and at -f. If a
- * band's filter reaches across 0 Hz or the Nyquist frequency, it passes both, and a shift moves them apart. If the
- * shifted band reaches across either frequency, the part beyond it is reflected back.
+ * band's filter reaches across 0 Hz or the Nyquist frequency, it passes both copies, and a frequency shift turns them
+ * into two different tones. Also, if the shifted band reaches across 0 Hz or the Nyquist frequency, the part beyond is
+ * reflected back.
  */
 
 import { showLimit } from './bank-filters.js';
@@ -13,11 +14,12 @@ export function describeImage(
   { frequency, outputFrequency, invert, filter: { widths } }: BandSettings,
   { sampleRate, inputs }: BankSettings,
 ): string | undefined {
-  // Playing a band at 0 Hz lays its two halves over each other on purpose, as a direct-conversion receiver does.
+  // An `outputFrequency` of 0 gets no warning. It overlays the band's two halves on purpose, as a direct-conversion
+  // receiver does.
   if (!widths || !outputFrequency) return undefined;
   const centre = frequency - sampleRate * Math.round(frequency / sampleRate);
   const isReal = inputs === 1;
-  // Without a shift, each image falls on its own tone.
+  // A band that is not shifted gets no warning, because each mirror image coincides with the original tone.
   if (isReal && centre === (invert ? -outputFrequency : outputFrequency)) return undefined;
   const roomAround = (hertz: number): number => Math.min(hertz, sampleRate / 2 - hertz);
   const [atInput, atOutput] = [isReal ? roomAround(Math.abs(centre)) : Infinity, roomAround(outputFrequency)];

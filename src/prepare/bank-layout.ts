@@ -72,9 +72,9 @@ export class BankLayout {
   }
 
   /**
-   * Returns the settings that band `index` would have with other widths. The band itself is not changed. If the band
-   * has a `stopbandWidth` and no new one is given, its transition bands keep their width, so its delay stays about the
-   * same.
+   * Returns the settings that band `index` would have with other widths. The band itself is not changed. If the caller
+   * set a `stopbandWidth` earlier and gives none now, the transition bands keep their width. The band's delay then
+   * stays about the same.
    */
   withBandwidth(index: number, bandwidth: number, stopbandWidth: number | undefined): BandSettings {
     const band = this.bandAt(index);
@@ -149,7 +149,10 @@ export class BankLayout {
     return refuse('index', index, `the index of a band${wanted}`, choices);
   }
 
-  /** A removed band's stage stays in the list, so that stage `k` is always band `k`. */
+  /**
+   * Merges the plans of all bands into one. A removed band keeps its item in `stages`, so that `stages[k]` always
+   * belongs to band `k`.
+   */
   private combinePlans(): Plan {
     const { entries, first } = this;
     const live = entries.filter(({ isRemoved }) => !isRemoved);

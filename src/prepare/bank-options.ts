@@ -81,7 +81,7 @@ export interface FilterBankOptions extends Omit<StreamOptions, 'method' | 'parti
 export interface BandSettings {
   readonly frequency: number;
   readonly filter: FilterSource;
-  /** Undefined if the band is only heard. */
+  /** Undefined if the band is only played as audio, and has no I and Q output. */
   readonly decimation: number | undefined;
   readonly outputFrequency: number | undefined;
   readonly invert: boolean;

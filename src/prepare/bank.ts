@@ -23,8 +23,9 @@ export class PreparedBank implements EngineDefinition<BandCoefficients> {
   readonly routing: Routing;
   readonly coefficients = this.firstCoefficients();
   /**
-   * One entry for each stage. Stage `k` is the I and Q of band `k`, or its audio if the band is only heard. After those
-   * stages comes the audio of the bands that have both.
+   * One entry for each stage. Stage `k` produces the I and Q of band `k`. If that band has no I and Q output, stage `k`
+   * produces its audio instead. A band with both outputs gets a second stage for its audio, and these second stages
+   * come last.
    */
   readonly outputs: Output[];
   /** For each band, the indices of its one or two stages. */
@@ -69,7 +70,8 @@ export class PreparedBank implements EngineDefinition<BandCoefficients> {
   private chunk(stage: number, { frequency, outputFrequency = 0, invert }: BandSettings): BandCoefficients {
     const { filter, isAudio } = this.outputs[stage];
     const { sampleRate, inputs } = this.settings;
-    // Taking the real part of a band that is centred on -f gives the mirror image of the band centred on +f.
+    // To invert a band, shift it to the negative of its output frequency. The real part of that signal is the mirrored
+    // band at the positive frequency.
     const outputCentre = isAudio ? (invert ? -outputFrequency : outputFrequency) / sampleRate : undefined;
     // A centre beyond the Nyquist frequency is equivalent to its alias, so whole cycles per frame are removed.
     const turns = frequency / sampleRate;

@@ -150,8 +150,8 @@ export function* prepareRows(settings: FilterSettings, response: CheckedTaps, co
     rows = yield* resampleRows(rows, { ...rates, backend: constraints.backend === 'simd' ? 'auto' : 'fft.js' });
   if (normalize === true) yield* divideRows(rows, yield* noiseGain(rows, routing));
   if (normalize === 'peak') {
-    // A node's constraints describe the audio thread. This FFT runs on the calling thread, so it needs constraints of
-    // its own.
+    // For a node, `constraints` assumes that SIMD works on the audio thread. This FFT runs on the calling thread, so
+    // the backend is chosen again.
     const here = resolveConstraints({ backend: constraints.backend === 'simd' ? 'auto' : 'fft.js' });
     // Upsampling inserts zeros, which divides the amplitude of a tone by `up`.
     yield* divideRows(rows, (yield* peakGain(rows, routing, here)) / up);

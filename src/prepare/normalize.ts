@@ -36,7 +36,8 @@ export function* noiseGain(rows: readonly CheckedRow[], routing: Routing): Steps
 
 /**
  * Estimates the largest gain between the bins. A parabola is fitted through each local maximum and its two neighbours,
- * and the highest vertex is returned. At each end, the end bin serves as its own missing neighbour.
+ * and the highest vertex is returned. The first and the last bin have only one neighbour, so their own value stands in
+ * for the other.
  */
 function interpolatedPeak(gains: Float64Array): number {
   let most = 0;

@@ -107,8 +107,8 @@ export class SignalFft {
   /** Returns a spectrum's magnitude at `(index + 1/2) / size` cycles per frame. `index` must be below `size / 2`. */
   magnitude(spectrum: number, index: number): number {
     const { samples, lanes } = this.kernels;
-    // The stored bins cover all frequencies up to the sample rate. Mirrored at the Nyquist frequency, the upper half of
-    // them falls between the bins of the lower half.
+    // Stored bin `k` lies at `(2k - 1/2) / size` cycles per frame, which covers the odd values of `index`. For an even
+    // `index`, read the bin at the negative of the frequency, where a real signal has the same magnitude.
     const bin = index % 2 === 1 || index === 0 ? (index + 1) >> 1 : (this.size - index) >> 1;
     const at = spectrum + binOffset(bin, lanes);
     return Math.sqrt(samples[at] ** 2 + samples[at + lanes] ** 2);

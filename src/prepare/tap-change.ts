@@ -30,13 +30,19 @@ export function checkFade(options: SetTapsOptions = {}, rate: number): { fadeFra
   return { fadeFrames: Math.round(fade * rate), hurriedFrames: DEFAULT_FADE * rate };
 }
 
-/** Taps that are shorter than this fraction of the running plan's length get a new plan, which is cheaper to run. */
+/**
+ * If new taps are shorter than this fraction of the length that the running engine was planned for, they get a new
+ * plan. A plan for the shorter length is cheaper to run.
+ */
 const MIN_FILL = 1 / 4;
 
 /** Tracks the plan of a filter's newest engine, and the taps that were last swapped into that engine. */
 export class RunningPlan {
   private readonly stages: Stage[];
-  /** The longest impulse response that can be swapped in, in taps. 0 if the engine has no room for a second set. */
+  /**
+   * The longest impulse response that can be swapped in, in taps. It is 0 if the engine has no memory for the second
+   * set of taps that a crossfade needs.
+   */
   private readonly capacity: number;
   /** The cached value of `plan`. */
   private cached: Plan | undefined;

@@ -24,7 +24,8 @@ const LONGEST_SHIFT = 0.00019;
 const ATTENUATIONS = [120, 90, 70, 55, 44];
 /**
  * The passband edge, as a fraction of the lower Nyquist frequency. The gain is down by 0.1 dB here. The manual promises
- * 0.1 dB up to 0.93, so most of that tolerance remains for other errors.
+ * a gain within 0.1 dB only up to 0.93 of that frequency. The gain has hardly fallen there, so most of the tolerance
+ * remains for other errors.
  */
 const PASSBAND = 0.94;
 /**

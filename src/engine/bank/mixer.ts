@@ -41,8 +41,9 @@ export class Mixer {
   private readonly stride: number;
 
   /**
-   * `folded` is the part of `decimation` that is done before the mixer, so filtered frames are `folded` input frames
-   * apart. `points` is the length of the forward FFT. `lead` is the position of a block's first frame in that FFT.
+   * `decimation` is the band's total decimation factor. The signal has already been decimated by the factor `folded`
+   * when it reaches the mixer. `points` is the length of the forward FFT. `lead` is the position of a block's first
+   * frame in that FFT.
    */
   constructor(
     private readonly kernels: Kernels,
@@ -54,7 +55,10 @@ export class Mixer {
     this.stride = decimation / folded;
   }
 
-  /** Sets the frequency shift. A running mixer keeps its angle unless `isPhaseFixed`, so the phase is continuous. */
+  /**
+   * Sets the frequency shift. A mixer that has started keeps its present angle, so that the output's phase does not
+   * jump. If `isPhaseFixed` is true, the angle is set to `phase` instead.
+   */
   tune({ shift, phase, isPhaseFixed, rotation }: Tuning): void {
     const step = 2 * Math.PI * (((shift + rotation / this.points) * this.decimation) % 1);
     this.shift = shift;

@@ -8,7 +8,7 @@ import type { Kernels } from '../../kernels/kernels.js';
  * are therefore always in adjacent slots of one ring. A slot holds one spectrum, as `slices` slices of `bins` bins.
  */
 export class FrequencyDelayLine {
-  /** Makes all reads use spectra that are this many slots older. The rings must have that many extra slots. */
+  /** An extra delay, in slots, that is added whenever a spectrum is read. The rings must have that many extra slots. */
   lag = 0;
   private readonly start: number;
   private readonly slotSize: number;

@@ -8,8 +8,8 @@ import { times } from '../../shared/arithmetic.js';
 const MIN_SLACK = 1024;
 
 /**
- * A sliding window that keeps the latest input of each channel in contiguous memory. At least `history` frames are
- * always available before the frames of the last `reserve` call.
+ * A sliding window that keeps the latest input of each channel in contiguous memory. At least `history` frames of
+ * earlier input are always kept in front of the frames that were appended since the last `reserve` call.
  */
 export class InputWindow {
   private readonly starts: number[];

@@ -31,8 +31,9 @@ export class Direct implements Runner {
   private readonly offsets: number;
   private readonly addend: number;
   /**
-   * Input frames (`received`) and output frames (`branch`) since the cycle of branches last restarted. Counting within
-   * one cycle keeps both numbers small and exact in a stream of any length.
+   * Successive output frames use the branches in a repeating cycle. `received` counts the input frames since the
+   * present cycle began, and `branch` counts the output frames. Counting within one cycle keeps both numbers small and
+   * exact in a stream of any length.
    */
   private received = 0;
   private branch = 0;

@@ -1,7 +1,8 @@
 /**
- * A Farrow filter, for ratios that have too many polyphase branches to store, or that change while running. Each tap is
- * interpolated with a quadratic between stored phases. At a fixed ratio, the position is an integer in units of `1 /
- * up` input frames, so it does not drift.
+ * A Farrow filter, for ratios that have too many polyphase branches to store, or that change while running. The
+ * interval between two input frames is divided into equal parts (phases), and within each part every tap is a quadratic
+ * polynomial of the position. At a fixed ratio, the read position is an integer in units of `1 / up` input frames, so
+ * rounding errors do not accumulate.
  */
 import type { Kernels } from '../../kernels/kernels.js';
 import { branchLength, rowSize } from '../../model/sizes.js';

@@ -2,8 +2,8 @@
  * Non-uniformly partitioned convolution, for long filters. The first taps (the head) use overlap-save with short
  * blocks, which determines the delay. The remaining taps are split among tail levels with longer and longer blocks.
  *
- * The ratio must be 1/1. Each level's block size must be a power of two. So must its slack, unless that is zero. The
- * slack is `firstTap - blockSize`: the number of frames that the level has in which to compute a block.
+ * The ratio must be 1/1. Each level's block size must be a power of two. A level's slack is `firstTap - blockSize`: the
+ * number of frames that the level has in which to compute a block. The slack must be zero or a power of two.
  */
 
 import type { Kernels } from '../../kernels/kernels.js';

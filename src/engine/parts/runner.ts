@@ -21,8 +21,8 @@ export interface Runner {
   /** Declares that the output for the next `frames` input frames will be discarded, so the runner may skip work. */
   mute?(frames: number): void;
   /**
-   * Consumes input faster by `partsPerMillion`. The value is an integer, because V8 may allocate memory for a
-   * fractional argument.
+   * Adjusts the resampling ratio so that input is consumed faster by `partsPerMillion`. The value is an integer,
+   * because V8 may allocate memory for a fractional argument.
    */
   trim?(partsPerMillion: number): void;
   rampRate?(ramp: RateRamp): void;
@@ -31,6 +31,6 @@ export interface Runner {
    * outputs, which are those of the new taps.
    */
   startSpare?(): void;
-  /** Tells such a runner that the crossfade has ended. The spare outputs replace the active ones. */
+  /** Ends the crossfade that `startSpare` began. The outputs of the new taps replace those of the old taps. */
   promoteSpare?(): void;
 }

@@ -65,7 +65,8 @@ export class TailLevel {
     const wrapped = kernels.allocate(blockSize);
     const { steps } = fft;
     const groups = Math.ceil(partitions / PARTITIONS_AT_ONCE);
-    // The spectra of the largest levels do not fit in the CPU caches, so a partition costs as much as two FFT passes.
+    // A partition normally counts as one step, like one FFT pass. With the largest blocks it counts as two, because
+    // their spectra do not fit in the CPU caches.
     const weight = blockSize > 2 ** 14 ? 2 : 1;
     const forward = rings.map<Task>((ring, input) => ({
       steps,

@@ -1,4 +1,4 @@
-/** Double-precision FFTs of any length, built on fft.js. Complex arrays hold real and imaginary parts in turn. */
+/** Double-precision FFTs of any length, built on fft.js. Complex arrays hold interleaved real and imaginary parts. */
 import FFT from 'fft.js';
 import { isPowerOfTwo, nextPowerOfTwo } from '../../shared/arithmetic.js';
 

@@ -1,10 +1,11 @@
 import { powerOfTwoFft } from './double-fft.js';
 
 /**
- * A double-precision FFT of real samples, which are padded with zeros to `size`, a power of two. It returns the real and
- * imaginary parts, in turn, of the bins from 0 to `size / 2`. The result is valid only until the next FFT.
+ * A double-precision FFT of real samples, which are padded with zeros to `size`, a power of two. It returns the
+ * interleaved real and imaginary parts of the bins from 0 to `size / 2`. The result is valid only until the next FFT.
  *
- * Callers choose between two implementations. This lets a program that only designs filters leave out the WebAssembly.
+ * There are two implementations: `portableRealFft` on fft.js, and `fastRealFft` on WebAssembly. Passing one as an
+ * argument lets a program that only designs filters leave out the WebAssembly.
  */
 export type RealFft = (samples: ArrayLike<number>, size: number) => Float64Array;
 

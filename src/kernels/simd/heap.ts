@@ -1,7 +1,7 @@
 /**
  * A heap is a WebAssembly memory with an allocator. Engines share heaps, because a browser allows only about a hundred
- * WebAssembly memories. Such a memory never shrinks. So only engines hold strong references to a heap, and the heap is
- * garbage-collected after its last engine.
+ * WebAssembly memories. A WebAssembly memory never shrinks, and is freed only by garbage collection. Only engines
+ * therefore hold strong references to a heap, so that the heap can be collected once its last engine is gone.
  */
 import { roundUp } from '../../shared/arithmetic.js';
 import type { Precision } from '../kernels.js';
@@ -10,11 +10,14 @@ import { type Extent, type SharedAllocation, SharedAllocations } from './shared-
 
 const PAGE_BYTES = 2 ** 16;
 const CACHE_LINE_BYTES = 64;
-/** The first kilobyte is never allocated, because the WebAssembly is optimized on that assumption. */
+/**
+ * The first kilobyte is never allocated, because the build tells the WebAssembly optimizer that those addresses are
+ * unused.
+ */
 const RESERVED_BYTES = 1024;
 /**
- * An engine above this size gets its own heap, so that a small engine cannot keep all that memory alive. A heap above
- * this size is not reused once it is empty.
+ * An engine above this size gets its own heap. In a shared heap, a small engine could keep the large engine's memory
+ * alive after its release. A heap above this size is not reused once it is empty.
  */
 const LARGE_BYTES = 2 ** 24;
 /** A heap above this size accepts no new engines, which leaves room for its current engines to allocate more. */

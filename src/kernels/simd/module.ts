@@ -37,9 +37,10 @@ export function provideModules(imported: Record<Precision, WebAssembly.Module>):
 }
 
 /**
- * Decodes the embedded WebAssembly. Each of the 43 characters from `0` to `Z` is one byte, with a value from 0 to 42. A
- * lower-case letter before it adds a multiple of 43: `a` adds 43, `b` adds 86, and so on. This text compresses better
- * than hexadecimal or Base64, and an AudioWorklet has no `atob` in any case.
+ * Decodes the embedded WebAssembly. Each byte is written as one or two characters. The last character is one of the 43
+ * from `0` to `Z` in ASCII, and stands for 0 to 42. An optional lower-case letter before it adds a multiple of 43: `a`
+ * adds 43, `b` adds 86, and so on. This text compresses better than hexadecimal or Base64, and an AudioWorklet has no
+ * `atob` in any case.
  */
 function decodeBytes(text: string): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(text.length);
@@ -51,13 +52,19 @@ function decodeBytes(text: string): Uint8Array<ArrayBuffer> {
   return bytes.subarray(0, length);
 }
 
-/** `text` is the encoded module. The caller passes it, so that a bundler can drop a precision that is never used. */
+/**
+ * Returns the module for `precision`, and compiles it on first use. `text` is the encoded module. The caller passes it,
+ * so that a bundler can drop a precision that is never used.
+ */
 function compile(precision: Precision, text: string): WebAssembly.Module {
   modules[precision] ??= new WebAssembly.Module(decodeBytes(text));
   return modules[precision];
 }
 
-/** The first call finds out whether WebAssembly SIMD compiles here, by compiling the given module. */
+/**
+ * Whether WebAssembly SIMD compiles here, and has not recently been denied memory. Only the first call tries to compile
+ * the given module. Later calls reuse that result.
+ */
 function canRun(precision: Precision, text: string): boolean {
   try {
     compiles ??= Boolean(compile(precision, text));
@@ -71,7 +78,7 @@ function exportsOf(precision: Precision, text: string): KernelExports {
   return new WebAssembly.Instance(compile(precision, text)).exports as unknown as KernelExports;
 }
 
-/** Records that WebAssembly was denied memory. */
+/** Records that WebAssembly was denied memory. SIMD then counts as unavailable for `SHORTAGE_MILLISECONDS`. */
 export function noteShortage(): void {
   shortageEnd = Date.now() + SHORTAGE_MILLISECONDS;
 }

@@ -1,7 +1,8 @@
 /**
- * Double-precision FFTs for designing filters and computing their spectra. They have a WebAssembly memory of their own
- * instead of a `Heap`, so a program that only designs filters leaves out the other kernels. The memory is held weakly,
- * and the garbage collector may free it between two tasks.
+ * Double-precision FFTs for designing filters and computing their spectra. They use a WebAssembly memory of their own,
+ * not the allocator in `heap.ts`. A bundler can therefore leave the allocator and the single-precision module out of a
+ * program that only designs filters. The memory is held weakly, and the garbage collector may free it between two
+ * tasks.
  */
 import { roundUp } from '../../shared/arithmetic.js';
 import { runSteps } from '../../shared/steps.js';
@@ -10,11 +11,20 @@ import { chooseRadices } from '../radices.js';
 import { instantiateDouble, type KernelExports, noteShortage } from './module.js';
 import { SimdFft } from './simd-fft.js';
 
-/** The first kilobyte is never allocated, because the WebAssembly is optimized on that assumption. */
+/**
+ * The lowest address to allocate, in 8-byte samples. It skips the first kilobyte, because the build tells the
+ * WebAssembly optimizer that those addresses are unused.
+ */
 const FIRST_ADDRESS = 128;
-/** When the FFTs take more than this many samples, the next new size replaces them all. */
+/**
+ * The limit on the memory of the cached FFTs, in samples. Above it, the cache is emptied before an FFT of a new size is
+ * added.
+ */
 const MAX_KEPT_SAMPLES = 2 ** 22;
-/** The number of unused samples after an FFT's input. */
+/**
+ * The number of spare samples after an FFT's input. `fastRealFft` writes its result over the input, and needs room for
+ * one more bin.
+ */
 const SPARE = 8;
 
 /** One FFT and its memory. The views are valid only until the next call of {@link preciseFft}. */
@@ -93,7 +103,7 @@ export function preciseFft(points: number): PreciseFft | undefined {
     }
     return workspace.fftOf(points, radices);
   } catch {
-    // WebAssembly was denied memory.
+    // Assume that WebAssembly was denied memory. Drop the cached FFTs, and let the caller fall back to fft.js.
     noteShortage();
     kept = undefined;
     return undefined;

@@ -1,7 +1,8 @@
 /**
- * A real FFT with the usual bins, on the SIMD kernels. The even samples become the real parts of a complex FFT of half
- * the size, and the odd samples its imaginary parts. They are rotated first, which cancels the kernels' quarter-bin
- * offset. A last pass separates the spectra of the even and the odd samples, and combines them.
+ * A real FFT on the SIMD kernels, with bin `k` at the usual frequency of `k / size` cycles per frame. The even samples
+ * become the real parts of a complex FFT of half the size, and the odd samples its imaginary parts. The kernels' FFT
+ * has its bins a quarter of a bin lower than usual. To cancel that offset, its input is first multiplied by a slowly
+ * turning phasor (the rotation). A last pass separates the spectra of the even and the odd samples, and combines them.
  */
 
 import { memoize } from '../../shared/memoize.js';
@@ -33,7 +34,10 @@ function pack(frames: Float64Array, samples: ArrayLike<number>, rotation: Float6
   frames.fill(0, filled, points).fill(0, points + filled);
 }
 
-/** `bins` has the layout of the double-precision kernels: two real parts, then two imaginary parts. */
+/**
+ * Converts the complex FFT's output, `bins`, to the spectrum of the real signal. `bins` has the layout of the
+ * double-precision kernels: two real parts, then two imaginary parts.
+ */
 function untangle(target: Float64Array, bins: Float64Array, twiddles: Float64Array): void {
   const points = bins.length >> 1;
   for (let bin = 0; 2 * bin <= points; bin++) {
@@ -60,7 +64,7 @@ export const fastRealFft: RealFft = (samples, size) => {
   const { frames } = fft;
   const [rotation, twiddles] = (size / 2 <= LARGEST_KEPT ? cachedTables : createTables)(size / 2);
   pack(frames, samples, rotation);
-  // The result replaces the input. It has one more bin, for which the input has room at its end.
+  // The result overwrites `frames`. It is two samples longer than `frames`, and uses the spare samples that follow.
   const result = new Float64Array(frames.buffer, frames.byteOffset, size + 2);
   untangle(result, fft.forward(), twiddles);
   return result;

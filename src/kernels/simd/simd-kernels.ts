@@ -16,8 +16,8 @@ import { SimdFft } from './simd-fft.js';
 
 let collected: FinalizationRegistry<Lease> | undefined;
 /**
- * Kernels that wait for a microtask to register them with the `FinalizationRegistry`. No finalizer can run before that
- * microtask, and short jobs have released their kernels by then, so they avoid the cost of registering.
+ * Kernels that will be registered with the `FinalizationRegistry` in the next microtask. The delay is safe, because no
+ * finalizer can run before then. A short job releases its kernels earlier, and so avoids the cost of registering.
  */
 let unregistered: Set<SimdKernels> | undefined;
 

@@ -10,7 +10,10 @@
 import { Sample } from './precision';
 import { bytes, LANES, PAIR } from './vector';
 
-/** The number of vectors of complex bins in a tile. Two such vectors fill a 64-byte cache line. */
+/**
+ * The last pass processes this many adjacent vectors of complex bins together, as one tile. A tile fills a 64-byte
+ * cache line.
+ */
 const TILE = 2;
 
 export function pointCount(descriptor: i32): i32 {
@@ -69,8 +72,8 @@ function groupOf(descriptor: i32, passes: i32, bin: i32): i32 {
 
 /**
  * Returns the position of a vector of bins in the order in which the last pass processes them. Bins that are adjacent
- * in the spectrum lie far apart in the scratch memory. So the pass works in tiles that use whole cache lines of both.
- * In natural order, a large inverse FFT takes 20 % longer.
+ * in the spectrum lie far apart in the scratch memory. The pass therefore visits the bins in an order that uses whole
+ * cache lines in both arrays. In natural order, a large inverse FFT takes 20 % longer.
  */
 function visitOrder(descriptor: i32, vector: i32): i32 {
   const vectors = pointCount(descriptor) / (LANES * LANES);
@@ -81,8 +84,8 @@ function visitOrder(descriptor: i32, vector: i32): i32 {
 }
 
 /**
- * Returns the cosine of an angle, by its Taylor series. AssemblyScript's `Math.cos` would add
- * kilobytes to the module. Importing JavaScript's would keep some bundlers from loading the `.wasm` file.
+ * Returns the cosine of an angle, by its Taylor series. AssemblyScript's `Math.cos` would add kilobytes to the module.
+ * Importing JavaScript's `Math.cos` would keep some bundlers from loading the `.wasm` file.
  */
 function cosine(angle: f64): f64 {
   const reduced = angle - 2 * Math.PI * nearest(angle / (2 * Math.PI));

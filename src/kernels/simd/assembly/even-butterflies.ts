@@ -12,9 +12,9 @@ export function radix2(inverse: bool, at: usize, step: usize, twiddles: usize): 
 }
 
 /**
- * A radix-4 butterfly. A step is the distance between two legs, and a gap is the distance from a real part to its
- * imaginary part, both in bytes. The source and the target have separate layouts, because the first pass also uses this
- * function to read the signal.
+ * A radix-4 butterfly. `fromStep` and `toStep` are the distances between its four inputs and between its four outputs.
+ * `fromGap` and `toGap` are the distances from a real part to its imaginary part. All are in bytes. The source and the
+ * target have separate layouts, because the first pass also uses this function to read the signal.
  */
 export function radix4(
   inverse: bool,

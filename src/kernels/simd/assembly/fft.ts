@@ -3,8 +3,8 @@
  * The first pass reads the signal into scratch memory. The middle passes work in place. The last pass combines the
  * lanes and writes the bins in natural order. The inverse runs the same passes in reverse order.
  *
- * The quarter-bin offset (see `kernels.ts`) is built into the twiddle factors, so it costs nothing. A leg is one input
- * of a butterfly, with the output at the same position.
+ * The quarter-bin offset (see `kernels.ts`) is built into the twiddle factors, so it costs nothing. A butterfly of
+ * radix `r` works in place on `r` positions in memory, which are called its legs.
  */
 
 import {
@@ -48,8 +48,9 @@ function butterfly(inverse: bool, radix: usize, at: usize, step: usize, twiddles
 }
 
 /**
- * A pass in place. The scratch memory is divided into one group for each bin computed so far. All butterflies of a
- * group use the same twiddle factors, and their legs are `step` bytes apart.
+ * A pass in place. The earlier passes have computed short FFTs, and the scratch memory holds one contiguous group of
+ * values for each bin of those FFTs. All butterflies of a group use the same twiddle factors, and their legs are `step`
+ * bytes apart.
  */
 function middlePass(inverse: bool, radix: usize, at: usize, end: usize, step: usize, twiddles: usize): void {
   do {

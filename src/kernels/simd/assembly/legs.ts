@@ -1,5 +1,6 @@
 /**
- * Loads and stores the legs of a butterfly. A leg is one input, with the output at the same position.
+ * Loads and stores the legs of a butterfly. A butterfly of radix `r` works in place on `r` positions in memory, which
+ * are called its legs.
  *
  * The forward FFT multiplies a leg by its twiddle factor when it loads the leg. The inverse FFT is the same network run
  * backwards with real and imaginary parts exchanged, so it multiplies when it stores the leg. `inverse` and `leg` are

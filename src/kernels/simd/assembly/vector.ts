@@ -8,8 +8,8 @@ export const PAIR: usize = 2 * VECTOR;
 export const LANES: i32 = <i32>(VECTOR / SAMPLE);
 
 /**
- * Converts a count or an address from samples to bytes. Callers use samples, so that both back ends take the same
- * values.
+ * Converts a count or an address from samples to bytes. JavaScript passes addresses in samples, so that the WebAssembly
+ * and the JavaScript kernels take the same arguments.
  */
 export function bytes(samples: i32): usize {
   return <usize>samples * SAMPLE;
