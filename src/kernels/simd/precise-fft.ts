@@ -102,8 +102,9 @@ export function preciseFft(points: number): PreciseFft | undefined {
       kept = new WeakRef(workspace);
     }
     return workspace.fftOf(points, radices);
-  } catch {
-    // Assume that WebAssembly was denied memory. Drop the cached FFTs, and let the caller fall back to fft.js.
+  } catch (error) {
+    // WebAssembly throws a `RangeError` when it is denied memory. Firefox throws other errors, but never a `TypeError`.
+    if (error instanceof TypeError) throw error;
     noteShortage();
     kept = undefined;
     return undefined;
