@@ -13,6 +13,33 @@ function empiricalBeta(attenuation: number): number {
   return attenuation > 21 ? 0.5842 * (attenuation - 21) ** 0.4 + 0.07886 * (attenuation - 21) : 0;
 }
 
+/** Returns the signed gain of symmetric taps at a frequency in cycles per frame. */
+function amplitudeAt(taps: Float64Array, frequency: number): number {
+  const centre = (taps.length - 1) / 2;
+  return taps.reduce((sum, tap, index) => sum + tap * Math.cos(2 * Math.PI * frequency * (index - centre)), 0);
+}
+
+/** The gain at a cutoff should be 0.5. A difference above this one, which is about 1 dB, causes a warning. */
+const CUTOFF_TOLERANCE = 0.06;
+/** The warning is logged only once, because a slider may design many filters. */
+let hasWarned = false;
+
+/**
+ * Warns if the filter is too short for its cutoffs. Its transitions then run into each other, or into 0 Hz or the
+ * Nyquist frequency, and the filter is not the one that was asked for.
+ */
+function warnIfTooShort(taps: Float64Array, cutoffs: readonly number[], attenuation: number): void {
+  if (hasWarned || cutoffs.every((cutoff) => Math.abs(amplitudeAt(taps, cutoff) - 0.5) <= CUTOFF_TOLERANCE)) return;
+  hasWarned = true;
+  const mirrored = [-cutoffs[0], ...cutoffs, 1 - cutoffs[cutoffs.length - 1]];
+  const narrowest = Math.min(...mirrored.slice(1).map((edge, index) => edge - mirrored[index]));
+  // This is Kaiser's estimate of the length for a transition of that width.
+  const needed = Math.ceil(1 + (Math.max(attenuation, 21) - 7.95) / (14.36 * narrowest)) | 1;
+  console.warn(
+    `binfold: tapCount is ${taps.length}, which is too few for this cutoff, so the gain there is not -6 dB. Check that cutoff is in Hz, and use about ${needed} taps, or pass passband and stopband instead.`,
+  );
+}
+
 /**
  * Returns a filter that changes between passing and stopping at each of `cutoffs`, which are in cycles per frame and in
  * ascending order. `passesZero` says whether the lowest band passes.
@@ -45,6 +72,8 @@ export function designCutoffs(
   // The gain is scaled to exactly 1 at the centre of the first passband. If that band reaches 0 Hz or the Nyquist
   // frequency, that frequency counts as its centre.
   const centre = passesZero ? 0 : edges[1] === 0.5 ? 0.5 : (edges[0] + edges[1]) / 2;
-  const gain = taps.reduce((sum, tap, index) => sum + tap * Math.cos(2 * Math.PI * centre * (index - half)), 0);
-  return taps.map((tap) => tap / gain);
+  const gain = amplitudeAt(taps, centre);
+  const scaled = taps.map((tap) => tap / gain);
+  warnIfTooShort(scaled, cutoffs, attenuation);
+  return scaled;
 }

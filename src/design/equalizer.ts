@@ -73,7 +73,7 @@ function refuseLength(fit: GainFit): never {
   const message =
     fit instanceof CurveFit
       ? `This curve needs more than ${MAX_TAPS} taps. Set smoothing, such as 1 / 6, or maxTapCount; or make its steepest slopes gentler, especially in the bass.`
-      : `These filters need more than ${MAX_TAPS} taps. Set maxTapCount, or lower the Q of the narrowest filter. phase: 'minimum' needs fewer taps than 'linear'.`;
+      : `These filters need more than ${MAX_TAPS} taps. Use phase: 'minimum', which needs fewer taps than 'linear', or lower the Q of the narrowest filter. maxTapCount gives a looser fit, in which a narrow filter may be much shallower.`;
   throw new BinfoldError('limit-exceeded', message, { option: 'maxTapCount' });
 }
 
@@ -85,7 +85,11 @@ function designRow(fit: GainFit, phase: Phase, tapCount?: number, most?: number)
   }
   const taps = (tapCount && fit.attempt(tapCount, true)) || (fit.shortest(MAX_TAPS) ?? refuseLength(fit));
   if (tapCount && taps.length > tapCount)
-    refuse('tapCount', tapCount, `${taps.length} to follow this curve, or left out; maxTapCount allows a looser fit`);
+    refuse(
+      'tapCount',
+      tapCount,
+      `larger to follow this curve, such as ${taps.length}, or left out; maxTapCount allows a looser fit`,
+    );
   return taps;
 }
 

@@ -108,6 +108,12 @@ function design(owner: string, specification: AnySpecification, order: readonly 
         refuse(name, specification[name], 'left out here. Pass either passband and stopband, or cutoff and tapCount');
     taps = designTransitions(checkTransitions(specification, order, sampleRate), attenuation, portableRealFft, most);
   } else {
+    if (tapCount === undefined)
+      refuse(
+        'tapCount',
+        tapCount,
+        'given with cutoff. To have the length chosen for you, pass passband and stopband instead',
+      );
     const cutoffs = checkCutoffs(cutoff, order.length / 2, sampleRate);
     taps = designCutoffs(cutoffs, order[0] === 'passband', checkCount('tapCount', tapCount, most), attenuation);
   }

@@ -14,7 +14,9 @@ import {
   ratesToConvert,
 } from '../prepare/filter.js';
 import type { Taps } from '../prepare/taps.js';
+import { ringingFrames } from '../prepare/taps-rate.js';
 import { checkWholeSignal, runWhole, wholeConstraints } from '../prepare/whole.js';
+import { sampled } from '../shared/arithmetic.js';
 import { checkChoice, checkOptions } from '../shared/checks.js';
 import { runSteps } from '../shared/steps.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
@@ -50,7 +52,7 @@ interface Convolution {
   createEngine(): Engine;
 }
 
-function checkConvolution(taps: Taps, signal: Signal, up: number, down: number, options: UpfirdnOptions): Convolution {
+function checkConvolution(taps: Taps, signal: Signal, up: number, down: number, options: ConvolveOptions): Convolution {
   const inputs = checkWholeSignal(signal, options, options.sampleRate);
   const { sampleRate = isAudioBuffer(signal) ? signal.sampleRate : undefined } = options;
   const { settings, response } = checkFilterOptions(
@@ -62,11 +64,18 @@ function checkConvolution(taps: Taps, signal: Signal, up: number, down: number, 
   // Find the middle of the original taps, and scale it by the ratio of the rates. The middle of the converted taps
   // would be too late, because the conversion appends the resampler's ringing.
   const rates = ratesToConvert(settings, response);
+  // Leading zeros make room for the ringing before the first tap. The conversion then has linear phase, and does not
+  // move the middle.
+  const lead = rates && options.mode === 'same' ? ringingFrames(rates) : 0;
+  const rows =
+    lead === 0 ? response.rows : response.rows.map((row) => sampled(lead + length, (time) => row[time - lead] ?? 0));
   return {
     inputs,
-    middle: Math.round(Math.floor((length - 1) / 2) * (rates ? rates.outputRate / rates.inputRate : 1)),
+    middle: Math.round((lead + Math.floor((length - 1) / 2)) * (rates ? rates.outputRate / rates.inputRate : 1)),
     createEngine: () =>
-      withFallback(constraints, (chosen) => loadEngine(runSteps(prepareFilter(settings, response, chosen)))),
+      withFallback(constraints, (chosen) =>
+        loadEngine(runSteps(prepareFilter(settings, { ...response, rows }, chosen))),
+      ),
   };
 }
 
@@ -118,7 +127,7 @@ export function upfirdn<Input extends Signal>(
     mode: 'Only convolve has it',
     edges: 'Only convolve has it',
   });
-  const { inputs, createEngine } = checkConvolution(taps, signal, up, down, options);
+  const { inputs, createEngine } = checkConvolution(taps, signal, up, down, { ...options, mode: 'full' });
   const engine = createEngine();
   const length = filteredLength(inputs[0].length, engine.tapCount, engine.plan.stages[0]);
   return inShape(runSteps(runWhole(engine, inputs, length)), isListed(signal));

@@ -1,5 +1,5 @@
 import type { Channels } from '../model/channels.js';
-import { type AudioInput, checkSignal, inShape, type SameShape } from '../pcm/audio.js';
+import { checkSignal, inShape, isListed, type SameShape, type Signal } from '../pcm/audio.js';
 import { resolveConstraints } from '../planner/options.js';
 import { SignalFft } from '../prepare/signal-fft.js';
 import { allocate } from '../shared/allocate.js';
@@ -64,9 +64,9 @@ function* correlateBlocks(
  * const values = correlate(Float32Array.of(1, 2, 3), Float32Array.of(0, 1, 0.5)); // 0.5, 2, 3.5, 3, 0
  * ```
  */
-export function correlate<Input extends AudioInput>(
+export function correlate<Input extends Signal>(
   signal: Input,
-  reference: AudioInput,
+  reference: Signal,
   options: CorrelationOptions = {},
 ): SameShape<Input> {
   const { backend } = checkOptions(options, "{ backend: 'auto' }");
@@ -83,5 +83,5 @@ export function correlate<Input extends AudioInput>(
   const results = isEmpty
     ? channels.map(() => new Float32Array(0))
     : runSteps(SignalFft.use(frames, constraints, (transform) => correlateBlocks(transform, channels, pattern)));
-  return inShape(results, !ArrayBuffer.isView(signal));
+  return inShape(results, isListed(signal));
 }

@@ -5,7 +5,7 @@
 
 import { binOffset, type Precision } from '../kernels/kernels.js';
 import type { Channels } from '../model/channels.js';
-import { type AudioInput, checkSignal, isAudioBuffer, refuseAudio } from '../pcm/audio.js';
+import { checkSignal, isAudioBuffer, refuseAudio, type Signal } from '../pcm/audio.js';
 import { resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { SignalFft } from '../prepare/signal-fft.js';
 import { checkLimit } from '../shared/checks.js';
@@ -33,12 +33,12 @@ export interface CrossJob extends CorrelationOptions {
 /** The limit on the total length of the two signals. */
 const MAX_FRAMES = 2 ** 25;
 
-export function checkMono(name: string, audio: AudioInput): Float32Array {
+export function checkMono(name: string, audio: Signal): Float32Array {
   const channels = checkSignal(audio, name);
   return channels.length === 1 ? channels[0] : refuseAudio(name, `has ${channels.length} channels. Pass one of them`);
 }
 
-export function checkPair(first: AudioInput, second: AudioInput, frames: number): void {
+export function checkPair(first: Signal, second: Signal, frames: number): void {
   checkLimit(frames, MAX_FRAMES, `The two signals have ${frames} frames together`, 'Cut out the part that matters');
   if (isAudioBuffer(first) && isAudioBuffer(second) && first.sampleRate !== second.sampleRate)
     refuseAudio('One signal', `is at ${first.sampleRate} Hz, and the other at ${second.sampleRate} Hz. Resample one`);

@@ -1,5 +1,5 @@
 import type { Channels } from '../model/channels.js';
-import { type AudioInput, checkSignal, inShape, refuseAudio, type SameShape } from '../pcm/audio.js';
+import { type AudioInput, checkSignal, inShape, isListed, refuseAudio, type SameShape } from '../pcm/audio.js';
 import { fromDecibels, toDecibels } from '../shared/arithmetic.js';
 import { checkNumber, checkOptions } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
@@ -112,6 +112,6 @@ export function deconvolve<Input extends AudioInput>(
   if (results.every((result, channel) => isOnlyClick(channels[channel], played, result))) refuseNoSweep('recording');
   return inShape(
     results.map(({ response }) => response),
-    !ArrayBuffer.isView(recording),
+    isListed(recording),
   );
 }

@@ -110,6 +110,13 @@ function samplesPerSecond(sampleRate: number, bands: readonly BandSettings[]): n
   return bands.reduce((sum, { decimation }) => sum + (decimation ? (2 * sampleRate) / decimation : 0), 0);
 }
 
+/** Replaces the browser's error for a node with no output, which does not say how to get one. */
+const WITHOUT_OUTPUT = {
+  connect(): never {
+    throw new DOMException('This bank has no output. To play a band, give it an outputFrequency.', 'IndexSizeError');
+  },
+};
+
 /** Tells the processor what each stage of the plan produces. `offset` is the index of the first band. */
 function stagesOf({ outputs }: PreparedBank, offset = 0): BandStages {
   return { bands: outputs.map(({ band }) => offset + band), isAudio: outputs.map(({ isAudio }) => isAudio) };
@@ -273,7 +280,7 @@ export async function createFilterBankNode<Context extends AnyContext = BaseAudi
         // Keep the node running, so that its chunks still arrive. A browser may otherwise stop processing a node whose
         // outputs are not connected.
         if (numberOfOutputs > 0) client.keepRendering();
-        return membersOf(client, layout);
+        return Object.assign(membersOf(client, layout), numberOfOutputs === 0 ? WITHOUT_OUTPUT : {});
       },
     },
   );

@@ -123,7 +123,7 @@ export function checkTapRouting(settings: FilterSettings, response: CheckedTaps)
   if (matrix ? length === inputs * outputs : length === 1 || length === inputs) return;
   const wanted = matrix
     ? `a matrix of ${inputs} inputs and ${outputs} outputs needs ${inputs * outputs}. Give a row for each path`
-    : `the filter has ${inputs} ${inputs === 1 ? 'channel' : 'channels'}. Give one row for all channels or one row for each, or create the filter with a matrix`;
+    : `the filter has ${inputs} ${inputs === 1 ? 'channel' : 'channels'}. Give one row for all channels or one row for each, or pass a matrix, such as matrix: { inputs: ${inputs}, outputs: ${Math.max(1, Math.floor(length / inputs))} }`;
   throw new BinfoldError('invalid-taps', `taps has ${length} ${length === 1 ? 'row' : 'rows'}, but ${wanted}.`, {
     option: 'taps',
   });

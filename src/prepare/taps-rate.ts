@@ -44,10 +44,15 @@ interface TapResampling extends Rates {
   readonly backend: 'auto' | 'fft.js';
 }
 
+/** Returns how far linear-phase resampling rings before a tap, in frames at the input rate. */
+export function ringingFrames({ inputRate, outputRate }: Rates): number {
+  return Math.ceil((antiAliasPrototype(LINEAR, 'linear').delay * inputRate) / Math.min(inputRate, outputRate));
+}
+
 /** Whether linear-phase resampling would put more than negligible ringing before time zero. */
 function* ringsBeforeStart(row: CheckedRow, resampling: TapResampling): Steps<boolean> {
   const { inputRate, outputRate } = resampling;
-  const reach = Math.ceil((antiAliasPrototype(LINEAR, 'linear').delay * inputRate) / Math.min(inputRate, outputRate));
+  const reach = ringingFrames(resampling);
   const delayed = new Float32Array(2 * reach);
   delayed.set(row.subarray(0, reach), reach);
   const [ringing] = yield* resampleSteps(

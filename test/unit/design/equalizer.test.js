@@ -76,9 +76,9 @@ test('a tapCount that is too short is refused, naming one that will do', () => {
   const { message } = expectRefusal(
     () => designEqualizer({ ...options, tapCount: 64 }),
     'invalid-option',
-    /must be \d+ to follow/,
+    /larger to follow this curve, such as \d+/,
   );
-  const enough = Number(/be (\d+)/.exec(message)[1]);
+  const enough = Number(/such as (\d+)/.exec(message)[1]);
   for (const tapCount of [enough, 2 * enough]) {
     const taps = designEqualizer({ ...options, tapCount });
     expect(taps).toHaveLength(tapCount);

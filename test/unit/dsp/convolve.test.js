@@ -101,3 +101,11 @@ test('upfirdn warns that it has no mode', () => {
   expect(warn.mock.calls).toEqual([[expect.stringContaining('Only convolve has it')]]);
   warn.mockRestore();
 });
+
+test.each([8000, 16000, 44100, 96000])("mode 'same' centres symmetric taps at %i Hz, even with abrupt ends", (rate) => {
+  const impulse = new Float32Array(4001).with(2000, 1);
+  const taps = Float64Array.from({ length: 101 }, (_, index) => 1.2 - Math.abs(index - 50) / 50);
+  const output = convolve(impulse, { channels: [taps], sampleRate: rate }, { sampleRate: 48000, mode: 'same' });
+  const sumOf = (weight) => output.reduce((sum, sample, frame) => sum + weight(frame) * sample, 0);
+  expect(Math.abs(sumOf((frame) => frame) / sumOf(() => 1) - 2000)).toBeLessThan(0.51);
+});

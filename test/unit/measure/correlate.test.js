@@ -21,3 +21,7 @@ test.each([1000, 70_000])(
     expect(correlate(signal, new Float32Array(50)).every((value) => value === 0)).toBe(true);
   },
 );
+
+test('plain arrays give one flat array', () => {
+  expect([...correlate([1, 2, 3], [1, 2])]).toEqual([2, 5, 8, 3].map((value) => expect.closeTo(value, 6)));
+});
