@@ -1,79 +1,83 @@
-import { element } from './page.js';
-import { Source } from './source.js';
-import { BankView } from './views/bank.js';
-import { FilterView } from './views/filter.js';
-import { MeasureView } from './views/measure.js';
-import { ResampleView } from './views/resample.js';
-import { Workbench } from './workbench.js';
+/**
+ * Connects the parts of the demo.
+ *
+ * - `settings` holds one plain object for each view, and keeps them in the address.
+ * - `views` turns a view's settings into a design: its taps or options, its plan and its code.
+ * - `audio` runs the design's nodes between the source and the loudspeakers.
+ * - `page` and `plots` draw the settings and the design. A control only asks `settings` for a change.
+ */
+import { createLoudspeakers } from './audio/loudspeakers.js';
+import { Source } from './audio/source.js';
+import { Transport } from './audio/transport.js';
+import { Workbench } from './audio/workbench.js';
+import { Page, type PageSettings } from './page/page.js';
+import { SOURCE_FIELD } from './page/source-card.js';
+import { Display } from './plots/display.js';
+import type { Schema, State } from './settings/address.js';
+import { oneOf } from './settings/fields.js';
+import { Store } from './settings/store.js';
+import { createBankView } from './views/bank/view.js';
+import { createFilterView } from './views/filter/view.js';
+import { createMeasureView } from './views/measure/view.js';
+import { createResampleView } from './views/resample/view.js';
+import type { CommonSettings, Design, Host, View } from './views/view.js';
 
 const context = new AudioContext();
-const source = new Source(context);
-const workbench = new Workbench(context, source);
-const views = {
-  resample: new ResampleView(workbench),
-  filter: new FilterView(workbench),
-  bank: new BankView(workbench),
-  measure: new MeasureView(workbench),
-};
-const names = Object.keys(views) as (keyof typeof views)[];
-let current = names.find((name) => location.hash === `#${name}`) ?? 'resample';
+const transport = new Transport(context);
+const loudspeakers = createLoudspeakers(context);
+const source = new Source(context, {
+  onSwitch: (name) => page.form.change('source', { source: name }),
+  onStatus: () => page.render(),
+});
+const display = new Display(context.sampleRate);
+const workbench = new Workbench(source, loudspeakers, (circuit) => display.advance(circuit));
 
-function show(chosen: keyof typeof views): void {
-  current = chosen;
-  for (const name of names) {
-    Object.assign(element(`#tab-${name}`), { ariaSelected: name === chosen, tabIndex: name === chosen ? 0 : -1 });
-    element(`#panel-${name}`).hidden = name !== chosen;
-  }
-  history.replaceState(null, '', `#${chosen}`);
-  workbench.show(views[chosen]);
+const host: Host = {
+  context,
+  source: source.output,
+  loudspeakers,
+  start: () => transport.start(),
+  render: () => page.render(),
+  redesign: () => page.form.change('design', {}),
+};
+
+/** Hides a view's own types. That is safe, because a view only ever gets its own settings and designs back. */
+const general = <Settings extends CommonSettings, Of extends Design>(view: View<Settings, Of>) =>
+  view as unknown as View;
+
+const views: Record<string, View> = {
+  resample: general(createResampleView(host)),
+  filter: general(createFilterView(host)),
+  bank: general(createBankView(host)),
+  measure: general(createMeasureView(host)),
+};
+
+const schema: Schema = {
+  page: { view: oneOf(Object.keys(views), 'resample'), source: SOURCE_FIELD },
+  ...Object.fromEntries(Object.entries(views).map(([name, { fields }]) => [name, fields])),
+};
+
+/** Works out what `state` asks for, or throws a `Refusal`. */
+async function prepare(state: State) {
+  const chosen = state.page as unknown as PageSettings;
+  const view = views[chosen.view];
+  source.check(chosen.source);
+  return { chosen, view, design: await view.design(state[chosen.view] as unknown as CommonSettings) };
 }
 
-for (const [index, name] of names.entries()) {
-  element(`#tab-${name}`).onclick = () => show(name);
-  element(`#tab-${name}`).onkeydown = ({ key }) => {
-    const next = names.at((index + ({ ArrowLeft: -1, ArrowRight: 1 }[key] ?? 0)) % names.length) ?? name;
-    if (next === name) return;
-    show(next);
-    element(`#tab-${next}`).focus();
-  };
-}
+const store = new Store(schema, {
+  check: prepare,
+  async apply(state) {
+    const { chosen, view, design } = await prepare(state);
+    await workbench.run(view, design);
+    source.select(chosen.source);
+  },
+  async settle() {
+    if (!transport.isRunning) await workbench.drawPreview();
+  },
+  render: () => page.render(),
+});
 
-// Audio may start only from the user's hand, so any use of the page starts it, unless it was paused.
-const run = element('#run');
-let paused = false;
-const showState = (): void => void Object.assign(run, { textContent: context.state === 'running' ? 'Pause' : 'Start' });
-run.onclick = () => {
-  paused = context.state === 'running';
-  void (paused ? context.suspend() : context.resume());
-};
-context.addEventListener('statechange', showState);
-for (const type of ['click', 'input', 'drop']) document.addEventListener(type, () => paused || context.resume());
-
-document.ondragover = (event) => event.preventDefault();
-document.ondrop = (event) => {
-  event.preventDefault();
-  const file = event.dataTransfer?.files[0];
-  const isResponse = current === 'filter' && !element('#source-card').contains(event.target as Node);
-  if (file) void (isResponse ? views.filter : source).takeFile(file);
-};
-
-document.onpaste = ({ target, clipboardData }) => {
-  const text = clipboardData?.getData('text');
-  if (current === 'filter' && text && target !== element('#settings')) views.filter.takeText(text);
-};
-
-const copy = element('#copy');
-copy.onclick = async () => {
-  const code = element('#code');
-  copy.textContent = await navigator.clipboard.writeText(code.textContent).then(
-    () => 'Copied',
-    () => {
-      getSelection()?.selectAllChildren(code);
-      return 'Selected';
-    },
-  );
-  setTimeout(() => Object.assign(copy, { textContent: 'Copy' }), 1500);
-};
-
-showState();
-show(current);
+const page: Page = new Page({ views, store, source, transport, workbench, display });
+context.onstatechange = () => page.render();
+store.followAddress();

@@ -63,7 +63,7 @@ function drawCost() {
 
 /** The demo's room, corrected as in the manual. */
 async function drawCorrection() {
-  const { code } = transformSync(readFileSync(join(ROOT, 'demo/room.ts'), 'utf8'), { loader: 'ts' });
+  const { code } = transformSync(readFileSync(join(ROOT, 'demo/views/measure/room.ts'), 'utf8'), { loader: 'ts' });
   const { createRoom } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
   const [sampleRate, x, y] = [48000, logarithmic(20, 2000, 60, 470), (gain) => Math.round(155 - 15 * gain)];
   const response = createRoom(sampleRate).map((tap) => 2 * tap);

@@ -1,5 +1,6 @@
 /** Maps the spectra from `createSpectrumAnalyzer` to the frequencies that a plot shows. */
 import { createSpectrumAnalyzer, type SpectrumAnalyzer } from 'binfold';
+import { clamp } from '../helpers.js';
 
 /** The level of silence in a plot. */
 export const FLOOR_DB = -160;
@@ -43,7 +44,7 @@ function raise(levels: Levels, frequencies: Float64Array, bins: Bins): Levels {
 
 /** Returns the gain of a filter at each frequency. */
 export function responseLevels(taps: Float32Array, sampleRate: number, frequencies: Float64Array): Levels {
-  const fftSize = 2 ** 16;
+  const fftSize = clamp(2 ** Math.ceil(Math.log2(taps.length)), 2 ** 15, 2 ** 20);
   // Taps beyond the transform's length wrap around. That leaves the gain at each bin's frequency unchanged.
   const wrapped = new Float32Array(fftSize);
   for (let frame = 0; frame < taps.length; frame++) wrapped[frame % fftSize] += taps[frame];
@@ -67,9 +68,10 @@ export class LiveSpectrum {
   private readonly fftSize: number;
   private latest: Float32Array | undefined;
 
-  /** With `'complex'` input, a chunk holds I and Q in turn. */
+  /** `signal` frees the analyzer's memory. With `'complex'` input, a chunk holds I and Q in turn. */
   constructor(
     private readonly sampleRate: number,
+    signal: AbortSignal,
     private readonly input: 'real' | 'complex' = 'real',
   ) {
     const fftSize = fastSize(WINDOW_SECONDS * sampleRate);
@@ -77,6 +79,7 @@ export class LiveSpectrum {
     const window = Float64Array.from({ length: fftSize }, (_, frame) => Math.sin((Math.PI * frame) / fftSize) ** 8);
     this.analyzer = createSpectrumAnalyzer({ fftSize, window, input, hop: Math.round(HOP_SECONDS * sampleRate) });
     this.fftSize = fftSize;
+    signal.addEventListener('abort', () => this.analyzer.dispose());
   }
 
   push(data: Float32Array): void {

@@ -1,13 +1,16 @@
 import type uPlot from 'uplot';
+import { clamp } from '../helpers.js';
 import type { Levels } from './levels.js';
-import { axis, createPlot, frequencyAxis } from './plot.js';
+import { axis, createPlot, type FrequencyRange, frequencyAxis } from './plot.js';
 
-/** A row for each chunk of 20 ms. */
+/** The image has one row of pixels for each 20 ms of output. */
 const ROWS = 200;
 const SECONDS = 4;
+/** The colours span this many dB below full scale. */
 const RANGE_DB = 130;
 const HEAT = ['#0b1020', '#1d2a63', '#1f6f8f', '#2fb39a', '#bfe06a', '#fffbd6'];
 
+/** Returns 256 pixel values, from the quietest level to the loudest. */
 function createPalette(): Uint32Array {
   const pen = new OffscreenCanvas(256, 1).getContext('2d') as OffscreenCanvasRenderingContext2D;
   const gradient = pen.createLinearGradient(0, 0, 256, 0);
@@ -17,14 +20,14 @@ function createPalette(): Uint32Array {
   return new Uint32Array(pen.getImageData(0, 0, 256, 1).data.buffer);
 }
 
-/** Frequency runs across, as in the spectra above it, and time runs down. */
+/** A waterfall plot. Frequency runs across, as in the spectra above it, and time runs down. */
 export class Spectrogram {
-  readonly plot: uPlot;
+  private readonly plot: uPlot;
   private readonly palette = createPalette();
   private readonly pixels: Uint32Array;
 
-  constructor(figure: HTMLElement, frequencies: Float64Array) {
-    const frequency = frequencyAxis(frequencies, 'Frequency (Hz)');
+  constructor(figure: HTMLElement, range: FrequencyRange, frequencies: Float64Array) {
+    const frequency = frequencyAxis(range);
     const image = new ImageData(frequencies.length, ROWS);
     const canvas = new OffscreenCanvas(image.width, ROWS);
     const paint = ({ ctx: pen, bbox }: uPlot): void => {
@@ -45,6 +48,14 @@ export class Spectrogram {
   addRow(levels: Levels): void {
     this.pixels.copyWithin(levels.length, 0);
     for (const [column, level] of levels.entries())
-      this.pixels[column] = this.palette[Math.max(0, Math.min(255, Math.round(255 * (1 + level / RANGE_DB))))];
+      this.pixels[column] = this.palette[clamp(Math.round(255 * (1 + level / RANGE_DB)), 0, 255)];
+  }
+
+  draw(): void {
+    this.plot.redraw();
+  }
+
+  destroy(): void {
+    this.plot.destroy();
   }
 }

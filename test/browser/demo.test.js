@@ -1,251 +1,332 @@
-import { execSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { encodeWav, readImpulseResponse } from '../../dist/io.js';
-import { ROOT } from '../../tools/entries.js';
-import { launch } from '../support/browsers.js';
-import { serve } from '../support/server.js';
+import { describe, expect, test } from 'vitest';
 import { decibels, fitTone, gainAt, tone } from '../support/signals.js';
+import { PATIENCE, textFile, useDemo, wavFile } from './demo-page.js';
 
-let site;
+const openDemo = useDemo();
 
-beforeAll(async () => {
-  execSync('npm run build:demo', { cwd: ROOT, env: { ...process.env, NODE_ENV: 'production' } });
-  site = await serve({ '/some/folder/': join(ROOT, 'dist-demo') });
-});
+const toneFile = (frequency, level) => wavFile('tone.wav', tone(48000, frequency, 48000, 0, level), 48000);
+const valuesOf = (page, selector) => page.$$eval(`${selector} option`, (options) => options.map(({ value }) => value));
 
-afterAll(() => site.close());
-
-async function openDemo(view, options, viewport) {
-  const browser = await launch('chromium', options);
-  const page = await browser.open(`${site.url}/some/folder/#${view}`, viewport && { viewport });
-  onTestFinished(async () => {
-    await browser.close();
-    expect(page.errors).toEqual([]);
+describe('the page', () => {
+  test('shows spectra before any click, and they follow the settings', async () => {
+    const { page, eventually, navigate } = await openDemo('', { autoplay: false });
+    await eventually('#input .strongest').toBe('strongest: −14 dB near 1 kHz');
+    await navigate('#filter?filter.low=2000');
+    await eventually('#output .strongest').toBe('strongest: −26 dB near 3 kHz');
+    expect(await page.textContent('#run')).toBe('Start');
   });
-  const eventually = (selector) => expect.poll(() => page.textContent(selector), { timeout: 30_000 });
-  await eventually('#output .strongest').toMatch(/dB near/);
-  return { page, eventually };
-}
 
-test('a 10 kHz tone at the microphone shows in the input spectrum, and not in the output', async () => {
-  const { page, eventually } = await openDemo('resample', {
-    microphone: encodeWav(tone(48000 * 40, 10000, 48000, 0, 0.5), 48000, { format: 'int16' }),
-  });
-  await page.click('#use-microphone');
-  await eventually('#input .strongest').toMatch(/−[5-7] dB near 10 kHz/);
-  await eventually('#output .strongest').toMatch(/silent|−(8|9|1\d)\d dB/);
-  await page.selectOption('#rate', '24000');
-  await eventually('#output .strongest').toMatch(/−[5-7] dB near 10 kHz/);
-});
-
-test('spectra show before any click, and a denied microphone gets a plain message', async () => {
-  const { page, eventually } = await openDemo('resample', { microphone: 'denied', autoplay: false });
-  await eventually('#input .strongest').toMatch(/−14 dB near 1 kHz/);
-  await page.selectOption('#source', 'microphone');
-  await eventually('#source-message').toMatch(/microphone is blocked/);
-  expect(await page.inputValue('#source')).toBe('sweep');
-});
-
-test('the plan and the code follow the controls, and the take downloads', async () => {
-  const { page, eventually } = await openDemo('resample');
-  await page.selectOption('#listen-resample', 'binfold');
-  await page.press('#budget', 'Home');
-  await eventually('#message').toMatch(/needs at least/);
-  await page.selectOption('#phase', 'minimum');
-  await page.press('#budget', 'ArrowRight');
-  await page.press('#budget', 'ArrowRight');
-  await eventually('#code').toMatch(/phase: 'minimum',\s+latencyBudget: 0.0005/);
-  await eventually('#plan').toMatch(/Latency {2}0\.[0-4]/);
-  await eventually('#message').toBe('');
-  const download = async () => {
-    const [file] = await Promise.all([
-      page.waitForEvent('download'),
-      page.waitForTimeout(500).then(() => page.click('#download')),
-    ]);
-    const { channels, sampleRate } = readImpulseResponse(readFileSync(await file.path()));
-    return [sampleRate, fitTone(channels[0], 1000, sampleRate).level];
-  };
-  await expect.poll(download, { timeout: 30_000 }).toEqual([16000, expect.closeTo(0.2, 1)]);
-});
-
-test('dragging an edge changes the filter, and a file name stays text', async () => {
-  const { page, eventually } = await openDemo('filter');
-  const [lower, upper] = await Promise.all(
-    ['Lower edge', 'Upper edge'].map((name) => page.getByRole('slider', { name }).boundingBox()),
-  );
-  await page.mouse.move(lower.x, lower.y + 30);
-  await page.mouse.down();
-  await page.mouse.move(lower.x + 0.7 * (upper.x - lower.x), lower.y + 30, { steps: 10 });
-  await page.mouse.up();
-  await eventually('#output .strongest').toMatch(/−26 dB near 3 kHz/);
-  await page.setInputFiles('#response-file', {
-    name: '<b>bad</b>.txt',
-    mimeType: 'text/plain',
-    buffer: Buffer.from('0.5\noops'),
-  });
-  await eventually('#message').toMatch(/^<b>bad<\/b>.txt: Line 2/);
-  await page.setInputFiles('#response-file', {
-    name: '<i>tenth</i>.txt',
-    mimeType: 'text/plain',
-    buffer: Buffer.from('0.1'),
-  });
-  await eventually('#output .strongest').toMatch(/−34 dB near 1 kHz/);
-  await eventually('#kind [value=file]').toBe('<i>tenth</i>.txt');
-});
-
-test('at phone width, the bank works by keyboard alone', async () => {
-  const { page, eventually } = await openDemo('resample', {}, { width: 360, height: 740 });
-  for (const key of ['Tab', 'ArrowLeft', 'ArrowLeft']) await page.keyboard.press(key);
-  await eventually('#code').toMatch(/frequency: 1000,/);
-  await page.getByRole('slider', { name: 'Band 1' }).press('PageUp');
-  await eventually('#output .strongest').toMatch(/−20 dB near 10 kHz/);
-  await page.press('#add-band', 'Enter');
-  await page.press('#listen-bank', 'End');
-  await eventually('#code').toMatch(/bank.connect\(context.destination, 3\)/);
-  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
-});
-
-/** Runs in the page: from now on, whatever goes to the loudspeakers also goes to a meter, and new worklet nodes are counted. */
-function eavesdrop() {
-  const { connect } = AudioNode.prototype;
-  globalThis.connections = 0;
-  AudioNode.prototype.connect = function (target, ...rest) {
-    if (target instanceof AudioWorkletNode) globalThis.connections++;
-    if (target instanceof AudioDestinationNode && target.context instanceof AudioContext) {
-      globalThis.meter ??= new AnalyserNode(target.context);
-      connect.call(this, meter, ...rest);
+  test('plays each view only while it is listened to', async () => {
+    const { click, choose, play, hearing, eventually } = await openDemo('');
+    await play(toneFile(1000, 0.5));
+    await eventually('#input .strongest').toMatch(/−6 dB near 1 kHz/);
+    for (const [view, listen] of [
+      ['resample', () => choose('#listen', 'binfold')],
+      ['filter', () => click('#listen')],
+      ['bank', () => choose('#listen', 'A')],
+      ['measure', () => click('#listen')],
+    ]) {
+      await click(`#tab-${view}`);
+      await hearing().toBeLessThan(1e-4);
+      await listen();
+      await hearing().toBeGreaterThan(0.05);
     }
-    return connect.call(this, target, ...rest);
-  };
-  globalThis.heard = () => {
-    const samples = new Float32Array(2048);
-    globalThis.meter?.getFloatTimeDomainData(samples);
-    return Math.max(...samples);
-  };
-}
-
-const hearing = (page) => expect.poll(() => page.evaluate('heard()'), { timeout: 30_000 });
-
-async function drag(page, name, right, down) {
-  const { x, y, width, height } = await page.getByRole('slider', { name }).boundingBox();
-  await page.mouse.move(x + width / 2, y + height / 2);
-  await page.mouse.down();
-  await page.mouse.move(x + width / 2 + right, y + height / 2 + down, { steps: 6 });
-  await page.mouse.up();
-}
-
-test('each view can be listened to, with a file as the source, and is silent otherwise', async () => {
-  const { page, eventually } = await openDemo('resample');
-  await page.evaluate(eavesdrop);
-  const buffer = Buffer.from(encodeWav(tone(48000, 1000, 48000, 0, 0.5), 48000));
-  await page.setInputFiles('#source-file', { name: 'tone.wav', mimeType: 'audio/wav', buffer });
-  await eventually('#input .strongest').toMatch(/−6 dB near 1 kHz/);
-  for (const [view, listen] of [
-    ['resample', () => page.selectOption('#listen-resample', 'binfold')],
-    ['filter', () => page.selectOption('#kind', 'room').then(() => page.check('#listen-filter'))],
-    ['bank', () => page.selectOption('#listen-bank', 'band 1')],
-  ]) {
-    await page.click(`#tab-${view}`);
-    await hearing(page).toBeLessThan(1e-4);
-    await listen();
-    await hearing(page).toBeGreaterThan(0.01);
-  }
-});
-
-test('dragging a point of the equalizer changes what is heard, on the same node', async () => {
-  const { page, eventually } = await openDemo('filter');
-  await page.selectOption('#kind', 'equalizer');
-  await eventually('#code').toMatch(/\[1000, 0\]/);
-  await page.evaluate(eavesdrop);
-  await drag(page, 'Point 3', 0, -200);
-  await eventually('#code').toMatch(/\[(99|100)\d, 12\]/);
-  await eventually('#output .strongest').toMatch(/−2 dB near 1 kHz/);
-  await page.getByRole('slider', { name: 'Point 1' }).press('ArrowDown');
-  await eventually('#code').toMatch(/\[120, 5\]/);
-  expect(await page.evaluate('connections')).toBe(0);
-});
-
-test('bands come, move and go on the same node', async () => {
-  const { page, eventually } = await openDemo('bank');
-  await page.evaluate(eavesdrop);
-  await page.click('#add-band');
-  await eventually('#plan').toMatch(/4 bands|3 bands\)\nStage/);
-  await drag(page, 'Band 1', 100, 0);
-  await eventually('#output .strongest').toMatch(/near 10 kHz/);
-  for (let band = 0; band < 2; band++) await page.click('#remove-band');
-  await eventually('#code').not.toMatch(/frequency: 10000/);
-  await eventually('#output .strongest').not.toMatch(/near 10 kHz/);
-  expect([await page.evaluate('connections'), await page.textContent('#message')]).toEqual([0, '']);
-});
-
-test("dragging a band's width changes it on the same node, while it is heard", async () => {
-  const { page, eventually } = await openDemo('bank');
-  await page.evaluate(eavesdrop);
-  await page.selectOption('#listen-bank', 'band 1');
-  await hearing(page).toBeGreaterThan(0.1);
-  const connections = await page.evaluate('connections');
-  await drag(page, 'Width of the band at 1 kHz', 60, 0);
-  await eventually('#code').toMatch(/frequency: 1000, bandwidth: 2[24]\d0/);
-  await page.getByRole('slider', { name: 'Width of the band at 6 kHz' }).press('PageDown');
-  await eventually('#code').toMatch(/frequency: 6000, bandwidth: 500/);
-  await hearing(page).toBeGreaterThan(0.1);
-  await page.screenshot({ path: join(ROOT, 'test-results/bank.png') });
-  expect([await page.evaluate('connections'), await page.textContent('#message')]).toEqual([connections, '']);
-});
-
-test('the simulated room is measured, corrected, heard both ways and downloaded', async () => {
-  const { page, eventually } = await openDemo('measure', { autoplay: false });
-  await page.evaluate(eavesdrop);
-  await page.click('#sweep');
-  await expect.poll(() => page.evaluate('progress.value'), { timeout: 30_000 }).toBeGreaterThan(0.1);
-  await page.getByRole('button', { name: 'Stop' }).click();
-  await eventually('#sweep').toBe('Play the sweep');
-  await page.click('#sweep');
-  await eventually('#reading').toMatch(/^latency 12\.0 ms, \d+ dB/);
-  const [file] = await Promise.all([page.waitForEvent('download'), page.click('#download-taps')]);
-  const { channels, sampleRate } = readImpulseResponse(readFileSync(await file.path()));
-  expect(decibels(gainAt(channels[0], 62, sampleRate))).toBeLessThan(-4);
-  await page.screenshot({ path: join(ROOT, 'test-results/measure.png'), fullPage: true });
-  const buffer = Buffer.from(encodeWav(tone(48000, 62, 48000, 0, 0.5), 48000));
-  await page.setInputFiles('#source-file', { name: 'tone.wav', mimeType: 'audio/wav', buffer });
-  await page.check('#listen-measure');
-  await hearing(page).toSatisfy((level) => level > 0.1 && level < 0.2);
-  await page.uncheck('#corrected');
-  await hearing(page).toBeGreaterThan(0.25);
-  expect(await page.textContent('#message')).toBe('');
-});
-
-test('a microphone that does not hear the sweep gets a plain message, at phone width', async () => {
-  const { page, eventually } = await openDemo(
-    'measure',
-    { microphone: encodeWav(tone(480_000, 440, 48000, 0, 0.1), 48000) },
-    { width: 360, height: 740 },
-  );
-  await page.selectOption('#room', 'real');
-  await page.click('#sweep');
-  await eventually('#message').toMatch(/too much noise.*sweep is heard/);
-  await page.screenshot({ path: join(ROOT, 'test-results/measure-phone.png'), fullPage: true });
-  expect([await page.textContent('#sweep'), await page.evaluate('document.documentElement.scrollWidth')]).toEqual([
-    'Play the sweep',
-    360,
-  ]);
-});
-
-test('the filter view takes settings that are pasted or dropped', async () => {
-  const { page, eventually } = await openDemo('filter');
-  await page.fill('#settings', 'Preamp: -10 dB\nFilter 1: ON PK Fc 1000 Hz Gain 16 dB Q 2');
-  await eventually('#output .strongest').toMatch(/−8 dB near 1 kHz/);
-  await page.screenshot({ path: join(ROOT, 'test-results/settings.png'), fullPage: true });
-  await page.fill('#settings', 'Preamp: -10 dB\nFilter 1: ON PK Fc 1000 Hz Gain 16 dB Q 2\nDelay: <b>5</b> ms');
-  await eventually('#message').toMatch(/Line 3, 'Delay: <b>5<\/b> ms'/);
-  const dataTransfer = await page.evaluateHandle(() => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File(['frequency,raw,equalization\n20,9,-20\n200,9,-20\n20000,9,-20'], 'headphones.csv'));
-    return transfer;
+    await click('#tab-resample');
+    await choose('#listen', 'nothing');
+    await hearing().toBeLessThan(1e-4);
+    await choose('#listen', 'naive');
+    await hearing().toBeGreaterThan(0.4);
   });
-  await page.dispatchEvent('#output', 'drop', { dataTransfer });
-  await eventually('#output .strongest').toMatch(/−34 dB near 1 kHz/);
-  await eventually('#code').toMatch(/readCurve\(text, \{ column: 'equalization' \}\)/);
+
+  test('never plays anything above full scale', async () => {
+    const { page, click, paste, play, load, hearing, text } = await openDemo('#filter?filter.listen=true');
+    await paste('48000');
+    expect(await text('#loud')).toMatch(/up to 94 dB/);
+    await hearing().toSatisfy((level) => level > 0.2 && level < 0.5);
+    for (const loud of ['3e38\n3e38\n3e38', 'Preamp: 55 dB', 'Notes\n1200\n800\n1600']) {
+      await load(textFile('loud.txt', loud));
+      expect([await page.isChecked('#normalize'), await text('#code')]).toEqual([
+        true,
+        expect.stringMatching(/'peak'/),
+      ]);
+    }
+    expect(await page.evaluate('spy.loudest')).toBeLessThan(0.6);
+    // A source far above full scale, through the most gain that is not normalized.
+    await play(toneFile(1000, 1000));
+    await paste('Preamp: 12 dB');
+    expect(await page.locator('#loud').count()).toBe(0);
+    await hearing().toBe(1);
+    await click('#normalize');
+    expect(await page.evaluate('spy.loudest')).toBe(1);
+  });
+
+  test.each([44100, 48000])(
+    'takes every combination of its lists at %i Hz',
+    { timeout: 400_000 },
+    async (sampleRate) => {
+      const { page, click, choose, messages, download, play, text } = await openDemo('', { sampleRate });
+      /** Calls `check` for every combination of the lists' entries. */
+      async function forEach([list, ...others], check) {
+        if (!list) return check();
+        for (const value of await valuesOf(page, list)) {
+          await choose(list, value);
+          expect([await page.inputValue(list), await messages()]).toEqual([value, []]);
+          await forEach(others, check);
+        }
+      }
+      await play(toneFile(1000, 0.5));
+      await click('#record');
+      await expect.poll(async () => Number.parseFloat(await text('#recorded')), PATIENCE).toBeGreaterThan(0.3);
+      await click('#record');
+      await forEach(['#rate', '#quality', '#phase'], async () => {
+        await forEach(['#listen'], () => {});
+        const rate = Number(await page.inputValue('#rate'));
+        const file = await download('#download');
+        expect([file.name, file.sampleRate]).toEqual([`binfold-${rate}.wav`, rate]);
+        expect(fitTone(file.channels[0].subarray(rate / 10, rate / 5), 1000, rate).level).toBeCloseTo(0.5, 2);
+      });
+      await click('#tab-filter');
+      await forEach(['#kind'], async () => (await page.isVisible('#phase')) && forEach(['#phase'], () => {}));
+      await click('#tab-bank');
+      await forEach(['#bandwidth', '#listen'], () => {});
+      await click('#tab-measure');
+      await forEach(['#speaker', '#highest'], () => {});
+    },
+  );
+});
+
+describe('a refusal', () => {
+  test('undoes the change, and stays beside its control until its cause is gone', async () => {
+    const { page, press, choose, click, text, messages, hash } = await openDemo('#resample?resample.budget=10');
+    const before = [await text('#plan'), await text('#code'), await hash()];
+    await choose('#rate', 8000);
+    expect(await text('#rate-message p')).toBe('That needs a latency budget of at least 12 ms.');
+    expect([await text('#plan'), await text('#code'), await hash()]).toEqual(before);
+    expect(await page.inputValue('#rate')).toBe('16000');
+    await click('#compare');
+    expect(await messages()).toHaveLength(1);
+    await choose('#phase', 'minimum');
+    expect(await messages()).toEqual([]);
+
+    await choose('#rate', 8000);
+    await choose('#phase', 'linear');
+    await click('#phase-message button');
+    expect([await page.inputValue('#phase'), await text('#budget-value')]).toEqual(['linear', '12 ms']);
+    await press('#budget', 'Home');
+    expect([await text('#budget-message p'), await text('#budget-value')]).toEqual([
+      expect.stringMatching(/12 ms/),
+      '12 ms',
+    ]);
+  });
+
+  test('of the budget leaves the other controls working', async () => {
+    const { press, choose, click, hearing, text, messages } = await openDemo('#bank?bank.listen=A');
+    await hearing().toBeGreaterThan(0.1);
+    await press('#budget', 'Home');
+    expect(await messages()).toEqual(['That needs a latency budget of at least 15 ms.']);
+    await choose('#listen', 'nothing');
+    await hearing().toBeLessThan(1e-4);
+    await click('#tab-filter');
+    await click('#tab-bank');
+    expect([await text('#code'), await text('#budget-value')]).toEqual([expect.stringMatching(/BankNode/), '70 ms']);
+  });
+
+  test('of a file keeps the old filter, and shows its name as text', async () => {
+    const { page, load, idle, click, text, eventually, messages } = await openDemo('#filter', { width: 320 });
+    const code = await text('#code');
+    await load(textFile('<b>bad</b>.txt', '0.5\noops'));
+    expect(await text('#file-message')).toMatch(/^“<b>bad<\/b>.txt” was not applied. Line 2 /);
+    await page.evaluate(() => {
+      const record = () =>
+        Object.assign(spy, { progress: spy.progress ?? document.querySelector('#reading-file')?.textContent });
+      new MutationObserver(record).observe(document.body, { childList: true, subtree: true });
+      scrollTo(0, document.body.scrollHeight);
+    });
+    await page.setInputFiles('#file', wavFile('long.wav', new Float32Array(90 * 44100), 44100));
+    await idle();
+    expect(await page.evaluate('spy.progress')).toBe('Reading “long.wav”…');
+    expect(await text('#file-message')).toMatch(/It lasts 90 s, and this page takes responses of up to 20 s/);
+    expect((await page.locator('#file-message').boundingBox()).y).toSatisfy((top) => top >= 0 && top < 768);
+    expect([await text('#code'), await page.inputValue('#kind')]).toEqual([code, 'bandpass']);
+    await click('#listen');
+    expect(await messages()).toHaveLength(1);
+    await load(textFile('<i>tenth</i>.txt', '0.1'));
+    await eventually('#output .strongest').toMatch(/−34 dB near 1 kHz/);
+    expect([await text('#kind [value=file]'), await messages()]).toEqual(['<i>tenth</i>.txt', []]);
+  });
+});
+
+describe('the address', () => {
+  test('restores the settings after a reload and after Back, with one step for a drag', async () => {
+    const { page, idle, click, choose, drag, load, paste, navigate, text, hash, messages } = await openDemo('');
+    const steps = [];
+    for (const act of [
+      () => choose('#rate', 24000),
+      () => choose('#source', 'noise'),
+      () => click('#tab-filter'),
+      () => drag('Lower edge', 80),
+      () => load(textFile('half.txt', '0.5')),
+      () => paste('Preamp: -6 dB'),
+    ]) {
+      steps.push([await hash(), await text('#code'), await text('#plan'), await page.inputValue('#source')]);
+      await act();
+    }
+    const code = await text('#code');
+    for (const step of steps.toReversed()) {
+      await navigate(-1);
+      expect([await hash(), await text('#code'), await text('#plan'), await page.inputValue('#source')]).toEqual(step);
+    }
+    await navigate(steps.length);
+    await page.reload();
+    await idle();
+    expect([await text('#code'), await page.inputValue('#text'), await messages()]).toEqual([
+      code,
+      'Preamp: -6 dB',
+      [],
+    ]);
+    await navigate(-1);
+    expect(await text('#notice')).toMatch(/Choose “half.txt” again/);
+    await click('#tab-resample');
+    expect([await page.inputValue('#rate'), await page.inputValue('#source')]).toEqual(['24000', 'noise']);
+  });
+
+  test('is checked like any other input, and stays text', async () => {
+    const { page, navigate, text, hash } = await openDemo('#resample?resample.rate=<b>9</b>&resample.phase=minimum');
+    expect(await text('#notice')).toMatch('“resample.rate=<b>9</b>”');
+    expect(await hash()).toBe('#resample?resample.phase=minimum');
+    for (const [link, corrected] of [
+      ['#resample?resample.rate=8000&resample.budget=1', '#resample?resample.rate=8000'],
+      ['#filter?source=microphone&filter.low=500', '#filter?filter.low=500'],
+      ['#filter?filter.low=3900', '#filter'],
+      ['#filter?filter.points=100:99', '#filter'],
+      ['#filter?filter.kind=text&filter.text=<img>', '#filter'],
+      ['#bank?bank.bands=A:1000:9000', '#bank'],
+      ['#bank?bank.bands=A:1000:500,A:2000:500', '#bank'],
+      ['#constructor?%', '#resample'],
+    ]) {
+      await navigate(link);
+      expect([await hash(), await page.isVisible('#notice:not(:empty)')]).toEqual([corrected, true]);
+    }
+  });
+});
+
+describe('the Filter view', () => {
+  test('states the real delay of its taps', async () => {
+    const { choose, text } = await openDemo('#filter');
+    expect(await text('#plan')).toMatch(/^Latency {2}46\.\d\d ms: 46\.\d\d ms in the filter/);
+    expect(await text('#delay')).toMatch(/at 1.26 kHz is 46\.\d ms/);
+    await choose('#phase', 'minimum');
+    expect(await text('#delay')).toMatch(/is [0-3]\.\d ms/);
+  });
+
+  test('follows a drag while paused', async () => {
+    const { click, drag, eventually } = await openDemo('#filter');
+    await eventually('#output .strongest').toMatch(/−14 dB near 1 kHz/);
+    await click('#run');
+    await eventually('#run').toBe('Start');
+    await drag('Lower edge', 230);
+    await eventually('#output .strongest').toMatch(/−26 dB near 3 kHz/);
+    await eventually('#run').toBe('Start');
+  });
+
+  test('changes what is heard on the same node when a point is dragged', async () => {
+    const { page, drag, slider, eventually } = await openDemo('#filter?filter.kind=equalizer');
+    const inputs = await page.evaluate('spy.workletInputs');
+    await drag('Point 3', 0, -100);
+    await eventually('#code').toMatch(/\[(99|100)\d, 12\]/);
+    await eventually('#output .strongest').toMatch(/−2 dB near 1 kHz/);
+    await slider('Point 1').press('ArrowDown');
+    await eventually('#code').toMatch(/\[120, 5\]/);
+    expect(await page.evaluate('spy.workletInputs')).toBe(inputs);
+  });
+
+  test('applies text only when it is confirmed, keeps refused text, and takes a dropped file', async () => {
+    const { page, idle, press, paste, text, eventually } = await openDemo('#filter');
+    const settings = 'Preamp: -10 dB\nFilter 1: ON PK Fc 1000 Hz Gain 16 dB Q 2';
+    await page.fill('#text', settings);
+    await idle();
+    expect(await text('#code')).toMatch(/designBandpass/);
+    await press('#text', 'Control+Enter');
+    await eventually('#output .strongest').toMatch(/−8 dB near 1 kHz/);
+    await paste(`${settings}\nDelay: 5 ms`);
+    expect([await text('#text-message'), await page.inputValue('#text')]).toEqual([
+      expect.stringMatching(/Line 3 /),
+      `${settings}\nDelay: 5 ms`,
+    ]);
+    const dataTransfer = await page.evaluateHandle(() => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File(['frequency,raw,equalization\n20,9,-20\n200,9,-20\n20000,9,-20'], 'headphones.csv'));
+      return transfer;
+    });
+    await page.dispatchEvent('#output', 'drop', { dataTransfer });
+    await eventually('#output .strongest').toMatch(/−34 dB near 1 kHz/);
+  });
+});
+
+describe('the Filter bank view', () => {
+  test('works by keyboard alone, at phone width', async () => {
+    const { page, idle, slider, press, eventually } = await openDemo('', { width: 320 });
+    for (const key of ['Tab', 'ArrowLeft', 'ArrowLeft']) await page.keyboard.press(key);
+    await idle();
+    await slider('Band A').press('PageUp');
+    await eventually('#output .strongest').toMatch(/−20 dB near 10 kHz/);
+    await press('#add-band', 'Enter');
+    await press('#listen', 'End');
+    await eventually('#code').toMatch(/bank.connect\(context.destination, 3\); \/\/ Band D/);
+  });
+
+  test('adds, moves, resizes and removes any band on the same node, while another is heard', async () => {
+    const { page, click, drag, hearing, eventually, text, messages } = await openDemo('#bank?bank.listen=C');
+    const inputs = await page.evaluate('spy.workletInputs');
+    await eventually('#output .strongest').toMatch(/−14 dB near 1 kHz/);
+    await click('[aria-label="Remove Band A"]');
+    await eventually('#output .strongest').toMatch(/−20 dB near 10 kHz/);
+    await drag('Width of Band C', 60);
+    expect(await text('#code')).toMatch(/frequency: 10000, bandwidth: 2000,.*Band C/);
+    await click('[aria-label="Remove Band B"]');
+    expect(await text('#bands')).toMatch(/^Band C\s+10 kHz, 2 kHz wide\s+×$/);
+    expect(await text('#plan')).not.toMatch(/bands\)/);
+    await click('#add-band');
+    await drag('Band A', -1000);
+    await page.getByRole('slider', { name: 'Band A', exact: true }).press('PageUp');
+    await drag('Width of Band A', 60);
+    await eventually('#output .strongest').toMatch(/−14 dB near 1 kHz/);
+    await hearing().toBeGreaterThan(0.09);
+    expect([await page.evaluate('spy.workletInputs'), await messages()]).toEqual([inputs, []]);
+  });
+});
+
+describe('the Measure view', () => {
+  test('measures the simulated room, corrects it, plays it both ways and downloads the taps', async () => {
+    const { page, click, play, download, hearing, eventually, messages } = await openDemo('#measure', {
+      autoplay: false,
+    });
+    await click('#sweep');
+    await expect.poll(() => page.evaluate('progress.value'), PATIENCE).toBeGreaterThan(0.1);
+    await click('#sweep');
+    await eventually('#sweep').toBe('Play the sweeps');
+    await click('#sweep');
+    await eventually('#reading').toMatch(/^latency 12\.0 ms, \d+ dB above the noise/);
+    const { channels, sampleRate } = await download('#download-taps');
+    expect(decibels(gainAt(channels[0], 62, sampleRate))).toBeLessThan(-4);
+    await play(toneFile(62, 0.5));
+    await click('#listen');
+    await hearing().toSatisfy((level) => level > 0.1 && level < 0.2);
+    await click('#corrected');
+    await hearing().toBeGreaterThan(0.25);
+    expect(await messages()).toEqual([]);
+  });
+
+  test("does not trust or boost a small loudspeaker's bass, and reports a pause", async () => {
+    const { page, click, download, eventually, text } = await openDemo('#measure?measure.speaker=small');
+    await click('#sweep');
+    await expect.poll(() => page.evaluate('progress.value'), PATIENCE).toBeGreaterThan(0.1);
+    await click('#run');
+    await eventually('#sweep-message').toMatch(/paused/);
+    await click('#sweep');
+    await eventually('#trusted').toMatch(/^trusted/);
+    expect(Number((await text('#trusted')).match(/from (\d+) Hz/)[1])).toBeGreaterThan(40);
+    const { channels, sampleRate } = await download('#download-taps');
+    expect(Math.abs(decibels(gainAt(channels[0], 60, sampleRate)))).toBeLessThan(0.5);
+  });
 });

@@ -1,0 +1,24 @@
+/** Starts and pauses the audio. Browsers allow sound only after a click or a key, so any use of the page starts it. */
+export class Transport {
+  private isPausedByUser = false;
+
+  constructor(private readonly context: AudioContext) {
+    for (const type of ['click', 'input', 'drop']) {
+      document.addEventListener(type, () => this.isPausedByUser || this.start());
+    }
+  }
+
+  get isRunning(): boolean {
+    return this.context.state === 'running';
+  }
+
+  start(): void {
+    this.isPausedByUser = false;
+    void this.context.resume();
+  }
+
+  pause(): void {
+    this.isPausedByUser = true;
+    void this.context.suspend();
+  }
+}

@@ -1,0 +1,59 @@
+/** Finds out whether a file or pasted text holds an impulse response or a curve, and explains why if it holds neither. */
+import { BinfoldError } from 'binfold';
+import { quote } from '../../format.js';
+import { print } from '../../page/code.js';
+import { Refusal } from '../../settings/refusal.js';
+import { curveRecipe } from './curve-file.js';
+import { describeChoice, questionFor, wordsOf } from './questions.js';
+import type { Recipe } from './recipe.js';
+import { responseRecipe } from './response-file.js';
+import type { Answers } from './settings.js';
+
+const isUnreadable = (error: unknown): error is BinfoldError =>
+  error instanceof BinfoldError && error.code === 'unreadable-file';
+
+async function readEither(content: File | string, answers: Answers, sampleRate: number): Promise<Recipe> {
+  try {
+    return await responseRecipe(content, answers, sampleRate);
+  } catch (asResponse) {
+    if (!isUnreadable(asResponse)) throw asResponse;
+    try {
+      return await curveRecipe(content, answers, sampleRate);
+    } catch (asCurve) {
+      if (asCurve instanceof DOMException) throw asResponse;
+      // The reader that got further into the file is more likely to be the right one.
+      throw isUnreadable(asCurve) && (asCurve.line ?? 0) <= (asResponse.line ?? 0) ? asResponse : asCurve;
+    }
+  }
+}
+
+/** Words the library's error for the user. If a choice would settle it, each choice becomes a button. */
+function explain(error: BinfoldError, answers: Answers): Refusal {
+  const question = questionFor(error, answers);
+  if (question) {
+    const offers = question.choices.slice(0, 16).map((choice) => ({
+      label: describeChoice(question, choice),
+      patch: { answers: { ...answers, [question.option]: String(choice) } },
+    }));
+    const finding = error.code === 'ambiguous-file' ? 'It can be read in several ways.' : 'Its format is not known.';
+    return new Refusal(`${finding} ${wordsOf(question)}`, offers);
+  }
+  if (error.code === 'limit-exceeded') return new Refusal('It is too large for this page.');
+  if (error.line) return new Refusal(`Line ${error.line} cannot be read as taps or as an equalizer's settings.`);
+  return new Refusal("It is damaged, or holds neither an impulse response nor an equalizer's settings.");
+}
+
+/** Makes the recipe for a file or pasted text. A refusal starts with the name of the file. */
+export async function loadedRecipe(content: File | string, answers: Answers, sampleRate: number): Promise<Recipe> {
+  const isText = typeof content === 'string';
+  try {
+    const recipe = await readEither(content, answers, sampleRate);
+    const opening = isText ? `const text = ${print(content)};` : '// `file` is the File that you chose.';
+    return { ...recipe, code: [opening, ...recipe.code] };
+  } catch (error) {
+    const refusal = error instanceof BinfoldError ? explain(error, answers) : error;
+    if (!(refusal instanceof Refusal)) throw refusal;
+    const name = isText ? 'The text' : quote(content.name);
+    throw new Refusal(`${name} was not applied. ${refusal.message}`, refusal.offers);
+  }
+}

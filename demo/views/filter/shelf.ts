@@ -1,0 +1,19 @@
+/**
+ * Keeps the files that the user has chosen, for as long as the page is open. The settings and the address hold only a
+ * file's name, so the Back button can return to an earlier file.
+ */
+export class Shelf {
+  private readonly files = new Map<string, File>();
+
+  /** Stores a file, and returns its name on the shelf. A name that is already taken gets a number. */
+  add(file: File): string {
+    let { name } = file;
+    for (let count = 2; this.files.has(name); count++) name = `${file.name} (${count})`;
+    this.files.set(name, file);
+    return name;
+  }
+
+  get(name: string): File | undefined {
+    return this.files.get(name);
+  }
+}
