@@ -7,6 +7,12 @@ export function hertz(frequency: number): string {
   return frequency < 1000 ? `${Math.round(frequency)} Hz` : `${Number((frequency / 1000).toFixed(2))} kHz`;
 }
 
+/** Formats a frequency that is known only roughly, with two digits. Just below a power of ten, it has one: 990 is 1 kHz. */
+export function roughHertz(frequency: number): string {
+  const step = 10 ** Math.floor(Math.log10(Math.max(10, 1.05 * frequency)) - 1);
+  return hertz(step * Math.round(frequency / step));
+}
+
 export const milliseconds = (seconds: number): string => `${(1000 * seconds).toFixed(1)} ms`;
 
 export const decibels = (level: number): string => `${signed(Math.round(level))} dB`;

@@ -27,6 +27,7 @@ const transport = new Transport(context);
 const loudspeakers = createLoudspeakers(context);
 const source = new Source(context, {
   onSwitch: (name) => page.form.change('source', { source: name }),
+  onLost: () => views[page.form.applied.view].loseSource?.(),
   onStatus: () => page.render(),
 });
 const display = new Display(context.sampleRate);

@@ -14,7 +14,7 @@ const text = (left, top, words, attributes = 'text-anchor="middle"') =>
   `<text x="${left}" y="${top}" ${attributes}>${words}</text>`;
 const line = (path, colour) => `<path d="${path}" fill="none" stroke="${colour}" stroke-width="2"/>`;
 
-/** Each axis has a `label`, its `ticks`, and `place`, which gives a value's coordinate. */
+/** Writes an SVG file into `docs`. Each axis has a `label`, its `ticks`, and a function `place` from value to coordinate. */
 function writePlot(name, across, up, content) {
   const plot = [
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 340" width="640" font-family="sans-serif" font-size="13" fill="#1b2230">',
@@ -34,9 +34,11 @@ function writePlot(name, across, up, content) {
   writeFileSync(join(ROOT, 'docs', name), plot.join('\n'));
 }
 
+/** Returns the `place` function of a logarithmic axis that starts at `start` and is `length` pixels long. */
 const logarithmic = (least, most, start, length) => (value) =>
   Math.round(10 * (start + (length * Math.log(value / least)) / Math.log(most / least))) / 10;
 
+/** Plots the cost of each method against its latency, for resampling from 48 to 16 kHz. */
 function drawCost() {
   const colours = {
     direct: '#5a6475',
@@ -61,7 +63,7 @@ function drawCost() {
   writePlot('cost.svg', across, { label: 'Estimated ns per input frame', ticks: [1, 2, 5, 10, 20], place: y }, curves);
 }
 
-/** The demo's room, corrected as in the manual. */
+/** Plots the demo's simulated room before and after the correction that the manual describes. */
 async function drawCorrection() {
   const { code } = transformSync(readFileSync(join(ROOT, 'demo/views/measure/room.ts'), 'utf8'), { loader: 'ts' });
   const { createRoom } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
@@ -87,15 +89,21 @@ async function drawCorrection() {
   );
 }
 
+/** Takes the screenshot of the demo as it first appears, before any click. */
+async function drawDemo() {
+  ensureBrowsers(['chromium']);
+  execSync('npm run build:demo', { cwd: ROOT });
+  const site = await serve({ '/': join(ROOT, 'dist-demo') });
+  const browser = await launch('chromium', { autoplay: false });
+  const page = await browser.open(site.url, { viewport: { width: 1200, height: 800 } });
+  await page.waitForSelector('#main[aria-busy=false]:has(#cost .uplot:not(.outdated))');
+  // The spectra arrive shortly after the page has rendered its preview.
+  await page.waitForTimeout(2000);
+  await page.screenshot({ path: join(ROOT, 'docs/demo.png'), fullPage: true });
+  await browser.close();
+  site.close();
+}
+
 drawCost();
 await drawCorrection();
-
-ensureBrowsers(['chromium']);
-execSync('npm run build:demo', { cwd: ROOT });
-const site = await serve({ '/': join(ROOT, 'dist-demo') });
-const browser = await launch('chromium', { autoplay: false });
-const page = await browser.open(site.url, { viewport: { width: 1200, height: 800 } });
-await page.waitForTimeout(4000);
-await page.screenshot({ path: join(ROOT, 'docs/demo.png'), fullPage: true });
-await browser.close();
-site.close();
+await drawDemo();

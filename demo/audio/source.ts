@@ -14,6 +14,8 @@ const MONO = { channelCount: 1, channelCountMode: 'explicit' } as const;
 export interface SourceEvents {
   /** The source wants to become `name`: the microphone has opened or was lost, or a file has been decoded. */
   onSwitch(name: SourceName): void;
+  /** The microphone was disconnected. `onSwitch` follows. */
+  onLost(): void;
   /** `activity` or `problem` has changed. */
   onStatus(): void;
 }
@@ -105,6 +107,7 @@ export class Source {
       stream.getAudioTracks()[0].addEventListener('ended', () => {
         controller.abort();
         this.problem = 'The microphone was disconnected, so the built-in sweep plays instead.';
+        this.events.onLost();
         this.events.onSwitch('sweep');
       });
       this.events.onSwitch('microphone');

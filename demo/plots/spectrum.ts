@@ -1,5 +1,5 @@
 import type uPlot from 'uplot';
-import { decibels, hertz } from '../format.js';
+import { decibels, roughHertz } from '../format.js';
 import { FLOOR_DB, type Levels } from './levels.js';
 import { axis, colour, createPlot, type FrequencyRange, frequencyAxis, NO_POINTS } from './plot.js';
 
@@ -51,6 +51,6 @@ export class Spectrum {
     const frequency = this.frequencies[this.levels.indexOf(level)];
     this.timer = undefined;
     this.reading.textContent =
-      level > LOWEST_DB ? `strongest: ${decibels(level)} near ${hertz(Number(frequency.toPrecision(2)))}` : 'silent';
+      level > LOWEST_DB ? `strongest: ${decibels(level)} near ${roughHertz(frequency)}` : 'silent';
   }
 }

@@ -75,6 +75,8 @@ export interface View<Settings extends CommonSettings = CommonSettings, Of exten
   drop?(form: Form<Settings>, file: File): void;
   /** Handles text that is pasted outside a text box. */
   paste?(text: string): void;
+  /** Called when the microphone is disconnected, before another source takes its place. */
+  loseSource?(): void;
   /** Called when another view takes this one's place. */
   leave?(): void;
 }

@@ -124,6 +124,7 @@ test('the code for each kind of response file builds what the page plays', async
   for (const [file, choice] of [
     [raw, 'float32'],
     [square, 'one in each row'],
+    [textFile('tilt.txt', '20 0\n20000 -3'), 'It is a frequency response'],
   ]) {
     await load(file);
     expect(await text('#file-message')).toMatch(/was not applied.*\?/);

@@ -126,6 +126,17 @@ test('a recording of the microphone survives a pause, changes of the settings an
   expect(fitTone(channels[0], 1000, 8000).level).toBeLessThan(0.01);
 });
 
+test('a recording ends when its microphone is unplugged, and does not go on with another source', async () => {
+  const { page, click, eventually } = await openDemo('', { prepare: holdPrompt });
+  await click('#use-microphone');
+  await page.evaluate('allow()');
+  await click('#record');
+  await eventually('#recorded').not.toBe('0.0 s');
+  await page.evaluate('unplug()');
+  await eventually('#record-message').toMatch(/microphone was disconnected/);
+  expect(await page.isEnabled('#download')).toBe(true);
+});
+
 test("a failed measurement of your own loudspeaker does not offer the simulated one's result", async () => {
   const { page, click, choose, eventually, text } = await openDemo('#measure', { microphone: toneAt(440, 0.1) });
   await click('#sweep');

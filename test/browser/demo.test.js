@@ -9,7 +9,16 @@ const valuesOf = (page, selector) => page.$$eval(`${selector} option`, (options)
 
 describe('the page', () => {
   test('shows spectra before any click, and they follow the settings', async () => {
-    const { page, eventually, navigate } = await openDemo('', { autoplay: false });
+    // The browser counts a test's scripts as gestures, and would start the context by itself.
+    const prepare = () => {
+      globalThis.AudioContext = class extends AudioContext {
+        constructor() {
+          super();
+          this.suspend();
+        }
+      };
+    };
+    const { page, eventually, navigate } = await openDemo('', { autoplay: false, prepare });
     await eventually('#input .strongest').toBe('strongest: −14 dB near 1 kHz');
     await navigate('#filter?filter.low=2000');
     await eventually('#output .strongest').toBe('strongest: −26 dB near 3 kHz');

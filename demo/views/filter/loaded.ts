@@ -2,17 +2,21 @@
 import { BinfoldError } from 'binfold';
 import { quote } from '../../format.js';
 import { print } from '../../page/code.js';
-import { Refusal } from '../../settings/refusal.js';
+import { type Offer, Refusal } from '../../settings/refusal.js';
 import { curveRecipe } from './curve-file.js';
 import { describeChoice, questionFor, wordsOf } from './questions.js';
 import type { Recipe } from './recipe.js';
 import { responseRecipe } from './response-file.js';
 import type { Answers } from './settings.js';
 
+/** A table that raises one of these questions may not be an impulse response at all. */
+const TABLE_QUESTIONS = ['layout', 'indexColumn', 'sampleRate'];
+
 const isUnreadable = (error: unknown): error is BinfoldError =>
   error instanceof BinfoldError && error.code === 'unreadable-file';
 
 async function readEither(content: File | string, answers: Answers, sampleRate: number): Promise<Recipe> {
+  if (answers.content === 'curve') return curveRecipe(content, answers, sampleRate);
   try {
     return await responseRecipe(content, answers, sampleRate);
   } catch (asResponse) {
@@ -20,6 +24,7 @@ async function readEither(content: File | string, answers: Answers, sampleRate: 
     try {
       return await curveRecipe(content, answers, sampleRate);
     } catch (asCurve) {
+      // The browser throws this if it cannot read the file at all, which the first error already reports.
       if (asCurve instanceof DOMException) throw asResponse;
       // The reader that got further into the file is more likely to be the right one.
       throw isUnreadable(asCurve) && (asCurve.line ?? 0) <= (asResponse.line ?? 0) ? asResponse : asCurve;
@@ -31,10 +36,12 @@ async function readEither(content: File | string, answers: Answers, sampleRate: 
 function explain(error: BinfoldError, answers: Answers): Refusal {
   const question = questionFor(error, answers);
   if (question) {
-    const offers = question.choices.slice(0, 16).map((choice) => ({
+    const offers: Offer[] = question.choices.slice(0, 16).map((choice) => ({
       label: describeChoice(question, choice),
       patch: { answers: { ...answers, [question.option]: String(choice) } },
     }));
+    if (TABLE_QUESTIONS.includes(question.option))
+      offers.push({ label: 'It is a frequency response', patch: { answers: { content: 'curve' } } });
     const finding = error.code === 'ambiguous-file' ? 'It can be read in several ways.' : 'Its format is not known.';
     return new Refusal(`${finding} ${wordsOf(question)}`, offers);
   }

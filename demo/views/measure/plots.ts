@@ -1,7 +1,7 @@
 import type { FrequencyCurve, Measurement } from 'binfold/measure';
 import { html, type TemplateResult } from 'lit-html';
 import type uPlot from 'uplot';
-import { decibels, hertz, milliseconds } from '../../format.js';
+import { decibels, milliseconds, roughHertz } from '../../format.js';
 import { axis, colour, createPlot, frequencyAxis, NO_POINTS } from '../../plots/plot.js';
 import type { Result } from './design.js';
 
@@ -88,7 +88,7 @@ export class MeasurementPlots {
         <figcaption>
           <b>Frequency response</b>
           <b class="key other">before</b> <b class="key output after">corrected</b> <b class="key noise">noise</b>
-          <span class="key trusted" id="trusted">${result && `trusted from ${band.map(hertz).join(' to ')}`}</span>
+          <span class="key trusted" id="trusted">${result && `trusted from ${band.map(roughHertz).join(' to ')}`}</span>
         </figcaption>
         ${this.containers[1]}
       </figure>`;

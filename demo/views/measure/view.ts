@@ -10,7 +10,7 @@ import { Sweeper } from './sweeper.js';
 
 const HINTS: Record<Speaker, string> = {
   large: 'A full-range loudspeaker in a small room. The sweeps are silent. Tick Listen to hear the source there.',
-  small: 'A laptop in the same room. Its bass is lost in the noise, so the correction leaves the bass alone.',
+  small: 'A laptop in the same room. It cannot play the bass, so the correction leaves the bass alone.',
   own: 'The sweeps play on your loudspeakers. Start with the volume low, and keep quiet until they end.',
 };
 
@@ -30,7 +30,7 @@ function sweepControls(sweeper: Sweeper, speaker: Speaker): TemplateResult {
 function correctionControls(form: Form<MeasureSettings>, result: Result | undefined): TemplateResult {
   const download = (): void => result && downloadWav('correction', result.correction, result.measurement.sampleRate);
   return html`
-    ${form.select('highest', 'Correct up to', HIGHEST)}
+    ${form.select('highest', 'Correct to', HIGHEST)}
     ${form.checkbox('listen', 'Listen')}
     ${form.checkbox('corrected', result ? 'With the correction' : 'With the correction, once measured')}
     <button type="button" id="download-taps" ?disabled=${!result} @click=${download}>Download the taps as WAV</button>`;

@@ -52,6 +52,9 @@ export function createResampleView(host: Host): View<ResampleSettings, ResampleD
       ${form.select('listen', 'Listen to', LISTENING)}
       ${form.checkbox('compare', 'Compare with naive decimation')}
       ${recordingControls(recorder, form.settings, sampleRate)}`,
+    loseSource() {
+      if (recorder.isRecording) recorder.stop('The recording stopped when the microphone was disconnected.');
+    },
     leave() {
       if (recorder.isRecording) recorder.stop('The recording stopped when you left this view.');
     },
