@@ -53,7 +53,9 @@ function eavesdrop(sampleRate) {
 
 /** Runs in the page. It runs the program that the page shows, in an offline context whose source is an impulse. */
 async function runShownCode({ bytes, frames = 0, height = 1 }) {
-  const modules = await import('/library.js');
+  const AsyncFunction = (async () => {}).constructor;
+  // The import is in a string, because Vitest would rewrite it for Node.
+  const modules = await new AsyncFunction("return import('/library.js')")();
   const { sampleRate } = spy.context;
   const context = new OfflineAudioContext(2, Math.max(128, frames), sampleRate);
   const buffer = new AudioBuffer({ length: 1, sampleRate });
@@ -65,7 +67,6 @@ async function runShownCode({ bytes, frames = 0, height = 1 }) {
   const body = code.replace(/^import (.*) from '(.*)';$/gm, "const $1 = modules['$2'];");
   const file = bytes && new File([Uint8Array.fromBase64(bytes)], 'file');
   const scope = { modules, context, source, file, socket: { send() {} } };
-  const AsyncFunction = (async () => {}).constructor;
   const node = await new AsyncFunction(...Object.keys(scope), `${body}\nreturn ${name};`)(...Object.values(scope));
   const plan = modules.binfold.describePlan(node.plan);
   const rendered = frames > 0 ? await context.startRendering() : undefined;
