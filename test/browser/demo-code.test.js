@@ -20,13 +20,14 @@ async function recordImpulse({ frames, height }) {
     frame = 0;
     channels = [0, 1].map(() => new Float32Array(${frames} + 128));
     process([played, [trigger]]) {
+      if (this.frame >= ${frames}) return false;
       for (let index = 0; index < 128; index++) {
         if (this.frame === 0 && !trigger?.[index]) continue;
         for (const channel of [0, 1]) this.channels[channel][this.frame] = played[channel]?.[index] ?? 0;
         this.frame++;
       }
       if (this.frame >= ${frames}) this.port.postMessage(this.channels.map((samples) => samples.slice(0, ${frames})));
-      return this.frame < ${frames};
+      return true;
     }
   });`;
   spy.probes = (spy.probes ?? 0) + 1;
@@ -34,8 +35,8 @@ async function recordImpulse({ frames, height }) {
   const script = new Blob([processor.replace('probe', name)], { type: 'text/javascript' });
   await context.audioWorklet.addModule(URL.createObjectURL(script));
   const probe = new AudioWorkletNode(context, name, { numberOfInputs: 2, numberOfOutputs: 0 });
-  const buffer = new AudioBuffer({ length: 1, sampleRate: context.sampleRate });
-  buffer.getChannelData(0)[0] = height;
+  const buffer = new AudioBuffer({ length: 512, sampleRate: context.sampleRate });
+  buffer.getChannelData(0)[256] = height;
   const impulse = new AudioBufferSourceNode(context, { buffer });
   spy.played.connect(probe, 0, 0);
   impulse.connect(probe, 0, 1);
