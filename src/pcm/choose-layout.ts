@@ -87,6 +87,8 @@ export function chooseLayout(call: CallOptions, mediaType: string, player: RawIn
   const rate = call.sampleRate ?? type.sampleRate ?? defaults.sampleRate;
 
   if (!encoding) return { raw: undefined, rate };
+  if (!stated && !type.allows(encoding))
+    return refuse("describes samples that are not in the player's format. To play them", 'format', FORMATS);
   if (littleEndian === undefined && SAMPLE_BYTES[encoding] > 1) {
     const choices = FORMATS.filter((format) => format.startsWith(encoding));
     return refuse(

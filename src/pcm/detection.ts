@@ -47,8 +47,29 @@ export function checkNoText(bytes: Uint8Array, isText: boolean): void {
   if (!isDocument && !isText) return;
   const advice = isDocument
     ? 'If the text contains audio, extract that and pass it'
-    : "If the text is Base64, pass { encoding: 'base64-stream' } to play()";
+    : /^(?!.*AAA)[\da-f\s]+$/i.test(text)
+      ? "If the text is hexadecimal, pass it to a player as strings, with { encoding: 'hex' }"
+      : "If the text is Base64, pass { encoding: 'base64-stream' } to play()";
   refuseContent(`The bytes are text, ${show(text)}. ${advice}`);
+}
+
+/**
+ * Returns whether bytes that should be samples of 16 bits or more are ASCII text. The first 4,096 bytes must all be
+ * printable. Both the even and the odd bytes must also take at least six values, because a constant or slowly changing
+ * signal can be printable too.
+ */
+export function isVariedText(bytes: Uint8Array): boolean {
+  if (!isPrintable(bytes)) return false;
+  const text = textAt(bytes, 0, 4096);
+  const countValues = (parity: number): number => new Set([...text].filter((_, at) => at % 2 === parity)).size;
+  return /^[\t\n\r -~]+$/.test(text) && countValues(0) >= 6 && countValues(1) >= 6;
+}
+
+const OPENING_BRACE = 0x7b;
+
+/** Throws if one piece of data is a whole JSON object, such as a control message that was written among the audio. */
+export function checkNoMessage(bytes: Uint8Array): void {
+  if (bytes[0] === OPENING_BRACE && /}\s*$/.test(textAt(bytes.subarray(-4), 0))) checkNoText(bytes, false);
 }
 
 /** A float sample above this magnitude (180 dB above full scale) cannot be audio. */

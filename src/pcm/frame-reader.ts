@@ -3,9 +3,18 @@ import { isTyped, show } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
 import { type AudioInput, checkSignal, isAudioBuffer, roundToSingle } from './audio.js';
 import { type Bytes, checkBytes, joinBytes, NO_BYTES } from './bytes.js';
-import { checkAreFloats, checkFullScale, checkNoFile, checkNoText, isPrintable, TEXT_BYTES } from './detection.js';
+import {
+  checkAreFloats,
+  checkFullScale,
+  checkNoFile,
+  checkNoMessage,
+  checkNoText,
+  isPrintable,
+  isVariedText,
+  TEXT_BYTES,
+} from './detection.js';
 import { ARRAYS, FORMATS, type Format, interleave } from './formats.js';
-import { type Frames, isG711, type Layout, rawLayout } from './samples.js';
+import { type Frames, isG711, type Layout, rawLayout, SAMPLE_BYTES } from './samples.js';
 import { framedKind, recognize, signedKind, withoutTags } from './signatures.js';
 import { isWav } from './wav/markers.js';
 import { WavParser } from './wav/parser.js';
@@ -76,6 +85,8 @@ export class FrameReader {
       const bytes = checkBytes('data', data);
       if (this.refusal && !isTyped(data, 'Float32Array') && !isWav(bytes) && !signedKind(bytes)) throw this.refusal;
       this.checkArrayType(data, bytes);
+      // A stray message within the stream is refused by itself, and the audio after it is still accepted.
+      if (this.detect && this.state.opening?.length !== 0) checkNoMessage(bytes);
       this.parse(bytes, false, runs);
     } else {
       if (this.state.held > 0) this.parse(NO_BYTES, true, runs);
@@ -144,7 +155,9 @@ export class FrameReader {
     const mayBeText = this.expectsText && isPrintable(start);
     const mayBeFramed = !isLast && framedKind(start) === '';
     checkNoFile(recognize(start) ?? (held > 0 ? undefined : signedKind(piece)));
-    checkNoText(start, mayBeText && !isShort);
+    // Quiet 8-bit audio is often printable, so only wider samples can be told from text by their bytes alone.
+    const isWide = this.raw !== undefined && SAMPLE_BYTES[this.raw.encoding] > 1;
+    checkNoText(start, !isShort && (mayBeText || (isWide && isVariedText(start))));
     // Bytes that may begin an MP3 or AAC frame are normally held back. G.711 is passed on at once, and is refused later
     // if it proves to be compressed. Quiet G.711 often resembles a frame header, and waiting would delay a call.
     const isHeld = (mayBeText && isShort) || (mayBeFramed && !isG711(this.raw?.encoding));

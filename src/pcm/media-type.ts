@@ -1,6 +1,6 @@
 /** Parses what a media type, such as `audio/L16;rate=16000`, says about the samples in a body. */
 
-import type { SampleEncoding } from './samples.js';
+import { SAMPLE_BYTES, type SampleEncoding } from './samples.js';
 
 /**
  * The kinds of media type that need special handling:
@@ -21,6 +21,8 @@ export interface MediaType {
   readonly littleEndian: boolean | undefined;
   readonly sampleRate: number | undefined;
   readonly channels: number | undefined;
+  /** Returns false if the type's codec or bit depth rules out a sample format. An unknown codec rules out all of them. */
+  allows(encoding: SampleEncoding): boolean;
 }
 
 /**
@@ -37,14 +39,22 @@ const ENCODINGS: [SampleEncoding, RegExp][] = [
   ['float32', /^f(loat)?32/],
 ];
 
+/** Codec names that do not identify one sample format. Each has a pattern for the formats that it can stand for. */
+const FAMILIES = [
+  [/^(|l?pcm|raw|wave?|1|binary|base64)$/, /./],
+  [/^(linear|int|signed)/, /^int/],
+  [/^unsigned/, /^uint/],
+  [/^float/, /^float/],
+];
+
 const COMPRESSED = /^(mpeg|mp[234a]|ogg|flac|webm|m4a|aac|amr|g\.?72|gsm|speex|vorbis|ilbc|e?ac3|l20)|opus|adpcm/;
 
 export function parseMediaType(text: string): MediaType {
   const type = text.toLowerCase();
   const parameter = (name: string): string | undefined => new RegExp(`; *(?:${name})="?([^;" ]+)`).exec(type)?.[1];
   const numeric = (name: string): number | undefined => {
-    const value = Number.parseFloat(parameter(name) ?? '');
-    return Number.isNaN(value) ? undefined : value;
+    const value = parameter(name);
+    return value === undefined ? undefined : Number.parseFloat(value) * (/\dk/.test(value) ? 1000 : 1);
   };
   const subtype = /^(?:audio|video)\/([^; ]*)/.exec(type)?.[1] ?? '';
   const codec = subtype && parameter('codecs?|encoding|format');
@@ -61,11 +71,16 @@ export function parseMediaType(text: string): MediaType {
     ['text', /^text\/|xml/.test(type)],
     ['basic', names[1] === 'basic' && !codec],
   ];
+  const [byCodec, bySubtype, byBits] = names.map((name) => ENCODINGS.find(([, pattern]) => pattern.test(name))?.[0]);
+  const family = FAMILIES.find(([pattern]) => pattern.test(names[0]))?.[1];
   return {
     content: contents.find(([, applies]) => applies)?.[0],
-    encoding: names.map((name) => ENCODINGS.find(([, pattern]) => pattern.test(name))?.[0]).find(Boolean),
+    encoding: byCodec ?? bySubtype ?? byBits,
     littleEndian: order === undefined ? undefined : !/^(b|true)/.test(order),
     sampleRate: numeric('(?:sample[_-]?)?rate'),
     channels: numeric('channels|channel-count'),
+    allows: (encoding) =>
+      encoding === (byCodec ?? bySubtype) ||
+      (!!family?.test(encoding) && (!bits || bits === 8 * SAMPLE_BYTES[encoding])),
   };
 }

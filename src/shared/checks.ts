@@ -82,7 +82,7 @@ export function checkRatio(description: string, ratio: number): void {
   if (ratio <= LIMITS.ratio && ratio >= 1 / LIMITS.ratio) return;
   throw new BinfoldError(
     'limit-exceeded',
-    `${description} is a ratio outside 1/${LIMITS.ratio} to ${LIMITS.ratio}. Convert in two steps.`,
+    `${description} is a ratio outside 1/${LIMITS.ratio} to ${LIMITS.ratio}. Give rates in Hz (16000, not 16), or convert in two steps.`,
   );
 }
 

@@ -35,6 +35,8 @@ interface Reading {
 const LOWEST_AUDIBLE = 20;
 /** Matches the heading of a column that cannot be the gain. That includes an empty heading, which marks row numbers. */
 const NO_GAIN = /phase|deg|°|ohm|^$/i;
+/** Matches a heading that shows that its values are not in dB, such as `Amplitude (V)` or `Group delay`. */
+const NOT_DECIBELS = /[([] ?(abs|lin|linear|ratio|m?v|vrms|volts?|pa|m?s|%) ?[)\]]|\bdelay\b/i;
 /** Matches a heading that is just a name for the phase. */
 const PHASE = /^(phase\W*(deg|rad|$)|deg(rees)?$)/i;
 /** Matches a heading that is just a name for a time or an index. */
@@ -185,13 +187,24 @@ function namedGain(axis: number, header: Headings, evidence: Evidence): number {
   if (!header.isDelimited && /^response$/i.test(header.cells[axis + 1])) return axis + 1;
   const others = otherColumns(columns, axis);
   const isRowNumber = (index: number): boolean =>
-    index < axis && others.length > 1 && isIndex(columns[index]) && !namesGain(header.cells[index]);
-  const gains = others.filter((index) => !NO_GAIN.test(header.cells[index]) && !isRowNumber(index));
+    index < axis &&
+    others.length > 1 &&
+    (isIndex(columns[index]) || /^band$/i.test(header.cells[index])) &&
+    !namesGain(header.cells[index]);
+  const mayBeGain = (heading: string): boolean => !NO_GAIN.test(heading) && !NOT_DECIBELS.test(heading);
+  const gains = others.filter((index) => mayBeGain(header.cells[index]) && !isRowNumber(index));
+  if (gains.length === 0)
+    refuseFile(
+      `Line ${header.line} names no column of gains in dB. Export the levels in dB, or set column if a column is in dB after all.`,
+      { option: 'column', line: header.line },
+    );
   // If the gain does not directly follow the frequency, the line must look like a real header. Otherwise a sentence
   // such as `frequency, phase, and so on` would select the third column.
   const isClear = ([gain]: number[]): boolean =>
     gain === axis + 1 || header.isDelimited || isOneWord(header.cells[gain]) || namesGain(header.cells[gain]);
-  return gains.length === 1 && isClear(gains) ? gains[0] : askForColumn(evidence, others, header);
+  return gains.length === 1 && isClear(gains)
+    ? gains[0]
+    : askForColumn(evidence, gains.length > 1 ? gains : others, header);
 }
 
 /**

@@ -54,6 +54,9 @@ const HEAD = /^ON ([A-Z][A-Z_ -]*?[12]?)(?: ?([\d.,]+) ?DB)? (?=FC|GAIN|Q ?[\d.,
 /** Matches one parameter. Captures its name, its number and its unit. */
 const PARAMETER =
   /(FC|GAIN|Q|BW(?: OCT)?|T60 TARGET) ?([-+]?[\d.,]+(?: \d{3}[\d.,]*)?(?:E[-+]?\d+)?) ?(KHZ|H ?Z|DB|MS|OCT)? ?/g;
+/** Matches the name of a filter type in the syntax of other equalizers, such as `Peaking` or `low shelf`. */
+export const FILTER_TYPE =
+  /\b(peak(ing)?|bell|notch|(low|high|band|all)[ _-]?(shelf|pass|cut)|pk|peq|[lh][sp][cq]?)\b/i;
 const THOUSANDS = /^\d{1,3}[.,]\d{3}$/;
 
 /** Parses a number that has either a decimal point or a decimal comma. Throws if `word` is not a number. */
@@ -72,7 +75,7 @@ export function parseValue(word: string, line: Line): number {
 export function groupsThousands(lines: readonly Line[]): boolean {
   return lines.every(({ text }) => {
     const word = /\bfc\s{0,40}([\d.,]+)/i.exec(text)?.[1] ?? '';
-    return !THOUSANDS.test(word) || Number(word.replace(/\D/, '')) <= 24000;
+    return !/^\d+[.,]\d{3}$/.test(word) || Number(word.replace(/\D/, '')) <= 24000;
   });
 }
 

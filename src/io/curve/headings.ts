@@ -72,7 +72,8 @@ export function namesGain(heading: string): boolean {
  * accepted too, because pandas writes one above its row numbers.
  */
 export function namesOnlyQuantities({ cells }: Pick<Headings, 'cells'>): boolean {
-  const isOther = (word: string): boolean => OTHER_QUANTITY.test(word);
+  // `Band` counts only beside a gain, as in `Band Freq Gain`, because `Band frequency` could be a title.
+  const isOther = (word: string): boolean => OTHER_QUANTITY.test(word) || (word === 'band' && cells.some(namesGain));
   return cells.every((cell) => namesFrequency(cell) || namesGain(cell) || plainWords(cell).split(' ').every(isOther));
 }
 

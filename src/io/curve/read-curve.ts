@@ -47,7 +47,7 @@ function textOf(source: Bytes | string): string {
  * @param options - Information that the file may lack, such as which channel or column to read.
  * @returns `[frequency, gainDb]` points, sorted by frequency.
  * @throws {BinfoldError} `unreadable-file` if the file holds no curve or has a command that a curve cannot express,
- *   `ambiguous-file` if an option is needed, or `limit-exceeded` if the file is too large. The error has the
+ *   `ambiguous-file` if it is ambiguous, or `limit-exceeded` if the file is too large. The error has the
  *   file's `line`, and the `option` to set with its `choices`, where they apply.
  * @example
  * ```ts
@@ -63,7 +63,7 @@ export function readCurve(source: Bytes | string, options: CurveOptions = {}): F
   const notes = new Notes(MAX_POINTS);
   const lines = withoutUnits(splitLines(text, notes));
   const isTable = !lines.some(isSetting) && lines.some(isRow);
-  const curve = isTable ? parseTable(lines, notes, options) : parseSettings(lines, options);
+  const curve = isTable ? parseTable(lines, notes, options) : parseSettings(lines, notes, options);
   const nonFinite = curve.find(([, gain]) => !Number.isFinite(gain));
   return nonFinite ? refuseFile(`The filters have no finite gain at ${nonFinite[0]} Hz. Fix their settings.`) : curve;
 }

@@ -1,16 +1,18 @@
 /** Finds the rows of a table among the lines of a file, and parses their numbers. */
 
 import { MAX_POINTS } from '../../design/curve.js';
-import { checkLimit } from '../../shared/checks.js';
-import { refuseFile } from '../../shared/errors.js';
+import { checkLimit, show } from '../../shared/checks.js';
+import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
 import { detectSeparator, parseCells, parseCellsBeforeNotes, unquote } from '../text/cells.js';
 import { type Line, refuseLine } from '../text/lines.js';
-import { isNumber, MISSING_NUMBER, type TextRow, wordsOf } from '../text/numbers.js';
+import { isNumber, MISSING_NUMBER, type TextRow, toNumber, wordsOf } from '../text/numbers.js';
 import { isTitle } from '../text/titles.js';
 
 export interface Table {
   /** The numbers of each row. All rows have the same length. */
   readonly rows: readonly TextRow[];
+  /** The text of each row. */
+  readonly body: readonly Line[];
   /**
    * For each column in the file, whether it holds numbers. False for an empty column and for a column of text notes.
    */
@@ -25,6 +27,8 @@ export interface PlainLine extends Line {
 
 const UNIT = /(?<=\d) ?(?:(k)hz|hz|db|deg(?:rees)?|°)(?![a-z])/gi;
 const HERTZ_AND_DECIBELS = /^\s*[\d.,]+ ?hz[\s,;|]+[-+]?\d[\d.,]* ?db\s*$/i;
+/** Matches a level at 1 kHz, which is how calibration files state a microphone's sensitivity. */
+const SENSITIVITY = /^\s*(1000([.,]0+)? ?|1 ?k)hz[\s,;|]+[-+]?\d[\d.,]* ?(db)?\s*$/i;
 /** Matches what stands in place of a number, such as `NaN`, `?`, or a spreadsheet's `#REF!` and `####`. */
 const PLACEHOLDER = new RegExp(String.raw`^([-+]?${MISSING_NUMBER}\.?|\?+|#.*)$`, 'i');
 
@@ -37,19 +41,34 @@ function hasOnlyNumbers(text: string): boolean {
   return words.length > 1 && words.every(isNumber);
 }
 
+/** Returns the units of a line as one string. Hz and kHz count as the same unit. */
+const unitsOf = ({ text }: Line): string => (text.match(UNIT) ?? []).join().toLowerCase().replace(/[ k]/g, '');
+
 /**
- * Removes the units from rows such as `20 Hz, -3 dB, 45°`. If the file has rows without units, a line such as
- * `1000Hz -38.5` is left as it is, because it states a microphone's sensitivity and is not a row.
+ * Removes the units from rows such as `20 Hz, -3 dB, 45°`. A line that keeps its units is not read as a row. That applies
+ * to two kinds of line:
+ *
+ * - If the file has rows without units, any line with units other than exactly Hz and dB, such as `1000Hz -38.5`.
+ * - A level at 1 kHz at either end of the table, if its units differ from those of the row next to it. Such a line may
+ *   be a microphone's sensitivity.
  */
 export function withoutUnits(lines: readonly Line[]): PlainLine[] {
   const hasPlainRows = lines.some(({ text }) => hasOnlyNumbers(text));
-  return lines.map((line) => {
+  const stripped = lines.map((line): PlainLine => {
     if (hasPlainRows && !HERTZ_AND_DECIBELS.test(line.text)) return line;
     // Without its unit, a frequency in a later column could be taken for the gain.
     if (/[\s,;|][-+\d.]+ ?k?hz/i.test(line.text.slice(0, 400).replace(/^[\s"]*\d+,(?=\d)|^\s+/, ''))) return line;
     const text = line.text.replace(UNIT, (_, kilo?: string) => (kilo ? 'e3' : ''));
     return hasOnlyNumbers(text) ? { number: line.number, text, isInHertz: /hz/i.test(line.text) } : line;
   });
+  const isNumeric = ({ text }: Line): boolean => hasOnlyNumbers(text);
+  const [first, last] = [stripped.findIndex(isNumeric), stripped.findLastIndex(isNumeric)];
+  if (first === last) return stripped;
+  const isSensitivity = (at: number, neighbour: number): boolean =>
+    SENSITIVITY.test(lines[at].text) && unitsOf(lines[at]) !== unitsOf(lines[neighbour]);
+  if (isSensitivity(first, first + 1)) stripped[first] = lines[first];
+  if (isSensitivity(last, last - 1)) stripped[last] = lines[last];
+  return stripped;
 }
 
 /** Returns whether a line is a row of numbers. A row that has a typo, a note or a missing number counts too. */
@@ -67,7 +86,10 @@ function findBody(lines: readonly Line[]): Line[] {
   // `isRow` takes a line such as `40 oops` for a title. Directly below the table, such a short line is more likely a
   // damaged row. Include it, so that parsing throws for it.
   const next = wordsOf(lines[last + 1]?.text ?? '');
-  const isDamaged = isNumber(next[0] ?? '') && next.length <= wordsOf(lines[last].text).length + 1;
+  const isDamaged =
+    !SENSITIVITY.test(lines[last + 1]?.text ?? '') &&
+    isNumber(next[0] ?? '') &&
+    next.length <= wordsOf(lines[last].text).length + 1;
   return lines.slice(first, last + (isDamaged ? 2 : 1));
 }
 
@@ -131,5 +153,45 @@ export function parseRows(lines: readonly Line[], givenDecimal: string | undefin
   const width = rows[0].values.length;
   const cells = isFilled.length > 0 ? isFilled : Array<boolean>(width + (noted ? 1 : 0)).fill(true);
   let count = 0;
-  return { rows, isNumeric: cells.map((isCellFilled) => isCellFilled && ++count <= width) };
+  return { rows, body, isNumeric: cells.map((isCellFilled) => isCellFilled && ++count <= width) };
+}
+
+/** Returns the numbers that a line begins with, without their units. `row` is a row of the table, as an example. */
+function leadingNumbers({ text }: Line, row: Line): number[] {
+  const plain = text
+    .slice(0, 400)
+    .replace(/^\s*[~<>≈]/, '')
+    .replace(UNIT, (_, kilo?: string) => (kilo ? 'e3' : ''));
+  // If the table does not separate its cells with commas, a comma between digits is a decimal mark.
+  const words = wordsOf(/\S[\s;|]+\S/.test(row.text) ? plain.replace(/(?<=\d),(?=\d)/g, '.') : plain);
+  const end = words.findIndex((word) => !isNumber(word));
+  return words.slice(0, end < 0 ? undefined : end).map((word) => toNumber(word));
+}
+
+/**
+ * Throws if the line of text directly above or below the table may be a row, such as `20 6 bass boost`. It may be a row if
+ * it begins with numbers for the columns `axis` (the frequency) and `gain`, and its frequency continues the table's order.
+ */
+export function checkNeighbours(lines: readonly Line[], { rows, body }: Table, axis: number, gain: number): void {
+  const [first, last] = [rows[0], rows[rows.length - 1]];
+  const direction = Math.sign(last.values[axis] - first.values[axis]) || 1;
+  const check = (line: Line | undefined, edge: TextRow, outward: number): void => {
+    const numbers = line ? leadingNumbers(line, body[0]) : [];
+    const fits = numbers[axis] > 0 && outward * (numbers[axis] - edge.values[axis]) > 0;
+    if (line && fits && numbers.length > gain)
+      refuseAmbiguous(
+        `Line ${line.number}, ${show(line.text.trim())}, may be a row or a remark. Write it like the other rows, or begin it with # if it is a remark.`,
+        { line: line.number },
+      );
+  };
+  check(
+    lines.findLast(({ number }) => number < first.line),
+    first,
+    -direction,
+  );
+  check(
+    lines.find(({ number }) => number > last.line),
+    last,
+    direction,
+  );
 }

@@ -6,12 +6,13 @@
 import { Curve, type FrequencyCurve } from '../../design/curve.js';
 import { checkLimit, refuse } from '../../shared/checks.js';
 import { refuseAmbiguous, refuseFile } from '../../shared/errors.js';
-import { type Line, refuseLine } from '../text/lines.js';
-import { isNumber, wordsOf } from '../text/numbers.js';
+import { type Line, type Notes, refuseLine } from '../text/lines.js';
+
 import { type Dialect, type Filter, groupsThousands, parseFilter, parseValue } from './filter-line.js';
 import type { CurveOptions } from './options.js';
 import { mergePoints } from './points.js';
 import { checkRowCount } from './rows.js';
+import { beginsSection, countNumbers, isBoldPreamp, mayHoldGains, refuseSection } from './skipped-lines.js';
 import { sumGains } from './sum.js';
 
 const COMMAND = /^\s*"?([a-z]+)[\s\d]{0,12}:(.*)/i;
@@ -27,12 +28,6 @@ const FILTER_WITHOUT_COLON = /^\s*filter[\s\d]{1,12}(?=(?:on|off)\s.{0,40}\b(?:f
 /** Matches a `Filter` or `GraphicEQ` command. */
 const FILTER = /^\s*"?(filter[\s\d]{0,12}:\s*(on|off)\b|graphiceq\s*:\s*[-+.,\d])/i;
 const PREAMP = /^\s*preamp\s*:\s*[-+.,\d]/i;
-/** Matches a misspelt or incomplete command. */
-const LIKE_COMMAND = /\bfc\s{0,40}\d|^\s*(preamp|graphic ?eq)\b/i;
-/** Matches the name of a filter type in the syntax of other equalizers, such as `Peaking` or `low shelf`. */
-const OTHER_TYPE = /\b(peak(ing)?|bell|notch|(low|high|band|all)[ _-]?(shelf|pass|cut)|pk|peq|[lh][sp][cq]?)\b/i;
-/** Matches a word that labels a filter or one of its values. */
-const FILTER_WORD = /(?<![a-z])(filter|band|type|on|freq(uency)?|f|gain|g|q|bw|oct|k?hz|db)(?![a-z])/gi;
 /** Matches a number with a sign or with the unit dB. */
 const GAIN = /\s[-+]\d|\d ?db\b/i;
 const CHANNELS = [/^(l|left)$/, /^(r|right)$/, /^c$/, /^(lfe|sub)$/, /^rl$/, /^rr$/, /^sl$/, /^sr$/];
@@ -47,21 +42,16 @@ export function isSetting(line: Line): boolean {
   return isFilter(line) || PREAMP.test(line.text);
 }
 
-function countNumbers({ text }: Line): number {
-  return text.slice(0, 400).match(/(?<![\w.])\d+([.,]\d+)?/g)?.length ?? 0;
-}
-
-/**
- * Returns whether a line that is not a command looks like a filter or a row of numbers. The caller refuses such a line,
- * because ignoring it could give a wrong curve.
- */
-function mayHoldGains(line: Line): boolean {
-  const text = line.text.slice(0, 400);
-  const isOtherFilter = OTHER_TYPE.test(text) && !/\p{L}/u.test(text.replace(OTHER_TYPE, '').replace(FILTER_WORD, ''));
-  return LIKE_COMMAND.test(line.text) || wordsOf(text).every(isNumber) || (isOtherFilter && countNumbers(line) > 0);
+function refuseNonCommand(line: Line): never {
+  return refuseLine(
+    line,
+    "is not a command such as 'Filter 1:' or 'Preamp:'. Write it as such a command, or begin it with # if it is a comment",
+  );
 }
 
 function refuseOtherForm(line: Line): never {
+  if (/^\s*[\d.,]+ ?k?hz ?:/i.test(line.text))
+    refuseLine(line, 'has a colon after its frequency. Replace the colons with spaces');
   return refuseLine(
     line,
     "is in a form that readCurve does not read. It reads Equalizer APO's commands, such as 'Filter 1: ON PK Fc 100 Hz Gain 3 dB Q 1', and rows of a frequency and a gain. Export the settings in one of those forms",
@@ -159,9 +149,10 @@ function parseCommand(line: Line): [name: string, settings: string] {
   return ['filter', `${/true/i.test(enabled) ? 'ON' : 'OFF'} ${type} ${parameters.join(' ')}`];
 }
 
-export function parseSettings(lines: readonly Line[], options: CurveOptions): FrequencyCurve {
+export function parseSettings(lines: readonly Line[], notes: Notes, options: CurveOptions): FrequencyCurve {
   const { sampleRate = 48000, shelfFrequency = 'corner', channel } = options;
   checkForm(lines);
+  for (const line of notes.lines) if (isBoldPreamp(line)) refuseNonCommand(line);
   const headerEnd = endOfRewHeader(lines);
   const dialect: Dialect = {
     sampleRate,
@@ -171,14 +162,20 @@ export function parseSettings(lines: readonly Line[], options: CurveOptions): Fr
   };
   const [graphics, filters]: [Curve[], Filter[]] = [[], []];
   let [preamp, count, applies] = [0, 0, true];
+  // Whether a filter has been read since the last `Channel` command, and a later line that may begin another channel.
+  let hasFilter = false;
+  let section: Line | undefined;
   for (const line of lines) {
     const [name, settings] = parseCommand(line);
     if (name === 'channel') {
       applies = selects(settings, line, channel, lines);
+      [hasFilter, section] = [false, undefined];
     } else if (name === 'device') {
       if (count > 0) refuseLine(line, "begins another device's settings. Keep those of one device");
     } else if (/^(preamp|graphiceq|filter)$/.test(name)) {
       checkLimit(++count, MAX_COMMANDS, `The file has at least ${count} filters`, 'Use fewer', { line: line.number });
+      if (section) refuseSection(section);
+      hasFilter ||= name !== 'preamp';
       if (!applies) continue;
       if (name === 'preamp') preamp += parseValue(settings.trim().replace(/ {0,9}db$/i, ''), line);
       if (name === 'graphiceq') graphics.push(parseGraphic(settings, line));
@@ -188,11 +185,9 @@ export function parseSettings(lines: readonly Line[], options: CurveOptions): Fr
       const fix =
         name === 'include' ? "Put that file's lines in its place" : 'Remove it, and do that in the audio graph';
       refuseLine(line, `is a command that a curve cannot express. ${fix}`);
-    } else if (!/^(notes|dated)$/.test(name) && line.number > headerEnd && mayHoldGains(line)) {
-      refuseLine(
-        line,
-        "is not a command such as 'Filter 1:' or 'Preamp:'. Write it as such a command, or begin it with # if it is a comment",
-      );
+    } else if (!/^(notes|dated)$/.test(name) && line.number > headerEnd) {
+      if (mayHoldGains(line, hasFilter)) refuseNonCommand(line);
+      if (hasFilter && beginsSection(line)) section ??= line;
     }
   }
   if (count === 0)

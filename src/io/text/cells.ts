@@ -61,7 +61,7 @@ export function parseCells(lines: readonly Line[], givenDecimal: string | undefi
       if (cell === '') gap = values.length > 0 && separator !== '\t';
       else if (gap)
         refuseFile(
-          `Line ${line.number} has an empty cell between its numbers. Fill it in, with 0 if the value is zero.`,
+          `Line ${line.number} has an empty cell between its numbers. Fill in its value, or delete the line if it is a missing measurement.`,
           { line: line.number },
         );
       else values.push(parseNumber(separator === ',' ? cell : cell.replace(/,$/, ''), line, decimal));

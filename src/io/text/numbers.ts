@@ -35,6 +35,8 @@ export function parseNumber(word: string, line: Line, decimal = '.'): number {
   let setting: BinfoldErrorDetails | undefined;
   if (!Number.isNaN(value)) fix = 'It is too large for a tap';
   else if (/^(\.\.\.|…)$/.test(word)) fix = 'The printout leaves taps out; save them to a file, as numpy.savetxt does';
+  else if (/^[\d.,]+k$/i.test(word)) fix = 'Write the number in full, such as 1000 for 1k';
+  else if (/\d:$/.test(word)) fix = 'Replace the colon with a space';
   else if (/^-?0x/i.test(word)) fix = 'It is hexadecimal, whose sign depends on its width; export decimals';
   else if (/\d[ij]\)?$/.test(word)) fix = 'It is complex, and taps must be real';
   else if (!Number.isNaN(toNumber(word.replace(/[.,]/g, '')))) {

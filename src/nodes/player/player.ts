@@ -9,7 +9,7 @@
 import { refuseAudio } from '../../pcm/audio.js';
 import { FrameReader } from '../../pcm/frame-reader.js';
 import { countFrames, deinterleave, type Frames, type Layout } from '../../pcm/samples.js';
-import { LIMITS } from '../../shared/checks.js';
+import { LIMITS, show } from '../../shared/checks.js';
 import { BinfoldError } from '../../shared/errors.js';
 import { emit } from '../node.js';
 import type { Pending, RpcClient } from '../rpc/client.js';
@@ -124,6 +124,7 @@ export class Player {
 
   async end(name: ReplyName | undefined): Promise<PlaybackResult> {
     const isGone = this.hasStopped();
+    this.warnOfOtherType(name);
     const reply = this.replies.find(name);
     if (reply) {
       if (!reply.source) this.close(reply);
@@ -137,6 +138,7 @@ export class Player {
   async clear(name: ReplyName | undefined): Promise<ClearResult> {
     const { replies } = this;
     const isGone = this.hasStopped();
+    this.warnOfOtherType(name);
     const dropped = replies.select(name);
     const last = name === undefined ? replies.current : replies.find(name);
     const outcome = replies.names.outcomeOf(name);
@@ -187,6 +189,16 @@ export class Player {
     while (this.replies.reading) await this.feeder.nextChange();
     await this.resamplers.ready;
     await this.client.request('measure', []);
+  }
+
+  /** Logs a warning if no reply has the name, but one has the same name as another type, such as 1 for '1'. */
+  private warnOfOtherType(name: ReplyName | undefined): void {
+    const other = typeof name === 'string' ? Number(name) : String(name);
+    if (name === undefined || String(other) !== String(name) || this.replies.find(name) || !this.replies.find(other))
+      return;
+    console.warn(
+      `binfold: no reply is named ${show(name)}, but one is named ${show(other)}. Use the same type for both.`,
+    );
   }
 
   private createReply(name: ReplyName | undefined): Reply {

@@ -1,7 +1,9 @@
 import { refuseAudio } from '../../pcm/audio.js';
+import { chooseLayout } from '../../pcm/choose-layout.js';
 import type { FrameReader } from '../../pcm/frame-reader.js';
-import type { Frames } from '../../pcm/samples.js';
+import type { Frames, Layout } from '../../pcm/samples.js';
 import { decodeTextPiece, endText, NO_TEXT } from '../../pcm/text-reader.js';
+import { show } from '../../shared/checks.js';
 import type { BinfoldError } from '../../shared/errors.js';
 import type { Pending } from '../rpc/client.js';
 import { type PlayerData, type ReplyName, toPcmData, type WriteOptions } from './data.js';
@@ -46,6 +48,23 @@ export interface ReplyOutcome {
 export function settleWith({ position, finished, failure }: ReplyOutcome, promise: Pending<PlaybackResult>): void {
   if (failure) promise.reject(failure.error);
   else promise.resolve({ ...position, finished });
+}
+
+/**
+ * Throws if `text` is a `data:` URL whose media type contradicts the layout and the rate that it is decoded with.
+ * `statedRate` is the call's option `sampleRate`, which overrides the media type.
+ */
+function checkDataUrl(text: string, layout: Layout | undefined, rate: number, statedRate: number | undefined): void {
+  const type = /^data:([^,]*);base64,/.exec(text)?.[1];
+  // A layout with its own sample rate comes from a WAV header, which overrides the media type too.
+  if (!type || !layout || layout.sampleRate) return;
+  const chosen = chooseLayout({ sampleRate: statedRate }, type, { raw: layout, rate });
+  const properties = ['encoding', 'channels', 'littleEndian'] as const;
+  if (chosen.rate !== rate || properties.some((name) => chosen.raw?.[name] !== layout[name]))
+    refuseAudio(
+      'data',
+      `is a data: URL of the type ${show(type)}, which does not match the player. Use play(fetch(url))`,
+    );
 }
 
 /**
@@ -130,6 +149,7 @@ export class Reply {
         'data',
         `is at ${other} Hz, but its reply is at ${rate} Hz. Call end() before you write data at another rate`,
       );
+    if (typeof data === 'string') checkDataUrl(data, this.reader.layout, rate, sampleRate);
     this.nextText = text;
     return { runs, rate };
   }

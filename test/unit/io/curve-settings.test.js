@@ -70,3 +70,26 @@ test('many graphic equalizers add up', () => {
   const exact = lines.reduce((sum, _, index) => sum + 0.1 * Math.log2(300 / (100 + index)), 0);
   expect(gainOfCurve(readCurve(lines.join('\n')), 300)).toBeCloseTo(exact, 9);
 });
+
+test('three decimals after four digits show that the file has no thousands separators', () => {
+  const write = (decimals) =>
+    `Filter 1: ON HP Fc 20${decimals} Hz\nFilter 2: ON PK Fc 1250${decimals} Hz Gain -3 dB Q 1`;
+  expect(readCurve(write('.000'))).toEqual(readCurve(write('')));
+});
+
+test.each(['Pre-amp: -6 dB', 'Premap: -6 dB', 'Gain: -6 dB', '**Preamp:** -6 dB', '> Preamp: -6 dB', 'Q 4'])(
+  'the line %j is not skipped',
+  (line) => expect(expectRefusal(() => readCurve(`${PEAK}\n${line}`), 'unreadable-file', /not a command/).line).toBe(2),
+);
+
+test.each([
+  ['Channel L', 'Channel R'],
+  ['Chanel: L', 'Chanel: R'],
+  ['Left:', 'Right:'],
+  [`${REW_HEADER}\nFirst`, `${REW_HEADER}\nSecond`],
+])('the settings under %j and %j are not added together', (left, right) => {
+  expectRefusal(() => readCurve([left, PEAK, right, PEAK].join('\n')), 'ambiguous-file', /another channel/);
+  expect(readCurve(`${left}\n${PEAK}`)).toEqual(readCurve(PEAK));
+  const text = ['Channel: L', left, PEAK, 'Channel: R', right, PEAK].join('\n');
+  expect(readCurve(text, { channel: 'R' })).toEqual(readCurve(PEAK));
+});

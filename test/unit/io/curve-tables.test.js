@@ -158,3 +158,50 @@ test('a header is found below any number of comments', () =>
 
 test('text between the rows is reported, because it may start another curve', () =>
   expect(expectRefusal(() => readCurve('20 1\n30 2\nRight\n40 3'), 'unreadable-file').line).toBe(3));
+
+test.each(['1000 Hz -38.5 dB', '1000Hz -38.5dB', '1 kHz, -38.5 dB', '1000 Hz -38.5'])(
+  'the sensitivity %j is ignored, or refused if it could be a row',
+  (line) => {
+    for (const rows of [table('fl'), table('flp'), '20 Hz 82 10°\n200 Hz 76 25°\n20000 Hz 70 90°'])
+      for (const text of [`${line}\n${rows}`, `${rows}\n${line}`]) expect(readCurve(text), text).toEqual(CURVE);
+    expect(expectRefusal(() => readCurve(`${line}\n2000 1\n4000 2`), 'ambiguous-file').line).toBe(1);
+  },
+);
+
+test.each([
+  ['20 Hz +6 dB (sub bass)\n100 Hz +1 dB\n1000 Hz 0 dB', 1],
+  ['100 Hz +1 dB\n1000 Hz 0 dB\n10 kHz -6 dB (tame the treble)', 3],
+  ['20 6 bass\n100 1\n1000 2', 1],
+  ['~20 6\n100 1\n1000 2', 1],
+  ['1000 2\n100 1\n20 6 more bass', 3],
+])('in %j, the row with a note is not dropped', (text, line) =>
+  expect(expectRefusal(() => readCurve(text), 'ambiguous-file', /row or a remark/).line).toBe(line),
+);
+
+test.each([
+  ['31,62,125,250,500\n3,2,1,0,-1', 'unreadable-file', /Transpose/],
+  ['14 25 1\n17 50 2\n30 1000 0', 'unreadable-file', /gain of 1000 dB/],
+  ['0.02 1\n1 2\n20 3', 'ambiguous-file', /Hz or kHz/],
+  ['Frequency (Hz)\tGain (dB)\n1,000\t0\n2,000\t1\n20,000\t5', 'unreadable-file', /thousands/],
+  ['100\t1\n500\t2\n1,000\t3\n10,000\t4', 'unreadable-file', /Line 3.*thousands/],
+  ['Frequency,Gain\n500,2.5\n"1,000",3.5', 'unreadable-file', /Line 3.*thousands/],
+  ['Frequency,Magnitude (linear)\n100,0.5\n1000,1', 'unreadable-file', /no column of gains in dB/],
+  ['Frequency (Hz),Amplitude (V)\n100,0.5\n1000,1', 'unreadable-file', /no column of gains in dB/],
+  ['Frequency (Hz),Group delay (ms)\n100,45\n1000,2', 'unreadable-file', /no column of gains in dB/],
+  ['Frequency,Gain,Q\n100,6,0.7\n1000,-6,4', 'unreadable-file', /describes a filter/],
+  ['Frequency,Gain,Type\n100,6,LowShelf\n1000,-6,Peak', 'unreadable-file', /describes a filter/],
+  ['500 1\n1k -1', 'unreadable-file', /1000 for 1k/],
+  ['100 Hz: +3 dB\n1000 Hz: 0 dB', 'unreadable-file', /colon/],
+  ['100: +3\n1000: 0', 'unreadable-file', /colon/],
+])('%j is refused with its cause', (text, code, message) => void expectRefusal(() => readCurve(text), code, message));
+
+test.each([
+  'Band Freq Gain\n14 20 82\n23 200 76\n43 20000 70',
+  'Band,Frequency,Gain\n14,20,82\n23,200,76\n43,20000,70',
+  'Frequency,Level (dB),Group delay (ms)\n20,82,1\n200,76,2\n20000,70,3',
+  'Frequency,Left (avg),Note\n20,82,peak\n200,76,dip\n20000,70,end',
+  '20 Hz 82 dB\n200 76\n20000 70',
+  '20.000\t82.000\n200.000\t76.000\n20000.000\t70.000',
+  '1,5 m distance\n20;82\n200;76\n20000;70',
+  '48000 24 bit\n20 82\n200 76\n20000 70',
+])('%j is an ordinary table', (text) => expect(readCurve(text)).toEqual(CURVE));

@@ -1,7 +1,7 @@
 /** Base64 plays as its bytes however it is split, and text that is not audio is refused. */
 import { createPcmConverter } from 'binfold';
 import { decodePcm, encodePcm } from 'binfold/io';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { expectRefusal } from '../../support/expectations.js';
 import { cut, largestDifference, noise } from '../../support/signals.js';
 import { createSimulatedPlayer, hear, typed } from '../support/listening.js';
@@ -55,6 +55,7 @@ test.each([
   ['[{"audio":"AAAA"}]', ''],
   ['\ufeff{\n  "error": "quota"\n}', 'audio/pcm'],
   ['Too many requests', 'text/plain'],
+  [LOUD.toString('base64'), 'application/octet-stream'],
   [LOUD.toString('base64').slice(0, 400), 'text/plain'],
 ])('the body %j with the type %j is refused as text', async (text, type) => {
   const { outcome, samples } = await hear(await createPlayer(), new Blob([text], { type }));
@@ -99,4 +100,49 @@ test.each([
   const { length } = decodePcm(bytes, format);
   const converted = createPcmConverter({ ...sides, detect: false }).process(bytes);
   expect([lenient.bufferedFrames, converted.length]).toEqual([length, length]);
+});
+
+test('a short error text with no media type rejects', async () =>
+  expect((await hear(await createPlayer(), new Blob(['Too many requests']))).outcome.option).toBe('detect'));
+
+test('a hexadecimal body that is not typed as text is not called Base64', async () => {
+  const { outcome } = await hear(await createPlayer(), new Blob([LOUD.toString('hex')]), { encoding: 'hex' });
+  expect(outcome.message).toMatch(/as strings, with { encoding: 'hex' }/);
+});
+
+test('constant and slowly changing samples play, although their bytes are printable', async () => {
+  const player = await createPlayer();
+  for (const step of [0, 1]) {
+    player.write(Int16Array.from({ length: 60 }, (_, index) => 0x4130 + step * index));
+    void player.end();
+  }
+  expect(player.bufferedFrames).toBe(120);
+});
+
+test('a JSON message within a reply is refused, and the audio around it plays', async () => {
+  const player = await createPlayer();
+  player.write(LOUD.subarray(0, 961));
+  expectRefusal(() => player.write(Buffer.from('{"type":"keepalive","t":1234}\n')), 'invalid-audio', /text/);
+  player.write(LOUD.subarray(961));
+  void player.end();
+  expect(player.run(3072).subarray(0, 3000)).toEqual(decodePcm(LOUD, 'int16'));
+});
+
+test('a data: URL is refused if its media type contradicts the player', async () => {
+  const player = await createPlayer();
+  const write = (type, options) => player.write(`data:${type};base64,${LOUD.toString('base64')}`, options);
+  for (const type of ['audio/L16;rate=16000', 'audio/PCMU', 'audio/pcm;channels=2', 'audio/pcm;format=s16be'])
+    expectRefusal(() => write(type), 'invalid-audio', /play\(fetch/);
+  for (const type of ['', 'audio/pcm', 'audio/L16;rate=48000', 'application/octet-stream']) write(type);
+  write('audio/L16;rate=16000', { sampleRate: 48000 });
+  expect(player.bufferedFrames).toBe(5 * 3000);
+});
+
+test('a name that differs from a queued one only in its type logs a warning', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const player = await createPlayer();
+  player.write(LOUD, { reply: 1 });
+  for (const reply of ['1', '2', 1]) void player.clear({ reply });
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/named '1', but one is named 1/)]]);
 });
