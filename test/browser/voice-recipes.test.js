@@ -159,6 +159,40 @@ describe('in Chromium', () => {
     ]);
   });
 
+  test('captions show a word that starts within the output latency of the end', async () => {
+    const text = await run(async ({ createPlayerNode, importExample, live, record, until }) => {
+      const context = Object.defineProperty(await live(), 'outputLatency', { value: 0.6 });
+      const [element, player] = [document.createElement('p'), await createPlayerNode(context, { sampleRate: 24000 })];
+      const words = new Map([[undefined, [{ text: 'last', start: 0.5 }]]]);
+      (await importExample('captions', { context })).showCaptions(player, words, element);
+      await record(player);
+      player.write(new Float32Array(24000));
+      await player.end();
+      await until(() => element.textContent);
+      return element.textContent;
+    });
+    expect(text).toBe('last');
+  });
+
+  test('a reconnect does not cut off the audio that has arrived', async () => {
+    let connections = 0;
+    serveSocket((socket) => {
+      const isFirst = connections++ === 0;
+      if (isFirst)
+        socket.send(JSON.stringify({ type: 'audio', id: 1, audio: Buffer.alloc(96_000).toString('base64') }));
+      socket.close(isFirst ? 1012 : 1000);
+    });
+    const frames = await run(async ({ collect, createPlayerNode, importExample, live, until }) => {
+      const player = await createPlayerNode(await live(), { sampleRate: 24000, format: 'int16' });
+      const ended = collect(player, 'ended');
+      (await importExample('reconnect', { address: `ws://${location.host}` })).connect(player);
+      await until(() => ended.length > 0);
+      return ended[0].playedFrames;
+    });
+    expect(frames).toBe(48000);
+    await expect.poll(() => connections, { timeout: 10_000 }).toBe(2);
+  });
+
   test('after a reconnect, a name that was cleared plays again', async () => {
     let connections = 0;
     serveSocket((socket) => {

@@ -194,12 +194,20 @@ test("the manual's phone bridge stops at once on an interruption or a hang-up", 
   const { phone, say, packets } = await startBridge();
   say(speech(72_300));
   vi.advanceTimersByTime(110);
-  say('{"type":"interrupt"}', new ArrayBuffer(600), '{"type":"done"}');
+  say('{"type":"interrupt"}', speech(4800).slice(1), '{"type":"done"}', new ArrayBuffer(600), '{"type":"done"}');
   vi.advanceTimersByTime(5000);
   expect(packets.splice(0).slice(6)).toEqual([Buffer.alloc(160, 0xff)]);
   say(speech(72_000));
   phone.onclose();
   expect([packets.length, vi.getTimerCount()]).toEqual([1, 0]);
+});
+
+test("the manual's phone bridge ignores control messages, and plays the reply after a late interruption", async () => {
+  const { phone, say, packets } = await startBridge();
+  phone.onmessage({ data: '{"event":"start"}' });
+  say(speech(4800), '{"type":"done"}', '{"type":"interrupt"}', speech(4800), '{"type":"done"}');
+  vi.advanceTimersByTime(5000);
+  expect(packets.length).toBe(1 + 10);
 });
 
 test('publint and attw find nothing', () => {
