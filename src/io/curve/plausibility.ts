@@ -44,6 +44,13 @@ export function checkLevels(rows: readonly TextRow[], gain: number): void {
     );
 }
 
+/** Throws if a heading above the column with the index `axis` states a unit of frequency other than Hz and kHz. */
+export function checkFrequencyUnit(candidates: readonly Headings[], axis: number): void {
+  const found = candidates.find(({ cells }) => /[([] ?([mg]hz|rad\/s(ec)?) ?[)\]]/i.test(cells[axis]));
+  if (found)
+    refuseFile(`Line ${found.line} gives the frequency in another unit. Convert it to Hz.`, { line: found.line });
+}
+
 /** Throws if frequencies without a stated unit span the audio band only when they are read as kHz. */
 export function checkAreHertz(lowest: number, highest: number, line: number): void {
   if (lowest < 10 && highest <= TOP_KILOHERTZ)

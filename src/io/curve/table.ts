@@ -10,6 +10,7 @@ import type { CurveOptions } from './options.js';
 import {
   checkAreHertz,
   checkAreNotGrouped,
+  checkFrequencyUnit,
   checkIsNoFilterTable,
   checkIsVertical,
   checkLevels,
@@ -46,6 +47,7 @@ function parsePoints(lines: readonly PlainLine[], notes: Notes, options: CurveOp
   });
   if (header) checkBelowHeader(header, candidates, lines);
   checkNeighbours(lines, table, axis, gain);
+  checkFrequencyUnit(candidates, axis);
   if (options.column === undefined) {
     if (!header) checkIsVertical(rows);
     checkLevels(rows, gain);

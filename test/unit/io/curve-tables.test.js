@@ -190,6 +190,7 @@ test.each([
   ['Frequency (Hz),Group delay (ms)\n100,45\n1000,2', 'unreadable-file', /no column of gains in dB/],
   ['Frequency,Gain,Q\n100,6,0.7\n1000,-6,4', 'unreadable-file', /describes a filter/],
   ['Frequency,Gain,Type\n100,6,LowShelf\n1000,-6,Peak', 'unreadable-file', /describes a filter/],
+  ['Frequency (MHz),dB\n10,1\n100,2', 'unreadable-file', /Convert it to Hz/],
   ['500 1\n1k -1', 'unreadable-file', /1000 for 1k/],
   ['100 Hz: +3 dB\n1000 Hz: 0 dB', 'unreadable-file', /colon/],
   ['100: +3\n1000: 0', 'unreadable-file', /colon/],
