@@ -178,19 +178,19 @@ describe('in Chromium', () => {
     let connections = 0;
     serveSocket((socket) => {
       const isFirst = connections++ === 0;
-      if (isFirst)
-        socket.send(JSON.stringify({ type: 'audio', id: 1, audio: Buffer.alloc(96_000).toString('base64') }));
+      socket.send(
+        JSON.stringify({ type: 'audio', id: 1, audio: Buffer.alloc(isFirst ? 96_000 : 4800).toString('base64') }),
+      );
       socket.close(isFirst ? 1012 : 1000);
     });
     const frames = await run(async ({ collect, createPlayerNode, importExample, live, until }) => {
       const player = await createPlayerNode(await live(), { sampleRate: 24000, format: 'int16' });
       const ended = collect(player, 'ended');
       (await importExample('reconnect', { address: `ws://${location.host}` })).connect(player);
-      await until(() => ended.length > 0);
-      return ended[0].playedFrames;
+      await until(() => ended.length > 1);
+      return ended.map(({ playedFrames }) => playedFrames);
     });
-    expect(frames).toBe(48000);
-    await expect.poll(() => connections, { timeout: 10_000 }).toBe(2);
+    expect(frames).toEqual([48000, 2400]);
   });
 
   test('after a reconnect, a name that was cleared plays again', async () => {
