@@ -96,9 +96,9 @@ async function drawDemo() {
   const site = await serve({ '/': join(ROOT, 'dist-demo') });
   const browser = await launch('chromium', { autoplay: false });
   const page = await browser.open(site.url, { viewport: { width: 1200, height: 800 } });
+  // The wait comes first, because the browser counts any script from here as a gesture and may start the audio.
+  await page.waitForTimeout(6000);
   await page.waitForSelector('#main[aria-busy=false]:has(#cost .uplot:not(.outdated))');
-  // The spectra arrive shortly after the page has rendered its preview.
-  await page.waitForTimeout(2000);
   await page.screenshot({ path: join(ROOT, 'docs/demo.png'), fullPage: true });
   await browser.close();
   site.close();
