@@ -80,14 +80,21 @@ export const kaiserShape = memoize((attenuation: number): KaiserShape => {
  */
 export function windowedSinc(cutoff: number, halfLength: number, beta: number): (time: number) => number {
   const terms = besselTerms(beta);
+  if (terms.length % 2 === 1) terms.push(0);
   const scale = 1 / besselI0(beta);
   return (time) => {
     const inside = 1 - (time / halfLength) ** 2;
     if (inside < 0) return 0;
     const sinc = time === 0 ? 2 * cutoff : Math.sin(2 * Math.PI * cutoff * time) / (Math.PI * time);
     // The window is `I0(beta · √inside)`, which is a polynomial in `inside` with `terms` as its coefficients.
-    let window = 0;
-    for (let index = terms.length - 1; index >= 0; index--) window = window * inside + terms[index];
-    return sinc * scale * window;
+    // Its even and odd terms are summed separately, so that the processor can work on both sums at once.
+    const square = inside * inside;
+    let even = 0;
+    let odd = 0;
+    for (let index = terms.length - 2; index >= 0; index -= 2) {
+      even = even * square + terms[index];
+      odd = odd * square + terms[index + 1];
+    }
+    return sinc * scale * (even + inside * odd);
   };
 }

@@ -6,7 +6,7 @@
  */
 
 import type { RealFft } from '../kernels/portable/real-fft.js';
-import { nextPowerOfTwo, sampled } from '../shared/arithmetic.js';
+import { nextPowerOfTwo } from '../shared/arithmetic.js';
 import type { CheckedRow } from './taps.js';
 
 /**
@@ -16,9 +16,27 @@ import type { CheckedRow } from './taps.js';
 const VARIANCE = 2.8;
 const REACH = 13;
 
+/** Interpolates the spectrum of an FFT of `size` points at `place`, which is in bins. Returns the squared magnitude. */
+function powerAt(spectrum: Float64Array, size: number, place: number): number {
+  const first = ((place + 1) | 0) - REACH;
+  // The ratio of two neighbouring weights changes by a constant factor, so two exponentials give all weights.
+  let weight = Math.exp((-(first - place) * (first - place)) / (2 * VARIANCE));
+  let ratio = Math.exp((place - first - 0.5) / VARIANCE);
+  const decay = Math.exp(-1 / VARIANCE);
+  let real = 0;
+  let imaginary = 0;
+  for (let bin = first; bin < first + 2 * REACH; bin++, weight *= ratio, ratio *= decay) {
+    // A bin below 0 Hz or above the Nyquist frequency is the conjugate of its mirror image.
+    const stored = bin < 0 ? -bin : 2 * bin > size ? size - bin : bin;
+    real += weight * spectrum[2 * stored];
+    imaginary += (stored === bin ? weight : -weight) * spectrum[2 * stored + 1];
+  }
+  return (real * real + imaginary * imaginary) / (2 * Math.PI * VARIANCE);
+}
+
 /** Returns the squared magnitude of the response at each of `frequencies`, which are in cycles per frame. */
 export function powerGains(taps: CheckedRow, frequencies: readonly number[], fft: RealFft): Float64Array {
-  const size = nextPowerOfTwo(2 * taps.length + 2 * REACH);
+  const size = nextPowerOfTwo(2 * taps.length + 2 * REACH) | 0;
   // The middle tap goes to time 0, where the Gaussian window is flattest. The shift changes only the phase.
   const centred = new Float64Array(size);
   const middle = taps.length >> 1;
@@ -27,22 +45,8 @@ export function powerGains(taps: CheckedRow, frequencies: readonly number[], fft
     centred[time & (size - 1)] = taps[index] * Math.exp(2 * VARIANCE * ((Math.PI * time) / size) ** 2);
   }
   const spectrum = fft(centred, size);
-  const decay = Math.exp(-1 / VARIANCE);
-  return sampled(frequencies.length, (index) => {
-    const place = frequencies[index] * size;
-    let real = 0;
-    let imaginary = 0;
-    const first = Math.ceil(place - REACH) | 0;
-    // Compute the Gaussian weights by a recurrence, to avoid a `Math.exp` for each bin. Each weight is the previous one
-    // times `ratio`, and each `ratio` is the previous one times `decay`.
-    let weight = Math.exp(-((first - place) ** 2) / (2 * VARIANCE));
-    let ratio = Math.exp((place - first - 0.5) / VARIANCE);
-    for (let bin = first; bin <= place + REACH; bin++, weight *= ratio, ratio *= decay) {
-      // A bin below 0 Hz or above the Nyquist frequency is the conjugate of its mirror image.
-      const stored = Math.min(Math.abs(bin), size - bin);
-      real += weight * spectrum[2 * stored];
-      imaginary += (stored === bin ? weight : -weight) * spectrum[2 * stored + 1];
-    }
-    return (real ** 2 + imaginary ** 2) / (2 * Math.PI * VARIANCE);
-  });
+  const powers = new Float64Array(frequencies.length);
+  for (let index = 0; index < powers.length; index++)
+    powers[index] = powerAt(spectrum, size, frequencies[index] * size);
+  return powers;
 }
