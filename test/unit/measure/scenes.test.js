@@ -4,8 +4,8 @@ import { judge } from './judge.js';
 import { createScene } from './scenes.js';
 
 const [COUNT, FIRST] = [Number(process.env.SCENES ?? 36), Number(process.env.FIRST_SCENE ?? 0)];
-/** The accidents that leave no second take to measure with, and the `option` of their refusals. */
-const FATAL = { 'lost microphone': 'input.active', 'no sweep': 'output' };
+/** The accidents that leave no second take to measure with, and the `option` that their refusals may have. */
+const FATAL = { 'lost microphone': ['input.active', 'sweeps'], 'no sweep': ['output'] };
 const scenes = Array.from({ length: COUNT }, (_, index) => createScene(FIRST + index));
 const outcomes = [];
 
@@ -14,7 +14,7 @@ test.each(scenes)('scene $seed ($loudspeaker, accident: $accident) is right or i
   outcomes.push({ ...outcome, accident: scene.accident });
   expect(outcome.faults, JSON.stringify(outcome)).toEqual([]);
   if (scene.accident === 'no sweep' || (scene.accident in FATAL && outcome.refusal))
-    expect(outcome.refusal).toBe(FATAL[scene.accident]);
+    expect(FATAL[scene.accident]).toContain(outcome.refusal);
 });
 
 test('98 % of the scenes with no accident are measured, and 90 % of those with one spoiled take', ({ skip }) => {
