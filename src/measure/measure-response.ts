@@ -97,7 +97,7 @@ function distinctChannels([first, ...others]: readonly Float32Array[]): Float32A
 async function playUntilAgreed(
   recorder: SweepRecorder,
   [planned, spare]: readonly [number, number],
-  analyze: (recorded: Float32Array[]) => Analysis,
+  analyze: (recorded: Float32Array[], skippedPeriods: readonly number[]) => Analysis,
   onprogress: MeasureOptions['onprogress'],
 ): Promise<Analysis> {
   let analysis: Analysis | undefined;
@@ -110,7 +110,7 @@ async function playUntilAgreed(
       onprogress?.(Math.min(to, from + fraction * (to - from))),
     );
     try {
-      analysis = analyze(recorded);
+      analysis = analyze(recorded, recorder.skippedPeriods);
       if (!analysis.isNarrowed || added === spare) return analysis;
     } catch (error) {
       if (added < spare && isPassingFault(error)) continue;
@@ -162,7 +162,7 @@ export async function measureResponse(context: AnyContext, options: MeasureOptio
   const output = checkNode('output', options.output ?? live.destination, live);
   const { input, stream } = checkInput(options, live);
   const keepsAll = options.channels !== undefined;
-  const analyze = ([played, ...channels]: Float32Array[]): Analysis =>
+  const analyze = ([played, ...channels]: Float32Array[], skippedPeriods: readonly number[]): Analysis =>
     analyzeRecording(
       {
         name: 'input',
@@ -170,6 +170,7 @@ export async function measureResponse(context: AnyContext, options: MeasureOptio
         sweep: describeSweep(played.subarray(0, sweep.length), sampleRate, checkBand(band, sampleRate)),
         period: sweeps === 1 ? Infinity : period,
         isMicrophone: stream !== undefined,
+        skippedPeriods,
       },
       { keepsAll, startsWithSweep: true },
     );

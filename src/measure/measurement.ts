@@ -185,7 +185,7 @@ export function analyzeRecording(recording: Recording, setup: Setup): Analysis {
   setup.checkArrivals?.(arrivals);
   const [clearest] = arrivals;
   const takes = findTakes(recording, arrivals);
-  const usable = takes.flatMap(({ refuse }, index) => (refuse ? [] : [index]));
+  const usable = takes.flatMap(({ refuse, isSkipped }, index) => (refuse || isSkipped ? [] : [index]));
   if (usable.length < Math.min(2, takes.length)) refuseSpoiled(takes);
 
   const { responses: all, drift } = synchronize(recording, clearest.channel, takes, usable);

@@ -45,6 +45,8 @@ export function periodOf(takeFrames: number, sampleRate: number): number {
 }
 
 export class SweepRecorder {
+  /** The indices of the periods in which no sweep was played. */
+  readonly skippedPeriods: number[] = [];
   private readonly period: number;
   private readonly gate: GainNode;
   /** The context's time at the start of the first sweep. */
@@ -55,6 +57,8 @@ export class SweepRecorder {
   private frames = 0;
   /** The number of periods that have been scheduled so far, including muted ones. */
   private periods = 0;
+  /** The most that the context's clock has been ahead of the page's clock, in seconds. */
+  private clockOffset = -Infinity;
   private hasRun = false;
   private failure: { reason: unknown } | undefined;
   private onchange: (() => void) | undefined;
@@ -82,8 +86,10 @@ export class SweepRecorder {
     const { context } = this.loop;
     const timeOf = (period: number): number =>
       this.startTime + (period * this.period) / context.sampleRate - GATE_MARGIN;
+    // Firefox does not update `currentTime` while the page is busy, so the page's clock is used as well.
+    const now = Math.max(context.currentTime, performance.now() / 1000 + this.clockOffset);
     // If the analysis took longer than the pause, the next period stays silent.
-    while (this.periods > 0 && timeOf(this.periods) < context.currentTime + GATE_MARGIN) this.periods++;
+    while (this.periods > 0 && timeOf(this.periods) < now + GATE_MARGIN) this.skippedPeriods.push(this.periods++);
     this.gate.gain.setValueAtTime(1, timeOf(this.periods));
     this.periods += count;
     this.gate.gain.setValueAtTime(0, timeOf(this.periods) - GATE_MARGIN);
@@ -171,6 +177,7 @@ export class SweepRecorder {
     if (this.frames === 0) while (first < data.length && data[first] === 0) first += count;
     this.chunks.push(data.subarray(first));
     this.frames += (data.length - first) / count;
+    this.clockOffset = Math.max(this.clockOffset, this.loop.context.currentTime - performance.now() / 1000);
     this.hasRun = true;
     this.onchange?.();
   }

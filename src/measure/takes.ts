@@ -29,6 +29,8 @@ export interface Recording {
   readonly period: number;
   /** A browser may resample a microphone. Clipping then leaves no flat top, so any sample near full scale counts. */
   readonly isMicrophone?: boolean;
+  /** The indices of periods that are known to have no sweep. */
+  readonly skippedPeriods?: readonly number[];
 }
 
 /** The strongest match between one channel and the sweep. */
@@ -48,6 +50,8 @@ export interface Take {
   readonly lag: number;
   /** Present if the take is clipped or has a dropout. It throws the error for that fault. */
   readonly refuse?: () => never;
+  /** True if no sweep was played in this period. */
+  readonly isSkipped?: boolean;
 }
 
 /** Steady noise has a `clarity` below the first of these levels, and a knock or a cough below the second. */
@@ -144,7 +148,7 @@ export function refuseUnheard({ name, channels }: Recording): never {
 
 /** Returns the complete takes, in order. Throws if there is none. `arrivals` must not be empty. */
 export function findTakes(recording: Recording, arrivals: readonly Arrival[]): Take[] {
-  const { name, channels, sweep, period, isMicrophone } = recording;
+  const { name, channels, sweep, period, isMicrophone, skippedPeriods = [] } = recording;
   const frames = channels[0].length;
   const margin = Math.round(LAG_MARGIN * (sweep.end - sweep.start));
   const [earliest, latest] = [-sweep.start - margin, frames - sweep.end - LEAST_TAIL * sweep.sampleRate];
@@ -167,7 +171,8 @@ export function findTakes(recording: Recording, arrivals: readonly Arrival[]): T
   if (clipped.length === count) refuseClipping(name);
   // The lags of all takes may later be derived from any one of them. This limit keeps the last take inside the recording.
   const reach = Math.min(period / 2, latest - lags[count - 1] + 1);
-  return lags.map((due) => {
+  return lags.map((due, index) => {
+    if (skippedPeriods.includes(index)) return { lag: due, isSkipped: true };
     const lag = isRepeated ? arrivals[0].clearestIn(due - period / 2, due + reach) : due;
     // The sweep is as loud in every take, so only another sound can have clipped some of them.
     if (clipped.includes(due)) return { lag, refuse: () => refuseDisagreement(name) };

@@ -142,50 +142,54 @@ describe.each(BROWSERS)('in %s', (name) => {
   });
 
   test('a disturbed take is replaced, up to twice, and a single sweep is played once', async () => {
-    const outcomes = await run(async ({ decibels, gainAt, live, measureResponse, noise, play, record, rendered }) => {
-      const context = await live({ sampleRate: 48000 });
-      const measure = async (disturb, options) => {
-        const output = new GainNode(context);
-        const input = output.connect(new DelayNode(context, { delayTime: 0.0625 })).connect(new GainNode(context));
-        const fractions = [];
-        const recording = await record(output);
-        const onprogress = (fraction) => {
-          if (fractions.push(fraction) === 1) disturb(input);
+    const outcomes = await run(
+      async ({ block, decibels, gainAt, live, measureResponse, noise, play, record, rendered }) => {
+        const context = await live({ sampleRate: 48000 });
+        const measure = async (disturb, options) => {
+          const output = new GainNode(context);
+          const input = output.connect(new DelayNode(context, { delayTime: 0.0625 })).connect(new GainNode(context));
+          const fractions = [];
+          const recording = await record(output);
+          const onprogress = (fraction) => {
+            if (fractions.push(fraction) === 1) disturb(input);
+            // A page that stalls here misses the start of the next period, which must then not count as a take.
+            if (fraction === 0.9) block(600);
+          };
+          const result = await measureResponse(context, {
+            input,
+            output,
+            duration: 1,
+            tail: 0.5,
+            onprogress,
+            ...options,
+          }).then(
+            ({ channels, latency }) => [
+              latency,
+              Math.abs(decibels(gainAt(channels[0], 4000, 48000))) < 0.1,
+              fractions.at(-1),
+            ],
+            ({ option }) => option,
+          );
+          await rendered(context, 0.8);
+          // A sweep of 1 s at an amplitude of 0.5 has an energy of about 6,000.
+          const energy = (await recording.stop()).reduce((sum, sample) => sum + sample ** 2, 0);
+          return [
+            result,
+            Math.round(energy / 6000),
+            fractions.every((each, index) => each >= (fractions[index - 1] ?? 0)),
+          ];
         };
-        const result = await measureResponse(context, {
-          input,
-          output,
-          duration: 1,
-          tail: 0.5,
-          onprogress,
-          ...options,
-        }).then(
-          ({ channels, latency }) => [
-            latency,
-            Math.abs(decibels(gainAt(channels[0], 4000, 48000))) < 0.1,
-            fractions.at(-1),
-          ],
-          ({ option }) => option,
-        );
-        await rendered(context, 0.8);
-        // A sweep of 1 s at an amplitude of 0.5 has an energy of about 6,000.
-        const energy = (await recording.stop()).reduce((sum, sample) => sum + sample ** 2, 0);
-        return [
-          result,
-          Math.round(energy / 6000),
-          fractions.every((each, index) => each >= (fractions[index - 1] ?? 0)),
-        ];
-      };
-      const cough = (input, seconds, seed) =>
-        play(context, [noise(14400, seed).map((sample) => 2 * sample)], {
-          when: context.currentTime + seconds,
-        }).connect(input);
-      return Promise.all([
-        measure((input) => cough(input, 0.9, 1)),
-        measure((input) => [0, 1, 2, 3, 4, 5].map((take) => cough(input, 0.9 + 2 * take, take))),
-        measure(() => {}, { sweeps: 1 }),
-      ]);
-    });
+        const cough = (input, seconds, seed) =>
+          play(context, [noise(14400, seed).map((sample) => 2 * sample)], {
+            when: context.currentTime + seconds,
+          }).connect(input);
+        return Promise.all([
+          measure((input) => cough(input, 0.9, 1)),
+          measure((input) => [0, 1, 2, 3, 4, 5].map((take) => cough(input, 0.9 + 2 * take, take))),
+          measure(() => {}, { sweeps: 1 }),
+        ]);
+      },
+    );
     expect(outcomes).toEqual([
       [[0.0625, true, 1], 3, true],
       ['sweeps', 4, true],
