@@ -93,9 +93,9 @@ function checkSize(option: string, description: string, size: number, most: numb
 }
 
 /**
- * Returns a function for the gain from one input frame of the forward FFT to one output frame of the inverse FFT. Its
- * arguments identify the two frames: in bin `k`, the input frame has the twiddle factor
- * `exp(2πi · k · analysis / fftSize)`, and the output frame has `exp(2πi · k · synthesis / fftSize)`.
+ * Returns a function that gives the gain from one input frame of the forward FFT to one output frame of the inverse
+ * FFT. The function's argument `analysis` selects the input frame, and `synthesis` the output frame. Each is the number
+ * `n` in that frame's twiddle factors, which are `exp(2πi · k · n / fftSize)` for bin `k`.
  */
 function pathGains(
   taps: Float64Array,
@@ -136,7 +136,8 @@ function impulseResponsesOf(taps: Float64Array, options: BlockFilterOptions): Fl
     if (method === 'overlap-save') {
       for (let age = 0; age < fftSize; age++) response[phase + age] = gain(age + 1, phase - blockSize);
     } else {
-      // The overlapping tails of earlier blocks also contribute to this phase.
+      // In overlap-add, each block's result extends into later blocks. Output frame `phase` of a block therefore also
+      // receives one frame from each earlier block that overlaps it.
       for (let frame = phase; frame < fftSize; frame += blockSize) {
         for (let age = 0; age < blockSize; age++) response[frame + age] = gain(age - blockSize + 1, frame);
       }
@@ -164,8 +165,9 @@ function sampleResponses(responses: readonly Float64Array[], points: number): Fr
 }
 
 /**
- * Returns the complex impulse responses of the distortion function, followed by those of the aliasing functions. They
- * are computed by an FFT across the phases.
+ * Takes one impulse response for each position in a block, and runs an FFT across those positions. The results are
+ * complex impulse responses. The first is the filter's time-invariant part (the distortion function), and the others
+ * are its aliasing functions.
  */
 function modulatedResponses(responses: readonly Float64Array[]): Float64Array[] {
   const phases = responses.length;

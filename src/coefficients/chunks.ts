@@ -39,9 +39,9 @@ export function* filterCoefficients(
 }
 
 /**
- * Returns the taps `tap(0)`, `tap(1)` and so on. The filter is taken to be symmetric about the index `centre`, so later
- * taps are copied instead of computed. Pass `Infinity` if it is not symmetric. A stage with a single tap does no
- * filtering, so its tap is 1.
+ * Returns an array of the taps `tap(0)`, `tap(1)` and so on. For a symmetric filter, pass the index of its middle as
+ * `centre`: the taps after it are then mirrored instead of computed. Otherwise pass `Infinity`. If `tapCount` is 1, the
+ * stage does no filtering, and its only tap is 1.
  */
 function tapsOf({ tapCount }: Shape, centre: number, tap: (index: number) => number): Float64Array {
   if (tapCount === 1) return Float64Array.of(1);

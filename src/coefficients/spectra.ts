@@ -46,11 +46,10 @@ function loadTaps(
 }
 
 /**
- * Computes the `keptBins` bins around 0 Hz of a low-pass filter's spectrum.
- *
- * Those bins are a narrow band, so it is enough to transform every `step`-th tap. Skipping taps causes aliasing, but
- * only from frequencies at least nine times as high as the edge of the kept band. The filter's gain at those
- * frequencies is much smaller than in the nearer bins that are dropped anyway.
+ * Computes only the `keptBins` bins around 0 Hz of a low-pass filter's spectrum. Those bins cover a narrow band, so it
+ * is enough to transform every `step`-th tap. Skipping taps aliases higher frequencies into the kept bins, but only
+ * frequencies at least nine times as high as the highest kept bin. The filter's gain there is so low that this error is
+ * much smaller than the error from omitting the other bins.
  */
 export function prunedSpectrum(platform: Platform, stage: PrunedStage, tap: (index: number) => number): Values {
   const { up, down, keptBins, tapCount } = stage;

@@ -12,7 +12,7 @@ type Quadratic = readonly [number, number, number];
 /** An analog transfer function, whose centre frequency is at s = j. */
 export type AnalogBiquad = readonly [numerator: Quadratic, denominator: Quadratic];
 
-/** `level` is the square root of the filter's gain setting, as a linear factor (A in the cookbook). */
+/** Builds the analog filter of one type. `level` is A in the cookbook: 10^(gainDb / 40). */
 type Prototype = (q: number, level: number) => AnalogBiquad;
 
 /** Returns a transfer function whose denominator is 1 + s / q + s². */
@@ -58,7 +58,10 @@ function powerAt(quadratic: Quadratic, ratio: number): number {
   return (quadratic[0] - quadratic[2] * ratio * ratio) ** 2 + (quadratic[1] * ratio) ** 2;
 }
 
-/** Returns the linear gain at s = j · ratio. `ratio` is `warp(frequency) / warp(centre frequency)`. */
+/**
+ * Returns the biquad's linear gain at one frequency. Pass that frequency as `ratio`, which is
+ * `warp(frequency) / warp(centre frequency)`.
+ */
 export function analogGain(biquad: AnalogBiquad, ratio: number): number {
   return Math.sqrt(powerAt(biquad[0], ratio) / powerAt(biquad[1], ratio));
 }

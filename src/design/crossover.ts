@@ -21,8 +21,8 @@ export interface CrossoverSpecification {
 }
 
 /**
- * Extra attenuation to design for, in dB. The ripples from a band's two edges add up, and so do the ripples from the
- * mirror images of those edges at negative frequencies.
+ * Extra attenuation to design for, in dB. A band has two edges, and each edge has a mirror image at negative
+ * frequencies. The ripples from all four can add up.
  */
 const MARGIN = 8;
 

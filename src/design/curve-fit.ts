@@ -9,23 +9,23 @@ import { fromLogGain } from './minimum-phase.js';
 import type { Phase } from './quality.js';
 
 /**
- * The allowed error in dB. Both tolerances are slightly tighter than the documented 0.1 and 0.25 dB, because the error
- * between two measured FFT bins can be a little larger.
+ * The allowed error in dB. The manual promises 0.1 dB, or 0.25 dB near a sharp bend in the curve. These two tolerances
+ * are slightly tighter, because the error is measured at FFT bins and can be a little larger between them.
  */
 const TOLERANCE = 0.09;
 const CORNER_TOLERANCE = 0.23;
 /**
- * A corner is a sharp bend in the curve. The looser `CORNER_TOLERANCE` applies near a corner, up to a distance of this
- * fraction of the corner's frequency.
+ * A corner is a sharp bend in the curve. The looser `CORNER_TOLERANCE` applies within this fraction of a corner's
+ * frequency: from 980 to 1,020 Hz for a corner at 1 kHz.
  */
 const CORNER_WIDTH = 0.02;
 /** At a sample rate below this one, in Hz, the signal is assumed not to be audio. */
 const LOWEST_AUDIO_RATE = 8000;
 
 /**
- * Returns the lowest frequency at which the taps must match the curve. For audio that is 20 Hz, because matching detail
- * at lower frequencies takes many taps. Any other curve that has points below 20 Hz, such as one for a sensor, is
- * matched down to a quarter of its lowest frequency.
+ * Returns the lowest frequency at which the taps must match the curve. That is normally 20 Hz, because matching detail
+ * at lower frequencies takes many taps. If the signal is not audio (a sensor's, for example) and the curve has points
+ * below 20 Hz, it is a quarter of the curve's lowest frequency.
  */
 function lowestFollowed({ frequencies }: Curve, sampleRate: number): number {
   const isAudio = sampleRate >= LOWEST_AUDIO_RATE && frequencies[frequencies.length - 1] >= LOWEST_AUDIBLE;
@@ -43,7 +43,10 @@ export class CurveFit extends GainFit {
     this.corners = this.curve.corners(CORNER_WIDTH);
   }
 
-  /** The curve is treated as flat below `lowest / 2` Hz, where it need not be matched, which saves taps. */
+  /**
+   * The taps need not match the curve below `lowest` Hz. The curve is therefore treated as flat below half that
+   * frequency, which saves taps.
+   */
   protected targetAt(frequency: number): number {
     return this.curve.at(Math.max(this.lowest / 2, frequency));
   }

@@ -13,8 +13,8 @@ export const GAIN_RANGE = [-120, 60] as const;
 export const MAX_POINTS = 2 ** 20;
 const POINTS_PER_OCTAVE = 48;
 /**
- * Lower frequencies in a curve are replaced by this one, in Hz. Dividing by a frequency such as `Number.MIN_VALUE`
- * could overflow.
+ * The lowest frequency of a curve's point, in Hz. A lower one is raised to this value, because dividing by a frequency
+ * such as `Number.MIN_VALUE` could overflow.
  */
 const LEAST_FREQUENCY = 1e-100;
 /**
@@ -22,7 +22,10 @@ const LEAST_FREQUENCY = 1e-100;
  * point many times, and would otherwise be slow.
  */
 const MOST_SMOOTHED_POINTS = 2 ** 16;
-/** Thinning merges points that are closer together than this fraction of the smoothing width. */
+/**
+ * Before a very dense curve is smoothed, nearby points are merged. Points count as nearby if their distance is less
+ * than this fraction of the smoothing width.
+ */
 const THINNED_DETAIL = 1 / 128;
 /**
  * The smallest bend that counts as a corner, in dB. Rounding a smooth curve's gains to two decimals causes smaller

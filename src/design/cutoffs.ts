@@ -33,7 +33,7 @@ function warnIfTooShort(taps: Float64Array, cutoffs: readonly number[], attenuat
   hasWarned = true;
   const mirrored = [-cutoffs[0], ...cutoffs, 1 - cutoffs[cutoffs.length - 1]];
   const narrowest = Math.min(...mirrored.slice(1).map((edge, index) => edge - mirrored[index]));
-  // This is Kaiser's estimate of the length for a transition of that width.
+  // Kaiser's formula estimates how many taps make a transition band as narrow as `narrowest`.
   const needed = Math.ceil(1 + (Math.max(attenuation, 21) - 7.95) / (14.36 * narrowest)) | 1;
   console.warn(
     `binfold: tapCount is ${taps.length}, which is too few for this cutoff, so the gain there is not -6 dB. Check that cutoff is in Hz, and use about ${needed} taps, or pass passband and stopband instead.`,

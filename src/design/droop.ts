@@ -34,13 +34,14 @@ const MAX_BOOST = 2.66;
  */
 const MARGIN = 20;
 /**
- * The lowest linear gain allowed at the band's edge, before the filter is scaled to unit gain at 0 Hz. Scaling and
- * compensation raise the images by the inverse of that gain, and `MARGIN` allows for no more than this.
+ * The lowest linear gain that the filter may have at the edge of the signal's band, before any scaling. That gain is
+ * later raised to 1, which amplifies the unwanted spectral images by the same factor. With a lower gain, the images
+ * would grow by more than `MARGIN` allows for.
  */
 const LEAST_GAIN = 0.29;
 /**
- * The least attenuation to design for, in dB. It keeps the outputs of a drooping filter and a flat filter equal to
- * within -110 dB, even at a low quality.
+ * The least attenuation to design for, in dB, even at a low quality. The planner may choose either a drooping or a flat
+ * filter, and this keeps the difference between their outputs below -110 dB.
  */
 const LEAST_ATTENUATION = 112;
 /** The filter's gain is found by numerical integration, with this many points in each frame. */
@@ -89,7 +90,8 @@ export const droopingInterpolator = memoize((wanted: number, oversampling: numbe
   const { beta, stopWidth } = kaiserShape(attenuation + MARGIN);
   const edge = 0.5 / oversampling;
   for (let length = 4; ; length += 4) {
-    // The stopband begins at the first image of the band's edge.
+    // The signal reaches up to `edge` cycles per frame, so its first spectral image starts at `1 - edge`. Place the
+    // cutoff so that the stopband starts there too.
     const cutoff = 1 - edge - stopWidth / (Math.PI * length);
     if (cutoff <= 0) continue;
     const lowpass = windowedSinc(cutoff, length / 2, beta);

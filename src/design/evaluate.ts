@@ -34,13 +34,14 @@ const ROUNDING = 1e-14;
 /** Returns the complex gain and the group delay, in frames, at a frequency in cycles per frame. */
 export function responseAt(taps: Float64Array, cycles: number): { real: number; imaginary: number; delay: number } {
   const angleAt = (time: number): number => -2 * Math.PI * (cycles * time - Math.round(cycles * time));
-  // Each tap's phasor is the product of one for its block's start and one for its offset within the block. This
-  // needs few sines, and rounding errors do not accumulate as they would in a recurrence.
+  // Each tap is multiplied by a phasor (a complex exponential). The taps are split into blocks, so that this phasor is
+  // the product of two: one for the block's start, and one for the offset within the block. That needs few sines, and
+  // rounding errors do not accumulate as they would in a recurrence.
   const blockSize = Math.ceil(Math.sqrt(taps.length));
   const cosines = sampled(blockSize, (time) => Math.cos(angleAt(time)));
   const sines = sampled(blockSize, (time) => Math.sin(angleAt(time)));
-  // The response is the sum of each tap times its phasor. The moment also weights each term by its time, and gives the
-  // group delay.
+  // The response is the sum of each tap times its phasor. The moment is the same sum with each term multiplied by the
+  // tap's index. The group delay is the real part of moment / response.
   let [real, imaginary, momentReal, momentImaginary] = [0, 0, 0, 0];
   for (let start = 0; start < taps.length; start += blockSize) {
     const cosine = Math.cos(angleAt(start));

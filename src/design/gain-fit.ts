@@ -76,8 +76,9 @@ export abstract class GainFit {
   }
 
   /**
-   * Returns the shortest taps that match the target. The search doubles the length until the taps match, and then tries
-   * shorter lengths in steps of about 20 %. Returns `undefined` if no length of the form 2ⁿ - 1, up to `most`, matches.
+   * Returns the shortest taps that match the target. The search tries the lengths 2ⁿ - 1 in rising order until one
+   * matches, and then tries shorter lengths in steps of about 20 %. Returns `undefined` if the first search passes
+   * `most` taps without a match.
    */
   shortest(most: number): Float64Array | undefined {
     for (let power = 1; power <= most + 1; power *= 2) {
@@ -113,7 +114,7 @@ export abstract class GainFit {
     const centre = this.phase === 'linear' ? (length - 1) >> 1 : 0;
     const reach = this.phase === 'linear' ? centre + 1 : length;
     const taps = new Float64Array(length);
-    // The fade is `sin²(π · left / 2)`, where `left` falls from 1 to 0 over the last `taper * reach` taps.
+    // Fade out the last `taper * reach` taps with a sin² curve. `left` counts the taps from the end.
     const faded = Math.ceil(taper * reach) - 1;
     const phasors = phasorRamp(faded + 1, 1 / (4 * taper * reach));
     taps.set(response.subarray(0, reach), centre);
@@ -126,8 +127,8 @@ export abstract class GainFit {
     const size = nextPowerOfTwo(leastSize);
     if (this.grid?.size === size) return this.grid;
     const [gains, levels] = [new Float64Array(size / 2 + 1), new Float64Array(size / 2 + 1)];
-    // If the size has doubled, the even bins have the same frequencies as the previous grid, so their values are
-    // copied.
+    // If the FFT size is twice that of the previous grid, every second bin has a frequency that was in that grid. Copy
+    // the values for those bins instead of computing them again.
     const last = this.grid?.size === size / 2 ? this.grid : undefined;
     for (let bin = 0; bin < gains.length; bin++) {
       const isKnown = last !== undefined && bin % 2 === 0;

@@ -67,8 +67,8 @@ export function designHilbert(specification: HilbertSpecification): Float64Array
   checkLimit(length, LIMITS.tapsPerRow, `This filter needs ${length} taps`, fix, { option: 'band' });
   const lowpass = windowedSinc(1 / 4, half, beta);
   const taps = new Float64Array(length);
-  // The frequency shift multiplies the low-pass taps by 2 · sin(π · time / 2). After the centre, this makes the taps at
-  // odd times positive, and those at even times zero.
+  // Shifting the low-pass filter up by a quarter of the sample rate multiplies its taps by 2 · sin(π · time / 2), where
+  // `time` counts from the centre tap. The product is 0 at even times, and positive at the times 1, 3, 5 and so on.
   for (let time = 1; time <= half; time += 2) {
     taps[half + time] = 2 * Math.abs(lowpass(time));
     taps[half - time] = -taps[half + time];

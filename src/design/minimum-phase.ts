@@ -24,7 +24,8 @@ export function* fromLogGain(
   cepstrum[half] /= 2;
   yield;
   const logSpectrum = fft(cepstrum, size);
-  // A causal response is twice the inverse FFT of its spectrum's real part. That real part is also even.
+  // A causal response is fully determined by the real part of its spectrum, so only that part is computed. It is an
+  // even function of frequency, so a forward FFT can serve as the inverse FFT.
   fillEven(real, (bin) => Math.exp(logSpectrum[2 * bin]) * Math.cos(logSpectrum[2 * bin + 1]));
   yield;
   return causalPart(fft(real, size), size, length);
@@ -37,8 +38,9 @@ function fillEven(values: Float64Array, at: (bin: number) => number): void {
 }
 
 /**
- * `transformed` is the FFT of an even spectrum, and so is an even signal scaled by `size`. Returns the first `length`
- * values of the causal signal with that even part.
+ * Turns an even signal into the causal signal that has the same even part: the value at time 0 is kept, and later
+ * values are doubled. `transformed` holds the even signal as complex values, scaled by `size`. Returns the first
+ * `length` values, with that scale removed.
  */
 function causalPart(transformed: Float64Array, size: number, length: number): Float64Array {
   const values = new Float64Array(length);

@@ -22,8 +22,9 @@ const TOLERANCE = 0.0092;
  */
 const LEAST_ERROR = 0.8e-5;
 /**
- * The gain of a notch or a band-pass filter has a sharp corner at each zero, which linear-phase taps can only round
- * off. Where such a filter's own gain is below `NEAR_ZERO`, an error of up to `CORNER_ERROR` is allowed.
+ * The gain of a notch or a band-pass filter is V-shaped where it reaches zero, and linear-phase taps cannot follow the
+ * tip of the V. So wherever such a filter's linear gain is below `NEAR_ZERO`, an error of up to `CORNER_ERROR` is
+ * allowed.
  */
 const NEAR_ZERO = 0.1;
 const CORNER_ERROR = 0.8e-3;

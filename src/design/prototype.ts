@@ -28,8 +28,9 @@ const MARGIN = 1.5;
 const OVERSAMPLING = 3;
 
 const linear = memoize((attenuation: number, passband: number): Prototype => {
-  // A passband tolerance of 0.1 dB is a ripple of -39 dB, so the window needs at least that attenuation. A narrow
-  // passband gives a short filter, which needs more margin for the ripple from its edge at negative frequencies.
+  // A passband tolerance of 0.1 dB is a ripple of -39 dB, so the window needs at least that attenuation. The last term
+  // adds a margin for a narrow passband. Such a filter is short, so the ripple from its mirrored edge at negative
+  // frequencies reaches the stopband and adds to the ripple there.
   const { beta, stopWidth, passWidth } = kaiserShape(
     Math.max(attenuation, 44) + MARGIN + 6 * Math.max(0, 0.86 - passband),
   );
@@ -93,7 +94,8 @@ export function antiAliasPrototype(quality: QualitySpecification, phase: Phase):
  * that part. Its length is a multiple of four.
  */
 export function fractionalPrototype(attenuation: number, oversampling: number): Prototype {
-  // Add 7 dB, because the ripples from the filter's two edges add up, and so do the first two images.
+  // Add a margin of 7 dB. The ripples from the filter's edges at positive and negative frequencies can add up, and so
+  // can the signal's two nearest spectral images.
   const { beta, stopWidth } = kaiserShape(Math.max(attenuation, 50) + 7);
   const needed = (2 * stopWidth) / (Math.PI * (1 - 1 / oversampling));
   const length = roundUp(needed, 4);

@@ -30,9 +30,9 @@ export interface ReverbSpecification {
 /** The frequency at which the treble band starts, in Hz. At low sample rates, a quarter of the rate is used instead. */
 const CROSSOVER = 5000;
 /**
- * The noise's spectrum falls by 6 dB per octave above `ROLL_OFF` times the frequency at which the treble band starts.
- * The lower band then holds most of the energy at any sample rate, so `damping` hardly changes the decay time of the
- * whole response.
+ * The noise is low-pass filtered by 6 dB per octave. The cutoff is this fraction of the frequency at which the treble
+ * band starts. The treble then holds little of the energy at any sample rate, so `damping`, which shortens only the
+ * treble, hardly changes the overall decay time.
  */
 const ROLL_OFF = 0.7;
 /**
@@ -130,7 +130,8 @@ export function designReverb(specification: ReverbSpecification): Required<Impul
     { side: 'low', fall: fallIn(decay) },
     { side: 'high', fall: fallIn(decay * (1 - 0.8 * damping)) },
   ] as const;
-  // The squares of the lower band's envelope form a geometric series, whose sum must be LEVEL².
+  // Choose the envelope's first value so that the lower band's RMS gain is `LEVEL`. The squared gain is the sum of the
+  // squared envelope, which is firstLevel² / (1 - fall²).
   const firstLevel = LEVEL * Math.sqrt(1 - bands[0].fall ** 2);
   const channels = times(count, (channel) => {
     const taps = new Float32Array(length);

@@ -145,7 +145,8 @@ export class Periodogram {
   private writeSpectrum(output: Float32Array, start: number): void {
     const { kernels, powers, binCount, target } = this;
     if (!this.settings.isComplex) {
-      // The bins at 0 Hz and at the Nyquist frequency have no negative counterpart, so the factor of 2 is undone.
+      // The scaling doubled every bin's amplitude, to include the matching negative frequency. The bins at 0 Hz and at
+      // the Nyquist frequency have no such counterpart, so their power is divided by 4 again.
       kernels.samples[powers] /= 4;
       kernels.samples[powers + binCount - 1] /= 4;
     }

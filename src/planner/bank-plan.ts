@@ -56,8 +56,8 @@ const MAX_COEFFICIENTS = 2 ** 26;
 /** A filter with more taps than this is never pruned, so its pruning error need not be analyzed. */
 const LONGEST_ANALYZED = 2 ** 16;
 /**
- * A pruned stage keeps a range of bins around its band. That range must start at a multiple of `BIN_GROUP`, so its
- * centre may be up to this many bins away from the band's centre.
+ * A pruned stage uses only a range of FFT bins around its band. The range must start at a multiple of `BIN_GROUP`, so
+ * it cannot be centred exactly on the band. This is the largest distance between the two centres, in bins.
  */
 const OFF_CENTRE = BIN_GROUP / 2 + 1;
 /** A band is pruned only if its inverse FFT has at least this many points. */
@@ -85,9 +85,9 @@ function shapeOf({ filter, decimation }: BankSpecification['bands'][number]): Sh
 }
 
 /**
- * Returns a test of whether a pruned stage is accurate enough. Analyzing one cutoff takes an FFT, and the candidate
- * plans have hundreds of cutoffs, so the test remembers its results. A higher cutoff omits fewer bins. A cutoff above
- * one that passed therefore passes without analysis, and a cutoff below one that failed is rejected.
+ * Returns a function that tests whether a pruned stage is accurate enough. A pruned stage omits the FFT bins beyond a
+ * cutoff frequency. Analyzing a cutoff takes an FFT and there are hundreds to test, so earlier results are reused. A
+ * higher cutoff omits fewer bins: if one cutoff passes, all higher ones pass, and if it fails, all lower ones fail.
  */
 function pruningTest(filter: BandFilter, attenuation: number): PruningTest {
   let [highestFailed, lowestPassed] = [0, Infinity];
@@ -110,9 +110,9 @@ function pruneBand(stage: UniformStage, accepts: PruningTest): Stage {
 }
 
 /**
- * Returns the factors from which candidate block sizes are built. A band is cheapest if the block size is a multiple of
- * its decimation. The first factor is a common multiple of the decimations, which skips any decimation that would take
- * it above 1,024. The other factors are the two largest decimations, and 1.
+ * Returns the numbers whose multiples are tried as block sizes. A band is cheapest if the block size is a multiple of
+ * its decimation. The list therefore holds the least common multiple of the decimations, the two largest decimations,
+ * and 1. A decimation is left out of the common multiple if it would raise that multiple above 1,024.
  */
 function commonFactors({ bands }: BankSpecification): number[] {
   const decimations = [...new Set(bands.map((band) => band.decimation))].sort((a, b) => b - a);
@@ -184,7 +184,8 @@ export function chooseBankPlan(specification: BankSpecification, constraints: Co
   const blockDelay = latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - filterDelay;
   const chosen =
     chooseFastest(bankCandidates(specification, constraints, blockDelay, filterDelay), latencyBudget, constraints, 1) ??
-    // With very many narrow bands, no plan with the default block delay fits in memory. Longer blocks are then allowed.
+    // With very many narrow bands, it can happen that no plan with short blocks fits in memory. If the caller set no
+    // latency budget, try again with blocks of any length.
     cheapest(latencyBudget === undefined ? bankCandidates(specification, constraints, Infinity, filterDelay) : []) ??
     refuseBudget(
       latencyBudget ?? 0,

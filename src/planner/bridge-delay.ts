@@ -31,8 +31,9 @@ function lagOf(stages: readonly Stage[]): number {
 }
 
 /**
- * Returns the delay in frames at the outer rate. The `inward` stages must not use blocks. If the `outward` stages use
- * blocks, each group of `frameSize` frames must complete a whole number of them.
+ * Returns the smallest delay with which the bridge never runs out of output, in frames at the rate of its input and
+ * output. The `inward` resampler must not work in blocks. If the `outward` resampler does, `frameSize` frames must
+ * complete a whole number of its blocks.
  */
 function bridgeDelay(
   inward: readonly Stage[],

@@ -47,9 +47,9 @@ export function candidate(stages: Stage[], counts: OperationCounts, blockDelay: 
 }
 
 /**
- * Returns the fastest candidate within the budget, or `undefined` if none fits. For a stream, `cheapest` decides. For a
- * signal of known length, the least total time decides, including the time to prepare the coefficients of `rows`
- * impulse responses.
+ * Returns the fastest candidate within the latency budget, or `undefined` if none fits. For a stream, the function
+ * `cheapest` makes the choice. For a signal of known length, the candidate with the least total time wins. That time
+ * includes preparing the coefficients of `rows` impulse responses.
  */
 export function chooseFastest(
   candidates: readonly Candidate[],

@@ -45,7 +45,7 @@ export function preparationCost(stage: Stage, { backend }: Platform): number {
   const { method, up, down, partitions } = stage;
   const points = sliceBins(stage) * (method === 'polyphase-fft' ? 1 : up * down);
   const transforms = partitions * (method === 'polyphase-fft' ? up * down : 1);
-  // In both formulas below, the 30 is the nanoseconds for each point that it takes to fill the FFT's tables.
+  // The 30 in both formulas below is the time to fill the FFT's tables, in nanoseconds per point.
   if (backend === 'simd' && stage.kind !== 'pruned' && chooseRadices(points, 2))
     return filling + points * (30 + 0.4 * transforms * Math.log2(points));
   // On fft.js, a length that is not a power of two uses Bluestein's algorithm, which needs two longer FFTs.

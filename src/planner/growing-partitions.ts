@@ -19,10 +19,10 @@ const SMALLEST_LEVEL = 256;
 const LARGEST_EAGER_LEVEL = 1024;
 
 /**
- * Returns the index of the first tap that a level with this block size handles. A level needs one block of time to
- * collect its input, so it cannot start before tap `blockSize`. A large level starts another half block later, which
- * gives it time to spread its work over several calls. An earlier start would leave fewer taps to the previous level,
- * but would raise the peak CPU load.
+ * Returns the index of the first tap that a level (one section of a long filter) with this block size handles. Tap `n`
+ * affects the output `n` frames after the input. A level needs `blockSize` frames to collect its input, so it cannot
+ * handle taps before `blockSize`. A level with large blocks starts another half block later, which gives it time to
+ * spread its work over several calls and so lowers the peak CPU load.
  */
 function firstTapOf(blockSize: number): number {
   return blockSize + (blockSize <= LARGEST_EAGER_LEVEL ? 0 : blockSize / 2);
@@ -46,8 +46,9 @@ export function nonUniformStages(
   // A level's work is done in steps, and the load is even only if each step is short compared with a call. fft.js runs
   // a whole FFT as one step, while the SIMD kernels can split an FFT and so allow larger blocks.
   const finerSteps = backend === 'simd' ? 4 : 1;
-  // Allow larger blocks if every input is filtered to every output (a matrix). Its calls take longer anyway, so longer
-  // steps matter less. Its spectra also do not fit in the CPU caches, and larger blocks read them less often.
+  // Allow larger blocks for a matrix filter, which connects every input to every output. Such a filter takes longer in
+  // each call anyway, so a long FFT step matters less. Its spectra also do not fit in the CPU caches, and with larger
+  // blocks they are read less often.
   const paths = routing.matrix ? Math.min(pathCount(routing), 4) : 1;
   const largestLevel = finerSteps * Math.max(2 ** 12 * paths, tapCount / 256);
   const levels: number[] = [];

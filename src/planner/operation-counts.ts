@@ -91,8 +91,8 @@ export class OperationCounts {
 
   /**
    * Adds the operations of a plan's stages. A stage is one filter. A resampler's stages run in series, and a long
-   * filter's stages run in parallel. `rowSamples` is the number of coefficients for one impulse response, and decides
-   * how much data misses the cache. To count one stage of a long filter alone, pass the number for the whole filter.
+   * filter's stages run in parallel. `rowSamples` is the number of coefficients for one impulse response, from which
+   * cache misses are estimated. Even if `stages` is only a part of a long filter, pass the number for the whole filter.
    */
   addStages(
     stages: readonly Stage[],
@@ -111,8 +111,9 @@ export class OperationCounts {
   }
 
   /**
-   * Adds one stage. In all the methods below, `rate` is how often the work happens for each input frame of the plan.
-   * `footprint` is the total size of the plan's spectra, in samples.
+   * Adds the operations of one stage. The counts are multiplied by `rate`, which is the stage's input rate divided by
+   * the plan's input rate. `footprint` is the total size of the plan's spectra, in samples. In `addFold` and `addFft`,
+   * `rate` is how often that operation runs for each input frame of the plan.
    */
   private addStage(stage: Stage, routing: Routing, rate: number, quantum: number, footprint: number): void {
     const { inputs, outputs } = routing;
@@ -159,7 +160,8 @@ export class OperationCounts {
     for (const stage of stages) {
       this.mixed += 1 / stage.down;
       this.multiplies += 8 / stage.down;
-      // Starting the mixer's oscillator takes a sine and a cosine, which are counted as four calls.
+      // A band's oscillator computes a sine and a cosine for each run of frames. They take about as long as four kernel
+      // calls.
       this.calls += 4 / Math.max(blockSize, stage.method === 'direct' ? quantum : 1);
       if (stage.method === 'direct') {
         this.copied += inputs;

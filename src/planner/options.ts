@@ -57,9 +57,9 @@ export interface Constraints {
   /** Whether calls run on the audio thread. If so, the planner avoids blocks that take long to compute. */
   readonly realTime: boolean;
   /**
-   * A threshold in seconds, for resamplers. The time left for filling a block is `latencyBudget` minus the filter's
-   * delay. If that time is below this threshold, the planner uses only block sizes that divide `quantum`, which add no
-   * delay.
+   * For resamplers: the shortest wait for a block that is worth using, in seconds. A block may wait for `latencyBudget`
+   * minus the filter's delay. If that is less than `leastWait`, the planner uses only block sizes that divide
+   * `quantum`, which never wait.
    */
   readonly leastWait: number;
 }

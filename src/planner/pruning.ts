@@ -1,8 +1,9 @@
 /**
- * Pruning: skipping the FFT bins in a low-pass filter's stopband when the spectra are multiplied. A pruned block filter
- * is periodically time-varying (Johansson and Gustafsson). At each position in a block, its impulse response differs
- * from the taps by a shifted copy of the part that the omitted bins carried. The sum of the absolute values of that
- * part bounds the error for any signal.
+ * Pruning: skipping the FFT bins in a low-pass filter's stopband when the spectra are multiplied.
+ *
+ * To bound the error, the skipped bins are transformed back to the time domain. The result is the part of the impulse
+ * response that is missing. Each position in a block misses a differently shifted copy of that part (Johansson and
+ * Gustafsson). The sum of the part's absolute values therefore bounds the error at every position, for any signal.
  */
 
 import type { RealFft } from '../kernels/portable/real-fft.js';
@@ -36,9 +37,9 @@ export function isAccurate(stage: PrunedStage, lowpass: Lowpass, attenuation: nu
 }
 
 /**
- * Prunes a stage, which is one filter of a plan. `binCounts` lists the numbers of bins to try keeping, and the first
- * that passes `accepts` is used. If none passes, the stage is returned unchanged. Only a stage with one partition can
- * be pruned, because a part of a low-pass filter's taps is not a low-pass.
+ * Makes a stage (one filter of a plan) skip the FFT bins in its stopband. `binCounts` lists how many bins to try
+ * keeping, and the first count that passes `accepts` is used. If none passes, the stage is returned unchanged. The taps
+ * must not be split into partitions, because a single partition of a low-pass filter has no stopband.
  */
 export function prune(stage: UniformStage, binCounts: number[], accepts: PruningTest): UniformStage | PrunedStage {
   for (const keptBins of stage.partitions === 1 ? binCounts : []) {
@@ -85,8 +86,9 @@ export function analyzeOmission(taps: Float64Array, phases: number, fft: RealFft
     const firstOmitted = Math.floor(cutoff * size);
     const { sum, step } = cuts.get(firstOmitted) ?? measure(firstOmitted);
     cuts.set(firstOmitted, { sum, step });
-    // Cutting the spectrum off sharply causes ringing that decays as 1/t. `sum` covers only `size` samples of that
-    // ringing. The second term adds the rest for a longer FFT, and grows with the logarithm of its length.
+    // Cutting the spectrum off sharply causes ringing that decays as 1/t. `sum` was measured with an FFT of `size`
+    // points, so it includes only that many samples of ringing. If the plan's FFT (`period` points) is longer, the
+    // second term adds the remaining ringing.
     return sum + step * Math.max(0, Math.log(period / size));
   };
 }

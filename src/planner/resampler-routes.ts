@@ -50,15 +50,16 @@ const MAX_STORED_PHASES = 1024;
  */
 const MAX_SINGLE_STAGE_PHASES = 640;
 /**
- * The second stage may use a drooping filter (see `design/droop.ts`) only if the first stage's `down` is at most this.
- * After a larger decimation, the second stage is a small part of the work, so a shorter filter would save little. Such
- * a first stage may also skip FFT bins, and the bound on that error does not hold once its taps compensate for droop.
+ * The second stage may use a shorter filter whose gain droops at the band's edge (see `design/droop.ts`), but only if
+ * the first stage's `down` is at most this. There are two reasons. After a larger decimation, the second stage does
+ * little of the work, so a shorter filter saves little. And the first stage may then skip FFT bins, with an error bound
+ * that does not allow for the boost that cancels the droop.
  */
 const MAX_DROOPING_DECIMATION = 3;
 /**
- * An attenuation in dB. A drooping filter may replace the flat filter only if the flat filter is long enough to reach
- * this attenuation. A shorter flat filter has more passband ripple than the drooping one, so plans of the same quality
- * would give different audio.
+ * An attenuation in dB. The second stage's filter has either a flat passband, or a drooping one that the first stage
+ * corrects. Both must give the same audio. The drooping filter is therefore offered only if the flat filter is long
+ * enough to reach this attenuation. A shorter flat filter has enough passband ripple to make the two differ.
  */
 const AGREEMENT = 112;
 
@@ -116,8 +117,9 @@ export function interpolatorOf(
 }
 
 /**
- * Returns the second stage, and the delay of its filter in its own input frames. `delay` is the part of the first
- * stage's delay that must be removed from the output, in the same unit.
+ * Returns the second stage of a resampler, and `frames`, the delay of that stage's own filter. The parameter `delay` is
+ * the first stage's delay, which the second stage also removes from the output. Both delays are in input frames of the
+ * second stage.
  */
 function fractionalStage(
   specification: ResamplerSpecification,
@@ -131,8 +133,9 @@ function fractionalStage(
   const advance = (delay + frames) * up;
   if (up <= MAX_STORED_PHASES && !specification.trimmed)
     return { stage: directStage({ up, down, tapCount: length * up }, advance), frames };
-  // Quadratic interpolation through Chebyshev points has an error of turn³ / 192 for a tone, where `turn` is the angle
-  // that the tone advances between two stored phases.
+  // Choose how many sets of taps (phases) to store. If a tone advances by `turn` radians from one stored phase to the
+  // next, quadratic interpolation between them has an error of turn³ / 192. Solve for the `turn` that keeps this error
+  // 20 dB below the stopband.
   const turn = Math.cbrt((192 * fromDecibels(-specification.quality.attenuation - 20)) / interpolator.boost);
   const phases = nextPowerOfTwo(Math.PI / oversamplingAfter(specification, antiAlias) / turn);
   return { stage: { ...directStage({ up, down, tapCount: length }, advance), kind: 'farrow', phases }, frames };
@@ -155,8 +158,8 @@ export function listRoutes(specification: ResamplerSpecification, { latencyBudge
     const rest = { up: (ratio.up * down) / common, down: (ratio.down * up) / common };
     // Decimating by an integer needs no second filter, because the first stage has already limited the band.
     if (rest.up === 1 && !trimmed) return [route(up, down, rest)];
-    // Without a latency budget, try only the last filter, which is the shortest. With a budget, try the flat filter
-    // too, because the drooping filter's extra delay may not fit.
+    // The list holds a filter with a flat passband, and may end with a shorter one whose gain droops. Without a latency
+    // budget, try only the shortest. With a budget, try both, because correcting the droop adds delay that may not fit.
     return interpolatorsAfter(specification, { up, down })
       .slice((latencyBudget ?? Infinity) < Infinity ? 0 : -1)
       .map((interpolator) => route(up, down, rest, interpolator));

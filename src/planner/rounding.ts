@@ -36,9 +36,9 @@ export function platformFor(stages: readonly Stage[], { backend, precision }: Pl
 }
 
 /**
- * Returns a bound on the rounding error of any sample, for a full-scale tone through a filter of unit gain. An FFT's
- * rounding errors add like noise, so the FFT's term is about six standard deviations. The errors in a long sum can all
- * have the same sign, so the sum's term grows linearly.
+ * Returns a bound on the rounding error of any sample, for a full-scale tone through a filter of unit gain. The bound
+ * has two terms. The errors of the FFTs add like noise, and count with about six standard deviations. The errors of a
+ * long sum can all have the same sign, so they count in proportion to the number of additions.
  */
 export function roundingError(stage: Stage, precision: Precision): number {
   if (precision === 'double') return 0;
@@ -59,7 +59,8 @@ export function* gainBound(taps: CheckedRow, fft: RealFft): Steps<number> {
   for (let start = 0; start < taps.length; start += GAIN_SEGMENT) {
     const segment = taps.subarray(start, start + GAIN_SEGMENT);
     const oversampling = taps.length > GAIN_SEGMENT ? 2 : 8;
-    // By Bernstein's inequality, dividing by this cosine covers any peak between two bins.
+    // The true peak may lie between two bins. By Bernstein's inequality, it is at most the largest bin divided by this
+    // cosine.
     const peak =
       largest(magnitudeResponse(segment, nextPowerOfTwo(oversampling * segment.length), fft)) /
       Math.cos(Math.PI / (2 * oversampling));

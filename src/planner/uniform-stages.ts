@@ -94,7 +94,8 @@ function methodStages(shape: Shape, method: BlockMethod, blocks: readonly number
       for (const fftSize of fftSizes(blockSize / framesPerPoint + overlap, unit, constraints.backend)) {
         stages.push(uniformStage(shape, method, blockSize, fftSize, partitionSize));
         if (partitionSize < span || constraints.blockSize || filled.has(fftSize)) continue;
-        // With one partition, also try the largest block that fits this FFT, since it costs no more for each block.
+        // An FFT takes the same time however much of it is new input. So if there is one partition, also try the
+        // largest block that fits this FFT.
         filled.add(fftSize);
         const fullest = Math.floor(((fftSize - overlap) * framesPerPoint) / down) * down;
         stages.push(uniformStage(shape, method, fullest, fftSize, span));
@@ -131,7 +132,8 @@ export function uniformStages(
   // If the caller forced the number of partitions, also try the smallest possible block, because the usual sizes may
   // all be too large.
   if (partitions && !blockSize) blocks.push(shape.down);
-  // Skip the polyphase method at ratio 1/1. It then has one branch, and is just overlap-save with an extra copy.
+  // At ratio 1/1, the polyphase method is just overlap-save with an extra copy. Skip it, unless the caller ruled out
+  // overlap-save or forced `partitions`.
   const isRedundant = (method: Method): boolean =>
     method === 'polyphase-fft' && shape.up === shape.down && !partitions && methods.includes('overlap-save');
   return methods

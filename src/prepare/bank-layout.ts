@@ -72,9 +72,9 @@ export class BankLayout {
   }
 
   /**
-   * Returns the settings that band `index` would have with other widths. The band itself is not changed. If the caller
-   * set a `stopbandWidth` earlier and gives none now, the transition bands keep their width. The band's delay then
-   * stays about the same.
+   * Returns the settings that band `index` would have with a new bandwidth, without changing the band. If
+   * `stopbandWidth` is omitted but the caller set one earlier, it moves by as much as the bandwidth does. The
+   * transition bands then keep their width, so the band's delay stays about the same.
    */
   withBandwidth(index: number, bandwidth: number, stopbandWidth: number | undefined): BandSettings {
     const band = this.bandAt(index);

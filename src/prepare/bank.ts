@@ -23,9 +23,9 @@ export class PreparedBank implements EngineDefinition<BandCoefficients> {
   readonly routing: Routing;
   readonly coefficients = this.firstCoefficients();
   /**
-   * One entry for each stage. Stage `k` produces the I and Q of band `k`. If that band has no I and Q output, stage `k`
-   * produces its audio instead. A band with both outputs gets a second stage for its audio, and these second stages
-   * come last.
+   * What each stage (each filter of the plan) produces. Stage `k` belongs to band `k`, and produces its I and Q, or its
+   * audio if the band has no I and Q output. A band that has both gets an extra stage for its audio, at the end of the
+   * list.
    */
   readonly outputs: Output[];
   /** For each band, the indices of its one or two stages. */
@@ -73,7 +73,8 @@ export class PreparedBank implements EngineDefinition<BandCoefficients> {
     // To invert a band, shift it to the negative of its output frequency. The real part of that signal is the mirrored
     // band at the positive frequency.
     const outputCentre = isAudio ? (invert ? -outputFrequency : outputFrequency) / sampleRate : undefined;
-    // A centre beyond the Nyquist frequency is equivalent to its alias, so whole cycles per frame are removed.
+    // Frequencies that differ by a multiple of the sample rate are equivalent. A centre beyond the Nyquist frequency is
+    // therefore wrapped back into range.
     const turns = frequency / sampleRate;
     return bandCoefficients(this.plan, this.stages[stage], stage, inputs, {
       taps: filter.taps,

@@ -110,7 +110,8 @@ export function checkFilterOptions(
 export function ratesToConvert({ sampleRate, up }: FilterSettings, response: CheckedTaps): Rates | undefined {
   const outputRate = sampleRate * up;
   const inputRate = response.sampleRate ?? outputRate;
-  // The default input rate is the result of a division, so the comparison allows for a rounding error.
+  // If the caller gave no `sampleRate`, it was computed as the taps' rate divided by `up`. Multiplying it by `up` again
+  // may leave a rounding error, so the comparison has a tolerance.
   return Math.abs(inputRate / outputRate - 1) < 1e-12 ? undefined : { inputRate, outputRate };
 }
 
@@ -183,8 +184,8 @@ export function* planRows(
     tapCount: rows[0].length,
     routing,
     sampleRate,
-    // The gain is needed only for the plan's error bound. A finite `frames` means a one-call function such as
-    // `convolve`, which does not return its plan, so the computation is skipped.
+    // The gain is needed only for the error bound that the plan reports. Functions on whole signals, such as
+    // `convolve`, never return their plan, so they skip computing the gain. Only they have a finite `frames`.
     gain: constraints.frames < Infinity ? 1 : yield* gainOf(prepared, constraints.backend),
   };
   const plan = chooseFilterPlan(specification, constraints);

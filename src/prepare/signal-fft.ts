@@ -18,8 +18,9 @@ const LEAST_SIZE = 1024;
 let idle: WeakRef<{ transform?: SignalFft }> | undefined;
 
 /**
- * Returns an FFT size of at least `frames`. SIMD sizes are multiples of 1/256 of the next power of two. That keeps the
- * size close to `frames`, and gives it the factors of two that the SIMD FFT needs.
+ * Returns an FFT size of at least `frames`. With SIMD, the size is a multiple of the next power of two divided by 256:
+ * of 512, for example, if `frames` is 100,000. Such a size is close to `frames`, and has the factors of two that the
+ * SIMD FFT needs.
  */
 function sizeFor(frames: number, platform: Platform): number {
   const power = nextPowerOfTwo(Math.max(LEAST_SIZE, frames));

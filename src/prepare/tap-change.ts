@@ -80,8 +80,9 @@ export class RunningPlan {
   }
 
   /**
-   * Whether the running engine can take these taps. A swap cannot change output that is already computed, so the answer
-   * is false if the filter holds such output (`holdsOutput`).
+   * Whether these taps can replace those of the running engine, without building a new engine. `holdsOutput` says that
+   * the filter has computed output that it has not yet returned. New taps could not affect that output, so the result
+   * is then false.
    */
   canSwapInPlace({ routing, rows: [{ length }] }: Rows, holdsOutput: boolean): boolean {
     const isAlike = routing.rows === this.routing.rows && routing.matrix === this.routing.matrix;

@@ -23,13 +23,14 @@ const LONGEST_SHIFT = 0.00019;
  */
 const ATTENUATIONS = [120, 90, 70, 55, 44];
 /**
- * The passband edge, as a fraction of the lower Nyquist frequency. The gain is down by 0.1 dB here. The manual promises
- * a gain within 0.1 dB only up to 0.93 of that frequency. The gain has hardly fallen there, so most of the tolerance
- * remains for other errors.
+ * The passband edge, where the gain is down by 0.1 dB, as a fraction of the lower Nyquist frequency. It lies a little
+ * above 0.93, up to which the manual promises a gain within 0.1 dB. At 0.93 the gain has then hardly fallen, which
+ * leaves most of the 0.1 dB for other errors.
  */
 const PASSBAND = 0.94;
 /**
- * Cutting off the ringing is inaudible if its absolute sum is below this fraction of the impulse response's L2 norm.
+ * Linear-phase resampling puts some ringing before time zero, where it is cut off. The loss is inaudible if the sum of
+ * the ringing's absolute values is below this fraction of the impulse response's L2 norm.
  */
 const NEGLIGIBLE = 1e-4;
 

@@ -76,8 +76,9 @@ export class Mixer {
   }
 
   /**
-   * The phase offset that retuning has accumulated, in cycles: the present phase minus the phase of a band that always
-   * had the present frequency. `frame` is the input frame of the mixer's next output.
+   * Returns the phase offset that frequency changes have left behind, in cycles. Retuning keeps the phase continuous,
+   * so the phase differs from that of a mixer that ran at the present frequency from the start. `frame` is the input
+   * frame of the mixer's next output.
    */
   driftAt(frame: number): number {
     return this.phase - this.firstPhase - ((this.shift * frame) % 1);

@@ -2,14 +2,14 @@ import type { Kernels } from '../../kernels/kernels.js';
 import { times } from '../../shared/arithmetic.js';
 
 /**
- * The minimum free space after the history, in frames. When the space is used up, the history is copied back to the
- * start of the buffer. This size makes those copies rare, and still fits in the L1 cache.
+ * The least room for new input in the buffer, in frames. Whenever the room is used up, the earlier input that is still
+ * needed is copied back to the buffer's start. This size makes those copies rare, and still fits in the L1 cache.
  */
 const MIN_SLACK = 1024;
 
 /**
- * A sliding window that keeps the latest input of each channel in contiguous memory. At least `history` frames of
- * earlier input are always kept in front of the frames that were appended since the last `reserve` call.
+ * A sliding window that keeps the latest input of each channel in contiguous memory. Call `reserve` before appending
+ * new frames. The new frames are then preceded in memory by at least `history` frames of earlier input.
  */
 export class InputWindow {
   private readonly starts: number[];

@@ -31,9 +31,9 @@ export class Direct implements Runner {
   private readonly offsets: number;
   private readonly addend: number;
   /**
-   * Successive output frames use the branches in a repeating cycle. `received` counts the input frames since the
-   * present cycle began, and `branch` counts the output frames. Counting within one cycle keeps both numbers small and
-   * exact in a stream of any length.
+   * A branch is the subset of the taps that computes one output frame, and the branches are used in a repeating cycle.
+   * `received` is the number of input frames since the present cycle began, and `branch` is the number of output frames
+   * since then. Both restart with each cycle, so they stay small and exact in a stream of any length.
    */
   private received = 0;
   private branch = 0;

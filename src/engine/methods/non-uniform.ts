@@ -25,7 +25,8 @@ export class NonUniform extends OverlapSave {
 
   constructor(kernels: Kernels, head: BlockStage, tail: readonly TailStage[], routing: Routing) {
     super(kernels, head, routing);
-    // A ring holds three of the longest blocks: two are being transformed while the third arrives.
+    // Each channel's input is kept in a ring buffer that holds three of the longest blocks. The FFT reads two of them
+    // while the third is being filled.
     this.ringSize = 3 * tail[tail.length - 1].blockSize;
     this.rings = times(routing.inputs, () => kernels.allocate(this.ringSize));
     this.shortestPeriod =

@@ -1,7 +1,8 @@
 /**
  * A frequency-domain low-pass filter that skips the bins of its stopband. Upsampling repeats the input spectrum `up`
- * times. Of that repeated spectrum, only the `keptBins` bins around 0 Hz are multiplied and summed. `keptBins` must be
- * the output spectrum's bin count times an even number, and the filter must have one partition.
+ * times. Of that repeated spectrum, only the `keptBins` bins around 0 Hz are multiplied and summed.
+ *
+ * `keptBins` must be 2, 4, 6 … times the number of bins in the output spectrum. The filter must have one partition.
  */
 
 import type { Kernels } from '../../kernels/kernels.js';

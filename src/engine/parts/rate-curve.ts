@@ -1,4 +1,7 @@
-/** The start of a linear segment. The rate is `rate` at position `at`, and then changes by `slope` per unit. */
+/**
+ * A point where a straight segment of the rate curve starts. The output rate is `rate` at the input position `at`, and
+ * from there changes by `slope` for each unit of position.
+ */
 interface Knot {
   at: number;
   readonly rate: number;
@@ -29,7 +32,7 @@ export class RateCurve {
     knots.push({ at: at + length, rate: to, slope: 0 });
   }
 
-  /** Moves the origin of all knot positions forward by `distance`. */
+  /** Subtracts `distance` from the position of every knot. */
   shift(distance: number): void {
     for (let index = 0; index < this.knots.length; index++) this.knots[index].at -= distance;
   }

@@ -1,8 +1,8 @@
 /**
- * A filter in the frequency domain, at any ratio. Upsampling repeats a spectrum and decimation adds
- * its slices together. With `up` and `down` coprime, each of the `up` output slices then meets each of
- * the `down` input slices exactly once, which is also how polyphase branches meet. So one sum serves
- * every block method, and only the coefficients differ.
+ * Filters and resamples by `up / down` in the frequency domain. The input spectrum consists of `down` equal slices, and
+ * the output spectrum of `up` slices. To compute one output slice, each input slice is multiplied by its own
+ * coefficients, and the products are added. Overlap-save, overlap-add and the polyphase FFT method all use this code,
+ * with different coefficients. In the polyphase method, a slice is the spectrum of one branch.
  */
 import type { Kernels } from '../../kernels/kernels.js';
 import { listPaths, type Path, type Routing } from '../../model/routing.js';
@@ -32,8 +32,9 @@ export class SpectralFilter {
     this.up = stage.up;
     const delayed = stage.inverseFfts === 'one' ? stage.partitions : 1;
     const spacing = delayed > 1 ? stage.partitionSize / stage.blockSize : 1;
-    // A tail stage needs one extra slot if its taps can change. The new taps must recompute the block that is playing,
-    // and without that slot the block's oldest input spectrum would already be overwritten.
+    // A tail stage (the later taps of a long filter) keeps one extra input spectrum if its taps can change. When new
+    // taps arrive, the block that is playing is computed again with them. The oldest spectrum that this block needs
+    // would otherwise have been overwritten by then.
     const slots = delayed + Number(stage.kind === 'tail' && routing.hasSpare === true);
     this.delayLine = new FrequencyDelayLine(kernels, routing.inputs, bins, stage.down, slots, spacing);
     this.paths = listPaths(routing);

@@ -17,8 +17,9 @@ import { nextPowerOfTwo, times } from '../../shared/arithmetic.js';
 import { SpectralFilter } from './spectral-filter.js';
 
 /**
- * Partitions are summed in groups of at most this many. A group is divided into steps by bins, not by partitions, so
- * that each partial sum is written to memory only once for the group.
+ * The most partitions whose products are summed together as one group. To spread a group's work over time, each step
+ * computes a range of bins for all of the group's partitions. Each bin's sum is then written to memory once for the
+ * group, instead of once for each partition.
  */
 const PARTITIONS_AT_ONCE = 8;
 
@@ -33,7 +34,10 @@ export class TailLevel {
   private readonly tasks: Task[];
   private readonly firstSpareTask: number;
   private readonly inputSteps: number;
-  /** The number of steps in one block without the spare outputs. `allSteps` includes them. */
+  /**
+   * The number of steps that compute one block with the current taps. `allSteps` also counts the steps for the new taps
+   * during a crossfade.
+   */
   private readonly activeSteps: number;
   private readonly allSteps: number;
   private isFading = false;
@@ -65,8 +69,9 @@ export class TailLevel {
     const wrapped = kernels.allocate(blockSize);
     const { steps } = fft;
     const groups = Math.ceil(partitions / PARTITIONS_AT_ONCE);
-    // A partition normally counts as one step, like one FFT pass. With the largest blocks it counts as two, because
-    // their spectra do not fit in the CPU caches.
+    // The work is divided into steps that each take about as long as one FFT pass. Multiplying by one partition
+    // normally takes one step. With the largest blocks it takes two, because their spectra do not fit in the CPU
+    // caches.
     const weight = blockSize > 2 ** 14 ? 2 : 1;
     const forward = rings.map<Task>((ring, input) => ({
       steps,
@@ -141,7 +146,10 @@ export class TailLevel {
     }
   }
 
-  /** Computes the spare outputs of the block that is playing, and of the block that is in progress, if there is one. */
+  /**
+   * Starts a crossfade by computing the output of the new taps (the spare outputs). It does so for the block that is
+   * playing, and also for the next block if work on that has begun.
+   */
   startSpare(): void {
     const isComputing = this.elapsed < this.slack;
     this.runUpTo(this.stepsWanted);

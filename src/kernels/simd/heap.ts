@@ -16,16 +16,16 @@ const CACHE_LINE_BYTES = 64;
  */
 const RESERVED_BYTES = 1024;
 /**
- * An engine above this size gets its own heap. In a shared heap, a small engine could keep the large engine's memory
- * alive after its release. A heap above this size is not reused once it is empty.
+ * An engine that needs more bytes than this gets a heap of its own. A heap is freed only as a whole, so a small engine
+ * in the same heap would keep all that memory alive. For the same reason, an empty heap above this size is not reused.
  */
 const LARGE_BYTES = 2 ** 24;
 /** A heap above this size accepts no new engines, which leaves room for its current engines to allocate more. */
 const FULL_BYTES = 2 ** 30;
 
 /**
- * The target of the weak reference to a heap. A `WeakRef` keeps its target alive until the current task ends, but
- * setting `heap` to `undefined` lets go of the heap at once.
+ * Holds a heap, and is itself held by a `WeakRef`. A `WeakRef` keeps its target alive until the current task ends. With
+ * this box in between, setting `heap` to `undefined` lets the heap be garbage-collected sooner.
  */
 interface Box {
   heap: Heap | undefined;

@@ -89,7 +89,10 @@ class Workspace {
 
 let kept: WeakRef<Workspace> | undefined;
 
-/** Returns a complex FFT of `points` points, or `undefined` if WebAssembly cannot run or does not support that size. */
+/**
+ * Returns a complex FFT of `points` points. Returns `undefined` if the SIMD FFT does not support that size, if
+ * WebAssembly cannot run, or if `WeakRef` is missing.
+ */
 export function preciseFft(points: number): PreciseFft | undefined {
   const radices = chooseRadices(points, 2);
   if (!radices || typeof WeakRef !== 'function') return undefined;

@@ -5,8 +5,8 @@ export interface Extent {
 }
 
 /**
- * Allocations that no engine uses are kept, up to this many bytes in total. A later engine with the same cache key then
- * starts without computing its coefficients again.
+ * Shared memory is kept after its last engine is released, up to this many bytes in total. A later engine with the same
+ * cache key then starts without computing its coefficients again.
  */
 const MAX_IDLE_BYTES = 2 ** 21;
 

@@ -16,8 +16,9 @@ import { SimdFft } from './simd-fft.js';
 
 let collected: FinalizationRegistry<Lease> | undefined;
 /**
- * Kernels that will be registered with the `FinalizationRegistry` in the next microtask. The delay is safe, because no
- * finalizer can run before then. A short job releases its kernels earlier, and so avoids the cost of registering.
+ * Kernels that are waiting to be registered with the `FinalizationRegistry`. Registering takes time, so it is put off
+ * until the next microtask. A short job has released its kernels by then, and never pays for it. The wait is safe,
+ * because no finalizer can run before that microtask.
  */
 let unregistered: Set<SimdKernels> | undefined;
 
@@ -178,9 +179,9 @@ export class SimdKernels implements Kernels, Int16Kernels {
   };
 
   /**
-   * Registers this engine's memory for release after garbage collection. The garbage collector does not know how much
-   * of the heap an engine uses. So `token` is an `ArrayBuffer` of that size, which creates the same memory pressure.
-   * The buffer is never written, so it uses no physical memory.
+   * Arranges for this engine's part of the heap to be released when the engine is garbage-collected. The collector
+   * cannot see how large that part is, and so might not run for a long time. To tell it, `token` is set to an
+   * `ArrayBuffer` of the same size. The buffer is never written, so it uses no physical memory.
    */
   private register(): void {
     if (typeof FinalizationRegistry !== 'function') return;

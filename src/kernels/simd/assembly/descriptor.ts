@@ -57,8 +57,8 @@ export function twiddlesOf(descriptor: i32, pass: i32): usize {
 }
 
 /**
- * Returns the index of the group of scratch memory that holds `bin` after `passes` passes. The passes work in place, so
- * that index is the bin's index with its mixed-radix digits reversed.
+ * Returns where `bin` is in the scratch memory after `passes` passes, as the index of its group of values. Passes that
+ * work in place leave the bins in digit-reversed order, which is the mixed-radix form of bit-reversed order.
  */
 function groupOf(descriptor: i32, passes: i32, bin: i32): i32 {
   let group = 0;

@@ -48,9 +48,9 @@ function butterfly(inverse: bool, radix: usize, at: usize, step: usize, twiddles
 }
 
 /**
- * A pass in place. The earlier passes have computed short FFTs, and the scratch memory holds one contiguous group of
- * values for each bin of those FFTs. All butterflies of a group use the same twiddle factors, and their legs are `step`
- * bytes apart.
+ * One of the passes between the first and the last. It combines the short FFTs from the earlier passes into longer
+ * ones, in place. The scratch memory holds one contiguous group of values for each bin of the short FFTs. All
+ * butterflies of a group use the same twiddle factors. A butterfly's inputs are `step` bytes apart.
  */
 function middlePass(inverse: bool, radix: usize, at: usize, end: usize, step: usize, twiddles: usize): void {
   do {

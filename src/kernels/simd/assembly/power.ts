@@ -29,9 +29,9 @@ export function addPowers(target: i32, spectrum: i32, bins: i32): void {
 /** The same value as `LEAST_POWER` in `kernels.ts`. */
 const LEAST_POWER: f64 = 1e-30;
 /**
- * The power of two at which consecutive floats are exactly 1 apart. ORing a small integer into its mantissa adds that
- * integer to its value, which converts the integer to a float. It is written as a shift, because the operator `**`
- * would add 7 kB of tables to the module.
+ * 2²³ in single precision and 2⁵² in double precision. Floats from this value up are exactly 1 apart, so ORing a small
+ * integer `n` into its bits gives the float `INTEGER_BASE + n`. That is a quick way to convert `n` to a float. The
+ * value is written as a shift, because the operator `**` would add 7 kB of tables to the module.
  */
 const INTEGER_BASE: f64 = <f64>((<i64>1) << (LANES === 4 ? 23 : 52));
 const EXPONENT_BIAS: f64 = LANES === 4 ? 127 : 1023;
