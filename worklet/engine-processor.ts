@@ -11,7 +11,10 @@ import { Processor } from './processor.js';
 /** Number of coefficients copied in one step, which takes about 50 microseconds. */
 const STEP_VALUES = 2 ** 15;
 
-/** The code that has already run in this worklet scope: `'simd'` for the kernels, and each processor's class. */
+/**
+ * Records which code has already run in this worklet, and so has been compiled. An entry is a processor's class, or
+ * `'simd'` for the WebAssembly kernels.
+ */
 const compiled = new Set<unknown>();
 
 function refuseMissing(what: string): never {

@@ -49,9 +49,9 @@ function isSteps(value: unknown): value is Steps<unknown> {
  * Base class of all processors. It runs the commands from the main thread in order. It catches every exception and
  * reports it in a message, so that the audio thread never throws.
  *
- * A long command is a generator, which advances by one step in each render quantum and for each message received. While
- * a command is unfinished, the processor asks the main thread for `step` messages. The command therefore finishes even
- * if the context is suspended.
+ * A long command is a generator. It advances by one step in each render quantum, and by one step whenever a message
+ * arrives. A suspended context renders no quanta, so the processor also asks the main thread to send `step` messages
+ * until the command has finished.
  */
 export abstract class Processor extends Base implements ProcessorCommands {
   /** The largest number of frames in one call of `render`. */

@@ -16,7 +16,8 @@ export class ArraySink implements BandSink {
   queue = new FrameQueue(2, 0);
   isClosed = false;
   /**
-   * Frames that the bank's `setBandwidth` produced. The next `process` or `flush` returns them before its own output.
+   * Output that the bank computed during `setBandwidth`, which has no way to return it. The next `process` or `flush`
+   * returns these frames first.
    */
   pending: Channels = NO_CHANNELS;
   private readonly reader: AudioReader;

@@ -16,13 +16,14 @@ import { ArraySink, type BandSamples } from './array-sink.js';
 import { DisposableResource } from './disposable.js';
 
 /**
- * A filter bank that runs on the caller's thread. For a band with the low-pass taps `h` and the decimation `D`, output
- * frame `m` for the input `x` is `y[m] = Σ h[j] · x[mD − j] · exp(−2πi · frequency · (mD − j) / sampleRate)`.
+ * A filter bank that runs on the caller's thread. Each band shifts its `frequency` to 0 Hz, filters with its low-pass
+ * taps `h`, and keeps every `D`-th frame, where `D` is its decimation. With the input `x`, output frame `m` is
+ * `y[m] = Σ h[j] · x[mD − j] · exp(−2πi · frequency · (mD − j) / sampleRate)`.
  *
  * After `dispose()`, the methods that process audio or change the bank throw a `BinfoldError`.
  */
 export interface FilterBankStream extends Disposable {
-  /** How the bank is computed. Stage `k` of the plan is band `k`. */
+  /** How the bank is computed. `plan.stages[k]` describes the filter of band `k`. */
   readonly plan: Plan;
   /** The delay that the bank adds, in seconds. Equal to `plan.latency`. */
   readonly latency: number;

@@ -61,11 +61,11 @@ function checkConvolution(taps: Taps, signal: Signal, up: number, down: number, 
   );
   const { length } = response.rows[0];
   const constraints = wholeConstraints(options, inputs[0].length + length / up);
-  // Find the middle of the original taps, and scale it by the ratio of the rates. The middle of the converted taps
-  // would be too late, because the conversion appends the resampler's ringing.
+  // Taps at another sample rate are resampled, which adds ringing at their end. Half their new length would therefore
+  // lie past the true middle. So `middle` is the middle index of the original taps, scaled by the ratio of the rates.
   const rates = ratesToConvert(settings, response);
-  // Leading zeros make room for the ringing before the first tap. The conversion then has linear phase, and does not
-  // move the middle.
+  // Mode 'same' needs the taps to be resampled with linear phase, which does not shift them in time. A linear-phase
+  // resampler rings before the first tap, so prepend `lead` zeros to hold that ringing.
   const lead = rates && options.mode === 'same' ? ringingFrames(rates) : 0;
   const rows =
     lead === 0 ? response.rows : response.rows.map((row) => sampled(lead + length, (time) => row[time - lead] ?? 0));

@@ -26,7 +26,7 @@ import { type MultichannelOptions, type MultichannelResults, MultirateStream, ty
 export interface FilterStream extends Stream {
   /**
    * Crossfades to new taps of any length, starting with the next call of `process`. The new taps also apply to past
-   * input. The stream keeps enough past input for the longest impulse response that it has had. `plan` and
+   * input. The stream stores as much past input as its longest impulse response so far needs. `plan` and
    * `maxOutputFrames` may change.
    *
    * @param taps - The new taps. The number of impulse responses must suit the stream's `channels` or `matrix`.
@@ -54,9 +54,8 @@ class SwitchingStream extends MultirateStream<SwitchingFilter> implements Filter
     private readonly constraints: Constraints,
   ) {
     const [shape] = engine.plan.stages;
-    // If there are fewer taps than `up`, the filter outputs zeros after its response to each input frame. If that frame
-    // is the last one, those zeros lie beyond the end of the result. The stream therefore withholds them until more
-    // input arrives.
+    // Each input frame gives `up` upsampled frames. With fewer taps than `up`, the last of those are zeros. After the
+    // final input frame, such zeros are not part of the result, so the stream withholds them until more input arrives.
     const maxHeldZeros = shape.up > 1 ? Math.ceil(shape.up / shape.down) : 0;
     super(
       new SwitchingFilter(engine, constraints.quantum),

@@ -57,8 +57,8 @@ class BridgeStream extends DisposableResource implements RateBridge {
   private readonly outputs: AudioReader;
   private readonly scratch: Float32Array[];
   /**
-   * Cached views of `scratch` for the callback, indexed by length. The cache stays small if every `processInto` call
-   * has the same length.
+   * The arrays that are passed to the callback. `views[n]` holds the first `n` frames of `scratch`, and is cached to
+   * avoid allocating it again. The cache stays small if every `processInto` call has the same length.
    */
   private readonly views: (Float32Array[] | undefined)[] = [];
   /**
@@ -128,8 +128,8 @@ class BridgeStream extends DisposableResource implements RateBridge {
 
 /**
  * Creates a bridge that runs a callback at another sample rate, and optionally on blocks of a fixed length. Each call
- * of `processInto` returns as many frames as it was given. The bridge adds the smallest constant delay that makes this
- * possible.
+ * of `processInto` returns as many frames as it was given. To always have those frames ready, the bridge delays the
+ * audio by a constant time, which is as short as possible.
  *
  * @param options The two sample rates, the block length (`frameSize`) and the callback.
  * @returns The bridge. Call its `processInto` for each block of audio.

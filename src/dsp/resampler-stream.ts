@@ -33,7 +33,7 @@ export interface RateRange {
 
 /**
  * A change of the output rate that begins at input frame `start` and lasts `frames` input frames. `outputs` is the
- * number of output frames, possibly fractional, that correspond to the input before `start`.
+ * output position at which the change begins, in output frames. It may be fractional.
  */
 interface CountedRamp extends RateRamp {
   readonly outputs: number;
@@ -43,7 +43,7 @@ export class EngineResampler extends MultirateStream<Engine> implements Resample
   readonly plan: Plan;
   private ramp: CountedRamp;
 
-  /** If `range` is given, the engine must have been planned for its lowest rate. */
+  /** If `range` is given, `engine` must have been planned for the output rate `range.low`. */
   constructor(
     engine: Engine,
     private readonly specification: ResamplerSpecification,
@@ -71,7 +71,10 @@ export class EngineResampler extends MultirateStream<Engine> implements Resample
     this.ramp = this.follow({ start, frames, from: this.rateAt(start), to: rate, outputs: this.outputsBy(start) });
   }
 
-  /** A reset keeps the rate last passed to `setOutputRate`, and skips the rest of its ramp. */
+  /**
+   * After a reset, the output rate is the one last passed to `setOutputRate`, even if the ramp to that rate had not
+   * finished.
+   */
   protected override onReset(): void {
     this.ramp = this.steady(this.ramp.to);
   }
@@ -95,7 +98,10 @@ export class EngineResampler extends MultirateStream<Engine> implements Resample
     return inputFrame - start >= frames ? to : from + ((to - from) * (inputFrame - start)) / frames;
   }
 
-  /** Integrates the output rate up to `inputFrame`, which gives a fractional number of output frames. */
+  /**
+   * Returns how many output frames correspond to the input before `inputFrame`, allowing for changes of rate. The
+   * result may be fractional.
+   */
   private outputsBy(inputFrame: number): number {
     const { start, frames, from, to, outputs } = this.ramp;
     const moving = Math.min(frames, inputFrame - start);

@@ -84,9 +84,9 @@ export interface MultichannelResults {
 }
 
 /**
- * The length of the shared scratch arrays, in frames. A call with less output than this writes into them, and then
- * copies its result to new arrays of the exact length. That saves one allocation, which takes as long as processing a
- * short call.
+ * The length of the scratch arrays that all streams share, in frames. A short `process` call writes its output there,
+ * and then copies it to new arrays of the exact length. Without them, it would allocate twice: once for the largest
+ * possible output, and once to trim it. An allocation takes as long as a short call.
  */
 const SCRATCH_FRAMES = 4096;
 /** The scratch arrays, indexed by the number of channels. */

@@ -4,8 +4,8 @@ export type Channels = readonly Float32Array[];
 export const NO_CHANNELS: Channels = [];
 
 /**
- * `copyFrames` uses `set` with a `subarray` for this many frames or more, and a loop for fewer. `set` is faster, but
- * `subarray` allocates. The threshold is infinite on the audio thread, which must not allocate.
+ * The frame count from which `copyFrames` copies with `target.set(source.subarray(…))` instead of a loop. `set` is
+ * faster, but `subarray` allocates. The threshold is infinite on the audio thread, which must not allocate.
  */
 const MIN_VIEW_FRAMES = 'AudioWorkletProcessor' in globalThis ? Infinity : 512;
 

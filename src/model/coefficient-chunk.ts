@@ -16,15 +16,18 @@ export interface CoefficientChunk {
  * phasor (a complex sinusoid). Frequencies are in cycles per input frame.
  */
 export interface Tuning {
-  /** The frequency of the mixer's phasor: the output's centre frequency minus the band's centre frequency. */
+  /**
+   * The frequency of the mixer's phasor. It equals the frequency that the band is moved to, minus the band's centre
+   * frequency in the input.
+   */
   readonly shift: number;
   /** The phasor's angle at the start of the stream, in cycles. */
   readonly phase: number;
   /** If true, loading this tuning sets the phasor's angle to `phase`. Otherwise a running phasor keeps its angle. */
   readonly isPhaseFixed: boolean;
   /**
-   * The index of the first input bin that is multiplied by the band's coefficients. Starting at this bin instead of bin
-   * 0 shifts the band down by that many bins.
+   * The number of FFT bins by which the band is shifted down. The shift is done by multiplying the band's first
+   * coefficient with input bin `rotation` instead of bin 0, and so on for the following bins.
    */
   readonly rotation: number;
 }

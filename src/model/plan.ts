@@ -17,8 +17,8 @@ export interface PlanStage {
   /** The downsampling factor. */
   readonly down: number;
   /**
-   * The number of taps of the filter, which runs at `up` times the input rate. If `phases` is not 0, this is instead
-   * the number of taps that are used to compute one output frame.
+   * The length of the filter, counted at `up` times the input rate. A stage that interpolates its taps (`phases > 0`)
+   * gives the number of taps per output frame instead.
    */
   readonly tapCount: number;
   /** The index of the first tap that this stage handles, if it is one section of a long filter. Otherwise 0. */
@@ -35,7 +35,10 @@ export interface PlanStage {
   readonly inverseFfts: 'one' | 'each';
   /** The number of frequency bins that are multiplied, if the stage skips negligible bins. Otherwise 0. */
   readonly keptBins: number;
-  /** The number of stored polyphase branches, if a `'direct'` stage interpolates its taps between them. Otherwise 0. */
+  /**
+   * Some `'direct'` stages store the taps for a fixed number of fractional delays (polyphase branches), and interpolate
+   * between them. This is that number, or 0 for any other stage.
+   */
   readonly phases: number;
   /**
    * The number of samples that are dropped from the start of the output to compensate for the filter's delay. They are

@@ -8,8 +8,8 @@ export interface Routing {
   /** If true, every input feeds every output. If false, each input feeds only the output with the same index. */
   readonly matrix: boolean;
   /**
-   * If true, `outputs` and `rows` count two sets of equal size, which are routed in the same way. The second set lets
-   * the filter run new taps beside the old ones during a crossfade.
+   * If true, `outputs` and `rows` are doubled. The second half is a spare copy with the same routing, which runs the
+   * new taps during a crossfade.
    */
   readonly hasSpare?: boolean;
 }

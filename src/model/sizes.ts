@@ -29,8 +29,9 @@ export function sliceBins(stage: BlockStage): number {
 }
 
 /**
- * The number of frames by which overlap-save moves its input window back in time. When downsampling, this many frames
- * at the end of a block affect none of that block's outputs. This is the relaxed block condition of Muramatsu and Kiya.
+ * The number of frames by which overlap-save shifts its FFT's input window back in time. When downsampling, the last
+ * input frames of a block come after its last output frame, so the window can leave them out. For example, decimating
+ * by 4 leaves out 3 frames. Muramatsu and Kiya use this to allow more block sizes.
  */
 export function windowSetback(stage: Pick<Stage, 'method' | 'up' | 'down'>): number {
   return stage.method === 'overlap-save' ? ((stage.down - 1) / stage.up) | 0 : 0;
@@ -56,7 +57,7 @@ export function foldedDecimation({ down, blockSize, fftSize }: BlockStage): numb
   return greatestCommonDivisor(down, greatestCommonDivisor(blockSize, fftSize / BIN_GROUP)) | 0;
 }
 
-/** The number of bins that each partition of a band multiplies. */
+/** The number of FFT bins that a band multiplies by coefficients, for each partition of its taps. */
 export function bandBins(stage: BlockStage): number {
   return stage.kind === 'pruned' ? stage.keptBins : stage.fftSize;
 }

@@ -25,7 +25,10 @@ export type FarrowStage = Timed & { kind: 'farrow'; method: 'direct'; phases: nu
 export type UniformStage = Partitioned & { kind: 'uniform' };
 /** FFT convolution with a low-pass filter in one partition. Only `keptBins` bins of its spectrum are multiplied. */
 export type PrunedStage = Partitioned & { kind: 'pruned'; keptBins: number };
-/** A later section of a long filter's taps, computed in larger blocks. Its output is added to the first stage's. */
+/**
+ * FFT convolution with one section of a long filter, from tap `firstTap` on. It uses larger blocks than the filter's
+ * first stage, and its output is added to that stage's output.
+ */
 export type TailStage = Partitioned & { kind: 'tail'; firstTap: number };
 
 export type TimeStage = DirectStage | FarrowStage;
@@ -55,10 +58,10 @@ export function encodeStage({ kind: _, method, ...fields }: Stage): PlanStage {
 /**
  * A stage whose sizes are all stored as 32-bit integers.
  *
- * V8 may store a whole number as a double. Every address computed from that number is then a double too, and V8
- * allocates a heap object for it at each function call. That would create garbage on the audio thread. Sizes stay small
- * integers if they are truncated with `| 0` and kept in a class that never stores other numbers. Other code on the
- * audio thread uses `| 0` for the same reason.
+ * The purpose is to avoid garbage on the audio thread. V8 may store a whole number as a double. Addresses computed from
+ * it are then doubles too, and passing a double to a function can allocate memory. V8 keeps a size as an integer if it
+ * is truncated with `| 0` and stored in a class that only ever holds integers. Other code on the audio thread uses
+ * `| 0` for the same reason.
  */
 class Int32Stage {
   constructor(

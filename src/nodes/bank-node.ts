@@ -110,7 +110,9 @@ function samplesPerSecond(sampleRate: number, bands: readonly BandSettings[]): n
   return bands.reduce((sum, { decimation }) => sum + (decimation ? (2 * sampleRate) / decimation : 0), 0);
 }
 
-/** Replaces the browser's error for a node with no output, which does not say how to get one. */
+/**
+ * The `connect` method of a bank that has no outputs. Unlike the browser's error, its error says how to get an output.
+ */
 const WITHOUT_OUTPUT = {
   connect(): never {
     throw new DOMException('This bank has no output. To play a band, give it an outputFrequency.', 'IndexSizeError');

@@ -38,8 +38,8 @@ export interface CaptureOptions<Kind extends Format = Format> extends PcmOptions
 }
 
 /**
- * Resamples its input and delivers it as `chunk` events. The node runs without a connection to the destination. It has
- * an output only with the `monitor` option.
+ * A node that resamples its input and delivers it as `chunk` events. The node runs without a connection to the
+ * destination. It has an output only with the `monitor` option.
  */
 export type CaptureNode<Kind extends Format = Format> = BinfoldNode<{ chunk: Event & Chunk<Kind> }> & {
   /**

@@ -1,7 +1,7 @@
 /**
- * The steps that create every node. A plan is made while the worklet loads. The plan and its coefficients are then sent
- * to the processor, which builds an engine (the object that computes the filter) from them. Finally the processor is
- * started.
+ * Creates a node of any kind. First, the filter is planned while the worklet loads. The plan and its coefficients are
+ * then sent to the processor, which builds an engine (the object that computes the filter) from them. Finally the
+ * processor is started.
  */
 
 import type { EngineDefinition } from '../model/coefficient-chunk.js';
@@ -39,7 +39,10 @@ export interface NodeDefinition<Commands, Prepared, Result> {
   readonly events: readonly string[];
   /** Makes the plan and its coefficients. Called a second time if SIMD turns out to be unavailable. */
   prepare(constraints: Constraints): Prepared | Promise<Prepared>;
-  /** Starts the processor with engine `id`. Returns the members to add to the node, which may include getters. */
+  /**
+   * Starts the processor. `id` identifies the engine that the processor has built from the plan. Returns the members to
+   * add to the node, which may include getters.
+   */
   start(
     client: RpcClient<Commands>,
     id: number,

@@ -15,7 +15,8 @@ const STEP_TIME = 50_000;
  */
 const MARGIN = 4096;
 /**
- * The longest filter, in taps, for which a bank records past input. It limits memory if the latency budget is infinite.
+ * A bank records past input for filters of up to this many taps. Without the cap, an infinite latency budget would need
+ * infinite memory.
  */
 const MAX_RESERVED = 2 ** 19;
 
@@ -40,9 +41,9 @@ export interface BandSink {
   /** Called after frames may have been added to `queue`. */
   deliver(): void;
   /**
-   * Starts a flush, and returns the number of output frames that the sink needs from the flush. `rest` is the number of
-   * all remaining output frames, including the filter's tail. `held` counts only the frames in the engine's unfinished
-   * block, without the tail.
+   * Starts a flush, and returns how many more frames the sink wants. It chooses between two counts. `rest` is all the
+   * remaining output, including the filter's tail. `held` is only the frames that wait in the engine's unfinished
+   * block.
    */
   beginFlush(rest: number, held: number): number;
   close(): void;
@@ -62,7 +63,7 @@ export class BandGroup {
   sinks: BandSink[] = [];
   isReleased = false;
   private readonly outputs: BandOutputs & { channels: Channels[] };
-  /** The frame of the bank's input that was the engine's first input frame. */
+  /** The position in the bank's input at which this group's engine started, in frames. */
   private start = 0;
   /** The frame of the bank's input at which the group's output begins. */
   private first = 0;
@@ -108,9 +109,9 @@ export class BandGroup {
   *catchUp(history: InputHistory, quantum: number, end = (): number => history.frames): Steps<number> {
     const { engine } = this;
     const [{ blockSize, down, tapCount }] = engine.stages;
-    // The engine's first input frame must meet two conditions. Its blocks must line up with the calls of `quantum`
-    // frames. The frame must also be a multiple of the decimation, so that decimating keeps the same frames as in a
-    // band that ran from frame 0.
+    // Choose `start`, the engine's first input frame, as a multiple of `alignment`. That has two effects. The engine's
+    // blocks line up with the render calls, which are `quantum` frames long. And `start` is a multiple of the
+    // decimation, so the band keeps the same frames as a band that ran from frame 0.
     const alignment = leastCommonMultiple(down, greatestCommonDivisor(blockSize, quantum));
     const oldest = Math.max(0, history.frames - history.capacity + MARGIN);
     const start = Math.floor(Math.max(oldest, Math.min(end(), history.frames) - tapCount) / alignment) * alignment;

@@ -42,11 +42,12 @@ export class Bank {
   }
 
   /**
-   * Moves a band to the new `group`, starting at the input frame that the band's old group has reached.
+   * Moves a band from its old group to `group`. The new group's output begins at the input frame where the old group's
+   * output ends.
    *
-   * `connect` receives that frame and the band's first sink in the old group. It returns the sinks for the new group.
-   * If these include the old sink, that sink is removed from the old group. The new group then processes the recorded
-   * input from that frame to the present, `run` frames at a time.
+   * `connect(first, sink)` must return the new group's sinks. `first` is the frame where the new output begins, and
+   * `sink` is the band's first sink in the old group. If `connect` reuses `sink`, the old group stops writing to it.
+   * The new group then processes the recorded input from `first` to the present, `run` frames at a time.
    */
   *replace(group: BandGroup, run: number, connect: (first: number, sink: BandSink) => BandSink[]): Steps<void> {
     const { history } = this;

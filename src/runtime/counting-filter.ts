@@ -16,8 +16,8 @@ export class CountingFilter {
   received = 0;
   emitted = 0;
   /**
-   * The number of trailing zeros that the filter has produced beyond `lengthFor(received)`. They are withheld until
-   * more input arrives, because they do not belong to the output if the input ends here.
+   * The number of output zeros that are being withheld. An upsampling filter with few taps can output zeros beyond the
+   * length that the input so far should give. They are released if more input arrives, and dropped if the input ends.
    */
   private heldZeros = 0;
 

@@ -18,8 +18,8 @@ export class FrameQueue {
 
   /**
    * Creates a queue that starts with `delay` frames of silence. An engine writes whole blocks to it, and the caller
-   * reads `quantum` frames in each call. The capacity is enough because a block is never longer than `delay + quantum`
-   * frames.
+   * reads `quantum` frames in each call. A block is never longer than `delay + quantum` frames, so four times that is
+   * enough capacity.
    */
   static delayed(channels: number, delay: number, quantum: number): FrameQueue {
     const queue = new FrameQueue(channels, 4 * (delay + quantum));

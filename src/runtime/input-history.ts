@@ -2,7 +2,10 @@ import { type Channels, copyChannels } from '../model/channels.js';
 import { allocate } from '../shared/allocate.js';
 import { times } from '../shared/arithmetic.js';
 
-/** When the history grows, its oldest input is faded in over this many frames. */
+/**
+ * When the history is enlarged, silence is put before the oldest recorded input. That input is faded in over this many
+ * frames, to avoid a click.
+ */
 export const ONSET_FRAMES = 1024;
 
 /**

@@ -48,7 +48,8 @@ export class PcmResampler {
     const size = frameBytes(layout);
     const frames = bytes.length / size;
     this.counted.received += frames;
-    // If one engine call is enough, the output's length is known before it is allocated, so no trimming copy is needed.
+    // A short input needs only one engine call. Run the engine first, and then allocate an output of exactly the right
+    // length.
     if (frames <= engine.maxFramesPerCall) {
       const count = this.feed(bytes, 0, frames, layout);
       return this.encodeWithSimd(count) ?? this.encode(this.createOutput(count), 0, count);

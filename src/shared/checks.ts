@@ -44,7 +44,7 @@ export function checkNumber(name: string, value: unknown, least: number, most: n
   return refuse(name, value, `a number ${range}${unit && ` (${unit})`}`);
 }
 
-/** Throws `limit-exceeded` if `size` is over `limit`. The message starts with `finding` and ends with `fix`. */
+/** Throws `limit-exceeded` if `size` is over `limit`. The message is "`finding`, but the limit is `limit`. `fix`." */
 export function checkLimit(
   size: number,
   limit: number,

@@ -2,8 +2,8 @@
 import type { Steps } from './steps.js';
 
 /**
- * Milliseconds of work in one event-loop task. The value is small so that it does not slow the loading of a worklet.
- * Loading needs the main thread several times, and each time it may have to wait for one such task.
+ * Milliseconds of work in one event-loop task. Keep it small, because a worklet may be loading at the same time.
+ * Loading needs the main thread several times, and each time it may have to wait this long.
  */
 const TASK_TIME = 2;
 

@@ -120,7 +120,8 @@ export async function createPanel(reverb: Reverb, signal: AbortSignal): Promise<
       if (type === 'drop') void load(event.dataTransfer?.files[0]);
     });
   }
-  // Invalidate any pending refresh, whose old values would move the slider back while the user drags it.
+  // When the user moves a slider, ignore any parameter values that are still being fetched. They are out of date, and
+  // would move the slider back.
   panel.addEventListener('input', () => refreshes++);
   reverb.changes.addEventListener('change', refresh, { signal });
   await refresh();

@@ -2,7 +2,10 @@ import { kindOf } from '../../shared/checks.js';
 import type { RpcClient } from '../rpc/client.js';
 import type { FilterCommands } from '../rpc/commands/filter.js';
 
-/** `returnToMono` ignores the processor's answer if it arrives more than this many seconds after the request. */
+/**
+ * `returnToMono` asks the processor whether the reverb tail is mono. An answer that takes longer than this many seconds
+ * may be out of date, and is ignored.
+ */
 const MAX_ANSWER_AGE = 0.05;
 
 /**
@@ -10,10 +13,9 @@ const MAX_ANSWER_AGE = 0.05;
  * impulse response, the output is normally mono. It is stereo while the input is stereo, and until the reverb tail of
  * that stereo input has ended.
  *
- * The output of an `AudioWorkletNode` has either a fixed channel count or the channel count of its input. This class
- * therefore sets the output's channel count through the processor's input. A feedback loop becomes stereo when the
- * input does, and stays stereo afterwards. The loop adds stereo silence to the processor's input, which keeps the
- * output stereo.
+ * An `AudioWorkletNode` can vary its output's channel count only by following its input. So to keep the output stereo
+ * after a stereo source has ended, this class adds stereo silence to the processor's input. The silence comes from a
+ * feedback loop, which remembers the channel count: once stereo has entered the loop, it stays stereo.
  *
  *     input ──┬───────────────────────────────────────┬──► processor ──► output
  *             └─┬─► delay ──► constant ─┬─► silence ──┘
@@ -112,8 +114,8 @@ export class ConvolverGraph {
   }
 
   /**
-   * Disconnects the input node. The user holds that node, and its `connect` and `disconnect` are overridden to act on
-   * the output node, so this calls the inherited method.
+   * Disconnects `input` from the nodes that it feeds. `input` is also the convolver that the user holds, so its own
+   * `disconnect` is overridden to act on `output`. This calls the original method from the prototype.
    */
   private disconnectInput(...destination: AudioNode[]): void {
     Reflect.apply(Object.getPrototypeOf(this.input).disconnect, this.input, destination);

@@ -110,8 +110,8 @@ function createConvolver(
     buffer = null;
   };
   let ready = Promise.resolve();
-  // In an offline context, check whether the output can become mono again only just before rendering starts or resumes.
-  // During the render, the processor's messages would arrive too late.
+  // In an offline context, the processor's report that the tail is mono would arrive too late to affect the render. So
+  // ask the processor instead, each time rendering is about to start or resume.
   const release = isOffline(client.context)
     ? holdRendering(client.context, () => ready.then(() => graph.returnToMono()))
     : undefined;
@@ -159,9 +159,9 @@ function createConvolver(
   client.onClose(({ code }) => {
     release?.();
     graph.disconnect();
-    // Drop the buffer here too, because an aborted `signal` disposes of the client without calling the node's
-    // `dispose`. If the context has closed or the processor has failed, keep the buffer: the caller may need it for a
-    // new node.
+    // An aborted `signal` closes the client without calling the node's `dispose`, so call it here to release the
+    // buffer. If the context has closed or the processor has failed, keep the buffer: the caller may need it for a new
+    // node.
     if (code === 'disposed') dispose();
   });
   return input;

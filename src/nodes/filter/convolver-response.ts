@@ -24,7 +24,7 @@ export function refuseUnsupported(code: BinfoldErrorCode, message: string): neve
   throw new BinfoldError(code, message, { cause: new DOMException(message, 'NotSupportedError') });
 }
 
-/** Scales the taps in place by the specification's equal-power rule. */
+/** Scales the taps in place to a standard RMS level, with the formula that Web Audio specifies for `ConvolverNode`. */
 function normalize({ rows }: CheckedTaps, sampleRate: number): void {
   const power = Math.sqrt(rows.reduce((sum, row) => sum + energyOf(row), 0) / (rows.length * rows[0].length));
   const scale =
@@ -71,8 +71,9 @@ export function checkBuffer(
 }
 
 /**
- * Copies `{ channels, sampleRate }` into an `AudioBuffer`, and adds the original `channels` property to that buffer. If
- * an `AudioBuffer` cannot have that sample rate, the original object is returned.
+ * Copies `{ channels, sampleRate }` into an `AudioBuffer`, for the convolver's `buffer` getter. The copy gets an extra
+ * `channels` property with the original arrays, so that a program which set `buffer` to such an object can still read
+ * `buffer.channels`. Returns the argument unchanged if the browser rejects the sample rate.
  */
 export function toAudioBuffer(buffer: ConvolverBuffer, context: BaseAudioContext): ConvolverBuffer {
   if (isAudioBuffer(buffer)) return buffer;

@@ -10,7 +10,7 @@ import type { FilterCommands } from '../rpc/commands/filter.js';
 import { isOffline } from '../rpc/context.js';
 import { sendEngine } from '../rpc/transfer.js';
 
-/** If a change has more taps than this in all its impulse responses, `deliver` yields to the event loop first. */
+/** Before preparing more than this many new taps, counted over all channels, `deliver` lets the event loop run. */
 const FEW_TAPS = 2 ** 15;
 /**
  * The target duration of catching up, in seconds. To catch up, a new engine processes the recorded past input before
@@ -33,8 +33,9 @@ interface Request {
 }
 
 /**
- * Prepares new taps for a node and sends them to its processor, one set at a time. Several sets may be requested while
- * one is being prepared. The newest of them is prepared next. The older ones are discarded, unless the newest fails.
+ * Prepares new taps for a node and sends them to its processor, one set at a time. If several sets are requested while
+ * one is being prepared, only the newest is prepared next. The older ones are kept as fallbacks in case the newest
+ * fails.
  */
 export class TapChanger {
   /** Called when the processor's input has been mono for as long as the filter's tail lasts. */
@@ -70,8 +71,7 @@ export class TapChanger {
     client.onStateChange = () => this.resolveFinished();
     client.onClose((error) => {
       this.wanted = [];
-      // Read `plan` in order to free memory. It is computed lazily from a copy of the taps, and that copy is dropped
-      // after the first read.
+      // Free a copy of the taps. The `plan` getter keeps that copy until its first read, when it computes the plan.
       void this.plan;
       this.settle(0, Infinity, error);
     });
@@ -108,13 +108,14 @@ export class TapChanger {
 
   private async deliver({ serial, settings, response, fade }: Request): Promise<void> {
     const { client, constraints, delays, running } = this;
-    // Validating and copying many taps has already taken a long time in this task, so let the page run first.
+    // The caller has just validated and copied these taps, which is slow if there are many. Let the page handle its
+    // events before doing more work.
     if (response.rows.length * response.rows[0].length > FEW_TAPS) await nextTask();
     const rows = await runStepsInTasks(prepareRows(settings, response, constraints));
     const resets = this.lastReset > this.delivered && this.lastReset <= serial;
     const change = { ...fade, tapCount: rows.rows[0].length, pace: 0, serial, resets };
-    // The second argument, `holdsOutput`, would forbid a swap while computed output is waiting to be returned. A node
-    // passes false, because any output that waits in its filter is part of the node's fixed latency.
+    // Pass `holdsOutput: false`. Only a stream must avoid a swap while it has buffered output. In a node, buffered
+    // output is a normal part of the fixed latency.
     if (running.canSwapInPlace(rows, false)) {
       // The coefficients are copied, not transferred. With frequent changes, transferred buffers cause more audio
       // dropouts in Chromium.
@@ -132,7 +133,10 @@ export class TapChanger {
     this.resolveFinished();
   }
 
-  /** Returns how many recorded frames a new engine may process for each frame of new input while it catches up. */
+  /**
+   * Returns the speed at which a new engine catches up on the recorded past input. For example, 4 means four recorded
+   * frames for each frame of live input.
+   */
   private paceFor(plan: Plan, tapCount: number): number {
     if (isOffline(this.client.context)) return Infinity;
     const { sampleRate } = this.client.context;

@@ -211,8 +211,8 @@ export class RpcClient<Commands> {
     this.pending.clear();
     this.onMessage = ignore;
     this.onStateChange = ignore;
-    // Read the stack in order to free memory. Until an error's stack has been read, V8 keeps the calling functions and
-    // their variables alive.
+    // Reading `stack` frees memory. Until the first read, V8 keeps every function in the error's stack trace alive,
+    // together with its variables.
     void error.stack;
     // Remove the listeners in a later task. An event may be in the middle of its dispatch, and must still reach the
     // remaining listeners.

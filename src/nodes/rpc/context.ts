@@ -92,8 +92,9 @@ export function unlessClosed<Result>(context: BaseAudioContext, promise: Promise
 }
 
 /**
- * Waits briefly, and rejects with `context-closed` if the context closes meanwhile. Call it before reporting another
- * error: between `close()` and the change of state, a context fails in ways that look like other faults.
+ * Waits briefly, and rejects with `context-closed` if the context closes meanwhile. A context's `state` changes only
+ * some time after `close()`, and calls fail with misleading errors until then. So call this before reporting such an
+ * error.
  */
 export function ruleOutClosing(context: BaseAudioContext): Promise<void> {
   // An offline context has no `close()`.

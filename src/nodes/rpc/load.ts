@@ -65,9 +65,9 @@ async function loadFile(host: Host, workletUrl: string, failures: number): Promi
     isLoaded = true;
     new RpcClient(host, 'capture', { numberOfOutputs: 0 }).dispose();
   } catch (cause) {
-    // The file loaded, but the test node could not be created. A DOMException means that the file is from another
-    // version of binfold, whose processors have other names. A TypeError means an unrelated fault, such as a wrong
-    // AudioWorkletNode option, so it is rethrown.
+    // If the file loaded, the error came from creating a node to check its version. A DOMException then means that the
+    // file is from another version of binfold, whose processors have other names. A TypeError means an unrelated fault,
+    // such as a wrong AudioWorkletNode option, so it is rethrown.
     if (isLoaded && cause instanceof TypeError) throw cause;
     await ruleOutClosing(host.context);
     throw new BinfoldError(

@@ -21,8 +21,8 @@ export class BandAudio implements BandSink {
   private gain: number;
   private step = 1;
   /**
-   * The number of frames until the crossfade to this band's next `BandAudio` begins, or -1 if no crossfade is
-   * scheduled.
+   * After a change of bandwidth, a new `BandAudio` replaces this one. This is the number of frames until the crossfade
+   * between them begins, or -1 if no crossfade is scheduled.
    */
   private untilHandover = -1;
 
@@ -51,7 +51,10 @@ export class BandAudio implements BandSink {
     this.step = -1;
   }
 
-  /** Schedules a crossfade from the band's `earlier` audio, to begin when the first frame of this audio plays. */
+  /**
+   * Schedules a crossfade in which this object fades in, and the band's `earlier` objects fade out. It begins when this
+   * object plays its first frame.
+   */
   takeOver(earlier: readonly BandAudio[]): void {
     const wait = Math.max(0, this.wait) | 0;
     this.gain = 0;
@@ -63,8 +66,8 @@ export class BandAudio implements BandSink {
    * Returns the number of frames wanted from a flush: only the `held` frames of the engine's unfinished block. The
    * filter's tail is left out, because playing it would delay all later audio.
    *
-   * `held` is negative if a new band has yet to skip that many frames before its output begins. A flush cancels the
-   * skipping, so `wait` is reduced by that number.
+   * A negative `held` means that the band was just added, and its output was due to begin `-held` frames later. After a
+   * flush the output begins at once, so `wait` is shortened by that many frames.
    */
   beginFlush(_rest: number, held: number): number {
     this.wait += Math.min(0, held);

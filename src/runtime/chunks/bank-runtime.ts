@@ -52,8 +52,8 @@ export class BankRuntime extends Recorder {
     const { history } = this.bank;
     const group = new BandGroup(engine, stages.bands);
     const first = yield* group.catchUp(history, this.output.maxFramesPerCall);
-    // Subtract the backlog from the wait. The backlog is input that was queued during a flush and has not been
-    // processed yet, so the audio for it is already late.
+    // The last argument is the number of frames until the band's audio is due. Input in `backlog` has already arrived
+    // but is not in `history` yet, so it is subtracted too.
     runSteps(this.attach(group, stages, first, first - history.frames - this.backlog.length));
   }
 

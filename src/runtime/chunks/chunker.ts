@@ -40,7 +40,10 @@ export class Chunker implements BandSink {
   private readonly message: Message;
   /** Number of frames in the chunk that is being filled. */
   private filled = 0;
-  /** The index of the first output frame after the latest flush. It corresponds to the input frame `clock.origin`. */
+  /**
+   * The output frame at which the stream restarted after the latest flush. `clock.origin` is the same moment, counted
+   * in input frames.
+   */
   private originFrame = 0;
   private held: Message[] | undefined;
 

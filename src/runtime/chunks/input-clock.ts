@@ -16,8 +16,8 @@ export class InputClock {
   /** The index of the input frame at which the filters last started from silence. */
   origin = 0;
   /**
-   * The runs, newest first. `first` is the index of a run's first input frame. Adding `offset` to the index of an input
-   * frame in that run gives the context's frame number.
+   * The runs (stretches of input without a gap), newest first. `first` is the index of a run's first input frame.
+   * Adding `offset` to the index of an input frame in that run gives the context's frame number.
    */
   private readonly runs = [{ first: 0, offset: 0 }];
 
@@ -27,8 +27,8 @@ export class InputClock {
   advance(contextFrame: number, frames: number): void {
     const { runs } = this;
     const offset = contextFrame - this.frames;
-    // A larger offset means that quanta were skipped, so it starts a new run. A smaller offset is ignored, because in
-    // Chromium the context's frame number can lag by one render quantum.
+    // If `offset` has grown, the browser skipped some render quanta, so start a new run. If it has shrunk, ignore that:
+    // in Chromium the context's frame number can lag by one render quantum.
     if (offset > runs[0].offset && runs.unshift({ first: this.frames, offset }) > MAX_RUNS) runs.pop();
     this.frames += frames;
   }

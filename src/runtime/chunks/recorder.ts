@@ -44,8 +44,8 @@ export abstract class Recorder {
   ) {
     const { channels, maxFramesPerCall } = output;
     this.mono = [new Float32Array(maxFramesPerCall)];
-    // Leave room for two extra calls of `record`. One call can take the backlog past its limit, and the next call adds
-    // its frames before any are removed.
+    // The backlog can exceed its limit by the input of two `record` calls, so add room for that. The first call crosses
+    // the limit. The second notices, but appends its own input before the backlog is processed.
     this.backlog = new Backlog(channels, prerollFrames + BACKLOG_FRAMES + 2 * maxFramesPerCall);
     this.callsPerStep = Math.max(2, Math.floor(STEP_TIME / (cost * maxFramesPerCall)));
   }
@@ -104,11 +104,14 @@ export abstract class Recorder {
     else this.feed(inputs, start, frames);
     if (this.flushing) return;
     if (this.isPaused) this.keepOnlyPreroll();
-    // Process up to two calls' worth of frames for each call that arrives, so that the backlog shrinks.
+    // Process the backlog up to twice as fast as new input arrives, so that it shrinks.
     else for (let call = 0; call < 2 && backlog.length > 0; call++) this.feedBacklog(backlog.length);
   }
 
-  /** The number of frames in the backlog that a flush must deliver. The pre-roll is not delivered during a pause. */
+  /**
+   * The number of backlog frames that a flush must process. It is 0 during a pause, when the backlog holds only the
+   * pre-roll, which is kept for `resume`.
+   */
   private get dueFrames(): number {
     return this.isPaused ? 0 : this.backlog.length;
   }
@@ -129,7 +132,10 @@ export abstract class Recorder {
     this.moveOrigin();
   }
 
-  /** Tells the clock that the engine is empty, and will start with the oldest frame of the backlog. */
+  /**
+   * Records in the clock where the engine restarts: at the oldest frame of the backlog. Chunk times are counted from
+   * there.
+   */
   private moveOrigin(): void {
     const { clock } = this.output;
     clock.origin = clock.frames - this.backlog.length;

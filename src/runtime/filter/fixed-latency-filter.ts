@@ -17,8 +17,8 @@ function isSilent(inputs: Channels, start: number, frames: number): boolean {
 }
 
 /**
- * Whether a stereo input equals an up-mixed mono signal. With `upmix`, that means equal channels. Without it, that
- * means a silent right channel.
+ * Whether a stereo input carries only a mono signal. If `upmix` is true, the two channels must be equal. If it is
+ * false, the right channel must be silent.
  */
 function isUpmixedMono([left, right]: Channels, start: number, frames: number, upmix: boolean): boolean {
   for (let frame = start; frame < start + frames; frame++) if (right[frame] !== (upmix ? left[frame] : 0)) return false;
@@ -32,12 +32,15 @@ const RESET_FADE = 512;
  * for one render quantum.
  */
 const MAX_MISSED = 2 ** 13;
-/** The number of frames between the first `mono` event and its first repetition. See `watchChannels`. */
+/**
+ * The `mono` event, which says that the output can become mono again, is sent repeatedly. This is the first interval,
+ * in frames.
+ */
 const FIRST_REPORT_WAIT = 1024;
 
 /**
  * Receives the filter's events. `crossfade-done` comes with the serial number of the finished change of taps. `mono`
- * means that {@link FixedLatencyFilter.isTailMono} is true.
+ * means that no stereo sound remains in the filter, so the node's output can become mono.
  */
 export type FilterListener = (type: 'crossfade-done' | 'mono', serial: number) => void;
 
@@ -51,7 +54,7 @@ export class FixedLatencyFilter {
   upmix = false;
   /** Whether the node's output has as many channels as its input, as for a convolver with a mono impulse response. */
   followsInput = false;
-  /** A reused list that holds a mono input twice. */
+  /** `[input, input]`, for feeding a mono input to both channels. The list is reused to avoid allocation. */
   private readonly pair: Float32Array[] = [new Float32Array(0), new Float32Array(0)];
   /** Delays the output by `delay` frames. Undefined if `delay` is 0. */
   private readonly queue: FrameQueue | undefined;
@@ -81,7 +84,10 @@ export class FixedLatencyFilter {
     if (delay > 0) this.queue = FrameQueue.delayed(outputs, delay, maxFramesPerCall);
   }
 
-  /** Whether a stereo input has held a mono signal for as long as the tail lasts, so that the output is mono too. */
+  /**
+   * Whether the two input channels have carried only mono sound for the whole length of the filter's tail. No stereo
+   * sound then remains in the filter.
+   */
   get isTailMono(): boolean {
     return this.monoFrames > 0 && this.filter.isTailSilent(this.monoFrames - this.delay);
   }
@@ -159,10 +165,9 @@ export class FixedLatencyFilter {
   /**
    * Reports `mono` to the listener while `isTailMono` is true.
    *
-   * The listener uses the report to make the node's output mono again. That has no effect while a stereo source is
-   * still connected, as it is for a moment after it has ended. The report is therefore repeated, and the interval
-   * doubles each time. The interval returns to its initial value when sound begins or ends, because the source may have
-   * changed.
+   * The listener then tries to make the node's output mono. That fails while a stereo source is still connected, and a
+   * source stays connected for a moment after it ends. So the report is repeated, at intervals that double each time.
+   * The interval is reset whenever sound begins or ends, because the source may have changed.
    */
   private watchChannels(inputs: Channels, start: number, frames: number, isQuiet: boolean): void {
     const isMono = isUpmixedMono(inputs, start, frames, this.upmix);

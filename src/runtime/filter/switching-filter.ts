@@ -46,13 +46,13 @@ interface IncomingEngine {
   /** The new engine's output that has not been emitted yet. */
   readonly queue: FrameQueue;
   /**
-   * A larger replacement for the running engine's queue. During the crossfade, each engine's output must be buffered
-   * until the other engine has produced the same frames.
+   * A larger queue that replaces the old engine's output queue. The extra room is needed during the crossfade, when
+   * each engine's output waits until the other engine has produced the same frames.
    */
   readonly spare: FrameQueue;
   /**
-   * The `pace` of the change that supplied this engine. It is copied here because a later swap in place can replace
-   * that change, and the `pace` of a swap is not meaningful.
+   * How many recorded frames this engine processes for each frame of live input while it catches up. It is stored with
+   * the engine because a later swap in place can replace the `TapChange`, and a swap has a `pace` of 0.
    */
   readonly pace: number;
   /** Index of the next input frame that the engine will process. */
@@ -72,8 +72,8 @@ export class SwitchingFilter implements MultirateFilter {
   private readonly up: number;
   private readonly down: number;
   /**
-   * A new engine starts at an input frame that is a multiple of this number. That aligns its blocks with the calls, and
-   * its output frames with those of the running engine.
+   * A new engine starts at an input frame that is a multiple of this number. Its blocks then line up with the calls of
+   * `process`, and its output frames fall at the same times as the running engine's.
    */
   private readonly alignment: number;
   /** The running engine's output that has not been emitted yet. */
@@ -111,8 +111,8 @@ export class SwitchingFilter implements MultirateFilter {
   }
 
   /**
-   * Whether the newest engine may have computed output frames that were not emitted yet. An engine in `waiting` has not
-   * run, so it has none.
+   * Whether the most recently supplied engine may have output that is computed but not emitted yet. This is false if
+   * that engine is still waiting for an earlier change to finish, because it has not run.
    */
   get holdsOutput(): boolean {
     return !this.waiting?.incoming && (this.current?.incoming !== undefined || this.queue.length > 0);

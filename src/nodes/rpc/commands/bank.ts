@@ -19,7 +19,7 @@ export interface BankCommands extends EngineCommands<BandCoefficients> {
    */
   start(id: number, settings: ChunkSettings, stages: BandStages, delayFrames: number): Steps<void>;
   addBand(id: number, stages: BandStages): Steps<void>;
-  /** Makes the engine with this `id` compute an existing band, in place of that band's present engine. */
+  /** Moves an existing band to the new engine `id`. This is how a band's width is changed. */
   replaceBand(id: number, stages: BandStages): Steps<void>;
   removeBand(band: number): void;
   retune(band: number, coefficients: BandCoefficients[]): void;

@@ -15,7 +15,10 @@ export interface FilterCommands extends EngineCommands {
   setChannelRules(followsInput: boolean, upmix: boolean): void;
   isTailMono(): boolean;
   reset(): void;
-  /** Replaces the taps of the newest engine. The coefficients must have been computed for that engine's plan. */
+  /**
+   * Loads new taps into the engine that was sent most recently, without building a new one. The coefficients must have
+   * been computed for that engine's plan.
+   */
   swapInPlace(coefficients: CoefficientChunk[], change: TapChange): void;
   switchTo(id: number, change: TapChange): void;
 }
