@@ -38,8 +38,8 @@ function frameRate(bytes: Uint8Array): number {
 
 /**
  * Returns the output sample rate of an HE-AAC track, or `undefined` for other tracks. HE-AAC decodes at twice the rate
- * that the track states. The output rate is in the decoder configuration, in the `esds` box after index `from`. It is
- * either at the start of that configuration or in an extension.
+ * that the track states. The output rate is in the decoder configuration, in the `esds` box after index `from`. The
+ * configuration states that rate either in its first fields, or in an extension that follows them.
  */
 function extendedRate(bytes: Uint8Array, from: number): number | undefined {
   const start = find(bytes, 'esds', from);

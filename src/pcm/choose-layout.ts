@@ -77,7 +77,7 @@ export function chooseLayout(call: CallOptions, mediaType: string, player: RawIn
   const named = encodingOf(type, call, player);
   const encoding = stated?.encoding ?? named ?? player.raw?.encoding;
   // If the media type names a different sample format from the player's, the player's options were evidently meant for
-  // other data. Its byte order, sample rate and channel count are then not used as defaults.
+  // other data. The player's byte order, sample rate and channel count are then not used as defaults.
   const isOtherData = named !== undefined && named === encoding && named !== player.raw?.encoding;
   const defaults: { littleEndian?: boolean; channels?: number; sampleRate: number } = isOtherData
     ? { sampleRate: isG711(named) ? 8000 : 0 }

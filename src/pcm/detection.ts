@@ -55,8 +55,8 @@ export function checkNoText(bytes: Uint8Array, isText: boolean): void {
 
 /**
  * Returns whether bytes that should be samples of 16 bits or more are ASCII text. The first 4,096 bytes must all be
- * printable. Both the even and the odd bytes must also take at least six values, because a constant or slowly changing
- * signal can be printable too.
+ * printable. That alone is not enough, because a constant or slowly changing signal can be printable too. So there must
+ * also be at least six different values among the bytes at even positions, and six among those at odd positions.
  */
 export function isVariedText(bytes: Uint8Array): boolean {
   if (!isPrintable(bytes)) return false;
@@ -99,7 +99,8 @@ export function checkAreFloats({ bytes, layout }: Frames): void {
 /**
  * Throws if the floats seem to be on an integer scale, such as -32768 to 32767, instead of -1 to 1. Loud audio on such
  * a scale is recognized by its samples above `LOUD_LEVEL`. Quiet audio is recognized because all its samples are whole
- * numbers. Their magnitudes must vary, so that a test signal such as a square wave is accepted.
+ * numbers. Whole numbers that all have about the same magnitude are accepted, because they may be a test signal such as
+ * a square wave.
  */
 export function checkFullScale({ bytes, layout }: Frames): void {
   const [view, count] = [viewOf(bytes), bytes.length / 4];

@@ -85,7 +85,8 @@ export class FrameReader {
       const bytes = checkBytes('data', data);
       if (this.refusal && !isTyped(data, 'Float32Array') && !isWav(bytes) && !signedKind(bytes)) throw this.refusal;
       this.checkArrayType(data, bytes);
-      // A stray message within the stream is refused by itself, and the audio after it is still accepted.
+      // Refuse a JSON message in the middle of the audio. This check does not set `refusal`, so later audio is
+      // accepted.
       if (this.detect && this.state.opening?.length !== 0) checkNoMessage(bytes);
       this.parse(bytes, false, runs);
     } else {
@@ -159,7 +160,8 @@ export class FrameReader {
     const isWide = this.raw !== undefined && SAMPLE_BYTES[this.raw.encoding] > 1;
     checkNoText(start, !isShort && (mayBeText || (isWide && isVariedText(start))));
     // Bytes that may begin an MP3 or AAC frame are normally held back. G.711 is passed on at once, and is refused later
-    // if it proves to be compressed. Quiet G.711 often resembles a frame header, and waiting would delay a call.
+    // if it proves to be compressed. Quiet G.711 often resembles a frame header, and holding it back would add delay to
+    // a phone call.
     const isHeld = (mayBeText && isShort) || (mayBeFramed && !isG711(this.raw?.encoding));
     const passed = opening.length - held;
     this.next = {

@@ -80,7 +80,8 @@ function isSteadyTone(bytes: Uint8Array, length: number): boolean {
 
 /**
  * Returns 'MP3', 'MP2' or 'AAC' if the bytes begin with three consecutive frames of that type. One valid header is not
- * enough, because PCM can resemble one by chance. The exception is a first frame with an MP3 encoder's tag.
+ * enough, because PCM can resemble one by chance. If fewer than three frames have arrived, one is enough if it holds an
+ * MP3 encoder's tag, such as `LAME`.
  *
  * Returns '' if more bytes are needed to decide, and `undefined` if the bytes are none of these types.
  */

@@ -3,8 +3,8 @@
 const HALF_POWER = Math.SQRT1_2;
 
 /**
- * Mixing matrices by `inputs to outputs`. A row is an output channel, and lists each input's gain. An omitted gain is
- * 0.
+ * Mixing matrices. The key gives the channel counts: `'6 to 2'` mixes 5.1 to stereo. A row is an output channel, and
+ * lists each input's gain. An omitted gain is 0.
  */
 // biome-ignore format: one line for each mix.
 const GAINS: Record<string, number[][] | undefined> = {

@@ -11,7 +11,7 @@
  * other bytes are held back until one reading is chosen:
  *
  * - `joined` is chosen as soon as a piece is not a complete Base64 text.
- * - `separate` is chosen when so many pieces were complete texts that coincidence is ruled out.
+ * - `separate` is chosen when so many pieces in a row are complete Base64 texts that it cannot be a coincidence.
  * - `separate` is also chosen when its bytes have clearly less entropy than those of `joined`.
  */
 
@@ -35,7 +35,10 @@ export interface TextState {
   /** The bytes of each reading that have not been returned yet. A reading that has been ruled out is `undefined`. */
   readonly joined?: Uint8Array;
   readonly separate?: Uint8Array;
-  /** The probability that splitting one long text at arbitrary points would have made every piece so far complete. */
+  /**
+   * The probability of a coincidence: that the pieces so far were cut from one long text at arbitrary points, and yet
+   * each of them looks like a complete Base64 text.
+   */
   readonly chance: number;
   /** How often each byte value has occurred in the bytes on which the readings agreed. */
   readonly counts?: Float64Array;
@@ -43,13 +46,19 @@ export interface TextState {
 
 export const NO_TEXT: TextState = { rest: '', joined: NO_BYTES, separate: NO_BYTES, chance: 1 };
 
-/** The `separate` reading is chosen when `chance` falls below this value. With loud audio that takes 4 to 8 pieces. */
+/**
+ * The `separate` reading is chosen when `chance` falls below this value. Each piece of loud audio that is a complete
+ * Base64 text divides `chance` by about 4 or 16, so that takes 4 to 8 such pieces. Quiet audio takes more.
+ */
 const NEGLIGIBLE_CHANCE = 2 ** -16;
 
-/** An entropy counts as clearly less than another if the ratio of the two is below this value. */
+/** One way of decoding the Base64 is preferred if its bytes have less than this fraction of the other's entropy. */
 const CLEARLY_LESS = 0.98;
 
-/** While more pieces may follow, `separate` wins on entropy only if its total is also lower by this many bits. */
+/**
+ * A safety margin, in bits. Before the last piece, the `separate` reading is chosen for its lower entropy only if it
+ * would still be clearly lower with this many bits added.
+ */
 const DECISIVE_BITS = 256;
 
 /**
@@ -71,9 +80,9 @@ function standsAlone(text: string): boolean {
 }
 
 /**
- * Estimates the probability that a piece like `text` looks complete by coincidence. The estimate is the fraction of
- * nearby characters that could also end a complete text. For loud audio it is about 1/4 or 1/16. For quiet audio, whose
- * bits are mostly zero, it is much higher.
+ * Estimates the probability that `text` would look like a complete Base64 text if it had been cut from a longer one.
+ * The estimate is the fraction of nearby characters that could also end a complete text. For loud audio it is about 1/4
+ * or 1/16. For quiet audio, whose bits are mostly zero, it is much higher.
  */
 function chanceOfStandingAlone(text: string): number {
   let [valid, count] = [0, 0];
@@ -174,8 +183,8 @@ function decodeHexPiece({ rest }: TextState, piece: string): [Uint8Array, TextSt
 
 /**
  * Returns whether the text is certainly hexadecimal. Base64 of nearly silent audio can also consist only of digits and
- * the capitals A to F, but it has many A's. Upper-case text therefore counts only if less than about a quarter of it is
- * A.
+ * the capitals A to F, but it has many A's. Upper-case text is therefore taken as hexadecimal only if less than about a
+ * quarter of its characters are A.
  */
 function isSurelyHex(text: string): boolean {
   return /^[\da-f]{32,}$/.test(text) || (/^[\dA-F]{32,}$/.test(text) && text.split('A').length < text.length / 4);
@@ -199,9 +208,9 @@ export function decodeTextPiece(state: TextState, given: string, encoding?: Text
  *
  * 1. The reading with clearly less entropy wins.
  * 2. `separate` wins if the joined text ends in an incomplete group.
- * 3. The reading that needs the smaller coincidence wins. `joined` needs every piece to look complete by accident,
- *    which has the probability `chance`. `separate` needs the total length to be a multiple of four by accident, which
- *    has a probability of about 1/4.
+ * 3. The more probable reading wins. If `joined` is right, every piece looked complete by accident, which has the
+ *    probability `chance`. If `separate` is right, the total length is a multiple of four by accident, which has a
+ *    probability of about 1/4.
  */
 export function endText({ rest, joined, separate, chance, counts }: TextState): Uint8Array {
   if (!joined || !separate) return joined ?? separate ?? NO_BYTES;

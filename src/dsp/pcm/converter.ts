@@ -83,13 +83,17 @@ export interface PcmConverter<Kind extends Format | 'wav' = Format | 'wav', Resu
    * Builds a WAV header with the real size of the output so far. After `flush`, it describes the stream that just
    * ended.
    *
-   * @returns A header of the same length as the one that `'wav'` output begins with, so it can overwrite that one.
+   * @returns The header. It can be written over the placeholder header at the start of `'wav'` output, because both
+   *   have the same length.
    * @throws {BinfoldError} `invalid-option` if `to.format` is `'int8'` or `'int16be'`, which WAV cannot hold.
    */
   wavHeader(): Uint8Array<ArrayBuffer>;
 }
 
-/** A duration in seconds. The resampler's block sizes are chosen to suit input packets that last a multiple of it. */
+/**
+ * Input usually arrives in packets that last a multiple of 10 ms. The resampler's block sizes are chosen to suit this
+ * duration, which is in seconds.
+ */
 const PACKET = 0.01;
 
 /**
@@ -103,8 +107,8 @@ function packetFrames(sampleRate: number): number {
 }
 
 /**
- * Holds the current resampler. A WAV header with a new rate replaces the resampler, so the base class is given this
- * holder to release on `dispose`.
+ * Holds the current resampler. The base class `DisposableResource` takes one fixed object to release on `dispose`. The
+ * resampler cannot be that object, because it is replaced when a WAV header changes the sample rate.
  */
 class ResamplerHolder {
   resampler: PcmResampler | undefined;

@@ -12,7 +12,7 @@ import { isIndex } from './rows.js';
 
 type Column = readonly number[];
 
-/** The numbers, text and option from which the columns are chosen. */
+/** Everything that `chooseColumns` uses to find the frequency column and the gain column. */
 interface Evidence {
   readonly columns: readonly Column[];
   /** The line number of each row. */
@@ -31,7 +31,10 @@ interface Reading {
   readonly header: Headings | undefined;
 }
 
-/** A frequency in Hz. A column with no header and no value this high probably holds filter taps or times. */
+/**
+ * The bottom of the audio band, in Hz. If a column has no header and stays below this value, it probably holds filter
+ * taps or times, not frequencies.
+ */
 const LOWEST_AUDIBLE = 20;
 /** Matches the heading of a column that cannot be the gain. That includes an empty heading, which marks row numbers. */
 const NO_GAIN = /phase|deg|°|ohm|^$/i;
@@ -47,16 +50,16 @@ export function chooseColumns(evidence: Evidence): Reading {
   const ordered = firstOrderedColumn(evidence.columns);
   // 2. A line is a header only if it has one cell for each column, and one cell is just a name for frequency.
   const found = findHeader(evidence);
-  // 3. If the header names a different column as the frequency, it is followed if all its cells are quantities or
-  //    units. `settleConflict` decides for any other header.
+  // 3. The header and the numbers may disagree about which column is the frequency. The header wins if all its cells
+  //    name quantities or units, as in `SPL Freq`. Otherwise `settleConflict` decides.
   const isFollowed =
     found && (found.axis === ordered || namesOnlyQuantities(found) || settleConflict(found, ordered, evidence));
   // 4. All other text is ignored.
   const header = isFollowed ? found : undefined;
   const axis = header?.axis ?? ordered;
   checkAxis(axis, header, evidence);
-  // The option `column` selects the gain. Without it, the header does. Without either, the gain is the column after the
-  // frequency.
+  // The gain column is the one in the option `column`, or else the one that the header names. If there is no header
+  // either, it is the column after the frequency.
   if (evidence.stated !== undefined) return { axis, header, gain: statedGain(axis, header, evidence) };
   return { axis, header, gain: header ? namedGain(axis, header, evidence) : nextColumn(axis, evidence) };
 }
@@ -88,9 +91,9 @@ function firstOrderedColumn(columns: readonly Column[]): number {
 }
 
 /**
- * Returns the header, which is a line with a cell that names the frequency. The first choice is a line that has the
- * heading given in the option `column`. The second is a line that is clearly not a title, and the third is any other.
- * Among equal choices, the line nearest to the table wins.
+ * Returns the header, which is a line with a cell that names the frequency. If several lines qualify, prefer one that
+ * contains the heading given in the option `column`. Next, prefer one that is clearly not a title. In a tie, take the
+ * line nearest to the table.
  */
 function findHeader({ candidates, stated }: Evidence): Headings | undefined {
   const headers = candidates.filter(({ axis }) => axis >= 0);
@@ -109,8 +112,8 @@ function findHeader({ candidates, stated }: Evidence): Headings | undefined {
 function settleConflict(header: Headings, ordered: number, evidence: Evidence): boolean {
   const { columns, stated } = evidence;
   if (indexOfHeading(header, stated) >= 0) return true;
-  // Ignore the line if only spaces separate its words and the first is not the frequency, as in the title
-  // `Target frequency`. Also ignore it if the column that it calls the frequency is not sorted.
+  // Treat the line as a title in two cases. (1) It is plain words, and the word for frequency is not the first, as in
+  // `Target frequency`. (2) The column that it labels as the frequency is not sorted.
   if ((!header.isDelimited && header.axis > 0) || findStrayRow(columns[header.axis]) >= 0) return false;
   if (ordered === columns.length - 1 || !isFrequencyAxis(columns[ordered])) return true;
   if (stated !== undefined) return stated === ordered;
@@ -149,8 +152,8 @@ function otherColumns(columns: readonly Column[], axis: number): number[] {
 }
 
 /**
- * Describes columns for an error. `choices` has the value of the option `column` that selects each of them. `list` has
- * the first 16 of those values as text.
+ * Describes columns for an error message. `choices` lists, for each column, what to pass as the option `column` to
+ * select it: its heading or its index. `list` is the first 16 choices as text.
  */
 function describeColumns(indices: readonly number[], headings?: Headings): { choices: unknown[]; list: string } {
   const choices = indices.slice(0, LIMITS.bands).map((index) => {
@@ -170,7 +173,7 @@ function askForColumn({ lines: [line] }: Evidence, indices: readonly number[], h
 }
 
 function statedGain(axis: number, header: Headings | undefined, { columns, candidates, stated }: Evidence): number {
-  // The option `column` may match a heading in any candidate line, even a line that does not name the frequency.
+  // If the option `column` is a name, look for it in the header first, and then in the other lines above the table.
   const named = [...(header ? [header] : []), ...candidates].map((headings) => indexOfHeading(headings, stated));
   const index = typeof stated === 'number' ? stated : named.find((found) => found >= 0);
   const others = otherColumns(columns, axis);
@@ -209,8 +212,8 @@ function namedGain(axis: number, header: Headings, evidence: Evidence): number {
 
 /**
  * Returns the gain column of a table in which no line names the frequency. This is normally the column after the
- * frequency. If a line such as `x,phase,dB` labels that column as the phase, the line's other headings decide, or the
- * function throws.
+ * frequency. But a line such as `x,phase,dB` may label that column as the phase. The gain column is then chosen by the
+ * other labels, here `dB`. Throws if the labels leave the choice unclear.
  */
 function nextColumn(axis: number, evidence: Evidence): number {
   const { columns, candidates, lines } = evidence;

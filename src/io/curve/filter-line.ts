@@ -68,9 +68,9 @@ export function parseValue(word: string, line: Line): number {
 }
 
 /**
- * Returns whether `Fc 8.000` means 8000 Hz in this file. REW and Equalizer APO use the point as a thousands separator
- * there, but other programs print three decimals. The thousands separator is assumed, unless that would put any filter
- * of the file above 24 kHz.
+ * Returns whether `Fc 8.000` means 8000 Hz in this file. It does in REW and Equalizer APO, but in other programs it
+ * means 8 Hz with three decimals. The result is true unless the first meaning would put a filter above 24 kHz, as it
+ * would for `Fc 105.000`.
  */
 export function groupsThousands(lines: readonly Line[]): boolean {
   return lines.every(({ text }) => {

@@ -16,7 +16,8 @@ export interface Headings {
   /** The index of the heading that names the frequency, such as `Freq (Hz)`, or -1 if there is none. */
   readonly axis: number;
   /**
-   * True if commas, semicolons or tabs separate the cells as in a CSV file. False for a sentence, or if only spaces do.
+   * True if commas, semicolons or tabs separate the cells as in a CSV file. False if the line is a sentence, or if only
+   * spaces separate its cells.
    */
   readonly isDelimited: boolean;
 }
@@ -72,7 +73,8 @@ export function namesGain(heading: string): boolean {
  * accepted too, because pandas writes one above its row numbers.
  */
 export function namesOnlyQuantities({ cells }: Pick<Headings, 'cells'>): boolean {
-  // `Band` counts only beside a gain, as in `Band Freq Gain`, because `Band frequency` could be a title.
+  // Accept the word `Band` only if another heading names a gain, as in `Band Freq Gain`. Without a gain, a line such as
+  // `Band frequency` could be a title.
   const isOther = (word: string): boolean => OTHER_QUANTITY.test(word) || (word === 'band' && cells.some(namesGain));
   return cells.every((cell) => namesFrequency(cell) || namesGain(cell) || plainWords(cell).split(' ').every(isOther));
 }
@@ -102,8 +104,8 @@ function splitHeadings({ number, text }: Line, { rows, isNumeric }: Table): Head
     .filter((cells) => cells.length === rows[0].values.length)
     .map((cells) => {
       const axis = cells.findIndex(namesFrequency);
-      // A wrapped sentence can begin with `kHz, and`. Do not take that `kHz` as a heading, unless the numbers in the
-      // column are small enough to be in kHz.
+      // A remark that runs over several lines may have a line that begins with `kHz, and`. That `kHz` is not a heading.
+      // So accept `kHz` in a sentence only if the column's numbers are small enough to be in kHz.
       const isProse = !isDelimited && !namesOnlyQuantities({ cells }) && !isFrequencyWord(cells[axis] ?? '');
       const isStrayUnit = isProse && /khz/i.test(cells[axis] ?? '') && !mayBeKilohertz(rows, axis);
       return { line: number, cells, isDelimited, axis: isStrayUnit ? -1 : axis };

@@ -51,7 +51,7 @@ export function checkFrequencyUnit(candidates: readonly Headings[], axis: number
     refuseFile(`Line ${found.line} gives the frequency in another unit. Convert it to Hz.`, { line: found.line });
 }
 
-/** Throws if frequencies without a stated unit span the audio band only when they are read as kHz. */
+/** Throws if frequencies that have no unit may be in kHz. For example, 0.02 to 20 is the audio band in kHz. */
 export function checkAreHertz(lowest: number, highest: number, line: number): void {
   if (lowest < 10 && highest <= TOP_KILOHERTZ)
     refuseAmbiguous(
@@ -61,8 +61,8 @@ export function checkAreHertz(lowest: number, highest: number, line: number): vo
 }
 
 /**
- * Throws if every frequency is written like `1,000` or `10.000`, and no other number has three decimals. The separator
- * was parsed as a decimal mark, but probably marks thousands.
+ * Throws if every frequency is written like `1,000` or `10.000`, and no other number has three decimals. Such
+ * frequencies were parsed as 1 and 10, but probably mean 1000 and 10000.
  */
 export function checkAreNotGrouped(body: readonly Line[]): void {
   if (body.every(({ text }) => GROUPED.test(text) && !/[.,]\d{3}/.test(text.replace(GROUPED, ''))))
@@ -70,8 +70,8 @@ export function checkAreNotGrouped(body: readonly Line[]): void {
 }
 
 /**
- * Throws if a row such as `1,000` follows a row such as `500`. Call this only for a table that has already been
- * refused, to give the error a more precise cause.
+ * Throws if the frequencies seem to have thousands separators, as when `1,000` follows `500`. Call this only for a
+ * table that has already been refused, to give the error a more precise cause.
  */
 export function explainThousands(lines: readonly Line[]): void {
   const line = lines.find(({ text }, at) => GROUPED.test(text) && /^\s*"?\d{3}\b/.test(lines[at - 1]?.text ?? ''));

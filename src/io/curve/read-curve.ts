@@ -47,8 +47,8 @@ function textOf(source: Bytes | string): string {
  * @param options - Information that the file may lack, such as which channel or column to read.
  * @returns `[frequency, gainDb]` points, sorted by frequency.
  * @throws {BinfoldError} `unreadable-file` if the file holds no curve or has a command that a curve cannot express,
- *   `ambiguous-file` if it is ambiguous, or `limit-exceeded` if the file is too large. The error has the
- *   file's `line`, and the `option` to set with its `choices`, where they apply.
+ *   `ambiguous-file` if it can be read in more than one way, or `limit-exceeded` if it is too large. The error may
+ *   include the `line` in the file, the `option` to set, and the `choices` for that option.
  * @example
  * ```ts
  * const curve = readCurve(await file.arrayBuffer());

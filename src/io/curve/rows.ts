@@ -29,7 +29,7 @@ const UNIT = /(?<=\d) ?(?:(k)hz|hz|db|deg(?:rees)?|°)(?![a-z])/gi;
 const HERTZ_AND_DECIBELS = /^\s*[\d.,]+ ?hz[\s,;|]+[-+]?\d[\d.,]* ?db\s*$/i;
 /** Matches a level at 1 kHz, which is how calibration files state a microphone's sensitivity. */
 const SENSITIVITY = /^\s*(1000([.,]0+)? ?|1 ?k)hz[\s,;|]+[-+]?\d[\d.,]* ?(db)?\s*$/i;
-/** Matches what stands in place of a number, such as `NaN`, `?`, or a spreadsheet's `#REF!` and `####`. */
+/** Matches a placeholder for a missing number, such as `NaN`, `?`, or a spreadsheet's `#REF!` and `####`. */
 const PLACEHOLDER = new RegExp(String.raw`^([-+]?${MISSING_NUMBER}\.?|\?+|#.*)$`, 'i');
 
 /** Returns whether a column holds row numbers: 0, 1, 2, … or 1, 2, 3, …. */
@@ -45,18 +45,18 @@ function hasOnlyNumbers(text: string): boolean {
 const unitsOf = ({ text }: Line): string => (text.match(UNIT) ?? []).join().toLowerCase().replace(/[ k]/g, '');
 
 /**
- * Removes the units from rows such as `20 Hz, -3 dB, 45°`. A line that keeps its units is not read as a row. That applies
- * to two kinds of line:
+ * Removes the units from rows such as `20 Hz, -3 dB, 45°`. Two kinds of line may state a microphone's sensitivity. They
+ * are left unchanged, so that they are not read as rows:
  *
- * - If the file has rows without units, any line with units other than exactly Hz and dB, such as `1000Hz -38.5`.
- * - A level at 1 kHz at either end of the table, if its units differ from those of the row next to it. Such a line may
- *   be a microphone's sensitivity.
+ * - A line with units, such as `1000Hz -38.5`, in a file that also has rows without units. A line that has just a
+ *   frequency in Hz and a gain in dB, such as `20 Hz -3 dB`, is still a row.
+ * - A first or last row at 1 kHz whose units differ from those of the row next to it.
  */
 export function withoutUnits(lines: readonly Line[]): PlainLine[] {
   const hasPlainRows = lines.some(({ text }) => hasOnlyNumbers(text));
   const stripped = lines.map((line): PlainLine => {
     if (hasPlainRows && !HERTZ_AND_DECIBELS.test(line.text)) return line;
-    // Without its unit, a frequency in a later column could be taken for the gain.
+    // Keep the units if Hz is not in the first column. Without them, `3 dB, 100 Hz` could be read as 100 dB at 3 Hz.
     if (/[\s,;|][-+\d.]+ ?k?hz/i.test(line.text.slice(0, 400).replace(/^[\s"]*\d+,(?=\d)|^\s+/, ''))) return line;
     const text = line.text.replace(UNIT, (_, kilo?: string) => (kilo ? 'e3' : ''));
     return hasOnlyNumbers(text) ? { number: line.number, text, isInHertz: /hz/i.test(line.text) } : line;
@@ -79,12 +79,13 @@ export function isRow({ text }: Line): boolean {
 }
 
 /**
- * Returns the lines from the first row to the last. Text between the rows is included, so that parsing throws for it.
+ * Returns the lines from the first row to the last. Any text between the rows is included, so that the parser reports
+ * it as an error.
  */
 function findBody(lines: readonly Line[]): Line[] {
   const [first, last] = [lines.findIndex(isRow), lines.findLastIndex(isRow)];
   // `isRow` takes a line such as `40 oops` for a title. Directly below the table, such a short line is more likely a
-  // damaged row. Include it, so that parsing throws for it.
+  // damaged row. Include it, so that the parser reports it as an error.
   const next = wordsOf(lines[last + 1]?.text ?? '');
   const isDamaged =
     !SENSITIVITY.test(lines[last + 1]?.text ?? '') &&
@@ -156,7 +157,10 @@ export function parseRows(lines: readonly Line[], givenDecimal: string | undefin
   return { rows, body, isNumeric: cells.map((isCellFilled) => isCellFilled && ++count <= width) };
 }
 
-/** Returns the numbers that a line begins with, without their units. `row` is a row of the table, as an example. */
+/**
+ * Returns the numbers that a line begins with, without their units. `row` is any row of the table. It shows whether a
+ * comma is a separator or a decimal mark.
+ */
 function leadingNumbers({ text }: Line, row: Line): number[] {
   const plain = text
     .slice(0, 400)
@@ -169,8 +173,9 @@ function leadingNumbers({ text }: Line, row: Line): number[] {
 }
 
 /**
- * Throws if the line of text directly above or below the table may be a row, such as `20 6 bass boost`. It may be a row if
- * it begins with numbers for the columns `axis` (the frequency) and `gain`, and its frequency continues the table's order.
+ * Throws if the line of text directly above or below the table may be a row, such as `20 6 bass boost`. A line may be a
+ * row if two things are true. It begins with enough numbers to fill the frequency column (`axis`) and the gain column
+ * (`gain`). And its frequency fits the table's sort order.
  */
 export function checkNeighbours(lines: readonly Line[], { rows, body }: Table, axis: number, gain: number): void {
   const [first, last] = [rows[0], rows[rows.length - 1]];

@@ -59,9 +59,9 @@ function refuseOtherForm(line: Line): never {
 }
 
 /**
- * Throws if the file seems to describe its filters in another program's syntax. The sign is that no line is a known
- * filter command, while other lines have a gain or several numbers. Without this check, only the file's `Preamp` would
- * be read, and the result would be a flat curve.
+ * Throws if the file seems to describe its filters in another program's syntax. That is assumed if the file has no
+ * known filter command, but has other lines with a gain or several numbers. Without this check, only the file's
+ * `Preamp` would be read, and the result would be a flat curve.
  */
 function checkForm(lines: readonly Line[]): void {
   if (lines.some((line) => isFilter(line) || /\b(on|off)\s.{0,40}\bfc\b/i.test(line.text))) return;
@@ -162,7 +162,8 @@ export function parseSettings(lines: readonly Line[], notes: Notes, options: Cur
   };
   const [graphics, filters]: [Curve[], Filter[]] = [[], []];
   let [preamp, count, applies] = [0, 0, true];
-  // Whether a filter has been read since the last `Channel` command, and a later line that may begin another channel.
+  // `hasFilter` is true if a filter has been read since the last `Channel` command. `section` is a line after such a
+  // filter, such as `Right:`, that seems to begin another channel. If more settings follow it, the file is refused.
   let hasFilter = false;
   let section: Line | undefined;
   for (const line of lines) {

@@ -46,8 +46,8 @@ function totalDb({ gains, restDb }: Sample): number {
 }
 
 /**
- * Returns a copy of the sample in which only the filters marked in `isCurved` stay in `gains`. The gains of the others
- * are added to `restDb`, so that they are interpolated from then on.
+ * Returns a copy of the sample, whose `gains` has only the filters marked in `isCurved`. The other filters are nearly
+ * straight lines around this frequency, so their gains move to `restDb`, which is interpolated.
  */
 function keepCurved({ frequency, gains, restDb }: Sample, isCurved: readonly boolean[]): Sample {
   return {
@@ -65,8 +65,9 @@ function keepCurved({ frequency, gains, restDb }: Sample, isCurved: readonly boo
  * inside that interval. Its gain is interpolated instead.
  */
 function traceFilters(grid: readonly number[], all: readonly MagnitudeResponse[]): FrequencyCurve {
-  // A filter counts as straight if its power gain at the middle of an interval has a relative error below this limit.
-  // The limit keeps the summed error of all the filters below a tenth of `TOLERANCE`.
+  // To test whether a filter is straight across an interval, its true power gain at the middle is compared with the
+  // interpolated one. `straightness` is the largest relative difference allowed. It is so small that the errors of all
+  // the filters add up to less than a tenth of `TOLERANCE`.
   const straightness = 10 ** (TOLERANCE / 10 / all.length / 10) - 1;
   const points: FrequencyCurve = [];
   const bisect = (low: Sample, high: Sample, responses: readonly MagnitudeResponse[]): void => {

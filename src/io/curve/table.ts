@@ -57,7 +57,8 @@ function parsePoints(lines: readonly PlainLine[], notes: Notes, options: CurveOp
   const curve = mergePoints(rows.map(({ values }) => [scale * values[axis], values[gain]]));
   if (curve.length === 0) refuseTaps(first.line);
   const [lowest, highest] = [curve[0][0], curve[curve.length - 1][0]];
-  // Read as decimals, frequencies such as `1,000` and `20,000` start below the audio band and stay below 100 Hz.
+  // Frequencies with thousands separators, such as `1,000` and `20,000`, would have been parsed as 1 and 20. So check
+  // for such separators if the frequencies are suspiciously low.
   if (scale === 1 && axis === 0 && !options.decimal && lowest < 20 && highest < 100) checkAreNotGrouped(body);
   if (!header && !hasUnits) checkAreHertz(lowest, highest, first.line);
   return curve;

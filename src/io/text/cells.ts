@@ -80,8 +80,8 @@ const NOTE = new RegExp(String.raw`[,;\t|] {0,40}"?(?!${MISSING_NUMBER}\b|.[.,]?
 
 /**
  * Parses a table whose last column holds text notes, and returns the rows without the notes. Returns `undefined` if
- * there are no notes. Also returns `undefined` if removing the text leaves rows of unequal length. In that case the
- * text has replaced a number, and the caller's normal parsing throws for it.
+ * there are no notes. Also returns `undefined` if the rows have unequal lengths without their text. A word then stands
+ * where a number should be, and `parseCells` reports that when the caller tries it next.
  */
 export function parseCellsBeforeNotes(lines: readonly Line[], decimal: string | undefined): TextRow[] | undefined {
   const cut = lines.map(({ number, text }) => ({ number, text: text.slice(0, NOTE.exec(text)?.index) }));

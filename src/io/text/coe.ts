@@ -52,7 +52,7 @@ function parseDigits(word: string, line: Line, radix: number, width: number): nu
       { line: line.number },
     );
   if (!width || value < 2 ** (width - 1)) return value;
-  // If the digits hold more bits than `width`, the extra high bits may be copies of the sign bit.
+  // A negative value may be sign-extended to fill its digits. With a `width` of 10, both `3FF` and `FFF` mean -1.
   const signed = value - (value < 2 ** width ? 2 ** width : radix ** digits.length);
   if (signed < -(2 ** (width - 1)))
     refuseFile(`Line ${line.number} has ${show(word)}, which does not fit ${width} bits. Fix Coefficient_Width.`, {

@@ -58,8 +58,9 @@ function measure(text: string, isList: boolean): Block {
 }
 
 /**
- * Removes leading lines that consist of digits but are not taps, so that they are not counted. Such a line is a title,
- * such as a date, or the tap count of a file that has exactly `limit` taps.
+ * Removes leading lines that consist of digits but are not taps, so that they are not counted. One example is a date.
+ * Another is a line that states the number of taps. If that line were counted as a tap, a file with exactly `limit`
+ * taps would be refused.
  */
 function withoutTitles(block: string, limit: number): string {
   const lines = block.slice(0, 1000).match(/[^\r\n]*[\r\n]+/g) ?? [];

@@ -30,9 +30,9 @@ function nextOpening(text: string, from: number): number {
 }
 
 export function hasLists(lines: readonly Line[]): boolean {
-  // An opening bracket is not enough, because a title above plain numbers may contain one. So also require one of two
-  // signs of source code: the last line of data has a closing bracket or a word, or a bracket starts a line or follows
-  // `=` or `(`.
+  // An opening bracket is not enough, because a title above plain numbers may contain one. So the text must also look
+  // like source code, in either of two ways. (1) The last line of data has a closing bracket or a word. (2) Some
+  // bracket starts a line, or follows `=` or `(`.
   const last = lines.findLast(({ text }) => /[\d\]})]/.test(text));
   return (
     lines.some(({ text }) => nextOpening(text, 0) >= 0) &&

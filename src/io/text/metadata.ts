@@ -22,8 +22,8 @@ export function refuseRecursive(line: number, kind: 'an IIR filter' | 'biquad se
 }
 
 /**
- * Throws because the file seems to be a frequency response. `details` names an option that makes it read as taps
- * anyway.
+ * Throws because the file seems to be a frequency response. `details`, if given, names an option that the user can set
+ * to read the file as taps anyway.
  */
 export function refuseFrequencyResponse(line: number, details?: BinfoldErrorDetails): never {
   return refuseFile(
@@ -60,8 +60,8 @@ export function checkReal({ text, number }: Line): void {
 
 /**
  * Throws if the numbers look like fixed-width binary or hexadecimal values, as in a hardware memory file. Such values
- * cannot be read, because their sign depends on a bit width that the file does not state. It is enough that most of the
- * values look that way, because one of the lines may be a title.
+ * cannot be read, because their sign depends on a bit width that the file does not state. More than half of the values
+ * must look binary or hexadecimal, but not all, because one of the lines may be a title.
  */
 export function checkAreDecimal(lines: readonly Line[]): void {
   const words = lines.slice(0, 500).flatMap(({ text }) => text.slice(0, 4000).match(/[^\s,;]+/g) ?? []);
@@ -77,8 +77,8 @@ export function checkAreDecimal(lines: readonly Line[]): void {
 }
 
 /**
- * Matches a remark such as `Sample rate (kHz): 44.1` or `fs = 22,050 Hz`. It has three captures: the `k` or `M` of a
- * unit before the number, the number, and a unit after the number. `FS` after `dB` or a percentage does not match,
+ * Matches a remark such as `Sample rate (kHz): 44.1` or `fs = 22,050 Hz`. The captures are (1) the `k` or `M` of a unit
+ * before the number, (2) the number, and (3) a unit after the number. `FS` after `dB` or a percentage does not match,
  * because it means full scale.
  */
 const STATED_RATE =
@@ -90,8 +90,9 @@ function parseRate([, prefix, written, unit = '']: RegExpExecArray): number {
   const plain = Number.parseFloat(written.replace(',', '.'));
   if (scale) return scale * plain;
   if (!/^\d{1,3}([ ,.']\d{3})+$/.test(written)) return plain;
-  // The number has three digits after a separator, so `22.050` could be 22050 or 22.05. Read it as thousands if that
-  // gives a multiple of 100 or a common sample rate. Also read it as thousands if it has the unit Hz and no point.
+  // The number has three digits after a separator, so `22.050` could be 22050 or 22.05. Choose the larger value if it
+  // is a multiple of 100 or a common sample rate. Also choose it if the unit Hz follows and the separator is not a
+  // point, as in `12,345 Hz`.
   const grouped = Number(written.replace(/\D/g, ''));
   return grouped % 100 === 0 || commonRate(grouped, 0) || (unit && !written.includes('.')) ? grouped : plain;
 }

@@ -40,8 +40,8 @@ function parseNumbers(lines: Line[], notes: Notes, options: TextOptions): Impuls
   }
   const section = findSection(lines, notes);
   const implied = section.areChannels ? 'rows' : isWrapped(section.lines) ? 'list' : undefined;
-  // Decide whether text at the end of a line may be a column of notes. In a list of taps without a header, it may not:
-  // a word there is probably a damaged tap, and must cause an error.
+  // A table may have a last column of text notes, which is dropped. Do not allow notes if the taps run along the lines
+  // and there is no header. A word there is probably a damaged tap, and must cause an error.
   const noted = implied && !section.header ? undefined : parseCellsBeforeNotes(section.lines, options.decimal);
   if (noted) return arrange(noted, section.header.replace(/[,;\t][^,;\t]*$/, ''), options);
   return arrange(withoutCount(parseCells(section.lines, options.decimal)), section.header, {

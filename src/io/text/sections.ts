@@ -60,8 +60,9 @@ export interface Section {
 }
 
 /**
- * Removes lines that consist only of `#` and are next to a comment, because they are decoration. Any other line of `#`
- * is kept, and causes an error later. It may be a lost tap: a spreadsheet shows `####` when a column is too narrow.
+ * Removes lines that consist only of `#` and are next to a comment, because they are decoration. Any other line of only
+ * `#` is kept, and causes an error later, because it may be a lost tap: a spreadsheet shows `####` when a column is too
+ * narrow.
  */
 function withoutBanners(lines: Line[], notes: Notes): Line[] {
   const comments = new Set(notes.lines.filter(({ text }) => /^\s*#.*\p{L}/u.test(text)).map(({ number }) => number));
@@ -76,7 +77,7 @@ export function findSection(all: Line[], notes: Notes): Section {
   const isLabelled = ({ text }: Line): boolean =>
     LABEL.test(text) && /\d["']?[\s,;]+["']?[-+.\d]/.test(text.replace(LABEL, ''));
   // An assignment such as `b0 = 0.5` starts the taps only if its index is 0 or 1. A title such as `RT60 = 0.4` has the
-  // same form, but a higher number.
+  // same form, but its "index" is 60.
   const opensList = ({ text }: Line): boolean => Number(ASSIGNMENT.exec(text)?.[2]) <= 1;
   const start = lines.findIndex(
     (line, at) =>

@@ -12,8 +12,8 @@ import type { TextRow } from './numbers.js';
 import { INDEX_OPTION, LAYOUT_OPTION, type TextOptions } from './options.js';
 
 /**
- * The fewest rows for which a rising first column without a heading is taken as an index or a time. A shorter column
- * may be filter taps that happen to rise.
+ * A first column whose values rise may be an index or a time. If it has no heading, it normally needs this many rows to
+ * count as one, because a few filter taps can rise by chance.
  */
 const MIN_TREND = 5;
 

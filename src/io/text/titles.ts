@@ -1,7 +1,7 @@
 /**
  * Distinguishes titles from taps. A line of text above the numbers is a title, even if it contains numbers. There are
  * two exceptions, in which its numbers are the first taps: the list clearly continues on the next line (`w = -0.1,`),
- * or the line assigns to a usual name for taps (`h = -0.1`).
+ * or the line assigns a number to a variable whose name is commonly used for taps (`h = -0.1`).
  */
 
 import { show } from '../../shared/checks.js';
@@ -56,8 +56,8 @@ export function checkFirstRow([first, ...rest]: readonly Line[]): void {
  * Throws if `title` may really be a damaged row of taps. Either of two signs shows that:
  *
  * - Its only words are placeholders for a missing number, such as `n/a`.
- * - It has one word, and one of its numbers has the same count of decimals as the number below it. That count must be
- *   at least four.
+ * - It has only one word, and its numbers are formatted like the row below, as with `0.1234 oops` above
+ *   `0.5678 0.4321`. That is, a number has the same count of decimals as the one below it, and at least four.
  */
 function checkIsNoRow(title: Line, firstRow: Line): void {
   const separator = detectSeparator([firstRow], '.') ?? /\s/;

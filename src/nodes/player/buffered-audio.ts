@@ -14,7 +14,7 @@ export class BufferedAudio {
     return seconds;
   }
 
-  /** Returns whether any counted reply has audio at this sample rate, whether or not that audio has been played. */
+  /** Returns whether any reply in the set has this sample rate. A reply counts even if all its audio has played. */
   hasRate(rate: number): boolean {
     return this.byRate.has(rate);
   }

@@ -11,7 +11,7 @@ import { show } from '../../shared/checks.js';
 import type { ReplyName } from './data.js';
 import type { Reply, ReplyOutcome } from './reply.js';
 
-/** The number of most recent outcomes that are kept. The same limit applies separately to cleared names. */
+/** Only this many outcomes, and this many cleared names, are remembered. The oldest are forgotten first. */
 const MAX_NAMES = 1000;
 /** The number of most recently played names whose totals are kept. */
 const MAX_TOTALS = 100_000;
@@ -93,7 +93,8 @@ export class NameHistory {
   }
 
   /**
-   * Records the names that one call of `clear` dropped. All of these names are kept, even if they exceed `MAX_NAMES`.
+   * Records the names that one call of `clear` dropped. Older names are forgotten to stay within `MAX_NAMES`, but the
+   * names from this call are all kept, however many there are.
    */
   noteCleared(names: readonly (ReplyName | undefined)[]): void {
     const added = new Set(names.filter((name): name is ReplyName => name !== undefined && !this.cleared.has(name)));

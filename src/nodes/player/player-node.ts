@@ -157,15 +157,16 @@ export type PlayerNode = BinfoldNode<{
   /**
    * Stops playback with a 5 ms fade, drops all queued replies, cancels their sources and ends a pause. The next write
    * starts a new reply.
-   * @returns A promise of the position in the first reply that was dropped, or else in the last reply that played.
+   * @returns A promise of how much was played of the first dropped reply. If the queue was empty, the result describes
+   *   the last reply that played.
    */
   clear(): Promise<ClearResult>;
   /**
-   * Drops the playing and queued replies that have one name. Data that arrives later with that name is dropped too.
-   * Other replies still play. A pause ends, unless a reply with another name is at the front of the queue.
+   * Drops the playing and queued replies that have the given name. Data that arrives later with that name is dropped
+   * too. Other replies still play. A pause ends, unless a reply with another name is at the front of the queue.
    * @param options The name of the reply. If an `Event` is passed, as when the method is a listener, all replies are
    *   dropped.
-   * @returns A promise of the position in the reply with that name.
+   * @returns A promise of how much was played of the reply with that name.
    */
   clear(options?: ReplyOptions | Event): Promise<ClearResult>;
   /**

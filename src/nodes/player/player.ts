@@ -142,8 +142,9 @@ export class Player {
     const dropped = replies.select(name);
     const last = name === undefined ? replies.current : replies.find(name);
     const outcome = replies.names.outcomeOf(name);
-    // An earlier `clear` may still be waiting for the audio thread to drop `last`. Playback may have moved on to a
-    // later reply in the meantime. The result must then describe that later reply, which will be in `lastPlayed`.
+    // If `clear` is called twice in quick succession, `last` may be a reply that the audio thread has yet to drop.
+    // Playback can reach the next reply before the first call takes effect. The result must then describe the reply
+    // that playback reached, which `drop` stores in `lastPlayed`.
     const mayMoveOn = name === undefined && last !== undefined && replies.get(last.id) !== undefined;
     const endsPause = !replies.front || dropped[0] === replies.front;
     replies.names.noteCleared([name, ...dropped.map((reply) => reply.name)]);
@@ -191,7 +192,7 @@ export class Player {
     await this.client.request('measure', []);
   }
 
-  /** Logs a warning if no reply has the name, but one has the same name as another type, such as 1 for '1'. */
+  /** Logs a warning if no reply has the name, but a reply's name differs from it only in type, as 1 does from '1'. */
   private warnOfOtherType(name: ReplyName | undefined): void {
     const other = typeof name === 'string' ? Number(name) : String(name);
     if (name === undefined || String(other) !== String(name) || this.replies.find(name) || !this.replies.find(other))
@@ -206,7 +207,8 @@ export class Player {
   }
 
   /**
-   * Adds a reply to the queue, unless it is there already. If the previous reply came from `write`, closes that one.
+   * Adds a reply to the queue, unless it is there already. If the previous reply came from `write`, it is closed, so
+   * that it accepts no more data.
    */
   private add(reply: Reply): void {
     const { latest } = this.replies;
@@ -357,7 +359,8 @@ export class Player {
   }
 
   /**
-   * Stores a position that the audio thread reported. Returns the reply that it belongs to, unless that was removed.
+   * Stores a position that the audio thread reported. Returns the reply that the position is in, or `undefined` if that
+   * reply has already been removed.
    */
   private update({ id, played }: Progress): Reply | undefined {
     const reply = this.replies.get(id);
@@ -390,8 +393,9 @@ export class Player {
   }
 
   private finish(reply: Reply): void {
-    // Unplayed frames remain if the option `endAfter` ended the reply while a write was in transit to the audio thread.
-    // The audio thread plays those frames as a new reply with the same id. Keep the record, and restart its counts.
+    // The audio thread may end a reply because of the option `endAfter` while a write is still on its way there. It
+    // then plays the late frames as a new reply with the same id. So if frames remain unplayed, keep this record for
+    // the new reply, and restart its counts.
     const rest = reply.bufferedFrames;
     if (rest > 0) {
       this.replies.setCounts(reply, { frames: rest, played: 0, skipped: 0 });

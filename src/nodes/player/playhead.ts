@@ -19,8 +19,9 @@ import type { ReplyList } from './reply-list.js';
 export type PlayerState = 'idle' | 'buffering' | 'playing' | 'paused';
 
 /**
- * The most seconds that are added to the last reported position. A browser may stop processing a disconnected node,
- * which stops the reports. Without this limit, the estimate would keep increasing although nothing plays.
+ * The estimated position runs at most this many seconds past the last position that the audio thread reported. A
+ * browser may stop processing a disconnected node, which stops the reports. Without this limit, the estimate would keep
+ * increasing although nothing plays.
  */
 const MAX_EXTRAPOLATION = 1;
 
@@ -39,15 +40,16 @@ export class Playhead {
   state: PlayerState = 'idle';
   paused = false;
   /**
-   * Whether the audio thread is supplied with audio, as opposed to idle or buffering. A pause does not make this false.
-   * Neither does the end of a reply, if the next reply follows without a gap.
+   * True while the audio thread has audio to play, and false while it is idle or buffering. It stays true during a
+   * pause, and between two replies that play without a gap.
    */
   private hasAudio = false;
   private hasStopped = false;
   private motion: Motion | undefined;
   /**
-   * The context time, in seconds, at which a call of `pause` or `clear` is expected to stop playback. The estimated
-   * position does not advance past that time while the audio thread's report of the stop is awaited.
+   * The context time, in seconds, at which a call of `pause` or `clear` is expected to stop playback. The audio thread
+   * reports the actual stop a little later. Until then, the estimated position is held at this time, so that it does
+   * not overshoot.
    */
   private stopTime = Infinity;
   /** The `contextTime` of the last `statechange` event. */

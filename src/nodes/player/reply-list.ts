@@ -35,8 +35,8 @@ export class ReplyList {
   private readonly leading = new BufferedAudio();
   private leadingId = 0;
   /**
-   * The id of the last reply that was added before `forget` was called. Late reports about that reply or an earlier one
-   * are not recorded in `names` or `lastPlayed`.
+   * Replies up to this id were added before the player's last `reset`. The audio thread may still report on them. Those
+   * reports must not update `names` or `lastPlayed`, which the reset emptied.
    */
   private forgottenId = 0;
 
@@ -80,8 +80,8 @@ export class ReplyList {
 
   /**
    * Returns the seconds of unplayed audio from the front of the queue to the end of the reply `last`. Without `last`,
-   * the whole queue is counted. The total is updated incrementally, so `last` must never be an earlier reply than in a
-   * previous call.
+   * the whole queue is counted. Each call extends a cached total up to `last`, so successive calls may only move `last`
+   * toward the end of the queue.
    */
   bufferedSeconds(last?: Reply): number {
     if (!last) return this.buffered.seconds;

@@ -51,8 +51,9 @@ export function settleWith({ position, finished, failure }: ReplyOutcome, promis
 }
 
 /**
- * Throws if `text` is a `data:` URL whose media type contradicts the layout and the rate that it is decoded with.
- * `statedRate` is the call's option `sampleRate`, which overrides the media type.
+ * Throws if `text` is a `data:` URL whose media type contradicts `layout` or `rate`, which the player is using to
+ * decode it. An example is `audio/L16;rate=8000` when `rate` is 24000. `statedRate` is the call's option `sampleRate`,
+ * which overrides the media type.
  */
 function checkDataUrl(text: string, layout: Layout | undefined, rate: number, statedRate: number | undefined): void {
   const type = /^data:([^,]*);base64,/.exec(text)?.[1];
@@ -95,7 +96,10 @@ export class Reply {
   /** If set, the promises in `waiting` reject with this error. */
   failure: { error: unknown } | undefined;
   readonly waiting: Pending<PlaybackResult>[] = [];
-  /** Runs while the context is suspended. When it fires, the promises in `waiting` stop waiting for playback. */
+  /**
+   * A timeout that is set while the context is suspended. When it fires, the promises in `waiting` are settled,
+   * although the reply has not finished playing.
+   */
   timer: ReturnType<typeof setTimeout> | undefined;
   /** The state of Base64 or hexadecimal decoding. `read` computes `nextText`, and `commit` copies it to `text`. */
   private text = NO_TEXT;
@@ -162,7 +166,8 @@ export class Reply {
 
   /**
    * Returns the frames that the decoders still hold back. Call this when the reply's data has ended. An incomplete last
-   * frame is dropped. For a source of `play`, sets `failure` if the source was a truncated WAV file or a short text.
+   * frame is dropped. If the reply came from `play`, this also sets `failure` for two faults that show only at the end:
+   * a truncated WAV file, and text that was too short to recognize earlier.
    */
   readRest(): Frames[] {
     const runs: Frames[] = [];

@@ -12,7 +12,8 @@ import { quantumOf } from '../rpc/context.js';
 import { postEngine, sendEngine } from '../rpc/transfer.js';
 
 /**
- * When there are more resamplers than this, the least recently used are released. One that queued audio needs is kept.
+ * When there are more resamplers than this, the least recently used are released. A resampler is never released while
+ * audio at its rate is queued.
  */
 const MAX_RESAMPLERS = 8;
 

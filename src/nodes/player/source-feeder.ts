@@ -13,7 +13,10 @@ import type { Reply } from './reply.js';
 import type { ReplyList } from './reply-list.js';
 import type { PlayOptions, SourceReader } from './source.js';
 
-/** Reading pauses while at least this many seconds of audio are queued up to the end of the reply being read. */
+/**
+ * Reading a source pauses when it is this many seconds ahead of playback. Audio that is queued before the source counts
+ * toward this time. Audio that is queued after it does not.
+ */
 const READ_AHEAD = 60;
 
 /** The player's operations that the feeder calls. */
@@ -73,7 +76,10 @@ export class SourceFeeder {
     return new Promise((resolve) => this.sleepers.push(resolve));
   }
 
-  /** Lets the source whose turn it is check whether it may be read. Call this whenever the queue changes. */
+  /**
+   * Wakes the loop in `feed` that reads the current source, so that it checks again whether the queue has room. Also
+   * resolves the promises of `nextChange`. Call this whenever the queue changes.
+   */
   wake(): void {
     const { reading } = this.replies;
     if (reading) this.waiting.get(reading)?.();
@@ -90,8 +96,8 @@ export class SourceFeeder {
     const isEncoded = options.encoding === 'base64-stream' || (isTypedAsText && options.encoding !== undefined);
     const decoder = isEncoded ? new TextDecoder() : undefined;
     const encoding = isEncoded && options.encoding === 'base64' ? 'base64-stream' : options.encoding;
-    // Leave `sampleRate` undefined if it is only the player's default. An explicit rate would override the rate of a
-    // WAV header earlier in the reply, for the raw samples that follow that header's file.
+    // Leave `sampleRate` undefined if it is only the player's default. A source may hold a WAV file followed by raw
+    // samples. Those samples should keep the WAV file's rate, and an explicit `sampleRate` would override it.
     const sampleRate = options.sampleRate ?? (rate === this.input.rate ? undefined : rate || undefined);
     const mayBeText = !isEncoded && (options.encoding !== undefined || (isTypedAsText && !options.format));
     reply.reader = new FrameReader(raw, true, reply.reader.detect, mayBeText);

@@ -13,7 +13,8 @@ const RESUME_TIMEOUT = 500;
  */
 export class SuspensionWatch {
   /**
-   * True while an offline context is being prepared for rendering. No timer starts then, because it is about to run.
+   * True while an offline context is being prepared for rendering. No timer starts then, because the context is about
+   * to run.
    */
   private isHeld = false;
   /** The result of `isFull` at the last `check`. */
@@ -31,8 +32,9 @@ export class SuspensionWatch {
   ) {}
 
   /**
-   * Starts timers if the context is not running. If the queue has just become full, every reply is considered.
-   * Otherwise only `changed` is: a reply that has just got a new promise, or whose source has just ended.
+   * If the context is not running, starts the timeout for the reply `changed`. Call this when a promise begins to wait
+   * for that reply, or when its source ends. If the queue has just become full, the timeouts of all replies are
+   * started, because no source can be read any further.
    */
   check(changed?: Reply): void {
     const { state } = this.context;

@@ -13,8 +13,9 @@ const EXTENSIBLE = 0xfffe;
 export const FORMAT_BYTES = 40;
 
 /**
- * Sample formats by `format tag/bytes per sample`. The number of valid bits is not part of the key. WAV stores the
- * valid bits in the most significant positions, so 20 bits in 3 bytes decode correctly as `'int24'`.
+ * The sample format for each WAV format tag and sample size in bytes. For example, `'1/2'` is tag 1 (integer PCM) with
+ * 2 bytes. The number of valid bits is not part of the key. WAV stores the valid bits in the most significant
+ * positions, so 20 bits in 3 bytes decode correctly as `'int24'`.
  */
 const ENCODING_BY_TAG: Record<string, SampleEncoding | undefined> = {
   '1/1': 'uint8',
@@ -69,8 +70,9 @@ export function parseFormat(bytes: Uint8Array, little: boolean): WavLayout {
 }
 
 /**
- * The fewest samples from which `checkAlignment` refuses an extensible file. Such a file may have noise in its unused
- * low byte. A few quiet samples with that noise look the same as a signal stored in the low bytes.
+ * `checkAlignment` refuses a WAVE_FORMAT_EXTENSIBLE file only if it has at least this many samples to examine. A valid
+ * file may have noise in the unused low byte of each sample. In a short, quiet passage, that noise looks the same as
+ * audio that is wrongly stored in the low bytes.
  */
 const MIN_SAMPLES_TO_JUDGE = 1024;
 

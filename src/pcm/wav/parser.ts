@@ -1,7 +1,7 @@
 /**
  * A streaming parser for WAV files (RIFF, RIFX and RF64). The input may be split at any byte, and only a few bytes are
- * buffered between calls. A stream may contain several files in a row. A header may have a placeholder in place of its
- * size, as streaming encoders write.
+ * buffered between calls. A stream may contain several files in a row. The size in a header may be a placeholder,
+ * because a streaming encoder does not know the length in advance.
  *
  * If the constructor is given a `raw` layout, bytes outside any WAV file are treated as samples in that layout.
  */
@@ -93,8 +93,9 @@ export class WavParser {
    * an incomplete file or frame causes an error.
    */
   *read(piece: Uint8Array, isLast = false): Generator<Frames> {
-    // A WAV header at the start of a piece always begins a new file, even if the previous file is incomplete. Inside
-    // raw samples or a data chunk of known size, the rest of the piece is not searched for headers.
+    // A WAV header at the start of a piece always begins a new file, even if the previous file is incomplete. Only the
+    // start is checked here. A header in the middle of a piece is not noticed among raw samples, or inside a data chunk
+    // of known size.
     const isInterrupted = piece.length >= MARKER_BYTES && mayBeHeader(piece);
     if (isInterrupted && (this.state === 'samples' || this.state === 'raw'))
       [this.state, this.held] = ['header', NO_BYTES];

@@ -8,15 +8,15 @@ const SMOOTHING = 2;
  */
 const TRIM_GAIN = 40_000;
 /**
- * Seconds between the queue exceeding `maxDelay` and the skip that shortens it. The rest of a burst of late audio can
- * arrive during this wait, so that one skip is enough.
+ * When the queue grows longer than `maxDelay`, the player waits this many seconds before it skips audio. The rest of a
+ * burst of late audio can arrive during this wait, so that one skip is enough.
  */
 const BACKLOG_TIME = 0.1;
 
 /**
  * Computes the playback speed that keeps a player's queue near a target length, when the sender's clock drifts against
- * the context's clock. Fractional inputs and outputs are fields of this object. As arguments or return values, they
- * would make V8 allocate memory on the audio thread.
+ * the context's clock. `target`, `held` and `trim` are passed as fields, not as arguments or return values. V8 may
+ * allocate memory to pass a non-integer to or from a function, and the audio thread must not allocate.
  */
 export class LiveFeed {
   /** The queue length to aim for, in seconds. */

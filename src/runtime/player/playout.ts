@@ -61,13 +61,13 @@ export class Playout {
   private readonly fade: number;
   /** Resamplers by input rate. A reply cannot start until the resampler for its rate has been added to this map. */
   readonly resamplers = new Map<number, ReplyResampler>();
-  /** The resampler of the current segment, or of the last segment. */
+  /** The resampler of the reply that is playing, or that played last. */
   private resampler!: ReplyResampler;
   /** The faded-out end of a reply that was cleared while playing. These frames are output before any others. */
   private readonly fadeOutTail: FrameQueue;
   private readonly feed: LiveFeed | undefined;
   private state: 'waiting' | 'playing' | 'draining' = 'waiting';
-  /** True from the start of a segment until the next `stalled` event. */
+  /** True from when a reply starts or continues, until the output falls silent and `stalled` is reported. */
   private hasAudio = false;
   /** True from the end of a pause until the next call of `render`. */
   private isResuming = false;
@@ -139,7 +139,7 @@ export class Playout {
   setPaused(paused: boolean): void {
     this.isResuming = !paused && (this.isResuming || this.pause !== 'none');
     this.pause = paused ? 'fading' : 'none';
-    // No segment is playing, so no fade is needed.
+    // Nothing is playing, so no fade is needed.
     if (this.state === 'waiting') this.gain = paused ? 0 : this.fade;
   }
 
@@ -183,7 +183,8 @@ export class Playout {
   }
 
   /**
-   * The reply that is playing. Use this getter only during a segment, because the queue may be empty at other times.
+   * The reply that is playing. Do not use this getter while `state` is `'waiting'`, because the queue may then be
+   * empty.
    */
   private get playing(): QueuedReply {
     return this.replies.first as QueuedReply;
@@ -194,7 +195,7 @@ export class Playout {
     const wasFirst = reply === replies.first;
     replies.delete(reply.id);
     const noLongerBehind = wasFirst ? replies.first : reply;
-    // With at most one reply left, the total is exactly 0. Assigning 0 discards accumulated rounding errors.
+    // With at most one reply left, `secondsBehind` is exactly 0. Assigning 0 discards accumulated rounding errors.
     if (replies.first === replies.last) this.secondsBehind = 0;
     else if (noLongerBehind) this.secondsBehind -= noLongerBehind.length / (noLongerBehind.rate || 1);
   }
@@ -207,7 +208,7 @@ export class Playout {
     this.listener('closed', reply, at);
   }
 
-  /** Starts a segment at output index `at` if the first reply is ready. Returns whether a segment started. */
+  /** Starts or continues the first reply at output index `at`, if that reply is ready. Returns whether it did so. */
   private start(at: number): boolean {
     const { replies, feed, settings } = this;
     while (replies.first?.isFinished) this.finishReply(replies.first, at);
@@ -233,8 +234,8 @@ export class Playout {
   }
 
   /**
-   * Writes up to `frames` resampled frames to `outputs`, and returns how many it wrote. It writes fewer only at the end
-   * of a segment. If `announce` is false, an underrun is not reported to the listener.
+   * Writes up to `frames` resampled frames to `outputs`, and returns how many it wrote. It writes fewer only if the
+   * reply ends or runs out of audio. If `announce` is false, an underrun is not reported to the listener.
    */
   private pull(outputs: Channels, start: number, frames: number, announce: boolean): number {
     const { resampler } = this;
@@ -248,8 +249,8 @@ export class Playout {
 
   private convertMore(reply: QueuedReply, at: number, announce: boolean): void {
     const { resampler } = this;
-    // Keep the last few frames of an open reply in reserve. If no more audio arrives in time, they are used to fade
-    // out.
+    // If more audio may be written to the reply, keep its last few frames in reserve. They are used to fade out if that
+    // audio does not arrive in time.
     const spare = reply.length - (reply.isOpen ? resampler.fade : 0);
     if (this.state === 'draining') {
       resampler.feedSilence();
@@ -297,8 +298,9 @@ export class Playout {
       if (reply.rate > 0 && seconds * reply.rate < 1) return;
       const isFirst = reply === this.replies.first;
       const isPlaying = isFirst && this.state === 'playing';
-      // Do not skip all of the playing reply. It needs one fade's length of audio to fade out before the skip. An open
-      // reply needs two more: one to fade in again, and one in reserve for an underrun.
+      // Do not skip all of the playing reply. It needs one fade's length of audio to fade out before the skip. If more
+      // audio may be written to it, keep three fade lengths in all: one to fade out, one to fade in again, and one in
+      // reserve for an underrun.
       const kept = isPlaying ? (reply.isOpen ? 3 : 1) * resampler.fade : 0;
       const frames = Math.floor(Math.min(reply.length - kept, seconds * reply.rate));
       if (frames <= 0) continue;

@@ -22,8 +22,8 @@ export class ReplyResampler {
   /** The length of a fade, in input frames. */
   readonly fade: number;
   /**
-   * The number of output frames that the engine's input so far will produce, less those already played. May be
-   * fractional.
+   * The output frames that remain to be played from the input that the engine has received. This includes frames that
+   * are still inside the engine. The count may be fractional.
    */
   pendingFrames = 0;
   /** How far the current fade-in has got, in input frames. It equals `fade` when no fade-in is in progress. */
