@@ -38,7 +38,7 @@ const TRUSTED = 10 ** (TRUSTED_DB / 10);
 const DISAGREEING = 10;
 /** A disagreement is severe if the response has less than this many times the power of the difference. */
 const SEVERE = 10;
-/** A trusted band changes by less than `CUT_TOLERANCE_DB` if the response starts `EARLIER_CUT` seconds earlier. */
+/** A band is trusted only if starting the response `EARLIER_CUT` seconds earlier changes it by less than this many dB. */
 const [EARLIER_CUT, CUT_TOLERANCE_DB] = [0.05, 0.7];
 
 /** Returns the run of adjacent trusted bands that has the most power. It is empty if no run has `leastBands`. */
@@ -64,7 +64,7 @@ export function chooseTakes(all: Responses, usable: readonly number[]): number[]
     all.powers(pairOf(indices).differences(...span)).slice(1, -1);
   const pairs = nearbyPairs(usable).map((indices) => {
     const [powers, errors] = [all.powers([pairOf(indices).mean(...span)]).slice(1, -1), errorsOf(indices)];
-    // Each band adds from 0 to 1, so one band that is wrong outweighs many that are a little noisier.
+    // Each band adds to the cost: nearly 0 if the takes agree there, and nearly 1 if they do not.
     const cost = errors.reduce((sum, error, band) => sum + 1 / (1 + powers[band] / (TRUSTED * error) || 1), 0);
     return { indices, powers, errors, cost };
   });
@@ -121,7 +121,8 @@ export function gradeResponse(responses: Responses, start: number, end: number):
 /**
  * Finds the delay of a disturbed take. `pair` holds the impulse responses of a good take and of the disturbed one.
  * Returns the delay of the second response in frames, or `undefined` if the two match in fewer than two bands. If
- * frames were lost during the sweep, the delay before the loss is returned, as far as the low bands show it.
+ * frames were lost during the sweep, the result is the delay of the low bands,
+ * which were played before the loss.
  */
 export function findOffset(pair: Responses, isTrusted: readonly boolean[]): number | undefined {
   const { edges } = pair.sweep;

@@ -3,7 +3,7 @@
 import { modulo, times } from '../shared/arithmetic.js';
 import { type Edges, meanProducts, spectrumOf, weightedSignal } from './bands.js';
 
-/** Steps of Newton's method, which takes the delay from half a frame to a thousandth. */
+/** Steps of Newton's method. Three reduce the error of the delay from 0.5 to 0.001 frame. */
 const REFINEMENTS = 3;
 
 export class Alignment {
@@ -31,7 +31,7 @@ export class Alignment {
     }
   }
 
-  /** Returns the frames by which the second response is later, up to `reach` either way. Each band counts by its weight. */
+  /** Returns the delay of the second response in frames, within ±`reach`. `weights` scales each band. */
   findDelay(weights: readonly number[], reach: number): number {
     const correlation = weightedSignal(this.cross, this.edges, weights);
     let delay = 0;

@@ -53,7 +53,7 @@ function checkPeriod(period: unknown, { start, end, sampleRate }: PlayedSweep, r
     refuse(
       'period',
       period,
-      `left out or shorter, since the recording's ${seconds(recordedFrames)} hold no second sweep`,
+      `shorter: the recording lasts only ${seconds(recordedFrames)}, so it has no second sweep. For a single sweep, leave period out`,
     );
   return frames;
 }

@@ -58,10 +58,12 @@ interface Measured {
 interface Need {
   /** The gain that would turn the response into the target, in dB. */
   readonly gainAt: (frequency: number) => number;
-  /** The median of `gainAt` over the frequencies that set the level. Subtracting it keeps the loudspeaker's volume. */
+  /** The median of `gainAt` over the frequencies that set the level. Subtracting it leaves the overall volume unchanged. */
   readonly level: number;
   /** The frequencies at which the loudspeaker has not rolled off, and the measurement can be trusted. */
   readonly usable: Range;
+  /** The frequencies at which the measurement can be trusted. */
+  readonly trusted: Range;
   /** The frequencies to correct. The correction fades out beyond them. */
   readonly band: Range;
 }
@@ -82,16 +84,18 @@ const OPTIONS = [
 const ANY_LEVEL = [-400, 400];
 const DEEPEST_CUT = 60;
 const HIGHEST_AUDIBLE = 20000;
-/** The correction fades to 0 dB over this many octaves. It does so outside `band`, and just inside a roll-off. */
+/** The correction fades to 0 dB over this many octaves. It does so outside `band`, and at a roll-off. */
 const FADE = 1 / 3;
 /** The frequencies outside `band` set the level only if they span this many grid points, which is half an octave. */
 const LEAST_LEVEL_POINTS = 24;
+/** Loudspeakers whose levels differ by more than this many dB get a warning. */
+const LARGE_IMBALANCE = 10;
 /** The taps may exceed a limit by this many dB. */
 const LIMIT_TOLERANCE = 0.1;
 /** Taps that exceed a limit are designed again with a tighter one, up to this many times. */
 const REDESIGNS = 2;
 
-/** Rows of only two taps would be no measurement, so pairs are taken for the points of a curve. */
+/** An array of pairs is treated as a curve, since no real response has only two taps. */
 function isCurve(response: unknown): response is CurvePoints {
   return Array.isArray(response) && Array.isArray(response[0]) && response[0].length === 2;
 }
@@ -120,13 +124,15 @@ function checkResponse(name: string, response: unknown, statedRate: unknown, smo
 }
 
 function checkResponses({ response, responses, sampleRate }: AnySpecification, smoothing: number): Measured[] {
+  if (Array.isArray(response) && Object(response[0]).channels)
+    refuse('response', response, 'one response. For a list of measurements, use the option responses');
   if (responses === undefined) return [checkResponse('response', response, sampleRate, smoothing)];
   if (response !== undefined) refuse('response', response, 'left out when responses is given');
   if (!Array.isArray(responses) || typeof responses[0] !== 'object' || isCurve(responses as unknown))
     refuse(
       'responses',
       responses,
-      'an array with a response for each loudspeaker; a single one is the option response',
+      'an array with a response for each loudspeaker. For one loudspeaker, use the option response',
     );
   checkCount('responses.length', responses.length, LIMITS.channels);
   return Array.from(responses, (each, index) => checkResponse(`responses[${index}]`, each, sampleRate, smoothing));
@@ -151,7 +157,7 @@ function findNeed(measured: Measured, target: Curve, calibration: Curve, band: R
   const gainAt = (frequency: number): number => target.at(frequency) - actualAt(frequency);
   const [low, high] = overlap(measured.known, [audible[0] / 2, Infinity]);
   const known: Range = [low, Math.max(high, 1.01 * low)];
-  // A response has not rolled off where it is strong in itself, or where the target falls with it.
+  // A frequency is usable if the response has not rolled off there, either absolutely or relative to the target.
   const [own, relative] = [actualAt, (frequency: number) => -gainAt(frequency)].map((levelAt) =>
     findUsableRange(levelAt, known, isCutOff),
   );
@@ -159,7 +165,20 @@ function findNeed(measured: Measured, target: Curve, calibration: Curve, band: R
   const grid = gridOf(overlap(usable, known, audible));
   const leftAlone = grid.filter((frequency) => frequency < band[0] || frequency > band[1]);
   const level = median((leftAlone.length < LEAST_LEVEL_POINTS ? grid : leftAlone).map(gainAt));
-  return { gainAt, level, usable, band: overlap(band, known) };
+  return { gainAt, level, usable, trusted: isCutOff ? known : [0, Infinity], band: overlap(band, known) };
+}
+
+/** Warns if nothing can be corrected, or if the loudspeakers differ so much that one was probably off. */
+function warnOfSurprises(needs: readonly Need[], commonLevel: number): void {
+  if (needs.map(({ band, usable }) => overlap(band, usable)).some(([low, high]) => low >= high))
+    console.warn(
+      'binfold: band lies outside the range that the loudspeaker plays or that was measured, so nothing is corrected. band is in Hz.',
+    );
+  const imbalance = commonLevel - Math.min(...needs.map(({ level }) => level));
+  if (imbalance > LARGE_IMBALANCE)
+    console.warn(
+      `binfold: the responses differ in level by ${Math.round(imbalance)} dB, so the louder ones are turned down that far. Check that every loudspeaker was on.`,
+    );
 }
 
 /** Returns 1 inside a range, and fades to 0 beyond its ends. */
@@ -170,13 +189,15 @@ function weightIn([low, high]: Range, frequency: number): number {
 
 /** Returns the curve of a correction that moves its loudspeaker to `commonLevel`, within the given gains. */
 function correctionCurve(need: Need, commonLevel: number, [least, most]: Range, grid: number[]): FrequencyCurve {
-  const { gainAt, level, usable, band } = need;
+  const { gainAt, level, usable, trusted, band } = need;
+  const inside = ([low, high]: Range): Range => [low * 2 ** FADE, high / 2 ** FADE];
   const trim = level - commonLevel;
   return grid.map((frequency) => {
     const correction = band[0] < band[1] ? weightIn(band, frequency) : 0;
     const [base, full] = [trim, gainAt(frequency) - commonLevel].map((gain) => Math.max(least, Math.min(most, gain)));
-    const weight = weightIn([usable[0] * 2 ** FADE, usable[1] / 2 ** FADE], frequency);
-    return [frequency, weight * (base + correction * (full - base))];
+    // A boost fades out before a roll-off begins. A cut does no harm there, so it fades out beyond that point.
+    const weight = weightIn(full > base ? inside(usable) : overlap(usable, inside(trusted)), frequency);
+    return [frequency, base + weight * correction * (full - base)];
   });
 }
 
@@ -192,7 +213,7 @@ function designWithin(limits: Range, design: (limits: Range) => Float64Array): F
     const below = limits[0] - toDecibels(gains.reduce((lowest, gain) => Math.min(lowest, gain)));
     const above = toDecibels(largest(gains)) - limits[1];
     if (Math.max(below, above) <= LIMIT_TOLERANCE) return taps;
-    // A boost can do harm, so what remains of its excess is taken off the whole filter.
+    // If the gain still exceeds the upper limit, the whole filter is turned down by the excess.
     if (attempt === REDESIGNS) return taps.map((tap) => tap / fromDecibels(Math.max(0, above - LIMIT_TOLERANCE)));
     if (below > LIMIT_TOLERANCE) least = Math.min(0, least + below);
     if (above > LIMIT_TOLERANCE) most = Math.max(0, most - above);
@@ -249,6 +270,7 @@ export function designCorrection(specification: AnySpecification): Float64Array 
   const needs = responses.map((measured) => findNeed(measured, target, calibration, band, audible));
   // The quietest loudspeaker needs the most gain.
   const commonLevel = Math.max(...needs.map(({ level }) => level));
+  warnOfSurprises(needs, commonLevel);
   const grid = logGrid(audible[0] / 2 ** FADE, audible[1] * 2 ** FADE);
   const rows = needs.map((need) =>
     designWithin([-maxCut, maxBoost], (limits) => {

@@ -5,7 +5,7 @@ import { checkNumber, checkOptions } from '../shared/checks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
 import { type CorrelationOptions, checkMono, checkPair, crossCorrelate } from './cross-spectrum.js';
 import { checkAudible, crestFactor, FULL_SCALE, hasFlatTop, meanPower, peakOf, reaches } from './levels.js';
-import { refuseClipping, refuseNoise, refuseNoSweep } from './refusals.js';
+import { refuseClipping, refuseNoise } from './refusals.js';
 
 /** Options of {@link deconvolve}. */
 export interface DeconvolveOptions extends CorrelationOptions {
@@ -19,7 +19,7 @@ export interface DeconvolveOptions extends CorrelationOptions {
 const REGULARIZATION = 1e-7;
 /** Outside the band of a narrow sweep, the division amplifies noise and harmonics. This regularization suppresses them. */
 const STRONG_REGULARIZATION = 1e-4;
-/** A response whose peak is this many dB above its RMS level does not come from a click. */
+/** If the response's peak is this many dB above its RMS level, the test for a click is skipped. */
 const SHARP_PEAK_DB = 40;
 /** The peak must be this far above the RMS noise. The largest sample of pure noise is about 14 dB above its RMS level. */
 const MIN_SNR_DB = 20;
@@ -74,7 +74,7 @@ function checkRecording(channels: Channels, stimulus: Float32Array): void {
 
 /**
  * Computes the impulse response that turned `stimulus` into `recording`, by dividing their spectra.
- * With a sweep as the stimulus, harmonic distortion appears before the start of the response.
+ * With a sweep as the stimulus, harmonic distortion falls before the peak, often at negative delays, which are left out.
  *
  * @param recording - One channel or several, at least as long as the stimulus.
  * @param stimulus - The one channel that was played, at the sample rate of the recording.
@@ -109,7 +109,12 @@ export function deconvolve<Input extends AudioInput>(
     );
     refuseNoise('recording', `the peak of the response is ${snrDb} dB above it, but ${MIN_SNR_DB} dB is needed`);
   }
-  if (results.every((result, channel) => isOnlyClick(channels[channel], played, result))) refuseNoSweep('recording');
+  if (results.every((result, channel) => isOnlyClick(channels[channel], played, result)))
+    refuseAudio(
+      'recording',
+      'holds a click or a knock, but not the stimulus. Check that the right loudspeaker is on, and turn it up',
+      'output',
+    );
   return inShape(
     results.map(({ response }) => response),
     isListed(recording),

@@ -1,7 +1,7 @@
 /**
  * Measures the drift between the loudspeaker's clock and the microphone's clock. A take is the recording of one sweep.
  * Drift changes the distance between two takes, but so do lost frames. A change is therefore accepted as drift only if
- * it is small enough for real clocks, or if a third take confirms it.
+ * it is small enough for real clocks, or, up to a larger limit, if a third take confirms it.
  */
 
 import { Alignment } from './alignment.js';

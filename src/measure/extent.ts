@@ -100,7 +100,7 @@ function sum(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }
 
-/** Returns the last three fifths of `values`, each with at least one value. */
+/** Splits `values` into fifths, and returns the last three as separate arrays. None is empty. */
 function lastFifths(values: readonly number[]): number[][] {
   const count = Math.max(1, Math.floor(values.length / 5));
   return [3, 2, 1].map((back) => values.slice(Math.max(0, values.length - back * count)).slice(0, count));
@@ -126,7 +126,7 @@ function lastBlock(decay: Decay, band: number): number {
 function ringingEnergy({ energies, errors }: Decay): number {
   const [third, fourth, fifth] = lastFifths(energies).map(sum);
   const floor = Math.max(ABOVE_NOISE * sum(lastFifths(errors)[2]), DEEPEST_DECAY * sum(energies));
-  // A single take has no errors that would reveal noise. Its decay must therefore be steeper, and must not level out.
+  // With one take, no difference between takes reveals noise. The decay must then be steeper, and must not level out.
   const fall = sum(errors) > 0 ? 1.5 : 3;
   const levelsOut = sum(errors) === 0 && fourth / fifth < third / fourth / 2;
   return third > fall * fourth && fourth > fall * fifth && !levelsOut && fifth > floor ? fifth : 0;

@@ -8,7 +8,7 @@ import { type Analysis, accept, analyzeRecording, type Measurement } from './mea
 import { checkMicrophone } from './microphone.js';
 import { describeSweep } from './played-sweep.js';
 import { periodOf, SweepRecorder } from './record.js';
-import { isPassingFault } from './refusals.js';
+import { isTransientFault } from './refusals.js';
 import { checkBand, designSweep, SWEEP_OPTIONS, type SweepSpecification } from './sweep.js';
 
 /** A node of another library, such as Tone.js. */
@@ -73,7 +73,9 @@ function checkNode(name: 'input' | 'output', value: unknown, context: BaseAudioC
     refuse(
       name,
       value,
-      `a node with an ${name === 'input' ? 'output' : 'input'}; the sweep goes into output, and input is recorded`,
+      name === 'input'
+        ? 'a node that produces sound, because it is recorded'
+        : 'a node that accepts sound, because the sweep is played into it',
     );
   return node;
 }
@@ -113,7 +115,7 @@ async function playUntilAgreed(
       analysis = analyze(recorded, recorder.skippedPeriods);
       if (!analysis.isNarrowed || added === spare) return analysis;
     } catch (error) {
-      if (added < spare && isPassingFault(error)) continue;
+      if (added < spare && isTransientFault(error)) continue;
       if (analysis) return analysis;
       throw error;
     }

@@ -15,7 +15,9 @@ import {
   describeRinging,
   refuseDisagreement,
   refuseDisturbance,
+  refuseLateStart,
   refuseLateSweep,
+  refuseMissingSweep,
   refuseNoise,
   refuseRinging,
 } from './refusals.js';
@@ -70,6 +72,8 @@ interface Heard {
 
 /** A response whose `ringing` is above the first fraction gets a warning. Above the second, it is refused. */
 const [NOTICEABLE_RINGING, SEVERE_RINGING] = [1e-7, 3e-4];
+/** No sound arrives before it is played. The estimate of a latency of 0 can still be negative, down to this many seconds. */
+const EARLIEST_PEAK = -0.005;
 /** Takes that are out of step by less than this many frames need no resampling. */
 const NEGLIGIBLE_SHIFT = 0.002;
 /** The passband of the resampler covers the default sweep. */
@@ -159,9 +163,9 @@ function commonGrade(
 }
 
 /**
- * Returns the lag of the first sweep that was played. The last item of `takes` is the first take that was averaged. An
- * earlier item counts if it contains part of the sweep, is clipped or has a dropout. With `startsWithSweep`, the first
- * item always counts.
+ * Returns the lag of the first sweep that was played. `takes` ends with the first take that was averaged.
+ * An earlier take is used if it contains part of the sweep, is clipped or has a dropout. With `startsWithSweep`, this
+ * function throws if the first take shows none of these.
  */
 function firstLag(all: Responses, takes: readonly Take[], grade: Grade, drift: number, setup: Setup): number {
   const goodLag = all.lags[takes.length - 1];
@@ -170,7 +174,9 @@ function firstLag(all: Responses, takes: readonly Take[], grade: Grade, drift: n
       const offset = findOffset(all.at([goodLag, lag]), grade.isTrusted);
       if (offset !== undefined) return lag + offset;
     }
-    if (take.refuse || setup.startsWithSweep) return all.lags[index];
+    if (take.refuse) return all.lags[index];
+    // The sweeps may be late by a whole period, so the latency is unknown.
+    if (setup.startsWithSweep) refuseMissingSweep('input');
   }
   return goodLag;
 }
@@ -209,12 +215,14 @@ export function analyzeRecording(recording: Recording, setup: Setup): Analysis {
   const { extent, grade } = loudest;
   const kept = responses.filter((_, index) => setup.keepsAll || trusted.some(({ channel }) => channel === index));
   const lag = firstLag(all[loudest.channel], takes.slice(0, chosen[0] + 1), grade, drift, setup);
+  const latency = (lag + extent.peak) / sampleRate;
+  if (latency < EARLIEST_PEAK) refuseLateStart(name);
   const rings = trusted.some((channel) => channel.extent.ringing > NOTICEABLE_RINGING);
   return {
     measurement: {
       channels: kept.map((each) => each.fade(each.mean(start, end))),
       sampleRate,
-      latency: (lag + extent.peak) / sampleRate,
+      latency,
       snrDb: powerDecibels(extent.height ** 2 / grade.noise),
       ...commonGrade(recording, trusted, loudest),
       driftPpm: 1e6 * drift,

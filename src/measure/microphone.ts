@@ -25,7 +25,7 @@ export function checkMicrophone(stream: MediaStream): void {
   const settings = liveTracks(stream).map((track) => track.getSettings());
   const active = PROCESSING.filter((name) => settings.some((each) => Reflect.get(each, name)));
   if (active.length === 0) return;
-  // A setting that the advice left out would return to its default, which is on.
+  // The message lists all default settings, since any that is omitted would turn back on.
   const names = [...new Set([...DEFAULT_PROCESSING, ...active])];
   throw new BinfoldError(
     'invalid-option',

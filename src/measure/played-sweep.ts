@@ -1,4 +1,4 @@
-/** Finds out from a sweep's samples what the analysis must know about it, so that a sweep from any program can be used. */
+/** Derives a sweep's frequency range and timing from its samples, so that a sweep from any program works. */
 
 import { times } from '../shared/arithmetic.js';
 import type { Edges } from './bands.js';

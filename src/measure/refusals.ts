@@ -1,17 +1,18 @@
 /**
- * The errors for a recording that cannot be trusted. All have the code `invalid-audio`. Each cause has its own `option`,
- * so that a program can tell the causes apart. `name` is the parameter that holds the recording, such as `'input'`.
+ * The errors for a recording that cannot be trusted. All have the code `invalid-audio`. The `option` tells a program
+ * which fix applies. `name` is the parameter that holds the recording, such as `'input'`.
  */
 
 import { refuseAudio } from '../pcm/audio.js';
 import { BinfoldError } from '../shared/errors.js';
 
 /** Whether `error` reports a fault that may not happen again, such as a cough. Another sweep may then succeed. */
-export function isPassingFault(error: unknown): boolean {
+export function isTransientFault(error: unknown): boolean {
   return error instanceof BinfoldError && ['sweeps', 'context', 'input.muted'].includes(error.option ?? '');
 }
 
 export function refuseSilence(name: string): never {
+  if (name !== 'input' && name !== 'recording') refuseAudio(name, 'is silent. Pass the signal that was played', name);
   return refuseAudio(
     name,
     'is silent. Check that the right input and channel are chosen, connected and not muted',
@@ -39,7 +40,7 @@ export function refuseNoSweep(name: string): never {
 export function refuseNoise(name: string, finding: string): never {
   return refuseAudio(
     name,
-    `has too much noise: ${finding}. Play the sweep louder or for a longer duration, move the microphone closer, or make the room quieter`,
+    `has too much noise: ${finding}. Play the sound louder or for a longer duration, move the microphone closer, or make the room quieter`,
     'duration',
   );
 }
@@ -64,7 +65,7 @@ export function refuseDisturbance(name: string): never {
 export function refuseLostFrames(name: string, seconds: number): never {
   return refuseAudio(
     name,
-    `got one sweep ${Math.abs(1000 * seconds).toFixed(1)} ms too ${seconds < 0 ? 'early' : 'late'}, so audio was lost while it was played or recorded. Close other programs, or give the context latencyHint: 'playback', and measure again. If you passed a period to analyzeSweep, check that it is exact`,
+    `has a sweep that arrived ${Math.abs(1000 * seconds).toFixed(1)} ms too ${seconds < 0 ? 'early' : 'late'}, so audio was lost while it was played or recorded. Close other programs, or give the context latencyHint: 'playback', and measure again. If you passed a period to analyzeSweep, check that it is exact`,
     'context',
   );
 }
@@ -94,11 +95,23 @@ export function refuseLateSweep(name: string, latency: number): never {
   );
 }
 
-export function refuseLateStart(name: string): never {
-  return refuseAudio(name, 'starts in the middle of the sweep. Start recording first, and then play', 'recording');
+export function refuseMissingSweep(name: string): never {
+  return refuseAudio(
+    name,
+    'does not have the first sweep where it was expected. Either the latency is longer than tail, or the loudspeaker was still asleep. Raise tail, or measure again at once',
+    'tail',
+  );
 }
 
-/** Describes a response that is cut off `seconds` after its peak. */
+export function refuseLateStart(name: string): never {
+  return refuseAudio(
+    name,
+    'misses the start of the sweep, or does not match the sweep. Start recording before the sweep plays. Pass the recording first, and then the file that was played',
+    'recording',
+  );
+}
+
+/** Describes a response that is cut off `seconds` after the sweep has arrived. */
 export function describeRinging(seconds: number): string {
   return `still rings ${seconds.toFixed(1)} s after the sweep, where its response is cut off. Raise tail, or leave more time after each sweep`;
 }

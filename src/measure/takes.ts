@@ -27,7 +27,7 @@ export interface Recording {
   readonly sweep: PlayedSweep;
   /** The number of frames from the start of one sweep to the start of the next. `Infinity` for a single sweep. */
   readonly period: number;
-  /** A browser may resample a microphone. Clipping then leaves no flat top, so any sample near full scale counts. */
+  /** Whether the input is a microphone. Browsers resample those, so any sample near full scale counts as clipped. */
   readonly isMicrophone?: boolean;
   /** The indices of periods that are known to have no sweep. */
   readonly skippedPeriods?: readonly number[];
@@ -48,7 +48,8 @@ export interface Arrival {
 export interface Take {
   /** The lag of the take's strongest match. After lost frames, lags are no longer whole periods apart. */
   readonly lag: number;
-  /** Present if the take is clipped or has a dropout. It throws the error for that fault. */
+  /** Present if the take is clipped or has a dropout. It throws the error for that fault. If only some takes
+   * are clipped, the error says that the takes disagree. */
   readonly refuse?: () => never;
   /** True if no sweep was played in this period. */
   readonly isSkipped?: boolean;
@@ -161,15 +162,19 @@ export function findTakes(recording: Recording, arrivals: readonly Arrival[]): T
   if (first > latest || isSecondCut) refuseLateSweep(name, first / sweep.sampleRate);
   checkLimit(count, MAX_TAKES, `${name} holds ${count} periods`, 'Cut out the part that matters', { option: name });
   const heard = arrivals.map(({ channel }) => channels[channel]);
-  const dropouts = heard.flatMap(findDropouts);
+
   const isClipped = (samples: Float32Array): boolean =>
     hasFlatTop(samples) || Boolean(isMicrophone && reaches(samples, FULL_SCALE));
   const lags = times(count, (index) => (index === 0 ? first : first + index * period));
+  // Silence that lasts from the start of the recording until a sweep arrives is a delay, not a dropout.
+  const isDelay = ([from, to]: readonly number[]): boolean =>
+    from === 0 && lags.some((lag) => Math.abs(lag + sweep.start - to) < margin);
+  const dropouts = heard.flatMap(findDropouts).filter((run) => !isDelay(run));
   const clipped = lags.filter((lag) =>
     heard.some((samples) => isClipped(samples.subarray(Math.max(0, lag + sweep.start), lag + sweep.end))),
   );
   if (clipped.length === count) refuseClipping(name);
-  // The lags of all takes may later be derived from any one of them. This limit keeps the last take inside the recording.
+  // Later, all lags are recomputed from the lag of one take. The search is limited so that the last take still fits.
   const reach = Math.min(period / 2, latest - lags[count - 1] + 1);
   return lags.map((due, index) => {
     if (skippedPeriods.includes(index)) return { lag: due, isSkipped: true };

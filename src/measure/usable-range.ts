@@ -6,13 +6,13 @@ import { median } from './levels.js';
 /** A range of frequencies, in Hz. */
 export type Range = readonly [low: number, high: number];
 
-/** The passband's level is the median of the frequencies within this many dB of the loudest octave. */
+/** The passband level is the median level of all frequencies that are within this many dB of the loudest octave. */
 const PASSBAND_SPAN = 20;
 /** A response has rolled off where it is this many dB below its passband, and does not come back. */
 const ROLLED_OFF = 12;
 /** A roll-off starts where the response is this many dB below its passband, and falls at least this many dB per octave. */
 const [KNEE, STEEP] = [1.5, 4];
-/** The slope is measured over this many points of the grid, which is an octave. A room mode can level out a shorter span. */
+/** The slope is measured over this many points of the grid, which is an octave. Over less, a room mode could hide it. */
 const SLOPE_POINTS = 48;
 
 /**

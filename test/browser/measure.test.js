@@ -83,6 +83,8 @@ describe.each(BROWSERS)('in %s', (name) => {
         measure((output) => output.connect(gain(3)).connect(new WaveShaperNode(context, { curve: [-1, 1] }))),
         measure(noisy(0.001, 0.1)),
         measure((output) => output.connect(new DelayNode(context, { delayTime: 0.4 }))),
+        // This delay is longer than the period of 1.8 s.
+        measure((output) => output.connect(new DelayNode(context, { delayTime: 1.875, maxDelayTime: 2 }))),
       ]);
       const passed = await Promise.all([
         measure((output) => output.connect(gain(3))),
@@ -99,6 +101,7 @@ describe.each(BROWSERS)('in %s', (name) => {
         /input is clipped/,
         /too much noise/,
         /0\.40 s late.*Set tail/,
+        /first sweep.*Raise tail/,
         /^1 /,
         /^1 /,
         /^1 /,
@@ -331,7 +334,7 @@ describe('in Chromium', () => {
         /no live audio track/,
         /no sweep was heard/,
         /input is undefined/,
-        /the sweep goes into output/,
+        /because it is recorded/,
         /of this context/,
         /suspended/,
         /a live one/,

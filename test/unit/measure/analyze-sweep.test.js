@@ -94,6 +94,14 @@ describe('a clean recording', () => {
     expectRight(measurement, { ...scene, latency: scene.latency + 7 });
   });
 
+  test('may start with more than a period of digital silence', () => {
+    const sweep = designSweep({ sampleRate, duration: 1 });
+    const take = join([sweep, new Float32Array(sampleRate / 2)]);
+    expect(
+      analyzeSweep(join([new Float32Array(2 * sampleRate), take, take]), sweep, { sampleRate, period: 1.5 }).latency,
+    ).toBe(2);
+  });
+
   test('may have a sweep with silence around it, and at another rate', () => {
     const scene = room();
     const file = {
@@ -206,7 +214,7 @@ describe('an accident', () => {
     );
     for (const recording of [scene.record(takes), click])
       expectCause(() => scene.analyze(takes, recording), 'output', /no sweep was heard/);
-    expectCause(() => deconvolve(click, scene.sweep), 'output', /no sweep was heard/);
+    expectCause(() => deconvolve(click, scene.sweep), 'output', /not the stimulus/);
   });
 
   test.each([1, 2])('that ends the microphone is named in a recording of %i', (takes) => {
@@ -285,7 +293,15 @@ describe('a mistake', () => {
       /too much noise/,
     ],
     ['a recording that ends early', take.subarray(0, 12000), sweep, { sampleRate }, 'tail', /record for longer/],
-    ['a recording that starts late', take.subarray(4000), sweep, { sampleRate }, 'recording', /Start recording first/],
+    ['a recording that starts late', take.subarray(4000), sweep, { sampleRate }, 'recording', /Start recording before/],
+    [
+      'one take passed as the sweep',
+      join([sweep, new Float32Array(8000)]),
+      join([new Float32Array(1600), take]),
+      { sampleRate },
+      'recording',
+      /recording first/,
+    ],
     [
       'a late last sweep',
       join([new Float32Array(8000), two]).subarray(0, 47000),

@@ -1,5 +1,5 @@
 import { designCorrection, frequencyResponse } from 'binfold/measure';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { expectRefusal } from '../../support/expectations.js';
 import { decibels, gainAt, peakIndex, reverb } from '../../support/signals.js';
 
@@ -53,6 +53,7 @@ test.each([
   [{ response }, 'invalid-option', /sampleRate is undefined/],
   [{ response, sampleRate, target: '20 0' }, 'invalid-option', /target is '20 0'.*readCurve/],
   [{ response, sampleRate, maxBoost: -1 }, 'invalid-option', /maxBoost is -1/],
+  [{ response: [{ channels: [response], sampleRate }] }, 'invalid-option', /use the option responses/],
   [{ response, sampleRate, maxCut: -6 }, 'invalid-option', /maxCut is -6.*positive/],
   [{ response, responses: [response], sampleRate }, 'invalid-option', /left out when responses/],
   [{ responses: response, sampleRate }, 'invalid-option', /a response for each loudspeaker/],
@@ -95,6 +96,22 @@ describe('the usable range', () => {
   test("is corrected between a subwoofer's roll-offs", () => {
     const response = curve(10, -30, 25, 0, 45, 0, 55, 6, 65, 0, 120, 0, 480, -48, 20000, -70);
     expect(correct({ response, smoothing: 0 }, [15, 35, 55, 85, 200, 5000])).toEqual(within(1, [0, 0, -6, 0, 0, 0]));
+  });
+
+  test('has a peak cut in full, even next to a roll-off', () => {
+    const response = curve(10, -50, 36, -3, 42, 6, 50, 0, 20000, 0);
+    expect(correct({ response, smoothing: 0 }, [20, 42, 100])).toEqual(within(1, [0, -6, 0]));
+  });
+
+  test('does not limit the balance, which warns if it is large, as a band outside the range does', () => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const responses = [12, 0].map((level) => curve(31, level - 72, 250, level, 20000, level));
+    const [louder] = designCorrection({ responses, sampleRate: rate, band: [40, 150] });
+    expect(gains(louder, [30, 200, 1000], rate)).toEqual(within(0.1, [-12, -12, -12]));
+    expect(warn.mock.calls.flat()).toEqual(
+      [/nothing is corrected/, /by 12 dB/].map((text) => expect.stringMatching(text)),
+    );
   });
 
   test('sets the level from its part outside the band', () => {
