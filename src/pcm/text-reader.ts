@@ -56,8 +56,8 @@ const NEGLIGIBLE_CHANCE = 2 ** -16;
 const CLEARLY_LESS = 0.98;
 
 /**
- * A safety margin, in bits. Before the last piece, the `separate` reading is chosen for its lower entropy only if it
- * would still be clearly lower with this many bits added.
+ * A safety margin, in bits. While more pieces may follow, entropy selects the `separate` reading only if its total
+ * entropy plus this margin is less than `CLEARLY_LESS` times that of the `joined` reading.
  */
 const DECISIVE_BITS = 256;
 

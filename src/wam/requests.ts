@@ -15,8 +15,8 @@ export function destroyedError(): BinfoldError {
 }
 
 /**
- * Makes the node's asynchronous methods reject when its processor has failed, is destroyed, or its context is closed.
- * Without this, the SDK would leave their promises pending forever.
+ * Makes the node's asynchronous methods reject when its processor has failed, the node is destroyed, or its real-time
+ * context is closed. Without this, the SDK would leave their promises pending forever.
  */
 export function guardRequests(node: WamNode): void {
   const pending = new Set<(error: BinfoldError) => void>();
