@@ -2,6 +2,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineConfig, type EnvironmentOptions, type Rolldown } from 'vite';
+import { fftAsModule } from './tools/bundle-worklet.js';
 import { embed } from './tools/embed.js';
 import { ENTRIES, ROOT } from './tools/entries.js';
 import { DIST, writePackageFiles } from './tools/package-files.js';
@@ -29,7 +30,7 @@ function bundle(
 
 export default defineConfig({
   logLevel: 'warn',
-  plugins: [embed()],
+  plugins: [embed(), fftAsModule],
   build: { target: 'es2022', minify: false, emptyOutDir: false },
   environments: {
     // Bundlers get one module for each source file, so that they can leave out the unused ones.

@@ -12,6 +12,15 @@ const PROCESSORS = ['capture', 'player', 'filter', 'bank'];
 const UNSTAMPED = 'unstamped-build';
 export const KERNELS = 'virtual:kernels';
 
+/** A Vite plugin that turns fft.js into an ES module. As CommonJS it would add half a kilobyte of wrappers to each bundle. */
+export const fftAsModule = {
+  name: 'binfold-fft-as-module',
+  transform: {
+    filter: { id: /fft\.js[/\\]lib[/\\]fft\.js$/ },
+    handler: (code) => ({ code: code.replace('module.exports = FFT;', 'export default FFT;'), map: null }),
+  },
+};
+
 /**
  * Wraps a CommonJS module as a script for the worklet. Some hosts cannot import one `blob:` URL from another, so the
  * scripts find each other in a global registry. The registry's key contains the build's `stamp`, which is its version
@@ -31,6 +40,7 @@ export async function bundleWorklet(kernels) {
   const { output } = await build({
     configFile: false,
     logLevel: 'warn',
+    plugins: [fftAsModule],
     define: { BUILD: JSON.stringify(UNSTAMPED) },
     build: {
       write: false,

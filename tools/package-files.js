@@ -3,9 +3,9 @@
  * runtime), the worklet file, the type declarations, and the files of the Web Audio Modules plugin.
  */
 import { execSync } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { compileAll, workletFile } from './embed.js';
 import { ENTRIES, ROOT } from './entries.js';
 
@@ -72,10 +72,31 @@ async function writeWorklet() {
   }
 }
 
-/** The CommonJS build gets a copy of the declarations, which TypeScript reads as CommonJS because of `cjs/package.json`. */
+/** Deletes the declaration files that no entry imports, directly or indirectly. */
+function pruneTypes(folder) {
+  const entries = [...Object.values(ENTRIES), join(ROOT, 'src/wam/index.ts')];
+  const used = new Set(entries.map((file) => join(folder, relative(join(ROOT, 'src'), file).replace(/ts$/, 'd.ts'))));
+  for (const file of used)
+    for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from |import ?\(?)['"](\.[^'"]+)\.js['"]/g))
+      used.add(join(file, '..', `${path}.d.ts`));
+  for (const name of readdirSync(folder, { recursive: true }))
+    if (name.endsWith('.d.ts') && !used.has(join(folder, name))) rmSync(join(folder, name));
+}
+
+/**
+ * The declarations go into the CommonJS folder, and the ES entries re-export them. The plugin keeps ES declarations of
+ * its own, because a default export has a different type in the two formats.
+ */
 function writeTypes() {
+  const folder = join(DIST, 'types');
   execSync(join(ROOT, 'node_modules/.bin/tsc'), { cwd: ROOT, stdio: 'inherit' });
-  cpSync(join(DIST, 'types'), join(DIST, 'cjs/types'), { recursive: true });
+  pruneTypes(folder);
+  cpSync(folder, join(DIST, 'cjs/types'), { recursive: true });
+  for (const entry of Object.keys(ENTRIES)) {
+    const [path, toDist] = entry === 'index' ? ['index', '..'] : [`${entry}/index`, '../..'];
+    write(`types/${path}.d.ts`, `export * from '${toDist}/cjs/types/${path}.js';\n`);
+  }
+  pruneTypes(folder);
 }
 
 export async function writePackageFiles() {

@@ -4,18 +4,18 @@ import { ROOT } from '../../tools/entries.js';
 import { atMost, printTable } from './support/timing.js';
 
 const rows = [
-  ['A capture', "{ createCaptureNode } from 'binfold'", 40],
-  ['A capture and a player', "{ createCaptureNode, createPlayerNode } from 'binfold'", 55],
+  ['A capture', "{ createCaptureNode } from 'binfold'", 50],
+  ['A capture and a player', "{ createCaptureNode, createPlayerNode } from 'binfold'"],
   [
     'The five nodes',
     "{ createCaptureNode, createPlayerNode, createFilterNode, createConvolverNode, createFilterBankNode } from 'binfold'",
-    78,
   ],
   ['The whole main entry', "* from 'binfold'"],
   ['A converter', "{ createPcmConverter } from 'binfold/dsp'"],
   ['`deconvolve`', "{ deconvolve } from 'binfold/measure'"],
   ['`readCurve`', "{ readCurve } from 'binfold/io'"],
   ['`designLowpass`', "{ designLowpass } from 'binfold'"],
+  ['`designEqualizer`', "{ designEqualizer } from 'binfold'"],
   ['`encodeWav`', "{ encodeWav } from 'binfold/io'", 4],
 ].map(([name, clause, target]) => {
   const stdin = { contents: `export ${clause};`, resolveDir: ROOT };

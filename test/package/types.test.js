@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { ENTRIES, ROOT } from '../../tools/entries.js';
 import { writeFiles } from '../support/packed.js';
 
-const TYPES = join(ROOT, 'dist/types');
+const TYPES = join(ROOT, 'dist/cjs/types');
 const read = (file) => readFileSync(join(TYPES, file), 'utf8').replaceAll(/\/\*.*?\*\//gs, '');
 
 /** The text of each top-level declaration, by name. The plugin's types are the SDK's. */
