@@ -45,7 +45,7 @@ export { type ConvolveOptions, convolve, type UpfirdnOptions, upfirdn } from './
 export { describePlan } from './describe-plan.js';
 export { createFilter, type FilterStream, planFilter } from './filter.js';
 export { createFilterBank, planFilterBank } from './filter-bank.js';
-export { createPcmConverter, type PcmConverter } from './pcm/converter.js';
+export { createPcmConverter, type PcmConverter, type PcmSourceInfo } from './pcm/converter.js';
 export type { ByteOutput, ChunkedOutput, PcmArray, PcmConverterOptions, PcmSource, PcmTarget } from './pcm/options.js';
 export { createPcmStream, type PcmStream, type PcmStreamOptions } from './pcm/web-stream.js';
 export { createRateBridge, type RateBridge, type RateBridgeOptions } from './rate-bridge.js';

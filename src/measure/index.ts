@@ -13,6 +13,6 @@ export type { CorrelationOptions } from './cross-spectrum.js';
 export { type DeconvolveOptions, deconvolve } from './deconvolve.js';
 export { type Delay, type DelayOptions, findDelay } from './delay.js';
 export { type FrequencyResponseOptions, frequencyResponse } from './frequency-response.js';
-export { type MeasureOptions, measureResponse } from './measure-response.js';
+export { type LibraryNode, type MeasureOptions, measureResponse } from './measure-response.js';
 export type { Measurement } from './measurement.js';
 export { designSweep, type SweepSpecification } from './sweep.js';

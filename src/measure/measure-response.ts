@@ -12,7 +12,7 @@ import { isTransientFault } from './refusals.js';
 import { checkBand, designSweep, SWEEP_OPTIONS, type SweepSpecification } from './sweep.js';
 
 /** A node of another library, such as Tone.js. */
-interface LibraryNode {
+export interface LibraryNode {
   readonly context: unknown;
   readonly numberOfInputs: number;
   readonly numberOfOutputs: number;
