@@ -29,16 +29,9 @@ function judgeCorrection(measurement, response, { sampleRate, corners }) {
   const taps = designCorrection({ response: measurement });
   // Half an octave beyond its corners, the loudspeaker is 12 dB down.
   const [low, high] = [Math.max(band[0], corners[0] / Math.SQRT2), Math.min(band[1], corners[1] * Math.SQRT2)];
-  // The room can keep the response within 12 dB of its passband beyond that, which makes it usable there too.
-  const passband = thirdLevels(response, sampleRate, corners)
-    .map(([, level]) => level)
-    .sort((one, other) => one - other);
-  const strong = thirdLevels(response, sampleRate, band, 6)
-    .filter(([, level]) => level > passband[passband.length >> 1] - 12)
-    .flatMap(([center]) => [center / 2 ** (1 / 12), center * 2 ** (1 / 12)]);
   const outside = [
-    [10, Math.min(low, ...strong)],
-    [Math.max(high, ...strong), sampleRate / 2],
+    [10, low],
+    [high, sampleRate / 2],
   ].flatMap((range) => thirdLevels(taps, sampleRate, range, 12));
   const [before, after] = [response, fftConvolve(response, taps)].map((each) => {
     const levels = thirdLevels(each, sampleRate, [low, high]).map(([, level]) => level);
@@ -54,34 +47,17 @@ export function judge(scene) {
   const { measurement, refusal, takes } = measure(scene, simulation);
   if (refusal) return { refusal: refusal.option, takes, faults: [] };
   const { response, latency } = simulation;
-  const errors = [measurement.latency - latency];
-  const shift = scene.accident === 'lost frames' && scene.spoiledTake === 0 ? scene.lostFrames / scene.sampleRate : 0;
-  // Frames that are lost before the first take has played its passband really do move its peak.
-  if (shift) errors.push(errors[0] + shift);
-  // A subwoofer in a room can have two peaks within 0.5 dB of each other, and noise then decides which is the higher.
-  const heightAt = (seconds) => Math.abs(response[Math.round((seconds - scene.delay) * scene.sampleRate)]);
-  const isTwinPeak =
-    scene.loudspeaker === 'subwoofer' &&
-    Math.min(...errors.map(Math.abs)) > 0.005 &&
-    errors.some((error) => heightAt(latency + error) > 0.944 * heightAt(latency));
   const figures = {
     levelError: levelError(measurement, response),
-    latencyError: isTwinPeak ? 0 : 1000 * Math.min(...errors.map(Math.abs)),
+    latencyError: 1000 * Math.abs(measurement.latency - latency),
     ...judgeCorrection(measurement, response, scene),
   };
   const limits = {
     levelError: 1,
     latencyError: scene.loudspeaker === 'subwoofer' ? 5 : 1,
     outsideBoost: 0.5,
-    harm: 0.1,
+    harm: 1e-6,
   };
   const faults = Object.keys(limits).filter((name) => !(figures[name] <= limits[name]));
-  return {
-    ...figures,
-    isTwinPeak,
-    isShifted: Math.abs(errors[1]) < Math.abs(errors[0]),
-    band: measurement.band,
-    takes,
-    faults,
-  };
+  return { ...figures, band: measurement.band, takes, faults };
 }
