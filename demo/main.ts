@@ -6,7 +6,7 @@
  * - `audio` runs the design's nodes between the source and the loudspeakers.
  * - `page` and `plots` draw the settings and the design. A control only asks `settings` for a change.
  */
-import { createLoudspeakers } from './audio/loudspeakers.js';
+import { Loudspeakers } from './audio/loudspeakers.js';
 import { Source } from './audio/source.js';
 import { Transport } from './audio/transport.js';
 import { Workbench } from './audio/workbench.js';
@@ -15,7 +15,7 @@ import { SOURCE_FIELD } from './page/source-card.js';
 import { Display } from './plots/display.js';
 import type { Schema, State } from './settings/address.js';
 import { oneOf } from './settings/fields.js';
-import { Store } from './settings/store.js';
+import { opensMicrophone, Store } from './settings/store.js';
 import { createBankView } from './views/bank/view.js';
 import { createFilterView } from './views/filter/view.js';
 import { createMeasureView } from './views/measure/view.js';
@@ -24,19 +24,19 @@ import type { CommonSettings, Design, Host, View } from './views/view.js';
 
 const context = new AudioContext();
 const transport = new Transport(context);
-const loudspeakers = createLoudspeakers(context);
+const loudspeakers = new Loudspeakers(context, () => page.render());
 const source = new Source(context, {
   onSwitch: (name) => page.form.change('source', { source: name }),
   onLost: () => views[page.form.applied.view].loseSource?.(),
   onStatus: () => page.render(),
 });
 const display = new Display(context.sampleRate);
-const workbench = new Workbench(source, loudspeakers, (circuit) => display.advance(circuit));
+const workbench = new Workbench(source, loudspeakers.input, (circuit) => display.advance(circuit));
 
 const host: Host = {
   context,
   source: source.output,
-  loudspeakers,
+  loudspeakers: loudspeakers.input,
   start: () => transport.start(),
   render: () => page.render(),
   redesign: () => page.form.change('design', {}),
@@ -66,11 +66,12 @@ async function prepare(state: State) {
   return { chosen, view, design: await view.design(state[chosen.view] as unknown as CommonSettings) };
 }
 
-const store = new Store(schema, {
+const store: Store = new Store(schema, {
   check: prepare,
   async apply(state) {
     const { chosen, view, design } = await prepare(state);
     await workbench.run(view, design);
+    if (opensMicrophone(store.applied, state)) workbench.mute();
     source.select(chosen.source);
   },
   async settle() {
@@ -79,6 +80,6 @@ const store = new Store(schema, {
   render: () => page.render(),
 });
 
-const page: Page = new Page({ views, store, source, transport, workbench, display });
+const page: Page = new Page({ views, store, source, transport, workbench, loudspeakers, display });
 context.onstatechange = () => page.render();
 store.followAddress();

@@ -46,6 +46,11 @@ export class Circuit {
     return isUpdated;
   }
 
+  /** Sets the volume to 0 without a fade. */
+  mute(): void {
+    this.volume.gain.cancelScheduledValues(0).setValueAtTime(0, this.volume.context.currentTime);
+  }
+
   close(): void {
     this.volume.disconnect();
     this.controller.abort();
@@ -56,7 +61,7 @@ export class Circuit {
     const { context } = source;
     const { signal } = this.controller;
     const input = new GainNode(context);
-    const tap = await createCaptureNode(context, { sampleRate: context.sampleRate, signal });
+    const capture = await createCaptureNode(context, { sampleRate: context.sampleRate, signal });
     this.graph = await this.view.open(design, {
       context,
       input,
@@ -65,11 +70,11 @@ export class Circuit {
       // A node may deliver a chunk before the view has finished building the others.
       onOutput: () => this.graph && onOutput(this),
     });
-    tap.onchunk = ({ data }) => {
+    capture.onchunk = ({ data }) => {
       this.inputSpectrum.push(data);
       this.graph.onInput?.(data);
     };
-    source.connect(input).connect(tap);
+    source.connect(input).connect(capture);
     signal.addEventListener('abort', () => source.disconnect(input));
   }
 

@@ -9,6 +9,9 @@ export type SourceName = SignalName | 'microphone' | 'file';
 /** The largest file to decode, in megabytes. The browser holds all of its samples in memory. */
 const MAX_MEGABYTES = 200;
 
+/** The peak of a file that had to be turned down. It is close to that of the built-in signals. */
+const REDUCED_PEAK = 0.4;
+
 const MONO = { channelCount: 1, channelCountMode: 'explicit' } as const;
 
 export interface SourceEvents {
@@ -20,8 +23,14 @@ export interface SourceEvents {
   onStatus(): void;
 }
 
-/** Scales a file down if it exceeds full scale, as a float WAV file can. Samples that are not finite become 0. */
-function limitToFullScale(buffer: AudioBuffer): AudioBuffer {
+interface Decoded {
+  readonly buffer: AudioBuffer;
+  /** By how many dB the file was turned down, or 0. */
+  readonly reductionDb: number;
+}
+
+/** Turns a file down if it exceeds full scale, as a float WAV file can. Samples that are not finite become 0. */
+function limitLevel(buffer: AudioBuffer): Decoded {
   const channels = Array.from({ length: buffer.numberOfChannels }, (_, channel) => buffer.getChannelData(channel));
   let peak = 1;
   for (const samples of channels) {
@@ -30,14 +39,15 @@ function limitToFullScale(buffer: AudioBuffer): AudioBuffer {
       else samples[frame] = 0;
     }
   }
-  if (peak > 1) for (const samples of channels) samples.set(samples.map((sample) => sample / peak));
-  return buffer;
+  const divisor = peak > 1 ? peak / REDUCED_PEAK : 1;
+  if (peak > 1) for (const samples of channels) samples.set(samples.map((sample) => sample / divisor));
+  return { buffer, reductionDb: 20 * Math.log10(divisor) };
 }
 
-async function decode(context: BaseAudioContext, file: File): Promise<AudioBuffer> {
+async function decode(context: BaseAudioContext, file: File): Promise<Decoded> {
   if (file.size > MAX_MEGABYTES * 1e6) throw new Refusal(`${quote(file.name)} is larger than ${MAX_MEGABYTES} MB.`);
   try {
-    return limitToFullScale(await context.decodeAudioData(await file.arrayBuffer()));
+    return limitLevel(await context.decodeAudioData(await file.arrayBuffer()));
   } catch {
     throw new Refusal(`${quote(file.name)} is not audio that this browser can decode. Try a WAV, MP3 or FLAC file.`);
   }
@@ -49,7 +59,7 @@ async function decode(context: BaseAudioContext, file: File): Promise<AudioBuffe
  */
 export class Source {
   readonly output: GainNode;
-  file: { readonly name: string; readonly buffer: AudioBuffer } | undefined;
+  file: (Decoded & { readonly name: string }) | undefined;
   /** What the source is waiting for. */
   activity: { readonly text: string; readonly controller: AbortController } | undefined;
   problem = '';
@@ -116,9 +126,9 @@ export class Source {
 
   loadFile(file: File): void {
     void this.obtain(`Reading ${quote(file.name)}…`, async ({ signal }) => {
-      const buffer = await decode(this.context, file);
+      const decoded = await decode(this.context, file);
       signal.throwIfAborted();
-      this.file = { name: file.name, buffer };
+      this.file = { name: file.name, ...decoded };
       this.events.onSwitch('file');
     });
   }

@@ -38,6 +38,11 @@ export class Workbench {
     this.preview = undefined;
   }
 
+  /** Silences the running nodes without a fade. */
+  mute(): void {
+    this.live?.mute();
+  }
+
   /** Renders a few seconds offline with the same design, so that the plots follow the settings while audio is paused. */
   async drawPreview(): Promise<void> {
     const { live, design } = this;

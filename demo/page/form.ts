@@ -15,6 +15,9 @@ export function message(id: string, text: string, buttons: unknown = nothing): T
 
 export const hint = (text: unknown): TemplateResult => html`<p class="hint">${text}</p>`;
 
+export const caution = (id: string, text: string): TemplateResult =>
+  html`<p class="caution" id=${id} role="status">${text}</p>`;
+
 export function dropDown<Value>(
   id: string,
   options: Options<Value>,

@@ -1,5 +1,6 @@
-import { html, render } from 'lit-html';
+import { html, nothing, render } from 'lit-html';
 import { keyed } from 'lit-html/directives/keyed.js';
+import type { Loudspeakers } from '../audio/loudspeakers.js';
 import type { Source, SourceName } from '../audio/source.js';
 import type { Transport } from '../audio/transport.js';
 import type { Workbench } from '../audio/workbench.js';
@@ -9,7 +10,7 @@ import { BUDGETS } from '../settings/budget.js';
 import type { Store } from '../settings/store.js';
 import type { CommonSettings, View } from '../views/view.js';
 import { Details } from './details.js';
-import { Form } from './form.js';
+import { caution, Form } from './form.js';
 import { sourceCard } from './source-card.js';
 import { tabs } from './tabs.js';
 
@@ -25,8 +26,12 @@ interface Parts {
   readonly source: Source;
   readonly transport: Transport;
   readonly workbench: Workbench;
+  readonly loudspeakers: Loudspeakers;
   readonly display: Display;
 }
+
+const CLIPPING =
+  'The sound exceeds full scale, so the page clips it. The plots and the code do not. Lower the gain, or use a quieter source.';
 
 /** Draws the whole page from the settings and the running design, and passes drops and pastes to the view. */
 export class Page {
@@ -50,7 +55,7 @@ export class Page {
   }
 
   render(): void {
-    const { views, store, source, transport, workbench, display } = this.parts;
+    const { views, store, source, transport, workbench, loudspeakers, display } = this.parts;
     const { name, view, form } = this.current;
     const design = workbench.designOf(view);
     const titles = Object.entries(views).map(([key, { title }]) => [key, title] as const);
@@ -58,7 +63,8 @@ export class Page {
     const panel = html`
       <h2>${view.title}</h2>
       ${view.controls(form, design)}
-      ${form.slider('budget', 'Latency budget', BUDGETS, (budget) => `${budget} ms`)}`;
+      ${form.slider('budget', 'Latency budget', BUDGETS, (budget) => `${budget} ms`)}
+      ${loudspeakers.isClipping ? caution('clipping', CLIPPING) : nothing}`;
 
     element('#main').dataset.view = name;
     element('#main').ariaBusy = String(store.isBusy);

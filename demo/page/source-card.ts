@@ -1,8 +1,9 @@
-import { html, type TemplateResult } from 'lit-html';
+import { html, nothing, type TemplateResult } from 'lit-html';
 import type { Source, SourceName } from '../audio/source.js';
 import type { Transport } from '../audio/transport.js';
+import { decibels } from '../format.js';
 import { type Field, type Options, oneOf } from '../settings/fields.js';
-import { dropDown, type Form, filePicker, hint, message } from './form.js';
+import { caution, dropDown, type Form, filePicker, hint, message } from './form.js';
 
 const SOURCES: Options<SourceName> = [
   ['sweep', 'Sweep and tones'],
@@ -31,8 +32,13 @@ export function sourceCard(form: Form<{ source: SourceName }>, source: Source, t
     </div>
     ${
       chosen === 'microphone'
-        ? hint('Use headphones when you listen to the microphone, or it may howl.')
+        ? hint('Opening the microphone turns Listen off. Put on headphones before you turn it on, or it may howl.')
         : html`<button type="button" id="use-microphone" @click=${() => choose('microphone')}>Use the microphone</button>`
+    }
+    ${
+      chosen === 'file' && file?.reductionDb
+        ? caution('loud-source', `This file exceeds full scale, so it is turned down by ${decibels(file.reductionDb)}.`)
+        : nothing
     }
     ${filePicker('source-file', 'Drop or choose an audio file', (chosenFile) => source.loadFile(chosenFile), 'audio/*')}
     ${

@@ -1,6 +1,6 @@
 /**
  * Keeps the settings in the page's address, such as `#filter?source=noise&filter.kind=lowpass`. The address names the
- * view, and lists each setting that differs from its default.
+ * view, and lists each setting that differs from its default. Listen is left out, so an address never starts sound.
  */
 import { sleep } from '../helpers.js';
 import { defaultsOf, type Fields } from './fields.js';
@@ -34,7 +34,7 @@ export class Address {
       for (const [key, field] of Object.entries(fields)) {
         const name = parameterName(section, key);
         const text = unread.get(name);
-        const value = text === undefined ? undefined : field.parse(text);
+        const value = text === undefined || field.startsSound ? undefined : field.parse(text);
         if (value === undefined) continue;
         state[section][key] = value;
         unread.delete(name);
@@ -47,6 +47,7 @@ export class Address {
     const parameters = new URLSearchParams();
     for (const [section, fields] of Object.entries(this.schema)) {
       for (const [key, field] of Object.entries(fields)) {
+        if (field.startsSound) continue;
         const text = field.format(state[section][key]);
         if (text !== field.format(field.initial)) parameters.set(parameterName(section, key), text);
       }
@@ -55,6 +56,15 @@ export class Address {
     // Colons and commas need no escaping in an address, and lists are easier to read without it.
     const query = String(parameters).replaceAll('%3A', ':').replaceAll('%2C', ',');
     return `#${state.page.view}${query && `?${query}`}`;
+  }
+
+  /** Returns the names in the address of the settings that differ between two states. */
+  differences(first: State, second: State): string[] {
+    return Object.entries(this.schema).flatMap(([section, fields]) =>
+      Object.entries(fields)
+        .filter(([key, field]) => field.format(first[section][key]) !== field.format(second[section][key]))
+        .map(([key]) => parameterName(section, key)),
+    );
   }
 
   /** Resolves when the browser allows another `write`. */

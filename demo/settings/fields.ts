@@ -2,6 +2,8 @@
 
 export interface Field<Value> {
   readonly initial: Value;
+  /** Whether the setting sends sound to the loudspeakers. Its default is silence, and the address never holds it. */
+  readonly startsSound?: boolean;
   /** Returns the value that `text` stands for, or `undefined` if the text is not valid. */
   parse(text: string): Value | undefined;
   format(value: Value): string;
@@ -27,6 +29,9 @@ export function listed<Value>(options: Options<Value>, initial: NoInfer<Value>):
 }
 
 export const flag = (initial: boolean): Field<boolean> => oneOf([true, false], initial);
+
+/** Marks a view's Listen setting, which only the user's own action may turn on. */
+export const listening = <Value>(field: Field<Value>): Field<Value> => ({ ...field, startsSound: true });
 
 /** Parses a plain decimal number. Returns `undefined` for other text, and for a number outside the range. */
 export function parseNumber(text: string | undefined, least: number, most: number): number | undefined {

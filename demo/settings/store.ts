@@ -45,6 +45,21 @@ function merge(state: State, section: string, patch: object): State {
 
 const applyEdit = (state: State, { section, patch }: Edit): State => merge(state, section, patch(state[section]));
 
+/** Whether a change of the settings makes the microphone the source. */
+export const opensMicrophone = (previous: State, next: State): boolean =>
+  next.page.source === 'microphone' && previous.page.source !== 'microphone';
+
+/** Turns Listen off in every view. */
+function silence(state: State, schema: Schema): State {
+  let silent = state;
+  for (const [section, fields] of Object.entries(schema)) {
+    for (const [key, { startsSound, initial }] of Object.entries(fields)) {
+      if (startsSound) silent = merge(silent, section, { [key]: initial });
+    }
+  }
+  return silent;
+}
+
 export class Store {
   /** The settings that the sound, the plots, the plan, the code and the address follow. */
   applied: State;
@@ -114,7 +129,9 @@ export class Store {
 
   /** Returns the settings that hold after the edit. */
   private async tryEdit(edit: Edit): Promise<State> {
-    const next = applyEdit(this.applied, edit);
+    const edited = applyEdit(this.applied, edit);
+    // A microphone that plays through the loudspeakers can howl, so the user has to turn Listen on again.
+    const next = opensMicrophone(this.applied, edited) ? silence(edited, this.schema) : edited;
     this.notice = '';
     if (next.page.view !== this.applied.page.view) return this.enter(next);
     try {

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { encodeWav } from '../../dist/io.js';
 import { fitTone, tone } from '../support/signals.js';
-import { PATIENCE, useDemo } from './demo-page.js';
+import { PATIENCE, useDemo, wavFile } from './demo-page.js';
 
 const openDemo = useDemo();
 
@@ -91,6 +91,24 @@ describe.each([
     await demo.eventually(message).toMatch(/^The microphone was disconnected/);
     await expectReset(demo);
   });
+});
+
+test('opening the microphone turns Listen off in every view, before any of its sound is played', async () => {
+  const { page, click, choose, play, hearing, eventually } = await openDemo('', { microphone: toneAt(1000, 0.5) });
+  await play(wavFile('silence.wav', new Float32Array(4800), 48000));
+  await choose('#listen', 'naive');
+  await click('#tab-filter');
+  await click('#listen');
+  await hearing().toBeLessThan(1e-6);
+  await page.evaluate('spy.loudest = 0');
+  await click('#use-microphone');
+  await eventually('#output .strongest').toMatch(/−[5-7] dB near 1 kHz/);
+  expect(await page.isChecked('#listen')).toBe(false);
+  await click('#tab-resample');
+  expect(await page.inputValue('#listen')).toBe('nothing');
+  expect(await page.evaluate('spy.loudest')).toBeLessThan(1e-4);
+  await choose('#listen', 'binfold');
+  await hearing().toBeGreaterThan(0.4);
 });
 
 test('a 10 kHz tone at the microphone shows in the input spectrum, and in the output only if its rate allows', async () => {

@@ -187,19 +187,20 @@ test(`the page agrees with itself after each of ${ACTIONS} random actions`, { ti
     await demo.idle();
     const [shown, hash, messages] = [await page.evaluate(readPage), await demo.hash(), await demo.messages()];
     const isPaused = await page.evaluate("spy.context.state !== 'running'");
+    const place = `${hash} ${shown.controls.listen}`;
     taken.push(`${name} → ${hash}`);
     try {
       expect(page.errors).toEqual([]);
       await expectAgreement(demo, shown, hash);
-      // The address holds all settings, so the same address must always show the same page.
-      expect(shown).toEqual(shownAt.get(hash) ?? shown);
+      // The address holds all settings except Listen, so the two together must always show the same page.
+      expect(shown).toEqual(shownAt.get(place) ?? shown);
       expect(messages.join()).not.toMatch(/latencyBudget|\d s,? but|did not work|undefined/);
       if (!isPaused && [false, 'nothing'].includes(shown.controls.listen)) await demo.hearing().toBeLessThan(1e-4);
     } catch (error) {
       error.message += `\nAfter action ${taken.length}:\n${taken.slice(-5).join('\n')}`;
       throw error;
     }
-    shownAt.set(hash, shown);
+    shownAt.set(place, shown);
     for (const event of [name, shown.view, isPaused && 'paused', messages.length > 0 && 'refused']) seen.add(event);
   }
   expect([...seen]).toEqual(

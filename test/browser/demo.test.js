@@ -47,8 +47,44 @@ describe('the page', () => {
     await hearing().toBeGreaterThan(0.4);
   });
 
+  test('never starts sound from an address', async () => {
+    const { page, idle, click, choose, navigate, hearing, eventually, hash } = await openDemo(
+      '#filter?filter.kind=text&filter.text=Preamp:+12+dB&filter.listen=true',
+    );
+    await eventually('#run').toBe('Pause');
+    for (const link of ['resample.listen=naive', 'bank.listen=A', 'measure.listen=true', 'filter.listen=true']) {
+      await page.waitForTimeout(400);
+      await navigate(`#${link.split('.')[0]}?${link}`);
+    }
+    await page.waitForTimeout(400);
+    expect([await page.evaluate('spy.loudest'), await page.isChecked('#listen')]).toEqual([0, false]);
+
+    await click('#listen');
+    await choose('#kind', 'lowpass');
+    await hearing().toBeGreaterThan(0.05);
+    expect(await hash()).toBe('#filter?filter.kind=lowpass');
+    await navigate('#filter?filter.kind=highpass');
+    await hearing().toBeLessThan(1e-4);
+    await click('#listen');
+    await page.reload();
+    await idle();
+    expect(await page.isChecked('#listen')).toBe(false);
+  });
+
+  test('turns down a source file that exceeds full scale, and says so', async () => {
+    const { page, click, play, hearing, text } = await openDemo('#filter');
+    await play(toneFile(1000, 100));
+    await click('#listen');
+    await hearing().toBeCloseTo(0.4, 2);
+    expect(await text('#loud-source')).toMatch(/turned down by 48 dB/);
+    await play(toneFile(1000, 0.9));
+    await hearing().toBeCloseTo(0.9, 2);
+    expect(await page.locator('#loud-source').count()).toBe(0);
+  });
+
   test('never plays anything above full scale', async () => {
-    const { page, click, paste, play, load, hearing, text } = await openDemo('#filter?filter.listen=true');
+    const { page, click, paste, play, load, hearing, text } = await openDemo('#filter');
+    await click('#listen');
     await paste('48000');
     expect(await text('#loud')).toMatch(/up to 94 dB/);
     await hearing().toSatisfy((level) => level > 0.2 && level < 0.5);
@@ -65,7 +101,9 @@ describe('the page', () => {
     await paste('Preamp: 12 dB');
     expect(await page.locator('#loud').count()).toBe(0);
     await hearing().toBe(1);
+    expect(await text('#clipping')).toMatch(/exceeds full scale/);
     await click('#normalize');
+    await page.waitForSelector('#clipping', { state: 'detached' });
     expect(await page.evaluate('spy.loudest')).toBe(1);
   });
 
@@ -129,7 +167,8 @@ describe('a refusal', () => {
   });
 
   test('of the budget leaves the other controls working', async () => {
-    const { press, choose, click, hearing, text, messages } = await openDemo('#bank?bank.listen=A');
+    const { press, choose, click, hearing, text, messages } = await openDemo('#bank');
+    await choose('#listen', 'A');
     await hearing().toBeGreaterThan(0.1);
     await press('#budget', 'Home');
     expect(await messages()).toEqual(['That needs a latency budget of at least 15 ms.']);
@@ -285,7 +324,8 @@ describe('the Filter bank view', () => {
   });
 
   test('adds, moves, resizes and removes any band on the same node, while another is heard', async () => {
-    const { page, click, drag, hearing, eventually, text, messages } = await openDemo('#bank?bank.listen=C');
+    const { page, click, choose, drag, hearing, eventually, text, messages } = await openDemo('#bank');
+    await choose('#listen', 'C');
     const inputs = await page.evaluate('spy.workletInputs');
     await eventually('#output .strongest').toMatch(/−14 dB near 1 kHz/);
     await click('[aria-label="Remove Band A"]');

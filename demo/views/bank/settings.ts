@@ -2,7 +2,7 @@
 import { hertz } from '../../format.js';
 import { clamp } from '../../helpers.js';
 import { budgetField } from '../../settings/budget.js';
-import { type Fields, listed, listOf, type Options, oneOf, parseNumber } from '../../settings/fields.js';
+import { type Fields, listed, listening, listOf, type Options, oneOf, parseNumber } from '../../settings/fields.js';
 import type { CommonSettings } from '../view.js';
 
 export interface NamedBand {
@@ -48,7 +48,7 @@ export function createFields(sampleRate: number): Fields<BankSettings> {
   return {
     bandwidth: listed(BANDWIDTHS, 1000),
     bands: listOf(initial, { parse, format: ({ name, frequency, width }) => [name, frequency, width] }, hasUniqueNames),
-    listen: oneOf(['nothing', ...NAMES], 'nothing'),
+    listen: listening(oneOf(['nothing', ...NAMES], 'nothing')),
     budget: budgetField(70),
   };
 }

@@ -9,6 +9,7 @@ import {
   flag,
   freeText,
   listed,
+  listening,
   listOf,
   type Options,
   oneOf,
@@ -145,7 +146,7 @@ export function createFields(sampleRate: number): Fields<FilterSettings> {
     text: freeText(MAX_TEXT_LENGTH),
     answers: ANSWERS_FIELD,
     normalize: flag(false),
-    listen: flag(false),
+    listen: listening(flag(false)),
     budget: budgetField(0),
   };
 }

@@ -1,6 +1,6 @@
 import { hertz } from '../../format.js';
 import { budgetField } from '../../settings/budget.js';
-import { type Fields, flag, listed, type Options } from '../../settings/fields.js';
+import { type Fields, flag, listed, listening, type Options } from '../../settings/fields.js';
 import type { CommonSettings } from '../view.js';
 import { createRoom, createSmallLoudspeaker } from './room.js';
 
@@ -25,7 +25,7 @@ export const HIGHEST: Options<number> = [500, 2000, 16000].map((frequency) => [f
 export const FIELDS: Fields<MeasureSettings> = {
   speaker: listed(SPEAKERS, 'large'),
   highest: listed(HIGHEST, 16000),
-  listen: flag(false),
+  listen: listening(flag(false)),
   corrected: flag(true),
   budget: budgetField(0),
 };

@@ -3,7 +3,7 @@ import { type CaptureOptions, type Phase, planResampler } from 'binfold';
 import { hertz } from '../../format.js';
 import { print, program } from '../../page/code.js';
 import { budgetField, type Planner, planWithin, toSeconds } from '../../settings/budget.js';
-import { type Fields, flag, listed, type Options } from '../../settings/fields.js';
+import { type Fields, flag, listed, listening, type Options } from '../../settings/fields.js';
 import { PHASES } from '../phases.js';
 import type { CommonSettings, Design } from '../view.js';
 
@@ -34,7 +34,7 @@ export const FIELDS: Fields<ResampleSettings> = {
   rate: listed(RATES, 16000),
   quality: listed(QUALITIES, 'high'),
   phase: listed(PHASES, 'linear'),
-  listen: listed(LISTENING, 'nothing'),
+  listen: listening(listed(LISTENING, 'nothing')),
   compare: flag(true),
   // The longest filter in the lists, 'best' at 8 kHz, has a delay of 19 ms.
   budget: budgetField(25),
