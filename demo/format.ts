@@ -7,7 +7,7 @@ export function hertz(frequency: number): string {
   return frequency < 1000 ? `${Math.round(frequency)} Hz` : `${Number((frequency / 1000).toFixed(2))} kHz`;
 }
 
-/** Formats a frequency that is known only roughly, with two digits. Just below a power of ten, it has one: 990 is 1 kHz. */
+/** Formats a frequency with two significant digits, or one just below a power of ten: 990 Hz becomes 1 kHz. */
 export function roughHertz(frequency: number): string {
   const step = 10 ** Math.floor(Math.log10(Math.max(10, 1.05 * frequency)) - 1);
   return hertz(step * Math.round(frequency / step));

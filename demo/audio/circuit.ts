@@ -5,7 +5,7 @@ import type { Design, Graph, View } from '../views/view.js';
 /** The time constant of the fade when listening starts or stops, in seconds. */
 const FADE = 0.01;
 
-/** A view's nodes, with a tap for the input spectrum before them and a volume control after them. */
+/** A view's nodes, with a capture node for the input spectrum before them and a volume control after them. */
 export class Circuit {
   readonly inputSpectrum: LiveSpectrum;
   graph!: Graph;

@@ -63,7 +63,7 @@ export class Source {
   /** What the source is waiting for. */
   activity: { readonly text: string; readonly controller: AbortController } | undefined;
   problem = '';
-  /** Keeps the latest moment of the source, so that a preview can show the microphone. */
+  /** Holds the source's most recent samples. While the audio is paused, the microphone's plots are drawn from them. */
   private readonly recent: AnalyserNode;
   private microphone: { readonly stream: MediaStream; readonly controller: AbortController } | undefined;
   private playing: { name: SourceName; buffer?: AudioBuffer; controller: AbortController } | undefined;
@@ -99,7 +99,7 @@ export class Source {
     if (buffer) this.connect(playLoop(context, buffer, controller.signal), controller.signal);
   }
 
-  /** Plays the same sound in an offline context. For the microphone, that is the last moment that it heard. */
+  /** Plays the current source in an offline context. For the microphone, loops its most recent samples. */
   replay(context: OfflineAudioContext): AudioNode {
     const node = new AudioBufferSourceNode(context, { buffer: this.playing?.buffer ?? this.lastMoment(), loop: true });
     node.start();

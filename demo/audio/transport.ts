@@ -1,4 +1,7 @@
-/** Starts and pauses the audio. Browsers allow sound only after a click or a key, so any use of the page starts it. */
+/**
+ * Starts and pauses the audio. Browsers allow sound only after a user action, so a click, an input or a drop starts the
+ * audio, unless the user has paused it.
+ */
 export class Transport {
   private isPausedByUser = false;
 

@@ -26,7 +26,7 @@ export class Workbench {
   /** Makes the nodes match `design`, in place if the view can do that. If new nodes fail, the old ones play on. */
   async run(view: View, design: Design): Promise<void> {
     const old = this.live;
-    // New nodes can also do whatever the old ones refuse to change to.
+    // If the update in place fails, build new nodes instead.
     const isUpdated = old?.view === view && (await old.update(design).catch(() => false));
     if (!isUpdated) {
       this.live = await Circuit.open(view, design, [this.source.output, this.loudspeakers], this.onOutput);

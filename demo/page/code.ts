@@ -1,4 +1,4 @@
-/** Writes the programs that the page offers. A view prints the same options object that it gives to the library. */
+/** Helpers that write the example code shown under “The code for these settings”. */
 
 const LINE_WIDTH = 64;
 
@@ -39,7 +39,7 @@ export function print(value: unknown): string {
   return isList ? `[\n${lines}]` : `{\n${lines}}`;
 }
 
-/** Prints the last argument of a call, or nothing if it has no options. */
+/** Prints `, { … }` to append to a call's arguments, or nothing if `options` is empty. */
 export const printOptions = (options: object): string => (Object.keys(options).length > 0 ? `, ${print(options)}` : '');
 
 /** Joins import statements and lines of code. `imports` lists names by module. Lines that are `false` are left out. */
@@ -47,5 +47,10 @@ export function program(imports: Record<string, readonly string[]>, lines: reado
   const header = Object.entries(imports)
     .filter(([, names]) => names.length > 0)
     .map(([module, names]) => `import { ${names.join(', ')} } from '${module}';`);
-  return [...header, '', ...lines.filter((line) => line !== false)].join('\n');
+  return [
+    ...header,
+    '',
+    '// `context` is an AudioContext, and `source` is any node in it.',
+    ...lines.filter((line) => line !== false),
+  ].join('\n');
 }

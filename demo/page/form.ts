@@ -73,15 +73,15 @@ export class Form<Settings> {
     });
   }
 
-  /** Draws the reason why the last change of `control` was refused, with a button for each way out. */
-  message(control: string): TemplateResult {
+  /** Draws the reason why the last change of `control` was refused, then `note`, and a button for each way out. */
+  message(control: string, note = ''): TemplateResult {
     const { refused } = this.store;
     if (refused?.edit.control !== control) return message(control, '');
     const buttons = refused.refusal.offers.map(
       (offer) =>
         html`<button type="button" @click=${() => this.store.takeOffer(refused.edit, offer)}>${offer.label}</button>`,
     );
-    return message(control, refused.refusal.message, buttons);
+    return message(control, `${refused.refusal.message} ${note}`.trim(), buttons);
   }
 
   select<Key extends keyof Settings & string>(
@@ -117,7 +117,7 @@ export class Form<Settings> {
       <label for=${key}>${label} <output id="${key}-value">${describe(value)}</output></label>
       <input type="range" id=${key} min="0" max=${stops.length - 1} aria-valuetext=${describe(value)}
         .value=${live(String(stops.indexOf(value)))} @input=${onInput}>
-      ${this.message(key)}`;
+      ${this.message(key, `It is still ${describe(this.applied[key] as number)}.`)}`;
   }
 
   private set(key: keyof Settings & string, value: unknown, gesture?: string): void {

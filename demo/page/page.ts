@@ -10,7 +10,7 @@ import { BUDGETS } from '../settings/budget.js';
 import type { Store } from '../settings/store.js';
 import type { CommonSettings, View } from '../views/view.js';
 import { Details } from './details.js';
-import { caution, Form } from './form.js';
+import { caution, Form, hint } from './form.js';
 import { sourceCard } from './source-card.js';
 import { tabs } from './tabs.js';
 
@@ -41,6 +41,7 @@ export class Page {
 
   constructor(private readonly parts: Parts) {
     this.form = new Form(parts.store, 'page');
+    document.onpointerdown = () => parts.store.startGesture();
     document.ondragover = (event) => event.preventDefault();
     document.ondrop = (event) => this.drop(event);
     document.onpaste = ({ target, clipboardData }) => {
@@ -64,6 +65,7 @@ export class Page {
       <h2>${view.title}</h2>
       ${view.controls(form, design)}
       ${form.slider('budget', 'Latency budget', BUDGETS, (budget) => `${budget} ms`)}
+      ${hint('The most delay that binfold may add. More delay can save CPU time.')}
       ${loudspeakers.isClipping ? caution('clipping', CLIPPING) : nothing}`;
 
     element('#main').dataset.view = name;
@@ -73,7 +75,7 @@ export class Page {
     render(sourceCard(this.form, source, transport), element('#source-card'));
     render(keyed(name, panel), element('#panel'));
     render(view.figures?.(form, design), element('#figures'));
-    render(form.message('plot'), element('#plot-messages'));
+    render([form.message('plot'), form.message('design')], element('#plot-messages'));
     display.show(view, design, view.markers?.(form) ?? [], (frequency) => view.pick?.(form, frequency));
     if (design) this.details.show(design);
     this.revealRefusal();

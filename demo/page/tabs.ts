@@ -7,9 +7,10 @@ const KEY_STEPS: Record<string, number | undefined> = { ArrowLeft: -1, ArrowRigh
 /** Draws a button for each view. The arrow keys move between them. */
 export function tabs(views: Options<string>, chosen: string, choose: (name: string) => void): TemplateResult[] {
   return views.map(([name, title], index) => {
-    const onKeyDown = ({ key }: KeyboardEvent): void => {
+    const onKeyDown = ({ key, altKey, metaKey }: KeyboardEvent): void => {
       const step = KEY_STEPS[key];
-      if (!step) return;
+      // Alt with an arrow key is the browser's Back or Forward.
+      if (!step || altKey || metaKey) return;
       const [next] = views[(index + step + views.length) % views.length];
       choose(next);
       element(`#tab-${next}`).focus();

@@ -27,7 +27,7 @@ export class CostPlot {
           splits: ({ width }) => (width < 420 ? [0, 2, 10, 50, 200] : TICKS),
           filter: (_, splits) => splits,
         }),
-        axis('ns per frame (est.)', 42),
+        axis('Est. CPU ns per frame', 42),
       ],
       series: [
         {},

@@ -15,14 +15,21 @@ export interface Marker {
   readonly label: string;
   readonly frequency: number;
   readonly move: (frequency: number) => void;
-  /** The width of a band in Hz, and the callback for its grip. Bands need a linear axis. */
-  readonly band?: { readonly width: number; readonly resize: (width: number) => void };
+  /** The width of a band and its limits in Hz, and the callback for its grip. Bands need a linear axis. */
+  readonly band?: {
+    readonly width: number;
+    readonly limits: readonly [number, number];
+    readonly resize: (width: number) => void;
+  };
 }
 
 /** An arrow key moves a marker by this fraction of the axis. */
 const KEY_FRACTION = 0.007;
 /** An arrow key changes a band's width by this many Hz. */
 const KEY_WIDTH = 50;
+
+/** How far to the right of its marker's frequency the current drag began, as a fraction of the axis. */
+let grabOffset = 0;
 
 const percent = (fraction: number): string => `${100 * fraction}%`;
 
@@ -35,7 +42,8 @@ function grip(plot: uPlot, range: FrequencyRange, { name, frequency, band }: Mar
   const left = percent(Math.min(1, fractionOf(frequency + band.width / 2, range)));
   return html`
     <div class="grip" role="slider" tabindex="0" style="left: ${left}" title=${text}
-      aria-label="Width of ${name}" aria-valuenow=${band.width} aria-valuetext=${text}
+      aria-label="Width of ${name}" aria-valuemin=${band.limits[0]} aria-valuemax=${band.limits[1]}
+      aria-valuenow=${band.width} aria-valuetext=${text}
       @pointerdown=${grab} @pointermove=${whileDragged(drag)}
       @keydown=${onArrowKeys((right, up) => band.resize(band.width + KEY_WIDTH * (right + up)))}></div>`;
 }
@@ -47,12 +55,16 @@ function handle(plot: uPlot, range: FrequencyRange, marker: Marker): TemplateRes
   const [start, end] = [frequency - half, frequency + half].map((edge) => clamp(fractionOf(edge, range), 0, 1));
   const moveTo = (fraction: number): void =>
     marker.move(Math.round(Number(frequencyAt(clamp(fraction, 0, 1), range).toPrecision(3))));
+  const startDrag = (event: PointerEvent): void => {
+    grabOffset = pointerIn(plot, event)[0] - position;
+    grab(event);
+  };
   return html`
     <div class="marker">
       <div class="handle" role="slider" tabindex="0" style="left: ${percent(start)}; width: ${percent(end - start)}"
         aria-label=${name} aria-valuemin=${range[0]} aria-valuemax=${range[1]}
         aria-valuenow=${frequency} aria-valuetext=${hertz(frequency)}
-        @pointerdown=${grab} @pointermove=${whileDragged((event) => moveTo(pointerIn(plot, event)[0]))}
+        @pointerdown=${startDrag} @pointermove=${whileDragged((event) => moveTo(pointerIn(plot, event)[0] - grabOffset))}
         @keydown=${onArrowKeys((right, up) => moveTo(position + KEY_FRACTION * (right + up)))}>
         <span>${label}</span>
       </div>

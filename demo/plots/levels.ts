@@ -5,11 +5,17 @@ import { clamp } from '../helpers.js';
 /** The level of silence in a plot. */
 export const FLOOR_DB = -160;
 
-/** The length of a transform in seconds. It is similar at every rate, so that noise is equally high in every plot. */
+/**
+ * The approximate length of the FFT window, in seconds. A fixed duration gives about the same bin width, and so the
+ * same noise level, at every sample rate.
+ */
 const WINDOW_SECONDS = 0.085;
 /** The time from one spectrum to the next, in seconds. */
 const HOP_SECONDS = 0.02;
-/** A real tone keeps half of its amplitude in a band's I and Q. This gain restores the level that it had at the input. */
+/**
+ * A filter bank's band is complex (I and Q). It keeps only a tone's positive frequency, which has half of the
+ * amplitude. This gain adds the 6 dB back.
+ */
 const COMPLEX_GAIN_DB = 20 * Math.log10(2);
 
 /** A level in dB for each frequency of a plot. */

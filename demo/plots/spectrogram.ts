@@ -20,7 +20,7 @@ function createPalette(): Uint32Array {
   return new Uint32Array(pen.getImageData(0, 0, 256, 1).data.buffer);
 }
 
-/** A waterfall plot. Frequency runs across, as in the spectra above it, and time runs down. */
+/** A waterfall plot. Frequency runs across. The newest row is at the top, and older rows move down. */
 export class Spectrogram {
   private readonly plot: uPlot;
   private readonly palette = createPalette();

@@ -16,11 +16,11 @@ export type Planner = (latencyBudget: number) => Plan;
 
 /** Refuses settings whose filter has more delay than the budget allows. */
 export class BudgetRefusal extends Refusal {
-  /** `least` is the smallest stop that works, if there is one. */
-  constructor(least: number | undefined) {
+  /** `budget` is the one that was tried. `least` is the smallest stop that works, if there is one. */
+  constructor(budget: number, least: number | undefined) {
     if (least === undefined) super('That has more delay than the largest latency budget allows.');
     else
-      super(`That needs a latency budget of at least ${least} ms.`, [
+      super(`That needs a latency budget of at least ${least} ms, not ${budget} ms.`, [
         { label: `Use ${least} ms`, patch: { budget: least } },
       ]);
   }
@@ -40,5 +40,8 @@ export function tryBudget(planner: Planner, budget: number): Plan | undefined {
 export function planWithin(planner: Planner, budget: number): Plan {
   const plan = tryBudget(planner, budget);
   if (plan) return plan;
-  throw new BudgetRefusal(BUDGETS.find((stop) => stop > budget && tryBudget(planner, stop)));
+  throw new BudgetRefusal(
+    budget,
+    BUDGETS.find((stop) => stop > budget && tryBudget(planner, stop)),
+  );
 }

@@ -16,7 +16,10 @@ export interface Edit {
   readonly patch: (settings: State[string]) => object;
   /** The name of the control. A refusal appears beside it. */
   readonly control: string;
-  /** Names a drag. The edits of one drag replace each other, both in the queue and in the browser's history. */
+  /**
+   * Names what is dragged. Consecutive edits with the same name replace each other in the queue and in the browser's
+   * history, until `startGesture` is called.
+   */
   readonly gesture?: string;
 }
 
@@ -63,7 +66,7 @@ function silence(state: State, schema: Schema): State {
 export class Store {
   /** The settings that the sound, the plots, the plan, the code and the address follow. */
   applied: State;
-  /** The latest edit that was refused, for as long as the reason holds. */
+  /** The latest refused edit. `reviewRefusal` and `enter` clear it. */
   refused: { readonly edit: Edit; readonly refusal: Refusal } | undefined;
   /** Explains why the page does not show what its address asked for. */
   notice = '';
@@ -72,6 +75,8 @@ export class Store {
   /** The first entry is the change that is being tried. */
   private readonly queue: (Edit | Navigation)[] = [];
   private lastGesture: string | undefined;
+  /** Counts the presses of the pointer, to tell two drags of one handle apart. */
+  private pressCount = 0;
 
   constructor(
     private readonly schema: Schema,
@@ -93,7 +98,13 @@ export class Store {
     navigate();
   }
 
-  edit(edit: Edit): void {
+  /** Makes the next drag a step of its own in the browser's history. */
+  startGesture(): void {
+    this.pressCount++;
+  }
+
+  edit(request: Edit): void {
+    const edit = { ...request, gesture: request.gesture && `${request.gesture} ${this.pressCount}` };
     const waiting = this.queue.slice(1).at(-1);
     if (edit.gesture && waiting && isEdit(waiting) && waiting.gesture === edit.gesture) this.queue.pop();
     this.enqueue(edit);
@@ -152,26 +163,29 @@ export class Store {
   }
 
   /**
-   * Shows a view whose settings came from the address, so there is no control to put back. While the settings are
-   * refused, more of them return to their defaults: the source, the budget, and then all of the view's.
+   * Opens a view, from the address or a tab. If its settings are refused, retries with the default budget, and then
+   * with all of the view's defaults. Each try is repeated with the default source.
    */
   private async enter(state: State): Promise<State> {
     const view = String(state.page.view);
     const defaults = defaultsOf(this.schema[view]);
     const variants = [state, merge(state, view, { budget: defaults.budget }), merge(state, view, defaults)];
     const source = this.schema.page.source.initial;
-    let reason: Refusal | undefined;
+    const reasons = new Set<string>();
     this.refused = undefined;
     for (const candidate of variants.flatMap((variant) => [variant, merge(variant, 'page', { source })])) {
       try {
         await this.target.apply(candidate);
-        if (reason) this.notice += `A setting in the address was put back to its default. ${reason.message}`;
+        if (reasons.size > 0) {
+          const names = this.address.differences(state, candidate).join(', ');
+          this.notice += `Some settings could not be used, and were reset: ${names}. ${[...reasons].join(' ')}`;
+        }
         return candidate;
       } catch (error) {
-        reason ??= toRefusal(error);
+        reasons.add(toRefusal(error).message);
       }
     }
-    this.notice = reason?.message ?? '';
+    this.notice = [...reasons].join(' ');
     return this.applied;
   }
 
@@ -180,7 +194,9 @@ export class Store {
     if (!this.refused) return;
     const { edit, refusal } = this.refused;
     const keysOf = ({ section, patch }: Edit): string[] => Object.keys(patch(state[section]));
-    if (accepted.control === edit.control || keysOf(accepted).some((key) => keysOf(edit).includes(key))) {
+    const isReplaced = accepted.control === edit.control || keysOf(accepted).some((key) => keysOf(edit).includes(key));
+    // A refused move of the budget's slider says nothing about later settings, because the slider has moved back.
+    if (isReplaced || edit.control === 'budget') {
       this.refused = undefined;
     } else if (refusal instanceof BudgetRefusal) {
       // The budget that an edit needs depends on the other settings, so it is worked out again.

@@ -23,7 +23,7 @@ export interface Design {
   readonly tapDelay?: number;
   /** Plans the same job for other budgets, for the plot of cost against latency. */
   readonly planner: Planner;
-  /** The program that builds the same nodes. */
+  /** Example code that uses the library with these settings. */
   readonly code: string;
   /** Whether the output goes to the loudspeakers. */
   readonly isHeard: boolean;
@@ -71,7 +71,7 @@ export interface View<Settings extends CommonSettings = CommonSettings, Of exten
   markers?(form: Form<Settings>): Marker[];
   /** Handles a click on the input spectrum. */
   pick?(form: Form<Settings>, frequency: number): void;
-  /** Handles a file that is dropped on the page. Without this method, the file becomes the source. */
+  /** Handles a file dropped outside the Source card. Without this method, every dropped file becomes the source. */
   drop?(form: Form<Settings>, file: File): void;
   /** Handles text that is pasted outside a text box. */
   paste?(text: string): void;

@@ -147,7 +147,7 @@ describe('a refusal', () => {
     const { page, press, choose, click, text, messages, hash } = await openDemo('#resample?resample.budget=10');
     const before = [await text('#plan'), await text('#code'), await hash()];
     await choose('#rate', 8000);
-    expect(await text('#rate-message p')).toBe('That needs a latency budget of at least 12 ms.');
+    expect(await text('#rate-message p')).toBe('That needs a latency budget of at least 12 ms, not 10 ms.');
     expect([await text('#plan'), await text('#code'), await hash()]).toEqual(before);
     expect(await page.inputValue('#rate')).toBe('16000');
     await click('#compare');
@@ -171,8 +171,9 @@ describe('a refusal', () => {
     await choose('#listen', 'A');
     await hearing().toBeGreaterThan(0.1);
     await press('#budget', 'Home');
-    expect(await messages()).toEqual(['That needs a latency budget of at least 15 ms.']);
+    expect(await messages()).toEqual(['That needs a latency budget of at least 15 ms, not 0 ms. It is still 70 ms.']);
     await choose('#listen', 'nothing');
+    expect(await messages()).toEqual([]);
     await hearing().toBeLessThan(1e-4);
     await click('#tab-filter');
     await click('#tab-bank');
@@ -213,6 +214,7 @@ describe('the address', () => {
       () => choose('#source', 'noise'),
       () => click('#tab-filter'),
       () => drag('Lower edge', 80),
+      () => drag('Lower edge', -40),
       () => load(textFile('half.txt', '0.5')),
       () => paste('Preamp: -6 dB'),
     ]) {
@@ -236,6 +238,13 @@ describe('the address', () => {
     expect(await text('#notice')).toMatch(/Choose “half.txt” again/);
     await click('#tab-resample');
     expect([await page.inputValue('#rate'), await page.inputValue('#source')]).toEqual(['24000', 'noise']);
+  });
+
+  test('names each setting that it had to reset, and each reason', async () => {
+    const { text } = await openDemo('#filter?source=file&filter.kind=file&filter.file=room.wav');
+    expect(await text('#notice')).toMatch(
+      /reset: source, filter.kind, filter.file\..*audio file again.*“room.wav” again/,
+    );
   });
 
   test('is checked like any other input, and stays text', async () => {
@@ -301,6 +310,15 @@ describe('the Filter view', () => {
       expect.stringMatching(/Line 3 /),
       `${settings}\nDelay: 5 ms`,
     ]);
+    for (const [pasted, message] of [
+      ['', /^Paste some settings first/],
+      ['hello', /looks like “Filter 1/],
+      ['Preamp: 90 dB', /between −120 and 60 dB/],
+      ['Filter 1: ON PK Fc 90000 Hz Gain 4 dB Q 1', /Line 1 has a frequency/],
+    ]) {
+      await paste(pasted);
+      expect(await text('#text-message')).toMatch(message);
+    }
     const dataTransfer = await page.evaluateHandle(() => {
       const transfer = new DataTransfer();
       transfer.items.add(new File(['frequency,raw,equalization\n20,9,-20\n200,9,-20\n20000,9,-20'], 'headphones.csv'));
@@ -355,7 +373,7 @@ describe('the Measure view', () => {
     await click('#sweep');
     await eventually('#sweep').toBe('Play the sweeps');
     await click('#sweep');
-    await eventually('#reading').toMatch(/^latency 12\.0 ms, \d+ dB above the noise/);
+    await eventually('#reading').toMatch(/^latency 12\.0 ms, signal-to-noise ratio \d+ dB/);
     const { channels, sampleRate } = await download('#download-taps');
     expect(decibels(gainAt(channels[0], 62, sampleRate))).toBeLessThan(-4);
     await play(toneFile(62, 0.5));
@@ -373,7 +391,7 @@ describe('the Measure view', () => {
     await click('#run');
     await eventually('#sweep-message').toMatch(/paused/);
     await click('#sweep');
-    await eventually('#trusted').toMatch(/^trusted/);
+    await eventually('#trusted').toMatch(/^reliable/);
     expect(Number((await text('#trusted')).match(/from (\d+) Hz/)[1])).toBeGreaterThan(40);
     const { channels, sampleRate } = await download('#download-taps');
     expect(Math.abs(decibels(gainAt(channels[0], 60, sampleRate)))).toBeLessThan(0.5);

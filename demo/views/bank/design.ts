@@ -37,7 +37,7 @@ function writeCode(bands: BankDesign['bands'], { listen, budget }: BankSettings)
     '  ],',
     `  latencyBudget: ${toSeconds(budget)},`,
     '});',
-    'bank.onchunk = ({ band, data }) => console.log(band, data); // I, Q, I, Q…',
+    'bank.onchunk = ({ band, data }) => console.log(band, data); // Real (I) and imaginary (Q) parts in turn',
     'source.connect(bank);',
     output >= 0 && `bank.connect(context.destination, ${output}); // Band ${listen}`,
   ]);
@@ -46,7 +46,8 @@ function writeCode(bands: BankDesign['bands'], { listen, budget }: BankSettings)
 export function designBank(settings: BankSettings, sampleRate: number): BankDesign {
   checkBands(settings);
   const decimation = 2 ** Math.floor(Math.log2(sampleRate / (OVERSAMPLING * settings.bandwidth)));
-  // A band's stopband starts 0.75 widths from its centre. At this pitch, even the widest band has no mirror image.
+  // The band that is played is shifted to this centre frequency. A band reaches 0.75 widths to each side, so even the
+  // widest stays above 0 Hz and does not fold back.
   const played = { outputFrequency: 0.75 * maxWidth(settings.bandwidth) };
   const bands = new Map(
     settings.bands.map(({ name, frequency, width }) => [
@@ -54,7 +55,8 @@ export function designBank(settings: BankSettings, sampleRate: number): BankDesi
       { frequency, bandwidth: width, decimation, ...(name === settings.listen && played) },
     ]),
   );
-  // `planFilterBank` plans a stream, which has no audio outputs. A node adds a stage at the full rate for each output.
+  // `planFilterBank` does not count a node's audio outputs. Each costs as much as an undecimated band, so add one for
+  // the band that is played.
   const stages = [...bands.values()].map(({ frequency, bandwidth }) => ({ frequency, bandwidth, decimation }));
   const heard = bands.get(settings.listen);
   if (heard) stages.push({ frequency: heard.frequency, bandwidth: heard.bandwidth, decimation: 1 });
@@ -67,6 +69,6 @@ export function designBank(settings: BankSettings, sampleRate: number): BankDesi
     plan: planWithin(planner, settings.budget),
     code: writeCode(bands, settings),
     isHeard: heard !== undefined,
-    caption: `each band's I and Q at ${hertz(sampleRate / decimation)}, drawn around its centre`,
+    caption: `of each band (complex, sampled at ${hertz(sampleRate / decimation)}), drawn at the band's own frequency`,
   };
 }

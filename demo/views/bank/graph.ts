@@ -8,6 +8,8 @@ import type { BankDesign } from './design.js';
 interface RunningBand {
   readonly name: string;
   readonly spectrum: LiveSpectrum;
+  /** Aborting it frees the spectrum's memory. */
+  readonly controller: AbortController;
   frequency: number;
   bandwidth: number;
 }
@@ -25,8 +27,10 @@ export async function openBank(design: BankDesign, ports: Ports): Promise<Graph<
   /** The bands by their index in the node. A removed band leaves a gap, so an index is not a position in the list. */
   const running = new Map<number, RunningBand>();
   const track = (index: number, name: string, band: { frequency: number; bandwidth: number }): void => {
-    const spectrum = new LiveSpectrum(context.sampleRate / design.decimation, signal, 'complex');
-    running.set(index, { name, spectrum, frequency: band.frequency, bandwidth: band.bandwidth });
+    const controller = new AbortController();
+    signal.addEventListener('abort', () => controller.abort(), { signal: controller.signal });
+    const spectrum = new LiveSpectrum(context.sampleRate / design.decimation, controller.signal, 'complex');
+    running.set(index, { name, spectrum, controller, frequency: band.frequency, bandwidth: band.bandwidth });
   };
   for (const [index, [name, band]] of [...design.bands].entries()) {
     track(index, name, band);
@@ -49,6 +53,7 @@ export async function openBank(design: BankDesign, ports: Ports): Promise<Graph<
         if (!wanted) {
           await bank.removeBand(index);
           running.delete(index);
+          band.controller.abort();
           continue;
         }
         if (wanted.frequency !== band.frequency) await bank.retune(index, wanted.frequency);

@@ -25,7 +25,7 @@ export const NAMES = [...'ABCDEFGH'];
 export const BANDWIDTHS: Options<number> = [500, 1000, 2000].map((width) => [width, hertz(width)]);
 
 /** The narrowest band, in Hz. Its filter has a delay of 51 ms, which fits the default budget. */
-const MIN_WIDTH = 250;
+export const MIN_WIDTH = 250;
 
 /** Returns the widest band that the bands' sample rate has room for. */
 export const maxWidth = (bandwidth: number): number => 2 * bandwidth;
@@ -56,10 +56,11 @@ export function createFields(sampleRate: number): Fields<BankSettings> {
 /** Returns the settings that an edit changes. */
 type Change = (settings: BankSettings) => Partial<BankSettings>;
 
-/** Adds a band with the first free name. */
+/** Adds a band with the first free name, as near to `wanted` as fits between 0 Hz and `nyquist`. */
 export const addBand =
-  (frequency: number): Change =>
+  (wanted: number, nyquist: number): Change =>
   ({ bands, bandwidth }) => {
+    const frequency = clamp(wanted, bandwidth / 2, nyquist - bandwidth / 2);
     const name = NAMES.find((letter) => bands.every((band) => band.name !== letter));
     return { bands: name ? [...bands, { name, frequency, width: bandwidth }] : bands };
   };

@@ -10,6 +10,8 @@ import {
   BANDWIDTHS,
   type BankSettings,
   createFields,
+  MIN_WIDTH,
+  maxWidth,
   moveBand,
   NAMES,
   removeBand,
@@ -17,12 +19,12 @@ import {
   setBandwidth,
 } from './settings.js';
 
-/** The button puts a new band this many Hz above the last one. */
+/** “Add a band” puts the band this many Hz above the last in the list, wrapping at the Nyquist frequency. */
 const SPACING = 2500;
 
 function bandList(form: Form<BankSettings>, nyquist: number): TemplateResult {
   const { bands } = form.settings;
-  const add = (): void => form.change('bands', addBand(((bands.at(-1)?.frequency ?? 0) + SPACING) % nyquist));
+  const add = (): void => form.change('bands', addBand(((bands.at(-1)?.frequency ?? 0) + SPACING) % nyquist, nyquist));
   const rows = bands.map(
     ({ name, frequency, width }) => html`
       <li>
@@ -40,11 +42,15 @@ function bandList(form: Form<BankSettings>, nyquist: number): TemplateResult {
 function controls(form: Form<BankSettings>, nyquist: number): TemplateResult {
   const { bands, bandwidth } = form.settings;
   const listening = bands.map(({ name }) => [name, `Band ${name}`] as const);
+  const adding =
+    bands.length < NAMES.length
+      ? 'Click the input spectrum to add a band.'
+      : 'The list is full. Remove a band to add another.';
   return html`
-    ${hint('Click the input spectrum to add a band. Drag a band to retune it, and its grip to change its width.')}
+    ${hint(`${adding} Drag a band to retune it, and its grip to change its width.`)}
     ${bandList(form, nyquist)}
     <label>
-      Bandwidth ${dropDown('bandwidth', BANDWIDTHS, bandwidth, (width) => form.change('bandwidth', setBandwidth(width)))}
+      Set all widths to ${dropDown('bandwidth', BANDWIDTHS, bandwidth, (width) => form.change('bandwidth', setBandwidth(width)))}
     </label>
     ${form.message('bandwidth')}
     ${form.select('listen', 'Listen to', [['nothing', 'nothing'], ...listening])}
@@ -57,7 +63,11 @@ function markers(form: Form<BankSettings>, nyquist: number): Marker[] {
     label: name,
     frequency,
     move: (to) => form.change('plot', moveBand(name, Math.min(to, nyquist)), `move ${name}`),
-    band: { width, resize: (to) => form.change('plot', resizeBand(name, to), `resize ${name}`) },
+    band: {
+      width,
+      limits: [MIN_WIDTH, maxWidth(form.settings.bandwidth)],
+      resize: (to) => form.change('plot', resizeBand(name, to), `resize ${name}`),
+    },
   }));
 }
 
@@ -72,6 +82,6 @@ export function createBankView({ context: { sampleRate } }: Host): View<BankSett
     open: openBank,
     controls: (form) => controls(form, nyquist),
     markers: (form) => markers(form, nyquist),
-    pick: (form, frequency) => form.change('plot', addBand(50 * Math.floor(Math.max(0, frequency) / 50))),
+    pick: (form, frequency) => form.change('plot', addBand(50 * Math.floor(frequency / 50), nyquist)),
   };
 }

@@ -1,7 +1,7 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { decibels, milliseconds, quote } from '../../format.js';
 import { element } from '../../helpers.js';
-import { dropDown, type Form, filePicker, hint } from '../../page/form.js';
+import { caution, dropDown, type Form, filePicker, hint } from '../../page/form.js';
 import type { Options } from '../../settings/fields.js';
 import { PHASES } from '../phases.js';
 import { type FilterDesign, isLoaded } from './design.js';
@@ -50,10 +50,7 @@ function loadedControls(form: FilterForm, { recipe, excessGainDb }: FilterDesign
     <p class="hint" id="summary">${recipe.summary}</p>
     ${recipe.questions?.map((question) => questionList(form, question))}
     ${form.checkbox('normalize', 'Normalize', excessGainDb ? true : undefined)}
-    ${
-      excessGainDb &&
-      html`<p class="caution" id="loud" role="status">These taps amplify by ${gain}, so they are turned down to 0 dB.</p>`
-    }`;
+    ${excessGainDb && caution('loud', `This filter amplifies by ${gain}, so it is turned down until its largest gain is 0 dB.`)}`;
 }
 
 /** Draws the controls that only the applied kind of filter has. */
@@ -83,7 +80,7 @@ export function filterControls(form: FilterForm, shelf: Shelf, design: FilterDes
     ${kindControls(form, design)}
     ${delay && html`<p class="hint" id="delay">The filter's delay ${delay.of} is <b>${milliseconds(delay.seconds)}</b>.</p>`}
     ${form.checkbox('listen', 'Listen')}
-    ${filePicker('file', 'Drop or choose a response or settings', (file) => loadFile(form, shelf, file))}
+    ${filePicker('file', 'Drop or choose an impulse response or an equalizer file', (file) => loadFile(form, shelf, file))}
     ${isReading ? html`<p class="hint" id="reading-file" role="status">Reading ${quote(settings.file)}…</p>` : nothing}
     ${form.message('file')}
     <div class="row">

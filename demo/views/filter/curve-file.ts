@@ -26,7 +26,9 @@ function design(curves: FrequencyCurve[], sampleRate: number): Float64Array[] {
     return designEqualizer({ sampleRate, curves, ...DESIGN });
   } catch (error) {
     if (!(error instanceof BinfoldError && error.code === 'invalid-option')) throw error;
-    throw new Refusal('Its gains are not all between −120 and 60 dB.');
+    // A point is a frequency and a gain, so the path of a gain is `curves[channel][point][1]`.
+    const isGain = /^curves\[\d+]\[\d+]\[1]$/.test(error.option ?? '');
+    throw new Refusal(isGain ? 'Its gains are not all between −120 and 60 dB.' : 'No filter can follow its curve.');
   }
 }
 

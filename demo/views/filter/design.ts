@@ -78,7 +78,8 @@ export class FilterDesigner {
       (job: typeof tapOptions): Planner =>
       (latencyBudget) =>
         planFilter({ ...job, channels: matrix ? undefined : 2, sampleRate, latencyBudget });
-    // The cost depends only on the number and the length of the rows. These rows need no resampling or normalizing.
+    // The cost depends only on the number and length of the channels. So the cost plot uses stand-ins of the same size,
+    // which need no resampling or normalizing.
     const standIn = { channels: taps.channels.map(() => new Float32Array(response)) };
     return {
       ...filter,
@@ -87,7 +88,7 @@ export class FilterDesigner {
       planner: plannerFor({ taps: standIn, matrix, normalize: undefined }),
       tapDelay: recipe.delay?.seconds,
       isHeard: listen,
-      caption: taps.channels.length > 1 ? 'of the left channel' : 'through the filter',
+      caption: taps.channels.length > 1 ? 'through the filter, left channel' : 'through the filter',
       overlayName: "the filter's response",
       code: program({ binfold: ['createFilterNode', ...(imports.main ?? [])], 'binfold/io': imports.io ?? [] }, [
         ...recipe.code,
@@ -116,7 +117,7 @@ export class FilterDesigner {
     if (kind !== 'file' && kind !== 'text') return edgeRecipe(kind, settings, sampleRate);
     const content = kind === 'text' ? settings.text : this.shelf.get(settings.file);
     if (content === undefined)
-      throw new Refusal(`An address holds only a file's name. Choose ${quote(settings.file)} again.`);
+      throw new Refusal(`A link cannot include the file itself. Choose ${quote(settings.file)} again.`);
     await sleep(PAINT_TIME);
     return loadedRecipe(content, settings.answers, sampleRate);
   }

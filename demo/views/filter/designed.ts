@@ -28,7 +28,7 @@ function describeCall(name: string, options: object): Pick<Recipe, 'imports' | '
   };
 }
 
-/** Calls a function that designs one row of taps, and measures the row's group delay at `frequency`. */
+/** Calls a function that designs a one-channel filter, and measures its group delay at `frequency`. */
 function designRow<Options extends object>(
   [name, design]: readonly [string, (specification: NoInfer<Options> & { sampleRate: number }) => Float64Array],
   options: Options,

@@ -26,7 +26,7 @@ const WORDINGS: Readonly<Record<string, Wording | undefined>> = {
     describe: { '.': 'separates numbers', ',': 'is the decimal mark' },
   },
   layout: {
-    label: 'Channels',
+    label: 'Layout',
     ask: 'How are its channels arranged?',
     describe: { columns: 'one in each column', rows: 'one in each row', list: 'only one' },
   },
@@ -43,12 +43,12 @@ const WORDINGS: Readonly<Record<string, Wording | undefined>> = {
     describe: (column) => (typeof column === 'number' ? `column ${column + 1}` : String(column)),
   },
   shelfFrequency: {
-    label: 'Shelves',
+    label: 'Shelf frequency',
     ask: 'Which frequency do its shelves state?',
-    describe: { center: 'as in AutoEq', corner: 'as in Equalizer APO' },
+    describe: { center: 'centre (AutoEq)', corner: 'corner (Equalizer APO)' },
   },
   routing: {
-    label: 'Channels',
+    label: 'Channels to use',
     ask: 'Which channels should be used?',
     describe: { 'true-stereo': 'true stereo', hesuvi: 'HeSuVi, front pair', 'first-two': 'the first two' },
   },
@@ -75,7 +75,8 @@ export function answer(option: string, choices: readonly unknown[], answers: Ans
 /** Returns the question that would settle `error`, if there is one that the page can ask. */
 export function questionFor(error: unknown, answers: Answers): Question | undefined {
   if (!(error instanceof BinfoldError) || !error.option || !WORDINGS[error.option]) return undefined;
-  // Other unreadable files also name an option, but only as a way to overrule a finding that is usually right.
+  // Ask only if the file is ambiguous or may be raw samples. Other errors name an option too, but it only overrides the
+  // library's detection, which is usually right.
   if (error.code !== 'ambiguous-file' && error.option !== 'raw') return undefined;
   const choices = error.option === 'sampleRate' ? COMMON_RATES : error.choices;
   // In AutoEq's tables, the column 'equalization' holds the correction.

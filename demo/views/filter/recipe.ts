@@ -17,7 +17,7 @@ export interface Recipe {
   readonly questions?: readonly Question[];
 }
 
-/** Wraps designed rows in the form that a loaded response has. */
+/** Wraps designed taps, one array for each channel, as an `ImpulseResponse`. */
 export function toResponse(rows: readonly Float64Array[], sampleRate: number): ImpulseResponse {
   return { channels: rows.map((row) => new Float32Array(row)), sampleRate };
 }

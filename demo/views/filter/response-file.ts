@@ -10,7 +10,10 @@ import type { Answers } from './settings.js';
 /** The longest response, in seconds. The library takes longer ones, but preparing them would stall the page. */
 const MAX_SECONDS = 20;
 
-/** The channels of the file that each routing uses. Four rows are the paths from both inputs to both outputs. */
+/**
+ * The file's channels that each routing uses. Four channels are the paths from two inputs to two outputs. In a
+ * 14-channel HeSuVi file, 0, 1, 8 and 7 are those of the front left and right loudspeakers.
+ */
 const ROUTINGS: Record<string, readonly number[]> = {
   'true-stereo': [0, 1, 2, 3],
   hesuvi: [0, 1, 8, 7],

@@ -83,7 +83,10 @@ function edgeLimits(sampleRate: number): Record<Edge, [least: number, most: numb
   return { low: [60, Math.floor(most / EDGE_RATIO)], high: [60 * EDGE_RATIO, most] };
 }
 
-/** Moves an edge as far as it can go. It stops at the other edge, or pushes that edge along if it is hidden. */
+/**
+ * Moves an edge towards `to`. With two edges, it stops short of the other. A low-pass or high-pass pushes its unused
+ * edge along instead.
+ */
 export function moveEdge(settings: FilterSettings, edge: Edge, to: number, sampleRate: number): Record<Edge, number> {
   const moved = clamp(to, ...edgeLimits(sampleRate)[edge]);
   let [low, high] = edge === 'low' ? [moved, settings.high] : [settings.low, moved];

@@ -1,6 +1,6 @@
 /**
- * Keeps the files that the user has chosen, for as long as the page is open. The settings and the address hold only a
- * file's name, so the Back button can return to an earlier file.
+ * The address holds only a file's name. This class keeps every chosen file while the page is open, so that Back can
+ * return to it.
  */
 export class Shelf {
   private readonly files = new Map<string, File>();

@@ -41,6 +41,7 @@ function writeCode({ corrected, budget }: MeasureSettings, band: readonly number
   return program({ binfold: ['createFilterNode'], 'binfold/measure': ['designCorrection', 'measureResponse'] }, [
     `const input = await navigator.mediaDevices.getUserMedia(${print({ audio: UNPROCESSED })});`,
     'const response = await measureResponse(context, { input, channels: 1 });',
+    'for (const track of input.getTracks()) track.stop();',
     `const correction = designCorrection({ response, band: ${print(band)} });`,
     !corrected && '// filter.setTaps(correction) turns the correction on.',
     `const filter = await createFilterNode(context, ${print({ taps, channels: 1, latencyBudget: toSeconds(budget) })});`,
@@ -69,8 +70,8 @@ export function designMeasure(settings: MeasureSettings, situation: Situation): 
     planner,
     plan: planWithin(planner, settings.budget),
     code: writeCode(settings, band),
-    // During a measurement, the source would be noise.
+    // Mute the source while measuring, because it would disturb the measurement.
     isHeard: settings.listen && !isMeasuring,
-    caption: settings.speaker === 'own' ? 'on its way to your loudspeakers' : 'from the simulated loudspeaker',
+    caption: `of the source, after the ${settings.speaker === 'own' ? 'correction filter' : 'simulated loudspeaker'}`,
   };
 }

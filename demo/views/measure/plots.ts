@@ -26,7 +26,10 @@ function valueAt(curve: FrequencyCurve, frequency: number): number | undefined {
   return from + ((to - from) * Math.log(frequency / low)) / Math.log(high / low);
 }
 
-/** Returns the noise, and the gain before and after the correction. The median of the trusted band is at 0 dB. */
+/**
+ * Returns the noise, and the gain before and after the correction. All are shifted so that the median gain within
+ * `measurement.band`, where the measurement is reliable, is 0 dB.
+ */
 function responseData({ measurement: { band, snr }, before, after }: Result): uPlot.AlignedData {
   const trusted = before.filter(([frequency]) => frequency >= band[0] && frequency <= band[1]).map(([, gain]) => gain);
   const median = trusted.sort((first, second) => first - second)[trusted.length >> 1];
@@ -76,7 +79,7 @@ export class MeasurementPlots {
       this.response.setData(result ? responseData(result) : [[], [], [], []]);
     }
     const { latency = 0, snrDb = 0, band = [] } = result?.measurement ?? {};
-    const reading = `latency ${milliseconds(latency)}, ${decibels(snrDb)} above the noise`;
+    const reading = `latency ${milliseconds(latency)}, signal-to-noise ratio ${decibels(snrDb)}`;
     return html`
       <figure id="impulse">
         <figcaption>
@@ -88,7 +91,7 @@ export class MeasurementPlots {
         <figcaption>
           <b>Frequency response</b>
           <b class="key other">before</b> <b class="key output after">corrected</b> <b class="key noise">noise</b>
-          <span class="key trusted" id="trusted">${result && `trusted from ${band.map(roughHertz).join(' to ')}`}</span>
+          <span class="key trusted" id="trusted">${result && `reliable from ${band.map(roughHertz).join(' to ')}`}</span>
         </figcaption>
         ${this.containers[1]}
       </figure>`;

@@ -1,6 +1,6 @@
-/** Plays the sweeps, and keeps the latest measurement of each loudspeaker. */
+/** Plays the sweeps, and keeps the latest successful measurement of each loudspeaker. */
 import { BinfoldError, createFilterNode } from 'binfold';
-import { type Measurement, type MeasureOptions, measureResponse } from 'binfold/measure';
+import { designCorrection, type Measurement, type MeasureOptions, measureResponse } from 'binfold/measure';
 import { openMicrophone } from '../../audio/microphone.js';
 import { playLoop } from '../../audio/signals.js';
 import { toRefusal } from '../../settings/refusal.js';
@@ -64,7 +64,6 @@ export class Sweeper {
     };
     this.running = running;
     this.failure = undefined;
-    this.results.delete(speaker);
     host.start();
     host.redesign();
     try {
@@ -73,7 +72,10 @@ export class Sweeper {
         ? await simulateLoop(context, taps, signal)
         : { input: await openMicrophone(signal), output: host.loudspeakers };
       onprogress(0);
-      this.results.set(speaker, await measureResponse(context, { ...loop, channels: 1, signal, onprogress }));
+      const response = await measureResponse(context, { ...loop, channels: 1, signal, onprogress });
+      // A measurement that cannot be corrected fails here. If it were kept, the view would refuse every later edit.
+      designCorrection({ response });
+      this.results.set(speaker, response);
     } catch (error) {
       if (!signal.aborted) this.failure = { speaker, text: explain(error) };
     }

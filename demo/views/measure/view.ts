@@ -9,7 +9,8 @@ import { FIELDS, HIGHEST, type MeasureSettings, SPEAKERS, type Speaker } from '.
 import { Sweeper } from './sweeper.js';
 
 const HINTS: Record<Speaker, string> = {
-  large: 'A full-range loudspeaker in a small room. The sweeps are silent. Tick Listen to hear the source there.',
+  large:
+    'A simulated full-range loudspeaker in a small room. You will not hear the sweeps. Tick Listen to hear the source through it.',
   small: 'A laptop in the same room. It cannot play the bass, so the correction leaves the bass alone.',
   own: 'The sweeps play on your loudspeakers. Start with the volume low, and keep quiet until they end.',
 };
@@ -24,13 +25,14 @@ function sweepControls(sweeper: Sweeper, speaker: Speaker): TemplateResult {
       <button type="button" id="sweep" class="wide" @click=${toggle}>${running ? 'Stop' : 'Play the sweeps'}</button>
     </div>
     ${message('sweep', failure?.speaker === speaker ? failure.text : '')}
-    ${hint(isWaiting ? 'Waiting for the microphone…' : HINTS[speaker])}`;
+    ${hint(isWaiting ? 'Waiting for the microphone…' : HINTS[speaker])}
+    ${running && hint('Listen is muted until the sweeps end.')}`;
 }
 
 function correctionControls(form: Form<MeasureSettings>, result: Result | undefined): TemplateResult {
   const download = (): void => result && downloadWav('correction', result.correction, result.measurement.sampleRate);
   return html`
-    ${form.select('highest', 'Correct to', HIGHEST)}
+    ${form.select('highest', 'Correct up to', HIGHEST)}
     ${form.checkbox('listen', 'Listen')}
     ${form.checkbox('corrected', result ? 'With the correction' : 'With the correction, once measured')}
     <button type="button" id="download-taps" ?disabled=${!result} @click=${download}>Download the taps as WAV</button>`;

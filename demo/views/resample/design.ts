@@ -12,22 +12,22 @@ export interface ResampleSettings extends CommonSettings {
   readonly quality: 'speech' | 'high' | 'best';
   readonly phase: Phase;
   readonly listen: 'nothing' | 'binfold' | 'naive';
-  /** Whether the output plot also shows naive decimation. */
+  /** Whether the output plot also shows unfiltered resampling. */
   readonly compare: boolean;
 }
 
 export const RATES: Options<number> = [8000, 16000, 22050, 24000, 44100, 48000].map((rate) => [rate, hertz(rate)]);
 
 export const QUALITIES: Options<ResampleSettings['quality']> = [
-  ['speech', 'speech, 100 dB'],
-  ['high', 'high, 120 dB'],
-  ['best', 'best, 140 dB'],
+  ['speech', 'speech, aliases 100 dB down'],
+  ['high', 'high, aliases 120 dB down'],
+  ['best', 'best, aliases 140 dB down'],
 ];
 
 export const LISTENING: Options<ResampleSettings['listen']> = [
   ['nothing', 'nothing'],
   ['binfold', 'binfold'],
-  ['naive', 'naive decimation'],
+  ['naive', 'unfiltered resampling'],
 ];
 
 export const FIELDS: Fields<ResampleSettings> = {
@@ -57,11 +57,11 @@ export function designResampler(settings: ResampleSettings, inputRate: number): 
     planner,
     plan: planWithin(planner, budget),
     isHeard: listen !== 'nothing',
-    caption: `from the chunks at ${hertz(rate)}`,
-    overlayName: settings.compare ? 'naive decimation' : undefined,
+    caption: `resampled to ${hertz(rate)}`,
+    overlayName: settings.compare ? 'unfiltered resampling' : undefined,
     code: program({ binfold: ['createCaptureNode'] }, [
       `const capture = await createCaptureNode(context, ${print(options)});`,
-      'capture.onchunk = ({ data }) => socket.send(data);',
+      'capture.onchunk = ({ data }) => socket.send(data); // Your WebSocket',
       `source.connect(capture)${monitor ? '.connect(context.destination)' : ''};`,
     ]),
   };

@@ -15,7 +15,7 @@ function createNaiveResampler(step: number): (samples: Float32Array) => Float32A
   };
 }
 
-/** Runs a capture node, and naive decimation beside it for comparison. */
+/** Runs a capture node, and unfiltered resampling beside it for comparison. */
 export async function openResampler(design: ResampleDesign, ports: Ports): Promise<Graph<ResampleDesign>> {
   const { context, input, output, signal } = ports;
   const { rate: sampleRate, listen } = design.settings;

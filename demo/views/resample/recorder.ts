@@ -7,8 +7,8 @@ const MAX_MINUTES = 5;
 const CHUNK_DURATION = 0.1;
 
 /**
- * Records the source at the context's own rate. The recording is resampled when it is downloaded, so it does not depend
- * on the settings, and no change of theirs can erase it.
+ * Records the source at the context's own rate. The recording is resampled only on download, so changing the settings
+ * does not erase it.
  */
 export class Recorder {
   /** Says why the recording has ended, if the user did not stop it. */

@@ -50,7 +50,7 @@ export function createResampleView(host: Host): View<ResampleSettings, ResampleD
       ${form.select('quality', 'Quality', QUALITIES)}
       ${form.select('phase', 'Phase', PHASES)}
       ${form.select('listen', 'Listen to', LISTENING)}
-      ${form.checkbox('compare', 'Compare with naive decimation')}
+      ${form.checkbox('compare', 'Compare with unfiltered resampling')}
       ${recordingControls(recorder, form.settings, sampleRate)}`,
     loseSource() {
       if (recorder.isRecording) recorder.stop('The recording stopped when the microphone was disconnected.');
