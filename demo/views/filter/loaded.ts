@@ -28,6 +28,8 @@ async function readEither(content: File | string, answers: Answers, sampleRate: 
     } catch (asCurve) {
       // The browser throws this if it cannot read the file at all, which the first error already reports.
       if (asCurve instanceof DOMException) throw asResponse;
+      // This error shows that the line is a valid filter, apart from its frequency.
+      if (isUnreadable(asCurve) && asCurve.option === 'sampleRate') throw asCurve;
       // The reader that got further into the file is more likely to be the right one.
       throw isUnreadable(asCurve) && (asCurve.line ?? 0) <= (asResponse.line ?? 0) ? asResponse : asCurve;
     }

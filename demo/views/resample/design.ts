@@ -19,15 +19,15 @@ export interface ResampleSettings extends CommonSettings {
 export const RATES: Options<number> = [8000, 16000, 22050, 24000, 44100, 48000].map((rate) => [rate, hertz(rate)]);
 
 export const QUALITIES: Options<ResampleSettings['quality']> = [
-  ['speech', 'speech, aliases 100 dB down'],
-  ['high', 'high, aliases 120 dB down'],
-  ['best', 'best, aliases 140 dB down'],
+  ['speech', 'speech, 100 dB'],
+  ['high', 'high, 120 dB'],
+  ['best', 'best, 140 dB'],
 ];
 
 export const LISTENING: Options<ResampleSettings['listen']> = [
   ['nothing', 'nothing'],
   ['binfold', 'binfold'],
-  ['naive', 'unfiltered resampling'],
+  ['naive', 'unfiltered'],
 ];
 
 export const FIELDS: Fields<ResampleSettings> = {

@@ -2,7 +2,7 @@ import { resample } from 'binfold';
 import { html, type TemplateResult } from 'lit-html';
 import { hertz } from '../../format.js';
 import { downloadWav } from '../../page/download.js';
-import { message } from '../../page/form.js';
+import { hint, message } from '../../page/form.js';
 import { PHASES } from '../phases.js';
 import type { Host, View } from '../view.js';
 import {
@@ -48,6 +48,7 @@ export function createResampleView(host: Host): View<ResampleSettings, ResampleD
     controls: (form) => html`
       ${form.select('rate', 'Output rate', RATES)}
       ${form.select('quality', 'Quality', QUALITIES)}
+      ${hint('The dB figure is the attenuation of aliases.')}
       ${form.select('phase', 'Phase', PHASES)}
       ${form.select('listen', 'Listen to', LISTENING)}
       ${form.checkbox('compare', 'Compare with unfiltered resampling')}
