@@ -90,7 +90,10 @@ export interface Reading<Result> {
   readonly questions: readonly Question[];
 }
 
-/** Calls `read`, and again with one more option for as long as it raises a question that has an answer. */
+/**
+ * Calls `read`. Whenever it throws an error that names an option for which an answer is known, calls it again with that
+ * option added. Other errors are rethrown.
+ */
 export async function readWithAnswers<Result>(
   read: (options: object) => Result | Promise<Result>,
   answers: Answers,
