@@ -33,6 +33,7 @@ function lowestFollowed({ frequencies }: Curve, sampleRate: number): number {
 }
 
 export class CurveFit extends GainFit {
+  protected override readonly largestRatio = fromDecibels(CORNER_TOLERANCE);
   private readonly curve: Curve;
   private readonly corners: readonly number[];
 

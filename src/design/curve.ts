@@ -92,10 +92,13 @@ export function firstAbove(values: readonly number[], value: number): number {
 export class Curve {
   readonly frequencies: number[];
   private readonly gains: number[];
+  /** For each point after the first, the natural logarithm of the ratio of its frequency to the one before. */
+  private readonly widths: number[];
 
   constructor(points: FrequencyCurve) {
     this.frequencies = points.map(([frequency]) => frequency);
     this.gains = points.map(([, gain]) => gain);
+    this.widths = this.frequencies.map((frequency, index, all) => Math.log(frequency / all[Math.max(0, index - 1)]));
   }
 
   /** Returns the gain at `frequency`, in dB. */
@@ -103,7 +106,7 @@ export class Curve {
     const { frequencies, gains } = this;
     const next = firstAbove(frequencies, frequency);
     if (next === 0 || next === gains.length) return gains[Math.max(0, next - 1)];
-    const fraction = Math.log(frequency / frequencies[next - 1]) / Math.log(frequencies[next] / frequencies[next - 1]);
+    const fraction = Math.log(frequency / frequencies[next - 1]) / this.widths[next];
     return gains[next - 1] + fraction * (gains[next] - gains[next - 1]);
   }
 

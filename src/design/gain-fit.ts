@@ -7,6 +7,7 @@ import { fastRealFft } from '../kernels/simd/real-fft.js';
 import { nextPowerOfTwo } from '../shared/arithmetic.js';
 import { phasorRamp } from '../shared/phasors.js';
 import { logGrid } from './curve.js';
+import { responseAt } from './evaluate.js';
 import { magnitudeResponse } from './magnitude.js';
 import type { Phase } from './quality.js';
 
@@ -43,8 +44,25 @@ function zeroPhase(levels: Float64Array, size: number): Float64Array {
   return response;
 }
 
+/** Returns the bin, from `first` on, at which the ratio between the `measured` gain and the target is largest. */
+function worstBin(measured: Float64Array, levels: Float64Array, first: number): number {
+  let worst = first;
+  let most = 0;
+  for (let bin = first; bin < measured.length; bin++) {
+    const difference = Math.abs(measured[bin] - levels[bin]);
+    if (difference <= most * levels[bin]) continue;
+    worst = bin;
+    most = difference / levels[bin];
+  }
+  return worst;
+}
+
 export abstract class GainFit {
   private grid: Grid | undefined;
+  /** The frequency at which the last failed attempt was furthest from the target, in cycles per frame. */
+  private weakSpot: number | undefined;
+  /** No taps that pass `follows` differ from the target by more than this factor at any checked bin. */
+  protected readonly largestRatio: number = Infinity;
 
   /** `lowest` is the lowest frequency at which the taps must match the target, in Hz. */
   constructor(
@@ -72,7 +90,11 @@ export abstract class GainFit {
   attempt(length: number, isLoose = false): Float64Array | undefined {
     const grid = this.gridOf(Math.max(4096, OVERSAMPLING * length));
     const taps = this.truncate(grid, length, TAPERS[0]);
-    return this.follows(taps, magnitudeResponse(taps, grid.size, fastRealFft), grid, isLoose) ? taps : undefined;
+    if (this.missesAgain(taps, grid)) return undefined;
+    const measured = magnitudeResponse(taps, grid.size, fastRealFft);
+    if (this.follows(taps, measured, grid, isLoose)) return taps;
+    this.weakSpot = worstBin(measured, grid.levels, Math.ceil((this.lowest * grid.size) / this.sampleRate)) / grid.size;
+    return undefined;
   }
 
   /**
@@ -108,6 +130,20 @@ export abstract class GainFit {
     const candidates = TAPERS.map((taper) => this.truncate(grid, length, taper));
     const errors = candidates.map(errorOf);
     return candidates[errors.indexOf(Math.min(...errors))];
+  }
+
+  /**
+   * Checks the taps at the one frequency where the last attempt was worst. Most attempts that are too short fail there
+   * again, which saves their FFT.
+   */
+  private missesAgain(taps: Float64Array, { size, levels }: Grid): boolean {
+    const { weakSpot, largestRatio } = this;
+    // The level is undefined if the frequency is not a bin of this grid.
+    const level = weakSpot === undefined ? undefined : levels[weakSpot * size];
+    if (weakSpot === undefined || level === undefined) return false;
+    const { real, imaginary } = responseAt(taps, weakSpot);
+    const gain = Math.hypot(real, imaginary);
+    return gain > level * largestRatio || level > gain * largestRatio;
   }
 
   private truncate({ response }: Grid, length: number, taper: number): Float64Array {

@@ -168,7 +168,7 @@ export function listRoutes(specification: ResamplerSpecification, { latencyBudge
   const decimations = new Set([1, halvings / 2, halvings, (3 * halvings) / 4].filter(Number.isInteger));
   // Try a first stage that raises the rate only if the overall downsampling ratio is small. At a large ratio, such a
   // stage saves a little delay but is never faster.
-  const mayRaise = inputRate < (latencyBudget === undefined ? 2 : 3) * outputRate;
+  const mayRaise = inputRate < ((latencyBudget ?? Infinity) === Infinity ? 2 : 3) * outputRate;
   const routes = [[2, 1], [3, 2], ...[...decimations].map((down) => [1, down])]
     .filter(
       ([up, down]) => oversamplingAfter(specification, { up, down }) >= MIN_OVERSAMPLING && (up === 1 || mayRaise),
