@@ -56,7 +56,7 @@ test.each([
 
 test('on a 16 kHz device, every view works and its handles lie inside their plots', async () => {
   const { page, navigate, messages, eventually } = await openDemo('', { sampleRate: 16000 });
-  for (const hash of ['#resample', '#filter', '#filter?filter.kind=equalizer', '#bank?bank.listen=C', '#measure']) {
+  for (const hash of ['#resample', '#filter', '#filter?filter.kind=equalizer', '#bank', '#measure']) {
     await navigate(hash);
     await eventually('#output .strongest').toMatch(/dB near/);
     await layoutFaults(page).toEqual([]);

@@ -91,6 +91,8 @@ describe.each(BROWSERS)('in %s', (browser) => {
       const context = await live({ sampleRate: 48000 });
       const player = await createPlayerNode(context, { sampleRate: 48000 });
       const recording = await record(player);
+      // In Firefox, a message to the player can overtake the new connection, and the recording would miss the start.
+      await rendered(context, 0.1);
       player.write(new Float32Array(96000).fill(0.5));
       let isOver = false;
       const ending = player.end().finally(() => (isOver = true));
