@@ -55,6 +55,8 @@ function standsClear({ response, noise }: Division): boolean {
 
 /** A click or a knock is far peakier than the stimulus. Deconvolution spreads it out, instead of making a peak of it. */
 function isOnlyClick(recording: Float32Array, stimulus: Float32Array, { response }: Division): boolean {
+  // These two quick tests pass nearly all recordings, which saves computing the three crest factors.
+  if (!reaches(recording, 7 * sampledRms(recording))) return false;
   if (reaches(response, fromDecibels(SHARP_PEAK_DB) * sampledRms(response))) return false;
   return !(crestFactor(recording) <= Math.max(crestFactor(response), 8 * crestFactor(stimulus)));
 }
