@@ -32,7 +32,7 @@ const DSP = [
 test.each([
   [
     'binfold',
-    import('binfold'),
+    await import('binfold'),
     [
       ...DSP,
       'createCaptureNode',
@@ -42,10 +42,10 @@ test.each([
       'createPlayerNode',
     ],
   ],
-  ['binfold/dsp', import('binfold/dsp'), DSP],
+  ['binfold/dsp', await import('binfold/dsp'), DSP],
   [
     'binfold/analysis',
-    import('binfold/analysis'),
+    await import('binfold/analysis'),
     [
       'BinfoldError',
       'additionsPerOutput',
@@ -57,7 +57,7 @@ test.each([
   ],
   [
     'binfold/io',
-    import('binfold/io'),
+    await import('binfold/io'),
     [
       'BinfoldError',
       'decodeBase64',
@@ -73,7 +73,7 @@ test.each([
   ],
   [
     'binfold/measure',
-    import('binfold/measure'),
+    await import('binfold/measure'),
     [
       'BinfoldError',
       'analyzeSweep',
@@ -87,5 +87,5 @@ test.each([
     ],
   ],
 ])('%s exports exactly this', async (_, entry, names) => {
-  expect(Object.keys(await entry).sort()).toEqual(names.toSorted());
+  expect(Object.keys(entry).sort()).toEqual(names.toSorted());
 });
