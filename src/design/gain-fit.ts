@@ -140,7 +140,7 @@ export abstract class GainFit {
     const { weakSpot, largestRatio } = this;
     // The level is undefined if the frequency is not a bin of this grid.
     const level = weakSpot === undefined ? undefined : levels[weakSpot * size];
-    if (weakSpot === undefined || level === undefined) return false;
+    if (weakSpot === undefined || level === undefined || largestRatio === Infinity) return false;
     const { real, imaginary } = responseAt(taps, weakSpot);
     const gain = Math.hypot(real, imaginary);
     return gain > level * largestRatio || level > gain * largestRatio;

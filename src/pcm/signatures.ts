@@ -19,9 +19,6 @@ const SIGNATURES = [
   ['WavPack', 'wvpk???\0'],
 ];
 
-/** The maximum length of a pattern in `SIGNATURES`. */
-export const SIGNATURE_BYTES = 12;
-
 /** The header of one compressed frame of MP3, MP2 or AAC (in ADTS framing). `length` is the frame's size in bytes. */
 export interface FrameHeader {
   readonly kind: string;

@@ -1,7 +1,7 @@
 /** Turns a resampler's options into its plan and coefficients. Streams, converters and nodes all use this file. */
 
 import { resamplerCoefficients } from '../coefficients/chunks.js';
-import { type Phase, type Quality, resolveQuality } from '../design/quality.js';
+import { checkPhase, type Phase, type Quality, resolveQuality } from '../design/quality.js';
 import type { Engine } from '../engine/engine.js';
 import type { Channels } from '../model/channels.js';
 import type { CoefficientChunk, EngineDefinition } from '../model/coefficient-chunk.js';
@@ -10,7 +10,7 @@ import { sharedRow } from '../model/routing.js';
 import { type Constraints, type StreamOptions, withFallback } from '../planner/options.js';
 import { chooseResamplerPlan } from '../planner/resampler-plan.js';
 import type { ResamplerSpecification } from '../planner/resampler-routes.js';
-import { checkChoice, checkCount, checkOptions, checkRate, checkRatio, LIMITS } from '../shared/checks.js';
+import { checkCount, checkOptions, checkRate, checkRatio, LIMITS } from '../shared/checks.js';
 import { RecentValues } from '../shared/memoize.js';
 import { runSteps, type Steps } from '../shared/steps.js';
 import { loadEngine } from './engine.js';
@@ -49,7 +49,7 @@ export function checkResamplerOptions(options: ResamplerOptions): ResamplerSpeci
     outputRate,
     channels: checkCount('channels', options.channels ?? 1, LIMITS.channels),
     quality: resolveQuality(options.quality),
-    phase: checkChoice('phase', options.phase ?? 'linear', ['linear', 'minimum']),
+    phase: checkPhase(options.phase),
     trimmed: false,
   };
 }

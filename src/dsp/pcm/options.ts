@@ -1,4 +1,4 @@
-import { resolveQuality } from '../../design/quality.js';
+import { checkPhase, resolveQuality } from '../../design/quality.js';
 import type { Downmix } from '../../pcm/downmix.js';
 import { FORMATS, type Format, type FormatArray } from '../../pcm/formats.js';
 import { type Layout, rawLayout } from '../../pcm/samples.js';
@@ -182,7 +182,7 @@ export function checkConverterOptions(
     channels: channels === undefined ? raw?.channels : checkCount('to.channels', channels, LIMITS.channels),
     dither: checkFlag('to.dither', to.dither),
     quality: resolveQuality(quality),
-    phase: checkChoice('phase', phase ?? 'linear', ['linear', 'minimum']),
+    phase: checkPhase(phase),
     constraints: resolveConstraints({ latencyBudget, backend, precision }),
   };
 }
