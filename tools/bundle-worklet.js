@@ -27,8 +27,9 @@ export const fftAsModule = {
  * and a hash of its code. Two copies of the package therefore share their processors only if they are the same build.
  */
 export function wrapScript(name, code, stamp) {
-  const registry = `globalThis[Symbol.for("binfold-${stamp}")]??={}`;
-  const script = `((modules,run)=>{modules["${name}"]??=run(name=>modules[name.replace("./","")],{})})(${registry},(require,exports)=>{"use strict";${code}\nreturn exports});`;
+  const registry = `(globalThis[Symbol.for("binfold-${stamp}")]??={})`;
+  // V8 compiles a parenthesized function along with its script. It would parse any other function twice.
+  const script = `${registry}["${name}"]??=(function(require,exports){"use strict";${code}\nreturn exports})(name=>${registry}[name.replace("./","")],{});`;
   return minifySync(name, script).code.trim();
 }
 
