@@ -4,8 +4,8 @@ import { fastRealFft } from '../kernels/simd/real-fft.js';
 import { fromDecibels, toDecibels } from '../shared/arithmetic.js';
 import { runSteps } from '../shared/steps.js';
 import { type Curve, firstAbove } from './curve.js';
-import { GainFit, type Grid, LOWEST_AUDIBLE, NEPERS_PER_DECIBEL } from './gain-fit.js';
-import { fromLogGain } from './minimum-phase.js';
+import { GainFit, LOWEST_AUDIBLE, NEPERS_PER_DECIBEL } from './gain-fit.js';
+import { fromGain, type SampledGain } from './minimum-phase.js';
 import type { Phase } from './quality.js';
 
 /**
@@ -33,7 +33,6 @@ function lowestFollowed({ frequencies }: Curve, sampleRate: number): number {
 }
 
 export class CurveFit extends GainFit {
-  protected override readonly largestRatio = fromDecibels(CORNER_TOLERANCE);
   private readonly curve: Curve;
   private readonly corners: readonly number[];
 
@@ -48,49 +47,42 @@ export class CurveFit extends GainFit {
    * The taps need not match the curve below `lowest` Hz. The curve is therefore treated as flat below half that
    * frequency, which saves taps.
    */
-  protected targetAt(frequency: number): number {
-    return this.curve.at(Math.max(this.lowest / 2, frequency));
+  protected sampleTarget(first: number, step: number, count: number): Float64Array {
+    const values = this.curve.sample(first, step, count, NEPERS_PER_DECIBEL);
+    const flatBelow = this.lowest / 2;
+    return values.fill(
+      this.curve.at(flatBelow) * NEPERS_PER_DECIBEL,
+      0,
+      Math.max(0, Math.ceil((flatBelow - first) / step)),
+    );
   }
 
-  protected minimumPhaseResponse(gains: Float64Array, length: number): Float64Array {
-    return runSteps(fromLogGain((bin) => gains[bin] * NEPERS_PER_DECIBEL, 2 * (gains.length - 1), length, fastRealFft));
+  protected minimumPhaseResponse(target: SampledGain, length: number): Float64Array {
+    return runSteps(fromGain(target, length, fastRealFft));
   }
 
   protected errorAt(frequency: number, gain: number): number {
     return toDecibels(gain) - this.curve.at(frequency);
   }
 
-  /**
-   * Whether the measured gain matches the curve. With `isLoose`, `CORNER_TOLERANCE` applies near every point of the
-   * curve, not only near corners.
-   */
-  protected follows(
-    _taps: Float64Array,
-    measured: Float64Array,
-    { size, gains, levels }: Grid,
-    isLoose: boolean,
-  ): boolean {
+  /** With `isLoose`, `CORNER_TOLERANCE` applies near every point of the curve, not only near corners. */
+  protected holds(frequency: number, gain: number, target: number, isLoose: boolean): boolean {
+    const error = Math.abs(toDecibels(gain / target));
+    if (error <= TOLERANCE) return true;
+    const corners = isLoose ? this.curve.frequencies : this.corners;
+    return (
+      error <= CORNER_TOLERANCE &&
+      firstAbove(corners, frequency * (1 + CORNER_WIDTH)) > firstAbove(corners, frequency * (1 - CORNER_WIDTH))
+    );
+  }
+
+  /** Checks at and around the curve's own points, because the curve can bend sharply between two bins. */
+  protected holdsBetweenBins(_taps: Float64Array, gainAt: (frequency: number) => number, isLoose: boolean): boolean {
     const { curve, sampleRate, lowest } = this;
-    const corners = isLoose ? curve.frequencies : this.corners;
-    const holds = (frequency: number, gain: number, wanted: number): boolean => {
-      const error = Math.abs(toDecibels(gain) - wanted);
-      if (error <= TOLERANCE) return true;
-      return (
-        error <= CORNER_TOLERANCE &&
-        firstAbove(corners, frequency * (1 + CORNER_WIDTH)) > firstAbove(corners, frequency * (1 - CORNER_WIDTH))
-      );
-    };
-    // Compare linear gains first. Most bins pass this test, which avoids computing a logarithm for them.
-    const ratio = fromDecibels(TOLERANCE);
-    for (let bin = Math.ceil((lowest * size) / sampleRate); bin < measured.length; bin++) {
-      const isClose = measured[bin] < levels[bin] * ratio && levels[bin] < measured[bin] * ratio;
-      if (!isClose && !holds((bin * sampleRate) / size, measured[bin], gains[bin])) return false;
-    }
-    // Also check at and around the curve's own points, because the curve can bend sharply between two bins.
     const holdsAt = (frequency: number): boolean =>
       frequency < lowest ||
       frequency >= sampleRate / 2 ||
-      holds(frequency, this.gainAt(measured, frequency), curve.at(frequency));
+      this.holds(frequency, gainAt(frequency), fromDecibels(curve.at(frequency)), isLoose);
     return (
       holdsAt(lowest) &&
       curve.frequencies.every((point) => [-1.01, 0, 1.01].every((side) => holdsAt(point * (1 + side * CORNER_WIDTH))))

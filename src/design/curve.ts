@@ -111,6 +111,28 @@ export class Curve {
   }
 
   /**
+   * Returns the gains at `count` frequencies that start at `first` Hz and are `step` Hz apart, in dB multiplied by
+   * `scale`. This is faster than calling {@link at} for each frequency, because it visits the points in order.
+   */
+  sample(first: number, step: number, count: number, scale: number): Float64Array {
+    const { frequencies, gains, widths } = this;
+    const values = new Float64Array(count).fill(scale * gains[gains.length - 1]);
+    for (let next = 0, index = 0; next < gains.length; next++) {
+      const end = Math.min(count, Math.ceil((frequencies[next] - first) / step));
+      if (end <= index) continue;
+      if (next === 0 || gains[next] === gains[next - 1]) {
+        values.fill(scale * gains[next], index, end);
+        index = end;
+        continue;
+      }
+      const [start, level] = [frequencies[next - 1], scale * gains[next - 1]];
+      const slope = (scale * gains[next] - level) / widths[next];
+      for (; index < end; index++) values[index] = level + slope * Math.log((first + index * step) / start);
+    }
+    return values;
+  }
+
+  /**
    * Returns the frequencies of the points where the curve bends sharply. Each point is compared with the curve a little
    * below and above it, at a distance of `width` times its frequency. Points on a smooth stretch do not count.
    */

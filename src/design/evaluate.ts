@@ -44,16 +44,21 @@ export function responseAt(taps: Float64Array, cycles: number): { real: number; 
   // tap's index. The group delay is the real part of moment / response.
   let [real, imaginary, momentReal, momentImaginary] = [0, 0, 0, 0];
   for (let start = 0; start < taps.length; start += blockSize) {
+    let [sumReal, sumImaginary, weightedReal, weightedImaginary] = [0, 0, 0, 0];
+    for (let time = start, end = Math.min(taps.length, start + blockSize); time < end; time++) {
+      const termReal = taps[time] * cosines[time - start];
+      const termImaginary = taps[time] * sines[time - start];
+      sumReal += termReal;
+      sumImaginary += termImaginary;
+      weightedReal += time * termReal;
+      weightedImaginary += time * termImaginary;
+    }
     const cosine = Math.cos(angleAt(start));
     const sine = Math.sin(angleAt(start));
-    for (let time = start, end = Math.min(taps.length, start + blockSize); time < end; time++) {
-      const termReal = taps[time] * (cosine * cosines[time - start] - sine * sines[time - start]);
-      const termImaginary = taps[time] * (sine * cosines[time - start] + cosine * sines[time - start]);
-      real += termReal;
-      imaginary += termImaginary;
-      momentReal += time * termReal;
-      momentImaginary += time * termImaginary;
-    }
+    real += cosine * sumReal - sine * sumImaginary;
+    imaginary += sine * sumReal + cosine * sumImaginary;
+    momentReal += cosine * weightedReal - sine * weightedImaginary;
+    momentImaginary += sine * weightedReal + cosine * weightedImaginary;
   }
   return { real, imaginary, delay: (momentReal * real + momentImaginary * imaginary) / (real ** 2 + imaginary ** 2) };
 }

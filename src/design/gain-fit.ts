@@ -8,7 +8,7 @@ import { nextPowerOfTwo } from '../shared/arithmetic.js';
 import { phasorRamp } from '../shared/phasors.js';
 import { logGrid } from './curve.js';
 import { responseAt } from './evaluate.js';
-import { magnitudeResponse } from './magnitude.js';
+import { invertEven, type SampledGain } from './minimum-phase.js';
 import type { Phase } from './quality.js';
 
 /** The lowest audible frequency, in Hz. Taps for audio need not match their target below it. */
@@ -22,47 +22,47 @@ const OVERSAMPLING = 4;
  * fills in deep dips.
  */
 const TAPERS = [0.5, 0.125, 1];
+/** A ratio of two powers (0.07 dB) that every subclass's tolerance allows. Most bins pass this quick test. */
+const CLOSE_POWER_RATIO = 1.016;
 
 /** The target, sampled for one FFT size. */
-export interface Grid {
+export interface Grid extends SampledGain {
   readonly size: number;
-  /** The target's gain at each bin, in dB. */
-  readonly gains: Float64Array;
-  /** The same gains as linear factors. */
-  readonly levels: Float64Array;
   /** The impulse response. With linear phase it is symmetric, and only the half from the centre on is stored. */
   readonly response: Float64Array;
 }
 
-function zeroPhase(levels: Float64Array, size: number): Float64Array {
-  const even = new Float64Array(size);
-  even.set(levels);
-  for (let bin = 1; bin < size / 2; bin++) even[size - bin] = levels[bin];
-  const spectrum = fastRealFft(even, size);
-  const response = new Float64Array(size / OVERSAMPLING);
-  for (let time = 0; time < response.length; time++) response[time] = spectrum[2 * time] / size;
-  return response;
+function withLevels(logLevels: Float64Array): SampledGain {
+  const levels = new Float64Array(logLevels.length);
+  for (let bin = 0; bin < levels.length; bin++) levels[bin] = Math.exp(logLevels[bin]);
+  return { levels, logLevels };
 }
 
-/** Returns the bin, from `first` on, at which the ratio between the `measured` gain and the target is largest. */
-function worstBin(measured: Float64Array, levels: Float64Array, first: number): number {
-  let worst = first;
-  let most = 0;
-  for (let bin = first; bin < measured.length; bin++) {
-    const difference = Math.abs(measured[bin] - levels[bin]);
-    if (difference <= most * levels[bin]) continue;
-    worst = bin;
-    most = difference / levels[bin];
-  }
-  return worst;
+/** Returns the values of `even` with those of `odd` between them. */
+function interleave(even: Float64Array, odd: Float64Array): Float64Array {
+  const values = new Float64Array(even.length + odd.length);
+  for (let index = 0; index < even.length; index++) values[2 * index] = even[index];
+  for (let index = 0; index < odd.length; index++) values[2 * index + 1] = odd[index];
+  return values;
+}
+
+/** Returns the squared gain at `bin` of a spectrum with interleaved real and imaginary parts. */
+function powerOf(spectrum: Float64Array, bin: number): number {
+  return spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2;
+}
+
+/** Returns the first bin, from `first` on, at which the relative error of the power stops growing. */
+function nextErrorPeak(spectrum: Float64Array, levels: Float64Array, first: number): number {
+  const errorAt = (bin: number): number => Math.abs(powerOf(spectrum, bin) / levels[bin] ** 2 - 1);
+  let bin = first;
+  while (bin + 1 < levels.length && errorAt(bin + 1) > errorAt(bin)) bin++;
+  return bin;
 }
 
 export abstract class GainFit {
   private grid: Grid | undefined;
-  /** The frequency at which the last failed attempt was furthest from the target, in cycles per frame. */
+  /** A frequency at which the last failed attempt missed the target, in cycles per frame. */
   private weakSpot: number | undefined;
-  /** No taps that pass `follows` differ from the target by more than this factor at any checked bin. */
-  protected readonly largestRatio: number = Infinity;
 
   /** `lowest` is the lowest frequency at which the taps must match the target, in Hz. */
   constructor(
@@ -71,14 +71,24 @@ export abstract class GainFit {
     protected readonly lowest: number,
   ) {}
 
-  /** Returns the gain to design for at `frequency`, in dB. */
-  protected abstract targetAt(frequency: number): number;
+  /** Returns the natural logarithm of the gain to design for, at `count` frequencies that start at `first` Hz and are `step` Hz apart. */
+  protected abstract sampleTarget(first: number, step: number, count: number): Float64Array;
 
-  /** Returns the first `length` taps of the minimum-phase response. `gains` holds the target at each FFT bin. */
-  protected abstract minimumPhaseResponse(gains: Float64Array, length: number): Float64Array;
+  /** Returns the first `length` taps of the minimum-phase response. */
+  protected abstract minimumPhaseResponse(target: SampledGain, length: number): Float64Array;
 
-  /** Whether `taps` are within the tolerance. `measured` holds their linear gain at each bin of `grid`. */
-  protected abstract follows(taps: Float64Array, measured: Float64Array, grid: Grid, isLoose: boolean): boolean;
+  /** Whether a linear `gain` at `frequency` is within the tolerance of the linear gain `target`. */
+  protected abstract holds(frequency: number, gain: number, target: number, isLoose: boolean): boolean;
+
+  /**
+   * Whether `taps` are within the tolerance at the frequencies between FFT bins where the target may change sharply.
+   * `gainAt` interpolates the taps' linear gain between the bins.
+   */
+  protected abstract holdsBetweenBins(
+    taps: Float64Array,
+    gainAt: (frequency: number) => number,
+    isLoose: boolean,
+  ): boolean;
 
   /** Returns how far a linear `gain` is from the target at `frequency`, in dB. {@link closest} minimizes this error. */
   protected abstract errorAt(frequency: number, gain: number): number;
@@ -90,10 +100,12 @@ export abstract class GainFit {
   attempt(length: number, isLoose = false): Float64Array | undefined {
     const grid = this.gridOf(Math.max(4096, OVERSAMPLING * length));
     const taps = this.truncate(grid, length, TAPERS[0]);
-    if (this.missesAgain(taps, grid)) return undefined;
-    const measured = magnitudeResponse(taps, grid.size, fastRealFft);
-    if (this.follows(taps, measured, grid, isLoose)) return taps;
-    this.weakSpot = worstBin(measured, grid.levels, Math.ceil((this.lowest * grid.size) / this.sampleRate)) / grid.size;
+    if (this.missesAgain(taps, grid, isLoose)) return undefined;
+    const spectrum = fastRealFft(taps, grid.size);
+    const missed = this.firstMiss(spectrum, grid, isLoose);
+    if (missed === undefined)
+      return this.holdsBetweenBins(taps, this.gainOf(spectrum, grid), isLoose) ? taps : undefined;
+    this.weakSpot = nextErrorPeak(spectrum, grid.levels, missed) / grid.size;
     return undefined;
   }
 
@@ -124,26 +136,37 @@ export abstract class GainFit {
     const grid = this.gridOf(Math.max(2 ** 16, OVERSAMPLING * length));
     const frequencies = logGrid(Math.min(lowest, sampleRate / 100), sampleRate / 2);
     const errorOf = (taps: Float64Array): number => {
-      const measured = magnitudeResponse(taps, grid.size, fastRealFft);
-      return frequencies.reduce((sum, at) => sum + this.errorAt(at, this.gainAt(measured, at)) ** 2, 0);
+      const gainAt = this.gainOf(fastRealFft(taps, grid.size), grid);
+      return frequencies.reduce((sum, at) => sum + this.errorAt(at, gainAt(at)) ** 2, 0);
     };
     const candidates = TAPERS.map((taper) => this.truncate(grid, length, taper));
     const errors = candidates.map(errorOf);
     return candidates[errors.indexOf(Math.min(...errors))];
   }
 
+  /** Returns the lowest bin at which `spectrum` misses the target, or `undefined` if there is none. */
+  private firstMiss(spectrum: Float64Array, { size, levels }: Grid, isLoose: boolean): number | undefined {
+    const { lowest, sampleRate } = this;
+    for (let bin = Math.ceil((lowest * size) / sampleRate) | 0; bin < levels.length; bin++) {
+      const power = powerOf(spectrum, bin);
+      const target = levels[bin] ** 2;
+      if (power < target * CLOSE_POWER_RATIO && target < power * CLOSE_POWER_RATIO) continue;
+      if (!this.holds((bin * sampleRate) / size, Math.sqrt(power), levels[bin], isLoose)) return bin;
+    }
+    return undefined;
+  }
+
   /**
-   * Checks the taps at the one frequency where the last attempt was worst. Most attempts that are too short fail there
+   * Checks the taps at one frequency where the last attempt failed. Most attempts that are too short fail there
    * again, which saves their FFT.
    */
-  private missesAgain(taps: Float64Array, { size, levels }: Grid): boolean {
-    const { weakSpot, largestRatio } = this;
+  private missesAgain(taps: Float64Array, { size, levels }: Grid, isLoose: boolean): boolean {
+    const { weakSpot } = this;
     // The level is undefined if the frequency is not a bin of this grid.
     const level = weakSpot === undefined ? undefined : levels[weakSpot * size];
-    if (weakSpot === undefined || level === undefined || largestRatio === Infinity) return false;
+    if (weakSpot === undefined || level === undefined) return false;
     const { real, imaginary } = responseAt(taps, weakSpot);
-    const gain = Math.hypot(real, imaginary);
-    return gain > level * largestRatio || level > gain * largestRatio;
+    return !this.holds(weakSpot * this.sampleRate, Math.hypot(real, imaginary), level, isLoose);
   }
 
   private truncate({ response }: Grid, length: number, taper: number): Float64Array {
@@ -162,25 +185,34 @@ export abstract class GainFit {
   private gridOf(leastSize: number): Grid {
     const size = nextPowerOfTwo(leastSize);
     if (this.grid?.size === size) return this.grid;
-    const [gains, levels] = [new Float64Array(size / 2 + 1), new Float64Array(size / 2 + 1)];
-    // If the FFT size is twice that of the previous grid, every second bin has a frequency that was in that grid. Copy
-    // the values for those bins instead of computing them again.
-    const last = this.grid?.size === size / 2 ? this.grid : undefined;
-    for (let bin = 0; bin < gains.length; bin++) {
-      const isKnown = last !== undefined && bin % 2 === 0;
-      gains[bin] = isKnown ? last.gains[bin >> 1] : this.targetAt((bin * this.sampleRate) / size);
-      levels[bin] = isKnown ? last.levels[bin >> 1] : Math.exp(gains[bin] * NEPERS_PER_DECIBEL);
-    }
+    const target = this.targetOf(size);
+    const length = size / OVERSAMPLING;
     const response =
-      this.phase === 'linear' ? zeroPhase(levels, size) : this.minimumPhaseResponse(gains, size / OVERSAMPLING);
-    this.grid = { size, gains, levels, response };
+      this.phase === 'linear'
+        ? invertEven(target.levels, length, 1, fastRealFft)
+        : this.minimumPhaseResponse(target, length);
+    this.grid = { ...target, size, response };
     return this.grid;
   }
 
-  /** Returns the linear gain at `frequency` Hz, by interpolating between the FFT bins in `measured`. */
-  protected gainAt(measured: Float64Array, frequency: number): number {
-    const place = (2 * frequency * (measured.length - 1)) / this.sampleRate;
-    const bin = Math.min(Math.floor(place), measured.length - 2);
-    return measured[bin] + (place - bin) * (measured[bin + 1] - measured[bin]);
+  private targetOf(size: number): SampledGain {
+    const { grid } = this;
+    const spacing = this.sampleRate / size;
+    // If the FFT size is twice that of the previous grid, only the odd bins have new frequencies.
+    if (grid && grid.size === size / 2) {
+      const odd = withLevels(this.sampleTarget(spacing, 2 * spacing, size / 4));
+      return { levels: interleave(grid.levels, odd.levels), logLevels: interleave(grid.logLevels, odd.logLevels) };
+    }
+    return withLevels(this.sampleTarget(0, spacing, size / 2 + 1));
+  }
+
+  /** Returns the linear gain as a function of the frequency in Hz. It interpolates between the bins of `spectrum`. */
+  private gainOf(spectrum: Float64Array, { size }: Grid): (frequency: number) => number {
+    return (frequency) => {
+      const place = (frequency * size) / this.sampleRate;
+      const bin = Math.min(Math.floor(place), size / 2 - 1);
+      const below = Math.sqrt(powerOf(spectrum, bin));
+      return below + (place - bin) * (Math.sqrt(powerOf(spectrum, bin + 1)) - below);
+    };
   }
 }

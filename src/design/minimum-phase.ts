@@ -5,48 +5,62 @@ import { runSteps, type Steps } from '../shared/steps.js';
 import { largest, magnitudeResponse } from './magnitude.js';
 import { copyRow, type TapRow } from './taps.js';
 
-/**
- * Computes the first `length` taps of a minimum-phase filter from its gain, by the real cepstrum method. `logGain`
- * returns the natural logarithm of the gain at each FFT bin from 0 to `size / 2`. The generator yields between FFTs, so
- * that the caller can spread the work over several tasks.
- */
-export function* fromLogGain(
-  logGain: (bin: number) => number,
-  size: number,
-  length: number,
-  fft: RealFft,
-): Steps<Float64Array> {
-  const half = size / 2;
-  const real = new Float64Array(size);
-  fillEven(real, logGain);
-  // The log magnitude is an even function, so a forward FFT gives its cepstrum, scaled by `size`.
-  const cepstrum = causalPart(fft(real, size), size, half + 1);
-  cepstrum[half] /= 2;
-  yield;
-  const logSpectrum = fft(cepstrum, size);
-  // A causal response is fully determined by the real part of its spectrum, so only that part is computed. It is an
-  // even function of frequency, so a forward FFT can serve as the inverse FFT.
-  fillEven(real, (bin) => Math.exp(logSpectrum[2 * bin]) * Math.cos(logSpectrum[2 * bin + 1]));
-  yield;
-  return causalPart(fft(real, size), size, length);
-}
-
-/** Fills `values` with an even function of the bin. `at` is called for the bins up to half the length. */
-function fillEven(values: Float64Array, at: (bin: number) => number): void {
-  const size = values.length;
-  for (let bin = 0; 2 * bin <= size; bin++) values[bin] = values[(size - bin) & (size - 1)] = at(bin);
+/** A gain at each FFT bin from 0 Hz to the Nyquist frequency. */
+export interface SampledGain {
+  /** The gains as linear factors. */
+  readonly levels: Float64Array;
+  /** The natural logarithms of `levels`. */
+  readonly logLevels: Float64Array;
 }
 
 /**
- * Turns an even signal into the causal signal that has the same even part: the value at time 0 is kept, and later
- * values are doubled. `transformed` holds the even signal as complex values, scaled by `size`. Returns the first
- * `length` values, with that scale removed.
+ * Returns the first `length` values of the inverse FFT of a real, even spectrum, multiplied by `scale`. `half` holds the
+ * spectrum from 0 Hz to the Nyquist frequency. For such a spectrum, a forward FFT can serve as the inverse.
  */
-function causalPart(transformed: Float64Array, size: number, length: number): Float64Array {
+export function invertEven(half: Float64Array, length: number, scale: number, fft: RealFft): Float64Array {
+  const size = 2 * (half.length - 1);
+  const whole = new Float64Array(size);
+  whole.set(half);
+  const mirrored = whole.subarray(size / 2);
+  mirrored.set(half.subarray(1));
+  mirrored.reverse();
+  const transformed = fft(whole, size);
   const values = new Float64Array(length);
-  for (let time = 0; time < length; time++) values[time] = (2 * transformed[2 * time]) / size;
+  const factor = scale / size;
+  for (let time = 0; time < length; time++) values[time] = factor * transformed[2 * time];
+  return values;
+}
+
+/**
+ * Returns the first `length` values of the causal signal whose spectrum has the real part `half`. That real part belongs
+ * to the signal's even part, which equals the signal at time 0 and half the signal at later times.
+ */
+function causalFrom(half: Float64Array, length: number, fft: RealFft): Float64Array {
+  const values = invertEven(half, length, 2, fft);
   values[0] /= 2;
   return values;
+}
+
+/**
+ * Computes the first `length` taps of a minimum-phase filter from its gain, by the real cepstrum method. The generator
+ * yields between FFTs, so that the caller can spread the work over several tasks.
+ */
+export function* fromGain({ levels, logLevels }: SampledGain, length: number, fft: RealFft): Steps<Float64Array> {
+  const half = levels.length - 1;
+  const cepstrum = causalFrom(logLevels, half + 1, fft);
+  cepstrum[half] /= 2;
+  yield;
+  // The imaginary part of the cepstrum's spectrum is the phase.
+  const realParts = realPartsOf(levels, fft(cepstrum, 2 * half));
+  yield;
+  return causalFrom(realParts, length, fft);
+}
+
+/** Returns the real part of a spectrum, from its magnitudes and from the phases in `logSpectrum`. */
+function realPartsOf(levels: Float64Array, logSpectrum: Float64Array): Float64Array {
+  const realParts = new Float64Array(levels.length);
+  for (let bin = 0; bin < levels.length; bin++) realParts[bin] = levels[bin] * Math.cos(logSpectrum[2 * bin + 1]);
+  return realParts;
 }
 
 /**
@@ -60,12 +74,17 @@ export function* factorMinimumPhase(
   size: number,
   fft: RealFft,
 ): Steps<Float64Array> {
-  const gains = magnitudeResponse(taps, size, fft);
+  const levels = magnitudeResponse(taps, size, fft);
   yield;
-  const lift = floor * largest(gains);
-  return lift === 0
-    ? taps
-    : yield* fromLogGain((bin) => Math.log(gains[bin] ** 2 + lift ** 2) / 2, size, taps.length, fft);
+  const lift = floor * largest(levels);
+  if (lift === 0) return taps;
+  const logLevels = new Float64Array(levels.length);
+  for (let bin = 0; bin < levels.length; bin++) {
+    levels[bin] = Math.sqrt(levels[bin] ** 2 + lift ** 2);
+    logLevels[bin] = Math.log(levels[bin]);
+  }
+  yield;
+  return yield* fromGain({ levels, logLevels }, taps.length, fft);
 }
 
 /** The most taps for {@link toMinimumPhase}. The FFTs for a longer filter would take gigabytes. */

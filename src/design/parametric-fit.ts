@@ -3,11 +3,12 @@
  * truncating the impulse response of the biquads themselves.
  */
 
-import { fromDecibels, toDecibels } from '../shared/arithmetic.js';
+import { fromDecibels, sampled, toDecibels } from '../shared/arithmetic.js';
 import { BinfoldError } from '../shared/errors.js';
 import { analogGain, applyBiquad, warp } from './biquads.js';
 import { responseAt } from './evaluate.js';
-import { GainFit, type Grid, LOWEST_AUDIBLE } from './gain-fit.js';
+import { GainFit, LOWEST_AUDIBLE, NEPERS_PER_DECIBEL } from './gain-fit.js';
+import type { SampledGain } from './minimum-phase.js';
 import type { Cascade } from './parametric.js';
 import type { Phase } from './quality.js';
 
@@ -68,7 +69,12 @@ export class ParametricFit extends GainFit {
       });
   }
 
-  protected targetAt(frequency: number): number {
+  protected sampleTarget(first: number, step: number, count: number): Float64Array {
+    return sampled(count, (index) => NEPERS_PER_DECIBEL * this.targetAt(first + index * step));
+  }
+
+  /** Returns the gain to design for at `frequency`, in dB. */
+  private targetAt(frequency: number): number {
     const { cascade, centres } = this;
     const warped = warp(frequency, this.sampleRate);
     let total = cascade.level;
@@ -80,7 +86,7 @@ export class ParametricFit extends GainFit {
     return toDecibels(total);
   }
 
-  protected minimumPhaseResponse(_gains: Float64Array, length: number): Float64Array {
+  protected minimumPhaseResponse(_target: SampledGain, length: number): Float64Array {
     const response = new Float64Array(length);
     response[0] = this.cascade.level;
     for (const [index, { biquad }] of this.cascade.sections.entries())
@@ -92,17 +98,15 @@ export class ParametricFit extends GainFit {
     return Math.max(FLOOR, toDecibels(gain)) - Math.max(FLOOR, this.targetAt(frequency));
   }
 
-  protected follows(taps: Float64Array, measured: Float64Array, { size, levels }: Grid): boolean {
+  protected holdsBetweenBins(taps: Float64Array): boolean {
     const { sampleRate } = this;
-    for (let bin = Math.ceil((this.lowest * size) / sampleRate); bin < measured.length; bin++)
-      if (!this.holds((bin * sampleRate) / size, measured[bin], levels[bin])) return false;
     return [this.lowest, ...this.probes].every((frequency) => {
       const { real, imaginary } = responseAt(taps, frequency / sampleRate);
       return this.holds(frequency, Math.hypot(real, imaginary), fromDecibels(this.targetAt(frequency)));
     });
   }
 
-  private holds(frequency: number, gain: number, target: number): boolean {
+  protected holds(frequency: number, gain: number, target: number): boolean {
     const error = Math.abs(gain - target);
     if (error <= Math.max(TOLERANCE * target, LEAST_ERROR)) return true;
     if (this.phase === 'minimum' || error > CORNER_ERROR) return false;

@@ -1,6 +1,6 @@
 /** Modules that the build generates; see `tools/embed.js`. */
 declare module 'virtual:kernels' {
-  /** The WebAssembly modules for single and double precision, as hexadecimal text. */
+  /** The WebAssembly modules for single and double precision, as text that `kernels/simd/module.ts` decodes. */
   export const single: string;
   export const double: string;
 }

@@ -15,6 +15,9 @@ export interface KernelExports
   inverse: Pass;
   fillTwiddles(descriptor: number, pass: number, length: number, firstBin: number, endBin: number): void;
   fillPlaces(descriptor: number, firstVector: number, endVector: number): void;
+  fillPhasors(table: number, points: number): void;
+  packReal(frames: number, source: number, count: number, table: number, points: number): void;
+  unpackReal(target: number, spectrum: number, table: number, points: number): void;
   /** Like `Kernels.interpolate`, except that `cursor` is passed as an address. */
   interpolate(...addressesAndSizes: number[]): void;
 }

@@ -21,26 +21,32 @@ const FIRST_ADDRESS = 128;
  * added.
  */
 const MAX_KEPT_SAMPLES = 2 ** 22;
-/**
- * The number of spare samples after an FFT's input. `fastRealFft` writes its result over the input, and needs room for
- * one more bin.
- */
+/** The number of spare samples after an FFT's input and after its phasors. Each needs room for one more value. */
 const SPARE = 8;
 
 /** One FFT and its memory. The views are valid only until the next call of {@link preciseFft}. */
 export interface PreciseFft {
   readonly lanes: number;
-  /** The input: the real parts, followed by the imaginary parts. A few unused samples follow it in its buffer. */
+  /** The input of `forward`: the real parts, followed by the imaginary parts. */
   readonly frames: Float64Array;
   /** Transforms `frames`, and returns the spectrum. `kernels.ts` defines its layout and the frequencies of its bins. */
   forward(): Float64Array;
+  /** A `RealFft` whose size is twice the number of points. That number must be a power of two. */
+  forwardReal(samples: ArrayLike<number>): Float64Array;
+}
+
+interface CachedFft {
+  readonly fft: Fft;
+  /** The address of the input. The spectrum and the table of phasors follow it. */
+  readonly frames: number;
+  hasPhasors: boolean;
 }
 
 class Workspace {
   readonly lanes = 2;
   samples = new Float64Array(0);
   private end = FIRST_ADDRESS;
-  private readonly ffts = new Map<number, { fft: Fft; frames: number }>();
+  private readonly ffts = new Map<number, CachedFft>();
 
   constructor(private readonly exports: KernelExports) {}
 
@@ -63,16 +69,29 @@ class Workspace {
 
   fftOf(points: number, radices: readonly number[]): PreciseFft {
     if (!this.ffts.has(points)) this.add(points, radices);
-    const { fft, frames } = this.ffts.get(points) as { fft: Fft; frames: number };
+    const { exports, samples } = this;
+    const cached = this.ffts.get(points) as CachedFft;
+    const { fft, frames } = cached;
     const spectrum = frames + 2 * points + SPARE;
-    return {
-      lanes: this.lanes,
-      frames: this.samples.subarray(frames, frames + 2 * points),
-      forward: () => {
-        fft.forward(frames, frames + points, spectrum, 0, fft.steps);
-        return this.samples.subarray(spectrum, spectrum + 2 * points);
-      },
+    const phasors = spectrum + 2 * points;
+    const forward = (): Float64Array => {
+      fft.forward(frames, frames + points, spectrum, 0, fft.steps);
+      return samples.subarray(spectrum, phasors);
     };
+    const forwardReal = (signal: ArrayLike<number>): Float64Array => {
+      const pairs = (signal.length + 1) >> 1;
+      if (!cached.hasPhasors) exports.fillPhasors(phasors, points);
+      cached.hasPhasors = true;
+      // The signal waits in the spectrum's memory until it is packed.
+      samples.set(signal, spectrum);
+      samples.fill(0, spectrum + signal.length, spectrum + 2 * pairs);
+      samples.fill(0, frames + pairs, frames + points).fill(0, frames + points + pairs, spectrum);
+      exports.packReal(frames, spectrum, pairs, phasors, points);
+      forward();
+      exports.unpackReal(frames, spectrum, phasors, points);
+      return samples.subarray(frames, frames + 2 * points + 2);
+    };
+    return { lanes: this.lanes, frames: samples.subarray(frames, frames + 2 * points), forward, forwardReal };
   }
 
   private add(points: number, radices: readonly number[]): void {
@@ -80,10 +99,10 @@ class Workspace {
       this.ffts.clear();
       this.end = FIRST_ADDRESS;
     }
-    const frames = this.allocateShared(4 * points + SPARE);
+    const frames = this.allocateShared(6 * points + 2 * SPARE);
     const fft = new SimdFft(this, this.exports, points, radices);
     runSteps(fft.prepare());
-    this.ffts.set(points, { fft, frames });
+    this.ffts.set(points, { fft, frames, hasPhasors: false });
   }
 }
 

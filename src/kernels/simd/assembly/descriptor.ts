@@ -87,14 +87,14 @@ function visitOrder(descriptor: i32, vector: i32): i32 {
  * Returns the cosine of an angle, by its Taylor series. AssemblyScript's `Math.cos` would add kilobytes to the module.
  * Importing JavaScript's `Math.cos` would keep some bundlers from loading the `.wasm` file.
  */
-function cosine(angle: f64): f64 {
+export function cosine(angle: f64): f64 {
   const reduced = angle - 2 * Math.PI * nearest(angle / (2 * Math.PI));
   let sum = 1.0;
   for (let order = 30.0; order > 0; order -= 2) sum = 1 - (sum * reduced * reduced) / (order * (order - 1));
   return sum;
 }
 
-function sine(angle: f64): f64 {
+export function sine(angle: f64): f64 {
   return cosine(angle - Math.PI / 2);
 }
 

@@ -5,3 +5,4 @@ export { fold } from './fold';
 export { decodeInt16, encodeInt16 } from './int16';
 export { accumulate, copy, copySanitized, gather } from './move';
 export { addPowers, modulate, toDecibels } from './power';
+export { fillPhasors, packReal, unpackReal } from './real';
