@@ -1,7 +1,7 @@
 import { bridgeTiming } from '../planner/bridge-delay.js';
 import type { Constraints } from '../planner/options.js';
 import type { ResamplerSpecification } from '../planner/resampler-routes.js';
-import { prepareNodeResampler } from '../prepare/resampler.js';
+import { prepareResampler } from '../prepare/resampler.js';
 import { runStepsInTasks } from '../shared/tasks.js';
 import type { RpcClient } from './rpc/client.js';
 import type { CaptureCommands, MonitorSettings } from './rpc/commands/capture.js';
@@ -21,7 +21,7 @@ export async function sendMonitor(
   const unforced = { latencyBudget: undefined, blockSize: undefined, partitions: undefined };
   const send = (inputRate: number, outputRate: number) =>
     sendEngine(client, { ...constraints, ...unforced, methods: ['direct'] }, (chosen) =>
-      runStepsInTasks(prepareNodeResampler({ ...specification, inputRate, outputRate }, chosen)),
+      runStepsInTasks(prepareResampler({ ...specification, inputRate, outputRate }, chosen)),
     );
   const inward = await send(specification.inputRate, specification.outputRate);
   const outward = await send(specification.outputRate, specification.inputRate);

@@ -1,7 +1,7 @@
 import { capture as scripts } from 'virtual:worklet';
 import { FORMATS, type Format } from '../pcm/formats.js';
 import type { ResamplerSpecification } from '../planner/resampler-routes.js';
-import { checkResamplerOptions, prepareNodeResampler } from '../prepare/resampler.js';
+import { checkResamplerOptions, prepareResampler } from '../prepare/resampler.js';
 import { checkChoice, checkCount, checkFlag, checkLimit, checkNumber, checkRate, refuse } from '../shared/checks.js';
 import { runStepsInTasks } from '../shared/tasks.js';
 import { warnOfUnknown } from '../shared/unknown-options.js';
@@ -169,7 +169,7 @@ export async function createCaptureNode<Kind extends Format = 'float32', Context
       ...(hasOutput ? { outputChannelCount: [output.channels] } : { numberOfOutputs: 0 }),
     },
     events: ['chunk'],
-    prepare: (constraints) => runStepsInTasks(prepareNodeResampler(specification, constraints)),
+    prepare: (constraints) => runStepsInTasks(prepareResampler(specification, constraints)),
     async start(client: RpcClient<CaptureCommands>, id, { plan }, constraints): Promise<Partial<CaptureNode<Kind>>> {
       const monitor = hasOutput
         ? await sendMonitor(client, specification, { ...constraints, backend: plan.backend })

@@ -1,13 +1,14 @@
 /**
- * Creates a node of any kind. First, the filter is planned while the worklet loads. The plan and its coefficients are
- * then sent to the processor, which builds an engine (the object that computes the filter) from them. Finally the
- * processor is started.
+ * Creates a node of any kind. First, the filter is planned while the worklet loads. The plan is then sent to the
+ * processor, which builds an engine (the object that computes the filter). Meanwhile the main thread computes the
+ * coefficients and sends them. Finally the processor is started.
  */
 
 import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import { type Constraints, PLAN_OPTIONS, resolveConstraints, type StreamOptions } from '../planner/options.js';
 import { kindOf, refuse } from '../shared/checks.js';
 import { BinfoldError } from '../shared/errors.js';
+import { nextTask } from '../shared/tasks.js';
 import { defineMembers, disposalOf } from './node.js';
 import { RpcClient } from './rpc/client.js';
 import type { EngineCommands } from './rpc/commands/engine.js';
@@ -77,6 +78,8 @@ async function build<Commands extends EngineCommands, Prepared extends EngineDef
   loading.catch(() => {});
   let client: RpcClient<Commands> | undefined;
   try {
+    // Chromium starts to load the worklet only after the present task. Planning in that task would delay the load.
+    await nextTask();
     const prepared = await prepare(constraints);
     await loading;
     signal?.throwIfAborted();

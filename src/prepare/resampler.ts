@@ -4,7 +4,7 @@ import { resamplerCoefficients } from '../coefficients/chunks.js';
 import { checkPhase, type Phase, type Quality, resolveQuality } from '../design/quality.js';
 import type { Engine } from '../engine/engine.js';
 import type { Channels } from '../model/channels.js';
-import type { CoefficientChunk, EngineDefinition } from '../model/coefficient-chunk.js';
+import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { sharedRow } from '../model/routing.js';
 import { type Constraints, type StreamOptions, withFallback } from '../planner/options.js';
@@ -71,24 +71,6 @@ export function* prepareResampler(
   // Copy the cached plan, because users can reach the plan and might modify it.
   const plan = { ...kept, stages: kept.stages.map((stage) => ({ ...stage })) };
   return { plan, routing: sharedRow(specification.channels), coefficients: resamplerCoefficients(plan, specification) };
-}
-
-/**
- * Like `prepareResampler`, but computes the coefficients immediately instead of lazily. A node does this work while it
- * waits for its worklet to load.
- */
-export function* prepareNodeResampler(
-  specification: ResamplerSpecification,
-  constraints: Constraints,
-): Steps<EngineDefinition> {
-  const definition = yield* prepareResampler(specification, constraints);
-  const coefficients: CoefficientChunk[] = [];
-  yield;
-  for (const chunk of definition.coefficients) {
-    coefficients.push(chunk);
-    yield;
-  }
-  return { ...definition, coefficients };
 }
 
 /**

@@ -2,7 +2,7 @@ import type { EngineDefinition } from '../../model/coefficient-chunk.js';
 import type { Plan } from '../../model/plan.js';
 import { type Constraints, fallBack } from '../../planner/options.js';
 import type { ResamplerSpecification } from '../../planner/resampler-routes.js';
-import { prepareNodeResampler } from '../../prepare/resampler.js';
+import { prepareResampler } from '../../prepare/resampler.js';
 import type { ReplyResamplerSettings } from '../../runtime/player/reply-resampler.js';
 import { checkRate, checkRatio } from '../../shared/checks.js';
 import { runSteps, type Steps } from '../../shared/steps.js';
@@ -112,5 +112,5 @@ export function prepareReplyResampler(
 ): Steps<EngineDefinition> {
   const { inputRate, outputRate } = specification;
   checkRatio(`${checkRate('sampleRate', inputRate)} Hz to ${outputRate} Hz`, outputRate / inputRate);
-  return prepareNodeResampler(specification, { ...constraints, quantum: inputQuantum(context, inputRate) });
+  return prepareResampler(specification, { ...constraints, quantum: inputQuantum(context, inputRate) });
 }
