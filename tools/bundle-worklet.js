@@ -34,6 +34,15 @@ export function wrapScript(name, code, stamp) {
 }
 
 /**
+ * The bundler exports each name through a getter, in case its value changes later. No exported value does, and plain
+ * assignments are smaller and load faster.
+ */
+function withPlainExports(code) {
+  const getter = /Object\.defineProperty\(exports,\s*["'`]([\w$]+)["'`],\s*\{[^{}]*\{\s*return ([\w$]+);?\s*\}\s*\}\)/g;
+  return code.replace(getter, 'exports.$1=$2');
+}
+
+/**
  * `kernels` is the encoded WebAssembly, and is only used to compute the build's stamp. The scripts do not contain the
  * WebAssembly, because the main thread already has a copy that it can pass to the worklet.
  */
@@ -69,7 +78,10 @@ export async function bundleWorklet(kernels) {
   return {
     stamp,
     scripts: new Map(
-      output.map(({ fileName, code }) => [fileName, wrapScript(fileName, code.replaceAll(UNSTAMPED, stamp), stamp)]),
+      output.map(({ fileName, code }) => [
+        fileName,
+        wrapScript(fileName, withPlainExports(code).replaceAll(UNSTAMPED, stamp), stamp),
+      ]),
     ),
     needs: Object.fromEntries(PROCESSORS.map((name) => [name, withImports(`${name}.js`)])),
     files: output.flatMap(({ moduleIds }) => moduleIds).filter((id) => !id.startsWith('\0')),

@@ -76,18 +76,25 @@ export function antiAliasTaps(
   return interpolator?.reach ? compensate(taps, interpolator.compensator(), stage.down) : taps;
 }
 
+function* fractionalCoefficients(
+  plan: Plan,
+  stage: TimeStage,
+  at: (time: number) => number = () => 1,
+): Generator<CoefficientChunk> {
+  // `at` takes a time in input frames of the stage, and the stage has `up` taps per input frame.
+  const between = (index: number): number => at(index / stage.up);
+  if (stage.kind === 'farrow') yield { stage: 1, offset: 0, values: farrowTable(plan, stage, at) };
+  else yield* stageCoefficients(plan, stage, 1, tapsOf(stage, stage.tapCount / 2, between));
+}
+
 export function* resamplerCoefficients(plan: Plan, specification: ResamplerSpecification): Generator<CoefficientChunk> {
   const stages = decodeStages(plan);
   const [first, second] = stages as [DirectStage | BlockStage, TimeStage?];
   const interpolator = interpolatorOf(specification, stages);
+  // The second stage comes first. Designing its filter and the first stage's filter in one step would be a long task.
+  if (second) yield* fractionalCoefficients(plan, second, interpolator?.at);
   if (first.kind === 'pruned') {
     const { tap } = sampleAntiAlias(specification, first.up, first.down);
     yield { stage: 0, offset: 0, values: prunedSpectrum(plan, first, tap) };
   } else yield* stageCoefficients(plan, first, 0, antiAliasTaps(specification, first, interpolator));
-  if (!second) return;
-  const at = interpolator?.at ?? (() => 1);
-  // `at` takes a time in input frames of the second stage, and that stage has `up` taps per input frame.
-  const between = (index: number): number => at(index / second.up);
-  if (second.kind === 'farrow') yield { stage: 1, offset: 0, values: farrowTable(plan, second, at) };
-  else yield* stageCoefficients(plan, second, 1, tapsOf(second, second.tapCount / 2, between));
 }

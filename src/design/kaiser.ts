@@ -2,6 +2,7 @@
  * The Kaiser window. Kaiser's empirical formulas for its parameters are off by several decibels at the attenuations
  * used here. This file therefore finds the parameters numerically, by integrating the window's spectrum.
  */
+import { kaiserShapes } from 'virtual:answers';
 import { fromDecibels } from '../shared/arithmetic.js';
 import { memoize } from '../shared/memoize.js';
 
@@ -58,8 +59,7 @@ function edgeResponse(beta: number): { levels: Float64Array; spacing: number } {
   return { levels, spacing };
 }
 
-/** Returns the window whose low-pass filters have a stopband ripple of `-attenuation` dB. */
-export const kaiserShape = memoize((attenuation: number): KaiserShape => {
+function findShape(attenuation: number): KaiserShape {
   const ripple = fromDecibels(-attenuation);
   let beta = Math.max(0, 0.11 * (attenuation - 9));
   // Refine beta by iteration. Raising beta by 1 lowers the natural logarithm of the ripple by about 1.
@@ -72,7 +72,15 @@ export const kaiserShape = memoize((attenuation: number): KaiserShape => {
   // The stopband is taken to start where the gain has fallen to half of `ripple`. A resampler needs that margin,
   // because a tone at the Nyquist frequency adds to its own alias.
   return { beta, stopWidth: reach(ripple / 2), passWidth: reach(PASSBAND_DROOP) };
-});
+}
+
+/**
+ * Returns the window whose low-pass filters have a stopband ripple of `-attenuation` dB. The build has stored the windows
+ * that a resampler of the default quality needs.
+ */
+export const kaiserShape = memoize(
+  (attenuation: number): KaiserShape => kaiserShapes[attenuation] ?? findShape(attenuation),
+);
 
 /**
  * Returns the impulse response of a low-pass filter with unit gain, as a function of the time from its centre in

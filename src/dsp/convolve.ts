@@ -5,7 +5,7 @@ import type { Channels } from '../model/channels.js';
 import { inShape, isAudioBuffer, isListed, type SameShape, type Signal } from '../pcm/audio.js';
 import { STREAM_OPTIONS, withFallback } from '../planner/options.js';
 import { checkEdges, type Edges, extendSignal } from '../prepare/edges.js';
-import { loadEngine } from '../prepare/engine.js';
+import { loadFilterEngine } from '../prepare/engine.js';
 import {
   checkFilterOptions,
   type FilterOptions,
@@ -74,7 +74,7 @@ function checkConvolution(taps: Taps, signal: Signal, up: number, down: number, 
     middle: Math.round((lead + Math.floor((length - 1) / 2)) * (rates ? rates.outputRate / rates.inputRate : 1)),
     createEngine: () =>
       withFallback(constraints, (chosen) =>
-        loadEngine(runSteps(prepareFilter(settings, { ...response, rows }, chosen))),
+        loadFilterEngine(runSteps(prepareFilter(settings, { ...response, rows }, chosen))),
       ),
   };
 }

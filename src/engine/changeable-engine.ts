@@ -3,7 +3,7 @@ import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { hasSpareCoefficients, rowSize } from '../model/sizes.js';
 import { decodeStages } from '../model/stage.js';
-import { Engine } from './engine.js';
+import { FilterEngine } from './filter-engine.js';
 import type { Crossfade } from './parts/crossfade.js';
 
 /** The coefficients of new taps, computed for the plan of an engine that is already running. */
@@ -14,7 +14,7 @@ export type SwappedTaps = readonly CoefficientChunk[];
  * one input window and one delay line of input spectra. The new taps therefore give correct output at once, and past
  * input does not have to be processed again.
  */
-export class ChangeableEngine extends Engine {
+export class ChangeableEngine extends FilterEngine {
   /** For each stage, the number of values in one set of coefficients. */
   private readonly setSizes: number[];
   private readonly allOutputs: readonly number[];

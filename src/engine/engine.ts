@@ -4,7 +4,7 @@ import type { CoefficientChunk } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import type { Routing } from '../model/routing.js';
 import { maxOutput, rowSize } from '../model/sizes.js';
-import { decodeStages, type Stage, type TailStage } from '../model/stage.js';
+import { decodeStages, type Stage } from '../model/stage.js';
 import { times } from '../shared/arithmetic.js';
 import type { Steps } from '../shared/steps.js';
 import { Inlet } from './buffers/inlet.js';
@@ -12,7 +12,6 @@ import { Outlet } from './buffers/outlet.js';
 import { createKernels } from './create-kernels.js';
 import { allocateOutput, Direct } from './methods/direct.js';
 import { Farrow, LARGEST_TRIM } from './methods/farrow.js';
-import { NonUniform } from './methods/non-uniform.js';
 import { OverlapAdd } from './methods/overlap-add.js';
 import { OverlapSave } from './methods/overlap-save.js';
 import { PolyphaseFft } from './methods/polyphase-fft.js';
@@ -44,22 +43,6 @@ export interface Loadable<Item> {
  */
 const MAX_FRAMES_PER_CALL = 2048;
 
-function createRunner(
-  kernels: Kernels,
-  stage: Stage,
-  tail: readonly TailStage[],
-  routing: Routing,
-  maxFramesPerCall: number,
-): Runner {
-  if (stage.kind === 'farrow') return new Farrow(kernels, stage, routing.inputs, maxFramesPerCall);
-  if (stage.kind === 'direct') return new Direct(kernels, stage, routing, maxFramesPerCall);
-  if (tail.length > 0) return new NonUniform(kernels, stage, tail, routing);
-  const Method = { 'overlap-save': OverlapSave, 'overlap-add': OverlapAdd, 'polyphase-fft': PolyphaseFft }[
-    stage.method
-  ];
-  return new Method(kernels, stage, routing);
-}
-
 /** Settings of an engine that are not part of its plan. */
 export interface EngineOptions {
   /**
@@ -75,13 +58,13 @@ export interface EngineOptions {
 
 /**
  * Runs the plan of a filter or a resampler. A plan is a list of stages, and each stage is one filter. The stages run in
- * series, except for tail stages: these hold the later taps of a long filter, and run in parallel with the first stage.
- * The engine allocates nothing after `prepare` has finished.
+ * series. A plan with tail stages needs a `FilterEngine`. The engine allocates nothing after `prepare` has finished.
  */
 export class Engine implements MultirateFilter, Loadable<CoefficientChunk> {
   /** The total number of taps in the first stage and the tail stages. */
   readonly tapCount: number;
   readonly kernels: Kernels;
+  protected readonly stages: readonly Stage[];
   private readonly series: Stage[];
   protected readonly runners: Runner[] = [];
   /** Channel addresses of the audio buffers. Runner `i` reads `buffers[i]` and writes `buffers[i + 1]`. */
@@ -108,6 +91,7 @@ export class Engine implements MultirateFilter, Loadable<CoefficientChunk> {
     const kernels = createKernels(plan, paths.rows * stages.reduce((sum, stage) => sum + rowSize(stage), 0), cacheKey);
     const tail = stages.filter((stage) => stage.kind === 'tail');
     this.kernels = kernels;
+    this.stages = stages;
     this.fastest = fastest;
     this.tapCount = tail.reduce((sum, level) => sum + level.tapCount, stages[0].tapCount);
     this.series = stages.filter((stage) => stage.kind !== 'tail');
@@ -116,7 +100,7 @@ export class Engine implements MultirateFilter, Loadable<CoefficientChunk> {
     this.inlet = new Inlet(kernels, routing.inputs, frames);
     this.buffers = [this.inlet.addresses];
     for (const stage of this.series) {
-      this.runners.push(createRunner(kernels, stage, tail, paths, frames));
+      this.runners.push(this.createRunner(stage, paths, frames));
       frames = this.maxStageOutput(stage, frames) | 0;
       this.buffers.push(times(paths.outputs, () => allocateOutput(kernels, frames)));
     }
@@ -196,6 +180,16 @@ export class Engine implements MultirateFilter, Loadable<CoefficientChunk> {
 
   release(): void {
     this.kernels.release();
+  }
+
+  protected createRunner(stage: Stage, routing: Routing, maxFramesPerCall: number): Runner {
+    const { kernels } = this;
+    if (stage.kind === 'farrow') return new Farrow(kernels, stage, routing.inputs, maxFramesPerCall);
+    if (stage.kind === 'direct') return new Direct(kernels, stage, routing, maxFramesPerCall);
+    const Method = { 'overlap-save': OverlapSave, 'overlap-add': OverlapAdd, 'polyphase-fft': PolyphaseFft }[
+      stage.method
+    ];
+    return new Method(kernels, stage, routing);
   }
 
   private maxStageOutput(stage: Stage, frames: number): number {

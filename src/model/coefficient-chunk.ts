@@ -41,5 +41,5 @@ export interface BandCoefficients extends CoefficientChunk {
 export interface EngineDefinition<Item extends CoefficientChunk = CoefficientChunk> {
   readonly plan: Plan;
   readonly routing: Routing;
-  readonly coefficients: Iterable<Item>;
+  readonly coefficients: Generator<Item>;
 }

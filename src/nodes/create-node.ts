@@ -16,7 +16,7 @@ import { isOffline, quantumOf, ruleOutClosing } from './rpc/context.js';
 import type { ContextLibraryOptions, Host } from './rpc/host.js';
 import { loadWorklet, type WorkletScripts } from './rpc/load.js';
 import type { ProcessorName } from './rpc/protocol.js';
-import { sendEngine } from './rpc/transfer.js';
+import { computeAhead, sendEngine } from './rpc/transfer.js';
 
 /** Options that every node accepts. */
 export interface NodeOptions extends Omit<StreamOptions, 'quantum'>, ContextLibraryOptions {
@@ -81,7 +81,7 @@ async function build<Commands extends EngineCommands, Prepared extends EngineDef
     // Chromium starts to load the worklet only after the present task. Planning in that task would delay the load.
     await nextTask();
     const prepared = await prepare(constraints);
-    await loading;
+    await computeAhead(prepared, loading);
     signal?.throwIfAborted();
     client = new RpcClient(host, name, nodeOptions, signal);
     const { id, definition } = await sendEngine(client as RpcClient<EngineCommands>, constraints, prepare, prepared);

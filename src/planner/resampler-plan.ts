@@ -91,7 +91,10 @@ function firstStages(shape: Shape, constraints: Constraints, longestWait: number
   // only if overlap-save would need an FFT length that the SIMD kernels cannot run.
   const isFast = constraints.backend === 'simd' && chooseRadices(BIN_GROUP * shape.up * shape.down, 4);
   const wanted = methods.filter((method) => method !== 'polyphase-fft' || !isFast);
-  return uniformStages(shape, { ...constraints, partitions: 1, methods: wanted }, longestWait, 1 / 32);
+  const stages = uniformStages(shape, { ...constraints, partitions: 1, methods: wanted }, longestWait, 1 / 32);
+  // Of the stages that share a method and an FFT size, the one with the largest block is the fastest.
+  const keyOf = (stage: Stage): string => (stage.method === 'direct' ? '' : stage.method + stage.fftSize);
+  return [...new Map(stages.sort((a, b) => a.blockSize - b.blockSize).map((stage) => [keyOf(stage), stage])).values()];
 }
 
 function routeCandidates(

@@ -1,4 +1,5 @@
-import { Engine, type EngineOptions, type Loadable } from '../engine/engine.js';
+import type { Engine, Loadable } from '../engine/engine.js';
+import { FilterEngine } from '../engine/filter-engine.js';
 import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import { runSteps } from '../shared/steps.js';
 
@@ -18,6 +19,6 @@ export function load<Item, Target extends Loadable<Item>>(engine: Target, coeffi
   }
 }
 
-export function loadEngine({ plan, routing, coefficients }: EngineDefinition, options?: EngineOptions): Engine {
-  return load(new Engine(plan, routing, options), coefficients);
+export function loadFilterEngine({ plan, routing, coefficients }: EngineDefinition): Engine {
+  return load(new FilterEngine(plan, routing), coefficients);
 }

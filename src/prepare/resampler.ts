@@ -1,8 +1,11 @@
 /** Turns a resampler's options into its plan and coefficients. Streams, converters and nodes all use this file. */
 
+import { resamplerPlans } from 'virtual:answers';
 import { resamplerCoefficients } from '../coefficients/chunks.js';
+import { designAntiAlias } from '../design/prototype.js';
 import { checkPhase, type Phase, type Quality, resolveQuality } from '../design/quality.js';
-import type { Engine } from '../engine/engine.js';
+import { Engine } from '../engine/engine.js';
+import { realFftFor } from '../kernels/simd/real-fft.js';
 import type { Channels } from '../model/channels.js';
 import type { EngineDefinition } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
@@ -13,7 +16,7 @@ import type { ResamplerSpecification } from '../planner/resampler-routes.js';
 import { checkCount, checkOptions, checkRate, checkRatio, LIMITS } from '../shared/checks.js';
 import { RecentValues } from '../shared/memoize.js';
 import { runSteps, type Steps } from '../shared/steps.js';
-import { loadEngine } from './engine.js';
+import { load } from './engine.js';
 import { runWhole, wholeConstraints } from './whole.js';
 
 /** Options for a resampler's anti-alias filter. */
@@ -62,12 +65,21 @@ function cacheKeyOf(specification: ResamplerSpecification, constraints: Constrai
   return JSON.stringify([specification, constraints]);
 }
 
+/** Returns the plan that the build has stored for a common capture, or else runs the planner. */
+function* findPlan(specification: ResamplerSpecification, constraints: Constraints, cacheKey: string): Steps<Plan> {
+  const stored = resamplerPlans[cacheKey];
+  if (!stored) return yield* chooseResamplerPlan(specification, constraints);
+  // The planner would have designed the anti-alias filter in short steps. The coefficients would do so in one long step.
+  yield* designAntiAlias(specification.quality, specification.phase, realFftFor(constraints.backend));
+  return stored;
+}
+
 export function* prepareResampler(
   specification: ResamplerSpecification,
   constraints: Constraints,
   cacheKey = cacheKeyOf(specification, constraints),
 ): Steps<EngineDefinition> {
-  const kept = yield* plans.getInSteps(cacheKey, () => chooseResamplerPlan(specification, constraints));
+  const kept = yield* plans.getInSteps(cacheKey, () => findPlan(specification, constraints, cacheKey));
   // Copy the cached plan, because users can reach the plan and might modify it.
   const plan = { ...kept, stages: kept.stages.map((stage) => ({ ...stage })) };
   return { plan, routing: sharedRow(specification.channels), coefficients: resamplerCoefficients(plan, specification) };
@@ -80,10 +92,9 @@ export function* prepareResampler(
 export function resamplerEngine(specification: ResamplerSpecification, constraints: Constraints, fastest = 1): Engine {
   return withFallback(constraints, (chosen) => {
     const cacheKey = cacheKeyOf(specification, chosen);
-    return loadEngine(runSteps(prepareResampler(specification, chosen, cacheKey)), {
-      cacheKey: fastest === 1 ? cacheKey : `${cacheKey} ${fastest}`,
-      fastest,
-    });
+    const { plan, routing, coefficients } = runSteps(prepareResampler(specification, chosen, cacheKey));
+    const options = { cacheKey: fastest === 1 ? cacheKey : `${cacheKey} ${fastest}`, fastest };
+    return load(new Engine(plan, routing, options), coefficients);
   });
 }
 

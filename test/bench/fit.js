@@ -1,6 +1,6 @@
 /** Times many plans, and fits the prices of `src/planner/cost.ts` to them. Run it after a change to the kernels. */
 import { noise, random } from '../support/signals.js';
-import { importSource } from './support/internals.js';
+import { importInternals } from './support/internals.js';
 import { bankStepOf, feeding, race, stepOf } from './support/timing.js';
 
 const {
@@ -12,7 +12,7 @@ const {
   designLowpass,
   sharedRow,
   OperationCounts,
-} = await importSource(
+} = await importInternals(
   'dsp/index.ts',
   'planner/cost.ts',
   'planner/operation-counts.ts',

@@ -1,9 +1,9 @@
 import { errorDb, noise } from '../support/signals.js';
-import { importSource } from './support/internals.js';
+import { importInternals } from './support/internals.js';
 import { pffft, pffftBuffer } from './support/peers.js';
 import { atLeast, check, printTable, race } from './support/timing.js';
 
-const { createKernels } = await importSource('engine/create-kernels.ts');
+const { createKernels } = await importInternals('engine/create-kernels.ts');
 
 const rows = [256, 512, 1024, 2048, 4096, 8192, 16384].map((size) => {
   const [signal, half] = [noise(size), size / 2];

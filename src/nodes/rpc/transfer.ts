@@ -18,6 +18,33 @@ export function buffersOf(coefficients: readonly CoefficientChunk[]): ArrayBuffe
   return coefficients.map(({ values }) => values.buffer);
 }
 
+/**
+ * Waits for `ready`, and meanwhile computes as many of the definition's coefficients as there is time for. Afterwards,
+ * `definition.coefficients` yields the computed chunks first, and then computes the remaining ones.
+ */
+export async function computeAhead(definition: EngineDefinition, ready: Promise<void>): Promise<void> {
+  const remaining = definition.coefficients;
+  const computed: CoefficientChunk[] = [];
+  let isReady = false;
+  function* compute(): Steps<void> {
+    while (!isReady) {
+      const next = remaining.next();
+      if (next.done) return;
+      computed.push(next.value);
+      yield;
+    }
+  }
+  function* all(): Generator<CoefficientChunk> {
+    yield* computed.splice(0);
+    yield* remaining;
+  }
+  const waiting = ready.finally(() => {
+    isReady = true;
+  });
+  await Promise.all([waiting, runStepsInTasks(compute())]);
+  Object.assign(definition, { coefficients: all() });
+}
+
 /** Sends a plan, and then its coefficients in batches. `built` rejects if the processor could not build the engine. */
 export function* postEngine(
   client: RpcClient<EngineCommands>,

@@ -2,7 +2,7 @@ import { analyzeBlockFilter, multiplicationsPerOutput } from 'binfold/analysis';
 import { createFilter, planFilter } from 'binfold/dsp';
 import { describe, expect, test } from 'vitest';
 import { filterCoefficients } from '../../../src/coefficients/chunks.js';
-import { loadEngine } from '../../../src/prepare/engine.js';
+import { loadFilterEngine } from '../../../src/prepare/engine.js';
 import { expectRefusal } from '../../support/expectations.js';
 import { decibels, gainAt, impulse, join, largestDifference, noise, through } from '../../support/signals.js';
 
@@ -36,7 +36,7 @@ describe.each(['overlap-save', 'overlap-add'])('%s', (method) => {
     const filter = (signal) => {
       const output = new Float32Array(signal.length);
       const coefficients = filterCoefficients(plan, [Float64Array.from(taps)]);
-      loadEngine({ plan, routing: { inputs: 1, outputs: 1, rows: 1 }, coefficients }).process(
+      loadFilterEngine({ plan, routing: { inputs: 1, outputs: 1, rows: 1 }, coefficients }).process(
         [signal],
         0,
         signal.length,

@@ -1,0 +1,38 @@
+/**
+ * Computes the contents of `virtual:answers`: the plans and the Kaiser windows that the most common captures need.
+ * Finding them takes well under a millisecond in optimized code, but about 15 ms when a page runs that code for the
+ * first time. They are computed by the library's own source, so they always agree with it.
+ */
+import { importSource } from './import-source.js';
+
+export const ANSWERS = 'virtual:answers';
+
+/** The options of the captures whose plans are stored. Each plan adds about 100 bytes to a gzipped bundle. */
+export const COMMON_CAPTURES = [44100, 48000].flatMap((inputRate) =>
+  [16000, 24000].flatMap((outputRate) => ['linear', 'minimum'].map((phase) => ({ inputRate, outputRate, phase }))),
+);
+
+/** Stands in for `virtual:answers`. Its tables are empty, and record the keys that the library looks up. */
+const RECORDER = `
+  export const keys = { kaiserShapes: new Set(), resamplerPlans: new Set() };
+  const recording = (set) => new Proxy({}, { get: (_, key) => void set.add(key) });
+  export const kaiserShapes = recording(keys.kaiserShapes), resamplerPlans = recording(keys.resamplerPlans);`;
+
+/** Returns the module's source text. `plugins` must supply the other virtual modules. */
+export async function answersModule(plugins) {
+  const recorder = { name: 'binfold-recorder', load: (id) => (id === `\0${ANSWERS}` ? RECORDER : undefined) };
+  const files = ['design/kaiser.ts', 'planner/options.ts', 'prepare/resampler.ts', 'shared/steps.ts', ANSWERS];
+  const source = await importSource(files, [recorder, ...plugins]);
+  const { checkResamplerOptions, kaiserShape, keys, prepareResampler, resolveConstraints, runSteps } = source;
+  const constraints = { ...resolveConstraints({}, () => true), realTime: true };
+  const plans = COMMON_CAPTURES.map(
+    (options) => runSteps(prepareResampler(checkResamplerOptions(options), constraints)).plan,
+  );
+  const tables = {
+    kaiserShapes: [...keys.kaiserShapes].map((key) => [key, kaiserShape(Number(key))]),
+    resamplerPlans: [...keys.resamplerPlans].map((key, index) => [key, plans[index]]),
+  };
+  return Object.entries(tables)
+    .map(([name, entries]) => `export const ${name} = ${JSON.stringify(Object.fromEntries(entries))};`)
+    .join('\n');
+}
