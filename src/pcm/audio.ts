@@ -113,6 +113,29 @@ export class AudioReader {
 
   /** Validates `given` and returns its channels. The returned list is valid only until the next call. */
   read(given: AudioInput): Channels {
+    const listed = Array.isArray(given);
+    if (!listed) this.mono[0] = given as Float32Array;
+    const list = listed ? given : this.mono;
+    this.list = this.isOrdinary(list) ? list : this.convert(given);
+    return this.list;
+  }
+
+  /**
+   * Whether `list` holds the right number of `Float32Array`s, all of the same length and not empty. Most calls pass such
+   * audio, and this test is much quicker than `convert`.
+   */
+  private isOrdinary(list: readonly unknown[]): list is Channels {
+    if (list.length !== this.channels) return false;
+    for (let channel = 0; channel < list.length; channel++) {
+      const samples = list[channel];
+      if (!(samples instanceof Float32Array) || (channel > 0 && samples.length !== this.frames)) return false;
+      this.frames = samples.length;
+    }
+    return this.frames > 0;
+  }
+
+  /** Returns the channels of audio in any accepted form, or throws an error that says what is wrong with it. */
+  private convert(given: AudioInput): Channels {
     const { name, channels } = this;
     const audio = ArrayBuffer.isView(given) || !isAudioBuffer(given) ? given : this.checkBuffer(given);
     const listed = Array.isArray(audio);
@@ -143,7 +166,6 @@ export class AudioReader {
         'channels',
       );
     }
-    this.list = list;
     return list;
   }
 

@@ -11,6 +11,8 @@ const VIEW_SLOTS = 8;
  */
 export class Outlet {
   private readonly views: (Float32Array | Float64Array)[];
+  /** The length of the views in each slot, or 0 if the slot is free. */
+  private readonly lengths = times(VIEW_SLOTS, () => 0);
 
   constructor(
     private readonly kernels: Kernels,
@@ -21,14 +23,26 @@ export class Outlet {
   }
 
   copyOut(outputs: Channels, start: number, frames: number): void {
-    const { samples } = this.kernels;
+    const slot = this.slotFor(frames);
     for (let channel = 0; channel < outputs.length; channel++) {
       const address = this.addresses[channel];
-      const slot = channel * VIEW_SLOTS + ((frames + (frames >> 5)) % VIEW_SLOTS);
+      if (slot === VIEW_SLOTS) {
+        copyFrames(outputs[channel], start, this.kernels.samples, address, frames);
+        continue;
+      }
+      const at = channel * VIEW_SLOTS + slot;
       // A view is empty before its first use. It also becomes empty when the WebAssembly memory grows.
-      if (this.views[slot].length === 0) this.views[slot] = samples.subarray(address, address + frames);
-      if (this.views[slot].length === frames) outputs[channel].set(this.views[slot], start);
-      else copyFrames(outputs[channel], start, samples, address, frames);
+      if (this.views[at].length === 0) this.views[at] = this.kernels.samples.subarray(address, address + frames);
+      outputs[channel].set(this.views[at], start);
     }
+  }
+
+  /** Returns the slot of the views with this length, or `VIEW_SLOTS` if other lengths have taken all slots. */
+  private slotFor(frames: number): number {
+    const { lengths } = this;
+    let slot = 0;
+    while (slot < VIEW_SLOTS && lengths[slot] !== frames && lengths[slot] !== 0) slot++;
+    if (slot < VIEW_SLOTS) lengths[slot] = frames;
+    return slot;
   }
 }
