@@ -28,6 +28,18 @@ function bundle(
   };
 }
 
+/** Returns a bundler rule that puts every module that all of `entries` import, even indirectly, into one file. */
+function sharedBy(name: string, ...entries: string[]): Rolldown.CodeSplittingGroup {
+  return {
+    name(module, context) {
+      const users = new Set(context.getModuleInfo(module)?.importers);
+      for (const user of users)
+        for (const importer of context.getModuleInfo(user)?.importers ?? []) users.add(importer);
+      return entries.every((entry) => users.has(entry)) ? name : undefined;
+    },
+  };
+}
+
 export default defineConfig({
   logLevel: 'warn',
   plugins: [embed(), fftAsModule],
@@ -46,7 +58,8 @@ export default defineConfig({
           `${/node_modules|_virtual/.test(name) ? `embedded/${name.split(/[/_:]/).at(-1)}` : name}.js`,
       },
     ),
-    // Node gets a few bundled files, with source maps for its stack traces.
+    // Node gets a few bundled files, with source maps for its stack traces. `import` and `require` both load these files,
+    // so a program that uses both has only one copy of the caches and the WebAssembly heap.
     commonJs: bundle(
       { ...ENTRIES, wam: PLUGIN },
       {
@@ -54,6 +67,8 @@ export default defineConfig({
         dir: join(DIST, 'cjs'),
         entryFileNames: '[name].js',
         chunkFileNames: 'shared-[hash].js',
+        // Node takes about a millisecond for each file, so `binfold/dsp` has only two. `binfold/io` needs only the first.
+        codeSplitting: { groups: [sharedBy('base', ENTRIES.dsp, ENTRIES.io), sharedBy('engine', ENTRIES.dsp)] },
         exports: 'named',
         esModule: true,
         sourcemapExcludeSources: true,

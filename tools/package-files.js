@@ -1,10 +1,9 @@
 /**
- * Writes the package files that the bundler does not produce: the entries for Node and for workerd (Cloudflare's
+ * Writes the package files that the bundler does not produce: the entries for workerd (Cloudflare's
  * runtime), the worklet file, the type declarations, and the files of the Web Audio Modules plugin.
  */
 import { execSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { compileAll, workletFile } from './embed.js';
 import { ENTRIES, ROOT } from './entries.js';
@@ -14,18 +13,6 @@ export const DIST = join(ROOT, 'dist');
 function write(file, contents) {
   mkdirSync(dirname(join(DIST, file)), { recursive: true });
   writeFileSync(join(DIST, file), contents);
-}
-
-/**
- * In Node, `import` re-exports the CommonJS build. Its few bundled files load much faster than a module for each source
- * file. A program that uses both `import` and `require` also gets only one copy of the caches and the WebAssembly heap.
- */
-function writeNodeEntries() {
-  write('cjs/package.json', '{ "type": "commonjs", "sideEffects": ["./worklet.js"] }\n');
-  for (const entry of Object.keys(ENTRIES)) {
-    const names = Object.keys(createRequire(import.meta.url)(join(DIST, `cjs/${entry}.js`)));
-    write(`node/${entry}.js`, `export { ${names.join(', ')} } from '../cjs/${entry}.js';\n`);
-  }
 }
 
 /**
@@ -100,7 +87,7 @@ function writeTypes() {
 }
 
 export async function writePackageFiles() {
-  writeNodeEntries();
+  write('cjs/package.json', '{ "type": "commonjs", "sideEffects": ["./worklet.js"] }\n');
   await writeWorkerdEntries();
   writePluginFiles();
   await writeWorklet();
