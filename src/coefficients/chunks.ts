@@ -5,13 +5,17 @@
 
 import type { Interpolator } from '../design/droop.js';
 import type { CheckedRow } from '../design/taps.js';
-import type { CoefficientChunk } from '../model/coefficient-chunk.js';
+import type { CoefficientChunk, Coefficients } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { rowSize } from '../model/sizes.js';
 import { type BlockStage, type DirectStage, decodeStages, type Shape, type TimeStage } from '../model/stage.js';
 import { interpolatorOf, type ResamplerSpecification, sampleAntiAlias } from '../planner/resampler-routes.js';
+import { inSteps, type Steps } from '../shared/steps.js';
 import { prunedSpectrum, spectra } from './spectra.js';
 import { directTable, farrowTable } from './tables.js';
+
+/** The number of taps that one step computes. */
+const STEP_TAPS = 256;
 
 function* stageCoefficients(
   plan: Plan,
@@ -43,11 +47,13 @@ export function* filterCoefficients(
  * `centre`: the taps after it are then mirrored instead of computed. Otherwise pass `Infinity`. If `tapCount` is 1, the
  * stage does no filtering, and its only tap is 1.
  */
-function tapsOf({ tapCount }: Shape, centre: number, tap: (index: number) => number): Float64Array {
+function* tapsOf({ tapCount }: Shape, centre: number, tap: (index: number) => number): Steps<Float64Array> {
   if (tapCount === 1) return Float64Array.of(1);
   const taps = new Float64Array(tapCount);
-  for (let index = 0; index < tapCount; index++)
-    taps[index] = index > centre && index <= 2 * centre ? taps[2 * centre - index] : tap(index);
+  yield* inSteps(tapCount, STEP_TAPS, (first, end) => {
+    for (let index = first; index < end; index++)
+      taps[index] = index > centre && index <= 2 * centre ? taps[2 * centre - index] : tap(index);
+  });
   return taps;
 }
 
@@ -66,35 +72,31 @@ function compensate(taps: Float64Array, compensator: Float64Array, spacing: numb
  * Returns the taps of a resampler's first stage. `interpolator` is the second stage's filter. If its gain falls towards
  * the band's edge, the returned taps include a compensator: a filter with the inverse gain.
  */
-export function antiAliasTaps(
+export function* antiAliasTaps(
   specification: ResamplerSpecification,
   stage: Shape,
   interpolator: Interpolator | undefined,
-): Float64Array {
+): Steps<Float64Array> {
   const { peak, tap } = sampleAntiAlias(specification, stage.up, stage.down, interpolator?.reach);
-  const taps = tapsOf(stage, specification.phase === 'linear' ? peak : Infinity, tap);
-  return interpolator?.reach ? compensate(taps, interpolator.compensator(), stage.down) : taps;
+  const taps = yield* tapsOf(stage, specification.phase === 'linear' ? peak : Infinity, tap);
+  if (!interpolator?.reach) return taps;
+  const compensated = compensate(taps, interpolator.compensator(), stage.down);
+  yield;
+  return compensated;
 }
 
-function* fractionalCoefficients(
-  plan: Plan,
-  stage: TimeStage,
-  at: (time: number) => number = () => 1,
-): Generator<CoefficientChunk> {
-  // `at` takes a time in input frames of the stage, and the stage has `up` taps per input frame.
-  const between = (index: number): number => at(index / stage.up);
-  if (stage.kind === 'farrow') yield { stage: 1, offset: 0, values: farrowTable(plan, stage, at) };
-  else yield* stageCoefficients(plan, stage, 1, tapsOf(stage, stage.tapCount / 2, between));
-}
-
-export function* resamplerCoefficients(plan: Plan, specification: ResamplerSpecification): Generator<CoefficientChunk> {
+export function* resamplerCoefficients(plan: Plan, specification: ResamplerSpecification): Coefficients {
   const stages = decodeStages(plan);
   const [first, second] = stages as [DirectStage | BlockStage, TimeStage?];
   const interpolator = interpolatorOf(specification, stages);
-  // The second stage comes first. Designing its filter and the first stage's filter in one step would be a long task.
-  if (second) yield* fractionalCoefficients(plan, second, interpolator?.at);
   if (first.kind === 'pruned') {
     const { tap } = sampleAntiAlias(specification, first.up, first.down);
     yield { stage: 0, offset: 0, values: prunedSpectrum(plan, first, tap) };
-  } else yield* stageCoefficients(plan, first, 0, antiAliasTaps(specification, first, interpolator));
+  } else yield* stageCoefficients(plan, first, 0, yield* antiAliasTaps(specification, first, interpolator));
+  if (!second) return;
+  const at = interpolator?.at ?? (() => 1);
+  // `at` takes a time in input frames of the second stage, and that stage has `up` taps per input frame.
+  const between = (index: number): number => at(index / second.up);
+  if (second.kind === 'farrow') yield { stage: 1, offset: 0, values: farrowTable(plan, second, at) };
+  else yield* stageCoefficients(plan, second, 1, yield* tapsOf(second, second.tapCount / 2, between));
 }

@@ -37,9 +37,15 @@ export interface BandCoefficients extends CoefficientChunk {
   readonly tuning: Tuning;
 }
 
-/** Everything needed to build an engine. `coefficients` is computed lazily, and can be iterated only once. */
+/**
+ * Computes coefficients lazily. Between two chunks it may yield `undefined`, which lets the caller pause a long
+ * computation.
+ */
+export type Coefficients<Item = CoefficientChunk> = Generator<Item | undefined, void, undefined>;
+
+/** Everything needed to build an engine. `coefficients` can be iterated only once. */
 export interface EngineDefinition<Item extends CoefficientChunk = CoefficientChunk> {
   readonly plan: Plan;
   readonly routing: Routing;
-  readonly coefficients: Generator<Item>;
+  readonly coefficients: Coefficients<Item>;
 }

@@ -1,5 +1,5 @@
 /** Computes coefficients and sends them to a processor in small batches, so that neither thread is blocked for long. */
-import type { CoefficientChunk, EngineDefinition } from '../../model/coefficient-chunk.js';
+import type { CoefficientChunk, Coefficients, EngineDefinition } from '../../model/coefficient-chunk.js';
 import { type Constraints, fallBack } from '../../planner/options.js';
 import type { Steps } from '../../shared/steps.js';
 import { runStepsInTasks } from '../../shared/tasks.js';
@@ -24,7 +24,7 @@ export function buffersOf(coefficients: readonly CoefficientChunk[]): ArrayBuffe
  */
 export async function computeAhead(definition: EngineDefinition, ready: Promise<void>): Promise<void> {
   const remaining = definition.coefficients;
-  const computed: CoefficientChunk[] = [];
+  const computed: (CoefficientChunk | undefined)[] = [];
   let isReady = false;
   function* compute(): Steps<void> {
     while (!isReady) {
@@ -34,7 +34,7 @@ export async function computeAhead(definition: EngineDefinition, ready: Promise<
       yield;
     }
   }
-  function* all(): Generator<CoefficientChunk> {
+  function* all(): Coefficients {
     yield* computed.splice(0);
     yield* remaining;
   }
@@ -61,8 +61,10 @@ export function* postEngine(
   };
   try {
     for (const chunk of coefficients) {
-      batch.push(chunk);
-      values += chunk.values.length;
+      if (chunk) {
+        batch.push(chunk);
+        values += chunk.values.length;
+      }
       if (values >= BATCH_VALUES) send();
       yield;
     }

@@ -4,6 +4,7 @@ import { antiAliasTaps } from '../../../src/coefficients/chunks.js';
 import { decodeStages } from '../../../src/model/stage.js';
 import { interpolatorOf, sampleAntiAlias } from '../../../src/planner/resampler-routes.js';
 import { checkResamplerOptions } from '../../../src/prepare/resampler.js';
+import { runSteps } from '../../../src/shared/steps.js';
 import { METHODS } from '../../support/expectations.js';
 import {
   decibels,
@@ -109,7 +110,7 @@ test('errorDb bounds that of a resampler in two stages, with stored or interpola
     const [first, second] = stream.plan.stages;
     const interpolator = interpolatorOf(specification, decodeStages(stream.plan));
     const { at, length } = interpolator;
-    const taps = antiAliasTaps(specification, first, interpolator);
+    const taps = runSteps(antiAliasTaps(specification, first, interpolator));
     const errorOf = (signal) => {
       const between = exactUpfirdn(taps, signal, first.up, first.down);
       return peak(
