@@ -8,6 +8,7 @@ import { BIN_GROUP } from '../kernels/kernels.js';
 import type { Method } from '../model/plan.js';
 import { rowSize, windowSetback } from '../model/sizes.js';
 import { type BlockMethod, directStage, type Shape, type Stage, type UniformStage } from '../model/stage.js';
+import { leastCommonMultiple } from '../shared/arithmetic.js';
 import { blockSizes, checkBlockMultiple, fftSizes, refuseSize, waitingFrames } from './block-sizes.js';
 import type { Constraints } from './options.js';
 
@@ -95,10 +96,12 @@ function methodStages(shape: Shape, method: BlockMethod, blocks: readonly number
         stages.push(uniformStage(shape, method, blockSize, fftSize, partitionSize));
         if (partitionSize < span || constraints.blockSize || filled.has(fftSize)) continue;
         // An FFT takes the same time however much of it is new input. So if there is one partition, also try the
-        // largest block that fits this FFT.
+        // largest block that fits this FFT. A block of whole calls waits less, so try the largest of those too.
         filled.add(fftSize);
-        const fullest = Math.floor(((fftSize - overlap) * framesPerPoint) / down) * down;
-        stages.push(uniformStage(shape, method, fullest, fftSize, span));
+        for (const step of [down, leastCommonMultiple(down, constraints.quantum)]) {
+          const fullest = Math.floor(((fftSize - overlap) * framesPerPoint) / step) * step;
+          if (fullest > blockSize) stages.push(uniformStage(shape, method, fullest, fftSize, span));
+        }
       }
     }
   }
