@@ -22,6 +22,18 @@ export const fftAsModule = {
 };
 
 /**
+ * A Vite plugin that removes the real FFT from fft.js. A bundler cannot drop unused methods, and the audio thread runs
+ * only the complex FFT.
+ */
+const withoutRealFft = {
+  name: 'binfold-without-real-fft',
+  transform: {
+    filter: fftAsModule.transform.filter,
+    handler: (code) => ({ code: code.replace(/^FFT\.prototype\.\w*[rR]ealTransform.*?^\};/gms, ''), map: null }),
+  },
+};
+
+/**
  * Wraps a CommonJS module as a script for the worklet. Some hosts cannot import one `blob:` URL from another, so the
  * scripts find each other in a global registry. The registry's key contains the build's `stamp`, which is its version
  * and a hash of its code. Two copies of the package therefore share their processors only if they are the same build.
@@ -50,7 +62,7 @@ export async function bundleWorklet(kernels) {
   const { output } = await build({
     configFile: false,
     logLevel: 'warn',
-    plugins: [fftAsModule],
+    plugins: [fftAsModule, withoutRealFft],
     define: { BUILD: JSON.stringify(UNSTAMPED) },
     build: {
       write: false,

@@ -78,7 +78,7 @@ function within(candidates: readonly Candidate[], latencyBudget = Infinity): Can
   return candidates.filter((each) => latencyOf(each) <= latencyBudget + SLACK);
 }
 
-function latencyOf({ blockDelay, filterDelay }: Candidate): number {
+export function latencyOf({ blockDelay, filterDelay }: Candidate): number {
   return blockDelay + filterDelay;
 }
 

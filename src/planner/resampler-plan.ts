@@ -15,6 +15,7 @@ import {
   candidate,
   chooseFastest,
   DEFAULT_BLOCK_DELAY,
+  latencyOf,
   leastLatency,
   refuseBudget,
   SLACK,
@@ -43,6 +44,14 @@ const PHASE_MARGIN = 1.6;
 const MIN_PRUNED_FRAMES = 2 ** 17;
 /** A filter that spans more input frames than this may be faster in several partitions, which fit the cache. */
 const LONGEST_WHOLE_FILTER = 2 ** 13;
+
+/**
+ * The most latency that a drooping second stage may add to a default plan, in seconds. That stage is faster, but a
+ * caller who sets no budget expects a low latency.
+ */
+const MAX_DROOP_DELAY = 0.001;
+
+type RouteCandidate = Candidate & Pick<Route, 'droops'>;
 
 const omissionOf = memoize((attenuation: number, passband: number, backend: Backend): OmissionBound => {
   const prototype = antiAliasPrototype({ attenuation, passband }, 'linear');
@@ -102,7 +111,7 @@ function routeCandidates(
   route: Route,
   constraints: Constraints,
   blockDelay: number,
-): Candidate[] {
+): RouteCandidate[] {
   const { inputRate, channels, quality } = specification;
   const { quantum } = constraints;
   const { antiAlias, fractional, advance } = route;
@@ -119,7 +128,8 @@ function routeCandidates(
         routing,
         quantum,
       );
-      return candidate(stages, counts, waitingFrames(first.blockSize, quantum) / inputRate, route.filterDelay);
+      const wait = waitingFrames(first.blockSize, quantum) / inputRate;
+      return { ...candidate(stages, counts, wait, route.filterDelay), droops: route.droops };
     });
 }
 
@@ -132,8 +142,8 @@ function* resamplerCandidates(
   specification: ResamplerSpecification,
   constraints: Constraints,
   blockDelay: (route: Route) => number,
-): Steps<Candidate[]> {
-  const candidates: Candidate[][] = [];
+): Steps<RouteCandidate[]> {
+  const candidates: RouteCandidate[][] = [];
   yield* designAntiAlias(specification.quality, specification.phase, realFftFor(constraints.backend));
   for (const route of listRoutes(specification, constraints)) {
     yield;
@@ -164,6 +174,17 @@ function refuse(specification: ResamplerSpecification, constraints: Constraints)
   );
 }
 
+/** Drops the drooping candidates whose latency exceeds that of the best flat one by more than `MAX_DROOP_DELAY`. */
+function withoutLateDroop(candidates: RouteCandidate[], constraints: Constraints): Candidate[] {
+  const flat = chooseFastest(
+    candidates.filter(({ droops }) => !droops),
+    undefined,
+    constraints,
+    1,
+  );
+  return candidates.filter((each) => !each.droops || !flat || latencyOf(each) <= latencyOf(flat) + MAX_DROOP_DELAY);
+}
+
 export function* chooseResamplerPlan(specification: ResamplerSpecification, constraints: Constraints): Steps<Plan> {
   const { latencyBudget, quantum } = constraints;
   const { up, down } = ratioOf(specification.inputRate, specification.outputRate);
@@ -180,9 +201,14 @@ export function* chooseResamplerPlan(specification: ResamplerSpecification, cons
     const left = latencyBudget === undefined ? DEFAULT_BLOCK_DELAY : latencyBudget - route.filterDelay;
     return left < constraints.leastWait ? Math.min(left, 0) : left;
   };
+  const candidates = yield* resamplerCandidates(specification, constraints, blockDelay);
   const chosen =
-    chooseFastest(yield* resamplerCandidates(specification, constraints, blockDelay), latencyBudget, constraints, 1) ??
-    refuse(specification, constraints);
+    chooseFastest(
+      latencyBudget === undefined ? withoutLateDroop(candidates, constraints) : candidates,
+      latencyBudget,
+      constraints,
+      1,
+    ) ?? refuse(specification, constraints);
   const boost = interpolatorOf(specification, chosen.stages)?.boost ?? 1;
   // The stages' rounding errors are independent, so their powers add. If the second stage's gain droops, the first
   // stage compensates with a gain of up to `boost`. That gain raises the rounding errors of both stages.

@@ -35,6 +35,8 @@ export interface Route {
   readonly advance: number;
   readonly fractional: Stage | undefined;
   readonly filterDelay: number;
+  /** Whether the second stage has the shorter filter whose gain droops. */
+  readonly droops?: boolean;
 }
 
 /**
@@ -151,17 +153,23 @@ export function listRoutes(specification: ResamplerSpecification, { latencyBudge
     const filterDelay = peak / (inputRate * up);
     if (!rest) return { antiAlias, advance, fractional: undefined, filterDelay };
     const { stage, frames } = fractionalStage(specification, antiAlias, interpolator, rest, advance / down);
-    return { antiAlias, advance: 0, fractional: stage, filterDelay: filterDelay + (frames * down) / (inputRate * up) };
+    return {
+      antiAlias,
+      advance: 0,
+      fractional: stage,
+      filterDelay: filterDelay + (frames * down) / (inputRate * up),
+      droops: Boolean(interpolator?.reach),
+    };
   };
   const twoStageRoutes = (up: number, down: number): Route[] => {
     const common = greatestCommonDivisor(ratio.up * down, ratio.down * up);
     const rest = { up: (ratio.up * down) / common, down: (ratio.down * up) / common };
     // Decimating by an integer needs no second filter, because the first stage has already limited the band.
     if (rest.up === 1 && !trimmed) return [route(up, down, rest)];
-    // The list holds a filter with a flat passband, and may end with a shorter one whose gain droops. Without a latency
-    // budget, try only the shortest. With a budget, try both, because correcting the droop adds delay that may not fit.
+    // The list holds a filter with a flat passband, and may end with a shorter one whose gain droops. If latency does
+    // not matter, try only the shortest. Otherwise try both, because correcting the droop adds delay.
     return interpolatorsAfter(specification, { up, down })
-      .slice((latencyBudget ?? Infinity) < Infinity ? 0 : -1)
+      .slice(latencyBudget === Infinity ? -1 : 0)
       .map((interpolator) => route(up, down, rest, interpolator));
   };
   const halvings = nextPowerOfTwo(inputRate / outputRate) / 2;

@@ -17,10 +17,3 @@ declare module 'virtual:worklet' {
    */
   export const build: string;
 }
-
-declare module 'virtual:answers' {
-  /** Results of `kaiserShape`, by its argument. */
-  export const kaiserShapes: Readonly<Record<number, import('../design/kaiser.js').KaiserShape | undefined>>;
-  /** Plans of resamplers, by their cache key in `prepare/resampler.ts`. */
-  export const resamplerPlans: Readonly<Record<string, import('../model/plan.js').Plan | undefined>>;
-}

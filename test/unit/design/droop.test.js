@@ -34,3 +34,18 @@ test('a budget too small for the drooping filter gets the flat one, and the same
   expect(widthOf(flat)).toBeGreaterThan(widthOf(drooping));
   expect(errorDb(through(usual, noise(9000)), through(tight, noise(9000)))).toBeLessThan(-115);
 });
+
+// The last column is the latency in milliseconds of the default plan with a flat second stage.
+test.each([
+  [22050, 8000, 'high', 11.84],
+  [44100, 8000, 'high', 14.74],
+  [44100, 16000, 'best', 12.29],
+  [88200, 32000, 'high', 4.69],
+  [96000, 88200, 'high', 2.41],
+  [16000, 12000, 'best', 12.33],
+])(
+  'from %i to %i Hz at %s quality, a drooping filter adds at most 1 ms by default',
+  (inputRate, outputRate, quality, flat) => {
+    expect(1000 * planResampler({ inputRate, outputRate, quality }).latency).toBeLessThan(flat + 1.01);
+  },
+);

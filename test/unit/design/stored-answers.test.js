@@ -1,0 +1,46 @@
+import { kaiserShapes, resamplerPlans } from 'virtual:answers';
+import { createCaptureNode } from 'binfold';
+import { expect, test, vi } from 'vitest';
+import { chooseResamplerPlan } from '../../../src/planner/resampler-plan.js';
+import { embed } from '../../../tools/embed.js';
+import { importSource } from '../../../tools/import-source.js';
+import { COMMON_CAPTURES } from '../../../tools/store-answers.js';
+import { simulatedContext } from '../../support/simulated-context.js';
+
+vi.mock('../../../src/planner/resampler-plan.js', { spy: true });
+
+const noAnswers = {
+  name: 'no-answers',
+  load: (id) => (id === '\0virtual:answers' ? 'export const kaiserShapes = {}, resamplerPlans = {};' : undefined),
+};
+const computed = await importSource(['index.ts', 'design/kaiser.ts'], [noAnswers, embed()]);
+
+test('the stored Kaiser windows equal the computed ones', () => {
+  expect(Object.keys(kaiserShapes)).toContain('121.5');
+  for (const [attenuation, shape] of Object.entries(kaiserShapes))
+    expect(shape).toEqual(computed.kaiserShape(Number(attenuation)));
+});
+
+test('each common capture gets a stored plan, which equals the computed one', async () => {
+  expect(Object.keys(resamplerPlans).length).toBe(COMMON_CAPTURES.length);
+  vi.mocked(chooseResamplerPlan).mockClear();
+  for (const { inputRate, outputRate, phase } of COMMON_CAPTURES) {
+    const context = simulatedContext(inputRate);
+    const { plan } = await createCaptureNode(context, { sampleRate: outputRate, format: 'int16', phase });
+    expect(plan).toEqual(computed.planResampler({ inputRate, outputRate, phase }));
+  }
+  expect(chooseResamplerPlan).not.toHaveBeenCalled();
+});
+
+test.each([
+  { channels: 2 },
+  { quality: 'best' },
+  { latencyBudget: 0.007 },
+  { backend: 'fft.js' },
+  { precision: 'double' },
+])('a capture with %o gets a plan of its own', async (options) => {
+  const context = simulatedContext(44100);
+  const { plan } = await createCaptureNode(context, { sampleRate: 16000, ...options });
+  expect(plan).toEqual(computed.planResampler({ inputRate: 44100, outputRate: 16000, ...options }));
+  expect(Object.values(resamplerPlans)).not.toContainEqual(plan);
+});
