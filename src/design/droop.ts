@@ -39,11 +39,6 @@ const MARGIN = 20;
  * would grow by more than `MARGIN` allows for.
  */
 const LEAST_GAIN = 0.29;
-/**
- * The least attenuation to design for, in dB, even at a low quality. The planner may choose either a drooping or a flat
- * filter, and this keeps the difference between their outputs below -110 dB.
- */
-const LEAST_ATTENUATION = 112;
 /** The filter's gain is found by numerical integration, with this many points in each frame. */
 const POINTS_PER_FRAME = 4;
 
@@ -83,10 +78,9 @@ function fitTaps(target: (frequency: number) => number, edge: number, reach: num
 
 /**
  * Returns the shortest drooping filter for a signal that occupies `1 / oversampling` of the band up to the Nyquist
- * frequency. `wanted` is the attenuation in dB. The filter's length is a multiple of four frames.
+ * frequency. `attenuation` is in dB. The filter's length is a multiple of four frames.
  */
-export const droopingInterpolator = memoize((wanted: number, oversampling: number): Interpolator => {
-  const attenuation = Math.max(wanted, LEAST_ATTENUATION);
+export const droopingInterpolator = memoize((attenuation: number, oversampling: number): Interpolator => {
   const { beta, stopWidth } = kaiserShape(attenuation + MARGIN);
   const edge = 0.5 / oversampling;
   for (let length = 4; ; length += 4) {

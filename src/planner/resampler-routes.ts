@@ -59,11 +59,10 @@ const MAX_SINGLE_STAGE_PHASES = 640;
  */
 const MAX_DROOPING_DECIMATION = 3;
 /**
- * An attenuation in dB. The second stage's filter has either a flat passband, or a drooping one that the first stage
- * corrects. Both must give the same audio. The drooping filter is therefore offered only if the flat filter is long
- * enough to reach this attenuation. A shorter flat filter has enough passband ripple to make the two differ.
+ * The least attenuation at which a drooping filter is offered, in dB. The audio should not depend on which filter a plan
+ * uses. At a lower attenuation, the flat filter's passband ripple would make the two differ by more than -110 dB.
  */
-const AGREEMENT = 112;
+const MIN_DROOPING_ATTENUATION = 112;
 
 /**
  * Samples the anti-alias filter for a first stage with the ratio `up / down`. `peak` is the position of the filter's
@@ -102,8 +101,7 @@ function interpolatorsAfter(specification: ResamplerSpecification, first: Ratio)
   const prototype = fractionalPrototype(attenuation, oversampling);
   const flat = { ...prototype, reach: 0, boost: 1, compensator: () => Float64Array.of(1) };
   if (specification.phase === 'minimum' || first.down > MAX_DROOPING_DECIMATION) return [flat];
-  const isAccurate = fractionalPrototype(Math.max(attenuation, AGREEMENT), oversampling).length === flat.length;
-  if (!isAccurate) return [flat];
+  if (attenuation < MIN_DROOPING_ATTENUATION) return [flat];
   const drooping = droopingInterpolator(attenuation, oversampling);
   return drooping.length < flat.length ? [flat, drooping] : [flat];
 }
