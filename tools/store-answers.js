@@ -1,5 +1,5 @@
 /**
- * Computes the contents of `virtual:answers`: the plans and the Kaiser windows that the most common captures need.
+ * Computes the contents of `virtual:answers`: the plans and the Kaiser windows that the most common captures and players need.
  * Finding them takes well under a millisecond in optimized code, but about 15 ms when a page runs that code for the
  * first time. They are computed by the library's own source, so they always agree with it.
  */
@@ -11,6 +11,14 @@ export const ANSWERS = 'virtual:answers';
 export const COMMON_CAPTURES = [44100, 48000].flatMap((inputRate) =>
   [16000, 24000].flatMap((outputRate) => ['linear', 'minimum'].map((phase) => ({ inputRate, outputRate, phase }))),
 );
+
+/** The same for players. A player's resampler takes about one render quantum's worth of input in each call. */
+export const COMMON_PLAYERS = [
+  { inputRate: 16000, outputRate: 44100, quantum: 64 },
+  { inputRate: 16000, outputRate: 48000, quantum: 32 },
+  { inputRate: 24000, outputRate: 44100, quantum: 64 },
+  { inputRate: 24000, outputRate: 48000, quantum: 64 },
+];
 
 /** Stands in for `virtual:answers`. Its tables are empty, and record the keys that the library looks up. */
 const RECORDER = `
@@ -24,10 +32,10 @@ export async function answersModule(plugins) {
   const files = ['design/kaiser.ts', 'planner/options.ts', 'prepare/resampler.ts', 'shared/steps.ts', ANSWERS];
   const source = await importSource(files, [recorder, ...plugins]);
   const { checkResamplerOptions, kaiserShape, keys, prepareResampler, resolveConstraints, runSteps } = source;
-  const constraints = { ...resolveConstraints({}, () => true), realTime: true };
-  const plans = COMMON_CAPTURES.map(
-    (options) => runSteps(prepareResampler(checkResamplerOptions(options), constraints)).plan,
-  );
+  const plans = [...COMMON_CAPTURES, ...COMMON_PLAYERS].map((options) => {
+    const constraints = { ...resolveConstraints(options, () => true), realTime: true };
+    return runSteps(prepareResampler(checkResamplerOptions(options), constraints)).plan;
+  });
   const tables = {
     kaiserShapes: [...keys.kaiserShapes].map((key) => [key, kaiserShape(Number(key))]),
     resamplerPlans: [...keys.resamplerPlans].map((key, index) => [key, plans[index]]),

@@ -91,16 +91,19 @@ function pruneAntiAlias(specification: ResamplerSpecification, stage: Stage, { b
  */
 function firstStages(shape: Shape, constraints: Constraints, longestWait: number): Stage[] {
   const { latencyBudget, frames, blockSize, partitions, methods } = constraints;
-  if (longestWait < Infinity)
-    return uniformStages(shape, constraints, longestWait, latencyBudget === undefined ? 0.4 : 0);
-  const isFree = !blockSize && !partitions && methods.length > 1 && frames < Infinity;
-  if (!isFree || shape.tapCount / shape.up > LONGEST_WHOLE_FILTER)
+  const isFree = !blockSize && !partitions && methods.length > 1;
+  // The polyphase method is needed if overlap-save would need an FFT length that the SIMD kernels cannot run.
+  const isFast = isFree && constraints.backend === 'simd' && chooseRadices(BIN_GROUP * shape.up * shape.down, 4);
+  const fastest = { ...constraints, methods: methods.filter((method) => method !== 'polyphase-fft' || !isFast) };
+  if (latencyBudget === undefined) {
+    // In short blocks, the polyphase method can also win for upsampling and for a large decimation.
+    const isSmallDecimation = shape.up === 1 && shape.down < 16;
+    return uniformStages(shape, isSmallDecimation ? fastest : constraints, longestWait, 0.4);
+  }
+  if (longestWait < Infinity || !isFree || frames === Infinity || shape.tapCount / shape.up > LONGEST_WHOLE_FILTER)
     return uniformStages(shape, constraints, longestWait);
-  // With no limit on the delay, one partition is fastest, so no other count is tried. The polyphase method is tried
-  // only if overlap-save would need an FFT length that the SIMD kernels cannot run.
-  const isFast = constraints.backend === 'simd' && chooseRadices(BIN_GROUP * shape.up * shape.down, 4);
-  const wanted = methods.filter((method) => method !== 'polyphase-fft' || !isFast);
-  const stages = uniformStages(shape, { ...constraints, partitions: 1, methods: wanted }, longestWait, 1 / 32);
+  // With no limit on the delay, one partition is fastest, so no other count is tried.
+  const stages = uniformStages(shape, { ...fastest, partitions: 1 }, longestWait, 1 / 32);
   // Of the stages that share a method and an FFT size, the one with the largest block is the fastest.
   const keyOf = (stage: Stage): string => (stage.method === 'direct' ? '' : stage.method + stage.fftSize);
   return [...new Map(stages.sort((a, b) => a.blockSize - b.blockSize).map((stage) => [keyOf(stage), stage])).values()];
@@ -129,7 +132,7 @@ function routeCandidates(
         quantum,
       );
       const wait = waitingFrames(first.blockSize, quantum) / inputRate;
-      return { ...candidate(stages, counts, wait, route.filterDelay), droops: route.droops };
+      return Object.assign(candidate(stages, counts, wait, route.filterDelay), { droops: route.droops });
     });
 }
 

@@ -65,7 +65,7 @@ function cacheKeyOf(specification: ResamplerSpecification, constraints: Constrai
   return JSON.stringify([specification, constraints]);
 }
 
-/** Returns the plan that the build has stored for a common capture, or else runs the planner. */
+/** Returns the plan that the build has stored for a common capture or player, or else runs the planner. */
 function* findPlan(specification: ResamplerSpecification, constraints: Constraints, cacheKey: string): Steps<Plan> {
   const stored = resamplerPlans[cacheKey];
   if (!stored) return yield* chooseResamplerPlan(specification, constraints);

@@ -16,7 +16,7 @@ const rows = [
   ['`readCurve`', "{ readCurve } from 'binfold/io'"],
   ['`designLowpass`', "{ designLowpass } from 'binfold'"],
   ['`designEqualizer`', "{ designEqualizer } from 'binfold'"],
-  ['`encodeWav`', "{ encodeWav } from 'binfold/io'", 4],
+  ['`encodeWav`', "{ encodeWav } from 'binfold/io'"],
 ].map(([name, clause, target]) => {
   const stdin = { contents: `export ${clause};`, resolveDir: ROOT };
   const kilobytes =

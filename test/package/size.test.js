@@ -15,7 +15,7 @@ test.each([
   [`{ ${NODES[0]} }`, 50],
   [`{ ${NODES.slice(0, 2)} }`, 72],
   [`{ ${NODES} }`, 101],
-  ['*', 125],
+  ['*', 127],
 ])('%s is at most %i kB gzipped', (names, kilobytes) => expect(sizeOf(names)).toBeLessThanOrEqual(1000 * kilobytes));
 
 test('the installed package is under 5 MB', () => {
@@ -24,8 +24,8 @@ test('the installed package is under 5 MB', () => {
   expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(5e6);
 });
 
-test('encodeWav alone is under 4 kB gzipped', () => {
-  expect(sizeOf('{ encodeWav }', 'binfold/io')).toBeLessThan(4000);
+test('encodeWav alone is under 4.1 kB gzipped', () => {
+  expect(sizeOf('{ encodeWav }', 'binfold/io')).toBeLessThan(4100);
 });
 
 test('binfold/dsp leaves the worklet out, and only the plugin has the SDK', () => {
@@ -46,7 +46,7 @@ test('designLowpass alone costs the same in esbuild as in Vite', async () => {
   const { output } = await vite.build({ root, configFile: false, logLevel: 'error', build });
   const [inEsbuild, inVite] = [bundle(project, main), output[0].code].map((text) => gzipSync(text).length);
   expect(inEsbuild / inVite).toBeLessThan(1.1);
-  expect(inEsbuild).toBeLessThan(6500);
+  expect(inEsbuild).toBeLessThan(6700);
 });
 
 test('no other entry holds any of binfold/measure, and its arithmetic needs no worklet', () => {

@@ -1,10 +1,10 @@
 import { kaiserShapes, resamplerPlans } from 'virtual:answers';
-import { createCaptureNode } from 'binfold';
+import { createCaptureNode, createPlayerNode } from 'binfold';
 import { expect, test, vi } from 'vitest';
 import { chooseResamplerPlan } from '../../../src/planner/resampler-plan.js';
 import { embed } from '../../../tools/embed.js';
 import { importSource } from '../../../tools/import-source.js';
-import { COMMON_CAPTURES } from '../../../tools/store-answers.js';
+import { COMMON_CAPTURES, COMMON_PLAYERS } from '../../../tools/store-answers.js';
 import { simulatedContext } from '../../support/simulated-context.js';
 
 vi.mock('../../../src/planner/resampler-plan.js', { spy: true });
@@ -21,13 +21,17 @@ test('the stored Kaiser windows equal the computed ones', () => {
     expect(shape).toEqual(computed.kaiserShape(Number(attenuation)));
 });
 
-test('each common capture gets a stored plan, which equals the computed one', async () => {
-  expect(Object.keys(resamplerPlans).length).toBe(COMMON_CAPTURES.length);
+test('each common capture and player gets a stored plan, which equals the computed one', async () => {
+  expect(Object.keys(resamplerPlans).length).toBe(COMMON_CAPTURES.length + COMMON_PLAYERS.length);
   vi.mocked(chooseResamplerPlan).mockClear();
   for (const { inputRate, outputRate, phase } of COMMON_CAPTURES) {
     const context = simulatedContext(inputRate);
     const { plan } = await createCaptureNode(context, { sampleRate: outputRate, format: 'int16', phase });
     expect(plan).toEqual(computed.planResampler({ inputRate, outputRate, phase }));
+  }
+  for (const options of COMMON_PLAYERS) {
+    const { plan } = await createPlayerNode(simulatedContext(options.outputRate), { sampleRate: options.inputRate });
+    expect(plan).toEqual(computed.planResampler(options));
   }
   expect(chooseResamplerPlan).not.toHaveBeenCalled();
 });
