@@ -67,7 +67,8 @@ export default defineConfig({
         dir: join(DIST, 'cjs'),
         entryFileNames: '[name].js',
         chunkFileNames: 'shared-[hash].js',
-        // Node takes about a millisecond for each file, so `binfold/dsp` has only two. `binfold/io` needs only the first.
+        // Node takes about a millisecond to load a file, so `binfold/dsp` imports only two: `base` and `engine`.
+        // `binfold/io` needs `base`, but not `engine`.
         codeSplitting: { groups: [sharedBy('base', ENTRIES.dsp, ENTRIES.io), sharedBy('engine', ENTRIES.dsp)] },
         exports: 'named',
         esModule: true,

@@ -40,14 +40,14 @@ const withoutRealFft = {
  */
 export function wrapScript(name, code, stamp) {
   const registry = `(globalThis[Symbol.for("binfold-${stamp}")]??={})`;
-  // V8 compiles a parenthesized function along with its script. It would parse any other function twice.
+  // V8 compiles a function in parentheses immediately. Without the parentheses, V8 parses the function twice.
   const script = `${registry}["${name}"]??=(function(require,exports){"use strict";${code}\nreturn exports})(name=>${registry}[name.replace("./","")],{});`;
   return minifySync(name, script).code.trim();
 }
 
 /**
- * The bundler exports each name through a getter, in case its value changes later. No exported value does, and plain
- * assignments are smaller and load faster.
+ * Replaces the bundler's export getters with assignments, which are smaller and load faster. A getter is needed only if
+ * an exported variable is reassigned, and none is.
  */
 function withPlainExports(code) {
   const getter = /Object\.defineProperty\(exports,\s*["'`]([\w$]+)["'`],\s*\{[^{}]*\{\s*return ([\w$]+);?\s*\}\s*\}\)/g;

@@ -1,10 +1,10 @@
-/** The Vite plugin that embeds the WebAssembly, the worklet's scripts and the stored answers, so that users copy no file. */
+/** The Vite plugin that embeds the WebAssembly, the worklet's scripts and the precomputed plans, so that users copy no file. */
 import { createHash, randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bundleWorklet, KERNELS, wrapScript } from './bundle-worklet.js';
 import { ROOT } from './entries.js';
-import { ANSWERS, answersModule } from './store-answers.js';
+import { PRECOMPUTED, precomputedModule } from './precompute.js';
 
 /** Compiling the kernels takes several seconds, so every build and test run shares the results in this folder. */
 const CACHE = join(ROOT, 'node_modules/.cache/binfold');
@@ -81,7 +81,7 @@ export function embed() {
     resolveId: (id) => (id.startsWith('virtual:') ? `\0${id}` : undefined),
     async load(id) {
       if (!id.startsWith('\0virtual:')) return;
-      if (id === `\0${ANSWERS}`) return answersModule([embed()]);
+      if (id === `\0${PRECOMPUTED}`) return precomputedModule([embed()]);
       const { single, double } = await encodeAll();
       for (const file of kernelFiles()) this.addWatchFile(file);
       if (id === `\0${KERNELS}`) return `export const single = '${single}', double = '${double}';`;

@@ -111,8 +111,8 @@ export class Curve {
   }
 
   /**
-   * Returns the gains at `count` frequencies that start at `first` Hz and are `step` Hz apart, in dB multiplied by
-   * `scale`. This is faster than calling {@link at} for each frequency, because it visits the points in order.
+   * Returns the gains at `count` frequencies that start at `first` Hz and are `step` Hz apart. Each value is the
+   * gain in dB, multiplied by `scale`. This is faster than {@link at}, because it visits the points in order.
    */
   sample(first: number, step: number, count: number, scale: number): Float64Array {
     const { frequencies, gains, widths } = this;

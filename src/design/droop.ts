@@ -34,9 +34,9 @@ const MAX_BOOST = 2.66;
  */
 const MARGIN = 20;
 /**
- * The lowest linear gain that the filter may have at the edge of the signal's band, before any scaling. That gain is
- * later raised to 1, which amplifies the unwanted spectral images by the same factor. With a lower gain, the images
- * would grow by more than `MARGIN` allows for.
+ * The lowest linear gain that the filter may have at the edge of the signal's band, before any scaling. Normalization
+ * and the compensator raise that gain to 1, which amplifies the unwanted spectral images by the same factor. With a
+ * lower gain, the images would grow by more than `MARGIN` allows for.
  */
 const LEAST_GAIN = 0.29;
 /** The filter's gain is found by numerical integration, with this many points in each frame. */

@@ -1,6 +1,6 @@
 /**
- * Finds FIR taps for a target gain. The target's impulse response is computed, and is then truncated to the shortest
- * length whose measured gain is still within the tolerance. A subclass supplies the target and the tolerance.
+ * Finds FIR taps for a target gain. The target's impulse response is computed, and is then truncated to a short
+ * length at which its measured gain is still within the tolerance. A subclass supplies the target and the tolerance.
  */
 
 import { fastRealFft } from '../kernels/simd/real-fft.js';
@@ -22,7 +22,7 @@ const OVERSAMPLING = 4;
  * fills in deep dips.
  */
 const TAPERS = [0.5, 0.125, 1];
-/** A ratio of two powers (0.07 dB) that every subclass's tolerance allows. Most bins pass this quick test. */
+/** A bin passes without a call to `holds` if its power is within this factor (0.07 dB) of the target's. */
 const CLOSE_POWER_RATIO = 1.016;
 
 /** The target, sampled for one FFT size. */
@@ -61,7 +61,7 @@ function nextErrorPeak(spectrum: Float64Array, levels: Float64Array, first: numb
 
 export abstract class GainFit {
   private grid: Grid | undefined;
-  /** A frequency at which the last failed attempt missed the target, in cycles per frame. */
+  /** The frequency of an error peak in the last attempt that failed at an FFT bin, in cycles per frame. */
   private weakSpot: number | undefined;
 
   /** `lowest` is the lowest frequency at which the taps must match the target, in Hz. */
@@ -110,9 +110,9 @@ export abstract class GainFit {
   }
 
   /**
-   * Returns the shortest taps that match the target. The search tries the lengths 2ⁿ - 1 in rising order until one
-   * matches, and then tries shorter lengths in steps of about 20 %. Returns `undefined` if the first search passes
-   * `most` taps without a match.
+   * Returns short taps that match the target. The search tries the lengths 2ⁿ - 1 in rising order until one matches.
+   * It then tries 3/4 of that length, and finally 5/8 or 7/8. Returns `undefined` if the lengths pass `most` taps
+   * without a match.
    */
   shortest(most: number): Float64Array | undefined {
     for (let power = 1; power <= most + 1; power *= 2) {
@@ -157,7 +157,7 @@ export abstract class GainFit {
   }
 
   /**
-   * Checks the taps at one frequency where the last attempt failed. Most attempts that are too short fail there
+   * Checks the taps at `weakSpot` only. Most attempts that are too short fail there
    * again, which saves their FFT.
    */
   private missesAgain(taps: Float64Array, { size, levels }: Grid, isLoose: boolean): boolean {

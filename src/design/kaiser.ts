@@ -2,7 +2,7 @@
  * The Kaiser window. Kaiser's empirical formulas for its parameters are off by several decibels at the attenuations
  * used here. This file therefore finds the parameters numerically, by integrating the window's spectrum.
  */
-import { kaiserShapes } from 'virtual:answers';
+import { kaiserShapes } from 'virtual:precomputed';
 import { fromDecibels } from '../shared/arithmetic.js';
 import { memoize } from '../shared/memoize.js';
 
@@ -75,8 +75,8 @@ function findShape(attenuation: number): KaiserShape {
 }
 
 /**
- * Returns the window whose low-pass filters have a stopband ripple of `-attenuation` dB. The build has stored the windows
- * that a resampler of the default quality needs.
+ * Returns the window whose low-pass filters have a stopband ripple of `-attenuation` dB. The parameters that a resampler
+ * of the default quality needs are precomputed at build time.
  */
 export const kaiserShape = memoize(
   (attenuation: number): KaiserShape => kaiserShapes[attenuation] ?? findShape(attenuation),

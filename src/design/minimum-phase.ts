@@ -14,15 +14,15 @@ export interface SampledGain {
 }
 
 /**
- * Returns the first `length` values of the inverse FFT of a real, even spectrum, multiplied by `scale`. `half` holds the
+ * Returns the first `length` values of the inverse FFT of a real, even spectrum, multiplied by `scale`. `bins` holds the
  * spectrum from 0 Hz to the Nyquist frequency. For such a spectrum, a forward FFT can serve as the inverse.
  */
-export function invertEven(half: Float64Array, length: number, scale: number, fft: RealFft): Float64Array {
-  const size = 2 * (half.length - 1);
+export function invertEven(bins: Float64Array, length: number, scale: number, fft: RealFft): Float64Array {
+  const size = 2 * (bins.length - 1);
   const whole = new Float64Array(size);
-  whole.set(half);
+  whole.set(bins);
   const mirrored = whole.subarray(size / 2);
-  mirrored.set(half.subarray(1));
+  mirrored.set(bins.subarray(1));
   mirrored.reverse();
   const transformed = fft(whole, size);
   const values = new Float64Array(length);
@@ -32,11 +32,11 @@ export function invertEven(half: Float64Array, length: number, scale: number, ff
 }
 
 /**
- * Returns the first `length` values of the causal signal whose spectrum has the real part `half`. That real part belongs
- * to the signal's even part, which equals the signal at time 0 and half the signal at later times.
+ * Returns the first `length` values of the causal signal whose spectrum has the given real parts. The inverse FFT of the
+ * real parts is the signal's even part. Doubling its values after time 0 gives the causal signal.
  */
-function causalFrom(half: Float64Array, length: number, fft: RealFft): Float64Array {
-  const values = invertEven(half, length, 2, fft);
+function causalFrom(realParts: Float64Array, length: number, fft: RealFft): Float64Array {
+  const values = invertEven(realParts, length, 2, fft);
   values[0] /= 2;
   return values;
 }

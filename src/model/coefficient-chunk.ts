@@ -38,8 +38,8 @@ export interface BandCoefficients extends CoefficientChunk {
 }
 
 /**
- * Computes coefficients lazily. Between two chunks it may yield `undefined`, which lets the caller pause a long
- * computation.
+ * A generator that computes coefficients when they are requested. Between two chunks it may yield `undefined`, which
+ * lets the caller pause a long computation.
  */
 export type Coefficients<Item = CoefficientChunk> = Generator<Item | undefined, void, undefined>;
 

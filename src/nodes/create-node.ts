@@ -1,7 +1,7 @@
 /**
- * Creates a node of any kind. First, the filter is planned while the worklet loads. The plan is then sent to the
- * processor, which builds an engine (the object that computes the filter). Meanwhile the main thread computes the
- * coefficients and sends them. Finally the processor is started.
+ * Creates a node of any kind. While the worklet loads, the main thread plans the filter and starts on its coefficients.
+ * The plan is then sent to the processor, which builds an engine (the object that computes the filter). The
+ * coefficients follow as they become ready. Finally the processor is started.
  */
 
 import type { EngineDefinition } from '../model/coefficient-chunk.js';

@@ -44,10 +44,16 @@ const PHASE_MARGIN = 1.6;
 const MIN_PRUNED_FRAMES = 2 ** 17;
 /** A filter that spans more input frames than this may be faster in several partitions, which fit the cache. */
 const LONGEST_WHOLE_FILTER = 2 ** 13;
+/**
+ * The smallest blocks to try, as fractions of the largest allowed block. The first applies to a stream without a
+ * `latencyBudget`, and the second to a whole signal. Smaller blocks are never the fastest.
+ */
+const LEAST_DEFAULT_BLOCK = 0.4;
+const LEAST_WHOLE_BLOCK = 1 / 32;
 
 /**
- * The most latency that a drooping second stage may add to a default plan, in seconds. That stage is faster, but a
- * caller who sets no budget expects a low latency.
+ * The most latency that a drooping second stage may add if there is no `latencyBudget`, in seconds. That stage is
+ * faster, but a caller who sets no budget expects a low latency.
  */
 const MAX_DROOP_DELAY = 0.001;
 
@@ -91,19 +97,22 @@ function pruneAntiAlias(specification: ResamplerSpecification, stage: Stage, { b
  */
 function firstStages(shape: Shape, constraints: Constraints, longestWait: number): Stage[] {
   const { latencyBudget, frames, blockSize, partitions, methods } = constraints;
-  const isFree = !blockSize && !partitions && methods.length > 1;
-  // The polyphase method is needed if overlap-save would need an FFT length that the SIMD kernels cannot run.
-  const isFast = isFree && constraints.backend === 'simd' && chooseRadices(BIN_GROUP * shape.up * shape.down, 4);
-  const fastest = { ...constraints, methods: methods.filter((method) => method !== 'polyphase-fft' || !isFast) };
-  if (latencyBudget === undefined) {
-    // In short blocks, the polyphase method can also win for upsampling and for a large decimation.
+  const isUnforced = !blockSize && !partitions && methods.length > 1;
+  const hasSimdFft = constraints.backend === 'simd' && chooseRadices(BIN_GROUP * shape.up * shape.down, 4);
+  // If the SIMD kernels support the FFT lengths of overlap-save, the polyphase method is usually slower.
+  const withoutPolyphase =
+    isUnforced && hasSimdFft
+      ? { ...constraints, methods: methods.filter((method) => method !== 'polyphase-fft') }
+      : constraints;
+  if (latencyBudget === undefined && longestWait < Infinity) {
+    // Without a budget, blocks are short. The polyphase method can then be fastest, except for a small decimation.
     const isSmallDecimation = shape.up === 1 && shape.down < 16;
-    return uniformStages(shape, isSmallDecimation ? fastest : constraints, longestWait, 0.4);
+    return uniformStages(shape, isSmallDecimation ? withoutPolyphase : constraints, longestWait, LEAST_DEFAULT_BLOCK);
   }
-  if (longestWait < Infinity || !isFree || frames === Infinity || shape.tapCount / shape.up > LONGEST_WHOLE_FILTER)
+  if (longestWait < Infinity || !isUnforced || frames === Infinity || shape.tapCount / shape.up > LONGEST_WHOLE_FILTER)
     return uniformStages(shape, constraints, longestWait);
   // With no limit on the delay, one partition is fastest, so no other count is tried.
-  const stages = uniformStages(shape, { ...fastest, partitions: 1 }, longestWait, 1 / 32);
+  const stages = uniformStages(shape, { ...withoutPolyphase, partitions: 1 }, longestWait, LEAST_WHOLE_BLOCK);
   // Of the stages that share a method and an FFT size, the one with the largest block is the fastest.
   const keyOf = (stage: Stage): string => (stage.method === 'direct' ? '' : stage.method + stage.fftSize);
   return [...new Map(stages.sort((a, b) => a.blockSize - b.blockSize).map((stage) => [keyOf(stage), stage])).values()];
@@ -177,8 +186,8 @@ function refuse(specification: ResamplerSpecification, constraints: Constraints)
   );
 }
 
-/** Drops the drooping candidates whose latency exceeds that of the best flat one by more than `MAX_DROOP_DELAY`. */
-function withoutLateDroop(candidates: RouteCandidate[], constraints: Constraints): Candidate[] {
+/** Drops the drooping candidates with over `MAX_DROOP_DELAY` more latency than the fastest candidate without droop. */
+function limitDroopLatency(candidates: RouteCandidate[], constraints: Constraints): Candidate[] {
   const flat = chooseFastest(
     candidates.filter(({ droops }) => !droops),
     undefined,
@@ -207,7 +216,7 @@ export function* chooseResamplerPlan(specification: ResamplerSpecification, cons
   const candidates = yield* resamplerCandidates(specification, constraints, blockDelay);
   const chosen =
     chooseFastest(
-      latencyBudget === undefined ? withoutLateDroop(candidates, constraints) : candidates,
+      latencyBudget === undefined ? limitDroopLatency(candidates, constraints) : candidates,
       latencyBudget,
       constraints,
       1,

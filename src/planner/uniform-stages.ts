@@ -96,7 +96,8 @@ function methodStages(shape: Shape, method: BlockMethod, blocks: readonly number
         stages.push(uniformStage(shape, method, blockSize, fftSize, partitionSize));
         if (partitionSize < span || constraints.blockSize || filled.has(fftSize)) continue;
         // An FFT takes the same time however much of it is new input. So if there is one partition, also try the
-        // largest block that fits this FFT. A block of whole calls waits less, so try the largest of those too.
+        // largest block that fits this FFT. A block whose size is a multiple of `quantum` adds less delay, so try the
+        // largest such block too.
         filled.add(fftSize);
         for (const step of [down, leastCommonMultiple(down, constraints.quantum)]) {
           const fullest = Math.floor(((fftSize - overlap) * framesPerPoint) / step) * step;

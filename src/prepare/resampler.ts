@@ -1,6 +1,6 @@
 /** Turns a resampler's options into its plan and coefficients. Streams, converters and nodes all use this file. */
 
-import { resamplerPlans } from 'virtual:answers';
+import { resamplerPlans } from 'virtual:precomputed';
 import { resamplerCoefficients } from '../coefficients/chunks.js';
 import { designAntiAlias } from '../design/prototype.js';
 import { checkPhase, type Phase, type Quality, resolveQuality } from '../design/quality.js';
@@ -65,13 +65,13 @@ function cacheKeyOf(specification: ResamplerSpecification, constraints: Constrai
   return JSON.stringify([specification, constraints]);
 }
 
-/** Returns the plan that the build has stored for a common capture or player, or else runs the planner. */
+/** Returns the precomputed plan of a common capture or player, or else runs the planner. */
 function* findPlan(specification: ResamplerSpecification, constraints: Constraints, cacheKey: string): Steps<Plan> {
-  const stored = resamplerPlans[cacheKey];
-  if (!stored) return yield* chooseResamplerPlan(specification, constraints);
-  // The planner would have designed the anti-alias filter in short steps. The coefficients would do so in one long step.
+  const precomputed = resamplerPlans[cacheKey];
+  if (!precomputed) return yield* chooseResamplerPlan(specification, constraints);
+  // Design the anti-alias filter now, in short steps. Otherwise `resamplerCoefficients` designs it in one long step.
   yield* designAntiAlias(specification.quality, specification.phase, realFftFor(constraints.backend));
-  return stored;
+  return precomputed;
 }
 
 export function* prepareResampler(

@@ -21,7 +21,7 @@ const FIRST_ADDRESS = 128;
  * added.
  */
 const MAX_KEPT_SAMPLES = 2 ** 22;
-/** The number of spare samples after an FFT's input and after its phasors. Each needs room for one more value. */
+/** The number of spare samples after an FFT's input and after its phasors. Each needs one more complex number. */
 const SPARE = 8;
 
 /** One FFT and its memory. The views are valid only until the next call of {@link preciseFft}. */

@@ -19,8 +19,8 @@ export function buffersOf(coefficients: readonly CoefficientChunk[]): ArrayBuffe
 }
 
 /**
- * Waits for `ready`, and meanwhile computes as many of the definition's coefficients as there is time for. Afterwards,
- * `definition.coefficients` yields the computed chunks first, and then computes the remaining ones.
+ * Waits for `ready`, and meanwhile computes as many of the definition's coefficients as there is time for. It then
+ * replaces `definition.coefficients` with a generator that yields the computed chunks, and computes the remaining ones.
  */
 export async function computeAhead(definition: EngineDefinition, ready: Promise<void>): Promise<void> {
   const remaining = definition.coefficients;

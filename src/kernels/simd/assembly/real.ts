@@ -1,13 +1,15 @@
 /**
  * Turns the complex FFT into a real FFT, with bin `k` at the usual frequency of `k / size` cycles per frame. The even
- * samples become the real parts of a complex FFT of half the size, and the odd samples its imaginary parts. That FFT has
- * its bins a quarter of a bin lower than usual. To cancel the offset, `packReal` multiplies the input by a slowly turning
- * phasor. After the FFT, `unpackReal` separates the spectra of the even and the odd samples, and combines them.
+ * samples become the real parts of a complex FFT of half the size, and the odd samples its imaginary parts. binfold's
+ * complex FFT has its bins a quarter of a bin lower than usual. To cancel that offset, `packReal` multiplies the input
+ * by a complex exponential. After the FFT, `unpackReal` separates the spectra of the even and the odd samples, and
+ * combines them.
  *
- * Only double precision needs these functions. In the single-precision module, the optimizer empties them.
+ * Only double precision needs these functions. In single precision they return at once, so the optimizer removes their
+ * bodies.
  *
- * Both passes use one table of phasors. Its entry `n` is `exp(-2πi · n / (4 · points))`, for `n` from 0 to `points`.
- * The table and the real signal's spectrum hold interleaved real and imaginary parts.
+ * `packReal` and `unpackReal` share one table of phasors. Its entry `n` is `exp(-2πi · n / (4 · points))`, for `n` from
+ * 0 to `points`. The table and the real signal's spectrum hold interleaved real and imaginary parts.
  */
 import { cosine, sine } from './descriptor';
 import { bytes, LANES, SAMPLE, VECTOR } from './vector';

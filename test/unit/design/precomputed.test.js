@@ -1,27 +1,27 @@
-import { kaiserShapes, resamplerPlans } from 'virtual:answers';
+import { kaiserShapes, resamplerPlans } from 'virtual:precomputed';
 import { createCaptureNode, createPlayerNode } from 'binfold';
 import { expect, test, vi } from 'vitest';
 import { chooseResamplerPlan } from '../../../src/planner/resampler-plan.js';
 import { embed } from '../../../tools/embed.js';
 import { importSource } from '../../../tools/import-source.js';
-import { COMMON_CAPTURES, COMMON_PLAYERS } from '../../../tools/store-answers.js';
+import { COMMON_CAPTURES, COMMON_PLAYERS } from '../../../tools/precompute.js';
 import { simulatedContext } from '../../support/simulated-context.js';
 
 vi.mock('../../../src/planner/resampler-plan.js', { spy: true });
 
-const noAnswers = {
-  name: 'no-answers',
-  load: (id) => (id === '\0virtual:answers' ? 'export const kaiserShapes = {}, resamplerPlans = {};' : undefined),
+const emptyTables = {
+  name: 'empty-tables',
+  load: (id) => (id === '\0virtual:precomputed' ? 'export const kaiserShapes = {}, resamplerPlans = {};' : undefined),
 };
-const computed = await importSource(['index.ts', 'design/kaiser.ts'], [noAnswers, embed()]);
+const computed = await importSource(['index.ts', 'design/kaiser.ts'], [emptyTables, embed()]);
 
-test('the stored Kaiser windows equal the computed ones', () => {
+test('the precomputed Kaiser windows equal the computed ones', () => {
   expect(Object.keys(kaiserShapes)).toContain('121.5');
   for (const [attenuation, shape] of Object.entries(kaiserShapes))
     expect(shape).toEqual(computed.kaiserShape(Number(attenuation)));
 });
 
-test('each common capture and player gets a stored plan, which equals the computed one', async () => {
+test('each common capture and player gets a precomputed plan, which equals the result of the planner', async () => {
   expect(Object.keys(resamplerPlans).length).toBe(COMMON_CAPTURES.length + COMMON_PLAYERS.length);
   vi.mocked(chooseResamplerPlan).mockClear();
   for (const { inputRate, outputRate, phase } of COMMON_CAPTURES) {

@@ -1,13 +1,13 @@
 /**
- * Computes the contents of `virtual:answers`: the plans and the Kaiser windows that the most common captures and players need.
- * Finding them takes well under a millisecond in optimized code, but about 15 ms when a page runs that code for the
- * first time. They are computed by the library's own source, so they always agree with it.
+ * Computes the contents of `virtual:precomputed`: the plans and the Kaiser windows that the most common captures and players need.
+ * Finding them is quick in optimized code, but delays a page's first node, because that code then runs for the first
+ * time. They are computed by the library's own source, so they always agree with it.
  */
 import { importSource } from './import-source.js';
 
-export const ANSWERS = 'virtual:answers';
+export const PRECOMPUTED = 'virtual:precomputed';
 
-/** The options of the captures whose plans are stored. Each plan adds about 100 bytes to a gzipped bundle. */
+/** The options of the captures whose plans are precomputed. Each plan adds about 100 bytes to a gzipped bundle. */
 export const COMMON_CAPTURES = [44100, 48000].flatMap((inputRate) =>
   [16000, 24000].flatMap((outputRate) => ['linear', 'minimum'].map((phase) => ({ inputRate, outputRate, phase }))),
 );
@@ -20,16 +20,16 @@ export const COMMON_PLAYERS = [
   { inputRate: 24000, outputRate: 48000, quantum: 64 },
 ];
 
-/** Stands in for `virtual:answers`. Its tables are empty, and record the keys that the library looks up. */
+/** Stands in for `virtual:precomputed`. Its tables are empty, and record the keys that the library looks up. */
 const RECORDER = `
   export const keys = { kaiserShapes: new Set(), resamplerPlans: new Set() };
   const recording = (set) => new Proxy({}, { get: (_, key) => void set.add(key) });
   export const kaiserShapes = recording(keys.kaiserShapes), resamplerPlans = recording(keys.resamplerPlans);`;
 
 /** Returns the module's source text. `plugins` must supply the other virtual modules. */
-export async function answersModule(plugins) {
-  const recorder = { name: 'binfold-recorder', load: (id) => (id === `\0${ANSWERS}` ? RECORDER : undefined) };
-  const files = ['design/kaiser.ts', 'planner/options.ts', 'prepare/resampler.ts', 'shared/steps.ts', ANSWERS];
+export async function precomputedModule(plugins) {
+  const recorder = { name: 'binfold-recorder', load: (id) => (id === `\0${PRECOMPUTED}` ? RECORDER : undefined) };
+  const files = ['design/kaiser.ts', 'planner/options.ts', 'prepare/resampler.ts', 'shared/steps.ts', PRECOMPUTED];
   const source = await importSource(files, [recorder, ...plugins]);
   const { checkResamplerOptions, kaiserShape, keys, prepareResampler, resolveConstraints, runSteps } = source;
   const plans = [...COMMON_CAPTURES, ...COMMON_PLAYERS].map((options) => {
