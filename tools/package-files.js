@@ -1,9 +1,10 @@
 /**
- * Writes the package files that the bundler does not produce: the entries for workerd (Cloudflare's
+ * Writes the package files that the bundler does not produce: the entries for Node and for workerd (Cloudflare's
  * runtime), the worklet file, the type declarations, and the files of the Web Audio Modules plugin.
  */
 import { execSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { compileAll, workletFile } from './embed.js';
 import { ENTRIES, ROOT } from './entries.js';
@@ -13,6 +14,24 @@ export const DIST = join(ROOT, 'dist');
 function write(file, contents) {
   mkdirSync(dirname(join(DIST, file)), { recursive: true });
   writeFileSync(join(DIST, file), contents);
+}
+
+/**
+ * Writes the files that `import` leads to in Node. They re-export the CommonJS build. `binfold/dsp` has no such file,
+ * because it starts several milliseconds sooner if Node imports its CommonJS file directly.
+ *
+ * If several entries export a name, all take it from the same CommonJS file. Otherwise a program that has `export *`
+ * for two entries would lose that name, because JavaScript drops a name that comes from two different modules.
+ */
+function writeNodeEntries() {
+  write('cjs/package.json', '{ "type": "commonjs", "sideEffects": ["./worklet.js"] }\n');
+  const namesOf = (entry) => Object.keys(createRequire(import.meta.url)(join(DIST, `cjs/${entry}.js`)));
+  const owners = new Map(namesOf('dsp').map((name) => [name, 'dsp']));
+  for (const entry of Object.keys(ENTRIES).filter((name) => name !== 'dsp')) {
+    for (const name of namesOf(entry)) if (!owners.has(name)) owners.set(name, entry);
+    const lines = namesOf(entry).map((name) => `export { ${name} } from '../cjs/${owners.get(name)}.js';\n`);
+    write(`node/${entry}.js`, lines.join(''));
+  }
 }
 
 /**
@@ -87,7 +106,7 @@ function writeTypes() {
 }
 
 export async function writePackageFiles() {
-  write('cjs/package.json', '{ "type": "commonjs", "sideEffects": ["./worklet.js"] }\n');
+  writeNodeEntries();
   await writeWorkerdEntries();
   writePluginFiles();
   await writeWorklet();

@@ -14,7 +14,7 @@ import { DisposableResource } from './disposable.js';
  * A filter or resampler that processes a signal piece by piece.
  *
  * Output is computed in blocks, so a frame may be returned by a later call than the one that supplied its input. The
- * concatenated output is the same however the input is split into calls.
+ * concatenated output is the same, to within rounding, however the input is split into calls.
  */
 export interface Stream extends Disposable {
   /** The plan that the stream runs: its method, block sizes, delay, cost and error bound. */

@@ -202,6 +202,18 @@ test('import and require give the same objects', () => {
   expect(inNode(source)).toBe(true);
 });
 
+test('a module that re-exports every entry keeps all their names in Node', () => {
+  const entries = ['binfold', 'binfold/dsp', 'binfold/io', 'binfold/analysis', 'binfold/measure'];
+  const root = writeFiles(join(project, 'stars'), {
+    'all.js': entries.map((entry) => `export * from '${entry}';`).join('\n'),
+    'main.js': `import * as all from './all.js';
+      const modules = await Promise.all(${JSON.stringify(entries)}.map((entry) => import(entry)));
+      const names = modules.flatMap(Object.keys).filter((name) => !['default', 'module.exports'].includes(name));
+      console.log(JSON.stringify([names.includes('BinfoldError'), names.filter((name) => !all[name])]));`,
+  });
+  expect(JSON.parse(run(process.execPath, ['main.js'], root))).toEqual([true, []]);
+});
+
 test('an error from another copy is an instance of the imported class', () => {
   const source = `const copy = await import('../node_modules/binfold/dist/index.js');
     try { copy.resample(); } catch (error) {
