@@ -1,4 +1,7 @@
-/** The Vite plugin that embeds the WebAssembly, the worklet's scripts and the precomputed plans, so that users copy no file. */
+/**
+ * The Vite plugin that embeds the WebAssembly, the worklet's scripts and the precomputed plans, so that users copy no
+ * file.
+ */
 import { createHash, randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

@@ -1,7 +1,7 @@
 /**
- * Computes the contents of `virtual:precomputed`: the plans and the Kaiser windows that the most common captures and players need.
- * Finding them is quick in optimized code, but delays a page's first node, because that code then runs for the first
- * time. They are computed by the library's own source, so they always agree with it.
+ * Computes the contents of `virtual:precomputed`: the plans and the Kaiser windows that the most common captures and
+ * players need. Finding them is quick in optimized code, but delays a page's first node, because that code then runs
+ * for the first time. They are computed by the library's own source, so they always agree with it.
  */
 import { importSource } from './import-source.js';
 

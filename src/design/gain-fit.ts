@@ -71,7 +71,10 @@ export abstract class GainFit {
     protected readonly lowest: number,
   ) {}
 
-  /** Returns the natural logarithm of the gain to design for, at `count` frequencies that start at `first` Hz and are `step` Hz apart. */
+  /**
+   * Returns the natural logarithm of the gain to design for, at `count` frequencies. They start at `first` Hz and are
+   * `step` Hz apart.
+   */
   protected abstract sampleTarget(first: number, step: number, count: number): Float64Array;
 
   /** Returns the first `length` taps of the minimum-phase response. */

@@ -14,8 +14,8 @@ export interface SampledGain {
 }
 
 /**
- * Returns the first `length` values of the inverse FFT of a real, even spectrum, multiplied by `scale`. `bins` holds the
- * spectrum from 0 Hz to the Nyquist frequency. For such a spectrum, a forward FFT can serve as the inverse.
+ * Returns the first `length` values of the inverse FFT of a real, even spectrum, multiplied by `scale`. `bins` holds
+ * the spectrum from 0 Hz to the Nyquist frequency. For such a spectrum, a forward FFT can serve as the inverse.
  */
 export function invertEven(bins: Float64Array, length: number, scale: number, fft: RealFft): Float64Array {
   const size = 2 * (bins.length - 1);
@@ -32,8 +32,8 @@ export function invertEven(bins: Float64Array, length: number, scale: number, ff
 }
 
 /**
- * Returns the first `length` values of the causal signal whose spectrum has the given real parts. The inverse FFT of the
- * real parts is the signal's even part. Doubling its values after time 0 gives the causal signal.
+ * Returns the first `length` values of the causal signal whose spectrum has the given real parts. The inverse FFT of
+ * the real parts is the signal's even part. Doubling its values after time 0 gives the causal signal.
  */
 function causalFrom(realParts: Float64Array, length: number, fft: RealFft): Float64Array {
   const values = invertEven(realParts, length, 2, fft);
