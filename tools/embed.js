@@ -84,7 +84,11 @@ export function embed() {
     resolveId: (id) => (id.startsWith('virtual:') ? `\0${id}` : undefined),
     async load(id) {
       if (!id.startsWith('\0virtual:')) return;
-      if (id === `\0${PRECOMPUTED}`) return precomputedModule([embed()]);
+      if (id === `\0${PRECOMPUTED}`) {
+        const { code, files } = await precomputedModule([embed()]);
+        for (const file of files) this.addWatchFile(file);
+        return code;
+      }
       const { single, double } = await encodeAll();
       for (const file of kernelFiles()) this.addWatchFile(file);
       if (id === `\0${KERNELS}`) return `export const single = '${single}', double = '${double}';`;

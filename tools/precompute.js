@@ -26,11 +26,21 @@ const RECORDER = `
   const recording = (set) => new Proxy({}, { get: (_, key) => void set.add(key) });
   export const kaiserShapes = recording(keys.kaiserShapes), resamplerPlans = recording(keys.resamplerPlans);`;
 
-/** Returns the module's source text. `plugins` must supply the other virtual modules. */
+/**
+ * Returns the module's source text as `code`, and the source files that it was computed from as `files`. `plugins` must
+ * supply the other virtual modules.
+ */
 export async function precomputedModule(plugins) {
-  const recorder = { name: 'binfold-recorder', load: (id) => (id === `\0${PRECOMPUTED}` ? RECORDER : undefined) };
-  const files = ['design/kaiser.ts', 'planner/options.ts', 'prepare/resampler.ts', 'shared/steps.ts', PRECOMPUTED];
-  const source = await importSource(files, [recorder, ...plugins]);
+  const files = [];
+  const recorder = {
+    name: 'binfold-recorder',
+    load: (id) => (id === `\0${PRECOMPUTED}` ? RECORDER : undefined),
+    moduleParsed({ id }) {
+      if (id.endsWith('.ts')) files.push(id);
+    },
+  };
+  const entries = ['design/kaiser.ts', 'planner/options.ts', 'prepare/resampler.ts', 'shared/steps.ts', PRECOMPUTED];
+  const source = await importSource(entries, [recorder, ...plugins]);
   const { checkResamplerOptions, kaiserShape, keys, prepareResampler, resolveConstraints, runSteps } = source;
   const plans = [...COMMON_CAPTURES, ...COMMON_PLAYERS].map((options) => {
     const constraints = { ...resolveConstraints(options, () => true), realTime: true };
@@ -40,7 +50,8 @@ export async function precomputedModule(plugins) {
     kaiserShapes: [...keys.kaiserShapes].map((key) => [key, kaiserShape(Number(key))]),
     resamplerPlans: [...keys.resamplerPlans].map((key, index) => [key, plans[index]]),
   };
-  return Object.entries(tables)
+  const code = Object.entries(tables)
     .map(([name, entries]) => `export const ${name} = ${JSON.stringify(Object.fromEntries(entries))};`)
     .join('\n');
+  return { code, files };
 }
