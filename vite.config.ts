@@ -68,7 +68,7 @@ export default defineConfig({
         entryFileNames: '[name].js',
         chunkFileNames: 'shared-[hash].js',
         // Node takes about a millisecond to load a file, so `binfold/dsp` imports only two: `base` and `engine`.
-        // `binfold/io` needs `base`, but not `engine`.
+        // `require('binfold/io')` needs `base`, but not `engine`.
         codeSplitting: { groups: [sharedBy('base', ENTRIES.dsp, ENTRIES.io), sharedBy('engine', ENTRIES.dsp)] },
         exports: 'named',
         esModule: true,

@@ -5,7 +5,7 @@
 
 import type { Interpolator } from '../design/droop.js';
 import type { CheckedRow } from '../design/taps.js';
-import type { CoefficientChunk, Coefficients } from '../model/coefficient-chunk.js';
+import type { CoefficientChunk, CoefficientGenerator } from '../model/coefficient-chunk.js';
 import type { Plan } from '../model/plan.js';
 import { rowSize } from '../model/sizes.js';
 import { type BlockStage, type DirectStage, decodeStages, type Shape, type TimeStage } from '../model/stage.js';
@@ -85,7 +85,7 @@ export function* antiAliasTaps(
   return compensated;
 }
 
-export function* resamplerCoefficients(plan: Plan, specification: ResamplerSpecification): Coefficients {
+export function* resamplerCoefficients(plan: Plan, specification: ResamplerSpecification): CoefficientGenerator {
   const stages = decodeStages(plan);
   const [first, second] = stages as [DirectStage | BlockStage, TimeStage?];
   const interpolator = interpolatorOf(specification, stages);

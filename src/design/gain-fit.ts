@@ -159,10 +159,7 @@ export abstract class GainFit {
     return undefined;
   }
 
-  /**
-   * Checks the taps at `weakSpot` only. Most attempts that are too short fail there
-   * again, which saves their FFT.
-   */
+  /** Checks the taps at `weakSpot` only. Most attempts that are too short fail there again, which saves their FFT. */
   private missesAgain(taps: Float64Array, { size, levels }: Grid, isLoose: boolean): boolean {
     const { weakSpot } = this;
     // The level is undefined if the frequency is not a bin of this grid.

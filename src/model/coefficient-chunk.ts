@@ -41,11 +41,11 @@ export interface BandCoefficients extends CoefficientChunk {
  * A generator that computes coefficients when they are requested. Between two chunks it may yield `undefined`, which
  * lets the caller pause a long computation.
  */
-export type Coefficients<Item = CoefficientChunk> = Generator<Item | undefined, void, undefined>;
+export type CoefficientGenerator<Item = CoefficientChunk> = Generator<Item | undefined, void, undefined>;
 
 /** Everything needed to build an engine. `coefficients` can be iterated only once. */
 export interface EngineDefinition<Item extends CoefficientChunk = CoefficientChunk> {
   readonly plan: Plan;
   readonly routing: Routing;
-  readonly coefficients: Coefficients<Item>;
+  readonly coefficients: CoefficientGenerator<Item>;
 }

@@ -92,6 +92,17 @@ function pruneAntiAlias(specification: ResamplerSpecification, stage: Stage, { b
 }
 
 /**
+ * Keeps one stage for each method and FFT size: the stage with the largest block. That stage is the fastest, because an
+ * FFT takes the same time however much of it is new input.
+ */
+function withLargestBlocks(stages: Stage[]): Stage[] {
+  const largest = new Map<string, Stage>();
+  for (const stage of stages.sort((a, b) => a.blockSize - b.blockSize))
+    largest.set(stage.method === 'direct' ? stage.method : `${stage.method} ${stage.fftSize}`, stage);
+  return [...largest.values()];
+}
+
+/**
  * Lists the candidates for the first stage, which is the anti-alias filter. `longestWait` is the most input frames that
  * may wait for a block to fill. Candidates that are never the fastest are left out, to keep planning quick.
  */
@@ -112,10 +123,9 @@ function firstStages(shape: Shape, constraints: Constraints, longestWait: number
   if (longestWait < Infinity || !isUnforced || frames === Infinity || shape.tapCount / shape.up > LONGEST_WHOLE_FILTER)
     return uniformStages(shape, constraints, longestWait);
   // With no limit on the delay, one partition is fastest, so no other count is tried.
-  const stages = uniformStages(shape, { ...withoutPolyphase, partitions: 1 }, longestWait, LEAST_WHOLE_BLOCK);
-  // Of the stages that share a method and an FFT size, the one with the largest block is the fastest.
-  const keyOf = (stage: Stage): string => (stage.method === 'direct' ? '' : stage.method + stage.fftSize);
-  return [...new Map(stages.sort((a, b) => a.blockSize - b.blockSize).map((stage) => [keyOf(stage), stage])).values()];
+  return withLargestBlocks(
+    uniformStages(shape, { ...withoutPolyphase, partitions: 1 }, longestWait, LEAST_WHOLE_BLOCK),
+  );
 }
 
 function routeCandidates(

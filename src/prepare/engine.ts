@@ -1,12 +1,15 @@
 import type { Engine, Loadable } from '../engine/engine.js';
 import { FilterEngine } from '../engine/filter-engine.js';
-import type { Coefficients, EngineDefinition } from '../model/coefficient-chunk.js';
+import type { CoefficientGenerator, EngineDefinition } from '../model/coefficient-chunk.js';
 import { runSteps } from '../shared/steps.js';
 
 /**
  * Prepares an engine and loads its coefficients. If that fails, the engine is released and the error is thrown again.
  */
-export function load<Item, Target extends Loadable<Item>>(engine: Target, coefficients: Coefficients<Item>): Target {
+export function load<Item, Target extends Loadable<Item>>(
+  engine: Target,
+  coefficients: CoefficientGenerator<Item>,
+): Target {
   try {
     runSteps(engine.prepare());
     if (!engine.kernels.isShared) for (const chunk of coefficients) if (chunk) engine.load(chunk);

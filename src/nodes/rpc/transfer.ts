@@ -1,5 +1,5 @@
 /** Computes coefficients and sends them to a processor in small batches, so that neither thread is blocked for long. */
-import type { CoefficientChunk, Coefficients, EngineDefinition } from '../../model/coefficient-chunk.js';
+import type { CoefficientChunk, CoefficientGenerator, EngineDefinition } from '../../model/coefficient-chunk.js';
 import { type Constraints, fallBack } from '../../planner/options.js';
 import type { Steps } from '../../shared/steps.js';
 import { runStepsInTasks } from '../../shared/tasks.js';
@@ -34,7 +34,7 @@ export async function computeAhead(definition: EngineDefinition, ready: Promise<
       yield;
     }
   }
-  function* all(): Coefficients {
+  function* all(): CoefficientGenerator {
     yield* computed.splice(0);
     yield* remaining;
   }
